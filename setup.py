@@ -1,0 +1,37 @@
+"""Builds the C core. Everything else about the package is in pyproject.toml."""
+
+import os
+from glob import glob
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+NATIVE = "sidbsim/engines/native"
+
+
+class BuildCore(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        if self.compiler.compiler_type == "msvc":
+            ext.extra_compile_args = ["/std:c11", "/O2"]
+        else:
+            ext.extra_compile_args = ["-std=c11", "-O3", "-Wall", "-Wextra", "-fvisibility=hidden"]
+            # These help the vectoriser and change no value. No fused multiply-add, so all kernels agree.
+            ext.extra_compile_args += ["-fno-math-errno", "-fno-trapping-math", "-fno-wrapv", "-ffp-contract=off"]
+        super().build_extension(ext)
+
+
+core = Extension(
+    "sidbsim.engines.native._core",
+    sources=sorted(glob(f"{NATIVE}/*.c")),
+    depends=sorted(glob(f"{NATIVE}/*.h")),
+    define_macros=[("Py_LIMITED_API", "0x030B0000")],
+    py_limited_api=True,
+    # Without a compiler the install goes on, and the NumPy engines serve.
+    optional=not os.environ.get("SIDBSIM_REQUIRE_C"),
+)
+
+setup(
+    ext_modules=[core],
+    cmdclass={"build_ext": BuildCore},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

@@ -1,0 +1,27 @@
+"""What sidbsim raises. Every message is one line that names the cause and, where there is one, the way out."""
+
+import importlib
+from types import ModuleType
+
+
+class SidbsimError(Exception):
+    """Base of every error that sidbsim raises on purpose."""
+
+
+class InputError(SidbsimError, ValueError):
+    """A file, layout or argument cannot be used as given."""
+
+
+class TooLargeError(SidbsimError):
+    """The search was refused, because it would not end in any useful time."""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise SidbsimError(
+            f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
+            f'In the sidbsim folder, run: pip install ".[{extra}]"'
+        ) from error

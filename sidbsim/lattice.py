@@ -1,0 +1,89 @@
+"""Surface lattices: where a site (n, m, l) lies."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import checks
+from sidbsim.errors import InputError
+
+Site = tuple[int, int, int]
+Vector = tuple[float, float]
+
+MAX_COORDINATE = 10_000_000
+# Positions are whole attometres, so that distances are the same to the last bit wherever a layout lies.
+AM_PER_NM = 1e9
+AM_PER_ANGSTROM = 1e8
+ANGSTROM_PER_NM = 10
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """A site (n, m, l) lies at n * a1 + m * a2 + basis[l]. Vectors are in ångström, as in SiQAD's files."""
+
+    a1: Vector
+    a2: Vector
+    basis: tuple[Vector, ...]
+    name: str = field(default="custom lattice", compare=False)
+
+    def __post_init__(self) -> None:
+        a1, a2, *basis = (
+            (checks.finite("A lattice vector's x", x), checks.finite("A lattice vector's y", y))
+            for x, y in (self.a1, self.a2, *self.basis)
+        )
+        if not basis:
+            raise InputError("A lattice needs at least one basis vector.")
+        if max(abs(value) for vector in (a1, a2, *basis) for value in vector) > 1e6:
+            raise InputError("A lattice vector is longer than 1,000,000 ångström. Check its unit.")
+        if abs(a1[0] * a2[1] - a1[1] * a2[0]) < 1e-6:
+            raise InputError(f"The lattice vectors a1={a1} and a2={a2} span no area.")
+        vars(self).update(a1=a1, a2=a2, basis=tuple(basis))
+
+    def site(self, coordinates: Sequence[float]) -> Site:
+        """Check that the coordinates name a site of this lattice."""
+        try:
+            n, m, l = coordinates
+        except (TypeError, ValueError):
+            raise InputError(f"A site is three whole numbers (n, m, l), not {coordinates!r}.") from None
+        if not (type(n) is int and type(m) is int and type(l) is int):
+            n, m, l = checks.whole("n", n), checks.whole("m", m), checks.whole("l", l)
+        if not 0 <= l < len(self.basis):
+            allowed = " and ".join(f"l={index}" for index in range(len(self.basis)))
+            raise InputError(f'Site ({n}, {m}, {l}) has l="{l}", but {self.name} has only {allowed}.')
+        if abs(n) > MAX_COORDINATE or abs(m) > MAX_COORDINATE:
+            raise InputError(f"Site ({n}, {m}, {l}) is too far out: n and m end at ±{MAX_COORDINATE:,}.")
+        return n, m, l
+
+    def position_angstrom(self, site: Site) -> Vector:
+        """Users' scripts compare positions with this very expression for exact equality."""
+        n, m, l = site
+        return (
+            n * self.a1[0] + m * self.a2[0] + self.basis[l][0],
+            n * self.a1[1] + m * self.a2[1] + self.basis[l][1],
+        )
+
+    def positions_am(self, sites: Sequence[Site]) -> NDArray[np.float64]:
+        vectors = np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM)
+        indices = np.array(sites, dtype=np.int64).reshape(-1, 3)
+        positions: NDArray[np.float64] = indices[:, :2] @ vectors[:2] + vectors[2:][indices[:, 2]]
+        return positions
+
+    def nearest_site(self, x_angstrom: float, y_angstrom: float) -> Site:
+        (ax, ay), (bx, by) = self.a1, self.a2
+        area = ax * by - ay * bx
+        candidates = []
+        for l, (offset_x, offset_y) in enumerate(self.basis):
+            x, y = x_angstrom - offset_x, y_angstrom - offset_y
+            n = math.floor(checks.finite("n", (x * by - y * bx) / area))
+            m = math.floor(checks.finite("m", (y * ax - x * ay) / area))
+            candidates += [(n + dn, m + dm, l) for dn in (0, 1) for dm in (0, 1)]
+        return self.site(
+            min(candidates, key=lambda s: math.dist(self.position_angstrom(s), (x_angstrom, y_angstrom)))
+        )
+
+
+SI_100 = Lattice((3.84, 0.0), (0.0, 7.68), ((0.0, 0.0), (0.0, 2.25)), "Si(100) 2x1")
+SI_111 = Lattice((6.65, 0.0), (0.0, 3.84), ((0.0, 0.0), (3.3255, 1.92)), "Si(111) 1x1")

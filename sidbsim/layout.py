@@ -1,0 +1,145 @@
+"""Layouts: where the dots and fixed charges are."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import checks
+from sidbsim.errors import InputError
+from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
+from sidbsim.parameters import Parameters
+
+MAX_DOTS = 10_000
+MAX_DEFECTS = 100_000
+
+
+@dataclass(frozen=True)
+class Defect:
+    """A fixed point charge, in elementary charges, with its own screening. z_nm is its height."""
+
+    x_nm: float
+    y_nm: float
+    charge: float = 0.0
+    eps_r: float = 5.6
+    lambda_tf: float = 5.0
+    z_nm: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            # Screening means nothing without a charge, and fiction writes zeros there.
+            check = checks.positive if name in ("eps_r", "lambda_tf") and self.charge else checks.finite
+            vars(self)[name] = check(f"A defect's {name}", value)
+
+
+def dot_order(site: Site) -> Site:
+    n, m, l = site
+    return m, l, n
+
+
+class Layout:
+    """Dangling bonds on a lattice. Treat it as immutable.
+
+    Args:
+        dots: sites (n, m, l) in any order. Two dots on one site count once.
+        lattice: Si(100) 2x1 unless given.
+        defects: fixed charges.
+        local_potentials: one potential in V for each entry of `dots`, in that order.
+        tags: "input", "output" or "logic" by site, for gate analysis.
+        parameters: what `simulate` uses when it is given none; a file's `sim_params`.
+        file: where the layout came from.
+        warnings: what a user should know about it; results repeat them.
+
+    Attributes:
+        dots: the sites, sorted by (m, l, n). Charges and `local_potentials` follow this order.
+
+    >>> Layout([(4, 1, 0), (0, 0, 0)]).dots
+    ((0, 0, 0), (4, 1, 0))
+    """
+
+    def __init__(
+        self,
+        dots: Iterable[Sequence[int]],
+        lattice: Lattice = SI_100,
+        *,
+        defects: Iterable[Defect] = (),
+        local_potentials: Iterable[float] | None = None,
+        tags: Mapping[Site, str] | None = None,
+        parameters: Parameters | None = None,
+        file: str | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self._given = [lattice.site(dot) for dot in dots]
+        self.dots: tuple[Site, ...] = tuple(sorted(set(self._given), key=dot_order))
+        self.lattice = lattice
+        self.defects = tuple(defects)
+        self.tags = dict(tags or {})
+        self.parameters = parameters or Parameters()
+        self.file = file
+        self._document: bytes | None = None  # the file as it was read, to write it back
+        self.warnings = (*warnings, *self._repeated_sites())
+        for things, count, limit in (("dots", len(self), MAX_DOTS), ("defects", len(self.defects), MAX_DEFECTS)):
+            if count > limit:
+                raise InputError(f"The layout has {count:,} {things}; the limit is {limit:,}. Split it.")
+        self._positions_am = lattice.positions_am(self.dots)
+        self.local_potentials = None if local_potentials is None else self._by_dot(local_potentials)
+
+    def __len__(self) -> int:
+        return len(self.dots)
+
+    def __repr__(self) -> str:
+        return f"<Layout of {len(self)} dots on {self.lattice.name}>"
+
+    @property
+    def positions_nm(self) -> NDArray[np.float64]:
+        """(x, y) for each dot."""
+        return self._positions_am / AM_PER_NM
+
+    def with_potentials(self, local_potentials: Iterable[float]) -> "Layout":
+        """A copy with these potentials in V, in the order the dots were given: for a file, SiQAD's order."""
+        changed = copy.copy(self)
+        changed.local_potentials = self._by_dot(local_potentials)
+        return changed
+
+    def without(self, sites: Iterable[Site]) -> "Layout":
+        """A copy that lacks the dots on these sites."""
+        gone = set(sites)
+        kept = [index for index, site in enumerate(self.dots) if site not in gone]
+        return Layout(
+            [self.dots[index] for index in kept],
+            self.lattice,
+            defects=self.defects,
+            local_potentials=None if self.local_potentials is None else self.local_potentials[kept],
+            tags={site: tag for site, tag in self.tags.items() if site not in gone},
+            parameters=self.parameters,
+            file=self.file,
+            warnings=self.warnings,
+        )
+
+    def _repeated_sites(self) -> list[str]:
+        seen: set[Site] = set()
+        for site in self._given if len(self._given) > len(self.dots) else ():
+            if site in seen:
+                more = len(self._given) - len(self.dots) - 1
+                others = f" So do {more} more duplicates." if more else ""
+                return [f"Two dots lie on the same site {site}; the duplicate counts once.{others}"]
+            seen.add(site)
+        return []
+
+    def _by_dot(self, local_potentials: Iterable[float]) -> NDArray[np.float64]:
+        values = [checks.finite("A local potential", value) for value in local_potentials]
+        sites = self._given if len(values) == len(self._given) else list(dict.fromkeys(self._given))
+        if len(values) != len(sites):
+            raise InputError(
+                f"There are {len(values)} local potentials for {len(self._given)} dots. Give one for each dot."
+            )
+        by_site: dict[Site, float] = {}
+        for site, value in zip(sites, values, strict=True):
+            if by_site.setdefault(site, value) != value:
+                raise InputError(
+                    f"The two dots on site {site} have different potentials, {by_site[site]} and {value}. "
+                    "Remove one of them."
+                )
+        return np.array([by_site[site] for site in self.dots], dtype=np.float64)

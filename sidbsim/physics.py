@@ -1,0 +1,210 @@
+"""The model: couplings, local potentials, validity and energy. docs/physics.md states it in full."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim.errors import InputError
+from sidbsim.lattice import AM_PER_NM
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+
+Floats = NDArray[np.float64]
+Charges = NDArray[np.int8]
+Flags = NDArray[np.bool_]
+
+COULOMB_EV_NM = 1.439964548
+TRANSITION_GAP_EV = 0.59
+TOLERANCE_EV = 1e-6
+BOLTZMANN_EV_PER_K = 1.38064852e-23 / 1.6021766e-19
+# Beyond this, a double no longer resolves the tolerance with room to spare.
+MAX_TOTAL_EV = 1e7
+SAME_PLACE_NM = 1e-6
+_BLOCK_ENTRIES = 1 << 18
+
+
+class Limits(NamedTuple):
+    """Population stability as open intervals of the local potential, and the least energy of a hop."""
+
+    negative_above: float
+    neutral_below: float
+    neutral_above: float
+    positive_below: float
+    hop_at_least: float
+
+
+class Problem(NamedTuple):
+    """All that an engine sees of a layout.
+
+    Every number is a multiple of one power of two, the smallest for which no sum of them is ever rounded.
+    So potentials and energies are the same to the last bit in any order of addition, in any engine.
+    """
+
+    couplings: Floats
+    external: Floats
+    limits: Limits
+    base: int
+    positions_am: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.external)
+
+
+def screened_potential(distance_nm: Floats, eps_r: float | Floats, lambda_tf: float | Floats) -> Floats:
+    """The potential in V of one elementary charge."""
+    potential = np.exp(distance_nm / -lambda_tf)
+    potential /= distance_nm
+    potential *= COULOMB_EV_NM / eps_r
+    return potential
+
+
+def distances_nm(from_am: Floats, to_am: Floats) -> Floats:
+    dx = from_am[:, :1] - to_am[:, 0]
+    dy = from_am[:, 1:] - to_am[:, 1]
+    dx *= dx
+    dy *= dy
+    dx += dy
+    np.sqrt(dx, out=dx)
+    dx /= AM_PER_NM
+    return dx
+
+
+def build_problem(layout: Layout, parameters: Parameters) -> Problem:
+    positions_am, size = layout._positions_am, len(layout)
+    couplings = np.empty((size, size))
+    rows = _BLOCK_ENTRIES // (size + 1)
+    with np.errstate(all="ignore"):  # _rounder reports what is not finite
+        for start in range(0, size, rows):
+            distances = distances_nm(positions_am[start : start + rows], positions_am)
+            distances.flat[start :: size + 1] = np.inf
+            couplings[start : start + rows] = screened_potential(
+                distances, parameters.eps_r, parameters.lambda_tf
+            )
+        external = _fixed_potentials(layout) + parameters.global_potential
+        shift = _rounder(float(couplings.sum() + 2 * np.abs(external).sum()) + abs(parameters.mu))
+    limits = Limits(*_round_in_place(couplings, external, parameters.mu, shift, shift))
+    return Problem(couplings, external, limits, parameters.base, positions_am)
+
+
+class ProblemStack(NamedTuple):
+    """One layout's problems at many parameter points. The first axis of each array is the point."""
+
+    couplings: Floats
+    external: Floats
+    limits: Floats
+    base: int
+
+    def may_be_positive(self) -> Flags:
+        lowest = self.external - self.couplings.sum(axis=2)
+        positive_below = self.limits[:, Limits._fields.index("positive_below"), None]
+        return np.asarray((lowest < positive_below).any(axis=1))
+
+    def select(self, points: Flags | slice) -> "ProblemStack":
+        return ProblemStack(self.couplings[points], self.external[points], self.limits[points], self.base)
+
+
+def build_problem_stack(layout: Layout, parameters: Parameters, points: Floats) -> ProblemStack:
+    """What build_problem gives for each row (eps_r, lambda_tf, mu) of `points`."""
+    distances = distances_nm(layout._positions_am, layout._positions_am)
+    np.fill_diagonal(distances, np.inf)
+    eps_r, lambda_tf, mu = points.T
+    with np.errstate(all="ignore"):
+        couplings = screened_potential(distances, eps_r[:, None, None], lambda_tf[:, None, None])
+        external = np.tile(_fixed_potentials(layout) + parameters.global_potential, (len(points), 1))
+        totals = couplings.sum(axis=(1, 2)) + 2 * np.abs(external).sum(axis=1) + np.abs(mu)
+    shift = np.array([_rounder(total) for total in totals.tolist()])[:, None]
+    limits = _round_in_place(couplings, external, mu[:, None], shift, shift[:, None])
+    return ProblemStack(couplings, external, np.hstack(limits), parameters.base)
+
+
+def _fixed_potentials(layout: Layout) -> Floats:
+    fixed = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials.copy()
+    for defect in layout.defects:
+        if defect.charge:
+            place_am = np.rint(np.array([[defect.x_nm, defect.y_nm]]) * AM_PER_NM)
+            distances = np.hypot(distances_nm(place_am, layout._positions_am)[0], defect.z_nm)
+            if len(layout) and distances.min() < SAME_PLACE_NM:
+                raise InputError(
+                    f"A charged defect lies on the dot at {layout.dots[distances.argmin()]}, "
+                    "where its potential is infinite. Move or remove one of them."
+                )
+            fixed += defect.charge * screened_potential(distances, defect.eps_r, defect.lambda_tf)
+    return fixed
+
+
+def _round_in_place(couplings: Floats, external: Floats, mu: Any, shift: Any, matrix_shift: Any) -> list[Any]:
+    """Round the arrays, and return the fields of Limits, rounded alike. Takes numbers or columns of them."""
+    couplings += matrix_shift
+    couplings -= matrix_shift
+    external += shift
+    external -= shift
+    mu_plus, t = mu - TRANSITION_GAP_EV, TOLERANCE_EV
+    return [(limit + shift) - shift for limit in (mu - t, mu + t, mu_plus - t, mu_plus + t, -t)]
+
+
+def _rounder(total_ev: float) -> float:
+    """Adding this and taking it off again rounds to a step at which sums up to total_ev are exact."""
+    if not total_ev < MAX_TOTAL_EV:
+        raise InputError(
+            f"The potentials add up to {total_ev:.3g} V, too much to resolve {TOLERANCE_EV} eV. Check eps_r, "
+            "mu and the external potentials, and that the lattice puts no two dots in one place."
+        )
+    return math.ldexp(3.0, math.frexp(total_ev + 1)[1])
+
+
+def local_potentials(problem: Problem, charges: Charges | Floats) -> Floats:
+    """V_i for each dot of each configuration."""
+    # Transposed, so that each dot's potentials lie together in memory and test quickly.
+    potentials: Floats = (problem.couplings @ charges.T).T
+    potentials += problem.external
+    return potentials
+
+
+def energies(problem: Problem, charges: Charges | Floats, potentials: Floats) -> Floats:
+    result: Floats = 0.5 * (charges * (potentials + problem.external)).sum(axis=-1) + 0.0
+    return result
+
+
+def population_stable(limits: Limits, charges: Charges | Floats, potentials: Floats) -> Flags:
+    """For each dot, whether its potential allows its charge."""
+    negative = (charges < 0) & (potentials > limits.negative_above)
+    neutral = (charges == 0) & (potentials > limits.neutral_above) & (potentials < limits.neutral_below)
+    positive = (charges > 0) & (potentials < limits.positive_below)
+    stable: Flags = negative | neutral | positive
+    return stable
+
+
+def configuration_stable(problem: Problem, charges: Charges | Floats, potentials: Floats) -> Flags:
+    """For each configuration, whether no electron gains by a hop."""
+    stable = np.ones(len(charges), dtype=np.bool_)
+    for dot in range(problem.size if len(charges) else 0):
+        hop_ev = potentials[:, dot, None] - potentials - problem.couplings[dot]
+        stable &= ~((charges[:, dot, None] < charges) & (hop_ev < problem.limits.hop_at_least)).any(axis=1)
+    return stable
+
+
+def keep_valid(problem: Problem, charges: Charges | Floats, potentials: Floats) -> tuple[Charges, Floats]:
+    """The physically valid ones among the configurations, and their energies."""
+    kept = population_stable(problem.limits, charges, potentials).all(axis=1)
+    charges, potentials = charges[kept], potentials[kept]
+    kept = configuration_stable(problem, charges, potentials)
+    return charges[kept].astype(np.int8), energies(problem, charges[kept], potentials[kept])
+
+
+def transition_margins(mu: float, charges: Charges, potentials: Floats) -> Floats:
+    """How far each dot's potential is from the nearest level at which its charge would change."""
+    to_minus, to_plus = np.abs(potentials - mu), np.abs(potentials - (mu - TRANSITION_GAP_EV))
+    return np.where(charges < 0, to_minus, np.where(charges > 0, to_plus, np.minimum(to_minus, to_plus)))
+
+
+def lowest_potentials(problem: Problem) -> Floats:
+    """What each dot sees when all the others are negative: it can never see less."""
+    lowest: Floats = problem.external - problem.couplings.sum(axis=1)
+    return lowest
+
+
+def may_be_positive(problem: Problem) -> Flags:
+    return lowest_potentials(problem) < problem.limits.positive_below

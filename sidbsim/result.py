@@ -1,0 +1,95 @@
+"""The outcome of a simulation."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import checks, physics
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.physics import Charges, Flags, Floats
+
+_SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")
+
+
+def charge_bytes(charges: Charges) -> NDArray[np.bytes_]:
+    """Each row as a string of -, 0 and +."""
+    if not charges.shape[1]:
+        return np.zeros(len(charges), "S1")
+    return np.frombuffer(charges.tobytes().translate(_SYMBOL_OF_BYTE), f"S{charges.shape[1]}")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Valid configurations, sorted by energy, ties by their string.
+
+    Attributes:
+        charges: int8, configurations x dots, in the order of `layout.dots`.
+        energies: float64 in eV, ascending.
+        engine: the engine that ran; never "auto".
+        exact: False for a heuristic. Its states are valid, but lower ones may exist.
+        complete: False if a time limit or Ctrl-C cut the search short.
+        truncated: True if only the lowest `max_states` of the wanted states were kept.
+        scope: what was wanted: "all", "ground" or "top".
+        count: the number of all valid configurations, or None where they were not all counted.
+        statistics: what the engine has to say of its work. The keys differ by engine.
+        timing_s: seconds by stage.
+    """
+
+    layout: Layout
+    parameters: Parameters
+    charges: Charges
+    energies: Floats
+    engine: str
+    exact: bool = True
+    complete: bool = True
+    truncated: bool = False
+    scope: str = "all"
+    count: int | None = None
+    warnings: tuple[str, ...] = ()
+    statistics: dict[str, Any] = field(default_factory=dict)
+    timing_s: dict[str, float] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        caveats = "".join(f" {caveat}" for caveat in self.caveats)
+        return f"<Result of {self.engine}: {len(self.energies)} configurations of {len(self.layout)} dots.{caveats}>"
+
+    @property
+    def configurations(self) -> list[str]:
+        """Each configuration as a string of -, 0 and +."""
+        return [string.decode() for string in charge_bytes(self.charges).tolist()]
+
+    @property
+    def ground(self) -> Flags:
+        """For each configuration, whether it lies within 1e-6 eV of the lowest one here."""
+        return self.energies <= self.energies[:1] + physics.TOLERANCE_EV
+
+    @property
+    def caveats(self) -> list[str]:
+        """One sentence for each way in which this is less than what was wanted, proved."""
+        caveats = []
+        if not self.exact:
+            caveats.append("Heuristic result, not proved: lower states may exist.")
+        if not self.complete:
+            caveats.append("Incomplete: the search was stopped, so lower states may exist.")
+        if self.truncated:
+            caveats.append(f"Truncated: only the lowest {len(self.energies):,} states were kept (--max-states).")
+        return caveats
+
+    def local_potentials(self, index: int = 0) -> Floats:
+        """Each dot's local potential in V, in one configuration."""
+        return physics.local_potentials(physics.build_problem(self.layout, self.parameters), self.charges[index])
+
+    def margins(self, index: int = 0) -> Floats:
+        """Each dot's distance in eV from its nearest charge transition, in one configuration."""
+        return physics.transition_margins(self.parameters.mu, self.charges[index], self.local_potentials(index))
+
+    def probabilities(self, temperature_k: float) -> Floats:
+        """Each configuration's Boltzmann probability, among those listed here."""
+        thermal_ev = physics.BOLTZMANN_EV_PER_K * checks.positive("temperature_k", temperature_k)
+        with np.errstate(over="ignore"):
+            weights = np.exp((self.energies[:1] - self.energies) / max(thermal_ev, 1e-300))
+        probabilities: Floats = weights / weights.sum()
+        return probabilities
