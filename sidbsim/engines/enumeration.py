@@ -1,0 +1,43 @@
+"""What ExGS and QuickExact share: a part is a prefix of fixed charges, and a block is a part small enough."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from sidbsim.engines.search import Harvest, Part, TreeSearch
+from sidbsim.physics import Floats
+
+
+def all_configurations(radices: Sequence[int]) -> Floats:
+    """One row for each way to charge dots with these numbers of states."""
+    return np.indices(radices).reshape(len(radices), math.prod(radices)).T - 1.0
+
+
+def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
+    """How many of the first dots have no more than so many configurations together."""
+    product = 1
+    for count, radix in enumerate(radices):
+        product *= radix
+        if product > most_configurations:
+            return count
+    return len(radices)
+
+
+class Enumeration(TreeSearch):
+    prefix_radices: list[int]  # of the dots that a prefix may fix, in that order
+    block_prefix_length: int
+
+    @abstractmethod
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest | None:
+        """All valid states that begin with these charges, or None to have the block split."""
+
+    def parts(self) -> list[Part]:
+        return [Part(1.0, b"")]
+
+    def expand(self, where: bytes, ceiling_ev: float) -> Harvest | list[bytes]:
+        harvest = None
+        if len(where) >= self.block_prefix_length:
+            harvest = self.enumerate_block(np.frombuffer(where, np.int8) - 1.0, ceiling_ev)
+        return harvest or [where + bytes([digit]) for digit in range(self.prefix_radices[len(where)])]

@@ -1,0 +1,38 @@
+"""What the heuristics share. A run's random numbers depend only on the seed and its number, so the result
+does not depend on who does which run."""
+
+import math
+from abc import abstractmethod
+
+from sidbsim.engines import native
+from sidbsim.engines.search import Harvest, Part, Request, Search
+from sidbsim.physics import Problem
+
+
+class Heuristic(Search):
+    meets_each_state_once = False
+
+    def __init__(self, problem: Problem, request: Request, usual_runs: int) -> None:
+        native.require(f"The {type(self).__name__.lower()} engine")
+        super().__init__(problem, request)
+        self.runs = max(1, math.ceil(min(usual_runs * request.effort, 2.0**62)))
+        self.statistics = {"runs": self.runs, "seed": request.seed}
+
+    @abstractmethod
+    def run(self, runs: tuple[int, int, int, float], ceiling_ev: float) -> tuple[bytes, bytes, int, int]:
+        """Call the C core."""
+
+    def parts(self) -> list[Part]:
+        return [Part(1.0, range(self.runs))]
+
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+        runs = parts[-1].where
+        charges, energies, total, done = self.run((self.request.seed, runs.start, runs.stop, seconds), ceiling_ev)
+        middle = (done + runs.stop) // 2 if len(parts) < 4 else done
+        halves = [Part(len(half) / self.runs, half) for half in (range(middle, runs.stop), range(done, middle)) if half]
+        return self.unpack(charges, energies, total)._replace(
+            remaining=parts[:-1] + halves, share_done=(done - runs.start) / self.runs
+        )
+
+    def describe_work(self) -> str:
+        return f"make {self.runs:,} runs"

@@ -1,0 +1,78 @@
+/* Memory, time and neighbours: the helpers of core.h that need no vector instructions. */
+#include "core.h"
+
+#include <time.h>
+
+enum { ALIGNMENT = 64 };
+
+void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
+    if (size == 0 || buffer->out_of_memory) return;
+    if (buffer->used + size > buffer->capacity) {
+        size_t capacity = 2 * (buffer->used + size) + 256;
+        char *grown = realloc(buffer->bytes, capacity);
+        if (!grown) {
+            buffer->out_of_memory = true;
+            return;
+        }
+        buffer->bytes = grown;
+        buffer->capacity = capacity;
+    }
+    memcpy(buffer->bytes + buffer->used, bytes, size);
+    buffer->used += size;
+}
+
+void found_add(Found *found, const int8_t *charges, int size, double energy_ev) {
+    found->count++;
+    if (energy_ev > found->ceiling_ev) return;
+    buffer_append(&found->charges, charges, (size_t)size);
+    buffer_append(&found->energies, &energy_ev, sizeof energy_ev);
+}
+
+void *arena_take(Arena *arena, size_t count, size_t size) {
+    void **block = arena->out_of_memory ? NULL : malloc(count * size + ALIGNMENT + sizeof(void *));
+    if (!block) {
+        arena->out_of_memory = true;
+        return NULL;
+    }
+    *block = arena->last;
+    arena->last = block;
+    arena->bytes += count * size;
+    char *start = (char *)(block + 1);
+    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+void *arena_zeros(Arena *arena, size_t count, size_t size) {
+    void *block = arena_take(arena, count, size);
+    return block ? memset(block, 0, count * size) : NULL;
+}
+
+void arena_free(Arena *arena) {
+    while (arena->last) {
+        void *block = arena->last;
+        arena->last = *(void **)block;
+        free(block);
+    }
+}
+
+double now_s(void) {
+#if defined(__MINGW32__) && !defined(_UCRT)
+    return (double)clock() / CLOCKS_PER_SEC; /* wall time on Windows */
+#else
+    struct timespec now;
+    timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+#endif
+}
+
+int nearest_dots(const Problem *p, int dot, int most, double least_ev, int *nearest) {
+    const double *row = coupling_row(p, dot);
+    int count = 0;
+    for (int other = 0; other < p->size && most > 0; other++) {
+        if (row[other] <= least_ev) continue;
+        int place = count < most ? count++ : most - 1;
+        for (; place > 0 && row[nearest[place - 1]] < row[other]; place--) nearest[place] = nearest[place - 1];
+        nearest[place] = other;
+        if (count == most) least_ev = row[nearest[most - 1]];
+    }
+    return count;
+}

@@ -1,0 +1,86 @@
+/* The rules of rules.h in 16-bit lanes, for dot_search.h. Slack is rounded up and losses are rounded down. */
+
+enum { SLIGHT_LOSS = LANE_MAX / 100 };
+
+typedef struct { int start, stop; } Stretch;
+
+typedef struct {
+    const Rules *base;
+    int open_count, steps, count; /* steps is 2 where no dot can be positive; count is padded */
+    int16_t *slack, *threat;      /* by rule, one array after the other */
+    int16_t *losses;              /* by open dot, step and rule */
+    Stretch *near;                /* by open dot */
+} DotRules;
+
+HOT int16_t *losses(const DotRules *rules, int open, Step step) {
+    return rules->losses + ((size_t)open * rules->steps + step) * rules->count;
+}
+
+HOT int16_t rounded_loss(double scaled) { return (int16_t)(int32_t)MIN(scaled, (double)LANE_MAX); }
+
+/* One open dot's losses through its couplings. `rising` and `falling` index `row`, whose last entry is 0. */
+static void fill_losses(DotRules *rules, int open, const double *restrict row, const int *restrict rising,
+                        const int *restrict falling, const double *restrict scales) {
+    int16_t *restrict down = losses(rules, open, NEGATIVE), *restrict up = losses(rules, open, NOT_NEGATIVE);
+    int dot = rules->base->open_dots[open], count = rules->count;
+    for (int r = 0; r < count; r++) {
+        double effect = (row[rising[r]] - row[falling[r]]) * scales[r];
+        int32_t scaled = (int32_t)MAX(-(double)LANE_MAX, MIN(effect, (double)LANE_MAX));
+        scaled = (rising[r] == dot) | (falling[r] == dot) ? 0 : scaled;
+        down[r] = (int16_t)MAX(scaled, 0);
+        up[r] = (int16_t)MAX(-scaled, 0);
+    }
+    if (rules->steps > NOT_POSITIVE) memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)count);
+}
+
+/* The stretch of rules on which a dot has more than a slight effect. Looking ahead is limited to it. */
+static Stretch near_rules(const DotRules *rules, int open) {
+    Stretch near = {rules->count, 0};
+    for (int r = 0; r < rules->count; r += LANES) {
+        Lanes most = splat(0);
+        for (int step = 0; step < rules->steps; step++) most = greater(most, load(losses(rules, open, step) + r));
+        if (any_negative(minus(splat(SLIGHT_LOSS), most))) near = (Stretch){MIN(near.start, r), r + LANES};
+    }
+    return near;
+}
+
+static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
+    const Problem *p = &base->problem;
+    const Draft *drafts = (const Draft *)base->drafts.bytes;
+    int count = draft_count(base), lanes = padded(count);
+    *rules = (DotRules){.base = base, .open_count = base->open_count, .steps = NOT_POSITIVE, .count = lanes};
+    for (int dot = 0; dot < p->size; dot++)
+        if (step_is_open(base->ranges[dot], POSITIVE)) rules->steps = STEPS;
+    rules->slack = TAKE(arena, int16_t, 2 * lanes);
+    rules->near = TAKE(arena, Stretch, rules->open_count);
+    rules->losses = TAKE(arena, int16_t, (size_t)rules->open_count * rules->steps * lanes);
+    int *rising = TAKE(arena, int, 2 * lanes + p->size);
+    double *scales = ZEROS(arena, double, lanes + p->size + 1);
+    if (arena->out_of_memory) return false;
+    int *falling = rising + lanes, *open_index = falling + lanes;
+    double *row = scales + lanes;
+    rules->threat = rules->slack + lanes;
+
+    for (int r = 0; r < lanes; r++) {
+        rising[r] = r < count && drafts[r].rising >= 0 ? drafts[r].rising : p->size;
+        falling[r] = r < count && drafts[r].falling >= 0 ? drafts[r].falling : p->size;
+        rules->slack[r] = LANE_MAX;
+        rules->threat[r] = 0;
+        if (r >= count) continue;
+        double slack = drafts[r].slack_ev, threat = drafts[r].span_ev - slack;
+        scales[r] = lane_scale(&drafts[r]);
+        /* One unit more than needed covers the rounding of the products. */
+        rules->slack[r] = slack < 0 ? -1 : (int16_t)(slack * scales[r] + 1);
+        rules->threat[r] = rounded_loss(threat * scales[r]);
+    }
+    for (int open = 0; open < rules->open_count; open++) {
+        open_index[base->open_dots[open]] = open;
+        memcpy(row, coupling_row(p, base->open_dots[open]), (size_t)p->size * sizeof(double));
+        fill_losses(rules, open, row, rising, falling, scales);
+    }
+    for (int r = 0; r < count; r++)
+        for (const Term *term = drafts[r].terms; term < drafts[r].terms + drafts[r].term_count; term++)
+            losses(rules, open_index[term->dot], term->step)[r] = rounded_loss(term->loss_ev * scales[r]);
+    for (int open = 0; open < rules->open_count; open++) rules->near[open] = near_rules(rules, open);
+    return true;
+}

@@ -1,0 +1,78 @@
+/* The exact test, in double precision. No engine reports a state that has not passed it. */
+
+HOT void add_row(const Problem *p, double *restrict potentials, int dot, double times) {
+    const double *restrict row = coupling_row(p, dot);
+    for (int i = 0; i < p->size; i++) potentials[i] += times * row[i];
+}
+
+static void compute_potentials(const Problem *p, const int8_t *charges, double *potentials) {
+    memcpy(potentials, p->external, (size_t)p->size * sizeof(double));
+    for (int dot = 0; dot < p->size; dot++)
+        if (charges[dot]) add_row(p, potentials, dot, charges[dot]);
+}
+
+HOT bool population_stable(const Problem *p, const int8_t *charges, const double *potentials) {
+    const double floors[3] = {potential_floor(p, -1), potential_floor(p, 0), potential_floor(p, 1)};
+    const double ceilings[3] = {potential_ceiling(p, -1), potential_ceiling(p, 0), potential_ceiling(p, 1)};
+    for (int i = 0; i < p->size; i++)
+        if (!(potentials[i] > floors[charges[i] + 1] && potentials[i] < ceilings[charges[i] + 1])) return false;
+    return true;
+}
+
+/* A dot to which an electron would gain by hopping, or -1. `givers` is scratch for `size` doubles. */
+static int hop_target(const Problem *p, const int8_t *charges, const double *potentials, double *restrict givers) {
+    for (int charge = 0; charge < p->base - 1; charge++) {
+        if (!memchr(charges, charge, (size_t)p->size)) continue;
+        for (int i = 0; i < p->size; i++) givers[i] = charges[i] < charge ? potentials[i] : INFINITY;
+        for (int target = 0; target < p->size; target++) {
+            if (charges[target] != charge) continue;
+            const double *restrict row = coupling_row(p, target);
+            double least = potentials[target] + p->hop_at_least;
+            int64_t gaining = 0;
+            for (int i = 0; i < p->size; i++) gaining += givers[i] - row[i] < least;
+            if (gaining) return target;
+        }
+    }
+    return -1;
+}
+
+static double energy_ev(const Problem *p, const int8_t *charges, const double *potentials) {
+    double twice = 0;
+    for (int i = 0; i < p->size; i++) twice += charges[i] * (potentials[i] + p->external[i]);
+    return 0.5 * twice;
+}
+
+HOT bool offer_with_potentials(const Problem *p, const int8_t *charges, const double *potentials,
+                               double *scratch, Found *found) {
+    if (!population_stable(p, charges, potentials) || hop_target(p, charges, potentials, scratch) >= 0) return false;
+    found_add(found, charges, p->size, energy_ev(p, charges, potentials));
+    return true;
+}
+
+/* Tests configurations one after another. Successive ones differ in few dots, and only those are updated. */
+typedef struct {
+    const Problem *problem;
+    int8_t *charges, *previous;
+    double *potentials, *scratch;
+} Judge;
+
+static void judge_init(Judge *judge, const Problem *p, Arena *arena) {
+    judge->problem = p;
+    judge->potentials = TAKE(arena, double, 2 * p->size);
+    judge->charges = ZEROS(arena, int8_t, 2 * p->size);
+    if (arena->out_of_memory) return;
+    judge->scratch = judge->potentials + p->size;
+    judge->previous = judge->charges + p->size;
+    compute_potentials(p, judge->previous, judge->potentials);
+}
+
+/* Adds judge->charges to `found` if it is valid. */
+static bool judge_offer(Judge *judge, Found *found) {
+    const Problem *p = judge->problem;
+    for (int dot = 0; dot < p->size; dot++) {
+        if (judge->charges[dot] == judge->previous[dot]) continue;
+        add_row(p, judge->potentials, dot, judge->charges[dot] - judge->previous[dot]);
+        judge->previous[dot] = judge->charges[dot];
+    }
+    return offer_with_potentials(p, judge->charges, judge->potentials, judge->scratch, found);
+}

@@ -1,0 +1,138 @@
+"""QuickExact (Drewniok, Walter, Wille): an enumeration, less the dots whose charge follows from the rest.
+
+Its four parts: negative dots (`always_negative`), the dependent dot, cached potentials and Gray-code order
+(`gray_steps`). This file plans the work and holds the NumPy back end; native/quickexact.h is the other.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.engines import native
+from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
+from sidbsim.engines.search import Harvest, Request, Search, merge
+from sidbsim.physics import Flags, Floats, Problem
+
+PARTS = ("negative-dots", "dependent-dot", "cached-potentials", "gray-code")
+
+
+def always_negative(problem: Problem) -> Flags:
+    """Dots that keep their electron even when every other dot is negative."""
+    return physics.lowest_potentials(problem) >= problem.limits.neutral_below
+
+
+def gray_steps(radices: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """(digit, +1 or -1) for each step of the reflected Gray code, which visits every configuration once."""
+    digits, directions, position = [0] * len(radices), [1] * len(radices), 0
+    while position < len(radices):
+        if 0 <= digits[position] + directions[position] < radices[position]:
+            digits[position] += directions[position]
+            yield position, directions[position]
+            position = 0
+        else:
+            directions[position] *= -1
+            position += 1
+
+
+class QuickExact(Enumeration):
+    """The free dots are, in this order: the dependent dot, the tabled dots, the walked dots, the prefix."""
+
+    table_entries: int
+    block_steps: int
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        super().__init__(problem, request)
+        self.radices = np.full(problem.size, 2, np.int8)
+        if problem.base == 3:
+            self.radices += physics.may_be_positive(problem)
+        # Weakly coupled dots go to the table: the less it can change, the more often it is rejected whole.
+        self.free = np.argsort(problem.couplings.max(axis=1, initial=0), kind="stable").astype(np.int32)
+        if "negative-dots" not in request.without:
+            self.free = self.free[~always_negative(problem)[self.free]]
+        radices = self.radices[self.free].tolist()
+        self.dependent = int(bool(radices) and "dependent-dot" not in request.without)
+        enumerated = radices[self.dependent :]
+        self.cached = "cached-potentials" not in request.without
+        self.tabled = dots_that_fit(enumerated, self.table_entries if self.cached else 1)
+        self.prefix_radices = enumerated[self.tabled :][::-1]
+        walked = dots_that_fit(enumerated[self.tabled :], self.block_steps)
+        self.block_prefix_length = len(self.prefix_radices) - walked
+        self._tried = math.prod(enumerated)
+        self.statistics = {"negative_dots": problem.size - len(radices), "dependent_dots": self.dependent}
+        if problem.size <= 600:  # beyond that the numbers overflow most JSON readers
+            self.statistics["configurations_tried"] = self._tried
+            self.statistics["configurations_skipped"] = problem.base**problem.size - self._tried
+
+    def first_configuration(self, prefix: Floats) -> physics.Charges:
+        charges = np.full(self.problem.size, -1, np.int8)
+        charges[self.free[::-1][: len(prefix)]] = prefix
+        return charges
+
+    def describe_work(self) -> str:
+        return f"try about 10^{math.log10(self._tried):.0f} configurations"
+
+
+class CompiledQuickExact(QuickExact):
+    table_entries = 256
+    block_steps = 1 << 17
+    most_candidates = 1 << 14
+
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest | None:
+        charges, energies, total, finished = native.core.quickexact(
+            self.problem,
+            self.first_configuration(prefix),
+            self.radices,
+            self.free,
+            (self.dependent, self.tabled, len(self.prefix_radices) - len(prefix)),
+            self.cached,
+            "gray-code" not in self.request.without,
+            self.most_candidates,
+            ceiling_ev,
+        )
+        return self.unpack(charges, energies, total) if finished else None
+
+
+class NumpyQuickExact(QuickExact):
+    table_entries = 2048
+    block_steps = 32
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        super().__init__(problem, request)
+        tabled = self.free[self.dependent :][: self.tabled]
+        self._table_charges = np.zeros((math.prod(self.radices[tabled].tolist()), problem.size), order="F")
+        self._table_charges[:, tabled] = all_configurations(self.radices[tabled].tolist()) + 1
+        self._table_potentials = np.asfortranarray(self._table_charges @ problem.couplings)
+
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest:
+        walked = self.free[self.dependent + self.tabled : len(self.free) - len(prefix)]
+        charges = self.first_configuration(prefix)
+        cached_potentials = physics.local_potentials(self.problem, charges)
+        harvests = list(self._scan_table(charges, cached_potentials))
+        for position, direction in gray_steps(self.radices[walked].tolist()):
+            charges[walked[position]] += direction
+            cached_potentials += direction * self.problem.couplings[walked[position]]
+            harvests += self._scan_table(charges, cached_potentials)
+        return merge(harvests)
+
+    def _scan_table(self, charges: physics.Charges, potentials: Floats) -> Iterator[Harvest]:
+        block = self._table_charges + charges, self._table_potentials + potentials
+        for candidates in self._with_dependent_dot(*block) if self.dependent else [block]:
+            valid, energies = physics.keep_valid(self.problem, *candidates)
+            yield Harvest(valid, energies, len(energies))
+
+    def _with_dependent_dot(self, charges: Floats, potentials: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Within the tolerance of a threshold, the dependent dot takes both charges."""
+        dot = self.free[0]
+        for step in range(self.radices[dot]):
+            follows = physics.population_stable(self.problem.limits, charges[:, dot] + step, potentials[:, dot])
+            settled = charges[follows]
+            settled[:, dot] += step
+            yield settled, potentials[follows] + step * self.problem.couplings[dot]
+
+
+def search(problem: Problem, request: Request) -> Search:
+    if request.without:
+        native.require("Switching off parts of QuickExact")
+    return (CompiledQuickExact if native.available() else NumpyQuickExact)(problem, request)

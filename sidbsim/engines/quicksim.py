@@ -1,0 +1,21 @@
+"""QuickSim, a heuristic for base 2: spread electrons far apart. The runs are in native/quicksim.h."""
+
+from sidbsim.engines.heuristic import Heuristic
+from sidbsim.engines.native import core
+from sidbsim.engines.quickexact import always_negative
+from sidbsim.engines.search import Request
+from sidbsim.physics import Problem
+
+ITERATIONS = 80  # runs from each free dot
+ALPHA = 0.7
+
+
+class QuickSim(Heuristic):
+    def __init__(self, problem: Problem, request: Request) -> None:
+        super().__init__(problem, request, ITERATIONS * int((~always_negative(problem)).sum()))
+
+    def run(self, runs: tuple[int, int, int, float], ceiling_ev: float) -> tuple[bytes, bytes, int, int]:
+        return core.quicksim(self.problem, ALPHA, runs, ceiling_ev)
+
+
+search = QuickSim

@@ -1,0 +1,123 @@
+"""What an engine provides: a search that falls into independent parts and can be paused between them.
+
+That one property gives threads, progress, time limits, Ctrl-C and clusters.
+"""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from sidbsim.physics import Charges, Floats, Problem
+
+T = TypeVar("T")
+
+LEAST_SHARE = 1e-300  # never 0, which would read as no progress at all
+
+
+class Request(NamedTuple):
+    """What the user asked of the engine, beyond the problem."""
+
+    lowest: int | None = None  # only so many lowest states (and all ground states) are wanted
+    seed: int = 0
+    effort: float = 1.0
+    without: frozenset[str] = frozenset()  # parts of QuickExact to switch off
+
+
+class Part(NamedTuple):
+    share: float  # of the whole search
+    where: Any  # the engine's own, picklable description
+
+
+class Harvest(NamedTuple):
+    """Valid states up to the ceiling, the number of all that were met, and the work that is left."""
+
+    charges: Charges
+    energies: Floats
+    total: int
+    remaining: Sequence[Part] = ()
+    share_done: float = 0.0
+
+
+class Runner(Protocol):
+    """Carries out a search. `explore` and `call` raise when the run is to stop."""
+
+    @property
+    def ceiling_ev(self) -> float:
+        """No state above this energy is still wanted."""
+
+    def collect(self, harvest: Harvest) -> None:
+        """Take in states that were found without `explore`."""
+
+    def explore(self, search: "Search", parts: list[Part]) -> None:
+        """Work through the parts, collecting their states."""
+
+    def call(self, function: Callable[[], T]) -> T:
+        """Wait for one long step without becoming deaf to Ctrl-C or the time limit."""
+
+
+class Search(ABC):
+    meets_each_state_once = True
+    has_known_extent = True  # whether the share done foretells the time
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        self.problem = problem
+        self.request = request
+        self.statistics: dict[str, int | float] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problem, self.request)
+
+    @abstractmethod
+    def parts(self) -> list[Part]:
+        """The whole search."""
+
+    @abstractmethod
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+        """Work on the parts, the last first, for about so long. Called from several threads at once."""
+
+    def conduct(self, runner: Runner) -> None:
+        runner.explore(self, self.parts())
+
+    def describe_work(self) -> str:
+        """Completes "<engine> would ..." in a refusal."""
+        return "search on"
+
+    def unpack(self, charges: bytes, energies: bytes, total: int) -> Harvest:
+        values = np.frombuffer(energies, np.float64)
+        return Harvest(np.frombuffer(charges, np.int8).reshape(len(values), self.problem.size), values, total)
+
+
+def merge(harvests: list[Harvest], remaining: Sequence[Part] = (), share_done: float = 0.0) -> Harvest:
+    return Harvest(
+        np.concatenate([harvest.charges for harvest in harvests]),
+        np.concatenate([harvest.energies for harvest in harvests]),
+        sum(harvest.total for harvest in harvests),
+        remaining,
+        share_done,
+    )
+
+
+class TreeSearch(Search):
+    """A search whose parts either yield states or split, taken depth first."""
+
+    @abstractmethod
+    def expand(self, where: Any, ceiling_ev: float) -> Harvest | list[Any]:
+        """All states of a part, or the pieces of equal share that it falls into."""
+
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+        deadline_s, stack, share_done = time.perf_counter() + seconds, list(parts), 0.0
+        harvests = [self.unpack(b"", b"", 0)]
+        while stack:
+            share, where = stack.pop()
+            outcome = self.expand(where, ceiling_ev)
+            if isinstance(outcome, Harvest):
+                harvests.append(outcome)
+                share_done += share
+            else:
+                stack += [Part(max(share / len(outcome), LEAST_SHARE), piece) for piece in outcome]
+            if time.perf_counter() > deadline_s:
+                break
+        return merge(harvests, stack, share_done)
