@@ -1,0 +1,64 @@
+"""Tables for spreadsheets and scripts."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from sidbsim.formats.json_result import Record
+from sidbsim.result import Result
+
+PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
+RESULT_COLUMNS = (
+    *("file", "charges", "energy_ev", "ground", "probability", "ground_states", "count", "dots"),
+    *("engine", "exact", "complete", "truncated", "scope", *PARAMETER_COLUMNS),
+    *("simulate_s", "warnings", "error", "fingerprint"),
+)
+_USERS_TEXT = ("file", "error", "warnings", "engine")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+
+
+def as_text(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running it as a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def from_text(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def encode_lines(lines: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(lines)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def encode_rows(columns: Sequence[str], rows: Iterable[Record]) -> bytes:
+    """One line a row, whatever the cells hold, so that a cut-off file can be resumed line by line."""
+    return encode_lines([_cell(column, row.get(column)) for column in columns] for row in rows)
+
+
+def _cell(column: str, value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if column in _USERS_TEXT and value:
+        return as_text(str(value)).replace("\r", "\\r").replace("\n", "\\n")
+    return value
+
+
+def result_rows(result: Result, temperature_k: float | None, lowest_only: bool, extra: Record) -> list[Record]:
+    """A row for each state. A result without any still gets one, with no charges."""
+    ground = result.ground.tolist()
+    common = {
+        "file": result.layout.file,
+        "ground_states": sum(ground),
+        "dots": len(result.layout),
+        "simulate_s": round(result.timing_s.get("simulate", 0), 6),
+        "warnings": " ".join(result.warnings),
+        **{key: getattr(result, key) for key in ("count", "engine", "exact", "complete", "truncated", "scope")},
+        **vars(result.parameters),
+        **extra,
+    }
+    probabilities = [None] * len(ground) if temperature_k is None else result.probabilities(temperature_k).tolist()
+    states = list(zip(result.configurations, result.energies.tolist(), ground, probabilities, strict=True))
+    keys = ("charges", "energy_ev", "ground", "probability")
+    return [common | dict(zip(keys, state, strict=True)) for state in states[: 1 if lowest_only else None]] or [common]

@@ -1,0 +1,80 @@
+"""Writes SiQAD designs: a new one for a layout, or a user's own with a result section added."""
+
+from lxml import etree
+
+from sidbsim.errors import InputError
+from sidbsim.formats import files, sim_out, sim_params
+from sidbsim.formats.xml_input import MAX_TAGS, Document, Element, local_name
+from sidbsim.formats.xml_output import add, serialise, xml_safe
+from sidbsim.lattice import ANGSTROM_PER_NM
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.result import Result
+
+
+def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
+    """With parameters, it is a problem file."""
+    root = etree.Element("siqad")
+    program = add(root, "program")
+    add(program, "file_purpose", "simulation" if parameters else "save")
+    add(program, "created_by", "sidbsim")
+    if parameters:
+        root.append(sim_params.element(parameters))
+    properties, design = add(root, "layers"), add(root, "design")
+    names = {"Lattice": "Lattice", "Misc": "Screenshot Overlay", "DB": "Surface", "Electrode": "Metal"}
+    if layout.defects:
+        names["Defects"] = "Defects"
+    layers = {kind: add(design, "layer", type=kind) for kind in names}
+    for kind, name in names.items():
+        layer = add(properties, "layer_prop")
+        role = "Overlay" if kind == "Misc" else "Design"
+        fields = {"name": name, "type": kind, "role": role, "zoffset": 0, "zheight": 0, "visible": 1, "active": 0}
+        for field, value in fields.items():
+            add(layer, field, value)
+    _add_lattice(properties[0], layout)
+    for site in layout.dots:
+        dot = add(layers["DB"], "dbdot")
+        add(dot, "layer_id", list(names).index("DB"))
+        add(dot, "latcoord", **dict(zip("nml", site, strict=True)))
+        if site in layout.tags:
+            add(dot, "type", layout.tags[site])
+        add(dot, "color", "#ffc8c8c8")
+    for defect in layout.defects:
+        element = add(layers["Defects"], "defect")
+        x, y, z = (value * ANGSTROM_PER_NM for value in (defect.x_nm, defect.y_nm, defect.z_nm))
+        add(element, "physloc", x=x, y=y, z=z)
+        add(element, "coulomb", charge=defect.charge, eps_r=defect.eps_r, lambda_tf=defect.lambda_tf)
+    etree.indent(root)
+    return root
+
+
+def _add_lattice(layer: Element, layout: Layout) -> None:
+    lattice, vectors = layout.lattice, add(layer, "lat_vec")
+    add(vectors, "name", xml_safe(lattice.name))
+    for name, (x, y) in (("a1", lattice.a1), ("a2", lattice.a2)):
+        add(vectors, name, x=x, y=y)
+    add(vectors, "N", len(lattice.basis))
+    for number, (x, y) in enumerate(lattice.basis, 1):
+        add(vectors, f"b{number}", x=x, y=y)
+
+
+def with_result(result: Result, extra: dict[str, object]) -> bytes:
+    """The section must be the root's last child: elsewhere, SiQAD or its plugins fail to read the design."""
+    layout = result.layout
+    document = Document(layout._document or serialise(new_design(layout)), layout.file or "layout")
+    root = document.root
+    for old in [child for child in root if local_name(child) == "sim_out"]:
+        previous = old.getprevious()
+        if previous is not None and (old.tail or "").strip():
+            previous.tail = (previous.tail or "") + (old.tail or "")
+        root.remove(old)
+    indent = root.text.rpartition("\n")[2] if root.text and root.text.isspace() else ""
+    section = sim_out.element(result, extra, ground_last=False)
+    etree.indent(section, indent or "  ", level=1)
+    root[-1].tail = f"{(root[-1].tail or '').rstrip()}\n{indent or '  '}"
+    section.tail = "\n"
+    root.append(section)
+    data = serialise(root).replace(b"\n", document.newline.encode())
+    if len(data) > files.MAX_FILE_BYTES or data.count(b"<") > MAX_TAGS:
+        raise InputError(f"{document.name}: with {len(result.energies):,} states it would be too large to read. Use --top.")
+    return data

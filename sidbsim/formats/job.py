@@ -1,0 +1,54 @@
+"""The job archive (.sqjx.zip) that SiQAD's "Import Past Results" opens."""
+
+import io
+import os
+import zipfile
+import zlib
+
+from lxml import etree
+
+from sidbsim.errors import InputError
+from sidbsim.formats import design, files, sim_out
+from sidbsim.formats.xml_input import Document, text_of
+from sidbsim.formats.xml_output import add, serialise, xml_safe
+from sidbsim.result import Result
+
+STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
+
+
+def archive(result: Result, extra: dict[str, object]) -> bytes:
+    manifest = etree.Element("simjob")
+    # The name is all that the GUI shows, so it carries the caveats.
+    flaws = {"heuristic": not result.exact, "incomplete": not result.complete, "truncated": result.truncated}
+    name = os.path.splitext(os.path.basename(result.layout.file or "layout"))[0]
+    add(manifest, "name", "_".join([xml_safe(name), *(flaw for flaw, present in flaws.items() if present)]))
+    add(manifest, "state", "FinishedNormally")
+    step = add(add(manifest, "job_steps"), "job_step")
+    for tag, text in (("placement", 0), ("step_dir", STEP), ("problem_path", PROBLEM), ("result_path", RESULT)):
+        add(step, tag, text)
+    etree.indent(manifest)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
+        zipped.comment = str(extra.get("fingerprint", "")).encode()
+        zipped.writestr("manifest.xml", serialise(manifest))
+        zipped.writestr(PROBLEM, serialise(design.new_design(result.layout, result.parameters)))
+        zipped.writestr(RESULT, sim_out.result_file(result, extra))
+    return packed.getvalue()
+
+
+def result_bytes(data: bytes, name: str) -> bytes:
+    """The result file of the archive's last step."""
+
+    def member(path: str) -> bytes:
+        files.check_size(zipped.getinfo(path).file_size, name)
+        return zipped.read(path)
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as zipped:
+            manifest = min((path for path in zipped.namelist() if path.endswith("manifest.xml")), key=len)
+            paths = Document(member(manifest), name).root.findall("job_steps/job_step/result_path")
+            return member(manifest.removesuffix("manifest.xml") + text_of(paths[-1]))
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, LookupError, ValueError, RuntimeError, EOFError) as error:
+        raise InputError(f"{name}: not a whole SiQAD job archive ({error}). Export it again.") from None

@@ -1,0 +1,42 @@
+"""Reads per-dot potentials: SiQAD's `{"pots": [[v0, v1, ...], ...]}`, with one inner list a step."""
+
+import json
+import math
+from typing import NamedTuple
+
+from sidbsim.errors import InputError
+from sidbsim.formats import files
+from sidbsim.layout import Layout
+
+
+class Potentials(NamedTuple):
+    file: str
+    volts: list[float]
+
+    def applied_to(self, layout: Layout) -> Layout:
+        try:
+            return layout.with_potentials(self.volts)
+        except InputError as error:
+            raise InputError(f"{self.file}, for {layout.file}: {error}") from None
+
+
+def load_potentials(path: str, step: int = 0) -> Potentials:
+    text = files.decode(files.read_bytes(path), path)
+    expected = 'Write {"pots": [[v0, v1, ...]]}, in volts.'
+    try:
+        content = json.loads(text, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON ({error}). {expected}") from None
+    steps = content.get("pots") if isinstance(content, dict) else content
+    if not isinstance(steps, list):
+        raise InputError(f'{path}: has no list named "pots". {expected}')
+    if not any(isinstance(entry, list) for entry in steps):
+        steps = [steps]
+    if not 0 <= step < len(steps):
+        raise InputError(f"{path}: has no step {step}; its steps run from 0 to {len(steps) - 1}.")
+    if not isinstance(steps[step], list):
+        raise InputError(f"{path}: step {step} is not a list. {expected}")
+    for index, value in enumerate(steps[step]):
+        if not isinstance(value, float) or not math.isfinite(value):
+            raise InputError(f"{path}: potential {index} of step {step} is {value!r:.40}, not a finite number. {expected}")
+    return Potentials(path, steps[step])

@@ -1,0 +1,102 @@
+"""SiQAD's result format, `<sim_out>`: as a file of its own, or as a section of a design."""
+
+import json
+import math
+
+import numpy as np
+from lxml import etree
+
+from sidbsim.formats import json_result, sim_params
+from sidbsim.formats.xml_input import Document, Element, text_of
+from sidbsim.formats.xml_output import add, serialise
+from sidbsim.lattice import SI_100, SI_111, Site
+from sidbsim.layout import Layout
+from sidbsim.result import Result
+from sidbsim.version import VERSION
+
+_EXACT_ELSEWHERE = ("exhaustive", "exgs", "quickexact", "clustercomplete")
+_ON_SITE_ANGSTROM = 0.05
+
+
+def element(result: Result, extra: dict[str, object], ground_last: bool) -> Element:
+    """The oddities here are what the GUI and users' scripts need; docs/formats.md lists them."""
+    root = etree.Element("sim_out")
+    info = add(root, "eng_info")
+    add(info, "engine", f"sidbsim {result.engine}")
+    add(info, "version", VERSION)
+    add(info, "return_code", 0 if result.complete else 3)
+    add(info, "time_elapsed_s", f"{result.timing_s.get('simulate', 0):.6f}")
+    for flag in ("exact", "complete", "truncated"):
+        add(info, flag, str(getattr(result, flag)).lower())
+    for caveat in result.caveats:
+        add(info, "note", caveat)
+    add(info, "sidbsim", json.dumps(json_result.header(result) | extra))
+    root.append(sim_params.element(result.parameters))
+    places, states = add(root, "physloc", "\n"), add(root, "elec_dist", "\n")
+    for site in result.layout.dots:
+        x, y = result.layout.lattice.position_angstrom(site)
+        add(places, "dbdot", x=x, y=y)
+    energies, strings = result.energies.tolist(), result.configurations
+    ground_count = int(result.ground.sum())
+    order = [*range(len(energies) - 1, ground_count - 1, -1), *range(ground_count)]
+    for index in order if ground_last else sorted(order):
+        shown = f"{energies[index if index >= ground_count else 0]:.9f}"
+        attributes = {"energy": shown, "count": 1, "physically_valid": 1, "state_count": 3}
+        add(states, "dist", strings[index], **attributes, energy_ev=energies[index])
+    return root
+
+
+def result_file(result: Result, extra: dict[str, object]) -> bytes:
+    root = element(result, extra, ground_last=True)
+    etree.indent(root)
+    return serialise(root)
+
+
+def read(document: Document, section: Element) -> Result:
+    states = section.findall("{*}elec_dist/{*}dist")
+    own = section.find("{*}eng_info/{*}sidbsim")
+    if own is None:
+        return _read_foreign(document, section, states)
+    try:
+        record = dict(json.loads(text_of(own)))
+    except (ValueError, TypeError, RecursionError):
+        raise document.error(own, "the stored result is damaged. Simulate the design again.") from None
+    pairs = sorted((document.number(state, "energy_ev"), text_of(state)) for state in states)
+    record["configurations"] = [{"charges": charges, "energy_ev": energy} for energy, charges in pairs]
+    return json_result.from_record(record, document.name)
+
+
+def _read_foreign(document: Document, section: Element, states: list[Element]) -> Result:
+    """Another engine's file: dots in any order, states unsorted, repeated or invalid."""
+    layout, sites = _foreign_layout(document, section)
+    energy_of: dict[str, float] = {}
+    for state in states:
+        if document.integer(state, "physically_valid", 1) == 1:
+            string = text_of(state).replace("1", "-")
+            with document.at(state):
+                json_result.parse_charges([string], len(sites))
+            by_site = dict(zip(sites, string, strict=True))
+            energy_of["".join(by_site[site] for site in layout.dots)] = document.number(state, "energy")
+    strings = sorted(energy_of, key=lambda string: (energy_of[string], string))
+    engine = text_of(section.find("{*}eng_info/{*}engine")) or "unknown engine"
+    return Result(
+        layout=layout,
+        parameters=sim_params.read(document, section),
+        charges=json_result.parse_charges(strings, len(layout)),
+        energies=np.array([energy_of[string] for string in strings]),
+        engine=engine,
+        exact=any(name in engine.lower() for name in _EXACT_ELSEWHERE),
+        scope="top",
+        warnings=("This result is another program's. Parameters that it does not state are shown as defaults.",),
+    )
+
+
+def _foreign_layout(document: Document, section: Element) -> tuple[Layout, list[Site]]:
+    places = [(document.number(dot, "x"), document.number(dot, "y")) for dot in section.iterfind("{*}physloc/{*}dbdot")]
+    for lattice in (SI_100, SI_111):
+        with document.at(section):
+            sites = [lattice.nearest_site(*place) for place in places]
+            misses = map(math.dist, places, map(lattice.position_angstrom, sites))
+            if all(miss < _ON_SITE_ANGSTROM for miss in misses):
+                return Layout(sites, lattice, file=document.name), sites
+    raise document.error(section, "the result's dots lie on neither Si(100) nor Si(111). Simulate the design instead.")

@@ -1,0 +1,47 @@
+"""`<sim_params>`: the physical parameters, under the names that SiQAD's engines give them."""
+
+import dataclasses
+
+from lxml import etree
+
+from sidbsim.formats.xml_input import Document, Element, text_of
+from sidbsim.parameters import Parameters
+
+# The first of each is the name that sidbsim writes.
+NAMES = {
+    "mu": ("muzm", "global_v0", "mu"),
+    "eps_r": ("eps_r", "epsilon_r"),
+    "lambda_tf": ("debye_length", "debye", "lambda_tf"),
+    "base": ("base", "base_number"),
+    "global_potential": ("glob_pot", "global_potential"),
+}
+
+
+def find(parent: Element, *names: str) -> Element | None:
+    """The first of these parameters that the file has."""
+    for name in names:
+        if (element := parent.find(f"{{*}}sim_params/{{*}}{name}")) is not None:
+            return element
+    return None
+
+
+def read(document: Document, parent: Element) -> Parameters:
+    parameters = Parameters()
+    if parent.find("{*}sim_params") is None:
+        return parameters
+    for field, names in NAMES.items():
+        if (element := find(parent, *names)) is not None:
+            value = document.integer(element) if field == "base" else document.number(element)
+            with document.at(element):
+                parameters = dataclasses.replace(parameters, **{field: value})  # type: ignore[arg-type]
+    # QuickExact's switch for "base 3 where it is needed", which gives what base 3 gives.
+    if text_of(find(parent, "autodetection")).lower() in ("1", "1.0", "true"):
+        parameters = dataclasses.replace(parameters, base=3)
+    return parameters
+
+
+def element(parameters: Parameters) -> Element:
+    section = etree.Element("sim_params")
+    for field, names in NAMES.items():
+        etree.SubElement(section, names[0]).text = repr(getattr(parameters, field))
+    return section

@@ -1,0 +1,184 @@
+"""Reads SiQAD designs (.sqd) and problem files."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+
+from sidbsim.errors import InputError
+from sidbsim.formats import files, sim_params
+from sidbsim.formats.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
+from sidbsim.lattice import ANGSTROM_PER_NM, SI_100, SI_111, Lattice, Site, Vector
+from sidbsim.layout import MAX_DOTS, Defect, Layout
+
+TAGS = ("input", "output", "logic")
+OFF_LATTICE_ANGSTROM = 0.5
+_UNMODELLED = {"electrode": "electrodes", "electrode_poly": "electrodes", "afmarea": "AFM areas", "afmpath": "AFM paths"}
+
+
+def load(path: files.PathLike) -> Layout:
+    """Read a SiQAD design or problem file.
+
+    The layout's `parameters` are the file's `sim_params`, and its `warnings` tell what was repaired or is
+    not modelled. Raises InputError, naming the line, for a file that cannot be read whole.
+    """
+    return parse(files.read_bytes(path), os.fspath(path))
+
+
+def parse(data: bytes, name: str) -> Layout:
+    layout = read_layout(Document(data, name))
+    layout._document = data
+    return layout
+
+
+def read_layout(document: Document) -> Layout:
+    root = document.root
+    if root.find("{*}design") is None:
+        if root.find("{*}elec_dist") is not None:
+            raise document.error(root, "this is a result file, not a design. Open it with `sidbsim show`.")
+        raise document.error(root, f"not a SiQAD design, as <{local_name(root)}> holds no <design>. Give a .sqd file.")
+    lattice = _lattice(document)
+    dots = list(_dots_in_siqad_order(document))
+    if len(dots) > MAX_DOTS:
+        raise InputError(f"{document.name}: has {len(dots):,} dots; the limit is {MAX_DOTS:,}. Split the design.")
+    sites: list[Site] = []
+    tags: dict[Site, str] = {}
+    for dot in dots:
+        site, tag = _dot(document, dot, lattice)
+        sites.append(site)
+        if tag in TAGS:
+            tags[site] = tag
+    defects = [
+        defect for element in root.iterfind("{*}design//{*}defect") for defect in _defects(document, element, lattice)
+    ]
+    parameters = sim_params.read(document, root)
+    warnings = [*document.warnings, *_what_is_left_out(document, dots)]
+    with document.at(root):
+        return Layout(
+            sites, lattice, defects=defects, tags=tags, parameters=parameters, file=document.name, warnings=warnings
+        )
+
+
+def _lattice(document: Document) -> Lattice:
+    element = next(document.root.iter("{*}lat_vec"), None)
+    if element is None:
+        return SI_100
+    name = text_of(element.find("{*}name"))
+    vectors = {
+        local_name(child): (document.number(child, "x"), document.number(child, "y"))
+        for child in element
+        if re.fullmatch(r"a[12]|b[0-9]{1,6}", local_name(child))
+    }
+    known = (SI_100, SI_111)
+    if not vectors and name in ("", *(lattice.name for lattice in known)):
+        return SI_111 if name == SI_111.name else SI_100
+    if "a1" not in vectors or "a2" not in vectors:
+        raise document.error(element, "<lat_vec> needs the vectors <a1>, <a2> and <b1>. Add them.")
+    basis = tuple(vectors[key] for key in sorted(vectors.keys() - {"a1", "a2"}, key=lambda key: int(key[1:])))
+    for lattice in known:
+        if (lattice.a1, lattice.a2, lattice.basis) == (vectors["a1"], vectors["a2"], basis):
+            return lattice
+    own_name = name if name not in ("", *(lattice.name for lattice in known)) else "custom lattice"
+    with document.at(element):
+        return Lattice(vectors["a1"], vectors["a2"], basis, own_name)
+
+
+def _layer_properties(document: Document) -> list[Element]:
+    return list(document.root.iter("{*}layer_prop"))
+
+
+def _dots_in_siqad_order(document: Document) -> Iterator[Element]:
+    """The ungrouped dots of all layers, then the groups depth first. Per-dot potentials follow this order."""
+    groups: list[tuple[Element, int]] = []
+    for position, layer in enumerate(document.root.iterfind("{*}design/{*}layer")):
+        kind = layer.get("type")
+        if kind is None:  # the GUI goes by position
+            properties = _layer_properties(document)[position : position + 1]
+            kind = text_of(properties[0].find("{*}type")) if properties else "DB"
+        if kind.strip().upper() == "DB":
+            yield from layer.iterchildren("{*}dbdot")
+            groups += [(group, 1) for group in layer.iterchildren("{*}aggregate")]
+    groups.reverse()
+    while groups:
+        group, depth = groups.pop()
+        if depth > MAX_DEPTH:
+            raise document.error(group, f"groups are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup some.")
+        yield from group.iterchildren("{*}dbdot")
+        groups += [(inner, depth + 1) for inner in group.iterchildren("{*}aggregate", reversed=True)]
+
+
+def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
+    coordinates = document.integer(latcoord, "n"), document.integer(latcoord, "m"), document.integer(latcoord, "l")
+    try:
+        return lattice.site(coordinates)
+    except InputError as error:
+        raise document.error(latcoord, str(error)) from None
+
+
+def _dot(document: Document, dot: Element, lattice: Lattice) -> tuple[Site, str]:
+    latcoord = physloc = None
+    tag = ""
+    for child in dot:
+        name = local_name(child)
+        if name == "latcoord":
+            if latcoord is not None:
+                raise document.error(child, "<dbdot> has a second <latcoord>. Give each dot its own <dbdot>.")
+            latcoord = child
+        elif name == "physloc":
+            physloc = child
+        elif name == "type":
+            tag = text_of(child).lower()
+    if latcoord is not None and (physloc is None or document.integer(latcoord, "l") != -1):
+        return _site(document, latcoord, lattice), tag
+    if physloc is None:
+        raise document.error(dot, "<dbdot> has neither <latcoord> nor <physloc>. Add one, or remove the dot.")
+    place = document.number(physloc, "x"), document.number(physloc, "y")
+    with document.at(physloc):
+        site = lattice.nearest_site(*place)
+    if math.dist(place, lattice.position_angstrom(site)) > OFF_LATTICE_ANGSTROM and len(document.warnings) < 10:
+        document.warnings.append(f"The dot on line {dot.sourceline} lies off the lattice, and was moved to {site}.")
+    return site, tag
+
+
+def _defects(document: Document, element: Element, lattice: Lattice) -> Iterator[Defect]:
+    coulomb = element.find("{*}coulomb")
+    charge = 0.0 if coulomb is None else document.number(coulomb, "charge")
+    screening = [document.number(coulomb, name) for name in ("eps_r", "lambda_tf") if charge and coulomb is not None]
+    for (x, y), z in _defect_places_angstrom(document, element, lattice):
+        with document.at(element if coulomb is None else coulomb):
+            defect = Defect(x / ANGSTROM_PER_NM, y / ANGSTROM_PER_NM, charge, *screening, z_nm=z / ANGSTROM_PER_NM)  # type: ignore[misc]
+        yield defect
+
+
+def _defect_places_angstrom(document: Document, element: Element, lattice: Lattice) -> list[tuple[Vector, float]]:
+    if covered := element.findall("{*}incl_coords/{*}latcoord"):  # fiction's dialect
+        return [(lattice.position_angstrom(_site(document, latcoord, lattice)), 0.0) for latcoord in covered]
+    latcoord, latdim, physloc = (element.find("{*}" + name) for name in ("latcoord", "latdim", "physloc"))
+    if latcoord is not None:
+        n, m, l = _site(document, latcoord, lattice)
+        w, h = (1, 1) if latdim is None else (document.integer(latdim, "w"), document.integer(latdim, "h"))
+        with document.at(element):
+            corner = (n, m, l) if w == h == 1 else lattice.site((n + w, m + (h - l) // 2, (h - l) % 2))
+        (x1, y1), (x2, y2) = lattice.position_angstrom((n, m, l)), lattice.position_angstrom(corner)
+        return [(((x1 + x2) / 2, (y1 + y2) / 2), 0.0)]
+    if physloc is None:
+        raise document.error(element, "<defect> has no position. Give it a <latcoord>, or remove it.")
+    return [((document.number(physloc, "x"), document.number(physloc, "y")), document.number(physloc, "z", 0.0))]
+
+
+def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:
+    root = document.root
+    for things in sorted({_UNMODELLED[local_name(e)] for e in root.iter(*("{*}" + tag for tag in _UNMODELLED))}):
+        yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
+    read = set(dots)
+    strays = [dot for dot in root.iter("{*}dbdot") if dot not in read and not _is_stored_result(dot)]
+    if strays:
+        yield f"{len(strays)} dots outside any DB layer are not simulated; the first is on line {strays[0].sourceline}."
+    surfaces = [layer for layer in _layer_properties(document) if text_of(layer.find("{*}type")) == "DB"]
+    offsets = [offset for layer in surfaces for offset in layer.iterfind("{*}zoffset")]
+    if len(offsets) > 1 and len({document.number(offset) for offset in offsets}) > 1:
+        yield "The DB layers have different heights (zoffset), which is not modelled: all dots lie in one plane."
+
+
+def _is_stored_result(dot: Element) -> bool:
+    return next(dot.iterancestors("{*}sim_out"), None) is not None

@@ -1,0 +1,152 @@
+"""From bytes to an XML tree, however the file was saved. Entities and the network are never resolved."""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+
+from sidbsim.errors import InputError
+from sidbsim.formats import files
+
+Element = etree._Element
+
+MAX_TAGS = 1_000_000
+MAX_DEPTH = 2000
+
+_DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
+
+
+class Document:
+    """A parsed file that knows its name, so that errors can say where they are."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        self.warnings: list[str] = []
+        text = self._decode(data).rstrip("\0\x1a \t\r\n")
+        self.newline = "\r\n" if "\r\n" in text[:4096] else "\n"
+        self._check(text)
+        # The declaration may be wrong by now, or not come first. Its lines stay, for the line numbers.
+        start = len(text) - len(text.lstrip("\ufeff \t\r\n"))
+        declaration = _DECLARATION.match(text, start)
+        start = declaration.end() if declaration else start
+        self.root = self._parse("\n" * text.count("\n", 0, start) + text[start:])
+
+    def error(self, element: Element, message: str) -> InputError:
+        return InputError(f"{self.name}, line {element.sourceline}: {message}")
+
+    @contextlib.contextmanager
+    def at(self, element: Element) -> Iterator[None]:
+        """Adds the place to errors from code that knows nothing of files."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(element, str(error)) from None
+
+    def number(self, element: Element, attribute: str | None = None, default: float | None = None) -> float:
+        """An attribute's value, or the element's text."""
+        text = element.get(attribute) if attribute else text_of(element)
+        if text is None:
+            if default is None:
+                raise self.error(element, f"<{local_name(element)}> lacks the attribute {attribute}. Add it.")
+            return default
+        tidy = text.strip().replace("\N{MINUS SIGN}", "-")
+        if _NUMBER.fullmatch(tidy) and math.isfinite(float(tidy)):
+            return float(tidy)
+        hint = "Write it with a decimal point and no commas." if "," in text else "Correct it."
+        raise self.error(element, f"{_quote(element, attribute, text)}, which is not a finite number. {hint}")
+
+    def integer(self, element: Element, attribute: str | None = None, default: int | None = None) -> int:
+        text = element.get(attribute) if attribute else None
+        if text and text.isascii() and text.isdigit() and len(text) < 10:
+            return int(text)
+        value = self.number(element, attribute, default)
+        if value != int(value):
+            quoted = _quote(element, attribute, text or text_of(element))
+            raise self.error(element, f"{quoted}, which is not an integer. Correct it.")
+        return int(value)
+
+    def _decode(self, data: bytes) -> str:
+        if files.marked_encoding(data):
+            return files.decode(data, self.name)
+        declared = _DECLARED_ENCODING.match(data[:1024])
+        encoding = declared[1].decode() if declared else "utf-8"
+        for attempt in (encoding, "utf-8"):
+            with contextlib.suppress(UnicodeError, LookupError):
+                if b"<a>".decode(attempt) == "<a>":  # a declared UTF-16 is a leftover if the file is not
+                    return data.decode(attempt)
+        self.warnings.append(
+            f"The file is not valid {encoding}, so it was read as Windows-1252. Only accents in names can be affected."
+        )
+        try:
+            return data.decode("cp1252")
+        except UnicodeDecodeError:
+            return data.decode("latin-1")
+
+    def _check(self, text: str) -> None:
+        first = text.lstrip("\ufeff \t\r\n")[:1]
+        if not first:
+            raise InputError(f"{self.name}: the file is empty. Save the design again in SiQAD.")
+        if first != "<":
+            raise InputError(f"{self.name}: not a SiQAD file, as it is not XML. Give a .sqd design.")
+        if text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS:
+            raise InputError(f"{self.name}: more than the limit of {MAX_TAGS:,} XML tags. Split the design.")
+        if "<!ENTITY" in text and "<!ENTITY" in _COMMENT.sub("", text):
+            raise InputError(f"{self.name}: declares XML entities, which are never resolved. Remove the <!DOCTYPE>.")
+
+    def _parse(self, text: str) -> Element:
+        try:
+            return _parse(text)
+        except etree.XMLSyntaxError as error:
+            failure = error
+        before, end_tag, after = text.rpartition("</design>")
+        if end_tag and "mismatch: layer" in failure.msg:
+            with contextlib.suppress(etree.XMLSyntaxError):
+                root = _parse(f"{before}</layer>{end_tag}{after}")
+                _lift_swallowed_layers(root)
+                self.warnings.append("A </layer> is missing, as in files from older fiction. All dots were read.")
+                return root
+        raise InputError(f"{self.name}, line {failure.lineno}: {_explain(failure, text)}")
+
+
+def _parse(text: str) -> Element:
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, no_network=True, load_dtd=False, huge_tree=True, strip_cdata=False
+    )
+    return etree.fromstring(text.encode(errors="replace"), parser)
+
+
+def _lift_swallowed_layers(root: Element) -> None:
+    for layer in root.findall("design/layer"):
+        for swallowed in reversed(layer.findall("layer")):
+            layer.addnext(swallowed)
+
+
+def _explain(failure: etree.XMLSyntaxError, text: str) -> str:
+    cause = re.sub(r",? line \d+, column \d+$", "", failure.msg.strip()).partition("\n")[0]
+    if "depth" in cause:
+        return f"elements are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup the design."
+    if "Premature end" in cause or ("<siqad" in text[:4096] and "</siqad" not in text[-4096:]):
+        return f"the XML is truncated ({cause}). Save or copy the file again."
+    return f"not well-formed XML ({cause}). Correct it, or save the design again in SiQAD."
+
+
+def _quote(element: Element, attribute: str | None, text: str) -> str:
+    shown = text if len(text) <= 40 else text[:40] + "..."
+    return f'<{local_name(element)}> has {attribute}="{shown}"' if attribute else f'<{local_name(element)}> is "{shown}"'
+
+
+def local_name(element: Element) -> str:
+    """Empty for a comment or processing instruction."""
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def text_of(element: Element | None) -> str:
+    """Without the comments that may interrupt it."""
+    if element is None:
+        return ""
+    return ((element.text or "") + "".join(child.tail or "" for child in element)).strip()
