@@ -1,0 +1,72 @@
+"""Finds the files that the user named: paths, folders and patterns."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from sidbsim.formats import files
+
+DESIGN_SUFFIXES = (".sqd", ".qad")
+
+
+class Input(NamedTuple):
+    path: str
+    folder: str  # what the user named, or the file's own; outputs mirror the tree below it
+    problem: str | None = None  # why it cannot be read
+
+
+def is_pattern(name: str) -> bool:
+    return bool(re.search(r"[*?[]", name)) and not os.path.lexists(name)
+
+
+def find_inputs(names: Iterable[str], skipped_folder: str | None = None) -> list[Input]:
+    """In the order given; within a folder or pattern, by name. A file that is named twice counts once."""
+    skipped = skipped_folder and os.path.abspath(skipped_folder)
+    found: dict[str, Input] = {}
+    for name in names:
+        matches = sorted(glob.glob(name, recursive=True)) if is_pattern(name) else []
+        for path in matches or [name]:
+            entries = [Input(path, os.path.dirname(path))]
+            if os.path.isdir(path):
+                empty = Input(path, path, f"{path}: the folder holds no .sqd file. Check the path.")
+                entries = list(_walk(path, path, skipped, ())) or [empty]
+            for entry in entries:
+                found.setdefault(os.path.abspath(entry.path), entry)
+    return list(found.values())
+
+
+def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]) -> Iterator[Input]:
+    real = os.path.realpath(folder)
+    if real in ancestors:  # a link back up the tree
+        return
+    try:
+        with os.scandir(folder) as listing:
+            entries = sorted((entry.name, entry.is_dir()) for entry in listing if not entry.name.startswith("."))
+    except OSError as error:
+        yield Input(folder, top, f"{folder}: cannot be read ({error.strerror}).")
+        return
+    for name, is_folder in entries:
+        path = os.path.join(folder, name)
+        if is_folder:
+            if os.path.abspath(path) != skipped:
+                yield from _walk(path, top, skipped, (*ancestors, real))
+        elif name.lower().endswith(DESIGN_SUFFIXES) or (name.lower().endswith(".xml") and _looks_like_design(path)):
+            yield Input(path, top)
+
+
+def _looks_like_design(path: str) -> bool:
+    """Result files and much else end in .xml too."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(4096)
+    except OSError:
+        return True  # so that it is reported
+    return "<siqad" in head.decode(files.marked_encoding(head) or "latin-1", "ignore")
+
+
+def path_list(data: bytes) -> list[str]:
+    """One path a line, or separated by NUL as `find -print0` writes them."""
+    text = files.decode(data, "the list of paths") if files.marked_encoding(data) else os.fsdecode(data)
+    return [path for path in (text.split("\0") if "\0" in text else re.split(r"\r?\n", text)) if path.strip()]

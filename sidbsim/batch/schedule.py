@@ -1,0 +1,70 @@
+"""Shares jobs out: the easy ones in chunks on one core each, and afterwards the hard ones."""
+
+import itertools
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import TypeVar
+
+from sidbsim.batch.jobs import Job, Resources
+from sidbsim.batch.pools import Pool
+
+T = TypeVar("T")
+Numbered = tuple[int, Job]
+# Returns None if the trial time ran out.
+Work = Callable[[Job, Resources], T | None]
+
+TRIAL_S = 0.5
+CHUNK_JOBS = 48
+CHUNK_S = 0.2
+
+
+def run_jobs(work: Work[T], jobs: Iterable[Numbered], total: int, pool: Pool) -> Iterator[tuple[int, Job, T]]:
+    """Yields in the order in which the jobs finish."""
+    hard: list[Numbered] = []
+    chunk_jobs = max(1, min(CHUNK_JOBS, total // (4 * pool.count_workers())))
+    for number, job, outcome in _in_chunks(work, iter(jobs), chunk_jobs, Resources(1, TRIAL_S), pool):
+        if outcome is None:
+            hard.append((number, job))
+        else:
+            yield number, job, outcome
+    hard.sort(key=lambda numbered: numbered[0])
+    if len(hard) >= 2 * pool.count_workers() > 2:
+        outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool)
+    else:
+        outcomes = ((number, job, work(job, Resources(pool.threads, None, pool.scheduler))) for number, job in hard)
+    for number, job, outcome in outcomes:
+        assert outcome is not None, "only a trial gives up"
+        yield number, job, outcome
+
+
+def _in_chunks(
+    work: Work[T], jobs: Iterator[Numbered], chunk_jobs: int, resources: Resources, pool: Pool
+) -> Iterator[tuple[int, Job, T | None]]:
+    running: dict[Future[list[T | None]], list[Numbered]] = {}
+    returned: deque[list[Numbered]] = deque()
+    while True:
+        for _ in range(2 * pool.count_workers() - len(running)):
+            if chunk := returned.popleft() if returned else list(itertools.islice(jobs, chunk_jobs)):
+                running[pool.submit(_run_chunk, work, [job for _, job in chunk], resources)] = chunk
+        if not running:
+            return
+        # The time-out lets Ctrl-C through on Windows.
+        for future in wait(running, 0.5, FIRST_COMPLETED).done:
+            chunk, outcomes = running.pop(future), future.result()
+            left = chunk[len(outcomes) :]
+            returned += [half for half in (left[: len(left) // 2], left[len(left) // 2 :]) if half]
+            for (number, job), outcome in zip(chunk, outcomes, strict=False):
+                yield number, job, outcome
+
+
+def _run_chunk(work: Work[T], jobs: list[Job], resources: Resources) -> list[T | None]:
+    """Stops early if the jobs are slow, so that the rest can go to other workers."""
+    deadline_s = time.perf_counter() + CHUNK_S
+    outcomes = []
+    for job in jobs:
+        outcomes.append(work(job, resources))
+        if time.perf_counter() > deadline_s:
+            break
+    return outcomes
