@@ -1,0 +1,1 @@
+"""Logic gates: their pins, truth tables, critical temperature and operational domain."""

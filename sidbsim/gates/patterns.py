@@ -1,0 +1,60 @@
+"""A gate under one input pattern: its layout, and how its states read."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim.gates.pins import Bit, Pins
+from sidbsim.layout import Layout
+from sidbsim.physics import Charges, Flags
+
+ENCODINGS = ("distance", "absence")
+UNREADABLE = "?"
+
+
+class Pattern:
+    def __init__(self, gate: Layout, pins: Pins, number: int, encoding: str) -> None:
+        self.number = number
+        self.inputs = format(number, f"0{len(pins.inputs)}b")
+        gone = []
+        for pin, bit in zip(pins.inputs, self.inputs, strict=True):
+            gone += [pin.far] if bit == "1" else [pin.near] if encoding == "distance" else [pin.near, pin.far]
+        self.layout = gate.without(site for site in gone if site)
+        self._pins = pins
+        self._column = {site: index for index, site in enumerate(self.layout.dots)}
+
+    def read_outputs(self, charges: Charges) -> str:
+        """What these states agree on, for each output."""
+        return "".join(
+            next((value for value in "01" if len(charges) and self._holds(charges, pin.bit, value).all()), UNREADABLE)
+            for pin in self._pins.outputs
+        )
+
+    def wrong(self, charges: Charges, outputs: str) -> Flags:
+        """For each state, whether it fails to show these outputs."""
+        bits = [(pin.bit, value) for pin, value in zip(self._pins.outputs, outputs, strict=True)]
+        return self._any_misread(charges, bits)
+
+    def kinked(self, charges: Charges, outputs: str) -> Flags:
+        """For each state, whether some pair of an input or output wire does not hold that wire's bit."""
+        wires = [pin.wire for pin in self._pins.inputs] + [pin.wire for pin in self._pins.outputs]
+        bits = [(bit, value) for wire, value in zip(wires, self.inputs + outputs, strict=True) for bit in wire]
+        return self._any_misread(charges, bits)
+
+    def bad(self, charges: Charges, outputs: str, reject_kinks: bool) -> Flags:
+        wrong = self.wrong(charges, outputs)
+        return wrong | self.kinked(charges, outputs) if reject_kinks else wrong
+
+    def _any_misread(self, charges: Charges, bits: list[tuple[Bit, str]]) -> Flags:
+        misread = np.zeros(len(charges), np.bool_)
+        for bit, value in bits:
+            misread |= ~self._holds(charges, bit, value)
+        return misread
+
+    def _holds(self, charges: Charges, bit: Bit, value: str) -> NDArray[np.bool_]:
+        charged, empty = (bit.one, bit.zero) if value == "1" else (bit.zero, bit.one)
+        holds: Flags = (charges[:, self._column[charged]] < 0) & (charges[:, self._column[empty]] == 0)
+        return holds & (value != UNREADABLE)
+
+
+def all_patterns(gate: Layout, pins: Pins, encoding: str) -> list[Pattern]:
+    return [Pattern(gate, pins, number, encoding) for number in range(1 << len(pins.inputs))]

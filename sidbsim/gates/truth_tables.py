@@ -1,0 +1,61 @@
+"""Truth tables: one string an output, whose p-th character is the value for input pattern p."""
+
+from collections.abc import Sequence
+
+from sidbsim.errors import InputError
+
+Table = tuple[str, ...]
+
+_ALIASES = {
+    **dict.fromkeys(("id", "buffer", "buf"), "wire"),
+    **dict.fromkeys(("inv", "inverter"), "not"),
+    **dict.fromkeys(("fo2", "fan-out"), "fanout"),
+    **dict.fromkeys(("cx", "crossover"), "crossing"),
+    **{"ha": "half-adder", "fa": "full-adder", "maj": "majority"},
+}
+
+
+def named_tables(input_count: int) -> dict[str, Table]:
+    """`and` and its like exist for any number of inputs from two on."""
+    ones = [pattern.bit_count() for pattern in range(1 << max(2, input_count))]
+    tables: dict[str, Table] = {}
+    for name, opposite, values in (
+        ("and", "nand", [count == ones[-1] for count in ones]),
+        ("or", "nor", [count > 0 for count in ones]),
+        ("xor", "xnor", [count % 2 == 1 for count in ones]),
+    ):
+        tables[name] = ("".join(str(int(value)) for value in values),)
+        tables[opposite] = ("".join(str(int(not value)) for value in values),)
+    return tables | {
+        "wire": ("01",),
+        "not": ("10",),
+        "fanout": ("01", "01"),
+        "double-wire": ("0011", "0101"),
+        "crossing": ("0101", "0011"),
+        "half-adder": ("0110", "0001"),
+        "majority": ("00010111",),
+        "full-adder": ("01101001", "00010111"),
+    }
+
+
+def name_of(table: Table, input_count: int) -> str | None:
+    return next((name for name, known in named_tables(input_count).items() if known == table), None)
+
+
+def parse_table(expect: str | Sequence[str], input_count: int = 2) -> Table:
+    text = (expect if isinstance(expect, str) else ",".join(expect)).strip().lower().replace("_", "-")
+    tables = named_tables(input_count)
+    table = tables.get(_ALIASES.get(text, text)) or tuple(bits.strip() for bits in text.split(","))
+    if any(not bits or bits.strip("01") for bits in table):
+        raise InputError(f"Cannot expect {text!r}. Give one of {', '.join(tables)}, or bit strings such as 0110,0001.")
+    return table
+
+
+def expected_table(expect: str | Sequence[str], input_count: int, output_count: int) -> Table:
+    table = parse_table(expect, input_count)
+    if len(table) != output_count or any(len(bits) != 1 << input_count for bits in table):
+        raise InputError(
+            f"The expected table {','.join(table)} does not fit the gate, which has {input_count} input(s) and "
+            f"{output_count} output(s). Give {output_count} string(s) of {1 << input_count} bits."
+        )
+    return table
