@@ -16,7 +16,12 @@ class BuildCore(build_ext):
         else:
             ext.extra_compile_args = ["-std=c11", "-O3", "-Wall", "-Wextra", "-fvisibility=hidden"]
             # These help the vectoriser and change no value. No fused multiply-add, so all kernels agree.
-            ext.extra_compile_args += ["-fno-math-errno", "-fno-trapping-math", "-fno-wrapv", "-ffp-contract=off"]
+            ext.extra_compile_args += [
+                "-fno-math-errno",
+                "-fno-trapping-math",
+                "-fno-wrapv",
+                "-ffp-contract=off",
+            ]
         super().build_extension(ext)
 
 

@@ -1,4 +1,4 @@
-"""What sidbsim raises. Every message is one line that names the cause and, where there is one, the way out."""
+"""What sidbsim raises. Every message is one line that names the cause and, if there is one, the way out."""
 
 import importlib
 from types import ModuleType

@@ -80,7 +80,10 @@ class Layout:
         self.file = file
         self._document: bytes | None = None  # the file as it was read, to write it back
         self.warnings = (*warnings, *self._repeated_sites())
-        for things, count, limit in (("dots", len(self), MAX_DOTS), ("defects", len(self.defects), MAX_DEFECTS)):
+        for things, count, limit in (
+            ("dots", len(self), MAX_DOTS),
+            ("defects", len(self.defects), MAX_DEFECTS),
+        ):
             if count > limit:
                 raise InputError(f"The layout has {count:,} {things}; the limit is {limit:,}. Split it.")
         self._positions_am = lattice.positions_am(self.dots)
@@ -133,7 +136,7 @@ class Layout:
         sites = self._given if len(values) == len(self._given) else list(dict.fromkeys(self._given))
         if len(values) != len(sites):
             raise InputError(
-                f"There are {len(values)} local potentials for {len(self._given)} dots. Give one for each dot."
+                f"There are {len(values)} local potentials for {len(self._given)} dots. Give one for each."
             )
         by_site: dict[Site, float] = {}
         for site, value in zip(sites, values, strict=True):

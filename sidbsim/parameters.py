@@ -1,6 +1,7 @@
 """The physical parameters of a simulation."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from sidbsim import checks
@@ -37,6 +38,18 @@ class Parameters:
             global_potential=checks.finite("global_potential", self.global_potential),
         )
 
+    def __str__(self) -> str:
+        return describe_parameters(self)
+
+
+def describe_parameters(parameters: Parameters, swept: Collection[str] = ()) -> str:
+    """All but the swept ones, and a global potential of 0."""
+    units = {"mu": " eV", "eps_r": "", "lambda_tf": " nm", "global_potential": " V", "base": ""}
+    hidden = {*swept, *["global_potential"] * (not parameters.global_potential)}
+    return ", ".join(
+        f"{name} {getattr(parameters, name):.7g}{unit}" for name, unit in units.items() if name not in hidden
+    )
+
 
 def value_range(start: float, stop: float, step: float) -> list[float]:
     """start, start + step, ... up to and including stop.
@@ -44,7 +57,11 @@ def value_range(start: float, stop: float, step: float) -> list[float]:
     >>> value_range(-0.3, -0.1, 0.1)
     [-0.3, -0.2, -0.1]
     """
-    steps = (checks.finite("stop", stop) - checks.finite("start", start)) / (checks.finite("step", step) or math.nan)
+    steps = (checks.finite("stop", stop) - checks.finite("start", start)) / (
+        checks.finite("step", step) or math.nan
+    )
     if not 0 <= steps < MAX_RANGE_VALUES:
-        raise InputError(f"A step of {step:g} does not lead from {start:g} to {stop:g} in under {MAX_RANGE_VALUES:,} steps.")
+        raise InputError(
+            f"A step of {step:g} does not lead from {start:g} to {stop:g} in {MAX_RANGE_VALUES:,} steps."
+        )
     return [round(float(start + index * step), 12) + 0.0 for index in range(math.floor(steps + 1e-6) + 1)]

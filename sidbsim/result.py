@@ -54,7 +54,8 @@ class Result:
 
     def __repr__(self) -> str:
         caveats = "".join(f" {caveat}" for caveat in self.caveats)
-        return f"<Result of {self.engine}: {len(self.energies)} configurations of {len(self.layout)} dots.{caveats}>"
+        size = f"{len(self.energies)} configurations of {len(self.layout)} dots"
+        return f"<Result of {self.engine}: {size}.{caveats}>"
 
     @property
     def configurations(self) -> list[str]:
@@ -75,16 +76,22 @@ class Result:
         if not self.complete:
             caveats.append("Incomplete: the search was stopped, so lower states may exist.")
         if self.truncated:
-            caveats.append(f"Truncated: only the lowest {len(self.energies):,} states were kept (--max-states).")
+            caveats.append(
+                f"Truncated: only the lowest {len(self.energies):,} states were kept (--max-states)."
+            )
         return caveats
 
     def local_potentials(self, index: int = 0) -> Floats:
         """Each dot's local potential in V, in one configuration."""
-        return physics.local_potentials(physics.build_problem(self.layout, self.parameters), self.charges[index])
+        return physics.local_potentials(
+            physics.build_problem(self.layout, self.parameters), self.charges[index]
+        )
 
     def margins(self, index: int = 0) -> Floats:
         """Each dot's distance in eV from its nearest charge transition, in one configuration."""
-        return physics.transition_margins(self.parameters.mu, self.charges[index], self.local_potentials(index))
+        return physics.transition_margins(
+            self.parameters.mu, self.charges[index], self.local_potentials(index)
+        )
 
     def probabilities(self, temperature_k: float) -> Floats:
         """Each configuration's Boltzmann probability, among those listed here."""

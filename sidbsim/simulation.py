@@ -123,7 +123,9 @@ def run_engine(
 ) -> Result:
     started_s = time.perf_counter()
     if not isinstance(layout, Layout):
-        raise InputError(f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load.")
+        raise InputError(
+            f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
+        )
     native.warn_if_missing()
     if engine == "auto":
         engine = "branch" if native.available() else "quickexact"

@@ -4,28 +4,34 @@ import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
+from sidbsim.errors import InputError
 from sidbsim.formats import files
 
 DESIGN_SUFFIXES = (".sqd", ".qad")
+STDIN = "stdin"
 
 
 class Input(NamedTuple):
     path: str
     folder: str  # what the user named, or the file's own; outputs mirror the tree below it
     problem: str | None = None  # why it cannot be read
+    data: bytes | None = None  # of a design that came through a pipe
 
 
 def is_pattern(name: str) -> bool:
     return bool(re.search(r"[*?[]", name)) and not os.path.lexists(name)
 
 
-def find_inputs(names: Iterable[str], skipped_folder: str | None = None) -> list[Input]:
+def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None) -> list[Input]:
     """In the order given; within a folder or pattern, by name. A file that is named twice counts once."""
     skipped = skipped_folder and os.path.abspath(skipped_folder)
     found: dict[str, Input] = {}
     for name in names:
+        if isinstance(name, Input):
+            found[name.path] = name
+            continue
         matches = sorted(glob.glob(name, recursive=True)) if is_pattern(name) else []
         for path in matches or [name]:
             entries = [Input(path, os.path.dirname(path))]
@@ -43,7 +49,9 @@ def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]
         return
     try:
         with os.scandir(folder) as listing:
-            entries = sorted((entry.name, entry.is_dir()) for entry in listing if not entry.name.startswith("."))
+            entries = sorted(
+                (entry.name, entry.is_dir()) for entry in listing if not entry.name.startswith(".")
+            )
     except OSError as error:
         yield Input(folder, top, f"{folder}: cannot be read ({error.strerror}).")
         return
@@ -52,7 +60,9 @@ def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]
         if is_folder:
             if os.path.abspath(path) != skipped:
                 yield from _walk(path, top, skipped, (*ancestors, real))
-        elif name.lower().endswith(DESIGN_SUFFIXES) or (name.lower().endswith(".xml") and _looks_like_design(path)):
+        elif name.lower().endswith(DESIGN_SUFFIXES) or (
+            name.lower().endswith(".xml") and _looks_like_design(path)
+        ):
             yield Input(path, top)
 
 
@@ -66,7 +76,16 @@ def _looks_like_design(path: str) -> bool:
     return "<siqad" in head.decode(files.marked_encoding(head) or "latin-1", "ignore")
 
 
-def path_list(data: bytes) -> list[str]:
-    """One path a line, or separated by NUL as `find -print0` writes them."""
-    text = files.decode(data, "the list of paths") if files.marked_encoding(data) else os.fsdecode(data)
-    return [path for path in (text.split("\0") if "\0" in text else re.split(r"\r?\n", text)) if path.strip()]
+def from_standard_input(stream: BinaryIO) -> list[str] | list[Input]:
+    """A design, or paths: one a line, or separated by NUL as `find -print0` writes them."""
+    data = stream.read(files.MAX_FILE_BYTES + 1)
+    files.check_size(len(data), STDIN)
+    if files.first_character(data) == "<":
+        return [Input(STDIN, "", data=data)]
+    text = files.decode(data, STDIN) if files.marked_encoding(data) else os.fsdecode(data)
+    paths = [
+        path for path in (text.split("\0") if "\0" in text else re.split(r"\r?\n", text)) if path.strip()
+    ]
+    if not paths:
+        raise InputError("Standard input is empty. Pipe in a design, or a list of paths.")
+    return paths

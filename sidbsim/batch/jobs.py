@@ -17,6 +17,10 @@ from sidbsim.simulation import simulate
 Point = dict[str, Any]  # the parameters that override the file's
 
 
+def swept_names(points: Sequence[Point]) -> list[str]:
+    return [name for name in points[0] if any(point[name] != points[0][name] for point in points)]
+
+
 class Job(NamedTuple):
     name: str
     source: bytes | Layout | InputError
@@ -32,8 +36,16 @@ class Job(NamedTuple):
 
     def explain(self, error: Exception) -> str:
         """One line that begins with the file's name."""
-        message = "not enough memory. Try --ground or a lower --max-states." if isinstance(error, MemoryError) else str(error)
-        return message if self.name in message else f"{self.name}: {message}"
+        message = (
+            "not enough memory. Try --ground or a lower --max-states."
+            if isinstance(error, MemoryError)
+            else str(error)
+        )
+        return (
+            message
+            if message.startswith(self.name) or f"for {self.name}:" in message
+            else f"{self.name}: {message}"
+        )
 
 
 class Resources(NamedTuple):
@@ -56,14 +68,16 @@ JOB_ERRORS = (SidbsimError, MemoryError)
 
 def read_source(entry: Input) -> bytes | InputError:
     try:
-        return InputError(entry.problem) if entry.problem else files.read_bytes(entry.path)
+        return InputError(entry.problem) if entry.problem else entry.data or files.read_bytes(entry.path)
     except InputError as error:
         return error
 
 
 def make_jobs(entries: Iterable[Input | Layout], points: Sequence[Point]) -> Iterator[Job]:
     for entry in entries:
-        name, source = (entry.file or "layout", entry) if isinstance(entry, Layout) else (entry.path, read_source(entry))
+        name, source = (
+            (entry.file or "layout", entry) if isinstance(entry, Layout) else (entry.path, read_source(entry))
+        )
         for point in points:
             yield Job(name, source, point)
 

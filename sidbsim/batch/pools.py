@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 from sidbsim.errors import SidbsimError
 from sidbsim.running.runner import usable_cores
 
+PROCESSES_FROM_JOBS = 64  # fewer are done before processes have started
+
 
 class Pool(NamedTuple):
     submit: Callable[..., "Future[Any]"]
@@ -23,7 +25,7 @@ class Pool(NamedTuple):
 
 @contextlib.contextmanager
 def open_pool(threads: int | None, scheduler: str | None, processes: bool = False) -> Iterator[Pool]:
-    """Only the command line asks for processes: a library cannot know that its host is safe to fork or import."""
+    """Only the command line asks for processes: a library cannot know that its host is safe to fork."""
     workers = threads or usable_cores()
     if scheduler:
         from sidbsim.running.cluster import connect
@@ -75,12 +77,16 @@ def _processes(workers: int) -> Iterator[Callable[..., "Future[Any]"]]:
     from concurrent.futures import ProcessPoolExecutor
 
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    executor = ProcessPoolExecutor(min(workers, 61) if sys.platform == "win32" else workers, context, _prepare_worker)
+    executor = ProcessPoolExecutor(
+        min(workers, 61) if sys.platform == "win32" else workers, context, _prepare_worker
+    )
     try:
         executor.submit(int).result()  # forks now, before any other thread starts
         yield executor.submit
     except BrokenExecutor:
-        raise SidbsimError("A worker process was killed, perhaps for lack of memory. Continue with --resume.") from None
+        raise SidbsimError(
+            "A worker process was killed, perhaps for lack of memory. Continue with --resume."
+        ) from None
     except BaseException:
         for child in multiprocessing.active_children():
             child.kill()

@@ -20,27 +20,37 @@ CHUNK_JOBS = 48
 CHUNK_S = 0.2
 
 
-def run_jobs(work: Work[T], jobs: Iterable[Numbered], total: int, pool: Pool) -> Iterator[tuple[int, Job, T]]:
-    """Yields in the order in which the jobs finish."""
+def run_jobs(
+    work: Work[T], jobs: Iterable[Numbered], total: int, pool: Pool, tick: Callable[[], None] = lambda: None
+) -> Iterator[tuple[int, Job, T]]:
+    """Yields in the order in which the jobs finish. Calls `tick` now and then while none does."""
     hard: list[Numbered] = []
     chunk_jobs = max(1, min(CHUNK_JOBS, total // (4 * pool.count_workers())))
-    for number, job, outcome in _in_chunks(work, iter(jobs), chunk_jobs, Resources(1, TRIAL_S), pool):
+    for number, job, outcome in _in_chunks(work, iter(jobs), chunk_jobs, Resources(1, TRIAL_S), pool, tick):
         if outcome is None:
             hard.append((number, job))
         else:
             yield number, job, outcome
+    tick()
     hard.sort(key=lambda numbered: numbered[0])
     if len(hard) >= 2 * pool.count_workers() > 2:
-        outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool)
+        outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool, tick)
     else:
-        outcomes = ((number, job, work(job, Resources(pool.threads, None, pool.scheduler))) for number, job in hard)
+        outcomes = (
+            (number, job, work(job, Resources(pool.threads, None, pool.scheduler))) for number, job in hard
+        )
     for number, job, outcome in outcomes:
         assert outcome is not None, "only a trial gives up"
         yield number, job, outcome
 
 
 def _in_chunks(
-    work: Work[T], jobs: Iterator[Numbered], chunk_jobs: int, resources: Resources, pool: Pool
+    work: Work[T],
+    jobs: Iterator[Numbered],
+    chunk_jobs: int,
+    resources: Resources,
+    pool: Pool,
+    tick: Callable[[], None],
 ) -> Iterator[tuple[int, Job, T | None]]:
     running: dict[Future[list[T | None]], list[Numbered]] = {}
     returned: deque[list[Numbered]] = deque()
@@ -50,6 +60,7 @@ def _in_chunks(
                 running[pool.submit(_run_chunk, work, [job for _, job in chunk], resources)] = chunk
         if not running:
             return
+        tick()
         # The time-out lets Ctrl-C through on Windows.
         for future in wait(running, 0.5, FIRST_COMPLETED).done:
             chunk, outcomes = running.pop(future), future.result()

@@ -32,7 +32,9 @@ class _Entry(NamedTuple):
 class StreamOutput:
     def __init__(self, task: Task, path: str | None, resume: bool) -> None:
         self._task, self._path, self._name = task, path, path or "standard output"
-        self._journal_path = path + JOURNAL_SUFFIX if path and (os.path.isfile(path) or not os.path.exists(path)) else None
+        self._journal_path = (
+            path + JOURNAL_SUFFIX if path and (os.path.isfile(path) or not os.path.exists(path)) else None
+        )
         self._earlier: dict[str, tuple[str, _Entry]] = {}  # by fingerprint: the file, and its row
         self._waiting: dict[int, _Entry] = {}
         self._names: set[str] = set()
@@ -50,7 +52,9 @@ class StreamOutput:
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
                 self._take_in_earlier_rows(self._path)
-            self._output: BinaryIO = stack.enter_context(open(self._path, "wb")) if self._path else sys.stdout.buffer
+            self._output: BinaryIO = (
+                stack.enter_context(open(self._path, "wb")) if self._path else sys.stdout.buffer
+            )
             self._output.write(self._task.header())
             self._open_files = stack.pop_all()
         return self
@@ -76,13 +80,17 @@ class StreamOutput:
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         with files.writing(self._name):
-            self._place(number, self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data))
+            self._place(
+                number, self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
+            )
         return row
 
     def _open_journal(self) -> BinaryIO:
         if not self._journal_path:
             return tempfile.TemporaryFile()
-        return open(self._journal_path, "r+b" if self._resume and os.path.exists(self._journal_path) else "w+b")
+        return open(
+            self._journal_path, "r+b" if self._resume and os.path.exists(self._journal_path) else "w+b"
+        )
 
     def _append(self, fingerprint: str | None, name: str, data: bytes) -> _Entry:
         label = json.dumps([fingerprint, name, len(data)]).encode() + b"\n"
@@ -121,17 +129,21 @@ class StreamOutput:
 
     def _rows_in(self, path: str) -> Iterator[tuple[str, str, bytes]]:
         """The finished rows of an output. A job can have several lines of CSV."""
-        header, lines, summary = self._task.header(), [], {}
+        header, lines, summary = self._task.header(), list[bytes](), Record()
         with open(path, "rb") as file:
             for line_number, line in enumerate(file, 1):
-                ours = line.startswith(b'{"') or line == b"{" or (header and (line_number > 1 or header.startswith(line)))
+                ours = (
+                    line.startswith(b'{"')
+                    or line == b"{"
+                    or (header and (line_number > 1 or header.startswith(line)))
+                )
                 if (ours and not line.endswith(b"\n")) or line == header:
                     continue
                 try:
                     current = self._task.recall(line)
                 except ValueError:
                     raise InputError(
-                        f"{path}, line {line_number}: not a row that this command wrote, so it cannot be resumed. "
+                        f"{path}, line {line_number}: not a row of this command, so it cannot be resumed. "
                         "Remove the line, or name another output."
                     ) from None
                 if lines and current.get("fingerprint") != summary["fingerprint"]:

@@ -46,7 +46,7 @@ class Task(ABC):
         summary = {"file": job.name, "error": job.explain(error)}
         if self.format == "csv":
             return Row(csv_table.encode_rows(self.columns, [summary | job.point]), summary)
-        return Row(json_result.encode(summary), summary)
+        return Row(b"" if self.format == "table" else json_result.encode(summary), summary)
 
     def fingerprinted(self, job: Job, settings: bytes) -> Job:
         """The fingerprint changes with anything that could change the job's output."""
@@ -80,7 +80,11 @@ class Task(ABC):
 def _cell_value(column: str, cell: str) -> Any:
     if column in ("ground", "exact", "complete", "truncated", "operational"):
         return cell == "true"
-    if column in ("count", "dots") or column.endswith(("_ev", "_k", "_s")) or column in csv_table.PARAMETER_COLUMNS:
+    if (
+        column in ("count", "dots")
+        or column.endswith(("_ev", "_k", "_s"))
+        or column in csv_table.PARAMETER_COLUMNS
+    ):
         return json.loads(cell)
     return csv_table.from_text(cell)
 
@@ -94,7 +98,9 @@ class RunTask(Task):
     def perform(self, job: Job, options: dict[str, Any]) -> Row:
         result = simulate_job(job, self.potentials, options)
         details = self.details._replace(header=self.own_files, fingerprint=job.fingerprint)
-        return Row(b"" if self.format == "table" else writers.render(result, self.format, details), summarise(result))
+        return Row(
+            b"" if self.format == "table" else writers.render(result, self.format, details), summarise(result)
+        )
 
     def has_one_line_a_job(self) -> bool:
         return self.format != "csv" or self.details.lowest_only

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from sidbsim.batch.inputs import Input
-from sidbsim.batch.jobs import Job, Point
+from sidbsim.batch.jobs import Job, Point, swept_names
 from sidbsim.batch.tasks import Row, Task, summarise
 from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats import files, stored, writers
@@ -18,21 +18,26 @@ def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str
     try:
         top = os.path.commonpath([os.path.abspath(entry.folder) for entry in inputs])
     except ValueError:
-        raise InputError("The inputs lie on different drives, so no one tree mirrors them. Run them apart.") from None
+        raise InputError(
+            "The inputs lie on different drives, so no one tree mirrors them. Run them apart."
+        ) from None
     names = [os.path.relpath(entry.path, top) for entry in inputs]
     uses = collections.Counter(os.path.splitext(name)[0].casefold() for name in names)
-    swept = [key for key in points[0] if any(point[key] != points[0][key] for point in points)]
+    swept = swept_names(points)
     labels = ["".join(f"_{key}={point[key]}" for key in swept) for point in points]
     taken = {os.path.realpath(entry.path).casefold(): f"the input {entry.path}" for entry in inputs}
     paths = []
     for entry, name in zip(inputs, names, strict=True):
         stem = os.path.splitext(name)[0]
         for label in labels:
-            path = os.path.join(folder, (stem if uses[stem.casefold()] == 1 else name) + label + writers.SUFFIXES[format])
+            path = os.path.join(
+                folder, (stem if uses[stem.casefold()] == 1 else name) + label + writers.SUFFIXES[format]
+            )
             key = os.path.realpath(path).casefold()
             if key in taken:
                 raise InputError(
-                    f"The result of {entry.path} would overwrite {taken[key]}. Rename one, or name another folder."
+                    f"The result of {entry.path} would overwrite {taken[key]}. "
+                    "Rename one, or name another folder."
                 )
             taken[key] = f"that of {entry.path}"
             paths.append(path)

@@ -34,10 +34,14 @@ class Branch(TreeSearch):
     def parts(self, trial_ev: float = math.inf) -> list[Part]:
         return [Part(1.0, (self.tree().whole, trial_ev))]
 
-    def expand(self, where: tuple[Subtree, float], ceiling_ev: float) -> Harvest | list[tuple[Subtree, float]]:
+    def expand(
+        self, where: tuple[Subtree, float], ceiling_ev: float
+    ) -> Harvest | list[tuple[Subtree, float]]:
         subtree, trial_ev = where
         # To count all states, even those that will not be kept must be met.
-        found, halves = self.tree().expand(subtree, math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev))
+        found, halves = self.tree().expand(
+            subtree, math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
+        )
         return [(half, trial_ev) for half in halves] or self.unpack(*found)
 
     def conduct(self, runner: Runner) -> None:
@@ -56,7 +60,7 @@ class Branch(TreeSearch):
             self._raise_ceiling_until_proved(runner, bound_ev)
 
     def _raise_ceiling_until_proved(self, runner: Runner, bound_ev: float) -> None:
-        """A round finds every state below its trial ceiling. A low one strikes out most states of most regions."""
+        """A round finds every state below its trial ceiling. A low one strikes out most regional states."""
         highest_ev = float(self.problem.couplings.sum() / 2 + np.abs(self.problem.external).sum())
         trial_ev, step_ev, last_round_s = bound_ev - FIRST_STEP_EV / 2, FIRST_STEP_EV, SHORT_ROUND_S
         while trial_ev < min(runner.ceiling_ev, highest_ev):

@@ -12,7 +12,7 @@ from sidbsim.physics import Floats
 
 def all_configurations(radices: Sequence[int]) -> Floats:
     """One row for each way to charge dots with these numbers of states."""
-    return np.indices(radices).reshape(len(radices), math.prod(radices)).T - 1.0
+    return np.indices(radices, np.float64).reshape(len(radices), math.prod(radices)).T - 1
 
 
 def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
@@ -39,5 +39,5 @@ class Enumeration(TreeSearch):
     def expand(self, where: bytes, ceiling_ev: float) -> Harvest | list[bytes]:
         harvest = None
         if len(where) >= self.block_prefix_length:
-            harvest = self.enumerate_block(np.frombuffer(where, np.int8) - 1.0, ceiling_ev)
+            harvest = self.enumerate_block(np.frombuffer(where, np.int8).astype(np.float64) - 1, ceiling_ev)
         return harvest or [where + bytes([digit]) for digit in range(self.prefix_radices[len(where)])]

@@ -23,7 +23,9 @@ class ExGS(Enumeration):
         block = np.empty((len(self._endings), self.problem.size), order="F")
         block[:, : len(prefix)] = prefix
         block[:, len(prefix) :] = self._endings
-        charges, energies = physics.keep_valid(self.problem, block, physics.local_potentials(self.problem, block))
+        charges, energies = physics.keep_valid(
+            self.problem, block, physics.local_potentials(self.problem, block)
+        )
         return Harvest(charges, energies, len(energies))
 
     def describe_work(self) -> str:

@@ -27,9 +27,15 @@ class Heuristic(Search):
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
         runs = parts[-1].where
-        charges, energies, total, done = self.run((self.request.seed, runs.start, runs.stop, seconds), ceiling_ev)
+        charges, energies, total, done = self.run(
+            (self.request.seed, runs.start, runs.stop, seconds), ceiling_ev
+        )
         middle = (done + runs.stop) // 2 if len(parts) < 4 else done
-        halves = [Part(len(half) / self.runs, half) for half in (range(middle, runs.stop), range(done, middle)) if half]
+        halves = [
+            Part(len(half) / self.runs, half)
+            for half in (range(middle, runs.stop), range(done, middle))
+            if half
+        ]
         return self.unpack(charges, energies, total)._replace(
             remaining=parts[:-1] + halves, share_done=(done - runs.start) / self.runs
         )

@@ -101,7 +101,9 @@ class NumpyQuickExact(QuickExact):
     def __init__(self, problem: Problem, request: Request) -> None:
         super().__init__(problem, request)
         tabled = self.free[self.dependent :][: self.tabled]
-        self._table_charges = np.zeros((math.prod(self.radices[tabled].tolist()), problem.size), order="F")
+        self._table_charges: Floats = np.zeros(
+            (math.prod(self.radices[tabled].tolist()), problem.size), order="F"
+        )
         self._table_charges[:, tabled] = all_configurations(self.radices[tabled].tolist()) + 1
         self._table_potentials = np.asfortranarray(self._table_charges @ problem.couplings)
 
@@ -117,7 +119,7 @@ class NumpyQuickExact(QuickExact):
         return merge(harvests)
 
     def _scan_table(self, charges: physics.Charges, potentials: Floats) -> Iterator[Harvest]:
-        block = self._table_charges + charges, self._table_potentials + potentials
+        block: tuple[Floats, Floats] = self._table_charges + charges, self._table_potentials + potentials
         for candidates in self._with_dependent_dot(*block) if self.dependent else [block]:
             valid, energies = physics.keep_valid(self.problem, *candidates)
             yield Harvest(valid, energies, len(energies))
@@ -126,7 +128,9 @@ class NumpyQuickExact(QuickExact):
         """Within the tolerance of a threshold, the dependent dot takes both charges."""
         dot = self.free[0]
         for step in range(self.radices[dot]):
-            follows = physics.population_stable(self.problem.limits, charges[:, dot] + step, potentials[:, dot])
+            follows = physics.population_stable(
+                self.problem.limits, charges[:, dot] + step, potentials[:, dot]
+            )
             settled = charges[follows]
             settled[:, dot] += step
             yield settled, potentials[follows] + step * self.problem.couplings[dot]

@@ -1,4 +1,4 @@
-"""The branch engine's tree of tilings (native/regions.h): making its nodes, and keeping them within memory."""
+"""The branch engine's tree of tilings (native/regions.h): its nodes, kept within a bound on memory."""
 
 import itertools
 import math
@@ -68,7 +68,9 @@ class TilingTree:
         if not node:
             return found, []
         steps = node.likelier_step ^ 1, node.likelier_step
-        return found, [Subtree(_narrowed(subtree.within, node.split_dot, step), self._keep(node)) for step in steps]
+        return found, [
+            Subtree(_narrowed(subtree.within, node.split_dot, step), self._keep(node)) for step in steps
+        ]
 
     def _keep(self, node: _Node) -> int:
         with self._lock:

@@ -16,7 +16,9 @@ class SimAnneal(Heuristic):
     def __init__(self, problem: Problem, request: Request) -> None:
         super().__init__(problem, request, RUNS)
         self._count = min(NEIGHBOURS, problem.size)
-        self._neighbours = np.array([np.argsort(-row, kind="stable")[: self._count] for row in problem.couplings], np.int32)
+        self._neighbours = np.array(
+            [np.argsort(-row, kind="stable")[: self._count] for row in problem.couplings], np.int32
+        )
 
     def run(self, runs: tuple[int, int, int, float], ceiling_ev: float) -> tuple[bytes, bytes, int, int]:
         return core.simanneal(self.problem, self._neighbours, self._count, CYCLES, runs, ceiling_ev)

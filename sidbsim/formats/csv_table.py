@@ -13,7 +13,7 @@ RESULT_COLUMNS = (
     *("engine", "exact", "complete", "truncated", "scope", *PARAMETER_COLUMNS),
     *("simulate_s", "warnings", "error", "fingerprint"),
 )
-_USERS_TEXT = ("file", "error", "warnings", "engine")
+_USERS_TEXT = ("file", "error", "warnings", "engine", "group")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 
 
@@ -45,7 +45,9 @@ def _cell(column: str, value: object) -> object:
     return value
 
 
-def result_rows(result: Result, temperature_k: float | None, lowest_only: bool, extra: Record) -> list[Record]:
+def result_rows(
+    result: Result, temperature_k: float | None, lowest_only: bool, extra: Record
+) -> list[Record]:
     """A row for each state. A result without any still gets one, with no charges."""
     ground = result.ground.tolist()
     common = {
@@ -54,11 +56,18 @@ def result_rows(result: Result, temperature_k: float | None, lowest_only: bool, 
         "dots": len(result.layout),
         "simulate_s": round(result.timing_s.get("simulate", 0), 6),
         "warnings": " ".join(result.warnings),
-        **{key: getattr(result, key) for key in ("count", "engine", "exact", "complete", "truncated", "scope")},
+        **{
+            key: getattr(result, key)
+            for key in ("count", "engine", "exact", "complete", "truncated", "scope")
+        },
         **vars(result.parameters),
         **extra,
     }
-    probabilities = [None] * len(ground) if temperature_k is None else result.probabilities(temperature_k).tolist()
+    probabilities = (
+        [None] * len(ground) if temperature_k is None else result.probabilities(temperature_k).tolist()
+    )
     states = list(zip(result.configurations, result.energies.tolist(), ground, probabilities, strict=True))
     keys = ("charges", "energy_ev", "ground", "probability")
-    return [common | dict(zip(keys, state, strict=True)) for state in states[: 1 if lowest_only else None]] or [common]
+    return [
+        common | dict(zip(keys, state, strict=True)) for state in states[: 1 if lowest_only else None]
+    ] or [common]

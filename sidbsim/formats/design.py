@@ -28,7 +28,15 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
     for kind, name in names.items():
         layer = add(properties, "layer_prop")
         role = "Overlay" if kind == "Misc" else "Design"
-        fields = {"name": name, "type": kind, "role": role, "zoffset": 0, "zheight": 0, "visible": 1, "active": 0}
+        fields = {
+            "name": name,
+            "type": kind,
+            "role": role,
+            "zoffset": 0,
+            "zheight": 0,
+            "visible": 1,
+            "active": 0,
+        }
         for field, value in fields.items():
             add(layer, field, value)
     _add_lattice(properties[0], layout)
@@ -76,5 +84,7 @@ def with_result(result: Result, extra: dict[str, object]) -> bytes:
     root.append(section)
     data = serialise(root).replace(b"\n", document.newline.encode())
     if len(data) > files.MAX_FILE_BYTES or data.count(b"<") > MAX_TAGS:
-        raise InputError(f"{document.name}: with {len(result.energies):,} states it would be too large to read. Use --top.")
+        raise InputError(
+            f"{document.name}: with {len(result.energies):,} states it would be too large to read. Use --top."
+        )
     return data

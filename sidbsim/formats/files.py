@@ -31,14 +31,18 @@ def read_bytes(path: PathLike) -> bytes:
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"{os.fspath(path)}: cannot be read ({getattr(error, 'strerror', error)}).") from None
+        raise InputError(
+            f"{os.fspath(path)}: cannot be read ({getattr(error, 'strerror', error)})."
+        ) from None
     check_size(len(data), path)
     return data
 
 
 def check_size(size_bytes: int, path: PathLike) -> None:
     if size_bytes > MAX_FILE_BYTES:
-        raise InputError(f"{os.fspath(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MB for one file.")
+        raise InputError(
+            f"{os.fspath(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MB for one file."
+        )
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -49,6 +53,11 @@ def marked_encoding(data: bytes) -> str | None:
     if len(data) >= 4 and data[:4].count(0) == 2 and data[0] != data[1]:
         return "utf-16-le" if data[0] else "utf-16-be"
     return None
+
+
+def first_character(data: bytes) -> str:
+    """The first that is not blank, in any encoding: it tells XML from JSON."""
+    return data[:4096].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()[:1]
 
 
 def decode(data: bytes, name: str) -> str:
@@ -117,5 +126,7 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> No
 def replace_unchanged(path: PathLike, original: bytes, data: bytes) -> None:
     """Write a design back, unless someone saved it during the simulation."""
     if read_bytes(path) != original:
-        raise SidbsimError(f"{os.fspath(path)}: changed during the simulation, so it was left alone. Run again.")
+        raise SidbsimError(
+            f"{os.fspath(path)}: changed during the simulation, so it was left alone. Run again."
+        )
     write_atomically(path, data)

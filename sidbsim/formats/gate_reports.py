@@ -14,8 +14,26 @@ if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain
 
 REPORT_COLUMNS = (
-    *("file", "operational", "complete", "outputs", "function", "expected", "reason", "critical_temperature_k"),
-    *("gap_ev", "dots", *csv_table.PARAMETER_COLUMNS, "encoding", "simulate_s", "warnings", "error", "fingerprint"),
+    *(
+        "file",
+        "operational",
+        "complete",
+        "outputs",
+        "function",
+        "expected",
+        "reason",
+        "critical_temperature_k",
+    ),
+    *(
+        "gap_ev",
+        "dots",
+        *csv_table.PARAMETER_COLUMNS,
+        "encoding",
+        "simulate_s",
+        "warnings",
+        "error",
+        "fingerprint",
+    ),
 )
 NOT_SIMULATED = "not simulated"
 _FICTION_AXES = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
@@ -60,7 +78,9 @@ def report_record(report: "GateReport") -> Record:
 
 
 def report_row(record: Record) -> Record:
-    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record} | record["parameters"]
+    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record} | record[
+        "parameters"
+    ]
     return row | {
         "outputs": ",".join(record["outputs"]),
         "expected": ",".join(record["expected"] or ()),
@@ -73,7 +93,9 @@ def report_row(record: Record) -> Record:
 def render_report(record: Record, format: str, header: bool) -> bytes:
     if format != "csv":
         return json_result.encode(record)
-    return csv_table.encode_lines([REPORT_COLUMNS] * header) + csv_table.encode_rows(REPORT_COLUMNS, [report_row(record)])
+    return csv_table.encode_lines([REPORT_COLUMNS] * header) + csv_table.encode_rows(
+        REPORT_COLUMNS, [report_row(record)]
+    )
 
 
 def render_domain(domain: "Domain", format: str) -> bytes:
@@ -86,7 +108,9 @@ def render_domain(domain: "Domain", format: str) -> bytes:
             "simulated_points": int(domain.simulated.sum()),
             "operational_points": int(domain.operational.sum()),
             "operational": _known(domain, domain.operational, None).tolist(),
-            "critical_temperature_k": None if temperatures_k is None else _known(domain, temperatures_k, None).tolist(),
+            "critical_temperature_k": None
+            if temperatures_k is None
+            else _known(domain, temperatures_k, None).tolist(),
             "warnings": list(domain.layout.warnings),
         }
         return json_result.encode(record)

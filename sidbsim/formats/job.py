@@ -24,7 +24,12 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
     add(manifest, "name", "_".join([xml_safe(name), *(flaw for flaw, present in flaws.items() if present)]))
     add(manifest, "state", "FinishedNormally")
     step = add(add(manifest, "job_steps"), "job_step")
-    for tag, text in (("placement", 0), ("step_dir", STEP), ("problem_path", PROBLEM), ("result_path", RESULT)):
+    for tag, text in (
+        ("placement", 0),
+        ("step_dir", STEP),
+        ("problem_path", PROBLEM),
+        ("result_path", RESULT),
+    ):
         add(step, tag, text)
     etree.indent(manifest)
     packed = io.BytesIO()

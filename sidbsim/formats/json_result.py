@@ -89,13 +89,17 @@ def from_record(record: Any, name: str) -> Result:
         if "error" in record:
             raise InputError(f"holds no result, only an error: {record['error']}")
         if record["schema"] != SCHEMA:
-            raise InputError(f"has schema {record['schema']!r}, but this sidbsim reads {SCHEMA}. Upgrade sidbsim.")
+            raise InputError(
+                f"has schema {record['schema']!r}, but this sidbsim reads {SCHEMA}. Upgrade sidbsim."
+            )
         return _result(record)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{name}: not a result of `sidbsim run` ({cause}). Simulate the design again.") from None
+        raise InputError(
+            f"{name}: not a result of `sidbsim run` ({cause}). Simulate the design again."
+        ) from None
 
 
 def _known(kind: Any, fields: Record) -> Any:
@@ -110,7 +114,9 @@ def _result(record: Record) -> Result:
         sites,
         *([_known(Lattice, record["lattice"])] if "lattice" in record else []),
         defects=[_known(Defect, defect) for defect in record.get("defects", ())],
-        local_potentials=[dot["external_potential_v"] for dot in dots] if dots and "external_potential_v" in dots[0] else None,
+        local_potentials=[dot["external_potential_v"] for dot in dots]
+        if dots and "external_potential_v" in dots[0]
+        else None,
         parameters=parameters,
         file=record["file"] and str(record["file"]),
     )

@@ -38,5 +38,7 @@ def load_potentials(path: str, step: int = 0) -> Potentials:
         raise InputError(f"{path}: step {step} is not a list. {expected}")
     for index, value in enumerate(steps[step]):
         if not isinstance(value, float) or not math.isfinite(value):
-            raise InputError(f"{path}: potential {index} of step {step} is {value!r:.40}, not a finite number. {expected}")
+            raise InputError(
+                f"{path}: potential {index} of step {step} is {value!r:.40}, not a finite number. {expected}"
+            )
     return Potentials(path, steps[step])

@@ -87,16 +87,23 @@ def _read_foreign(document: Document, section: Element, states: list[Element]) -
         engine=engine,
         exact=any(name in engine.lower() for name in _EXACT_ELSEWHERE),
         scope="top",
-        warnings=("This result is another program's. Parameters that it does not state are shown as defaults.",),
+        warnings=(
+            "This result is another program's. Parameters that it does not state are shown as defaults.",
+        ),
     )
 
 
 def _foreign_layout(document: Document, section: Element) -> tuple[Layout, list[Site]]:
-    places = [(document.number(dot, "x"), document.number(dot, "y")) for dot in section.iterfind("{*}physloc/{*}dbdot")]
+    places = [
+        (document.number(dot, "x"), document.number(dot, "y"))
+        for dot in section.iterfind("{*}physloc/{*}dbdot")
+    ]
     for lattice in (SI_100, SI_111):
         with document.at(section):
             sites = [lattice.nearest_site(*place) for place in places]
             misses = map(math.dist, places, map(lattice.position_angstrom, sites))
             if all(miss < _ON_SITE_ANGSTROM for miss in misses):
                 return Layout(sites, lattice, file=document.name), sites
-    raise document.error(section, "the result's dots lie on neither Si(100) nor Si(111). Simulate the design instead.")
+    raise document.error(
+        section, "the result's dots lie on neither Si(100) nor Si(111). Simulate the design instead."
+    )

@@ -13,7 +13,12 @@ from sidbsim.layout import MAX_DOTS, Defect, Layout
 
 TAGS = ("input", "output", "logic")
 OFF_LATTICE_ANGSTROM = 0.5
-_UNMODELLED = {"electrode": "electrodes", "electrode_poly": "electrodes", "afmarea": "AFM areas", "afmpath": "AFM paths"}
+_UNMODELLED = {
+    "electrode": "electrodes",
+    "electrode_poly": "electrodes",
+    "afmarea": "AFM areas",
+    "afmpath": "AFM paths",
+}
 
 
 def load(path: files.PathLike) -> Layout:
@@ -36,11 +41,15 @@ def read_layout(document: Document) -> Layout:
     if root.find("{*}design") is None:
         if root.find("{*}elec_dist") is not None:
             raise document.error(root, "this is a result file, not a design. Open it with `sidbsim show`.")
-        raise document.error(root, f"not a SiQAD design, as <{local_name(root)}> holds no <design>. Give a .sqd file.")
+        raise document.error(
+            root, f"not a SiQAD design, as <{local_name(root)}> holds no <design>. Give a .sqd file."
+        )
     lattice = _lattice(document)
     dots = list(_dots_in_siqad_order(document))
     if len(dots) > MAX_DOTS:
-        raise InputError(f"{document.name}: has {len(dots):,} dots; the limit is {MAX_DOTS:,}. Split the design.")
+        raise InputError(
+            f"{document.name}: has {len(dots):,} dots; the limit is {MAX_DOTS:,}. Split the design."
+        )
     sites: list[Site] = []
     tags: dict[Site, str] = {}
     for dot in dots:
@@ -49,13 +58,21 @@ def read_layout(document: Document) -> Layout:
         if tag in TAGS:
             tags[site] = tag
     defects = [
-        defect for element in root.iterfind("{*}design//{*}defect") for defect in _defects(document, element, lattice)
+        defect
+        for element in root.iterfind("{*}design//{*}defect")
+        for defect in _defects(document, element, lattice)
     ]
     parameters = sim_params.read(document, root)
     warnings = [*document.warnings, *_what_is_left_out(document, dots)]
     with document.at(root):
         return Layout(
-            sites, lattice, defects=defects, tags=tags, parameters=parameters, file=document.name, warnings=warnings
+            sites,
+            lattice,
+            defects=defects,
+            tags=tags,
+            parameters=parameters,
+            file=document.name,
+            warnings=warnings,
         )
 
 
@@ -102,13 +119,19 @@ def _dots_in_siqad_order(document: Document) -> Iterator[Element]:
     while groups:
         group, depth = groups.pop()
         if depth > MAX_DEPTH:
-            raise document.error(group, f"groups are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup some.")
+            raise document.error(
+                group, f"groups are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup some."
+            )
         yield from group.iterchildren("{*}dbdot")
         groups += [(inner, depth + 1) for inner in group.iterchildren("{*}aggregate", reversed=True)]
 
 
 def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
-    coordinates = document.integer(latcoord, "n"), document.integer(latcoord, "m"), document.integer(latcoord, "l")
+    coordinates = (
+        document.integer(latcoord, "n"),
+        document.integer(latcoord, "m"),
+        document.integer(latcoord, "l"),
+    )
     try:
         return lattice.site(coordinates)
     except InputError as error:
@@ -135,22 +158,33 @@ def _dot(document: Document, dot: Element, lattice: Lattice) -> tuple[Site, str]
     place = document.number(physloc, "x"), document.number(physloc, "y")
     with document.at(physloc):
         site = lattice.nearest_site(*place)
-    if math.dist(place, lattice.position_angstrom(site)) > OFF_LATTICE_ANGSTROM and len(document.warnings) < 10:
-        document.warnings.append(f"The dot on line {dot.sourceline} lies off the lattice, and was moved to {site}.")
+    if (
+        math.dist(place, lattice.position_angstrom(site)) > OFF_LATTICE_ANGSTROM
+        and len(document.warnings) < 10
+    ):
+        document.warnings.append(
+            f"The dot on line {dot.sourceline} lies off the lattice, and was moved to {site}."
+        )
     return site, tag
 
 
 def _defects(document: Document, element: Element, lattice: Lattice) -> Iterator[Defect]:
     coulomb = element.find("{*}coulomb")
     charge = 0.0 if coulomb is None else document.number(coulomb, "charge")
-    screening = [document.number(coulomb, name) for name in ("eps_r", "lambda_tf") if charge and coulomb is not None]
+    screening = [
+        document.number(coulomb, name) for name in ("eps_r", "lambda_tf") if charge and coulomb is not None
+    ]
     for (x, y), z in _defect_places_angstrom(document, element, lattice):
         with document.at(element if coulomb is None else coulomb):
-            defect = Defect(x / ANGSTROM_PER_NM, y / ANGSTROM_PER_NM, charge, *screening, z_nm=z / ANGSTROM_PER_NM)  # type: ignore[misc]
+            defect = Defect(
+                x / ANGSTROM_PER_NM, y / ANGSTROM_PER_NM, charge, *screening, z_nm=z / ANGSTROM_PER_NM
+            )  # type: ignore[misc]
         yield defect
 
 
-def _defect_places_angstrom(document: Document, element: Element, lattice: Lattice) -> list[tuple[Vector, float]]:
+def _defect_places_angstrom(
+    document: Document, element: Element, lattice: Lattice
+) -> list[tuple[Vector, float]]:
     if covered := element.findall("{*}incl_coords/{*}latcoord"):  # fiction's dialect
         return [(lattice.position_angstrom(_site(document, latcoord, lattice)), 0.0) for latcoord in covered]
     latcoord, latdim, physloc = (element.find("{*}" + name) for name in ("latcoord", "latdim", "physloc"))
@@ -163,21 +197,25 @@ def _defect_places_angstrom(document: Document, element: Element, lattice: Latti
         return [(((x1 + x2) / 2, (y1 + y2) / 2), 0.0)]
     if physloc is None:
         raise document.error(element, "<defect> has no position. Give it a <latcoord>, or remove it.")
-    return [((document.number(physloc, "x"), document.number(physloc, "y")), document.number(physloc, "z", 0.0))]
+    return [
+        ((document.number(physloc, "x"), document.number(physloc, "y")), document.number(physloc, "z", 0.0))
+    ]
 
 
 def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:
     root = document.root
-    for things in sorted({_UNMODELLED[local_name(e)] for e in root.iter(*("{*}" + tag for tag in _UNMODELLED))}):
+    for things in sorted(
+        {_UNMODELLED[local_name(e)] for e in root.iter(*("{*}" + tag for tag in _UNMODELLED))}
+    ):
         yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
     read = set(dots)
     strays = [dot for dot in root.iter("{*}dbdot") if dot not in read and not _is_stored_result(dot)]
     if strays:
-        yield f"{len(strays)} dots outside any DB layer are not simulated; the first is on line {strays[0].sourceline}."
+        yield f"{len(strays)} dots outside any DB layer are not simulated (line {strays[0].sourceline} on)."
     surfaces = [layer for layer in _layer_properties(document) if text_of(layer.find("{*}type")) == "DB"]
     offsets = [offset for layer in surfaces for offset in layer.iterfind("{*}zoffset")]
     if len(offsets) > 1 and len({document.number(offset) for offset in offsets}) > 1:
-        yield "The DB layers have different heights (zoffset), which is not modelled: all dots lie in one plane."
+        yield "The DB layers differ in height (zoffset), which is not modelled: all dots lie in one plane."
 
 
 def _is_stored_result(dot: Element) -> bool:

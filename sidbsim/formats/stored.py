@@ -32,7 +32,7 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | InputError]:
         from sidbsim.formats import job
 
         data = job.result_bytes(data, name)
-    if data[:256].decode(files.marked_encoding(data) or "latin-1", "ignore").lstrip().startswith("{"):
+    if files.first_character(data) == "{":
         yield from _read_json(files.decode(data, name), name)
         return
     document = Document(data, name)
@@ -72,9 +72,13 @@ def _compared(result: Result, design: Layout) -> Result:
         changes.append("defects")
     if not changes:
         return result
-    warning = f"The stored result is stale: the design's {' and '.join(changes)} have changed since. Run it again."
+    warning = (
+        f"The stored result is stale: the design's {' and '.join(changes)} have changed since. Run it again."
+    )
     return dataclasses.replace(result, warnings=(warning, *result.warnings))
 
 
 def _charged_defects(layout: Layout) -> list[list[float]]:
-    return sorted([round(value, 9) for value in vars(defect).values()] for defect in layout.defects if defect.charge)
+    return sorted(
+        [round(value, 9) for value in vars(defect).values()] for defect in layout.defects if defect.charge
+    )

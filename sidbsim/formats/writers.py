@@ -8,7 +8,14 @@ from sidbsim.errors import InputError
 from sidbsim.formats import files, json_result
 from sidbsim.result import Result
 
-SUFFIXES = {"json": ".json", "jsonl": ".jsonl", "csv": ".csv", "sqd": ".sqd", "sim-out": ".xml", "job": ".sqjx.zip"}
+SUFFIXES = {
+    "json": ".json",
+    "jsonl": ".jsonl",
+    "csv": ".csv",
+    "sqd": ".sqd",
+    "sim-out": ".xml",
+    "job": ".sqjx.zip",
+}
 _OTHER_SUFFIXES = {".qad": "sqd", ".zip": "job", ".ndjson": "jsonl", ".txt": "table"}
 
 
@@ -27,7 +34,8 @@ def format_of(path: files.PathLike) -> str:
     known = {suffix: name for name, suffix in SUFFIXES.items()} | _OTHER_SUFFIXES
     if suffix not in known:
         raise InputError(
-            f"{os.fspath(path)}: its suffix names no format. Use {', '.join(SUFFIXES.values())}, or give --format."
+            f"{os.fspath(path)}: its suffix names no format. "
+            f"Use {', '.join(SUFFIXES.values())}, or give --format."
         )
     return known[suffix]
 
@@ -36,7 +44,9 @@ def render(result: Result, format: str, details: Details) -> bytes:
     checks.one_of("format", format, tuple(SUFFIXES))
     extra: dict[str, object] = {"fingerprint": details.fingerprint} if details.fingerprint else {}
     if format in ("json", "jsonl"):
-        return json_result.encode(json_result.to_record(result, details.temperature_k, details.potentials_of) | extra)
+        return json_result.encode(
+            json_result.to_record(result, details.temperature_k, details.potentials_of) | extra
+        )
     if format == "csv":
         from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_lines, encode_rows, result_rows
 

@@ -80,7 +80,8 @@ class Document:
                 if b"<a>".decode(attempt) == "<a>":  # a declared UTF-16 is a leftover if the file is not
                     return data.decode(attempt)
         self.warnings.append(
-            f"The file is not valid {encoding}, so it was read as Windows-1252. Only accents in names can be affected."
+            f"The file is not valid {encoding}, so it was read as Windows-1252. "
+            "Only accents in names can be affected."
         )
         try:
             return data.decode("cp1252")
@@ -96,7 +97,9 @@ class Document:
         if text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS:
             raise InputError(f"{self.name}: more than the limit of {MAX_TAGS:,} XML tags. Split the design.")
         if "<!ENTITY" in text and "<!ENTITY" in _COMMENT.sub("", text):
-            raise InputError(f"{self.name}: declares XML entities, which are never resolved. Remove the <!DOCTYPE>.")
+            raise InputError(
+                f"{self.name}: declares XML entities, which are never resolved. Remove the <!DOCTYPE>."
+            )
 
     def _parse(self, text: str) -> Element:
         try:
@@ -108,14 +111,21 @@ class Document:
             with contextlib.suppress(etree.XMLSyntaxError):
                 root = _parse(f"{before}</layer>{end_tag}{after}")
                 _lift_swallowed_layers(root)
-                self.warnings.append("A </layer> is missing, as in files from older fiction. All dots were read.")
+                self.warnings.append(
+                    "A </layer> is missing, as in files from older fiction. All dots were read."
+                )
                 return root
         raise InputError(f"{self.name}, line {failure.lineno}: {_explain(failure, text)}")
 
 
 def _parse(text: str) -> Element:
     parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities=False, no_network=True, load_dtd=False, huge_tree=True, strip_cdata=False
+        encoding="utf-8",
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        huge_tree=True,
+        strip_cdata=False,
     )
     return etree.fromstring(text.encode(errors="replace"), parser)
 
@@ -137,7 +147,11 @@ def _explain(failure: etree.XMLSyntaxError, text: str) -> str:
 
 def _quote(element: Element, attribute: str | None, text: str) -> str:
     shown = text if len(text) <= 40 else text[:40] + "..."
-    return f'<{local_name(element)}> has {attribute}="{shown}"' if attribute else f'<{local_name(element)}> is "{shown}"'
+    return (
+        f'<{local_name(element)}> has {attribute}="{shown}"'
+        if attribute
+        else f'<{local_name(element)}> is "{shown}"'
+    )
 
 
 def local_name(element: Element) -> str:

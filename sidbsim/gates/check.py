@@ -15,6 +15,7 @@ from sidbsim.gates.truth_tables import expected_table, name_of
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.result import Result
+from sidbsim.running.forecast import Progress
 from sidbsim.simulation import simulate
 
 FAILURES = {
@@ -28,7 +29,7 @@ FAILURES = {
 
 @dataclass(frozen=True, kw_only=True)
 class PatternReport:
-    """One input pattern. `failure` is None or a key of FAILURES; "?" marks an output that holds no one value."""
+    """One input pattern. `failure` is None or a key of FAILURES; "?" marks an output with no one value."""
 
     inputs: str
     outputs: str
@@ -90,6 +91,7 @@ def check_gate(
     timeout: float | None = None,
     force: bool = False,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> GateReport:
     """Apply every input pattern to a gate and simulate it exactly.
 
@@ -111,7 +113,9 @@ def check_gate(
     pins = find_pins(layout, input_pins, output_pins)
     expected = None if expect is None else expected_table(expect, len(pins.inputs), len(pins.outputs))
     options: dict[str, Any] = {"ground": not temperature, "force": force, "scheduler": scheduler}
-    reports = []
+    reports: list[PatternReport] = []
+    if progress:
+        options["progress"] = lambda share: progress((len(reports) + (share or 0)) / 2 ** len(pins.inputs))
     for pattern in all_patterns(layout, pins, encoding):
         left_s = deadline_s and max(deadline_s - time.perf_counter(), 1e-9)
         result = simulate(pattern.layout, parameters, engine, threads, timeout=left_s, **options)
@@ -120,11 +124,15 @@ def check_gate(
     outputs = tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
     failed = next((report for report in reports if report.failure), None)
     complete = all(report.result.complete for report in reports)
-    temperatures = [report.critical_temperature_k for report in reports if report.critical_temperature_k is not None]
+    temperatures = [
+        report.critical_temperature_k for report in reports if report.critical_temperature_k is not None
+    ]
     measured = len(temperatures) == len(reports)
     warnings = list(layout.warnings)
     if any(report.result.truncated for report in reports):
-        warnings.append("There are too many valid states to keep, so the critical temperature was not computed.")
+        warnings.append(
+            "There are too many valid states to keep, so the critical temperature was not computed."
+        )
     return GateReport(
         layout=layout,
         parameters=parameters,
@@ -134,7 +142,7 @@ def check_gate(
         operational=False if failed else complete or None,
         complete=complete,
         outputs=outputs,
-        function=name_of(outputs, len(pins.inputs)),
+        function=name_of(outputs),
         expected=expected,
         reason=_reason(failed) if failed else None,
         critical_temperature_k=min(temperatures) if measured else None,

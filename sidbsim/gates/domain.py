@@ -26,8 +26,12 @@ from sidbsim.parameters import Parameters, value_range
 from sidbsim.physics import Flags, Floats
 from sidbsim.simulation import check_options
 
-AXES = ("eps_r", "lambda_tf", "mu")
-DEFAULT_VALUES = tuple(value_range(1, 10, 0.1))
+DEFAULT_AXES = {
+    "eps_r": value_range(1, 10, 0.1),
+    "lambda_tf": value_range(1, 10, 0.1),
+    "mu": value_range(-0.5, -0.1, 0.01),
+}
+AXES = tuple(DEFAULT_AXES)
 METHODS = ("grid", "random", "flood")
 MAX_POINTS = 5_000_000
 
@@ -93,14 +97,22 @@ def operational_domain(
     check_options(threads=threads, timeout=timeout, seed=seed)
     native.warn_if_missing()
     parameters = gate_parameters(layout, parameters)
-    values = _checked_axes(axes or dict.fromkeys(AXES[:2], DEFAULT_VALUES), parameters)
+    values = _checked_axes(axes or {name: DEFAULT_AXES[name] for name in AXES[:2]}, parameters)
     pins = find_pins(layout, input_pins, output_pins)
     if expect is None:
         report = check_gate(
-            layout, None, parameters, encoding=encoding, input_pins=input_pins, output_pins=output_pins, temperature=False
+            layout,
+            None,
+            parameters,
+            encoding=encoding,
+            input_pins=input_pins,
+            output_pins=output_pins,
+            temperature=False,
         )
         if not report.operational:
-            raise InputError(f"The gate computes no function at the given parameters ({report.reason}). Give --expect.")
+            raise InputError(
+                f"The gate computes no function at the given parameters ({report.reason}). Give --expect."
+            )
         expect = report.outputs
     table = expected_table(expect, len(pins.inputs), len(pins.outputs))
     patterns = [(p, "".join(bits[p.number] for bits in table)) for p in all_patterns(layout, pins, encoding)]
@@ -128,7 +140,9 @@ def _checked_axes(axes: Mapping[str, Sequence[float]], parameters: Parameters) -
         raise InputError(f"A domain needs two or three of the axes {', '.join(AXES)}, not {', '.join(axes)}.")
     points = math.prod(len(values) for values in axes.values())
     if not 0 < points <= MAX_POINTS:
-        raise InputError(f"The grid has {points:,} points; it may have 1 to {MAX_POINTS:,}. Change the steps.")
+        raise InputError(
+            f"The grid has {points:,} points; it may have 1 to {MAX_POINTS:,}. Change the steps."
+        )
     for name, values in axes.items():
         for value in values:
             dataclasses.replace(parameters, **{name: value})  # type: ignore[arg-type]
@@ -169,11 +183,13 @@ class _Survey:
         offsets = np.array(list(itertools.product((-1, 0, 1), repeat=len(self.shape))))
         around = (places[:, None, :] + offsets.T[:, :, None]).reshape(len(self.shape), -1)
         neighbours = np.unique(np.ravel_multi_index(tuple(around), self.shape, mode="clip"))
-        return neighbours[~self.simulated[neighbours]]
+        return np.compress(~self.simulated[neighbours], neighbours)
 
     def _points(self, indices: NDArray[np.intp]) -> Floats:
         points = np.tile([getattr(self._judge.parameters, name) for name in AXES], (len(indices), 1))
-        for (name, values), places in zip(self._axes.items(), np.unravel_index(indices, self.shape), strict=True):
+        for (name, values), places in zip(
+            self._axes.items(), np.unravel_index(indices, self.shape), strict=True
+        ):
             points[:, AXES.index(name)] = values[places]
         return points
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.gates.pins import Bit, Pins
+from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags
 
@@ -15,7 +16,7 @@ class Pattern:
     def __init__(self, gate: Layout, pins: Pins, number: int, encoding: str) -> None:
         self.number = number
         self.inputs = format(number, f"0{len(pins.inputs)}b")
-        gone = []
+        gone: list[Site | None] = []
         for pin, bit in zip(pins.inputs, self.inputs, strict=True):
             gone += [pin.far] if bit == "1" else [pin.near] if encoding == "distance" else [pin.near, pin.far]
         self.layout = gate.without(site for site in gone if site)
@@ -25,7 +26,10 @@ class Pattern:
     def read_outputs(self, charges: Charges) -> str:
         """What these states agree on, for each output."""
         return "".join(
-            next((value for value in "01" if len(charges) and self._holds(charges, pin.bit, value).all()), UNREADABLE)
+            next(
+                (value for value in "01" if len(charges) and self._holds(charges, pin.bit, value).all()),
+                UNREADABLE,
+            )
             for pin in self._pins.outputs
         )
 
@@ -37,7 +41,9 @@ class Pattern:
     def kinked(self, charges: Charges, outputs: str) -> Flags:
         """For each state, whether some pair of an input or output wire does not hold that wire's bit."""
         wires = [pin.wire for pin in self._pins.inputs] + [pin.wire for pin in self._pins.outputs]
-        bits = [(bit, value) for wire, value in zip(wires, self.inputs + outputs, strict=True) for bit in wire]
+        bits = [
+            (bit, value) for wire, value in zip(wires, self.inputs + outputs, strict=True) for bit in wire
+        ]
         return self._any_misread(charges, bits)
 
     def bad(self, charges: Charges, outputs: str, reject_kinks: bool) -> Flags:

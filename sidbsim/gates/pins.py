@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.gates.inference import infer_pins
-from sidbsim.gates.wires import Pair, distance_nm, farthest_pair, find_pairs, find_wires, make_pair, pair_order
+from sidbsim.gates.wires import (
+    Pair,
+    distance_nm,
+    farthest_pair,
+    find_pairs,
+    find_wires,
+    make_pair,
+    pair_order,
+)
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 
@@ -59,7 +67,9 @@ def find_pins(layout: Layout, input_pins: NamedPins | None, output_pins: NamedPi
 
     return Pins(
         tuple(
-            _input_pin(layout, Pair(*pin), wire_of(Pair(*pin)), input_pairs, output_pairs) if len(pin) == 2 else InputPin(pin[0], None, ())
+            _input_pin(layout, Pair(*pin), wire_of(Pair(*pin)), input_pairs, output_pairs)
+            if len(pin) == 2
+            else InputPin(pin[0], None, ())
             for pin in inputs
         ),
         tuple(_output_pin(layout, pair, wire_of(pair), input_pairs) for pair in output_pairs),
@@ -72,11 +82,15 @@ def _named(layout: Layout, pins: NamedPins, kind: str, sizes: tuple[int, ...]) -
     for pin in pins:
         sites = [layout.lattice.site(site) for site in pin]
         if len(sites) not in sizes:
-            raise InputError(f"An {kind} pin has {' or '.join(map(str, sizes))} dots, not {len(sites)}: {sites}.")
+            raise InputError(
+                f"An {kind} pin has {' or '.join(map(str, sizes))} dots, not {len(sites)}: {sites}."
+            )
         for site in sites:
             if site not in layout.dots:
-                nearest = min(layout.dots, key=lambda dot: distance_nm(layout, dot, site), default=None)  # noqa: B023
-                raise InputError(f"The {kind} pin names {site}, where there is no dot. The nearest is at {nearest}.")
+                nearest = min(layout.dots, key=lambda dot: distance_nm(layout, dot, site), default=None)
+                raise InputError(
+                    f"The {kind} pin names {site}, where there is no dot. The nearest is at {nearest}."
+                )
         named.append(make_pair(*sites) if len(sites) == 2 else tuple(sites))
     return named
 
@@ -98,7 +112,9 @@ def _bits(pairs: Sequence[Pair], start: Pair, end: Pair) -> tuple[Bit, ...]:
     return tuple(Bit(pair.upper, pair.lower) if forwards else Bit(pair.lower, pair.upper) for pair in pairs)
 
 
-def _input_pin(layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair], outputs: list[Pair]) -> InputPin:
+def _input_pin(
+    layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair], outputs: list[Pair]
+) -> InputPin:
     farthest = farthest_pair(layout, wire, pair)
     near, far = pair.lower, pair.upper
     if distance_nm(layout, pair.upper, farthest.upper) < distance_nm(layout, pair.lower, farthest.upper):
@@ -109,4 +125,6 @@ def _input_pin(layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair],
 
 def _output_pin(layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair]) -> OutputPin:
     start = next((other for other in wire if other in inputs), farthest_pair(layout, wire, pair))
-    return OutputPin(_bits([pair], start, pair)[0], _bits([other for other in wire if other not in inputs], start, pair))
+    return OutputPin(
+        _bits([pair], start, pair)[0], _bits([other for other in wire if other not in inputs], start, pair)
+    )

@@ -47,14 +47,20 @@ class PointJudge(NamedTuple):
             lowest_ev = np.full(len(points), np.inf)
             np.minimum.at(lowest_ev, point_of_state, energies)
             bad = pattern.bad(charges, outputs, self.reject_kinks)
-            works[point_of_state[bad & (energies <= lowest_ev[point_of_state] + physics.TOLERANCE_EV)]] = False
+            works[point_of_state[bad & (energies <= lowest_ev[point_of_state] + physics.TOLERANCE_EV)]] = (
+                False
+            )
             works[alive[counts == 0]] = False
             for point in works.nonzero()[0] if self.temperature else ():
                 own = point_of_state == point
-                temperatures_k[point] = min(temperatures_k[point], critical_temperature_k(energies[own], bad[own]))
+                temperatures_k[point] = min(
+                    temperatures_k[point], critical_temperature_k(energies[own], bad[own])
+                )
         return works, temperatures_k * works
 
-    def _solve(self, pattern: Pattern, stack: ProblemStack, points: Floats) -> tuple[Charges, Floats, np.ndarray]:
+    def _solve(
+        self, pattern: Pattern, stack: ProblemStack, points: Floats
+    ) -> tuple[Charges, Floats, np.ndarray]:
         solved: list[tuple[Charges, Floats, np.ndarray]] = []
         done = 0
         while done < len(points):
@@ -67,12 +73,14 @@ class PointJudge(NamedTuple):
         charges, energies, counts = map(np.concatenate, zip(*solved, strict=True))
         return charges, energies, counts
 
-    def _simulate(self, pattern: Pattern, eps_r: float, lambda_tf: float, mu: float) -> tuple[Charges, Floats, np.ndarray]:
+    def _simulate(
+        self, pattern: Pattern, eps_r: float, lambda_tf: float, mu: float
+    ) -> tuple[Charges, Floats, np.ndarray]:
         parameters = dataclasses.replace(self.parameters, eps_r=eps_r, lambda_tf=lambda_tf, mu=mu)
         result = simulate(pattern.layout, parameters, threads=1, ground=not self.temperature)
         if result.truncated:
             raise TooLargeError(
-                f"At eps_r {eps_r:g}, lambda_tf {lambda_tf:g} and mu {mu:g} there are too many states to judge. "
+                f"At eps_r {eps_r:g}, lambda_tf {lambda_tf:g} and mu {mu:g} there are too many states. "
                 "Narrow the axes, or leave out --temperature."
             )
         return result.charges, result.energies, np.array([len(result.energies)])

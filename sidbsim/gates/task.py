@@ -18,7 +18,10 @@ class CheckTask(Task):
         layout, parameters = job.load(self.potentials)
         record = gate_reports.report_record(check_gate(layout, parameters=parameters, **options))
         record["fingerprint"] = job.fingerprint
-        return Row(gate_reports.render_report(record, self.format, self.own_files), self.summarise_record(record))
+        data = (
+            b"" if self.format == "table" else gate_reports.render_report(record, self.format, self.own_files)
+        )
+        return Row(data, self.summarise_record(record))
 
     def summarise_record(self, record: Record) -> Record:
         return gate_reports.report_row(record)

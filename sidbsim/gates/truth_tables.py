@@ -38,8 +38,18 @@ def named_tables(input_count: int) -> dict[str, Table]:
     }
 
 
-def name_of(table: Table, input_count: int) -> str | None:
+def name_of(table: Table) -> str | None:
+    input_count = len(table[0]).bit_length() - 1
     return next((name for name, known in named_tables(input_count).items() if known == table), None)
+
+
+def describe_table(table: Table) -> str:
+    """
+    >>> describe_table(("0110", "0001")), describe_table(("0100",))
+    ('half-adder (0110,0001)', '0100')
+    """
+    name = name_of(table)
+    return f"{name} ({','.join(table)})" if name else ",".join(table)
 
 
 def parse_table(expect: str | Sequence[str], input_count: int = 2) -> Table:
@@ -47,7 +57,9 @@ def parse_table(expect: str | Sequence[str], input_count: int = 2) -> Table:
     tables = named_tables(input_count)
     table = tables.get(_ALIASES.get(text, text)) or tuple(bits.strip() for bits in text.split(","))
     if any(not bits or bits.strip("01") for bits in table):
-        raise InputError(f"Cannot expect {text!r}. Give one of {', '.join(tables)}, or bit strings such as 0110,0001.")
+        raise InputError(
+            f"Cannot expect {text!r}. Give one of {', '.join(tables)}, or bit strings such as 0110,0001."
+        )
     return table
 
 
@@ -55,7 +67,7 @@ def expected_table(expect: str | Sequence[str], input_count: int, output_count: 
     table = parse_table(expect, input_count)
     if len(table) != output_count or any(len(bits) != 1 << input_count for bits in table):
         raise InputError(
-            f"The expected table {','.join(table)} does not fit the gate, which has {input_count} input(s) and "
-            f"{output_count} output(s). Give {output_count} string(s) of {1 << input_count} bits."
+            f"The expected table {','.join(table)} does not fit the gate, which has {input_count} input(s) "
+            f"and {output_count} output(s). Give {output_count} string(s) of {1 << input_count} bits."
         )
     return table

@@ -69,14 +69,18 @@ class Cluster:
                 (outcome.set_exception if isinstance(value, Exception) else outcome.set_result)(value)
 
         try:
-            self._executor.submit(call, VERSION, pickle.dumps((function, arguments))).add_done_callback(finish)
+            self._executor.submit(call, VERSION, pickle.dumps((function, arguments))).add_done_callback(
+                finish
+            )
         except Exception as error:
             raise self.failure(error) from None
         return outcome
 
     def failure(self, error: BaseException) -> SidbsimError:
         cause = str(error).partition("\n")[0] or type(error).__name__
-        return SidbsimError(f"The cluster at {self._address} failed: {cause}. Check its scheduler and workers.")
+        return SidbsimError(
+            f"The cluster at {self._address} failed: {cause}. Check its scheduler and workers."
+        )
 
     def _check_versions(self) -> None:
         def installed_version() -> str:  # nested, so that it travels by value to workers without sidbsim
@@ -127,7 +131,9 @@ class ClusterRunner(LocalRunner):
             while parts and len(running) < workers:
                 hand = deal(parts, workers - len(running))
                 running.add(self._cluster.submit(_explore, packed, hand, seconds, self.ceiling_ev))
-            done, running = concurrent.futures.wait(running, LONGEST_SLICE_S, concurrent.futures.FIRST_COMPLETED)
+            done, running = concurrent.futures.wait(
+                running, LONGEST_SLICE_S, concurrent.futures.FIRST_COMPLETED
+            )
             for future in done:
                 self.collect(future.result())
                 parts += future.result().remaining

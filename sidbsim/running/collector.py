@@ -35,7 +35,7 @@ class Collector:
             self._charges.append(charges)
             self._energies.append(energies)
             self._held += len(energies)
-            # Sorting at each doubling keeps the work in proportion. While few are held, it also lowers the ceiling.
+            # Sorting at each doubling keeps the work in proportion, and lowers the ceiling.
             if self._held > self._next_sort_at:
                 self._compact()
 
@@ -59,7 +59,11 @@ class Collector:
             ground_ceiling_ev = float(energies[0]) + TOLERANCE_EV
             kept = min(kept, max(self._lowest, int((energies <= ground_ceiling_ev).sum())))
             self.ceiling_ev = min(self.ceiling_ev, max(float(energies[self._lowest - 1]), ground_ceiling_ev))
-        self._charges, self._energies, self._held = [charges[:kept]], [energies[:kept]], min(kept, len(energies))
+        self._charges, self._energies, self._held = (
+            [charges[:kept]],
+            [energies[:kept]],
+            min(kept, len(energies)),
+        )
         if self._lowest is not None:
             self._next_sort_at = 0 if self._held < 1000 else 2 * self._held
         return self._charges[0], self._energies[0]
@@ -73,4 +77,4 @@ def _distinct_in_order(charges: Charges, energies: Floats) -> NDArray[np.intp]:
     strings = charge_bytes(charges)
     order = np.lexsort((strings, energies))
     strings = strings[order]
-    return order[np.append(True, strings[1:] != strings[:-1])]
+    return np.compress(np.append(True, strings[1:] != strings[:-1]), order)

@@ -49,4 +49,8 @@ def _rough_time(seconds: float) -> str:
         return f"about {seconds / 86_400:.0f} days"
     if seconds < _YEAR_S * 1e6:
         return f"about {float(f'{seconds / _YEAR_S:.1g}'):,.0f} years"
-    return "over 10^100 years" if seconds > _YEAR_S * 1e100 else f"about 10^{math.log10(seconds / _YEAR_S):.0f} years"
+    return (
+        "over 10^100 years"
+        if seconds > _YEAR_S * 1e100
+        else f"about 10^{math.log10(seconds / _YEAR_S):.0f} years"
+    )

@@ -53,5 +53,11 @@ def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) 
     """Also gives the next run."""
 
 def simanneal(
-    problem: Problem, neighbours: NDArray[np.int32], count: int, cycles: int, runs: _Runs, ceiling_ev: float, /
+    problem: Problem,
+    neighbours: NDArray[np.int32],
+    count: int,
+    cycles: int,
+    runs: _Runs,
+    ceiling_ev: float,
+    /,
 ) -> _Found[int]: ...

@@ -1,0 +1,1 @@
+"""Comparing sidbsim's own engines, as the QuickExact paper does."""

@@ -1,0 +1,85 @@
+"""Sums comparisons up by gate, size or file, as the paper's tables do."""
+
+import math
+import os
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sidbsim.bench.measure import Comparison, Measurement
+from sidbsim.formats.json_result import Record
+
+GROUPINGS = ("gate", "size", "file")
+COLUMNS = (
+    *("group", "least_dots", "most_dots", "instances", "engine", "time_s", "timeouts"),
+    *("speed_up", "accuracy", "time_to_solution_s"),
+)
+
+
+class Total(NamedTuple):
+    time_s: float  # a lower bound if anything timed out
+    timeouts: int
+    accuracy: float | None
+    time_to_solution_s: float | None
+
+
+class Group(NamedTuple):
+    name: str
+    least_dots: int
+    most_dots: int
+    instances: int
+    engines: dict[str, Total]
+
+    def speed_up(self, engine: str) -> float | None:
+        """Over the first engine; a lower bound if that one timed out."""
+        total = self.engines[engine]
+        return None if total.timeouts else next(iter(self.engines.values())).time_s / total.time_s
+
+
+def group_by(comparisons: Sequence[Comparison], by: str) -> list[Group]:
+    members: dict[str, list[Comparison]] = {}
+    for comparison in sorted(comparisons, key=lambda one: one.dots) if by == "size" else comparisons:
+        gate = re.sub(
+            r"_\d+$", "", os.path.splitext(os.path.basename(comparison.file))[0]
+        )  # less its pattern
+        members.setdefault(
+            {"gate": gate, "size": str(comparison.dots), "file": comparison.file}[by], []
+        ).append(comparison)
+    return [summed(name, group) for name, group in members.items()]
+
+
+def summed(name: str, members: Sequence[Comparison]) -> Group:
+    dots = [member.dots for member in members]
+    engines = {
+        engine: _total([member.engines[engine] for member in members]) for engine in members[0].engines
+    }
+    return Group(name, min(dots), max(dots), len(members), engines)
+
+
+def _total(measurements: list[Measurement]) -> Total:
+    judged = all(one.accuracy is not None for one in measurements)
+    return Total(
+        sum(one.time_s for one in measurements),
+        sum(one.timed_out for one in measurements),
+        sum(one.accuracy or 0 for one in measurements) / len(measurements) if judged else None,
+        sum(one.time_to_solution_s or 0 for one in measurements) if judged else None,
+    )
+
+
+def rows(groups: Sequence[Group]) -> list[Record]:
+    """One for each group and engine. JSON has no infinity, so an endless time to solution is left empty."""
+    records = []
+    for group in groups:
+        for engine, total in group.engines.items():
+            to_solution_s = None if total.time_to_solution_s == math.inf else total.time_to_solution_s
+            values = (
+                *group[:4],
+                engine,
+                total.time_s,
+                total.timeouts,
+                group.speed_up(engine),
+                total.accuracy,
+                to_solution_s,
+            )
+            records.append(dict(zip(COLUMNS, values, strict=True)))
+    return records

@@ -1,0 +1,116 @@
+"""Runs several engines on one layout, and holds them against each other."""
+
+import dataclasses
+import itertools
+import math
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim.engines import HEURISTICS
+from sidbsim.engines.quickexact import PARTS
+from sidbsim.engines.search import Request
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.result import Result
+from sidbsim.simulation import run_engine, simulate
+
+CONFIDENCE = 0.997
+ABLATIONS = {f"quickexact without {part}": part for part in PARTS}
+
+
+class Setup(NamedTuple):
+    engines: Sequence[str]  # names of engines, or keys of ABLATIONS
+    timeout_s: float
+    threads: int | None
+    repeats: int
+    seed: int
+    effort: float
+
+
+class Measurement(NamedTuple):
+    time_s: float  # of a heuristic: the mean of its repeats
+    timed_out: bool
+    accuracy: float | None = None  # of a heuristic: the share of its repeats that found all ground states
+
+    @property
+    def time_to_solution_s(self) -> float | None:
+        """How long one must repeat it to have found all ground states with 99.7 % confidence."""
+        if self.accuracy is None:
+            return None
+        if self.accuracy in (0, 1):
+            return self.time_s if self.accuracy else math.inf
+        return self.time_s * math.log(1 - CONFIDENCE) / math.log(1 - self.accuracy)
+
+
+class Comparison(NamedTuple):
+    file: str
+    dots: int
+    engines: dict[str, Measurement]
+    disagreements: list[str]
+    cross_checked: bool  # at least two exact engines finished
+
+
+def warm_up(setup: Setup) -> None:
+    """So that no engine's time includes its import."""
+    compare(Layout([(0, 0, 0), (2, 0, 0)]), Parameters(), setup._replace(repeats=1))
+
+
+def compare(layout: Layout, parameters: Parameters, setup: Setup) -> Comparison:
+    measurements: dict[str, Measurement] = {}
+    finished: dict[str, Result] = {}
+    for engine in setup.engines:
+        if engine in HEURISTICS:
+            measurements[engine] = _measure_heuristic(layout, parameters, engine, setup)
+            continue
+        name, without = ("quickexact", [ABLATIONS[engine]]) if engine in ABLATIONS else (engine, [])
+        request, started_s = Request(without=frozenset(without)), time.perf_counter()
+        result = run_engine(
+            layout, parameters, name, request, threads=setup.threads, timeout=setup.timeout_s, force=True
+        )
+        measurements[engine] = Measurement(time.perf_counter() - started_s, not result.complete)
+        if result.complete:
+            finished[engine] = result
+    disagreements = [
+        f"{layout.file}: {first} and {second} disagree "
+        f"({finished[first].count} and {finished[second].count} valid states)."
+        for first, second in itertools.pairwise(finished)
+        if not _same(finished[first], finished[second])
+    ]
+    return Comparison(layout.file or "layout", len(layout), measurements, disagreements, len(finished) > 1)
+
+
+def _same(first: Result, second: Result) -> bool:
+    same_states = np.array_equal(first.charges, second.charges) and np.array_equal(
+        first.energies, second.energies
+    )
+    return same_states and first.count == second.count
+
+
+def _measure_heuristic(layout: Layout, parameters: Parameters, engine: str, setup: Setup) -> Measurement:
+    """The time limit covers all repeats. Without a proved ground state there is no accuracy."""
+    if engine == "quicksim":
+        parameters = dataclasses.replace(parameters, base=2)
+    exact = simulate(
+        layout, parameters, threads=setup.threads, ground=True, timeout=setup.timeout_s, force=True
+    )
+    wanted, spent_s, hits = set(exact.configurations), 0.0, list[bool]()
+    while len(hits) < setup.repeats and spent_s < setup.timeout_s / 2:
+        started_s, seed = time.perf_counter(), (setup.seed + len(hits)) % (1 << 64)
+        result = simulate(
+            layout,
+            parameters,
+            engine,
+            setup.threads,
+            timeout=setup.timeout_s,
+            seed=seed,
+            effort=setup.effort,
+            force=True,
+        )
+        spent_s += time.perf_counter() - started_s
+        hits.append(wanted <= set(result.configurations))
+        if not result.complete:
+            return Measurement(spent_s / len(hits), True)
+    return Measurement(spent_s / len(hits), False, sum(hits) / len(hits) if exact.complete else None)

@@ -1,0 +1,140 @@
+"""Writing to the terminal. Users' text stays text: it is never markup, and never a control sequence."""
+
+import contextlib
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+    from rich.progress import Progress
+    from rich.table import Table
+    from rich.text import Text
+
+BAR_AFTER_S = 0.5
+PICTURE_COLUMNS = 100
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def complain(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(message: str, file: str | None = None) -> None:
+    complain(f"Warning: {file}: {message}" if file else f"Warning: {message}")
+
+
+def write_bytes(data: bytes) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def _console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    # A pipe has no edge, so nothing in it is folded.
+    unbounded = not (sys.stderr if stderr else sys.stdout).isatty() and not os.environ.get("COLUMNS")
+    colours = None if os.environ.get("NO_COLOR") else "auto"
+    return Console(
+        stderr=stderr,
+        markup=False,
+        highlight=False,
+        emoji=False,
+        color_system=colours,  # type: ignore[arg-type]
+        width=100_000 if unbounded else None,
+    )
+
+
+class Page:
+    """Collects a report, and prints it in one piece."""
+
+    def __init__(self) -> None:
+        self._console = _console()
+        self._parts: list[RenderableType] = []
+        self.columns = min(self._console.width, PICTURE_COLUMNS)
+        self.unicode = self._console.encoding.startswith("utf")
+
+    def line(self, text: str = "", style: str = "") -> None:
+        from rich.text import Text
+
+        self._parts.append(Text(printable(text), style, overflow="fold"))
+
+    def add(self, part: "RenderableType") -> None:
+        self._parts.append(part)
+
+    def table(
+        self, headers: Sequence[str], rows: Sequence[Sequence["str | Text"]], left: Sequence[str] = ()
+    ) -> "Table":
+        """Columns hold numbers, unless named in `left`. In a narrow terminal, cells fold and lose nothing."""
+        from rich import box
+        from rich.table import Table
+
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for header in headers:
+            table.add_column(header, justify="left" if header in left else "right", overflow="fold")
+        for row in rows:
+            table.add_row(*(printable(cell) if isinstance(cell, str) else cell for cell in row))
+        self.line()
+        self.add(table)
+        return table
+
+    def print(self) -> None:
+        with self._console.capture() as captured:
+            self._console.print(*self._parts, sep="\n")
+        sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
+        sys.stdout.flush()
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.2f} ms" if seconds < 0.1 else f"{seconds:,.2f} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float | None], None]]:
+    """Yields a function that takes the share done. A bar appears only in a terminal, once the run is long."""
+    show_at_s = time.perf_counter() + BAR_AFTER_S
+    wanted = wanted and sys.stderr.isatty()
+    bar: Progress | None = None
+
+    def update(share: float | None) -> None:
+        nonlocal bar
+        if wanted and time.perf_counter() > show_at_s:
+            bar = bar or _start_bar(label, share is not None)
+            bar.update(bar.task_ids[0], total=None if share is None else 1, completed=share or 0)
+
+    try:
+        yield update
+    finally:
+        if bar:
+            bar.stop()
+
+
+def _start_bar(label: str, known_extent: bool) -> "Progress":
+    from rich import progress
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=_console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    bar.add_task(printable(label), total=1 if known_extent else None)
+    bar.start()
+    return bar

@@ -1,0 +1,63 @@
+"""A comparison of engines in the terminal."""
+
+import math
+from collections.abc import Sequence
+
+from sidbsim.bench.groups import Group
+from sidbsim.cli.console import Page
+from sidbsim.engines import HEURISTICS
+
+
+def print_timings(groups: Sequence[Group], by: str, heading: str, notes: Sequence[str]) -> None:
+    """The last group is the sum."""
+    page, engines = Page(), list(groups[0].engines)
+    page.line(heading)
+    label = [by.capitalize()] * (by != "size")
+    headers = [*label, "Dots", "Instances"]
+    for engine in engines:
+        headers += [
+            f"{engine.replace('quickexact without ', 'no ')}/s",
+            *["Speed-up"] * (engine != engines[0]),
+        ]
+        headers += ["Accuracy", "TTS/s"] * (engine in HEURISTICS)
+    rows = [[group.name] * len(label) + _cells(group) for group in groups]
+    rows[-1][0] = "Sum"
+    page.table(headers, rows, left=label).rows[-1].style = "bold"
+    page.line()
+    if len(engines) > 1:
+        page.line(f"Speed-up is over {engines[0]}.")
+    if any(total.timeouts for total in groups[-1].engines.values()):
+        page.line("> marks a lower bound; in brackets, the runs that timed out.")
+    if set(engines) & set(HEURISTICS):
+        page.line("Accuracy: the share of runs that found all ground states. TTS: time to solution.")
+    for note in notes:
+        page.line(note, "bold")
+    page.print()
+
+
+def _cells(group: Group) -> list[str]:
+    span = f"{group.least_dots}" + f"-{group.most_dots}" * (group.most_dots > group.least_dots)
+    cells = [span, f"{group.instances:,}"]
+    first = next(iter(group.engines.values()))
+    for engine, total in group.engines.items():
+        cells.append(
+            f"> {_figure(total.time_s)} ({total.timeouts})" if total.timeouts else _figure(total.time_s)
+        )
+        if total is not first:
+            speed_up = group.speed_up(engine)
+            cells.append("" if speed_up is None else "> " * bool(first.timeouts) + _figure(speed_up))
+        if engine in HEURISTICS:
+            known = total.accuracy is not None
+            cells += (
+                [f"{total.accuracy:.1%}", _figure(total.time_to_solution_s or 0)]
+                if known
+                else ["unknown", ""]
+            )
+    return cells
+
+
+def _figure(value: float) -> str:
+    """Three significant digits, and no exponent."""
+    if value == math.inf:
+        return "never"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(max(value, 1e-9))))}f}"

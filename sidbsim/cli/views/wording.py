@@ -1,0 +1,38 @@
+"""Sentences that several reports share."""
+
+from sidbsim.cli.console import counted
+from sidbsim.layout import Layout
+from sidbsim.result import Result
+
+
+def describe_layout(layout: Layout) -> str:
+    defects = f" and {counted(len(layout.defects), 'defect')}" if layout.defects else ""
+    potentials = ", with external potentials" if layout.local_potentials is not None else ""
+    dots = counted(len(layout), "dot")
+    return f"{layout.file or 'layout'}: {dots}{defects} on {layout.lattice.name}{potentials}"
+
+
+def describe_count(result: Result) -> str:
+    listed, ground = len(result.energies), int(result.ground.sum())
+    proved = result.exact and result.complete
+    if not len(result.layout):
+        return "The layout has no dots, so there is nothing to charge."
+    if not listed:
+        return (
+            "No valid configuration exists."
+            if proved
+            else "No valid configuration was found; one may still exist."
+        )
+    energy = f"{result.energies[0]:.6f} eV"
+    if not proved:
+        return f"{counted(listed, 'valid configuration')} found; the lowest is at {energy}."
+    at_least = "at least " * (result.truncated and ground == listed)
+    lowest = f"{at_least}{counted(ground, 'ground state')} at {energy}"
+    if result.count is not None:
+        return f"{counted(result.count, 'valid configuration')}; {lowest}."
+    scope = (
+        "Ground states only"
+        if result.scope == "ground"
+        else f"The lowest {counted(listed, 'valid configuration')}"
+    )
+    return f"{scope}: {lowest}."

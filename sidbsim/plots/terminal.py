@@ -1,0 +1,79 @@
+"""Small pictures made of characters."""
+
+import math
+
+import numpy as np
+
+from sidbsim.layout import Layout
+from sidbsim.physics import Charges, Flags, Floats
+
+COLUMN_NM = 0.384  # one site of Si(100); a character is twice as high as wide, and so is its cell
+MOST_ROWS = 24
+MAP_ROWS = 19
+_MEANINGS = {"●": "negative", "○": "neutral", "+": "positive", "o": "dot", "*": "several dots", "x": "defect"}
+_TO_ASCII = str.maketrans("●○█▒·", "-0#+.")
+
+
+def draw_layout(
+    layout: Layout, charges: Charges | None, columns: int, unicode: bool
+) -> tuple[list[str], str]:
+    """Lines, and their legend."""
+    places = layout.positions_nm
+    corner, (width_nm, height_nm) = places.min(axis=0), np.ptp(places, axis=0)
+    column_nm = max(COLUMN_NM, width_nm / max(columns - 1, 1), height_nm / 2 / (MOST_ROWS - 1))
+    cell_nm = np.array([column_nm, 2 * column_nm])
+    cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
+    if len({*map(tuple, cells)}) < len(cells) and height_nm / column_nm < MOST_ROWS - 1:
+        cell_nm[1] = column_nm  # stretched, to part the two dots of a dimer
+        cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
+    grid = [[" "] * (max(x for x, _ in cells) + 1) for _ in range(max(y for _, y in cells) + 1)]
+    symbols = ["o"] * len(layout) if charges is None else ["●○+"[charge + 1] for charge in charges.tolist()]
+    for (x, y), symbol in zip(cells, symbols, strict=True):
+        grid[y][x] = symbol if grid[y][x] == " " else "*"
+    for defect in layout.defects:
+        x, y = np.rint((np.array([defect.x_nm, defect.y_nm]) - corner) / cell_nm)
+        if 0 <= y < len(grid) and 0 <= x < len(grid[0]) and grid[int(y)][int(x)] == " ":
+            grid[int(y)][int(x)] = "x"
+    lines = ["".join(row).rstrip() for row in grid]
+    used = ", ".join(
+        f"{symbol} {meaning}"
+        for symbol, meaning in _MEANINGS.items()
+        if any(symbol in line for line in lines)
+    )
+    return _encodable(lines, f"{used}; {width_nm:.1f} x {height_nm:.1f} nm", unicode)
+
+
+def draw_domain(
+    axes: dict[str, Floats], operational: Flags, simulated: Flags, columns: int, unicode: bool
+) -> tuple[list[str], str]:
+    """The first axis runs to the right and the second upwards. A character sums up the points behind it."""
+    (x_name, x_values), (y_name, y_values), *rest = axes.items()
+    xs = np.array_split(np.arange(len(x_values)), max(1, min(len(x_values), columns - 12, 46)))
+    ys = np.array_split(np.arange(len(y_values)), min(len(y_values), MAP_ROWS))[::-1]
+    repeat = max(1, min(3, min(columns - 12, 46) // len(xs)))
+
+    def symbol(x: np.ndarray, y: np.ndarray) -> str:
+        working, known = (
+            int(flags[x[0] : x[-1] + 1, y[0] : y[-1] + 1].sum()) for flags in (operational, simulated)
+        )
+        return " " if not known else "█" if working == known else "▒" if working else "·"
+
+    labels = {0: f"{y_values[-1]:g}", len(ys) - 1: f"{y_values[0]:g}"}
+    lines = [f"{y_name:>9}"]
+    lines += [
+        f"{labels.get(row, ''):>9} |" + "".join(symbol(x, y) * repeat for x in xs) for row, y in enumerate(ys)
+    ]
+    low, high, width = f"{x_values[0]:g}", f"{x_values[-1]:g}", len(xs) * repeat
+    lines.append(f"{'':11}{low}{f' {x_name} '.center(width - len(low) - len(high))}{high}")
+    legend = "█ works, ▒ partly, · fails" + ", blank not simulated" * (
+        int(simulated.sum()) < math.prod(simulated.shape)
+    )
+    return _encodable(lines, legend + "".join(f"; over all {name}" for name, _ in rest), unicode)
+
+
+def _encodable(lines: list[str], legend: str, unicode: bool) -> tuple[list[str], str]:
+    return (
+        (lines, legend)
+        if unicode
+        else ([line.translate(_TO_ASCII) for line in lines], legend.translate(_TO_ASCII))
+    )

@@ -1,0 +1,1 @@
+"""sidbsim as a SiQAD plugin: its description, its installation, and the job that the GUI hands it."""

@@ -1,0 +1,89 @@
+"""The .physeng file, from which SiQAD builds its dialog and its command line. docs/siqad.md has its rules."""
+
+from collections.abc import Sequence
+
+from lxml import etree
+
+from sidbsim.engines import ENGINES
+from sidbsim.formats.sim_params import NAMES
+from sidbsim.formats.xml_output import add, serialise
+from sidbsim.parameters import Parameters
+from sidbsim.version import VERSION
+
+MARK = "Written by sidbsim plugin install"
+DIALOG_TIME_LIMIT_S = 60
+
+_USUAL = Parameters()
+# Name, type, default, label, tip, and a combo box's choices. Type float would lose digits on the way.
+_FIELDS: tuple[tuple[str, str, object, str, str, dict[str, str]], ...] = (
+    (
+        *(
+            "engine",
+            "string",
+            "auto",
+            "Engine",
+            "auto is the fastest exact engine. Heuristics prove nothing.",
+        ),
+        {name: f"{name} (heuristic)" if name in ("quicksim", "simanneal") else name for name in ENGINES},
+    ),
+    (
+        *(
+            "scope",
+            "string",
+            "ground",
+            "Scope",
+            "Among all valid states, SiQAD does not show the lowest first.",
+        ),
+        {"ground": "Ground states", "valid": "All valid states"},
+    ),
+    (
+        NAMES["mu"][0],
+        "double",
+        _USUAL.mu,
+        "mu (eV)",
+        "The (0/-) level. SiQAD's own engines start at -0.25.",
+        {},
+    ),
+    (NAMES["eps_r"][0], "double", _USUAL.eps_r, "eps_r", "Relative permittivity.", {}),
+    (
+        NAMES["lambda_tf"][0],
+        "double",
+        _USUAL.lambda_tf,
+        "lambda_tf (nm)",
+        "Thomas-Fermi screening length.",
+        {},
+    ),
+    (NAMES["base"][0], "int", _USUAL.base, "Charge states", "3 allows positive dots; 2 does not.", {}),
+    (NAMES["global_potential"][0], "double", 0.0, "Global potential (V)", "Positive favours DB-.", {}),
+    (
+        *("time_limit", "double", DIALOG_TIME_LIMIT_S, "Time limit (s)"),
+        *("0 is none. A stopped search shows the best that it found, and says so in the log.", {}),
+    ),
+    ("num_threads", "int", -1, "Threads", "-1 uses all cores.", {}),
+)
+
+
+def describe(binary: str, leading_arguments: Sequence[str]) -> bytes:
+    root = etree.Element("physeng")
+    root.append(etree.Comment(f" {MARK} "))
+    add(root, "name", "sidbsim")
+    add(root, "version", VERSION)
+    add(root, "services", "ElectronGroundState")
+    add(root, "bin_path", binary)
+    commands = add(root, "commands")
+    for label, flags in (("Default", []), ("Import Potentials", ["--ext-pots", "@JOBTMP@/db_pots.json"])):
+        command = add(commands, "command", label=label)
+        add(command, "program", "@BINPATH@")
+        for argument in (*leading_arguments, "@PROBLEMPATH@", "@RESULTPATH@", *flags):
+            add(command, "arg", argument)
+    fields = add(root, "sim_params")
+    for name, kind, default, label, tip, choices in _FIELDS:
+        field = add(fields, name)
+        for tag, text in (("T", kind), ("val", default), ("label", label), ("tip", tip)):
+            add(field, tag, text)
+        if choices:
+            box = add(field, "value_selection", type="ComboBox")
+            for value, text in choices.items():
+                add(box, value, text)
+    etree.indent(root)
+    return serialise(root)
