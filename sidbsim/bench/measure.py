@@ -18,6 +18,7 @@ from sidbsim.result import Result
 from sidbsim.simulation import run_engine, simulate
 
 CONFIDENCE = 0.997
+SHORT_S, SHORT_REPEATS = 0.05, 3
 ABLATIONS = {f"quickexact without {part}": part for part in PARTS}
 
 
@@ -65,12 +66,7 @@ def compare(layout: Layout, parameters: Parameters, setup: Setup) -> Comparison:
         if engine in HEURISTICS:
             measurements[engine] = _measure_heuristic(layout, parameters, engine, setup)
             continue
-        name, without = ("quickexact", [ABLATIONS[engine]]) if engine in ABLATIONS else (engine, [])
-        request, started_s = Request(without=frozenset(without)), time.perf_counter()
-        result = run_engine(
-            layout, parameters, name, request, threads=setup.threads, timeout=setup.timeout_s, force=True
-        )
-        measurements[engine] = Measurement(time.perf_counter() - started_s, not result.complete)
+        measurements[engine], result = _measure_exact(layout, parameters, engine, setup)
         if result.complete:
             finished[engine] = result
     disagreements = [
@@ -80,6 +76,24 @@ def compare(layout: Layout, parameters: Parameters, setup: Setup) -> Comparison:
         if not _same(finished[first], finished[second])
     ]
     return Comparison(layout.file or "layout", len(layout), measurements, disagreements, len(finished) > 1)
+
+
+def _measure_exact(
+    layout: Layout, parameters: Parameters, engine: str, setup: Setup
+) -> tuple[Measurement, Result]:
+    """The best of a few runs if they are short, so that the first engine does not pay for cold caches."""
+    name, without = ("quickexact", [ABLATIONS[engine]]) if engine in ABLATIONS else (engine, [])
+    request, times_s = Request(without=frozenset(without)), []
+    while True:
+        started_s = time.perf_counter()
+        result = run_engine(
+            layout, parameters, name, request, threads=setup.threads, timeout=setup.timeout_s, force=True
+        )
+        times_s.append(time.perf_counter() - started_s)
+        if not result.complete:
+            return Measurement(times_s[-1], True), result
+        if len(times_s) == SHORT_REPEATS or sum(times_s) > SHORT_S:
+            return Measurement(min(times_s), False), result
 
 
 def _same(first: Result, second: Result) -> bool:

@@ -65,7 +65,7 @@ def domain(
     with batches.failing_alone(job, destination), progress_bar(job.name) as progress:
         layout, parameters = job.load(external)
         mapped = operational_domain(layout, parameters=parameters, axes=axes, progress=progress, **setup)
-    for message in layout.warnings:
+    for message in mapped.warnings:
         warn(message, job.name)
     if destination.leaves_room_for_table:
         from sidbsim.cli.views.gate import print_domain

@@ -111,7 +111,7 @@ def render_domain(domain: "Domain", format: str) -> bytes:
             "critical_temperature_k": None
             if temperatures_k is None
             else _known(domain, temperatures_k, None).tolist(),
-            "warnings": list(domain.layout.warnings),
+            "warnings": list(domain.warnings),
         }
         return json_result.encode(record)
     header = [*(_FICTION_AXES[name] for name in domain.axes), "operational status"]

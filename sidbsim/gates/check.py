@@ -9,7 +9,7 @@ from typing import Any
 from sidbsim import checks, physics
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.gates.patterns import ENCODINGS, UNREADABLE, Pattern, all_patterns
-from sidbsim.gates.pins import NamedPins, Pins, find_pins
+from sidbsim.gates.pins import NamedPins, Pins, doubts, find_pins
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev
 from sidbsim.gates.truth_tables import expected_table, name_of
 from sidbsim.layout import Layout
@@ -128,7 +128,7 @@ def check_gate(
         report.critical_temperature_k for report in reports if report.critical_temperature_k is not None
     ]
     measured = len(temperatures) == len(reports)
-    warnings = list(layout.warnings)
+    warnings = [*layout.warnings, *doubts(layout, pins)]
     if any(report.result.truncated for report in reports):
         warnings.append(
             "There are too many valid states to keep, so the critical temperature was not computed."

@@ -18,7 +18,7 @@ from sidbsim.engines import native
 from sidbsim.errors import InputError
 from sidbsim.gates.check import check_gate, gate_parameters
 from sidbsim.gates.patterns import ENCODINGS, all_patterns
-from sidbsim.gates.pins import NamedPins, Pins, find_pins
+from sidbsim.gates.pins import NamedPins, Pins, doubts, find_pins
 from sidbsim.gates.points import PointJudge
 from sidbsim.gates.truth_tables import expected_table
 from sidbsim.layout import Layout
@@ -59,6 +59,7 @@ class Domain:
     operational: Flags
     simulated: Flags
     critical_temperature_k: Floats | None
+    warnings: tuple[str, ...]
 
 
 def operational_domain(
@@ -132,6 +133,7 @@ def operational_domain(
         operational=survey.works.reshape(survey.shape),
         simulated=survey.simulated.reshape(survey.shape),
         critical_temperature_k=survey.temperatures_k.reshape(survey.shape) if temperature else None,
+        warnings=(*layout.warnings, *doubts(layout, pins)),
     )
 
 

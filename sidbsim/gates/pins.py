@@ -1,11 +1,12 @@
 """A gate's pins: how each input is set, and how each output is read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.gates.inference import infer_pins
 from sidbsim.gates.wires import (
+    LINK_NM,
     Pair,
     distance_nm,
     farthest_pair,
@@ -75,6 +76,19 @@ def find_pins(layout: Layout, input_pins: NamedPins | None, output_pins: NamedPi
         tuple(_output_pin(layout, pair, wire_of(pair), input_pairs) for pair in output_pairs),
         source,
     )
+
+
+def doubts(layout: Layout, pins: Pins) -> Iterator[str]:
+    """With no wire to go by, the definition of the near dot can contradict the eye."""
+    for near, far, wire in pins.inputs:
+        if far and not wire:
+            others = [site for site in layout.dots if site not in (near, far)]
+            gaps_nm = [min(distance_nm(layout, dot, other) for other in others) for dot in (near, far)]
+            if gaps_nm[1] < gaps_nm[0]:
+                yield (
+                    f"The input pair {near}, {far} joins no wire (within {LINK_NM:g} nm). So, as in fiction, "
+                    f"{near} means 1, although the other dot lies nearer the gate."
+                )
 
 
 def _named(layout: Layout, pins: NamedPins, kind: str, sizes: tuple[int, ...]) -> list[tuple[Site, ...]]:

@@ -1,0 +1,1 @@
+"""Measures sidbsim beside fiction. Run it as `python -m benchmarks CORPUS`."""

@@ -1,0 +1,43 @@
+"""Runs the benchmark, and prints the table that docs/benchmarks.md keeps."""
+
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+
+from benchmarks import engines, processes
+from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
+from sidbsim.running.runner import usable_cores
+
+SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
+    *(engines.enumeration, engines.branch, engines.circuits, engines.threads, processes.ground),
+    *(processes.start_up, processes.memory, processes.library, processes.domain),
+    *(engines.heuristics, engines.annealing),
+)
+
+
+@click.command()
+@click.argument("corpus", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--only",
+    type=click.Choice([section.__name__ for section in SECTIONS]),
+    multiple=True,
+    help="Run only this.",
+)
+def main(corpus: Path, only: tuple[str, ...]) -> None:
+    """Measure sidbsim beside fiction. It fails on a differing answer, never on a time."""
+    print(
+        f"{run(SIDBSIM, '--version').strip()}, mnt.pyfiction {version('mnt.pyfiction')}, {usable_cores()} cores\n"
+    )
+    print("| Work | sidbsim | Against | Measured | Target |\n|---|---|---|---|---|")
+    try:
+        for section in SECTIONS:
+            for row in section(corpus) if not only or section.__name__ in only else ():
+                print(f"| {' | '.join(row[:5])}{' (**missed**)' * (row.met is False)} |", flush=True)
+    except WrongAnswerError as error:
+        raise click.ClickException(str(error)) from None
+
+
+if __name__ == "__main__":
+    main()

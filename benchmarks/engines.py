@@ -1,0 +1,142 @@
+"""Whole `simulate()` calls beside fiction's engines, summed over sets of layouts."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import sidbsim
+from benchmarks import peer
+from benchmarks.measuring import Row, best_time, ratio_row, require, seconds
+from sidbsim import Layout, Parameters
+from sidbsim.generate import random_layout
+
+ENERGY_TOLERANCE_EV = 1e-5  # fiction's Coulomb constant differs in the eighth digit
+# Dots and columns, as in the corpus's dense/.
+DENSE_SIZES = (
+    (12, 8),
+    (16, 10),
+    (20, 12),
+    (20, 25),
+    (24, 16),
+    (26, 20),
+    (30, 28),
+    (35, 35),
+    (40, 41),
+    (45, 50),
+    (50, 55),
+    (60, 65),
+)
+_PEER_NAMES = {
+    "quickexact": "QuickExact",
+    "exgs": "ExGS",
+    "clustercomplete": "ClusterComplete",
+    "quicksim": "QuickSim",
+}
+
+
+def load_all(corpus: Path, *patterns: str) -> list[Layout]:
+    layouts = [sidbsim.load(path) for pattern in patterns for path in sorted(corpus.glob(pattern))]
+    require(bool(layouts), f"{corpus} holds no {patterns[0]}.")
+    return layouts
+
+
+def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, target: float) -> Row:
+    parameters, calls = Parameters(base=base), [peer.simulation(rival, layout, base) for layout in layouts]
+    ours_s, results = best_time(lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts])
+    peer_s, answers = best_time(lambda: [call() for call in calls])
+    for result, answer in zip(results, map(peer.states, answers), strict=True):
+        name = result.layout.file or result.layout.dots
+        require(set(answer) == set(result.configurations), f"{work}: the valid states of {name} differ.")
+        for string, energy in zip(result.configurations, result.energies, strict=True):
+            require(
+                abs(answer[string] - energy) < ENERGY_TOLERANCE_EV, f"{work}: an energy of {name} differs."
+            )
+    return ratio_row(work, ours_s, _PEER_NAMES[rival], peer_s, target)
+
+
+def enumeration(corpus: Path) -> Iterator[Row]:
+    yield race(
+        "`quickexact`, table2, base 2", load_all(corpus, "table2/*.sqd"), 2, "quickexact", "quickexact", 30
+    )
+    large = load_all(corpus, "table1/n2[89]_*.sqd", "table1/n30_*.sqd")
+    yield race("`quickexact`, table1 with 28 to 30 dots, base 2", large, 2, "quickexact", "quickexact", 30)
+    yield race(
+        "`exgs`, table1 with 20 dots, base 2", load_all(corpus, "table1/n20_*.sqd"), 2, "exgs", "exgs", 5
+    )
+
+
+def branch(corpus: Path) -> Iterator[Row]:
+    fresh = [
+        random_layout(dots, (columns, columns // 2), f"benchmark/{dots}/{columns}/{index}")
+        for dots, columns in DENSE_SIZES
+        for index in range(3)
+    ]
+    for work, layouts, base in (
+        ("table2", load_all(corpus, "table2/*.sqd"), 2),
+        ("table1", load_all(corpus, "table1/*.sqd"), 3),
+        ("dense", load_all(corpus, "dense/*.sqd"), 3),
+        (f"{len(fresh)} generated dense layouts", fresh, 3),
+    ):
+        yield race(f"`auto`, {work}, base {base}", layouts, base, "auto", "clustercomplete", 10)
+
+
+def circuits(corpus: Path) -> Iterator[Row]:
+    layouts = load_all(corpus, "circuits/n043_*.sqd", "circuits/n056_*.sqd")
+    yield race("`auto`, circuits of 43 and 56 dots, base 3", layouts, 3, "auto", "clustercomplete", 2000)
+
+
+def threads(corpus: Path) -> Iterator[Row]:
+    whole = load_all(corpus, "circuits/n173_*.sqd")[0]
+    part = Layout(whole.dots[:145])
+    one_s, one = best_time(lambda: sidbsim.simulate(part, threads=1, max_states=1000))
+    two_s, two = best_time(lambda: sidbsim.simulate(part, threads=2, max_states=1000))
+    require(
+        (one.count, one.configurations) == (two.count, two.configurations),
+        "The thread count changed a result.",
+    )
+    yield ratio_row(
+        f"Two threads, counting the {one.count:,} states of 145 dots", two_s, "One thread", one_s, 1.7
+    )
+
+
+def heuristics(corpus: Path) -> Iterator[Row]:
+    layouts, parameters = load_all(corpus, "table2/*.sqd"), Parameters(base=2)
+    ground = [set(sidbsim.simulate(layout, parameters, ground=True).configurations) for layout in layouts]
+
+    def hits(found: list[list[str]]) -> int:
+        return sum(not wanted.isdisjoint(strings) for wanted, strings in zip(ground, found, strict=True))
+
+    def run_all(engine: str) -> tuple[float, int]:
+        time_s, results = best_time(
+            lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts]
+        )
+        return time_s, hits([result.configurations for result in results])
+
+    calls = [peer.simulation("quicksim", layout, 2) for layout in layouts]
+    (ours_s, found), (peer_s, answers) = run_all("quicksim"), best_time(lambda: [call() for call in calls])
+    yield ratio_row("`quicksim`, table2, base 2", ours_s, "QuickSim", peer_s, 5)
+    theirs = hits([list(peer.states(answer)) for answer in answers])
+    yield Row(
+        "`quicksim`, ground states found on table2",
+        "",
+        f"QuickSim: {theirs}",
+        f"{found} of 46",
+        "43",
+        found >= 43,
+    )
+    time_s, found = run_all("simanneal")
+    yield Row(
+        "`simanneal`, ground states found on table2", seconds(time_s), "", f"{found} of 46", "45", found >= 45
+    )
+
+
+def annealing(corpus: Path) -> Iterator[Row]:
+    for layout in sorted(load_all(corpus, "circuits/*.sqd"), key=len):
+        result, proved = sidbsim.simulate(layout, engine="simanneal"), sidbsim.simulate(layout, ground=True)
+        time_s, found = result.timing_s["simulate"], len(result.energies) > 0
+        figure = (
+            f"{(result.energies[0] - proved.energies[0]) * 1000:.1f} meV above ground"
+            if found
+            else "no state"
+        )
+        work = f"`simanneal`, {Path(str(layout.file)).stem}"
+        yield Row(work, seconds(time_s), "", figure, "a valid state in 20 s", found and time_s < 20)

@@ -1,0 +1,65 @@
+"""fiction, as a rival and an oracle. Setting up its layouts and reading its answers is never timed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sidbsim import Layout
+from sidbsim.errors import import_extra
+from sidbsim.running.runner import usable_cores
+
+fiction: Any = import_extra("mnt.pyfiction", "bench", "The benchmark")
+
+
+def surface(layout: Layout) -> Any:
+    left, top = min(n for n, _, _ in layout.dots), min(m for _, m, _ in layout.dots)
+    cells = fiction.sidb_100_lattice()
+    for n, m, l in layout.dots:
+        place = fiction.offset_coordinate(n - left, 2 * (m - top) + l)
+        cells.assign_cell_type(place, fiction.sidb_technology.cell_type.NORMAL)
+    return cells
+
+
+def simulation(engine: str, layout: Layout, base: int) -> Callable[[], Any]:
+    cells, physics = surface(layout), fiction.sidb_simulation_parameters(base, -0.32)
+    if engine == "exgs":
+        return lambda: fiction.exhaustive_ground_state_simulation(cells, physics)
+    settings = getattr(fiction, f"{engine}_params")()
+    settings.simulation_parameters = physics
+    if engine == "quickexact":
+        settings.base_number_detection = fiction.automatic_base_number_detection.OFF
+    else:
+        setattr(settings, "number_threads" if engine == "quicksim" else "available_threads", usable_cores())
+    return lambda: getattr(fiction, engine)(cells, settings)
+
+
+def states(result: Any) -> dict[str, float]:
+    """Energies by charge string, in sidbsim's order of dots."""
+    found = {}
+    for state in result.charge_distributions if result else ():
+        places = [(y, x) for x, y in state.get_all_sidb_locations_in_nm()]
+        dots = sorted(zip(places, state.get_all_sidb_charges(), strict=True), key=lambda dot: dot[0])
+        string = "".join("-0+"[fiction.charge_state_to_sign(charge) + 1] for _, charge in dots)
+        found[string] = state.get_electrostatic_potential_energy()
+    return found
+
+
+def and_gate_domain(path: str, engine: str) -> Callable[[], int]:
+    """Counts the working points of the default grid."""
+    gate, settings = fiction.read_sqd_layout_100(path), fiction.operational_domain_params()
+    settings.operational_params.simulation_parameters.base = 2
+    settings.operational_params.sim_engine = getattr(fiction.sidb_simulation_engine, engine.upper())
+    axes = fiction.sweep_parameter.EPSILON_R, fiction.sweep_parameter.LAMBDA_TF
+    settings.sweep_dimensions = [
+        fiction.operational_domain_value_range(axis, 1.0, 10.0, 0.1) for axis in axes
+    ]
+
+    def count() -> int:
+        statistics = fiction.operational_domain_stats()
+        fiction.operational_domain_grid_search(gate, [fiction.create_and_tt()], settings, statistics)
+        return int(statistics.num_operational_parameter_combinations)
+
+    return count
+
+
+def read_and_simulate(path: str) -> Any:
+    return fiction.clustercomplete(fiction.read_sqd_layout_100(path), fiction.clustercomplete_params())

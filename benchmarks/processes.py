@@ -1,0 +1,119 @@
+"""Whole `sidbsim` processes: start-up, memory, libraries and domains."""
+
+import json
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks import peer
+from benchmarks.measuring import SIDBSIM, Row, best_time, ratio_row, require, run, seconds, time_and_peak
+
+LIBRARY_FILES = 3000
+
+
+def start_up(corpus: Path) -> Iterator[Row]:
+    commands = (
+        (SIDBSIM, "run", corpus / "table2/and_00.sqd"),
+        (sys.executable, "-c", "import numpy, lxml.etree, click, rich.table"),
+    )
+    times_s: tuple[list[float], list[float]] = [], []
+    for _ in range(31):
+        for command, own in zip(commands, times_s, strict=True):
+            started_s = time.perf_counter()
+            run(*command)
+            own.append(time.perf_counter() - started_s)
+    ours_s, imports_s = map(statistics.median, times_s)
+    ratio = ours_s / imports_s
+    peer_text = f"Importing its libraries: {seconds(imports_s)}"
+    yield Row(
+        "Whole `run` on 21 dots, median of 31",
+        seconds(ours_s),
+        peer_text,
+        f"{ratio:.2f} times as long",
+        "at most 1.4",
+        ratio <= 1.4,
+    )
+
+
+def memory(corpus: Path) -> Iterator[Row]:
+    engines = ("exgs", "quickexact", "branch", "quicksim", "simanneal")
+    peak_mb = max(
+        time_and_peak(SIDBSIM, "run", corpus / file, "--engine", engine, "--timeout", 2)[1]
+        for file in ("table1/n33_00.sqd", "dense/n30_w28.sqd")
+        for engine in engines
+    )
+    yield Row(
+        "Peak memory of all engines, 30 and 33 dots",
+        "",
+        "",
+        f"{peak_mb:.0f} MB",
+        "under 200 MB",
+        peak_mb < 200,
+    )
+
+
+def ground(corpus: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "ground.json")
+        for dots in (173, 196, 232, 284, 404, 1211):
+            path = next(corpus.glob(f"circuits/n{dots}_*.sqd"))
+            time_s, peak_mb = time_and_peak(SIDBSIM, "run", path, "--ground", "--timeout", 60, "-o", output)
+            record = json.loads(output.read_text())
+            require(len(record["dots"]) == dots, f"{path} gave no result.")
+            figure = (
+                f"proved, {record['configurations'][0]['energy_ev']:.6f} eV"
+                if record["complete"]
+                else "not proved"
+            )
+            met = record["complete"] and peak_mb < 1000
+            target = ("60 s, 1 GB", met) if dots == 173 else ("", None)
+            yield Row(
+                f"Whole `run --ground`, {path.stem}",
+                f"{seconds(time_s)}, {peak_mb:.0f} MB",
+                "",
+                figure,
+                *target,
+            )
+
+
+def library(_: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        files, output = Path(folder, "library"), Path(folder, "all.jsonl")
+        run(SIDBSIM, "generate", "--dots", "18:25", "--count", LIBRARY_FILES // 8, "-o", files / "0")
+        paths = sorted(map(str, files.glob("0/*.sqd")))
+        ours_s, _output = best_time(lambda: run(SIDBSIM, "run", files, "-o", output))
+        peer_s, answers = best_time(lambda: [peer.read_and_simulate(path) for path in paths])
+        for line, answer in zip(output.read_text().splitlines(), answers, strict=True):
+            record = json.loads(line)
+            strings = {state["charges"] for state in record["configurations"]}
+            require(strings == set(peer.states(answer)), f"The valid states of {record['file']} differ.")
+        yield ratio_row(
+            f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 3
+        )
+        for copy in range(1, 10):
+            shutil.copytree(files / "0", files / str(copy))
+        time_s, peak_mb = time_and_peak(SIDBSIM, "run", files, "-o", output)
+        require(len(output.read_bytes().splitlines()) == 10 * LIBRARY_FILES, "The large library lost rows.")
+        figure, met = (
+            f"{time_s / ours_s:.1f} times as long, {peak_mb:.0f} MB",
+            time_s < 12 * ours_s and peak_mb < 300,
+        )
+        yield Row(
+            "The same with ten times the files", seconds(time_s), "", figure, "about 10, under 300 MB", met
+        )
+
+
+def domain(corpus: Path) -> Iterator[Row]:
+    gate = corpus / "gates/bestagon_and.sqd"
+    ours_s, text = best_time(lambda: run(SIDBSIM, "domain", gate, "--expect", "and", "--format", "json"))
+    rivals = {
+        name: best_time(peer.and_gate_domain(str(gate), name)) for name in ("ClusterComplete", "QuickExact")
+    }
+    for name, (_, count) in rivals.items():
+        require(count == json.loads(text)["operational_points"], f"The domain differs from that of {name}.")
+    fastest = min(rivals, key=lambda name: rivals[name][0])
+    yield ratio_row("Whole `domain`, Bestagon AND", ours_s, f"Grid search, {fastest}", rivals[fastest][0], 10)
