@@ -27,9 +27,8 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
 )
 def main(corpus: Path, only: tuple[str, ...]) -> None:
     """Measure sidbsim beside fiction. It fails on a differing answer, never on a time."""
-    print(
-        f"{run(SIDBSIM, '--version').strip()}, mnt.pyfiction {version('mnt.pyfiction')}, {usable_cores()} cores\n"
-    )
+    print(run(SIDBSIM, "--version").strip(), end=", ")
+    print(f"mnt.pyfiction {version('mnt.pyfiction')}, {usable_cores()} cores\n")
     print("| Work | sidbsim | Against | Measured | Target |\n|---|---|---|---|---|")
     try:
         for section in SECTIONS:

@@ -9,7 +9,6 @@ from benchmarks.measuring import Row, best_time, ratio_row, require, seconds
 from sidbsim import Layout, Parameters
 from sidbsim.generate import random_layout
 
-ENERGY_TOLERANCE_EV = 1e-5  # fiction's Coulomb constant differs in the eighth digit
 # Dots and columns, as in the corpus's dense/.
 DENSE_SIZES = (
     (12, 8),
@@ -43,13 +42,8 @@ def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, t
     parameters, calls = Parameters(base=base), [peer.simulation(rival, layout, base) for layout in layouts]
     ours_s, results = best_time(lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts])
     peer_s, answers = best_time(lambda: [call() for call in calls])
-    for result, answer in zip(results, map(peer.states, answers), strict=True):
-        name = result.layout.file or result.layout.dots
-        require(set(answer) == set(result.configurations), f"{work}: the valid states of {name} differ.")
-        for string, energy in zip(result.configurations, result.energies, strict=True):
-            require(
-                abs(answer[string] - energy) < ENERGY_TOLERANCE_EV, f"{work}: an energy of {name} differs."
-            )
+    for result, answer in zip(results, answers, strict=True):
+        require(peer.agrees(result, answer), f"{work}: {result.layout.file or result.layout.dots} differs.")
     return ratio_row(work, ours_s, _PEER_NAMES[rival], peer_s, target)
 
 

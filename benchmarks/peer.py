@@ -1,11 +1,15 @@
 """fiction, as a rival and an oracle. Setting up its layouts and reading its answers is never timed."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
-from sidbsim import Layout
+from sidbsim import Layout, Result, physics
 from sidbsim.errors import import_extra
+from sidbsim.formats.json_result import parse_charges
 from sidbsim.running.runner import usable_cores
+
+ENERGY_TOLERANCE_EV = 1e-5  # fiction's Coulomb constant differs in the eighth digit
 
 fiction: Any = import_extra("mnt.pyfiction", "bench", "The benchmark")
 
@@ -41,6 +45,23 @@ def states(result: Any) -> dict[str, float]:
         string = "".join("-0+"[fiction.charge_state_to_sign(charge) + 1] for _, charge in dots)
         found[string] = state.get_electrostatic_potential_energy()
     return found
+
+
+def agrees(result: Result, answer: Any) -> bool:
+    theirs, ours = states(answer), dict(zip(result.configurations, result.energies, strict=True))
+    return all(
+        abs(theirs.get(string, math.inf) - energy) < ENERGY_TOLERANCE_EV for string, energy in ours.items()
+    ) and _within_peer_tolerance(result, list(theirs.keys() - ours.keys()))
+
+
+def _within_peer_tolerance(result: Result, strings: list[str]) -> bool:
+    """fiction halves a hop's energy before testing it, so it also takes states that gain 1 to 2 µeV."""
+    problem = physics.build_problem(result.layout, result.parameters)
+    lenient = problem._replace(limits=problem.limits._replace(hop_at_least=-2 * physics.TOLERANCE_EV))
+    charges = parse_charges(strings, problem.size)
+    potentials = physics.local_potentials(problem, charges)
+    by_us, by_them = (len(physics.keep_valid(rules, charges, potentials)[0]) for rules in (problem, lenient))
+    return by_us == 0 and by_them == len(strings)
 
 
 def and_gate_domain(path: str, engine: str) -> Callable[[], int]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from benchmarks import peer
 from benchmarks.measuring import SIDBSIM, Row, best_time, ratio_row, require, run, seconds, time_and_peak
+from sidbsim.formats.json_result import from_record
 
 LIBRARY_FILES = 3000
 
@@ -88,9 +89,8 @@ def library(_: Path) -> Iterator[Row]:
         ours_s, _output = best_time(lambda: run(SIDBSIM, "run", files, "-o", output))
         peer_s, answers = best_time(lambda: [peer.read_and_simulate(path) for path in paths])
         for line, answer in zip(output.read_text().splitlines(), answers, strict=True):
-            record = json.loads(line)
-            strings = {state["charges"] for state in record["configurations"]}
-            require(strings == set(peer.states(answer)), f"The valid states of {record['file']} differ.")
+            result = from_record(json.loads(line), str(output))
+            require(peer.agrees(result, answer), f"{result.layout.file} differs.")
         yield ratio_row(
             f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 3
         )

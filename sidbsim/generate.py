@@ -15,11 +15,12 @@ Area = tuple[int, int]  # columns n and dimer rows m
 
 MISSES_IN_A_ROW = 1000  # after so many rejected sites, the area counts as full
 MOST_ATTEMPTS = 50
+HEADROOM = 0.2
 
 
 def usual_area(dots: int) -> Area:
     """A square about as crowded as a gate."""
-    return math.ceil(8 * math.sqrt(dots)), math.ceil(4 * math.sqrt(dots))
+    return math.ceil(9 * math.sqrt(dots)), math.ceil(4.5 * math.sqrt(dots))
 
 
 def random_layout(dots: int, area: Area, seed: str, no_positive_at: Parameters | None = None) -> Layout:
@@ -65,7 +66,9 @@ def _spread_out(candidates: list[Site], wanted: int, parameters: Parameters) -> 
         distances = physics.distances_nm(place[None], places[:count])[0]
         couplings = physics.screened_potential(distances, parameters.eps_r, parameters.lambda_tf)
         misses += 1
-        if couplings.sum() < most_push and (pushes[:count] + couplings < most_push).all():
+        # A dot pushed to the limit early would bar every later one, however far away.
+        allowed = most_push * (1 - HEADROOM * (1 - count / wanted) * (1 - misses / MISSES_IN_A_ROW))
+        if couplings.sum() < allowed and (pushes[:count] + couplings < allowed).all():
             pushes[:count] += couplings
             places[count], pushes[count], misses = place, couplings.sum(), 0
             sites.append(site)

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
     from rich.progress import Progress
-    from rich.table import Table
-    from rich.text import Text
 
 BAR_AFTER_S = 0.5
 PICTURE_COLUMNS = 100
+LEAST_FOLDED_COLUMNS = 12
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -70,21 +69,34 @@ class Page:
     def add(self, part: "RenderableType") -> None:
         self._parts.append(part)
 
-    def table(
-        self, headers: Sequence[str], rows: Sequence[Sequence["str | Text"]], left: Sequence[str] = ()
-    ) -> "Table":
-        """Columns hold numbers, unless named in `left`. In a narrow terminal, cells fold and lose nothing."""
+    def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str] = ()) -> None:
+        """Columns hold numbers, unless named in `left`. In a narrow terminal only those are folded."""
         from rich import box
         from rich.table import Table
 
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for header in headers:
-            table.add_column(header, justify="left" if header in left else "right", overflow="fold")
-        for row in rows:
-            table.add_row(*(printable(cell) if isinstance(cell, str) else cell for cell in row))
         self.line()
+        longest = [max(len(row[column]) for row in rows) for column in range(len(headers))]
+        least = [
+            max(*map(len, header.split()), min(width, LEAST_FOLDED_COLUMNS) if header in left else width)
+            for header, width in zip(headers, longest, strict=True)
+        ]
+        room = self._console.width - 2 * (len(headers) - 1)
+        if sum(least) > room:
+            for row in rows:
+                self.line(
+                    ", ".join(f"{header} {cell}" for header, cell in zip(headers, row, strict=True) if cell)
+                )
+            return
+        tight = sum(map(max, longest, map(len, headers))) > room
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for header, width, whole in zip(headers, least, longest, strict=True):
+            fixed = width if tight and width >= whole else None
+            table.add_column(
+                header, justify="left" if header in left else "right", overflow="fold", width=fixed
+            )
+        for row in rows:
+            table.add_row(*map(printable, row))
         self.add(table)
-        return table
 
     def print(self) -> None:
         with self._console.capture() as captured:

@@ -36,6 +36,8 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     for site in result.layout.dots:
         x, y = result.layout.lattice.position_angstrom(site)
         add(places, "dbdot", x=x, y=y)
+    if not result.layout.dots:  # the GUI aborts on a state without dots
+        return root
     energies, strings = result.energies.tolist(), result.configurations
     ground_count = int(result.ground.sum())
     order = [*range(len(energies) - 1, ground_count - 1, -1), *range(ground_count)]
@@ -62,6 +64,8 @@ def read(document: Document, section: Element) -> Result:
     except (ValueError, TypeError, RecursionError):
         raise document.error(own, "the stored result is damaged. Simulate the design again.") from None
     pairs = sorted((document.number(state, "energy_ev"), text_of(state)) for state in states)
+    if record.get("dots") == [] and record.get("complete"):
+        pairs = [(0.0, "")]
     record["configurations"] = [{"charges": charges, "energy_ev": energy} for energy, charges in pairs]
     return json_result.from_record(record, document.name)
 

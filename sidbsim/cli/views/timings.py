@@ -22,7 +22,7 @@ def print_timings(groups: Sequence[Group], by: str, heading: str, notes: Sequenc
         headers += ["Accuracy", "TTS/s"] * (engine in HEURISTICS)
     rows = [[group.name] * len(label) + _cells(group) for group in groups]
     rows[-1][0] = "Sum"
-    page.table(headers, rows, left=label).rows[-1].style = "bold"
+    page.table(headers, rows, left=label)
     page.line()
     if len(engines) > 1:
         page.line(f"Speed-up is over {engines[0]}.")

@@ -1,0 +1,185 @@
+import csv
+import io
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, scattered, wait_until
+
+import sidbsim
+from sidbsim import Layout, Parameters
+from sidbsim.batch import schedule
+
+NAMES = ["lib/a.sqd", "lib/b.QAD", "lib/sub/a.sqd", "lib/sub/c.xml"]
+
+
+@pytest.fixture
+def library(cli):
+    for seed, name in enumerate(NAMES):
+        save_layout(name, scattered(10 + seed, seed))
+    Path("lib/notes.xml").write_text("<notes/>")
+
+
+def timeless(records):
+    return [{key: value for key, value in record.items() if key != "timing_s"} for record in records]
+
+
+def test_folders_patterns_and_lists_keep_their_order(cli, library):
+    assert [record["file"] for record in cli("run", "lib", "--format", "jsonl").records] == NAMES
+    assert [
+        record["file"] for record in cli("run", "lib/b.QAD", "lib/**/a.*", "--format", "jsonl").records
+    ] == [NAMES[1], NAMES[0], NAMES[2]]
+    piped = process("run", "-", "--format", "jsonl", input="\r\n".join(NAMES[::-1]).encode()).stdout
+    assert [json.loads(line)["file"] for line in piped.splitlines()] == NAMES[::-1]
+
+
+def test_a_bad_file_is_a_row_and_the_others_go_on(cli, library):
+    Path("lib/bad.sqd").write_text("<siqad>")
+    outcome = cli("run", "lib", "-o", "all.jsonl")
+    records = read_lines("all.jsonl")
+    assert (outcome.status, [list(record) for record in records if "error" in record]) == (
+        1,
+        [["file", "error"]],
+    )
+    assert records[3]["count"] == sidbsim.simulate(sidbsim.load(NAMES[2])).count
+    assert "5 files" in outcome.out and "1 failed" in outcome.out and "truncated" in outcome.err
+
+
+def test_an_output_folder_mirrors_the_tree(cli, library):
+    shutil.copy(NAMES[1], "lib/a.qad")
+    assert cli("run", "lib", "-o", "out/").status == 0
+    assert sorted(map(str, Path("out").rglob("*.json"))) == [
+        "out/a.qad.json",
+        "out/a.sqd.json",
+        "out/b.json",
+        "out/sub/a.json",
+        "out/sub/c.json",
+    ]
+    assert len(sidbsim.load_result("out/sub/a.json").layout) == 12
+    assert cli("run", "lib/sub", "-o", "lib/sub", "--format", "sqd").is_one_line_error(1, "would overwrite")
+
+
+def test_in_place_for_a_folder(cli, library):
+    assert cli("run", "lib", "--in-place").status == 0
+    assert [len(sidbsim.load_result(name).layout) for name in NAMES] == [10, 11, 12, 13]
+
+
+def test_a_sweep_has_a_row_for_each_file_and_point(cli, library):
+    text = cli("run", *NAMES[:2], "--mu", "-0.3:-0.1:0.1", "--eps-r", "5,6", "--format", "csv").out
+    rows = list(csv.DictReader(io.StringIO(text)))
+    points = [(name, mu, eps_r) for name in NAMES[:2] for mu in (-0.3, -0.2, -0.1) for eps_r in (5, 6)]
+    assert [(row["file"], float(row["mu"]), float(row["eps_r"])) for row in rows] == points
+    assert (
+        float(rows[-1]["energy_ev"])
+        == sidbsim.simulate(sidbsim.load(NAMES[1]), Parameters(-0.1, 6)).energies[0]
+    )
+
+
+def test_names_stay_text(cli):
+    names = [
+        shutil.copy(SAMPLES / "pair.sqd", name) for name in ("=x.sqd", "[red].sqd", "\x1b[2J:smile:.sqd")
+    ]
+    outcome = cli("run", *names, "-o", "all.csv")
+    assert [row["file"] for row in csv.DictReader(io.StringIO(Path("all.csv").read_text()))][:2] == [
+        "'=x.sqd",
+        "[red].sqd",
+    ]
+    assert "[red].sqd" in outcome.out and "\\x1b[2J:smile:.sqd" in outcome.out and "\x1b" not in outcome.out
+
+
+def test_the_table_stays_short_and_head_ends_it_quietly(cli):
+    cli("generate", "--dots", 8, "--count", 400, "-o", "lib")
+    table = process("run", "lib").stdout.decode()
+    assert "Slowest files" in table and "400 files" in table and table.count("\n") < 25
+    child = subprocess.Popen(
+        [*COMMAND, "run", "lib", "--format", "jsonl"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
+    child.stdout.readline()
+    child.stdout.close()
+    assert (child.stderr.read(), child.wait()) == (b"", 0)
+
+
+@pytest.mark.compiled
+def test_the_time_limit_is_for_each_file(cli, library):
+    save_layout("lib/0.sqd", lone_pairs(40))
+    outcome = cli("run", "lib", "--timeout", 0.7, "--max-states", 5, "--format", "jsonl")
+    assert (outcome.status, [record["complete"] for record in outcome.records]) == (
+        3,
+        [False, True, True, True, True],
+    )
+
+
+def test_a_hard_file_does_not_hold_up_the_easy_ones(monkeypatch):
+    monkeypatch.setattr(schedule, "TRIAL_S", 0.2)
+    results = sidbsim.simulate_many(
+        [lone_pairs(20), *[Layout([(0, 0, 0)])] * 5], threads=1, ordered=False, engine="exgs", timeout=0.4
+    )
+    assert [len(result.layout) for result in results] == [1, 1, 1, 1, 1, 40]
+
+
+@pytest.mark.parametrize(
+    ("output", "flags"), [("all.jsonl", []), ("all.csv", []), ("all.csv", ["--rows", "states"])]
+)
+def test_resume_after_a_half_written_line(output, flags, cli, library):
+    cli("run", "lib", "-o", output, *flags)
+    whole = Path(output).read_bytes()
+    kept = whole[: whole.index(b"lib/sub/a.sqd")]
+    Path(output).write_bytes(whole[: whole.rindex(b"lib/sub/c.xml") + 20])
+    assert "kept from the earlier run" in cli("run", "lib", "-o", output, "--resume", *flags).out
+    again = Path(output).read_bytes()
+    assert again.startswith(kept) and again.count(b"\n") == whole.count(b"\n")
+    assert sorted(os.listdir()) == [output, "lib"]
+
+
+@pytest.mark.parametrize("flags", [["-o", "all.jsonl"], ["-o", "out/"], ["-o", "out/", "--format", "job"]])
+def test_resume_redoes_what_changed(flags, cli, library):
+    cli("run", "lib", *flags)
+    assert "4 kept" in cli("run", "lib", *flags, "--resume").out
+    save_layout(NAMES[1], Layout([(0, 0, 0)]))
+    assert "3 kept" in cli("run", "lib", *flags, "--resume").out
+    assert "kept" not in cli("run", "lib", *flags, "--resume", "--mu", -0.3).out
+    if "all.jsonl" in flags:
+        assert [(len(record["dots"]), record["parameters"]["mu"]) for record in read_lines("all.jsonl")] == [
+            (size, -0.3) for size in (10, 1, 12, 13)
+        ]
+
+
+def test_resume_leaves_a_foreign_file_alone(cli, library):
+    Path("all.csv").write_text("my,own\n1,2\n")
+    assert cli("run", "lib", "-o", "all.csv", "--resume").is_one_line_error(1, "line 1")
+    assert Path("all.csv").read_text() == "my,own\n1,2\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize(("stop", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
+def test_a_killed_batch_resumes(stop, status, cli):
+    cli("generate", "--dots", 14, "--count", 300, "-o", "lib")
+    arguments = ["run", "lib", "--engine", "exgs", "--base", "2", "--mu", "-0.3,-0.32", "--threads", "2"]
+    child = subprocess.Popen([*COMMAND, *arguments, "-o", "all.jsonl"], stderr=subprocess.PIPE)
+    wait_until(lambda: os.path.exists("all.jsonl") and os.path.getsize("all.jsonl") > 10_000)
+    child.send_signal(getattr(signal, stop))
+    assert b"Traceback" not in child.communicate(timeout=60)[1] and child.returncode == status
+    before = Path("all.jsonl").read_bytes().rpartition(b"\n")[0]
+    assert before.count(b"\n") < 599
+    assert (
+        process(*arguments, "-o", "all.jsonl", "--resume").returncode
+        == process(*arguments, "-o", "whole.jsonl").returncode
+        == 0
+    )
+    assert Path("all.jsonl").read_bytes().startswith(before)
+    assert timeless(read_lines("all.jsonl")) == timeless(read_lines("whole.jsonl"))
+
+
+def test_the_python_iterator(library):
+    outcomes = list(
+        sidbsim.simulate_many(["lib/sub", "gone.sqd"], [Parameters(), Parameters(mu=-0.2)], ground=True)
+    )
+    assert [(result.layout.file, result.parameters.mu) for result in outcomes[:4]] == [
+        (name, mu) for name in NAMES[2:] for mu in (-0.32, -0.2)
+    ]
+    assert [failure.file for failure in outcomes[4:]] == ["gone.sqd"] * 2

@@ -1,0 +1,124 @@
+"""A real scheduler and worker processes, on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, scattered, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        address_file = folder / "scheduler.json"
+        self._start(
+            "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", address_file
+        )
+        wait_until(lambda: address_file.exists() and address_file.read_text().endswith("}"))
+        self.address = json.loads(address_file.read_text())["address"]
+        self.client = distributed.Client(self.address, set_as_default=False)
+
+    def _start(self, role, *arguments):
+        """In another folder, so that a worker could not read the inputs by their names."""
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            f"distributed.cli.dask_{role}",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
+
+    def grow_to(self, workers):
+        for _ in range(workers - len(self.client.nthreads())):
+            self._start(
+                "worker", self.address, "--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0"
+            )
+        wait_until(lambda: len(self.client.nthreads()) == workers)
+
+
+@pytest.fixture(scope="module")
+def running_cluster(tmp_path_factory):
+    started = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield started
+    started.client.close()
+    for child in started.processes:
+        child.kill()
+        child.wait()
+
+
+@pytest.fixture
+def cluster(running_cluster):
+    running_cluster.grow_to(2)
+    return running_cluster
+
+
+def timeless(records):
+    return [record | {"timing_s": None} for record in records]
+
+
+def test_a_killed_worker_changes_nothing(cluster, cli):
+    cli("generate", "--dots", 16, "--count", 200, "-o", "lib")
+    arguments = ["run", "lib", "--engine", "exgs", "--base", "2"]
+    child = subprocess.Popen(
+        [*COMMAND, *arguments, "--scheduler", cluster.address, "-o", "far.jsonl"], stdout=subprocess.DEVNULL
+    )
+    wait_until(lambda: os.path.exists("far.jsonl") and os.path.getsize("far.jsonl"))
+    cluster.processes[-1].kill()
+    assert Path("far.jsonl").read_text().count("\n") < 200
+    assert child.wait(timeout=120) == process(*arguments, "-o", "near.jsonl").returncode == 0
+    assert timeless(read_lines("far.jsonl")) == timeless(read_lines("near.jsonl"))
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", "many.sqd", "--max-states", 50],
+        ["run", "hard.sqd", "--top", 5],
+        ["domain", SAMPLES / "or.sqd"],
+        ["check", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
+    ],
+)
+def test_one_hard_layout_and_gates_give_the_local_result(arguments, cluster, cli):
+    def tasks_done():
+        return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+    save_layout("many.sqd", lone_pairs(17))
+    save_layout("hard.sqd", scattered(300))
+    arguments, before = [arguments[0], "--format", "json", *arguments[1:]], tasks_done()
+    far = process(*arguments, "--scheduler", cluster.address)
+    assert (far.returncode, tasks_done() > before) == (0, True), far.stderr
+    assert timeless(map(json.loads, far.stdout.splitlines())) == timeless(cli(*arguments).records)
+
+
+def test_a_worker_of_another_version_is_refused(cluster):
+    def pretend(version):
+        import sidbsim.version
+
+        sidbsim.version.VERSION, before = version, sidbsim.version.VERSION
+        return before
+
+    worker = list(cluster.client.nthreads())[:1]
+    (real,) = cluster.client.run(pretend, "0.0.1", workers=worker).values()
+    done = process("run", SAMPLES, "--scheduler", cluster.address, text=True)
+    cluster.client.run(pretend, real, workers=worker)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "version 0.0.1" in done.stderr
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        done = process(
+            "run", SAMPLES, "--scheduler", f"tcp://127.0.0.1:{reserved.getsockname()[1]}", text=True
+        )
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "Cannot reach" in done.stderr

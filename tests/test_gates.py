@@ -1,0 +1,180 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import SAMPLES, read_lines, save_layout
+
+import sidbsim
+from sidbsim import InputError, Layout, Parameters, check_gate
+from sidbsim.gates.temperature import critical_temperature_k
+
+WIRE = sidbsim.load(SAMPLES / "wire.sqd")
+AND = sidbsim.load(SAMPLES / "and.sqd")
+
+
+@pytest.mark.parametrize(
+    ("name", "table"), [("and", "0001"), ("or", "0111"), ("xor", "0110"), ("wire", "01")]
+)
+def test_the_samples_work_with_and_without_tags(name, table, cli):
+    record = cli("check", SAMPLES / f"{name}.sqd", "--expect", name, "--format", "json").json
+    assert (record["operational"], record["outputs"], record["function"], record["parameters"]["base"]) == (
+        True,
+        [table],
+        name,
+        2,
+    )
+    outcome = cli("check", save_layout("plain.sqd", Layout(sidbsim.load(SAMPLES / f"{name}.sqd").dots)))
+    assert outcome.status == 0 and f"Computes {name} ({table})" in outcome.out and "inferred" in outcome.out
+
+
+@pytest.mark.parametrize(
+    "turn",
+    [lambda n, m, l: (-n, m, l), lambda n, m, l: (n, -m, 1 - l)],
+    ids=["mirrored", "upside down"],
+)
+@pytest.mark.parametrize("gate", [WIRE, AND], ids=["wire", "and"])
+def test_a_gate_that_runs_another_way_is_the_same_gate(turn, gate):
+    turned = check_gate(
+        Layout(
+            [turn(*site) for site in gate.dots], tags={turn(*site): tag for site, tag in gate.tags.items()}
+        )
+    )
+    original = check_gate(gate)
+    assert (turned.outputs, turned.critical_temperature_k) == (
+        original.outputs,
+        original.critical_temperature_k,
+    )
+
+
+def test_named_pins_and_single_perturbers(cli):
+    save_layout("gate.sqd", Layout(WIRE.dots[1:]))
+    record = cli(
+        "check", "gate.sqd", "--input-pin", "2,0,0", "--output-pin", "18,0,0:20,0,0", "--format", "json"
+    ).json
+    assert record["outputs"] == list(check_gate(WIRE, encoding="absence").outputs)
+    assert cli("check", "gate.sqd", "--input-pin", "3,0,0").is_one_line_error(1, "no dot", "(2, 0, 0)")
+    assert cli("check", "gate.sqd", "--input-pin", "3,0").is_one_line_error(2, "n,m,l")
+
+
+def test_unclear_pins_are_not_guessed(cli):
+    assert cli("check", SAMPLES / "crowded.sqd").is_one_line_error(1, "crowded.sqd", "--input-pin")
+
+
+def test_a_lone_input_pair_draws_a_warning():
+    moved = {(0, 0, 0): (-3, 0, 0), (2, 0, 0): (-1, 0, 0)}
+    gate = Layout(
+        [moved.get(site, site) for site in WIRE.dots],
+        tags={moved.get(site, site): tag for site, tag in WIRE.tags.items()},
+    )
+    assert "joins no wire" in check_gate(gate).warnings[0] and not check_gate(WIRE).warnings
+
+
+def failures(report):
+    return {pattern.inputs: pattern.failure for pattern in report.patterns if pattern.failure}
+
+
+def test_a_wrong_output(cli):
+    outcome = cli("check", SAMPLES / "and.sqd", "--expect", "or")
+    assert (
+        outcome.status == 1
+        and "Not operational: pattern 01: the ground state shows a wrong output (0, not 1)" in outcome.out
+    )
+    assert check_gate(AND, "or").critical_temperature_k == 0
+
+
+def test_degenerate_ground_states():
+    pins = {"input_pins": [[(-400, 0, 0)]], "output_pins": [[(0, 0, 0), (2, 0, 0)]]}
+    report = check_gate(
+        Layout([(-400, 0, 0), (0, 0, 0), (2, 0, 0)]), "wire", Parameters(mu=-0.2, base=2), **pins
+    )
+    assert (failures(report), report.outputs, report.critical_temperature_k) == (
+        {"0": "degenerate", "1": "degenerate"},
+        ("??",),
+        0.01,
+    )
+
+
+def test_a_possible_positive_charge_fails_only_in_base_2():
+    crowded = Layout([*WIRE.dots, (12, 60, 0), (13, 60, 0), (14, 60, 0)], tags=WIRE.tags)
+    assert set(failures(check_gate(crowded, "wire")).values()) == {"positive_charge"}
+    report = check_gate(crowded, "wire", Parameters(base=3))
+    assert (report.operational, report.critical_temperature_k) == (True, 0)
+
+
+def test_no_valid_state(monkeypatch):
+    """Some state is always valid unless base 2 forbids it, which is reported first. So one is taken away."""
+    from sidbsim.gates import check
+
+    nothing = sidbsim.simulate(WIRE.without(WIRE.dots[:1]), Parameters(base=2, global_potential=-2))
+    monkeypatch.setattr(
+        check,
+        "simulate",
+        lambda *_, **__: type(nothing)(**vars(nothing) | {"parameters": Parameters(base=2)}),
+    )
+    assert set(failures(check_gate(WIRE, "wire")).values()) == {"no_valid_state"}
+
+
+def test_a_kink_fails_only_when_rejected():
+    assert check_gate(AND, "and").operational
+    assert set(failures(check_gate(AND, "and", reject_kinks=True)).values()) == {"kink"}
+
+
+def test_an_expectation_must_fit(cli):
+    with pytest.raises(InputError, match="2 input"):
+        check_gate(AND, "half-adder")
+    assert cli("check", SAMPLES / "and.sqd", "--expect", "nad").is_one_line_error(2, "nand")
+
+
+def test_reference_temperature_without_a_gate():
+    result = sidbsim.simulate(
+        Layout([(n, 0, 0) for n in range(0, 13, 3)] + [(n, 1, 1) for n in range(3, 13, 3)]),
+        Parameters(base=2),
+    )
+    assert critical_temperature_k(result.energies, ~result.ground) == pytest.approx(11.17, abs=0.011)
+
+
+def test_reference_temperature_of_a_gate(corpus):
+    gate = sidbsim.load(corpus / "gates/bestagon_and.sqd")
+    tolerant, strict = (check_gate(gate, "and", reject_kinks=reject) for reject in (False, True))
+    assert (tolerant.critical_temperature_k, tolerant.gap_ev) == (57.24, pytest.approx(0.02602, abs=1e-5))
+    assert strict.gap_ev == pytest.approx(0.005115, abs=1e-6)
+    assert strict.critical_temperature_k == pytest.approx(
+        strict.gap_ev / (8.61733e-5 * math.log(99)), abs=0.02
+    )
+
+
+@settings(max_examples=40)
+@given(st.lists(st.tuples(st.floats(1e-5, 0.2), st.booleans()), max_size=12))
+def test_the_temperature_is_that_of_a_plain_scan(levels):
+    energies, bad = (
+        np.array([0, *(energy for energy, _ in levels)]),
+        np.array([False, *(is_bad for _, is_bad in levels)]),
+    )
+    scan_k = np.arange(1, 40_001) / 100
+    weights = np.exp(-energies / (1.38064852e-23 / 1.6021766e-19 * scan_k[:, None]))
+    past = scan_k[weights[:, bad].sum(axis=1) > 0.01 * weights.sum(axis=1)]
+    assert critical_temperature_k(energies, bad) == (past[0] if len(past) else 400)
+
+
+@pytest.mark.parametrize("output", ["all.jsonl", "all.csv", "out/"])
+def test_many_gates_with_resume(output, cli):
+    arguments = ["check", SAMPLES / "and.sqd", SAMPLES / "or.sqd", "--expect", "and", "-o", output]
+    assert cli(*arguments).status == 1
+    outcome = cli(*arguments, "--resume")
+    assert outcome.status == 1 and "1 operational" in outcome.out and "2 kept" in outcome.out
+    if output == "all.jsonl":
+        assert [record["operational"] for record in read_lines(Path(output))] == [True, False]
+
+
+def test_a_time_limit_gives_no_verdict(cli):
+    outcome = cli(
+        "check", SAMPLES / "and.sqd", "--engine", "exgs", "--base", 3, "--timeout", 0.01, "--format", "json"
+    )
+    assert (outcome.status, outcome.json["operational"], outcome.json["critical_temperature_k"]) == (
+        3,
+        None,
+        None,
+    )

@@ -1,0 +1,190 @@
+"""Every format, written and read back; and nothing lost when writing fails."""
+
+import csv
+import errno
+import io
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import gui
+import pytest
+from support import SAMPLES, dot, lone_pairs, save_layout, states
+
+import sidbsim
+from sidbsim import SI_111, Defect, Layout, Parameters
+
+CROWDED = SAMPLES / "crowded.sqd"
+
+
+@pytest.mark.parametrize("suffix", [".json", ".jsonl", ".sqd", ".xml", ".sqjx.zip"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        Layout([]),
+        Layout(
+            [(0, 0, 0), (1, 0, 1), (-3, -1, 0)],
+            SI_111,
+            defects=[Defect(2, 1, -1, 7, 3, 0.5)],
+            local_potentials=[0.01, 0, -0.02],
+        ),
+        sidbsim.load(CROWDED),
+    ],
+)
+def test_a_result_comes_back_whole(suffix, layout, tmp_path):
+    result = sidbsim.simulate(layout, Parameters(mu=-0.3, global_potential=0.01))
+    sidbsim.save(result, tmp_path / f"result{suffix}")
+    back = sidbsim.load_result(tmp_path / f"result{suffix}")
+    assert (states(back), back.count, back.parameters, back.warnings) == (
+        states(result),
+        result.count,
+        result.parameters,
+        (),
+    )
+    assert (back.layout.dots, back.layout.lattice, back.layout.defects) == (
+        layout.dots,
+        layout.lattice,
+        layout.defects,
+    )
+    assert back.local_potentials().tolist() == result.local_potentials().tolist()
+
+
+def test_in_place_keeps_the_document_and_replaces_its_section(cli):
+    text = (
+        CROWDED.read_text().replace("<design>", "<!-- mine --><extra a='1'>x &amp; y</extra>\n<design>")
+        + "<!-- end -->\n"
+    )
+    Path("a.sqd").write_text(text)
+    Path("a.sqd").chmod(0o640)
+    for mu in (-0.25, -0.3):
+        assert cli("run", "a.sqd", "--in-place", "--mu", mu).status == 0
+    after = Path("a.sqd").read_text()
+    assert all(
+        piece in after for piece in ("<!-- mine -->", "<!-- end -->", '<extra a="1">x &amp; y</extra>')
+    )
+    assert [child.tag for child in ElementTree.fromstring(after)][-2:] == ["design", "sim_out"]
+    assert gui.open_design(after) == set(sidbsim.load(CROWDED).dots)
+    assert (sidbsim.load_result("a.sqd").parameters.mu, sidbsim.load("a.sqd").parameters.mu) == (-0.3, -0.32)
+    assert Path("a.sqd").stat().st_mode & 0o777 == 0o640
+
+
+def test_show_notices_changed_dots(cli):
+    cli("run", CROWDED, "-o", "a.sqd")
+    assert "stale" not in cli("show", "a.sqd").err
+    Path("a.sqd").write_text(Path("a.sqd").read_text().replace("</layer>", dot(40, 0, 0) + "</layer>"))
+    assert "stale: the design's dots (1 added, 0 removed)" in cli("show", "a.sqd").err
+
+
+def test_show_reads_another_engines_result(cli):
+    Path("r.xml").write_text(
+        '<sim_out><physloc><dbdot x="3.840000" y="0"/><dbdot x="0" y="0"/></physloc><elec_dist>'
+        '<dist energy="0.6" physically_valid="0">11</dist>'
+        '<dist energy="0" physically_valid="1">10</dist></elec_dist></sim_out>'
+    )
+    record = cli("show", "r.xml", "--format", "json").json
+    assert ([state["charges"] for state in record["configurations"]], record["exact"]) == (["0-"], False)
+
+
+def test_the_result_file_suits_users_scripts(cli):
+    sites = [(n, n % 3, n % 2) for n in range(0, 99, 7)] + [(1, 0, 0)]
+    expected = sidbsim.simulate(Layout(sites))
+    places, listed = gui.scan_lines(
+        cli("run", save_layout("a.sqd", Layout(sites)), "--format", "sim-out").out
+    )
+    assert places == [(n * 3.84, m * 7.68 + l * 2.25) for n, m, l in expected.layout.dots]
+    assert {state[-1] for state in listed} == set(expected.configurations)
+    assert listed[-1][:4] == (pytest.approx(expected.energies[0]), 1, 1, 3)
+
+
+def test_degenerate_states_get_the_same_energy_text(cli):
+    text = cli("run", save_layout("a.sqd", lone_pairs(3)), "--lambda-tf", 2, "--format", "sim-out").out
+    energies = [state.get("energy") for state in ElementTree.fromstring(text).iter("dist")]
+    assert (len(energies), len(set(energies))) == (8, 1)
+
+
+def test_the_gui_can_import_a_job_archive(cli):
+    assert cli("run", CROWDED, "--ground", "-o", "run.sqjx.zip").status == 0
+    with zipfile.ZipFile("run.sqjx.zip") as archive:
+        manifest = ElementTree.fromstring(archive.read("manifest.xml"))
+        problem, result = (
+            archive.read(manifest.findtext(f"job_steps/job_step/{tag}_path")) for tag in ("problem", "result")
+        )
+    assert manifest.findtext("state") == "FinishedNormally"
+    assert gui.show_result(problem, result)[0][0] == sidbsim.simulate(sidbsim.load(CROWDED)).configurations[0]
+
+
+def test_csv_has_a_row_for_each_state(cli):
+    rows = list(csv.DictReader(io.StringIO(cli("run", CROWDED, "--format", "csv").out)))
+    assert [(row["charges"], float(row["energy_ev"])) for row in rows] == states(
+        sidbsim.simulate(sidbsim.load(CROWDED))
+    )
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("suffix", [".json", ".sqd", ".xml", ".zip", ".csv"])
+def test_every_output_admits_its_limits(suffix, cli):
+    outcome = cli(
+        "run", CROWDED, "--engine", "simanneal", "--max-states", 1, "-o", f"a{suffix}", "--plot", "a.svg"
+    )
+    texts = [outcome.out, Path("a.svg").read_text()]
+    if suffix == ".csv":
+        row = next(csv.DictReader(io.StringIO(Path("a.csv").read_text())))
+        assert (row["exact"], row["truncated"]) == ("false", "true")
+    else:
+        texts.append(cli("show", f"a{suffix}").out)
+    assert all("not proved" in text and "Truncated" in text for text in texts)
+
+
+def test_a_full_disk_leaves_the_original(cli, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    shutil.copy(CROWDED, "a.sqd")
+    monkeypatch.setattr(os, "fsync", full)
+    assert cli("run", "a.sqd", "--in-place").is_one_line_error(1, "a.sqd", "No space left")
+    assert (os.listdir(), Path("a.sqd").read_bytes()) == (["a.sqd"], CROWDED.read_bytes())
+
+
+def test_a_read_only_folder_is_refused_before_the_run(cli, monkeypatch):
+    shutil.copy(CROWDED, "a.sqd")
+    monkeypatch.setattr(os, "access", lambda path, _: not os.path.isdir(path))  # chmod would not bind root
+    outcome = cli("run", "a.sqd", "--in-place")
+    assert outcome.is_one_line_error(1, "read-only") and not outcome.out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_kill_while_writing_leaves_the_original(tmp_path):
+    path = shutil.copy(CROWDED, tmp_path)
+    script = "import os; os.fsync = lambda _: os.kill(os.getpid(), 9); from sidbsim.cli import main; main()"
+    assert (
+        subprocess.run(
+            [sys.executable, "-P", "-c", script, "run", path, "--in-place"], capture_output=True
+        ).returncode
+        == -signal.SIGKILL
+    )
+    assert Path(path).read_bytes() == CROWDED.read_bytes()
+
+
+def test_a_design_saved_during_the_run_is_left_alone(cli, monkeypatch):
+    from sidbsim.batch import jobs
+
+    def simulate_while_the_user_saves(*arguments, **options):
+        Path("a.sqd").write_text("newer")
+        return sidbsim.simulate(*arguments, **options)
+
+    shutil.copy(CROWDED, "a.sqd")
+    monkeypatch.setattr(jobs, "simulate", simulate_while_the_user_saves)
+    assert cli("run", "a.sqd", "--in-place").is_one_line_error(1, "changed during")
+    assert Path("a.sqd").read_text() == "newer"
+
+
+def test_in_place_writes_through_a_link(cli):
+    shutil.copy(CROWDED, "a.sqd")
+    os.symlink("a.sqd", "link.sqd")
+    assert cli("run", "link.sqd", "-o", "link.sqd").status == 0
+    assert Path("link.sqd").is_symlink() and sidbsim.load_result("a.sqd").count == 11
