@@ -1,5 +1,7 @@
 """Surface lattices: where a site (n, m, l) lies."""
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -65,10 +67,14 @@ class Lattice:
             n * self.a1[1] + m * self.a2[1] + self.basis[l][1],
         )
 
+    @functools.cached_property
+    def _vectors_am(self) -> list[NDArray[np.float64]]:
+        return np.split(np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM), [2])
+
     def positions_am(self, sites: Sequence[Site]) -> NDArray[np.float64]:
-        vectors = np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM)
-        indices = np.array(sites, dtype=np.int64).reshape(-1, 3)
-        positions: NDArray[np.float64] = indices[:, :2] @ vectors[:2] + vectors[2:][indices[:, 2]]
+        indices = np.fromiter(itertools.chain.from_iterable(sites), np.int64, 3 * len(sites)).reshape(-1, 3)
+        cell_am, basis_am = self._vectors_am
+        positions: NDArray[np.float64] = indices[:, :2] @ cell_am + basis_am.take(indices[:, 2], axis=0)
         return positions
 
     def nearest_site(self, x_angstrom: float, y_angstrom: float) -> Site:

@@ -1,6 +1,7 @@
 """Layouts: where the dots and fixed charges are."""
 
 import copy
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -34,9 +35,7 @@ class Defect:
             vars(self)[name] = check(f"A defect's {name}", value)
 
 
-def dot_order(site: Site) -> Site:
-    n, m, l = site
-    return m, l, n
+dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n)
 
 
 class Layout:

@@ -30,6 +30,11 @@ def run(
         nonlocal done
         done += 1
         report(number, points[number % len(points)] | summary, resumed)
+        if resumed:
+            progress(done / total)
+
+    def catch_up() -> None:
+        output.flush()
         progress(done / total)
 
     def still_to_do() -> Iterator[tuple[int, Job]]:
@@ -41,5 +46,5 @@ def run(
                 yield number, job
 
     with output:
-        for number, job, row in run_jobs(task, still_to_do(), total, pool, lambda: progress(done / total)):
+        for number, job, row in run_jobs(task, still_to_do(), total, pool, catch_up):
             finish(number, output.write(number, job, row).summary, False)

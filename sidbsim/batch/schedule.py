@@ -23,7 +23,7 @@ CHUNK_S = 0.2
 def run_jobs(
     work: Work[T], jobs: Iterable[Numbered], total: int, pool: Pool, tick: Callable[[], None] = lambda: None
 ) -> Iterator[tuple[int, Job, T]]:
-    """Yields in the order in which the jobs finish. Calls `tick` now and then while none does."""
+    """Yields in the order in which the jobs finish. Calls `tick` before each wait."""
     hard: list[Numbered] = []
     chunk_jobs = max(1, min(CHUNK_JOBS, total // (4 * pool.count_workers())))
     for number, job, outcome in _in_chunks(work, iter(jobs), chunk_jobs, Resources(1, TRIAL_S), pool, tick):
@@ -31,14 +31,15 @@ def run_jobs(
             hard.append((number, job))
         else:
             yield number, job, outcome
-    tick()
     hard.sort(key=lambda numbered: numbered[0])
-    if len(hard) >= 2 * pool.count_workers() > 2:
-        outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool, tick)
-    else:
-        outcomes = (
-            (number, job, work(job, Resources(pool.threads, None, pool.scheduler))) for number, job in hard
-        )
+
+    def one_by_one() -> Iterator[tuple[int, Job, T | None]]:
+        for number, job in hard:
+            tick()
+            yield number, job, work(job, Resources(pool.threads, None, pool.scheduler))
+
+    enough_for_all = len(hard) >= 2 * pool.count_workers() > 2
+    outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool, tick) if enough_for_all else one_by_one()
     for number, job, outcome in outcomes:
         assert outcome is not None, "only a trial gives up"
         yield number, job, outcome

@@ -1,8 +1,8 @@
 """Writes a batch as one JSON Lines or CSV stream, in input order, and resumes one.
 
-Rows finish out of order. Each goes at once to a journal beside the output, and from there to the output when
-its turn comes. So a killed batch has lost nothing, and waiting rows take no memory. The journal is removed
-when the batch is complete.
+Rows finish out of order. Each goes at once to a journal beside the output, and to the output when its turn
+comes. So a killed batch has lost nothing, and rows that wait long take no memory. The journal is removed when
+the batch is complete.
 """
 
 import contextlib
@@ -20,6 +20,7 @@ from sidbsim.formats import files
 from sidbsim.formats.json_result import Record
 
 JOURNAL_SUFFIX = ".journal"
+WAITING_BYTES = 8 << 20  # beyond this, waiting rows are read back from the journal
 
 
 class _Entry(NamedTuple):
@@ -36,7 +37,8 @@ class StreamOutput:
             path + JOURNAL_SUFFIX if path and (os.path.isfile(path) or not os.path.exists(path)) else None
         )
         self._earlier: dict[str, tuple[str, _Entry]] = {}  # by fingerprint: the file, and its row
-        self._waiting: dict[int, _Entry] = {}
+        self._waiting: dict[int, _Entry | bytes] = {}
+        self._waiting_bytes = self._journal_end = 0
         self._names: set[str] = set()
         self._due = 0
         self._resume = resume
@@ -80,10 +82,16 @@ class StreamOutput:
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         with files.writing(self._name):
-            self._place(
-                number, self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
-            )
+            entry = self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
+            fits = self._waiting_bytes + entry.size < WAITING_BYTES
+            self._waiting_bytes += entry.size * fits
+            self._place(number, row.data if fits else entry)
         return row
+
+    def flush(self) -> None:
+        with files.writing(self._name):
+            self._journal.flush()
+            self._output.flush()
 
     def _open_journal(self) -> BinaryIO:
         if not self._journal_path:
@@ -94,21 +102,22 @@ class StreamOutput:
 
     def _append(self, fingerprint: str | None, name: str, data: bytes) -> _Entry:
         label = json.dumps([fingerprint, name, len(data)]).encode() + b"\n"
-        start = self._journal.seek(0, os.SEEK_END) + len(label)
-        self._journal.write(label + data)
-        self._journal.flush()
-        return _Entry(start, len(data))
+        self._journal_end += self._journal.write(label + data)
+        return _Entry(self._journal_end - len(data), len(data))
 
     def _read(self, entry: _Entry) -> bytes:
         self._journal.seek(entry.start)
-        return self._journal.read(entry.size)
+        data = self._journal.read(entry.size)
+        self._journal.seek(self._journal_end)
+        return data
 
-    def _place(self, number: int, entry: _Entry) -> None:
-        self._waiting[number] = entry
-        while self._due in self._waiting:
-            self._output.write(self._read(self._waiting.pop(self._due)))
+    def _place(self, number: int, row: _Entry | bytes) -> None:
+        self._waiting[number] = row
+        while (due := self._waiting.pop(self._due, None)) is not None:
+            if isinstance(due, bytes):
+                self._waiting_bytes -= len(due)
+            self._output.write(due if isinstance(due, bytes) else self._read(due))
             self._due += 1
-        self._output.flush()
 
     def _take_in_earlier_rows(self, path: str) -> None:
         """Afterwards the journal holds every finished row, so the output can be written anew."""
@@ -121,10 +130,11 @@ class StreamOutput:
                 if fingerprint:
                     self._earlier[fingerprint] = name, _Entry(self._journal.tell(), length)
                 end = self._journal.seek(length, os.SEEK_CUR)
-        self._journal.truncate(end)
+        self._journal_end = self._journal.seek(self._journal.truncate(end))
         for fingerprint, name, data in self._rows_in(path) if os.path.isfile(path) else ():
             if fingerprint not in self._earlier:
                 self._earlier[fingerprint] = name, self._append(fingerprint, name, data)
+        self._journal.flush()
         os.fsync(self._journal.fileno())
 
     def _rows_in(self, path: str) -> Iterator[tuple[str, str, bytes]]:

@@ -62,6 +62,9 @@ class TreeOutput(contextlib.nullcontext["TreeOutput"]):
                 return summarise(stored.load_result(self._paths[number]))
         return None
 
+    def flush(self) -> None:
+        """Each file is already whole."""
+
     def write(self, number: int, job: Job, row: Row) -> Row:
         """Returns the row, or a failure if it could not be written."""
         if "error" in row.summary or not isinstance(job.source, bytes):

@@ -1,5 +1,7 @@
 """ExGS: every configuration, with its potentials from scratch. This is the definition of the right answer."""
 
+import threading
+
 import numpy as np
 
 from sidbsim import physics
@@ -7,8 +9,8 @@ from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_th
 from sidbsim.engines.search import Harvest, Request
 from sidbsim.physics import Floats, Problem
 
-# Small enough to stay in the processor's cache.
-BLOCK_CHARGES = 1 << 17
+BLOCK_CHARGES = 1 << 18  # small enough to stay in the processor's cache
+TILE_PRODUCTS = 1 << 18  # for a larger matrix product, BLAS starts threads that fight with ours
 
 
 class ExGS(Enumeration):
@@ -17,16 +19,26 @@ class ExGS(Enumeration):
         self.prefix_radices = [problem.base] * problem.size
         varied = dots_that_fit(self.prefix_radices, BLOCK_CHARGES // (problem.size + 1))
         self.block_prefix_length = problem.size - varied
-        self._endings = all_configurations([problem.base] * varied)
+        self._endings = all_configurations([problem.base] * varied).T
+        self._tile = problem.base ** dots_that_fit(
+            [problem.base] * varied, TILE_PRODUCTS // (problem.size**2 + 1)
+        )
+        self._workspace = threading.local()  # fresh memory for each block would take most of the time
 
     def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest:
-        block = np.empty((len(self._endings), self.problem.size), order="F")
-        block[:, : len(prefix)] = prefix
-        block[:, len(prefix) :] = self._endings
-        charges, energies = physics.keep_valid(
-            self.problem, block, physics.local_potentials(self.problem, block)
-        )
+        """The arrays have a row for each dot, and a column for each configuration."""
+        problem, own = self.problem, self._workspace
+        if not hasattr(own, "charges"):
+            own.charges = np.pad(self._endings, ((len(prefix), 0), (0, 0)))
+            own.potentials = np.empty_like(own.charges)
+        own.charges[: len(prefix)] = prefix[:, None]
+        np.matmul(problem.couplings, self._tiled(own.charges), out=self._tiled(own.potentials))
+        own.potentials += problem.external[:, None]
+        charges, energies = physics.keep_valid(problem, own.charges.astype(np.int8).T, own.potentials.T)
         return Harvest(charges, energies, len(energies))
+
+    def _tiled(self, array: Floats) -> Floats:
+        return array.reshape(len(array), array.shape[1] // self._tile, self._tile).swapaxes(0, 1)
 
     def describe_work(self) -> str:
         return f"try {self.problem.base}^{self.problem.size} configurations"

@@ -69,7 +69,9 @@ def _add_lattice(layer: Element, layout: Layout) -> None:
 def with_result(result: Result, extra: dict[str, object]) -> bytes:
     """The section must be the root's last child: elsewhere, SiQAD or its plugins fail to read the design."""
     layout = result.layout
-    document = Document(layout._document or serialise(new_design(layout)), layout.file or "layout")
+    document = Document(
+        layout._document or serialise(new_design(layout)), layout.file or "layout", keep_blanks=True
+    )
     root = document.root
     for old in [child for child in root if local_name(child) == "sim_out"]:
         previous = old.getprevious()

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import os
 import stat
 from collections.abc import Iterator
@@ -22,10 +23,11 @@ _BYTE_ORDER_MARKS = (
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open(path, "rb", buffering=0) as file:
             size = os.fstat(file.fileno()).st_size
             check_size(size, path)
-            data = file.read(size + 1 if size else MAX_FILE_BYTES + 1)  # pipes and devices tell no size
+            # Pipes and devices tell no size, and may never end.
+            data = file.readall() if size else io.BufferedReader(file).read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{os.fspath(path)}: no such file. Check the path.") from None
     except (OSError, ValueError) as error:

@@ -39,7 +39,7 @@ def header(result: Result) -> Record:
         "truncated": result.truncated,
         "scope": result.scope,
         "parameters": dict(vars(result.parameters)),
-        "lattice": dict(vars(layout.lattice)),
+        "lattice": {name: getattr(layout.lattice, name) for name in Lattice.__dataclass_fields__},
         "dots": dots,
         "defects": [dict(vars(defect)) for defect in layout.defects],
         "count": result.count,

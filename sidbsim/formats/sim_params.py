@@ -15,6 +15,7 @@ NAMES = {
     "base": ("base", "base_number"),
     "global_potential": ("glob_pot", "global_potential"),
 }
+_DEFAULTS = Parameters()
 
 
 def find(parent: Element, *names: str) -> Element | None:
@@ -26,8 +27,8 @@ def find(parent: Element, *names: str) -> Element | None:
 
 
 def read(document: Document, parent: Element) -> Parameters:
-    parameters = Parameters()
-    if parent.find("{*}sim_params") is None:
+    parameters = _DEFAULTS
+    if next(parent.iterchildren("{*}sim_params"), None) is None:
         return parameters
     for field, names in NAMES.items():
         if (element := find(parent, *names)) is not None:

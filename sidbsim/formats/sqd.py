@@ -5,6 +5,8 @@ import os
 import re
 from collections.abc import Iterator
 
+from lxml import etree
+
 from sidbsim.errors import InputError
 from sidbsim.formats import files, sim_params
 from sidbsim.formats.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
@@ -19,6 +21,9 @@ _UNMODELLED = {
     "afmarea": "AFM areas",
     "afmpath": "AFM paths",
 }
+_PHYSICAL_THINGS = ["{*}" + name for name in ("dbdot", *_UNMODELLED)]
+_known_lattices: dict[bytes, Lattice] = {}  # the files of a library all spell theirs alike
+_PLAIN_INTEGERS: dict[str | None, int] = {str(number): number for number in range(-99, 400)}
 
 
 def load(path: files.PathLike) -> Layout:
@@ -38,29 +43,32 @@ def parse(data: bytes, name: str) -> Layout:
 
 def read_layout(document: Document) -> Layout:
     root = document.root
-    if root.find("{*}design") is None:
+    design, *more = [*root.iterchildren("{*}design"), None]
+    if design is None:
         if root.find("{*}elec_dist") is not None:
             raise document.error(root, "this is a result file, not a design. Open it with `sidbsim show`.")
         raise document.error(
             root, f"not a SiQAD design, as <{local_name(root)}> holds no <design>. Give a .sqd file."
         )
+    if more[0] is not None:
+        raise document.error(more[0], "a second <design>. Keep one, or save the file again in SiQAD.")
     lattice = _lattice(document)
-    dots = list(_dots_in_siqad_order(document))
+    dots = list(_dots_in_siqad_order(document, design))
     if len(dots) > MAX_DOTS:
         raise InputError(
             f"{document.name}: has {len(dots):,} dots; the limit is {MAX_DOTS:,}. Split the design."
         )
-    sites: list[Site] = []
-    tags: dict[Site, str] = {}
-    for dot in dots:
-        site, tag = _dot(document, dot, lattice)
-        sites.append(site)
-        if tag in TAGS:
-            tags[site] = tag
+    latcoords, physlocs, types = (
+        _children_by_dot(document, name) for name in ("latcoord", "physloc", "type")
+    )
+    sites = [_dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice) for dot in dots]
+    tags = {
+        site: tag
+        for dot, site in zip(dots, sites, strict=True)
+        if dot in types and (tag := text_of(types[dot]).lower()) in TAGS
+    }
     defects = [
-        defect
-        for element in root.iterfind("{*}design//{*}defect")
-        for defect in _defects(document, element, lattice)
+        defect for element in design.iter("{*}defect") for defect in _defects(document, element, lattice)
     ]
     parameters = sim_params.read(document, root)
     warnings = [*document.warnings, *_what_is_left_out(document, dots)]
@@ -80,6 +88,16 @@ def _lattice(document: Document) -> Lattice:
     element = next(document.root.iter("{*}lat_vec"), None)
     if element is None:
         return SI_100
+    spelling = etree.tostring(element)
+    if spelling not in _known_lattices:
+        lattice = _read_lattice(document, element)
+        if lattice not in (SI_100, SI_111) or len(_known_lattices) > 20:
+            return lattice
+        _known_lattices[spelling] = lattice
+    return _known_lattices[spelling]
+
+
+def _read_lattice(document: Document, element: Element) -> Lattice:
     name = text_of(element.find("{*}name"))
     vectors = {
         local_name(child): (document.number(child, "x"), document.number(child, "y"))
@@ -104,10 +122,10 @@ def _layer_properties(document: Document) -> list[Element]:
     return list(document.root.iter("{*}layer_prop"))
 
 
-def _dots_in_siqad_order(document: Document) -> Iterator[Element]:
+def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Element]:
     """The ungrouped dots of all layers, then the groups depth first. Per-dot potentials follow this order."""
     groups: list[tuple[Element, int]] = []
-    for position, layer in enumerate(document.root.iterfind("{*}design/{*}layer")):
+    for position, layer in enumerate(design.iterchildren("{*}layer")):
         kind = layer.get("type")
         if kind is None:  # the GUI goes by position
             properties = _layer_properties(document)[position : position + 1]
@@ -127,32 +145,42 @@ def _dots_in_siqad_order(document: Document) -> Iterator[Element]:
 
 
 def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
-    coordinates = (
-        document.integer(latcoord, "n"),
-        document.integer(latcoord, "m"),
-        document.integer(latcoord, "l"),
-    )
+    get = latcoord.get
+    try:
+        coordinates = _PLAIN_INTEGERS[get("n")], _PLAIN_INTEGERS[get("m")], _PLAIN_INTEGERS[get("l")]
+    except KeyError:
+        coordinates = (
+            document.integer(latcoord, "n"),
+            document.integer(latcoord, "m"),
+            document.integer(latcoord, "l"),
+        )
     try:
         return lattice.site(coordinates)
     except InputError as error:
         raise document.error(latcoord, str(error)) from None
 
 
-def _dot(document: Document, dot: Element, lattice: Lattice) -> tuple[Site, str]:
-    latcoord = physloc = None
-    tag = ""
-    for child in dot:
-        name = local_name(child)
-        if name == "latcoord":
-            if latcoord is not None:
-                raise document.error(child, "<dbdot> has a second <latcoord>. Give each dot its own <dbdot>.")
-            latcoord = child
-        elif name == "physloc":
-            physloc = child
-        elif name == "type":
-            tag = text_of(child).lower()
-    if latcoord is not None and (physloc is None or document.integer(latcoord, "l") != -1):
-        return _site(document, latcoord, lattice), tag
+def _children_by_dot(document: Document, name: str) -> dict[Element | None, Element]:
+    """One scan for all dots is several times quicker than looking into each."""
+    children: dict[Element | None, Element] = {}
+    for child in document.root.iter("{*}" + name):
+        parent = child.getparent()
+        if (
+            children.setdefault(parent, child) is not child
+            and parent is not None
+            and local_name(parent) == "dbdot"
+        ):
+            raise document.error(child, f"<dbdot> has a second <{name}>. Give each dot its own <dbdot>.")
+    return children
+
+
+def _dot_site(
+    document: Document, dot: Element, latcoord: Element | None, physloc: Element | None, lattice: Lattice
+) -> Site:
+    if latcoord is not None and (
+        physloc is None or latcoord.get("l") in ("0", "1") or document.integer(latcoord, "l") != -1
+    ):
+        return _site(document, latcoord, lattice)
     if physloc is None:
         raise document.error(dot, "<dbdot> has neither <latcoord> nor <physloc>. Add one, or remove the dot.")
     place = document.number(physloc, "x"), document.number(physloc, "y")
@@ -165,7 +193,7 @@ def _dot(document: Document, dot: Element, lattice: Lattice) -> tuple[Site, str]
         document.warnings.append(
             f"The dot on line {dot.sourceline} lies off the lattice, and was moved to {site}."
         )
-    return site, tag
+    return site
 
 
 def _defects(document: Document, element: Element, lattice: Lattice) -> Iterator[Defect]:
@@ -203,15 +231,14 @@ def _defect_places_angstrom(
 
 
 def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:
-    root = document.root
-    for things in sorted(
-        {_UNMODELLED[local_name(e)] for e in root.iter(*("{*}" + tag for tag in _UNMODELLED))}
-    ):
-        yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
     read = set(dots)
-    strays = [dot for dot in root.iter("{*}dbdot") if dot not in read and not _is_stored_result(dot)]
-    if strays:
+    unread = [element for element in document.root.iter(*_PHYSICAL_THINGS) if element not in read]
+    for things in sorted({_UNMODELLED[name] for name in map(local_name, unread) if name in _UNMODELLED}):
+        yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
+    if strays := [dot for dot in unread if local_name(dot) == "dbdot" and not _is_stored_result(dot)]:
         yield f"{len(strays)} dots outside any DB layer are not simulated (line {strays[0].sourceline} on)."
+    if len({dot.getparent() for dot in dots}) < 2:
+        return
     surfaces = [layer for layer in _layer_properties(document) if text_of(layer.find("{*}type")) == "DB"]
     offsets = [offset for layer in surfaces for offset in layer.iterfind("{*}zoffset")]
     if len(offsets) > 1 and len({document.number(offset) for offset in offsets}) > 1:

@@ -1,6 +1,7 @@
 """From bytes to an XML tree, however the file was saved. Entities and the network are never resolved."""
 
 import contextlib
+import functools
 import math
 import re
 from collections.abc import Iterator
@@ -24,8 +25,8 @@ _COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
 class Document:
     """A parsed file that knows its name, so that errors can say where they are."""
 
-    def __init__(self, data: bytes, name: str) -> None:
-        self.name = name
+    def __init__(self, data: bytes, name: str, keep_blanks: bool = False) -> None:
+        self.name, self._keep_blanks = name, keep_blanks
         self.warnings: list[str] = []
         text = self._decode(data).rstrip("\0\x1a \t\r\n")
         self.newline = "\r\n" if "\r\n" in text[:4096] else "\n"
@@ -61,12 +62,9 @@ class Document:
         raise self.error(element, f"{_quote(element, attribute, text)}, which is not a finite number. {hint}")
 
     def integer(self, element: Element, attribute: str | None = None, default: int | None = None) -> int:
-        text = element.get(attribute) if attribute else None
-        if text and text.isascii() and text.isdigit() and len(text) < 10:
-            return int(text)
         value = self.number(element, attribute, default)
         if value != int(value):
-            quoted = _quote(element, attribute, text or text_of(element))
+            quoted = _quote(element, attribute, element.get(attribute, "") if attribute else text_of(element))
             raise self.error(element, f"{quoted}, which is not an integer. Correct it.")
         return int(value)
 
@@ -94,7 +92,7 @@ class Document:
             raise InputError(f"{self.name}: the file is empty. Save the design again in SiQAD.")
         if first != "<":
             raise InputError(f"{self.name}: not a SiQAD file, as it is not XML. Give a .sqd design.")
-        if text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS:
+        if len(text) > MAX_TAGS and (text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS):
             raise InputError(f"{self.name}: more than the limit of {MAX_TAGS:,} XML tags. Split the design.")
         if "<!ENTITY" in text and "<!ENTITY" in _COMMENT.sub("", text):
             raise InputError(
@@ -103,13 +101,13 @@ class Document:
 
     def _parse(self, text: str) -> Element:
         try:
-            return _parse(text)
+            return _parse(text, self._keep_blanks)
         except etree.XMLSyntaxError as error:
             failure = error
         before, end_tag, after = text.rpartition("</design>")
         if end_tag and "mismatch: layer" in failure.msg:
             with contextlib.suppress(etree.XMLSyntaxError):
-                root = _parse(f"{before}</layer>{end_tag}{after}")
+                root = _parse(f"{before}</layer>{end_tag}{after}", self._keep_blanks)
                 _lift_swallowed_layers(root)
                 self.warnings.append(
                     "A </layer> is missing, as in files from older fiction. All dots were read."
@@ -118,16 +116,22 @@ class Document:
         raise InputError(f"{self.name}, line {failure.lineno}: {_explain(failure, text)}")
 
 
-def _parse(text: str) -> Element:
-    parser = etree.XMLParser(
+def _parse(text: str, keep_blanks: bool) -> Element:
+    return etree.fromstring(text.encode(errors="replace"), _parser(keep_blanks))
+
+
+@functools.cache
+def _parser(keep_blanks: bool) -> etree.XMLParser:
+    """Threads may share it: lxml locks a parser that is in use."""
+    return etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
         huge_tree=True,
         strip_cdata=False,
+        remove_blank_text=not keep_blanks,
     )
-    return etree.fromstring(text.encode(errors="replace"), parser)
 
 
 def _lift_swallowed_layers(root: Element) -> None:

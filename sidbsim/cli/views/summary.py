@@ -4,6 +4,7 @@ import heapq
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from sidbsim.batch.jobs import Point, swept_names
 from sidbsim.cli.console import Page, complain, counted, duration, warn
@@ -27,7 +28,7 @@ class Summary(ABC):
         self._slowest: list[tuple[float, int, Record]] = []
         self._failed: list[Numbered] = []
         self._warned: dict[tuple[str, str], None] = {}
-        self._settings: set[str] = set()
+        self._settings: set[tuple[Any, ...]] = set()
         self.tally: Counter[str] = Counter()
         self.jobs = 0
         self._simulate_s = 0.0
@@ -59,20 +60,15 @@ class Summary(ABC):
         if "error" in row:
             self.tally["failed"] += 1
             return
-        self.tally.update(self.outcomes(row))
-        self.tally.update(
-            {"stopped by the time limit": not row["complete"], "kept from the earlier run": resumed}
-        )
+        course = {"stopped by the time limit": not row["complete"], "kept from the earlier run": resumed}
+        for outcome, count in (self.outcomes(row) | course).items():
+            self.tally[outcome] += count
         self._simulate_s += row["simulate_s"]
         heapq.heappush(self._slowest, (row["simulate_s"], number, row))
         if len(self._slowest) > EXCERPT_ROWS:
             heapq.heappop(self._slowest)
         if len(self._settings) < 2:
-            self._settings.add(
-                describe_parameters(
-                    Parameters(**{name: row[name] for name in PARAMETER_COLUMNS}), self._swept
-                )
-            )
+            self._settings.add(tuple(1 if name in self._swept else row[name] for name in PARAMETER_COLUMNS))
         if row.get("warnings"):
             self.tally["with warnings"] += 1
             if len(self._warned) < MOST_MESSAGES:
@@ -80,11 +76,10 @@ class Summary(ABC):
 
     def print_table(self, elapsed_s: float) -> None:
         page = Page()
-        if self._settings:
-            mixed = len(self._settings) > 1
-            page.line(
-                "Each file has its own parameters; jsonl and csv list them." if mixed else min(self._settings)
-            )
+        if len(self._settings) == 1:
+            page.line(describe_parameters(Parameters(*min(self._settings)), self._swept))
+        elif self._settings:
+            page.line("Each file has its own parameters; jsonl and csv list them.")
         if self.jobs <= ALL_ROWS_UP_TO:
             self._add_rows(page, "File", sorted(self._first))
         else:
