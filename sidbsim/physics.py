@@ -188,8 +188,8 @@ def configuration_stable(problem: Problem, charges: Charges | Floats, potentials
 
 def keep_valid(problem: Problem, charges: Charges | Floats, potentials: Floats) -> tuple[Charges, Floats]:
     """The physically valid ones among the configurations, and their energies."""
-    kept = population_stable(problem.limits, charges, potentials).all(axis=1).nonzero()[0]
-    charges, potentials = charges[kept], potentials[kept]
+    stable = np.flatnonzero(population_stable(problem.limits, charges, potentials).all(axis=1))
+    charges, potentials = charges[stable], potentials[stable]
     kept = configuration_stable(problem, charges, potentials)
     return charges[kept].astype(np.int8), energies(problem, charges[kept], potentials[kept])
 

@@ -9,7 +9,7 @@ from sidbsim.cli.console import progress_bar, warn
 from sidbsim.cli.destination import choose_destination
 from sidbsim.cli.gate_options import gate_options
 from sidbsim.engines import EXACT_ENGINES
-from sidbsim.formats import gate_reports
+from sidbsim.gates import records
 from sidbsim.gates.check import check_gate
 
 FORMATS = ("table", "json", "jsonl", "csv")
@@ -74,9 +74,7 @@ def check(
 
         print_report(report)
     if destination.format != "table":
-        destination.write(
-            gate_reports.render_report(gate_reports.report_record(report), destination.format, True)
-        )
+        destination.write(records.render_report(records.report_record(report), destination.format, True))
     if destination.plot:
         from sidbsim.plots import figures, gates
 

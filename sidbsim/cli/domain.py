@@ -9,7 +9,7 @@ from sidbsim.cli import batches, options, status
 from sidbsim.cli.console import progress_bar, warn
 from sidbsim.cli.destination import choose_destination
 from sidbsim.cli.gate_options import gate_options
-from sidbsim.formats import gate_reports
+from sidbsim.gates import records
 from sidbsim.gates.domain import AXES, DEFAULT_AXES, METHODS, operational_domain
 
 FORMATS = ("table", "csv", "json")
@@ -72,7 +72,7 @@ def domain(
 
         print_domain(mapped, time.perf_counter() - started_s)
     if destination.format != "table":
-        destination.write(gate_reports.render_domain(mapped, destination.format))
+        destination.write(records.render_domain(mapped, destination.format))
     if destination.plot:
         from sidbsim.plots import figures, gates
 

@@ -1,4 +1,4 @@
-"""A result as JSON. result.schema.json describes it."""
+"""A result as JSON. output.schema.json describes it."""
 
 import json
 from typing import Any

@@ -1,0 +1,66 @@
+"""The examples in the README, the docs, each --help and the docstrings run, and print what they show."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+import shutil
+
+import pytest
+from support import ROOT, SAMPLES
+
+import sidbsim
+from sidbsim.cli.app import COMMANDS
+
+pytestmark = pytest.mark.compiled
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def workplace(cli, tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, "samples")
+    for variable in ("HOME", "XDG_DATA_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(variable, str(tmp_path))
+
+
+def timeless(text):
+    """Less what differs from run to run."""
+    return re.sub(r"[\d.,]+ m?s\b|─+", "", text).split()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```console" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_console_examples(page, cli):
+    for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        for example in block.split("$ sidbsim ")[1:]:
+            command, _, shown = example.partition("\n")
+            outcome = cli(*shlex.split(command, comments=True))
+            assert outcome.status == 0, command
+            for excerpt in shown.split("[...]"):
+                assert " ".join(timeless(excerpt)) in " ".join(timeless(outcome.out)), command
+
+
+@pytest.mark.parametrize("command", [name for name in COMMANDS if name != "plugin"])
+def test_help_examples(command, cli):
+    examples = re.findall(
+        r"^ +sidbsim (.*)$", cli(command, "--help").out.partition("Examples:")[2], re.MULTILINE
+    )
+    assert examples and [cli(*shlex.split(example)).status for example in examples] == [0] * len(examples)
+
+
+def test_python_examples():
+    modules = [found.name for found in pkgutil.walk_packages(sidbsim.__path__, "sidbsim.")]
+    outcomes = [doctest.testmod(importlib.import_module(name)) for name in ("sidbsim", *modules)]
+    outcomes += [doctest.testfile(str(page), False, encoding="utf-8") for page in PAGES]
+    assert sum(outcome.failed for outcome in outcomes) == 0 < sum(outcome.attempted for outcome in outcomes)
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    ]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
