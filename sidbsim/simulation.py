@@ -132,14 +132,13 @@ def run_engine(
     parameters = parameters or layout.parameters
     if engine == "quicksim":
         parameters = Parameters(**{**vars(parameters), "base": 2})
-    problem = physics.build_problem(layout, parameters)
-    collector = Collector(problem.size, request.lowest, max_states)
+    collector = Collector(len(layout), request.lowest, max_states)
     search: Search | None = None
     forecast = Forecast(engine, not force and (timeout or math.inf) > MAX_SECONDS, progress)
-    runner = _runner(scheduler)(collector, problem.size, threads, started_s + (timeout or math.inf), forecast)
+    runner = _runner(scheduler)(collector, len(layout), threads, started_s + (timeout or math.inf), forecast)
     stopped_by: BaseException | None = None
     try:
-        search = runner.call(lambda: _engine(engine)(problem, request))
+        search = runner.call(lambda: _engine(engine)(physics.build_problem(layout, parameters), request))
         search.conduct(runner)
     except (TimeIsUpError, KeyboardInterrupt) as stop:
         stopped_by = stop
@@ -155,7 +154,7 @@ def run_engine(
         truncated=truncated,
         scope=scope,
         count=collector.total if search and search.meets_each_state_once and not stopped_by else None,
-        warnings=(*layout.warnings, *_warnings(problem, parameters, engine)),
+        warnings=(*layout.warnings, *_warnings(search, parameters, engine)),
         statistics=search.statistics if search else {},
         timing_s={"simulate": time.perf_counter() - started_s},
     )
@@ -177,9 +176,9 @@ def _runner(scheduler: str | None) -> Callable[..., LocalRunner]:
     return functools.partial(ClusterRunner, connect(scheduler))
 
 
-def _warnings(problem: physics.Problem, parameters: Parameters, engine: str) -> Iterator[str]:
+def _warnings(search: Search | None, parameters: Parameters, engine: str) -> Iterator[str]:
     if parameters.mu > 0:
         yield f"mu is {parameters.mu:g} eV. The transition level is usually negative, such as -0.32."
-    if problem.base == 2 and physics.may_be_positive(problem).any():
+    if search and parameters.base == 2 and physics.may_be_positive(search.problem).any():
         way_out = "Use another engine" if engine == "quicksim" else "Use --base 3"
         yield f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}."

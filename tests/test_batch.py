@@ -34,7 +34,7 @@ def test_folders_patterns_and_lists_keep_their_order(cli, library):
     assert [
         record["file"] for record in cli("run", "lib/b.QAD", "lib/**/a.*", "--format", "jsonl").records
     ] == [NAMES[1], NAMES[0], NAMES[2]]
-    piped = process("run", "-", "--format", "jsonl", input="\r\n".join(NAMES[::-1]).encode()).stdout
+    piped = process("run", "-", "--format", "jsonl", input=" \r\n\r".join(NAMES[::-1]).encode()).stdout
     assert [json.loads(line)["file"] for line in piped.splitlines()] == NAMES[::-1]
 
 

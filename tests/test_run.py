@@ -142,6 +142,13 @@ def test_a_design_on_standard_input():
     assert b"11 valid" in process("show", "-", input=done.stdout).stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs sh")
+def test_closed_streams_are_no_obstacle(tmp_path):
+    command = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *COMMAND, "run", PAIR, "-o", tmp_path / "a.json"]
+    assert subprocess.run(command).returncode == 0
+    assert sidbsim.load_result(tmp_path / "a.json").count == 2
+
+
 def test_version_and_completion(cli):
     assert sidbsim.__version__ in cli("--version").out and native.kernel() in cli("--version").out
     asking = {

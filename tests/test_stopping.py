@@ -12,7 +12,7 @@ import pytest
 from support import COMMAND, lone_pairs, save_layout, scattered
 
 import sidbsim
-from sidbsim import Parameters
+from sidbsim import Parameters, physics
 
 pytestmark = pytest.mark.compiled
 ENGINES = ["exgs", "quickexact", "branch", "quicksim", "simanneal"]
@@ -38,6 +38,13 @@ def test_a_time_limit_stops_every_engine(engine, cli):
     )
     assert (outcome.status, outcome.json["complete"], outcome.json["count"]) == (3, False, None)
     assert "Incomplete" in outcome.err
+
+
+def test_the_time_limit_covers_building_the_problem(monkeypatch):
+    never = threading.Event()
+    monkeypatch.setattr(physics, "build_problem", lambda *_: never.wait(60))
+    assert not sidbsim.simulate(scattered(400), timeout=0.1).complete
+    never.set()
 
 
 def test_a_stopped_search_keeps_what_it_found():

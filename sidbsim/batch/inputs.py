@@ -83,9 +83,8 @@ def from_standard_input(stream: BinaryIO) -> list[str] | list[Input]:
     if files.first_character(data) == "<":
         return [Input(STDIN, "", data=data)]
     text = files.decode(data, STDIN) if files.marked_encoding(data) else os.fsdecode(data)
-    paths = [
-        path for path in (text.split("\0") if "\0" in text else re.split(r"\r?\n", text)) if path.strip()
-    ]
+    lines = text.split("\0") if "\0" in text else re.split(r"[\r\n]", text)
+    paths = [line if os.path.lexists(line) else line.strip() for line in lines if line.strip()]
     if not paths:
         raise InputError("Standard input is empty. Pipe in a design, or a list of paths.")
     return paths

@@ -35,6 +35,10 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | InputError]:
     if files.first_character(data) == "{":
         yield from _read_json(files.decode(data, name), name)
         return
+    if files.first_character(data) not in ("<", ""):
+        raise InputError(
+            f"{name}: neither XML nor JSON. Give a design, a result file, a job archive or JSON."
+        )
     document = Document(data, name)
     if document.root.find("{*}design") is None and document.root.find("{*}elec_dist") is not None:
         yield sim_out.read(document, document.root)

@@ -47,10 +47,11 @@ class Collector:
     def _compact(self) -> tuple[Charges, Floats]:
         if not self._energies:
             return np.empty((0, self._size), np.int8), np.empty(0)
-        charges, energies = np.concatenate(self._charges), np.concatenate(self._energies)
-        if len(energies) > 1:
-            order = _distinct_in_order(charges, energies)
-            charges, energies = charges[order], energies[order]
+        charges, energies = self._charges[0], self._energies[0]
+        if len(self._energies) > 1:
+            charges, energies = np.concatenate(self._charges), np.concatenate(self._energies)
+        order = _distinct_in_order(charges, energies)
+        charges, energies = charges.take(order, axis=0), energies[order]
         # One state beyond the limit is held, as the proof that the limit was passed.
         kept = self._max_states + 1
         if len(energies) >= kept:
@@ -72,7 +73,7 @@ class Collector:
 def _distinct_in_order(charges: Charges, energies: Floats) -> NDArray[np.intp]:
     order = energies.argsort()
     ascending = energies[order]
-    if not (ascending[1:] == ascending[:-1]).any():
+    if not np.count_nonzero(ascending[1:] == ascending[:-1]):
         return order
     strings = charge_bytes(charges)
     order = np.lexsort((strings, energies))
