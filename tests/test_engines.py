@@ -19,6 +19,7 @@ def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(dot_search, "MOST_DOTS", -1)
         patch.setattr(regions, "MOST_STATES", most_states)
+        patch.setattr(regions, "MORE_STATES_A_DOT", 0)
         return simulate(layout, parameters, "branch", **options)
 
 

@@ -13,7 +13,8 @@ from sidbsim.physics import Problem
 
 MAX_OPEN_DOTS = 2000  # memory grows with the square of this
 HOP_RULES = (8, 0.02)  # neighbours a dot, and their least coupling in eV
-MOST_STATES = 3000  # in all regions of a tiling together; a step's time grows with its square
+# In all regions of a tiling together, and more for each open dot. A step's time grows with its square.
+MOST_STATES, MORE_STATES_A_DOT = 2000, 2
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
 # For each Step of native/kernels.h: which end of a dot's range it moves, and to what charge, as a byte.
@@ -92,8 +93,9 @@ class TilingTree:
 
 def _refine(start: list["core.Tiling"], within: bytes, ceiling_ev: float) -> tuple[_Node | None, Found]:
     """Refine a tiling until it is used up or must be split. It comes in a list so that it can be let go."""
+    most_states = MOST_STATES + MORE_STATES_A_DOT * (len(within) // len(_ANY_CHARGE))
     while True:
-        charges, energies, total, step = core.refine_tiling(start.pop(), within, ceiling_ev, MOST_STATES)
+        charges, energies, total, step = core.refine_tiling(start.pop(), within, ceiling_ev, most_states)
         node = _Node(*step) if step else None
         if not node or node.split_dot >= 0:
             return node, (charges, energies, total)

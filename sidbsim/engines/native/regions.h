@@ -7,7 +7,7 @@
  * lowered. A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains.
  * This file makes tilings; region_bounds.h tightens them. */
 
-enum { COST_LANES = 16 };
+enum { COST_LANES = 8 };
 /* Slack and losses have 32 bits here. At 16, the rounding of hundreds of losses adds up to a meV, and cheap
  * configurations that are just invalid survive in their thousands. */
 enum { FINER = 1 << 13, MOST_LOSS = LANE_MAX * FINER };
