@@ -4,6 +4,10 @@
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
 static const double CLOSE_AFFINITY = 1e-4;
 
+#define EACH_REGION(t, region) for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
+#define EACH_PAIR(t, a, b) \
+    for (int a = 0; a < (t)->region_count; a++) for (int b = a + 1; b < (t)->region_count; b++)
+
 /* How much cost a configuration can have above the bound and still lie below the ceiling. */
 static int64_t room_below(const Tiling *t, double ceiling_ev) {
     double units = (ceiling_ev - t->offset_ev) / t->unit_ev + 2;
@@ -31,27 +35,53 @@ static void strike_unaffordable_states(const Tiling *t, Region *region) {
             if (state_losses(t, region, state)[r] > t->slack[r]) region->costs[state] = IMPOSSIBLE;
 }
 
-static void strike_pairs_by_rule(const Tiling *t, int a, int b, int rule, int32_t *restrict column) {
-    const Region *first = &t->regions[a], *second = &t->regions[b];
-    int width = cost_width(second->count);
-    for (int other = 0; other < width; other++)
-        column[other] = other < second->count ? state_losses(t, second, other)[rule] : 0;
-    for (int state = 0; state < first->count; state++) {
-        int32_t left = t->slack[rule] - state_losses(t, first, state)[rule];
-        if (left >= second->peak[rule] || !is_alive(first, state)) continue;
-        uint32_t *restrict row = pair_row(t, a, b, state);
-        for (int other = 0; other < width; other++) row[other] = column[other] > left ? IMPOSSIBLE : row[other];
+/* A region that may break one rule together with another, and what each of its states takes from that rule. */
+typedef struct {
+    int region;
+    int32_t peak, *losses;
+} Suspect;
+
+HOT void strike_pairs(const Tiling *t, const Suspect *first, const Suspect *second, int32_t slack) {
+    const int32_t *restrict lost = second->losses;
+    int width = cost_width(t->regions[second->region].count), count = t->regions[first->region].count;
+    uint32_t *restrict row = pair_row(t, first->region, second->region, 0);
+    for (int state = 0; state < count; state++, row += width) {
+        int32_t left = slack - first->losses[state];
+        if (left >= second->peak) continue;
+        for (int other = 0; other < width; other++) row[other] = lost[other] > left ? IMPOSSIBLE : row[other];
     }
 }
 
-static void strike_unaffordable_pairs(const Tiling *t, int a, int b, int32_t *column) {
-    const int32_t *first = t->regions[a].peak, *second = t->regions[b].peak, *slack = t->slack;
-    for (int start = 0; start < t->rule_count; start += PAD_LANES) {
-        int32_t signs = 0;
-        for (int r = start; r < start + PAD_LANES; r++) signs |= slack[r] - first[r] - second[r];
-        for (int r = start; signs < 0 && r < start + PAD_LANES; r++)
-            if (first[r] + second[r] > slack[r] && first[r] && second[r]) strike_pairs_by_rule(t, a, b, r, column);
+static void strike_pairs_by_rule(const Tiling *t, int rule, int32_t highest, Suspect *suspects, int32_t *column) {
+    int32_t slack = t->slack[rule];
+    Suspect *end = suspects;
+    for (int a = 0; a < t->region_count; a++) {
+        int32_t peak = t->regions[a].peak[rule];
+        if (peak && peak + highest > slack) *end++ = (Suspect){a, peak, NULL};
     }
+    for (Suspect *one = suspects; one < end; one++) {
+        const Region *region = &t->regions[one->region];
+        one->losses = column;
+        for (int state = 0; state < region->width; state++)
+            *column++ = is_alive(region, state) ? state_losses(t, region, state)[rule] : 0;
+        for (const Suspect *earlier = suspects; earlier < one; earlier++)
+            if (earlier->peak + one->peak > slack) strike_pairs(t, earlier, one, slack);
+    }
+}
+
+static bool strike_unaffordable_pairs(const Tiling *t, Arena *arena) {
+    int count = padded(t->rule_count);
+    int32_t *restrict highest = ZEROS(arena, int32_t, count), *restrict next = ZEROS(arena, int32_t, count);
+    int32_t *columns = TAKE(arena, int32_t, t->state_count + t->region_count * COST_LANES);
+    Suspect *suspects = TAKE(arena, Suspect, t->region_count);
+    if (arena->out_of_memory) return false;
+    EACH_REGION(t, region) for (int r = 0; r < count; r++) {
+        next[r] = MAX(next[r], MIN(highest[r], region->peak[r]));
+        highest[r] = MAX(highest[r], region->peak[r]);
+    }
+    for (int r = 0; r < count; r++)
+        if (next[r] && highest[r] + next[r] > t->slack[r]) strike_pairs_by_rule(t, r, highest[r], suspects, columns);
+    return true;
 }
 
 /* The cost that all of a region's states share goes to the bound. */
@@ -128,10 +158,6 @@ static void add_cheapest_partners(Tiling *t, int a, int b, uint32_t *restrict ch
     }
 }
 
-#define EACH_REGION(t, region) for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
-#define EACH_PAIR(t, a, b) \
-    for (int a = 0; a < (t)->region_count; a++) for (int b = a + 1; b < (t)->region_count; b++)
-
 static void strike_dear_states(Tiling *t, double ceiling_ev, uint32_t *scratch) {
     EACH_REGION(t, region) for (int state = 0; state < region->count; state++) region->bounds[state] = region->costs[state];
     EACH_PAIR(t, a, b) add_cheapest_partners(t, a, b, scratch);
@@ -156,7 +182,7 @@ static bool tighten(Tiling *t, double ceiling_ev, Arena *arena) {
     for (int r = 0; r < t->rule_count; r++) t->dead |= t->slack[r] < 0;
     if (t->dead) return true;
     EACH_REGION(t, region) strike_unaffordable_states(t, region);
-    EACH_PAIR(t, a, b) strike_unaffordable_pairs(t, a, b, (int32_t *)scratch);
+    if (!strike_unaffordable_pairs(t, arena)) return false;
     for (int round = 0; round < SWEEPS && !t->dead; round++) {
         sweep(t, round % SWEEPS_PER_FULL_ONE ? CLOSE_AFFINITY : 0, scratch);
         t->dead |= room_below(t, ceiling_ev) < 0;

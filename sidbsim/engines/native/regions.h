@@ -12,6 +12,7 @@ enum { COST_LANES = 8 };
  * configurations that are just invalid survive in their thousands. */
 enum { FINER = 1 << 13, MOST_LOSS = LANE_MAX * FINER };
 static const uint32_t IMPOSSIBLE = 1u << 29, MOST_COST = (1u << 27) - 1;
+static const double WORTH_DROPPING = 0.75;
 
 struct Region {
     int count, width;  /* states, and that rounded up to COST_LANES */
@@ -171,12 +172,16 @@ typedef struct {
 typedef struct {
     const Recipe *regions, *settled; /* the latter have one state each */
     int region_count, settled_count;
-    int *rules, rule_count;
+    int *rules, rule_count; /* no list means all of them */
 } Heritage;
 
 HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, const int32_t *restrict old) {
     const int *restrict rules = heritage->rules;
-    for (int r = 0, count = heritage->rule_count; r < count; r++) sum[r] = MIN(sum[r] + old[rules[r]], MOST_LOSS);
+    int count = heritage->rule_count;
+    if (rules)
+        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + old[rules[r]], MOST_LOSS);
+    else
+        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + old[r], MOST_LOSS);
 }
 
 static void fill_states(Tiling *t, const Tiling *parent, Region *region, const Recipe *recipe, const Heritage *heritage) {
@@ -198,21 +203,48 @@ static void fill_states(Tiling *t, const Tiling *parent, Region *region, const R
     }
 }
 
-static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const Recipe *recipes) {
-    const Recipe *first = &recipes[a], *second = &recipes[b];
-    for (int i = 0; i < first->source_count; i++)
-        for (int j = 0; j < second->source_count; j++) {
-            int low = MIN(first->sources[i], second->sources[j]), high = MAX(first->sources[i], second->sources[j]);
-            t->affinity[a * t->region_count + b] += parent->affinity[low * parent->region_count + high];
-            int width = parent->regions[high].width, count = second->count;
-            int down = low == first->sources[i] ? width : 1, across = low == first->sources[i] ? 1 : width;
-            const int *restrict others = second->states[j];
-            for (int state = 0; state < first->count; state++) {
-                const uint32_t *restrict from = pair_row(parent, low, high, 0) + first->states[i][state] * down;
-                uint32_t *restrict row = pair_row(t, a, b, state);
-                for (int other = 0; other < count; other++) row[other] = capped(row[other] + from[others[other] * across]);
-            }
+/* Adds what one state of a parent's region costs together with each state of a new region. */
+HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recipe *second, uint32_t *restrict row) {
+    for (int j = 0, count = second->count; j < second->source_count; j++) {
+        int partner = second->sources[j], across = parent->regions[source].width;
+        const int *restrict others = second->states[j];
+        if (source > partner) {
+            const uint32_t *restrict from = pair_row(parent, partner, source, 0) + state;
+            for (int other = 0; other < count; other++) row[other] += from[others[other] * across];
+            continue;
         }
+        const uint32_t *restrict from = pair_row(parent, source, partner, state);
+        if (second->source_count == 1 && count == parent->regions[partner].count)
+            for (int other = 0; other < count; other++) row[other] += from[other];
+        else
+            for (int other = 0; other < count; other++) row[other] += from[others[other]];
+    }
+}
+
+/* `halves` is scratch: many states of a joined region share a half, whose costs are gathered only once. */
+static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const Recipe *recipes, uint32_t *halves) {
+    const Recipe *first = &recipes[a], *second = &recipes[b];
+    int width = cost_width(second->count);
+    uint32_t *restrict rows = pair_row(t, a, b, 0);
+    for (int i = 0; i < first->source_count; i++) {
+        int source = first->sources[i], old_count = parent->regions[source].count;
+        for (int j = 0; j < second->source_count; j++) {
+            int low = MIN(source, second->sources[j]), high = MAX(source, second->sources[j]);
+            t->affinity[a * t->region_count + b] += parent->affinity[low * parent->region_count + high];
+        }
+        if (2 * old_count > first->count) {
+            for (int state = 0; state < first->count; state++)
+                add_pair_costs(parent, source, first->states[i][state], second, rows + state * width);
+            continue;
+        }
+        memset(halves, 0, sizeof(uint32_t) * (size_t)old_count * width);
+        for (int old = 0; old < old_count; old++) add_pair_costs(parent, source, old, second, halves + old * width);
+        for (int state = 0; state < first->count; state++) {
+            const uint32_t *restrict half = halves + first->states[i][state] * width;
+            for (int other = 0; other < width; other++) rows[state * width + other] += half[other];
+        }
+    }
+    for (int entry = 0, count = first->count * width; entry < count; entry++) rows[entry] = capped(rows[entry]);
 }
 
 /* Regions with one state leave the tiling; their costs and losses are no longer in doubt. */
@@ -233,12 +265,16 @@ static void absorb_settled(Tiling *t, const Tiling *parent, const Heritage *heri
     take_losses(t, t->slack, lost);
 }
 
-/* The rules that the regions' greatest losses, all together, would break. */
+/* The rules that the regions' greatest losses, all together, would break. Picking them out is slower than
+ * copying, so the others are dropped only when there are many. */
 static void list_breakable_rules(const Tiling *t, Heritage *heritage, int32_t *left) {
     memcpy(left, t->slack, sizeof(int32_t) * (size_t)t->rule_count);
     for (int a = 0; a < t->region_count; a++) take_losses(t, left, t->regions[a].peak);
     for (int r = 0; r < t->rule_count; r++)
         if (left[r] < 0) heritage->rules[heritage->rule_count++] = r;
+    if (padded(heritage->rule_count) < WORTH_DROPPING * t->rule_count) return;
+    heritage->rules = NULL;
+    heritage->rule_count = t->rule_count;
 }
 
 static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, Arena *scratch) {
@@ -251,22 +287,25 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
     if (scratch->out_of_memory) return false;
     list_breakable_rules(parent, heritage, left);
     for (int a = 0; a < parent->region_count; a++) heirs[a] = -1;
+    int most = 0;
     for (int a = 0; a < region_count; a++) {
         counts[a] = recipes[a].count;
+        most = MAX(most, counts[a]);
         for (int i = 0; i < recipes[a].source_count; i++) heirs[recipes[a].sources[i]] = a;
     }
-    if (!allocate_tiling(t, rules, heritage->rule_count, region_count, counts)) return false;
+    uint32_t *halves = TAKE(scratch, uint32_t, (size_t)most / 2 * cost_width(most));
+    if (!halves || !allocate_tiling(t, rules, heritage->rule_count, region_count, counts)) return false;
     t->bound = parent->bound;
     t->unit_ev = parent->unit_ev;
     t->offset_ev = parent->offset_ev;
-    for (int r = 0; r < heritage->rule_count; r++) t->slack[r] = parent->slack[heritage->rules[r]];
+    for (int r = 0; r < heritage->rule_count; r++) t->slack[r] = parent->slack[heritage->rules ? heritage->rules[r] : r];
     memcpy(t->settled, parent->settled, (size_t)rules->open_count);
     for (int open = 0; open < rules->open_count; open++)
         t->owner[open] = parent->owner[open] < 0 ? -1 : heirs[parent->owner[open]];
     absorb_settled(t, parent, heritage, lost);
     for (int a = 0; a < region_count; a++) {
         fill_states(t, parent, &t->regions[a], &recipes[a], heritage);
-        for (int b = a + 1; b < region_count; b++) fill_pair_costs(t, parent, a, b, recipes);
+        for (int b = a + 1; b < region_count; b++) fill_pair_costs(t, parent, a, b, recipes, halves);
     }
     return true;
 }
