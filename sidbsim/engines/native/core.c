@@ -70,7 +70,8 @@ int nearest_dots(const Problem *p, int dot, int most, double least_ev, int *near
     for (int other = 0; other < p->size && most > 0; other++) {
         if (row[other] <= least_ev) continue;
         int place = count < most ? count++ : most - 1;
-        for (; place > 0 && row[nearest[place - 1]] < row[other]; place--) nearest[place] = nearest[place - 1];
+        for (; place > 0 && row[nearest[place - 1]] < row[other]; place--)
+            nearest[place] = nearest[place - 1];
         nearest[place] = other;
         if (count == most) least_ev = row[nearest[most - 1]];
     }

@@ -10,7 +10,8 @@ static bool has_features(unsigned leaf_7_bits, unsigned saved_registers) {
     __cpuid(info, 0);
     if (info[0] < 7) return false;
     __cpuid(info, 1);
-    if ((info[2] & (FMA | OSXSAVE)) != (FMA | OSXSAVE) || (_xgetbv(0) & saved_registers) != saved_registers) return false;
+    if ((info[2] & (FMA | OSXSAVE)) != (FMA | OSXSAVE) || (_xgetbv(0) & saved_registers) != saved_registers)
+        return false;
     __cpuidex(info, 7, 0);
     return ((unsigned)info[1] & leaf_7_bits) == leaf_7_bits;
 }

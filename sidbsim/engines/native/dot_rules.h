@@ -2,7 +2,9 @@
 
 enum { SLIGHT_LOSS = LANE_MAX / 100 };
 
-typedef struct { int start, stop; } Stretch;
+typedef struct {
+    int start, stop;
+} Stretch;
 
 typedef struct {
     const Rules *base;
@@ -30,7 +32,8 @@ static void fill_losses(DotRules *rules, int open, const double *restrict row, c
         down[r] = (int16_t)MAX(scaled, 0);
         up[r] = (int16_t)MAX(-scaled, 0);
     }
-    if (rules->steps > NOT_POSITIVE) memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)count);
+    if (rules->steps > NOT_POSITIVE)
+        memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)count);
 }
 
 /* The stretch of rules on which a dot has more than a slight effect. Looking ahead is limited to it. */
@@ -38,7 +41,8 @@ static Stretch near_rules(const DotRules *rules, int open) {
     Stretch near = {rules->count, 0};
     for (int r = 0; r < rules->count; r += LANES) {
         Lanes most = splat(0);
-        for (int step = 0; step < rules->steps; step++) most = greater(most, load(losses(rules, open, step) + r));
+        for (int step = 0; step < rules->steps; step++)
+            most = greater(most, load(losses(rules, open, step) + r));
         if (any_negative(minus(splat(SLIGHT_LOSS), most))) near = (Stretch){MIN(near.start, r), r + LANES};
     }
     return near;

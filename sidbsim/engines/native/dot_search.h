@@ -30,7 +30,8 @@ static bool tree_init(Tree *tree, const DotRules *rules) {
     tree->weights = TAKE(&tree->arena, int16_t, rules->count);
     judge_init(&tree->judge, &rules->base->problem, &tree->arena);
     if (tree->arena.out_of_memory) return false;
-    for (int dot = 0; dot < rules->base->problem.size; dot++) tree->judge.charges[dot] = rules->base->ranges[dot].low;
+    for (int dot = 0; dot < rules->base->problem.size; dot++)
+        tree->judge.charges[dot] = rules->base->ranges[dot].low;
     return true;
 }
 
@@ -229,7 +230,8 @@ static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, Fou
     Rules base = {.problem = *p};
     DotRules rules = {0};
     Tree tree = {0};
-    bool ready = build_rules(&base, hops, p->size) && round_rules(&rules, &base, &base.arena) && tree_init(&tree, &rules);
+    bool ready = build_rules(&base, hops, p->size) && round_rules(&rules, &base, &base.arena) &&
+                 tree_init(&tree, &rules);
     if (ready) push_root(&tree);
     while (tree.depth && most_nodes-- && !tree.arena.out_of_memory) expand(&tree, found);
     bool finished = ready && !tree.depth && !tree.arena.out_of_memory;

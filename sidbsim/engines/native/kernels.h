@@ -1,4 +1,5 @@
-/* The engines' inner loops. all_kernels.h is compiled once for each instruction set, giving one table each. */
+/* The engines' inner loops. all_kernels.h is compiled once for each instruction set, giving one table each.
+ */
 #ifndef SIDBSIM_KERNELS_H
 #define SIDBSIM_KERNELS_H
 
@@ -6,9 +7,9 @@
 
 /* quickexact.h: one block of the enumeration. Dots that are not listed keep their charge. */
 typedef struct {
-    const int8_t *charges;  /* where the walk starts: every varying dot is negative */
-    const int8_t *radices;  /* by dot: 2 or 3 states */
-    const int32_t *free;    /* dots not known to be negative: dependent, tabled, walked, then the prefix */
+    const int8_t *charges; /* where the walk starts: every varying dot is negative */
+    const int8_t *radices; /* by dot: 2 or 3 states */
+    const int32_t *free;   /* dots not known to be negative: dependent, tabled, walked, then the prefix */
     int free_count, dependent_count, tabled_count, walked_count;
     bool cached_potentials, gray_code;
     int most_candidates;
@@ -16,12 +17,24 @@ typedef struct {
 
 /* rules.h: the answers to "is this dot negative?" and "is it positive?". step ^ 1 is the other answer. */
 typedef enum { NEGATIVE, NOT_NEGATIVE, NOT_POSITIVE, POSITIVE, STEPS } Step;
-typedef struct { int8_t low, high; } Range;
-typedef struct { int open; Step step; } Question;
+typedef struct {
+    int8_t low, high;
+} Range;
+typedef struct {
+    int open;
+    Step step;
+} Question;
 /* Which pairs of dots get hop rules. */
-typedef struct { int neighbours; double least_coupling_ev; } HopChoice;
+typedef struct {
+    int neighbours;
+    double least_coupling_ev;
+} HopChoice;
 
-typedef struct { int dot; Step step; double loss_ev; } Term;
+typedef struct {
+    int dot;
+    Step step;
+    double loss_ev;
+} Term;
 
 /* A rule before rounding: V[rising] - V[falling] (either may be -1 for none), less the terms. */
 typedef struct {
@@ -78,10 +91,11 @@ typedef struct {
     bool (*search_by_dots)(const Problem *, HopChoice, int most_nodes, Found *);
     bool (*build_rules)(Rules *, HopChoice, int most_open);
     bool (*tile_by_dots)(Tiling *, const Rules *);
-    bool (*refine_tiling)(Tiling *, const Tiling *parent, const Range *within, double ceiling_ev, int most_states,
-                          Found *);
+    bool (*refine_tiling)(Tiling *, const Tiling *parent, const Range *within, double ceiling_ev,
+                          int most_states, Found *);
     bool (*quicksim)(const Problem *, const double *positions, double alpha, Runs *, Found *);
-    bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *, Found *);
+    bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,
+                      Found *);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -72,11 +72,13 @@ HOT float total(Sums s) { return vaddvq_f32(vcvtq_f32_s32(s)); }
 #else
 
 enum { LANES = 8 };
-typedef struct { int16_t lane[LANES]; } Lanes;
+typedef struct {
+    int16_t lane[LANES];
+} Lanes;
 typedef int64_t Sums;
-#define EACH_LANE(value)                                                \
-    Lanes result;                                                       \
-    for (int i = 0; i < LANES; i++) result.lane[i] = (int16_t)(value); \
+#define EACH_LANE(value)                                                                                     \
+    Lanes result;                                                                                            \
+    for (int i = 0; i < LANES; i++) result.lane[i] = (int16_t)(value);                                       \
     return result
 HOT int saturated(int value) { return MAX(-LANE_MAX - 1, MIN(LANE_MAX, value)); }
 HOT Lanes load(const int16_t *from) { EACH_LANE(from[i]); }

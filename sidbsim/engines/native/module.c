@@ -22,7 +22,8 @@ static const void *borrow(Borrowed *borrowed, PyObject *array, Py_ssize_t bytes)
     Py_buffer *view = &borrowed->views[borrowed->count];
     if (PyErr_Occurred() || PyObject_GetBuffer(array, view, PyBUF_SIMPLE) < 0) return NULL;
     borrowed->count++;
-    if (bytes >= 0 && view->len != bytes) PyErr_Format(PyExc_ValueError, "expected %zd bytes, got %zd", bytes, view->len);
+    if (bytes >= 0 && view->len != bytes)
+        PyErr_Format(PyExc_ValueError, "expected %zd bytes, got %zd", bytes, view->len);
     return view->buf;
 }
 
@@ -42,7 +43,9 @@ static void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *p) {
 }
 
 static PyObject *take_bytes(Buffer *buffer) {
-    PyObject *bytes = buffer->out_of_memory ? PyErr_NoMemory() : PyBytes_FromStringAndSize(buffer->bytes, (Py_ssize_t)buffer->used);
+    PyObject *bytes = buffer->out_of_memory
+                          ? PyErr_NoMemory()
+                          : PyBytes_FromStringAndSize(buffer->bytes, (Py_ssize_t)buffer->used);
     free(buffer->bytes);
     return bytes;
 }
@@ -50,10 +53,13 @@ static PyObject *take_bytes(Buffer *buffer) {
 /* (charges, energies, count, extra). Steals `extra`, and frees `found`. */
 static PyObject *harvest(bool enough_memory, Found *found, PyObject *extra) {
     found->charges.out_of_memory |= !enough_memory;
-    return Py_BuildValue("NNLN", take_bytes(&found->charges), take_bytes(&found->energies), (long long)found->count, extra);
+    return Py_BuildValue("NNLN", take_bytes(&found->charges), take_bytes(&found->energies),
+                         (long long)found->count, extra);
 }
 
-#define WITHOUT_LOCK(statement) Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS
+#define WITHOUT_LOCK(statement)                                                                              \
+    Py_BEGIN_ALLOW_THREADS statement;                                                                        \
+    Py_END_ALLOW_THREADS
 
 static PyObject *py_instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
     const Kernels *usable[MOST_KERNELS];
@@ -117,7 +123,8 @@ static PyObject *py_build_rules(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *problem;
     HopChoice hops;
     int most_open;
-    if (!PyArg_ParseTuple(args, "O!(id)i", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev, &most_open))
+    if (!PyArg_ParseTuple(args, "O!(id)i", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev,
+                          &most_open))
         return NULL;
     OwnedRules *owned = calloc(1, sizeof *owned);
     PyObject *capsule = owned ? PyCapsule_New(owned, "rules", free_rules) : PyErr_NoMemory();
@@ -133,9 +140,11 @@ static PyObject *py_build_rules(PyObject *Py_UNUSED(module), PyObject *args) {
 }
 
 /* Appends each problem's number of states to `counts`. Stops before the first that takes too long. */
-static void solve_each(Problem p, const double *limits, int count, HopChoice hops, int most_nodes, Found *found, Buffer *counts) {
+static void solve_each(Problem p, const double *limits, int count, HopChoice hops, int most_nodes,
+                       Found *found, Buffer *counts) {
     for (; count--; limits += 5) {
-        Problem one = {p.size, p.base, p.couplings, p.external, limits[0], limits[1], limits[2], limits[3], limits[4]};
+        Problem one = {p.size,    p.base,    p.couplings, p.external, limits[0],
+                       limits[1], limits[2], limits[3],   limits[4]};
         int64_t before = found->count;
         if (!kernels->search_by_dots(&one, hops, most_nodes, found)) return;
         buffer_append(counts, &(int64_t){found->count - before}, sizeof(int64_t));
@@ -152,8 +161,8 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     Found found = {.ceiling_ev = INFINITY};
     Buffer counts = {0};
     int most_nodes;
-    if (!PyArg_ParseTuple(args, "OOOii(id)i", &couplings, &external, &limit_array, &p.size, &p.base, &hops.neighbours,
-                          &hops.least_coupling_ev, &most_nodes))
+    if (!PyArg_ParseTuple(args, "OOOii(id)i", &couplings, &external, &limit_array, &p.size, &p.base,
+                          &hops.neighbours, &hops.least_coupling_ev, &most_nodes))
         return NULL;
     const double *limits = borrow(&borrowed, limit_array, -1);
     Py_ssize_t count = last_length(&borrowed, 5 * sizeof(double));
@@ -199,7 +208,8 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_ssize_t size;
     int most_states;
     Found found = {0};
-    if (!PyArg_ParseTuple(args, "Oy#di", &parent_capsule, &within, &size, &found.ceiling_ev, &most_states)) return NULL;
+    if (!PyArg_ParseTuple(args, "Oy#di", &parent_capsule, &within, &size, &found.ceiling_ev, &most_states))
+        return NULL;
     const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
     if (!parent) return NULL;
     if ((size_t)size != sizeof(Range) * (size_t)parent->rules->open_count)
@@ -208,13 +218,16 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *capsule = new_tiling(PyCapsule_GetContext(parent_capsule), &t);
     if (!capsule) return NULL;
     bool refined;
-    WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, (const Range *)within, found.ceiling_ev, most_states, &found))
+    WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, (const Range *)within, found.ceiling_ev,
+                                                  most_states, &found))
     if (t->dead || !refined) {
         Py_DECREF(capsule);
         return harvest(refined, &found, Py_NewRef(Py_None));
     }
     double bound_ev = t->offset_ev + t->unit_ev * (double)t->bound;
-    return harvest(true, &found, Py_BuildValue("Nndii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, t->question.open, (int)t->question.step));
+    return harvest(true, &found,
+                   Py_BuildValue("Nndii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, t->question.open,
+                                 (int)t->question.step));
 }
 
 static int to_runs(PyObject *tuple, void *address) {
@@ -233,9 +246,11 @@ static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
     Runs runs;
     Found found = {0};
     double alpha;
-    if (!PyArg_ParseTuple(args, "O!dO&d", &PyTuple_Type, &problem, &alpha, to_runs, &runs, &found.ceiling_ev)) return NULL;
+    if (!PyArg_ParseTuple(args, "O!dO&d", &PyTuple_Type, &problem, &alpha, to_runs, &runs, &found.ceiling_ev))
+        return NULL;
     borrow_problem(&borrowed, problem, &p);
-    const double *positions = borrow(&borrowed, PyTuple_GetItem(problem, 4), 2 * (Py_ssize_t)sizeof(double) * p.size);
+    const double *positions =
+        borrow(&borrowed, PyTuple_GetItem(problem, 4), 2 * (Py_ssize_t)sizeof(double) * p.size);
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     bool ran;
     WITHOUT_LOCK(ran = kernels->quicksim(&p, positions, alpha, &runs, &found))
@@ -250,11 +265,12 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
     Runs runs;
     Found found = {0};
     int count, cycles;
-    if (!PyArg_ParseTuple(args, "O!OiiO&d", &PyTuple_Type, &problem, &neighbour_array, &count, &cycles, to_runs, &runs,
-                          &found.ceiling_ev))
+    if (!PyArg_ParseTuple(args, "O!OiiO&d", &PyTuple_Type, &problem, &neighbour_array, &count, &cycles,
+                          to_runs, &runs, &found.ceiling_ev))
         return NULL;
     borrow_problem(&borrowed, problem, &p);
-    const int32_t *neighbours = borrow(&borrowed, neighbour_array, (Py_ssize_t)sizeof(int32_t) * p.size * count);
+    const int32_t *neighbours =
+        borrow(&borrowed, neighbour_array, (Py_ssize_t)sizeof(int32_t) * p.size * count);
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     bool ran;
     WITHOUT_LOCK(ran = kernels->simanneal(&p, neighbours, count, cycles, &runs, &found))
@@ -265,13 +281,15 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}
 
 static PyMethodDef methods[] = {
-    METHOD(instruction_sets, METH_NOARGS), METHOD(use, METH_VARARGS),         METHOD(quickexact, METH_VARARGS),
-    METHOD(search_by_dots, METH_VARARGS),  METHOD(build_rules, METH_VARARGS), METHOD(tile_by_dots, METH_O),
-    METHOD(refine_tiling, METH_VARARGS),   METHOD(quicksim, METH_VARARGS),    METHOD(simanneal, METH_VARARGS),
-    {NULL, NULL, 0, NULL},
+    METHOD(instruction_sets, METH_NOARGS), METHOD(use, METH_VARARGS),
+    METHOD(quickexact, METH_VARARGS),      METHOD(search_by_dots, METH_VARARGS),
+    METHOD(build_rules, METH_VARARGS),     METHOD(tile_by_dots, METH_O),
+    METHOD(refine_tiling, METH_VARARGS),   METHOD(quicksim, METH_VARARGS),
+    METHOD(simanneal, METH_VARARGS),       {NULL, NULL, 0, NULL},
 };
 
-static struct PyModuleDef definition = {.m_base = PyModuleDef_HEAD_INIT, .m_name = "_core", .m_size = -1, .m_methods = methods};
+static struct PyModuleDef definition = {
+    .m_base = PyModuleDef_HEAD_INIT, .m_name = "_core", .m_size = -1, .m_methods = methods};
 
 PyMODINIT_FUNC PyInit__core(void) {
     const Kernels *usable[MOST_KERNELS];

@@ -11,19 +11,21 @@
 enum { HALF_RANGE = 12000, UNBOUNDED = 16000 };
 
 /* A dot's potential must lie in [floor, ceiling]; indexed by charge + 1, then by position in Block.free. */
-typedef struct { int16_t *floor[3], *ceiling[3]; } Windows;
+typedef struct {
+    int16_t *floor[3], *ceiling[3];
+} Windows;
 
 typedef struct {
     const Block *block;
     int lanes, first_walked, entries, entry_lanes;
     Windows windows;
-    int16_t *rows;                /* by free dot: what raising its charge adds to each potential */
-    int16_t *start, *potentials;  /* without the tabled and dependent dots' departure from negative */
-    int16_t *floor, *ceiling;     /* the window of each walked or prefix dot's present charge */
-    int16_t *reach;               /* the most that the tabled and dependent dots can add */
-    int16_t *table;               /* by free dot, then entry: what the tabled dots add */
-    int16_t *above, *below;       /* by tabled dot, then entry: the table less floor, the ceiling less the table */
-    int8_t *digits, *directions;  /* by free dot: charge + 1, and the way its Gray digit is going */
+    int16_t *rows;               /* by free dot: what raising its charge adds to each potential */
+    int16_t *start, *potentials; /* without the tabled and dependent dots' departure from negative */
+    int16_t *floor, *ceiling;    /* the window of each walked or prefix dot's present charge */
+    int16_t *reach;              /* the most that the tabled and dependent dots can add */
+    int16_t *table;              /* by free dot, then entry: what the tabled dots add */
+    int16_t *above, *below; /* by tabled dot, then entry: the table less floor, the ceiling less the table */
+    int8_t *digits, *directions; /* by free dot: charge + 1, and the way its Gray digit is going */
     int candidates;
     Judge judge;
 } Walk;
@@ -41,11 +43,14 @@ static void scale_potentials(Walk *w, const Problem *p) {
         double range = 1e-9;
         for (int k = 0; k < varying; k++) range += row[block->free[k]] * (radix_of(block, k) - 1);
         double scale = 2 * HALF_RANGE / range, middle = w->judge.scratch[block->free[i]] + range / 2;
-        for (int k = 0; k < varying; k++) w->rows[k * w->lanes + i] = (int16_t)(row[block->free[k]] * scale + 0.5);
+        for (int k = 0; k < varying; k++)
+            w->rows[k * w->lanes + i] = (int16_t)(row[block->free[k]] * scale + 0.5);
         w->start[i] = w->potentials[i] = -HALF_RANGE;
         for (int digit = 0; digit < 3; digit++) {
-            w->windows.floor[digit][i] = window_edge((potential_floor(p, digit - 1) - middle) * scale - margin);
-            w->windows.ceiling[digit][i] = window_edge((potential_ceiling(p, digit - 1) - middle) * scale + margin);
+            w->windows.floor[digit][i] =
+                window_edge((potential_floor(p, digit - 1) - middle) * scale - margin);
+            w->windows.ceiling[digit][i] =
+                window_edge((potential_ceiling(p, digit - 1) - middle) * scale + margin);
         }
     }
 }
@@ -85,7 +90,8 @@ static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *aren
     for (int k = block->dependent_count; k < w->first_walked; k++) w->entries *= radix_of(block, k);
     w->entry_lanes = padded(w->entries);
     int16_t **vectors[] = {&w->start, &w->potentials, &w->floor, &w->ceiling, &w->reach};
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) *vectors[i] = ZEROS(arena, int16_t, w->lanes);
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = ZEROS(arena, int16_t, w->lanes);
     for (int digit = 0; digit < 3; digit++) {
         w->windows.floor[digit] = TAKE(arena, int16_t, w->lanes);
         w->windows.ceiling[digit] = TAKE(arena, int16_t, w->lanes);
@@ -104,7 +110,8 @@ static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *aren
     scale_potentials(w, p);
     fill_table(w);
     for (int i = 0; i < w->first_walked; i++) w->floor[i] = -UNBOUNDED, w->ceiling[i] = UNBOUNDED;
-    for (int i = w->first_walked; i < block->free_count; i++) set_digit(w, i, block->charges[block->free[i]] + 1);
+    for (int i = w->first_walked; i < block->free_count; i++)
+        set_digit(w, i, block->charges[block->free[i]] + 1);
     return true;
 }
 
@@ -157,7 +164,8 @@ HOT bool table_is_hopeless(const Walk *w) {
     Lanes least = splat(0);
     for (int i = 0; i < w->lanes; i += LANES) {
         Lanes lowest = load(w->potentials + i), highest = plus(lowest, load(w->reach + i));
-        least = lesser(least, lesser(minus(highest, load(w->floor + i)), minus(load(w->ceiling + i), lowest)));
+        least =
+            lesser(least, lesser(minus(highest, load(w->floor + i)), minus(load(w->ceiling + i), lowest)));
     }
     return any_negative(least);
 }
@@ -167,19 +175,23 @@ HOT uint32_t outside_window(const Walk *w, int position, int entry, int potentia
     return negative_lanes(lesser(minus(seen, splat(floor)), minus(splat(ceiling), seen)));
 }
 
-/* Of LANES entries from `entry` on, those in which the dependent dot takes this digit and every dot is stable. */
+/* Of LANES entries from `entry` on, those in which the dependent dot takes this digit and every dot is
+ * stable. */
 HOT uint32_t stable_entries(const Walk *w, int entry, int digit) {
     const Block *block = w->block;
     uint32_t alive = w->entries - entry >= LANES ? ALL_LANES : (1u << (w->entries - entry)) - 1;
     if (block->dependent_count)
-        alive &= ~outside_window(w, 0, entry, w->potentials[0], w->windows.floor[digit][0], w->windows.ceiling[digit][0]);
+        alive &= ~outside_window(w, 0, entry, w->potentials[0], w->windows.floor[digit][0],
+                                 w->windows.ceiling[digit][0]);
     for (int i = block->dependent_count; alive && i < w->first_walked; i++) {
         Lanes potential = splat(w->potentials[i] + digit * w->rows[i]);
         int at = i * w->entry_lanes + entry;
-        alive &= ~negative_lanes(lesser(plus(load(w->above + at), potential), minus(load(w->below + at), potential)));
+        alive &= ~negative_lanes(
+            lesser(plus(load(w->above + at), potential), minus(load(w->below + at), potential)));
     }
     for (int i = w->first_walked; alive && i < block->free_count; i++)
-        alive &= ~outside_window(w, i, entry, w->potentials[i] + digit * w->rows[i], w->floor[i], w->ceiling[i]);
+        alive &=
+            ~outside_window(w, i, entry, w->potentials[i] + digit * w->rows[i], w->floor[i], w->ceiling[i]);
     return alive;
 }
 

@@ -47,7 +47,8 @@ HOT bool is_underfilled(const Filling *f) {
     const double *potentials = f->potentials, ceiling = f->problem->neutral_below;
     const int32_t *gaps = f->gaps;
     int32_t unstable = 0;
-    for (int i = 0, lanes = padded(f->lanes); i < lanes; i++) unstable |= (gaps[i] != 0) & (potentials[i] >= ceiling);
+    for (int i = 0, lanes = padded(f->lanes); i < lanes; i++)
+        unstable |= (gaps[i] != 0) & (potentials[i] >= ceiling);
     return unstable != 0;
 }
 
@@ -105,8 +106,10 @@ static bool quicksim(const Problem *p, const double *positions, double alpha, Ru
     Found ignored = {.ceiling_ev = -INFINITY};
     judge_offer(&judge, runs->first == 0 ? found : &ignored);
     for (int dot = 0; dot < p->size; dot++) {
-        if (judge.potentials[dot] >= p->neutral_below) add_electron(&start, dot);
-        else free_dots[free_count++] = dot;
+        if (judge.potentials[dot] >= p->neutral_below)
+            add_electron(&start, dot);
+        else
+            free_dots[free_count++] = dot;
     }
     if (runs->first == 0) offer_with_potentials(p, start.charges, start.potentials, judge.scratch, found);
 

@@ -1,12 +1,15 @@
-/* Tightening a tiling in place: by the rules, and by the energy. Each step keeps the invariant of regions.h. */
+/* Tightening a tiling in place: by the rules, and by the energy. Each step keeps the invariant of regions.h.
+ */
 
 /* Most sweeps visit only pairs of regions that are close: coupled by about 10 meV or more. */
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
 static const double CLOSE_AFFINITY = 1e-4;
 
-#define EACH_REGION(t, region) for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
-#define EACH_PAIR(t, a, b) \
-    for (int a = 0; a < (t)->region_count; a++) for (int b = a + 1; b < (t)->region_count; b++)
+#define EACH_REGION(t, region)                                                                               \
+    for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
+#define EACH_PAIR(t, a, b)                                                                                   \
+    for (int a = 0; a < (t)->region_count; a++)                                                              \
+        for (int b = a + 1; b < (t)->region_count; b++)
 
 /* How much cost a configuration can have above the bound and still lie below the ceiling. */
 static int64_t room_below(const Tiling *t, double ceiling_ev) {
@@ -35,7 +38,8 @@ static void strike_unaffordable_states(const Tiling *t, Region *region) {
             if (state_losses(t, region, state)[r] > t->slack[r]) region->costs[state] = IMPOSSIBLE;
 }
 
-/* A region that may break one rule together with another, and what each of its states takes from that rule. */
+/* A region that may break one rule together with another, and what each of its states takes from that rule.
+ */
 typedef struct {
     int region;
     int32_t peak, *losses;
@@ -52,7 +56,8 @@ HOT void strike_pairs(const Tiling *t, const Suspect *first, const Suspect *seco
     }
 }
 
-static void strike_pairs_by_rule(const Tiling *t, int rule, int32_t highest, Suspect *suspects, int32_t *column) {
+static void strike_pairs_by_rule(const Tiling *t, int rule, int32_t highest, Suspect *suspects,
+                                 int32_t *column) {
     int32_t slack = t->slack[rule];
     Suspect *end = suspects;
     for (int a = 0; a < t->region_count; a++) {
@@ -75,12 +80,14 @@ static bool strike_unaffordable_pairs(const Tiling *t, Arena *arena) {
     int32_t *columns = TAKE(arena, int32_t, t->state_count + t->region_count * COST_LANES);
     Suspect *suspects = TAKE(arena, Suspect, t->region_count);
     if (arena->out_of_memory) return false;
-    EACH_REGION(t, region) for (int r = 0; r < count; r++) {
-        next[r] = MAX(next[r], MIN(highest[r], region->peak[r]));
-        highest[r] = MAX(highest[r], region->peak[r]);
-    }
+    EACH_REGION(t, region)
+        for (int r = 0; r < count; r++) {
+            next[r] = MAX(next[r], MIN(highest[r], region->peak[r]));
+            highest[r] = MAX(highest[r], region->peak[r]);
+        }
     for (int r = 0; r < count; r++)
-        if (next[r] && highest[r] + next[r] > t->slack[r]) strike_pairs_by_rule(t, r, highest[r], suspects, columns);
+        if (next[r] && highest[r] + next[r] > t->slack[r])
+            strike_pairs_by_rule(t, r, highest[r], suspects, columns);
     return true;
 }
 
@@ -116,7 +123,8 @@ static void share_costs(Tiling *t, int a, int b, uint32_t *restrict fresh) {
             continue;
         }
         uint32_t half = MIN((own + least) / 2, MOST_COST);
-        for (int other = 0; other < width; other++) fresh[other] = MIN(fresh[other], row[other] + old[other] + own - half);
+        for (int other = 0; other < width; other++)
+            fresh[other] = MIN(fresh[other], row[other] + old[other] + own - half);
     }
     for (int other = 0; other < width; other++) fresh[other] = cost_from_sum(fresh[other]);
     for (int state = 0; state < first->count; state++) {
@@ -159,7 +167,8 @@ static void add_cheapest_partners(Tiling *t, int a, int b, uint32_t *restrict ch
 }
 
 static void strike_dear_states(Tiling *t, double ceiling_ev, uint32_t *scratch) {
-    EACH_REGION(t, region) for (int state = 0; state < region->count; state++) region->bounds[state] = region->costs[state];
+    EACH_REGION(t, region)
+        for (int state = 0; state < region->count; state++) region->bounds[state] = region->costs[state];
     EACH_PAIR(t, a, b) add_cheapest_partners(t, a, b, scratch);
     int64_t room = room_below(t, ceiling_ev);
     EACH_REGION(t, region) {
@@ -170,7 +179,8 @@ static void strike_dear_states(Tiling *t, double ceiling_ev, uint32_t *scratch) 
 }
 
 static void sweep(Tiling *t, double least_affinity, uint32_t *scratch) {
-    EACH_PAIR(t, a, b) if (t->affinity[a * t->region_count + b] >= least_affinity) share_costs(t, a, b, scratch);
+    EACH_PAIR(t, a, b)
+        if (t->affinity[a * t->region_count + b] >= least_affinity) share_costs(t, a, b, scratch);
     EACH_REGION(t, region) charge_common_cost(t, region);
 }
 

@@ -32,7 +32,8 @@ static Recipe surviving_states(const Tiling *t, int a, const Range *within, int6
 }
 
 /* Lists the affordable pairs of states in `joint`, unless there are more than `most`. */
-static bool join_states(const Tiling *t, const Recipe *first, const Recipe *second, int64_t room, int most, Recipe *joint) {
+static bool join_states(const Tiling *t, const Recipe *first, const Recipe *second, int64_t room, int most,
+                        Recipe *joint) {
     int a = first->sources[0], b = second->sources[0];
     uint32_t limit = (uint32_t)MIN(room, (int64_t)IMPOSSIBLE - 1);
     joint->count = 0;
@@ -62,13 +63,15 @@ static int by_falling_affinity(const void *first, const void *second) {
 /* Pairs of unsettled regions of which one counts the other among its closest, the closest first. */
 static int close_couples(const Tiling *t, const Recipe *recipes, Couple *couples, double *closest) {
     int count = 0;
-    for (int pass = 0; pass < 2; pass++) EACH_PAIR(t, a, b) {
-        double affinity = t->affinity[a * t->region_count + b];
-        if (recipes[a].count == 1 || recipes[b].count == 1) continue;
-        closest[a] = MAX(closest[a], affinity);
-        closest[b] = MAX(closest[b], affinity);
-        if (pass && affinity >= CLOSE_SHARE * MIN(closest[a], closest[b])) couples[count++] = (Couple){a, b, affinity};
-    }
+    for (int pass = 0; pass < 2; pass++)
+        EACH_PAIR(t, a, b) {
+            double affinity = t->affinity[a * t->region_count + b];
+            if (recipes[a].count == 1 || recipes[b].count == 1) continue;
+            closest[a] = MAX(closest[a], affinity);
+            closest[b] = MAX(closest[b], affinity);
+            if (pass && affinity >= CLOSE_SHARE * MIN(closest[a], closest[b]))
+                couples[count++] = (Couple){a, b, affinity};
+        }
     qsort(couples, (size_t)count, sizeof *couples, by_falling_affinity);
     return count;
 }
@@ -110,7 +113,8 @@ static Question halving_question(const Tiling *t, int64_t room) {
             if (is_alive(region, state)) weights[state_charges(t, region, state)[open] + 1] += w * w;
         }
         for (int positive = 0; positive < 2; positive++) {
-            double lower = weights[0] + (positive ? weights[1] : 0), upper = weights[2] + (positive ? 0 : weights[1]);
+            double lower = weights[0] + (positive ? weights[1] : 0),
+                   upper = weights[2] + (positive ? 0 : weights[1]);
             double score = lower * upper / (lower + upper);
             if (lower <= 0 || upper <= 0 || score <= best_score) continue;
             best_score = score;
@@ -137,8 +141,8 @@ static bool offer_states(const Tiling *t, Found *found, Arena *arena) {
     return true;
 }
 
-static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev, int most_states,
-                        Found *found, Arena *scratch) {
+static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev,
+                        int most_states, Found *found, Arena *scratch) {
     int64_t room = room_below(parent, ceiling_ev);
     Recipe *recipes = TAKE(scratch, Recipe, 2 * parent->region_count);
     if (!recipes) return false;
@@ -174,8 +178,8 @@ static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, do
 }
 
 /* `within` has a range for each open dot. The new tiling is dead when nothing is left to find in it. */
-static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev, int most_states,
-                          Found *found) {
+static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev,
+                          int most_states, Found *found) {
     Arena scratch = {0};
     bool refined = refine_with(t, parent, within, ceiling_ev, most_states, found, &scratch);
     arena_free(&scratch);

@@ -15,13 +15,13 @@ static const uint32_t IMPOSSIBLE = 1u << 29, MOST_COST = (1u << 27) - 1;
 static const double WORTH_DROPPING = 0.75;
 
 struct Region {
-    int count, width;  /* states, and that rounded up to COST_LANES */
+    int count, width; /* states, and that rounded up to COST_LANES */
     int alive;
     uint32_t *costs;
-    int64_t *bounds;   /* by state: how far above the tiling's bound any configuration with it lies */
-    int8_t *charges;   /* by state and open dot; 0 outside the region */
-    int32_t *losses;   /* by state and rule, beyond what Tiling.slack has already lost */
-    int32_t *peak;     /* by rule: the greatest of those */
+    int64_t *bounds; /* by state: how far above the tiling's bound any configuration with it lies */
+    int8_t *charges; /* by state and open dot; 0 outside the region */
+    int32_t *losses; /* by state and rule, beyond what Tiling.slack has already lost */
+    int32_t *peak;   /* by rule: the greatest of those */
 };
 
 HOT int cost_width(int count) { return (count + COST_LANES - 1) / COST_LANES * COST_LANES; }
@@ -45,13 +45,14 @@ HOT uint32_t pair_cost(const Tiling *t, int a, int state, int b, int other) {
 /* Four possible costs sum to less than IMPOSSIBLE, and four impossible ones do not overflow. */
 HOT uint32_t capped(uint32_t sum) { return sum >= IMPOSSIBLE ? IMPOSSIBLE : MIN(sum, MOST_COST); }
 
-static bool allocate_tiling(Tiling *t, const Rules *rules, int rule_count, int region_count, const int *counts) {
+static bool allocate_tiling(Tiling *t, const Rules *rules, int rule_count, int region_count,
+                            const int *counts) {
     Arena *arena = &t->arena;
     t->rules = rules;
     t->region_count = region_count;
     t->regions = TAKE(arena, Region, region_count);
-    t->pair_costs = TAKE(arena, uint32_t *, region_count * region_count);
-    t->affinity = ZEROS(arena, double, region_count * region_count);
+    t->pair_costs = TAKE(arena, uint32_t *, region_count *region_count);
+    t->affinity = ZEROS(arena, double, region_count *region_count);
     t->owner = TAKE(arena, int, rules->open_count);
     t->settled = ZEROS(arena, int8_t, rules->open_count);
     t->rule_count = padded(rule_count);
@@ -64,7 +65,7 @@ static bool allocate_tiling(Tiling *t, const Rules *rules, int rule_count, int r
         region->bounds = ZEROS(arena, int64_t, region->count);
         region->charges = ZEROS(arena, int8_t, (size_t)region->count * rules->open_count);
         region->losses = ZEROS(arena, int32_t, (size_t)(region->count + 1) * t->rule_count);
-        uint32_t *rows = ZEROS(arena, uint32_t, region->count * later_width);
+        uint32_t *rows = ZEROS(arena, uint32_t, region->count *later_width);
         if (!rows) break;
         region->peak = state_losses(t, region, region->count);
         for (int state = 0; state < region->width; state++) region->costs[state] = IMPOSSIBLE;
@@ -90,7 +91,8 @@ static void fill_charge_losses(const Rules *rules, int dot, int charge, int32_t 
         const Draft *rule = (const Draft *)rules->drafts.bytes + r;
         double loss_ev = 0;
         if (rule->rising != dot && rule->falling != dot) {
-            double effect = (rule->rising < 0 ? 0 : row[rule->rising]) - (rule->falling < 0 ? 0 : row[rule->falling]);
+            double effect =
+                (rule->rising < 0 ? 0 : row[rule->rising]) - (rule->falling < 0 ? 0 : row[rule->falling]);
             loss_ev = effect * ((effect > 0 ? range.high : range.low) - charge);
         }
         for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
@@ -104,7 +106,8 @@ static void round_costs(Tiling *t, double value_ev, const int *factors, int coun
     double least = INFINITY;
     for (int i = 0; i < count; i++) least = MIN(least, value_ev * factors[i]);
     t->offset_ev += least;
-    for (int i = 0; i < count; i++) costs[i] = (uint32_t)MIN((value_ev * factors[i] - least) / t->unit_ev, MOST_COST);
+    for (int i = 0; i < count; i++)
+        costs[i] = (uint32_t)MIN((value_ev * factors[i] - least) / t->unit_ev, MOST_COST);
 }
 
 static void fill_dot_region(Tiling *t, int a, double fixed_potential) {
@@ -115,7 +118,8 @@ static void fill_dot_region(Tiling *t, int a, double fixed_potential) {
     for (int state = 0; state < region->count; state++) {
         charges[state] = state_charges(t, region, state)[a] = (int8_t)(range.low + state);
         fill_charge_losses(rules, rules->open_dots[a], charges[state], state_losses(t, region, state));
-        for (int r = 0; r < t->rule_count; r++) region->peak[r] = MAX(region->peak[r], state_losses(t, region, state)[r]);
+        for (int r = 0; r < t->rule_count; r++)
+            region->peak[r] = MAX(region->peak[r], state_losses(t, region, state)[r]);
     }
     round_costs(t, fixed_potential, charges, region->count, region->costs);
     for (int b = a + 1; b < t->region_count; b++) {
@@ -148,7 +152,8 @@ static bool tile_by_dots(Tiling *t, const Rules *rules) {
     for (int open = 0; open < rules->open_count; open++) {
         int dot = rules->open_dots[open];
         largest_ev = MAX(largest_ev, fabs(potentials[dot]));
-        for (int other = 0; other < p->size; other++) largest_ev = MAX(largest_ev, coupling_row(p, dot)[other]);
+        for (int other = 0; other < p->size; other++)
+            largest_ev = MAX(largest_ev, coupling_row(p, dot)[other]);
     }
     if (!allocate_tiling(t, rules, draft_count(rules), rules->open_count, counts)) return false;
     t->unit_ev = ldexp(1, ilogb(largest_ev) - 23); /* a power of two divides without rounding */
@@ -157,7 +162,8 @@ static bool tile_by_dots(Tiling *t, const Rules *rules) {
         const Draft *rule = (const Draft *)rules->drafts.bytes + r;
         t->slack[r] = rule->slack_ev < 0 ? -1 : (int32_t)(rule->slack_ev * lane_scale(rule) * FINER + 1);
     }
-    for (int open = 0; open < rules->open_count; open++) fill_dot_region(t, open, potentials[rules->open_dots[open]]);
+    for (int open = 0; open < rules->open_count; open++)
+        fill_dot_region(t, open, potentials[rules->open_dots[open]]);
     return true;
 }
 
@@ -184,7 +190,8 @@ HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, const i
         for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + old[r], MOST_LOSS);
 }
 
-static void fill_states(Tiling *t, const Tiling *parent, Region *region, const Recipe *recipe, const Heritage *heritage) {
+static void fill_states(Tiling *t, const Tiling *parent, Region *region, const Recipe *recipe,
+                        const Heritage *heritage) {
     for (int state = 0; state < region->count; state++) {
         uint32_t cost = 0;
         for (int i = 0; i < recipe->source_count; i++) {
@@ -195,8 +202,11 @@ static void fill_states(Tiling *t, const Tiling *parent, Region *region, const R
             for (int open = 0, count = t->rules->open_count; open < count; open++) sum[open] += charges[open];
             inherit_losses(heritage, state_losses(t, region, state), state_losses(parent, old, from));
             cost = capped(cost + old->costs[from]);
-            if (i) cost = capped(cost + pair_cost(parent, source, from, recipe->sources[0], recipe->states[0][state]));
-            for (const Recipe *one = heritage->settled; one < heritage->settled + heritage->settled_count; one++)
+            if (i)
+                cost = capped(cost +
+                              pair_cost(parent, source, from, recipe->sources[0], recipe->states[0][state]));
+            for (const Recipe *one = heritage->settled; one < heritage->settled + heritage->settled_count;
+                 one++)
                 cost = capped(cost + pair_cost(parent, source, from, one->sources[0], one->states[0][0]));
         }
         region->costs[state] = cost;
@@ -204,7 +214,8 @@ static void fill_states(Tiling *t, const Tiling *parent, Region *region, const R
 }
 
 /* Adds what one state of a parent's region costs together with each state of a new region. */
-HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recipe *second, uint32_t *restrict row) {
+HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recipe *second,
+                        uint32_t *restrict row) {
     for (int j = 0, count = second->count; j < second->source_count; j++) {
         int partner = second->sources[j], across = parent->regions[source].width;
         const int *restrict others = second->states[j];
@@ -222,7 +233,8 @@ HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recip
 }
 
 /* `halves` is scratch: many states of a joined region share a half, whose costs are gathered only once. */
-static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const Recipe *recipes, uint32_t *halves) {
+static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const Recipe *recipes,
+                            uint32_t *halves) {
     const Recipe *first = &recipes[a], *second = &recipes[b];
     int width = cost_width(second->count);
     uint32_t *restrict rows = pair_row(t, a, b, 0);
@@ -238,13 +250,15 @@ static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const
             continue;
         }
         memset(halves, 0, sizeof(uint32_t) * (size_t)old_count * width);
-        for (int old = 0; old < old_count; old++) add_pair_costs(parent, source, old, second, halves + old * width);
+        for (int old = 0; old < old_count; old++)
+            add_pair_costs(parent, source, old, second, halves + old * width);
         for (int state = 0; state < first->count; state++) {
             const uint32_t *restrict half = halves + first->states[i][state] * width;
             for (int other = 0; other < width; other++) rows[state * width + other] += half[other];
         }
     }
-    for (int entry = 0, count = first->count * width; entry < count; entry++) rows[entry] = capped(rows[entry]);
+    for (int entry = 0, count = first->count * width; entry < count; entry++)
+        rows[entry] = capped(rows[entry]);
 }
 
 /* Regions with one state leave the tiling; their costs and losses are no longer in doubt. */
@@ -259,7 +273,8 @@ static void absorb_settled(Tiling *t, const Tiling *parent, const Heritage *heri
             t->dead |= cost >= IMPOSSIBLE;
             t->bound += cost;
         }
-        for (int open = 0; open < t->rules->open_count; open++) t->settled[open] += state_charges(parent, old, state)[open];
+        for (int open = 0; open < t->rules->open_count; open++)
+            t->settled[open] += state_charges(parent, old, state)[open];
         inherit_losses(heritage, lost, state_losses(parent, old, state));
     }
     take_losses(t, t->slack, lost);
@@ -282,7 +297,8 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
     const Recipe *recipes = heritage->regions;
     int region_count = heritage->region_count;
     int *counts = TAKE(scratch, int, region_count), *heirs = TAKE(scratch, int, parent->region_count);
-    int32_t *left = TAKE(scratch, int32_t, parent->rule_count), *lost = ZEROS(scratch, int32_t, parent->rule_count);
+    int32_t *left = TAKE(scratch, int32_t, parent->rule_count),
+            *lost = ZEROS(scratch, int32_t, parent->rule_count);
     heritage->rules = TAKE(scratch, int, parent->rule_count);
     if (scratch->out_of_memory) return false;
     list_breakable_rules(parent, heritage, left);
@@ -298,7 +314,8 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
     t->bound = parent->bound;
     t->unit_ev = parent->unit_ev;
     t->offset_ev = parent->offset_ev;
-    for (int r = 0; r < heritage->rule_count; r++) t->slack[r] = parent->slack[heritage->rules ? heritage->rules[r] : r];
+    for (int r = 0; r < heritage->rule_count; r++)
+        t->slack[r] = parent->slack[heritage->rules ? heritage->rules[r] : r];
     memcpy(t->settled, parent->settled, (size_t)rules->open_count);
     for (int open = 0; open < rules->open_count; open++)
         t->owner[open] = parent->owner[open] < 0 ? -1 : heirs[parent->owner[open]];

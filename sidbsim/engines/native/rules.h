@@ -30,11 +30,13 @@ static void settle_by_bounds(const Problem *p, Range *ranges, double *lowest, do
         changed = false;
         for (int dot = 0; dot < p->size; dot++) {
             Range *range = &ranges[dot];
-            for (; range->low < range->high && lowest[dot] >= potential_ceiling(p, range->high); changed = true) {
+            for (; range->low < range->high && lowest[dot] >= potential_ceiling(p, range->high);
+                 changed = true) {
                 range->high--;
                 add_row(p, highest, dot, -1);
             }
-            for (; range->low < range->high && highest[dot] <= potential_floor(p, range->low); changed = true) {
+            for (; range->low < range->high && highest[dot] <= potential_floor(p, range->low);
+                 changed = true) {
                 range->low++;
                 add_row(p, lowest, dot, 1);
             }
@@ -53,7 +55,9 @@ HOT bool step_is_taken(Range range, Step step) {
                                   : range.low > 0;
 }
 
-HOT bool step_is_possible(Range range, Step step) { return step_is_open(range, step) || step_is_taken(range, step); }
+HOT bool step_is_possible(Range range, Step step) {
+    return step_is_open(range, step) || step_is_taken(range, step);
+}
 
 static void add_term(const Builder *b, Draft *draft, int dot, Step step, double loss_ev) {
     if (step_is_taken(b->ranges[dot], step)) {
@@ -89,7 +93,8 @@ static void draft_population_rules(Builder *b, int dot) {
 
 /* How much of the two dots' uncertainty is common to both, and so cancels in V[a] - V[b]. */
 static double common_width(const Builder *b, int first, int second) {
-    const double *restrict one = coupling_row(b->problem, first), *restrict two = coupling_row(b->problem, second);
+    const double *restrict one = coupling_row(b->problem, first), *restrict two =
+                                                                      coupling_row(b->problem, second);
     double sums[8] = {0}, sum = 0;
     int k = 0;
     for (; k + 8 <= b->problem->size; k += 8)
@@ -128,7 +133,7 @@ static bool is_listed(const int *list, int count, int dot) {
 
 static void draft_rules(Builder *b, HopChoice hops, Arena *arena) {
     const Problem *p = b->problem;
-    int *nearest = TAKE(arena, int, p->size * hops.neighbours), *counts = TAKE(arena, int, p->size);
+    int *nearest = TAKE(arena, int, p->size *hops.neighbours), *counts = TAKE(arena, int, p->size);
     if (arena->out_of_memory) return;
     for (int dot = 0; dot < p->size; dot++) {
         int *own = nearest + dot * hops.neighbours;

@@ -45,7 +45,8 @@ HOT void update_population(Anneal *a, double thermal_ev, double barrier_ev) {
         double cost_ev;
         int step = cheapest_step(a, dot, &cost_ev);
         double exponent = (cost_ev + barrier_ev) / thermal_ev;
-        if (exponent < UNREACHABLE && random_unit(&a->random) * (1 + exp(exponent)) < 1) change_charge(a, dot, step);
+        if (exponent < UNREACHABLE && random_unit(&a->random) * (1 + exp(exponent)) < 1)
+            change_charge(a, dot, step);
     }
 }
 
@@ -53,10 +54,12 @@ HOT void update_population(Anneal *a, double thermal_ev, double barrier_ev) {
 HOT void try_hop(Anneal *a, double thermal_ev) {
     const Problem *p = a->problem;
     int from = random_below(&a->random, p->size), choice = random_below(&a->random, a->neighbour_count + 1);
-    int to = choice < a->neighbour_count ? a->neighbours[from * a->neighbour_count + choice] : random_below(&a->random, p->size);
+    int to = choice < a->neighbour_count ? a->neighbours[from * a->neighbour_count + choice]
+                                         : random_below(&a->random, p->size);
     int direction = a->charges[to] - a->charges[from];
     if (direction * direction != 1) return;
-    double exponent = (direction * (a->potentials[from] - a->potentials[to]) - coupling_row(p, from)[to]) / thermal_ev;
+    double exponent =
+        (direction * (a->potentials[from] - a->potentials[to]) - coupling_row(p, from)[to]) / thermal_ev;
     if (exponent > UNREACHABLE || (exponent > 0 && random_unit(&a->random) >= exp(-exponent))) return;
     change_charge(a, from, direction);
     change_charge(a, to, -direction);
@@ -94,7 +97,8 @@ static void anneal_once(Anneal *a, int cycles) {
     compute_potentials(p, a->charges, a->potentials);
     a->bias_ev = MOST_BIAS_EV * random_unit(&a->random);
     for (int cycle = 0; cycle < cycles && p->size; cycle++) {
-        double done = (double)cycle / cycles, thermal_ev = END_EV + (START_EV - END_EV) * exp(-COOLING_RATE * done);
+        double done = (double)cycle / cycles,
+               thermal_ev = END_EV + (START_EV - END_EV) * exp(-COOLING_RATE * done);
         update_population(a, thermal_ev, BARRIER_EV * MIN(1, done / BARRIER_REACHED_AT));
         for (int hop = 0; hop < HOPS_PER_DOT * p->size; hop++) try_hop(a, thermal_ev);
     }
@@ -104,7 +108,8 @@ static void anneal_once(Anneal *a, int cycles) {
 }
 
 /* `neighbours` lists neighbour_count near dots for each dot. */
-static bool simanneal(const Problem *p, const int32_t *neighbours, int neighbour_count, int cycles, Runs *runs, Found *found) {
+static bool simanneal(const Problem *p, const int32_t *neighbours, int neighbour_count, int cycles,
+                      Runs *runs, Found *found) {
     Arena arena = {0};
     Anneal a = {.problem = p, .neighbours = neighbours, .neighbour_count = neighbour_count};
     double started_s = now_s();

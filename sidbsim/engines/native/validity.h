@@ -15,12 +15,14 @@ HOT bool population_stable(const Problem *p, const int8_t *charges, const double
     const double floors[3] = {potential_floor(p, -1), potential_floor(p, 0), potential_floor(p, 1)};
     const double ceilings[3] = {potential_ceiling(p, -1), potential_ceiling(p, 0), potential_ceiling(p, 1)};
     for (int i = 0; i < p->size; i++)
-        if (!(potentials[i] > floors[charges[i] + 1] && potentials[i] < ceilings[charges[i] + 1])) return false;
+        if (!(potentials[i] > floors[charges[i] + 1] && potentials[i] < ceilings[charges[i] + 1]))
+            return false;
     return true;
 }
 
 /* A dot to which an electron would gain by hopping, or -1. `givers` is scratch for `size` doubles. */
-static int hop_target(const Problem *p, const int8_t *charges, const double *potentials, double *restrict givers) {
+static int hop_target(const Problem *p, const int8_t *charges, const double *potentials,
+                      double *restrict givers) {
     for (int charge = 0; charge < p->base - 1; charge++) {
         if (!memchr(charges, charge, (size_t)p->size)) continue;
         for (int i = 0; i < p->size; i++) givers[i] = charges[i] < charge ? potentials[i] : INFINITY;
@@ -44,7 +46,8 @@ static double energy_ev(const Problem *p, const int8_t *charges, const double *p
 
 HOT bool offer_with_potentials(const Problem *p, const int8_t *charges, const double *potentials,
                                double *scratch, Found *found) {
-    if (!population_stable(p, charges, potentials) || hop_target(p, charges, potentials, scratch) >= 0) return false;
+    if (!population_stable(p, charges, potentials) || hop_target(p, charges, potentials, scratch) >= 0)
+        return false;
     found_add(found, charges, p->size, energy_ev(p, charges, potentials));
     return true;
 }
