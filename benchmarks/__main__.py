@@ -6,14 +6,14 @@ from pathlib import Path
 
 import click
 
-from benchmarks import engines, processes
+from benchmarks import calls, processes
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.runner import usable_cores
 
 SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
-    *(engines.enumeration, engines.branch, engines.circuits, engines.threads, processes.ground),
-    *(processes.start_up, processes.memory, processes.library, processes.domain),
-    *(engines.heuristics, engines.annealing),
+    *(calls.enumeration, calls.branch, calls.circuits, calls.threads, processes.ground),
+    *(processes.start_up, calls.reading, processes.memory, processes.library, processes.domain),
+    *(calls.heuristics, calls.annealing),
 )
 
 

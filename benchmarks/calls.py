@@ -1,4 +1,4 @@
-"""Whole `simulate()` calls beside fiction's engines, summed over sets of layouts."""
+"""Calls within one process: `simulate()` beside fiction's engines, summed over sets of layouts."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,10 @@ import sidbsim
 from benchmarks import peer
 from benchmarks.measuring import Row, best_time, ratio_row, require, seconds
 from sidbsim import Layout, Parameters
-from sidbsim.generate import random_layout
+from sidbsim.formats import sqd
+from sidbsim.formats.design import new_design
+from sidbsim.formats.xml_output import serialise
+from sidbsim.generate import random_layout, usual_area
 
 # Dots and columns, as in the corpus's dense/.
 DENSE_SIZES = (
@@ -89,6 +92,18 @@ def threads(corpus: Path) -> Iterator[Row]:
     )
     yield ratio_row(
         f"Two threads, counting the {one.count:,} states of 145 dots", two_s, "One thread", one_s, 1.7
+    )
+
+
+def reading(_: Path) -> Iterator[Row]:
+    def time_to_read(dots: int) -> float:
+        data = serialise(new_design(random_layout(dots, usual_area(dots), "benchmark")))
+        return best_time(lambda: sqd.parse(data, "generated"))[0]
+
+    small_s, large_s = time_to_read(1000), time_to_read(10_000)
+    figure, met = f"{large_s / small_s:.1f} times as long", large_s < 15 * small_s
+    yield Row(
+        "Reading 10,000 dots", seconds(large_s), f"1,000 dots: {seconds(small_s)}", figure, "about 10", met
     )
 
 
