@@ -149,6 +149,16 @@ def test_resume_redoes_what_changed(flags, cli, library):
         ]
 
 
+@pytest.mark.parametrize("output", ["all.jsonl", "all.csv"])
+def test_resume_with_other_inputs_loses_and_repeats_nothing(output, cli, library):
+    cli("run", NAMES[0], "-o", output)
+    first = Path(output).read_text().splitlines()
+    for name in (NAMES[1], f"./{NAMES[1]}"):
+        assert cli("run", name, "-o", output, "--resume").status == 0
+        lines = Path(output).read_text().splitlines()
+        assert set(first) < set(lines) and len(lines) == len(first) + 1
+
+
 def test_resume_leaves_a_foreign_file_alone(cli, library):
     Path("all.csv").write_text("my,own\n1,2\n")
     assert cli("run", "lib", "-o", "all.csv", "--resume").is_one_line_error(1, "line 1")

@@ -8,7 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, scattered, wait_until
+from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, wait_until
+
+from sidbsim.generate import random_layout
 
 distributed = pytest.importorskip("distributed")
 
@@ -94,7 +96,7 @@ def test_one_hard_layout_and_gates_give_the_local_result(arguments, cluster, cli
         return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
     save_layout("many.sqd", lone_pairs(17))
-    save_layout("hard.sqd", scattered(300))
+    save_layout("hard.sqd", random_layout(36, (22, 11), "0"))
     arguments, before = [arguments[0], "--format", "json", *arguments[1:]], tasks_done()
     far = process(*arguments, "--scheduler", cluster.address)
     assert (far.returncode, tasks_done() > before) == (0, True), far.stderr

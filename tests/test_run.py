@@ -149,6 +149,25 @@ def test_closed_streams_are_no_obstacle(tmp_path):
     assert sidbsim.load_result(tmp_path / "a.json").count == 2
 
 
+@pytest.mark.parametrize("command", ["run", "check"])
+def test_a_reader_that_leaves_does_not_cost_the_file(command, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*COMMAND, command, SAMPLES / "or.sqd", "-o", tmp_path / "a.json"], stdout=writer)
+    os.close(writer)
+    assert (done.returncode, json.loads((tmp_path / "a.json").read_text())["complete"]) == (0, True)
+
+
+def test_a_reader_that_leaves_does_not_hide_a_verdict():
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert (
+        subprocess.run([*COMMAND, "check", SAMPLES / "or.sqd", "--expect", "and"], stdout=writer).returncode
+        == 1
+    )
+    os.close(writer)
+
+
 def test_version_and_completion(cli):
     assert sidbsim.__version__ in cli("--version").out and native.kernel() in cli("--version").out
     asking = {

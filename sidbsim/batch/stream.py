@@ -6,6 +6,7 @@ the batch is complete.
 """
 
 import contextlib
+import itertools
 import json
 import os
 import sys
@@ -21,6 +22,7 @@ from sidbsim.formats.json_result import Record
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # beyond this, waiting rows are read back from the journal
+_END: tuple[str | None, str, bytes] = (None, "", b"")
 
 
 class _Entry(NamedTuple):
@@ -49,7 +51,7 @@ class StreamOutput:
             if self._path:
                 files.check_writable(self._path)
             if self._resume and self._path and os.path.isfile(self._path):
-                for _ in self._rows_in(self._path):  # refuses a foreign file before anything is touched
+                for _ in self._lines_in(self._path):  # refuses a foreign file before anything is touched
                     pass
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
@@ -72,7 +74,7 @@ class StreamOutput:
     def recall(self, number: int, job: Job) -> Record | None:
         """If an earlier run did this very job, put its row in place and return its summary."""
         if self._earlier:
-            self._names.add(job.name)
+            self._names.add(os.path.abspath(job.name))
         if job.fingerprint not in self._earlier:
             return None
         _, entry = self._earlier[job.fingerprint]
@@ -131,15 +133,26 @@ class StreamOutput:
                     self._earlier[fingerprint] = name, _Entry(self._journal.tell(), length)
                 end = self._journal.seek(length, os.SEEK_CUR)
         self._journal_end = self._journal.seek(self._journal.truncate(end))
-        for fingerprint, name, data in self._rows_in(path) if os.path.isfile(path) else ():
-            if fingerprint not in self._earlier:
-                self._earlier[fingerprint] = name, self._append(fingerprint, name, data)
+        earlier_jobs = self._jobs_in(path) if os.path.isfile(path) else iter(())
+        for (fingerprint, name, data), following in itertools.pairwise(itertools.chain(earlier_jobs, [_END])):
+            # The last job may have been cut off between two of its lines. It is kept, but never trusted.
+            trusted = following is not _END or self._task.has_one_line_a_job()
+            key = fingerprint if fingerprint and trusted else f"untrusted {fingerprint} {name}"
+            if fingerprint not in self._earlier and key not in self._earlier:
+                self._earlier[key] = name, self._append(key, name, data)
         self._journal.flush()
         os.fsync(self._journal.fileno())
 
-    def _rows_in(self, path: str) -> Iterator[tuple[str, str, bytes]]:
-        """The finished rows of an output. A job can have several lines of CSV."""
-        header, lines, summary = self._task.header(), list[bytes](), Record()
+    def _jobs_in(self, path: str) -> Iterator[tuple[str | None, str, bytes]]:
+        """The fingerprint, file and bytes of each job that did not fail. It can have several lines of CSV."""
+        lines = ((summary, line) for summary, line in self._lines_in(path) if "error" not in summary)
+        for job, own in itertools.groupby(
+            lines, lambda entry: (entry[0].get("fingerprint"), entry[0]["file"])
+        ):
+            yield *job, b"".join(line for _, line in own)
+
+    def _lines_in(self, path: str) -> Iterator[tuple[Record, bytes]]:
+        header = self._task.header()
         with open(path, "rb") as file:
             for line_number, line in enumerate(file, 1):
                 ours = (
@@ -150,24 +163,15 @@ class StreamOutput:
                 if (ours and not line.endswith(b"\n")) or line == header:
                     continue
                 try:
-                    current = self._task.recall(line)
+                    yield self._task.recall(line), line
                 except ValueError:
                     raise InputError(
                         f"{path}, line {line_number}: not a row of this command, so it cannot be resumed. "
                         "Remove the line, or name another output."
                     ) from None
-                if lines and current.get("fingerprint") != summary["fingerprint"]:
-                    yield summary["fingerprint"], summary["file"], b"".join(lines)
-                    lines = []
-                summary = current
-                if summary.get("fingerprint"):
-                    lines.append(line)
-        # The last job's lines may have been cut off between two of them.
-        if lines and self._task.has_one_line_a_job():
-            yield summary["fingerprint"], summary["file"], b"".join(lines)
 
     def _keep_rows_of_other_files(self) -> None:
         """Resuming with fewer inputs must not throw finished work away."""
         for name, entry in self._earlier.values():
-            if name not in self._names:
+            if os.path.abspath(name) not in self._names:
                 self._output.write(self._read(entry))

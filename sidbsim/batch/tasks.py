@@ -74,7 +74,9 @@ class Task(ABC):
             cells = dict(zip(self.columns, next(csv.reader([line.decode()])), strict=True))
         except (KeyError, TypeError, AttributeError, StopIteration, csv.Error, *JOB_ERRORS) as error:
             raise ValueError(error) from None
-        return {column: _cell_value(column, cell) for column, cell in cells.items() if cell}
+        return {
+            column: _cell_value(column, cell) for column, cell in cells.items() if cell or column == "file"
+        }
 
 
 def _cell_value(column: str, cell: str) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from sidbsim.cli import status
-from sidbsim.cli.console import complain, warn
+from sidbsim.cli.console import complain, discard_output, warn
 from sidbsim.errors import SidbsimError
 from sidbsim.version import VERSION
 
@@ -35,16 +35,11 @@ class _LazyGroup(click.Group):
             sys.stdout.flush()
             return outcome
         except BrokenPipeError:
-            _discard_output()
+            discard_output()
             return status.DONE
         except KeyboardInterrupt:
             complain("Interrupted.")
             return status.INTERRUPTED
-
-
-def _discard_output() -> None:
-    """Or Python would try again to write it at exit, and complain."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -105,5 +100,5 @@ def execute(arguments: list[str]) -> int:
             complain("Error: not enough memory. Try --ground or a lower --max-states.")
         except OSError as error:
             complain(f"Error: {error.filename or 'standard output'}: {error.strerror or error}.")
-            _discard_output()
+            discard_output()
         return status.FAILED

@@ -36,6 +36,11 @@ def write_bytes(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
+def discard_output() -> None:
+    """Or Python would try again to write it at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
@@ -101,8 +106,11 @@ class Page:
     def print(self) -> None:
         with self._console.capture() as captured:
             self._console.print(*self._parts, sep="\n")
-        sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
-        sys.stdout.flush()
+        try:
+            sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
+            sys.stdout.flush()
+        except BrokenPipeError:  # the command's files and exit status still matter
+            discard_output()
 
 
 def duration(seconds: float) -> str:

@@ -28,7 +28,7 @@ static void fill_losses(DotRules *rules, int open, const double *restrict row, c
     for (int r = 0; r < count; r++) {
         double effect = (row[rising[r]] - row[falling[r]]) * scales[r];
         int32_t scaled = (int32_t)MAX(-(double)LANE_MAX, MIN(effect, (double)LANE_MAX));
-        scaled = (rising[r] == dot) | (falling[r] == dot) ? 0 : scaled;
+        scaled = ((rising[r] == dot) | (falling[r] == dot)) ? 0 : scaled;
         down[r] = (int16_t)MAX(scaled, 0);
         up[r] = (int16_t)MAX(-scaled, 0);
     }
