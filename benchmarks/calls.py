@@ -83,7 +83,7 @@ def circuits(corpus: Path) -> Iterator[Row]:
 
 def threads(corpus: Path) -> Iterator[Row]:
     whole = load_all(corpus, "circuits/n173_*.sqd")[0]
-    part = Layout(whole.dots[:145])
+    part = Layout(whole.dots[:155])
     one_s, one = best_time(lambda: sidbsim.simulate(part, threads=1, max_states=1000))
     two_s, two = best_time(lambda: sidbsim.simulate(part, threads=2, max_states=1000))
     require(
@@ -91,7 +91,7 @@ def threads(corpus: Path) -> Iterator[Row]:
         "The thread count changed a result.",
     )
     yield ratio_row(
-        f"Two threads, counting the {one.count:,} states of 145 dots", two_s, "One thread", one_s, 1.7
+        f"Two threads, counting the {one.count:,} states of {len(part)} dots", two_s, "One thread", one_s, 1.7
     )
 
 

@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 SIDBSIM = str(Path(sys.executable).with_name("sidbsim"))
 REPEATS = 5
-PATIENCE_S = 3.0
+PATIENCE_S = 10.0
 # A child's peak starts at its parent's size, so a small process stands between.
 _MEASURE_PEAK = """
 import resource, subprocess, sys
@@ -41,7 +41,7 @@ def require(condition: bool, message: str) -> None:
 
 
 def best_time(work: Callable[[], T]) -> tuple[float, T]:
-    """Both sides get the best of five runs, or of as many as begin within three seconds."""
+    """Both sides get the best of five runs, or of as many as begin within ten seconds."""
     times_s: list[float] = []
     while len(times_s) < REPEATS and sum(times_s) < PATIENCE_S:
         started_s = time.perf_counter()
@@ -74,7 +74,7 @@ def seconds(value_s: float) -> str:
 
 def ratio_row(work: str, ours_s: float, peer: str, peer_s: float, target: float | None) -> Row:
     ratio = peer_s / ours_s
-    figure = f"{ratio:,.0f} times" if ratio >= 100 else f"{ratio:.1f} times"
+    figure = f"{ratio:,.0f} times" if ratio >= 99.95 else f"{ratio:.3g} times"
     goal = f"{target:,g} times" if target else ""
     return Row(
         work, seconds(ours_s), f"{peer}: {seconds(peer_s)}", figure, goal, ratio >= target if target else None

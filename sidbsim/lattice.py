@@ -50,12 +50,12 @@ class Lattice:
             n, m, l = coordinates
         except (TypeError, ValueError):
             raise InputError(f"A site is three whole numbers (n, m, l), not {coordinates!r}.") from None
-        if not (type(n) is int and type(m) is int and type(l) is int):
+        if not (type(n) is type(m) is type(l) is int):
             n, m, l = checks.whole("n", n), checks.whole("m", m), checks.whole("l", l)
         if not 0 <= l < len(self.basis):
             allowed = " and ".join(f"l={index}" for index in range(len(self.basis)))
             raise InputError(f'Site ({n}, {m}, {l}) has l="{l}", but {self.name} has only {allowed}.')
-        if abs(n) > MAX_COORDINATE or abs(m) > MAX_COORDINATE:
+        if not (-MAX_COORDINATE <= n <= MAX_COORDINATE and -MAX_COORDINATE <= m <= MAX_COORDINATE):
             raise InputError(f"Site ({n}, {m}, {l}) is too far out: n and m end at ±{MAX_COORDINATE:,}.")
         return n, m, l
 

@@ -16,7 +16,7 @@ Numbered = tuple[int, Job]
 Work = Callable[[Job, Resources], T | None]
 
 TRIAL_S = 0.5
-CHUNK_JOBS = 48
+CHUNK_JOBS = 100
 CHUNK_S = 0.2
 
 

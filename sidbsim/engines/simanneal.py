@@ -7,14 +7,16 @@ from sidbsim.engines.native import core
 from sidbsim.engines.search import Request
 from sidbsim.physics import Problem
 
-RUNS = 256
+RUNS, FEWEST_RUNS = 256, 16
+FEWER_RUNS_FROM_DOTS = 600  # a run's time grows with the square of the dots
 CYCLES = 400
 NEIGHBOURS = 4
 
 
 class SimAnneal(Heuristic):
     def __init__(self, problem: Problem, request: Request) -> None:
-        super().__init__(problem, request, RUNS)
+        share = (FEWER_RUNS_FROM_DOTS / max(problem.size, FEWER_RUNS_FROM_DOTS)) ** 2
+        super().__init__(problem, request, max(FEWEST_RUNS, round(RUNS * share)))
         self._count = min(NEIGHBOURS, problem.size)
         self._neighbours = np.array(
             [np.argsort(-row, kind="stable")[: self._count] for row in problem.couplings], np.int32

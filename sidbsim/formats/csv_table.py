@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from sidbsim.formats.json_result import Record
-from sidbsim.result import Result
+from sidbsim.result import Result, charge_bytes
 
 PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
 RESULT_COLUMNS = (
@@ -56,18 +56,22 @@ def result_rows(
         "dots": len(result.layout),
         "simulate_s": round(result.timing_s.get("simulate", 0), 6),
         "warnings": " ".join(result.warnings),
-        **{
-            key: getattr(result, key)
-            for key in ("count", "engine", "exact", "complete", "truncated", "scope")
-        },
+        "count": result.count,
+        "engine": result.engine,
+        "exact": result.exact,
+        "complete": result.complete,
+        "truncated": result.truncated,
+        "scope": result.scope,
         **vars(result.parameters),
         **extra,
     }
-    probabilities = (
-        [None] * len(ground) if temperature_k is None else result.probabilities(temperature_k).tolist()
-    )
-    states = list(zip(result.configurations, result.energies.tolist(), ground, probabilities, strict=True))
-    keys = ("charges", "energy_ev", "ground", "probability")
-    return [
-        common | dict(zip(keys, state, strict=True)) for state in states[: 1 if lowest_only else None]
-    ] or [common]
+    rows = 1 if lowest_only else len(ground)
+    columns = {
+        "charges": [string.decode() for string in charge_bytes(result.charges[:rows]).tolist()],
+        "energy_ev": result.energies[:rows].tolist(),
+        "ground": ground[:rows],
+    }
+    if temperature_k is not None:
+        columns["probability"] = result.probabilities(temperature_k)[:rows].tolist()
+    states = zip(*columns.values(), strict=True)
+    return [common | dict(zip(columns, state, strict=True)) for state in states] or [common]

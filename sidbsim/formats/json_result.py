@@ -17,6 +17,7 @@ from sidbsim.version import VERSION
 SCHEMA = 1
 Record = dict[str, Any]
 
+_ENCODER = json.JSONEncoder(check_circular=False)
 _BYTE_OF_SYMBOL = bytes.maketrans(b"-0+", b"\xff\x00\x01")
 
 
@@ -72,7 +73,7 @@ def to_record(result: Result, temperature_k: float | None = None, potentials_of:
 
 
 def encode(record: Record) -> bytes:
-    return json.dumps(record).encode() + b"\n"
+    return _ENCODER.encode(record).encode() + b"\n"
 
 
 def parse_charges(strings: list[str], size: int) -> Charges:

@@ -61,7 +61,11 @@ def read_layout(document: Document) -> Layout:
     latcoords, physlocs, types = (
         _children_by_dot(document, name) for name in ("latcoord", "physloc", "type")
     )
-    sites = [_dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice) for dot in dots]
+    sites = [
+        _plain_site(latcoords.get(dot), lattice)
+        or _dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice)
+        for dot in dots
+    ]
     tags = {
         site: tag
         for dot, site in zip(dots, sites, strict=True)
@@ -144,20 +148,22 @@ def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Elemen
         groups += [(inner, depth + 1) for inner in group.iterchildren("{*}aggregate", reversed=True)]
 
 
-def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
+def _plain_site(latcoord: Element | None, lattice: Lattice) -> Site | None:
+    """Nearly every dot is written this way, and reading them is much of a library's time."""
+    if latcoord is None:
+        return None
     get = latcoord.get
     try:
-        coordinates = _PLAIN_INTEGERS[get("n")], _PLAIN_INTEGERS[get("m")], _PLAIN_INTEGERS[get("l")]
+        site = _PLAIN_INTEGERS[get("n")], _PLAIN_INTEGERS[get("m")], _PLAIN_INTEGERS[get("l")]
     except KeyError:
-        coordinates = (
-            document.integer(latcoord, "n"),
-            document.integer(latcoord, "m"),
-            document.integer(latcoord, "l"),
-        )
-    try:
+        return None
+    return site if 0 <= site[2] < len(lattice.basis) else None
+
+
+def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
+    coordinates = [document.integer(latcoord, axis) for axis in "nml"]
+    with document.at(latcoord):
         return lattice.site(coordinates)
-    except InputError as error:
-        raise document.error(latcoord, str(error)) from None
 
 
 def _children_by_dot(document: Document, name: str) -> dict[Element | None, Element]:
@@ -177,9 +183,7 @@ def _children_by_dot(document: Document, name: str) -> dict[Element | None, Elem
 def _dot_site(
     document: Document, dot: Element, latcoord: Element | None, physloc: Element | None, lattice: Lattice
 ) -> Site:
-    if latcoord is not None and (
-        physloc is None or latcoord.get("l") in ("0", "1") or document.integer(latcoord, "l") != -1
-    ):
+    if latcoord is not None and (physloc is None or document.integer(latcoord, "l") != -1):
         return _site(document, latcoord, lattice)
     if physloc is None:
         raise document.error(dot, "<dbdot> has neither <latcoord> nor <physloc>. Add one, or remove the dot.")
@@ -237,7 +241,7 @@ def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:
         yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
     if strays := [dot for dot in unread if local_name(dot) == "dbdot" and not _is_stored_result(dot)]:
         yield f"{len(strays)} dots outside any DB layer are not simulated (line {strays[0].sourceline} on)."
-    if len({dot.getparent() for dot in dots}) < 2:
+    if not dots or dots[0].getparent() is dots[-1].getparent():
         return
     surfaces = [layer for layer in _layer_properties(document) if text_of(layer.find("{*}type")) == "DB"]
     offsets = [offset for layer in surfaces for offset in layer.iterfind("{*}zoffset")]

@@ -13,7 +13,8 @@ from sidbsim.running.forecast import Forecast
 
 T = TypeVar("T")
 
-SHORTEST_SLICE_S = 0.0005  # starting threads for less than this would cost more than it gains
+ALONE_S = 0.003  # starting threads for less than this would cost more than it gains
+SHORTEST_SLICE_S = 0.001
 LONGEST_SLICE_S = 0.05
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
 QUICK_STEP_DOTS = 300
@@ -65,7 +66,7 @@ class LocalRunner:
     def explore(self, search: Search, parts: list[Part]) -> None:
         self.check_time()
         if self._inline:
-            harvest = search.explore(parts, SHORTEST_SLICE_S, self.ceiling_ev)
+            harvest = search.explore(parts, ALONE_S, self.ceiling_ev)
             self.collect(harvest)
             parts = list(harvest.remaining)
         if parts:

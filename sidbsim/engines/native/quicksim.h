@@ -60,16 +60,18 @@ HOT bool is_overfilled(const Filling *f) {
 }
 
 /* A random one of the neutral dots whose gap is at least alpha times the widest. */
-HOT int far_neutral_dot(const Filling *f, int32_t widest, double alpha, int *choices, uint64_t *random) {
+HOT int far_neutral_dot(const Filling *f, int32_t widest, double alpha, int *restrict choices,
+                        uint64_t *random) {
     float squared;
     memcpy(&squared, &widest, sizeof squared);
     int32_t least = float_bits((float)(squared * alpha * alpha));
-    int count = 0;
+    const int32_t *restrict gaps = f->gaps;
+    size_t count = 0;
     for (int i = 0, size = f->problem->size; i < size; i++) {
         choices[count] = i;
-        count += f->gaps[i] >= least;
+        count += gaps[i] >= least;
     }
-    return choices[random_below(random, count)];
+    return choices[random_below(random, (int)count)];
 }
 
 static void copy_filling(Filling *to, const Filling *from) {
