@@ -83,7 +83,7 @@ def circuits(corpus: Path) -> Iterator[Row]:
 
 def threads(corpus: Path) -> Iterator[Row]:
     whole = load_all(corpus, "circuits/n173_*.sqd")[0]
-    part = Layout(whole.dots[:155])
+    part = Layout(whole.dots[:162])
     one_s, one = best_time(lambda: sidbsim.simulate(part, threads=1, max_states=1000))
     two_s, two = best_time(lambda: sidbsim.simulate(part, threads=2, max_states=1000))
     require(
