@@ -1,12 +1,13 @@
 """Calls within one process: `simulate()` beside fiction's engines, summed over sets of layouts."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import sidbsim
 from benchmarks import peer
-from benchmarks.measuring import Row, best_time, ratio_row, require, seconds
-from sidbsim import Layout, Parameters
+from benchmarks.measuring import Row, best_times, ratio_row, require, seconds
+from sidbsim import Layout, Parameters, Result
 from sidbsim.formats import sqd
 from sidbsim.formats.design import new_design
 from sidbsim.formats.xml_output import serialise
@@ -43,8 +44,10 @@ def load_all(corpus: Path, *patterns: str) -> list[Layout]:
 
 def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, target: float) -> Row:
     parameters, calls = Parameters(base=base), [peer.simulation(rival, layout, base) for layout in layouts]
-    ours_s, results = best_time(lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts])
-    peer_s, answers = best_time(lambda: [call() for call in calls])
+    (ours_s, results), (peer_s, answers) = best_times(
+        lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts],
+        lambda: [call() for call in calls],
+    )
     for result, answer in zip(results, answers, strict=True):
         require(peer.agrees(result, answer), f"{work}: {result.layout.file or result.layout.dots} differs.")
     return ratio_row(work, ours_s, _PEER_NAMES[rival], peer_s, target)
@@ -84,8 +87,9 @@ def circuits(corpus: Path) -> Iterator[Row]:
 def threads(corpus: Path) -> Iterator[Row]:
     whole = load_all(corpus, "circuits/n173_*.sqd")[0]
     part = Layout(whole.dots[:162])
-    one_s, one = best_time(lambda: sidbsim.simulate(part, threads=1, max_states=1000))
-    two_s, two = best_time(lambda: sidbsim.simulate(part, threads=2, max_states=1000))
+    (one_s, one), (two_s, two) = best_times(
+        *(partial(sidbsim.simulate, part, threads=count, max_states=1000) for count in (1, 2))
+    )
     require(
         (one.count, one.configurations) == (two.count, two.configurations),
         "The thread count changed a result.",
@@ -96,11 +100,10 @@ def threads(corpus: Path) -> Iterator[Row]:
 
 
 def reading(_: Path) -> Iterator[Row]:
-    def time_to_read(dots: int) -> float:
-        data = serialise(new_design(random_layout(dots, usual_area(dots), "benchmark")))
-        return best_time(lambda: sqd.parse(data, "generated"))[0]
-
-    small_s, large_s = time_to_read(1000), time_to_read(10_000)
+    layouts = [random_layout(dots, usual_area(dots), "benchmark") for dots in (1000, 10_000)]
+    (small_s, _small), (large_s, _large) = best_times(
+        *(partial(sqd.parse, serialise(new_design(layout)), "generated") for layout in layouts)
+    )
     figure, met = f"{large_s / small_s:.1f} times as long", large_s < 15 * small_s
     yield Row(
         "Reading 10,000 dots", seconds(large_s), f"1,000 dots: {seconds(small_s)}", figure, "about 10", met
@@ -114,14 +117,14 @@ def heuristics(corpus: Path) -> Iterator[Row]:
     def hits(found: list[list[str]]) -> int:
         return sum(not wanted.isdisjoint(strings) for wanted, strings in zip(ground, found, strict=True))
 
-    def run_all(engine: str) -> tuple[float, int]:
-        time_s, results = best_time(
-            lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts]
-        )
-        return time_s, hits([result.configurations for result in results])
+    def run_all(engine: str) -> list[Result]:
+        return [sidbsim.simulate(layout, parameters, engine) for layout in layouts]
 
     calls = [peer.simulation("quicksim", layout, 2) for layout in layouts]
-    (ours_s, found), (peer_s, answers) = run_all("quicksim"), best_time(lambda: [call() for call in calls])
+    (ours_s, results), (peer_s, answers) = best_times(
+        partial(run_all, "quicksim"), lambda: [call() for call in calls]
+    )
+    found = hits([result.configurations for result in results])
     yield ratio_row("`quicksim`, table2, base 2", ours_s, "QuickSim", peer_s, 5)
     theirs = hits([list(peer.states(answer)) for answer in answers])
     yield Row(
@@ -132,7 +135,9 @@ def heuristics(corpus: Path) -> Iterator[Row]:
         "43",
         found >= 43,
     )
-    time_s, found = run_all("simanneal")
+    results = run_all("simanneal")
+    time_s = sum(result.timing_s["simulate"] for result in results)
+    found = hits([result.configurations for result in results])
     yield Row(
         "`simanneal`, ground states found on table2", seconds(time_s), "", f"{found} of 46", "45", found >= 45
     )

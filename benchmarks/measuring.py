@@ -1,5 +1,6 @@
 """Timing a call or a whole process, and the row that reports it."""
 
+import math
 import os
 import subprocess
 import sys
@@ -7,13 +8,11 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple, TypeVar
-
-T = TypeVar("T")
+from typing import Any, NamedTuple
 
 SIDBSIM = str(Path(sys.executable).with_name("sidbsim"))
-REPEATS = 5
-PATIENCE_S = 10.0
+ROUNDS = 15
+PATIENCE_S = 30.0  # no round begins later
 # A child's peak starts at its parent's size, so a small process stands between.
 _MEASURE_PEAK = """
 import resource, subprocess, sys
@@ -40,14 +39,18 @@ def require(condition: bool, message: str) -> None:
         raise WrongAnswerError(message)
 
 
-def best_time(work: Callable[[], T]) -> tuple[float, T]:
-    """Both sides get the best of five runs, or of as many as begin within ten seconds."""
-    times_s: list[float] = []
-    while len(times_s) < REPEATS and sum(times_s) < PATIENCE_S:
-        started_s = time.perf_counter()
-        outcome = work()
-        times_s.append(time.perf_counter() - started_s)
-    return min(times_s), outcome
+def best_times(*works: Callable[[], Any]) -> list[tuple[float, Any]]:
+    """Each one's best time and its outcome. They take turns, so that a slow spell of the machine hits all."""
+    best: list[tuple[float, Any]] = [(math.inf, None)] * len(works)
+    give_up_s = time.perf_counter() + PATIENCE_S
+    for _ in range(ROUNDS):
+        for index, work in enumerate(works):
+            started_s = time.perf_counter()
+            outcome = work()
+            best[index] = min(best[index][0], time.perf_counter() - started_s), outcome
+        if time.perf_counter() > give_up_s:
+            break
+    return best
 
 
 def run(*command: object) -> str:

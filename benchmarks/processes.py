@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import peer
-from benchmarks.measuring import SIDBSIM, Row, best_time, ratio_row, require, run, seconds, time_and_peak
+from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim.formats.json_result import from_record
 
 LIBRARY_FILES = 3000
@@ -86,8 +86,10 @@ def library(_: Path) -> Iterator[Row]:
         files, output = Path(folder, "library"), Path(folder, "all.jsonl")
         run(SIDBSIM, "generate", "--dots", "18:25", "--count", LIBRARY_FILES // 8, "-o", files / "0")
         paths = sorted(map(str, files.glob("0/*.sqd")))
-        ours_s, _output = best_time(lambda: run(SIDBSIM, "run", files, "-o", output))
-        peer_s, answers = best_time(lambda: [peer.read_and_simulate(path) for path in paths])
+        (ours_s, _table), (peer_s, answers) = best_times(
+            lambda: run(SIDBSIM, "run", files, "-o", output),
+            lambda: [peer.read_and_simulate(path) for path in paths],
+        )
         for line, answer in zip(output.read_text().splitlines(), answers, strict=True):
             result = from_record(json.loads(line), str(output))
             require(peer.agrees(result, answer), f"{result.layout.file} differs.")
@@ -109,10 +111,12 @@ def library(_: Path) -> Iterator[Row]:
 
 def domain(corpus: Path) -> Iterator[Row]:
     gate = corpus / "gates/bestagon_and.sqd"
-    ours_s, text = best_time(lambda: run(SIDBSIM, "domain", gate, "--expect", "and", "--format", "json"))
-    rivals = {
-        name: best_time(peer.and_gate_domain(str(gate), name)) for name in ("ClusterComplete", "QuickExact")
-    }
+    names = "ClusterComplete", "QuickExact"
+    (ours_s, text), *theirs = best_times(
+        lambda: run(SIDBSIM, "domain", gate, "--expect", "and", "--format", "json"),
+        *(peer.and_gate_domain(str(gate), name) for name in names),
+    )
+    rivals = dict(zip(names, theirs, strict=True))
     for name, (_, count) in rivals.items():
         require(count == json.loads(text)["operational_points"], f"The domain differs from that of {name}.")
     fastest = min(rivals, key=lambda name: rivals[name][0])

@@ -25,8 +25,8 @@ def run_jobs(
 ) -> Iterator[tuple[int, Job, T]]:
     """Yields in the order in which the jobs finish. Calls `tick` before each wait."""
     hard: list[Numbered] = []
-    chunk_jobs = max(1, min(CHUNK_JOBS, total // (4 * pool.count_workers())))
-    for number, job, outcome in _in_chunks(work, iter(jobs), chunk_jobs, Resources(1, TRIAL_S), pool, tick):
+    chunks = _shrinking_chunks(iter(jobs), total, pool.count_workers())
+    for number, job, outcome in _in_chunks(work, chunks, Resources(1, TRIAL_S), pool, tick):
         if outcome is None:
             hard.append((number, job))
         else:
@@ -38,17 +38,25 @@ def run_jobs(
             tick()
             yield number, job, work(job, Resources(pool.threads, None, pool.scheduler))
 
+    singles = ([numbered] for numbered in hard)
     enough_for_all = len(hard) >= 2 * pool.count_workers() > 2
-    outcomes = _in_chunks(work, iter(hard), 1, Resources(1), pool, tick) if enough_for_all else one_by_one()
+    outcomes = _in_chunks(work, singles, Resources(1), pool, tick) if enough_for_all else one_by_one()
     for number, job, outcome in outcomes:
         assert outcome is not None, "only a trial gives up"
         yield number, job, outcome
 
 
+def _shrinking_chunks(jobs: Iterator[Numbered], total: int, workers: int) -> Iterator[list[Numbered]]:
+    """Smaller towards the end, so that the workers finish together."""
+    left = total
+    while chunk := list(itertools.islice(jobs, max(1, min(CHUNK_JOBS, left // (4 * workers))))):
+        left = total - 1 - chunk[-1][0]
+        yield chunk
+
+
 def _in_chunks(
     work: Work[T],
-    jobs: Iterator[Numbered],
-    chunk_jobs: int,
+    chunks: Iterator[list[Numbered]],
     resources: Resources,
     pool: Pool,
     tick: Callable[[], None],
@@ -57,7 +65,7 @@ def _in_chunks(
     returned: deque[list[Numbered]] = deque()
     while True:
         for _ in range(2 * pool.count_workers() - len(running)):
-            if chunk := returned.popleft() if returned else list(itertools.islice(jobs, chunk_jobs)):
+            if chunk := returned.popleft() if returned else next(chunks, None):
                 running[pool.submit(_run_chunk, work, [job for _, job in chunk], resources)] = chunk
         if not running:
             return

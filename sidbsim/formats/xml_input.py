@@ -130,6 +130,7 @@ def _parser(keep_blanks: bool) -> etree.XMLParser:
         load_dtd=False,
         huge_tree=True,
         strip_cdata=False,
+        collect_ids=False,
         remove_blank_text=not keep_blanks,
     )
 
