@@ -54,6 +54,13 @@ def test_a_result_comes_back_whole(suffix, layout, tmp_path):
     assert back.local_potentials().tolist() == result.local_potentials().tolist()
 
 
+def test_a_name_cannot_pose_as_json(tmp_path):
+    layout = Layout([(0, 0, 0)], file='"dots": [].sqd', warnings=['"dots": []'], local_potentials=[1e-20])
+    sidbsim.save(sidbsim.simulate(layout), tmp_path / "a.json")
+    back = sidbsim.load_result(tmp_path / "a.json")
+    assert (back.layout.file, back.layout.dots, back.warnings) == (layout.file, layout.dots, layout.warnings)
+
+
 def test_in_place_keeps_the_document_and_replaces_its_section(cli):
     text = (
         CROWDED.read_text().replace("<design>", "<!-- mine --><extra a='1'>x &amp; y</extra>\n<design>")

@@ -1,5 +1,6 @@
 """A result as JSON. output.schema.json describes it."""
 
+import functools
 import json
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.lattice import Lattice
+from sidbsim.lattice import Lattice, Site
 from sidbsim.layout import Defect, Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Charges
@@ -21,16 +22,24 @@ _ENCODER = json.JSONEncoder(check_circular=False)
 _BYTE_OF_SYMBOL = bytes.maketrans(b"-0+", b"\xff\x00\x01")
 
 
-def header(result: Result) -> Record:
-    """All but the configurations."""
+def to_text(result: Result, more: Record) -> str:
+    """All but the configurations, and then `more`."""
     layout = result.layout
-    dots: list[Record] = [
-        {"n": n, "m": m, "l": l, "x_nm": x, "y_nm": y}
-        for (n, m, l), (x, y) in zip(layout.dots, layout.positions_nm.tolist(), strict=True)
-    ]
-    if layout.local_potentials is not None:
-        for dot, potential in zip(dots, layout.local_potentials.tolist(), strict=True):
-            dot["external_potential_v"] = potential
+    potentials = [None] * len(layout) if layout.local_potentials is None else layout.local_potentials.tolist()
+    dots = ", ".join(map(_dot_text, layout.dots, *layout.positions_nm.T.tolist(), potentials))
+    # No string can match, since its quotes would be escaped.
+    return _ENCODER.encode(_without_dots(result) | more).replace('"dots": []', f'"dots": [{dots}]', 1)
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _dot_text(site: Site, x_nm: float, y_nm: float, potential_v: float | None) -> str:
+    """The layouts of a library share few sites, and encoding them took a tenth of its time."""
+    potential = "" if potential_v is None else f', "external_potential_v": {potential_v}'
+    return f'{{"n": {site[0]}, "m": {site[1]}, "l": {site[2]}, "x_nm": {x_nm}, "y_nm": {y_nm}{potential}}}'
+
+
+def _without_dots(result: Result) -> Record:
+    layout = result.layout
     return {
         "schema": SCHEMA,
         "file": layout.file,
@@ -41,7 +50,7 @@ def header(result: Result) -> Record:
         "scope": result.scope,
         "parameters": dict(vars(result.parameters)),
         "lattice": {name: getattr(layout.lattice, name) for name in Lattice.__dataclass_fields__},
-        "dots": dots,
+        "dots": [],
         "defects": [dict(vars(defect)) for defect in layout.defects],
         "count": result.count,
         "warnings": list(result.warnings),
@@ -51,8 +60,8 @@ def header(result: Result) -> Record:
     }
 
 
-def to_record(result: Result, temperature_k: float | None = None, potentials_of: int | None = None) -> Record:
-    record = header(result)
+def configurations(result: Result, temperature_k: float | None, potentials_of: int | None) -> Record:
+    record: Record = {}
     columns = result.configurations, result.energies.tolist(), result.ground.tolist()
     record["configurations"] = states = [
         {"charges": charges, "energy_ev": energy, "ground": ground}

@@ -30,7 +30,7 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
         add(info, flag, str(getattr(result, flag)).lower())
     for caveat in result.caveats:
         add(info, "note", caveat)
-    add(info, "sidbsim", json.dumps(json_result.header(result) | extra))
+    add(info, "sidbsim", json_result.to_text(result, extra))
     root.append(sim_params.element(result.parameters))
     places, states = add(root, "physloc", "\n"), add(root, "elec_dist", "\n")
     for site in result.layout.dots:

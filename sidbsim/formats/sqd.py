@@ -1,5 +1,6 @@
 """Reads SiQAD designs (.sqd) and problem files."""
 
+import functools
 import math
 import os
 import re
@@ -23,7 +24,6 @@ _UNMODELLED = {
 }
 _PHYSICAL_THINGS = ["{*}" + name for name in ("dbdot", *_UNMODELLED)]
 _known_lattices: dict[bytes, Lattice] = {}  # the files of a library all spell theirs alike
-_PLAIN_INTEGERS: dict[str | None, int] = {str(number): number for number in range(-99, 400)}
 
 
 def load(path: files.PathLike) -> Layout:
@@ -153,11 +153,13 @@ def _plain_site(latcoord: Element | None, lattice: Lattice) -> Site | None:
     if latcoord is None:
         return None
     get = latcoord.get
-    try:
-        site = _PLAIN_INTEGERS[get("n")], _PLAIN_INTEGERS[get("m")], _PLAIN_INTEGERS[get("l")]
-    except KeyError:
-        return None
-    return site if 0 <= site[2] < len(lattice.basis) else None
+    n, m, l = _plain_integer(get("n")), _plain_integer(get("m")), _plain_integer(get("l"))
+    return None if n is None or m is None or l is None or not 0 <= l < len(lattice.basis) else (n, m, l)
+
+
+@functools.lru_cache(maxsize=4096)
+def _plain_integer(text: str | None) -> int | None:
+    return int(text) if text and re.fullmatch("-?[0-9]{1,7}", text) else None
 
 
 def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:

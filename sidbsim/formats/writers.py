@@ -44,9 +44,8 @@ def render(result: Result, format: str, details: Details) -> bytes:
     checks.one_of("format", format, tuple(SUFFIXES))
     extra: dict[str, object] = {"fingerprint": details.fingerprint} if details.fingerprint else {}
     if format in ("json", "jsonl"):
-        return json_result.encode(
-            json_result.to_record(result, details.temperature_k, details.potentials_of) | extra
-        )
+        states = json_result.configurations(result, details.temperature_k, details.potentials_of)
+        return json_result.to_text(result, states | extra).encode() + b"\n"
     if format == "csv":
         from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_lines, encode_rows, result_rows
 
