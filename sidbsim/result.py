@@ -21,6 +21,12 @@ def charge_bytes(charges: Charges) -> NDArray[np.bytes_]:
     return np.frombuffer(charges.tobytes().translate(_SYMBOL_OF_BYTE), f"S{charges.shape[1]}")
 
 
+def caveat_words(exact: bool, complete: bool, truncated: bool) -> list[str]:
+    """`Result.caveats`, for where there is room for only a word each."""
+    flaws = {"heuristic": not exact, "incomplete": not complete, "truncated": truncated}
+    return [word for word, present in flaws.items() if present]
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """Valid configurations, sorted by energy, ties by their string.

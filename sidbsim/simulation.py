@@ -1,5 +1,6 @@
 """simulate(): from a layout to its valid configurations."""
 
+import dataclasses
 import functools
 import importlib
 import math
@@ -131,7 +132,7 @@ def run_engine(
         engine = "branch" if native.available() else "quickexact"
     parameters = parameters or layout.parameters
     if engine == "quicksim":
-        parameters = Parameters(**{**vars(parameters), "base": 2})
+        parameters = dataclasses.replace(parameters, base=2)
     collector = Collector(len(layout), request.lowest, max_states)
     search: Search | None = None
     forecast = Forecast(engine, not force and (timeout or math.inf) > MAX_SECONDS, progress)

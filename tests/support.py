@@ -27,6 +27,10 @@ def read_lines(path):
     return [json.loads(line) for line in Path(path).read_text().splitlines()]
 
 
+def timeless(records):
+    return [record | {"timing_s": None} for record in records]
+
+
 def process(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, timeout=120, **options)
 

@@ -9,7 +9,17 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, scattered, wait_until
+from support import (
+    COMMAND,
+    SAMPLES,
+    lone_pairs,
+    process,
+    read_lines,
+    save_layout,
+    scattered,
+    timeless,
+    wait_until,
+)
 
 import sidbsim
 from sidbsim import Layout, Parameters
@@ -23,10 +33,6 @@ def library(cli):
     for seed, name in enumerate(NAMES):
         save_layout(name, scattered(10 + seed, seed))
     Path("lib/notes.xml").write_text("<notes/>")
-
-
-def timeless(records):
-    return [{key: value for key, value in record.items() if key != "timing_s"} for record in records]
 
 
 def test_folders_patterns_and_lists_keep_their_order(cli, library):

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, wait_until
+from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, timeless, wait_until
 
 from sidbsim.generate import random_layout
 
@@ -62,10 +62,6 @@ def running_cluster(tmp_path_factory):
 def cluster(running_cluster):
     running_cluster.grow_to(2)
     return running_cluster
-
-
-def timeless(records):
-    return [record | {"timing_s": None} for record in records]
 
 
 def test_a_killed_worker_changes_nothing(cluster, cli):

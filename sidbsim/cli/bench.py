@@ -105,10 +105,7 @@ def bench(
         agreement = f"The exact engines agree on all {counted(checked, 'layout')} that two or more finished."
         print_timings(table, by, heading, [agreement] if checked and not disagreements else [])
     if destination.format == "csv":
-        destination.write(
-            csv_table.encode_lines([groups.COLUMNS])
-            + csv_table.encode_rows(groups.COLUMNS, groups.rows(table))
-        )
+        destination.write(csv_table.encode_rows(groups.COLUMNS, groups.rows(table), header=True))
     elif destination.format == "json":
         record = {
             "schema": json_result.SCHEMA,

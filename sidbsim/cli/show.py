@@ -1,5 +1,6 @@
 """`sidbsim show`."""
 
+import itertools
 import sys
 
 import click
@@ -65,7 +66,7 @@ def show(
             "Pipe one line to `sidbsim show -`."
         )
     outcome = status.DONE
-    for item in (item for part in ((first, second), items) for item in part):
+    for item in itertools.chain((first, second), items):
         try:
             _show(item, file, destination, details, state, show)
             print()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 from collections.abc import Iterable, Sequence
 
 from sidbsim.formats.json_result import Record
@@ -32,9 +33,10 @@ def encode_lines(lines: Iterable[Sequence[object]]) -> bytes:
     return text.getvalue().encode(errors="backslashreplace")
 
 
-def encode_rows(columns: Sequence[str], rows: Iterable[Record]) -> bytes:
+def encode_rows(columns: Sequence[str], rows: Iterable[Record], header: bool = False) -> bytes:
     """One line a row, whatever the cells hold, so that a cut-off file can be resumed line by line."""
-    return encode_lines([_cell(column, row.get(column)) for column in columns] for row in rows)
+    lines = ([_cell(column, row.get(column)) for column in columns] for row in rows)
+    return encode_lines(itertools.chain([columns] * header, lines))
 
 
 def _cell(column: str, value: object) -> object:

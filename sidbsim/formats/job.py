@@ -11,7 +11,7 @@ from sidbsim.errors import InputError
 from sidbsim.formats import design, files, sim_out
 from sidbsim.formats.xml_input import Document, text_of
 from sidbsim.formats.xml_output import add, serialise, xml_safe
-from sidbsim.result import Result
+from sidbsim.result import Result, caveat_words
 
 STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
 
@@ -19,9 +19,9 @@ STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result
 def archive(result: Result, extra: dict[str, object]) -> bytes:
     manifest = etree.Element("simjob")
     # The name is all that the GUI shows, so it carries the caveats.
-    flaws = {"heuristic": not result.exact, "incomplete": not result.complete, "truncated": result.truncated}
+    flaws = caveat_words(result.exact, result.complete, result.truncated)
     name = os.path.splitext(os.path.basename(result.layout.file or "layout"))[0]
-    add(manifest, "name", "_".join([xml_safe(name), *(flaw for flaw, present in flaws.items() if present)]))
+    add(manifest, "name", "_".join([xml_safe(name), *flaws]))
     add(manifest, "state", "FinishedNormally")
     step = add(add(manifest, "job_steps"), "job_step")
     for tag, text in (

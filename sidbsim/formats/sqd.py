@@ -43,14 +43,15 @@ def parse(data: bytes, name: str) -> Layout:
 
 def read_layout(document: Document) -> Layout:
     root = document.root
-    design, *more = [*root.iterchildren("{*}design"), None]
-    if design is None:
+    designs = list(root.iterchildren("{*}design"))
+    if not designs:
         if root.find("{*}elec_dist") is not None:
             raise document.error(root, "this is a result file, not a design. Open it with `sidbsim show`.")
         raise document.error(
             root, f"not a SiQAD design, as <{local_name(root)}> holds no <design>. Give a .sqd file."
         )
-    if more[0] is not None:
+    design, *more = designs
+    if more:
         raise document.error(more[0], "a second <design>. Keep one, or save the file again in SiQAD.")
     lattice = _lattice(document)
     dots = list(_dots_in_siqad_order(document, design))

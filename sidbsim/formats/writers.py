@@ -47,10 +47,10 @@ def render(result: Result, format: str, details: Details) -> bytes:
         states = json_result.configurations(result, details.temperature_k, details.potentials_of)
         return json_result.to_text(result, states | extra).encode() + b"\n"
     if format == "csv":
-        from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_lines, encode_rows, result_rows
+        from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_rows, result_rows
 
         rows = result_rows(result, details.temperature_k, details.lowest_only, extra)
-        return encode_lines([RESULT_COLUMNS] * details.header) + encode_rows(RESULT_COLUMNS, rows)
+        return encode_rows(RESULT_COLUMNS, rows, details.header)
     if format == "job":
         from sidbsim.formats import job
 

@@ -5,7 +5,7 @@ import itertools
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
@@ -24,6 +24,7 @@ from sidbsim.gates.truth_tables import expected_table
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, value_range
 from sidbsim.physics import Flags, Floats
+from sidbsim.running.forecast import Progress
 from sidbsim.simulation import check_options
 
 DEFAULT_AXES = {
@@ -79,7 +80,7 @@ def operational_domain(
     threads: int | None = None,
     timeout: float | None = None,
     scheduler: str | None = None,
-    progress: Callable[[float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Domain:
     """Map where a gate computes its function.
 
@@ -159,7 +160,7 @@ class _Survey:
         judge: PointJudge,
         axes: dict[str, Floats],
         timeout: float | None,
-        progress: Callable[[float | None], None] | None,
+        progress: Progress | None,
     ) -> None:
         self._judge, self._axes, self._progress = judge, axes, progress
         self._deadline_s = time.perf_counter() + (timeout or math.inf)

@@ -93,9 +93,7 @@ def report_row(record: Record) -> Record:
 def render_report(record: Record, format: str, header: bool) -> bytes:
     if format != "csv":
         return json_result.encode(record)
-    return csv_table.encode_lines([REPORT_COLUMNS] * header) + csv_table.encode_rows(
-        REPORT_COLUMNS, [report_row(record)]
-    )
+    return csv_table.encode_rows(REPORT_COLUMNS, [report_row(record)], header)
 
 
 def render_domain(domain: "Domain", format: str) -> bytes:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidbsim.lattice import ANGSTROM_PER_NM
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Floats
 from sidbsim.plots.figures import AMBER, BLUE, GREY, RED
@@ -62,14 +63,14 @@ def draw_surface(
 
 def _draw_lattice(axes: "Axes", layout: Layout, low: Floats, high: Floats, diameter: float) -> None:
     lattice = layout.lattice
-    cell_nm = np.array([lattice.a1, lattice.a2]) / 10
+    cell_nm = np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM
     corners = np.array([(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])]) @ np.linalg.inv(
         cell_nm
     )
     first, last = np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1
     if np.prod(last - first) * len(lattice.basis) <= MOST_LATTICE_SITES:
         cells = np.stack(np.meshgrid(*map(np.arange, first, last)), axis=-1).reshape(-1, 2) @ cell_nm
-        sites = (cells[:, None] + np.array(lattice.basis) / 10).reshape(-1, 2)
+        sites = (cells[:, None] + np.array(lattice.basis) / ANGSTROM_PER_NM).reshape(-1, 2)
         sites = sites[((sites > low) & (sites < high)).all(axis=1)]
         axes.plot(*sites.T, ".", color="#d5d8dc", markersize=2 * diameter, markeredgewidth=0, zorder=0)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from sidbsim.engines import ENGINES
+from sidbsim.engines import ENGINES, HEURISTICS
 from sidbsim.formats.sim_params import NAMES
 from sidbsim.formats.xml_output import add, serialise
 from sidbsim.parameters import Parameters
@@ -24,7 +24,7 @@ _FIELDS: tuple[tuple[str, str, object, str, str, dict[str, str]], ...] = (
             "Engine",
             "auto is the fastest exact engine. Heuristics prove nothing.",
         ),
-        {name: f"{name} (heuristic)" if name in ("quicksim", "simanneal") else name for name in ENGINES},
+        {name: f"{name} (heuristic)" if name in HEURISTICS else name for name in ENGINES},
     ),
     (
         *(

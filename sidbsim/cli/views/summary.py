@@ -11,6 +11,7 @@ from sidbsim.cli.console import Page, complain, counted, duration, warn
 from sidbsim.formats.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.json_result import Record
 from sidbsim.parameters import Parameters, describe_parameters
+from sidbsim.result import caveat_words
 
 ALL_ROWS_UP_TO = 60
 EXCERPT_ROWS = 10
@@ -121,12 +122,7 @@ class RunSummary(Summary):
     headers = ("Dots", "Valid states", "Ground energy/eV", "Engine")
 
     def cells(self, row: Record) -> list[str]:
-        flaws = {
-            "heuristic": not row["exact"],
-            "incomplete": not row["complete"],
-            "truncated": row["truncated"],
-        }
-        notes = ", ".join(flaw for flaw, present in flaws.items() if present)
+        notes = ", ".join(caveat_words(row["exact"], row["complete"], row["truncated"]))
         return [
             f"{row['dots']:,}",
             "not counted" if row.get("count") is None else f"{row['count']:,}",
