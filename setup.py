@@ -1,12 +1,15 @@
 """Builds the C core. Everything else about the package is in pyproject.toml."""
 
 import os
+import sysconfig
 from glob import glob
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 NATIVE = "sidbsim/engines/native"
+# A free-threaded Python has no stable ABI, so there the core is built for that very version.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
 class BuildCore(build_ext):
@@ -29,8 +32,8 @@ core = Extension(
     "sidbsim.engines.native._core",
     sources=sorted(glob(f"{NATIVE}/*.c")),
     depends=sorted(glob(f"{NATIVE}/*.h")),
-    define_macros=[("Py_LIMITED_API", "0x030B0000")],
-    py_limited_api=True,
+    define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
+    py_limited_api=STABLE_ABI,
     # Without a compiler the install goes on, and the NumPy engines serve.
     optional=not os.environ.get("SIDBSIM_REQUIRE_C"),
 )
@@ -38,5 +41,5 @@ core = Extension(
 setup(
     ext_modules=[core],
     cmdclass={"build_ext": BuildCore},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
 )

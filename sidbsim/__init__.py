@@ -13,13 +13,17 @@ from typing import TYPE_CHECKING, Any
 from sidbsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from sidbsim.batch.api import Failure, simulate_many
+    from sidbsim.api.batches import Failure, simulate_many
+    from sidbsim.api.designs import design_gates, gate_robustness
+    from sidbsim.api.gates import check_gate, operational_domain
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.formats.sqd import load
     from sidbsim.formats.stored import load_result
     from sidbsim.formats.writers import save
-    from sidbsim.gates.check import GateReport, check_gate
-    from sidbsim.gates.domain import Domain, operational_domain
+    from sidbsim.gates.check import GateReport
+    from sidbsim.gates.design import Design, DesignReport
+    from sidbsim.gates.domain import Domain
+    from sidbsim.gates.robustness import Scorecard
     from sidbsim.lattice import SI_100, SI_111, Lattice
     from sidbsim.layout import Defect, Layout
     from sidbsim.parameters import Parameters
@@ -30,6 +34,8 @@ __all__ = [
     "SI_100",
     "SI_111",
     "Defect",
+    "Design",
+    "DesignReport",
     "Domain",
     "Failure",
     "GateReport",
@@ -39,10 +45,13 @@ __all__ = [
     "Layout",
     "Parameters",
     "Result",
+    "Scorecard",
     "SidbsimError",
     "TooLargeError",
     "__version__",
     "check_gate",
+    "design_gates",
+    "gate_robustness",
     "load",
     "load_result",
     "operational_domain",
@@ -53,13 +62,17 @@ __all__ = [
 
 # Names are imported on first use, so that a command pays only for what it needs.
 _NAMES_BY_MODULE = {
-    "batch.api": ("Failure", "simulate_many"),
+    "api.gates": ("check_gate", "operational_domain"),
+    "api.designs": ("design_gates", "gate_robustness"),
+    "gates.design": ("Design", "DesignReport"),
+    "gates.robustness": ("Scorecard",),
+    "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
     "formats.sqd": ("load",),
     "formats.stored": ("load_result",),
     "formats.writers": ("save",),
-    "gates.check": ("GateReport", "check_gate"),
-    "gates.domain": ("Domain", "operational_domain"),
+    "gates.check": ("GateReport",),
+    "gates.domain": ("Domain",),
     "lattice": ("SI_100", "SI_111", "Lattice"),
     "layout": ("Defect", "Layout"),
     "parameters": ("Parameters",),
@@ -72,6 +85,7 @@ if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
     def __getattr__(name: str) -> Any:
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
+                importlib.import_module("sidbsim.simulation")  # so that no first search pays for it
                 globals()[name] = getattr(importlib.import_module(f"sidbsim.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module 'sidbsim' has no attribute {name!r}")

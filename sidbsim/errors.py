@@ -16,6 +16,10 @@ class TooLargeError(SidbsimError):
     """The search was refused, because it would not end in any useful time."""
 
 
+class UsageError(Exception):
+    """Options that do not go together. Only the command line meets it."""
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to get it."""
     try:

@@ -1,10 +1,11 @@
 """Surface lattices: where a site (n, m, l) lies."""
 
 import functools
-import itertools
 import math
-from collections.abc import Sequence
+import struct
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,21 @@ class Lattice:
             raise InputError(f"Site ({n}, {m}, {l}) is too far out: n and m end at ±{MAX_COORDINATE:,}.")
         return n, m, l
 
+    def sites(self, dots: Iterable[Any]) -> list[Site]:
+        """`site` for each, with a quick way for those that are plainly right."""
+        most, count = MAX_COORDINATE, len(self.basis)
+        return [
+            dot
+            if type(dot) is tuple
+            and len(dot) == 3
+            and type(dot[0]) is type(dot[1]) is type(dot[2]) is int
+            and -most <= dot[0] <= most
+            and -most <= dot[1] <= most
+            and 0 <= dot[2] < count
+            else self.site(dot)
+            for dot in dots
+        ]
+
     def position_angstrom(self, site: Site) -> Vector:
         """Users' scripts compare positions with this very expression for exact equality."""
         n, m, l = site
@@ -72,10 +88,31 @@ class Lattice:
         return np.split(np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM), [2])
 
     def positions_am(self, sites: Sequence[Site]) -> NDArray[np.float64]:
-        indices = np.fromiter(itertools.chain.from_iterable(sites), np.int64, 3 * len(sites)).reshape(-1, 3)
+        if len(sites) < 100:  # the gates of a library share few sites
+            return np.frombuffer(b"".join(map(self._packed_am, sites))).reshape(-1, 2)
+        return self.places_am(np.array(sites, np.int64))
+
+    @functools.cached_property
+    def _packed_am(self) -> Callable[[Site], bytes]:
+        (a1, a2), basis = (vectors.tolist() for vectors in self._vectors_am)
+
+        @functools.lru_cache(maxsize=1 << 14)
+        def packed(site: Site) -> bytes:
+            n, m, l = site
+            return struct.pack("dd", *(n * a1[axis] + m * a2[axis] + basis[l][axis] for axis in (0, 1)))
+
+        return packed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lattice, (self.a1, self.a2, self.basis, self.name)
+
+    def places_am(self, sites: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The same for an array whose last axis is (n, m, l)."""
         cell_am, basis_am = self._vectors_am
-        positions: NDArray[np.float64] = indices[:, :2] @ cell_am + basis_am.take(indices[:, 2], axis=0)
-        return positions
+        places: NDArray[np.float64] = basis_am.take(sites[..., 2], axis=0)
+        for axis in (0, 1):  # a product of matrices would wake threads, which then spin on our cores
+            places[..., axis] += sites[..., 0] * cell_am[0, axis] + sites[..., 1] * cell_am[1, axis]
+        return places
 
     def nearest_site(self, x_angstrom: float, y_angstrom: float) -> Site:
         (ax, ay), (bx, by) = self.a1, self.a2

@@ -53,6 +53,7 @@ class Layout:
 
     Attributes:
         dots: the sites, sorted by (m, l, n). Charges and `local_potentials` follow this order.
+        positions_am: (x, y) for each dot, in whole attometres.
 
     >>> Layout([(4, 1, 0), (0, 0, 0)]).dots
     ((0, 0, 0), (4, 1, 0))
@@ -70,22 +71,22 @@ class Layout:
         file: str | None = None,
         warnings: Iterable[str] = (),
     ) -> None:
-        self._given = [lattice.site(dot) for dot in dots]
+        self._given = lattice.sites(dots)
         self.dots: tuple[Site, ...] = tuple(sorted(set(self._given), key=dot_order))
         self.lattice = lattice
         self.defects = tuple(defects)
         self.tags = dict(tags or {})
         self.parameters = parameters or Parameters()
         self.file = file
-        self._document: bytes | None = None  # the file as it was read, to write it back
+        self.document: bytes | None = None  # the file as it was read, to write it back
         self.warnings = (*warnings, *self._repeated_sites())
         for things, count, limit in (
-            ("dots", len(self), MAX_DOTS),
+            ("dots", len(self.dots), MAX_DOTS),
             ("defects", len(self.defects), MAX_DEFECTS),
         ):
             if count > limit:
                 raise InputError(f"The layout has {count:,} {things}; the limit is {limit:,}. Split it.")
-        self._positions_am = lattice.positions_am(self.dots)
+        self.positions_am = lattice.positions_am(self.dots)
         self.local_potentials = None if local_potentials is None else self._by_dot(local_potentials)
 
     def __len__(self) -> int:
@@ -97,7 +98,7 @@ class Layout:
     @property
     def positions_nm(self) -> NDArray[np.float64]:
         """(x, y) for each dot."""
-        return self._positions_am / AM_PER_NM
+        return self.positions_am / AM_PER_NM
 
     def with_potentials(self, local_potentials: Iterable[float]) -> "Layout":
         """A copy with these potentials in V, in the order the dots were given: for a file, SiQAD's order."""
@@ -119,6 +120,30 @@ class Layout:
             file=self.file,
             warnings=self.warnings,
         )
+
+    def with_dots(self, sites: Iterable[Site], tag: str | None = None) -> "Layout":
+        """A copy with more dots. If there are local potentials, each takes that of the nearest old dot."""
+        added = self.lattice.sites(sites)
+        volts = None
+        if self.local_potentials is not None:
+            volts = [*self.local_potentials, *self.nearest_potentials(self.lattice.positions_am(added))]
+        return Layout(
+            [*self.dots, *added],
+            self.lattice,
+            defects=self.defects,
+            local_potentials=volts,
+            tags=self.tags | dict.fromkeys(added if tag else (), tag or ""),
+            parameters=self.parameters,
+            file=self.file,
+            warnings=self.warnings,
+        )
+
+    def nearest_potentials(self, places_am: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each place, the local potential of the nearest dot."""
+        if self.local_potentials is None or not len(self):
+            return np.zeros(len(places_am))
+        squares = ((places_am[:, None] - self.positions_am) ** 2).sum(axis=2)
+        return np.asarray(self.local_potentials[squares.argmin(axis=1)])
 
     def _repeated_sites(self) -> list[str]:
         seen: set[Site] = set()

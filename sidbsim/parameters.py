@@ -1,11 +1,14 @@
 """The physical parameters of a simulation."""
 
+import functools
+import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sidbsim import checks
-from sidbsim.errors import InputError
+from sidbsim.errors import InputError, UsageError
 
 MAX_RANGE_VALUES = 100_000
 
@@ -40,6 +43,57 @@ class Parameters:
 
     def __str__(self) -> str:
         return describe_parameters(self)
+
+
+Point = dict[str, Any]  # by field of Parameters: the values that override a file's
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The values that the user gave for each field of Parameters."""
+
+    mu: tuple[float, ...] = ()
+    eps_r: tuple[float, ...] = ()
+    lambda_tf: tuple[float, ...] = ()
+    base: int | None = None
+    global_potential: float | None = None
+
+    def points(self) -> list[Point]:
+        """Every combination."""
+        lists = {
+            name: values if isinstance(values, tuple) else (values,)
+            for name, values in vars(self).items()
+            if values not in (None, ())
+        }
+        if (count := math.prod(map(len, lists.values()))) > MAX_RANGE_VALUES:
+            raise UsageError(
+                f"The sweep has {count:,} points; the limit is {MAX_RANGE_VALUES:,}. Take larger steps."
+            )
+        return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
+
+
+def swept_names(points: Sequence[Point]) -> list[str]:
+    return [name for name in points[0] if any(point[name] != points[0][name] for point in points)]
+
+
+@functools.lru_cache(maxsize=64)
+def likely_slips(parameters: Parameters) -> tuple[str, ...]:
+    """Values that can be simulated, but that nobody is likely to mean."""
+    mu, eps_r, lambda_tf, _, volts = vars(parameters).values()
+    slips = {
+        f"mu is {mu:g} eV. The transition level is usually negative: is it {-mu:g}?": 0 < mu < 2,
+        f"mu is {mu:g} eV, but is usually near -0.32. Is it in meV, so {-abs(mu) / 1000:g} eV?": abs(mu) >= 2,
+        "mu is 0 eV, but is usually near -0.32. Was it written with a decimal comma? Use a point.": mu == 0,
+        f"eps_r is {eps_r:g}, less than a vacuum's 1. It is the relative permittivity, usually 5.6.": eps_r
+        < 1,
+        f"eps_r is {eps_r:g}, but is usually 5.6. Is a decimal point missing?": eps_r >= 40,
+        f"lambda_tf is {lambda_tf:g} nm, but is usually 5. Is it in metres? The unit is nm.": lambda_tf
+        < 0.05,
+        f"lambda_tf is {lambda_tf:g} nm, but is usually 5. Is it in ångström? The unit is nm.": lambda_tf
+        >= 40,
+        f"global_potential is {volts:g} V. Is it in mV, so {volts / 1000:g} V?": abs(volts) >= 5,
+    }
+    return tuple(message for message, applies in slips.items() if applies)
 
 
 def describe_parameters(parameters: Parameters, swept: Collection[str] = ()) -> str:

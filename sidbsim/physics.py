@@ -1,14 +1,15 @@
 """The model: couplings, local potentials, validity and energy. docs/physics.md states it in full."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM
-from sidbsim.layout import Layout
+from sidbsim.layout import Defect, Layout
 from sidbsim.parameters import Parameters
 
 Floats = NDArray[np.float64]
@@ -34,6 +35,9 @@ class Limits(NamedTuple):
     positive_below: float
     hop_at_least: float
 
+    def loosened(self, by_ev: float) -> "Limits":
+        return Limits(*(limit + way * by_ev for limit, way in zip(self, (-1, 1, -1, 1, -1), strict=True)))
+
 
 class Problem(NamedTuple):
     """All that an engine sees of a layout.
@@ -47,6 +51,9 @@ class Problem(NamedTuple):
     limits: Limits
     base: int
     positions_am: Floats
+    material: tuple[float, float, float]  # eps_r, lambda_tf, mu
+    shift: float = 0.0  # unless 0, `couplings` is empty: the C core works each out, and rounds it by this
+    floor_ev: float = -math.inf  # only with a shift: see floor_ev
 
     @property
     def size(self) -> int:
@@ -72,87 +79,75 @@ def distances_nm(from_am: Floats, to_am: Floats) -> Floats:
     return dx
 
 
-def build_problem(layout: Layout, parameters: Parameters) -> Problem:
-    positions_am, size = layout._positions_am, len(layout)
-    couplings = np.empty((size, size))
+def material_of(parameters: Parameters) -> tuple[float, float, float]:
+    return parameters.eps_r, parameters.lambda_tf, parameters.mu
+
+
+def potentials_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
+    """V_i in one configuration, without storing the couplings."""
+    potentials = fixed_potentials(layout) + parameters.global_potential
+    for start, couplings in _coupling_rows(layout, parameters):
+        potentials[start : start + len(couplings)] += couplings @ charges
+    return potentials
+
+
+def _coupling_rows(layout: Layout, parameters: Parameters) -> Iterator[tuple[int, Floats]]:
+    positions_am, size = layout.positions_am, len(layout)
     rows = _BLOCK_ENTRIES // (size + 1)
-    with np.errstate(all="ignore"):  # _rounder reports what is not finite
-        for start in range(0, size, rows):
-            distances = distances_nm(positions_am[start : start + rows], positions_am)
-            distances.flat[start :: size + 1] = np.inf
-            couplings[start : start + rows] = screened_potential(
-                distances, parameters.eps_r, parameters.lambda_tf
-            )
-        external = _fixed_potentials(layout) + parameters.global_potential
-        shift = _rounder(float(couplings.sum() + 2 * np.abs(external).sum()) + abs(parameters.mu))
-    limits = Limits(*_round_in_place(couplings, external, parameters.mu, shift, shift))
-    return Problem(couplings, external, limits, parameters.base, positions_am)
+    for start in range(0, size, rows):
+        distances = distances_nm(positions_am[start : start + rows], positions_am)
+        distances.flat[start :: size + 1] = np.inf
+        yield start, screened_potential(distances, parameters.eps_r, parameters.lambda_tf)
 
 
-class ProblemStack(NamedTuple):
-    """One layout's problems at many parameter points. The first axis of each array is the point."""
-
-    couplings: Floats
-    external: Floats
-    limits: Floats
-    base: int
-
-    def may_be_positive(self) -> Flags:
-        lowest = self.external - self.couplings.sum(axis=2)
-        positive_below = self.limits[:, Limits._fields.index("positive_below"), None]
-        return np.asarray((lowest < positive_below).any(axis=1))
-
-    def select(self, points: Flags | slice) -> "ProblemStack":
-        return ProblemStack(self.couplings[points], self.external[points], self.limits[points], self.base)
-
-
-def build_problem_stack(layout: Layout, parameters: Parameters, points: Floats) -> ProblemStack:
-    """What build_problem gives for each row (eps_r, lambda_tf, mu) of `points`."""
-    distances = distances_nm(layout._positions_am, layout._positions_am)
-    np.fill_diagonal(distances, np.inf)
-    eps_r, lambda_tf, mu = points.T
-    with np.errstate(all="ignore"):
-        couplings = screened_potential(distances, eps_r[:, None, None], lambda_tf[:, None, None])
-        external = np.tile(_fixed_potentials(layout) + parameters.global_potential, (len(points), 1))
-        totals = couplings.sum(axis=(1, 2)) + 2 * np.abs(external).sum(axis=1) + np.abs(mu)
-    shift = np.array([_rounder(total) for total in totals.tolist()])[:, None]
-    limits = _round_in_place(couplings, external, mu[:, None], shift, shift[:, None])
-    return ProblemStack(couplings, external, np.hstack(limits), parameters.base)
+def build_problem(layout: Layout, parameters: Parameters) -> Problem:
+    """The definition, in NumPy. engines/problems.py does the same in C."""
+    positions_am, size = layout.positions_am, len(layout)
+    couplings = np.empty((size, size))
+    with np.errstate(all="ignore"):  # check_resolution reports what is not finite
+        for start, rows in _coupling_rows(layout, parameters):
+            couplings[start : start + len(rows)] = rows
+        external = fixed_potentials(layout) + parameters.global_potential
+        total_ev = float(couplings.sum() + 2 * np.abs(external).sum()) + abs(parameters.mu)
+    check_resolution(total_ev)
+    # Adding this and taking it off again rounds to a step at which sums up to total_ev are exact.
+    shift = math.ldexp(3.0, math.frexp(total_ev + 1)[1])
+    for values in (couplings, external):
+        values += shift
+        values -= shift
+    mu, mu_plus, t = parameters.mu, parameters.mu - TRANSITION_GAP_EV, TOLERANCE_EV
+    limits = Limits(*((limit + shift) - shift for limit in (mu - t, mu + t, mu_plus - t, mu_plus + t, -t)))
+    return Problem(couplings, external, limits, parameters.base, positions_am, material_of(parameters))
 
 
-def _fixed_potentials(layout: Layout) -> Floats:
+def fixed_potentials(layout: Layout) -> Floats:
     fixed = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials.copy()
-    for defect in layout.defects:
-        if defect.charge:
-            place_am = np.rint(np.array([[defect.x_nm, defect.y_nm]]) * AM_PER_NM)
-            distances = np.hypot(distances_nm(place_am, layout._positions_am)[0], defect.z_nm)
-            if len(layout) and distances.min() < SAME_PLACE_NM:
-                raise InputError(
-                    f"A charged defect lies on the dot at {layout.dots[distances.argmin()]}, "
-                    "where its potential is infinite. Move or remove one of them."
-                )
-            fixed += defect.charge * screened_potential(distances, defect.eps_r, defect.lambda_tf)
+    if layout.defects and np.isnan(defect_potentials(layout.defects, layout.positions_am, fixed)).any():
+        raise InputError(
+            f"A charged defect lies on the dot at {layout.dots[np.isnan(fixed).argmax()]}, "
+            "where its potential is infinite. Move or remove one of them."
+        )
     return fixed
 
 
-def _round_in_place(couplings: Floats, external: Floats, mu: Any, shift: Any, matrix_shift: Any) -> list[Any]:
-    """Round the arrays, and return the fields of Limits, rounded alike. Takes numbers or columns of them."""
-    couplings += matrix_shift
-    couplings -= matrix_shift
-    external += shift
-    external -= shift
-    mu_plus, t = mu - TRANSITION_GAP_EV, TOLERANCE_EV
-    return [(limit + shift) - shift for limit in (mu - t, mu + t, mu_plus - t, mu_plus + t, -t)]
+def defect_potentials(defects: Iterable[Defect], places_am: Floats, add_to: Floats | None = None) -> Floats:
+    """NaN where a charged defect lies."""
+    volts = np.zeros(len(places_am)) if add_to is None else add_to
+    for defect in defects:
+        if defect.charge:
+            place_am = np.rint(np.array([[defect.x_nm, defect.y_nm]]) * AM_PER_NM)
+            distances = np.hypot(distances_nm(place_am, places_am)[0], defect.z_nm)
+            distances[distances < SAME_PLACE_NM] = np.nan
+            volts += defect.charge * screened_potential(distances, defect.eps_r, defect.lambda_tf)
+    return volts
 
 
-def _rounder(total_ev: float) -> float:
-    """Adding this and taking it off again rounds to a step at which sums up to total_ev are exact."""
+def check_resolution(total_ev: float) -> None:
     if not total_ev < MAX_TOTAL_EV:
         raise InputError(
             f"The potentials add up to {total_ev:.3g} V, too much to resolve {TOLERANCE_EV} eV. Check eps_r, "
             "mu and the external potentials, and that the lattice puts no two dots in one place."
         )
-    return math.ldexp(3.0, math.frexp(total_ev + 1)[1])
 
 
 def local_potentials(problem: Problem, charges: Charges | Floats) -> Floats:
@@ -204,6 +199,12 @@ def lowest_potentials(problem: Problem) -> Floats:
     """What each dot sees when all the others are negative: it can never see less."""
     lowest: Floats = problem.external - problem.couplings.sum(axis=1)
     return lowest
+
+
+def floor_ev(problem: Problem, lowest_v: Floats) -> float:
+    """No valid state lies lower: only fixed potentials, and pairs with a positive dot, take energy away."""
+    positive = (lowest_v < problem.limits.positive_below) & (problem.base == 3)
+    return -float(np.abs(problem.external).sum() + (problem.external - lowest_v)[positive].sum()) + 0.0
 
 
 def may_be_positive(problem: Problem) -> Flags:

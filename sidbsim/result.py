@@ -1,5 +1,6 @@
 """The outcome of a simulation."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from sidbsim import checks, physics
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Charges, Flags, Floats
+from sidbsim.tail import Tail
 
 _SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")
 
@@ -38,8 +40,11 @@ class Result:
         exact: False for a heuristic. Its states are valid, but lower ones may exist.
         complete: False if a time limit or Ctrl-C cut the search short.
         truncated: True if only the lowest `max_states` of the wanted states were kept.
-        scope: what was wanted: "all", "ground" or "top".
+        scope: what was wanted: "all", "ground", "top" or "within".
+        within_ev: the width of the window, if the scope is "within".
+        lower_bound_ev: no valid state lies lower. None where nothing is proved.
         count: the number of all valid configurations, or None where they were not all counted.
+        may_be_positive: whether some dot could turn positive if all others were negative; None if unknown.
         statistics: what the engine has to say of its work. The keys differ by engine.
         timing_s: seconds by stage.
     """
@@ -54,6 +59,10 @@ class Result:
     truncated: bool = False
     scope: str = "all"
     count: int | None = None
+    may_be_positive: bool | None = None
+    within_ev: float | None = None
+    lower_bound_ev: float | None = None
+    _tail: Tail | None = None
     warnings: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
     timing_s: dict[str, float] = field(default_factory=dict)
@@ -66,12 +75,16 @@ class Result:
     @property
     def configurations(self) -> list[str]:
         """Each configuration as a string of -, 0 and +."""
-        return [string.decode() for string in charge_bytes(self.charges).tolist()]
+        size, text = len(self.layout), self.charges.tobytes().translate(_SYMBOL_OF_BYTE).decode()
+        return [text[index * size : (index + 1) * size] for index in range(len(self.energies))]
 
     @property
     def ground(self) -> Flags:
-        """For each configuration, whether it lies within 1e-6 eV of the lowest one here."""
-        return self.energies <= self.energies[:1] + physics.TOLERANCE_EV
+        """For each configuration, whether it lies within 1e-6 eV of the lowest one here.
+
+        None does if an exact search was stopped: its lowest states are not known to be ground states.
+        """
+        return lowest_states(self) & may_name_ground(self)
 
     @property
     def caveats(self) -> list[str]:
@@ -81,6 +94,12 @@ class Result:
             caveats.append("Heuristic result, not proved: lower states may exist.")
         if not self.complete:
             caveats.append("Incomplete: the search was stopped, so lower states may exist.")
+            if self.lower_bound_ev is not None and len(self.energies):
+                gap_mev = math.ceil((self.energies[0] - self.lower_bound_ev) * 1e6) / 1000
+                caveats[-1] += (
+                    f" The lowest found is at most {gap_mev:,.3f} meV above the true minimum"
+                    f" (lower bound {self.lower_bound_ev:.6f} eV)."
+                )
         if self.truncated:
             caveats.append(
                 f"Truncated: only the lowest {len(self.energies):,} states were kept (--max-states)."
@@ -89,9 +108,7 @@ class Result:
 
     def local_potentials(self, index: int = 0) -> Floats:
         """Each dot's local potential in V, in one configuration."""
-        return physics.local_potentials(
-            physics.build_problem(self.layout, self.parameters), self.charges[index]
-        )
+        return physics.potentials_in(self.layout, self.parameters, self.charges[index])
 
     def margins(self, index: int = 0) -> Floats:
         """Each dot's distance in eV from its nearest charge transition, in one configuration."""
@@ -106,3 +123,28 @@ class Result:
             weights = np.exp((self.energies[:1] - self.energies) / max(thermal_ev, 1e-300))
         probabilities: Floats = weights / weights.sum()
         return probabilities
+
+    def weight_left_out(self, temperature_k: float) -> float | None:
+        """The most Boltzmann weight that valid states not listed here can have, in units of the lowest one's.
+
+        None where that is not known, as for a heuristic, a stopped search or a stored result.
+        """
+        checks.positive("temperature_k", temperature_k)
+        if self.count == len(self.energies):
+            return 0.0
+        return self._tail.weight(self.energies[0], temperature_k) if self._tail else None
+
+    def share_left_out(self, temperature_k: float) -> float | None:
+        """The same as a share of all weight, from 0 to 1."""
+        weight = self.weight_left_out(temperature_k)
+        return weight and float(weight / (weight + 1 / self.probabilities(temperature_k)[0]))
+
+
+def lowest_states(result: Result) -> Flags:
+    """Those that tie with the first, whether or not it is proved to be a ground state."""
+    return result.energies <= result.energies[:1] + physics.TOLERANCE_EV
+
+
+def may_name_ground(result: Result) -> bool:
+    """A heuristic's lowest states keep the name that release 0.1.0 gave them, beside `exact` = false."""
+    return result.complete or not result.exact

@@ -6,26 +6,33 @@ import importlib
 import math
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
-from sidbsim import checks, physics
-from sidbsim.engines import ENGINES, HEURISTICS, native
-from sidbsim.engines.search import Request, Search
-from sidbsim.errors import InputError
+import numpy as np
+
+from sidbsim.engines import HEURISTICS, branch, native, problems
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.regions import TooWideError
+from sidbsim.engines.search import Search
+from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.parameters import Parameters, likely_slips
+from sidbsim.physics import Problem
 from sidbsim.result import Result
 from sidbsim.running.collector import Collector
-from sidbsim.running.forecast import MAX_SECONDS, Forecast, Progress
-from sidbsim.running.runner import LocalRunner, TimeIsUpError
+from sidbsim.running.forecast import MAX_SECONDS, Forecast
+from sidbsim.running.resources import Progress, Resources
+from sidbsim.running.runner import TimeIsUpError, open_runner
+from sidbsim.tail import Spectrum, Tail
 
-MAX_STATES = 100_000
-MAX_THREADS = 1024
+# Up to this many dots, no single step is long enough to delay Ctrl-C.
+QUICK_STEP_DOTS = 300
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `simulate`. `result` holds what had been found, marked incomplete."""
+    """Ctrl-C during `simulate` or `design_gates`. `result` holds what had been found, marked incomplete."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
 
@@ -33,18 +40,19 @@ class Interrupted(KeyboardInterrupt):
 def simulate(
     layout: Layout,
     parameters: Parameters | None = None,
-    engine: str = "auto",
+    engine: str = SearchOptions.engine,
     threads: int | None = None,
     *,
     ground: bool = False,
     top: int | None = None,
-    max_states: int = MAX_STATES,
+    max_states: int = SearchOptions.max_states,
     timeout: float | None = None,
     force: bool = False,
-    seed: int = 0,
-    effort: float = 1.0,
+    seed: int = SearchOptions.seed,
+    effort: float = SearchOptions.effort,
     progress: Progress | None = None,
     scheduler: str | None = None,
+    within_ev: float | None = None,
 ) -> Result:
     """Find the physically valid configurations of a layout.
 
@@ -55,6 +63,7 @@ def simulate(
         threads: all cores unless given. The result does not depend on it.
         ground: find only the ground states. This reaches far larger layouts.
         top: find only so many lowest states, and in any case all ground states.
+        within_ev: find every state up to so far above the ground state, and no other.
         max_states: keep no more than so many lowest states. The others are still counted.
         timeout: seconds after which to return what was found, marked incomplete.
         force: run a search that would take days, instead of raising TooLargeError.
@@ -67,60 +76,12 @@ def simulate(
     >>> result.configurations, result.energies.tolist()
     (['-0', '0-'], [0.0, 0.0])
     """
-    check_options(engine, threads, ground, top, max_states, timeout, seed, effort)
-    request = Request(1 if ground else top and int(top), int(seed), effort)
-    return run_engine(
-        layout,
-        parameters,
-        engine,
-        request,
-        scope="ground" if ground else "top" if top else "all",
-        threads=threads and int(threads),
-        max_states=int(max_states),
-        timeout=timeout,
-        force=force,
-        progress=progress,
-        scheduler=scheduler,
-    )
+    options = SearchOptions(engine, ground, top, max_states, timeout, force, seed, effort, within_ev)
+    return find_states(layout, parameters, options, Resources(threads, scheduler, progress))
 
 
-def check_options(
-    engine: str = "auto",
-    threads: int | None = None,
-    ground: bool = False,
-    top: int | None = None,
-    max_states: int = MAX_STATES,
-    timeout: float | None = None,
-    seed: int = 0,
-    effort: float = 1.0,
-    force: bool = False,
-) -> None:
-    checks.one_of("engine", engine, ENGINES)
-    checks.whole("max_states", max_states, 1)
-    checks.positive("effort", effort)
-    if checks.whole("seed", seed, 0) >= 1 << 64:
-        raise InputError(f"seed must be below 2^64, not {seed}.")
-    if threads is not None and checks.whole("threads", threads, 1) > MAX_THREADS:
-        raise InputError(f"threads must be at most {MAX_THREADS}, not {threads}.")
-    if timeout is not None:
-        checks.positive("timeout", timeout)
-    if top is not None and checks.whole("top", top, 1) and ground:
-        raise InputError("Ask for the ground states or for the top K, not both.")
-
-
-def run_engine(
-    layout: Layout,
-    parameters: Parameters | None,
-    engine: str,
-    request: Request,
-    *,
-    scope: str = "all",
-    threads: int | None = None,
-    max_states: int = MAX_STATES,
-    timeout: float | None = None,
-    force: bool = False,
-    progress: Progress | None = None,
-    scheduler: str | None = None,
+def find_states(
+    layout: Layout, parameters: Parameters | None, options: SearchOptions, resources: Resources
 ) -> Result:
     started_s = time.perf_counter()
     if not isinstance(layout, Layout):
@@ -128,22 +89,54 @@ def run_engine(
             f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
     native.warn_if_missing()
+    engine, parameters = options.engine, parameters or layout.parameters
     if engine == "auto":
         engine = "branch" if native.available() else "quickexact"
-    parameters = parameters or layout.parameters
     if engine == "quicksim":
         parameters = dataclasses.replace(parameters, base=2)
-    collector = Collector(len(layout), request.lowest, max_states)
+
     search: Search | None = None
-    forecast = Forecast(engine, not force and (timeout or math.inf) > MAX_SECONDS, progress)
-    runner = _runner(scheduler)(collector, len(layout), threads, started_s + (timeout or math.inf), forecast)
+    positive: bool | None = None
     stopped_by: BaseException | None = None
+    notes: list[str] = []
+    collector = Collector(len(layout), options)
+    may_refuse = not options.force and (options.timeout or math.inf) > MAX_SECONDS
+    forecast = Forecast(
+        resources.progress, (lambda span: _refusal(engine, search, span)) if may_refuse else None
+    )
+    runner = open_runner(collector, resources, resources.deadline_s(options.timeout), forecast)
+    runner.has_quick_steps = len(layout) <= QUICK_STEP_DOTS
     try:
-        search = runner.call(lambda: _engine(engine)(physics.build_problem(layout, parameters), request))
+        problem, positive = runner.call(
+            lambda: problems.build_problem(layout, parameters, engine != "branch")
+        )
+        if options.slack_ev:
+            problem = problem._replace(limits=problem.limits.loosened(options.slack_ev))
+        search = runner.call(lambda: _engine(engine)(problem, options))
         search.conduct(runner)
     except (TimeIsUpError, KeyboardInterrupt) as stop:
         stopped_by = stop
+    except TooWideError as error:
+        if options.lowest is None:
+            raise TooLargeError(
+                f"{error} Use --ground for the best state that can be found; --within and --top need a proof."
+            ) from None
+        stopped_by, notes = error, [f"{error} This is the best state found, with no proof."]
+
     charges, energies, truncated = collector.states()
+    if search and stopped_by and not len(energies) and (salvaged := search.salvage()):
+        collector.add(salvaged)
+        charges, energies, truncated = collector.states()
+    count = collector.total if search and search.meets_each_state_once and not stopped_by else None
+    proved = search is not None and not stopped_by and engine not in HEURISTICS and len(energies) > 0
+    bound_ev = min([math.inf if proved else runner.bound_ev, *energies[:1].tolist()])
+    tail = None
+    if search and proved and count != len(energies):
+        floor_ev = energies[-1] if truncated else max(energies[-1], energies[0] + (options.within_ev or 0))
+        states = len(layout) * math.log(parameters.base) if count is None else math.log(count - len(energies))
+        tail = Tail(
+            floor_ev, search.spectrum() or Spectrum(floor_ev, np.empty(0), np.empty(0, np.intp), states)
+        )
     result = Result(
         layout=layout,
         parameters=parameters,
@@ -153,9 +146,13 @@ def run_engine(
         exact=engine not in HEURISTICS,
         complete=stopped_by is None,
         truncated=truncated,
-        scope=scope,
-        count=collector.total if search and search.meets_each_state_once and not stopped_by else None,
-        warnings=(*layout.warnings, *_warnings(search, parameters, engine)),
+        scope=options.scope,
+        count=count,
+        within_ev=options.within_ev,
+        lower_bound_ev=bound_ev if math.isfinite(bound_ev) else None,
+        _tail=tail,
+        may_be_positive=positive,
+        warnings=(*layout.warnings, *notes, *_warnings(bool(positive), parameters, engine)),
         statistics=search.statistics if search else {},
         timing_s={"simulate": time.perf_counter() - started_s},
     )
@@ -165,21 +162,26 @@ def run_engine(
 
 
 @functools.cache
-def _engine(name: str) -> Callable[[physics.Problem, Request], Search]:
-    return importlib.import_module(f"sidbsim.engines.{name}").search  # type: ignore[no-any-return]
+def _engine(name: str) -> Callable[[Problem, SearchOptions], Search]:
+    module: Any = branch if name == "branch" else importlib.import_module(f"sidbsim.engines.{name}")
+    return module.search  # type: ignore[no-any-return]
 
 
-def _runner(scheduler: str | None) -> Callable[..., LocalRunner]:
-    if scheduler is None:
-        return LocalRunner
-    from sidbsim.running.cluster import ClusterRunner, connect
+def _refusal(engine: str, search: Search | None, span: str) -> str:
+    if engine in HEURISTICS:
+        way_out = "Lower --effort"
+    elif not native.available():
+        way_out = "Install sidbsim with a C compiler for the branch engine and the heuristics"
+    elif engine == "branch":
+        way_out = "Use --ground, --within MEV or --top K for the lowest states"
+    else:
+        way_out = "Use --engine auto, if need be with --ground, or the heuristic --engine simanneal"
+    work = search.describe_work() if search else "search on"
+    return f"{engine} would {work} ({span}). {way_out}; --timeout or --force runs it anyway."
 
-    return functools.partial(ClusterRunner, connect(scheduler))
 
-
-def _warnings(search: Search | None, parameters: Parameters, engine: str) -> Iterator[str]:
-    if parameters.mu > 0:
-        yield f"mu is {parameters.mu:g} eV. The transition level is usually negative, such as -0.32."
-    if search and parameters.base == 2 and physics.may_be_positive(search.problem).any():
+def _warnings(may_be_positive: bool, parameters: Parameters, engine: str) -> Iterator[str]:
+    yield from likely_slips(parameters)
+    if parameters.base == 2 and may_be_positive:
         way_out = "Use another engine" if engine == "quicksim" else "Use --base 3"
         yield f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}."

@@ -7,8 +7,31 @@ import sidbsim
 
 PACKAGE = Path(sidbsim.__file__).parent
 LAYERS = [
-    *("version", "errors", "checks", "parameters", "lattice", "layout", "physics", "result", "generate"),
-    *("engines", "running", "simulation", "formats", "batch", "gates", "bench", "plugin", "plots", "cli"),
+    *(
+        "version",
+        "errors",
+        "checks",
+        "parameters",
+        "lattice",
+        "layout",
+        "physics",
+        "tail",
+        "result",
+        "generate",
+    ),
+    *(
+        "engines",
+        "running",
+        "simulation",
+        "gates",
+        "bench",
+        "formats",
+        "plugin",
+        "plots",
+        "batch",
+        "api",
+        "cli",
+    ),
 ]
 
 

@@ -24,6 +24,7 @@ from support import (
 import sidbsim
 from sidbsim import Layout, Parameters
 from sidbsim.batch import schedule
+from sidbsim.formats import sqd
 
 NAMES = ["lib/a.sqd", "lib/b.QAD", "lib/sub/a.sqd", "lib/sub/c.xml"]
 
@@ -199,3 +200,21 @@ def test_the_python_iterator(library):
         (name, mu) for name in NAMES[2:] for mu in (-0.32, -0.2)
     ]
     assert [failure.file for failure in outcomes[4:]] == ["gone.sqd"] * 2
+
+
+def test_a_sweep_parses_each_file_once(cli, library, monkeypatch):
+    parsed, parse = [], sqd.parse
+    monkeypatch.setattr(sqd, "parse", lambda data, name: parsed.append(name) or parse(data, name))
+    assert cli("run", "lib", "--mu", "-0.3:-0.2:0.02", "--threads", 1).status == 0
+    assert parsed == NAMES
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
+def test_a_killed_worker_ends_the_run_with_a_word(cli):
+    cli("generate", "--dots", 18, "--count", 100, "-o", "lib")
+    arguments = ["run", "lib", "--engine", "exgs", "--base", "2", "--threads", "2", "--mu", "-0.4:-0.3:0.01"]
+    child = subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE)
+    workers = Path(f"/proc/{child.pid}/task/{child.pid}/children")
+    wait_until(lambda: len(workers.read_text().split()) == 2)
+    os.kill(int(workers.read_text().split()[0]), signal.SIGKILL)
+    assert b"worker process was killed" in child.communicate(timeout=60)[1] and child.returncode == 1

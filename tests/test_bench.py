@@ -31,11 +31,11 @@ def test_ablation(cli):
 
 
 def test_disagreement_fails(cli, monkeypatch):
-    def faulty(layout, parameters, engine, *arguments, run_engine=measure.run_engine, **options):
-        result = run_engine(layout, parameters, engine, *arguments, **options)
-        return dataclasses.replace(result, energies=result.energies + 1e-9 * (engine == "branch"))
+    def faulty(layout, parameters, search, *arguments, find_states=measure.find_states, **options):
+        result = find_states(layout, parameters, search, *arguments, **options)
+        return dataclasses.replace(result, energies=result.energies + 1e-9 * (search.engine == "branch"))
 
-    monkeypatch.setattr(measure, "run_engine", faulty)
+    monkeypatch.setattr(measure, "find_states", faulty)
     assert cli("bench", SAMPLES / "or.sqd").is_one_line_error(1, "quickexact and branch disagree")
 
 

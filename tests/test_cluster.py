@@ -2,6 +2,8 @@
 
 import json
 import os
+import platform
+import signal
 import socket
 import subprocess
 import sys
@@ -84,6 +86,10 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
         ["run", "many.sqd", "--max-states", 50],
         ["run", "hard.sqd", "--top", 5],
         ["domain", SAMPLES / "or.sqd"],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", "2:4", "--expect", "xor", "--top", 20],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--rank", "arsenic"],
+        ["robustness", SAMPLES / "xor.sqd"],
+        ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
         ["check", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
     ],
 )
@@ -120,3 +126,53 @@ def test_an_unreachable_scheduler():
             "run", SAMPLES, "--scheduler", f"tcp://127.0.0.1:{reserved.getsockname()[1]}", text=True
         )
     assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "Cannot reach" in done.stderr
+
+
+def test_a_worker_on_another_python_is_refused(cluster):
+    def pretend(version):
+        import platform
+
+        platform._sys_version_cache[sys.version] = ("CPython", version, *platform._sys_version()[2:])
+
+    worker = list(cluster.client.nthreads())[:1]
+    cluster.client.run(pretend, "3.99.0", workers=worker)
+    done = process("run", SAMPLES, "--scheduler", cluster.address, text=True)
+    cluster.client.run(pretend, platform.python_version(), workers=worker)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "Python 3.99.0" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_after_ctrl_c_the_workers_are_free(cluster, cli):
+    for number in range(6):
+        save_layout(f"lib/{number}.sqd", lone_pairs(20))
+    before = cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+    child = subprocess.Popen(
+        [*COMMAND, "run", "lib", "--engine", "exgs", "--force", "--scheduler", cluster.address]
+    )
+    wait_until(
+        lambda: cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before + 9
+    )
+    child.send_signal(signal.SIGINT)
+    assert child.wait(60) == 130
+    assert process("run", SAMPLES, "--scheduler", cluster.address).returncode == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize(
+    ("trouble", "status", "words"),
+    [(None, 3, "no workers"), ("SIGSTOP", 3, "stood still"), ("SIGKILL", 1, "cluster at")],
+)
+def test_a_cluster_that_stands_still_does_not_hold_the_run(trouble, status, words, tmp_path):
+    own = Cluster(tmp_path)
+    try:
+        command = [*COMMAND, "run", SAMPLES, "--scheduler", own.address, "--timeout", "2"]
+        child = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        said = child.stderr.readline()
+        own.client.close()
+        if trouble:
+            own.processes[0].send_signal(getattr(signal, trouble))
+        said += child.communicate(timeout=60)[1]
+    finally:
+        own.processes[0].kill()
+        own.processes[0].wait()
+    assert child.returncode == status and words in said and said.count("\n") <= 3, said

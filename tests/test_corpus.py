@@ -31,6 +31,18 @@ def test_all_valid_states(corpus, engine, most_dots):
     assert checked >= 8
 
 
+def test_table2_through_the_driver(corpus, cli):
+    records = cli("run", corpus / "table2", "--base", 2, "--format", "jsonl").records
+    found = {record["file"].rpartition("corpus/")[2]: record for record in records}
+    lines = [
+        line for line in read_lines(corpus / "expected.jsonl") if line["file"] in found and line["base"] == 2
+    ]
+    assert len(lines) == 46
+    for line in lines:
+        strings = sorted(state["charges"] for state in found[line["file"]]["configurations"])
+        assert hashlib.sha256("\n".join(strings).encode()).hexdigest() == line["sha256"]
+
+
 def test_ground_states(corpus):
     for line in read_lines(corpus / "expected.jsonl"):
         result = sidbsim.simulate(

@@ -101,3 +101,9 @@ def test_a_time_limit(cli):
         "json",
     )
     assert (outcome.status, outcome.json["complete"]) == (3, False)
+
+
+@pytest.mark.parametrize("flags", ["--eps-r 5.6 --lambda-tf 5", "--eps-r 5.6:5.6:1 --mu -0.32:-0.32:1"])
+def test_a_grid_of_one_point(flags, cli):
+    outcome = cli("domain", SAMPLES / "or.sqd", *flags.split(), "--temperature", "--plot", "a.png")
+    assert outcome.status == 0 and "at 1 of 1 points" in outcome.out

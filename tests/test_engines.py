@@ -8,10 +8,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import C_KERNELS, kernel, lone_pairs, oracle, problems, scattered, states
 
-from sidbsim import SI_100, Layout, Parameters, simulate
+from sidbsim import SI_100, Layout, Parameters, physics, simulate
 from sidbsim.engines import branch, dot_search, quickexact, regions
-from sidbsim.engines.search import Request
-from sidbsim.simulation import run_engine
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.problems import build_problem
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
 
 
 def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):
@@ -141,7 +143,7 @@ def test_beyond_max_states_the_lowest_are_kept_and_all_are_counted(engine):
 @pytest.mark.compiled
 @given(problems(most_dots=12), st.sets(st.sampled_from(quickexact.PARTS), min_size=1))
 def test_quickexact_stays_right_without_its_parts(problem, parts):
-    ablated = run_engine(*problem, "quickexact", Request(without=frozenset(parts)))
+    ablated = find_states(*problem, SearchOptions("quickexact", without=tuple(parts)), Resources())
     assert states(ablated) == states(simulate(*problem))
 
 
@@ -169,3 +171,11 @@ def test_base_2_is_base_3_without_positive_dots(problem):
     two, three = (simulate(layout, dataclasses.replace(parameters, base=base)) for base in (2, 3))
     assert states(two) == [state for state in states(three) if "+" not in state[0]]
     assert two.count == three.count or "Positive dots are possible" in two.warnings[-1]
+
+
+@given(problems(most_dots=12))
+def test_c_builds_the_problem_that_numpy_defines(problem):
+    (built, positive), defined = build_problem(*problem), physics.build_problem(*problem)
+    for ours, theirs in zip(built[:3], defined[:3], strict=True):
+        assert np.allclose(ours, theirs, rtol=0, atol=1e-12)
+    assert positive == physics.may_be_positive(defined).any()

@@ -9,7 +9,9 @@ from support import SAMPLES, read_lines, save_layout
 
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate
-from sidbsim.gates.temperature import critical_temperature_k
+from sidbsim.engines import dot_search
+from sidbsim.gates import check
+from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
 
 WIRE = sidbsim.load(SAMPLES / "wire.sqd")
 AND = sidbsim.load(SAMPLES / "and.sqd")
@@ -106,13 +108,11 @@ def test_a_possible_positive_charge_fails_only_in_base_2():
 
 def test_no_valid_state(monkeypatch):
     """Some state is always valid unless base 2 forbids it, which is reported first. So one is taken away."""
-    from sidbsim.gates import check
-
     nothing = sidbsim.simulate(WIRE.without(WIRE.dots[:1]), Parameters(base=2, global_potential=-2))
     monkeypatch.setattr(
         check,
-        "simulate",
-        lambda *_, **__: type(nothing)(**vars(nothing) | {"parameters": Parameters(base=2)}),
+        "find_states",
+        lambda *_, **__: type(nothing)(**vars(nothing) | {"may_be_positive": False}),
     )
     assert set(failures(check_gate(WIRE, "wire")).values()) == {"no_valid_state"}
 
@@ -157,6 +157,7 @@ def test_the_temperature_is_that_of_a_plain_scan(levels):
     weights = np.exp(-energies / (1.38064852e-23 / 1.6021766e-19 * scan_k[:, None]))
     past = scan_k[weights[:, bad].sum(axis=1) > 0.01 * weights.sum(axis=1)]
     assert critical_temperature_k(energies, bad) == (past[0] if len(past) else 400)
+    assert set(temperature_bounds_k(energies, bad, lambda _: 0)) == {critical_temperature_k(energies, bad)}
 
 
 @pytest.mark.parametrize("output", ["all.jsonl", "all.csv", "out/"])
@@ -178,3 +179,63 @@ def test_a_time_limit_gives_no_verdict(cli):
         None,
         None,
     )
+
+
+def test_an_idle_input_draws_a_warning():
+    gate = Layout([*WIRE.dots, (0, 90, 0)])
+    report = check_gate(gate, input_pins=[WIRE.dots[:2], [(0, 90, 0)]], output_pins=[WIRE.dots[-3:-1]])
+    assert (report.operational, report.warnings) == (True, ("Input 2 changes no output.",))
+    hints = check_gate(
+        gate, "0101", input_pins=[WIRE.dots[:2], [(0, 90, 0)]], output_pins=[WIRE.dots[-3:-1]]
+    ).hints
+    assert hints[0].endswith("another order: --input-pin 0,90,0 --input-pin 0,0,0:2,0,0")
+
+
+def test_a_failure_points_to_the_next_step(cli):
+    assert "inverted" in cli("check", SAMPLES / "and.sqd", "--expect", "nand").out
+    crowded = Layout([*WIRE.dots, (12, 60, 0), (13, 60, 0), (14, 60, 0)], tags=WIRE.tags)
+    assert "--base 3" in check_gate(crowded).hints[0]
+    for name in (save_layout("gate.sqd", crowded), "."):
+        assert "0 K, as a positive charge is possible" in cli("check", name, "--base", 3).out
+
+
+def test_the_other_encoding_is_suggested(corpus):
+    report = check_gate(sidbsim.load(corpus / "gates/siqad_or.sqd"), "or", Parameters(-0.28, base=2))
+    assert (report.function, report.hints) == ("and", ("It works with --encoding absence.",))
+
+
+def test_where_the_signal_fails(cli):
+    broken = Layout(WIRE.dots, tags=WIRE.tags, defects=[sidbsim.Defect(6.2, 1.5, -1)])
+    outcome = cli("check", save_layout("gate.sqd", broken), "--expect", "wire", "--plot", "a.svg")
+    failed = check_gate(broken, "wire").patterns[0]
+    assert (
+        failed.lost_at[0][:2] == ("output 1", ((18, 0, 0), (20, 0, 0)))
+        and "output 1        18,0,0:20,0,0" in outcome.out
+    )
+    assert "signal lost" in Path("a.svg").read_text()
+
+
+def long_wire(pairs):
+    return Layout([*((6 * k + n, 0, 0) for k in range(pairs) for n in (0, 2)), (6 * pairs + 1, 0, 0)])
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("gate", "kinks"), [(AND, False), (WIRE, True), (long_wire(9), False), (long_wire(14), True)]
+)
+def test_windows_give_what_the_whole_list_gives(gate, kinks, monkeypatch):
+    whole = check_gate(gate, reject_kinks=kinks)
+    monkeypatch.setattr(check, "GATE_DOTS", 0)
+    monkeypatch.setattr(dot_search, "MOST_DOTS", 0)
+    windowed = check_gate(gate, reject_kinks=kinks)
+    assert (windowed.critical_temperature_k, windowed.gap_ev) == (whole.critical_temperature_k, whole.gap_ev)
+    monkeypatch.setattr(check, "WINDOWS_S", 1e-9)
+    low_k, high_k = check_gate(gate, reject_kinks=kinks).critical_temperature_bounds_k
+    assert low_k <= whole.critical_temperature_k <= high_k
+
+
+@pytest.mark.compiled
+def test_a_circuit_is_not_listed_and_a_wrong_one_is_0_k_at_once():
+    report = check_gate(long_wire(40), "not")
+    assert (report.operational, report.critical_temperature_k) == (False, 0)
+    assert {pattern.result.scope for pattern in report.patterns} == {"ground"}

@@ -62,3 +62,8 @@ def test_png(cli):
 def test_the_terminal_picture():
     result = sidbsim.simulate(Layout([(0, 0, 0), (2, 0, 0), (6, 1, 0)]))
     assert terminal.draw_layout(result.layout, result.charges[0], 80, unicode=False)[0] == ["- 0", "      -"]
+
+
+def test_a_lone_state_has_no_ladder():
+    crowded = sidbsim.load(SAMPLES / "crowded.sqd")
+    assert [len(states.draw_result(sidbsim.simulate(crowded, top=top)).axes) for top in (1, 2)] == [1, 2]

@@ -152,3 +152,21 @@ def test_the_windows_description_starts_python_itself(cli):
     )
     subprocess.run(command, check=True, capture_output=True)
     assert sidbsim.load_result("r.xml").configurations == ["-0", "0-"]
+
+
+def test_without_a_valid_state_only_the_guis_call_fails(cli):
+    write_problem(SAMPLES / "pair.sqd", base=2, glob_pot=-2)
+    by_script, by_gui = (
+        cli("plugin", "run", "problem.xml", "result.xml", *flags) for flags in ([], ["--gui"])
+    )
+    assert (by_script.status, by_gui.status) == (0, 1) and b"--gui" in installation.contents("python")[
+        "sidbsim.physeng"
+    ]
+    assert '"Charge states" 3' in by_gui.err and "--" not in by_gui.err
+
+
+@pytest.mark.compiled
+def test_a_refusal_names_the_dialogs_fields(cli):
+    write_problem(save_layout("hard.sqd", lone_pairs(60)), scope="valid")
+    outcome = cli("plugin", "run", "problem.xml", "result.xml", "--gui")
+    assert outcome.is_one_line_error(1, '"Ground states"', '"Time limit"') and "--" not in outcome.err

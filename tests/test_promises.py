@@ -2,8 +2,12 @@
 
 import inspect
 import json
+import shlex
 import shutil
+import subprocess
+import sys
 from importlib import resources
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -25,6 +29,8 @@ ARGUMENTS = {
     "simulate_many": "inputs parameters threads scheduler ordered",
     "check_gate": "layout expect parameters encoding reject_kinks input_pins output_pins temperature engine",
     "operational_domain": "layout expect parameters axes method samples seed temperature",
+    "design_gates": "skeleton expect parameters dots canvas reject_kinks top first rank defects",
+    "gate_robustness": "layout expect parameters figures defects error_rate seed encoding reject_kinks",
 }
 
 
@@ -66,6 +72,51 @@ def test_stored_batches_open_and_keep_their_rows(release, cli):
             assert {line for line in (release / name).open() if "no such file" not in line} <= set(resumed)
 
 
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_stored_designs_and_scorecards_open(release, cli):
+    best = json.loads((release / "design.json").read_text())["designs"][0]
+    checked = cli("check", release / "design.sqd", "--reject-kinks", "--format", "json").json
+    assert [checked[key] for key in ("outputs", "critical_temperature_k")] == [
+        best["outputs"],
+        best["critical_temperature_k"],
+    ]
+    assert cli("check", SAMPLES / "and.sqd", "--pins", release / "and.pins").status == 0
+    assert cli("show", release / "design.csv").status == 0
+    for name in ("robustness.jsonl", "robustness.csv"):
+        shutil.copy(release / name, name)
+        assert cli("robustness", SAMPLES / "wire.sqd", "-o", name, "--resume").status == 0
+        assert set((release / name).read_text().splitlines()) < set(Path(name).read_text().splitlines())
+
+
+def test_a_script_written_against_0_1_0(tmp_path):
+    command = [sys.executable, "-P", DATA / "release_0_1_0.py", SAMPLES]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "done\n", done.stderr
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("line", read_lines(DATA / "release_0_1_0.jsonl"), ids=lambda line: line["command"])
+def test_command_lines_written_against_0_1_0(line, cli):
+    """Each has the status and the output that the release gave, less times and fingerprints."""
+    for name in ("and", "crowded", "or", "pair"):
+        shutil.copy(SAMPLES / f"{name}.sqd", ".")
+    outcome = cli(*shlex.split(line["command"]))
+    assert outcome.status == line["status"]
+    if "csv" in line["command"]:
+        assert outcome.out.partition("\n")[0] == line["header"]
+    elif "records" in line:
+        assert len(outcome.records) == len(line["records"])
+        assert all(map(includes, outcome.records, line["records"]))
+
+
+def includes(now, then):
+    if isinstance(then, dict):
+        return all(key in now and includes(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(includes, now, then))
+    return now == (pytest.approx(then, abs=1e-9) if isinstance(then, float) else then)
+
+
 def closed(schema):
     """The published schema allows new keys. Here none may go undescribed."""
     if isinstance(schema, dict):
@@ -85,6 +136,11 @@ SCHEMA = json.loads(resources.files("sidbsim.formats").joinpath("output.schema.j
         ["show", RELEASES[0] / "result.sqd", "--format", "json"],
         ["check", SAMPLES, "--expect", "or", "--format", "jsonl"],
         ["domain", SAMPLES / "or.sqd", "--samples", 5, "--temperature", "--format", "json"],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--format", "json"],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--format", "jsonl"],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--expect", "or", "--format", "json"],
+        ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--expect", "or", "--format", "jsonl"],
+        ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--expect", "or", "--format", "jsonl"],
         ["bench", SAMPLES / "pair.sqd", "--engines", "exgs,auto", "--format", "json"],
     ],
 )

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ from support import COMMAND, SAMPLES, design, dot
 import sidbsim
 from sidbsim import SI_111, Defect, InputError, Parameters
 from sidbsim.formats import sqd
+from sidbsim.formats.xml_input import Document
 
 CLEAN = (SAMPLES / "or.sqd").read_text().replace("Surface", "Oberfläche [1]")
 DOTS = sidbsim.load(SAMPLES / "or.sqd").dots
@@ -253,3 +255,72 @@ def test_a_mutated_file_is_read_right_or_refused_cleanly(start, length, filling)
     except (ElementTree.ParseError, ValueError, TypeError):
         stated = set(DOTS)
     assert set(layout.dots) == stated or layout.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        CLEAN.replace("<type>input", "<type>normal", 1),
+        design(PAIR + dot(0, 0, 0), "<sim_params><muzm>-0.2</muzm></sim_params>"),
+        design(f"<!-- {PAIR} -->"),
+        design(f"<aggregate>{PAIR}</aggregate>"),
+        design("", layers=f'<layer type="Misc">{PAIR}</layer>'),
+        design(f"{dot(5, 5, 1)}<!-- {PAIR} -->"),
+    ],
+)
+def test_the_quick_reader_gives_what_the_parser_gives(text):
+    quick, general = parse(text), sqd.read_layout(Document(text.encode(), "test.sqd"))
+    for field in ("dots", "tags", "parameters", "warnings", "lattice", "defects"):
+        assert getattr(quick, field) == getattr(general, field)
+
+
+@pytest.mark.parametrize(
+    "doctype",
+    [
+        '<!DOCTYPE siqad SYSTEM "outside.dtd">',
+        '<!DOCTYPE siqad [<!NOTATION a SYSTEM "<!--"><!ENTITY e "7"><!-- -->]>',
+        '<!DOCTYPE siqad [<!ENTITY % p SYSTEM "outside.dtd">%p;]>',
+    ],
+)
+def test_no_entity_is_resolved(doctype, cli):
+    Path("outside.dtd").write_text('<!ENTITY e "7">')
+    Path("a.sqd").write_text(doctype + design(dot("1&e;", 0, 0)))
+    assert cli("run", "a.sqd").is_one_line_error(1, "entities")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a FIFO")
+def test_a_dtd_is_never_opened(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    (tmp_path / "a.sqd").write_text(
+        f'<!DOCTYPE siqad SYSTEM "{tmp_path}/pipe">{design(PAIR)}<!-- <!ENTITY -->'
+    )
+    assert (
+        subprocess.run([*COMMAND, "run", tmp_path / "a.sqd"], capture_output=True, timeout=30).returncode == 0
+    )
+
+
+def test_a_tag_named_depth_is_not_deep():
+    with pytest.raises(InputError, match="not well-formed"):
+        parse(design("<depth>"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '// from PoisSolver\n{"pots": [[0, 0.1,],], /* "x" */}',
+        '```json\n{"pots":\xa0[["0", " 0.1"]]}\n```\n',
+        '{"pots": [[0, 1e-1]], "note": "a, ] // b"}\x1a',
+    ],
+)
+def test_potentials_as_people_type_them(text, cli):
+    Path("pots.json").write_text(text, "utf-8")
+    record = cli("run", SAMPLES / "pair.sqd", "--ext-pots", "pots.json", "--format", "json").json
+    assert [dot["external_potential_v"] for dot in record["dots"]] == [0, 0.1]
+
+
+def test_a_stored_result_as_people_paste_it(cli):
+    clean = cli("run", SAMPLES / "pair.sqd", "--format", "json")
+    quoted = json.dumps(json.loads(clean.out, parse_int=str, parse_float=str), indent=2)
+    Path("a.json").write_text(f"# mine\n{quoted[:-2]},\n}}")
+    assert cli("show", "a.json", "--format", "json").json == clean.json

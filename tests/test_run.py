@@ -213,3 +213,59 @@ def test_without_the_c_core_numpy_serves_and_says_so_once():
 def test_a_missing_extra_says_what_to_install(module, flags, extra):
     done = without(module, "run", PAIR, *flags)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1) and f"[{extra}]" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("run --mu -320", "meV"),
+        ("run --lambda-tf 5e-9", "metres"),
+        ("run --eps-r 0.5", "vacuum"),
+        ("run --global-potential 50", "mV"),
+        ("run --mu -0,32", "write -0.32"),
+        ("check --mu 0.32", "usually negative"),
+        ("domain --expect or --mu -340,-320 --eps-r 5,5.6", "meV"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(command, words, cli):
+    assert words in cli(*command.split(), SAMPLES / "or.sqd").err
+
+
+def test_a_slip_in_a_file_draws_a_warning_and_usual_values_do_not(cli):
+    assert (
+        "decimal comma" in cli("run", save_layout("a.sqd", Layout([(0, 0, 0)]), sidbsim.Parameters(mu=0))).err
+    )
+    assert not cli("run", PAIR, "--mu", "-0.32,-0.1", "--eps-r", "1,12", "--lambda-tf", "1,10").err
+
+
+@pytest.mark.compiled
+def test_a_long_charge_string_stands_below_the_table(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    layout = Layout([(40 * n, 0, 0) for n in range(100)])
+    out = cli("run", save_layout("a.sqd", layout)).out
+    assert "ground  100 DB-\n" in out and f"State 1:\n{'-' * 80}\n{'-' * 20}\n" in out
+
+
+def test_an_old_windows_console_is_left_to_rich(monkeypatch):
+    from sidbsim.cli.console import Page
+
+    page, printed = Page(), []
+    page.line("text", "bold")
+    monkeypatch.setattr(page._console, "legacy_windows", True)
+    monkeypatch.setattr(page._console, "capture", None)
+    monkeypatch.setattr(page._console, "print", lambda part, **_: printed.append(str(part)))
+    page.print()
+    assert printed == ["text"]
+
+
+@pytest.mark.compiled
+def test_the_wheels_smoke_test():
+    done = subprocess.run([sys.executable, "-P", Path(__file__).with_name("smoke.py")], capture_output=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_folder_named_sidbsim_does_not_hide_the_package(tmp_path):
+    (tmp_path / "sidbsim").mkdir()
+    assert (
+        subprocess.run([sys.executable, "-c", "import sidbsim; sidbsim.load"], cwd=tmp_path).returncode == 0
+    )

@@ -12,7 +12,8 @@ import pytest
 from support import COMMAND, lone_pairs, save_layout, scattered
 
 import sidbsim
-from sidbsim import Parameters, physics
+from sidbsim import Parameters
+from sidbsim.engines import problems
 
 pytestmark = pytest.mark.compiled
 ENGINES = ["exgs", "quickexact", "branch", "quicksim", "simanneal"]
@@ -42,7 +43,7 @@ def test_a_time_limit_stops_every_engine(engine, cli):
 
 def test_the_time_limit_covers_building_the_problem(monkeypatch):
     never = threading.Event()
-    monkeypatch.setattr(physics, "build_problem", lambda *_: never.wait(60))
+    monkeypatch.setattr(problems, "build_problem", lambda *_: never.wait(60))
     assert not sidbsim.simulate(scattered(400), timeout=0.1).complete
     never.set()
 
@@ -106,7 +107,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_gives_130(tmp_path):
 )
 def test_a_search_of_days_is_refused(engine, way_out, cli):
     outcome = cli("run", save_layout("hard.sqd", lone_pairs(60)), "--engine", engine, "--max-states", 10)
-    assert outcome.is_one_line_error(1, "hard.sqd", "years", way_out, "simanneal", "--force")
+    assert outcome.is_one_line_error(1, "hard.sqd", "years", way_out, "--force")
 
 
 def test_simanneal_ends_in_a_valid_state_for_hundreds_of_dots():

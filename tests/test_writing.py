@@ -18,6 +18,7 @@ from support import SAMPLES, dot, lone_pairs, save_layout, states
 
 import sidbsim
 from sidbsim import SI_111, Defect, Layout, Parameters
+from sidbsim.generate import random_layout
 
 CROWDED = SAMPLES / "crowded.sqd"
 
@@ -178,14 +179,14 @@ def test_a_kill_while_writing_leaves_the_original(tmp_path):
 
 
 def test_a_design_saved_during_the_run_is_left_alone(cli, monkeypatch):
-    from sidbsim.batch import jobs
+    from sidbsim.batch.tasks import run
 
-    def simulate_while_the_user_saves(*arguments, **options):
+    def simulate_while_the_user_saves(*arguments, find_states=run.find_states):
         Path("a.sqd").write_text("newer")
-        return sidbsim.simulate(*arguments, **options)
+        return find_states(*arguments)
 
     shutil.copy(CROWDED, "a.sqd")
-    monkeypatch.setattr(jobs, "simulate", simulate_while_the_user_saves)
+    monkeypatch.setattr(run, "find_states", simulate_while_the_user_saves)
     assert cli("run", "a.sqd", "--in-place").is_one_line_error(1, "changed during")
     assert Path("a.sqd").read_text() == "newer"
 
@@ -195,3 +196,53 @@ def test_in_place_writes_through_a_link(cli):
     os.symlink("a.sqd", "link.sqd")
     assert cli("run", "link.sqd", "-o", "link.sqd").status == 0
     assert Path("link.sqd").is_symlink() and sidbsim.load_result("a.sqd").count == 11
+
+
+def test_an_archive_says_what_the_gui_cannot(cli):
+    cli("run", CROWDED, "--base", 2, "--global-potential", -2, "-o", "none.zip")
+    with zipfile.ZipFile("none.zip") as archive:
+        assert b"crowded_no_valid_state" in archive.read("manifest.xml")
+        assert b"global_potential -2 V" in archive.read("step_0/runtime_stdout.log")
+        assert b"every dot neutral" in archive.read("step_0/runtime_stderr.log")
+        info = ElementTree.fromstring(archive.read("step_0/sim_result_0.xml")).find("eng_info")
+    assert {child.tag for child in info} <= {
+        "engine",
+        "version",
+        "return_code",
+        "timestamp",
+        "time_elapsed_s",
+    }
+
+
+def test_an_archive_that_opens_on_an_excited_state_draws_a_warning(cli):
+    seen = set()
+    for seed in range(12):
+        save_layout("lib/a.sqd", random_layout(16, (10, 5), str(seed)))
+        outcome = cli("run", "lib/a.sqd", "-o", "a.zip")
+        with zipfile.ZipFile("a.zip") as archive:
+            shown = gui.show_result(
+                *(archive.read(f"step_0/sim_{part}_0.xml") for part in ("problem", "result"))
+            )
+        misleads = shown[0][1] > min(energy for _, energy in shown) + 1e-6
+        assert (
+            ("--ground" in outcome.err)
+            == misleads
+            == ("--ground" in cli("run", "lib", "-o", "out/", "--format", "job").err)
+        )
+        seen.add(misleads)
+    assert seen == {True, False}
+
+
+def test_a_defect_on_a_site_is_written_in_both_dialects(tmp_path):
+    layout = Layout([(0, 0, 0)], defects=[Defect(3.84, 0.993, -1), Defect(1, 1, -1)])
+    on_site, between = ElementTree.parse(save_layout(tmp_path / "a.sqd", layout)).iter("defect")
+    assert on_site.find("incl_coords/latcoord").attrib == {"n": "10", "m": "1", "l": "1"}
+    assert (on_site.find("coulomb").get("charge"), between.find("incl_coords")) == ("-1", None)
+    assert on_site.find("physloc") is not None
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.sqd")), ids=lambda path: path.name)
+def test_the_samples_open_with_all_dots_in_view(path):
+    view = {key: float(value) for key, value in ElementTree.parse(path).find("gui/displayed_region").items()}
+    places = (sidbsim.load(path).positions_nm * 10).tolist()
+    assert all(view["x1"] < x < view["x2"] and view["y1"] < y < view["y2"] for x, y in places)

@@ -1,1 +1,1 @@
-"""Many layouts: finding them, sharing them out, and writing their results in a way that can be resumed."""
+"""The one way from files to outputs: finding inputs, sharing out jobs, writing, resuming."""

@@ -1,50 +1,110 @@
-"""Sees a batch through: skips what is done, shares out the rest, and writes each row as it comes."""
+"""The one driver. It finds the jobs, skips those that are done, shares out the rest, and writes and plots."""
 
-from collections.abc import Callable, Iterator, Sequence
+import contextlib
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Protocol, TypeVar
 
-from sidbsim.batch.inputs import Input
-from sidbsim.batch.jobs import Job, Point, make_jobs
-from sidbsim.batch.pools import Pool
-from sidbsim.batch.schedule import run_jobs
-from sidbsim.batch.stream import StreamOutput
-from sidbsim.batch.tasks import Task
-from sidbsim.batch.tree import TreeOutput
+from sidbsim.batch import status
+from sidbsim.batch.jobs import Job, make_jobs
+from sidbsim.batch.outputs import Output, open_output
+from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
+from sidbsim.batch.schedule import Work, run_jobs
+from sidbsim.batch.task import Row, Task, Worker
+from sidbsim.engines import native
+from sidbsim.formats import saving
 from sidbsim.formats.json_result import Record
+from sidbsim.running.resources import Resources
+from sidbsim.running.runner import TimeIsUpError
 
-Output = StreamOutput | TreeOutput
+R = TypeVar("R")
+Shown = TypeVar("Shown", contravariant=True)
 
 
-def run(
-    task: Task,
-    inputs: Sequence[Input],
-    points: Sequence[Point],
-    output: Output,
-    pool: Pool,
-    report: Callable[[int, Record, bool], None],
-    progress: Callable[[float], None],
-) -> None:
-    """`report` gets each job's number, its summary, and whether an earlier run had done it."""
-    settings, total, done = task.settings(), len(inputs) * len(points), 0
+class Reader(Protocol[Shown]):
+    """The person at the terminal. cli/views implements it."""
 
-    def finish(number: int, summary: Record, resumed: bool) -> None:
-        nonlocal done
-        done += 1
-        report(number, points[number % len(points)] | summary, resumed)
-        if resumed:
-            progress(done / total)
+    def begin(self, plan: Plan, jobs: int) -> contextlib.AbstractContextManager[object]: ...
+    def progress(self, share: float | None) -> None: ...
+    def note(self, words: str) -> None: ...
+    def add(self, number: int, summary: Record, resumed: bool) -> None: ...
+    def show(self, report: Shown, warnings: Sequence[str], interrupted: bool) -> None: ...
+    def end(self, written: Sequence[str]) -> None: ...
+    def stopped(self, how: str) -> None: ...
 
-    def catch_up() -> None:
-        output.flush()
-        progress(done / total)
 
-    def still_to_do() -> Iterator[tuple[int, Job]]:
-        for number, job in enumerate(make_jobs(inputs, points)):
-            job = task.fingerprinted(job, settings)
-            if summary := output.recall(number, job):
-                finish(number, summary, True)
+def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resources, view: Reader[R]) -> int:
+    """Returns the exit status."""
+    plan = make_plan(task, inputs, output)
+    native.warn_if_missing()
+    run = _Run(task, plan, view)
+    try:
+        with open_output(run.worker, plan, output.resume) as sink, view.begin(plan, run.total):
+            others = run.work(sink, resources, output)
+    except KeyboardInterrupt:
+        view.stopped("Interrupted")
+        return status.INTERRUPTED
+    except TimeIsUpError as stop:
+        view.stopped(f"{stop} Stopped")
+        return status.TIMED_OUT
+    view.end([*sink.written(), *others])
+    return run.outcome
+
+
+class _Run:
+    def __init__(self, task: Task[R], plan: Plan, view: Reader[R]) -> None:
+        self.worker, self._plan, self._view = Worker(task, plan.form), plan, view
+        self.total = 1 if task.takes == "all" else len(plan.inputs) * len(plan.points)
+        self.outcome, self._done = status.DONE, 0
+
+    def work(self, sink: Output, resources: Resources, output: OutputOptions) -> list[str]:
+        """Returns the paths of the picture and the side file, if they were written."""
+        task, view, others = self.worker.task, self._view, []
+
+        def catch_up() -> None:
+            sink.flush()
+            view.progress(self._done / self.total)
+
+        if self._plan.form.alone:
+            resources = dataclasses.replace(resources, progress=view.progress, note=view.note)
+        work: Work[Row] = self.worker.__call__
+        for number, job, row in run_jobs(
+            work, self._still_to_do(sink), self.total, resources, catch_up, True, task.timeout
+        ):
+            if row.report is not None:
+                view.show(row.report, task.warnings(row.report, self._plan.form), row.interrupted)
+            if not (row.interrupted and self._plan.in_place):
+                self._finish(number, sink.write(number, job, row).summary, False)
+            if row.report is not None and output.side_file and (data := task.render_side_file(row.report)):
+                saving.write_atomically(output.side_file, data)
+                others.append(output.side_file)
+            if row.report is not None and output.plot:
+                from sidbsim.plots import figures
+
+                figures.save(task.draw(row.report), output.plot)
+                others.append(output.plot)
+            if row.interrupted:
+                self.outcome = status.INTERRUPTED
+        return others
+
+    def _still_to_do(self, sink: Output) -> Iterator[tuple[int, Job]]:
+        jobs = make_jobs(
+            self._plan.inputs, self._plan.points, self._plan.potentials, self.worker.task.reads_pins
+        )
+        if self.worker.task.takes == "all":
+            jobs = iter([next(jobs)._replace(others=tuple(jobs))])
+        for number, job in enumerate(jobs):
+            job = sink.fingerprinted(job)
+            if summary := sink.recall(number, job):
+                self._finish(number, summary, True)
+                self._view.progress(self._done / self.total)
             else:
                 yield number, job
 
-    with output:
-        for number, job, row in run_jobs(task, still_to_do(), total, pool, catch_up):
-            finish(number, output.write(number, job, row).summary, False)
+    def _finish(self, number: int, summary: Record, resumed: bool) -> None:
+        self._done += 1
+        self._view.add(number, summary, resumed)
+        if status.is_failure(summary):
+            self.outcome = status.FAILED
+        elif not summary["complete"] and self.outcome == status.DONE:
+            self.outcome = status.TIMED_OUT

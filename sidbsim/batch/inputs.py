@@ -38,8 +38,10 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
             if os.path.isdir(path):
                 empty = Input(path, path, f"{path}: the folder holds no .sqd file. Check the path.")
                 entries = list(_walk(path, path, skipped, ())) or [empty]
+            whole = os.path.join(os.path.abspath(path), "")
             for entry in entries:
-                found.setdefault(os.path.abspath(entry.path), entry)
+                below = entry.path[len(path) :].lstrip(os.sep)
+                found.setdefault(whole + below if below else whole[:-1], entry)
     return list(found.values())
 
 
@@ -55,8 +57,9 @@ def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]
     except OSError as error:
         yield Input(folder, top, f"{folder}: cannot be read ({error.strerror}).")
         return
+    prefix = os.path.join(folder, "")
     for name, is_folder in entries:
-        path = os.path.join(folder, name)
+        path = prefix + name
         if is_folder:
             if os.path.abspath(path) != skipped:
                 yield from _walk(path, top, skipped, (*ancestors, real))
@@ -76,11 +79,11 @@ def _looks_like_design(path: str) -> bool:
     return "<siqad" in head.decode(files.marked_encoding(head) or "latin-1", "ignore")
 
 
-def from_standard_input(stream: BinaryIO) -> list[str] | list[Input]:
-    """A design, or paths: one a line, or separated by NUL as `find -print0` writes them."""
+def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | list[Input]:
+    """A file's content, or paths: one a line, or separated by NUL as `find -print0` writes them."""
     data = stream.read(files.MAX_FILE_BYTES + 1)
     files.check_size(len(data), STDIN)
-    if files.first_character(data) == "<":
+    if files.first_character(data) == "<" or not may_list_paths:
         return [Input(STDIN, "", data=data)]
     text = files.decode(data, STDIN) if files.marked_encoding(data) else os.fsdecode(data)
     lines = text.split("\0") if "\0" in text else re.split(r"[\r\n]", text)

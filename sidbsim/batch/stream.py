@@ -1,8 +1,8 @@
 """Writes a batch as one JSON Lines or CSV stream, in input order, and resumes one.
 
-Rows finish out of order. Each goes at once to a journal beside the output, and to the output when its turn
-comes. So a killed batch has lost nothing, and rows that wait long take no memory. The journal is removed when
-the batch is complete.
+Rows finish out of order. One that must wait goes at once to a journal beside the output, and to the output
+when its turn comes. So a killed batch has lost nothing, and rows that wait long take no memory. The journal
+is removed when the batch is complete.
 """
 
 import contextlib
@@ -14,11 +14,14 @@ import tempfile
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
+from sidbsim.batch.earlier import earlier_rows
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.tasks import Row, Task
-from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.batch.outputs import Output
+from sidbsim.batch.plan import Plan
+from sidbsim.batch.task import Row, Worker
+from sidbsim.formats import saving
 from sidbsim.formats.json_result import Record
+from sidbsim.formats.text import printable
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # beyond this, waiting rows are read back from the journal
@@ -32,68 +35,95 @@ class _Entry(NamedTuple):
     size: int
 
 
-class StreamOutput:
-    def __init__(self, task: Task, path: str | None, resume: bool) -> None:
-        self._task, self._path, self._name = task, path, path or "standard output"
-        self._journal_path = (
-            path + JOURNAL_SUFFIX if path and (os.path.isfile(path) or not os.path.exists(path)) else None
-        )
+def _key(name: str) -> str:
+    """The same for a file's name, and for what a CSV holds of it."""
+    return os.path.abspath(printable(name).strip())
+
+
+class StreamOutput(Output):
+    def __init__(self, worker: Worker, plan: Plan, resume: bool) -> None:
+        super().__init__(worker, plan, resume)
+        self._path = path = plan.path
+        self._name, self._wrote = path or "standard output", True
+        self._journal_path = path + JOURNAL_SUFFIX if path and not saving.is_stream(path) else None
         self._earlier: dict[str, tuple[str, _Entry]] = {}  # by fingerprint: the file, and its row
         self._waiting: dict[int, _Entry | bytes] = {}
         self._waiting_bytes = self._journal_end = 0
         self._names: set[str] = set()
         self._due = 0
-        self._resume = resume
+        self._sorted_to: BinaryIO | None = None  # a stream that gets the rows only at the end
         self._open_files = contextlib.ExitStack()
 
     def __enter__(self) -> "StreamOutput":
-        with files.writing(self._name), contextlib.ExitStack() as stack:
+        with saving.writing(self._name), contextlib.ExitStack() as stack:
             if self._path:
-                files.check_writable(self._path)
+                saving.check_writable(self._path)
             if self._resume and self._path and os.path.isfile(self._path):
-                for _ in self._lines_in(self._path):  # refuses a foreign file before anything is touched
+                for _ in earlier_rows(
+                    self._worker, self._path
+                ):  # refuses a foreign file before anything is touched
                     pass
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
                 self._take_in_earlier_rows(self._path)
             self._output: BinaryIO = (
-                stack.enter_context(open(self._path, "wb")) if self._path else sys.stdout.buffer
+                stack.enter_context(saving.open_for_writing(self._path)) if self._path else sys.stdout.buffer
             )
-            self._output.write(self._task.header())
+            if self._plan.order and not self._journal_path:
+                self._sorted_to, self._output = self._output, stack.enter_context(tempfile.TemporaryFile())
+            self._output.write(self._worker.header())
             self._open_files = stack.pop_all()
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        with contextlib.suppress(OSError) if failure else files.writing(self._name), self._open_files:
+        with contextlib.suppress(OSError) if failure else saving.writing(self._name), self._open_files:
             if not failure:
                 self._keep_rows_of_other_files()
             self._output.flush()
+            if self._sorted_to:
+                self._output.seek(0)
+                self._sorted_to.write(self._sorted(self._output))
+                self._sorted_to.flush()
         if self._journal_path and not failure:
+            if self._plan.order:
+                with saving.writing(self._name), open(self._name, "rb") as rows:
+                    data = self._sorted(rows)
+                saving.write_atomically(self._name, data)
             os.unlink(self._journal_path)
 
     def recall(self, number: int, job: Job) -> Record | None:
-        """If an earlier run did this very job, put its row in place and return its summary."""
         if self._earlier:
-            self._names.add(os.path.abspath(job.name))
+            self._names.add(_key(job.name))
         if job.fingerprint not in self._earlier:
             return None
-        _, entry = self._earlier[job.fingerprint]
-        with files.writing(self._name):
+        name, entry = self._earlier[job.fingerprint]
+        if _key(name) != _key(job.name):  # saved again in another code page, so the row is written anew
+            self._names.add(_key(name))
+            return None
+        with saving.writing(self._name):
             self._place(number, entry)
-            return self._task.recall(self._read(entry).partition(b"\n")[0])
+            return self._worker.recall(self._read(entry).partition(b"\n")[0])
 
     def write(self, number: int, job: Job, row: Row) -> Row:
-        with files.writing(self._name):
+        with saving.writing(self._name):
+            fits = self._waiting_bytes + len(row.data) < WAITING_BYTES
+            self._waiting_bytes += len(row.data) * fits
+            if number == self._due and fits and self._worker.task.has_one_line_a_job(self._plan.form):
+                self._place(number, row.data)  # the output itself keeps it
+                return row
             entry = self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
-            fits = self._waiting_bytes + entry.size < WAITING_BYTES
-            self._waiting_bytes += entry.size * fits
             self._place(number, row.data if fits else entry)
         return row
 
     def flush(self) -> None:
-        with files.writing(self._name):
+        with saving.writing(self._name):
             self._journal.flush()
             self._output.flush()
+
+    def _sorted(self, rows: BinaryIO) -> bytes:
+        order, header = self._plan.order, rows.read(len(self._worker.header()))
+        assert order
+        return header + b"".join(sorted(rows, key=lambda line: order(self._worker.recall(line))))
 
     def _open_journal(self) -> BinaryIO:
         if not self._journal_path:
@@ -136,7 +166,7 @@ class StreamOutput:
         earlier_jobs = self._jobs_in(path) if os.path.isfile(path) else iter(())
         for (fingerprint, name, data), following in itertools.pairwise(itertools.chain(earlier_jobs, [_END])):
             # The last job may have been cut off between two of its lines. It is kept, but never trusted.
-            trusted = following is not _END or self._task.has_one_line_a_job()
+            trusted = following is not _END or self._worker.task.has_one_line_a_job(self._plan.form)
             key = fingerprint if fingerprint and trusted else f"untrusted {fingerprint} {name}"
             if fingerprint not in self._earlier and key not in self._earlier:
                 self._earlier[key] = name, self._append(key, name, data)
@@ -145,33 +175,16 @@ class StreamOutput:
 
     def _jobs_in(self, path: str) -> Iterator[tuple[str | None, str, bytes]]:
         """The fingerprint, file and bytes of each job that did not fail. It can have several lines of CSV."""
-        lines = ((summary, line) for summary, line in self._lines_in(path) if "error" not in summary)
+        lines = (
+            (summary, line) for summary, line in earlier_rows(self._worker, path) if "error" not in summary
+        )
         for job, own in itertools.groupby(
             lines, lambda entry: (entry[0].get("fingerprint"), entry[0]["file"])
         ):
             yield *job, b"".join(line for _, line in own)
 
-    def _lines_in(self, path: str) -> Iterator[tuple[Record, bytes]]:
-        header = self._task.header()
-        with open(path, "rb") as file:
-            for line_number, line in enumerate(file, 1):
-                ours = (
-                    line.startswith(b'{"')
-                    or line == b"{"
-                    or (header and (line_number > 1 or header.startswith(line)))
-                )
-                if (ours and not line.endswith(b"\n")) or line == header:
-                    continue
-                try:
-                    yield self._task.recall(line), line
-                except ValueError:
-                    raise InputError(
-                        f"{path}, line {line_number}: not a row of this command, so it cannot be resumed. "
-                        "Remove the line, or name another output."
-                    ) from None
-
     def _keep_rows_of_other_files(self) -> None:
         """Resuming with fewer inputs must not throw finished work away."""
         for name, entry in self._earlier.values():
-            if os.path.abspath(name) not in self._names:
+            if _key(name) not in self._names:
                 self._output.write(self._read(entry))

@@ -5,12 +5,16 @@ import contextlib
 import os
 from collections.abc import Sequence
 
+from sidbsim.batch.earlier import earlier_rows
 from sidbsim.batch.inputs import Input
-from sidbsim.batch.jobs import Job, Point, swept_names
-from sidbsim.batch.tasks import Row, Task, summarise
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.outputs import Output
+from sidbsim.batch.plan import Plan
+from sidbsim.batch.task import Row, Worker
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import files, stored, writers
+from sidbsim.formats import csv_table, files, saving, stored, writers
 from sidbsim.formats.json_result import Record
+from sidbsim.parameters import Point, swept_names
 
 
 def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str, format: str) -> list[str]:
@@ -41,41 +45,40 @@ def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str
                 )
             taken[key] = f"that of {entry.path}"
             paths.append(path)
+    for each in {os.path.dirname(path) for path in paths}:
+        saving.check_folder_writable(each)
     return paths
 
 
-class TreeOutput(contextlib.nullcontext["TreeOutput"]):
-    """Without paths, it writes each design back where it came from."""
-
-    def __init__(self, task: Task, paths: list[str] | None, resume: bool) -> None:
-        super().__init__(self)
-        self._task, self._paths, self._resume = task, paths, resume
+class TreeOutput(Output):
+    def __init__(self, worker: Worker, plan: Plan, resume: bool) -> None:
+        super().__init__(worker, plan, resume)
+        self._paths = (
+            mirrored_paths(plan.inputs, plan.points, plan.path, plan.form.format) if plan.path else None
+        )
 
     def recall(self, number: int, job: Job) -> Record | None:
         if not (self._resume and self._paths and job.fingerprint):
             return None
-        with contextlib.suppress(ValueError, IndexError):
-            data = files.read_bytes(self._paths[number])
+        with contextlib.suppress(ValueError, StopIteration):
+            data, format = files.read_bytes(self._paths[number]), self._plan.form.format
             if job.fingerprint.encode() in data:
-                if self._task.format in ("json", "jsonl", "csv"):
-                    return self._task.recall(data.splitlines()[self._task.format == "csv"])
-                return summarise(stored.load_result(self._paths[number]))
+                if format in ("json", "jsonl", "csv"):
+                    summary = next(earlier_rows(self._worker, self._paths[number]))[0]
+                    return summary if "complete" in summary else None
+                return csv_table.summary_row(stored.load_result(self._paths[number]))
         return None
 
-    def flush(self) -> None:
-        """Each file is already whole."""
-
     def write(self, number: int, job: Job, row: Row) -> Row:
-        """Returns the row, or a failure if it could not be written."""
-        if "error" in row.summary or not isinstance(job.source, bytes):
+        if "error" in row.summary:
             return row
         try:
             if self._paths is None:
-                files.replace_unchanged(job.name, job.source, row.data)
-            else:
-                with files.writing(self._paths[number]):
-                    os.makedirs(os.path.dirname(self._paths[number]), exist_ok=True)
-                files.write_atomically(self._paths[number], row.data)
+                return super().write(number, job, row)
+            with saving.writing(self._paths[number]):
+                os.makedirs(os.path.dirname(self._paths[number]), exist_ok=True)
+            saving.write_atomically(self._paths[number], row.data)
         except SidbsimError as error:
-            return self._task.failure(job, error)
+            return self._worker.failure(job, error)
+        self._wrote = True
         return row

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sidbsim.bench.measure import Comparison, Measurement
-from sidbsim.formats.json_result import Record
+from sidbsim.bench.measure import BenchOptions, Comparison, Measurement
+from sidbsim.parameters import Parameters
 
 GROUPINGS = ("gate", "size", "file")
 COLUMNS = (
@@ -34,6 +34,15 @@ class Group(NamedTuple):
         """Over the first engine; a lower bound if that one timed out."""
         total = self.engines[engine]
         return None if total.timeouts else next(iter(self.engines.values())).time_s / total.time_s
+
+
+class Timings(NamedTuple):
+    groups: list[Group]  # the last is the sum
+    options: BenchOptions
+    parameters: list[Parameters]
+    threads: int
+    cross_checked: int
+    disagreements: list[str]
 
 
 def group_by(comparisons: Sequence[Comparison], by: str) -> list[Group]:
@@ -66,9 +75,9 @@ def _total(measurements: list[Measurement]) -> Total:
     )
 
 
-def rows(groups: Sequence[Group]) -> list[Record]:
+def rows(groups: Sequence[Group]) -> list[dict[str, object]]:
     """One for each group and engine. JSON has no infinity, so an endless time to solution is left empty."""
-    records = []
+    records: list[dict[str, object]] = []
     for group in groups:
         for engine, total in group.engines.items():
             to_solution_s = None if total.time_to_solution_s == math.inf else total.time_to_solution_s

@@ -4,31 +4,38 @@ import dataclasses
 import itertools
 import math
 import time
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim.engines import HEURISTICS
+from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import PARTS
-from sidbsim.engines.search import Request
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.result import Result
-from sidbsim.simulation import run_engine, simulate
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
 
 CONFIDENCE = 0.997
 SHORT_S, SHORT_REPEATS = 0.05, 3
 ABLATIONS = {f"quickexact without {part}": part for part in PARTS}
 
 
-class Setup(NamedTuple):
-    engines: Sequence[str]  # names of engines, or keys of ABLATIONS
-    timeout_s: float
-    threads: int | None
-    repeats: int
-    seed: int
-    effort: float
+@dataclasses.dataclass(frozen=True)
+class BenchOptions:
+    engines: tuple[str, ...] = ("quickexact", "branch")  # speed-ups are over the first
+    ablate: bool = False
+    by: str = "gate"
+    timeout: float = 60.0
+    repeats: int = 20
+    seed: int = SearchOptions.seed
+    effort: float = SearchOptions.effort
+
+    @property
+    def contestants(self) -> list[str]:
+        """Names of engines, or keys of ABLATIONS."""
+        return list(dict.fromkeys([*self.engines, *(["quickexact", *ABLATIONS] if self.ablate else [])]))
 
 
 class Measurement(NamedTuple):
@@ -54,19 +61,14 @@ class Comparison(NamedTuple):
     cross_checked: bool  # at least two exact engines finished
 
 
-def warm_up(setup: Setup) -> None:
-    """So that no engine's time includes its import."""
-    compare(Layout([(0, 0, 0), (2, 0, 0)]), Parameters(), setup._replace(repeats=1))
-
-
-def compare(layout: Layout, parameters: Parameters, setup: Setup) -> Comparison:
+def compare(layout: Layout, parameters: Parameters, setup: BenchOptions, resources: Resources) -> Comparison:
     measurements: dict[str, Measurement] = {}
     finished: dict[str, Result] = {}
-    for engine in setup.engines:
+    for engine in setup.contestants:
         if engine in HEURISTICS:
-            measurements[engine] = _measure_heuristic(layout, parameters, engine, setup)
+            measurements[engine] = _measure_heuristic(layout, parameters, engine, setup, resources)
             continue
-        measurements[engine], result = _measure_exact(layout, parameters, engine, setup)
+        measurements[engine], result = _measure_exact(layout, parameters, engine, setup, resources)
         if result.complete:
             finished[engine] = result
     disagreements = [
@@ -79,16 +81,14 @@ def compare(layout: Layout, parameters: Parameters, setup: Setup) -> Comparison:
 
 
 def _measure_exact(
-    layout: Layout, parameters: Parameters, engine: str, setup: Setup
+    layout: Layout, parameters: Parameters, engine: str, setup: BenchOptions, resources: Resources
 ) -> tuple[Measurement, Result]:
     """The best of a few runs if they are short, so that the first engine does not pay for cold caches."""
-    name, without = ("quickexact", [ABLATIONS[engine]]) if engine in ABLATIONS else (engine, [])
-    request, times_s = Request(without=frozenset(without)), []
+    name, without = ("quickexact", (ABLATIONS[engine],)) if engine in ABLATIONS else (engine, ())
+    options, times_s = SearchOptions(name, timeout=setup.timeout, force=True, without=without), []
     while True:
         started_s = time.perf_counter()
-        result = run_engine(
-            layout, parameters, name, request, threads=setup.threads, timeout=setup.timeout_s, force=True
-        )
+        result = find_states(layout, parameters, options, resources)
         times_s.append(time.perf_counter() - started_s)
         if not result.complete:
             return Measurement(times_s[-1], True), result
@@ -103,26 +103,20 @@ def _same(first: Result, second: Result) -> bool:
     return same_states and first.count == second.count
 
 
-def _measure_heuristic(layout: Layout, parameters: Parameters, engine: str, setup: Setup) -> Measurement:
+def _measure_heuristic(
+    layout: Layout, parameters: Parameters, engine: str, setup: BenchOptions, resources: Resources
+) -> Measurement:
     """The time limit covers all repeats. Without a proved ground state there is no accuracy."""
     if engine == "quicksim":
         parameters = dataclasses.replace(parameters, base=2)
-    exact = simulate(
-        layout, parameters, threads=setup.threads, ground=True, timeout=setup.timeout_s, force=True
+    options = SearchOptions(engine, timeout=setup.timeout, force=True, effort=setup.effort)
+    exact = find_states(
+        layout, parameters, dataclasses.replace(options, engine="auto", ground=True), resources
     )
     wanted, spent_s, hits = set(exact.configurations), 0.0, list[bool]()
-    while len(hits) < setup.repeats and spent_s < setup.timeout_s / 2:
+    while len(hits) < setup.repeats and spent_s < setup.timeout / 2:
         started_s, seed = time.perf_counter(), (setup.seed + len(hits)) % (1 << 64)
-        result = simulate(
-            layout,
-            parameters,
-            engine,
-            setup.threads,
-            timeout=setup.timeout_s,
-            seed=seed,
-            effort=setup.effort,
-            force=True,
-        )
+        result = find_states(layout, parameters, dataclasses.replace(options, seed=seed), resources)
         spent_s += time.perf_counter() - started_s
         hits.append(wanted <= set(result.configurations))
         if not result.complete:

@@ -6,7 +6,7 @@ import os
 import sys
 from typing import NoReturn
 
-from sidbsim.cli import status
+from sidbsim.batch import status
 
 
 def main() -> NoReturn:

@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
-from sidbsim.cli import status
+from sidbsim.batch import status
 from sidbsim.cli.console import complain, discard_output, warn
-from sidbsim.errors import SidbsimError
+from sidbsim.errors import SidbsimError, UsageError
 from sidbsim.version import VERSION
 
-COMMANDS = ("run", "show", "check", "domain", "generate", "bench", "plugin")
+COMMANDS = ("run", "show", "check", "domain", "design", "robustness", "generate", "bench", "plugin")
 
 
 class _LazyGroup(click.Group):
@@ -34,6 +34,10 @@ class _LazyGroup(click.Group):
             outcome = super().invoke(ctx)
             sys.stdout.flush()
             return outcome
+        except UsageError as error:
+            raise click.UsageError(
+                str(error), click.Context(self, info_name=f"sidbsim {ctx.invoked_subcommand}")
+            ) from None
         except BrokenPipeError:
             discard_output()
             return status.DONE

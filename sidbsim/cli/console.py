@@ -2,11 +2,12 @@
 
 import contextlib
 import os
-import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from sidbsim.formats.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -15,11 +16,6 @@ if TYPE_CHECKING:
 BAR_AFTER_S = 0.5
 PICTURE_COLUMNS = 100
 LEAST_FOLDED_COLUMNS = 12
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def complain(message: str) -> None:
@@ -28,12 +24,6 @@ def complain(message: str) -> None:
 
 def warn(message: str, file: str | None = None) -> None:
     complain(f"Warning: {file}: {message}" if file else f"Warning: {message}")
-
-
-def write_bytes(data: bytes) -> None:
-    sys.stdout.flush()
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
 
 
 def discard_output() -> None:
@@ -64,12 +54,24 @@ class Page:
         self._console = _console()
         self._parts: list[RenderableType] = []
         self.columns = min(self._console.width, PICTURE_COLUMNS)
+        self.width = self._console.width
         self.unicode = self._console.encoding.startswith("utf")
 
     def line(self, text: str = "", style: str = "") -> None:
         from rich.text import Text
 
         self._parts.append(Text(printable(text), style, overflow="fold"))
+
+    def whole_line(self, text: str) -> None:
+        """Never folded, so that it can be pasted."""
+        from rich.text import Text
+
+        self._parts.append(Text(printable(text), overflow="ignore", no_wrap=True))
+
+    def picture(self, lines: Sequence[str], legend: str) -> None:
+        for line in ("", *lines):
+            self.line(line)
+        self.line(legend, "dim")
 
     def add(self, part: "RenderableType") -> None:
         self._parts.append(part)
@@ -103,9 +105,16 @@ class Page:
             table.add_row(*map(printable, row))
         self.add(table)
 
+    def _print_parts(self) -> None:
+        for part in self._parts:
+            self._console.print(part, soft_wrap=getattr(part, "no_wrap", None) is True)
+
     def print(self) -> None:
+        if self._console.legacy_windows:  # it takes colours only through Rich's own calls to the system
+            self._print_parts()
+            return
         with self._console.capture() as captured:
-            self._console.print(*self._parts, sep="\n")
+            self._print_parts()
         try:
             sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
             sys.stdout.flush()
@@ -121,24 +130,27 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-@contextlib.contextmanager
-def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float | None], None]]:
-    """Yields a function that takes the share done. A bar appears only in a terminal, once the run is long."""
-    show_at_s = time.perf_counter() + BAR_AFTER_S
-    wanted = wanted and sys.stderr.isatty()
-    bar: Progress | None = None
+class ProgressBar(contextlib.AbstractContextManager["ProgressBar"]):
+    """Takes the share done. It appears only in a terminal, once the run is long."""
 
-    def update(share: float | None) -> None:
-        nonlocal bar
-        if wanted and time.perf_counter() > show_at_s:
-            bar = bar or _start_bar(label, share is not None)
+    def __init__(self, label: str, wanted: bool = True) -> None:
+        self._label, self._wanted = label, wanted and sys.stderr.isatty()
+        self._show_at_s = time.perf_counter() + BAR_AFTER_S
+        self._bar: Progress | None = None
+
+    def note(self, words: str) -> None:
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], description=printable(f"{self._label}: {words}"))
+
+    def __call__(self, share: float | None) -> None:
+        if self._wanted and time.perf_counter() > self._show_at_s:
+            bar = self._bar = self._bar or _start_bar(self._label, share is not None)
             bar.update(bar.task_ids[0], total=None if share is None else 1, completed=share or 0)
 
-    try:
-        yield update
-    finally:
-        if bar:
-            bar.stop()
+    def __exit__(self, *_: object) -> None:
+        self._wanted = False
+        if self._bar:
+            self._bar.stop()
 
 
 def _start_bar(label: str, known_extent: bool) -> "Progress":

@@ -1,72 +1,102 @@
-"""Options that `check` and `domain` share."""
+"""Flags of every command that takes a gate."""
 
-import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
-from sidbsim.cli.options import as_usage_error, stacked
+from sidbsim.cli.options import PATH, Decorator, Number, group, seed, switch
+from sidbsim.errors import InputError
+from sidbsim.formats import pins_file
+from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.patterns import ENCODINGS
-from sidbsim.gates.truth_tables import parse_table
+from sidbsim.gates.wires import LINK_NM, LONG_LINK_NM, PAIR_NM
 
 
-class _Pin(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click
-    name = "pin"
+class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click
+    name = "text"
 
-    def __init__(self, *sizes: int) -> None:
-        self._sizes = sizes
+    def __init__(self, parse: Callable[[str], object]) -> None:
+        self._parse = parse
 
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> list[list[int]]:
-        sites = re.sub(r"[\s()]", "", value).split(":")
-        if len(sites) not in self._sizes or not all(
-            re.fullmatch(r"(-?\d{1,9},){2}\d{1,9}", site) for site in sites
-        ):
-            lone = ", or one perturber, n,m,l" * (1 in self._sizes)
-            self.fail(f"{value!r} is no pin. Give a pair of sites, n,m,l:n,m,l{lone}.", param, ctx)
-        return [[int(number) for number in site.split(",")] for site in sites]
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        try:
+            return self._parse(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
 
 
-def _check_expectation(_: click.Context, __: click.Parameter, expect: str | None) -> str | None:
-    if expect is not None:
-        with as_usage_error():
-            parse_table(expect)
-    return expect
+def gate_flags(kinks: Decorator) -> Decorator:
+    return group(
+        "gate",
+        GateOptions,
+        click.option(
+            "--expect",
+            metavar="TABLE",
+            help="A name (and, xor, half-adder, ...), or a bit string for each output: 0110,0001.",
+        ),
+        click.option(
+            "--encoding",
+            type=click.Choice(ENCODINGS),
+            help=f"A 0 keeps an input pair's far dot, or neither dot.  [default: {GateOptions.encoding}]",
+        ),
+        kinks,
+        click.option(
+            "--input-pin",
+            "input_pins",
+            type=Parsed(partial(pins_file.parse_sites, sizes=(1, 2))),
+            multiple=True,
+            metavar="n,m,l[:n,m,l]",
+            help="An input's perturber or pair. Repeat it, most significant bit first.  "
+            "[default: tags, or wire ends]",
+        ),
+        click.option(
+            "--output-pin",
+            "output_pins",
+            type=Parsed(partial(pins_file.parse_sites, sizes=(2,))),
+            multiple=True,
+            metavar="n,m,l:n,m,l",
+            help="An output's pair. Repeat it for each output.",
+        ),
+        click.option(
+            "--pins",
+            type=PATH,
+            callback=lambda _, __, path: None if path is None else pins_file.load(path),
+            help="A file of pins.  [default: NAME.pins beside NAME.sqd]",
+        ),
+        click.option(
+            "--pair-distance",
+            type=Parsed(pins_file.parse_span),
+            metavar="NM:NM",
+            help=f"The least and most between a pair's dots.  [default: {PAIR_NM[0]:g}:{PAIR_NM[1]:g}]",
+        ),
+        click.option(
+            "--link-distance",
+            type=Number("NM", positive=True),
+            help=f"Pairs that are nearer form a wire.  [default: {LINK_NM:g}; "
+            f"without tags, {LONG_LINK_NM:g} straight ahead]",
+        ),
+        switch("--as-drawn", "Add no perturber behind an output that lacks one."),
+    )
 
 
-gate_options = stacked(
+gate_options = gate_flags(
+    switch("--reject-kinks", "Every pair of the input and output wires must hold its bit.")
+)
+disturbances = (
     click.option(
-        "--expect",
-        metavar="TABLE",
-        callback=_check_expectation,
-        help="A name (and, xor, half-adder, ...), or a bit string for each output: 0110,0001.",
-    ),
-    click.option(
-        "--encoding",
-        type=click.Choice(ENCODINGS),
-        default="distance",
-        show_default=True,
-        help="A 0 keeps an input pair's far dot, or neither dot.",
-    ),
-    click.option(
-        "--reject-kinks", is_flag=True, help="Every pair of the input and output wires must hold its bit."
-    ),
-    click.option(
-        "--input-pin",
-        "input_pins",
-        type=_Pin(1, 2),
+        "--defect",
+        "defects",
         multiple=True,
-        metavar="n,m,l[:n,m,l]",
-        help="An input's perturber or pair. Repeat it, most significant bit first.  "
-        "[default: tags, or wire ends]",
+        metavar="KIND",
+        help="arsenic, vacancy or CHARGE,EPS_R,LAMBDA_TF. Repeat it for several.  [default: the first two]",
     ),
     click.option(
-        "--output-pin",
-        "output_pins",
-        type=_Pin(2),
-        multiple=True,
-        metavar="n,m,l:n,m,l",
-        help="An output's pair. Repeat it for each output.",
+        "--error-rate",
+        type=Number("P"),
+        help=f"The chance that a dot is misplaced.  [default: {RobustnessOptions.error_rate:g}]",
     ),
+    seed("Seeds the sampled part of the yield."),
 )

@@ -2,19 +2,18 @@
 
 import os
 import re
-from typing import Any
 
 import click
 
 from sidbsim.cli import options
-from sidbsim.cli.console import complain, counted, progress_bar, write_bytes
+from sidbsim.cli.console import ProgressBar, complain, counted
 from sidbsim.errors import InputError
-from sidbsim.formats import design, files
+from sidbsim.formats import design, files, saving
 from sidbsim.formats.xml_output import serialise
 from sidbsim.generate import Area, random_layout, usual_area
 from sidbsim.lattice import MAX_COORDINATE
 from sidbsim.layout import MAX_DOTS, Layout
-from sidbsim.parameters import Parameters
+from sidbsim.parameters import Parameters, Sweep
 
 MAX_TOTAL_DOTS = 5_000_000
 
@@ -52,8 +51,8 @@ def _area(_: click.Context, __: click.Parameter, text: str | None) -> Area | Non
     default=False,
     help="Whether dots may lie so close that one could become positive.  [default: no]",
 )
-@options.parameter_options(sweeps=False)
-@options.seed_option("The same seed gives the same layouts.")
+@options.sweep(several=False)
+@options.seed("The same seed gives the same layouts.")
 @click.option(
     "-o",
     "--output",
@@ -66,10 +65,10 @@ def generate(
     area: Area | None,
     count: int,
     allow_positive: bool,
-    seed: int,
+    seed: int | None,
     output: str | None,
     force: bool,
-    **physical: Any,
+    sweep: Sweep,
 ) -> None:
     """Write seeded random layouts on Si(100).
 
@@ -80,7 +79,7 @@ def generate(
       sidbsim generate --dots 30 --area 28x14 --allow-positive -o random.sqd
       sidbsim generate --dots 18:22 --count 4 --seed 7 -o library/
     """
-    no_positive_at = None if allow_positive else Parameters(**options.take_parameters(physical))
+    no_positive_at = None if allow_positive else Parameters(**sweep.points()[0])
     to_folder = output not in (None, "-") and not str(output).lower().endswith((".sqd", ".xml", ".qad"))
     total = len(dots) * count
     if total > 1 and not to_folder:
@@ -88,26 +87,26 @@ def generate(
     if sum(dots) * count > MAX_TOTAL_DOTS:
         raise click.UsageError(f"That is more than {MAX_TOTAL_DOTS:,} dots in all. Lower --count.")
     layouts: dict[str, Layout] = {}
-    with progress_bar("Placing dots") as progress:  # all first, so that a refusal leaves no files
+    with ProgressBar("Placing dots") as progress:  # all first, so that a refusal leaves no files
         for size in dots:
             for index in range(count):
                 name = f"n{size:0{len(str(dots[-1]))}}_{index:0{max(2, len(str(count - 1)))}}.sqd"
                 path = os.path.join(output, name) if output and to_folder else output or "-"
                 layouts[path] = random_layout(
-                    size, area or usual_area(size), f"{seed}/{size}/{index}", no_positive_at
+                    size, area or usual_area(size), f"{seed or 0}/{size}/{index}", no_positive_at
                 )
                 progress(len(layouts) / total)
     if "-" in layouts:
-        write_bytes(_design(layouts["-"]))
+        saving.write_standard_output(_design(layouts["-"]))
         return
     for path, layout in layouts.items():
         if not force and os.path.isfile(path) and files.read_bytes(path) != _design(layout):
             raise InputError(f"{path}: already holds something else. Name another place, or give --force.")
     if output and to_folder:
-        with files.writing(output):
+        with saving.writing(output):
             os.makedirs(output, exist_ok=True)
     for path, layout in layouts.items():
-        files.write_atomically(path, _design(layout))
+        saving.write_atomically(path, _design(layout))
     complain(f"Wrote {counted(total, 'layout')} to {output}.")
 
 

@@ -1,31 +1,41 @@
-"""Options that several commands share."""
+"""Flags that several commands share, and how flags become option objects."""
 
-import contextlib
-import itertools
+import dataclasses
+import functools
 import math
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, TypeVar
+import re
+from collections.abc import Callable
+from typing import Any
 
 import click
 
-from sidbsim.errors import InputError
-from sidbsim.parameters import MAX_RANGE_VALUES, Parameters, value_range
+from sidbsim.batch.plan import Inputs, OutputOptions
+from sidbsim.cli.console import warn
+from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import InputError, UsageError
+from sidbsim.parameters import Parameters, Sweep, value_range
+from sidbsim.running.resources import MAX_THREADS, Resources
 
-if TYPE_CHECKING:
-    from sidbsim.formats.potentials import Potentials
-
-F = TypeVar("F", bound=Callable[..., Any])
-Decorator = Callable[[F], F]
-
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(readable=False)  # the commands check paths themselves, with better messages
 
 
-@contextlib.contextmanager
-def as_usage_error() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise click.UsageError(str(error), click.get_current_context(silent=True)) from None
+def group(keyword: str, kind: type, *flags: Decorator, besides: tuple[str, ...] = ()) -> Decorator:
+    """Flags fill the dataclass's fields of the same names, but those `besides`. It arrives as `keyword`."""
+
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def build(**given: Any) -> Any:
+            own = {f.name: given.pop(f.name, None) for f in dataclasses.fields(kind) if f.name not in besides}
+            try:
+                options = kind(**{name: value for name, value in own.items() if value not in (None, ())})
+            except InputError as error:
+                raise UsageError(str(error)) from None
+            return command(**given, **{keyword: options})
+
+        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)  # type: ignore[arg-type, return-value]
+
+    return apply
 
 
 class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click
@@ -38,20 +48,33 @@ class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
         except ValueError:
             number = math.nan
         if not math.isfinite(number) or (self._positive and number <= 0):
+            comma = " Use a decimal point." * ("," in str(value))
             name = param.name if param else "it"
             self.fail(
-                f"{name} must be a finite number{' above 0' * self._positive}, not {value!r}.", param, ctx
+                f"{name} must be a finite number{' above 0' * self._positive}, not {value!r}.{comma}",
+                param,
+                ctx,
             )
         return number
 
 
-class Sweep(click.ParamType):  # type: ignore[type-arg]
+class Listed(tuple[float, ...]):
+    """Values that were written as a list or a range, even if there is only one."""
+
+
+class Values(click.ParamType):  # type: ignore[type-arg]
     """One value, or several: a,b,c or start:stop:step."""
 
-    def __init__(self, number: Number) -> None:
-        self.name, self._number = f"{number.name}|LIST", number
+    def __init__(self, number: Number, several: bool) -> None:
+        self.name, self._number, self._several = number.name + "|LIST" * several, number, several
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, ...]:
+        if not self._several:
+            return (self._number.convert(value, param, ctx),)
+        if re.fullmatch(r"[-+\N{MINUS SIGN}]?0,\d+|[-+]?\d+,0\d*", value.strip()):
+            warn(f"{value} is two values. If that is a decimal comma, write {value.replace(',', '.')}.")
         values = []
         for item in value.split(","):
             ends = item.split(":")
@@ -63,34 +86,25 @@ class Sweep(click.ParamType):  # type: ignore[type-arg]
                 values += value_range(*numbers, *steps) if steps else numbers
             except InputError as error:
                 self.fail(str(error), param, ctx)
-        return list(dict.fromkeys(values))
+        return (Listed if "," in value or ":" in value else tuple)(dict.fromkeys(values))
 
 
-def stacked(*decorators: Decorator[Any]) -> Decorator[Any]:
-    def apply(function: F) -> F:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+def sweep(several: bool = True, base: int | None = None) -> Decorator:
+    def physical(flag: str, number: Number, meaning: str, default: float) -> Decorator:
+        help = f"{meaning}  [default: the file's, or {default:g}]"
+        return click.option(flag, type=Values(number, several), help=help)
 
-    return apply
-
-
-def parameter_options(sweeps: bool, base: int = 3) -> Decorator[Any]:
-    """They reach the command under the names of Parameters' fields; `take_points` collects them."""
-    usual, usual_base = Parameters(), "2" if base == 2 else "the file's, or 3"
-
-    def physical(flag: str, number: Number, meaning: str, default: float) -> Decorator[Any]:
-        kind = Sweep(number) if sweeps else number
-        return click.option(flag, type=kind, help=f"{meaning}  [default: the file's, or {default:g}]")
-
-    return stacked(
-        physical("--mu", Number("EV"), "The (0/-) transition level in eV.", usual.mu),
-        physical("--eps-r", Number("X", positive=True), "Relative permittivity.", usual.eps_r),
-        physical("--lambda-tf", Number("NM", positive=True), "Screening length in nm.", usual.lambda_tf),
+    usual_base = base or f"the file's, or {Parameters.base}"
+    return group(
+        "sweep",
+        Sweep,
+        physical("--mu", Number("EV"), "The (0/-) transition level in eV.", Parameters.mu),
+        physical("--eps-r", Number("X", positive=True), "Relative permittivity.", Parameters.eps_r),
+        physical("--lambda-tf", Number("NM", positive=True), "Screening length in nm.", Parameters.lambda_tf),
         click.option(
             "--base",
             type=click.Choice((2, 3)),
-            default=2 if base == 2 else None,
+            default=base,
             help=f"3 allows positive dots, 2 does not.  [default: {usual_base}]",
         ),
         click.option(
@@ -99,25 +113,7 @@ def parameter_options(sweeps: bool, base: int = 3) -> Decorator[Any]:
     )
 
 
-def take_parameters(options: dict[str, Any]) -> dict[str, Any]:
-    """Remove the physical parameters from a command's options, and return those that were given."""
-    return {name: value for name in vars(Parameters()) if (value := options.pop(name, None)) is not None}
-
-
-def take_points(options: dict[str, Any]) -> list[dict[str, Any]]:
-    """Every combination of the given values."""
-    lists = {
-        name: value if isinstance(value, list) else [value]
-        for name, value in take_parameters(options).items()
-    }
-    if (count := math.prod(map(len, lists.values()))) > MAX_RANGE_VALUES:
-        raise click.UsageError(
-            f"The sweep has {count:,} points; the limit is {MAX_RANGE_VALUES:,}. Take larger steps."
-        )
-    return [dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())]
-
-
-potential_options = stacked(
+potentials = (
     click.option("--ext-pots", type=PATH, help='Volts for each dot in SiQAD\'s order, as {"pots": [[...]]}.'),
     click.option(
         "--ext-pots-step", type=click.IntRange(0), metavar="K", help="Which list of that file.  [default: 0]"
@@ -125,63 +121,92 @@ potential_options = stacked(
 )
 
 
-def take_potentials(options: dict[str, Any]) -> "Potentials | None":
-    path, step = options.pop("ext_pots"), options.pop("ext_pots_step")
-    if path is None:
-        if step:
-            raise click.UsageError("--ext-pots-step needs --ext-pots.")
-        return None
-    from sidbsim.formats.potentials import load_potentials
-
-    return load_potentials(path, step or 0)
-
-
-def timeout_option(meaning: str, default: float | None = None) -> Decorator[Any]:
-    return click.option(
-        "--timeout", type=Number("S", positive=True), default=default, show_default=True, help=meaning
+def inputs(name: str = "INPUT...", flags: tuple[Decorator, ...] = potentials) -> Decorator:
+    """It goes below `sweep`, which it takes in."""
+    count = -1 if name.endswith("...") else 1
+    names = click.argument(
+        "names",
+        nargs=count,
+        required=True,
+        type=PATH,
+        metavar=name,
+        callback=lambda _, __, given: given if count < 0 else (given,),
     )
+    return group("inputs", Inputs, names, *flags)
 
 
-def seed_option(meaning: str) -> Decorator[Any]:
-    return click.option(
-        "--seed", type=click.IntRange(0), default=0, metavar="N", help=f"{meaning}  [default: 0]"
-    )
-
-
-def output_options(formats: tuple[str, ...], plot: str, folder: bool = False) -> Decorator[Any]:
-    where = "A file, or DIR/ for one file an input." if folder else "Write to this file."
-    return stacked(
+def output(formats: tuple[str, ...], plot: str, *flags: Decorator, folder: str = "") -> Decorator:
+    return group(
+        "output",
+        OutputOptions,
         click.option("--format", type=click.Choice(formats), help="[default: by the suffix of -o, or table]"),
-        click.option("-o", "--output", type=PATH, help=where),
+        click.option(
+            "-o",
+            "--output",
+            type=PATH,
+            help=f"A file, or DIR/ for {folder}." if folder else "Write to this file.",
+        ),
         click.option("--plot", type=PATH, help=f"Draw {plot} as .svg, .png or .pdf."),
+        *flags,
     )
 
 
-threads_option = click.option(
-    "--threads", type=click.IntRange(1, 1024), metavar="N", help="[default: all cores]"
+def timeout(meaning: str) -> Decorator:
+    return click.option("--timeout", type=Number("S", positive=True), help=meaning)
+
+
+def seed(meaning: str) -> Decorator:
+    return click.option(
+        "--seed", type=click.IntRange(0), metavar="N", help=f"{meaning}  [default: {SearchOptions.seed}]"
+    )
+
+
+def count(flag: str, meaning: str, default: object = None, metavar: str = "N") -> Decorator:
+    help = meaning if default is None else f"{meaning}  [default: {default}]"
+    return click.option(flag, type=click.IntRange(1), metavar=metavar, help=help)
+
+
+def switch(flag: str, meaning: str) -> Decorator:
+    return click.option(flag, is_flag=True, help=meaning)
+
+
+def _hush_dask(_: click.Context, __: click.Parameter, address: str | None) -> str | None:
+    """It logs a traceback for each trouble that we report in one line."""
+    if address:
+        import logging
+
+        logging.disable()
+    return address
+
+
+threads = click.option(
+    "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="[default: all cores]"
 )
-scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."
+resources = group(
+    "resources",
+    Resources,
+    threads,
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        callback=_hush_dask,
+        help="Run on this Dask cluster, which you must trust.",
+    ),
 )
-force_option = click.option("--force", is_flag=True, help="Run a search that would take days.")
-effort_option = click.option(
+force = switch("--force", "Run a search that would take days.")
+resume = switch("--resume", "Keep what -o already holds, and do only the rest.")
+for_spreadsheet = switch(
+    "--for-spreadsheet", "Put an apostrophe before charges and truth tables in CSV, so that they stay text."
+)
+effort = click.option(
     "--effort",
     type=Number("X", positive=True),
-    default=1.0,
-    help="Multiplies a heuristic's runs.  [default: 1]",
+    help=f"Multiplies a heuristic's runs.  [default: {SearchOptions.effort:g}]",
 )
-inputs_argument = click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")
-resume_option = click.option(
-    "--resume", is_flag=True, help="Keep what -o already holds, and do only the rest."
-)
-detail_options = stacked(
-    click.option(
-        "--potentials", is_flag=True, help="Add each dot's local potential and its margin to a transition."
-    ),
+details = (
+    switch("--potentials", "Add each dot's local potential and its margin to a transition."),
     click.option(
         "--temperature", type=Number("K", positive=True), help="Add each state's Boltzmann probability."
     ),
-    click.option(
-        "--show", type=click.IntRange(1), metavar="N", help="States in the table.  [default: ground + 5]"
-    ),
+    count("--show", "States in the table.", "ground + 5"),
 )

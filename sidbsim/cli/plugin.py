@@ -1,16 +1,18 @@
 """`sidbsim plugin`."""
 
-from typing import Any
+import dataclasses
 
 import click
 
-from sidbsim.batch.jobs import Job, simulate_job
-from sidbsim.cli import batches, options, status
-from sidbsim.cli.console import printable, warn
-from sidbsim.cli.destination import Destination
+from sidbsim.batch.driver import drive
+from sidbsim.batch.plan import Inputs, OutputOptions
+from sidbsim.batch.tasks.plugin import PluginTask
+from sidbsim.cli import options
+from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_count
-from sidbsim.formats import files, sim_out
-from sidbsim.plugin.problem import load_problem
+from sidbsim.formats.text import printable
+from sidbsim.result import Result
+from sidbsim.running.resources import Resources
 
 _dir_option = click.option(
     "--dir",
@@ -49,30 +51,23 @@ def uninstall(root: str | None) -> None:
         click.echo(printable(line))
 
 
+class _LogView(View[Result]):
+    def print_report(self, report: Result) -> None:
+        click.echo(f"sidbsim {report.engine}: {report.parameters}\n{describe_count(report)}")
+
+
 @plugin.command()
-@click.argument("problem", type=options.PATH)
-@click.argument("result_file", type=options.PATH, metavar="RESULT")
-@options.potential_options
+@options.inputs("PROBLEM")
+@click.argument("result", type=options.PATH)
 @click.option("--ext-pots-file", type=options.PATH, help="ExhaustiveGS's name for --ext-pots.")
-@click.option(
-    "--only-suggested-gs", is_flag=True, help="SimAnneal's flag: only the ground states, whatever the scope."
-)
+@options.switch("--only-suggested-gs", "SimAnneal's flag: only the ground states, whatever the scope.")
 @click.option("--debug", is_flag=True, expose_value=False, help="SimAnneal's flag. It changes nothing.")
-def run(
-    problem: str, result_file: str, ext_pots_file: str | None, only_suggested_gs: bool, **given: Any
-) -> int:
+@options.switch(
+    "--gui", "The call is SiQAD's own: fail where there is no valid state, so that it shows an error."
+)
+def run(inputs: Inputs, gui: bool, result: str, ext_pots_file: str | None, only_suggested_gs: bool) -> int:
     """Solve a problem file, as SiQAD's engines do."""
-    external = options.take_potentials(given | {"ext_pots": given["ext_pots"] or ext_pots_file})
-    destination = Destination("sim-out", result_file)
-    destination.protect([problem, external and external.file])
-    files.check_writable(result_file)
-    layout, search = load_problem(problem)
-    job = Job(problem, layout, {})
-    with batches.failing_alone(job, destination):
-        result = simulate_job(job, external, search | {"ground": search["ground"] or only_suggested_gs})
-    destination.write(sim_out.result_file(result, {}))
-    for message in (*result.warnings, *result.caveats):
-        warn(message)
-    click.echo(f"sidbsim {result.engine}: {result.parameters}\n{describe_count(result)}")
-    # The GUI reads a result only after status 0.
-    return status.DONE if result.complete or len(result.energies) else status.TIMED_OUT
+    inputs = dataclasses.replace(inputs, ext_pots=inputs.ext_pots or ext_pots_file)
+    return drive(
+        PluginTask(only_suggested_gs, gui), inputs, OutputOptions("sim-out", result), Resources(), _LogView()
+    )

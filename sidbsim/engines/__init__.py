@@ -1,4 +1,4 @@
-"""The engines. Each is a module with a function `search(problem, request) -> Search`."""
+"""The engines. Each is a module with a function `search(problem, options) -> Search`."""
 
 EXACT_ENGINES = ("branch", "quickexact", "exgs")
 HEURISTICS = ("quicksim", "simanneal")

@@ -1,78 +1,207 @@
 """The branch engine: exact branch and bound, first over dots, then over regions. See docs/branch.md."""
 
+import contextlib
 import math
 import threading
 import time
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sidbsim.engines import dot_search, native
-from sidbsim.engines.regions import Subtree, TilingTree
-from sidbsim.engines.search import Harvest, Part, Request, Runner, TreeSearch
-from sidbsim.physics import Problem
+from sidbsim.engines.last_round import LastRound
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
+from sidbsim.engines.search import Harvest, Part, Runner, TreeSearch
+from sidbsim.physics import Problem, floor_ev, lowest_potentials
+from sidbsim.tail import Spectrum
 
-QUICK_NODES = 600  # about as long as setting up regions takes
-FIRST_STEP_EV = 0.02
+if TYPE_CHECKING:
+    from sidbsim.engines.improvement import Improvement
+
+# About as long as setting up regions takes. With more dots, the search is less likely to end in that time.
+QUICK_NODES, FEW_DOTS = 1500, 32
+CENSUS_FROM_DOTS = 128
+FIRST_STEP_EV, FINEST_STEP_EV = 0.02, 0.001
 SHORT_ROUND_S = 0.01
+# The proof has this long to itself, so that the walks cost an easy layout nothing.
+ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
+TURN_S = 0.4
+FRESH_S = 3.0  # walks whose last gain is no older get most of the time
+FAR_EV_A_DOT = 0.005  # with such a gap left, a proof is not in sight
+STALE_S, MOST_UNPROVED_S = 10.0, 60.0  # where no proof is possible, and there is no time limit
+
+
+class _StoppedError(Exception):
+    """Ends the making of a tree that nobody waits for any more."""
 
 
 class Branch(TreeSearch):
     """A part is a subtree and a trial ceiling, above which this round wants nothing."""
 
-    def __init__(self, problem: Problem, request: Request) -> None:
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
         native.require("The branch engine")
-        super().__init__(problem, request)
-        self.meets_each_state_once = self.has_known_extent = request.lowest is None
+        super().__init__(problem, options)
+        self.meets_each_state_once = self.has_known_extent = options.lowest is None
         self._lock = threading.Lock()
         self._tree: TilingTree | None = None
+        self._improvement: Improvement | None = None
+        self._all_energies, self._root_bound_ev, self._stopped = b"", -math.inf, False
+        self._started_s = self._gained_s = time.perf_counter()
 
     def tree(self) -> TilingTree:
+        def on_bound(bound_ev: float) -> None:
+            if self._stopped:
+                raise _StoppedError
+            self._root_bound_ev = max(self._root_bound_ev, bound_ev)
+
         with self._lock:
-            self._tree = self._tree or TilingTree(self.problem)
+            self._tree = self._tree or TilingTree(self.problem, self.options.lowest is not None, on_bound)
             return self._tree
 
     def parts(self, trial_ev: float = math.inf) -> list[Part]:
         return [Part(1.0, (self.tree().whole, trial_ev))]
 
-    def expand(
-        self, where: tuple[Subtree, float], ceiling_ev: float
-    ) -> Harvest | list[tuple[Subtree, float]]:
+    def expand(self, where: tuple[Subtree, float] | Harvest, ceiling_ev: float) -> Harvest | list[Any]:
+        if isinstance(where, Harvest):
+            return where
         subtree, trial_ev = where
         # To count all states, even those that will not be kept must be met.
-        found, halves = self.tree().expand(
-            subtree, math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
-        )
-        return [(half, trial_ev) for half in halves] or self.unpack(*found)
+        ceiling_ev = math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
+        # Prices pay only under a trial ceiling, which is close to the bound.
+        found, halves = self.tree().expand(subtree, ceiling_ev, trial_ev < math.inf)
+        if not halves:
+            return self.unpack(*found)
+        return [*((half, trial_ev) for half in halves), *([self.unpack(*found)] if found[1] else [])]
 
     def conduct(self, runner: Runner) -> None:
-        problem = self.problem
-        if problem.size <= dot_search.MOST_DOTS:
-            charges, energies, solved = dot_search.search_by_dots(
-                problem.couplings, problem.external, np.array(problem.limits), problem.base, QUICK_NODES
-            )
-            if len(solved):
-                runner.collect(Harvest(charges, energies, len(energies)))
+        if self.problem.size <= dot_search.MOST_DOTS:
+            nodes = QUICK_NODES if self.problem.size <= FEW_DOTS else QUICK_NODES // 3
+            *found, solved = native.core.search_by_dots(self.problem, dot_search.HOP_RULES, nodes)
+            if solved:
+                runner.collect(self.unpack(*found))  # type: ignore[arg-type]
+                self._all_energies = found[1]  # type: ignore[assignment]
                 return
-        bound_ev = runner.call(self.tree).bound_ev
-        if bound_ev is None or self.request.lowest is None:
-            runner.explore(self, self.parts())
-        else:
-            self._raise_ceiling_until_proved(runner, bound_ev)
+        try:
+            if self.options.lowest is None:
+                if self.problem.size >= CENSUS_FROM_DOTS:
+                    from sidbsim.engines.census import least_listing_s
 
-    def _raise_ceiling_until_proved(self, runner: Runner, bound_ev: float) -> None:
+                    runner.foresee(lambda: least_listing_s(self.problem, self.options) / runner.workers)
+                runner.call(self.tree)
+                runner.explore(self, self.parts())
+            else:
+                self._close_the_gap(runner)
+        finally:
+            self._stopped = True
+            runner.note_bound(self._root_bound_ev)
+
+    def _close_the_gap(self, runner: Runner) -> None:
         """A round finds every state below its trial ceiling. A low one strikes out most regional states."""
-        highest_ev = float(self.problem.couplings.sum() / 2 + np.abs(self.problem.external).sum())
-        trial_ev, step_ev, last_round_s = bound_ev - FIRST_STEP_EV / 2, FIRST_STEP_EV, SHORT_ROUND_S
-        while trial_ev < min(runner.ceiling_ev, highest_ev):
-            trial_ev, started_s = trial_ev + step_ev, time.perf_counter()
-            runner.explore(self, self.parts(trial_ev))
+        problem = self.problem
+        total_ev = problem.shift or float(problem.couplings.sum() / 2 + np.abs(problem.external).sum())
+        runner.note_bound(
+            problem.floor_ev if problem.shift else floor_ev(problem, lowest_potentials(problem))
+        )
+        turn_ends_s = self._started_s + min(
+            ALONE_S + ALONE_S_A_DOT * problem.size, (self.options.timeout or math.inf) / 4
+        )
+        bound_ev = self._wait_for_tree(runner, turn_ends_s).bound_ev
+        if bound_ev is None:
+            runner.explore(self, self.parts())
+            return
+        # Every gate of a large layout has low states of its own, so there the first ceiling must be close.
+        step_ev = FINEST_STEP_EV if problem.shift else FIRST_STEP_EV
+        trial_ev, previous_s = bound_ev - step_ev / 2, SHORT_ROUND_S if not problem.shift else math.inf
+        # With more dots, each of its steps would hold up the walks for too long.
+        last_round = LastRound(self, self._started_s) if problem.size <= BLOCK_DOTS else None
+        overrun_s = 0.0
+        while trial_ev < min(runner.ceiling_ev, total_ev):
+            runner.note_bound(max(trial_ev, bound_ev))
+            trial_ev, round_s = trial_ev + step_ev, 0.0
+            parts = self.parts(trial_ev)
+            while parts:
+                if time.perf_counter() > turn_ends_s:
+                    if last_round and last_round.take_turn(runner):
+                        return
+                    turn_ends_s = self._give_the_walks_a_turn(runner, overrun_s)
+                runner.note_bound(self._root_bound_ev)
+                started_s = time.perf_counter()
+                parts = runner.explore(self, parts, turn_ends_s)
+                round_s += time.perf_counter() - started_s
+                overrun_s = time.perf_counter() - max(turn_ends_s, started_s)
             # Each round repeats the last, so let it take about twice as long. Overshooting costs far more.
-            round_s = max(time.perf_counter() - started_s, SHORT_ROUND_S)
-            if round_s > 4 * last_round_s:
-                step_ev = max(step_ev / 2, FIRST_STEP_EV / 4)
-            elif round_s < 2 * last_round_s:
-                step_ev = min(2 * step_ev, 4 * FIRST_STEP_EV + (trial_ev - bound_ev) / 8)
-            last_round_s = round_s
+            round_s = max(round_s, SHORT_ROUND_S)
+            if round_s > 4 * previous_s:
+                step_ev = max(step_ev / 2, min(step_ev, FIRST_STEP_EV / 4))
+            elif round_s < 2 * previous_s:
+                step_ev = min(
+                    (4 if step_ev < FIRST_STEP_EV / 4 else 2) * step_ev,
+                    4 * FIRST_STEP_EV + (trial_ev - bound_ev) / 8,
+                )
+            previous_s = round_s
+
+    def _wait_for_tree(self, runner: Runner, alone_until_s: float) -> TilingTree:
+        if self.problem.size <= BLOCK_DOTS:
+            return self.tree()
+        done, errors = threading.Event(), list[Exception]()
+
+        def make() -> None:
+            try:
+                self.tree()
+            except Exception as error:
+                errors.append(error)
+            done.set()
+
+        threading.Thread(target=make, daemon=True).start()
+        while not runner.wait(done, alone_until_s - time.perf_counter()):
+            runner.note_bound(self._root_bound_ev)
+            self._let_the_walks_go_on(runner, max(1, runner.workers - 1))
+        while errors and isinstance(errors[0], TooWideError) and self._is_worth_walking_on():
+            self._let_the_walks_go_on(runner, runner.workers)
+        if errors:
+            raise errors[0]
+        return self.tree()
+
+    def _is_worth_walking_on(self) -> bool:
+        now_s = time.perf_counter()
+        fresh = now_s - self._gained_s < STALE_S and now_s - self._started_s < MOST_UNPROVED_S
+        return fresh or self._improvement is None or self.options.timeout is not None
+
+    def _give_the_walks_a_turn(self, runner: Runner, overrun_s: float) -> float:
+        """Returns the time at which the proof's next turn ends."""
+        while True:
+            started_s = time.perf_counter()
+            self._let_the_walks_go_on(runner, runner.workers)
+            now_s = time.perf_counter()
+            fresh = now_s - self._gained_s < max(FRESH_S, (now_s - self._started_s) / 2)
+            earned_s = (now_s - started_s) * (2 if fresh else 8)
+            if runner.ceiling_ev - runner.bound_ev <= max(1, FAR_EV_A_DOT * self.problem.size):
+                return now_s + earned_s
+            # One step of the proof can outlast its turn many times over. The walks get that time back.
+            overrun_s -= earned_s / 16
+            if overrun_s < 0:
+                return now_s + earned_s / 16
+
+    def _let_the_walks_go_on(self, runner: Runner, walks: int) -> None:
+        self._improvement = self._improvement or runner.call(self._new_walks)
+        before_ev = runner.ceiling_ev
+        self._improvement.go_on(runner, walks, TURN_S, self._tree.take_lead() if self._tree else None)
+        if runner.ceiling_ev < before_ev - FINEST_STEP_EV:
+            self._gained_s = time.perf_counter()
+
+    def _new_walks(self) -> "Improvement":
+        from sidbsim.engines.improvement import Improvement
+
+        return Improvement(self.problem, self.options)
+
+    def salvage(self) -> Harvest | None:
+        with contextlib.suppress(KeyboardInterrupt):
+            return self._new_walks().first_state() if self.options.lowest else None
+        return None
+
+    def spectrum(self) -> Spectrum | None:
+        return self._tree.spectrum() if self._tree else listed_spectrum(self._all_energies)
 
     def describe_work(self) -> str:
         return f"list all valid states of {self.problem.size:,} dots"

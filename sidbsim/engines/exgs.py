@@ -6,7 +6,8 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
-from sidbsim.engines.search import Harvest, Request
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.search import Harvest
 from sidbsim.physics import Floats, Problem
 
 BLOCK_CHARGES = 1 << 18  # small enough to stay in the processor's cache
@@ -14,8 +15,8 @@ TILE_PRODUCTS = 1 << 18  # for a larger matrix product, BLAS starts threads that
 
 
 class ExGS(Enumeration):
-    def __init__(self, problem: Problem, request: Request) -> None:
-        super().__init__(problem, request)
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
+        super().__init__(problem, options)
         self.prefix_radices = [problem.base] * problem.size
         varied = dots_that_fit(self.prefix_radices, BLOCK_CHARGES // (problem.size + 1))
         self.block_prefix_length = problem.size - varied

@@ -5,18 +5,19 @@ import math
 from abc import abstractmethod
 
 from sidbsim.engines import native
-from sidbsim.engines.search import Harvest, Part, Request, Search
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.search import Harvest, Part, Search, rest_of_range
 from sidbsim.physics import Problem
 
 
 class Heuristic(Search):
     meets_each_state_once = False
 
-    def __init__(self, problem: Problem, request: Request, usual_runs: int) -> None:
+    def __init__(self, problem: Problem, options: SearchOptions, usual_runs: int) -> None:
         native.require(f"The {type(self).__name__.lower()} engine")
-        super().__init__(problem, request)
-        self.runs = max(1, math.ceil(min(usual_runs * request.effort, 2.0**62)))
-        self.statistics = {"runs": self.runs, "seed": request.seed}
+        super().__init__(problem, options)
+        self.runs = max(1, math.ceil(min(usual_runs * options.effort, 2.0**62)))
+        self.statistics = {"runs": self.runs, "seed": options.seed}
 
     @abstractmethod
     def run(self, runs: tuple[int, int, int, float], ceiling_ev: float) -> tuple[bytes, bytes, int, int]:
@@ -28,17 +29,10 @@ class Heuristic(Search):
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
         runs = parts[-1].where
         charges, energies, total, done = self.run(
-            (self.request.seed, runs.start, runs.stop, seconds), ceiling_ev
+            (self.options.seed, runs.start, runs.stop, seconds), ceiling_ev
         )
-        middle = (done + runs.stop) // 2 if len(parts) < 4 else done
-        halves = [
-            Part(len(half) / self.runs, half)
-            for half in (range(middle, runs.stop), range(done, middle))
-            if half
-        ]
-        return self.unpack(charges, energies, total)._replace(
-            remaining=parts[:-1] + halves, share_done=(done - runs.start) / self.runs
-        )
+        remaining, share_done = rest_of_range(parts, done, self.runs)
+        return self.unpack(charges, energies, total)._replace(remaining=remaining, share_done=share_done)
 
     def describe_work(self) -> str:
         return f"make {self.runs:,} runs"

@@ -12,7 +12,8 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.engines import native
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
-from sidbsim.engines.search import Harvest, Request, Search, merge
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.search import Harvest, Search, merge
 from sidbsim.physics import Flags, Floats, Problem
 
 PARTS = ("negative-dots", "dependent-dot", "cached-potentials", "gray-code")
@@ -42,19 +43,19 @@ class QuickExact(Enumeration):
     table_entries: int
     block_steps: int
 
-    def __init__(self, problem: Problem, request: Request) -> None:
-        super().__init__(problem, request)
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
+        super().__init__(problem, options)
         self.radices = np.full(problem.size, 2, np.int8)
         if problem.base == 3:
             self.radices += physics.may_be_positive(problem)
         # Weakly coupled dots go to the table: the less it can change, the more often it is rejected whole.
         self.free = np.argsort(problem.couplings.max(axis=1, initial=0), kind="stable").astype(np.int32)
-        if "negative-dots" not in request.without:
+        if "negative-dots" not in options.without:
             self.free = self.free[~always_negative(problem)[self.free]]
         radices = self.radices[self.free].tolist()
-        self.dependent = int(bool(radices) and "dependent-dot" not in request.without)
+        self.dependent = int(bool(radices) and "dependent-dot" not in options.without)
         enumerated = radices[self.dependent :]
-        self.cached = "cached-potentials" not in request.without
+        self.cached = "cached-potentials" not in options.without
         self.tabled = dots_that_fit(enumerated, self.table_entries if self.cached else 1)
         self.prefix_radices = enumerated[self.tabled :][::-1]
         walked = dots_that_fit(enumerated[self.tabled :], self.block_steps)
@@ -87,7 +88,7 @@ class CompiledQuickExact(QuickExact):
             self.free,
             (self.dependent, self.tabled, len(self.prefix_radices) - len(prefix)),
             self.cached,
-            "gray-code" not in self.request.without,
+            "gray-code" not in self.options.without,
             self.most_candidates,
             ceiling_ev,
         )
@@ -98,8 +99,8 @@ class NumpyQuickExact(QuickExact):
     table_entries = 2048
     block_steps = 32
 
-    def __init__(self, problem: Problem, request: Request) -> None:
-        super().__init__(problem, request)
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
+        super().__init__(problem, options)
         tabled = self.free[self.dependent :][: self.tabled]
         self._table_charges: Floats = np.zeros(
             (math.prod(self.radices[tabled].tolist()), problem.size), order="F"
@@ -136,7 +137,7 @@ class NumpyQuickExact(QuickExact):
             yield settled, potentials[follows] + step * self.problem.couplings[dot]
 
 
-def search(problem: Problem, request: Request) -> Search:
-    if request.without:
+def search(problem: Problem, options: SearchOptions) -> Search:
+    if options.without:
         native.require("Switching off parts of QuickExact")
-    return (CompiledQuickExact if native.available() else NumpyQuickExact)(problem, request)
+    return (CompiledQuickExact if native.available() else NumpyQuickExact)(problem, options)

@@ -2,8 +2,8 @@
 
 from sidbsim.engines.heuristic import Heuristic
 from sidbsim.engines.native import core
+from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import always_negative
-from sidbsim.engines.search import Request
 from sidbsim.physics import Problem
 
 ITERATIONS = 80  # runs from each free dot
@@ -11,8 +11,8 @@ ALPHA = 0.7
 
 
 class QuickSim(Heuristic):
-    def __init__(self, problem: Problem, request: Request) -> None:
-        super().__init__(problem, request, ITERATIONS * int((~always_negative(problem)).sum()))
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
+        super().__init__(problem, options, ITERATIONS * int((~always_negative(problem)).sum()))
 
     def run(self, runs: tuple[int, int, int, float], ceiling_ev: float) -> tuple[bytes, bytes, int, int]:
         return core.quicksim(self.problem, ALPHA, runs, ceiling_ev)

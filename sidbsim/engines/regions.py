@@ -5,16 +5,24 @@ import math
 import os
 import struct
 import threading
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sidbsim.engines.native import core
 from sidbsim.errors import TooLargeError
 from sidbsim.physics import Problem
+from sidbsim.tail import Spectrum
 
-MAX_OPEN_DOTS = 2000  # memory grows with the square of this
 HOP_RULES = (8, 0.02)  # neighbours a dot, and their least coupling in eV
 # In all regions of a tiling together, and more for each open dot. A step's time grows with its square.
 MOST_STATES, MORE_STATES_A_DOT = 2000, 2
+BLOCK_DOTS = 256  # more open dots are first tiled block by block
+LEAST_LINK_EV = 2e-5  # regions that are coupled less keep no costs together
+MOST_BYTES = 300e6  # of a first tiling; beyond it nothing can be proved
+EXACT_BYTES = 12e6  # a tiling that is no larger links all of its regions
+PRICES_FROM_DOTS = 100
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
 # For each Step of native/kernels.h: which end of a dot's range it moves, and to what charge, as a byte.
@@ -33,21 +41,32 @@ class Subtree(NamedTuple):
 class _Node(NamedTuple):
     tiling: "core.Tiling"
     size_bytes: int
+    base_ev: float  # under all costs
     bound_ev: float
     split_dot: int
     likelier_step: int
+    open_dots: int
+    rough_from: int  # 0 if its costs are the whole energy; else its open dots when they last were
+
+
+class TooWideError(TooLargeError):
+    """Even the first tiling would take too much memory."""
 
 
 class TilingTree:
-    def __init__(self, problem: Problem) -> None:
-        rules, open_count = core.build_rules(problem, HOP_RULES, MAX_OPEN_DOTS)
-        if open_count > MAX_OPEN_DOTS:
-            raise TooLargeError(
-                f"branch takes up to {MAX_OPEN_DOTS:,} dots whose charge is in doubt, and this layout has "
-                f"{open_count:,}. Use --engine simanneal, a heuristic."
+    def __init__(self, problem: Problem, by_energy: bool, on_bound: Callable[[float], None]) -> None:
+        rules, open_count = core.build_rules(problem, HOP_RULES)
+        self._most_states = MOST_STATES + MORE_STATES_A_DOT * open_count
+        self._prices = by_energy and open_count >= PRICES_FROM_DOTS
+        self.whole = Subtree(_ANY_CHARGE * problem.size)
+        first = [core.first_tiling(rules, (BLOCK_DOTS, LEAST_LINK_EV, MOST_BYTES))]
+        if not first[0]:
+            raise TooWideError(
+                f"{open_count:,} dots whose charge is in doubt are too many for an exact search."
             )
-        self.whole = Subtree(_ANY_CHARGE * open_count)
-        self._root, self._root_states = _refine([core.tile_by_dots(rules)], self.whole.within, math.inf)
+        self._on_bound = on_bound
+        self._root, self._root_states = self._refine(first, self.whole.within, math.inf, self._prices)
+        self._lead = self._root
         self._lock = threading.Lock()
         self._kept: dict[int, _Node] = {}  # oldest first; one entry for each child that is still to come
         self._kept_bytes = 0
@@ -58,20 +77,62 @@ class TilingTree:
         """No valid state lies lower. None if the root alone has listed them all."""
         return self._root.bound_ev if self._root else None
 
-    def expand(self, subtree: Subtree, ceiling_ev: float) -> tuple[Found, list[Subtree]]:
-        """The subtree's states, or else its two halves, the likelier last."""
+    def take_lead(self) -> bytes | None:
+        """The likeliest charges: first at the root, then where the search last was, if it has moved."""
+        node, self._lead = self._lead, None
+        return core.cheapest_charges(node.tiling) if node else None
+
+    def spectrum(self) -> Spectrum | None:
+        if not self._root:
+            return listed_spectrum(self._root_states[1])
+        costs, counts = map(np.frombuffer, core.list_costs(self._root.tiling))
+        return Spectrum(self._root.base_ev, costs, (counts.cumsum() - counts).astype(np.intp))
+
+    def expand(self, subtree: Subtree, ceiling_ev: float, prices: bool) -> tuple[Found, list[Subtree]]:
+        """The subtree's states; or its two halves, the likelier last, and perhaps a low state from within."""
         if not self._root:
             return self._root_states, []
         node: _Node | None = self._root
         found: Found = b"", b"", 0
         if subtree != self.whole or ceiling_ev < math.inf:
-            node, found = _refine([self._take(subtree.parent, self._root).tiling], subtree.within, ceiling_ev)
+            start = [self._take(subtree.parent, self._root).tiling]
+            node, found = self._refine(start, subtree.within, ceiling_ev, prices and self._prices)
         if not node:
             return found, []
+        if self._lead is not self._root:
+            self._lead = node
         steps = node.likelier_step ^ 1, node.likelier_step
         return found, [
             Subtree(_narrowed(subtree.within, node.split_dot, step), self._keep(node)) for step in steps
         ]
+
+    def _refine(
+        self, start: list[Any], within: bytes, ceiling_ev: float, prices: bool
+    ) -> tuple[_Node | None, Found]:
+        """Refine a tiling until it is used up or must be split. It comes in a list, to be let go early."""
+        is_first, found = within == self.whole.within, (b"", b"", 0)
+        while True:
+            charges, energies, total, step = core.refine_tiling(
+                start.pop(), within, ceiling_ev, self._most_states, prices
+            )
+            node, found = (
+                _Node(*step) if step else None,
+                (found[0] + charges, found[1] + energies, found[2] + total),
+            )
+            if not node:
+                return None, found
+            if within == self.whole.within:
+                self._on_bound(min(node.bound_ev, ceiling_ev))
+            tiling = node.tiling
+            if node.split_dot >= 0:
+                is_rough = node.rough_from > 0 and len(within) > 2 * BLOCK_DOTS
+                if not (
+                    (is_first and is_rough) or (node.rough_from and 2 * node.open_dots <= node.rough_from)
+                ):
+                    return node, found
+                is_first, tiling = False, _renewed(node)
+            start.append(tiling)
+            del tiling, node, step
 
     def _keep(self, node: _Node) -> int:
         with self._lock:
@@ -91,19 +152,24 @@ class TilingTree:
             return self._kept.pop(name)
 
 
-def _refine(start: list["core.Tiling"], within: bytes, ceiling_ev: float) -> tuple[_Node | None, Found]:
-    """Refine a tiling until it is used up or must be split. It comes in a list so that it can be let go."""
-    most_states = MOST_STATES + MORE_STATES_A_DOT * (len(within) // len(_ANY_CHARGE))
-    while True:
-        charges, energies, total, step = core.refine_tiling(start.pop(), within, ceiling_ev, most_states)
-        node = _Node(*step) if step else None
-        if not node or node.split_dot >= 0:
-            return node, (charges, energies, total)
-        start.append(node.tiling)
+def _renewed(node: _Node) -> Any:
+    """With all couplings, if that is affordable: far ones decide whether a state is just valid."""
+    exact = core.renew_tiling(
+        node.tiling, (BLOCK_DOTS, 0, EXACT_BYTES if node.open_dots > BLOCK_DOTS else math.inf)
+    )
+    return exact or core.renew_tiling(node.tiling, (BLOCK_DOTS, LEAST_LINK_EV, math.inf))
 
 
-def _narrowed(within: bytes, open_dot: int, step: int) -> bytes:
+def listed_spectrum(packed_energies: bytes) -> Spectrum | None:
+    """Of a search that has met every state."""
+    energies = np.frombuffer(packed_energies)
+    return (
+        Spectrum(energies.min(), energies - energies.min(), np.zeros(1, np.intp)) if len(energies) else None
+    )
+
+
+def _narrowed(within: bytes, dot: int, step: int) -> bytes:
     end, charge = _NARROWING[step]
     ranges = bytearray(within)
-    ranges[2 * open_dot + end] = charge
+    ranges[2 * dot + end] = charge
     return bytes(ranges)

@@ -3,6 +3,8 @@
 That one property gives threads, progress, time limits, Ctrl-C and clusters.
 """
 
+import math
+import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -10,20 +12,13 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from sidbsim.engines.options import SearchOptions
 from sidbsim.physics import Charges, Floats, Problem
+from sidbsim.tail import Spectrum
 
 T = TypeVar("T")
 
 LEAST_SHARE = 1e-300  # never 0, which would read as no progress at all
-
-
-class Request(NamedTuple):
-    """What the user asked of the engine, beyond the problem."""
-
-    lowest: int | None = None  # only so many lowest states (and all ground states) are wanted
-    seed: int = 0
-    effort: float = 1.0
-    without: frozenset[str] = frozenset()  # parts of QuickExact to switch off
 
 
 class Part(NamedTuple):
@@ -41,6 +36,15 @@ class Harvest(NamedTuple):
     share_done: float = 0.0
 
 
+class Work(Protocol):
+    """What a runner can share out: a search, or a range of variants (running/ranges.py)."""
+
+    has_known_extent: bool
+
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Any:
+        """Gives something with `remaining` and `share_done`, as a Harvest has."""
+
+
 class Runner(Protocol):
     """Carries out a search. `explore` and `call` raise when the run is to stop."""
 
@@ -51,8 +55,23 @@ class Runner(Protocol):
     def collect(self, harvest: Harvest) -> None:
         """Take in states that were found without `explore`."""
 
-    def explore(self, search: "Search", parts: list[Part]) -> None:
-        """Work through the parts, collecting their states."""
+    @property
+    def workers(self) -> int: ...
+
+    @property
+    def bound_ev(self) -> float: ...
+
+    def foresee(self, estimate_s: Callable[[], float]) -> None:
+        """Refuse the search if it may be refused, and would take too long by this estimate."""
+
+    def note_bound(self, bound_ev: float) -> None:
+        """No valid state lies lower, but for those that were collected."""
+
+    def explore(self, search: Work, parts: list[Part], until_s: float = math.inf) -> list[Part]:
+        """Work through the parts, collecting their states. Returns those that are left at that time."""
+
+    def wait(self, event: threading.Event, seconds: float) -> bool:
+        """`event.wait` that is not deaf to the time limit."""
 
     def call(self, function: Callable[[], T]) -> T:
         """Wait for one long step without becoming deaf to Ctrl-C or the time limit."""
@@ -62,13 +81,13 @@ class Search(ABC):
     meets_each_state_once = True
     has_known_extent = True  # whether the share done foretells the time
 
-    def __init__(self, problem: Problem, request: Request) -> None:
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
         self.problem = problem
-        self.request = request
+        self.options = options
         self.statistics: dict[str, int | float] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.problem, self.request)
+        return type(self), (self.problem, self.options)
 
     @abstractmethod
     def parts(self) -> list[Part]:
@@ -81,6 +100,14 @@ class Search(ABC):
     def conduct(self, runner: Runner) -> None:
         runner.explore(self, self.parts())
 
+    def salvage(self) -> Harvest | None:
+        """Something to show for a search that was stopped before it found any state."""
+        return None
+
+    def spectrum(self) -> Spectrum | None:
+        """What a finished search knows of the states that it passed over."""
+        return None
+
     def describe_work(self) -> str:
         """Completes "<engine> would ..." in a refusal."""
         return "search on"
@@ -88,6 +115,14 @@ class Search(ABC):
     def unpack(self, charges: bytes, energies: bytes, total: int) -> Harvest:
         values = np.frombuffer(energies, np.float64)
         return Harvest(np.frombuffer(charges, np.int8).reshape(len(values), self.problem.size), values, total)
+
+
+def rest_of_range(parts: list[Part], done: int, whole: int) -> tuple[list[Part], float]:
+    """Where parts are ranges, and the last was worked up to `done`: those left, and the share done."""
+    start, stop = parts[-1].where.start, parts[-1].where.stop
+    middle = (done + stop) // 2 if len(parts) < 4 else done
+    halves = [Part((b - a) / whole, range(a, b)) for a, b in ((middle, stop), (done, middle)) if a < b]
+    return parts[:-1] + halves, (done - start) / whole
 
 
 def merge(harvests: list[Harvest], remaining: Sequence[Part] = (), share_done: float = 0.0) -> Harvest:

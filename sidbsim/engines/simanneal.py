@@ -4,7 +4,7 @@ import numpy as np
 
 from sidbsim.engines.heuristic import Heuristic
 from sidbsim.engines.native import core
-from sidbsim.engines.search import Request
+from sidbsim.engines.options import SearchOptions
 from sidbsim.physics import Problem
 
 RUNS, FEWEST_RUNS = 256, 16
@@ -14,9 +14,9 @@ NEIGHBOURS = 4
 
 
 class SimAnneal(Heuristic):
-    def __init__(self, problem: Problem, request: Request) -> None:
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
         share = (FEWER_RUNS_FROM_DOTS / max(problem.size, FEWER_RUNS_FROM_DOTS)) ** 2
-        super().__init__(problem, request, max(FEWEST_RUNS, round(RUNS * share)))
+        super().__init__(problem, options, max(FEWEST_RUNS, round(RUNS * share)))
         self._count = min(NEIGHBOURS, problem.size)
         self._neighbours = np.array(
             [np.argsort(-row, kind="stable")[: self._count] for row in problem.couplings], np.int32

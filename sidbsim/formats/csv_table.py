@@ -1,12 +1,15 @@
 """Tables for spreadsheets and scripts."""
 
+import bisect
 import csv
 import io
 import itertools
 from collections.abc import Iterable, Sequence
 
 from sidbsim.formats.json_result import Record
-from sidbsim.result import Result, charge_bytes
+from sidbsim.formats.text import printable
+from sidbsim.physics import TOLERANCE_EV
+from sidbsim.result import Result, charge_bytes, may_name_ground
 
 PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
 RESULT_COLUMNS = (
@@ -14,17 +17,29 @@ RESULT_COLUMNS = (
     *("engine", "exact", "complete", "truncated", "scope", *PARAMETER_COLUMNS),
     *("simulate_s", "warnings", "error", "fingerprint"),
 )
+FLAG_COLUMNS = ("ground", "exact", "complete", "truncated", "operational")
+_NUMBER_COLUMNS = (
+    "count",
+    "dots",
+    "ground_states",
+    "probability",
+    *PARAMETER_COLUMNS,
+    "domain_share",
+    "moves",
+    "harmless",
+    "error_rate",
+    "yield",
+    "yield_low",
+    "yield_high",
+)
 _USERS_TEXT = ("file", "error", "warnings", "engine", "group")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_MISREAD_AS_NUMBERS = ("charges", "outputs", "expected")
 
 
 def as_text(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running it as a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
-
-
-def from_text(cell: str) -> str:
-    return cell.removeprefix("'")
 
 
 def encode_lines(lines: Iterable[Sequence[object]]) -> bytes:
@@ -43,18 +58,50 @@ def _cell(column: str, value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     if column in _USERS_TEXT and value:
-        return as_text(str(value)).replace("\r", "\\r").replace("\n", "\\n")
+        return as_text(printable(str(value)))
     return value
 
 
-def result_rows(
-    result: Result, temperature_k: float | None, lowest_only: bool, extra: Record
-) -> list[Record]:
-    """A row for each state. A result without any still gets one, with no charges."""
-    ground = result.ground.tolist()
-    common = {
+def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:
+    """The same lines, with the cells marked as text that a spreadsheet would take for formulas or numbers."""
+    marked = [column in _MISREAD_AS_NUMBERS for column in columns]
+    return encode_lines(
+        cells
+        if cells == list(columns)
+        else ["'" * (mark and cell != "") + cell for mark, cell in zip(marked, cells, strict=True)]
+        for cells in csv.reader(io.StringIO(data.decode()))
+    )
+
+
+def decode_row(columns: Sequence[str], line: bytes) -> Record:
+    """The reverse of `encode_rows`. Raises ValueError if the line is no such row."""
+    try:
+        cells = zip(columns, next(csv.reader([line.decode()])), strict=True)
+    except (StopIteration, csv.Error) as error:
+        raise ValueError(error) from None
+    return {column: _value(column, cell) for column, cell in cells if cell or column == "file"}
+
+
+def _value(column: str, cell: str) -> object:
+    if column in FLAG_COLUMNS:
+        return cell == "true"
+    if is_numeric(column):
+        return int(cell) if cell.isdecimal() else float(cell)
+    return cell.removeprefix("'")
+
+
+def is_numeric(column: str) -> bool:
+    return column in _NUMBER_COLUMNS or column.endswith(("_ev", "_k", "_s", "_v", "_nm", "_sites"))
+
+
+def summary_row(result: Result) -> Record:
+    """With the lowest state, if there is any."""
+    energies = result.energies.tolist()
+    row = {
         "file": result.layout.file,
-        "ground_states": sum(ground),
+        "ground_states": bisect.bisect(energies, energies[0] + TOLERANCE_EV)
+        if energies and may_name_ground(result)
+        else 0,
         "dots": len(result.layout),
         "simulate_s": round(result.timing_s.get("simulate", 0), 6),
         "warnings": " ".join(result.warnings),
@@ -65,13 +112,21 @@ def result_rows(
         "truncated": result.truncated,
         "scope": result.scope,
         **vars(result.parameters),
-        **extra,
     }
-    rows = 1 if lowest_only else len(ground)
+    if energies:
+        row["energy_ev"] = energies[0]
+    return row
+
+
+def result_rows(
+    result: Result, temperature_k: float | None, lowest_only: bool, extra: Record
+) -> list[Record]:
+    """A row for each state. A result without any still gets one, with no charges."""
+    common, rows = summary_row(result) | extra, 1 if lowest_only else len(result.energies)
     columns = {
         "charges": [string.decode() for string in charge_bytes(result.charges[:rows]).tolist()],
         "energy_ev": result.energies[:rows].tolist(),
-        "ground": ground[:rows],
+        "ground": result.ground[:rows].tolist(),
     }
     if temperature_k is not None:
         columns["probability"] = result.probabilities(temperature_k)[:rows].tolist()

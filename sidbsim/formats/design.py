@@ -1,15 +1,20 @@
 """Writes SiQAD designs: a new one for a layout, or a user's own with a result section added."""
 
+import contextlib
+import math
+
 from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats import files, sim_out, sim_params
 from sidbsim.formats.xml_input import MAX_TAGS, Document, Element, local_name
 from sidbsim.formats.xml_output import add, serialise, xml_safe
-from sidbsim.lattice import ANGSTROM_PER_NM
+from sidbsim.lattice import ANGSTROM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.result import Result
+
+VIEW_MARGIN_ANGSTROM = 20
 
 
 def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
@@ -20,6 +25,7 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
     add(program, "created_by", "sidbsim")
     if parameters:
         root.append(sim_params.element(parameters))
+    _add_view(root, layout)
     properties, design = add(root, "layers"), add(root, "design")
     names = {"Lattice": "Lattice", "Misc": "Screenshot Overlay", "DB": "Surface", "Electrode": "Metal"}
     if layout.defects:
@@ -50,10 +56,39 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
     for defect in layout.defects:
         element = add(layers["Defects"], "defect")
         x, y, z = (value * ANGSTROM_PER_NM for value in (defect.x_nm, defect.y_nm, defect.z_nm))
+        whole = defect.charge.is_integer()
+        if whole and not z and (place := _site_at(layout, x, y)):  # fiction reads only this dialect
+            add(add(element, "incl_coords"), "latcoord", **dict(zip("nml", place, strict=True)))
         add(element, "physloc", x=x, y=y, z=z)
-        add(element, "coulomb", charge=defect.charge, eps_r=defect.eps_r, lambda_tf=defect.lambda_tf)
+        add(
+            element,
+            "coulomb",
+            charge=int(defect.charge) if whole else defect.charge,
+            eps_r=defect.eps_r,
+            lambda_tf=defect.lambda_tf,
+        )
     etree.indent(root)
     return root
+
+
+def _site_at(layout: Layout, x: float, y: float) -> Site | None:
+    with contextlib.suppress(InputError):
+        site = layout.lattice.nearest_site(x, y)
+        return site if math.dist(layout.lattice.position_angstrom(site), (x, y)) < 1e-6 else None
+    return None
+
+
+def _add_view(root: Element, layout: Layout) -> None:
+    """SiQAD opens the design on this region, in ångström."""
+    if len(layout):
+        places = layout.positions_nm * ANGSTROM_PER_NM
+        (x1, y1), (x2, y2) = (
+            places.min(axis=0) - VIEW_MARGIN_ANGSTROM,
+            places.max(axis=0) + VIEW_MARGIN_ANGSTROM,
+        )
+        view = add(root, "gui")
+        add(view, "zoom", f"{min(0.1, 6 / max(x2 - x1, y2 - y1)):.4g}")
+        add(view, "displayed_region", x1=round(x1), y1=round(y1), x2=round(x2), y2=round(y2))
 
 
 def _add_lattice(layer: Element, layout: Layout) -> None:
@@ -70,7 +105,7 @@ def with_result(result: Result, extra: dict[str, object]) -> bytes:
     """The section must be the root's last child: elsewhere, SiQAD or its plugins fail to read the design."""
     layout = result.layout
     document = Document(
-        layout._document or serialise(new_design(layout)), layout.file or "layout", keep_blanks=True
+        layout.document or serialise(new_design(layout)), layout.file or "layout", keep_blanks=True
     )
     root = document.root
     for old in [child for child in root if local_name(child) == "sim_out"]:

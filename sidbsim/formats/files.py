@@ -1,13 +1,10 @@
-"""Reading and writing whole files safely."""
+"""Reading whole files, in whatever encoding they were saved."""
 
 import codecs
-import contextlib
-import io
 import os
-import stat
-from collections.abc import Iterator
+import re
 
-from sidbsim.errors import InputError, SidbsimError
+from sidbsim.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
@@ -23,11 +20,15 @@ _BYTE_ORDER_MARKS = (
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        with open(path, "rb", buffering=0) as file:
-            size = os.fstat(file.fileno()).st_size
-            check_size(size, path)
-            # Pipes and devices tell no size, and may never end.
-            data = file.readall() if size else io.BufferedReader(file).read(MAX_FILE_BYTES + 1)
+        descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        try:
+            data = os.read(descriptor, 1 << 16)
+            if more := os.read(descriptor, 1):
+                check_size(os.fstat(descriptor).st_size, path)
+                with open(descriptor, "rb", closefd=False) as file:  # a pipe or device may never end
+                    data += more + file.read(MAX_FILE_BYTES)
+        finally:
+            os.close(descriptor)
     except FileNotFoundError:
         raise InputError(f"{os.fspath(path)}: no such file. Check the path.") from None
     except (OSError, ValueError) as error:
@@ -62,73 +63,23 @@ def first_character(data: bytes) -> str:
     return data[:4096].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()[:1]
 
 
-def decode(data: bytes, name: str) -> str:
+def _decode_legacy(data: bytes) -> str:
+    """UTF-8 where it is that, and otherwise Windows-1252."""
+    # In Shift JIS, a letter's second byte can be a backslash. No real escape follows a stray byte.
+    text = re.sub(r'(?<=[\udc81-\udcfc])\\(?![\\"/bfnrtu])', "", data.decode(errors="surrogateescape"))
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
+    )
+
+
+def decode(data: bytes, name: str, lenient: bool = False) -> str:
+    """Be lenient where accents can only stand in names and comments."""
     try:
         return data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:
+        if lenient and not marked_encoding(data):
+            return _decode_legacy(data)
         raise InputError(
             f"{name}: byte {error.start} is not valid {error.encoding}. The file is truncated or not text; "
             "save it again as UTF-8."
         ) from None
-
-
-@contextlib.contextmanager
-def writing(path: PathLike) -> Iterator[None]:
-    """Turns the system's errors into one that names the file."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise SidbsimError(f"{os.fspath(path)}: cannot be written ({error.strerror or error}).") from None
-
-
-def check_writable(path: PathLike) -> None:
-    """Fail before a long run, not after it."""
-    if os.path.isdir(path):
-        raise InputError(f"{os.fspath(path)}: is a folder. Name a file.")
-    folder = os.path.dirname(os.path.realpath(path))
-    if os.path.exists(path) and not os.path.isfile(path):
-        return
-    if not os.path.isdir(folder):
-        raise InputError(f"{os.fspath(path)}: its folder does not exist. Create it first.")
-    if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
-        raise InputError(f"{os.fspath(path)}: cannot be written, as it or its folder is read-only.")
-
-
-def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> None:
-    """Afterwards the file is either as it was or whole and new, with its owner and permissions."""
-    check_writable(path)
-    with writing(path):
-        old = os.stat(path) if os.path.exists(path) else None
-        if old and not stat.S_ISREG(old.st_mode):  # a device or pipe must not be replaced
-            with open(path, "wb") as device:
-                device.write(data)
-            return
-        target = os.path.realpath(path)
-        temporary = os.path.join(os.path.dirname(target), f".sidbsim-{os.urandom(6).hex()}.tmp")
-        try:
-            with open(temporary, "xb") as file:
-                if old and hasattr(os, "chown"):
-                    with contextlib.suppress(OSError):
-                        os.chown(temporary, old.st_uid, old.st_gid)
-                if old or mode:
-                    os.chmod(temporary, mode or stat.S_IMODE(old.st_mode if old else 0))
-                file.write(data)
-                if old:  # a crash must not trade old content for none
-                    file.flush()
-                    os.fsync(file.fileno())
-            os.replace(temporary, target)
-        except BaseException:
-            with contextlib.suppress(OSError):
-                os.unlink(temporary)
-            raise
-
-
-def replace_unchanged(path: PathLike, original: bytes, data: bytes) -> None:
-    """Write a design back, unless someone saved it during the simulation."""
-    if read_bytes(path) != original:
-        raise SidbsimError(
-            f"{os.fspath(path)}: changed during the simulation, so it was left alone. Run again."
-        )
-    write_atomically(path, data)

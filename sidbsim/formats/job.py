@@ -9,17 +9,20 @@ from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats import design, files, sim_out
+from sidbsim.formats.text import printable
 from sidbsim.formats.xml_input import Document, text_of
 from sidbsim.formats.xml_output import add, serialise, xml_safe
-from sidbsim.result import Result, caveat_words
+from sidbsim.result import Result, caveat_words, lowest_states
 
 STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
+NO_STATE = "No valid state was found. SiQAD then draws every dot neutral, which is not a result."
 
 
 def archive(result: Result, extra: dict[str, object]) -> bytes:
     manifest = etree.Element("simjob")
     # The name is all that the GUI shows, so it carries the caveats.
     flaws = caveat_words(result.exact, result.complete, result.truncated)
+    flaws += ["no_valid_state"] * (not len(result.energies))
     name = os.path.splitext(os.path.basename(result.layout.file or "layout"))[0]
     add(manifest, "name", "_".join([xml_safe(name), *flaws]))
     add(manifest, "state", "FinishedNormally")
@@ -38,7 +41,25 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
         zipped.writestr("manifest.xml", serialise(manifest))
         zipped.writestr(PROBLEM, serialise(design.new_design(result.layout, result.parameters)))
         zipped.writestr(RESULT, sim_out.result_file(result, extra))
+        found = f"{len(result.energies):,} valid states listed." if len(result.energies) else NO_STATE
+        problems = [*result.warnings, *result.caveats, *surprises(result)]
+        zipped.writestr(
+            f"{STEP}/runtime_stdout.log", f"sidbsim {result.engine}: {result.parameters}\n{found}\n"
+        )
+        zipped.writestr(
+            f"{STEP}/runtime_stderr.log", "".join(f"Warning: {printable(line)}\n" for line in problems)
+        )
     return packed.getvalue()
+
+
+def surprises(result: Result) -> list[str]:
+    """How the GUI's first view of this result would mislead. It orders states by net charge first."""
+    if not len(result.energies):
+        return [NO_STATE]
+    electrons = -result.charges.sum(axis=1)
+    if lowest_states(result)[electrons.argmin()]:
+        return []
+    return ["SiQAD will open this on an excited state, as it shows the fewest electrons first. Use --ground."]
 
 
 def result_bytes(data: bytes, name: str) -> bytes:

@@ -8,77 +8,92 @@ import numpy as np
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.lattice import Lattice, Site
+from sidbsim.formats import json_input
+from sidbsim.lattice import AM_PER_NM, Lattice, Site
 from sidbsim.layout import Defect, Layout
 from sidbsim.parameters import Parameters
-from sidbsim.physics import Charges
-from sidbsim.result import Result
+from sidbsim.physics import TOLERANCE_EV, Charges
+from sidbsim.result import Result, may_name_ground
 from sidbsim.version import VERSION
 
 SCHEMA = 1
 Record = dict[str, Any]
 
 _ENCODER = json.JSONEncoder(check_circular=False)
+_BOOLEANS = ("false", "true")
 _BYTE_OF_SYMBOL = bytes.maketrans(b"-0+", b"\xff\x00\x01")
 
 
-def to_text(result: Result, more: Record) -> str:
-    """All but the configurations, and then `more`."""
-    layout = result.layout
-    potentials = [None] * len(layout) if layout.local_potentials is None else layout.local_potentials.tolist()
-    dots = ", ".join(map(_dot_text, layout.dots, *layout.positions_nm.T.tolist(), potentials))
-    # No string can match, since its quotes would be escaped.
-    return _ENCODER.encode(_without_dots(result) | more).replace('"dots": []', f'"dots": [{dots}]', 1)
+def to_text(result: Result, more: Record, states: str | None = None) -> str:
+    """All but the configurations, then those as `configurations` gives them, and then `more`.
 
-
-@functools.lru_cache(maxsize=1 << 14)
-def _dot_text(site: Site, x_nm: float, y_nm: float, potential_v: float | None) -> str:
-    """The layouts of a library share few sites, and encoding them took a tenth of its time."""
-    potential = "" if potential_v is None else f', "external_potential_v": {potential_v}'
-    return f'{{"n": {site[0]}, "m": {site[1]}, "l": {site[2]}, "x_nm": {x_nm}, "y_nm": {y_nm}{potential}}}'
-
-
-def _without_dots(result: Result) -> Record:
-    layout = result.layout
-    return {
-        "schema": SCHEMA,
-        "file": layout.file,
-        "engine": result.engine,
-        "exact": result.exact,
-        "complete": result.complete,
-        "truncated": result.truncated,
-        "scope": result.scope,
-        "parameters": dict(vars(result.parameters)),
-        "lattice": {name: getattr(layout.lattice, name) for name in Lattice.__dataclass_fields__},
-        "dots": [],
-        "defects": [dict(vars(defect)) for defect in layout.defects],
+    It is put together from pieces, because the layouts of a library share most of them.
+    """
+    layout, text = result.layout, _ENCODER.encode
+    dots = list(map(_dot_texts(layout.lattice).__getitem__, layout.dots))
+    if layout.local_potentials is not None:
+        volts = layout.local_potentials.tolist()
+        dots = [f'{dot[:-1]}, "external_potential_v": {v}}}' for dot, v in zip(dots, volts, strict=True)]
+    kind = result.engine, result.exact, result.complete, result.truncated, result.scope
+    rest = {
+        "defects": [vars(defect) for defect in layout.defects],
         "count": result.count,
-        "warnings": list(result.warnings),
+        "lower_bound_ev": result.lower_bound_ev,
+        **({} if result.within_ev is None else {"within_ev": result.within_ev}),
+        "warnings": result.warnings,
         "statistics": result.statistics,
         "timing_s": {stage: round(seconds, 6) for stage, seconds in result.timing_s.items()},
         "version": VERSION,
     }
+    head = _head_text(kind, result.parameters, layout.lattice, layout.lattice.name)
+    tail = text(rest | more)[1:-1] + (f', "configurations": [{states}]' if states is not None else "")
+    return f'{{"schema": {SCHEMA}, "file": {text(layout.file)}, {head}, "dots": [{", ".join(dots)}], {tail}}}'
 
 
-def configurations(result: Result, temperature_k: float | None, potentials_of: int | None) -> Record:
-    record: Record = {}
-    columns = result.configurations, result.energies.tolist(), result.ground.tolist()
-    record["configurations"] = states = [
-        {"charges": charges, "energy_ev": energy, "ground": ground}
-        for charges, energy, ground in zip(*columns, strict=True)
+@functools.lru_cache(maxsize=64)
+def _head_text(kind: tuple[object, ...], parameters: Parameters, lattice: Lattice, name: str) -> str:
+    head = dict(zip(("engine", "exact", "complete", "truncated", "scope"), kind, strict=True))
+    vectors = {"a1": lattice.a1, "a2": lattice.a2, "basis": lattice.basis, "name": name}
+    return _ENCODER.encode(head | {"parameters": vars(parameters), "lattice": vectors})[1:-1]
+
+
+class _DotTexts(dict[Site, str]):
+    def __init__(self, lattice: Lattice) -> None:
+        self._lattice = lattice
+
+    def __missing__(self, site: Site) -> str:
+        if len(self) > 1 << 15:
+            self.clear()
+        (n, m, l), (x_nm, y_nm) = (
+            site,
+            (value / AM_PER_NM for value in self._lattice.positions_am([site])[0].tolist()),
+        )
+        text = self[site] = f'{{"n": {n}, "m": {m}, "l": {l}, "x_nm": {x_nm}, "y_nm": {y_nm}}}'
+        return text
+
+
+_dot_texts = functools.lru_cache(maxsize=4)(_DotTexts)
+
+
+def configurations(result: Result, temperature_k: float | None, potentials_of: int | None) -> str:
+    energies = result.energies.tolist()
+    ground_ev = energies[0] + TOLERANCE_EV if energies and may_name_ground(result) else -np.inf
+    states = [
+        f'"charges": "{charges}", "energy_ev": {energy}, "ground": {_BOOLEANS[energy <= ground_ev]}'
+        for charges, energy in zip(result.configurations, energies, strict=True)
     ]
     if temperature_k is not None:
-        record["temperature_k"] = temperature_k
-        for state, probability in zip(states, result.probabilities(temperature_k).tolist(), strict=True):
-            state["probability"] = probability
+        chances = result.probabilities(temperature_k).tolist()
+        states = [f'{state}, "probability": {chance}' for state, chance in zip(states, chances, strict=True)]
     if potentials_of is not None and potentials_of < len(states):
         margins = result.margins(potentials_of)
-        states[potentials_of].update(
-            local_potentials_v=result.local_potentials(potentials_of).tolist(),
-            margins_ev=margins.tolist(),
-            most_fragile_dot=int(margins.argmin()) if len(margins) else None,
-        )
-    return record
+        insight = {
+            "local_potentials_v": result.local_potentials(potentials_of).tolist(),
+            "margins_ev": margins.tolist(),
+            "most_fragile_dot": int(margins.argmin()) if len(margins) else None,
+        }
+        states[potentials_of] += ", " + _ENCODER.encode(insight)[1:-1]
+    return f"{{{'}, {'.join(states)}}}" if states else ""
 
 
 def encode(record: Record) -> bytes:
@@ -98,14 +113,20 @@ def from_record(record: Any, name: str) -> Result:
     try:
         if "error" in record:
             raise InputError(f"holds no result, only an error: {record['error']}")
+        if isinstance(record["schema"], str):
+            record = json_input.with_numbers(record)
         if record["schema"] != SCHEMA:
             raise InputError(
                 f"has schema {record['schema']!r}, but this sidbsim reads {SCHEMA}. Upgrade sidbsim."
             )
+        if "pins" in record:
+            raise InputError(
+                "is a report on a gate, and holds no list of states. Read it as JSON, or use CSV."
+            )
         return _result(record)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(
             f"{name}: not a result of `sidbsim run` ({cause}). Simulate the design again."
@@ -143,6 +164,11 @@ def _result(record: Record) -> Result:
         truncated=bool(record.get("truncated")),
         scope=str(record.get("scope", "all")),
         count=None if record["count"] is None else checks.whole("count", record["count"], 0),
+        **{
+            key: checks.finite(key, record[key])  # type: ignore[arg-type]
+            for key in ("lower_bound_ev", "within_ev")
+            if record.get(key) is not None
+        },
         warnings=tuple(map(str, record.get("warnings", ()))),
         statistics=dict(record.get("statistics", {})),
         timing_s={stage: float(seconds) for stage, seconds in record.get("timing_s", {}).items()},

@@ -1,11 +1,9 @@
 """Reads per-dot potentials: SiQAD's `{"pots": [[v0, v1, ...], ...]}`, with one inner list a step."""
 
-import json
-import math
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.formats import files, json_input
 from sidbsim.layout import Layout
 
 
@@ -21,12 +19,14 @@ class Potentials(NamedTuple):
 
 
 def load_potentials(path: str, step: int = 0) -> Potentials:
-    text = files.decode(files.read_bytes(path), path)
+    text = files.decode(files.read_bytes(path), path, lenient=True)
     expected = 'Write {"pots": [[v0, v1, ...]]}, in volts.'
     try:
-        content = json.loads(text, parse_int=float)
+        content, *more = [*map(json_input.with_numbers, json_input.values(text))] or [None]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}). {expected}") from None
+    if more:
+        raise InputError(f"{path}: holds several JSON values. {expected}")
     steps = content.get("pots") if isinstance(content, dict) else content
     if not isinstance(steps, list):
         raise InputError(f'{path}: has no list named "pots". {expected}')
@@ -37,8 +37,8 @@ def load_potentials(path: str, step: int = 0) -> Potentials:
     if not isinstance(steps[step], list):
         raise InputError(f"{path}: step {step} is not a list. {expected}")
     for index, value in enumerate(steps[step]):
-        if not isinstance(value, float) or not math.isfinite(value):
+        if type(value) not in (int, float) or not abs(value) < 1e300:
             raise InputError(
                 f"{path}: potential {index} of step {step} is {value!r:.40}, not a finite number. {expected}"
             )
-    return Potentials(path, steps[step])
+    return Potentials(path, list(map(float, steps[step])))

@@ -1,17 +1,16 @@
 """SiQAD's result format, `<sim_out>`: as a file of its own, or as a section of a design."""
 
-import json
 import math
 
 import numpy as np
 from lxml import etree
 
-from sidbsim.formats import json_result, sim_params
+from sidbsim.formats import json_input, json_result, sim_params
 from sidbsim.formats.xml_input import Document, Element, text_of
 from sidbsim.formats.xml_output import add, serialise
 from sidbsim.lattice import SI_100, SI_111, Site
 from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.result import Result, lowest_states
 from sidbsim.version import VERSION
 
 _EXACT_ELSEWHERE = ("exhaustive", "exgs", "quickexact", "clustercomplete")
@@ -26,12 +25,13 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     add(info, "version", VERSION)
     add(info, "return_code", 0 if result.complete else 3)
     add(info, "time_elapsed_s", f"{result.timing_s.get('simulate', 0):.6f}")
+    settings = sim_params.element(result.parameters)  # the GUI warns of strangers anywhere else
     for flag in ("exact", "complete", "truncated"):
-        add(info, flag, str(getattr(result, flag)).lower())
+        add(settings, flag, str(getattr(result, flag)).lower())
     for caveat in result.caveats:
-        add(info, "note", caveat)
-    add(info, "sidbsim", json_result.to_text(result, extra))
-    root.append(sim_params.element(result.parameters))
+        add(settings, "note", caveat)
+    add(settings, "sidbsim", json_result.to_text(result, extra))
+    root.append(settings)
     places, states = add(root, "physloc", "\n"), add(root, "elec_dist", "\n")
     for site in result.layout.dots:
         x, y = result.layout.lattice.position_angstrom(site)
@@ -39,7 +39,7 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     if not result.layout.dots:  # the GUI aborts on a state without dots
         return root
     energies, strings = result.energies.tolist(), result.configurations
-    ground_count = int(result.ground.sum())
+    ground_count = int(lowest_states(result).sum())
     order = [*range(len(energies) - 1, ground_count - 1, -1), *range(ground_count)]
     for index in order if ground_last else sorted(order):
         shown = f"{energies[index if index >= ground_count else 0]:.9f}"
@@ -56,11 +56,11 @@ def result_file(result: Result, extra: dict[str, object]) -> bytes:
 
 def read(document: Document, section: Element) -> Result:
     states = section.findall("{*}elec_dist/{*}dist")
-    own = section.find("{*}eng_info/{*}sidbsim")
+    own = section.find("*/{*}sidbsim")  # release 0.1.0 put it in eng_info
     if own is None:
         return _read_foreign(document, section, states)
     try:
-        record = dict(json.loads(text_of(own)))
+        record = dict(*json_input.values(text_of(own)))
     except (ValueError, TypeError, RecursionError):
         raise document.error(own, "the stored result is damaged. Simulate the design again.") from None
     pairs = sorted((document.number(state, "energy_ev"), text_of(state)) for state in states)

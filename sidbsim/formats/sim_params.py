@@ -4,6 +4,7 @@ import dataclasses
 
 from lxml import etree
 
+from sidbsim.errors import InputError
 from sidbsim.formats.xml_input import Document, Element, text_of
 from sidbsim.parameters import Parameters
 
@@ -33,8 +34,11 @@ def read(document: Document, parent: Element) -> Parameters:
     for field, names in NAMES.items():
         if (element := find(parent, *names)) is not None:
             value = document.integer(element) if field == "base" else document.number(element)
-            with document.at(element):
+            try:
                 parameters = dataclasses.replace(parameters, **{field: value})  # type: ignore[arg-type]
+            except InputError as error:
+                comma = " SiQAD turns a number with a decimal comma into 0: use a point." * (value == 0)
+                raise document.error(element, f"{error}{comma}") from None
     # QuickExact's switch for "base 3 where it is needed", which gives what base 3 gives.
     if text_of(find(parent, "autodetection")).lower() in ("1", "1.0", "true"):
         parameters = dataclasses.replace(parameters, base=3)

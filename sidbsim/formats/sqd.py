@@ -6,8 +6,6 @@ import os
 import re
 from collections.abc import Iterator
 
-from lxml import etree
-
 from sidbsim.errors import InputError
 from sidbsim.formats import files, sim_params
 from sidbsim.formats.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
@@ -23,7 +21,21 @@ _UNMODELLED = {
     "afmpath": "AFM paths",
 }
 _PHYSICAL_THINGS = ["{*}" + name for name in ("dbdot", *_UNMODELLED)]
-_known_lattices: dict[bytes, Lattice] = {}  # the files of a library all spell theirs alike
+_PLAIN_DOT = re.compile(
+    (
+        r"<dbdot>~(?:<layer_id>[0-9]+</layer_id>~)?"
+        r'<latcoord (n="-?[0-9]{1,7}" m="-?[0-9]{1,7}" l="[0-9]")/>~'
+        r'(?:<type>(?:(input|output|logic)|normal)</type>~)?(?:<physloc x="[-+.e0-9]+" y="[-+.e0-9]+"/>~)?'
+        r"(?:<color>#[0-9a-fA-F]+</color>~)?</dbdot>~"
+    )
+    .replace("~", r"[ \t\r\n]*+")
+    .encode()
+)
+# What differs from file to file of a library, and means nothing here.
+_VIEW = re.compile(
+    rb'<date>[-0-9: ]*</date>|<gui>~<zoom>N</zoom>~<displayed_region x1="N" y1="N" x2="N" y2="N"/>~'
+    rb'(?:<scroll x="N" y="N"/>~)?</gui>'.replace(b"N", b"[-+.e0-9]+").replace(b"~", rb"[ \t\r\n]*+")
+)
 
 
 def load(path: files.PathLike) -> Layout:
@@ -36,9 +48,51 @@ def load(path: files.PathLike) -> Layout:
 
 
 def parse(data: bytes, name: str) -> Layout:
-    layout = read_layout(Document(data, name))
-    layout._document = data
+    layout = _read_plain(data, name) or read_layout(Document(data, name))
+    layout.document = data
     return layout
+
+
+def _read_plain(data: bytes, name: str) -> Layout | None:
+    """Most files are one run of plainly written dots, in a frame that a whole library shares.
+
+    Only the frame goes through the XML parser, with one dot in the run's place. None means any doubt.
+    """
+    pieces = _PLAIN_DOT.split(data) if len(data) < files.MAX_FILE_BYTES // 16 else []
+    if not 3 < len(pieces) <= 3 * MAX_DOTS + 1 or any(pieces[3:-1:3]):
+        return None
+    frame = (
+        _read_frame(_VIEW.sub(b"", pieces[0], 2), pieces[-1])
+        if len(pieces[0]) + len(pieces[-1]) < 1 << 14
+        else None
+    )
+    if frame is None:
+        return None
+    sites, names = list(map(_plain_site, pieces[1::3])), pieces[2::3]
+    tags = {site: tag.decode() for site, tag in zip(sites, names, strict=True) if tag} if any(names) else None
+    try:
+        return Layout(
+            sites, frame.lattice, defects=frame.defects, tags=tags, parameters=frame.parameters, file=name
+        )
+    except InputError:  # the parser can tell the line
+        return None
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _plain_site(attributes: bytes) -> Site:
+    n, m, l = map(int, attributes.split(b'"')[1::2])
+    return n, m, l
+
+
+@functools.lru_cache(maxsize=16)
+def _read_frame(before: bytes, after: bytes) -> Layout | None:
+    if b"dbdot" in before + after or b"<!DOCTYPE" in before:
+        return None
+    try:
+        frame = read_layout(Document(before + b'<dbdot><latcoord n="0" m="0" l="0"/></dbdot>' + after, ""))
+    except InputError:
+        return None
+    return frame if len(frame) == 1 and not frame.warnings else None
 
 
 def read_layout(document: Document) -> Layout:
@@ -62,11 +116,7 @@ def read_layout(document: Document) -> Layout:
     latcoords, physlocs, types = (
         _children_by_dot(document, name) for name in ("latcoord", "physloc", "type")
     )
-    sites = [
-        _plain_site(latcoords.get(dot), lattice)
-        or _dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice)
-        for dot in dots
-    ]
+    sites = [_dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice) for dot in dots]
     tags = {
         site: tag
         for dot, site in zip(dots, sites, strict=True)
@@ -91,15 +141,7 @@ def read_layout(document: Document) -> Layout:
 
 def _lattice(document: Document) -> Lattice:
     element = next(document.root.iter("{*}lat_vec"), None)
-    if element is None:
-        return SI_100
-    spelling = etree.tostring(element)
-    if spelling not in _known_lattices:
-        lattice = _read_lattice(document, element)
-        if lattice not in (SI_100, SI_111) or len(_known_lattices) > 20:
-            return lattice
-        _known_lattices[spelling] = lattice
-    return _known_lattices[spelling]
+    return SI_100 if element is None else _read_lattice(document, element)
 
 
 def _read_lattice(document: Document, element: Element) -> Lattice:
@@ -147,20 +189,6 @@ def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Elemen
             )
         yield from group.iterchildren("{*}dbdot")
         groups += [(inner, depth + 1) for inner in group.iterchildren("{*}aggregate", reversed=True)]
-
-
-def _plain_site(latcoord: Element | None, lattice: Lattice) -> Site | None:
-    """Nearly every dot is written this way, and reading them is much of a library's time."""
-    if latcoord is None:
-        return None
-    get = latcoord.get
-    n, m, l = _plain_integer(get("n")), _plain_integer(get("m")), _plain_integer(get("l"))
-    return None if n is None or m is None or l is None or not 0 <= l < len(lattice.basis) else (n, m, l)
-
-
-@functools.lru_cache(maxsize=4096)
-def _plain_integer(text: str | None) -> int | None:
-    return int(text) if text and re.fullmatch("-?[0-9]{1,7}", text) else None
 
 
 def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:

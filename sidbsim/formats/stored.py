@@ -1,15 +1,23 @@
-"""Reads results back: from a design's section, a result file, a job archive, JSON or JSON Lines."""
+"""Reads results back: from a design's section, a result file, a job archive, JSON, JSON Lines or CSV."""
 
 import dataclasses
-import json
 import os
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, json_result, sim_out, sqd
+from sidbsim.formats import files, json_input, json_result, sim_out, sqd
 from sidbsim.formats.xml_input import Document
 from sidbsim.layout import Layout
 from sidbsim.result import Result
+
+
+class Rows(NamedTuple):
+    """A CSV. It holds no positions, so it can be listed but not drawn."""
+
+    file: str
+    columns: list[str]
+    rows: list[dict[str, str]]
 
 
 def load_result(path: files.PathLike) -> Result:
@@ -21,24 +29,40 @@ def load_result(path: files.PathLike) -> Result:
         raise first
     if isinstance(first, Layout):
         raise InputError(f"{name}: holds no stored result. Add one with `sidbsim run --in-place`.")
+    if isinstance(first, Rows):
+        raise InputError(
+            f"{name}: a CSV holds no positions, and so no whole result. Read it with the csv module."
+        )
     if next(stored, None) is not None:
         raise InputError(f"{name}: holds several results, one a line. Read it with the json module.")
     return first
 
 
-def read(data: bytes, name: str) -> Iterator[Result | Layout | InputError]:
+def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError]:
     """At least one item: each result, the layout of a design that has none, or the error of a failed row."""
     if data.startswith(b"PK"):
         from sidbsim.formats import job
 
         data = job.result_bytes(data, name)
-    if files.first_character(data) == "{":
-        yield from _read_json(files.decode(data, name), name)
-        return
     if files.first_character(data) not in ("<", ""):
-        raise InputError(
-            f"{name}: neither XML nor JSON. Give a design, a result file, a job archive or JSON."
-        )
+        if json_input.looks_like_json(text := files.decode(data, name, lenient=True)):
+            yield from _read_json(text, name)
+            return
+        from sidbsim.formats import csv_input
+
+        if not (table := csv_input.read_table(data, name)):
+            raise InputError(
+                f"{name}: not a file that sidbsim or SiQAD writes. "
+                "Give a design, a result file, a job archive, JSON or CSV."
+            )
+        rows = dict(table.rows)
+        if broken := [number for number, row in rows.items() if row is None]:
+            raise InputError(
+                f"{name}, line {broken[0]}: has not {len(table.columns)} cells. "
+                "Remove the line, or resume the batch."
+            )
+        yield Rows(name, table.columns, [row for row in rows.values() if row])
+        return
     document = Document(data, name)
     if document.root.find("{*}design") is None and document.root.find("{*}elec_dist") is not None:
         yield sim_out.read(document, document.root)
@@ -49,15 +73,13 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | InputError]:
 
 
 def _read_json(text: str, name: str) -> Iterator[Result | InputError]:
-    decoder, position = json.JSONDecoder(), 0
-    while position < len(text):
-        if text[position].isspace():
-            position += 1
-            continue
-        try:
-            record, position = decoder.raw_decode(text, position)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{name}: not valid JSON ({error}). The file may be truncated.") from None
+    try:
+        records = list(json_input.values(text))
+    except ValueError as error:
+        raise InputError(f"{name}: not valid JSON ({error}). The file may be truncated.") from None
+    for record in (
+        records[0] if len(records) == 1 and isinstance(records[0], list) and records[0] else records
+    ):
         try:
             yield json_result.from_record(record, name)
         except InputError as error:

@@ -1,11 +1,12 @@
 """Chooses a format, and renders a result in it."""
 
 import os
-from typing import NamedTuple
+import warnings
+from dataclasses import dataclass
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.formats import files, json_result
+from sidbsim.formats import files, json_result, saving
 from sidbsim.result import Result
 
 SUFFIXES = {
@@ -19,14 +20,15 @@ SUFFIXES = {
 _OTHER_SUFFIXES = {".qad": "sqd", ".zip": "job", ".ndjson": "jsonl", ".txt": "table"}
 
 
-class Details(NamedTuple):
+@dataclass(frozen=True)
+class Details:
     """What an output holds beyond the result itself."""
 
-    temperature_k: float | None = None
-    potentials_of: int | None = None  # the index of a configuration
-    lowest_only: bool = False  # CSV: one row for the layout
-    header: bool = True  # CSV
-    fingerprint: str | None = None  # lets a batch be resumed
+    temperature: float | None = None  # in K, for Boltzmann probabilities
+    potentials: bool = False
+    state: int = 1  # the one that is drawn, and whose potentials are given
+    show: int | None = None  # states in the table
+    rows: str | None = None  # of CSV: "states" or "files"
 
 
 def format_of(path: files.PathLike) -> str:
@@ -40,17 +42,22 @@ def format_of(path: files.PathLike) -> str:
     return known[suffix]
 
 
-def render(result: Result, format: str, details: Details) -> bytes:
-    checks.one_of("format", format, tuple(SUFFIXES))
-    extra: dict[str, object] = {"fingerprint": details.fingerprint} if details.fingerprint else {}
+def render(
+    result: Result, format: str, details: Details, header: bool = True, fingerprint: str | None = None
+) -> bytes:
+    extra: dict[str, object] = {"fingerprint": fingerprint} if fingerprint else {}
     if format in ("json", "jsonl"):
-        states = json_result.configurations(result, details.temperature_k, details.potentials_of)
-        return json_result.to_text(result, states | extra).encode() + b"\n"
+        states = json_result.configurations(
+            result, details.temperature, details.state - 1 if details.potentials else None
+        )
+        if (kelvin := details.temperature) is not None:
+            extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
+        return json_result.to_text(result, extra, states).encode() + b"\n"
     if format == "csv":
         from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_rows, result_rows
 
-        rows = result_rows(result, details.temperature_k, details.lowest_only, extra)
-        return encode_rows(RESULT_COLUMNS, rows, details.header)
+        rows = result_rows(result, details.temperature, details.rows == "files", extra)
+        return encode_rows(RESULT_COLUMNS, rows, header)
     if format == "job":
         from sidbsim.formats import job
 
@@ -60,6 +67,15 @@ def render(result: Result, format: str, details: Details) -> bytes:
     return design.with_result(result, extra) if format == "sqd" else sim_out.result_file(result, extra)
 
 
+def surprises(result: Result, format: str) -> list[str]:
+    """What to warn of when this result is written in this format."""
+    if format != "job":
+        return []
+    from sidbsim.formats import job
+
+    return job.surprises(result)
+
+
 def save(result: Result, path: files.PathLike, format: str | None = None) -> None:
     """Write a result atomically.
 
@@ -67,4 +83,8 @@ def save(result: Result, path: files.PathLike, format: str | None = None) -> Non
         format: "json", "jsonl", "csv", "sqd" (the design with a result section), "sim-out" (SiQAD's result
             file) or "job" (SiQAD's job archive). By default the path's suffix decides.
     """
-    files.write_atomically(path, render(result, format or format_of(path), Details()))
+    checks.one_of("format", format or "json", tuple(SUFFIXES))
+    format = format or format_of(path)
+    saving.write_atomically(path, render(result, format, Details()))
+    for message in surprises(result, format):
+        warnings.warn(message, stacklevel=2)

@@ -19,7 +19,8 @@ MAX_DEPTH = 2000
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
+# With this, an entity that only an outside DTD could declare is an error, and not dropped in silence.
+_STANDALONE = '<?xml version="1.0" standalone="yes"?>'
 
 
 class Document:
@@ -35,7 +36,11 @@ class Document:
         start = len(text) - len(text.lstrip("\ufeff \t\r\n"))
         declaration = _DECLARATION.match(text, start)
         start = declaration.end() if declaration else start
-        self.root = self._parse("\n" * text.count("\n", 0, start) + text[start:])
+        text = "\n" * text.count("\n", 0, start) + text[start:]
+        if "<!DOCTYPE" in text:
+            text = _STANDALONE + text
+            self._refuse_entities(text)
+        self.root = self._parse(text)
 
     def error(self, element: Element, message: str) -> InputError:
         return InputError(f"{self.name}, line {element.sourceline}: {message}")
@@ -94,10 +99,30 @@ class Document:
             raise InputError(f"{self.name}: not a SiQAD file, as it is not XML. Give a .sqd design.")
         if len(text) > MAX_TAGS and (text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS):
             raise InputError(f"{self.name}: more than the limit of {MAX_TAGS:,} XML tags. Split the design.")
-        if "<!ENTITY" in text and "<!ENTITY" in _COMMENT.sub("", text):
+
+    def _refuse_entities(self, text: str) -> None:
+        """Expat reads the DOCTYPE first, as it can be stopped before any entity is expanded."""
+        from xml.parsers import expat
+
+        def declared(*_: object) -> None:
             raise InputError(
-                f"{self.name}: declares XML entities, which are never resolved. Remove the <!DOCTYPE>."
+                f"{self.name}, line {parser.CurrentLineNumber}: declares XML entities, "
+                "which are never resolved. Remove the <!DOCTYPE>."
             )
+
+        def begun(*_: object) -> None:
+            raise StopIteration
+
+        parser = expat.ParserCreate("utf-8")
+        parser.EntityDeclHandler, parser.StartElementHandler = declared, begun
+        try:
+            parser.Parse(text.encode(errors="replace"), True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"{self.name}, line {error.lineno}: not well-formed XML ({error}). Correct it."
+            ) from None
+        except StopIteration:
+            pass
 
     def _parse(self, text: str) -> Element:
         try:
@@ -122,7 +147,7 @@ def _parse(text: str, keep_blanks: bool) -> Element:
 
 @functools.cache
 def _parser(keep_blanks: bool) -> etree.XMLParser:
-    """Threads may share it: lxml locks a parser that is in use."""
+    """Threads may share it: lxml locks a parser that is in use. collect_ids=False would load DTDs."""
     return etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -130,7 +155,6 @@ def _parser(keep_blanks: bool) -> etree.XMLParser:
         load_dtd=False,
         huge_tree=True,
         strip_cdata=False,
-        collect_ids=False,
         remove_blank_text=not keep_blanks,
     )
 
@@ -143,8 +167,10 @@ def _lift_swallowed_layers(root: Element) -> None:
 
 def _explain(failure: etree.XMLSyntaxError, text: str) -> str:
     cause = re.sub(r",? line \d+, column \d+$", "", failure.msg.strip()).partition("\n")[0]
-    if "depth" in cause:
+    if cause.startswith("Excessive depth"):
         return f"elements are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup the design."
+    if cause.startswith("Entity"):
+        return f"it uses XML entities, which are never resolved ({cause}). Write the value itself."
     if "Premature end" in cause or ("<siqad" in text[:4096] and "</siqad" not in text[-4096:]):
         return f"the XML is truncated ({cause}). Save or copy the file again."
     return f"not well-formed XML ({cause}). Correct it, or save the design again in SiQAD."

@@ -1,22 +1,27 @@
 """Does a gate compute its function, and up to what temperature?"""
 
 import dataclasses
+import math
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
-from sidbsim import checks, physics
-from sidbsim.engines import EXACT_ENGINES
-from sidbsim.gates.patterns import ENCODINGS, UNREADABLE, Pattern, all_patterns
-from sidbsim.gates.pins import NamedPins, Pins, doubts, find_pins
-from sidbsim.gates.temperature import critical_temperature_k, gap_ev
-from sidbsim.gates.truth_tables import expected_table, name_of
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.patterns import UNREADABLE, Pattern
+from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
+from sidbsim.gates.truth_tables import name_of
+from sidbsim.gates.wires import Bit
 from sidbsim.result import Result
-from sidbsim.running.forecast import Progress
-from sidbsim.simulation import simulate
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
+
+GATE_DOTS = 64  # a larger layout is a circuit, whose states are not all listed
+FIRST_WINDOW_EV = 0.004
+WINDOWS_S = 20.0  # for all of a circuit's windows, unless there is a time limit
 
 FAILURES = {
     "positive_charge": "a positive charge is possible, which base 2 cannot show",
@@ -25,6 +30,16 @@ FAILURES = {
     "wrong_output": "the ground state shows a wrong output",
     "kink": "a wire has a kink",
 }
+POSITIVE_NOTE = "0 K, as a positive charge is possible"
+
+
+class Loss(NamedTuple):
+    """The first pair along a wire that does not hold the wire's bit."""
+
+    wire: str
+    pair: Bit
+    holds: str
+    wanted: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,153 +50,232 @@ class PatternReport:
     outputs: str
     expected: str | None
     failure: str | None
-    critical_temperature_k: float | None
-    gap_ev: float | None
     result: Result
+    critical_temperature_k: float | None = None
+    gap_ev: float | None = None
+    critical_temperature_bounds_k: tuple[float, float] | None = None
+    gap_at_least_ev: float | None = None  # where the search ended before it met a bad state
+    note: str | None = None
+    lost_at: tuple[Loss, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class GateReport:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GateReport(Gate):
     """What a gate really does.
 
     Attributes:
         operational: whether every pattern works; None if a time limit left that open.
         outputs: the truth table that it computes: a string for each output, a character for each pattern.
         function: that table's name, if it has one.
-        expected: the table that was asked for. Without one, a gate works if it computes any function.
-        reason: why the first failing pattern fails.
-        critical_temperature_k: the least over the patterns, at most 400; None if it was not computed.
-        gap_ev: the least energy from a ground state to a bad state; None if there is none.
+        expected: the table that was asked for. Without one, a gate works if no output is constant.
+        reason: why it is not operational.
+        critical_temperature_k: the least over the patterns, at most 400; None if it is not known exactly.
+        critical_temperature_bounds_k: it lies between these two; None if it was not asked for.
+        gap_ev: the least energy from a ground state to a bad state; None if there is none or it is unknown.
+        hints: what to try next, if it fails.
+        added_perturbers: sites at which `layout` has a dot that the design lacks.
     """
 
-    layout: Layout
-    parameters: Parameters
-    encoding: str
-    reject_kinks: bool
-    pins: Pins
     operational: bool | None
     complete: bool
     outputs: tuple[str, ...]
     function: str | None
-    expected: tuple[str, ...] | None
     reason: str | None
     critical_temperature_k: float | None
+    critical_temperature_bounds_k: tuple[float, float] | None
     gap_ev: float | None
     patterns: tuple[PatternReport, ...]
-    warnings: tuple[str, ...]
+    hints: tuple[str, ...] = ()
 
 
-def gate_parameters(layout: Layout, parameters: Parameters | None) -> Parameters:
-    """Base 2 by default, as in the published figures."""
-    return parameters or dataclasses.replace(layout.parameters, base=2)
-
-
-def check_gate(
-    layout: Layout,
-    expect: str | Sequence[str] | None = None,
-    parameters: Parameters | None = None,
-    *,
-    encoding: str = "distance",
-    reject_kinks: bool = False,
-    input_pins: NamedPins | None = None,
-    output_pins: NamedPins | None = None,
-    temperature: bool = True,
-    engine: str = "auto",
-    threads: int | None = None,
-    timeout: float | None = None,
-    force: bool = False,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> GateReport:
-    """Apply every input pattern to a gate and simulate it exactly.
-
-    Args:
-        expect: a name such as "and" or "half-adder", or a bit string for each output.
-        parameters: by default the layout's, in base 2.
-        encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
-        reject_kinks: also demand that every pair of the input and output wires holds its bit.
-        input_pins: for each input, most significant first, its two sites or its one perturber. By default
-            the tagged dots, or else what the wire ends show.
-        output_pins: for each output, its two sites.
-        temperature: False finds only ground states, which reaches whole circuits.
-        timeout: seconds for all patterns together. The other arguments are as for `simulate`.
-    """
-    checks.one_of("encoding", encoding, ENCODINGS)
-    checks.one_of("engine", engine, ("auto", *EXACT_ENGINES))
-    deadline_s = None if timeout is None else time.perf_counter() + checks.positive("timeout", timeout)
-    parameters = gate_parameters(layout, parameters)
-    pins = find_pins(layout, input_pins, output_pins)
-    expected = None if expect is None else expected_table(expect, len(pins.inputs), len(pins.outputs))
-    options: dict[str, Any] = {"ground": not temperature, "force": force, "scheduler": scheduler}
-    reports: list[PatternReport] = []
-    if progress:
-        options["progress"] = lambda share: progress((len(reports) + (share or 0)) / 2 ** len(pins.inputs))
-    for pattern in all_patterns(layout, pins, encoding):
-        left_s = deadline_s and max(deadline_s - time.perf_counter(), 1e-9)
-        result = simulate(pattern.layout, parameters, engine, threads, timeout=left_s, **options)
-        wanted = "".join(bits[pattern.number] for bits in expected) if expected else None
-        reports.append(_judge(pattern, result, wanted, reject_kinks))
-    outputs = tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
-    failed = next((report for report in reports if report.failure), None)
+def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateReport:
+    """With `search.ground`, there is no critical temperature."""
+    deadline_s, patterns, reports = resources.deadline_s(search.timeout), gate.input_patterns(), []
+    by_windows = len(gate.layout) > GATE_DOTS and not search.ground
+    first = dataclasses.replace(search, ground=True) if by_windows else search
+    steps = len(patterns) * (1 + by_windows)
+    for pattern in patterns:
+        share = resources.for_step(deadline_s, pattern.number, steps)
+        report = _judge(gate, pattern, find_states(pattern.layout, gate.parameters, first, share))
+        reports.append(report if search.ground else _with_temperature(gate, pattern, report))
     complete = all(report.result.complete for report in reports)
-    temperatures = [
-        report.critical_temperature_k for report in reports if report.critical_temperature_k is not None
-    ]
-    measured = len(temperatures) == len(reports)
-    warnings = [*layout.warnings, *doubts(layout, pins)]
-    if any(report.result.truncated for report in reports):
-        warnings.append(
-            "There are too many valid states to keep, so the critical temperature was not computed."
-        )
-    return GateReport(
-        layout=layout,
-        parameters=parameters,
-        encoding=encoding,
-        reject_kinks=reject_kinks,
-        pins=pins,
-        operational=False if failed else complete or None,
-        complete=complete,
-        outputs=outputs,
-        function=name_of(outputs),
-        expected=expected,
-        reason=_reason(failed) if failed else None,
-        critical_temperature_k=min(temperatures) if measured else None,
-        gap_ev=min((r.gap_ev for r in reports if r.gap_ev is not None), default=None) if measured else None,
-        patterns=tuple(reports),
-        warnings=tuple(warnings),
+    if by_windows and complete and not any(report.failure for report in reports):
+        own_limit_s = math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
+        reports = _widen(gate, reports, search, resources.for_step(min(deadline_s, own_limit_s), 1, 2))
+        complete = time.perf_counter() < deadline_s
+    return _summed_up(gate, reports, complete)
+
+
+def least_margin_v(report: GateReport) -> float:
+    """Of any dot from a change of its charge, over the ground states of all patterns."""
+    results = [pattern.result for pattern in report.patterns]
+    return float(min(each.margins(index).min() for each in results for index in range(each.ground.sum())))
+
+
+def _passes_the_positive_level(result: Result) -> bool:
+    """With all dots negative. As published, this level has no tolerance, unlike that of a valid state."""
+    if not result.may_be_positive:
+        return False
+    lowest_v = physics.potentials_in(
+        result.layout, result.parameters, np.full(len(result.layout), -1, np.int8)
     )
+    return bool(lowest_v.min() < result.parameters.mu - physics.TRANSITION_GAP_EV)
 
 
-def _judge(pattern: Pattern, result: Result, expected: str | None, reject_kinks: bool) -> PatternReport:
-    ground = result.charges[result.ground & result.complete]
+def _judge(gate: Gate, pattern: Pattern, result: Result) -> PatternReport:
+    ground, expected = result.charges[result.ground & result.complete], gate.wanted(pattern)
     outputs = pattern.read_outputs(ground)
     wanted = expected or outputs
-    positive = physics.may_be_positive(physics.build_problem(pattern.layout, result.parameters)).any()
     wrong = pattern.wrong(ground, wanted)
     failure = None
-    if positive and result.parameters.base == 2:
+    if result.parameters.base == 2 and _passes_the_positive_level(result):
         failure = "positive_charge"
     elif result.complete and not len(ground):
         failure = "no_valid_state"
     elif wrong.any():
         disagree = any(pattern.read_outputs(state[None]) != outputs for state in ground)
         failure = "degenerate" if disagree and not (expected and wrong.all()) else "wrong_output"
-    elif reject_kinks and pattern.kinked(ground, wanted).any():
+    elif gate.reject_kinks and pattern.kinked(ground, wanted).any():
         failure = "kink"
-    temperature_k = gap = None
-    if result.count is not None and result.scope == "all" and not result.truncated:
-        bad = pattern.bad(result.charges, wanted, reject_kinks)
-        temperature_k = 0.0 if positive else critical_temperature_k(result.energies, bad)
-        gap = gap_ev(result.energies, bad)
     return PatternReport(
-        inputs=pattern.inputs,
-        outputs=outputs,
-        expected=expected,
-        failure=failure,
-        critical_temperature_k=temperature_k,
-        gap_ev=gap,
-        result=result,
+        inputs=pattern.inputs, outputs=outputs, expected=expected, failure=failure, result=result
     )
+
+
+def _with_temperature(gate: Gate, pattern: Pattern, report: PatternReport) -> PatternReport:
+    result = report.result
+    if not result.complete:
+        return report
+    bad = pattern.bad(result.charges, report.expected or report.outputs, gate.reject_kinks)
+    is_whole = result.count == len(bad)
+    positive = _passes_the_positive_level(result)
+    if positive:
+        low_k = high_k = 0.0
+    elif is_whole:
+        low_k = high_k = critical_temperature_k(result.energies, bad)
+    else:
+        low_k, high_k = temperature_bounds_k(result.energies, bad, lambda k: result.weight_left_out(k) or 0)
+    seen_ev = 0.0 if is_whole or not len(bad) else float(result.energies[-1] - result.energies[0])
+    seen_ev = seen_ev if result.truncated else result.within_ev or seen_ev
+    return dataclasses.replace(
+        report,
+        critical_temperature_k=low_k if low_k == high_k else None,
+        critical_temperature_bounds_k=(low_k, high_k),
+        gap_ev=gap_ev(result.energies, bad),
+        gap_at_least_ev=None if is_whole or bad.any() or not len(bad) else seen_ev,
+        note=POSITIVE_NOTE if positive and not report.failure else None,
+    )
+
+
+def _widen(
+    gate: Gate, reports: list[PatternReport], search: SearchOptions, resources: Resources
+) -> list[PatternReport]:
+    """Looks further above the ground states, until the gate's gap and temperature are settled."""
+    deadline_s, patterns, window_ev = resources.deadline_s(), gate.input_patterns(), FIRST_WINDOW_EV
+    while wanted := [number for number, report in enumerate(reports) if _may_matter(report, reports)]:
+        for number in wanted:
+            if resources.progress:
+                resources.progress(
+                    1 - (deadline_s - time.perf_counter()) / resources.seconds
+                    if deadline_s < math.inf
+                    else None
+                )
+            if _may_matter(reports[number], reports):
+                options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
+                left = Resources(resources.threads, resources.scheduler).for_step(deadline_s)
+                result = find_states(patterns[number].layout, gate.parameters, options, left)
+                if not result.complete:
+                    return reports
+                reports[number] = _with_temperature(
+                    gate, patterns[number], _judge(gate, patterns[number], result)
+                )
+        window_ev *= 1.5
+    return reports
+
+
+def _may_matter(report: PatternReport, reports: list[PatternReport]) -> bool:
+    """Whether states beyond its window could change the least temperature or gap of all."""
+    if report.result.truncated or not report.critical_temperature_bounds_k:
+        return False
+    high_k = min(bounds[1] for other in reports if (bounds := other.critical_temperature_bounds_k))
+    least_ev = min((other.gap_ev for other in reports if other.gap_ev is not None), default=math.inf)
+    unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
+    return report.critical_temperature_bounds_k[0] < high_k or unseen_ev < min(
+        least_ev, len(report.result.layout)
+    )
+
+
+def _summed_up(gate: Gate, reports: list[PatternReport], complete: bool) -> GateReport:
+    outputs = tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
+    failed = next((report for report in reports if report.failure), None)
+    reason = _reason(failed) if failed else None
+    known = UNREADABLE not in "".join(outputs)
+    constant = [number for number, bits in enumerate(outputs, 1) if len(set(bits)) == 1]
+    if known and constant and not (failed or gate.expected):
+        reason = f"output {constant[0]} never changes" if len(outputs) > 1 else "the output never changes"
+
+    all_bounds = [bounds for report in reports if (bounds := report.critical_temperature_bounds_k)]
+    bounds_k = (
+        (min(low for low, _ in all_bounds), min(high for _, high in all_bounds)) if all_bounds else None
+    )
+    if bounds_k and len(all_bounds) < len(reports):
+        bounds_k = 0.0, bounds_k[1]
+    gap = min((report.gap_ev for report in reports if report.gap_ev is not None), default=None)
+    unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
+    warnings = gate.warnings + (_idle_inputs(outputs) if known and len(constant) < len(outputs) else ())
+    if reason:
+        reports = [
+            dataclasses.replace(report, lost_at=_losses(gate, pattern, report))
+            if report.failure or not failed
+            else report
+            for pattern, report in zip(gate.input_patterns(), reports, strict=True)
+        ]
+    return GateReport(
+        **{field.name: getattr(gate, field.name) for field in dataclasses.fields(Gate)}
+        | {"warnings": warnings},  # type: ignore[arg-type]
+        operational=False if reason else all(report.result.complete for report in reports) or None,
+        complete=complete,
+        outputs=outputs,
+        function=name_of(outputs),
+        reason=reason,
+        critical_temperature_k=bounds_k[0] if bounds_k and bounds_k[0] == bounds_k[1] else None,
+        critical_temperature_bounds_k=bounds_k,
+        gap_ev=gap if gap is not None and gap <= unseen_ev and len(all_bounds) == len(reports) else None,
+        patterns=tuple(reports),
+    )
+
+
+def _idle_inputs(outputs: tuple[str, ...]) -> tuple[str, ...]:
+    count = len(outputs[0]).bit_length() - 1
+    return tuple(
+        f"Input {count - place} changes no output."
+        for place in reversed(range(count))
+        if all(bit == bits[number ^ 1 << place] for bits in outputs for number, bit in enumerate(bits))
+    )
+
+
+def _losses(gate: Gate, pattern: Pattern, report: PatternReport) -> tuple[Loss, ...]:
+    """A wire between two gates should hold what its first pair does."""
+    ground = report.result.charges[report.result.ground & report.result.complete]
+    if not len(ground):
+        return ()
+    wires = [(f"input {n + 1}", pin.wire, pattern.inputs[n]) for n, pin in enumerate(gate.pins.inputs)]
+    wires += [("an inner wire", wire, pattern.read(ground, wire[0])) for wire in gate.inner_wires]
+    for n, pin in enumerate(gate.pins.outputs):
+        wires.append(
+            (
+                f"output {n + 1}",
+                pin.wire,
+                report.expected[n] if report.expected else pattern.read(ground, pin.wire[0]),
+            )
+        )
+    losses: dict[Bit, Loss] = {}
+    for name, wire, wanted in wires:
+        for pair in wire:
+            if (holds := pattern.read(ground, pair)) != wanted or holds == UNREADABLE:
+                losses.setdefault(pair, Loss(name, pair, holds, wanted))
+                break
+    return tuple(losses.values())
 
 
 def _reason(report: PatternReport) -> str:

@@ -1,31 +1,26 @@
 """Where in parameter space a gate works."""
 
 import dataclasses
+import functools
 import itertools
 import math
-import time
-from collections import deque
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import checks
-from sidbsim.batch.pools import Pool, open_pool
 from sidbsim.engines import native
+from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
-from sidbsim.gates.check import check_gate, gate_parameters
-from sidbsim.gates.patterns import ENCODINGS, all_patterns
-from sidbsim.gates.pins import NamedPins, Pins, doubts, find_pins
-from sidbsim.gates.points import PointJudge
-from sidbsim.gates.truth_tables import expected_table
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters, value_range
+from sidbsim.gates.check import examine
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.truth_tables import Table
+from sidbsim.gates.variants import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, Judge, Variants
+from sidbsim.parameters import Parameters, likely_slips, value_range
 from sidbsim.physics import Flags, Floats
-from sidbsim.running.forecast import Progress
-from sidbsim.simulation import check_options
+from sidbsim.running.resources import Resources
 
 DEFAULT_AXES = {
     "eps_r": value_range(1, 10, 0.1),
@@ -37,8 +32,25 @@ METHODS = ("grid", "random", "flood")
 MAX_POINTS = 5_000_000
 
 
+@dataclass(frozen=True)
+class DomainOptions:
+    """`operational_domain` describes them."""
+
+    axes: Mapping[str, Sequence[float]] | None = None
+    method: str = "grid"
+    samples: int = 500
+    seed: int = SearchOptions.seed
+    temperature: bool = False
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, METHODS)
+        checks.whole("samples", self.samples, 1)
+        SearchOptions(timeout=self.timeout, seed=self.seed)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Domain:
+class Domain(Gate):
     """A map of where a gate works. The arrays have one dimension for each axis, in the order of `axes`.
 
     Attributes:
@@ -48,93 +60,55 @@ class Domain:
         complete: False if a time limit cut the method short.
     """
 
-    layout: Layout
-    parameters: Parameters
-    pins: Pins
-    expected: tuple[str, ...]
-    encoding: str
-    reject_kinks: bool
+    expected: Table
     method: str
     complete: bool
     axes: dict[str, Floats]
     operational: Flags
     simulated: Flags
     critical_temperature_k: Floats | None
-    warnings: tuple[str, ...]
 
 
-def operational_domain(
-    layout: Layout,
-    expect: str | Sequence[str] | None = None,
-    parameters: Parameters | None = None,
-    *,
-    axes: Mapping[str, Sequence[float]] | None = None,
-    method: str = "grid",
-    samples: int = 500,
-    seed: int = 0,
-    temperature: bool = False,
-    encoding: str = "distance",
-    reject_kinks: bool = False,
-    input_pins: NamedPins | None = None,
-    output_pins: NamedPins | None = None,
-    threads: int | None = None,
-    timeout: float | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Domain:
-    """Map where a gate computes its function.
-
-    Args:
-        expect: by default, the function that the gate computes at `parameters`.
-        parameters: the values that are not swept; by default the layout's, in base 2.
-        axes: values for two or three of "eps_r", "lambda_tf" and "mu". By default the first two, each from
-            1 to 10 in steps of 0.1.
-        method: "grid" simulates every point. "random" draws `samples` points. "flood" goes on from those
-            that work to all their neighbours, and so misses any island that no sample hits.
-        temperature: also compute the critical temperature at each point.
-        The other arguments are as for `check_gate` and `simulate`.
-    """
-    checks.one_of("encoding", encoding, ENCODINGS)
-    checks.one_of("method", method, METHODS)
-    check_options(threads=threads, timeout=timeout, seed=seed)
+def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Domain:
     native.warn_if_missing()
-    parameters = gate_parameters(layout, parameters)
-    values = _checked_axes(axes or {name: DEFAULT_AXES[name] for name in AXES[:2]}, parameters)
-    pins = find_pins(layout, input_pins, output_pins)
-    if expect is None:
-        report = check_gate(
-            layout,
-            None,
-            parameters,
-            encoding=encoding,
-            input_pins=input_pins,
-            output_pins=output_pins,
-            temperature=False,
-        )
-        if not report.operational:
+    deadline_s = resources.deadline_s(options.timeout)
+    axes = _checked_axes(options.axes or {name: DEFAULT_AXES[name] for name in AXES[:2]}, gate.parameters)
+    if gate.expected is None:
+        tolerant = dataclasses.replace(gate, reject_kinks=False)
+        report = examine(tolerant, SearchOptions(ground=True), Resources(resources.threads))
+        if report.operational is not True:
             raise InputError(
                 f"The gate computes no function at the given parameters ({report.reason}). Give --expect."
             )
-        expect = report.outputs
-    table = expected_table(expect, len(pins.inputs), len(pins.outputs))
-    patterns = [(p, "".join(bits[p.number] for bits in table)) for p in all_patterns(layout, pins, encoding)]
-    survey = _Survey(PointJudge(patterns, parameters, reject_kinks, temperature), values, timeout, progress)
-    with open_pool(threads, scheduler) as pool:
-        complete = survey.run(pool, method, checks.whole("samples", samples, 1), int(seed))
+        gate = dataclasses.replace(gate, expected=report.outputs)
+
+    middle = {name: float(np.median(values)) for name, values in axes.items()}
+    slips = likely_slips(dataclasses.replace(gate.parameters, **middle))  # type: ignore[arg-type]
+    gate = dataclasses.replace(gate, warnings=tuple(dict.fromkeys((*gate.warnings, *slips))))
+    shape = tuple(len(values) for values in axes.values())
+    size = math.prod(shape)
+    status, temperatures_k = np.full(size, UNDECIDED, np.int8), np.full(size, np.nan)
+    wave = np.arange(size)
+    if options.method != "grid":
+        wave = np.sort(
+            np.random.default_rng(int(options.seed)).choice(size, min(int(options.samples), size), False)
+        )
+    complete = True
+    while len(wave) and complete:
+        make = functools.partial(_points, gate.parameters, axes, None if len(wave) == size else wave)
+        verdicts = Judge(gate, make, options.temperature).verdicts(len(wave), resources.for_step(deadline_s))
+        status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
+        temperatures_k[wave[known]], complete = verdicts[known, TEMPERATURE_K], bool(known.all())
+        wave = _neighbours(wave[(status[wave] == WORKS) & (options.method == "flood")], shape)
+        wave = wave[status[wave] == UNDECIDED]
     return Domain(
-        layout=layout,
-        parameters=parameters,
-        pins=pins,
-        expected=table,
-        encoding=encoding,
-        reject_kinks=reject_kinks,
-        method=method,
+        **vars(gate),
+        method=options.method,
         complete=complete,
-        axes=values,
-        operational=survey.works.reshape(survey.shape),
-        simulated=survey.simulated.reshape(survey.shape),
-        critical_temperature_k=survey.temperatures_k.reshape(survey.shape) if temperature else None,
-        warnings=(*layout.warnings, *doubts(layout, pins)),
+        axes=axes,
+        operational=(status == WORKS).reshape(shape),
+        simulated=(status != UNDECIDED).reshape(shape),
+        critical_temperature_k=temperatures_k.reshape(shape) if options.temperature else None,
     )
 
 
@@ -152,67 +126,20 @@ def _checked_axes(axes: Mapping[str, Sequence[float]], parameters: Parameters) -
     return {name: np.unique(np.array(axes[name], np.float64)) for name in AXES if name in axes}
 
 
-class _Survey:
-    """The grid, flat, and what is known of each point so far."""
+def _points(
+    parameters: Parameters, axes: dict[str, Floats], wave: NDArray[np.intp] | None, numbers: range
+) -> Variants:
+    """Without a wave, the numbers are those of the whole grid."""
+    indices = np.arange(numbers.start, numbers.stop) if wave is None else wave[numbers.start : numbers.stop]
+    points = np.tile([getattr(parameters, name) for name in AXES], (len(indices), 1))
+    places = np.unravel_index(indices, [len(values) for values in axes.values()])
+    for (name, values), place in zip(axes.items(), places, strict=True):
+        points[:, AXES.index(name)] = values[place]
+    return Variants(materials=points)
 
-    def __init__(
-        self,
-        judge: PointJudge,
-        axes: dict[str, Floats],
-        timeout: float | None,
-        progress: Progress | None,
-    ) -> None:
-        self._judge, self._axes, self._progress = judge, axes, progress
-        self._deadline_s = time.perf_counter() + (timeout or math.inf)
-        self.shape = tuple(len(values) for values in axes.values())
-        size = math.prod(self.shape)
-        self.works, self.simulated = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
-        self.temperatures_k = np.full(size, np.nan)
 
-    def run(self, pool: Pool, method: str, samples: int, seed: int) -> bool:
-        """Returns False if time ran out."""
-        size = len(self.works)
-        if method == "grid":
-            return self._visit(pool, np.arange(size), known_extent=True)
-        wave = np.sort(np.random.default_rng(seed).choice(size, min(samples, size), replace=False))
-        while len(wave):
-            if not self._visit(pool, wave, known_extent=method == "random"):
-                return False
-            wave = self._new_neighbours(wave[self.works[wave] & (method == "flood")])
-        return True
-
-    def _new_neighbours(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
-        places = np.array(np.unravel_index(indices, self.shape))
-        offsets = np.array(list(itertools.product((-1, 0, 1), repeat=len(self.shape))))
-        around = (places[:, None, :] + offsets.T[:, :, None]).reshape(len(self.shape), -1)
-        neighbours = np.unique(np.ravel_multi_index(tuple(around), self.shape, mode="clip"))
-        return np.compress(~self.simulated[neighbours], neighbours)
-
-    def _points(self, indices: NDArray[np.intp]) -> Floats:
-        points = np.tile([getattr(self._judge.parameters, name) for name in AXES], (len(indices), 1))
-        for (name, values), places in zip(
-            self._axes.items(), np.unravel_index(indices, self.shape), strict=True
-        ):
-            points[:, AXES.index(name)] = values[places]
-        return points
-
-    def _visit(self, pool: Pool, indices: NDArray[np.intp], known_extent: bool) -> bool:
-        workers = pool.count_workers()
-        size = min(self._judge.points_a_call, math.ceil(len(indices) / workers))
-        starts = deque(range(0, len(indices), size))
-        running: dict[Future[tuple[Flags, Floats]], NDArray[np.intp]] = {}
-        visited = 0
-        while starts or running:
-            if time.perf_counter() > self._deadline_s:
-                return False
-            while starts and len(running) < 3 * workers:
-                chunk = indices[starts.popleft() :][:size]
-                running[pool.submit(self._judge, self._points(chunk))] = chunk
-            for future in wait(running, 0.1, "FIRST_COMPLETED").done:
-                chunk = running.pop(future)
-                self.works[chunk], self.temperatures_k[chunk] = future.result()
-                self.simulated[chunk] = True
-                visited += len(chunk)
-            if self._progress:
-                self._progress(visited / len(indices) if known_extent else None)
-        return True
+def _neighbours(indices: NDArray[np.intp], shape: tuple[int, ...]) -> NDArray[np.intp]:
+    places = np.array(np.unravel_index(indices, shape))
+    offsets = np.array(list(itertools.product((-1, 0, 1), repeat=len(shape))))
+    around = (places[:, None, :] + offsets.T[:, :, None]).reshape(len(shape), -1)
+    return np.unique(np.ravel_multi_index(tuple(around), shape, mode="clip"))

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.pins import Bit, Pins
+from sidbsim.gates.pins import Pins
+from sidbsim.gates.wires import Bit
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags
@@ -25,13 +26,11 @@ class Pattern:
 
     def read_outputs(self, charges: Charges) -> str:
         """What these states agree on, for each output."""
-        return "".join(
-            next(
-                (value for value in "01" if len(charges) and self._holds(charges, pin.bit, value).all()),
-                UNREADABLE,
-            )
-            for pin in self._pins.outputs
-        )
+        return "".join(self.read(charges, pin.bit) for pin in self._pins.outputs)
+
+    def read(self, charges: Charges, bit: Bit) -> str:
+        held = (value for value in "01" if len(charges) and self._holds(charges, bit, value).all())
+        return next(held, UNREADABLE)
 
     def wrong(self, charges: Charges, outputs: str) -> Flags:
         """For each state, whether it fails to show these outputs."""
@@ -60,7 +59,3 @@ class Pattern:
         charged, empty = (bit.one, bit.zero) if value == "1" else (bit.zero, bit.one)
         holds: Flags = (charges[:, self._column[charged]] < 0) & (charges[:, self._column[empty]] == 0)
         return holds & (value != UNREADABLE)
-
-
-def all_patterns(gate: Layout, pins: Pins, encoding: str) -> list[Pattern]:
-    return [Pattern(gate, pins, number, encoding) for number in range(1 << len(pins.inputs))]

@@ -1,43 +1,55 @@
 """A gate's pins: how each input is set, and how each output is read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.gates.inference import infer_pins
-from sidbsim.gates.wires import (
-    LINK_NM,
-    Pair,
-    distance_nm,
-    farthest_pair,
-    find_pairs,
-    find_wires,
-    make_pair,
-    pair_order,
-)
-from sidbsim.lattice import Site
+from sidbsim.gates import wires
+from sidbsim.gates.geometry import Geometry
+from sidbsim.gates.inference import Pin, Reading, in_order, infer_pins
+from sidbsim.gates.wires import Bit, Spacing
+from sidbsim.lattice import SI_100, Site
 from sidbsim.layout import Layout
 
 MAX_INPUTS = 12
+IN_LINE_DEG = 50
+
 NamedPins = Sequence[Sequence[Sequence[int]]]
 
 
-class Bit(NamedTuple):
-    """A pair holds 1 when only `one` is negative, and 0 when only `zero` is."""
+@dataclass(frozen=True)
+class Naming:
+    """What the user says of the pins, by flags or in a file."""
 
-    zero: Site
-    one: Site
+    input_pins: NamedPins | None = None
+    output_pins: NamedPins | None = None
+    pair_distance: tuple[float, float] | None = None
+    link_distance: float | None = None
+    logic: tuple[Site, ...] = ()  # dots that belong to no wire
+    file: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.link_distance is not None:
+            checks.positive("link_distance", self.link_distance)
+        if (span := self.pair_distance) is not None and not (
+            isinstance(span, Sequence)
+            and len(span) == 2
+            and 0 <= checks.finite("pair_distance", span[0]) <= checks.positive("pair_distance", span[1])
+        ):
+            raise InputError(f"pair_distance is the least and the most, in nm, such as 0.75:1.5, not {span}.")
 
 
 class InputPin(NamedTuple):
     near: Site  # present for 1
     far: Site | None  # present for 0 in the distance encoding; a single perturber has none
-    wire: tuple[Bit, ...]  # the pairs that should repeat the bit
+    wire: tuple[Bit, ...]  # the pairs that should repeat the bit, downstream
 
 
 class OutputPin(NamedTuple):
     bit: Bit
-    wire: tuple[Bit, ...]
+    wire: tuple[Bit, ...]  # downstream, up to and with `bit`
 
 
 class Pins(NamedTuple):
@@ -45,100 +57,171 @@ class Pins(NamedTuple):
     outputs: tuple[OutputPin, ...]
     source: str  # "tags", "named" or "inferred"; the least certain, if mixed
 
+    def moved(self, to: Mapping[Site, Site]) -> "Pins":
+        """The same roles, for dots on other sites."""
 
-def find_pins(layout: Layout, input_pins: NamedPins | None, output_pins: NamedPins | None) -> Pins:
-    inputs = _named(layout, input_pins, "input", (1, 2)) if input_pins else _tagged(layout, "input")
-    outputs = _named(layout, output_pins, "output", (2,)) if output_pins else _tagged(layout, "output")
-    source = "named" if input_pins or output_pins else "tags"
-    if not inputs or not outputs:
-        inferred = infer_pins(layout, [site for pin in inputs for site in pin])
-        inputs, outputs, source = inputs or list(inferred[0]), outputs or list(inferred[1]), "inferred"
-    pin_sites = [site for pin in inputs + outputs for site in pin]
-    if repeated := [site for site in pin_sites if pin_sites.count(site) > 1]:
-        raise InputError(f"The dot at {repeated[0]} belongs to two pins. Give each pin its own dots.")
-    if len(inputs) > MAX_INPUTS:
-        raise InputError(f"The gate has {len(inputs)} inputs; the limit is {MAX_INPUTS}.")
-    input_pairs = [Pair(*pin) for pin in inputs if len(pin) == 2]
-    output_pairs = [Pair(*pin) for pin in outputs]
-    plain = [site for site in layout.dots if site not in pin_sites and layout.tags.get(site) != "logic"]
-    wires = find_wires(layout, [*input_pairs, *output_pairs, *find_pairs(layout, plain)])
+        def bits(wire: Sequence[Bit]) -> tuple[Bit, ...]:
+            return tuple(Bit(to[bit.zero], to[bit.one]) for bit in wire)
 
-    def wire_of(pair: Pair) -> list[Pair]:
-        return next(wire for wire in wires if pair in wire)
-
-    return Pins(
-        tuple(
-            _input_pin(layout, Pair(*pin), wire_of(Pair(*pin)), input_pairs, output_pairs)
-            if len(pin) == 2
-            else InputPin(pin[0], None, ())
-            for pin in inputs
-        ),
-        tuple(_output_pin(layout, pair, wire_of(pair), input_pairs) for pair in output_pairs),
-        source,
-    )
-
-
-def doubts(layout: Layout, pins: Pins) -> Iterator[str]:
-    """With no wire to go by, the definition of the near dot can contradict the eye."""
-    for near, far, wire in pins.inputs:
-        if far and not wire:
-            others = [site for site in layout.dots if site not in (near, far)]
-            gaps_nm = [min(distance_nm(layout, dot, other) for other in others) for dot in (near, far)]
-            if gaps_nm[1] < gaps_nm[0]:
-                yield (
-                    f"The input pair {near}, {far} joins no wire (within {LINK_NM:g} nm). So, as in fiction, "
-                    f"{near} means 1, although the other dot lies nearer the gate."
-                )
-
-
-def _named(layout: Layout, pins: NamedPins, kind: str, sizes: tuple[int, ...]) -> list[tuple[Site, ...]]:
-    named: list[tuple[Site, ...]] = []
-    for pin in pins:
-        sites = [layout.lattice.site(site) for site in pin]
-        if len(sites) not in sizes:
-            raise InputError(
-                f"An {kind} pin has {' or '.join(map(str, sizes))} dots, not {len(sites)}: {sites}."
-            )
-        for site in sites:
-            if site not in layout.dots:
-                nearest = min(layout.dots, key=lambda dot: distance_nm(layout, dot, site), default=None)
-                raise InputError(
-                    f"The {kind} pin names {site}, where there is no dot. The nearest is at {nearest}."
-                )
-        named.append(make_pair(*sites) if len(sites) == 2 else tuple(sites))
-    return named
-
-
-def _tagged(layout: Layout, kind: str) -> list[tuple[Site, ...]]:
-    sites = [site for site in layout.dots if layout.tags.get(site) == kind]
-    pairs = find_pairs(layout, sites)
-    if lone := [site for site in sites if not any(site in pair for pair in pairs)]:
-        raise InputError(
-            f"The dot at {lone[0]} is tagged {kind}, but has no partner 0.75 to 1.5 nm away. "
-            f"Name the pins with --{kind}-pin."
+        return self._replace(
+            inputs=tuple(InputPin(to[p.near], p.far and to[p.far], bits(p.wire)) for p in self.inputs),
+            outputs=tuple(OutputPin(bits([p.bit])[0], bits(p.wire)) for p in self.outputs),
         )
-    return list(pairs)
+
+    def reading(self) -> Reading:
+        inputs = tuple((pin.far, pin.near) if pin.far else (pin.near,) for pin in self.inputs)
+        return Reading(inputs, tuple(pin.bit for pin in self.outputs))
 
 
-def _bits(pairs: Sequence[Pair], start: Pair, end: Pair) -> tuple[Bit, ...]:
-    """In a wire that runs south or east, or nowhere, the lower dot means 1."""
-    forwards = pair_order(start) <= pair_order(end)
-    return tuple(Bit(pair.upper, pair.lower) if forwards else Bit(pair.lower, pair.upper) for pair in pairs)
+class PinFinder:
+    """Settles the pins and wires of one layout. Nothing here depends on the order of the dots."""
 
+    def __init__(self, layout: Layout, naming: Naming) -> None:
+        self._layout, self._naming, self._geometry = layout, naming, Geometry(layout)
+        self.warnings: list[str] = []
+        tagged = any(tag in ("input", "output") for tag in layout.tags.values())
+        link_nm = naming.link_distance or wires.LINK_NM
+        straight_nm = link_nm if tagged or naming.link_distance else wires.LONG_LINK_NM
+        self.spacing = Spacing(naming.pair_distance or wires.PAIR_NM, link_nm, straight_nm)
+        self.logic = {*naming.logic, *(site for site, tag in layout.tags.items() if tag == "logic")}
+        self._reading, self._source = self._read()
+        self._depths = self._geometry.depths({site for pin in self._reading.inputs for site in pin})
+        sites = {site for pin in self._reading.inputs + self._reading.outputs for site in pin}
+        plain = set(layout.dots) - sites - self.logic
+        self._pairs = wires.find_pairs(self._geometry, plain, self.spacing, self._depths)
+        self.pins = self._with_wires()
 
-def _input_pin(
-    layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair], outputs: list[Pair]
-) -> InputPin:
-    farthest = farthest_pair(layout, wire, pair)
-    near, far = pair.lower, pair.upper
-    if distance_nm(layout, pair.upper, farthest.upper) < distance_nm(layout, pair.lower, farthest.upper):
-        near, far = far, near
-    end = next((other for other in wire if other in outputs), farthest)
-    return InputPin(near, far, _bits([other for other in wire if other not in inputs + outputs], pair, end))
+    def inner_wires(self) -> list[list[Bit]]:
+        taken = {site for wire in self._all_wires for bit in wire for site in bit}
+        return wires.inner_wires(self._geometry, self._pairs, taken, self.spacing, self._depths)
 
+    def missing_perturbers(self) -> list[Site]:
+        """fiction's circuits end in a slanted pair, and leave its perturber to the next tile."""
+        missing = []
+        for (zero, one), wire in self.pins.outputs:
+            dn, dm, dl = (b - a for a, b in zip(zero, one, strict=True))
+            slanted = (abs(dn), abs(dm), dl) == (2, 1, 0) and self._layout.lattice == SI_100
+            if slanted and len(wire) > 1 and not self._geometry.ahead(zero, one, wires.LONG_LINK_NM, 65):
+                missing.append((one[0] + 2 * dn, one[1] + dm, one[2]))
+        return missing
 
-def _output_pin(layout: Layout, pair: Pair, wire: list[Pair], inputs: list[Pair]) -> OutputPin:
-    start = next((other for other in wire if other in inputs), farthest_pair(layout, wire, pair))
-    return OutputPin(
-        _bits([pair], start, pair)[0], _bits([other for other in wire if other not in inputs], start, pair)
-    )
+    def _read(self) -> tuple[Reading, str]:
+        naming = self._naming
+        reading = Reading(
+            self._named(naming.input_pins, "input", (1, 2)) if naming.input_pins else self._tagged("input"),
+            self._named(naming.output_pins, "output", (2,)) if naming.output_pins else self._tagged("output"),
+        )
+        source = "named" if naming.input_pins or naming.output_pins else "tags"
+        if not all(reading):
+            reading, source = infer_pins(self._geometry, reading, self.spacing.pair_nm), "inferred"
+        sites = [site for pin in reading.inputs + reading.outputs for site in pin]
+        if repeated := [site for site in sites if sites.count(site) > 1]:
+            raise InputError(f"The dot at {repeated[0]} belongs to two pins. Give each pin its own dots.")
+        if len(reading.inputs) > MAX_INPUTS:
+            raise InputError(f"The gate has {len(reading.inputs)} inputs; the limit is {MAX_INPUTS}.")
+        return reading, source
+
+    def _named(self, pins: NamedPins, kind: str, sizes: tuple[int, ...]) -> tuple[Pin, ...]:
+        layout, where = self._layout, f" in {self._naming.file}" if self._naming.file else ""
+        named = tuple(tuple(map(layout.lattice.site, pin)) for pin in pins)
+        for sites in named:
+            if len(sites) not in sizes:
+                raise InputError(
+                    f"An {kind} pin has {' or '.join(map(str, sizes))} dots, not {len(sites)}: {list(sites)}."
+                )
+            for site in set(sites) - set(layout.dots):
+                offsets = abs(layout.positions_am - layout.lattice.positions_am([site])) ** 2
+                nearest = layout.dots[offsets.sum(axis=1).argmin()] if len(layout) else None
+                raise InputError(
+                    f"The {kind} pin{where} names {site}, where there is no dot. The nearest is at {nearest}."
+                )
+        return named
+
+    def _tagged(self, kind: str) -> tuple[Pin, ...]:
+        geometry, dots = self._geometry, self._layout.dots
+        sites = [site for site in dots if self._layout.tags.get(site) == kind]
+        level = dict.fromkeys(sites, 0.0)
+        partners = wires.find_pairs(geometry, sites, self.spacing, level)
+        pins: list[Pin] = []
+        for pin in in_order({tuple(sorted({site, partners.get(site, site)})) for site in sites}):
+            if self._lies_in_a_wire(pin):
+                self.warnings.append(
+                    f"The {kind} tag at {' and '.join(map(str, pin))} lies in the middle of a wire, as where "
+                    "tiles were joined. It is no pin."
+                )
+            elif len(pin) == 2 or (
+                kind == "input" and not set(geometry.near(pin[0], wires.LINK_NM)) & set(sites)
+            ):
+                pins.append(pin)
+            else:
+                least_nm, most_nm = self.spacing.pair_nm
+                raise InputError(
+                    f"The dot at {pin[0]} is tagged {kind}, but has no one partner {least_nm:g} to "
+                    f"{most_nm:g} nm away. Name the pins with --{kind}-pin, or give --pair-distance."
+                )
+        return tuple(pins)
+
+    def _lies_in_a_wire(self, pin: Pin) -> bool:
+        geometry, (least_nm, most_nm) = self._geometry, self.spacing.pair_nm
+
+        def goes_on(back: Site, front: Site) -> bool:
+            return any(
+                geometry.distance_nm(entry, partner) >= least_nm
+                for entry in geometry.ahead(back, front, self.spacing.link_nm, IN_LINE_DEG)
+                for partner in geometry.ahead(front, entry, most_nm, IN_LINE_DEG)
+            )
+
+        ways = [pin] if len(pin) == 2 else [(pin[0], other) for other in geometry.near(pin[0], most_nm)]
+        return any(goes_on(first, second) and goes_on(second, first) for first, second in ways)
+
+    def _directed(self, pin: Pin, depths: Mapping[Site, float], is_output: bool) -> Bit:
+        """`one` is the deeper dot. An output's perturber, if it has one, has the last word."""
+        ways = Bit(*pin), Bit(*pin).reversed()
+        perturbed = [
+            way
+            for way in ways
+            for dot in self._geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG)[:is_output]
+            if depths[dot] > max(depths[site] for site in pin)
+        ]
+        if len(perturbed) == 1:
+            return perturbed[0]
+        if depths[pin[0]] != depths[pin[1]]:
+            return max(ways, key=lambda way: depths[way.one])
+        if not (self._naming.output_pins if is_output else self._naming.input_pins):
+            flag = "--output-pin" if is_output else "--input-pin"
+            raise InputError(
+                f"Nothing shows which of {pin[0]} and {pin[1]} means 1. Name that one second in {flag}."
+            )
+        self.warnings.append(f"Nothing shows which of {pin[0]} and {pin[1]} means 1, so it is the second.")
+        return ways[not is_output]
+
+    def _with_wires(self) -> Pins:
+        geometry, (inputs, outputs) = self._geometry, self._reading
+        upstream = geometry.depths({site for pin in outputs for site in pin})
+        bits = [self._directed(pin, self._depths, True) for pin in outputs]
+        entries: list[tuple[Site | None, Site]] = [
+            self._directed(pin, upstream, False).reversed() if len(pin) == 2 else (None, pin[0])
+            for pin in inputs
+        ]
+        starts = [*entries, *(bit.reversed() for bit in bits)]
+        if len(starts) == 2:  # a wire that runs through belongs to both of its pins
+            grown = [wires.grow_wires(geometry, [start], self._pairs, self.spacing)[0] for start in starts]
+        else:
+            grown = wires.grow_wires(geometry, starts, self._pairs, self.spacing)
+        self._all_wires = grown
+        for (far, near), wire in zip(entries, grown, strict=False):
+            if far and not wire and not geometry.ahead(far, near, self.spacing.link_nm, 90):
+                self.warnings.append(
+                    f"The input pair {far}, {near} joins no wire (within {self.spacing.link_nm:g} nm). "
+                    f"{near} means 1, as it lies nearer the gate."
+                )
+        return Pins(
+            tuple(
+                InputPin(near, far, tuple(wire)) for (far, near), wire in zip(entries, grown, strict=False)
+            ),
+            tuple(
+                OutputPin(bit, (*(each.reversed() for each in reversed(wire)), bit))
+                for bit, wire in zip(bits, grown[len(entries) :], strict=True)
+            ),
+            self._source,
+        )

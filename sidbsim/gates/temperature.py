@@ -1,9 +1,10 @@
 """The critical temperature: where the bad states first take more than 1 % of the Boltzmann weight."""
 
-import math
+from collections.abc import Callable
 
 import numpy as np
 
+from sidbsim.engines.native import core
 from sidbsim.physics import BOLTZMANN_EV_PER_K, TOLERANCE_EV, Flags, Floats
 
 BAD_SHARE = 0.01
@@ -11,25 +12,45 @@ CEILING_K = 400.0
 STEPS_PER_K = 100
 
 
+Weight = Callable[[float], float]  # of a temperature; it must not fall as that rises
+
+
 def critical_temperature_k(energies: Floats, bad: Flags) -> float:
     """The first multiple of 0.01 K past the share, at most 400 K. It is 0 if no ground state is good."""
-    if not len(energies):
-        return 0.0
-    above_ev = energies - energies.min()
+    if core:
+        return core.critical_temperature_k(energies, bad)
+    return temperature_bounds_k(energies, bad, lambda _: 0.0)[0]
+
+
+def temperature_bounds_k(energies: Floats, bad: Flags, left_out: Weight) -> tuple[float, float]:
+    """The same if all states that were left out are bad, and if all are good."""
+    above_ev = energies - (energies.min() if len(energies) else 0)
     above_ev[above_ev <= TOLERANCE_EV] = 0
     if bad[above_ev == 0].all():
-        return 0.0
-    above_k, last = above_ev / BOLTZMANN_EV_PER_K, int(CEILING_K * STEPS_PER_K)
-    step = 1
-    while bad.any() and step <= last:
-        # The share need not rise steadily. But both sums do, so this skips only steps that cannot pass.
-        good_weight = np.exp(-above_k[~bad] * STEPS_PER_K / step).sum()
-        ahead = np.minimum(step + (1 << np.arange(math.ceil(math.log2(last)) + 1)) - 1, last)
-        bad_weights = np.exp(-np.outer(STEPS_PER_K / ahead, above_k[bad])).sum(axis=1)
-        safe = ahead[bad_weights <= BAD_SHARE * (bad_weights + good_weight)]
-        if not len(safe):
-            return step / STEPS_PER_K
-        step = int(safe[-1]) + 1
+        return 0.0, 0.0
+
+    def weight(states: Flags, more: Weight) -> Weight:
+        above_k = above_ev[states] / BOLTZMANN_EV_PER_K
+        return lambda temperature_k: float(np.exp(above_k / -temperature_k).sum()) + more(temperature_k)
+
+    return (
+        _first_past(weight(~bad, lambda _: 0), weight(bad, left_out)),
+        _first_past(weight(~bad, left_out), weight(bad, lambda _: 0)),
+    )
+
+
+def _first_past(good: Weight, bad: Weight) -> float:
+    """The share need not rise steadily. But both weights do, so a stride skips no step that passes."""
+    step, stride, last = 1, 1024, int(CEILING_K * STEPS_PER_K)
+    while step <= last:
+        good_weight = good(step / STEPS_PER_K)
+        while (weight := bad(min(step + stride - 1, last) / STEPS_PER_K)) > BAD_SHARE * (
+            weight + good_weight
+        ):
+            if stride == 1:
+                return step / STEPS_PER_K
+            stride = max(1, stride // 4)
+        step, stride = step + stride, 2 * stride
     return CEILING_K
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sidbsim.errors import InputError
 
 Table = tuple[str, ...]
+Expectation = str | Sequence[str]
 
 _ALIASES = {
     **dict.fromkeys(("id", "buffer", "buf"), "wire"),
@@ -52,7 +53,7 @@ def describe_table(table: Table) -> str:
     return f"{name} ({','.join(table)})" if name else ",".join(table)
 
 
-def parse_table(expect: str | Sequence[str], input_count: int = 2) -> Table:
+def parse_table(expect: Expectation, input_count: int = 2) -> Table:
     text = (expect if isinstance(expect, str) else ",".join(expect)).strip().lower().replace("_", "-")
     tables = named_tables(input_count)
     table = tables.get(_ALIASES.get(text, text)) or tuple(bits.strip() for bits in text.split(","))
@@ -63,7 +64,7 @@ def parse_table(expect: str | Sequence[str], input_count: int = 2) -> Table:
     return table
 
 
-def expected_table(expect: str | Sequence[str], input_count: int, output_count: int) -> Table:
+def expected_table(expect: Expectation, input_count: int, output_count: int) -> Table:
     table = parse_table(expect, input_count)
     if len(table) != output_count or any(len(bits) != 1 << input_count for bits in table):
         raise InputError(

@@ -1,76 +1,115 @@
-"""Pairs of dots, and the wires that they form, as fiction defines them."""
+"""Pairs of dots, and the wires that they form."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
+from sidbsim.gates.geometry import Geometry, angle_deg
+from sidbsim.lattice import Site
 
-from sidbsim.lattice import ANGSTROM_PER_NM, Site
-from sidbsim.layout import Layout, dot_order
-
-PAIR_RANGE_NM = (0.75, 1.5)
-LINK_NM = 2.0
-
-
-class Pair(NamedTuple):
-    upper: Site  # the earlier in (m, l, n) order
-    lower: Site
+PAIR_NM = (0.75, 1.5)
+LINK_NM = 2.0  # fiction's
+LONG_LINK_NM = 3.0  # published three-input gates reach this
+STRAIGHT_DEG = 35
 
 
-def pair_order(pair: Pair) -> tuple[Site, Site]:
-    return dot_order(pair.upper), dot_order(pair.lower)
+class Bit(NamedTuple):
+    """A pair holds 1 when only `one` is negative, and 0 when only `zero` is. `one` lies downstream."""
+
+    zero: Site
+    one: Site
+
+    def reversed(self) -> "Bit":
+        return Bit(self.one, self.zero)
 
 
-def make_pair(first: Site, second: Site) -> Pair:
-    return Pair(*sorted((first, second), key=dot_order))
+class Spacing(NamedTuple):
+    pair_nm: tuple[float, float]
+    link_nm: float
+    straight_link_nm: float  # a pair that lies straight ahead links up to here
 
 
-def distance_nm(layout: Layout, first: Site, second: Site) -> float:
-    """Rounded, so that equal distances are equal wherever they lie."""
-    place = layout.lattice.position_angstrom
-    return round(math.dist(place(first), place(second)) / ANGSTROM_PER_NM, 8)
+Partners = dict[Site, Site]
 
 
-def find_pairs(layout: Layout, sites: Iterable[Site]) -> list[Pair]:
-    """The closest couples first, each dot in at most one."""
-    ordered = sorted(sites, key=dot_order)
-    places = np.array([layout.lattice.position_angstrom(site) for site in ordered]) / ANGSTROM_PER_NM
-    couples = []
-    for index, upper in enumerate(ordered):
-        near = np.hypot(*(places[index + 1 :] - places[index]).T) < LINK_NM
-        for lower in (ordered[index + 1 + offset] for offset in near.nonzero()[0]):
-            if PAIR_RANGE_NM[0] <= (distance := distance_nm(layout, upper, lower)) <= PAIR_RANGE_NM[1]:
-                couples.append((distance, Pair(upper, lower)))
-    used: set[Site] = set()
-    pairs = []
-    for _, pair in sorted(couples, key=lambda couple: couple[0]):
-        if used.isdisjoint(pair):
-            used.update(pair)
-            pairs.append(pair)
-    return sorted(pairs, key=pair_order)
+def find_pairs(
+    geometry: Geometry, sites: Iterable[Site], spacing: Spacing, depths: Mapping[Site, float]
+) -> Partners:
+    """The closest couples first, each dot in at most one. In an evenly spaced row, the shallowest first."""
+    free, (least_nm, most_nm) = set(sites), spacing.pair_nm
+    ranks: dict[tuple[float, float], list[tuple[Site, Site]]] = {}
+    for site in free:
+        for other in geometry.near(site, most_nm):
+            if (
+                site < other
+                and other in free
+                and (distance_nm := geometry.distance_nm(site, other)) >= least_nm
+            ):
+                ranks.setdefault((distance_nm, depths[site] + depths[other]), []).append((site, other))
+    partners: Partners = {}
+    for rank in sorted(ranks):
+        couples = [couple for couple in ranks[rank] if partners.keys().isdisjoint(couple)]
+        uses = Counter(site for couple in couples for site in couple)
+        for site, other in couples:
+            if uses[site] == uses[other] == 1:  # a true tie is no pair
+                partners[site], partners[other] = other, site
+    return partners
 
 
-def find_wires(layout: Layout, pairs: Iterable[Pair]) -> list[list[Pair]]:
-    unused = sorted(pairs, key=pair_order)
-    wires = []
-    while unused:
-        wire = [unused.pop(0)]
-        while following := _next_pair(layout, wire[-1], unused):
-            unused.remove(following)
-            wire.append(following)
-        wires.append(wire)
+def next_pairs(
+    geometry: Geometry, back: Site | None, front: Site, pairs: Partners, spacing: Spacing
+) -> list[Bit]:
+    """The nearest pairs that continue a wire beyond `front`: one, or several at a fork."""
+    found: list[Bit] = []
+    for entry in geometry.near(front, max(spacing.link_nm, spacing.straight_link_nm)):
+        link_nm = geometry.distance_nm(front, entry)
+        if found and link_nm > geometry.distance_nm(front, found[0].zero):
+            break
+        if entry not in pairs or entry == back or geometry.distance_nm(front, pairs[entry]) <= link_nm:
+            continue
+        if back and geometry.distance_nm(back, entry) <= link_nm:
+            continue
+        heading = geometry.step_nm(back, front) if back else geometry.step_nm(front, entry)
+        steps = geometry.step_nm(front, entry), geometry.step_nm(entry, pairs[entry])
+        straight = max(angle_deg(heading, step) for step in steps) <= STRAIGHT_DEG
+        if link_nm < spacing.link_nm or (straight and link_nm < spacing.straight_link_nm):
+            found.append(Bit(entry, pairs[entry]))
+    return found
+
+
+def grow_wires(
+    geometry: Geometry, starts: Sequence[tuple[Site | None, Site]], pairs: Partners, spacing: Spacing
+) -> list[list[Bit]]:
+    """A wire from each start, all at one pace. It ends at a fork, and before a pair that another wants."""
+    free, heads = dict(pairs), dict(enumerate(starts))
+    wires: list[list[Bit]] = [[] for _ in starts]
+    while heads:
+        choices = {number: next_pairs(geometry, *head, free, spacing) for number, head in heads.items()}
+        steps = {number: bits[0] for number, bits in choices.items() if len(bits) == 1}
+        wanted = Counter(site for bit in steps.values() for site in bit)
+        heads = {number: bit for number, bit in steps.items() if wanted[bit.zero] == 1}
+        for site in wanted:
+            del free[site]
+        for number, (_, front) in heads.items():
+            wires[number].append(Bit(pairs[front], front))
     return wires
 
 
-def _next_pair(layout: Layout, current: Pair, unused: Sequence[Pair]) -> Pair | None:
-    behind = [pair for pair in unused if distance_nm(layout, current.upper, pair.lower) < LINK_NM]
-    for pair in unused:
-        is_ahead = distance_nm(layout, current.lower, pair.upper) < LINK_NM
-        if is_ahead or (pair in behind and pair_order(pair) > pair_order(current)):
-            return pair
-    return behind[0] if behind else None
-
-
-def farthest_pair(layout: Layout, wire: Sequence[Pair], start: Pair) -> Pair:
-    return max(wire, key=lambda pair: distance_nm(layout, start.upper, pair.upper))
+def inner_wires(
+    geometry: Geometry,
+    pairs: Partners,
+    taken: Collection[Site],
+    spacing: Spacing,
+    depths: Mapping[Site, float],
+) -> list[list[Bit]]:
+    """The wires between a circuit's gates, each from its upstream end."""
+    free, wires = {site: other for site, other in pairs.items() if site not in taken}, []
+    for site in sorted(free, key=depths.__getitem__):
+        if site in free:
+            first = Bit(site, free.pop(site))
+            del free[first.one]
+            wire = [first, *grow_wires(geometry, [first], free, spacing)[0]]
+            for dot in (dot for bit in wire[1:] for dot in bit):
+                del free[dot]
+            wires += [wire] * (len(wire) > 1)
+    return wires

@@ -6,14 +6,15 @@ import warnings
 from typing import TYPE_CHECKING
 
 from sidbsim.errors import InputError, import_extra
-from sidbsim.formats import files
+from sidbsim.formats import saving
 from sidbsim.formats.xml_output import xml_safe
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as Figure
 
 FORMATS = ("svg", "png", "pdf")
 BLUE, RED, GREY, AMBER, GREEN = "#0b6fb8", "#c8341f", "#8a8f98", "#b87700", "#1c7c3c"
+PURPLE = "#7a3fa0"
 
 
 def require() -> None:
@@ -46,4 +47,4 @@ def save(figure: "Figure", path: str) -> None:
     ):
         warnings.simplefilter("ignore")  # of letters in a file's name that the font lacks
         figure.savefig(picture, format=format, metadata={"Date": None} if format == "svg" else None)
-    files.write_atomically(path, picture.getvalue())
+    saving.write_atomically(path, picture.getvalue())

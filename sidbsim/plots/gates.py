@@ -1,25 +1,89 @@
 """A gate's patterns side by side, and its operational domain."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidbsim.gates.candidates import Candidates
 from sidbsim.gates.check import GateReport
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.inference import Reading
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import AM_PER_NM, Site
+from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
+from sidbsim.physics import Floats
 from sidbsim.plots import surface
-from sidbsim.plots.figures import BLUE, GREEN, RED, new_figure
+from sidbsim.plots.figures import AMBER, BLUE, GREEN, PURPLE, RED, new_figure
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from sidbsim.gates.domain import Domain
 
 MOST_PANELS = 16
-PANEL_INCHES = 3.2
 _AXIS_LABELS = {"eps_r": "eps_r", "lambda_tf": "lambda_tf (nm)", "mu": "mu (eV)"}
 _FAILS, _NOT_SIMULATED = "#dcdfe3", "white"
+
+
+def _panel_inches(layout: Layout) -> float:
+    return max(3.2, min(9.0, 0.4 * len(layout) ** 0.5))
+
+
+def describe_source(gate: Gate) -> str:
+    source = {"tags": "from tags", "named": "as named", "inferred": "inferred"}[gate.pins.source]
+    return f"from {gate.naming.file}" if gate.naming.file and gate.pins.source == "named" else source
+
+
+def _ring(axes: "Axes", layout: Layout, sites: Sequence[Site], colour: str, label: str, marker: str) -> None:
+    if sites:
+        x, y = (layout.lattice.positions_am(sites) / AM_PER_NM).T
+        axes.scatter(
+            x, y, 130, "none", marker=marker, edgecolors=colour, linewidths=1.3, label=label, zorder=3
+        )
+
+
+def mark_pins(axes: "Axes", layout: Layout, reading: Reading) -> None:
+    for kind, pins, colour in (("in", reading.inputs, GREEN), ("out", reading.outputs, PURPLE)):
+        for number, pin in enumerate(pins, 1):
+            places = layout.lattice.positions_am(pin) / AM_PER_NM
+            axes.plot(
+                *places[[0, -1]].T,
+                "o-",
+                color=colour,
+                alpha=0.25,
+                linewidth=12,
+                markersize=12,
+                markeredgewidth=0,
+                solid_capstyle="round",
+                zorder=0.5,
+            )
+            label = f"{kind} {number}"
+            axes.annotate(
+                label, places.mean(axis=0), (9, -3), textcoords="offset points", color=colour, fontsize=8
+            )
+
+
+def draw_candidates(found: Candidates) -> "Figure":
+    layout, count = found.layout, max(1, len(found.tables))
+    columns, inches = min(3, count), _panel_inches(layout)
+    rows, (width, height) = math.ceil(count / columns), surface.panel_inches(layout, inches)
+    title = f"{layout.file}: the pins are unclear" + "; these readings are inferred candidates" * bool(
+        found.tables
+    )
+    figure = new_figure(max(7, columns * (width + 0.6)), rows * (height + 0.6) + 0.8, title)
+    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for axes in panels[:count]:
+        surface.draw_surface(axes, layout, None, layout, inches)
+    for number, (axes, (reading, table)) in enumerate(zip(panels, found.tables.items(), strict=False), 1):
+        mark_pins(axes, layout, reading)
+        axes.set_title(f"Reading {number}: {describe_table(table) if table else '?'}", fontsize=10)
+    for axes in panels[count:]:
+        axes.set_axis_off()
+    return figure
 
 
 def draw_patterns(report: GateReport) -> "Figure":
@@ -27,19 +91,24 @@ def draw_patterns(report: GateReport) -> "Figure":
     chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:MOST_PANELS]
     chosen.sort(key=lambda pattern: pattern.inputs)
     columns, rows = min(4, len(chosen)), math.ceil(len(chosen) / 4)
-    width, height = surface.panel_inches(report.layout, PANEL_INCHES)
+    inches = _panel_inches(report.layout)
+    width, height = surface.panel_inches(report.layout, inches)
     verdict = {True: "operational", False: f"not operational: {report.reason}", None: "incomplete"}[
         report.operational
     ]
     excerpt = f"; {len(chosen)} of {len(report.patterns)} patterns" * (len(chosen) < len(report.patterns))
     title = f"{report.layout.file} computes {describe_table(report.outputs)}, {verdict}"
-    title += f"\n{report.parameters}{excerpt}"
+    title += f"\n{report.parameters}; pins {describe_source(report)}{excerpt}"
     figure = new_figure(max(7, columns * (width + 0.3) + 0.5), rows * (height + 0.5) + 1.2, title)
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes, pattern in zip(panels, chosen, strict=True):
         result = pattern.result
         charges = result.charges[0] if len(result.energies) and result.complete else None
-        surface.draw_surface(axes, result.layout, charges, report.layout, PANEL_INCHES)
+        surface.draw_surface(axes, result.layout, charges, report.layout, inches)
+        mark_pins(axes, report.layout, report.pins.reading())
+        _ring(axes, report.layout, report.added_perturbers, AMBER, "added perturber (inferred)", "s")
+        lost = [site for loss in pattern.lost_at for site in loss.pair]
+        _ring(axes, report.layout, lost, RED, "signal lost", "o")
         note = (
             f" ({pattern.failure.replace('_', ' ')})"
             if pattern.failure
@@ -55,6 +124,13 @@ def draw_patterns(report: GateReport) -> "Figure":
         axes.label_outer()
     surface.add_legend(panels)
     return figure
+
+
+def _edges(values: Floats) -> Floats:
+    """Of the cells around these values, of which there may be only one."""
+    middles = (values[1:] + values[:-1]) / 2
+    margins = (middles[0] - values[0], values[-1] - middles[-1]) if len(middles) else (0.05, 0.05)
+    return np.array([values[0] - margins[0], *middles, values[-1] + margins[1]])
 
 
 def draw_domain(domain: "Domain") -> "Figure":
@@ -74,7 +150,7 @@ def draw_domain(domain: "Domain") -> "Figure":
     title = [
         f"{domain.layout.file} works as {describe_table(domain.expected)} "
         f"at {working:,} of {simulated:,} points",
-        describe_parameters(domain.parameters, domain.axes),
+        f"{describe_parameters(domain.parameters, domain.axes)}; pins {describe_source(domain)}",
         *[f"{size - simulated:,} points were not simulated"] * (simulated < size),
         *[f"{len(slices)} of {depth} slices"] * (len(slices) < depth),
     ]
@@ -82,6 +158,7 @@ def draw_domain(domain: "Domain") -> "Figure":
     figure = new_figure(max(6.5, columns * side + 1), rows * side + 1, "\n".join(title))
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     shape = len(x_values), len(y_values), depth
+    x_values, y_values = _edges(x_values), _edges(y_values)
     kinds = (domain.simulated.astype(int) + domain.operational).reshape(shape)
     temperatures_k = domain.critical_temperature_k
     for axes, index in zip(panels, slices, strict=False):

@@ -47,14 +47,18 @@ def draw_result(result: Result, state: int = 0) -> "Figure":
     ]
     longest = _longest_inches(layout)
     width, height = surface.panel_inches(layout, longest)
-    figure = new_figure(max(width + 2.8, 7), max(height, 2.5) + 1.1 + 0.2 * len(title), "\n".join(title))
-    axes, ladder = figure.subplots(1, 2, width_ratios=(max(width, 3.5), 1.2))
+    has_ladder = len(result.energies) > 1
+    figure = new_figure(
+        max(width + (2.8 if has_ladder else 1), 7),
+        max(height, 2.5) + 1.1 + 0.2 * len(title),
+        "\n".join(title),
+    )
+    ratios = [max(width, 3.5), 1.2][: 1 + has_ladder]
+    axes, *ladders = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
     surface.draw_surface(axes, layout, result.charges[state] if found else None, layout, longest)
     surface.add_legend([axes])
-    if found:
+    for ladder in ladders:
         _draw_ladder(ladder, result, state)
-    else:
-        ladder.set_axis_off()
     return figure
 
 

@@ -1,6 +1,6 @@
 """Draws a layout to scale. Shape and fill tell the charges apart, so colour is never needed."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from sidbsim.plots.figures import AMBER, BLUE, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import PathCollection
 
 MARGIN_NM = 1.2
 MOST_LATTICE_SITES = 12_000  # more would be a grey haze
@@ -40,10 +41,7 @@ def draw_surface(
     axes: "Axes", layout: Layout, charges: Charges | None, frame: Layout, longest_inches: float
 ) -> None:
     """`frame` sets the view, so that panels side by side share one."""
-    low, high = extent_nm(frame)
-    points_per_nm = 72 * longest_inches / (high - low).max()
-    diameter = float(np.clip(0.36 * points_per_nm, 3.5, 14))
-    _draw_lattice(axes, layout, low, high, diameter / 4)
+    diameter = draw_frame(axes, layout, *extent_nm(frame), longest_inches)
     x, y = layout.positions_nm.T
     if charges is None:
         axes.scatter(x, y, diameter**2, GREY, label="dot")
@@ -53,12 +51,27 @@ def draw_surface(
             axes.scatter(
                 x[own], y[own], area, fill, marker=marker, label=label, edgecolors=edge, linewidths=line
             )
+    draw_defects(axes, layout, diameter)
+
+
+def scatter(axes: "Axes", places_nm: Floats, area: float, colour: Any, **style: Any) -> "PathCollection":
+    return axes.scatter(places_nm[:, 0], places_nm[:, 1], area, colour, **style)
+
+
+def draw_defects(axes: "Axes", layout: Layout, diameter: float) -> None:
     for sign, (label, marker) in _DEFECT_MARKERS.items():
         if defects := [defect for defect in layout.defects if np.sign(defect.charge) == sign]:
             x, y = np.array([(defect.x_nm, defect.y_nm) for defect in defects]).T
             axes.scatter(x, y, diameter**2, AMBER, marker=marker, label=label)
+
+
+def draw_frame(axes: "Axes", layout: Layout, low: Floats, high: Floats, longest_inches: float) -> float:
+    """The lattice and the axes. Returns a dot's diameter in points."""
+    diameter = float(np.clip(0.36 * 72 * longest_inches / (high - low).max(), 3.5, 14))
+    _draw_lattice(axes, layout, low, high, diameter / 4)
     axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), xlabel="x (nm)", ylabel="y (nm)", aspect="equal")
     axes.tick_params(labelsize=8)
+    return diameter
 
 
 def _draw_lattice(axes: "Axes", layout: Layout, low: Floats, high: Floats, diameter: float) -> None:

@@ -1,15 +1,18 @@
 """Small pictures made of characters."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sidbsim.lattice import AM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags, Floats
 
 COLUMN_NM = 0.384  # one site of Si(100); a character is twice as high as wide, and so is its cell
 MOST_ROWS = 24
-MAP_ROWS = 19
+MAP_ROWS, AREA_ROWS = 19, 15
 _MEANINGS = {"●": "negative", "○": "neutral", "+": "positive", "o": "dot", "*": "several dots", "x": "defect"}
 _TO_ASCII = str.maketrans("●○█▒·", "-0#+.")
 
@@ -41,6 +44,46 @@ def draw_layout(
         if any(symbol in line for line in lines)
     )
     return _encodable(lines, f"{used}; {width_nm:.1f} x {height_nm:.1f} nm", unicode)
+
+
+def draw_symbols(
+    places_nm: Floats, symbols: Sequence[str], columns: int, most_rows: int = MOST_ROWS
+) -> list[str]:
+    """Of two in one cell, the later shows."""
+    width_nm, height_nm = np.ptp(places_nm, axis=0)
+    column_nm = max(COLUMN_NM, width_nm / max(columns - 1, 1), height_nm / 2 / (most_rows - 1))
+    cells = np.rint((places_nm - places_nm.min(axis=0)) / (column_nm, 2 * column_nm)).astype(int)
+    grid = np.full(cells.max(axis=0)[::-1] + 1, " ")
+    for (x, y), symbol in zip(cells.tolist(), symbols, strict=True):
+        grid[y, x] = symbol
+    return ["".join(row).rstrip() for row in grid.tolist()]
+
+
+def draw_canvas(
+    skeleton: Layout, sites: NDArray[np.int64], added: Sequence[Site], columns: int, unicode: bool
+) -> tuple[list[str], str]:
+    lattice = skeleton.lattice
+    places_am = np.vstack([lattice.places_am(sites), skeleton.positions_am, lattice.positions_am(added)])
+    lines = draw_symbols(
+        places_am / AM_PER_NM, "·" * len(sites) + "o" * len(skeleton) + "█" * len(added), columns
+    )
+    return _encodable(lines, "o skeleton, · canvas" + ", █ the first design's dots" * bool(added), unicode)
+
+
+def draw_areas(
+    layout: Layout, areas: Mapping[str, NDArray[np.int64]], columns: int, unicode: bool
+) -> tuple[list[str], str]:
+    """Where each defect breaks a gate. Smaller areas lie on top."""
+    names = sorted(areas, key=lambda name: -len(areas[name]))
+    shades = dict(zip(names, "·▒%=:~^x", strict=False))
+    places_am = np.vstack([*(layout.lattice.places_am(areas[name]) for name in names), layout.positions_am])
+    symbols = "".join(shade * len(areas[name]) for name, shade in shades.items()) + "o" * len(layout)
+    width_nm, height_nm = np.ptp(places_am, axis=0) / AM_PER_NM
+    legend = ", ".join(f"{shade} {name}" for name, shade in shades.items())
+    lines = draw_symbols(places_am / AM_PER_NM, symbols, columns, AREA_ROWS)
+    return _encodable(
+        lines, f"Where a defect breaks it: {legend}; o dot; {width_nm:.0f} x {height_nm:.0f} nm", unicode
+    )
 
 
 def draw_domain(

@@ -1,5 +1,6 @@
 """The .physeng file, from which SiQAD builds its dialog and its command line. docs/siqad.md has its rules."""
 
+import re
 from collections.abc import Sequence
 
 from lxml import etree
@@ -63,6 +64,25 @@ _FIELDS: tuple[tuple[str, str, object, str, str, dict[str, str]], ...] = (
 )
 
 
+_DIALOG_TERMS = {
+    r"--base (\d)": r'"Charge states" \1',
+    r"--ground(,? | or )(--\w+ \w+,? (or )?)*for the lowest states": 'the Scope "Ground states"',
+    r"; --within and --top need a proof": "",
+    r"--ground": 'the Scope "Ground states"',
+    r"--engine (\w+)": r'the Engine "\1"',
+    r"--timeout( or --force)?": 'a "Time limit"',
+    r"--ext-pots": 'the command "Import Potentials"',
+    r" \(--max-states\)| or a lower --max-states": "",
+}
+
+
+def in_dialog_terms(message: str) -> str:
+    """The user of the plugin sees fields, not flags."""
+    for flag, field in _DIALOG_TERMS.items():
+        message = re.sub(flag, field, message)
+    return message
+
+
 def describe(binary: str, leading_arguments: Sequence[str]) -> bytes:
     root = etree.Element("physeng")
     root.append(etree.Comment(f" {MARK} "))
@@ -74,7 +94,7 @@ def describe(binary: str, leading_arguments: Sequence[str]) -> bytes:
     for label, flags in (("Default", []), ("Import Potentials", ["--ext-pots", "@JOBTMP@/db_pots.json"])):
         command = add(commands, "command", label=label)
         add(command, "program", "@BINPATH@")
-        for argument in (*leading_arguments, "@PROBLEMPATH@", "@RESULTPATH@", *flags):
+        for argument in (*leading_arguments, "@PROBLEMPATH@", "@RESULTPATH@", "--gui", *flags):
             add(command, "arg", argument)
     fields = add(root, "sim_params")
     for name, kind, default, label, tip, choices in _FIELDS:

@@ -6,7 +6,7 @@ import shlex
 import sys
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.formats import files, saving
 from sidbsim.plugin.description import MARK, describe
 
 FOLDER = "sidbsim"
@@ -43,10 +43,10 @@ def install(root: str) -> list[str]:
             raise InputError(
                 f"{path}: exists, and sidbsim did not put it there. Move it away, or give another --dir."
             )
-    with files.writing(folder):
+    with saving.writing(folder):
         os.makedirs(folder, exist_ok=True)
     for path, data in written.items():
-        files.write_atomically(path, data, 0o644 if path.endswith(DESCRIPTION) else 0o755)
+        saving.write_atomically(path, data, 0o644 if path.endswith(DESCRIPTION) else 0o755)
     return list(written)
 
 
@@ -55,7 +55,7 @@ def uninstall(root: str) -> list[str]:
     paths = [os.path.join(folder, name) for name in (DESCRIPTION, POSIX_LAUNCHER, WINDOWS_LAUNCHER)]
     ours = [path for path in paths if _is_ours(path)]
     for path in ours:
-        with files.writing(path):
+        with saving.writing(path):
             os.unlink(path)
     if ours:
         with contextlib.suppress(OSError):  # it stays if it holds anything else

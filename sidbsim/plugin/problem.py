@@ -1,22 +1,19 @@
-"""Reads a problem file: the layout, and how the dialog or a script wants it simulated."""
-
-from typing import Any
+"""Reads a problem file: how the dialog or a script wants it simulated."""
 
 from sidbsim import checks
 from sidbsim.engines import ENGINES
-from sidbsim.formats import files, sim_params, sqd
+from sidbsim.engines.options import SearchOptions
+from sidbsim.formats import sim_params
 from sidbsim.formats.xml_input import Document, text_of
-from sidbsim.layout import Layout
-from sidbsim.simulation import MAX_THREADS
+from sidbsim.running.resources import MAX_THREADS
 
 # ExhaustiveGS's "all" also lists invalid states, which sidbsim never does.
 SCOPES = ("ground", "valid", "all")
 
 
-def load_problem(path: str) -> tuple[Layout, dict[str, Any]]:
-    """The layout, and arguments for `simulate`. Other engines' schedules and size limits are ignored."""
-    document = Document(files.read_bytes(path), path)
-    layout = sqd.read_layout(document)
+def read_settings(data: bytes, name: str) -> tuple[SearchOptions, int | None]:
+    """The search and its threads. Other engines' schedules and size limits are ignored."""
+    document = Document(data, name)
 
     def choice(choices: tuple[str, ...], *names: str) -> str:
         element = sim_params.find(document.root, *names)
@@ -30,9 +27,6 @@ def load_problem(path: str) -> tuple[Layout, dict[str, Any]]:
         element = sim_params.find(document.root, name)
         return 0 if element is None else max(0, document.number(element))
 
-    return layout, {
-        "engine": choice(ENGINES, "engine"),
-        "ground": choice(SCOPES, "scope", "result_scope") == "ground",
-        "timeout": amount("time_limit") or None,
-        "threads": min(int(amount("num_threads")), MAX_THREADS) or None,
-    }
+    ground = choice(SCOPES, "scope", "result_scope") == "ground"
+    search = SearchOptions(choice(ENGINES, "engine"), ground, timeout=amount("time_limit") or None)
+    return search, min(int(amount("num_threads")), MAX_THREADS) or None

@@ -5,13 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Harvest
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.result import charge_bytes
 
 
 class Collector:
-    def __init__(self, size: int, lowest: int | None, max_states: int) -> None:
+    def __init__(self, size: int, options: SearchOptions) -> None:
+        lowest, max_states = options.lowest, options.max_states
+        self._window_ev = (options.within_ev or 0) + TOLERANCE_EV
         self.total = 0
         self.ceiling_ev = math.inf
         self._size, self._lowest, self._max_states = size, lowest, max_states
@@ -24,6 +27,11 @@ class Collector:
         """Bring the ceiling up to date."""
         if self._lowest is not None:
             self._compact()
+
+    def describe(self, bound_ev: float) -> str:
+        best_ev = min((energies.min() for energies in self._energies), default=math.inf)
+        best = f"best {best_ev:.4f} eV" if best_ev < math.inf else "no state yet"
+        return f"{best}, bound {min(bound_ev, best_ev):.4f} eV"
 
     def add(self, harvest: Harvest) -> None:
         self.total += harvest.total
@@ -57,7 +65,7 @@ class Collector:
         if len(energies) >= kept:
             self.ceiling_ev = min(self.ceiling_ev, float(energies[kept - 1]))
         if self._lowest is not None and len(energies) >= self._lowest:
-            ground_ceiling_ev = float(energies[0]) + TOLERANCE_EV
+            ground_ceiling_ev = float(energies[0]) + self._window_ev
             kept = min(kept, max(self._lowest, int((energies <= ground_ceiling_ev).sum())))
             self.ceiling_ev = min(self.ceiling_ev, max(float(energies[self._lowest - 1]), ground_ceiling_ev))
         self._charges, self._energies, self._held = (
@@ -72,6 +80,8 @@ class Collector:
 
 def _distinct_in_order(charges: Charges, energies: Floats) -> NDArray[np.intp]:
     order = energies.argsort()
+    if len(order) < 50 and len(set(energies.tolist())) == len(order):
+        return order
     ascending = energies[order]
     if not np.count_nonzero(ascending[1:] == ascending[:-1]):
         return order

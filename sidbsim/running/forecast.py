@@ -3,45 +3,36 @@
 import math
 from collections.abc import Callable
 
-from sidbsim.engines import HEURISTICS, native
-from sidbsim.engines.search import Search
 from sidbsim.errors import TooLargeError
+from sidbsim.running.resources import Progress
 
 MAX_SECONDS = 2 * 86_400
 TRIAL_S = 0.3  # a search runs this long before its pace is judged
 _YEAR_S = 365.25 * 86_400
 
-Progress = Callable[[float | None], None]
+Refusal = Callable[[str], str]  # the message, given the time that it would take
 
 
 class Forecast:
-    def __init__(self, engine: str, may_refuse: bool, progress: Progress | None) -> None:
-        self._engine, self._may_refuse, self._progress = engine, may_refuse, progress
+    def __init__(self, progress: Progress | None, refusal: Refusal | None = None) -> None:
+        self._progress, self._refusal = progress, refusal
 
-    def watch(self, search: Search | None, elapsed_s: float, share_done: float) -> None:
-        known = search is not None and search.has_known_extent and share_done > 0
-        if search and known and self._may_refuse and elapsed_s > TRIAL_S:
-            if elapsed_s / share_done > MAX_SECONDS:
-                raise _refusal(self._engine, search, elapsed_s / share_done)
+    @property
+    def may_refuse(self) -> bool:
+        return self._refusal is not None
+
+    def judge(self, seconds: float) -> None:
+        if self._refusal and seconds > MAX_SECONDS:
+            raise TooLargeError(self._refusal(_rough_time(seconds)))
+
+    def watch(self, elapsed_s: float, share_done: float) -> None:
+        """A share of 0 is unknown."""
+        if share_done and self._refusal and elapsed_s > TRIAL_S:
+            self.judge(elapsed_s / share_done)
             # Early shares are rough, so look again for a while. Later, no work is thrown away.
-            self._may_refuse = elapsed_s < 10 * TRIAL_S
+            self._refusal = self._refusal if elapsed_s < 10 * TRIAL_S else None
         if self._progress:
-            self._progress(min(share_done, 1.0) if known else None)
-
-
-def _refusal(engine: str, search: Search, estimate_s: float) -> TooLargeError:
-    if engine in HEURISTICS:
-        way_out = "Lower --effort"
-    elif not native.available():
-        way_out = "Install sidbsim with a C compiler for the branch engine and the heuristics"
-    elif engine == "branch":
-        way_out = "Use --ground or --top K for the lowest states, or --engine simanneal for a heuristic"
-    else:
-        way_out = "Use --engine auto, if need be with --ground, or the heuristic --engine simanneal"
-    return TooLargeError(
-        f"{engine} would {search.describe_work()} ({_rough_time(estimate_s)}). {way_out}; "
-        "--timeout or --force runs it anyway."
-    )
+            self._progress(min(share_done, 1.0) or None)
 
 
 def _rough_time(seconds: float) -> str:

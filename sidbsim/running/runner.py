@@ -1,42 +1,56 @@
 """Works through a search's parts on this machine's cores, in short slices of time."""
 
-import os
+import math
 import threading
 import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from sidbsim.engines.search import Harvest, Part, Search
-from sidbsim.running.collector import Collector
+from sidbsim.engines.search import Harvest, Part, Work
+from sidbsim.errors import SidbsimError
 from sidbsim.running.forecast import Forecast
+from sidbsim.running.resources import Resources
 
 T = TypeVar("T")
 
 ALONE_S = 0.003  # starting threads for less than this would cost more than it gains
 SHORTEST_SLICE_S = 0.001
 LONGEST_SLICE_S = 0.05
-# Up to this many dots, no single step is long enough to delay Ctrl-C.
-QUICK_STEP_DOTS = 300
 
 
-class TimeIsUpError(Exception):
+class TimeIsUpError(SidbsimError):
     """The user's time limit has passed."""
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Store(Protocol):
+    """Takes in what the parts yield."""
+
+    @property
+    def ceiling_ev(self) -> float: ...
+
+    def add(self, harvest: Any) -> None: ...
+    def settle(self) -> None: ...
+    def describe(self, bound_ev: float) -> str: ...
+
+
+def open_runner(store: Store, resources: Resources, deadline_s: float, forecast: Forecast) -> "LocalRunner":
+    if resources.scheduler is None:
+        return LocalRunner(store, resources, deadline_s, forecast)
+    from sidbsim.running.cluster import ClusterRunner
+
+    return ClusterRunner(store, resources, deadline_s, forecast)
 
 
 class LocalRunner:
     """Implements engines.search.Runner."""
 
-    def __init__(
-        self, collector: Collector, size: int, threads: int | None, deadline_s: float, forecast: Forecast
-    ) -> None:
-        self._collector = collector
-        self._threads, self._deadline_s, self._forecast = threads, deadline_s, forecast
-        self._inline = size <= QUICK_STEP_DOTS
+    bound_ev = -math.inf
+    has_quick_steps = True  # whether no single step is long enough to delay Ctrl-C
+
+    def __init__(self, collector: Store, resources: Resources, deadline_s: float, forecast: Forecast) -> None:
+        self._collector, self.resources = collector, resources
+        self._deadline_s, self._forecast = deadline_s, forecast
         self._started_s = time.perf_counter()
         self._share_done = 0.0
 
@@ -46,14 +60,14 @@ class LocalRunner:
 
     @property
     def workers(self) -> int:
-        return self._threads or usable_cores()
+        return self.resources.workers
 
     def check_time(self) -> None:
         if time.perf_counter() > self._deadline_s:
             raise TimeIsUpError
 
     def call(self, function: Callable[[], T]) -> T:
-        if self._inline:
+        if self.has_quick_steps:
             return function()
         outcomes: SimpleQueue[Any] = SimpleQueue()
         _start(lambda: outcomes.put(function()), outcomes)
@@ -63,18 +77,35 @@ class LocalRunner:
         self._collector.add(harvest)
         self._share_done += harvest.share_done
 
-    def explore(self, search: Search, parts: list[Part]) -> None:
+    def foresee(self, estimate_s: Callable[[], float]) -> None:
+        if self._forecast.may_refuse:
+            self._forecast.judge(self.call(estimate_s))
+
+    def note_bound(self, bound_ev: float) -> None:
+        self.bound_ev = max(self.bound_ev, bound_ev)
+
+    def wait(self, event: threading.Event, seconds: float) -> bool:
+        until_s = time.perf_counter() + seconds
+        while not event.wait(min(LONGEST_SLICE_S, max(0, until_s - time.perf_counter()))):
+            self.check_time()
+            self.report(None)
+            if time.perf_counter() >= until_s:
+                return False
+        return True
+
+    def explore(self, search: Work, parts: list[Part], until_s: float = math.inf) -> list[Part]:
         self.check_time()
-        if self._inline:
+        if self.has_quick_steps:
             harvest = search.explore(parts, ALONE_S, self.ceiling_ev)
             self.collect(harvest)
             parts = list(harvest.remaining)
         if parts:
-            self.share_out(search, parts)
+            parts = self.share_out(search, parts, until_s)
         self._collector.settle()
+        return parts
 
-    def share_out(self, search: Search, parts: list[Part]) -> None:
-        crew = _Crew(search, parts, self)
+    def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
+        crew = _Crew(search, parts, self, until_s)
         try:
             for _ in range(self.workers):
                 _start(crew.work, crew.outcomes)
@@ -82,15 +113,19 @@ class LocalRunner:
                 self._wait(crew.outcomes, search)
         finally:
             crew.dismiss()
+        return crew.parts
 
-    def report(self, search: Search | None) -> None:
-        self._forecast.watch(search, time.perf_counter() - self._started_s, self._share_done)
+    def report(self, search: Work | None) -> None:
+        known = search is not None and search.has_known_extent
+        self._forecast.watch(time.perf_counter() - self._started_s, self._share_done * known)
+        if self.resources.note and self.bound_ev > -math.inf:
+            self.resources.note(self._collector.describe(self.bound_ev))
 
     def slice_s(self) -> float:
         """Short at first, so that the parts spread over the threads; longer later, to save overhead."""
         return min(LONGEST_SLICE_S, max(SHORTEST_SLICE_S, (time.perf_counter() - self._started_s) / 8))
 
-    def _wait(self, outcomes: "SimpleQueue[Any]", search: Search | None = None) -> Any:
+    def _wait(self, outcomes: "SimpleQueue[Any]", search: Work | None = None) -> Any:
         while True:
             self.check_time()
             try:
@@ -126,12 +161,12 @@ def deal(parts: list[Part], hands: int) -> list[Part]:
 class _Crew:
     """Threads that take a hand of parts from one pool, work for a slice, and put back what is left."""
 
-    def __init__(self, search: Search, parts: list[Part], runner: LocalRunner) -> None:
+    def __init__(self, search: Work, parts: list[Part], runner: LocalRunner, until_s: float) -> None:
         self.parts = list(parts)
         self.outcomes: SimpleQueue[Any] = SimpleQueue()
-        self._search, self._runner = search, runner
+        self._search, self._runner, self._until_s = search, runner, until_s
         self._changed = threading.Condition()
-        self._busy, self._dismissed, self._workers = 0, False, runner.workers
+        self._busy, self._dismissed, self._workers = 0, False, runner.resources.workers
 
     def work(self) -> None:
         while hand := self._take():
@@ -152,7 +187,7 @@ class _Crew:
     def _take(self) -> list[Part]:
         with self._changed:
             self._changed.wait_for(lambda: self.parts or not self._busy or self._dismissed)
-            if not self.parts or self._dismissed:
+            if not self.parts or self._dismissed or time.perf_counter() > self._until_s:
                 return []
             self._busy += 1
             # Always leave some, for a thread that runs out before this slice ends.

@@ -1,15 +1,21 @@
 """A gate's report and its domain in the terminal."""
 
+import time
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sidbsim.cli.console import Page, duration
+from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_layout
-from sidbsim.gates.check import GateReport, PatternReport
+from sidbsim.formats.json_result import Record
+from sidbsim.gates.candidates import Candidates
+from sidbsim.gates.check import GateReport, Loss, PatternReport
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.inference import pin_text
 from sidbsim.gates.temperature import CEILING_K
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import Site
 from sidbsim.parameters import describe_parameters
 from sidbsim.plots import terminal
 
@@ -23,21 +29,60 @@ _PIN_SOURCES = {
 }
 
 
+MOST_LOSSES = 12
+
+
+class CheckView(View[GateReport | Candidates]):
+    headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
+
+    def cells(self, row: Record) -> list[str]:
+        verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"
+        verdict += "".join(f"; {row[key]}" for key in ("note", "hints") if row.get(key))
+        computes = f"{row['outputs']} ({row['function']})" if row.get("function") else row["outputs"]
+        temperature_k = row.get("critical_temperature_k")
+        bounds_k = row.get("bounds_k") if temperature_k is None else (temperature_k, temperature_k)
+        return [f"{row['dots']:,}", row.get("pins", ""), computes, verdict, _span(bounds_k)]
+
+    def outcomes(self, row: Record) -> dict[str, int]:
+        return {
+            "operational": row.get("operational") is True,
+            "not operational": row.get("operational") is False,
+        }
+
+    def print_report(self, report: GateReport | Candidates) -> None:
+        if isinstance(report, GateReport):
+            print_report(report)
+        elif report.tables:
+            page = Page()
+            page.line(describe_layout(report.layout), "bold")
+            page.line(
+                "The wire ends allow these readings. Give the flags of the right one; --save-pins keeps it."
+            )
+            for number, (reading, table) in enumerate(report.tables.items(), 1):
+                page.line()
+                page.line(
+                    f"Reading {number} gives {describe_table(table) if table else 'no table in time'}:",
+                    "bold",
+                )
+                page.whole_line(f"  {reading.flags()}")
+            page.print()
+
+
+class DomainView(View["Domain"]):
+    def print_report(self, report: "Domain") -> None:
+        print_domain(report, time.perf_counter() - self.started_s)
+
+
 def print_report(report: GateReport) -> None:
-    page = _page_with_setup(report, ())
+    page = page_with_setup(report, ())
     expected = ["Expected"] * (report.expected is not None)
     headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
     page.table(headers, [_pattern_cells(pattern) for pattern in report.patterns], left=["Verdict"])
+    _add_losses(page, report)
     page.line()
     page.line(f"Computes {describe_table(report.outputs)}.", "bold")
-    if report.critical_temperature_k is not None:
-        ceiling = " or more" * (report.critical_temperature_k == CEILING_K)
-        gap = (
-            "no valid state is wrong"
-            if report.gap_ev is None
-            else f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
-        )
-        page.line(f"Critical temperature {report.critical_temperature_k:.2f} K{ceiling}; {gap}.")
+    if bounds_k := report.critical_temperature_bounds_k:
+        page.line(f"Critical temperature {describe_temperature(report, bounds_k)}; {describe_gap(report)}.")
     if not report.complete:
         page.line(
             "Incomplete: the time limit stopped the search. Raise --timeout, or give --no-temperature.",
@@ -49,20 +94,66 @@ def print_report(report: GateReport) -> None:
         )
     elif report.reason:
         page.line(f"Not operational: {report.reason}.", "bold red")
+    for hint in report.hints:
+        page.whole_line(hint)
     page.print()
 
 
+def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> str:
+    if bounds_k[0] < bounds_k[1]:
+        return f"between {bounds_k[0]:.2f} and {bounds_k[1]:.2f} K, as not all states could be listed"
+    positive = not report.reason and any(pattern.note for pattern in report.patterns)
+    ceiling = " or more" * (bounds_k[0] == CEILING_K)
+    return f"{bounds_k[0]:.2f} K{ceiling}{', as a positive charge is possible' * positive}"
+
+
+def describe_gap(report: GateReport) -> str:
+    if report.gap_ev is not None:
+        return f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
+    unseen_ev = [each.gap_at_least_ev for each in report.patterns if each.gap_at_least_ev is not None]
+    if not all(each.result.complete for each in report.patterns):
+        return "the gap is not known"
+    return (
+        f"no wrong state lies within {min(unseen_ev) * 1000:.2f} meV"
+        if unseen_ev
+        else "no valid state is wrong"
+    )
+
+
+def _add_losses(page: Page, report: GateReport) -> None:
+    patterns_of: dict[Loss, list[str]] = {}
+    for pattern in report.patterns:
+        for loss in pattern.lost_at:
+            patterns_of.setdefault(loss, []).append(pattern.inputs)
+    rows = [
+        [
+            loss.wire,
+            pin_text(loss.pair),
+            loss.holds,
+            loss.wanted,
+            " ".join(inputs[:8]) + " ..." * (len(inputs) > 8),
+        ]
+        for loss, inputs in patterns_of.items()
+    ]
+    if rows:
+        headers = ["Signal lost in", "First at pair", "Holds", "Wanted", "Patterns"]
+        page.table(headers, rows[:MOST_LOSSES], left=[*headers[:2], "Patterns"])
+    if len(rows) > MOST_LOSSES:
+        page.line(f"... and {len(rows) - MOST_LOSSES} more; see --plot or --format json.", "dim")
+
+
+def _span(bounds_k: Sequence[float] | None) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.2f}" for value in bounds_k or ()))
+
+
 def print_domain(domain: "Domain", elapsed_s: float) -> None:
-    page = _page_with_setup(domain, tuple(domain.axes))
+    page = page_with_setup(domain, tuple(domain.axes))
     for name, values in domain.axes.items():
         page.line(f"Axis {name}: {len(values):,} values from {values[0]:g} to {values[-1]:g}")
     lines, legend = terminal.draw_domain(
         domain.axes, domain.operational, domain.simulated, page.columns, page.unicode
     )
-    page.line()
-    for line in lines:
-        page.line(line)
-    page.line(legend, "dim")
+    page.picture(lines, legend)
     page.line()
     working, simulated, size = (
         int(domain.operational.sum()),
@@ -87,31 +178,38 @@ def print_domain(domain: "Domain", elapsed_s: float) -> None:
     page.print()
 
 
-def _page_with_setup(report: "GateReport | Domain", swept: tuple[str, ...]) -> Page:
+def page_with_setup(report: Gate, swept: tuple[str, ...]) -> Page:
     page, pins = Page(), report.pins
     page.line(describe_layout(report.layout), "bold")
     base = " (the default for gates, as published)" * (report.parameters.base == 2)
     page.line(f"{describe_parameters(report.parameters, swept)}{base}")
     kinks = "rejected" if report.reject_kinks else "tolerated"
-    page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {_PIN_SOURCES[pins.source]}:")
-    page.line(f"  inputs   {'  '.join(_pin_text(pin.far, pin.near) for pin in pins.inputs)}")
-    page.line(f"  outputs  {'  '.join(_pin_text(*pin.bit) for pin in pins.outputs)}")
+    source = _PIN_SOURCES[pins.source]
+    if report.naming.file:
+        source = f"from {report.naming.file}" + ", and the rest inferred" * (pins.source == "inferred")
+    page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
+    page.line(f"  inputs   {'  '.join(pin_text(pin) for pin in pins.reading().inputs)}")
+    page.line(f"  outputs  {'  '.join(pin_text(pin.bit) for pin in pins.outputs)}")
+    if report.added_perturbers:
+        page.line(f"  added    {'  '.join(pin_text([site]) for site in report.added_perturbers)} (inferred)")
     return page
 
 
-def _pin_text(*sites: Site | None) -> str:
-    """As --input-pin and --output-pin take it."""
-    return ":".join(",".join(map(str, site)) for site in sites if site)
-
-
 def _pattern_cells(pattern: PatternReport) -> list[str]:
-    result = pattern.result
+    result, unseen_ev = pattern.result, pattern.gap_at_least_ev
+    verdict = (
+        pattern.failure.replace("_", " ") if pattern.failure else "ok" if result.complete else "incomplete"
+    )
     return [
         pattern.inputs,
         pattern.outputs,
         *([pattern.expected] if pattern.expected else []),
         f"{result.energies[0]:.6f}" if len(result.energies) and result.complete else "",
-        "" if pattern.gap_ev is None else f"{pattern.gap_ev * 1000:.2f}",
-        "" if pattern.critical_temperature_k is None else f"{pattern.critical_temperature_k:.2f}",
-        pattern.failure.replace("_", " ") if pattern.failure else "ok" if result.complete else "incomplete",
+        f"{pattern.gap_ev * 1000:.2f}"
+        if pattern.gap_ev is not None
+        else f"> {unseen_ev * 1000:.2f}"
+        if unseen_ev
+        else "",
+        _span(pattern.critical_temperature_bounds_k),
+        f"{verdict}; {pattern.note}" if pattern.note else verdict,
     ]

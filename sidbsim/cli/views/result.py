@@ -3,19 +3,64 @@
 from rich.text import Text
 
 from sidbsim.cli.console import Page, counted, duration
+from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_count, describe_layout
+from sidbsim.formats.json_result import Record
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges
 from sidbsim.plots import terminal
-from sidbsim.result import Result
+from sidbsim.result import Result, caveat_words, lowest_states
 
 GROUND_ROWS, OTHER_ROWS = 16, 5
+LONG_STRING = 40  # dots; beyond this a string is not folded into its cell
 _STYLES = {"●": "cyan", "+": "bold red", "x": "yellow"}
 
 
-def print_result(result: Result, details: Details, rows: int | None = None, state: int = 0) -> None:
-    page = Page()
+class RunView(View[Result]):
+    headers = ("Dots", "Valid states", "Lowest energy/eV", "Engine")
+
+    def cells(self, row: Record) -> list[str]:
+        notes = ", ".join(caveat_words(row["exact"], row["complete"], row["truncated"]))
+        return [
+            f"{row['dots']:,}",
+            "not counted" if row.get("count") is None else f"{row['count']:,}",
+            "none" if row.get("energy_ev") is None else f"{row['energy_ev']:.6f}",
+            f"{row['engine']} ({notes})" if notes else row["engine"],
+        ]
+
+    def outcomes(self, row: Record) -> dict[str, int]:
+        return {
+            "dots": row["dots"],
+            "valid states": row.get("count") or 0,
+            "without a valid state": row.get("energy_ev") is None,
+            "heuristic and not proved": not row["exact"],
+            "truncated": row["truncated"],
+        }
+
+    def __init__(self, details: Details) -> None:
+        self._details = details
+
+    def print_report(self, report: Result) -> None:
+        print_result(report, self._details)
+
+    def remarks(self, report: Result, interrupted: bool) -> list[str]:
+        cause = "Interrupted" if interrupted else "Stopped by the time limit"
+        if report.complete:
+            return []
+        if not report.exact:
+            return [f"{cause}. A lower --effort ends sooner."]
+        sooner = ["--engine auto"] * (report.engine != "branch") + ["--ground"] * (report.scope != "ground")
+        if not sooner:
+            return [f"{cause}. More time may lower the best state, and raise the bound."]
+        return [
+            f"{cause}. {' with '.join(sooner)} is exact and ends sooner; "
+            "--engine simanneal is a quick heuristic."
+        ]
+
+
+def print_result(result: Result, details: Details) -> None:
+    page, state = Page(), details.state - 1
     page.line(describe_layout(result.layout), "bold")
     page.line(str(result.parameters))
     page.line(f"Engine {result.engine} ({'exact' if result.exact else 'heuristic'}){_describe_work(result)}")
@@ -23,9 +68,9 @@ def print_result(result: Result, details: Details, rows: int | None = None, stat
         page.line(caveat, "bold yellow")
     page.line(describe_count(result), "bold")
     if len(result.energies) and len(result.layout):
-        _add_states(page, result, details.temperature_k, rows, state)
+        _add_states(page, result, details.temperature, details.show, state)
         _add_picture(page, result.layout, result.charges[state], f"State {state + 1}")
-        if details.potentials_of is not None:
+        if details.potentials:
             _add_potentials(page, result, state)
     if result.timing_s:
         timing_s = result.timing_s | {"total": sum(result.timing_s.values())}
@@ -59,16 +104,25 @@ def _describe_work(result: Result) -> str:
 def _add_states(
     page: Page, result: Result, temperature_k: float | None, rows: int | None, state: int
 ) -> None:
-    ground, listed = result.ground, len(result.energies)
+    ground, listed = lowest_states(result), len(result.energies)
     shown = min(listed, rows or min(int(ground.sum()), GROUND_ROWS) + OTHER_ROWS)
     label = "ground" if result.exact and result.complete else "lowest"
     probabilities = result.probabilities(temperature_k) if temperature_k else None
     strings = result.configurations
+    too_long = len(result.layout) > max(LONG_STRING, page.width - 30 - 24 * bool(temperature_k))
     cells = []
     for index in sorted({*range(shown), state}):
         above = label if ground[index] else f"{(result.energies[index] - result.energies[0]) * 1000:.3f}"
         chance = [] if probabilities is None else [f"{probabilities[index]:.4g}"]
-        cells.append([str(index + 1), f"{result.energies[index]:.6f}", above, *chance, strings[index]])
+        cells.append(
+            [
+                str(index + 1),
+                f"{result.energies[index]:.6f}",
+                above,
+                *chance,
+                _digest(result, index) if too_long else strings[index],
+            ]
+        )
     headers = [
         "#",
         "Energy/eV",
@@ -79,8 +133,28 @@ def _add_states(
     page.table(headers, cells, left=["Charges"])
     if listed > len(cells):
         page.line(f"... and {listed - len(cells):,} more; see --show N or --format json.", "dim")
+    if too_long:
+        page.line()
+        page.line(f"State {state + 1}:", "dim")
+        page.line(strings[state])
     if temperature_k and result.count != listed:
         page.line(f"The probabilities are among the {counted(listed, 'listed state')} alone.", "yellow")
+        page.line(_describe_weight_left_out(result.share_left_out(temperature_k)), "yellow")
+
+
+def _describe_weight_left_out(share: float | None) -> str:
+    if share is None or share > 0.995:
+        return "How much Boltzmann weight lies outside them is not known. A wider --within may bound it."
+    # Rounded up, so that it stays a bound.
+    return f"At most {max(share * 1.05, 1e-300):.2g} of all Boltzmann weight lies outside them."
+
+
+def _digest(result: Result, index: int) -> str:
+    charges = result.charges[index]
+    counts = [
+        f"{count} {sign}" for value, sign in ((-1, "DB-"), (1, "DB+")) if (count := (charges == value).sum())
+    ]
+    return ", ".join(counts + [f"{(charges != result.charges[0]).sum()} unlike #1"] * (index > 0))
 
 
 def _add_picture(page: Page, layout: Layout, charges: Charges | None, title: str) -> None:

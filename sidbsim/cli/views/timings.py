@@ -1,17 +1,26 @@
 """A comparison of engines in the terminal."""
 
 import math
-from collections.abc import Sequence
 
-from sidbsim.bench.groups import Group
-from sidbsim.cli.console import Page
+from sidbsim.bench.groups import Group, Timings
+from sidbsim.cli.console import Page, counted
+from sidbsim.cli.views.view import View
 from sidbsim.engines import HEURISTICS
 
 
-def print_timings(groups: Sequence[Group], by: str, heading: str, notes: Sequence[str]) -> None:
-    """The last group is the sum."""
-    page, engines = Page(), list(groups[0].engines)
-    page.line(heading)
+class BenchView(View[Timings]):
+    def print_report(self, report: Timings) -> None:
+        _print_timings(report)
+
+    def remarks(self, report: Timings, interrupted: bool) -> list[str]:
+        fault = "This is a fault in sidbsim; please report it with the file."
+        return [f"Error: {line} {fault}" for line in report.disagreements]
+
+
+def _print_timings(report: Timings) -> None:
+    page, groups, by, engines = Page(), report.groups, report.options.by, list(report.groups[0].engines)
+    physics = report.parameters[0] if len(report.parameters) == 1 else "Each file with its own parameters"
+    page.line(f"{physics}; {counted(report.threads, 'thread')}, time limit {report.options.timeout:g} s")
     label = [by.capitalize()] * (by != "size")
     headers = [*label, "Dots", "Instances"]
     for engine in engines:
@@ -30,8 +39,9 @@ def print_timings(groups: Sequence[Group], by: str, heading: str, notes: Sequenc
         page.line("> marks a lower bound; in brackets, the runs that timed out.")
     if set(engines) & set(HEURISTICS):
         page.line("Accuracy: the share of runs that found all ground states. TTS: time to solution.")
-    for note in notes:
-        page.line(note, "bold")
+    if report.cross_checked and not report.disagreements:
+        layouts = counted(report.cross_checked, "layout")
+        page.line(f"The exact engines agree on all {layouts} that two or more finished.", "bold")
     page.print()
 
 

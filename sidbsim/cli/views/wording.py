@@ -30,6 +30,9 @@ def describe_count(result: Result) -> str:
     lowest = f"{at_least}{counted(ground, 'ground state')} at {energy}"
     if result.count is not None:
         return f"{counted(result.count, 'valid configuration')}; {lowest}."
+    if result.within_ev is not None:
+        window = f"{counted(listed, 'valid configuration')} within {result.within_ev * 1000:g} meV"
+        return f"{'The lowest ' * result.truncated}{window} of the lowest; {lowest}."
     scope = (
         "Ground states only"
         if result.scope == "ground"

@@ -9,12 +9,17 @@ from sidbsim.physics import Charges, Floats, Problem
 
 Rules = NewType("Rules", object)
 Tiling = NewType("Tiling", object)
+Canvas = NewType("Canvas", object)
 
 _Extra = TypeVar("_Extra")
 # int8 charges and float64 energies of the states up to the ceiling, the number of all states, and more.
 _Found: TypeAlias = tuple[bytes, bytes, int, _Extra]
 # How many neighbours of each dot get hop rules, and their least coupling in eV.
 _Hops: TypeAlias = tuple[int, float]
+# eps_r, lambda_tf, mu.
+_Material: TypeAlias = tuple[float, float, float]
+# Dots in a block, the least coupling in eV that links regions, and the most bytes.
+_Scale: TypeAlias = tuple[int, float, float]
 # Seed, first run, the run to stop before, seconds.
 _Runs: TypeAlias = tuple[int, int, int, float]
 
@@ -34,20 +39,72 @@ def quickexact(
 ) -> _Found[bool]:
     """Also tells whether the block was finished."""
 
-def build_rules(problem: Problem, hops: _Hops, most_open: int, /) -> tuple[Rules, int]:
-    """Also gives the number of open dots. The rules are unusable if that exceeds most_open."""
+def build_rules(problem: Problem, hops: _Hops, /) -> tuple[Rules, int]:
+    """Also gives the number of open dots."""
 
-def search_by_dots(
-    couplings: Floats, external: Floats, limits: Floats, size: int, base: int, hops: _Hops, most_nodes: int, /
-) -> _Found[bytes]:
-    """Also gives, as int64, the number of states of each problem up to the first that was given up."""
+def survey_problem(
+    places_am: Floats, material: _Material, external: Floats, lowest: Floats, /
+) -> tuple[float, tuple[float, float, float, float, float], float]:
+    """build_problem without storing couplings. Gives the total, the limits, and the shift that rounds."""
 
-def tile_by_dots(rules: Rules, /) -> Tiling: ...
+def build_problem(
+    places_am: Floats, material: _Material, couplings: Floats, external: Floats, /
+) -> tuple[float, tuple[float, float, float, float, float], bool]:
+    """Fills `couplings` and rounds `external`. Gives their total, the limits, and whether + is possible."""
+
+def search_by_dots(problem: Problem, hops: _Hops, most_nodes: int, /) -> _Found[bool]:
+    """Also tells whether it finished."""
+
+def judge_variants(
+    gate: tuple[object, ...],
+    places_am: Floats,
+    external: Floats,
+    materials: Floats,
+    seconds: float,
+    verdicts: Floats,
+    /,
+) -> int:
+    """Fills rows of `verdicts`, and tells how many. `gate` is a gates.variants.Demands."""
+
+def prepare_canvas(
+    skeleton: tuple[object, ...],
+    with_added_dots: tuple[object, ...],
+    material: _Material,
+    places_am: Floats,
+    external: Floats,
+    sites_am: Floats,
+    site_external: Floats,
+    most_states: int,
+    /,
+) -> Canvas: ...
+def try_placements(
+    canvas: Canvas, start: int, stop: int, seconds: float, one_will_do: bool, /
+) -> tuple[int, bytes, bytes]:
+    """The rank reached. Of each placement that does not fail, a verdict; and int32 sites and outputs."""
+
+def first_tiling(rules: Rules, scale: _Scale, /) -> Tiling | None:
+    """None if it would be too large."""
+
+def renew_tiling(parent: Tiling, scale: _Scale, /) -> Tiling | None: ...
 def refine_tiling(
-    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, /
-) -> _Found[tuple[Tiling, int, float, int, int] | None]:
-    """Also gives, unless it is used up: the tiling, its bytes, its bound in eV, and the open dot and step
-    to split by. `within` holds two int8 for each open dot: its lowest and highest charge."""
+    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, prices: bool, /
+) -> _Found[tuple[Tiling, int, float, float, int, int, int, int] | None]:
+    """Also gives, unless it is used up, the fields of a regions._Node. `within` holds two int8 for each dot:
+    its lowest and highest charge."""
+
+def list_near_dots(places_am: Floats, /) -> bytes: ...
+def improve(
+    problem: Problem,
+    near: bytes,
+    charges: Charges,
+    potentials: Floats,
+    memory: Floats,
+    seed: int,
+    seconds: float,
+    /,
+) -> _Found[None]:
+    """Goes on with a walk, in place. The arrays have a row for its state, and one for the best state.
+    Potentials that begin with NaN are worked out."""
 
 def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) -> _Found[int]:
     """Also gives the next run."""
@@ -61,3 +118,10 @@ def simanneal(
     ceiling_ev: float,
     /,
 ) -> _Found[int]: ...
+def list_costs(tiling: Tiling, /) -> tuple[bytes, bytes]:
+    """As float64: the cost in eV of each living state, and how many each region has."""
+
+def cheapest_charges(tiling: Tiling, /) -> bytes:
+    """Of the whole layout, with each region in its likeliest state. They need not be valid."""
+
+def critical_temperature_k(energies: Floats, bad: NDArray[np.bool_], /) -> float: ...

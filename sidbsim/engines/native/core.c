@@ -46,6 +46,11 @@ void *arena_zeros(Arena *arena, size_t count, size_t size) {
     return block ? memset(block, 0, count * size) : NULL;
 }
 
+void *arena_copy(Arena *arena, const void *original, size_t bytes) {
+    void *block = arena_take(arena, bytes, 1);
+    return block ? memcpy(block, original, bytes) : NULL;
+}
+
 void arena_free(Arena *arena) {
     while (arena->last) {
         void *block = arena->last;
@@ -64,10 +69,9 @@ double now_s(void) {
 #endif
 }
 
-int nearest_dots(const Problem *p, int dot, int most, double least_ev, int *nearest) {
-    const double *row = coupling_row(p, dot);
+int nearest_dots(const double *row, int size, int most, double least_ev, int *nearest) {
     int count = 0;
-    for (int other = 0; other < p->size && most > 0; other++) {
+    for (int other = 0; other < size && most > 0; other++) {
         if (row[other] <= least_ev) continue;
         int place = count < most ? count++ : most - 1;
         for (; place > 0 && row[nearest[place - 1]] < row[other]; place--)
@@ -76,4 +80,16 @@ int nearest_dots(const Problem *p, int dot, int most, double least_ev, int *near
         if (count == most) least_ev = row[nearest[most - 1]];
     }
     return count;
+}
+
+void list_near_dots(const Problem *p, int count, Buffer *near) {
+    double *closeness = malloc(sizeof(double) * (size_t)p->size + 1);
+    near->out_of_memory |= !closeness;
+    for (int dot = 0, nearest[32]; closeness && dot < p->size; dot++) {
+        for (int other = 0; other < p->size; other++) closeness[other] = -squared_distance_am(p, dot, other);
+        closeness[dot] = -INFINITY;
+        for (int k = 0, found = nearest_dots(closeness, p->size, count, -INFINITY, nearest); k < count; k++)
+            buffer_append(near, &(int32_t){k < found ? nearest[k] : dot}, sizeof(int32_t));
+    }
+    free(closeness);
 }

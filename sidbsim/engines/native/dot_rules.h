@@ -20,20 +20,30 @@ HOT int16_t *losses(const DotRules *rules, int open, Step step) {
 
 HOT int16_t rounded_loss(double scaled) { return (int16_t)(int32_t)MIN(scaled, (double)LANE_MAX); }
 
-/* One open dot's losses through its couplings. `rising` and `falling` index `row`, whose last entry is 0. */
-static void fill_losses(DotRules *rules, int open, const double *restrict row, const int *restrict rising,
-                        const int *restrict falling, const double *restrict scales) {
+/* What each dot's electron does to one rule through its couplings. The rule's own dots have terms instead. */
+HOT void fill_effects(const Problem *p, const Draft *draft, double scale, const double *zeros,
+                      int16_t *restrict effects) {
+    const double *restrict rising = draft->rising < 0 ? zeros : coupling_row(p, draft->rising);
+    const double *restrict falling = draft->falling < 0 ? zeros : coupling_row(p, draft->falling);
+    for (int dot = 0, size = p->size; dot < size; dot++)
+        effects[dot] = (int16_t)(int32_t)MAX(-(double)LANE_MAX,
+                                             MIN((rising[dot] - falling[dot]) * scale, (double)LANE_MAX));
+    if (draft->rising >= 0) effects[draft->rising] = 0;
+    if (draft->falling >= 0) effects[draft->falling] = 0;
+}
+
+/* `effects` has a row for each rule, and begins at this dot's column. */
+HOT void fill_losses(DotRules *rules, int open, const int16_t *restrict effects, int size, int count) {
     int16_t *restrict down = losses(rules, open, NEGATIVE), *restrict up = losses(rules, open, NOT_NEGATIVE);
-    int dot = rules->base->open_dots[open], count = rules->count;
-    for (int r = 0; r < count; r++) {
-        double effect = (row[rising[r]] - row[falling[r]]) * scales[r];
-        int32_t scaled = (int32_t)MAX(-(double)LANE_MAX, MIN(effect, (double)LANE_MAX));
-        scaled = ((rising[r] == dot) | (falling[r] == dot)) ? 0 : scaled;
-        down[r] = (int16_t)MAX(scaled, 0);
-        up[r] = (int16_t)MAX(-scaled, 0);
+    for (int r = 0; r < count; r++) down[r] = effects[r * size];
+    for (int r = count; r < rules->count; r++) down[r] = 0;
+    for (int r = 0; r < rules->count; r += LANES) {
+        Lanes effect = load(down + r);
+        store(down + r, greater(effect, splat(0)));
+        store(up + r, greater(minus(splat(0), effect), splat(0)));
     }
     if (rules->steps > NOT_POSITIVE)
-        memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)count);
+        memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)rules->count);
 }
 
 /* The stretch of rules on which a dot has more than a slight effect. Looking ahead is limited to it. */
@@ -58,16 +68,13 @@ static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
     rules->slack = TAKE(arena, int16_t, 2 * lanes);
     rules->near = TAKE(arena, Stretch, rules->open_count);
     rules->losses = TAKE(arena, int16_t, (size_t)rules->open_count * rules->steps * lanes);
-    int *rising = TAKE(arena, int, 2 * lanes + p->size);
+    int *open_index = TAKE(arena, int, p->size);
+    int16_t *effects = TAKE(arena, int16_t, (size_t)count * p->size);
     double *scales = ZEROS(arena, double, lanes + p->size + 1);
     if (arena->out_of_memory) return false;
-    int *falling = rising + lanes, *open_index = falling + lanes;
-    double *row = scales + lanes;
     rules->threat = rules->slack + lanes;
 
     for (int r = 0; r < lanes; r++) {
-        rising[r] = r < count && drafts[r].rising >= 0 ? drafts[r].rising : p->size;
-        falling[r] = r < count && drafts[r].falling >= 0 ? drafts[r].falling : p->size;
         rules->slack[r] = LANE_MAX;
         rules->threat[r] = 0;
         if (r >= count) continue;
@@ -76,11 +83,11 @@ static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
         /* One unit more than needed covers the rounding of the products. */
         rules->slack[r] = slack < 0 ? -1 : (int16_t)(slack * scales[r] + 1);
         rules->threat[r] = rounded_loss(threat * scales[r]);
+        fill_effects(p, drafts + r, scales[r], scales + lanes, effects + r * p->size);
     }
     for (int open = 0; open < rules->open_count; open++) {
         open_index[base->open_dots[open]] = open;
-        memcpy(row, coupling_row(p, base->open_dots[open]), (size_t)p->size * sizeof(double));
-        fill_losses(rules, open, row, rising, falling, scales);
+        fill_losses(rules, open, effects + base->open_dots[open], p->size, count);
     }
     for (int r = 0; r < count; r++)
         for (const Term *term = drafts[r].terms; term < drafts[r].terms + drafts[r].term_count; term++)

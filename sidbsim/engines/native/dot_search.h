@@ -230,8 +230,8 @@ static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, Fou
     Rules base = {.problem = *p};
     DotRules rules = {0};
     Tree tree = {0};
-    bool ready = build_rules(&base, hops, p->size) && round_rules(&rules, &base, &base.arena) &&
-                 tree_init(&tree, &rules);
+    bool ready =
+        build_rules(&base, hops) && round_rules(&rules, &base, &base.arena) && tree_init(&tree, &rules);
     if (ready) push_root(&tree);
     while (tree.depth && most_nodes-- && !tree.arena.out_of_memory) expand(&tree, found);
     bool finished = ready && !tree.depth && !tree.arena.out_of_memory;

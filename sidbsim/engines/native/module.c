@@ -1,6 +1,8 @@
 /* The Python binding; _core.pyi describes it. It converts arguments and releases the interpreter lock.
- * It checks the sizes of arrays, and trusts the engines for their contents. */
-#define PY_SSIZE_T_CLEAN
+ * It checks the sizes of arrays, and trusts the engines for their contents.
+ *
+ * One wheel serves every Python from 3.11, whichever built it. Newer headers assume their own version for
+ * formats with a length sign and for the macros that return a constant, so neither is used. */
 #include <Python.h>
 
 #include "kernels.h"
@@ -9,7 +11,7 @@ static const Kernels *kernels;
 
 /* The arrays that a call has borrowed. */
 typedef struct {
-    Py_buffer views[6];
+    Py_buffer views[16];
     int count;
 } Borrowed;
 
@@ -27,6 +29,8 @@ static const void *borrow(Borrowed *borrowed, PyObject *array, Py_ssize_t bytes)
     return view->buf;
 }
 
+#define DOUBLES(count) ((Py_ssize_t)sizeof(double) * (count))
+
 static Py_ssize_t last_length(const Borrowed *borrowed, size_t item_size) {
     return PyErr_Occurred() ? 0 : borrowed->views[borrowed->count - 1].len / (Py_ssize_t)item_size;
 }
@@ -34,12 +38,18 @@ static Py_ssize_t last_length(const Borrowed *borrowed, size_t item_size) {
 static void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *p) {
     PyObject *couplings, *external, *positions;
     *p = (Problem){0};
-    if (!PyArg_ParseTuple(tuple, "OO(ddddd)iO", &couplings, &external, &p->negative_above, &p->neutral_below,
-                          &p->neutral_above, &p->positive_below, &p->hop_at_least, &p->base, &positions))
+    if (!PyArg_ParseTuple(tuple, "OO(ddddd)iO(ddd)dd", &couplings, &external, &p->negative_above,
+                          &p->neutral_below, &p->neutral_above, &p->positive_below, &p->hop_at_least,
+                          &p->base, &positions, &p->material.eps_r, &p->material.lambda_tf, &p->material.mu,
+                          &p->shift, &(double){0}))
         return;
     p->external = borrow(borrowed, external, -1);
     p->size = (int)last_length(borrowed, sizeof(double));
-    p->couplings = borrow(borrowed, couplings, (Py_ssize_t)sizeof(double) * p->size * p->size);
+    p->places_am = borrow(borrowed, positions, DOUBLES(2 * p->size));
+    if (p->shift)
+        p->reach_am = reach_am(p->material, p->shift * 0x1p-56);
+    else
+        p->couplings = borrow(borrowed, couplings, DOUBLES(p->size) * p->size);
 }
 
 static PyObject *take_bytes(Buffer *buffer) {
@@ -76,7 +86,7 @@ static PyObject *py_use(PyObject *Py_UNUSED(module), PyObject *args) {
     for (int i = usable_kernels(usable); i--;)
         if (strcmp(usable[i]->name, name) == 0) {
             kernels = usable[i];
-            Py_RETURN_NONE;
+            return Py_NewRef(Py_None);
         }
     return PyErr_Format(PyExc_ValueError, "this machine cannot run %s", name);
 }
@@ -122,9 +132,7 @@ static void free_rules(PyObject *capsule) {
 static PyObject *py_build_rules(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *problem;
     HopChoice hops;
-    int most_open;
-    if (!PyArg_ParseTuple(args, "O!(id)i", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev,
-                          &most_open))
+    if (!PyArg_ParseTuple(args, "O!(id)", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev))
         return NULL;
     OwnedRules *owned = calloc(1, sizeof *owned);
     PyObject *capsule = owned ? PyCapsule_New(owned, "rules", free_rules) : PyErr_NoMemory();
@@ -132,47 +140,53 @@ static PyObject *py_build_rules(PyObject *Py_UNUSED(module), PyObject *args) {
     borrow_problem(&owned->borrowed, problem, &owned->rules.problem);
     bool built = false;
     if (!PyErr_Occurred()) {
-        WITHOUT_LOCK(built = kernels->build_rules(&owned->rules, hops, most_open))
+        WITHOUT_LOCK(built = kernels->build_rules(&owned->rules, hops))
     }
     if (built) return Py_BuildValue("Ni", capsule, owned->rules.open_count);
     Py_DECREF(capsule);
     return PyErr_Occurred() ? NULL : PyErr_NoMemory();
 }
 
-/* Appends each problem's number of states to `counts`. Stops before the first that takes too long. */
-static void solve_each(Problem p, const double *limits, int count, HopChoice hops, int most_nodes,
-                       Found *found, Buffer *counts) {
-    for (; count--; limits += 5) {
-        Problem one = {p.size,    p.base,    p.couplings, p.external, limits[0],
-                       limits[1], limits[2], limits[3],   limits[4]};
-        int64_t before = found->count;
-        if (!kernels->search_by_dots(&one, hops, most_nodes, found)) return;
-        buffer_append(counts, &(int64_t){found->count - before}, sizeof(int64_t));
-        p.couplings += (size_t)p.size * p.size;
-        p.external += p.size;
-    }
+static PyObject *py_build_problem(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *place_array, *coupling_array, *external_array;
+    Borrowed borrowed = {0};
+    Material material;
+    Problem p;
+    if (!PyArg_ParseTuple(args, "O(ddd)OO", &place_array, &material.eps_r, &material.lambda_tf, &material.mu,
+                          &coupling_array, &external_array))
+        return NULL;
+    double *external = (double *)borrow(&borrowed, external_array, -1), total_ev;
+    p.size = (int)last_length(&borrowed, sizeof(double));
+    const double *places_am = borrow(&borrowed, place_array, DOUBLES(2 * p.size));
+    double *couplings = (double *)borrow(&borrowed, coupling_array, DOUBLES(p.size) * p.size);
+    if (PyErr_Occurred()) return give_back(&borrowed), NULL;
+    bool positive;
+    WITHOUT_LOCK(fill_couplings(places_am, p.size, material, couplings);
+                 total_ev = round_problem(&p, couplings, external, material.mu, &positive))
+    give_back(&borrowed);
+    return Py_BuildValue("d(ddddd)N", total_ev, p.negative_above, p.neutral_below, p.neutral_above,
+                         p.positive_below, p.hop_at_least, PyBool_FromLong(positive));
 }
 
 static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *couplings, *external, *limit_array;
+    PyObject *problem;
     Borrowed borrowed = {0};
-    Problem p = {0};
+    Problem p;
     HopChoice hops;
     Found found = {.ceiling_ev = INFINITY};
-    Buffer counts = {0};
     int most_nodes;
-    if (!PyArg_ParseTuple(args, "OOOii(id)i", &couplings, &external, &limit_array, &p.size, &p.base,
-                          &hops.neighbours, &hops.least_coupling_ev, &most_nodes))
+    if (!PyArg_ParseTuple(args, "O!(id)i", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev,
+                          &most_nodes))
         return NULL;
-    const double *limits = borrow(&borrowed, limit_array, -1);
-    Py_ssize_t count = last_length(&borrowed, 5 * sizeof(double));
-    p.external = borrow(&borrowed, external, (Py_ssize_t)sizeof(double) * count * p.size);
-    p.couplings = borrow(&borrowed, couplings, (Py_ssize_t)sizeof(double) * count * p.size * p.size);
+    borrow_problem(&borrowed, problem, &p);
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
-    WITHOUT_LOCK(solve_each(p, limits, (int)count, hops, most_nodes, &found, &counts))
+    bool finished;
+    WITHOUT_LOCK(finished = kernels->search_by_dots(&p, hops, most_nodes, &found))
     give_back(&borrowed);
-    return harvest(true, &found, take_bytes(&counts));
+    return harvest(true, &found, PyBool_FromLong(finished));
 }
+
+#include "module_gates.h"
 
 /* A tiling's capsule holds a reference to that of its rules. */
 static void free_tiling(PyObject *capsule) {
@@ -190,44 +204,160 @@ static PyObject *new_tiling(PyObject *rules_capsule, Tiling **tiling) {
     return capsule;
 }
 
-static PyObject *py_tile_by_dots(PyObject *Py_UNUSED(module), PyObject *rules_capsule) {
-    const Rules *rules = PyCapsule_GetPointer(rules_capsule, "rules");
-    Tiling *tiling;
-    PyObject *capsule = rules ? new_tiling(rules_capsule, &tiling) : NULL;
-    if (!capsule) return NULL;
-    bool made;
-    WITHOUT_LOCK(made = kernels->tile_by_dots(tiling, rules))
-    if (made) return capsule;
+/* Steals the capsule. A tiling that is too large gives None. */
+static PyObject *made_tiling(Outcome outcome, PyObject *capsule) {
+    if (outcome == DONE) return capsule;
     Py_DECREF(capsule);
-    return PyErr_NoMemory();
+    return outcome == TOO_MANY ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}
+
+static int to_scale(PyObject *tuple, void *address) {
+    Scale *scale = address;
+    return PyArg_ParseTuple(tuple, "idd", &scale->block_dots, &scale->least_link_ev, &scale->most_bytes);
+}
+
+static PyObject *py_first_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *rules_capsule;
+    Scale scale;
+    if (!PyArg_ParseTuple(args, "OO&", &rules_capsule, to_scale, &scale)) return NULL;
+    const Rules *rules = PyCapsule_GetPointer(rules_capsule, "rules");
+    Tiling *t;
+    PyObject *capsule = rules ? new_tiling(rules_capsule, &t) : NULL;
+    if (!capsule) return NULL;
+    Outcome outcome;
+    WITHOUT_LOCK(outcome = kernels->first_tiling(t, rules, scale))
+    return made_tiling(outcome, capsule);
+}
+
+static PyObject *py_renew_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *parent_capsule;
+    Scale scale;
+    if (!PyArg_ParseTuple(args, "OO&", &parent_capsule, to_scale, &scale)) return NULL;
+    const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
+    Tiling *t;
+    PyObject *capsule = parent ? new_tiling(PyCapsule_GetContext(parent_capsule), &t) : NULL;
+    if (!capsule) return NULL;
+    Outcome outcome;
+    WITHOUT_LOCK(outcome = kernels->renew_tiling(t, parent, scale))
+    return made_tiling(outcome, capsule);
 }
 
 static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *parent_capsule;
-    const char *within;
-    Py_ssize_t size;
-    int most_states;
-    Found found = {0};
-    if (!PyArg_ParseTuple(args, "Oy#di", &parent_capsule, &within, &size, &found.ceiling_ev, &most_states))
+    PyObject *parent_capsule, *ranges;
+    Allowance allowed;
+    int prices;
+    if (!PyArg_ParseTuple(args, "OSdip", &parent_capsule, &ranges, &allowed.ceiling_ev, &allowed.most_states,
+                          &prices))
         return NULL;
+    allowed.prices = prices;
+    Found found = {.ceiling_ev = allowed.ceiling_ev};
     const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
     if (!parent) return NULL;
-    if ((size_t)size != sizeof(Range) * (size_t)parent->rules->open_count)
-        return PyErr_Format(PyExc_ValueError, "expected a range for each open dot");
+    const Range *within = (const Range *)PyBytes_AsString(ranges);
+    if ((size_t)PyBytes_Size(ranges) != sizeof(Range) * (size_t)parent->rules->problem.size)
+        return PyErr_Format(PyExc_ValueError, "expected a range for each dot");
     Tiling *t;
     PyObject *capsule = new_tiling(PyCapsule_GetContext(parent_capsule), &t);
     if (!capsule) return NULL;
     bool refined;
-    WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, (const Range *)within, found.ceiling_ev,
-                                                  most_states, &found))
+    WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, within, allowed, &found))
     if (t->dead || !refined) {
         Py_DECREF(capsule);
         return harvest(refined, &found, Py_NewRef(Py_None));
     }
-    double bound_ev = t->offset_ev + t->unit_ev * (double)t->bound;
+    double bound_ev = t->offset_ev + t->unit_ev * (double)t->bound,
+           priced_ev = bound_ev + t->unit_ev * (double)t->priced;
     return harvest(true, &found,
-                   Py_BuildValue("Nndii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, t->question.open,
-                                 (int)t->question.step));
+                   Py_BuildValue("Nnddiiii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, priced_ev,
+                                 t->question.open, (int)t->question.step, t->open_count, t->rough_from));
+}
+
+static PyObject *py_survey_problem(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *place_array, *external_array, *lowest_array;
+    Borrowed borrowed = {0};
+    Problem p = {0};
+    if (!PyArg_ParseTuple(args, "O(ddd)OO", &place_array, &p.material.eps_r, &p.material.lambda_tf,
+                          &p.material.mu, &external_array, &lowest_array))
+        return NULL;
+    double *external = (double *)borrow(&borrowed, external_array, -1), total_ev;
+    p.size = (int)last_length(&borrowed, sizeof(double));
+    p.places_am = borrow(&borrowed, place_array, DOUBLES(2 * p.size));
+    double *lowest = (double *)borrow(&borrowed, lowest_array, DOUBLES(p.size));
+    if (PyErr_Occurred()) return give_back(&borrowed), NULL;
+    WITHOUT_LOCK(total_ev = survey_problem(&p, external, lowest))
+    give_back(&borrowed);
+    return Py_BuildValue("d(ddddd)d", total_ev, p.negative_above, p.neutral_below, p.neutral_above,
+                         p.positive_below, p.hop_at_least, p.shift);
+}
+
+static PyObject *py_list_near_dots(PyObject *Py_UNUSED(module), PyObject *place_array) {
+    Borrowed borrowed = {0};
+    Problem p = {.places_am = borrow(&borrowed, place_array, -1)};
+    Buffer near = {0};
+    p.size = (int)last_length(&borrowed, 2 * sizeof(double));
+    if (PyErr_Occurred()) return NULL;
+    WITHOUT_LOCK(list_near_dots(&p, NEAR_DOTS, &near))
+    give_back(&borrowed);
+    return take_bytes(&near);
+}
+
+static PyObject *py_improve(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem, *near, *charges, *potentials, *memory;
+    Borrowed borrowed = {0};
+    Problem p;
+    Wander walk;
+    Found found = {.ceiling_ev = INFINITY};
+    unsigned long long seed;
+    if (!PyArg_ParseTuple(args, "O!OOOOKd", &PyTuple_Type, &problem, &near, &charges, &potentials, &memory,
+                          &seed, &walk.seconds))
+        return NULL;
+    borrow_problem(&borrowed, problem, &p);
+    walk.seed = seed;
+    walk.near = borrow(&borrowed, near, (Py_ssize_t)sizeof(int32_t) * NEAR_DOTS * p.size);
+    walk.current.charges = (int8_t *)borrow(&borrowed, charges, 2 * p.size);
+    walk.current.potentials = (double *)borrow(&borrowed, potentials, DOUBLES(2 * p.size));
+    walk.memory = (double *)borrow(&borrowed, memory, DOUBLES(WALK_MEMORY));
+    if (PyErr_Occurred()) return give_back(&borrowed), NULL;
+    walk.best = (State){walk.current.charges + p.size, walk.current.potentials + p.size};
+    bool ran;
+    WITHOUT_LOCK(ran = kernels->improve(&p, &walk, &found))
+    give_back(&borrowed);
+    return harvest(ran, &found, Py_NewRef(Py_None));
+}
+
+static PyObject *py_list_costs(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const Tiling *t = PyCapsule_GetPointer(capsule, "tiling");
+    if (!t) return NULL;
+    Buffer costs = {0}, counts = {0};
+    for (const Region *region = t->regions; region < t->regions + t->region_count; region++) {
+        for (int state = 0; state < region->count; state++)
+            if (region->costs[state] < IMPOSSIBLE)
+                buffer_append(&costs, &(double){region->costs[state] * t->unit_ev}, sizeof(double));
+        buffer_append(&counts, &(double){region->alive}, sizeof(double));
+    }
+    return Py_BuildValue("NN", take_bytes(&costs), take_bytes(&counts));
+}
+
+static PyObject *py_cheapest_charges(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const Tiling *t = PyCapsule_GetPointer(capsule, "tiling");
+    if (!t) return NULL;
+    Buffer charges = {0};
+    buffer_append(&charges, t->settled, (size_t)t->rules->problem.size);
+    if (!charges.out_of_memory) fill_cheapest_charges(t, (int8_t *)charges.bytes);
+    return take_bytes(&charges);
+}
+
+static PyObject *py_critical_temperature_k(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *energy_array, *bad_array;
+    Borrowed borrowed = {0};
+    if (!PyArg_ParseTuple(args, "OO", &energy_array, &bad_array)) return NULL;
+    const double *energies = borrow(&borrowed, energy_array, -1);
+    int count = (int)last_length(&borrowed, sizeof(double));
+    const uint8_t *bad = borrow(&borrowed, bad_array, count);
+    PyObject *answer =
+        PyErr_Occurred() ? NULL : PyFloat_FromDouble(critical_temperature_k(energies, bad, count));
+    give_back(&borrowed);
+    return answer;
 }
 
 static int to_runs(PyObject *tuple, void *address) {
@@ -249,11 +379,9 @@ static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
     if (!PyArg_ParseTuple(args, "O!dO&d", &PyTuple_Type, &problem, &alpha, to_runs, &runs, &found.ceiling_ev))
         return NULL;
     borrow_problem(&borrowed, problem, &p);
-    const double *positions =
-        borrow(&borrowed, PyTuple_GetItem(problem, 4), 2 * (Py_ssize_t)sizeof(double) * p.size);
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     bool ran;
-    WITHOUT_LOCK(ran = kernels->quicksim(&p, positions, alpha, &runs, &found))
+    WITHOUT_LOCK(ran = kernels->quicksim(&p, p.places_am, alpha, &runs, &found))
     give_back(&borrowed);
     return harvest(ran, &found, PyLong_FromLongLong(runs.first));
 }
@@ -281,11 +409,27 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}
 
 static PyMethodDef methods[] = {
-    METHOD(instruction_sets, METH_NOARGS), METHOD(use, METH_VARARGS),
-    METHOD(quickexact, METH_VARARGS),      METHOD(search_by_dots, METH_VARARGS),
-    METHOD(build_rules, METH_VARARGS),     METHOD(tile_by_dots, METH_O),
-    METHOD(refine_tiling, METH_VARARGS),   METHOD(quicksim, METH_VARARGS),
-    METHOD(simanneal, METH_VARARGS),       {NULL, NULL, 0, NULL},
+    METHOD(instruction_sets, METH_NOARGS),
+    METHOD(use, METH_VARARGS),
+    METHOD(quickexact, METH_VARARGS),
+    METHOD(search_by_dots, METH_VARARGS),
+    METHOD(build_rules, METH_VARARGS),
+    METHOD(first_tiling, METH_VARARGS),
+    METHOD(renew_tiling, METH_VARARGS),
+    METHOD(survey_problem, METH_VARARGS),
+    METHOD(list_near_dots, METH_O),
+    METHOD(improve, METH_VARARGS),
+    METHOD(refine_tiling, METH_VARARGS),
+    METHOD(quicksim, METH_VARARGS),
+    METHOD(simanneal, METH_VARARGS),
+    METHOD(build_problem, METH_VARARGS),
+    METHOD(judge_variants, METH_VARARGS),
+    METHOD(prepare_canvas, METH_VARARGS),
+    METHOD(try_placements, METH_VARARGS),
+    METHOD(cheapest_charges, METH_O),
+    METHOD(list_costs, METH_O),
+    METHOD(critical_temperature_k, METH_VARARGS),
+    {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {
@@ -295,5 +439,9 @@ PyMODINIT_FUNC PyInit__core(void) {
     const Kernels *usable[MOST_KERNELS];
     usable_kernels(usable);
     kernels = usable[0];
-    return PyModule_Create(&definition);
+    PyObject *module = PyModule_Create(&definition);
+#ifdef Py_GIL_DISABLED
+    if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
+    return module;
 }

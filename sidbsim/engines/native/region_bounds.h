@@ -5,12 +5,6 @@
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
 static const double CLOSE_AFFINITY = 1e-4;
 
-#define EACH_REGION(t, region)                                                                               \
-    for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
-#define EACH_PAIR(t, a, b)                                                                                   \
-    for (int a = 0; a < (t)->region_count; a++)                                                              \
-        for (int b = a + 1; b < (t)->region_count; b++)
-
 /* How much cost a configuration can have above the bound and still lie below the ceiling. */
 static int64_t room_below(const Tiling *t, double ceiling_ev) {
     double units = (ceiling_ev - t->offset_ev) / t->unit_ev + 2;
@@ -19,23 +13,25 @@ static int64_t room_below(const Tiling *t, double ceiling_ev) {
 
 /* The loss that all of a region's states share comes off the slack. */
 static void charge_common_losses(Tiling *t, Region *region, int32_t *restrict least) {
-    int count = padded(t->rule_count);
+    int count = padded(region->rule_count);
     int32_t *restrict peak = region->peak;
     for (int r = 0; r < count; r++) least[r] = MOST_LOSS, peak[r] = 0;
     for (int state = 0; state < region->count; state++) {
         if (!is_alive(region, state)) continue;
-        const int32_t *restrict lost = state_losses(t, region, state);
+        const int32_t *restrict lost = state_losses(region, state);
         for (int r = 0; r < count; r++) least[r] = MIN(least[r], lost[r]), peak[r] = MAX(peak[r], lost[r]);
     }
-    take_losses(t, t->slack, least);
-    take_losses(t, peak, least);
-    for (int state = 0; state < region->count; state++) take_losses(t, state_losses(t, region, state), least);
+    take_losses(t->slack + region->first_rule, least, count);
+    take_losses(peak, least, count);
+    for (int state = 0; state < region->count; state++)
+        take_losses(state_losses(region, state), least, count);
 }
 
 static void strike_unaffordable_states(const Tiling *t, Region *region) {
-    for (int r = 0; r < t->rule_count; r++)
-        for (int state = 0; region->peak[r] > t->slack[r] && state < region->count; state++)
-            if (state_losses(t, region, state)[r] > t->slack[r]) region->costs[state] = IMPOSSIBLE;
+    const int32_t *slack = t->slack + region->first_rule;
+    for (int r = 0; r < region->rule_count; r++)
+        for (int state = 0; region->peak[r] > slack[r] && state < region->count; state++)
+            if (state_losses(region, state)[r] > slack[r]) region->costs[state] = IMPOSSIBLE;
 }
 
 /* A region that may break one rule together with another, and what each of its states takes from that rule.
@@ -61,16 +57,17 @@ static void strike_pairs_by_rule(const Tiling *t, int rule, int32_t highest, Sus
     int32_t slack = t->slack[rule];
     Suspect *end = suspects;
     for (int a = 0; a < t->region_count; a++) {
-        int32_t peak = t->regions[a].peak[rule];
+        int32_t peak = peak_loss(&t->regions[a], rule);
         if (peak && peak + highest > slack) *end++ = (Suspect){a, peak, NULL};
     }
     for (Suspect *one = suspects; one < end; one++) {
         const Region *region = &t->regions[one->region];
         one->losses = column;
         for (int state = 0; state < region->width; state++)
-            *column++ = is_alive(region, state) ? state_losses(t, region, state)[rule] : 0;
+            *column++ = is_alive(region, state) ? state_losses(region, state)[rule - region->first_rule] : 0;
         for (const Suspect *earlier = suspects; earlier < one; earlier++)
-            if (earlier->peak + one->peak > slack) strike_pairs(t, earlier, one, slack);
+            if (earlier->peak + one->peak > slack && are_linked(t, earlier->region, one->region))
+                strike_pairs(t, earlier, one, slack);
     }
 }
 
@@ -81,9 +78,9 @@ static bool strike_unaffordable_pairs(const Tiling *t, Arena *arena) {
     Suspect *suspects = TAKE(arena, Suspect, t->region_count);
     if (arena->out_of_memory) return false;
     EACH_REGION(t, region)
-        for (int r = 0; r < count; r++) {
-            next[r] = MAX(next[r], MIN(highest[r], region->peak[r]));
-            highest[r] = MAX(highest[r], region->peak[r]);
+        for (int own = 0, r = region->first_rule; own < region->rule_count; own++, r++) {
+            next[r] = MAX(next[r], MIN(highest[r], region->peak[own]));
+            highest[r] = MAX(highest[r], region->peak[own]);
         }
     for (int r = 0; r < count; r++)
         if (next[r] && highest[r] + next[r] > t->slack[r])

@@ -3,7 +3,10 @@
  * long, the tiling is stalled, and engines/regions.py splits it by the charge of one dot. */
 
 /* Found by trial; they decide only the speed. */
-enum { FEWEST_FULL_REGIONS = 8 };        /* no join yields more than this fraction of all states allowed */
+enum { FEWEST_FULL_REGIONS = 8 }; /* no join yields more than this fraction of all states allowed */
+enum { MOST_A_REGION = 700 };
+static const double IDLE_GROWTH = 1.5;   /* of the states, at most, in a join that settles no conflict */
+static const double CONFLICT = 1e6;      /* more than any affinity or score */
 static const double CLOSE_SHARE = 0.2;   /* of a region's greatest affinity */
 static const double STALLED_SHARE = 0.9; /* of the states survived a step */
 
@@ -19,12 +22,13 @@ static Recipe surviving_states(const Tiling *t, int a, const Range *within, int6
     int *states = recipe.states[0];
     for (int state = 0; states && state < region->count; state++)
         if (is_alive(region, state) && region->costs[state] <= room) states[recipe.count++] = state;
-    for (int open = 0; open < t->rules->open_count; open++) {
-        if (t->owner[open] != a || within[open].high - within[open].low == 2) continue;
+    for (int place = 0; within && place < region->size; place++) {
+        Range range = within[region->dots[place]];
         int kept = 0;
+        if (range.high - range.low == 2) continue;
         for (int i = 0; i < recipe.count; i++) {
-            int charge = state_charges(t, region, states[i])[open];
-            if (within[open].low <= charge && charge <= within[open].high) states[kept++] = states[i];
+            int charge = state_charges(region, states[i])[place];
+            if (range.low <= charge && charge <= range.high) states[kept++] = states[i];
         }
         recipe.count = kept;
     }
@@ -61,7 +65,8 @@ static int by_falling_affinity(const void *first, const void *second) {
 }
 
 /* Pairs of unsettled regions of which one counts the other among its closest, the closest first. */
-static int close_couples(const Tiling *t, const Recipe *recipes, Couple *couples, double *closest) {
+static int close_couples(const Tiling *t, const Recipe *recipes, const double *conflicts, Couple *couples,
+                         double *closest) {
     int count = 0;
     for (int pass = 0; pass < 2; pass++)
         EACH_PAIR(t, a, b) {
@@ -69,7 +74,9 @@ static int close_couples(const Tiling *t, const Recipe *recipes, Couple *couples
             if (recipes[a].count == 1 || recipes[b].count == 1) continue;
             closest[a] = MAX(closest[a], affinity);
             closest[b] = MAX(closest[b], affinity);
-            if (pass && affinity >= CLOSE_SHARE * MIN(closest[a], closest[b]))
+            if (pass && conflicts && conflicts[a * t->region_count + b])
+                couples[count++] = (Couple){a, b, CONFLICT + conflicts[a * t->region_count + b]};
+            else if (pass && affinity >= CLOSE_SHARE * MIN(closest[a], closest[b]))
                 couples[count++] = (Couple){a, b, affinity};
         }
     qsort(couples, (size_t)count, sizeof *couples, by_falling_affinity);
@@ -80,18 +87,23 @@ static int close_couples(const Tiling *t, const Recipe *recipes, Couple *couples
 static int plan_joins(const Tiling *t, Recipe *recipes, int64_t room, int most_states, Arena *arena) {
     Couple *couples = TAKE(arena, Couple, t->region_count * t->region_count / 2);
     double *closest = ZEROS(arena, double, t->region_count);
-    int count = closest ? close_couples(t, recipes, couples, closest) : 0, joined = 0, states = 0;
+    bool is_choosy = seeks_conflicts(t, room);
+    const double *conflicts = is_choosy ? find_conflicts(t, arena) : NULL;
+    int count = !arena->out_of_memory ? close_couples(t, recipes, conflicts, couples, closest) : 0,
+        joined = 0, states = 0;
     for (int a = 0; a < t->region_count; a++) states += recipes[a].count;
     Recipe joint = {0};
     for (const Couple *couple = couples; count--; couple++) {
         Recipe *first = &recipes[couple->a], *second = &recipes[couple->b];
         if (first->source_count != 1 || second->source_count != 1) continue;
         int apart = first->count + second->count;
-        int most = MAX(apart, MIN(most_states / FEWEST_FULL_REGIONS, apart + most_states - states));
+        int most = MAX(
+            apart, MIN(MIN(most_states / FEWEST_FULL_REGIONS, MOST_A_REGION), apart + most_states - states));
         most = (int)MIN((int64_t)most, (int64_t)first->count * second->count);
         for (int i = 0; i < 2; i++) joint.states[i] = TAKE(arena, int, most);
         if (arena->out_of_memory) break;
         if (!join_states(t, first, second, room, most, &joint)) continue;
+        if (is_choosy && couple->affinity < CONFLICT && joint.count > IDLE_GROWTH * apart) continue;
         states += joint.count - apart;
         *first = joint;
         second->source_count = 0;
@@ -100,61 +112,106 @@ static int plan_joins(const Tiling *t, Recipe *recipes, int64_t room, int most_s
     return joined;
 }
 
-/* The question that halves the largest number of states, counting cheap states more. */
-static Question halving_question(const Tiling *t, int64_t room) {
+static Range living_range(const Region *region, int place) {
+    Range range = {1, -1};
+    for (int state = 0; state < region->count; state++) {
+        int8_t charge = state_charges(region, state)[place];
+        if (is_alive(region, state)) range = (Range){MIN(range.low, charge), MAX(range.high, charge)};
+    }
+    return range;
+}
+
+static int count_varying_dots(const Tiling *t) {
+    int count = 0;
+    EACH_REGION(t, region)
+        for (int place = 0; place < region->size; place++) {
+            Range range = living_range(region, place);
+            count += range.low < range.high;
+        }
+    return count;
+}
+
+/* The question that halves the largest number of states, counting cheap states more; if there are
+ * conflicts, within the worst. */
+static Question halving_question(const Tiling *t, int64_t room, const double *conflicts) {
+    int worst = 0;
+    for (int i = 0; conflicts && i < t->region_count * t->region_count; i++)
+        worst = conflicts[i] > conflicts[worst] ? i : worst;
     Question best = {-1, NEGATIVE};
     double best_score = -1;
-    for (int open = 0; open < t->rules->open_count; open++) {
-        if (t->owner[open] < 0) continue;
-        const Region *region = &t->regions[t->owner[open]];
-        double weights[3] = {0};
-        for (int state = 0; state < region->count; state++) {
-            double w = MAX(1e-3, 1 - (double)region->bounds[state] / ((double)room + 1));
-            if (is_alive(region, state)) weights[state_charges(t, region, state)[open] + 1] += w * w;
+    EACH_REGION(t, region)
+        for (int place = 0; place < region->size; place++) {
+            double weights[3] = {0};
+            bool is_worst = region == t->regions + worst / t->region_count ||
+                            region == t->regions + worst % t->region_count;
+            double urgency = conflicts && is_worst ? CONFLICT : 1;
+            for (int state = 0; state < region->count; state++) {
+                double w = MAX(1e-3, 1 - (double)region->bounds[state] / ((double)room + 1));
+                if (is_alive(region, state)) weights[state_charges(region, state)[place] + 1] += w * w;
+            }
+            for (int positive = 0; positive < 2; positive++) {
+                double lower = weights[0] + (positive ? weights[1] : 0),
+                       upper = weights[2] + (positive ? 0 : weights[1]);
+                double score = urgency * lower * upper / (lower + upper);
+                if (lower <= 0 || upper <= 0 || score <= best_score) continue;
+                best_score = score;
+                bool upward = state_charges(region, cheapest_state(region))[place] >= positive;
+                best = (Question){region->dots[place],
+                                  (Step)(2 * positive + (room < IMPOSSIBLE ? upward : upper > lower))};
+            }
         }
-        for (int positive = 0; positive < 2; positive++) {
-            double lower = weights[0] + (positive ? weights[1] : 0),
-                   upper = weights[2] + (positive ? 0 : weights[1]);
-            double score = lower * upper / (lower + upper);
-            if (lower <= 0 || upper <= 0 || score <= best_score) continue;
-            best_score = score;
-            best = (Question){open, (Step)(2 * positive + (upper > lower))};
-        }
-    }
     return best;
 }
 
 /* With one region or none, the tiling's states are whole configurations. */
 static bool offer_states(const Tiling *t, Found *found, Arena *arena) {
-    const Rules *rules = t->rules;
     Judge judge;
-    judge_init(&judge, &rules->problem, arena);
+    judge_init(&judge, &t->rules->problem, arena);
     if (arena->out_of_memory) return false;
-    for (int dot = 0; dot < rules->problem.size; dot++) judge.charges[dot] = rules->ranges[dot].low;
-    for (int state = 0; state < (t->region_count ? t->regions->count : 1); state++) {
-        if (t->region_count && !is_alive(t->regions, state)) continue;
-        for (int open = 0; open < rules->open_count; open++)
-            judge.charges[rules->open_dots[open]] =
-                t->owner[open] < 0 ? t->settled[open] : state_charges(t, t->regions, state)[open];
-        judge_offer(&judge, found);
-    }
+    memcpy(judge.charges, t->settled, (size_t)t->rules->problem.size);
+    if (!t->region_count) judge_offer(&judge, found);
+    EACH_REGION(t, region)
+        for (int state = 0; state < region->count; state++) {
+            if (!is_alive(region, state)) continue;
+            for (int i = 0; i < region->size; i++)
+                judge.charges[region->dots[i]] = state_charges(region, state)[i];
+            judge_offer(&judge, found);
+        }
     return true;
 }
 
-static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev,
-                        int most_states, Found *found, Arena *scratch) {
+static void offer_cheapest(const Tiling *t, Found *found, Arena *arena) {
+    Judge judge;
+    judge_init(&judge, &t->rules->problem, arena);
+    if (arena->out_of_memory) return;
+    fill_cheapest_charges(t, judge.charges);
+    judge_offer(&judge, found);
+}
+
+static bool settled_within(const Tiling *t, const Range *within, bool *is_open) {
+    EACH_REGION(t, region)
+        for (int i = 0; i < region->size; i++) is_open[region->dots[i]] = true;
+    for (int dot = 0; dot < t->rules->problem.size; dot++)
+        if (!is_open[dot] && (t->settled[dot] < within[dot].low || t->settled[dot] > within[dot].high))
+            return false;
+    return true;
+}
+
+static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, Allowance allowed, Found *found,
+                        Arena *scratch) {
+    double ceiling_ev = allowed.ceiling_ev;
     int64_t room = room_below(parent, ceiling_ev);
     Recipe *recipes = TAKE(scratch, Recipe, 2 * parent->region_count);
-    if (!recipes) return false;
-    for (int open = 0; open < parent->rules->open_count; open++)
-        if (parent->owner[open] < 0)
-            t->dead |= parent->settled[open] < within[open].low || parent->settled[open] > within[open].high;
+    bool *is_open = ZEROS(scratch, bool, parent->rules->problem.size);
+    if (!is_open) return false;
+    t->dead = parent->dead || (within && !settled_within(parent, within, is_open));
     for (int a = 0; a < parent->region_count; a++) {
         recipes[a] = surviving_states(parent, a, within, room, scratch);
         t->dead |= recipes[a].count == 0;
     }
     if (t->dead) return !scratch->out_of_memory;
-    int joined = plan_joins(parent, recipes, room, most_states, scratch), region_count = 0, all_count = 0;
+    int joined = plan_joins(parent, recipes, room, allowed.most_states, scratch), region_count = 0,
+        all_count = 0;
     Recipe *ordered = recipes + parent->region_count;
     for (int settled = 0; settled < 2; settled++) {
         for (const Recipe *recipe = recipes; recipe < ordered; recipe++)
@@ -162,26 +219,36 @@ static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, do
                 ordered[all_count++] = *recipe;
         if (!settled) region_count = all_count;
     }
-    Heritage heritage = {ordered, ordered + region_count, region_count, all_count - region_count, NULL, 0};
+    Heritage heritage = {ordered, ordered + region_count, region_count, all_count - region_count, NULL, 0,
+                         NULL};
     if (!derive_tiling(t, parent, &heritage, scratch)) return false;
     if (!tighten(t, ceiling_ev, scratch)) return false;
-    if (t->dead) return true;
+    if (allowed.prices && !joined && !t->dead && t->region_count > 2 &&
+        !tighten_by_prices(t, ceiling_ev, scratch))
+        return false;
+    if (t->dead || t->is_block) return true;
     if (t->region_count <= 1) {
         t->dead = true;
         return offer_states(t, found, scratch);
     }
+    if (t->rough_from) t->open_count = count_varying_dots(t);
+    if (parent->is_renewed && ceiling_ev < INFINITY) offer_cheapest(t, found, scratch);
     int alive = 0;
     EACH_REGION(t, region) alive += region->alive;
     bool stalled = !joined && alive > STALLED_SHARE * t->state_count;
-    t->question = stalled ? halving_question(t, room_below(t, ceiling_ev)) : (Question){-1, NEGATIVE};
-    return true;
+    room = room_below(t, ceiling_ev) - t->priced;
+    t->question =
+        stalled ? halving_question(t, room, seeks_conflicts(t, room) ? find_conflicts(t, scratch) : NULL)
+                : (Question){-1, NEGATIVE};
+    return !scratch->out_of_memory;
 }
 
-/* `within` has a range for each open dot. The new tiling is dead when nothing is left to find in it. */
-static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, double ceiling_ev,
-                          int most_states, Found *found) {
+/* `within` has a range for each dot, or is NULL. The new tiling is dead when nothing is left to find in it.
+ */
+static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, Allowance allowed,
+                          Found *found) {
     Arena scratch = {0};
-    bool refined = refine_with(t, parent, within, ceiling_ev, most_states, found, &scratch);
+    bool refined = refine_with(t, parent, within, allowed, found, &scratch);
     arena_free(&scratch);
     return refined;
 }

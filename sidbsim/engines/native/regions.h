@@ -5,166 +5,112 @@
  *     energy >= offset_ev + unit_ev * (bound + sum of the states' costs + sum of their pair costs),
  * with no cost below zero. Costs are integers, rounded down once; after that they are only moved about or
  * lowered. A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains.
- * This file makes tilings; region_bounds.h tightens them. */
+ * Regions far apart have no pair costs, and no losses on each other's rules: both count as 0.
+ * This file derives one tiling from another; region_outlines.h makes them, and region_bounds.h tightens. */
 
 enum { COST_LANES = 8 };
 /* Slack and losses have 32 bits here. At 16, the rounding of hundreds of losses adds up to a meV, and cheap
  * configurations that are just invalid survive in their thousands. */
 enum { FINER = 1 << 13, MOST_LOSS = LANE_MAX * FINER };
-static const uint32_t IMPOSSIBLE = 1u << 29, MOST_COST = (1u << 27) - 1;
 static const double WORTH_DROPPING = 0.75;
 
-struct Region {
-    int count, width; /* states, and that rounded up to COST_LANES */
-    int alive;
-    uint32_t *costs;
-    int64_t *bounds; /* by state: how far above the tiling's bound any configuration with it lies */
-    int8_t *charges; /* by state and open dot; 0 outside the region */
-    int32_t *losses; /* by state and rule, beyond what Tiling.slack has already lost */
-    int32_t *peak;   /* by rule: the greatest of those */
-};
+#define EACH_REGION(t, region)                                                                               \
+    for (Region *region = (t)->regions; region < (t)->regions + (t)->region_count; region++)
+#define EACH_PAIR(t, a, b)                                                                                   \
+    for (int a = 0; a < (t)->region_count; a++)                                                              \
+        for (int b = a + 1; b < (t)->region_count; b++)                                                      \
+            if ((t)->pair_costs[a * (t)->region_count + b])
 
 HOT int cost_width(int count) { return (count + COST_LANES - 1) / COST_LANES * COST_LANES; }
 HOT bool is_alive(const Region *region, int state) { return region->costs[state] < IMPOSSIBLE; }
-HOT int32_t *state_losses(const Tiling *t, const Region *region, int state) {
-    return region->losses + (size_t)state * t->rule_count;
+HOT int32_t *state_losses(const Region *region, int state) {
+    return region->losses + (size_t)state * region->rule_count;
 }
-HOT int8_t *state_charges(const Tiling *t, const Region *region, int state) {
-    return region->charges + (size_t)state * t->rules->open_count;
+HOT int8_t *state_charges(const Region *region, int state) { return region->charges + state * region->size; }
+
+HOT int32_t peak_loss(const Region *region, int rule) {
+    int place = rule - region->first_rule;
+    return 0 <= place && place < region->rule_count ? region->peak[place] : 0;
 }
 
-/* For a < b. */
+HOT bool are_linked(const Tiling *t, int a, int b) {
+    return a != b && t->pair_costs[MIN(a, b) * t->region_count + MAX(a, b)];
+}
+
+/* For linked a < b. */
 HOT uint32_t *pair_row(const Tiling *t, int a, int b, int state) {
     return t->pair_costs[a * t->region_count + b] + (size_t)state * t->regions[b].width;
 }
 
+HOT uint32_t *pair_entry(const Tiling *t, int a, int state, int b, int other) {
+    return a < b ? pair_row(t, a, b, state) + other : pair_row(t, b, a, other) + state;
+}
+
 HOT uint32_t pair_cost(const Tiling *t, int a, int state, int b, int other) {
-    return a < b ? pair_row(t, a, b, state)[other] : pair_row(t, b, a, other)[state];
+    return are_linked(t, a, b) ? *pair_entry(t, a, state, b, other) : 0;
 }
 
 /* Four possible costs sum to less than IMPOSSIBLE, and four impossible ones do not overflow. */
 HOT uint32_t capped(uint32_t sum) { return sum >= IMPOSSIBLE ? IMPOSSIBLE : MIN(sum, MOST_COST); }
 
-static bool allocate_tiling(Tiling *t, const Rules *rules, int rule_count, int region_count,
-                            const int *counts) {
+/* Afterwards, set each region's count, size and stretch, and the affinity of the pairs to link. */
+static bool begin_tiling(Tiling *t, const Rules *rules, int rule_count, int region_count) {
     Arena *arena = &t->arena;
     t->rules = rules;
     t->region_count = region_count;
-    t->regions = TAKE(arena, Region, region_count);
-    t->pair_costs = TAKE(arena, uint32_t *, region_count *region_count);
-    t->affinity = ZEROS(arena, double, region_count *region_count);
-    t->owner = TAKE(arena, int, rules->open_count);
-    t->settled = ZEROS(arena, int8_t, rules->open_count);
+    t->regions = ZEROS(arena, Region, region_count);
+    t->pair_costs = ZEROS(arena, uint32_t *, (size_t)region_count *region_count);
+    t->affinity = ZEROS(arena, double, (size_t)region_count *region_count);
+    t->settled = TAKE(arena, int8_t, rules->problem.size);
     t->rule_count = padded(rule_count);
     t->slack = ZEROS(arena, int32_t, t->rule_count);
-    size_t later_width = 0;
-    for (int a = region_count - 1; a >= 0 && !arena->out_of_memory; a--) {
-        Region *region = &t->regions[a];
-        *region = (Region){.count = counts[a], .alive = counts[a], .width = cost_width(counts[a])};
-        region->costs = TAKE(arena, uint32_t, region->width);
-        region->bounds = ZEROS(arena, int64_t, region->count);
-        region->charges = ZEROS(arena, int8_t, (size_t)region->count * rules->open_count);
-        region->losses = ZEROS(arena, int32_t, (size_t)(region->count + 1) * t->rule_count);
-        uint32_t *rows = ZEROS(arena, uint32_t, region->count *later_width);
-        if (!rows) break;
-        region->peak = state_losses(t, region, region->count);
-        for (int state = 0; state < region->width; state++) region->costs[state] = IMPOSSIBLE;
-        for (int b = a + 1; b < region_count; b++) {
-            t->pair_costs[a * region_count + b] = rows;
-            rows += (size_t)region->count * t->regions[b].width;
-        }
-        later_width += region->width;
-        t->state_count += region->count;
-    }
+    t->unseen = ZEROS(arena, int32_t, t->rule_count);
+    t->drafts = TAKE(arena, int, t->rule_count);
+    for (int r = 0; t->drafts && r < t->rule_count; r++) t->drafts[r] = -1;
     return !arena->out_of_memory;
 }
 
-HOT void take_losses(const Tiling *t, int32_t *restrict slack, const int32_t *restrict lost) {
-    for (int r = 0, count = padded(t->rule_count); r < count; r++) slack[r] = MAX(slack[r] - lost[r], -1);
+HOT void set_stretch(Region *region, int first, int stop) {
+    region->first_rule = first < stop ? first / PAD_LANES * PAD_LANES : 0;
+    region->rule_count = first < stop ? padded(stop) - region->first_rule : 0;
 }
 
-/* The losses of all the steps that lead to one charge. */
-static void fill_charge_losses(const Rules *rules, int dot, int charge, int32_t *lost) {
-    const double *row = coupling_row(&rules->problem, dot);
-    Range range = rules->ranges[dot], only = {(int8_t)charge, (int8_t)charge};
-    for (int r = 0; r < draft_count(rules); r++) {
-        const Draft *rule = (const Draft *)rules->drafts.bytes + r;
-        double loss_ev = 0;
-        if (rule->rising != dot && rule->falling != dot) {
-            double effect =
-                (rule->rising < 0 ? 0 : row[rule->rising]) - (rule->falling < 0 ? 0 : row[rule->falling]);
-            loss_ev = effect * ((effect > 0 ? range.high : range.low) - charge);
+/* The widths of the later regions that are linked to this one. */
+static size_t linked_width(const Tiling *t, int a) {
+    size_t width = 0;
+    for (int b = a + 1; b < t->region_count; b++)
+        if (t->affinity[a * t->region_count + b] > 0) width += (size_t)cost_width(t->regions[b].count);
+    return width;
+}
+
+static bool allocate_regions(Tiling *t) {
+    Arena *arena = &t->arena;
+    for (int a = 0; a < t->region_count; a++) {
+        Region *region = &t->regions[a];
+        region->alive = region->count;
+        region->width = cost_width(region->count);
+        region->dots = TAKE(arena, int, region->size);
+        region->costs = TAKE(arena, uint32_t, region->width);
+        region->bounds = ZEROS(arena, int64_t, region->count);
+        region->charges = TAKE(arena, int8_t, region->count * region->size);
+        region->losses = ZEROS(arena, int32_t, (size_t)(region->count + 1) * region->rule_count);
+        uint32_t *rows = ZEROS(arena, uint32_t, region->count *linked_width(t, a));
+        if (!rows) return false;
+        region->peak = state_losses(region, region->count);
+        for (int state = 0; state < region->width; state++) region->costs[state] = IMPOSSIBLE;
+        for (int b = a + 1; b < t->region_count; b++) {
+            if (t->affinity[a * t->region_count + b] <= 0) continue;
+            t->pair_costs[a * t->region_count + b] = rows;
+            rows += (size_t)region->count * cost_width(t->regions[b].count);
         }
-        for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
-            if (term->dot == dot && step_is_taken(only, term->step)) loss_ev += term->loss_ev;
-        lost[r] = (int32_t)MIN(loss_ev * lane_scale(rule) * FINER, MOST_LOSS);
+        t->state_count += region->count;
+        t->open_count += region->size;
     }
-}
-
-/* Writes value_ev * factors[i] as costs, less their least, which goes to the offset. */
-static void round_costs(Tiling *t, double value_ev, const int *factors, int count, uint32_t *costs) {
-    double least = INFINITY;
-    for (int i = 0; i < count; i++) least = MIN(least, value_ev * factors[i]);
-    t->offset_ev += least;
-    for (int i = 0; i < count; i++)
-        costs[i] = (uint32_t)MIN((value_ev * factors[i] - least) / t->unit_ev, MOST_COST);
-}
-
-static void fill_dot_region(Tiling *t, int a, double fixed_potential) {
-    const Rules *rules = t->rules;
-    Region *region = &t->regions[a];
-    Range range = rules->ranges[rules->open_dots[a]];
-    int charges[3], products[9];
-    for (int state = 0; state < region->count; state++) {
-        charges[state] = state_charges(t, region, state)[a] = (int8_t)(range.low + state);
-        fill_charge_losses(rules, rules->open_dots[a], charges[state], state_losses(t, region, state));
-        for (int r = 0; r < t->rule_count; r++)
-            region->peak[r] = MAX(region->peak[r], state_losses(t, region, state)[r]);
-    }
-    round_costs(t, fixed_potential, charges, region->count, region->costs);
-    for (int b = a + 1; b < t->region_count; b++) {
-        int other = rules->open_dots[b], count = t->regions[b].count;
-        double coupling = coupling_row(&rules->problem, rules->open_dots[a])[other];
-        uint32_t costs[9];
-        for (int i = 0; i < region->count * count; i++)
-            products[i] = charges[i / count] * (rules->ranges[other].low + i % count);
-        round_costs(t, coupling, products, region->count * count, costs);
-        for (int i = 0; i < region->count * count; i++) pair_row(t, a, b, i / count)[i % count] = costs[i];
-        t->affinity[a * t->region_count + b] = coupling * coupling;
-    }
-    t->owner[a] = a;
-}
-
-/* The first tiling: each open dot is a region. */
-static bool tile_by_dots(Tiling *t, const Rules *rules) {
-    const Problem *p = &rules->problem;
-    int *counts = TAKE(&t->arena, int, rules->open_count);
-    int8_t *fixed = TAKE(&t->arena, int8_t, p->size);
-    double *potentials = TAKE(&t->arena, double, p->size), largest_ev = 0.25;
-    if (t->arena.out_of_memory) return false;
-    for (int dot = 0; dot < p->size; dot++) fixed[dot] = rules->ranges[dot].low;
-    for (int open = 0; open < rules->open_count; open++) {
-        Range range = rules->ranges[rules->open_dots[open]];
-        counts[open] = range.high - range.low + 1;
-        fixed[rules->open_dots[open]] = 0;
-    }
-    compute_potentials(p, fixed, potentials);
-    for (int open = 0; open < rules->open_count; open++) {
-        int dot = rules->open_dots[open];
-        largest_ev = MAX(largest_ev, fabs(potentials[dot]));
-        for (int other = 0; other < p->size; other++)
-            largest_ev = MAX(largest_ev, coupling_row(p, dot)[other]);
-    }
-    if (!allocate_tiling(t, rules, draft_count(rules), rules->open_count, counts)) return false;
-    t->unit_ev = ldexp(1, ilogb(largest_ev) - 23); /* a power of two divides without rounding */
-    t->offset_ev = energy_ev(p, fixed, potentials);
-    for (int r = 0; r < draft_count(rules); r++) {
-        const Draft *rule = (const Draft *)rules->drafts.bytes + r;
-        t->slack[r] = rule->slack_ev < 0 ? -1 : (int32_t)(rule->slack_ev * lane_scale(rule) * FINER + 1);
-    }
-    for (int open = 0; open < rules->open_count; open++)
-        fill_dot_region(t, open, potentials[rules->open_dots[open]]);
     return true;
+}
+
+HOT void take_losses(int32_t *restrict slack, const int32_t *restrict lost, int padded_count) {
+    for (int r = 0, count = padded(padded_count); r < count; r++) slack[r] = MAX(slack[r] - lost[r], -1);
 }
 
 /* How a region of a new tiling is made: from one or two of the parent's, by listing their states. */
@@ -179,37 +125,45 @@ typedef struct {
     const Recipe *regions, *settled; /* the latter have one state each */
     int region_count, settled_count;
     int *rules, rule_count; /* no list means all of them */
+    int *kept_before;       /* by the parent's rule, and one more: how many earlier ones are kept */
 } Heritage;
 
-HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, const int32_t *restrict old) {
+/* `sum` begins at the new tiling's rule `first`. */
+HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, int first, const Region *old,
+                        int state) {
+    const int32_t *restrict lost = state_losses(old, state);
     const int *restrict rules = heritage->rules;
-    int count = heritage->rule_count;
+    int from = old->first_rule, start = heritage->kept_before[from];
+    int count = heritage->kept_before[from + old->rule_count] - start;
+    if (!count) return;
+    sum += start - first;
     if (rules)
-        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + old[rules[r]], MOST_LOSS);
+        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + lost[rules[start + r] - from], MOST_LOSS);
     else
-        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + old[r], MOST_LOSS);
+        for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + lost[r], MOST_LOSS);
 }
 
-static void fill_states(Tiling *t, const Tiling *parent, Region *region, const Recipe *recipe,
+static void fill_states(const Tiling *parent, Region *region, const Recipe *recipe,
                         const Heritage *heritage) {
-    for (int state = 0; state < region->count; state++) {
-        uint32_t cost = 0;
-        for (int i = 0; i < recipe->source_count; i++) {
-            int source = recipe->sources[i], from = recipe->states[i][state];
-            const Region *old = &parent->regions[source];
-            const int8_t *restrict charges = state_charges(parent, old, from);
-            int8_t *restrict sum = state_charges(t, region, state);
-            for (int open = 0, count = t->rules->open_count; open < count; open++) sum[open] += charges[open];
-            inherit_losses(heritage, state_losses(t, region, state), state_losses(parent, old, from));
-            cost = capped(cost + old->costs[from]);
-            if (i)
-                cost = capped(cost +
-                              pair_cost(parent, source, from, recipe->sources[0], recipe->states[0][state]));
-            for (const Recipe *one = heritage->settled; one < heritage->settled + heritage->settled_count;
-                 one++)
-                cost = capped(cost + pair_cost(parent, source, from, one->sources[0], one->states[0][0]));
+    for (int state = 0; state < region->count; state++) region->costs[state] = 0;
+    for (int i = 0, before = 0; i < recipe->source_count; i++) {
+        int source = recipe->sources[i];
+        const Region *old = &parent->regions[source];
+        const int *from = recipe->states[i];
+        memcpy(region->dots + before, old->dots, sizeof(int) * (size_t)old->size);
+        for (int state = 0; state < region->count; state++) {
+            memcpy(state_charges(region, state) + before, state_charges(old, from[state]), (size_t)old->size);
+            inherit_losses(heritage, state_losses(region, state), region->first_rule, old, from[state]);
+            uint32_t joint =
+                i ? pair_cost(parent, source, from[state], recipe->sources[0], recipe->states[0][state]) : 0;
+            region->costs[state] = capped(region->costs[state] + old->costs[from[state]] + joint);
         }
-        region->costs[state] = cost;
+        for (const Recipe *one = heritage->settled; one < heritage->settled + heritage->settled_count; one++)
+            for (int state = 0; are_linked(parent, source, one->sources[0]) && state < region->count; state++)
+                region->costs[state] =
+                    capped(region->costs[state] +
+                           *pair_entry(parent, source, from[state], one->sources[0], one->states[0][0]));
+        before += old->size;
     }
 }
 
@@ -219,6 +173,7 @@ HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recip
     for (int j = 0, count = second->count; j < second->source_count; j++) {
         int partner = second->sources[j], across = parent->regions[source].width;
         const int *restrict others = second->states[j];
+        if (!are_linked(parent, source, partner)) continue;
         if (source > partner) {
             const uint32_t *restrict from = pair_row(parent, partner, source, 0) + state;
             for (int other = 0; other < count; other++) row[other] += from[others[other] * across];
@@ -240,10 +195,6 @@ static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const
     uint32_t *restrict rows = pair_row(t, a, b, 0);
     for (int i = 0; i < first->source_count; i++) {
         int source = first->sources[i], old_count = parent->regions[source].count;
-        for (int j = 0; j < second->source_count; j++) {
-            int low = MIN(source, second->sources[j]), high = MAX(source, second->sources[j]);
-            t->affinity[a * t->region_count + b] += parent->affinity[low * parent->region_count + high];
-        }
         if (2 * old_count > first->count) {
             for (int state = 0; state < first->count; state++)
                 add_pair_costs(parent, source, first->states[i][state], second, rows + state * width);
@@ -273,56 +224,84 @@ static void absorb_settled(Tiling *t, const Tiling *parent, const Heritage *heri
             t->dead |= cost >= IMPOSSIBLE;
             t->bound += cost;
         }
-        for (int open = 0; open < t->rules->open_count; open++)
-            t->settled[open] += state_charges(parent, old, state)[open];
-        inherit_losses(heritage, lost, state_losses(parent, old, state));
+        for (int i = 0; i < old->size; i++) t->settled[old->dots[i]] = state_charges(old, state)[i];
+        inherit_losses(heritage, lost, 0, old, state);
     }
-    take_losses(t, t->slack, lost);
+    take_losses(t->slack, lost, t->rule_count);
 }
 
-/* The rules that the regions' greatest losses, all together, would break. Picking them out is slower than
- * copying, so the others are dropped only when there are many. */
-static void list_breakable_rules(const Tiling *t, Heritage *heritage, int32_t *left) {
+/* By rule, the slack that is left after all the greatest losses together. It is negative if it can break. */
+static void least_slack(const Tiling *t, int32_t *left) {
     memcpy(left, t->slack, sizeof(int32_t) * (size_t)t->rule_count);
-    for (int a = 0; a < t->region_count; a++) take_losses(t, left, t->regions[a].peak);
-    for (int r = 0; r < t->rule_count; r++)
-        if (left[r] < 0) heritage->rules[heritage->rule_count++] = r;
+    take_losses(left, t->unseen, t->rule_count);
+    EACH_REGION(t, region) take_losses(left + region->first_rule, region->peak, region->rule_count);
+}
+
+/* Picking out the rules that can break is slower than copying, so others are dropped only when they are many.
+ */
+static void list_breakable_rules(const Tiling *t, Heritage *heritage, int32_t *left) {
+    least_slack(t, left);
+    for (int r = 0; r <= t->rule_count; r++) {
+        heritage->kept_before[r] = heritage->rule_count;
+        if (r < t->rule_count && left[r] < 0) heritage->rules[heritage->rule_count++] = r;
+    }
     if (padded(heritage->rule_count) < WORTH_DROPPING * t->rule_count) return;
     heritage->rules = NULL;
     heritage->rule_count = t->rule_count;
+    for (int r = 0; r <= t->rule_count; r++) heritage->kept_before[r] = r;
+}
+
+/* Gives each new region its size and stretch, and tells which of them each old one goes to. */
+static void lay_out_heirs(Tiling *t, const Tiling *parent, const Heritage *heritage, int *heirs) {
+    for (int a = 0; a < parent->region_count; a++) heirs[a] = -1;
+    for (int a = 0; a < t->region_count; a++) {
+        const Recipe *recipe = &heritage->regions[a];
+        int first = t->rule_count, stop = 0;
+        t->regions[a].count = recipe->count;
+        for (int i = 0; i < recipe->source_count; i++) {
+            const Region *old = &parent->regions[recipe->sources[i]];
+            heirs[recipe->sources[i]] = a;
+            t->regions[a].size += old->size;
+            if (!old->rule_count) continue;
+            first = MIN(first, heritage->kept_before[old->first_rule]);
+            stop = MAX(stop, heritage->kept_before[old->first_rule + old->rule_count]);
+        }
+        set_stretch(&t->regions[a], first, stop);
+    }
+    EACH_PAIR(parent, a, b) {
+        int low = MIN(heirs[a], heirs[b]), high = MAX(heirs[a], heirs[b]);
+        if (0 <= low && low < high)
+            t->affinity[low * t->region_count + high] += parent->affinity[a * parent->region_count + b];
+    }
 }
 
 static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, Arena *scratch) {
-    const Rules *rules = parent->rules;
     const Recipe *recipes = heritage->regions;
-    int region_count = heritage->region_count;
-    int *counts = TAKE(scratch, int, region_count), *heirs = TAKE(scratch, int, parent->region_count);
+    int *heirs = TAKE(scratch, int, parent->region_count), most = 0;
     int32_t *left = TAKE(scratch, int32_t, parent->rule_count),
             *lost = ZEROS(scratch, int32_t, parent->rule_count);
     heritage->rules = TAKE(scratch, int, parent->rule_count);
-    if (scratch->out_of_memory) return false;
-    list_breakable_rules(parent, heritage, left);
-    for (int a = 0; a < parent->region_count; a++) heirs[a] = -1;
-    int most = 0;
-    for (int a = 0; a < region_count; a++) {
-        counts[a] = recipes[a].count;
-        most = MAX(most, counts[a]);
-        for (int i = 0; i < recipes[a].source_count; i++) heirs[recipes[a].sources[i]] = a;
-    }
+    heritage->kept_before = TAKE(scratch, int, parent->rule_count + 1);
+    for (int a = 0; a < heritage->region_count; a++) most = MAX(most, recipes[a].count);
     uint32_t *halves = TAKE(scratch, uint32_t, (size_t)most / 2 * cost_width(most));
-    if (!halves || !allocate_tiling(t, rules, heritage->rule_count, region_count, counts)) return false;
+    if (!halves) return false;
+    list_breakable_rules(parent, heritage, left);
+    if (!begin_tiling(t, parent->rules, heritage->rule_count, heritage->region_count)) return false;
+    lay_out_heirs(t, parent, heritage, heirs);
+    if (!allocate_regions(t)) return false;
     t->bound = parent->bound;
     t->unit_ev = parent->unit_ev;
     t->offset_ev = parent->offset_ev;
-    for (int r = 0; r < heritage->rule_count; r++)
-        t->slack[r] = parent->slack[heritage->rules ? heritage->rules[r] : r];
-    memcpy(t->settled, parent->settled, (size_t)rules->open_count);
-    for (int open = 0; open < rules->open_count; open++)
-        t->owner[open] = parent->owner[open] < 0 ? -1 : heirs[parent->owner[open]];
-    absorb_settled(t, parent, heritage, lost);
-    for (int a = 0; a < region_count; a++) {
-        fill_states(t, parent, &t->regions[a], &recipes[a], heritage);
-        for (int b = a + 1; b < region_count; b++) fill_pair_costs(t, parent, a, b, recipes, halves);
+    t->rough_from = parent->rough_from;
+    t->is_block = parent->is_block;
+    for (int r = 0; r < heritage->rule_count; r++) {
+        int old = heritage->rules ? heritage->rules[r] : r;
+        t->slack[r] = parent->slack[old], t->unseen[r] = parent->unseen[old],
+        t->drafts[r] = parent->drafts[old];
     }
+    memcpy(t->settled, parent->settled, (size_t)t->rules->problem.size);
+    absorb_settled(t, parent, heritage, lost);
+    for (int a = 0; a < t->region_count; a++) fill_states(parent, &t->regions[a], &recipes[a], heritage);
+    EACH_PAIR(t, a, b) fill_pair_costs(t, parent, a, b, recipes, halves);
     return true;
 }

@@ -18,14 +18,6 @@ typedef struct {
 
 /* Narrows each dot's range by the extremes of its potential, until nothing changes. */
 static void settle_by_bounds(const Problem *p, Range *ranges, double *lowest, double *highest) {
-    for (int dot = 0; dot < p->size; dot++) {
-        ranges[dot] = (Range){-1, (int8_t)(p->base - 2)};
-        lowest[dot] = highest[dot] = p->external[dot];
-    }
-    for (int dot = 0; dot < p->size; dot++) {
-        add_row(p, lowest, dot, -1);
-        if (p->base == 3) add_row(p, highest, dot, 1);
-    }
     for (bool changed = true; changed;) {
         changed = false;
         for (int dot = 0; dot < p->size; dot++) {
@@ -42,6 +34,27 @@ static void settle_by_bounds(const Problem *p, Range *ranges, double *lowest, do
             }
         }
     }
+}
+
+static void settle_ranges(const Problem *p, Range *ranges, double *lowest, double *highest, Arena *arena) {
+    bool *possible = TAKE(arena, bool, p->size), any = false;
+    memset(lowest, 0, sizeof(double) * (size_t)p->size);
+    for (int dot = 0; dot < p->size; dot++) add_row(p, lowest, dot, -1);
+    for (int dot = 0; dot < p->size; dot++) {
+        ranges[dot] = (Range){-1, (int8_t)(p->base - 2)};
+        highest[dot] = p->external[dot] - (p->base == 3 ? lowest[dot] : 0);
+        lowest[dot] += p->external[dot];
+    }
+    settle_by_bounds(p, ranges, lowest, highest);
+    for (int dot = 0; dot < p->size; dot++) any |= ranges[dot].high > 0;
+    if (!any || !possible) return;
+    find_possible_positives(p, ranges, possible);
+    for (int dot = 0; dot < p->size; dot++)
+        if (!possible[dot] && ranges[dot].high > 0 && ranges[dot].low <= 0) {
+            ranges[dot].high--;
+            add_row(p, highest, dot, -1);
+        }
+    settle_by_bounds(p, ranges, lowest, highest);
 }
 
 HOT bool step_is_open(Range range, Step step) {
@@ -92,9 +105,7 @@ static void draft_population_rules(Builder *b, int dot) {
 }
 
 /* How much of the two dots' uncertainty is common to both, and so cancels in V[a] - V[b]. */
-static double common_width(const Builder *b, int first, int second) {
-    const double *restrict one = coupling_row(b->problem, first), *restrict two =
-                                                                      coupling_row(b->problem, second);
+static double common_width(const Builder *b, const double *restrict one, const double *restrict two) {
     double sums[8] = {0}, sum = 0;
     int k = 0;
     for (; k + 8 <= b->problem->size; k += 8)
@@ -107,7 +118,7 @@ static double common_width(const Builder *b, int first, int second) {
 /* Without the two dots' effect on each other, V[from] - V[to] is the energy of a hop that swaps their
  * charges. From a negative to a positive dot, the hop costs their coupling more. */
 static void draft_hop_rules(Builder *b, int from, int to, double common) {
-    double coupling = coupling_row(b->problem, from)[to];
+    double coupling = coupling_of(b->problem, from, to);
     Range giver = b->ranges[from], taker = b->ranges[to];
     double most = b->highest[from] - coupling * taker.high - (b->lowest[to] - coupling * giver.low) - common;
     double least = b->lowest[from] - coupling * taker.low - (b->highest[to] - coupling * giver.high) + common;
@@ -134,16 +145,18 @@ static bool is_listed(const int *list, int count, int dot) {
 static void draft_rules(Builder *b, HopChoice hops, Arena *arena) {
     const Problem *p = b->problem;
     int *nearest = TAKE(arena, int, p->size *hops.neighbours), *counts = TAKE(arena, int, p->size);
+    double *scratch = TAKE(arena, double, p->couplings ? 0 : 2 * p->size);
     if (arena->out_of_memory) return;
     for (int dot = 0; dot < p->size; dot++) {
+        const double *row = row_of(p, dot, scratch);
         int *own = nearest + dot * hops.neighbours;
-        counts[dot] = nearest_dots(p, dot, hops.neighbours, hops.least_coupling_ev, own);
+        counts[dot] = nearest_dots(row, p->size, hops.neighbours, hops.least_coupling_ev, own);
         draft_population_rules(b, dot);
         for (int i = 0; i < counts[dot]; i++) {
             int other = own[i];
             if (other < dot && is_listed(nearest + other * hops.neighbours, counts[other], dot)) continue;
             if (b->ranges[dot].high < 0 && b->ranges[other].high < 0) continue;
-            double common = common_width(b, dot, other);
+            double common = common_width(b, row, row_of(p, other, p->couplings ? NULL : scratch + p->size));
             draft_hop_rules(b, dot, other, common);
             draft_hop_rules(b, other, dot, common);
         }
@@ -157,8 +170,8 @@ HOT double lane_scale(const Draft *draft) {
     return (LANE_MAX - 2) / MAX(1e-9, MAX(draft->slack_ev, draft->span_ev - draft->slack_ev));
 }
 
-/* rules->problem must be set. Stops early, without rules, if more than most_open dots stay open. */
-static bool build_rules(Rules *rules, HopChoice hops, int most_open) {
+/* rules->problem must be set. */
+static bool build_rules(Rules *rules, HopChoice hops) {
     const Problem *p = &rules->problem;
     Arena scratch = {0};
     Builder b = {.problem = p, .drafts = &rules->drafts, .lowest = TAKE(&scratch, double, 3 * p->size)};
@@ -167,13 +180,13 @@ static bool build_rules(Rules *rules, HopChoice hops, int most_open) {
     if (!scratch.out_of_memory && !rules->arena.out_of_memory) {
         b.highest = b.lowest + p->size;
         b.widths = b.highest + p->size;
-        settle_by_bounds(p, rules->ranges, b.lowest, b.highest);
+        settle_ranges(p, rules->ranges, b.lowest, b.highest, &scratch);
         for (int dot = 0; dot < p->size; dot++) {
             Range range = rules->ranges[dot];
             b.widths[dot] = range.high - range.low;
             if (range.low < range.high) rules->open_dots[rules->open_count++] = dot;
         }
-        if (rules->open_count <= most_open) draft_rules(&b, hops, &scratch);
+        draft_rules(&b, hops, &scratch);
     }
     bool built = !(scratch.out_of_memory || rules->arena.out_of_memory || rules->drafts.out_of_memory);
     arena_free(&scratch);

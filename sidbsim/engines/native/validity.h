@@ -1,8 +1,21 @@
 /* The exact test, in double precision. No engine reports a state that has not passed it. */
 
 HOT void add_row(const Problem *p, double *restrict potentials, int dot, double times) {
+    if (!p->couplings) {
+        for (int i = 0; i < p->size; i++) potentials[i] += times * coupling_of(p, dot, i);
+        return;
+    }
     const double *restrict row = coupling_row(p, dot);
     for (int i = 0; i < p->size; i++) potentials[i] += times * row[i];
+}
+
+HOT double dot_product(const double *restrict one, const double *restrict two, int count) {
+    double sums[4] = {0}, sum = 0;
+    int k = 0;
+    for (; k + 4 <= count; k += 4)
+        for (int i = 0; i < 4; i++) sums[i] += one[k + i] * two[k + i];
+    for (; k < count; k++) sum += one[k] * two[k];
+    return sum + sums[0] + sums[1] + sums[2] + sums[3];
 }
 
 static void compute_potentials(const Problem *p, const int8_t *charges, double *potentials) {
@@ -20,6 +33,18 @@ HOT bool population_stable(const Problem *p, const int8_t *charges, const double
     return true;
 }
 
+/* Without stored couplings: whether some giver gains by a hop to the target. Few are near enough to. */
+static bool draws_a_far_electron(const Problem *p, int target, const double *givers, double least) {
+    double at_1_nm = COULOMB_EV_NM / p->material.eps_r;
+    for (int i = 0; i < p->size; i++) {
+        double margin = MAX(givers[i] - least - 1e-8, 0);
+        if (margin * margin * squared_distance_am(p, target, i) < at_1_nm * at_1_nm * 1e18 &&
+            givers[i] - coupling_of(p, target, i) < least)
+            return true;
+    }
+    return false;
+}
+
 /* A dot to which an electron would gain by hopping, or -1. `givers` is scratch for `size` doubles. */
 static int hop_target(const Problem *p, const int8_t *charges, const double *potentials,
                       double *restrict givers) {
@@ -28,8 +53,12 @@ static int hop_target(const Problem *p, const int8_t *charges, const double *pot
         for (int i = 0; i < p->size; i++) givers[i] = charges[i] < charge ? potentials[i] : INFINITY;
         for (int target = 0; target < p->size; target++) {
             if (charges[target] != charge) continue;
-            const double *restrict row = coupling_row(p, target);
             double least = potentials[target] + p->hop_at_least;
+            if (!p->couplings) {
+                if (draws_a_far_electron(p, target, givers, least)) return target;
+                continue;
+            }
+            const double *restrict row = coupling_row(p, target);
             int64_t gaining = 0;
             for (int i = 0; i < p->size; i++) gaining += givers[i] - row[i] < least;
             if (gaining) return target;

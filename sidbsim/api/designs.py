@@ -1,0 +1,105 @@
+"""Designing gates, and scoring their robustness, from Python."""
+
+from collections.abc import Sequence
+
+from sidbsim.api.gates import prepared
+from sidbsim.formats.files import PathLike
+from sidbsim.gates.design import DesignOptions, DesignReport, find_designs
+from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.gate import GateOptions
+from sidbsim.gates.pins import NamedPins
+from sidbsim.gates.robustness import Scorecard, score_gate
+from sidbsim.gates.truth_tables import Expectation
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Progress, Resources
+
+
+def design_gates(
+    skeleton: Layout,
+    expect: Expectation | None = None,
+    parameters: Parameters | None = None,
+    *,
+    dots: int | Sequence[int],
+    canvas: Sequence[Sequence[int]] | None = None,
+    reject_kinks: bool = True,
+    top: int | None = None,
+    first: bool = False,
+    rank: str | None = None,
+    defects: Sequence[str | Sequence[float]] = RobustnessOptions.defects,
+    error_rate: float = RobustnessOptions.error_rate,
+    seed: int = RobustnessOptions.seed,
+    encoding: str = GateOptions.encoding,
+    input_pins: NamedPins | None = None,
+    output_pins: NamedPins | None = None,
+    pins: PathLike | None = None,
+    pair_distance: tuple[float, float] | None = None,
+    link_distance: float | None = None,
+    as_drawn: bool = False,
+    threads: int | None = None,
+    timeout: float | None = None,
+    force: bool = False,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> DesignReport:
+    """Find every way to add dots to a skeleton so that `check_gate` passes it.
+
+    Args:
+        expect: the function. Without it, the report is a catalogue of all `functions`.
+        dots: how many to add: a number, (least, most), or a range.
+        canvas: two corner sites. By default the free area between the wire ends.
+        reject_kinks: unlike for `check_gate`, it is the default.
+        top: keep only so many best designs. The others are still counted.
+        first: stop at any one design.
+        rank: order by "temperature" (the default), "gap", "margin", "domain", "clearance", "arsenic",
+            "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` are for this.
+        The other arguments are as for `check_gate`, `gate_robustness` and `simulate`.
+    """
+    search = DesignOptions(dots, canvas, top, first, rank, timeout, force)
+    scoring = RobustnessOptions(defects=defects, error_rate=error_rate, seed=seed)
+    options = GateOptions(
+        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+    )
+    gate = prepared(skeleton, parameters, options, pins)
+    return find_designs(gate, search, scoring, Resources(threads, scheduler, progress))
+
+
+def gate_robustness(
+    layout: Layout,
+    expect: Expectation | None = None,
+    parameters: Parameters | None = None,
+    *,
+    figures: Sequence[str] = RobustnessOptions.figures,
+    defects: Sequence[str | Sequence[float]] = RobustnessOptions.defects,
+    error_rate: float = RobustnessOptions.error_rate,
+    seed: int = RobustnessOptions.seed,
+    encoding: str = GateOptions.encoding,
+    reject_kinks: bool = False,
+    input_pins: NamedPins | None = None,
+    output_pins: NamedPins | None = None,
+    pins: PathLike | None = None,
+    pair_distance: tuple[float, float] | None = None,
+    link_distance: float | None = None,
+    as_drawn: bool = False,
+    threads: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Scorecard:
+    """Score how much disturbance a gate survives.
+
+    Args:
+        expect: by default, the function that the undisturbed gate computes.
+        figures: some of "temperature", "margin", "domain", "defects", "displacements" and "yield".
+        defects: each is "arsenic", "vacancy", or (charge, eps_r, lambda_tf).
+        error_rate: the chance that a dot is misplaced.
+        seed: for the sampled part of the yield.
+        The other arguments are as for `check_gate` and `simulate`.
+    """
+    scoring = RobustnessOptions(figures, defects, error_rate, seed, timeout)
+    options = GateOptions(
+        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+    )
+    return score_gate(
+        prepared(layout, parameters, options, pins), scoring, Resources(threads, scheduler, progress)
+    )

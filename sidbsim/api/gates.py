@@ -1,0 +1,122 @@
+"""Checking gates from Python."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from sidbsim import checks
+from sidbsim.engines import EXACT_ENGINES
+from sidbsim.engines.options import SearchOptions
+from sidbsim.formats import pins_file
+from sidbsim.formats.files import PathLike
+from sidbsim.formats.saving import write_atomically
+from sidbsim.gates.check import GateReport
+from sidbsim.gates.domain import Domain, DomainOptions, map_domain
+from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.hints import check_with_hints
+from sidbsim.gates.pins import NamedPins
+from sidbsim.gates.truth_tables import Expectation
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Progress, Resources
+
+
+def prepared(
+    layout: Layout, parameters: Parameters | None, options: GateOptions, pins: PathLike | None
+) -> Gate:
+    if pins is not None:
+        options = dataclasses.replace(options, pins=pins_file.load(pins))
+    beside = pins_file.path_beside(getattr(layout, "file", None)) if options.looks_beside else None
+    return prepare_gate(layout, parameters, options, pins_file.load(beside) if beside else None)
+
+
+def check_gate(
+    layout: Layout,
+    expect: Expectation | None = None,
+    parameters: Parameters | None = None,
+    *,
+    encoding: str = GateOptions.encoding,
+    reject_kinks: bool = False,
+    input_pins: NamedPins | None = None,
+    output_pins: NamedPins | None = None,
+    temperature: bool = True,
+    engine: str = SearchOptions.engine,
+    threads: int | None = None,
+    timeout: float | None = None,
+    force: bool = False,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    pins: PathLike | None = None,
+    pair_distance: tuple[float, float] | None = None,
+    link_distance: float | None = None,
+    as_drawn: bool = False,
+    save_pins: PathLike | None = None,
+) -> GateReport:
+    """Apply every input pattern to a gate and simulate it exactly.
+
+    Args:
+        expect: a name such as "and" or "half-adder", or a bit string for each output.
+        parameters: by default the layout's, in base 2.
+        encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
+        reject_kinks: also demand that every pair of the input and output wires holds its bit.
+        input_pins: for each input, most significant first, its two sites or its one perturber. By default
+            those of `pins`, the tagged dots, or what the wire ends show. Unclear ends raise InputError.
+        output_pins: for each output, its two sites.
+        pins: a file of pins. By default NAME.pins beside the layout's file, if there is one.
+        save_pins: write the pins that were used to this file.
+        pair_distance, link_distance: in nm, between the dots of a pair, and between the pairs of a wire.
+        as_drawn: add no perturber behind an output that lacks one.
+        temperature: False finds only the ground states, which is quicker.
+        timeout: seconds for all patterns together. The other arguments are as for `simulate`.
+    """
+    checks.one_of("engine", engine, ("auto", *EXACT_ENGINES))
+    search = SearchOptions(engine, ground=not temperature, timeout=timeout, force=force)
+    options = GateOptions(
+        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+    )
+    gate = prepared(layout, parameters, options, pins)
+    if save_pins is not None:
+        write_atomically(save_pins, pins_file.render(gate.naming, gate.pins.source))
+    return check_with_hints(gate, search, Resources(threads, scheduler, progress))
+
+
+def operational_domain(
+    layout: Layout,
+    expect: Expectation | None = None,
+    parameters: Parameters | None = None,
+    *,
+    axes: Mapping[str, Sequence[float]] | None = None,
+    method: str = DomainOptions.method,
+    samples: int = DomainOptions.samples,
+    seed: int = DomainOptions.seed,
+    temperature: bool = False,
+    encoding: str = GateOptions.encoding,
+    reject_kinks: bool = False,
+    input_pins: NamedPins | None = None,
+    output_pins: NamedPins | None = None,
+    threads: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    pins: PathLike | None = None,
+    pair_distance: tuple[float, float] | None = None,
+    link_distance: float | None = None,
+    as_drawn: bool = False,
+) -> Domain:
+    """Map where a gate computes its function.
+
+    Args:
+        expect: by default, the function that the gate computes at `parameters`.
+        parameters: the values that are not swept; by default the layout's, in base 2.
+        axes: values for two or three of "eps_r", "lambda_tf" and "mu". By default the first two, each from
+            1 to 10 in steps of 0.1.
+        method: "grid" simulates every point. "random" draws `samples` points. "flood" goes on from those
+            that work to all their neighbours, and so misses any island that no sample hits.
+        temperature: also compute the critical temperature at each point.
+        The other arguments are as for `check_gate` and `simulate`.
+    """
+    options = GateOptions(
+        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+    )
+    gate = prepared(layout, parameters, options, pins)
+    survey = DomainOptions(axes, method, samples, seed, temperature, timeout)
+    return map_domain(gate, survey, Resources(threads, scheduler, progress))

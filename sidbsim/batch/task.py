@@ -1,0 +1,150 @@
+"""A task asks one question of each job, and turns the report into bytes. batch/tasks/ has one a command."""
+
+import functools
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from sidbsim.batch.jobs import JOB_ERRORS, Job
+from sidbsim.formats import csv_table, json_result
+from sidbsim.formats.json_result import Record
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import Interrupted
+
+if TYPE_CHECKING:
+    from sidbsim.plots.figures import Figure
+
+R = TypeVar("R")
+FINGERPRINT_DIGITS = 24
+
+
+class Form(NamedTuple):
+    """How a job's report is written."""
+
+    format: str  # "table" has no bytes
+    alone: bool = True  # it is the one job that was named, and is shown in full
+    own_file: bool = True  # and not rows in a stream
+    has_table: bool = True  # standard output is free for a human reader
+    for_spreadsheet: bool = False
+
+
+class Task(ABC, Generic[R]):
+    """Make it a frozen dataclass of options: it travels to workers, and its repr goes into fingerprints."""
+
+    formats: ClassVar[tuple[str, ...]]
+    # A report for each of many inputs, for just one design, for one file of any kind, or for all together.
+    takes: ClassVar[Literal["each", "one", "file", "all"]] = "each"
+    columns: ClassVar[tuple[str, ...]] = ()  # of a batch's CSV
+    keeps_partial: ClassVar[bool] = False  # whether `Interrupted.result` is a report
+
+    folder_format: ClassVar[str | None] = None  # of `render_files`, if one report can fill a folder
+
+    @abstractmethod
+    def answer(self, job: Job, resources: Resources) -> R: ...
+
+    @abstractmethod
+    def render(self, report: R, form: Form, fingerprint: str | None) -> bytes: ...
+
+    def summarise(self, report: R) -> Record:
+        """Its row of CSV. The driver reads `complete`, and `operational` or `failed` if it is there."""
+        return {"complete": getattr(report, "complete", True)}
+
+    def draw(self, report: R) -> "Figure":
+        raise NotImplementedError
+
+    def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
+        """Each with its name."""
+        raise NotImplementedError
+
+    def render_side_file(self, report: R) -> bytes | None:
+        """For `OutputOptions.side_file`."""
+        return None
+
+    def warnings(self, report: R, form: Form) -> Sequence[str]:
+        return getattr(report, "warnings", ())
+
+    def check_usage(self, form: Form) -> None:
+        """Raises UsageError if the options do not fit the output."""
+
+    def summarise_record(self, record: Record) -> Record:
+        """`summarise`, for a report that an earlier run wrote as JSON."""
+        raise NotImplementedError
+
+    def has_one_line_a_job(self, form: Form) -> bool:
+        return True
+
+    def was_cut_short(self, report: R, resources: Resources) -> bool:
+        """By a trial's time limit, and not by the user's."""
+        return resources.seconds < (self.timeout or math.inf) and not getattr(report, "complete", True)
+
+    @property
+    def reads_pins(self) -> bool:
+        return False
+
+    @property
+    def timeout(self) -> float | None:
+        return None
+
+
+class Row(NamedTuple):
+    data: bytes
+    summary: Record
+    report: Any = None  # of a job that is alone
+    interrupted: bool = False
+
+
+class Worker(NamedTuple):
+    """Takes a job up to the finished bytes of its output."""
+
+    task: Task[Any]
+    form: Form
+
+    def __call__(self, job: Job, resources: Resources) -> Callable[[], Row] | None:
+        """A schedule.Work."""
+        interrupted = False
+        try:
+            report = self.task.answer(job, resources)
+        except Interrupted as stop:
+            if not (self.form.alone and self.task.keeps_partial):
+                raise
+            report, interrupted = stop.result, True
+        except JOB_ERRORS as error:
+            return functools.partial(self.failure, job, error)
+        if self.task.was_cut_short(report, resources):
+            return None
+        return functools.partial(self._row, job, report, interrupted)
+
+    def _row(self, job: Job, report: object, interrupted: bool) -> Row:
+        task, form = self
+        try:
+            data = b"" if form.format == "table" else task.render(report, form, job.fingerprint)
+        except JOB_ERRORS as error:
+            return self.failure(job, error)
+        if form.for_spreadsheet:
+            data = csv_table.for_spreadsheet(task.columns, data)
+        summary = task.summarise(report)
+        if form.format == "job":  # the one format that adds warnings of its own
+            summary["warnings"] = " ".join(task.warnings(report, form))
+        return Row(data, summary, report if form.alone else None, interrupted)
+
+    def failure(self, job: Job, error: Exception) -> Row:
+        summary = {"file": job.name, "error": job.explain(error)}
+        if self.form.format == "csv":
+            return Row(csv_table.encode_rows(self.task.columns, [summary | job.point]), summary)
+        return Row(b"" if self.form.format == "table" else json_result.encode(summary), summary)
+
+    def header(self) -> bytes:
+        return csv_table.encode_lines([self.task.columns]) if self.form.format == "csv" else b""
+
+    def recall(self, line: bytes) -> Record:
+        """The summary of a line that was written earlier. Raises ValueError if it is none of this task's."""
+        if self.form.format == "csv":
+            return csv_table.decode_row(self.task.columns, line)
+        try:
+            record = json.loads(line)
+            summary = record if "error" in record else self.task.summarise_record(record)
+            return summary | {"file": str(record["file"]), "fingerprint": record.get("fingerprint")}
+        except (KeyError, TypeError, AttributeError, *JOB_ERRORS) as error:
+            raise ValueError(error) from None

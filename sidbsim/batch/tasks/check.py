@@ -1,0 +1,63 @@
+"""What a gate computes."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.task import Form
+from sidbsim.batch.tasks.gate import GateTask
+from sidbsim.engines.options import SearchOptions
+from sidbsim.formats import gate_records, pins_file
+from sidbsim.formats.json_result import Record
+from sidbsim.gates.candidates import Candidates, try_candidates
+from sidbsim.gates.check import GateReport
+from sidbsim.gates.hints import check_with_hints
+from sidbsim.gates.inference import UnclearPinsError
+from sidbsim.running.resources import Resources
+
+if TYPE_CHECKING:
+    from sidbsim.plots.figures import Figure
+
+
+@dataclass(frozen=True)
+class CheckTask(GateTask[GateReport | Candidates]):
+    search: SearchOptions
+
+    formats, columns = ("table", "json", "jsonl", "csv"), gate_records.REPORT_COLUMNS
+
+    @property
+    def timeout(self) -> float | None:
+        return self.search.timeout
+
+    def answer(self, job: Job, resources: Resources) -> GateReport | Candidates:
+        try:
+            gate = self.load(job)
+        except UnclearPinsError as error:
+            return try_candidates(
+                *job.load(), self.gate, error, resources.for_step(resources.deadline_s(self.timeout))
+            )
+        return check_with_hints(gate, self.search, resources)
+
+    def render(self, report: GateReport | Candidates, form: Form, fingerprint: str | None) -> bytes:
+        if isinstance(report, Candidates):
+            return gate_records.render_candidates(report, form.format)
+        record = gate_records.report_record(report) | ({"fingerprint": fingerprint} if fingerprint else {})
+        return gate_records.render_report(record, form.format, form.own_file)
+
+    def render_side_file(self, report: GateReport | Candidates) -> bytes | None:
+        return None if isinstance(report, Candidates) else pins_file.render(report.naming, report.pins.source)
+
+    def summarise(self, report: GateReport | Candidates) -> Record:
+        if isinstance(report, Candidates):
+            return gate_records.candidates_record(report)
+        return self.summarise_record(gate_records.report_record(report))
+
+    def summarise_record(self, record: Record) -> Record:
+        return gate_records.report_row(record)
+
+    def draw(self, report: GateReport | Candidates) -> "Figure":
+        from sidbsim.plots import gates
+
+        return (
+            gates.draw_candidates(report) if isinstance(report, Candidates) else gates.draw_patterns(report)
+        )

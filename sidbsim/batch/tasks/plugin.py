@@ -1,0 +1,49 @@
+"""A problem file, solved as SiQAD's engines do."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.task import Form, Task
+from sidbsim.errors import SidbsimError
+from sidbsim.formats import job as archive
+from sidbsim.formats import sim_out
+from sidbsim.formats.json_result import Record
+from sidbsim.plugin.description import in_dialog_terms
+from sidbsim.plugin.problem import read_settings
+from sidbsim.result import Result
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
+
+
+@dataclass(frozen=True)
+class PluginTask(Task[Result]):
+    only_ground: bool
+    for_gui: bool
+
+    formats, takes, keeps_partial = ("sim-out",), "file", True
+
+    def answer(self, job: Job, resources: Resources) -> Result:
+        try:
+            layout, parameters = job.load()
+            search, threads = read_settings(job.source.read(), job.name)
+            search = dataclasses.replace(search, ground=search.ground or self.only_ground)
+            return find_states(layout, parameters, search, dataclasses.replace(resources, threads=threads))
+        except SidbsimError as error:
+            raise SidbsimError(in_dialog_terms(str(error))) from None
+
+    def warnings(self, report: Result, form: Form) -> Sequence[str]:
+        surprises = archive.surprises(report) if self.for_gui else []
+        return list(map(in_dialog_terms, (*report.warnings, *report.caveats, *surprises)))
+
+    def summarise(self, report: Result) -> Record:
+        """The GUI reads a result only after status 0, and would show one without a state as all neutral."""
+        found = len(report.energies) > 0
+        return {
+            "complete": report.complete or found,
+            "failed": self.for_gui and report.complete and not found,
+        }
+
+    def render(self, report: Result, form: Form, fingerprint: str | None) -> bytes:
+        return sim_out.result_file(report, {})

@@ -1,0 +1,61 @@
+"""How much disturbance a gate survives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.task import Form
+from sidbsim.batch.tasks.gate import GateTask
+from sidbsim.formats import csv_table, gate_records, json_result, scorecard_records
+from sidbsim.formats.json_result import Record
+from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.robustness import Scorecard, score_gate
+from sidbsim.running.resources import Resources
+
+if TYPE_CHECKING:
+    from sidbsim.plots.figures import Figure
+
+
+@dataclass(frozen=True)
+class RobustnessTask(GateTask[Scorecard]):
+    options: RobustnessOptions
+
+    formats = ("table", "json", "jsonl", "csv")
+
+    @property
+    def columns(self) -> tuple[str, ...]:  # type: ignore[override]
+        return scorecard_records.columns([kind.name for kind in self.options.defect_kinds()])
+
+    @property
+    def timeout(self) -> float | None:
+        return self.options.timeout
+
+    def answer(self, job: Job, resources: Resources) -> Scorecard:
+        return score_gate(self.load(job), self.options, resources)
+
+    def render(self, report: Scorecard, form: Form, fingerprint: str | None) -> bytes:
+        record = scorecard_records.record_of(report) | ({"fingerprint": fingerprint} if fingerprint else {})
+        if form.format != "csv":
+            return json_result.encode(record)
+        notes = " ".join([*report.warnings, *gate_records.remarks(record)])
+        return csv_table.encode_rows(
+            self.columns, [self.summarise_record(record) | {"warnings": notes}], form.own_file
+        )
+
+    def render_side_file(self, report: Scorecard) -> bytes | None:
+        return scorecard_records.render_sites(report)
+
+    def warnings(self, report: Scorecard, form: Form) -> Sequence[str]:
+        return report.warnings
+
+    def summarise(self, report: Scorecard) -> Record:
+        return self.summarise_record(scorecard_records.record_of(report))
+
+    def summarise_record(self, record: Record) -> Record:
+        return scorecard_records.row_of(record)
+
+    def draw(self, report: Scorecard) -> "Figure":
+        from sidbsim.plots import gates, scorecards
+
+        return scorecards.draw_scorecard(report) if report.operational else gates.draw_patterns(report)

@@ -1,0 +1,120 @@
+"""A gate's scorecard in the terminal."""
+
+from collections.abc import Iterator
+
+from sidbsim.cli.console import Page, counted
+from sidbsim.cli.views.gate import describe_gap, describe_temperature, page_with_setup, print_report
+from sidbsim.cli.views.view import View
+from sidbsim.formats.json_result import Record
+from sidbsim.gates.displacements import Displacements
+from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.inference import pin_text
+from sidbsim.gates.robustness import DOMAIN_VALUES, Scorecard
+from sidbsim.gates.truth_tables import describe_table
+from sidbsim.plots import terminal
+
+NAMED_DOTS = 6
+
+
+class ScorecardView(View[Scorecard]):
+    def __init__(self, options: RobustnessOptions) -> None:
+        columns = [
+            ("temperature", "Tc/K", "critical_temperature_k", 1, 2),
+            ("margin", "Margin/meV", "margin_v", 1000, 2),
+            ("domain", "Domain", "domain_share", 1, 2),
+            *(
+                ("defects", f"{kind.name.title()}/nm", f"{kind.name}_clearance_nm", 1, 2)
+                for kind in options.defect_kinds()
+            ),
+            ("displacements", "Harmless", "harmless", 1, 0),
+            ("yield", "Yield", "yield", 1, 3),
+        ]
+        self._columns = [column[1:] for column in columns if column[0] in options.figures]
+        self.headers = ("Computes", *(column[0] for column in self._columns))
+
+    def cells(self, row: Record) -> list[str]:
+        computes = row.get("function") or row["outputs"]
+        computes += ", pins inferred" * (row.get("pins") == "inferred") + ", incomplete" * (
+            not row["complete"]
+        )
+        if row.get("operational") is False:
+            return [f"{computes}; fails: {row['reason']}", *[""] * len(self._columns)]
+        cells = [
+            ""
+            if row.get(key) is None
+            else f"{row[key] * unit:.{digits}f}" + f"/{row.get('moves')}" * (key == "harmless")
+            for _, key, unit, digits in self._columns
+        ]
+        return [computes, *cells]
+
+    def outcomes(self, row: Record) -> dict[str, int]:
+        return {
+            "operational": row.get("operational") is True,
+            "not operational": row.get("operational") is False,
+        }
+
+    def print_report(self, report: Scorecard) -> None:
+        if not report.operational:
+            print_report(report)
+            return
+        page = page_with_setup(report, ())
+        page.line(f"Operational as {describe_table(report.outputs)}.", "bold green")
+        if maps := {
+            each.name: each.sites for each in report.defects if each.sites is not None and len(each.sites)
+        }:
+            page.picture(*terminal.draw_areas(report.layout, maps, page.columns, page.unicode))
+        if moves := report.displacements:
+            symbols = [str(len(dot.harmless)) for dot in moves.dots]
+            lines = terminal.draw_symbols(report.layout.positions_nm, symbols, page.columns)
+            page.picture(lines, "Each dot's number of harmless moves")
+        page.line()
+        for name, text in _figures(report):
+            page.line(f"{name:<21} {text}")
+        if moves:
+            _name_fragile_dots(page, moves)
+        if not report.complete:
+            page.line(
+                "Incomplete: the time limit stopped it. Raise --timeout, or give fewer --figures.",
+                "bold yellow",
+            )
+        page.print()
+
+
+def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:
+    if bounds_k := card.critical_temperature_bounds_k:
+        gap = f"gap {card.gap_ev * 1000:.2f} meV" if card.gap_ev is not None else describe_gap(card)
+        yield (
+            "Critical temperature",
+            f"{describe_temperature(card, bounds_k)}; {gap}",
+        )
+    if card.margin_v is not None:
+        yield "Margin", f"{card.margin_v * 1000:.2f} meV"
+    if card.domain_share is not None:
+        span = f"{DOMAIN_VALUES[0]:g} to {DOMAIN_VALUES[-1]:g}"
+        yield "Material domain", f"{card.domain_share:.0%} of eps_r and lambda_tf from {span}"
+    for defect in card.defects:
+        kind = (
+            f" ({defect.charge:+g}, eps_r {defect.eps_r:g}, {defect.lambda_tf:g} nm)"
+            * defect.name.startswith("custom")
+        )
+        yield (
+            f"Clearance, {defect.name}",
+            f"no finite clearance, as the gate has no margin{kind}"
+            if defect.breaking_sites is None
+            else f"{defect.clearance_nm:.2f} nm, proved; {defect.breaking_sites:,} breaking sites{kind}",
+        )
+    if moves := card.displacements:
+        yield "Harmless moves", f"{moves.harmless} of {moves.moves}"
+    if chance := card.fabrication_yield:
+        bounds = f"{chance.low:.1%} to {chance.high:.1%}, partly sampled" if chance.samples else "exact"
+        yield "Yield", f"{chance.probability:.1%} ({bounds}) at error rate {chance.error_rate:g}"
+
+
+def _name_fragile_dots(page: Page, moves: Displacements) -> None:
+    fragile = sorted(
+        (dot for dot in moves.dots if dot.harmful), key=lambda dot: (len(dot.harmless), -len(dot.harmful))
+    )
+    if worst := [dot for dot in fragile if len(dot.harmless) == len(fragile[0].harmless)]:
+        more = f" and {len(worst) - NAMED_DOTS} more" * (len(worst) > NAMED_DOTS)
+        names = "  ".join(pin_text([dot.dot]) for dot in worst[:NAMED_DOTS])
+        page.line(f"Most fragile, with {counted(len(worst[0].harmless), 'harmless move')}: {names}{more}")

@@ -1,0 +1,168 @@
+"""What every command tells its reader. A batch's summary takes the same room for any number of files."""
+
+import heapq
+import operator
+import sys
+import time
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar
+
+from sidbsim.batch.plan import Plan
+from sidbsim.batch.status import is_failure
+from sidbsim.cli.console import Page, ProgressBar, complain, counted, duration, warn
+from sidbsim.formats.csv_table import PARAMETER_COLUMNS
+from sidbsim.formats.json_result import Record
+from sidbsim.parameters import Parameters, describe_parameters, swept_names
+
+R = TypeVar("R")
+
+ALL_ROWS_UP_TO = 60
+EXCERPT_ROWS = 10
+MOST_MESSAGES = 20
+
+_settings_of = operator.itemgetter(*PARAMETER_COLUMNS)
+Numbered = tuple[int, Record]
+
+
+class View(ABC, Generic[R]):
+    """Implements batch.driver.Reader. A view prints one report, and if need be gives a batch's cells."""
+
+    headers: tuple[str, ...] = ()  # of a batch, between the file and the time
+
+    @abstractmethod
+    def print_report(self, report: R) -> None: ...
+
+    def remarks(self, report: R, interrupted: bool) -> Sequence[str]:
+        """For standard error, with or without a table."""
+        return ()
+
+    def cells(self, row: Record) -> list[str]:
+        return []
+
+    def outcomes(self, row: Record) -> dict[str, int]:
+        """What a finished row adds to the totals."""
+        return {}
+
+    def begin(self, plan: Plan, jobs: int) -> ProgressBar:
+        self._plan, self._total, self._swept = plan, jobs, swept_names(plan.points)
+        self._unswept = dict.fromkeys(self._swept, 1)
+        self.started_s = time.perf_counter()
+        self._first: list[Numbered] = []
+        self._slowest: list[tuple[float, int, Record]] = []
+        self._failed: list[Numbered] = []
+        self._warned: dict[tuple[str, str], None] = {}
+        self._settings: set[tuple[Any, ...]] = set()
+        self.tally: Counter[str] = Counter()
+        self.jobs = 0
+        self._simulate_s = 0.0
+        label = (
+            plan.inputs[0].path
+            if len(plan.inputs) * len(plan.points) == 1
+            else counted(len(plan.inputs), "file")
+        )
+        self._bar = ProgressBar(label, plan.form.alone or plan.form.has_table or not sys.stdout.isatty())
+        return self._bar
+
+    def progress(self, share: float | None) -> None:
+        self._bar(share)
+
+    def note(self, words: str) -> None:
+        self._bar.note(words)
+
+    def show(self, report: R, warnings: Sequence[str], interrupted: bool) -> None:
+        self._bar.__exit__()
+        for message in warnings:
+            warn(message, self._plan.inputs[0].path)
+        if self._plan.form.has_table:
+            self.print_report(report)
+        for remark in self.remarks(report, interrupted):
+            complain(remark)
+
+    def stopped(self, how: str) -> None:
+        if not hasattr(self, "_plan") or self._plan.form.alone:
+            complain(f"{how}.")
+        else:
+            way_on = " Continue with --resume." if self._plan.path else ""
+            complain(f"{how} after {self.jobs:,} of {self._total:,}.{way_on}")
+
+    def end(self, written: Sequence[str]) -> None:
+        if self._plan.form.has_table and not self._plan.form.alone:
+            self._print_table(time.perf_counter() - self.started_s)
+        self._print_problems()
+        if written:
+            complain(f"Wrote {' and '.join(written)}.")
+
+    def add(self, number: int, row: Record, resumed: bool) -> None:
+        self.jobs += 1
+        if self._swept:
+            row = self._plan.points[number % len(self._plan.points)] | row
+        if number < ALL_ROWS_UP_TO or self._plan.order:
+            self._first.append((number, row))
+        if order := self._plan.order:
+            self._first = sorted(self._first, key=lambda entry: (order(entry[1]), entry[0]))[:ALL_ROWS_UP_TO]
+        if is_failure(row) and len(self._failed) < MOST_MESSAGES:
+            self._failed.append((number, row))
+        if "error" in row:
+            self.tally["failed"] += 1
+            return
+        if self._plan.form.alone:
+            return
+        course = {"stopped by the time limit": not row["complete"], "kept from the earlier run": resumed}
+        for outcome, count in (self.outcomes(row) | course).items():
+            if count or self.jobs == 1:
+                self.tally[outcome] += count
+        self._simulate_s += row["simulate_s"]
+        push = heapq.heappush if len(self._slowest) < EXCERPT_ROWS else heapq.heappushpop
+        push(self._slowest, (row["simulate_s"], number, row))
+        if len(self._settings) < 2:
+            self._settings.add(_settings_of(row | self._unswept))
+        if row.get("warnings"):
+            self.tally["with warnings"] += 1
+            if len(self._warned) < MOST_MESSAGES:
+                self._warned[row["warnings"], row["file"]] = None
+
+    def _print_table(self, elapsed_s: float) -> None:
+        page = Page()
+        if len(self._settings) == 1:
+            page.line(describe_parameters(Parameters(*min(self._settings)), self._swept))
+        elif self._settings:
+            page.line("Each file has its own parameters; jsonl and csv list them.")
+        if self._plan.order:
+            self._add_rows(page, "File" if self.jobs <= ALL_ROWS_UP_TO else "Best files", self._first)
+        elif self.jobs <= ALL_ROWS_UP_TO:
+            self._add_rows(page, "File", sorted(self._first))
+        else:
+            slowest = sorted(self._slowest, reverse=True)
+            self._add_rows(page, "Slowest files", [(number, row) for _, number, row in slowest])
+            self._add_rows(page, "First failures", sorted(self._failed)[:EXCERPT_ROWS])
+        totals = "".join(f", {count:,} {outcome}" for outcome, count in self.tally.items() if count)
+        page.line()
+        page.line(f"Total: {counted(self.jobs, 'job' if self._swept else 'file')}{totals}.", "bold")
+        page.line(f"{duration(elapsed_s)} in all; the simulations add up to {duration(self._simulate_s)}.")
+        page.print()
+
+    def _print_problems(self) -> None:
+        for message, file in self._warned:
+            warn(message, file)
+        if len(self._warned) == MOST_MESSAGES < self.tally["with warnings"]:
+            warn(f"{self.tally['with warnings']:,} results have warnings in all; jsonl and csv list them.")
+        errors = [row["error"] for _, row in sorted(self._failed) if "error" in row]
+        for message in dict.fromkeys(errors):
+            complain(f"Error: {message}")
+        if more := self.tally["failed"] - len(errors):
+            complain(f"Error: {more:,} more failed; jsonl and csv list them.")
+
+    def _add_rows(self, page: Page, title: str, rows: list[Numbered]) -> None:
+        lines = []
+        for _, row in rows:
+            blank = ["failed", *[""] * len(self.headers)]
+            cells = blank if "error" in row else [*self.cells(row), duration(row["simulate_s"])]
+            lines.append([row["file"], *(f"{row[name]:g}" for name in self._swept), *cells])
+        if lines:
+            page.table(
+                [title, *self._swept, *self.headers, "Time"],
+                lines,
+                left=[title, "Engine", "Pins", "Computes", "Verdict"],
+            )

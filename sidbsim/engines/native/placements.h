@@ -1,0 +1,134 @@
+/* Goes through the placements of a canvas in lexicographic order. Those that the filters leave, and in base 3
+ * those in which a positive charge is possible, go to verdict.h. */
+
+static void judge_placement(Designer *d, bool by_atlas) {
+    const Canvas *canvas = d->canvas;
+    Court *c = &d->court;
+    int own = canvas->skeleton.size, size = own + d->dots;
+    for (int dot = 0; dot < d->dots; dot++) {
+        int site = d->sites[dot], at = own + dot;
+        d->external[at] = canvas->site_external[site];
+        c->whole[at * size + at] = 0;
+        for (int i = 0; i < at; i++)
+            c->whole[at * size + i] = c->whole[i * size + at] =
+                i < own ? canvas->from_dots[i * canvas->site_count + site]
+                        : coupling_ev(canvas->sites_am + 2 * site, canvas->sites_am + 2 * d->sites[i - own],
+                                      canvas->material);
+    }
+    c->suggest = by_atlas ? suggest_states : NULL;
+    Verdict verdict = judge_gate(c, d->external, canvas->material.mu);
+    d->next_look = 0;
+    int32_t ever_0 = 0, ever_1 = 0;
+    for (int p = 0; verdict.status == WORKS && p < canvas->gate.pattern_count; p++)
+        ever_0 |= ~c->shown[p], ever_1 |= c->shown[p];
+    if (verdict.status == FAILS ||
+        (verdict.status == WORKS && has_a_constant_output(&canvas->gate, ever_0, ever_1)))
+        return;
+    buffer_append(&d->job->verdicts, &verdict, sizeof verdict);
+    buffer_append(&d->job->numbers, d->sites, sizeof(int) * (size_t)d->dots);
+    buffer_append(&d->job->numbers, c->shown, sizeof(int32_t) * (size_t)canvas->gate.pattern_count);
+    d->stopped |= d->job->one_will_do || verdict.status == UNDECIDED;
+}
+
+/* Adds a dot. Returns 1 if surely no dot can be positive, -1 if surely one can, and else 0. */
+HOT int place_dot(Designer *d, int depth, int site) {
+    const Canvas *canvas = d->canvas;
+    float own = canvas->headroom[site], least = INFINITY;
+    d->sites[depth] = site;
+    for (int dot = 0; dot < depth; dot++) {
+        float coupling = between(d, dot, depth), left = d->headroom[depth][dot] - coupling;
+        d->headroom[depth + 1][dot] = left, own -= coupling, least = MIN(least, left);
+    }
+    d->headroom[depth + 1][depth] = own;
+    Floats8 room = splat8(MIN(least, own));
+    for (int i = 0; i < d->width; i += ROW_LANES) {
+        Floats8 push = plus8(load8(d->push[depth] + i), load8(canvas->pushes + site * d->width + i));
+        store8(d->push[depth + 1] + i, push);
+        room = lesser8(room, minus8(load8(canvas->atlas.headroom + i), push));
+    }
+    return !any_below8(room, d->margin) ? 1 : -any_below8(room, -d->margin);
+}
+
+HOT void look_at_the_clock(Designer *d) {
+    if (d->rank <= d->job->start || d->next_look-- > 0) return;
+    d->stopped |= fabs(now_s() - d->started_s) > d->job->seconds;
+    d->next_look = 100;
+}
+
+static void place_the_last(Designer *d, int first_site) {
+    const Canvas *canvas = d->canvas;
+    int64_t rank_of_0 = d->rank - first_site;
+    int first = (int)MAX(first_site, d->job->start - rank_of_0),
+        stop = (int)MIN(canvas->site_count, d->job->stop - rank_of_0);
+    sweep_sites(d, first);
+    for (int group = first / 8; 8 * group < stop; group++)
+        EACH_BIT(lane, canvas->gate.base == 2 ? d->alive[group] : 255) {
+            int site = 8 * group + (int)lane;
+            if (site < first || site >= stop) continue;
+            d->rank = rank_of_0 + site;
+            bool by_atlas = place_dot(d, d->dots - 1, site) > 0 && canvas->atlas.pages;
+            if (!by_atlas || (d->alive[group] >> lane & 1 && may_be_a_design(d)))
+                judge_placement(d, by_atlas);
+            d->rank++;
+            look_at_the_clock(d);
+            if (d->stopped) return;
+        }
+    d->rank = rank_of_0 + stop;
+}
+
+/* d->rank is that of the first placement below. */
+static void place_from(Designer *d, int depth, int first_site) {
+    const Canvas *canvas = d->canvas;
+    int to_come = d->dots - depth - 1;
+    if (!to_come) place_the_last(d, first_site);
+    for (int site = first_site;
+         to_come && site + to_come < canvas->site_count && d->rank < d->job->stop && !d->stopped; site++) {
+        int64_t below = canvas->choices[(canvas->site_count - site - 1) * (d->dots + 1) + to_come];
+        if (d->rank + below <= d->job->start || (place_dot(d, depth, site) < 0 && canvas->gate.base == 2))
+            d->rank += below;
+        else
+            place_from(d, depth + 1, site + 1);
+        look_at_the_clock(d);
+    }
+}
+
+/* Sets job->stop to the rank that it reached. Returns false for lack of memory. */
+static bool try_placements(const Canvas *canvas, Placements *job) {
+    int dots = canvas->dots, own = canvas->skeleton.size, size = own + dots,
+        half = MAX(ROW_LANES, 1 << (dots - 1));
+    Designer d = {.canvas = canvas,
+                  .job = job,
+                  .dots = dots,
+                  .width = canvas->atlas.width,
+                  .half = half,
+                  .margin = canvas->atlas.margin,
+                  .started_s = now_s()};
+    court_open(&d.court, &canvas->gate);
+    Arena *arena = &d.court.arena;
+    d.inner = TAKE(arena, float, dots *half), d.bars = TAKE(arena, float, 2 * dots * half);
+    d.subsets = TAKE(arena, Subset, 1 << dots), d.chosen = TAKE(arena, int, 1 << dots);
+    d.states = TAKE(arena, int, canvas->most_states + FEW_STATES), d.external = TAKE(arena, double, size);
+    d.rivals = TAKE(arena, Rival, RIVALS * canvas->gate.pattern_count);
+    d.lowered = ZEROS(arena, float, 3 * canvas->stride + GATE_DOTS),
+    d.alive = ZEROS(arena, uint8_t, canvas->stride);
+    bool ready = !arena->out_of_memory;
+    if (ready) {
+        d.court.adviser = &d, d.sweeps = canvas->atlas.pages != NULL;
+        d.best_ev = d.lowered + canvas->stride, d.zeros = d.best_ev + canvas->stride,
+        d.tested = d.alive + canvas->stride / 2;
+        for (int p = 0; d.sweeps && p < canvas->gate.pattern_count; p++)
+            d.sweeps = canvas->atlas.pages[p].good_count <= MOST_SWEPT_STATES;
+        for (int bits = 0; bits < 1 << dots; bits++) d.subsets[bits].rank = -1;
+        for (int i = 0; i < 2 * dots * half; i++)
+            d.bars[i] = (i % half >> i / half / 2 & 1) == (i / half & 1) ? INFINITY : 0;
+        for (int i = 0; canvas->atlas.pages && i < RIVALS * canvas->gate.pattern_count; i++)
+            d.rivals[i] = (Rival){canvas->atlas.pages[i / RIVALS].good_count, -1};
+        memcpy(d.external, canvas->external, sizeof(double) * (size_t)own);
+        for (int i = 0; i < own; i++)
+            memcpy(d.court.whole + i * size, canvas->couplings + i * own, sizeof(double) * (size_t)own);
+        place_from(&d, 0, 0);
+        job->stop = MIN(job->stop, d.rank);
+    }
+    court_close(&d.court);
+    return ready;
+}

@@ -1,0 +1,104 @@
+/* Builds a Problem as physics.build_problem does, and judges its states by temperature. */
+#include "core.h"
+
+void fill_couplings(const double *places_am, int size, Material material, double *couplings) {
+    for (int i = 0; i < size; i++) {
+        couplings[(size_t)i * size + i] = 0;
+        for (int j = 0; j < i; j++)
+            couplings[(size_t)i * size + j] = couplings[(size_t)j * size + i] =
+                coupling_ev(places_am + 2 * i, places_am + 2 * j, material);
+    }
+}
+
+double round_limits(Problem *p, double mu, double total_ev) {
+    int exponent = 0;
+    if (isfinite(total_ev)) frexp(total_ev + 1, &exponent);
+    double shift = ldexp(3, exponent), mu_plus = mu - TRANSITION_GAP_EV;
+    p->negative_above = rounded(mu - TOLERANCE_EV, shift);
+    p->neutral_below = rounded(mu + TOLERANCE_EV, shift);
+    p->neutral_above = rounded(mu_plus - TOLERANCE_EV, shift);
+    p->positive_below = rounded(mu_plus + TOLERANCE_EV, shift);
+    p->hop_at_least = rounded(-TOLERANCE_EV, shift);
+    return shift;
+}
+
+double round_problem(Problem *p, double *couplings, double *external, double mu, bool *may_be_positive) {
+    size_t size = (size_t)p->size;
+    double total_ev = fabs(mu);
+    for (size_t i = 0; i < size; i++) {
+        double sum = 2 * fabs(external[i]);
+        for (size_t j = 0; j < size; j++) sum += couplings[i * size + j];
+        total_ev += sum;
+    }
+    double shift = round_limits(p, mu, total_ev);
+    *may_be_positive = false;
+    for (size_t i = 0; i < size; i++) {
+        double lowest = external[i] = rounded(external[i], shift), *row = couplings + i * size;
+        for (size_t j = 0; j < size; j++) lowest -= row[j] = rounded(row[j], shift);
+        *may_be_positive |= lowest < p->positive_below;
+    }
+    p->couplings = couplings;
+    p->external = external;
+    return total_ev;
+}
+
+double reach_am(Material material, double least_ev) {
+    double distance_am = 1e8;
+    while (distance_am < 1e25 &&
+           coupling_ev((double[]){0, 0}, (double[]){distance_am, 0}, material) >= least_ev)
+        distance_am *= 1.03;
+    return distance_am;
+}
+
+double survey_problem(Problem *p, double *external, double *lowest) {
+    double total_ev = fabs(p->material.mu);
+    p->shift = 0;
+    p->reach_am = reach_am(p->material, 1e-13);
+    for (int i = 0; i < p->size; i++) lowest[i] = 0;
+    for (int i = 0; i < p->size; i++)
+        for (int j = 0; j < i; j++) {
+            double coupling = coupling_of(p, i, j);
+            lowest[i] -= coupling, lowest[j] -= coupling;
+        }
+    for (int i = 0; i < p->size; i++) total_ev += 2 * fabs(external[i]) - lowest[i];
+    p->shift = round_limits(p, p->material.mu, total_ev);
+    for (int i = 0; i < p->size; i++) lowest[i] += external[i] = rounded(external[i], p->shift);
+    return total_ev;
+}
+
+/* As gates/temperature.py defines it. */
+enum { STEPS_PER_K = 100, LAST_STEP = 400 * STEPS_PER_K };
+static const double BAD_SHARE = 0.01, BOLTZMANN_EV_PER_K = 1.38064852e-23 / 1.6021766e-19;
+
+static double weight(const double *energies, const uint8_t *bad, int count, double lowest_ev, int of_bad,
+                     int step) {
+    double sum = 0, per_ev = STEPS_PER_K / (BOLTZMANN_EV_PER_K * step);
+    for (int i = 0; i < count; i++) {
+        double above_ev = energies[i] - lowest_ev;
+        if (bad[i] == of_bad && above_ev * per_ev < 60)
+            sum += above_ev <= TOLERANCE_EV ? 1 : exp(-above_ev * per_ev);
+    }
+    return sum;
+}
+
+double critical_temperature_k(const double *energies, const uint8_t *bad, int count) {
+    double lowest_ev = INFINITY, lowest_good_ev = INFINITY;
+    for (int i = 0; i < count; i++) {
+        lowest_ev = MIN(lowest_ev, energies[i]);
+        if (!bad[i]) lowest_good_ev = MIN(lowest_good_ev, energies[i]);
+    }
+    if (!(lowest_good_ev - lowest_ev <= TOLERANCE_EV)) return 0;
+    /* The share need not rise steadily. But both sums do, so a stride skips only steps that cannot pass. */
+    for (int step = 1, stride = 1024; step <= LAST_STEP;) {
+        double good = weight(energies, bad, count, lowest_ev, 0, step);
+        for (;; stride /= 4) {
+            if (!stride) stride = 1;
+            double wrong = weight(energies, bad, count, lowest_ev, 1, MIN(step + stride - 1, LAST_STEP));
+            if (wrong <= BAD_SHARE * (wrong + good)) break;
+            if (stride == 1) return (double)step / STEPS_PER_K;
+        }
+        step += stride;
+        stride *= 2;
+    }
+    return (double)LAST_STEP / STEPS_PER_K;
+}

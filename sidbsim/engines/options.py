@@ -1,0 +1,54 @@
+"""What a search is asked for. Each default stands here, for the flags and the API alike."""
+
+from dataclasses import dataclass
+
+from sidbsim import checks
+from sidbsim.engines import ENGINES
+from sidbsim.errors import InputError
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """`simulate` describes them."""
+
+    engine: str = "auto"
+    ground: bool = False
+    top: int | None = None
+    max_states: int = 100_000
+    timeout: float | None = None
+    force: bool = False
+    seed: int = 0
+    effort: float = 1.0
+    within_ev: float | None = None
+    without: tuple[str, ...] = ()  # parts of QuickExact to switch off
+    slack_ev: float = 0.0  # states count as valid if they miss each rule by no more
+
+    def __post_init__(self) -> None:
+        checks.one_of("engine", self.engine, ENGINES)
+        checks.positive("effort", self.effort)
+        vars(self).update(
+            max_states=checks.whole("max_states", self.max_states, 1),
+            seed=checks.whole("seed", self.seed, 0),
+            top=None if self.top is None else checks.whole("top", self.top, 1),
+        )
+        if self.seed >= 1 << 64:
+            raise InputError(f"seed must be below 2^64, not {self.seed}.")
+        if self.timeout is not None:
+            checks.positive("timeout", self.timeout)
+        if self.top and self.ground:
+            raise InputError("Ask for the ground states or for the top K, not both.")
+        if self.within_ev is not None and (self.top or self.ground):
+            raise InputError("Ask for an energy window, or for the ground states or the top K, not both.")
+        if self.within_ev is not None and checks.finite("within_ev", self.within_ev) < 0:
+            raise InputError(f"within_ev must be 0 or more, not {self.within_ev!r}.")
+
+    @property
+    def scope(self) -> str:
+        return (
+            "ground" if self.ground else "top" if self.top else "all" if self.within_ev is None else "within"
+        )
+
+    @property
+    def lowest(self) -> int | None:
+        """Only so many lowest states are wanted, and all within the window or the tolerance."""
+        return 1 if self.ground or self.within_ev is not None else self.top

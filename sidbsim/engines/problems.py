@@ -1,0 +1,32 @@
+"""Builds the Problem that every engine sees: in C where there is any, since a gate pays mostly for this."""
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.engines.native import core
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.physics import Limits, Problem
+
+STORED_DOTS = 1500  # beyond this, the branch engine stores no couplings
+
+
+def build_problem(layout: Layout, parameters: Parameters, must_store: bool = True) -> tuple[Problem, bool]:
+    """Also tells whether some dot may be positive."""
+    if not core:
+        problem = physics.build_problem(layout, parameters)
+        return problem, bool(physics.may_be_positive(problem).any())
+    size, places_am, material = len(layout), layout.positions_am, physics.material_of(parameters)
+    external, shift = physics.fixed_potentials(layout), 0.0
+    if parameters.global_potential:
+        external += parameters.global_potential
+    if must_store or size <= STORED_DOTS:
+        couplings = np.empty((size, size))
+        total_ev, limits, positive = core.build_problem(places_am, material, couplings, external)
+    else:
+        couplings, lowest = np.empty((0, 0)), np.empty(size)
+        total_ev, limits, shift = core.survey_problem(places_am, material, external, lowest)
+        positive = bool((lowest < Limits(*limits).positive_below).any())
+    physics.check_resolution(total_ev)
+    problem = Problem(couplings, external, Limits(*limits), parameters.base, places_am, material, shift)
+    return problem._replace(floor_ev=physics.floor_ev(problem, lowest)) if shift else problem, positive

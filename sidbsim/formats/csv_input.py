@@ -1,0 +1,98 @@
+"""Reads our CSV again, also after a spreadsheet or an editor has saved it its own way."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sidbsim.errors import InputError
+from sidbsim.formats import csv_table, files
+
+_DELIMITERS = ",;\t|"
+_FIRST_COLUMNS = {"file", "group", "epsilon_r", "lambda_tf"}  # every table of ours has one of them
+_HEADER_WITHIN = 10  # lines
+_FLAGS = {
+    **dict.fromkeys(("true", "1", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero"), "true"),
+    **dict.fromkeys(("false", "0", "no", "n", "f", "falsch", "faux", "falso"), "false"),
+}
+_PADDING = " \t\xa0\ufeff\x1a\0"
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: Iterator[tuple[int, dict[str, str] | None]]  # by line number; None where cells are missing or extra
+
+
+def read_table(data: bytes, name: str) -> Table | None:
+    """The cells come in the spelling that we write. None if the data has no header of ours."""
+    lines = io.StringIO(files.decode(data, name, lenient=True), newline=None)
+    for number in range(1, _HEADER_WITHIN + 1):
+        line = lines.readline()
+        delimiter = max(_DELIMITERS, key=line.count)
+        header = [
+            _column(cell)
+            for cell in next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+        ]
+        if len(header) > 2 and not _FIRST_COLUMNS.isdisjoint(header):
+            return Table(
+                [column for column in header if column], _rows(lines, delimiter, header, number, name)
+            )
+    return None
+
+
+def _column(cell: str) -> str:
+    return cell.strip(_PADDING).lower().replace(" ", "_")
+
+
+def _rows(
+    lines: io.StringIO, delimiter: str, header: Sequence[str], before: int, name: str
+) -> Iterator[tuple[int, dict[str, str] | None]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    width = max(index for index, column in enumerate(header) if column) + 1
+    try:
+        for cells in reader:
+            cells = [cell.strip(_PADDING) for cell in cells]
+            if any(cells) and list(map(_column, cells)) != header:
+                fits = len(cells) >= width and not any(cells[width:])
+                row = {
+                    column: _tidy(column, cell) for column, cell in zip(header, cells, strict=False) if column
+                }
+                yield before + reader.line_num, row if fits else None
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, line {before + reader.line_num}: not CSV ({error}). Remove the line."
+        ) from None
+
+
+def _tidy(column: str, cell: str) -> str:
+    if column in csv_table.FLAG_COLUMNS:
+        return _FLAGS.get(cell.lower(), cell)
+    if csv_table.is_numeric(column):
+        number = cell.removeprefix("'").replace("\N{MINUS SIGN}", "-").removeprefix("+")
+        if column in ("count", "dots", "ground_states", "base", "moves", "harmless") or column.endswith(
+            "_sites"
+        ):
+            return re.sub(r"[.,]0{1,2}$|[\s.,'](?=\d{3}\b)", "", number)
+        return number.replace(",", ".") if "." not in number else number.replace(",", "")
+    return re.sub(r'^="(.*)"$', r"\1", cell)
+
+
+def is_intact(row: dict[str, str]) -> bool:
+    """False where a spreadsheet has changed a value: charges summed up, or a table's zeros dropped."""
+    try:
+        numbers = {
+            column: float(cell) for column, cell in row.items() if cell and csv_table.is_numeric(column)
+        }
+    except ValueError:
+        return False
+    charges, outputs = (row.get(column, "").removeprefix("'") for column in ("charges", "outputs"))
+    if ("energy_ev" in numbers or charges) and (
+        "energy_ev" not in numbers or len(charges) != numbers.get("dots") or charges.strip("-0+")
+    ):
+        return False
+    if outputs and not all(
+        re.fullmatch("[01?]{2,}", bits) and len(bits).bit_count() == 1 for bits in outputs.split(",")
+    ):
+        return False
+    return all(row[column] in ("true", "false", "") for column in csv_table.FLAG_COLUMNS if column in row)

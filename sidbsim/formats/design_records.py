@@ -1,0 +1,144 @@
+"""Designs as JSON, JSON Lines, CSV and SiQAD files."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+
+from lxml import etree
+
+from sidbsim.formats import csv_table, json_result, pins_file
+from sidbsim.formats.design import new_design
+from sidbsim.formats.gate_records import remarks, setup_record
+from sidbsim.formats.json_result import Record
+from sidbsim.formats.xml_output import add, serialise
+from sidbsim.gates.design import (
+    Design,
+    DesignReport,
+    each_design,
+    function_count,
+    listed_count,
+    naming_beyond_tags,
+)
+from sidbsim.gates.truth_tables import describe_table, name_of
+from sidbsim.lattice import Site
+from sidbsim.parameters import Parameters
+
+COLUMNS = (
+    *(
+        "file",
+        "added_dots",
+        "outputs",
+        "function",
+        "critical_temperature_k",
+        "gap_ev",
+        "margin_v",
+        "rank",
+        "score",
+    ),
+    *("count", "placements", "tried", "complete", "truncated", "canvas", *csv_table.PARAMETER_COLUMNS),
+    *("encoding", "reject_kinks", "warnings"),
+)
+
+
+def sites_text(sites: Iterable[Site]) -> str:
+    return " ".join(f"{n},{m},{l}" for n, m, l in sites)
+
+
+def _design_record(design: Design) -> Record:
+    return {key: value for key, value in vars(design).items() if key != "_skeleton"}
+
+
+def _search_record(report: DesignReport) -> Record:
+    return setup_record(report, report.complete) | {
+        "canvas": report.canvas[:2],
+        "canvas_inferred": report.canvas.inferred,
+        "site_count": len(report.sites),
+        "dot_counts": list(report.dot_counts),
+        **{
+            key: getattr(report, key)
+            for key in ("placements", "tried", "count", "truncated", "first", "rank")
+        },
+        "warnings": list(report.warnings),
+        "timing_s": {"simulate": round(report.timing_s["simulate"], 6)},
+    }
+
+
+def _entries(report: DesignReport) -> Iterator[Record]:
+    """Each design, or each function of a catalogue."""
+    if report.expected:
+        return map(_design_record, each_design(report))
+    return (each._asdict() | {"best": _design_record(each.best)} for each in report.functions)
+
+
+def render(report: DesignReport, format: str) -> bytes:
+    record = _search_record(report)
+    if format == "sqd":
+        return b"".join(
+            design_file(report, design, 1) for design in [next(each_design(report), None)] if design
+        )
+    if format == "json":
+        data = bytearray(json_result.encode(record).rstrip()[:-1])
+        data += b', "designs": [' if report.expected else b', "functions": ['
+        for number, entry in enumerate(_entries(report)):
+            data += b", " * (number > 0) + json.dumps(entry).encode()
+        data += b"]}\n"
+        return bytes(data)
+    notes = [f"The canvas {report.canvas} was inferred."] * report.canvas.inferred + remarks(record)
+    common = {key: record[key] for key in ("schema", "file", "complete", "truncated", "count", "rank")}
+    common["warnings"] = [*report.warnings, *notes]
+    # A search that was cut short says so even if it has found nothing.
+    entries = _entries(report) if report.count or report.complete else iter([{"dots": [], "outputs": []}])
+    if format == "jsonl":
+        data = bytearray()
+        for entry in entries:
+            data += json.dumps(common | entry).encode() + b"\n"
+        return bytes(data)
+    common = (
+        record
+        | record["parameters"]
+        | {"canvas": str(report.canvas), "warnings": " ".join(common["warnings"])}
+    )
+    return csv_table.encode_rows(COLUMNS, (common | _row(entry) for entry in entries), header=True)
+
+
+def _row(entry: Record) -> Record:
+    row: Record = entry.get("best", {}) | entry
+    return row | {
+        "added_dots": sites_text(row["dots"]),
+        "outputs": ",".join(row["outputs"]),
+        "function": name_of(row["outputs"]) if row["outputs"] else None,
+    }
+
+
+def design_file(report: DesignReport, design: Design, number: int) -> bytes:
+    usual = report.parameters == Parameters(base=report.parameters.base)
+    root = new_design(design.layout, None if usual else report.parameters)
+    notes = [
+        f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}.",
+        *["The search was incomplete, so there may be better ones."] * (not report.complete),
+        *["Its pins were inferred."] * (report.pins.source == "inferred"),
+    ]
+    add(root[0], "note", " ".join(notes))
+    etree.indent(root)
+    return serialise(root)
+
+
+def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
+    """By name. Where tags alone would give other pins or wires, a file of pins lies beside the design."""
+    digits = max(3, len(str(listed_count(report))))
+    stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
+    for number, design in enumerate(each_design(report), 1):
+        function = name_of(design.outputs) or "_".join(design.outputs)
+        function = function if len(function) <= 64 else f"function{number}"
+        name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
+        yield f"{name}.sqd", design_file(report, design, number)
+        if naming := naming_beyond_tags(report, design):
+            yield name + pins_file.SUFFIX, pins_file.render(naming, report.pins.source)
+
+
+def describe_listing(report: DesignReport) -> str:
+    found = f"{report.count:,} design{'s' * (report.count != 1)}"
+    functions = function_count(report)
+    if report.expected:
+        return f"{found} of {describe_table(report.expected)}"
+    return f"{functions:,} function{'s' * (functions != 1)} from {found}"

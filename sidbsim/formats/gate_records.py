@@ -1,0 +1,174 @@
+"""Gate reports and operational domains as JSON and CSV."""
+
+import itertools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sidbsim.formats import csv_table, json_result
+from sidbsim.formats.json_result import Record
+from sidbsim.version import VERSION
+
+if TYPE_CHECKING:
+    from sidbsim.gates.candidates import Candidates
+    from sidbsim.gates.check import GateReport
+    from sidbsim.gates.domain import Domain
+    from sidbsim.gates.gate import Gate
+
+REPORT_COLUMNS = (
+    *(
+        "file",
+        "operational",
+        "complete",
+        "outputs",
+        "function",
+        "expected",
+        "reason",
+        "critical_temperature_k",
+    ),
+    *(
+        "gap_ev",
+        "dots",
+        *csv_table.PARAMETER_COLUMNS,
+        "encoding",
+        "simulate_s",
+        "warnings",
+        "error",
+        "fingerprint",
+    ),
+)
+NOT_SIMULATED = "not simulated"
+_FICTION_AXES = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
+
+
+def setup_record(report: "Gate", complete: bool) -> Record:
+    return {
+        "schema": json_result.SCHEMA,
+        "file": report.layout.file,
+        "complete": complete,
+        "expected": report.expected and list(report.expected),
+        "parameters": dict(vars(report.parameters)),
+        "encoding": report.encoding,
+        "reject_kinks": report.reject_kinks,
+        "pins": {
+            "source": report.pins.source,
+            "inputs": [{"near": pin.near, "far": pin.far} for pin in report.pins.inputs],
+            "outputs": [pin.bit._asdict() for pin in report.pins.outputs],
+            "file": report.naming.file,
+            "added_perturbers": report.added_perturbers,
+        },
+        "version": VERSION,
+    }
+
+
+def report_record(report: "GateReport") -> Record:
+    patterns = [
+        {key: value for key, value in vars(pattern).items() if key != "result"}
+        | {
+            "ground_states": pattern.result.configurations[
+                : pattern.result.ground.sum() * pattern.result.complete
+            ]
+        }
+        | {"lost_at": [loss._asdict() | {"pair": loss.pair._asdict()} for loss in pattern.lost_at]}
+        for pattern in report.patterns
+    ]
+    return setup_record(report, report.complete) | {
+        "operational": report.operational,
+        "outputs": list(report.outputs),
+        "function": report.function,
+        "reason": report.reason,
+        "critical_temperature_k": report.critical_temperature_k,
+        "critical_temperature_bounds_k": report.critical_temperature_bounds_k,
+        "gap_ev": report.gap_ev,
+        "hints": report.hints,
+        "dot_count": len(report.layout),
+        "patterns": patterns,
+        "warnings": list(report.warnings),
+        "timing_s": {"simulate": round(sum(p.result.timing_s["simulate"] for p in report.patterns), 6)},
+    }
+
+
+def report_row(record: Record) -> Record:
+    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record} | record[
+        "parameters"
+    ]
+    return row | {
+        "outputs": ",".join(record["outputs"]),
+        "expected": ",".join(record["expected"] or ()),
+        "dots": record["dot_count"],
+        "simulate_s": record["timing_s"]["simulate"],
+        "warnings": " ".join(record["warnings"]),
+        "pins": record["pins"].get("file") or record["pins"]["source"],
+        "note": next((p["note"] for p in record["patterns"] if p.get("note")), None),
+        "hints": " ".join(record.get("hints", ())),
+        "bounds_k": record.get("critical_temperature_bounds_k"),
+    }
+
+
+def remarks(record: Record) -> list[str]:
+    """What has no column of its own in CSV."""
+    pins, bounds_k = record["pins"], record.get("critical_temperature_bounds_k")
+    notes = ["The pins were inferred."] * (pins["source"] == "inferred")
+    notes += [f"The pins are from {pins['file']}."] if pins.get("file") else []
+    if bounds_k and bounds_k[0] < bounds_k[1]:
+        notes.append(f"The critical temperature lies between {bounds_k[0]:g} and {bounds_k[1]:g} K.")
+    notes += {
+        f"It is {pattern['note']}.": None for pattern in record.get("patterns", ()) if pattern.get("note")
+    }
+    return notes + list(record.get("hints", ()))
+
+
+def candidates_record(found: "Candidates") -> Record:
+    choices: list[Record] = [
+        {"flags": reading.flags(), "outputs": table} for reading, table in found.tables.items()
+    ]
+    listed = "; or ".join(f"{each['flags']} (gives {','.join(each['outputs'] or '?')})" for each in choices)
+    message = f"Cannot tell the pins from the wire ends. Name them with {listed}." if choices else found.error
+    return {"file": found.layout.file, "error": f"{found.layout.file}: {message}", "candidates": choices}
+
+
+def render_candidates(found: "Candidates", format: str) -> bytes:
+    record = candidates_record(found)
+    return csv_table.encode_rows(REPORT_COLUMNS, [record]) if format == "csv" else json_result.encode(record)
+
+
+def render_report(record: Record, format: str, header: bool) -> bytes:
+    if format != "csv":
+        return json_result.encode(record)
+    return csv_table.encode_rows(
+        REPORT_COLUMNS,
+        [report_row(record) | {"warnings": " ".join([*record["warnings"], *remarks(record)])}],
+        header,
+    )
+
+
+def render_domain(domain: "Domain", format: str) -> bytes:
+    temperatures_k = domain.critical_temperature_k
+    if format != "csv":
+        record = setup_record(domain, domain.complete) | {
+            "method": domain.method,
+            "axes": {name: values.tolist() for name, values in domain.axes.items()},
+            "points": domain.simulated.size,
+            "simulated_points": int(domain.simulated.sum()),
+            "operational_points": int(domain.operational.sum()),
+            "operational": _known(domain, domain.operational, None).tolist(),
+            "critical_temperature_k": None
+            if temperatures_k is None
+            else _known(domain, temperatures_k, None).tolist(),
+            "warnings": list(domain.warnings),
+        }
+        return json_result.encode(record)
+    header = [*(_FICTION_AXES[name] for name in domain.axes), "operational status"]
+    columns = [_known(domain, domain.operational.astype(int), NOT_SIMULATED).ravel().tolist()]
+    if temperatures_k is not None:
+        header.append("critical temperature")
+        columns.append(_known(domain, np.char.mod("%g", temperatures_k), NOT_SIMULATED).ravel().tolist())
+    places = itertools.product(*([f"{value:g}" for value in values] for values in domain.axes.values()))
+    rows = ([*place, *cells] for place, *cells in zip(places, *columns, strict=True))
+    return csv_table.encode_lines(itertools.chain([header], rows))
+
+
+def _known(domain: "Domain", values: np.ndarray, otherwise: object) -> np.ndarray:
+    cells = values.astype(object)
+    cells[~domain.simulated] = otherwise
+    return cells

@@ -1,0 +1,46 @@
+"""Where the pins are unclear: the readings to choose from, each with the table that it gives."""
+
+import dataclasses
+from typing import NamedTuple
+
+from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import SidbsimError
+from sidbsim.gates.check import examine
+from sidbsim.gates.gate import GateOptions, prepare_gate
+from sidbsim.gates.inference import Reading, UnclearPinsError
+from sidbsim.gates.pins import Naming
+from sidbsim.gates.truth_tables import Table
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Resources
+
+EACH_S = 5.0
+
+
+class Candidates(NamedTuple):
+    layout: Layout
+    tables: dict[Reading, Table | None]  # None where it could not be had in time
+    error: UnclearPinsError
+    complete: bool
+
+
+def try_candidates(
+    layout: Layout,
+    parameters: Parameters,
+    options: GateOptions,
+    error: UnclearPinsError,
+    resources: Resources,
+) -> Candidates:
+    tables: dict[Reading, Table | None] = {}
+    deadline_s = resources.deadline_s()
+    for reading in error.candidates:
+        named = dataclasses.replace(
+            options, expect=None, input_pins=reading.inputs, output_pins=reading.outputs
+        )
+        try:
+            gate = prepare_gate(layout, parameters, named, Naming())
+            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S), resources.for_step(deadline_s))
+            tables[reading] = report.outputs if report.complete else None
+        except SidbsimError:
+            tables[reading] = None
+    return Candidates(layout, tables, error, resources.for_step(deadline_s).seconds > 0)

@@ -1,0 +1,105 @@
+"""A canvas: the rectangle of sites on which a design's dots may go."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.errors import InputError
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.variants import Sites
+from sidbsim.lattice import AM_PER_NM, Lattice, Site
+
+MAX_SITES = 2000
+ON_A_DEFECT_NM = 0.05
+# Of an inferred canvas: its least extent, and its least distance from a wire.
+LEAST_SPAN_NM, CLEAR_NM = 3.0, 0.7
+
+
+class Canvas(NamedTuple):
+    first: Site
+    last: Site
+    inferred: bool = False
+
+    def __str__(self) -> str:
+        return ":".join(",".join(map(str, corner)) for corner in self[:2])
+
+
+class _Box(NamedTuple):
+    """Rows count each atom of a cell, so that they are 2 m + l on Si(100)."""
+
+    left: int
+    right: int
+    top: int
+    bottom: int
+
+    @classmethod
+    def around(cls, sites: Sequence[Site], lattice: Lattice) -> "_Box":
+        columns, rows = [n for n, _, _ in sites], [m * len(lattice.basis) + l for _, m, l in sites]
+        return cls(min(columns), max(columns), min(rows), max(rows))
+
+    @property
+    def size(self) -> int:
+        return max(0, self.right - self.left + 1) * max(0, self.bottom - self.top + 1)
+
+    def sites(self, lattice: Lattice) -> Sites:
+        rows, columns = np.mgrid[self.top : self.bottom + 1, self.left : self.right + 1].reshape(2, -1)
+        return np.stack([columns, *np.divmod(rows, len(lattice.basis))], axis=1).astype(np.int64)
+
+    def canvas(self, lattice: Lattice, inferred: bool) -> Canvas:
+        atoms = len(lattice.basis)
+        return Canvas(
+            (self.left, *divmod(self.top, atoms)), (self.right, *divmod(self.bottom, atoms)), inferred
+        )
+
+
+def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[Canvas, Sites]:
+    """Also gives its free sites, in the order of a layout's dots."""
+    layout, lattice = gate.layout, gate.layout.lattice
+    if corners is not None and not (isinstance(corners, Sequence) and len(corners) == 2):
+        raise InputError(f"A canvas is two corners, such as ((14, 6, 0), (24, 10, 0)), not {corners!r}.")
+    box = _between_wires(gate) if corners is None else _Box.around(lattice.sites(corners), lattice)
+    canvas = box.canvas(lattice, corners is None)
+    if box.size > MAX_SITES:
+        raise InputError(
+            f"The canvas {canvas} has {box.size:,} sites; the limit is {MAX_SITES:,}. "
+            "Give a smaller --canvas."
+        )
+    sites = box.sites(lattice)
+    places_am = lattice.places_am(sites)
+    free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
+    for defect in layout.defects:
+        offsets_nm = places_am / AM_PER_NM - (defect.x_nm, defect.y_nm)
+        free &= np.hypot(np.hypot(*offsets_nm.T), defect.z_nm) > ON_A_DEFECT_NM
+    return canvas, sites[free]
+
+
+def _between_wires(gate: Gate) -> _Box:
+    """The box around the wires' inner ends, widened if it is narrow, and cut back to be clear of them."""
+    lattice, pins = gate.layout.lattice, gate.pins
+    ends = [pin.wire[-1].one if pin.wire else pin.near for pin in pins.inputs]
+    box = _Box.around(ends + [pin.wire[0].zero for pin in pins.outputs], lattice)
+    column_nm, row_nm = math.hypot(*lattice.a1) / 10, math.hypot(*lattice.a2) / 10 / len(lattice.basis)
+    wider = max(0, math.ceil((LEAST_SPAN_NM / column_nm - box.right + box.left) / 2))
+    higher = max(0, math.ceil((LEAST_SPAN_NM / row_nm - box.bottom + box.top) / 2))
+    box = _Box(box.left - wider, box.right + wider, box.top - higher, box.bottom + higher)
+    wires = [pin.wire for pin in pins.inputs] + [pin.wire for pin in pins.outputs]
+    wired = {site for wire in wires for bit in wire for site in bit}
+    wired |= {site for pin in pins.reading().inputs for site in pin}
+    for place_am in lattice.positions_am(sorted(wired)) if box.size < 10 * MAX_SITES else ():
+        sites = box.sites(lattice)
+        near = physics.distances_nm(place_am[None], lattice.places_am(sites))[0] < CLEAR_NM
+        if near.any():
+            gone = _Box.around(sites[near].tolist(), lattice)
+            box = max(
+                box._replace(top=gone.bottom + 1),
+                box._replace(bottom=gone.top - 1),
+                box._replace(left=gone.right + 1),
+                box._replace(right=gone.left - 1),
+                key=lambda cut: cut.size,
+            )
+        if not box.size:
+            raise InputError("There is no free area between the wire ends. Give --canvas n,m,l:n,m,l.")
+    return box

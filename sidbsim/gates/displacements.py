@@ -1,0 +1,165 @@
+"""Which dots of a gate may be misplaced, and the chance that it works when some are."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import physics
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.variants import WORKS, Judge, Sites, Variants
+from sidbsim.lattice import Site
+from sidbsim.physics import Flags, Floats
+from sidbsim.running.resources import Resources
+
+MOST_PAIRS = 20_000  # of moves; with more, two misplaced dots are sampled too
+CONFIDENCE = 0.99
+WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
+
+# For each variant and dot: 0 if it stays, or else which of its moves it makes.
+Choices = NDArray[np.int8]
+
+
+class DotMoves(NamedTuple):
+    dot: Site
+    harmless: tuple[Site, ...]
+    harmful: tuple[Site, ...]
+
+
+class Displacements(NamedTuple):
+    moves: int
+    harmless: int
+    dots: tuple[DotMoves, ...]
+
+
+class Yield(NamedTuple):
+    """It is exact for up to `exact_up_to` misplaced dots, and sampled for more."""
+
+    error_rate: float
+    probability: float
+    low: float
+    high: float
+    exact_up_to: int
+    samples: int
+    seed: int
+
+
+class Moves:
+    """Its questions raise TimeIsUpError."""
+
+    def __init__(self, gate: Gate) -> None:
+        layout, taken = gate.layout, set(gate.layout.dots)
+        self._gate = gate
+        self.targets = [
+            [
+                site
+                for site in [
+                    (n - 1, m, l),
+                    (n + 1, m, l),
+                    *[(n, m, 1 - l)] * (len(layout.lattice.basis) == 2),
+                ]
+                if site not in taken
+            ]
+            for n, m, l in layout.dots
+        ]
+        self._counts = np.array([len(own) for own in self.targets])
+        self._sites = np.array(
+            [[dot, *own, *[dot] * (3 - len(own))] for dot, own in zip(layout.dots, self.targets, strict=True)]
+        )
+        self._names = np.unique(self._sites.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 4)
+        volts = physics.defect_potentials(
+            layout.defects, layout.lattice.places_am(self._sites).reshape(-1, 2)
+        )
+        own_v = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials
+        self._fixed_v = volts.reshape(-1, 4) + own_v[:, None]
+        self._movers = np.repeat(np.arange(len(layout)), self._counts)
+        self._singles = np.zeros((len(self._movers), len(layout)), np.int8)
+        self._singles[np.arange(len(self._movers)), self._movers] = [
+            k + 1 for own in self.targets for k in range(len(own))
+        ]
+        self._harmless: Flags | None = None
+
+    def works(self, choices: Choices, resources: Resources) -> Flags:
+        """Two dots on one site, or one on a charged defect, are a failure."""
+        each = np.arange(choices.shape[1])
+        names = np.sort(self._names[each, choices], axis=1)
+        works: Flags = (names[:, 1:] != names[:, :-1]).all(axis=1) & np.isfinite(
+            self._fixed_v[each, choices]
+        ).all(axis=1)
+        make = functools.partial(_displaced, self._sites, self._fixed_v, choices[works])
+        works[works.copy()] = Judge(self._gate, make).statuses(int(works.sum()), resources) == WORKS
+        return works
+
+    def one_at_a_time(self, resources: Resources) -> Displacements:
+        self._harmless = self.works(self._singles, resources)
+        verdicts, dots = iter(self._harmless.tolist()), []
+        for dot, targets in zip(self._gate.layout.dots, self.targets, strict=True):
+            own = {site: next(verdicts) for site in targets}
+            dots.append(DotMoves(dot, *(tuple(s for s in own if own[s] == kind) for kind in (True, False))))
+        return Displacements(len(self._harmless), int(self._harmless.sum()), tuple(dots))
+
+    def fabrication_yield(self, rate: float, seed: int, resources: Resources) -> Yield:
+        deadline_s, movable = resources.deadline_s(), np.flatnonzero(self._counts)
+        size = len(movable)
+        harmless = (
+            self.works(self._singles, resources.for_step(deadline_s))
+            if self._harmless is None
+            else self._harmless
+        )
+        exact_up_to = 2 if math.comb(len(harmless), 2) <= MOST_PAIRS else 1
+        chances = _binomial(size, rate)
+        shares, weights = [1.0], 1 / self._counts[self._movers]
+        shares.append(weights @ harmless / max(1, size))
+        if exact_up_to == 2 and size > 1:
+            # A harmful move's pairs stand together, as they mostly fail in the same pattern.
+            order = np.argsort(harmless, kind="stable")
+            one, two = order[np.argwhere(np.triu(self._movers[order, None] != self._movers[order])).T]
+            works = self.works(self._singles[one] + self._singles[two], resources.for_step(deadline_s))
+            shares.append((weights[one] * weights[two]) @ works / math.comb(size, 2))
+        known = sum(chance * share for chance, share in zip(chances.tolist(), shares, strict=False))
+        rest, samples, passed = float(chances[exact_up_to + 1 :].sum()), 0, 0
+        if rest:
+            samples = int(
+                np.clip(math.log(2 / (1 - CONFIDENCE)) / 2 * (rest / WANTED_HALF_WIDTH) ** 2, *SAMPLE_RANGE)
+            )
+            rng = np.random.default_rng(seed)
+            misplaced = rng.choice(
+                np.arange(exact_up_to + 1, size + 1), samples, p=chances[exact_up_to + 1 :] / rest
+            )
+            chosen = rng.permuted(np.arange(size) < misplaced[:, None], axis=1)
+            choices = np.zeros((samples, len(self._counts)), np.int8)
+            choices[:, movable] = chosen * (1 + rng.integers(self._counts[movable], size=chosen.shape))
+            passed = int(self.works(choices, resources.for_step(deadline_s)).sum())
+        estimates = (passed / samples, *confidence_bounds(passed, samples)) if samples else (0, 0, 0)
+        probability, low, high = (min(1.0, float(known + rest * share)) for share in estimates)
+        return Yield(rate, probability, low, high, exact_up_to, samples, seed)
+
+
+def _displaced(sites: Sites, fixed_v: Floats, choices: Choices, numbers: range) -> Variants:
+    chosen = np.arange(len(sites)), choices[numbers.start : numbers.stop]
+    return Variants(sites=sites[chosen], fixed_v=fixed_v[chosen])
+
+
+def _binomial(size: int, rate: float) -> Floats:
+    counts = np.arange(size + 1)
+    if rate in (0, 1):
+        return np.asarray(counts == size * rate, float)
+    ways = np.array([math.log(math.comb(size, count)) for count in range(size + 1)])
+    return np.asarray(np.exp(ways + counts * math.log(rate) + (size - counts) * math.log1p(-rate)))
+
+
+def confidence_bounds(passed: int, samples: int) -> tuple[float, float]:
+    """By Chernoff's inequality, which holds for any number of samples."""
+    share, most = passed / samples, math.log(2 / (1 - CONFIDENCE)) / samples
+
+    def edge(outside: float) -> float:
+        inside = share
+        for _ in range(40 * (inside != outside)):
+            middle = (inside + outside) / 2
+            divergence = sum(p * math.log(p / q) for p, q in ((share, middle), (1 - share, 1 - middle)) if p)
+            inside, outside = (middle, outside) if divergence < most else (inside, middle)
+        return outside
+
+    return edge(0.0), edge(1.0)

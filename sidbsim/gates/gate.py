@@ -1,0 +1,105 @@
+"""A gate as every question sees it: its layout, its pins, and what it should do."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from sidbsim import checks
+from sidbsim.errors import InputError
+from sidbsim.gates.patterns import ENCODINGS, Pattern
+from sidbsim.gates.pins import NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
+from sidbsim.gates.wires import Bit
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters, likely_slips
+
+GATE_BASE = 2  # as in the published figures
+
+
+@dataclass(frozen=True)
+class GateOptions:
+    """`check_gate` describes them. Each default stands here, for the flags and the API alike."""
+
+    expect: Expectation | None = None
+    encoding: str = "distance"
+    reject_kinks: bool = False
+    input_pins: NamedPins | None = None
+    output_pins: NamedPins | None = None
+    pair_distance: tuple[float, float] | None = None
+    link_distance: float | None = None
+    as_drawn: bool = False
+    pins: Naming | None = None  # from a file
+
+    def __post_init__(self) -> None:
+        checks.one_of("encoding", self.encoding, ENCODINGS)
+        if self.expect is not None:
+            parse_table(self.expect)
+        self.naming(None)
+
+    @property
+    def looks_beside(self) -> bool:
+        return not (self.pins or (self.input_pins and self.output_pins))
+
+    def naming(self, beside: Naming | None) -> Naming:
+        """Flags override a named file, which replaces the one that lies `beside` the design."""
+        given = {
+            name: getattr(self, name)
+            for name in ("input_pins", "output_pins", "pair_distance", "link_distance")
+        }
+        stored = self.pins or beside or Naming()
+        return dataclasses.replace(
+            stored, **{name: value for name, value in given.items() if value not in (None, (), [])}
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Gate:
+    layout: Layout
+    parameters: Parameters
+    pins: Pins
+    expected: Table | None
+    encoding: str
+    reject_kinks: bool
+    warnings: tuple[str, ...]
+    added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not
+    inner_wires: tuple[tuple[Bit, ...], ...]
+    naming: Naming  # names all that it takes to get these pins and wires again
+
+    def input_patterns(self) -> list[Pattern]:
+        count = 1 << len(self.pins.inputs)
+        return [Pattern(self.layout, self.pins, number, self.encoding) for number in range(count)]
+
+    def wanted(self, pattern: Pattern) -> str | None:
+        return "".join(bits[pattern.number] for bits in self.expected) if self.expected else None
+
+
+def prepare_gate(
+    layout: Layout, parameters: Parameters | None, options: GateOptions, beside: Naming | None = None
+) -> Gate:
+    if not isinstance(layout, Layout):
+        raise InputError(
+            f"The gate must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
+        )
+    parameters = parameters or dataclasses.replace(layout.parameters, base=GATE_BASE)
+    naming = options.naming(beside)
+    finder = PinFinder(layout, naming)
+    pins, spacing, expect = finder.pins, finder.spacing, options.expect
+    added = [] if options.as_drawn else finder.missing_perturbers()
+    notes = [
+        f"An output lacks its perturber, so one was added at {site}; --as-drawn leaves it out."
+        for site in added
+    ]
+    link_nm = spacing.link_nm if spacing.link_nm == spacing.straight_link_nm else None
+    logic = tuple(site for site in layout.dots if site in finder.logic)
+    return Gate(
+        layout=layout.with_dots(added) if added else layout,
+        parameters=parameters,
+        pins=pins,
+        expected=None if expect is None else expected_table(expect, len(pins.inputs), len(pins.outputs)),
+        encoding=options.encoding,
+        reject_kinks=options.reject_kinks,
+        warnings=(*layout.warnings, *likely_slips(parameters), *finder.warnings, *notes),
+        added_perturbers=tuple(added),
+        inner_wires=tuple(map(tuple, finder.inner_wires())),
+        naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file),
+    )

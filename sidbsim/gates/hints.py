@@ -1,0 +1,68 @@
+"""What to try next with a gate that fails. A hint never changes the verdict or the reading."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterator
+
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.check import GateReport, examine
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.inference import pin_text
+from sidbsim.gates.truth_tables import Table
+from sidbsim.running.resources import Resources
+
+MOST_REORDERED = 5  # pins
+SECOND_LOOK_S = 5.0
+
+
+def check_with_hints(gate: Gate, search: SearchOptions, resources: Resources) -> GateReport:
+    deadline_s = resources.deadline_s(search.timeout)
+    report = examine(gate, search, resources)
+    if report.operational is not False:
+        return report
+    left = Resources(resources.threads).for_step(deadline_s)
+    return dataclasses.replace(report, hints=tuple(_hints(gate, report, left)))
+
+
+def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str]:
+    if any(pattern.failure == "positive_charge" for pattern in report.patterns):
+        yield "--base 3 takes positive dots into account."
+    expected, outputs = gate.expected, report.outputs
+    if expected == outputs:
+        if all(pattern.failure in (None, "kink") for pattern in report.patterns):
+            yield "It works without --reject-kinks."
+        return
+    if any(pin.far for pin in gate.pins.inputs):
+        other = "absence" if gate.encoding == "distance" else "distance"
+        search = SearchOptions(ground=True, timeout=SECOND_LOOK_S)
+        if examine(dataclasses.replace(gate, encoding=other), search, resources).operational:
+            yield f"It works with --encoding {other}."
+    if expected:
+        yield from _near_misses(gate, outputs, expected)
+
+
+def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:
+    inputs, output_pins = gate.pins.reading()
+    flipped = [bits.translate(str.maketrans("01", "10")) for bits in outputs]
+    if all(wanted in options for wanted, *options in zip(expected, outputs, flipped, strict=True)):
+        numbers = [str(n + 1) for n, wanted in enumerate(expected) if wanted != outputs[n]]
+        which = f"output {' and '.join(numbers)}" if len(outputs) > 1 else "the output"
+        yield f"It gives the expected table with {which} inverted."
+    for order in itertools.permutations(range(len(inputs))) if len(inputs) <= MOST_REORDERED else ():
+        if tuple(_reordered(bits, order) for bits in outputs) == expected:
+            flags = " ".join(f"--input-pin {pin_text(inputs[index])}" for index in order)
+            yield f"It gives the expected table with the inputs in another order: {flags}"
+            break
+    if sorted(outputs) == sorted(expected):
+        left = list(zip(outputs, output_pins, strict=True))
+        pins = [left.pop([bits for bits, _ in left].index(wanted))[1] for wanted in expected]
+        flags = " ".join(f"--output-pin {pin_text(pin)}" for pin in pins)
+        yield f"It gives the expected table with the outputs in another order: {flags}"
+
+
+def _reordered(bits: str, order: tuple[int, ...]) -> str:
+    """The table if input k were the one that is now order[k]."""
+    patterns = itertools.product("01", repeat=len(order))
+    return "".join(
+        bits[int("".join(new[order.index(old)] for old in range(len(order))), 2)] for new in patterns
+    )

@@ -1,0 +1,56 @@
+"""Scores designs by one figure of their scorecards."""
+
+import dataclasses
+import functools
+
+from sidbsim.gates.figures import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
+from sidbsim.gates.placements import FIGURES, Found, Placements
+from sidbsim.gates.robustness import figure_row, score_gate
+from sidbsim.physics import Flags, Floats
+from sidbsim.running.ranges import work_through
+from sidbsim.running.resources import Resources
+
+_PAGE = 2000  # designs that travel to a cluster's worker at once
+
+
+def score_designs(
+    search: Placements,
+    found: Found,
+    rank: str,
+    options: RobustnessOptions,
+    resources: Resources,
+    scores: Floats,
+    done: Flags,
+) -> None:
+    """Fills `scores` and `done` as it goes, so that a stop loses nothing."""
+    ranking = ranking_named(rank)
+    if ranking.column in FIGURES:
+        scores[:], done[:] = found[ranking.column], True
+        return
+    defects = [ranking.name] if ranking.name in KNOWN_DEFECTS else options.defects
+    options = dataclasses.replace(options, figures=[ranking.figure], defects=defects, timeout=None)
+
+    def take(numbers: range, score: float) -> None:
+        scores[numbers.start], done[numbers.start] = score, True
+
+    deadline_s, starts = resources.deadline_s(), range(0, len(found), _PAGE)
+    for page, start in enumerate(starts):
+        step = functools.partial(_score, search, found[start : start + _PAGE], start, ranking, options)
+        numbers = range(start, min(start + _PAGE, len(found)))
+        if not work_through(
+            [numbers], step, take, resources.for_step(deadline_s, page, len(starts)), None, False
+        ):
+            return
+
+
+def _score(
+    search: Placements,
+    found: Found,
+    first: int,
+    ranking: Ranking,
+    options: RobustnessOptions,
+    numbers: range,
+    _: float,
+) -> tuple[int, float]:
+    gate = search.gate_with(found["sites"][numbers.start - first].tolist())
+    return numbers.start + 1, ranking.score(figure_row(score_gate(gate, options, Resources(1))))

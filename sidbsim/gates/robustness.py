@@ -1,0 +1,107 @@
+"""A gate's scorecard: how much disturbance it survives."""
+
+import contextlib
+import dataclasses
+import functools
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sidbsim.engines import native
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.check import GateReport, least_margin_v
+from sidbsim.gates.defects import DefectMap, map_defect
+from sidbsim.gates.displacements import Displacements, Moves, Yield
+from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.hints import check_with_hints
+from sidbsim.gates.tolerance import harmless_push_v
+from sidbsim.gates.variants import WORKS, Judge, Variants
+from sidbsim.parameters import value_range
+from sidbsim.physics import TOLERANCE_EV
+from sidbsim.running.resources import Resources
+from sidbsim.running.runner import TimeIsUpError
+
+DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # of eps_r and of lambda_tf
+LEAST_PUSH_V = 1e-9  # what is proved for less could be rounding
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scorecard(GateReport):
+    """What `check_gate` reports, and the figures of docs/robustness.md.
+
+    A figure is None, and `defects` is empty, if it was not asked for, if the gate does not work, or if the
+    time ran out first.
+    """
+
+    margin_v: float | None = None
+    domain_share: float | None = None
+    defects: tuple[DefectMap, ...] = ()
+    displacements: Displacements | None = None
+    fabrication_yield: Yield | None = None
+    timing_s: dict[str, float]
+
+
+def score_gate(gate: Gate, options: RobustnessOptions, resources: Resources) -> Scorecard:
+    native.warn_if_missing()
+    started_s, deadline_s = time.perf_counter(), resources.deadline_s(options.timeout)
+    search = SearchOptions(ground="temperature" not in options.figures)
+    report = check_with_hints(gate, search, Resources(resources.threads).for_step(deadline_s))
+    figures: dict[str, Any] = {}
+    if report.operational and report.complete:
+        figures["complete"] = False
+        with contextlib.suppress(TimeIsUpError):
+            _measure(report, options, resources.for_step(deadline_s), figures)
+            figures["complete"] = True
+    return Scorecard(**vars(report) | figures, timing_s={"simulate": time.perf_counter() - started_s})
+
+
+def _measure(
+    report: GateReport, options: RobustnessOptions, resources: Resources, figures: dict[str, Any]
+) -> None:
+    """Adds each figure as soon as it is known."""
+    own = {field.name: getattr(report, field.name) for field in dataclasses.fields(Gate)}
+    own["expected"] = report.outputs
+    gate, wanted, kinds = Gate(**own), options.figures, options.defect_kinds()
+    deadline_s, margin_v, steps = resources.deadline_s(), least_margin_v(report), len(kinds) + 2
+    if "margin" in wanted:
+        figures["margin_v"] = margin_v
+    if "domain" in wanted:
+        judge = Judge(gate, functools.partial(_materials, gate.parameters.mu))
+        statuses = judge.statuses(len(DOMAIN_VALUES) ** 2, resources.for_step(deadline_s, 0, 2 * steps))
+        figures["domain_share"] = float((statuses == WORKS).mean())
+    moves = Moves(gate) if "displacements" in wanted or "yield" in wanted else None
+    if moves and "displacements" in wanted:
+        figures["displacements"] = moves.one_at_a_time(resources.for_step(deadline_s, 1, 2 * steps))
+    has_margin = bool(kinds) and margin_v > TOLERANCE_EV
+    push_v = harmless_push_v(report, Resources(resources.threads).for_step(deadline_s)) if has_margin else 0
+    if kinds and push_v < LEAST_PUSH_V:
+        note = (
+            "The gate has no margin, so it has no finite clearance: no distance from a defect is proved safe."
+        )
+        figures["warnings"] = (*report.warnings, note)
+    for step, kind in enumerate(kinds, 1):
+        left = resources.for_step(deadline_s, step, steps)
+        found = DefectMap(*kind) if push_v < LEAST_PUSH_V else map_defect(gate, kind, push_v, left)
+        figures["defects"] = (*figures.get("defects", ()), found)
+    if moves and "yield" in wanted:
+        left = resources.for_step(deadline_s, steps - 1, steps)
+        figures["fabrication_yield"] = moves.fabrication_yield(options.error_rate, options.seed, left)
+
+
+def _materials(mu: float, numbers: range) -> Variants:
+    grid = [(eps_r, lambda_tf, mu) for eps_r in DOMAIN_VALUES for lambda_tf in DOMAIN_VALUES]
+    return Variants(materials=np.array(grid[numbers.start : numbers.stop]))
+
+
+def figure_row(card: Scorecard) -> dict[str, Any]:
+    """What a `Ranking` reads."""
+    moves, chance = card.displacements, card.fabrication_yield
+    return {
+        "domain_share": card.domain_share,
+        **{f"{defect.name}_clearance_nm": defect.clearance_nm for defect in card.defects},
+        **({"moves": moves.moves, "harmless": moves.harmless} if moves else {}),
+        "yield": chance and chance.probability,
+    }

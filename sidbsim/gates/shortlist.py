@@ -1,0 +1,54 @@
+"""How far a design search has come: the placements still to try, and the best designs, in bounded memory."""
+
+import bisect
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim.gates.placements import NO_SITE, Found, Placements
+
+
+class Shortlist:
+    """It keeps the `most` best designs and the best of each function, and counts them all."""
+
+    def __init__(self, placements: Placements, most: int) -> None:
+        self.most, self.left = most, [range(placements.total)] * (placements.total > 0)
+        self.counts: Counter[tuple[int, ...]] = Counter()  # by what each pattern shows
+        self.site_uses = np.zeros(len(placements.sites), np.int64)
+        self.batches, self._held = [np.zeros(0, placements.record)], 0
+
+    @property
+    def untried(self) -> int:
+        return sum(each.stop - each.start for each in self.left)
+
+    def add(self, done: range, found: Found) -> None:
+        if len(found):
+            self.counts.update(map(tuple, found["shown"].tolist()))
+            used = found["sites"][found["sites"] != NO_SITE]
+            self.site_uses += np.bincount(used, minlength=len(self.site_uses))
+            self.batches.append(found)
+            self._held += len(found)
+        at = bisect.bisect(self.left, done.start, key=lambda each: each.start) - 1
+        around = range(self.left[at].start, done.start), range(done.stop, self.left[at].stop)
+        self.left[at : at + 1] = filter(None, around)
+        if self._held > max(self.most // 2, 10_000):
+            self.best_first()
+
+    def best_first(self) -> Found:
+        found = np.concatenate(self.batches)
+        # Mirror images tie but for rounding. Their sites decide, so that every machine gives one order.
+        order = np.lexsort(
+            (*found["sites"].T[::-1], -found["gap_ev"].round(9), -found["critical_temperature_k"])
+        )
+        if len(order) > self.most:
+            kept = np.arange(len(order)) < self.most
+            kept[first_of_each_function(found["shown"][order])] = True
+            order = order[kept]
+        self.batches, self._held = [found[order]], 0
+        return self.batches[0]
+
+
+def first_of_each_function(shown: NDArray[np.int32]) -> NDArray[np.intp]:
+    rows = np.ascontiguousarray(shown).view(f"V{shown.itemsize * shown.shape[1]}").ravel()
+    return np.sort(np.unique(rows, return_index=True)[1])

@@ -1,0 +1,119 @@
+"""Proves how weak a disturbance must be to leave a gate's verdict alone. docs/robustness.md has the argument.
+
+A push moves every dot's potential the same way, each by at most so many volts.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.check import GATE_DOTS, GateReport, PatternReport
+from sidbsim.gates.patterns import Pattern
+from sidbsim.physics import TOLERANCE_EV, Charges, Floats, Problem
+from sidbsim.running.resources import Resources
+from sidbsim.running.runner import TimeIsUpError
+from sidbsim.simulation import find_states
+
+MOST_PUSH_V = 0.008  # a larger one would shrink the area but little, and make more states matter
+CIRCUIT_WINDOW_EV = 0.02
+MOST_REACHED = 64
+
+
+def harmless_push_v(report: GateReport, resources: Resources) -> float:
+    """Of a gate that works. Every weaker push leaves it working."""
+    push_v, deadline_s = MOST_PUSH_V, resources.deadline_s()
+    for pattern, own in zip(report.input_patterns(), report.patterns, strict=True):
+        problem = physics.build_problem(pattern.layout, report.parameters)
+        if problem.base == 2:
+            level = report.parameters.mu - physics.TRANSITION_GAP_EV
+            push_v = min(push_v, physics.lowest_potentials(problem).min() - level)
+        if problem.size > GATE_DOTS:
+            push_v = min(push_v, CIRCUIT_WINDOW_EV / problem.size)
+        push_v = _keeps_a_good_state(report, pattern, own, problem, push_v)
+        if push_v > 0:
+            push_v = _lets_no_bad_state_in(
+                report, pattern, own, problem, push_v, resources.for_step(deadline_s)
+            )
+    return max(0.0, float(push_v))
+
+
+def _population_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floats:
+    limits = problem.limits
+    floors = np.array([limits.negative_above, limits.neutral_above, -math.inf])[charges + 1]
+    ceilings = np.array([math.inf, limits.neutral_below, limits.positive_below])[charges + 1]
+    return np.asarray(np.minimum(potentials - floors, ceilings - potentials).min(axis=-1))
+
+
+def _hop_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floats:
+    """Of one state, by giver and taker."""
+    slack = potentials[:, None] - potentials - problem.couplings - problem.limits.hop_at_least
+    return np.where(charges[:, None] < charges, slack, math.inf)
+
+
+def _keeps_a_good_state(
+    report: GateReport, pattern: Pattern, own: PatternReport, problem: Problem, most_v: float
+) -> float:
+    """From the ground state, gainful hops lead down to a state without any. All on the way must be good."""
+    waiting, reached = [(0.0, own.result.charges[0].tobytes())], set[bytes]()
+    while waiting and waiting[0][0] < most_v:
+        needs_v, packed = heapq.heappop(waiting)
+        if packed in reached:
+            continue
+        reached.add(packed)
+        state = np.frombuffer(packed, np.int8)
+        if len(reached) > MOST_REACHED or pattern.bad(state[None], own.outputs, report.reject_kinks)[0]:
+            return needs_v
+        potentials = problem.external + problem.couplings @ state
+        most_v = min(most_v, max(needs_v, float(_population_slack_v(problem, state, potentials))))
+        slack_v = _hop_slack_v(problem, state, potentials)
+        for giver, taker in np.argwhere(slack_v < most_v).tolist():
+            hopped = state.copy()
+            hopped[[giver, taker]] += np.array([1, -1], np.int8)
+            heapq.heappush(waiting, (max(needs_v, slack_v[giver, taker]), hopped.tobytes()))
+    return most_v
+
+
+def _lets_no_bad_state_in(
+    report: GateReport,
+    pattern: Pattern,
+    own: PatternReport,
+    problem: Problem,
+    most_v: float,
+    resources: Resources,
+) -> float:
+    """A bad state needs a push that both makes it valid and brings it down to the ground state."""
+    deadline_s, ground, ground_ev = resources.deadline_s(), own.result.charges[0], own.result.energies[0]
+    reach_ev, window_ev = (problem.base - 1) * problem.size * most_v + 2 * TOLERANCE_EV, 0.0
+    while True:
+        options = SearchOptions(slack_ev=most_v, within_ev=window_ev if problem.size > GATE_DOTS else None)
+        near = find_states(pattern.layout, report.parameters, options, resources.for_step(deadline_s))
+        if not near.complete:
+            raise TimeIsUpError
+        bad = pattern.bad(near.charges, own.outputs, report.reject_kinks) & (
+            near.energies < ground_ev + reach_ev
+        )
+        for state, energy_ev in zip(near.charges[bad], near.energies[bad].tolist(), strict=True):
+            changes = state - ground
+            sinks_v = (energy_ev - ground_ev - TOLERANCE_EV) / max(
+                changes.clip(0).sum(), (-changes).clip(0).sum()
+            )
+            if sinks_v < most_v:
+                potentials = problem.external + problem.couplings @ state
+                slack_v = min(
+                    _population_slack_v(problem, state, potentials),
+                    _hop_slack_v(problem, state, potentials).min(),
+                )
+                most_v = min(most_v, max(sinks_v, -float(slack_v)))
+        needed_ev = ground_ev + reach_ev - near.energies[0]
+        cut_off = near.truncated and near.energies[-1] < ground_ev + reach_ev
+        if most_v <= 0 or (not cut_off and (options.within_ev is None or window_ev >= needed_ev)):
+            return most_v
+        if cut_off or near.energies[0] < ground_ev - reach_ev:
+            most_v /= 2  # which shuts out states that are low, but only nearly valid
+            reach_ev /= 2 if reach_ev > 8 * TOLERANCE_EV else 1
+            if most_v < TOLERANCE_EV**2:
+                return 0.0
+        window_ev = 2 * reach_ev

@@ -1,0 +1,38 @@
+"""Reaches every entry point of the C core, with nothing but the package. Each wheel must pass it."""
+
+from pathlib import Path
+
+import sidbsim
+from sidbsim.engines.native import core
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+unreached = {name for name in dir(core) if not name.startswith("_")}
+
+
+def watched(name, function):
+    def call(*arguments):
+        unreached.discard(name)
+        return function(*arguments)
+
+    return call
+
+
+for name in sorted(unreached):
+    setattr(core, name, watched(name, getattr(core, name)))
+
+crowded, gate = (sidbsim.load(SAMPLES / f"{name}.sqd") for name in ("crowded", "and"))
+for engine in ("branch", "quickexact", "simanneal"):
+    assert sidbsim.simulate(crowded, engine=engine).configurations[0] == "--0+---0+-00--"
+assert sidbsim.simulate(gate, engine="quicksim").configurations
+wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(50) for n in (0, 1)])
+assert sidbsim.simulate(wire, ground=True, max_states=10).complete
+long_wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(800) for n in (0, 1)])
+assert sidbsim.simulate(long_wire, ground=True, max_states=10, timeout=1).lower_bound_ev is not None
+scatter = sidbsim.Layout({(7 * dot * dot % 61, 5 * dot % 31, 0) for dot in range(150)})
+assert sidbsim.simulate(scatter, ground=True, timeout=1).configurations
+assert sidbsim.check_gate(gate, "and").critical_temperature_k == 111.7
+assert sidbsim.operational_domain(gate, "and", axes={"eps_r": [5.6], "mu": [-0.32]}).operational.all()
+skeleton = sidbsim.load(SAMPLES / "skeletons/two_inputs.sqd")
+assert sidbsim.design_gates(skeleton, "and", dots=3).count == 40
+assert not unreached, unreached
+print("The C core works.")

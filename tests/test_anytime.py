@@ -1,0 +1,180 @@
+"""A search for the lowest states: its bound wherever it is cut, energy windows, and large layouts."""
+
+import contextlib
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from support import SAMPLES, lone_pairs, problems, save_layout, scattered, states
+
+from sidbsim import Layout, Parameters, TooLargeError, load, physics, simulate
+from sidbsim.engines import branch, dot_search, last_round, regions
+from sidbsim.engines import problems as building
+from sidbsim.generate import random_layout
+from sidbsim.running import runner
+
+pytestmark = pytest.mark.compiled
+
+
+@contextlib.contextmanager
+def as_if_large(link_ev=0.01):
+    """Blocks, prices, far couplings left out and none stored, on a layout that ExGS can check."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dot_search, "MOST_DOTS", -1)
+        patch.setattr(building, "STORED_DOTS", 0)
+        for name, value in {
+            "BLOCK_DOTS": 4,
+            "PRICES_FROM_DOTS": 0,
+            "MOST_STATES": 12,
+            "MORE_STATES_A_DOT": 0,
+            "LEAST_LINK_EV": link_ev,
+        }.items():
+            patch.setattr(regions, name, value)
+        yield patch
+
+
+def take_turns_at_once(patch):
+    for name, value in {"ALONE_S": 0, "ALONE_S_A_DOT": 0, "TURN_S": 0.002}.items():
+        patch.setattr(branch, name, value)
+
+
+def assert_valid(result):
+    problem = physics.build_problem(result.layout, result.parameters)
+    kept, energies = physics.keep_valid(
+        problem, result.charges, physics.local_potentials(problem, result.charges)
+    )
+    assert len(kept) == len(result.charges) > 0
+    assert energies == pytest.approx(result.energies, abs=1e-8)
+
+
+@given(problems(most_dots=22), st.integers(0, 30), st.sampled_from([0, 0.002, 0.03]), st.booleans())
+def test_the_bound_holds_wherever_the_search_is_cut(problem, steps, link_ev, last_round_first):
+    whole = simulate(*problem)
+    assume(whole.count)
+    calls = itertools.count()
+
+    def check_time(self):
+        if next(calls) >= steps:
+            raise runner.TimeIsUpError
+
+    with as_if_large(link_ev) as patch:
+        patch.setattr(runner.LocalRunner, "check_time", check_time)
+        patch.setattr(runner, "ALONE_S", 0)
+        if last_round_first:
+            take_turns_at_once(patch)
+        cut = simulate(*problem, threads=1, ground=True)
+    assert cut.lower_bound_ev <= whole.energies[0] + 1e-9
+    assert set(cut.configurations) <= set(whole.configurations)
+    assert cut.complete == bool(cut.ground.any())
+    assert cut.configurations or problem[1].base == 2
+
+
+@given(problems(most_dots=22), st.sampled_from([0, 0.001, 0.03, 0.3]), st.booleans())
+def test_a_window_is_the_filtered_list(problem, within_ev, large):
+    whole = simulate(*problem)
+    with as_if_large() if large else contextlib.nullcontext():
+        window = simulate(*problem, within_ev=within_ev)
+    wanted = [s for s, energy in states(whole) if energy <= whole.energies[0] + max(within_ev, 1e-6)]
+    assert window.complete
+    assert sorted(window.configurations) == sorted(wanted)
+
+
+@given(problems(most_dots=16), st.sampled_from([0, 0.002, 0.03]))
+def test_far_couplings_lose_no_state(problem, link_ev):
+    whole = simulate(*problem, "quickexact" if len(problem[0]) < 12 else "branch")
+    with as_if_large(link_ev):
+        assert dict(states(simulate(*problem))) == pytest.approx(dict(states(whole)), abs=1e-9)
+
+
+@pytest.mark.parametrize("pitch", [(2, 1), (3, 1), (3, 2), (4, 1), (4, 2)])
+@pytest.mark.parametrize("eps_r", [3, 4.1, 5.6])
+def test_arrays_keep_every_state_with_a_positive_dot(pitch, eps_r):
+    array = Layout([(pitch[0] * i, pitch[1] * j, 0) for i in range(4) for j in range(3)])
+    parameters = Parameters(eps_r=eps_r)
+    assert states(simulate(array, parameters)) == states(simulate(array, parameters, "exgs"))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_many_regions_prove_what_few_do(seed):
+    gates = [load(SAMPLES / f"{name}.sqd").dots for name in ("and", "or", "xor")]
+    layout = Layout(
+        {
+            (n + 37 * i + seed * j, m + 21 * j, l)
+            for i in range(3)
+            for j in range(2)
+            for n, m, l in gates[(i + j * seed) % 3]
+        }
+    )
+    wanted = simulate(layout, top=4)
+    with as_if_large(0.001) as patch:
+        patch.setattr(regions, "MOST_STATES", 200)
+        patch.setattr(regions, "BLOCK_DOTS", 20)
+        patch.setattr(regions, "EXACT_BYTES", 1e6 * (seed % 2))
+        result = simulate(layout, top=4)
+    assert result.complete and result.energies == pytest.approx(wanted.energies, abs=1e-9)
+
+
+@pytest.mark.parametrize("probe_s", [-math.inf, 0.001, math.inf])
+def test_the_walks_and_the_last_round_change_no_proved_result(monkeypatch, probe_s):
+    layout = scattered(70, seed=3)
+    alone = simulate(layout, top=3)
+    take_turns_at_once(monkeypatch)
+    monkeypatch.setattr(last_round, "PROBE_S", probe_s)
+    assert states(simulate(layout, top=3)) == states(alone)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("wanted", [{"ground": True}, {"top": 5}, {"within_ev": 0.2}])
+def test_the_last_round_alone_proves_a_crowded_layout(monkeypatch, seed, wanted):
+    layout = random_layout(30, (20, 10), str(seed))
+    whole = simulate(layout)
+    take_turns_at_once(monkeypatch)
+    monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
+    monkeypatch.setattr(regions, "MOST_STATES", 300)
+    monkeypatch.setattr(last_round, "PROBE_S", math.inf)
+    monkeypatch.setattr(branch.Branch, "_let_the_walks_go_on", None)
+    result = simulate(layout, **wanted)
+    count = wanted.get("top") or (whole.energies <= whole.energies[0] + wanted.get("within_ev", 1e-6)).sum()
+    assert result.complete and states(result) == states(whole)[:count]
+
+
+def test_a_stopped_search_names_no_ground_state(cli):
+    save_layout("hard.sqd", random_layout(150, (70, 35), "hard"))
+    run = ("run", "hard.sqd", "--ground", "--timeout", 0.6)
+    record = cli(*run, "--format", "json").json
+    assert not record["complete"]
+    assert record["lower_bound_ev"] < record["configurations"][0]["energy_ev"]
+    assert not any(each["ground"] for each in record["configurations"])
+    assert "at most" in " ".join(cli(*run).out.split())
+
+
+def test_a_layout_past_any_proof_still_gets_a_state(monkeypatch):
+    monkeypatch.setattr(regions, "MOST_BYTES", 1)
+    monkeypatch.setattr(building, "STORED_DOTS", 0)
+    result = simulate(scattered(400), ground=True, timeout=0.5)
+    assert not result.complete
+    assert_valid(result)
+
+
+def test_a_window_says_what_weight_it_leaves_out(cli):
+    record = cli("run", SAMPLES / "and.sqd", "--within", 30, "--temperature", 300, "--format", "json").json
+    whole = simulate(load(SAMPLES / "and.sqd"))
+    above_ev = whole.energies - whole.energies[0]
+    weights = np.exp(-above_ev / (300 * physics.BOLTZMANN_EV_PER_K))
+    assert len(record["configurations"]) == (above_ev <= 0.03).sum() < whole.count
+    assert weights[above_ev > 0.03].sum() / weights.sum() <= record["share_left_out"] + 1e-9 < 1
+    assert (record["within_ev"], record["lower_bound_ev"]) == (0.03, pytest.approx(whole.energies[0]))
+
+
+@pytest.mark.parametrize("value", [-1, math.nan, "wide"])
+def test_a_bad_window_is_refused(cli, value):
+    assert cli("run", SAMPLES / "and.sqd", "--within", value).is_one_line_error(2, "within")
+
+
+def test_an_endless_listing_is_refused_before_it_starts(monkeypatch):
+    monkeypatch.setattr(branch.Branch, "tree", None)
+    with pytest.raises(TooLargeError, match=r"--ground, --within MEV or --top K"):
+        simulate(lone_pairs(100))
