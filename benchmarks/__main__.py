@@ -6,13 +6,22 @@ from pathlib import Path
 
 import click
 
-from benchmarks import calls, processes
+from benchmarks import calls, gates, processes, reach
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
-from sidbsim.running.runner import usable_cores
+from sidbsim.running.resources import usable_cores
 
 SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
-    *(calls.enumeration, calls.branch, calls.circuits, calls.threads, processes.ground),
-    *(processes.start_up, calls.reading, processes.memory, processes.library, processes.domain),
+    *(calls.enumeration, calls.branch, calls.circuits, calls.threads, reach.ground),
+    *(reach.hard, reach.arrays, reach.scale),
+    *(
+        processes.first_calls,
+        processes.start_up,
+        calls.reading,
+        processes.memory,
+        processes.library,
+        processes.domain,
+    ),
+    *(gates.large_designs, gates.defect_maps, gates.displacements, gates.scorecards, gates.design),
     *(calls.heuristics, calls.annealing),
 )
 

@@ -7,7 +7,8 @@ from typing import Any
 from sidbsim import Layout, Result, physics
 from sidbsim.errors import import_extra
 from sidbsim.formats.json_result import parse_charges
-from sidbsim.running.runner import usable_cores
+from sidbsim.lattice import Site
+from sidbsim.running.resources import usable_cores
 
 ENERGY_TOLERANCE_EV = 1e-5  # fiction's Coulomb constant differs in the eighth digit
 
@@ -84,3 +85,39 @@ def and_gate_domain(path: str, engine: str) -> Callable[[], int]:
 
 def read_and_simulate(path: str) -> Any:
     return fiction.clustercomplete(fiction.read_sqd_layout_100(path), fiction.clustercomplete_params())
+
+
+def dots_of(cells: Any) -> list[Site]:
+    return [(cell.x, cell.y // 2, cell.y % 2) for cell in cells.cells()]
+
+
+def is_operational(status: Any) -> bool:
+    return bool(status == fiction.operational_status.OPERATIONAL)
+
+
+def quickcell(path: str, function: str, canvas: tuple[Site, Site], dots: int) -> Callable[[], Any]:
+    settings = fiction.design_sidb_gates_params()
+    settings.operational_params.simulation_parameters.base = 2
+    settings.operational_params.op_condition = fiction.operational_condition.REJECT_KINKS
+    settings.design_mode = fiction.design_sidb_gates_mode.QUICKCELL
+    settings.termination_cond = fiction.termination_condition.ALL_COMBINATIONS_ENUMERATED
+    settings.canvas = [fiction.offset_coordinate(n, 2 * m + l) for n, m, l in canvas]
+    settings.number_of_canvas_sidbs = dots
+    tables = getattr(
+        fiction, f"create_{function.replace('-', '_').replace('crossing', 'crossing_wire')}_tt"
+    )()
+    skeleton, wanted = fiction.read_sqd_layout_100(path), tables if isinstance(tables, list) else [tables]
+    return lambda: fiction.design_sidb_gates(skeleton, wanted, settings)
+
+
+def displacement_domain(path: str) -> Callable[[], Any]:
+    """Of an AND gate whose logic dots each move by up to one site along each axis."""
+    gate, settings = fiction.read_sqd_layout_100(path), fiction.displacement_robustness_domain_params()
+    settings.operational_params.simulation_parameters.base = 2
+    settings.operational_params.sim_engine = fiction.sidb_simulation_engine.CLUSTERCOMPLETE
+    settings.dimer_policy = fiction.dimer_displacement_policy.ALLOW_OTHER_DIMER
+    settings.displacement_variations = (1, 1)
+    logic = fiction.sidb_technology.cell_type.LOGIC
+    settings.fixed_sidbs = {cell for cell in gate.cells() if gate.get_cell_type(cell) != logic}
+    survey = fiction.determine_displacement_robustness_domain_100
+    return lambda: survey(gate, [fiction.create_and_tt()], settings).influence_information

@@ -35,9 +35,37 @@ def start_up(corpus: Path) -> Iterator[Row]:
         seconds(ours_s),
         peer_text,
         f"{ratio:.2f} times as long",
-        "at most 1.4",
-        ratio <= 1.4,
+        "at most 1.15",
+        ratio <= 1.15,
     )
+
+
+_ONCE_EACH = """
+import glob, json, sys, time, sidbsim
+layouts, parameters = [sidbsim.load(path) for path in sys.argv[2:]], sidbsim.Parameters(base=2)
+if sys.argv[1] == "fiction":
+    from benchmarks import peer
+    calls = [peer.simulation("clustercomplete", layout, 2) for layout in layouts]
+    read = lambda answer: sorted(peer.states(answer))
+else:
+    calls = [lambda layout=layout: sidbsim.simulate(layout, parameters) for layout in layouts]
+    read = lambda result: sorted(result.configurations)
+started_s = time.perf_counter()
+answers = [call() for call in calls]
+print(json.dumps([time.perf_counter() - started_s, list(map(read, answers))]))
+"""
+
+
+def first_calls(corpus: Path) -> Iterator[Row]:
+    """Nothing is warm: each layout is simulated once, in a fresh process."""
+    paths = sorted(corpus.glob("table2/*.sqd"))
+    rounds = [
+        [json.loads(run(sys.executable, "-c", _ONCE_EACH, side, *paths)) for side in ("sidbsim", "fiction")]
+        for _ in range(9)
+    ]
+    require(all(ours[1] == theirs[1] for ours, theirs in rounds), "The first calls differ on table2.")
+    ours_s, peer_s = (statistics.median(sides[side][0] for sides in rounds) for side in (0, 1))
+    yield ratio_row("`auto`, table2, once each in a fresh process", ours_s, "ClusterComplete", peer_s, 15)
 
 
 def memory(corpus: Path) -> Iterator[Row]:
@@ -57,30 +85,6 @@ def memory(corpus: Path) -> Iterator[Row]:
     )
 
 
-def ground(corpus: Path) -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "ground.json")
-        for dots in (173, 196, 232, 284, 404, 1211):
-            path = next(corpus.glob(f"circuits/n{dots}_*.sqd"))
-            time_s, peak_mb = time_and_peak(SIDBSIM, "run", path, "--ground", "--timeout", 60, "-o", output)
-            record = json.loads(output.read_text())
-            require(len(record["dots"]) == dots, f"{path} gave no result.")
-            figure = (
-                f"proved, {record['configurations'][0]['energy_ev']:.6f} eV"
-                if record["complete"]
-                else "not proved"
-            )
-            met = record["complete"] and peak_mb < 1000
-            target = ("60 s, 1 GB", met) if dots == 173 else ("", None)
-            yield Row(
-                f"Whole `run --ground`, {path.stem}",
-                f"{seconds(time_s)}, {peak_mb:.0f} MB",
-                "",
-                figure,
-                *target,
-            )
-
-
 def library(_: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         files, output = Path(folder, "library"), Path(folder, "all.jsonl")
@@ -94,7 +98,7 @@ def library(_: Path) -> Iterator[Row]:
             result = from_record(json.loads(line), str(output))
             require(peer.agrees(result, answer), f"{result.layout.file} differs.")
         yield ratio_row(
-            f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 3
+            f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 5
         )
         for copy in range(1, 10):
             shutil.copytree(files / "0", files / str(copy))
