@@ -62,17 +62,13 @@ class Branch(TreeSearch):
     def parts(self, trial_ev: float = math.inf) -> list[Part]:
         return [Part(1.0, (self.tree().whole, trial_ev))]
 
-    def expand(self, where: tuple[Subtree, float] | Harvest, ceiling_ev: float) -> Harvest | list[Any]:
-        if isinstance(where, Harvest):
-            return where
+    def expand(self, where: tuple[Subtree, float], ceiling_ev: float) -> tuple[Harvest | None, list[Any]]:
         subtree, trial_ev = where
         # To count all states, even those that will not be kept must be met.
         ceiling_ev = math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
         # Prices pay only under a trial ceiling, which is close to the bound.
         found, halves = self.tree().expand(subtree, ceiling_ev, trial_ev < math.inf)
-        if not halves:
-            return self.unpack(*found)
-        return [*((half, trial_ev) for half in halves), *([self.unpack(*found)] if found[1] else [])]
+        return self.unpack(*found) if found[2] else None, [(half, trial_ev) for half in halves]
 
     def conduct(self, runner: Runner) -> None:
         if self.problem.size <= dot_search.MOST_DOTS:

@@ -36,8 +36,9 @@ class Enumeration(TreeSearch):
     def parts(self) -> list[Part]:
         return [Part(1.0, b"")]
 
-    def expand(self, where: bytes, ceiling_ev: float) -> Harvest | list[bytes]:
+    def expand(self, where: bytes, ceiling_ev: float) -> tuple[Harvest | None, list[bytes]]:
         harvest = None
         if len(where) >= self.block_prefix_length:
             harvest = self.enumerate_block(np.frombuffer(where, np.int8).astype(np.float64) - 1, ceiling_ev)
-        return harvest or [where + bytes([digit]) for digit in range(self.prefix_radices[len(where)])]
+        digits = range(0 if harvest else self.prefix_radices[len(where)])
+        return harvest, [where + bytes([digit]) for digit in digits]

@@ -23,6 +23,8 @@ LEAST_LINK_EV = 2e-5  # regions that are coupled less keep no costs together
 MOST_BYTES = 300e6  # of a first tiling; beyond it nothing can be proved
 EXACT_BYTES = 12e6  # a tiling that is no larger links all of its regions
 PRICES_FROM_DOTS = 100
+# Without stored couplings a state's full test takes milliseconds, so the ceiling must fall after each few.
+MOST_JUDGED = 32
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
 # For each Step of native/kernels.h: which end of a dot's range it moves, and to what charge, as a byte.
@@ -57,6 +59,7 @@ class TilingTree:
     def __init__(self, problem: Problem, by_energy: bool, on_bound: Callable[[float], None]) -> None:
         rules, open_count = core.build_rules(problem, HOP_RULES)
         self._most_states = MOST_STATES + MORE_STATES_A_DOT * open_count
+        self._most_judged = MOST_JUDGED if by_energy and problem.shift else 1 << 30
         self._prices = by_energy and open_count >= PRICES_FROM_DOTS
         self.whole = Subtree(_ANY_CHARGE * problem.size)
         first = [core.first_tiling(rules, (BLOCK_DOTS, LEAST_LINK_EV, MOST_BYTES))]
@@ -113,7 +116,7 @@ class TilingTree:
         is_first, found = within == self.whole.within, (b"", b"", 0)
         while True:
             charges, energies, total, step = core.refine_tiling(
-                start.pop(), within, ceiling_ev, self._most_states, prices
+                start.pop(), within, ceiling_ev, self._most_states, self._most_judged, prices
             )
             node, found = (
                 _Node(*step) if step else None,

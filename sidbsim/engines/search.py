@@ -139,20 +139,19 @@ class TreeSearch(Search):
     """A search whose parts either yield states or split, taken depth first."""
 
     @abstractmethod
-    def expand(self, where: Any, ceiling_ev: float) -> Harvest | list[Any]:
-        """All states of a part, or the pieces of equal share that it falls into."""
+    def expand(self, where: Any, ceiling_ev: float) -> tuple[Harvest | None, list[Any]]:
+        """The states met in a part, and the pieces of equal share that are left of it."""
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
         deadline_s, stack, share_done = time.perf_counter() + seconds, list(parts), 0.0
         harvests = [self.unpack(b"", b"", 0)]
         while stack:
             share, where = stack.pop()
-            outcome = self.expand(where, ceiling_ev)
-            if isinstance(outcome, Harvest):
-                harvests.append(outcome)
-                share_done += share
-            else:
-                stack += [Part(max(share / len(outcome), LEAST_SHARE), piece) for piece in outcome]
+            harvest, pieces = self.expand(where, ceiling_ev)
+            stack += [Part(max(share / len(pieces), LEAST_SHARE), piece) for piece in pieces]
+            share_done += 0 if pieces else share
+            if harvest and harvest.total:
+                harvests.append(harvest)
             if time.perf_counter() > deadline_s:
                 break
         return merge(harvests, stack, share_done)

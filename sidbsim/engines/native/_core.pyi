@@ -87,7 +87,7 @@ def first_tiling(rules: Rules, scale: _Scale, /) -> Tiling | None:
 
 def renew_tiling(parent: Tiling, scale: _Scale, /) -> Tiling | None: ...
 def refine_tiling(
-    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, prices: bool, /
+    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, most_judged: int, prices: bool, /
 ) -> _Found[tuple[Tiling, int, float, float, int, int, int, int] | None]:
     """Also gives, unless it is used up, the fields of a regions._Node. `within` holds two int8 for each dot:
     its lowest and highest charge."""

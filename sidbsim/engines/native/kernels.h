@@ -113,6 +113,7 @@ HOT void fill_cheapest_charges(const Tiling *t, int8_t *charges) {
 typedef struct {
     double ceiling_ev;
     int most_states;
+    int most_judged; /* a last region with more states is split, not tested */
     bool prices; /* whether rules may be priced into the costs */
 } Allowance;
 

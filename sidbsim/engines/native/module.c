@@ -246,8 +246,8 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *parent_capsule, *ranges;
     Allowance allowed;
     int prices;
-    if (!PyArg_ParseTuple(args, "OSdip", &parent_capsule, &ranges, &allowed.ceiling_ev, &allowed.most_states,
-                          &prices))
+    if (!PyArg_ParseTuple(args, "OSdiip", &parent_capsule, &ranges, &allowed.ceiling_ev, &allowed.most_states,
+                          &allowed.most_judged, &prices))
         return NULL;
     allowed.prices = prices;
     Found found = {.ceiling_ev = allowed.ceiling_ev};

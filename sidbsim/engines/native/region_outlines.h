@@ -388,7 +388,7 @@ static bool outline_block(Outline *whole, const int *dots, int count, Arena *are
         Tiling parent = t;
         t = (Tiling){0};
         made = refine_tiling(&t, &parent, NULL,
-                             (Allowance){INFINITY, MAX(BLOCK_STATES_A_DOT * count, 400), false}, NULL);
+                             (Allowance){INFINITY, MAX(BLOCK_STATES_A_DOT * count, 400), 0, false}, NULL);
         arena_free(&parent.arena);
     }
     int32_t *left = TAKE(arena, int32_t, t.rule_count);

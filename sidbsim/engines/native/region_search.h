@@ -227,14 +227,14 @@ static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, Al
         !tighten_by_prices(t, ceiling_ev, scratch))
         return false;
     if (t->dead || t->is_block) return true;
-    if (t->region_count <= 1) {
+    int alive = 0;
+    EACH_REGION(t, region) alive += region->alive;
+    if (t->region_count <= 1 && alive <= MAX(allowed.most_judged, 1)) {
         t->dead = true;
         return offer_states(t, found, scratch);
     }
     if (t->rough_from) t->open_count = count_varying_dots(t);
     if (parent->is_renewed && ceiling_ev < INFINITY) offer_cheapest(t, found, scratch);
-    int alive = 0;
-    EACH_REGION(t, region) alive += region->alive;
     bool stalled = !joined && alive > STALLED_SHARE * t->state_count;
     room = room_below(t, ceiling_ev) - t->priced;
     t->question =

@@ -33,14 +33,22 @@ HOT bool population_stable(const Problem *p, const int8_t *charges, const double
     return true;
 }
 
+/* False only if even the unscreened coupling of two dots is less. */
+HOT bool may_couple_by(const Problem *p, int first, int second, double energy_ev) {
+    double at_1_nm = COULOMB_EV_NM / p->material.eps_r, margin = MAX(energy_ev - 1e-8, 0);
+    return margin * margin * squared_distance_am(p, first, second) < at_1_nm * at_1_nm * 1e18;
+}
+
 /* Without stored couplings: whether some giver gains by a hop to the target. Few are near enough to. */
 static bool draws_a_far_electron(const Problem *p, int target, const double *givers, double least) {
-    double at_1_nm = COULOMB_EV_NM / p->material.eps_r;
-    for (int i = 0; i < p->size; i++) {
-        double margin = MAX(givers[i] - least - 1e-8, 0);
-        if (margin * margin * squared_distance_am(p, target, i) < at_1_nm * at_1_nm * 1e18 &&
-            givers[i] - coupling_of(p, target, i) < least)
-            return true;
+    enum { STRETCH = 64 }; /* dots that are first ruled out together, in vectors */
+    for (int first = 0; first < p->size; first += STRETCH) {
+        int stop = MIN(first + STRETCH, p->size);
+        int64_t near = 0;
+        for (int i = first; i < stop; i++) near += may_couple_by(p, target, i, givers[i] - least);
+        for (int i = first; near && i < stop; i++)
+            if (may_couple_by(p, target, i, givers[i] - least) && givers[i] - coupling_of(p, target, i) < least)
+                return true;
     }
     return false;
 }
