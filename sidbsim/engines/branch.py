@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sidbsim.engines import dot_search, native
+from sidbsim.engines.ceilings import FINEST_STEP_EV, Ceilings
 from sidbsim.engines.last_round import LastRound
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 # About as long as setting up regions takes. With more dots, the search is less likely to end in that time.
 QUICK_NODES, FEW_DOTS = 1500, 32
 CENSUS_FROM_DOTS = 128
-FIRST_STEP_EV, FINEST_STEP_EV = 0.02, 0.001
-SHORT_ROUND_S = 0.01
 # The proof has this long to itself, so that the walks cost an easy layout nothing.
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
 TURN_S = 0.4
@@ -106,36 +105,29 @@ class Branch(TreeSearch):
         if bound_ev is None:
             runner.explore(self, self.parts())
             return
-        # Every gate of a large layout has low states of its own, so there the first ceiling must be close.
-        step_ev = FINEST_STEP_EV if problem.shift else FIRST_STEP_EV
-        trial_ev, previous_s = bound_ev - step_ev / 2, SHORT_ROUND_S if not problem.shift else math.inf
+        ceilings = Ceilings(bound_ev, bool(problem.shift))
         # With more dots, each of its steps would hold up the walks for too long.
         last_round = LastRound(self, self._started_s) if problem.size <= BLOCK_DOTS else None
         overrun_s = 0.0
-        while trial_ev < min(runner.ceiling_ev, total_ev):
-            runner.note_bound(max(trial_ev, bound_ev))
-            trial_ev, round_s = trial_ev + step_ev, 0.0
-            parts = self.parts(trial_ev)
-            while parts:
+        while ceilings.cleared_ev < min(runner.ceiling_ev, total_ev):
+            runner.note_bound(max(ceilings.cleared_ev, bound_ev))
+            parts, round_s, patience_s = self.parts(ceilings.trial_ev), 0.0, 0.0
+            while parts and round_s <= patience_s:
                 if time.perf_counter() > turn_ends_s:
                     if last_round and last_round.take_turn(runner):
                         return
                     turn_ends_s = self._give_the_walks_a_turn(runner, overrun_s)
                 runner.note_bound(self._root_bound_ev)
                 started_s = time.perf_counter()
-                parts = runner.explore(self, parts, turn_ends_s)
+                until_s = min(turn_ends_s, started_s + max(patience_s - round_s, 0.002))
+                parts = runner.explore(self, parts, until_s)
                 round_s += time.perf_counter() - started_s
+                patience_s = patience_s or ceilings.patience_s(round_s)
                 overrun_s = time.perf_counter() - max(turn_ends_s, started_s)
-            # Each round repeats the last, so let it take about twice as long. Overshooting costs far more.
-            round_s = max(round_s, SHORT_ROUND_S)
-            if round_s > 4 * previous_s:
-                step_ev = max(step_ev / 2, min(step_ev, FIRST_STEP_EV / 4))
-            elif round_s < 2 * previous_s:
-                step_ev = min(
-                    (4 if step_ev < FIRST_STEP_EV / 4 else 2) * step_ev,
-                    4 * FIRST_STEP_EV + (trial_ev - bound_ev) / 8,
-                )
-            previous_s = round_s
+            if parts:
+                ceilings.give_up(round_s, runner.ceiling_ev)
+            else:
+                ceilings.finish(round_s)
 
     def _wait_for_tree(self, runner: Runner, alone_until_s: float) -> TilingTree:
         if self.problem.size <= BLOCK_DOTS:

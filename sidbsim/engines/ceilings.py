@@ -1,0 +1,48 @@
+"""Chooses the trial ceilings of the branch engine's rounds. This decides only the speed."""
+
+import math
+
+FIRST_STEP_EV, FINEST_STEP_EV = 0.02, 0.001
+SHORT_ROUND_S = 0.01
+PATIENCE = 3  # a round may take so many times as long as the last, or as its own first step
+
+
+class Ceilings:
+    """Each round repeats the last, so it should take about twice as long. Overshooting costs far more."""
+
+    def __init__(self, bound_ev: float, is_large: bool) -> None:
+        # Every gate of a large layout has low states of its own, so there the first ceiling must be close.
+        self._step_ev = FINEST_STEP_EV if is_large else FIRST_STEP_EV
+        self._previous_s = math.inf if is_large else SHORT_ROUND_S
+        self._bound_ev, self._is_large, self._too_high_ev = bound_ev, is_large, math.inf
+        self.cleared_ev = bound_ev - self._step_ev / 2  # the ceiling of the last finished round
+
+    @property
+    def trial_ev(self) -> float:
+        return self.cleared_ev + self._step_ev
+
+    def patience_s(self, first_step_s: float) -> float:
+        """How long the round in hand may take before a lower one is tried instead."""
+        if not self._is_large or self._step_ev < 2 * FINEST_STEP_EV:
+            return math.inf
+        return PATIENCE * max(self._previous_s, first_step_s)
+
+    def give_up(self, round_s: float, best_ev: float) -> None:
+        """Under a ceiling far above the ground state, the search gets lost among middling states."""
+        self._too_high_ev = min(self.trial_ev, best_ev)
+        self._step_ev = (self._too_high_ev - self.cleared_ev) / 2
+        self._previous_s = 1.25 * round_s / PATIENCE
+
+    def finish(self, round_s: float) -> None:
+        self.cleared_ev, round_s = self.trial_ev, max(round_s, SHORT_ROUND_S)
+        step_ev = self._step_ev
+        if round_s > 4 * self._previous_s:
+            step_ev = max(step_ev / 2, min(step_ev, FIRST_STEP_EV / 4))
+        elif round_s < 2 * self._previous_s:
+            step_ev = min(
+                (4 if step_ev < FIRST_STEP_EV / 4 else 2) * step_ev,
+                4 * FIRST_STEP_EV + (self.cleared_ev - self._bound_ev) / 8,
+            )
+        if self._too_high_ev - self.cleared_ev > FINEST_STEP_EV:
+            step_ev = min(step_ev, max((self._too_high_ev - self.cleared_ev) / 2, 2 * FINEST_STEP_EV))
+        self._step_ev, self._previous_s = step_ev, round_s
