@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support import SAMPLES, lone_pairs, problems, save_layout, scattered, states
 
 from sidbsim import Layout, Parameters, TooLargeError, load, physics, simulate
-from sidbsim.engines import branch, dot_search, last_round, regions
+from sidbsim.engines import branch, ceilings, dot_search, improvement, last_round, regions, wide_windows
 from sidbsim.engines import problems as building
+from sidbsim.engines.options import SearchOptions
 from sidbsim.generate import random_layout
 from sidbsim.running import runner
 
@@ -30,6 +31,7 @@ def as_if_large(link_ev=0.01):
             "PRICES_FROM_DOTS": 0,
             "MOST_STATES": 12,
             "MORE_STATES_A_DOT": 0,
+            "MOST_JUDGED": 2,
             "LEAST_LINK_EV": link_ev,
         }.items():
             patch.setattr(regions, name, value)
@@ -139,6 +141,94 @@ def test_the_last_round_alone_proves_a_crowded_layout(monkeypatch, seed, wanted)
     result = simulate(layout, **wanted)
     count = wanted.get("top") or (whole.energies <= whole.energies[0] + wanted.get("within_ev", 1e-6)).sum()
     assert result.complete and states(result) == states(whole)[:count]
+
+
+@pytest.mark.parametrize("seed", [2, 3])  # whose rounds do not end in one step
+def test_a_round_that_is_given_up_proves_nothing(seed):
+    layout = random_layout(26, (24, 12), str(seed))
+    whole, bounds_ev, given_up = simulate(layout), [], []
+    give_up, note_bound = ceilings.Ceilings.give_up, runner.LocalRunner.note_bound
+
+    def watch_bound(self, bound_ev):
+        bounds_ev.append((bound_ev, self.ceiling_ev))
+        note_bound(self, bound_ev)
+
+    with as_if_large() as patch:
+        patch.setattr(ceilings.Ceilings, "give_up", lambda *given: given_up.append(give_up(*given)))
+        patch.setattr(
+            ceilings.Ceilings, "patience_s", lambda self, _: math.inf if len(given_up) > 5 else 1e-9
+        )
+        patch.setattr(runner, "ALONE_S", 0)
+        patch.setattr(runner.LocalRunner, "share_out", lambda self, search, parts, until_s: parts)
+        patch.setattr(runner.LocalRunner, "note_bound", watch_bound)
+        result = simulate(layout, ground=True)
+    assert given_up and result.complete
+    assert result.energies[0] == pytest.approx(whole.energies[0], abs=1e-9)
+    assert max(min(pair) for pair in bounds_ev) <= whole.energies[0] + 2e-6
+
+
+def test_after_an_overshoot_the_ceilings_close_in_on_the_best_state():
+    plan = ceilings.Ceilings(10.0, is_large=True)
+    while plan.trial_ev < 10.2:
+        plan.finish(0.0)
+    cleared_ev, best_ev = plan.cleared_ev, (plan.cleared_ev + plan.trial_ev) / 2
+    assert plan.patience_s(0.5) == 1.5
+    plan.give_up(1.5, best_ev)
+    assert plan.cleared_ev == cleared_ev and plan.trial_ev == pytest.approx((cleared_ev + best_ev) / 2)
+    for _ in range(8):
+        if plan.cleared_ev < best_ev:
+            plan.finish(0.0)
+    assert best_ev <= plan.cleared_ev <= best_ev + 0.005
+
+
+def test_a_large_layout_judges_few_states_under_one_ceiling():
+    with as_if_large(0) as patch:
+        patch.setattr(regions, "MOST_STATES", 2000)
+        layout = lone_pairs(6)
+        search = branch.Branch(
+            building.build_problem(layout, Parameters(), False)[0], SearchOptions(ground=True)
+        )
+        parts, totals = search.parts(), []
+        while parts:
+            harvest = search.explore(parts, 0, math.inf)
+            parts = list(harvest.remaining)
+            totals.append(harvest.total)
+    assert (max(totals), sum(totals)) == (2, 64)
+
+
+def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
+    gate = load(SAMPLES / "xor.sqd").dots
+    layout = Layout([(n + 45 * i, m + 25 * j, l) for i in range(3) for j in range(3) for n, m, l in gate])
+    ground_ev = simulate(layout, ground=True).energies[0]
+    walks = improvement.Improvement(building.build_problem(layout, Parameters())[0], SearchOptions())
+    energies = walks.first_state().energies.tolist()
+    parts = [part._replace(where=part.where._replace(goes_wide=True)) for part in walks.parts()]
+    assert energies[0] > ground_ev + 0.1
+    for _ in range(300):
+        harvest = walks.explore(parts, 0, math.inf)
+        parts, energies = harvest.remaining, energies + harvest.energies.tolist()
+        if energies[-1] < ground_ev + 1e-3:
+            break
+    assert energies == sorted(energies, reverse=True)
+    assert ground_ev <= energies[-1] < ground_ev + 1e-3
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("stored_dots", [0, 100])
+def test_wide_windows_change_no_proved_result(monkeypatch, seed, stored_dots):
+    layout, moves, propose = random_layout(30, (20, 10), str(seed)), [], wide_windows.propose
+    wanted = simulate(layout, top=3)
+    take_turns_at_once(monkeypatch)
+    monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
+    monkeypatch.setattr(regions, "MOST_STATES", 300)
+    monkeypatch.setattr(building, "STORED_DOTS", stored_dots)
+    monkeypatch.setattr(last_round, "PROBE_S", -math.inf)
+    monkeypatch.setattr(improvement, "WIDE_FROM_DOTS", 1)
+    monkeypatch.setattr(improvement, "MOST_TURNS_SKIPPED", 0)
+    monkeypatch.setattr(wide_windows, "propose", lambda *given: moves.append(1) or propose(*given))
+    result = simulate(layout, top=3)
+    assert moves and result.complete
+    assert result.energies == pytest.approx(wanted.energies, abs=1e-9)
 
 
 def test_a_stopped_search_names_no_ground_state(cli):

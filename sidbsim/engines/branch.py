@@ -27,6 +27,7 @@ CENSUS_FROM_DOTS = 128
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
 TURN_S = 0.4
 FRESH_S = 3.0  # walks whose last gain is no older get most of the time
+GREAT_GAIN_EV = 0.05  # a turn of the walks that gains so much is followed by another
 FAR_EV_A_DOT = 0.005  # with such a gap left, a proof is not in sight
 STALE_S, MOST_UNPROVED_S = 10.0, 60.0  # where no proof is possible, and there is no time limit
 
@@ -159,8 +160,10 @@ class Branch(TreeSearch):
     def _give_the_walks_a_turn(self, runner: Runner, overrun_s: float) -> float:
         """Returns the time at which the proof's next turn ends."""
         while True:
-            started_s = time.perf_counter()
+            started_s, before_ev = time.perf_counter(), runner.ceiling_ev
             self._let_the_walks_go_on(runner, runner.workers)
+            if runner.ceiling_ev < before_ev - GREAT_GAIN_EV:
+                continue
             now_s = time.perf_counter()
             fresh = now_s - self._gained_s < max(FRESH_S, (now_s - self._started_s) / 2)
             earned_s = (now_s - started_s) * (2 if fresh else 8)

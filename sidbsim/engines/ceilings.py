@@ -15,6 +15,7 @@ class Ceilings:
         self._step_ev = FINEST_STEP_EV if is_large else FIRST_STEP_EV
         self._previous_s = math.inf if is_large else SHORT_ROUND_S
         self._bound_ev, self._is_large, self._too_high_ev = bound_ev, is_large, math.inf
+        self._given_up_s = 0.0  # as this doubles, all rounds given up take less than twice the last of them
         self.cleared_ev = bound_ev - self._step_ev / 2  # the ceiling of the last finished round
 
     @property
@@ -25,13 +26,13 @@ class Ceilings:
         """How long the round in hand may take before a lower one is tried instead."""
         if not self._is_large or self._step_ev < 2 * FINEST_STEP_EV:
             return math.inf
-        return PATIENCE * max(self._previous_s, first_step_s)
+        return max(PATIENCE * max(self._previous_s, first_step_s), 2 * self._given_up_s)
 
     def give_up(self, round_s: float, best_ev: float) -> None:
         """Under a ceiling far above the ground state, the search gets lost among middling states."""
         self._too_high_ev = min(self.trial_ev, best_ev)
-        self._step_ev = (self._too_high_ev - self.cleared_ev) / 2
-        self._previous_s = 1.25 * round_s / PATIENCE
+        self._step_ev = max((self._too_high_ev - self.cleared_ev) / 2, FINEST_STEP_EV)
+        self._given_up_s = round_s
 
     def finish(self, round_s: float) -> None:
         self.cleared_ev, round_s = self.trial_ev, max(round_s, SHORT_ROUND_S)
@@ -43,6 +44,6 @@ class Ceilings:
                 (4 if step_ev < FIRST_STEP_EV / 4 else 2) * step_ev,
                 4 * FIRST_STEP_EV + (self.cleared_ev - self._bound_ev) / 8,
             )
-        if self._too_high_ev - self.cleared_ev > FINEST_STEP_EV:
+        if self.cleared_ev < self._too_high_ev:
             step_ev = min(step_ev, max((self._too_high_ev - self.cleared_ev) / 2, 2 * FINEST_STEP_EV))
         self._step_ev, self._previous_s = step_ev, round_s

@@ -15,6 +15,7 @@ from sidbsim.engines import dot_search
 from sidbsim.engines.improvement import Improvement
 from sidbsim.engines.native import core
 from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.problems import part_of
 from sidbsim.physics import Charges, Floats, Problem
 
 WINDOW_DOTS, WINDOW_NODES = 64, 6000
@@ -24,17 +25,10 @@ S_A_STATE_AND_DOT = 3e-8
 
 def least_listing_s(problem: Problem, options: SearchOptions) -> float:
     offsets_am = problem.positions_am - np.median(problem.positions_am, axis=0)
-    patch = np.argsort(np.hypot(*offsets_am.T), kind="stable")[:PATCH_DOTS]
-    places_am, couplings, external = (
-        problem.positions_am[patch],
-        np.empty((len(patch),) * 2),
-        problem.external[patch],
-    )
-    limits = physics.Limits(*core.build_problem(places_am, problem.material, couplings, external)[1])
-    part = Problem(couplings, external, limits, problem.base, places_am, problem.material)
+    part = part_of(problem, np.argsort(np.hypot(*offsets_am.T), kind="stable")[:PATCH_DOTS])
     log_count = 0.0
     for state in Improvement(part, options).first_state().charges:
-        windows = _windows(places_am, np.arange(part.size))
+        windows = _windows(part.positions_am, np.arange(part.size))
         log_count = sum(math.log(_count_variants(part, state, window)) for window in windows)
     return math.exp(min(log_count * problem.size / part.size, 500)) * S_A_STATE_AND_DOT * problem.size
 

@@ -1,6 +1,7 @@
 """Builds the Problem that every engine sees: in C where there is any, since a gate pays mostly for this."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidbsim import physics
 from sidbsim.engines.native import core
@@ -30,3 +31,11 @@ def build_problem(layout: Layout, parameters: Parameters, must_store: bool = Tru
     physics.check_resolution(total_ev)
     problem = Problem(couplings, external, Limits(*limits), parameters.base, places_am, material, shift)
     return problem._replace(floor_ev=physics.floor_ev(problem, lowest)) if shift else problem, positive
+
+
+def part_of(problem: Problem, dots: NDArray[np.intp]) -> Problem:
+    """These dots alone, with their couplings stored."""
+    places_am, external = problem.positions_am[dots], problem.external[dots]
+    couplings = np.empty((len(dots), len(dots)))
+    limits = Limits(*core.build_problem(places_am, problem.material, couplings, external)[1])
+    return Problem(couplings, external, limits, problem.base, places_am, problem.material)

@@ -56,7 +56,14 @@ class TooWideError(TooLargeError):
 
 
 class TilingTree:
-    def __init__(self, problem: Problem, by_energy: bool, on_bound: Callable[[float], None]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        by_energy: bool,
+        on_bound: Callable[[float], None],
+        ceiling_ev: float = math.inf,
+    ) -> None:
+        """No state above `ceiling_ev` will ever be wanted."""
         rules, open_count = core.build_rules(problem, HOP_RULES)
         self._most_states = MOST_STATES + MORE_STATES_A_DOT * open_count
         self._most_judged = MOST_JUDGED if by_energy and problem.shift else 1 << 30
@@ -68,7 +75,7 @@ class TilingTree:
                 f"{open_count:,} dots whose charge is in doubt are too many for an exact search."
             )
         self._on_bound = on_bound
-        self._root, self._root_states = self._refine(first, self.whole.within, math.inf, self._prices)
+        self._root, self._root_states = self._refine(first, self.whole.within, ceiling_ev, self._prices)
         self._lead = self._root
         self._lock = threading.Lock()
         self._kept: dict[int, _Node] = {}  # oldest first; one entry for each child that is still to come

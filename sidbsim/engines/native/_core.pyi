@@ -104,7 +104,7 @@ def improve(
     /,
 ) -> _Found[None]:
     """Goes on with a walk, in place. The arrays have a row for its state, and one for the best state.
-    Potentials that begin with NaN are worked out."""
+    Its own potentials are worked out if they begin with NaN."""
 
 def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) -> _Found[int]:
     """Also gives the next run."""

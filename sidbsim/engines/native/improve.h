@@ -21,16 +21,6 @@ typedef struct {
     uint64_t random;
 } Walker;
 
-HOT void set_charge(const Problem *p, State state, int dot, int charge) {
-    if (state.charges[dot] != charge) add_row(p, state.potentials, dot, charge - state.charges[dot]);
-    state.charges[dot] = (int8_t)charge;
-}
-
-HOT void copy_state(const Problem *p, State to, State from) {
-    memcpy(to.charges, from.charges, (size_t)p->size);
-    memcpy(to.potentials, from.potentials, sizeof(double) * (size_t)p->size);
-}
-
 static bool mend_charges(const Problem *p, State state) {
     bool mended = false;
     for (int dot = 0; dot < p->size; dot++) {
@@ -203,8 +193,7 @@ static void walk_on(Walker *w, Found *found) {
     const Problem *p = w->problem;
     Wander *walk = w->walk;
     double *memory = walk->memory, started_s = now_s();
-    if (isnan(walk->current.potentials[0]))
-        compute_potentials(p, walk->current.charges, walk->current.potentials);
+    if (isnan(walk->current.potentials[0])) potentials_from(p, walk->best, walk->current);
     double best_ev = mend(w, walk->best), before_ev = memory[CYCLES] ? best_ev : INFINITY;
     if (!memory[CYCLES]) {
         copy_state(p, walk->current, walk->best);

@@ -57,6 +57,12 @@ HOT void rules_free(Rules *rules) {
     free(rules->drafts.bytes);
 }
 
+/* Charges, valid or not, with their potentials. */
+typedef struct {
+    int8_t *charges;
+    double *potentials;
+} State;
+
 /* regions.h */
 #define IMPOSSIBLE (1u << 29)
 #define MOST_COST ((1u << 27) - 1)
@@ -79,6 +85,7 @@ typedef struct {
     uint32_t **pair_costs; /* [a * region_count + b] for a < b: a row for each state of a, or NULL for none */
     double *affinity;      /* likewise: how strongly two regions are coupled */
     int8_t *settled;       /* by dot: its charge, unless it is in a region */
+    State reference;       /* around which the costs were taken; potentials are quickly had from there */
     int rule_count;        /* padded; rules that can no longer break are dropped */
     int32_t *slack;        /* by rule */
     int32_t *unseen;       /* by rule: the most that it can lose beyond the regions' stretches */
@@ -114,7 +121,7 @@ typedef struct {
     double ceiling_ev;
     int most_states;
     int most_judged; /* a last region with more states is split, not tested */
-    bool prices; /* whether rules may be priced into the costs */
+    bool prices;     /* whether rules may be priced into the costs */
 } Allowance;
 
 /* How the first tiling is made. */
@@ -124,12 +131,7 @@ typedef struct {
     double most_bytes;
 } Scale;
 
-/* improve.h: a valid state, or a start that is none. */
-typedef struct {
-    int8_t *charges;
-    double *potentials;
-} State;
-
+/* improve.h */
 enum { NEAR_DOTS = 12, WALK_MEMORY = 8 };
 typedef struct {
     State current, best;

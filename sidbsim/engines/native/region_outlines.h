@@ -222,6 +222,19 @@ HOT void load_row(Workshop *w, int dot) {
     if (row != w->row) memcpy(w->row, row, sizeof(double) * (size_t)w->problem->size);
 }
 
+/* Late in a search few rules are left, and a settled dot's other couplings need not be worked out. */
+HOT void load_row_at_rules(Workshop *w, int dot) {
+    int size = w->problem->size;
+    if (2 * w->rule_count >= size) {
+        load_row(w, dot);
+        return;
+    }
+    for (int r = 0; r < w->rule_count; r++) {
+        if (w->rising[r] < size) w->row[w->rising[r]] = coupling_of(w->problem, dot, w->rising[r]);
+        if (w->falling[r] < size) w->row[w->falling[r]] = coupling_of(w->problem, dot, w->falling[r]);
+    }
+}
+
 static void fill_region(Workshop *w, int a, double *fields, double *own_ev, double *values_ev) {
     Tiling *t = w->tiling;
     Region *region = &t->regions[a];
@@ -321,6 +334,7 @@ static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
         memcpy(w->potentials, potentials, sizeof(double) * (size_t)p->size);
     else
         compute_potentials(p, o->reference, w->potentials);
+    copy_state(p, t->reference, (State){o->reference, w->potentials});
     for (int a = 0; a < region_count; a++) {
         Region *region = &t->regions[a];
         memcpy(region->dots, o->dots.bytes + listings[a].dots, sizeof(int) * (size_t)region->size);
@@ -337,7 +351,7 @@ static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
     for (int a = 0; a < region_count; a++) fill_region(w, a, fields, values_ev + most * most, values_ev);
     for (int dot = 0; o->ranges && dot < p->size; dot++) {
         if (w->owners[dot] >= 0 || o->rules->ranges[dot].low == o->rules->ranges[dot].high) continue;
-        load_row(w, dot);
+        load_row_at_rules(w, dot);
         charge_dot(w, dot, NULL, 0);
     }
     round_slack(w);
@@ -463,6 +477,7 @@ static Outcome renew_tiling(Tiling *t, const Tiling *parent, Scale scale) {
     int32_t *left = TAKE(&arena, int32_t, parent->rule_count);
     Outline o = {
         .rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
+    double *potentials = TAKE(&arena, double, size);
     Outcome outcome = NO_MEMORY;
     if (!arena.out_of_memory) {
         for (int dot = 0; dot < size; dot++) {
@@ -470,7 +485,8 @@ static Outcome renew_tiling(Tiling *t, const Tiling *parent, Scale scale) {
             o.ranges[dot] = (Range){charge, charge};
         }
         outline_tiling(&o, parent, left);
-        outcome = tile_outline(t, &o, scale, NULL);
+        potentials_from(&parent->rules->problem, parent->reference, (State){o.reference, potentials});
+        outcome = tile_outline(t, &o, scale, potentials);
         t->is_renewed = true;
     }
     arena_free(&arena);

@@ -163,11 +163,17 @@ static Question halving_question(const Tiling *t, int64_t room, const double *co
     return best;
 }
 
+static bool judge_from_reference(Judge *judge, const Tiling *t, Arena *arena) {
+    judge_init(judge, &t->rules->problem, arena);
+    if (arena->out_of_memory) return false;
+    copy_state(judge->problem, (State){judge->previous, judge->potentials}, t->reference);
+    return true;
+}
+
 /* With one region or none, the tiling's states are whole configurations. */
 static bool offer_states(const Tiling *t, Found *found, Arena *arena) {
     Judge judge;
-    judge_init(&judge, &t->rules->problem, arena);
-    if (arena->out_of_memory) return false;
+    if (!judge_from_reference(&judge, t, arena)) return false;
     memcpy(judge.charges, t->settled, (size_t)t->rules->problem.size);
     if (!t->region_count) judge_offer(&judge, found);
     EACH_REGION(t, region)
@@ -182,8 +188,7 @@ static bool offer_states(const Tiling *t, Found *found, Arena *arena) {
 
 static void offer_cheapest(const Tiling *t, Found *found, Arena *arena) {
     Judge judge;
-    judge_init(&judge, &t->rules->problem, arena);
-    if (arena->out_of_memory) return;
+    if (!judge_from_reference(&judge, t, arena)) return;
     fill_cheapest_charges(t, judge.charges);
     judge_offer(&judge, found);
 }

@@ -62,6 +62,8 @@ static bool begin_tiling(Tiling *t, const Rules *rules, int rule_count, int regi
     t->pair_costs = ZEROS(arena, uint32_t *, (size_t)region_count *region_count);
     t->affinity = ZEROS(arena, double, (size_t)region_count *region_count);
     t->settled = TAKE(arena, int8_t, rules->problem.size);
+    t->reference =
+        (State){TAKE(arena, int8_t, rules->problem.size), TAKE(arena, double, rules->problem.size)};
     t->rule_count = padded(rule_count);
     t->slack = ZEROS(arena, int32_t, t->rule_count);
     t->unseen = ZEROS(arena, int32_t, t->rule_count);
@@ -300,6 +302,7 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
         t->drafts[r] = parent->drafts[old];
     }
     memcpy(t->settled, parent->settled, (size_t)t->rules->problem.size);
+    copy_state(&t->rules->problem, t->reference, parent->reference);
     absorb_settled(t, parent, heritage, lost);
     for (int a = 0; a < t->region_count; a++) fill_states(parent, &t->regions[a], &recipes[a], heritage);
     EACH_PAIR(t, a, b) fill_pair_costs(t, parent, a, b, recipes, halves);

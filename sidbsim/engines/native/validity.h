@@ -24,6 +24,24 @@ static void compute_potentials(const Problem *p, const int8_t *charges, double *
         if (charges[dot]) add_row(p, potentials, dot, charges[dot]);
 }
 
+HOT void set_charge(const Problem *p, State state, int dot, int charge) {
+    if (state.charges[dot] != charge) add_row(p, state.potentials, dot, charge - state.charges[dot]);
+    state.charges[dot] = (int8_t)charge;
+}
+
+HOT void copy_state(const Problem *p, State to, State from) {
+    memcpy(to.charges, from.charges, (size_t)p->size);
+    memcpy(to.potentials, from.potentials, sizeof(double) * (size_t)p->size);
+}
+
+/* To the last bit what compute_potentials gives, as no sum is rounded; but sooner, if the two are alike. */
+static void potentials_from(const Problem *p, State known, State wanted) {
+    memcpy(wanted.potentials, known.potentials, sizeof(double) * (size_t)p->size);
+    for (int dot = 0; dot < p->size; dot++)
+        if (wanted.charges[dot] != known.charges[dot])
+            add_row(p, wanted.potentials, dot, wanted.charges[dot] - known.charges[dot]);
+}
+
 HOT bool population_stable(const Problem *p, const int8_t *charges, const double *potentials) {
     const double floors[3] = {potential_floor(p, -1), potential_floor(p, 0), potential_floor(p, 1)};
     const double ceilings[3] = {potential_ceiling(p, -1), potential_ceiling(p, 0), potential_ceiling(p, 1)};
@@ -47,7 +65,8 @@ static bool draws_a_far_electron(const Problem *p, int target, const double *giv
         int64_t near = 0;
         for (int i = first; i < stop; i++) near += may_couple_by(p, target, i, givers[i] - least);
         for (int i = first; near && i < stop; i++)
-            if (may_couple_by(p, target, i, givers[i] - least) && givers[i] - coupling_of(p, target, i) < least)
+            if (may_couple_by(p, target, i, givers[i] - least) &&
+                givers[i] - coupling_of(p, target, i) < least)
                 return true;
     }
     return false;
