@@ -12,7 +12,7 @@ from sidbsim.running.resources import usable_cores
 
 SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     *(calls.enumeration, calls.branch, calls.circuits, calls.threads, reach.ground),
-    *(reach.hard, reach.arrays, reach.scale),
+    *(reach.hard, reach.arrays, reach.scale, reach.wired),
     *(
         processes.first_calls,
         processes.start_up,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from sidbsim import Layout, Result, physics
@@ -121,3 +122,11 @@ def displacement_domain(path: str) -> Callable[[], Any]:
     settings.fixed_sidbs = {cell for cell in gate.cells() if gate.get_cell_type(cell) != logic}
     survey = fiction.determine_displacement_robustness_domain_100
     return lambda: survey(gate, [fiction.create_and_tt()], settings).influence_information
+
+
+def write_circuit(verilog: str, path: Path) -> None:
+    """Places and routes the logic with Bestagon gates."""
+    source = path.with_suffix(".v")
+    source.write_text(verilog)
+    gates = fiction.hexagonalization(fiction.orthogonal(fiction.read_technology_network(str(source))))
+    fiction.write_sqd_layout(fiction.apply_bestagon_library(gates), str(path))

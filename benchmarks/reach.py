@@ -4,9 +4,11 @@ import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import sidbsim
+from benchmarks import peer
 from benchmarks.calls import load_all, race
 from benchmarks.measuring import SIDBSIM, Row, require, seconds, time_and_peak
 from sidbsim import Layout
@@ -76,6 +78,36 @@ def tiled(tile: Layout, columns: int, rows: int) -> Layout:
     return Layout([(n + dn, m + dm, l) for dn, dm in places for n, m, l in tile.dots])
 
 
+def wired(_: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, (inputs, gates) in enumerate(((7, 20), (7, 22), (8, 22), (8, 23), (8, 24), (8, 25))):
+            path = Path(folder, "a.sqd")
+            peer.write_circuit(random_logic(inputs, gates, seed), path)
+            yield _proof_row(f"{len(sidbsim.load(path)):,} dots: {gates} wired gates", path, 60)
+
+
+def random_logic(inputs: int, gates: int, seed: int) -> str:
+    """Verilog in which every signal is used."""
+    random = Random(seed)
+    signals = [f"x{i}" for i in range(inputs)]
+    unused, lines = list(signals), []
+    for gate in range(gates):
+        first = unused.pop(0)
+        second = random.choice([signal for signal in signals[-6:] if signal != first])
+        lines.append(f"n{gate} = {random.choice(['', '', '~'])}{first} {random.choice('&|^')} {second}")
+        unused = [*(signal for signal in unused if signal != second), f"n{gate}"]
+        signals.append(f"n{gate}")
+    outputs = [f"y{i}" for i in range(len(unused))]
+    lines += [f"{output} = {signal}" for output, signal in zip(outputs, unused, strict=True)]
+    kinds = {"input": signals[:inputs], "output": outputs, "wire": signals[inputs:]}
+    statements = [
+        f"module top({', '.join(kinds['input'] + outputs)})",
+        *(f"{kind} {', '.join(names)}" for kind, names in kinds.items()),
+        *(f"assign {line}" for line in lines),
+    ]
+    return "".join(f"{statement};\n" for statement in statements) + "endmodule\n"
+
+
 def scale(corpus: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for name, columns, rows in (
@@ -83,6 +115,7 @@ def scale(corpus: Path) -> Iterator[Row]:
             ("n173_ha", 5, 6),
             ("n058_xor", 9, 10),
             ("n284_par_check", 4, 4),
+            ("n1211_cm82a_5", 2, 2),
             ("n404_fa", 4, 3),
         ):
             layout, path = (
