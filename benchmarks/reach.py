@@ -16,6 +16,7 @@ from sidbsim.formats.design import new_design
 from sidbsim.formats.xml_output import serialise
 
 GAP_COLUMNS, GAP_ROWS = 13, 7  # 5 nm between the tiles of a large layout
+WIRED_CIRCUITS = (7, 20), (7, 22), (8, 22), (8, 23), (8, 24), (8, 25), (9, 26), (9, 28)  # inputs, gates
 
 
 def _ground(path: Path, timeout_s: float, *flags: object) -> tuple[dict[str, Any], float, float]:
@@ -80,7 +81,7 @@ def tiled(tile: Layout, columns: int, rows: int) -> Layout:
 
 def wired(_: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for seed, (inputs, gates) in enumerate(((7, 20), (7, 22), (8, 22), (8, 23), (8, 24), (8, 25))):
+        for seed, (inputs, gates) in enumerate(WIRED_CIRCUITS):
             path = Path(folder, "a.sqd")
             peer.write_circuit(random_logic(inputs, gates, seed), path)
             yield _proof_row(f"{len(sidbsim.load(path)):,} dots: {gates} wired gates", path, 60)

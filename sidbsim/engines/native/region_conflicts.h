@@ -40,3 +40,31 @@ static double *find_conflicts(const Tiling *t, Arena *arena) {
     }
     return any ? conflicts : NULL;
 }
+
+/* The open dot whose level the cheapest states miss most narrowly, or dot -1. Prices make the least of such a
+ * miss, while the dot's other charge costs a whole electron. */
+static Question narrowest_miss(const Tiling *t, Arena *arena) {
+    int size = t->rules->problem.size;
+    int64_t *lost = ZEROS(arena, int64_t, t->rule_count);
+    Range *ranges = ZEROS(arena, Range, size);
+    int8_t *charges = TAKE(arena, int8_t, size);
+    Question best = {-1, NEGATIVE};
+    if (arena->out_of_memory) return best;
+    fill_cheapest_charges(t, charges);
+    EACH_REGION(t, region) {
+        const int32_t *losses = state_losses(region, cheapest_state(region));
+        for (int own = 0; own < region->rule_count; own++) lost[region->first_rule + own] += losses[own];
+        for (int i = 0; i < region->size; i++) ranges[region->dots[i]] = living_range(region, i);
+    }
+    double least = INFINITY;
+    for (int r = 0; r < t->rule_count; r++) {
+        if (lost[r] <= t->slack[r] || t->drafts[r] < 0) continue;
+        const Draft *rule = draft_at(t->rules, t->drafts[r]);
+        int dot = anchor_of(rule);
+        double miss = (double)(lost[r] - t->slack[r]) / lane_scale(rule);
+        bool is_hop = rule->rising >= 0 && rule->falling >= 0;
+        if (is_hop || !step_is_open(ranges[dot], NEGATIVE) || miss >= least) continue;
+        least = miss, best = (Question){dot, charges[dot] < 0 ? NEGATIVE : NOT_NEGATIVE};
+    }
+    return best;
+}

@@ -27,11 +27,6 @@ static void outline_close(Outline *o) {
     free(o->listings.bytes), free(o->dots.bytes), free(o->charges.bytes), free(o->drafts.bytes);
 }
 
-HOT const Draft *draft_at(const Rules *rules, int index) {
-    return (const Draft *)rules->drafts.bytes + index;
-}
-HOT int anchor_of(const Draft *draft) { return draft->rising < 0 ? draft->falling : draft->rising; }
-
 static void outline_dot(Outline *o, int dot) {
     Range range = o->rules->ranges[dot];
     Listing listing = {1, range.high - range.low + 1, o->dots.used, o->charges.used};

@@ -112,15 +112,6 @@ static int plan_joins(const Tiling *t, Recipe *recipes, int64_t room, int most_s
     return joined;
 }
 
-static Range living_range(const Region *region, int place) {
-    Range range = {1, -1};
-    for (int state = 0; state < region->count; state++) {
-        int8_t charge = state_charges(region, state)[place];
-        if (is_alive(region, state)) range = (Range){MIN(range.low, charge), MAX(range.high, charge)};
-    }
-    return range;
-}
-
 static int count_varying_dots(const Tiling *t) {
     int count = 0;
     EACH_REGION(t, region)
@@ -242,9 +233,10 @@ static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, Al
     if (parent->is_renewed && ceiling_ev < INFINITY) offer_cheapest(t, found, scratch);
     bool stalled = !joined && alive > STALLED_SHARE * t->state_count;
     room = room_below(t, ceiling_ev) - t->priced;
-    t->question =
-        stalled ? halving_question(t, room, seeks_conflicts(t, room) ? find_conflicts(t, scratch) : NULL)
-                : (Question){-1, NEGATIVE};
+    bool is_choosy = stalled && seeks_conflicts(t, room);
+    t->question = is_choosy ? narrowest_miss(t, scratch) : (Question){-1, NEGATIVE};
+    if (stalled && t->question.open < 0)
+        t->question = halving_question(t, room, is_choosy ? find_conflicts(t, scratch) : NULL);
     return !scratch->out_of_memory;
 }
 

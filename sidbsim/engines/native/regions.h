@@ -28,6 +28,15 @@ HOT int32_t *state_losses(const Region *region, int state) {
 }
 HOT int8_t *state_charges(const Region *region, int state) { return region->charges + state * region->size; }
 
+static Range living_range(const Region *region, int place) {
+    Range range = {1, -1};
+    for (int state = 0; state < region->count; state++) {
+        int8_t charge = state_charges(region, state)[place];
+        if (is_alive(region, state)) range = (Range){MIN(range.low, charge), MAX(range.high, charge)};
+    }
+    return range;
+}
+
 HOT int32_t peak_loss(const Region *region, int rule) {
     int place = rule - region->first_rule;
     return 0 <= place && place < region->rule_count ? region->peak[place] : 0;

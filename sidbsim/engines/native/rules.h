@@ -165,6 +165,11 @@ static void draft_rules(Builder *b, HopChoice hops, Arena *arena) {
 
 HOT int draft_count(const Rules *rules) { return (int)(rules->drafts.used / sizeof(Draft)); }
 
+HOT const Draft *draft_at(const Rules *rules, int index) {
+    return (const Draft *)rules->drafts.bytes + index;
+}
+HOT int anchor_of(const Draft *draft) { return draft->rising < 0 ? draft->falling : draft->rising; }
+
 /* Units a volt, such that the slack and the threat both fit a lane. */
 HOT double lane_scale(const Draft *draft) {
     return (LANE_MAX - 2) / MAX(1e-9, MAX(draft->slack_ev, draft->span_ev - draft->slack_ev));
