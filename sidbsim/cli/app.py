@@ -87,6 +87,8 @@ def app() -> None:
 def execute(arguments: list[str]) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        # lxml turns a free-threaded Python's lock back on. That costs nothing: the core searches without it.
+        warnings.filterwarnings("ignore", "The global interpreter lock", RuntimeWarning)
         try:
             return int(app.main(arguments, "sidbsim", standalone_mode=False, windows_expand_args=False) or 0)
         except click.exceptions.NoArgsIsHelpError as error:
