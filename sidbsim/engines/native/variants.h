@@ -1,6 +1,7 @@
 /* Judges variants of one gate: other materials, other potentials, or dots in other places. */
 
-enum { FEWEST_ABREAST = 2 + LANES / 4 };
+enum { FEWEST_ABREAST = 2 + LANES / 4, DOCKET_VARIANTS = 64 };
+static const double QUICK_DOCKET_S = 0.02;
 
 HOT Material material_of(const Variants *variants, int number) {
     const double *numbers = variants->materials + number * variants->material_stride;
@@ -25,44 +26,61 @@ static void couple(const Variants *variants, int number, int size, const double 
     }
 }
 
-/* Judges `count` variants from `first` on. Returns false if walking abreast does not pay for this gate. */
-static bool judge_abreast(Court *c, Abreast *a, double *wholes, const Variants *variants, int first,
-                          int count, Verdict *verdicts) {
-    const Gate *gate = c->gate;
-    int area = gate->size * gate->size, start = c->first_pattern, most_failures = 0;
-    uint32_t open = 0, filled = 0;
-    for (int lane = 0; lane < count; lane++) {
-        double *whole = wholes + lane * area;
-        const double *external = variants->external + (first + lane) * variants->external_stride;
-        couple(variants, first + lane, gate->size, lane ? whole - area : NULL, whole);
-        filled |= (uint32_t)(a && fill_lane(a, lane, whole, external, material_of(variants, first + lane).mu))
+/* Variants that are judged together, pattern by pattern, so that those still open fill the lanes. */
+typedef struct {
+    const Variants *variants;
+    Abreast *abreast; /* NULL once walking abreast does not pay for this gate */
+    double *wholes;   /* the couplings of each */
+    Verdict *verdicts;
+    int first;
+} Docket;
+
+/* Judges one pattern of at most LANES variants of the docket. */
+static void judge_abreast(Court *c, Docket *d, int pattern, const int *chosen, int count) {
+    const Variants *variants = d->variants;
+    int area = c->gate->size * c->gate->size;
+    Abreast *a = c->adviser = d->abreast;
+    uint32_t filled = 0;
+    for (int lane = 0; a && count >= FEWEST_ABREAST && lane < count; lane++) {
+        int number = d->first + chosen[lane];
+        filled |= (uint32_t)fill_lane(a, lane, d->wholes + chosen[lane] * area,
+                                      variants->external + number * variants->external_stride,
+                                      material_of(variants, number).mu)
                   << lane;
-        verdicts[lane] = (Verdict){WORKS, INFINITY, INFINITY, INFINITY}, open |= 1u << lane;
     }
-    c->adviser = a;
-    for (int turn = 0; open && turn < gate->pattern_count; turn++) {
-        int pattern = (start + turn) % gate->pattern_count, failures = 0, wanting = 0;
-        for (uint32_t lanes = open & filled; lanes; lanes &= lanes - 1) wanting++;
-        if (wanting < FEWEST_ABREAST) filled = 0;
-        if (filled &&
-            !survey_abreast(a, gate, pattern, wholes + lowest_bit(open & filled) * area, open & filled))
-            a = NULL, filled = 0;
-        EACH_BIT(lane, open) {
-            int number = first + (int)lane;
-            c->whole = wholes + lane * area;
-            c->suggest = filled >> lane & 1 && a->suggested_count[a->lane = (int)lane] <= MOST_SUGGESTED
-                             ? suggest_from_lane
-                             : NULL;
-            Status status = judge_pattern(c, pattern, variants->external + number * variants->external_stride,
-                                          material_of(variants, number).mu, verdicts + lane);
-            if (status == UNDECIDED) verdicts[lane].status = UNDECIDED;
-            if (status == FAILS)
-                verdicts[lane] = (Verdict){FAILS, 0, 0, 0}, open &= ~(1u << lane), failures++;
-        }
-        if (failures > most_failures) most_failures = failures, c->first_pattern = pattern;
+    if (filled && !survey_abreast(a, c->gate, pattern, d->wholes + chosen[lowest_bit(filled)] * area, filled))
+        d->abreast = NULL, filled = 0;
+    for (int lane = 0; lane < count; lane++) {
+        int number = d->first + chosen[lane];
+        Verdict *verdict = d->verdicts + chosen[lane];
+        c->whole = d->wholes + chosen[lane] * area;
+        c->suggest = filled >> lane & 1 && a->suggested_count[a->lane = lane] <= MOST_SUGGESTED
+                         ? suggest_from_lane
+                         : NULL;
+        Status status = judge_pattern(c, pattern, variants->external + number * variants->external_stride,
+                                      material_of(variants, number).mu, verdict);
+        if (status == UNDECIDED) verdict->status = UNDECIDED;
+        if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0, 0};
     }
     c->suggest = NULL;
-    return a != NULL;
+}
+
+static void judge_docket(Court *c, Docket *d, int count) {
+    int size = c->gate->size, area = size * size, start = c->first_pattern, most_failures = 0;
+    int open[DOCKET_VARIANTS];
+    for (int k = 0; k < count; k++) {
+        double *whole = d->wholes + k * area;
+        couple(d->variants, d->first + k, size, k ? whole - area : NULL, whole);
+        d->verdicts[k] = (Verdict){WORKS, INFINITY, INFINITY, INFINITY}, open[k] = k;
+    }
+    for (int turn = 0; count && turn < c->gate->pattern_count; turn++) {
+        int pattern = (start + turn) % c->gate->pattern_count, left = 0;
+        for (int k = 0; k < count; k += LANES) judge_abreast(c, d, pattern, open + k, MIN(LANES, count - k));
+        for (int k = 0; k < count; k++)
+            if (d->verdicts[open[k]].status != FAILS) open[left++] = open[k];
+        if (count - left > most_failures) most_failures = count - left, c->first_pattern = pattern;
+        count = left;
+    }
 }
 
 /* Returns how many it judged in about that time, or -1 for lack of memory. */
@@ -72,17 +90,23 @@ static int judge_variants(const Gate *gate, const Variants *variants, double sec
     bool only_pushed =
         !variants->places_stride && !variants->material_stride && variants->external_stride && !gate->figures;
     Shared *shared = only_pushed ? ZEROS(&c.arena, Shared, 1) : NULL;
-    Abreast *abreast = new_abreast(&c.arena, gate->size);
-    double *wholes = TAKE(&c.arena, double, LANES * gate->size * gate->size), started_s = now_s();
+    Docket docket = {.variants = variants, .abreast = new_abreast(&c.arena, gate->size)};
+    docket.wholes = TAKE(&c.arena, double, DOCKET_VARIANTS * gate->size * gate->size);
+    double started_s = now_s();
     int done = c.arena.out_of_memory ? -1 : 0;
     if (!done && only_pushed) couple(variants, 0, gate->size, NULL, c.whole);
     while (done >= 0 && done < variants->count && (!done || fabs(now_s() - started_s) < seconds)) {
-        int left = variants->count - done, count = MIN(left, abreast ? LANES : 1);
+        /* A docket cannot be cut short, so a full one is taken only where it is known to be quick. */
+        bool quick = done && (now_s() - started_s) / done * DOCKET_VARIANTS < QUICK_DOCKET_S;
+        int left = variants->count - done, count = MIN(left, !docket.abreast ? 1
+                                                             : quick         ? DOCKET_VARIANTS
+                                                                             : LANES);
+        docket.first = done, docket.verdicts = verdicts + done;
         if (only_pushed && left >= FEWEST_SHARING)
             count = judge_pushed(&c, shared, variants->external + done * gate->size, left,
                                  material_of(variants, 0).mu, verdicts + done);
-        else if (!judge_abreast(&c, abreast, wholes, variants, done, count, verdicts + done))
-            abreast = NULL;
+        else
+            judge_docket(&c, &docket, count);
         done += count;
     }
     court_close(&c);
