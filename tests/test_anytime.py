@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+import random
 
 import numpy as np
 import pytest
@@ -268,3 +269,19 @@ def test_an_endless_listing_is_refused_before_it_starts(monkeypatch):
     monkeypatch.setattr(branch.Branch, "tree", None)
     with pytest.raises(TooLargeError, match=r"--ground, --within MEV or --top K"):
         simulate(lone_pairs(100))
+
+
+def scatter_over(dots, sites_a_dot):
+    side = math.isqrt(dots * sites_a_dot)
+    sites = list(itertools.product(range(side), range(side // 2), range(2)))
+    return Layout(sorted(random.Random(dots).sample(sites, dots)))
+
+
+def test_a_crowded_listing_is_refused_before_it_starts(monkeypatch):
+    monkeypatch.setattr(branch.Branch, "tree", None)
+    with pytest.raises(TooLargeError, match="--ground"):
+        simulate(scatter_over(300, 25))
+
+
+def test_a_sparse_listing_of_as_many_dots_is_not_refused():
+    assert simulate(scatter_over(300, 120)).complete
