@@ -35,14 +35,18 @@ static Abreast *new_abreast(Arena *arena, int size) {
 
 /* Returns false if the variant's numbers are too large. */
 static bool fill_lane(Abreast *a, int lane, const double *couplings, const double *external, double mu) {
-    for (int i = 0; i < a->size; i++) {
-        double sum = 0;
-        for (int j = 0; j < a->size; j++) sum += couplings[i * a->size + j];
-        if (!(sum < MOST_ABREAST_V && fabs(external[i] - mu) < MOST_ABREAST_V)) return false;
+    int size = a->size;
+    double sums[GATE_DOTS] = {0};
+    int16_t units[GATE_DOTS * GATE_DOTS];
+    for (int i = 0; i < size; i++) /* by columns, which vectorises */
+        for (int j = 0; j < size; j++) sums[j] += couplings[i * size + j];
+    for (int i = 0; i < size; i++) {
+        if (!(sums[i] < MOST_ABREAST_V && fabs(external[i] - mu) < MOST_ABREAST_V)) return false;
         a->external[i].lanes[lane] = (int16_t)floor((external[i] - mu) * UNITS_PER_V + 0.5);
     }
-    for (int i = 0; i < a->size * a->size; i++)
-        a->couplings[i].lanes[lane] = (int16_t)(couplings[i] * UNITS_PER_V + 0.5);
+    for (int i = 0; i < size * size; i++) units[i] = (int16_t)(int32_t)(couplings[i] * UNITS_PER_V + 0.5);
+    Row *rows = a->couplings;
+    for (int i = 0; i < size * size; i++) rows[i].lanes[lane] = units[i];
     return true;
 }
 
