@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import math
-import random
 
 import numpy as np
 import pytest
@@ -271,17 +270,11 @@ def test_an_endless_listing_is_refused_before_it_starts(monkeypatch):
         simulate(lone_pairs(100))
 
 
-def scatter_over(dots, sites_a_dot):
-    side = math.isqrt(dots * sites_a_dot)
-    sites = list(itertools.product(range(side), range(side // 2), range(2)))
-    return Layout(sorted(random.Random(dots).sample(sites, dots)))
-
-
 def test_a_crowded_listing_is_refused_before_it_starts(monkeypatch):
     monkeypatch.setattr(branch.Branch, "tree", None)
     with pytest.raises(TooLargeError, match="--ground"):
-        simulate(scatter_over(300, 25))
+        simulate(random_layout(300, (86, 43), "crowded"))
 
 
 def test_a_sparse_listing_of_as_many_dots_is_not_refused():
-    assert simulate(scatter_over(300, 120)).complete
+    assert simulate(random_layout(300, (189, 94), "sparse")).complete
