@@ -83,6 +83,13 @@ static void judge_docket(Court *c, Docket *d, int count) {
     }
 }
 
+/* A docket cannot be cut short, so a full one is taken only where it is known to be quick. */
+static int docket_size(const Docket *d, int done, double started_s) {
+    if (!d->abreast) return 1;
+    bool quick = done && (now_s() - started_s) / done * DOCKET_VARIANTS < QUICK_DOCKET_S;
+    return quick ? DOCKET_VARIANTS : LANES;
+}
+
 /* Returns how many it judged in about that time, or -1 for lack of memory. */
 static int judge_variants(const Gate *gate, const Variants *variants, double seconds, Verdict *verdicts) {
     Court c;
@@ -96,11 +103,7 @@ static int judge_variants(const Gate *gate, const Variants *variants, double sec
     int done = c.arena.out_of_memory ? -1 : 0;
     if (!done && only_pushed) couple(variants, 0, gate->size, NULL, c.whole);
     while (done >= 0 && done < variants->count && (!done || fabs(now_s() - started_s) < seconds)) {
-        /* A docket cannot be cut short, so a full one is taken only where it is known to be quick. */
-        bool quick = done && (now_s() - started_s) / done * DOCKET_VARIANTS < QUICK_DOCKET_S;
-        int left = variants->count - done, count = MIN(left, !docket.abreast ? 1
-                                                             : quick         ? DOCKET_VARIANTS
-                                                                             : LANES);
+        int left = variants->count - done, count = MIN(left, docket_size(&docket, done, started_s));
         docket.first = done, docket.verdicts = verdicts + done;
         if (only_pushed && left >= FEWEST_SHARING)
             count = judge_pushed(&c, shared, variants->external + done * gate->size, left,
