@@ -7,7 +7,7 @@ from glob import glob
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-NATIVE = "sidbsim/engines/native"
+NATIVE = "sidbsim/native"
 # A free-threaded Python has no stable ABI, so there the core is built for that very version.
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
@@ -29,9 +29,10 @@ class BuildCore(build_ext):
 
 
 core = Extension(
-    "sidbsim.engines.native._core",
-    sources=sorted(glob(f"{NATIVE}/*.c")),
-    depends=sorted(glob(f"{NATIVE}/*.h")),
+    "sidbsim.native._core",
+    sources=sorted(glob(f"{NATIVE}/**/*.c", recursive=True)),
+    depends=sorted(glob(f"{NATIVE}/**/*.h", recursive=True)),
+    include_dirs=[NATIVE],
     define_macros=[("Py_LIMITED_API", "0x030B0000")] if STABLE_ABI else [],
     py_limited_api=STABLE_ABI,
     # Without a compiler the install goes on, and the NumPy engines serve.

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from sidbsim.engines import HEURISTICS, branch, native, problems
+from sidbsim import native
+from sidbsim.engines import HEURISTICS, branch, problems
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.regions import TooWideError
 from sidbsim.engines.search import Search

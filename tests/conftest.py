@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import CORPUS
 
+from sidbsim import native
 from sidbsim.cli.app import execute
-from sidbsim.engines import native
 
 settings.register_profile(
     "quick",

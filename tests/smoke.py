@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import sidbsim
-from sidbsim.engines.native import core
+from sidbsim.native import core
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 unreached = {name for name in dir(core) if not name.startswith("_")}

@@ -20,6 +20,7 @@ LAYERS = [
         "generate",
     ),
     *(
+        "native",
         "engines",
         "running",
         "simulation",

@@ -12,8 +12,7 @@ import pytest
 from support import COMMAND, SAMPLES, process, save_layout
 
 import sidbsim
-from sidbsim import Layout
-from sidbsim.engines import native
+from sidbsim import Layout, native
 
 PAIR, CROWDED = SAMPLES / "pair.sqd", SAMPLES / "crowded.sqd"
 
@@ -194,7 +193,7 @@ def without(module, *arguments):
 
 
 def test_without_the_c_core_numpy_serves_and_says_so_once():
-    done = without("sidbsim.engines.native._core", "run", PAIR, CROWDED, "--format", "jsonl")
+    done = without("sidbsim.native._core", "run", PAIR, CROWDED, "--format", "jsonl")
     assert [(record["engine"], record["count"]) for record in map(json.loads, done.stdout.splitlines())] == [
         ("quickexact", 2),
         ("quickexact", 11),
@@ -202,7 +201,7 @@ def test_without_the_c_core_numpy_serves_and_says_so_once():
     assert done.stderr.count("without its C core") == 1
     assert (
         "Install a C compiler"
-        in without("sidbsim.engines.native._core", "run", PAIR, "--engine", "branch").stderr.splitlines()[-1]
+        in without("sidbsim.native._core", "run", PAIR, "--engine", "branch").stderr.splitlines()[-1]
     )
 
 

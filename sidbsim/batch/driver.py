@@ -5,13 +5,13 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeVar
 
+from sidbsim import native
 from sidbsim.batch import status
 from sidbsim.batch.jobs import Job, make_jobs
 from sidbsim.batch.outputs import Output, open_output
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Row, Task, Worker
-from sidbsim.engines import native
 from sidbsim.formats import saving
 from sidbsim.formats.json_result import Record
 from sidbsim.running.resources import Resources

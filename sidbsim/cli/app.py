@@ -48,7 +48,7 @@ class _LazyGroup(click.Group):
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not ctx.resilient_parsing:
-        from sidbsim.engines import native
+        from sidbsim import native
 
         kernel = (
             f"C, instruction set {native.kernel()}" if native.available() else "numpy, without the C core"

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sidbsim.engines import dot_search, native
+from sidbsim import native
+from sidbsim.engines import dot_search
 from sidbsim.engines.ceilings import FINEST_STEP_EV, Ceilings
 from sidbsim.engines.last_round import LastRound
 from sidbsim.engines.options import SearchOptions

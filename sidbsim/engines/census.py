@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from sidbsim import physics
 from sidbsim.engines import dot_search
 from sidbsim.engines.improvement import Improvement
-from sidbsim.engines.native import core
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import part_of
+from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
 WINDOW_DOTS, WINDOW_NODES = 64, 6000

@@ -4,7 +4,7 @@ does not depend on who does which run."""
 import math
 from abc import abstractmethod
 
-from sidbsim.engines import native
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Harvest, Part, Search, rest_of_range
 from sidbsim.physics import Problem

@@ -8,9 +8,9 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.engines import wide_windows
-from sidbsim.engines.native import core
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Harvest, Part, Runner, Search
+from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
 _MEMORY = 8

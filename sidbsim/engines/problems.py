@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import physics
-from sidbsim.engines.native import core
 from sidbsim.layout import Layout
+from sidbsim.native import core
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Limits, Problem
 

@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sidbsim import physics
-from sidbsim.engines import native
+from sidbsim import native, physics
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Harvest, Search, merge

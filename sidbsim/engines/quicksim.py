@@ -1,9 +1,9 @@
 """QuickSim, a heuristic for base 2: spread electrons far apart. The runs are in native/quicksim.h."""
 
 from sidbsim.engines.heuristic import Heuristic
-from sidbsim.engines.native import core
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import always_negative
+from sidbsim.native import core
 from sidbsim.physics import Problem
 
 ITERATIONS = 80  # runs from each free dot

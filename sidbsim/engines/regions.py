@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidbsim.engines.native import core
 from sidbsim.errors import TooLargeError
+from sidbsim.native import core
 from sidbsim.physics import Problem
 from sidbsim.tail import Spectrum
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sidbsim.engines.heuristic import Heuristic
-from sidbsim.engines.native import core
 from sidbsim.engines.options import SearchOptions
+from sidbsim.native import core
 from sidbsim.physics import Problem
 
 RUNS, FEWEST_RUNS = 256, 16

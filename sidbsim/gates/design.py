@@ -13,8 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks
-from sidbsim.engines import native
+from sidbsim import checks, native
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.canvas import Canvas, settle_canvas
 from sidbsim.gates.figures import RobustnessOptions, ranking_named

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks
-from sidbsim.engines import native
+from sidbsim import checks, native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine

@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
-from sidbsim.engines import native
+from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sidbsim.engines import native
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, least_margin_v
 from sidbsim.gates.defects import DefectMap, map_defect

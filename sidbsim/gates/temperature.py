@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sidbsim.engines.native import core
+from sidbsim.native import core
 from sidbsim.physics import BOLTZMANN_EV_PER_K, TOLERANCE_EV, Flags, Floats
 
 BAD_SHARE = 0.01

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
-from sidbsim.engines import dot_search, native
+from sidbsim import native, physics
+from sidbsim.engines import dot_search
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.check import GateReport, examine, least_margin_v

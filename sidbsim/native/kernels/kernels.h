@@ -3,7 +3,7 @@
 #ifndef SIDBSIM_KERNELS_H
 #define SIDBSIM_KERNELS_H
 
-#include "core.h"
+#include "support/core.h"
 
 /* quickexact.h: one block of the enumeration. Dots that are not listed keep their charge. */
 typedef struct {

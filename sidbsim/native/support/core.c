@@ -1,5 +1,5 @@
 /* Memory, time and neighbours: the helpers of core.h that need no vector instructions. */
-#include "core.h"
+#include "support/core.h"
 
 #include <time.h>
 

@@ -1,5 +1,5 @@
 /* The kernels for x86-64 processors with AVX2. MSVC takes the intrinsics without being told. */
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 #ifdef HAVE_X86_KERNELS
 #include <immintrin.h>
@@ -13,7 +13,7 @@
 #define LANES_AVX2
 #define KERNELS avx2_kernels
 #define KERNELS_NAME "avx2"
-#include "all_kernels.h"
+#include "kernels/all_kernels.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop

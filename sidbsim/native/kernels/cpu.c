@@ -1,5 +1,5 @@
 /* Which kernels this processor and operating system can run. */
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 #if defined(HAVE_X86_KERNELS) && defined(_MSC_VER)
 #include <intrin.h>

@@ -1,5 +1,5 @@
 /* Builds a Problem as physics.build_problem does, and judges its states by temperature. */
-#include "core.h"
+#include "support/core.h"
 
 void fill_couplings(const double *places_am, int size, Material material, double *couplings) {
     for (int i = 0; i < size; i++) {

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from sidbsim.errors import InputError, SidbsimError
 
 if TYPE_CHECKING:
-    from sidbsim.engines.native import _core as core
+    from sidbsim.native import _core as core
 else:
     try:
-        import sidbsim.engines.native._core as core
+        import sidbsim.native._core as core
     except ImportError:
         core = None
 

@@ -1,6 +1,6 @@
 /* The kernels for any processor. */
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 #define KERNELS portable_kernels
 #define KERNELS_NAME "portable"
-#include "all_kernels.h"
+#include "kernels/all_kernels.h"

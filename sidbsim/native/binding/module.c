@@ -5,7 +5,7 @@
  * formats with a length sign and for the macros that return a constant, so neither is used. */
 #include <Python.h>
 
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 static const Kernels *kernels;
 
@@ -186,7 +186,7 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     return harvest(true, &found, PyBool_FromLong(finished));
 }
 
-#include "module_gates.h"
+#include "binding/module_gates.h"
 
 /* A tiling's capsule holds a reference to that of its rules. */
 static void free_tiling(PyObject *capsule) {

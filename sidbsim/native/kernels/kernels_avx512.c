@@ -1,5 +1,5 @@
 /* The kernels for x86-64 processors with AVX-512. MSVC takes the intrinsics without being told. */
-#include "kernels.h"
+#include "kernels/kernels.h"
 
 #ifdef HAVE_X86_KERNELS
 #include <immintrin.h>
@@ -14,7 +14,7 @@
 #define LANES_AVX512
 #define KERNELS avx512_kernels
 #define KERNELS_NAME "avx512"
-#include "all_kernels.h"
+#include "kernels/all_kernels.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop
