@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from sidbsim import native
-from sidbsim.engines import HEURISTICS, branch, problems
+from sidbsim.engines import HEURISTICS, MODULES, problems
+from sidbsim.engines.branch import engine as branch
+from sidbsim.engines.branch.regions import TooWideError
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.regions import TooWideError
 from sidbsim.engines.search import Search
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
@@ -164,7 +165,7 @@ def find_states(
 
 @functools.cache
 def _engine(name: str) -> Callable[[Problem, SearchOptions], Search]:
-    module: Any = branch if name == "branch" else importlib.import_module(f"sidbsim.engines.{name}")
+    module: Any = branch if name == "branch" else importlib.import_module(f"sidbsim.engines.{MODULES[name]}")
     return module.search  # type: ignore[no-any-return]
 
 

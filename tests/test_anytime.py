@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support import SAMPLES, lone_pairs, problems, save_layout, scattered, states
 
 from sidbsim import Layout, Parameters, TooLargeError, load, physics, simulate
-from sidbsim.engines import branch, ceilings, dot_search, improvement, last_round, regions, wide_windows
 from sidbsim.engines import problems as building
+from sidbsim.engines.branch import ceilings, dot_search, last_round, lns, regions, wide_neighbourhoods
+from sidbsim.engines.branch import engine as branch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.generate import random_layout
 from sidbsim.running import runner
@@ -200,7 +201,7 @@ def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
     gate = load(SAMPLES / "xor.sqd").dots
     layout = Layout([(n + 45 * i, m + 25 * j, l) for i in range(3) for j in range(3) for n, m, l in gate])
     ground_ev = simulate(layout, ground=True).energies[0]
-    walks = improvement.Improvement(building.build_problem(layout, Parameters())[0], SearchOptions())
+    walks = lns.Improvement(building.build_problem(layout, Parameters())[0], SearchOptions())
     energies = walks.first_state().energies.tolist()
     parts = [part._replace(where=part.where._replace(goes_wide=True)) for part in walks.parts()]
     assert energies[0] > ground_ev + 0.1
@@ -216,16 +217,16 @@ def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("stored_dots", [0, 100])
 def test_wide_windows_change_no_proved_result(monkeypatch, seed, stored_dots):
-    layout, moves, propose = random_layout(30, (20, 10), str(seed)), [], wide_windows.propose
+    layout, moves, propose = random_layout(30, (20, 10), str(seed)), [], wide_neighbourhoods.propose
     wanted = simulate(layout, top=3)
     take_turns_at_once(monkeypatch)
     monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
     monkeypatch.setattr(regions, "MOST_STATES", 300)
     monkeypatch.setattr(building, "STORED_DOTS", stored_dots)
     monkeypatch.setattr(last_round, "PROBE_S", -math.inf)
-    monkeypatch.setattr(improvement, "WIDE_FROM_DOTS", 1)
-    monkeypatch.setattr(improvement, "MOST_TURNS_SKIPPED", 0)
-    monkeypatch.setattr(wide_windows, "propose", lambda *given: moves.append(1) or propose(*given))
+    monkeypatch.setattr(lns, "WIDE_FROM_DOTS", 1)
+    monkeypatch.setattr(lns, "MOST_TURNS_SKIPPED", 0)
+    monkeypatch.setattr(wide_neighbourhoods, "propose", lambda *given: moves.append(1) or propose(*given))
     result = simulate(layout, top=3)
     assert moves and result.complete
     assert result.energies == pytest.approx(wanted.energies, abs=1e-9)

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from support import C_KERNELS, kernel, lone_pairs, oracle, problems, scattered, states
 
 from sidbsim import SI_100, Layout, Parameters, physics, simulate
-from sidbsim.engines import branch, dot_search, quickexact, regions
+from sidbsim.engines import quickexact
+from sidbsim.engines.branch import dot_search, regions
+from sidbsim.engines.branch import engine as branch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import build_problem
 from sidbsim.running.resources import Resources

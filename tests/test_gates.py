@@ -9,7 +9,7 @@ from support import SAMPLES, read_lines, save_layout
 
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate
-from sidbsim.engines import dot_search
+from sidbsim.engines.branch import dot_search
 from sidbsim.gates import check
 from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
 

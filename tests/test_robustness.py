@@ -24,7 +24,7 @@ from sidbsim import (
     load,
     operational_domain,
 )
-from sidbsim.engines import dot_search
+from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates import defects, displacements, tolerance, variants
 from sidbsim.gates.check import examine

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import native, physics
-from sidbsim.engines import dot_search
+from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.check import GateReport, examine, least_margin_v

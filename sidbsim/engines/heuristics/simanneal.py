@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sidbsim.engines.heuristic import Heuristic
+from sidbsim.engines.heuristics.heuristic import Heuristic
 from sidbsim.engines.options import SearchOptions
 from sidbsim.native import core
 from sidbsim.physics import Problem

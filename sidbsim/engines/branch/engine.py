@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sidbsim import native
-from sidbsim.engines import dot_search
-from sidbsim.engines.ceilings import FINEST_STEP_EV, Ceilings
-from sidbsim.engines.last_round import LastRound
+from sidbsim.engines.branch import dot_search
+from sidbsim.engines.branch.ceilings import FINEST_STEP_EV, Ceilings
+from sidbsim.engines.branch.last_round import LastRound
+from sidbsim.engines.branch.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
 from sidbsim.engines.search import Harvest, Part, Runner, TreeSearch
 from sidbsim.physics import Problem, floor_ev, lowest_potentials
 from sidbsim.tail import Spectrum
 
 if TYPE_CHECKING:
-    from sidbsim.engines.improvement import Improvement
+    from sidbsim.engines.branch.lns import Improvement
 
 # About as long as setting up regions takes. With more dots, the search is less likely to end in that time.
 QUICK_NODES, FEW_DOTS = 1500, 32
@@ -82,7 +82,7 @@ class Branch(TreeSearch):
         try:
             if self.options.lowest is None:
                 if self.problem.size >= CENSUS_FROM_DOTS:
-                    from sidbsim.engines.census import least_listing_s
+                    from sidbsim.engines.branch.listing_estimate import least_listing_s
 
                     runner.foresee(lambda: least_listing_s(self.problem, self.options) / runner.workers)
                 runner.call(self.tree)
@@ -183,7 +183,7 @@ class Branch(TreeSearch):
             self._gained_s = time.perf_counter()
 
     def _new_walks(self) -> "Improvement":
-        from sidbsim.engines.improvement import Improvement
+        from sidbsim.engines.branch.lns import Improvement
 
         return Improvement(self.problem, self.options)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import physics
-from sidbsim.engines import wide_windows
+from sidbsim.engines.branch import wide_neighbourhoods
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Harvest, Part, Runner, Search
 from sidbsim.native import core
@@ -101,7 +101,7 @@ class Improvement(Search):
         return self.unpack(*core.improve(self.problem, self._near, *arrays, walk.seed, seconds)[:3])
 
     def _move_wide(self, walk: Walk) -> tuple[Harvest, Walk]:
-        proposal, wide_dots = wide_windows.propose(
+        proposal, wide_dots = wide_neighbourhoods.propose(
             self.problem,
             walk.charges[1],
             walk.potentials[1],

@@ -7,8 +7,8 @@ import time
 
 import numpy as np
 
+from sidbsim.engines.branch.regions import TilingTree
 from sidbsim.engines.problems import part_of
-from sidbsim.engines.regions import TilingTree
 from sidbsim.physics import Charges, Floats, Problem
 
 FEWEST_DOTS, MOST_DOTS = 48, 400

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import physics
-from sidbsim.engines import dot_search
-from sidbsim.engines.improvement import Improvement
+from sidbsim.engines.branch import dot_search
+from sidbsim.engines.branch.lns import Improvement
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import part_of
 from sidbsim.native import core

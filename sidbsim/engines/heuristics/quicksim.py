@@ -1,6 +1,6 @@
 """QuickSim, a heuristic for base 2: spread electrons far apart. The runs are in native/quicksim.h."""
 
-from sidbsim.engines.heuristic import Heuristic
+from sidbsim.engines.heuristics.heuristic import Heuristic
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import always_negative
 from sidbsim.native import core

@@ -1,0 +1,1 @@
+"""The branch engine: exact branch and bound. docs/branch.md explains it."""

@@ -1,0 +1,1 @@
+"""The heuristic engines. Their states are valid, but they prove nothing."""
