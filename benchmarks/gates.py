@@ -15,8 +15,8 @@ import sidbsim
 from benchmarks import peer
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim import Defect, Layout
-from sidbsim.gates.defects import sites_around
 from sidbsim.gates.gate import GateOptions, prepare_gate
+from sidbsim.gates.robustness.defects import sites_around
 from sidbsim.gates.variants import WORKS, Judge, Variants
 from sidbsim.running.resources import Resources
 

@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from sidbsim.formats.stored import load_result
     from sidbsim.formats.writers import save
     from sidbsim.gates.check import GateReport
-    from sidbsim.gates.design import Design, DesignReport
+    from sidbsim.gates.design.search import Design, DesignReport
     from sidbsim.gates.domain import Domain
-    from sidbsim.gates.robustness import Scorecard
+    from sidbsim.gates.robustness.scorecard import Scorecard
     from sidbsim.lattice import SI_100, SI_111, Lattice
     from sidbsim.layout import Defect, Layout
     from sidbsim.parameters import Parameters
@@ -64,8 +64,8 @@ __all__ = [
 _NAMES_BY_MODULE = {
     "api.gates": ("check_gate", "operational_domain"),
     "api.designs": ("design_gates", "gate_robustness"),
-    "gates.design": ("Design", "DesignReport"),
-    "gates.robustness": ("Scorecard",),
+    "gates.design.search": ("Design", "DesignReport"),
+    "gates.robustness.scorecard": ("Scorecard",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
     "formats.sqd": ("load",),

@@ -18,7 +18,8 @@ from hypothesis import strategies as st
 from support import C_KERNELS, COMMAND, SAMPLES, kernel, read_lines, save_layout, wait_until
 
 from sidbsim import Defect, InputError, Layout, Parameters, check_gate, design_gates, gate_robustness, load
-from sidbsim.gates import design, placements, variants
+from sidbsim.gates import variants
+from sidbsim.gates.design import placements, search
 
 SKELETON = SAMPLES / "skeletons/two_inputs.sqd"
 CANVAS = (12, 5, 0), (19, 9, 0)
@@ -173,7 +174,7 @@ def test_order_top_and_threads():
 
 def test_too_many_designs_to_keep_is_said(cli, monkeypatch):
     whole = cli(*OR, "--format", "json").json
-    monkeypatch.setattr(design, "MOST_KEPT", 5)
+    monkeypatch.setattr(search, "MOST_KEPT", 5)
     outcome = cli(*OR, "--format", "json")
     assert (outcome.json["designs"], outcome.json["count"]) == (whole["designs"][:5], whole["count"])
     assert outcome.json["truncated"] and "Only the 5 best" in outcome.err
@@ -296,7 +297,7 @@ def test_a_search_cut_short_says_so_with_no_design(cli, format):
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_keeps_what_was_found(tmp_path):
     script = (
-        "from sidbsim.gates import design; design.SAVE_EVERY_S = 0.2; from sidbsim.cli import main; main()"
+        "from sidbsim.gates import design; search.SAVE_EVERY_S = 0.2; from sidbsim.cli import main; main()"
     )
     arguments = ["design", SKELETON, "--dots", "2:7", "--expect", "or", "-o", tmp_path / "or.json"]
     with subprocess.Popen([COMMAND[0], "-c", script, *arguments], stdout=subprocess.DEVNULL) as running:

@@ -15,7 +15,7 @@ from support import DATA, SAMPLES, read_lines, save_layout
 
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate
-from sidbsim.gates.pins import Naming, PinFinder
+from sidbsim.gates.pins.finder import Naming, PinFinder
 
 WIRE, AND = (sidbsim.load(SAMPLES / f"{name}.sqd") for name in ("wire", "and"))
 SLANTED = [(6 * k + n, 2 * k + m, 0) for k in range(4) for n, m in ((0, 0), (2, 1))]

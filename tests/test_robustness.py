@@ -26,9 +26,10 @@ from sidbsim import (
 )
 from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates import defects, displacements, tolerance, variants
+from sidbsim.gates import variants
 from sidbsim.gates.check import examine
-from sidbsim.gates.figures import DefectKind
+from sidbsim.gates.robustness import defects, displacements, harmless_shift
+from sidbsim.gates.robustness.figures_of_merit import DefectKind
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
@@ -106,7 +107,9 @@ def test_a_wider_scan_without_an_atlas_finds_the_same_sites(rng):
     gate = dataclasses.replace(card, expected=card.outputs)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(variants, "_STEP_VARIANTS", (20, 20))
-        wider = defects.map_defect(gate, kind, tolerance.harmless_push_v(card, Resources()) / 3, Resources())
+        wider = defects.map_defect(
+            gate, kind, harmless_shift.harmless_push_v(card, Resources()) / 3, Resources()
+        )
     assert wider.sites.tolist() == card.defects[0].sites.tolist()
 
 
@@ -117,8 +120,8 @@ def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
     report = check_gate(layout, None, parameters, **flags)
     assume(report.operational)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tolerance, "GATE_DOTS", 0 if as_circuit else 64)
-        push_v = tolerance.harmless_push_v(report, Resources())
+        patch.setattr(harmless_shift, "GATE_DOTS", 0 if as_circuit else 64)
+        push_v = harmless_shift.harmless_push_v(report, Resources())
     fixed_v = variants.physics.fixed_potentials(layout)
     pushes = (
         np.random.default_rng(0).integers(2, size=(2, 300, len(layout))) * [[[0.999]], [[-0.999]]] * push_v

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from sidbsim.api.gates import prepared
 from sidbsim.formats.files import PathLike
-from sidbsim.gates.design import DesignOptions, DesignReport, find_designs
-from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
 from sidbsim.gates.gate import GateOptions
-from sidbsim.gates.pins import NamedPins
-from sidbsim.gates.robustness import Scorecard, score_gate
+from sidbsim.gates.pins.finder import NamedPins
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters

@@ -13,7 +13,7 @@ from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.hints import check_with_hints
-from sidbsim.gates.pins import NamedPins
+from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters

@@ -17,9 +17,9 @@ from sidbsim.cli.gate_options import Parsed, disturbances, gate_flags
 from sidbsim.cli.views.design import DesignView
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import checkpoint, pins_file, saving
-from sidbsim.gates.design import DesignOptions
-from sidbsim.gates.figures import RANKINGS, RobustnessOptions
+from sidbsim.gates.design.search import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
+from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions
 from sidbsim.running.resources import Resources
 
 

@@ -9,10 +9,10 @@ import click
 from sidbsim.cli.options import PATH, Decorator, Number, group, seed, switch
 from sidbsim.errors import InputError
 from sidbsim.formats import pins_file
-from sidbsim.gates.figures import RobustnessOptions
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.patterns import ENCODINGS
-from sidbsim.gates.wires import LINK_NM, LONG_LINK_NM, PAIR_NM
+from sidbsim.gates.pins.wires import LINK_NM, LONG_LINK_NM, PAIR_NM
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click

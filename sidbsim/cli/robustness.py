@@ -14,8 +14,15 @@ from sidbsim.cli.gate_options import Parsed, disturbances, gate_options
 from sidbsim.cli.views.scorecard import ScorecardView
 from sidbsim.errors import UsageError
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.figures import FIGURES, KNOWN_DEFECTS, RANKINGS, Ranking, RobustnessOptions, ranking_named
 from sidbsim.gates.gate import GATE_BASE, GateOptions
+from sidbsim.gates.robustness.figures_of_merit import (
+    FIGURES,
+    KNOWN_DEFECTS,
+    RANKINGS,
+    Ranking,
+    RobustnessOptions,
+    ranking_named,
+)
 from sidbsim.running.resources import Resources
 
 

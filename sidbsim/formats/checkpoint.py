@@ -10,7 +10,7 @@ import numpy as np
 
 from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats import saving
-from sidbsim.gates.shortlist import Shortlist
+from sidbsim.gates.design.shortlist import Shortlist
 
 SUFFIX = ".resume"
 

@@ -11,7 +11,7 @@ from sidbsim.formats.design import new_design
 from sidbsim.formats.gate_records import remarks, setup_record
 from sidbsim.formats.json_result import Record
 from sidbsim.formats.xml_output import add, serialise
-from sidbsim.gates.design import (
+from sidbsim.gates.design.search import (
     Design,
     DesignReport,
     each_design,

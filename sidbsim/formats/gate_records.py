@@ -10,7 +10,7 @@ from sidbsim.formats.json_result import Record
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
-    from sidbsim.gates.candidates import Candidates
+    from sidbsim.gates.candidate_readings import Candidates
     from sidbsim.gates.check import GateReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate

@@ -10,7 +10,7 @@ from sidbsim.formats import files
 from sidbsim.lattice import Site
 
 if TYPE_CHECKING:
-    from sidbsim.gates.pins import Naming
+    from sidbsim.gates.pins.finder import Naming
 
 SUFFIX = ".pins"
 MAX_LINES = 20_000
@@ -37,7 +37,7 @@ def parse_sites(text: str, sizes: tuple[int, ...]) -> tuple[Site, ...]:
 
 def parse_span(text: str) -> tuple[float, float]:
     """LEAST:MOST, or only MOST."""
-    from sidbsim.gates.wires import PAIR_NM
+    from sidbsim.gates.pins.wires import PAIR_NM
 
     try:
         *least, most = map(float, text.split(":", 1))
@@ -51,7 +51,7 @@ def load(path: files.PathLike) -> "Naming":
 
 
 def parse(data: bytes, name: str) -> "Naming":
-    from sidbsim.gates.pins import Naming
+    from sidbsim.gates.pins.finder import Naming
 
     naming, lines = Naming(file=name), re.split(r"\r\n?|\n", files.decode(data, name, lenient=True))
     if len(lines) > MAX_LINES:

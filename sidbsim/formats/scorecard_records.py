@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sidbsim.formats import csv_table, gate_records
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.robustness import Scorecard
+from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.lattice import AM_PER_NM
 
 _CHECKED = (

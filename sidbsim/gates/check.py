@@ -12,9 +12,9 @@ from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import UNREADABLE, Pattern
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.gates.truth_tables import name_of
-from sidbsim.gates.wires import Bit
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from sidbsim import checks
 from sidbsim.errors import InputError
 from sidbsim.gates.patterns import ENCODINGS, Pattern
-from sidbsim.gates.pins import NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
-from sidbsim.gates.wires import Bit
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.inference import pin_text
+from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.truth_tables import Table
 from sidbsim.running.resources import Resources
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.pins import Pins
-from sidbsim.gates.wires import Bit
+from sidbsim.gates.pins.finder import Pins
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags

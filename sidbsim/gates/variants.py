@@ -17,7 +17,7 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.check import GateReport, examine, least_margin_v
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.wires import Bit
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Floats

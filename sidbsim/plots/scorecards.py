@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sidbsim.gates.defects import DefectMap
-from sidbsim.gates.robustness import Scorecard
+from sidbsim.gates.robustness.defects import DefectMap
+from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM
 from sidbsim.plots import surface

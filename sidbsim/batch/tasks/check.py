@@ -9,10 +9,10 @@ from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import gate_records, pins_file
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.candidates import Candidates, try_candidates
+from sidbsim.gates.candidate_readings import Candidates, try_candidates
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.hints import check_with_hints
-from sidbsim.gates.inference import UnclearPinsError
+from sidbsim.gates.pins.inference import UnclearPinsError
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.formats import design_records
 from sidbsim.formats.checkpoint import CheckpointFile
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.design import DesignOptions, DesignReport, find_designs
-from sidbsim.gates.figures import RobustnessOptions
+from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.running.resources import Resources
 from sidbsim.version import VERSION
 

@@ -9,8 +9,8 @@ from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.formats import csv_table, gate_records, json_result, scorecard_records
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.figures import RobustnessOptions
-from sidbsim.gates.robustness import Scorecard, score_gate
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

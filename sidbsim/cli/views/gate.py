@@ -10,10 +10,10 @@ from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_layout
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.candidates import Candidates
+from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, Loss, PatternReport
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.inference import pin_text
+from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.temperature import CEILING_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.parameters import describe_parameters

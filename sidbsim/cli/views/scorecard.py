@@ -6,10 +6,10 @@ from sidbsim.cli.console import Page, counted
 from sidbsim.cli.views.gate import describe_gap, describe_temperature, page_with_setup, print_report
 from sidbsim.cli.views.view import View
 from sidbsim.formats.json_result import Record
-from sidbsim.gates.displacements import Displacements
-from sidbsim.gates.figures import RobustnessOptions
-from sidbsim.gates.inference import pin_text
-from sidbsim.gates.robustness import DOMAIN_VALUES, Scorecard
+from sidbsim.gates.pins.inference import pin_text
+from sidbsim.gates.robustness.displacements import Displacements
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.gates.robustness.scorecard import DOMAIN_VALUES, Scorecard
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.plots import terminal
 

@@ -3,9 +3,9 @@
 import dataclasses
 import functools
 
-from sidbsim.gates.figures import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
-from sidbsim.gates.placements import FIGURES, Found, Placements
-from sidbsim.gates.robustness import figure_row, score_gate
+from sidbsim.gates.design.placements import FIGURES, Found, Placements
+from sidbsim.gates.robustness.figures_of_merit import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
+from sidbsim.gates.robustness.scorecard import figure_row, score_gate
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources

@@ -8,8 +8,8 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.errors import TooLargeError
-from sidbsim.gates.figures import DefectKind
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.robustness.figures_of_merit import DefectKind
 from sidbsim.gates.variants import FAILS, Judge, Sites, Variants
 from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM
 from sidbsim.layout import Layout

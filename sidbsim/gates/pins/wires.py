@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sidbsim.gates.geometry import Geometry, angle_deg
+from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.lattice import Site
 
 PAIR_NM = (0.75, 1.5)

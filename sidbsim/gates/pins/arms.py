@@ -3,8 +3,8 @@
 import itertools
 from typing import NamedTuple
 
-from sidbsim.gates.geometry import Geometry
-from sidbsim.gates.wires import LINK_NM, LONG_LINK_NM, STRAIGHT_DEG, Bit
+from sidbsim.gates.pins.geometry import Geometry
+from sidbsim.gates.pins.wires import LINK_NM, LONG_LINK_NM, STRAIGHT_DEG, Bit
 from sidbsim.lattice import Site
 
 # Read off published gates.

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.placements import NO_SITE, Found, Placements
+from sidbsim.gates.design.placements import NO_SITE, Found, Placements
 
 
 class Shortlist:

@@ -12,12 +12,12 @@ import numpy as np
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, least_margin_v
-from sidbsim.gates.defects import DefectMap, map_defect
-from sidbsim.gates.displacements import Displacements, Moves, Yield
-from sidbsim.gates.figures import RobustnessOptions
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.hints import check_with_hints
-from sidbsim.gates.tolerance import harmless_push_v
+from sidbsim.gates.robustness.defects import DefectMap, map_defect
+from sidbsim.gates.robustness.displacements import Displacements, Moves, Yield
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.gates.robustness.harmless_shift import harmless_push_v
 from sidbsim.gates.variants import WORKS, Judge, Variants
 from sidbsim.parameters import value_range
 from sidbsim.physics import TOLERANCE_EV

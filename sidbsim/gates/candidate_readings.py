@@ -7,8 +7,8 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import SidbsimError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import GateOptions, prepare_gate
-from sidbsim.gates.inference import Reading, UnclearPinsError
-from sidbsim.gates.pins import Naming
+from sidbsim.gates.pins.finder import Naming
+from sidbsim.gates.pins.inference import Reading, UnclearPinsError
 from sidbsim.gates.truth_tables import Table
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from sidbsim import checks, native
 from sidbsim.errors import InputError, TooLargeError
-from sidbsim.gates.canvas import Canvas, settle_canvas
-from sidbsim.gates.figures import RobustnessOptions, ranking_named
+from sidbsim.gates.design.canvas import Canvas, settle_canvas
+from sidbsim.gates.design.placements import MAX_ADDED, Found, Placements
+from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins import Naming, PinFinder
-from sidbsim.gates.placements import MAX_ADDED, Found, Placements
-from sidbsim.gates.shortlist import Shortlist, first_of_each_function
+from sidbsim.gates.pins.finder import Naming, PinFinder
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.gates.variants import Sites, fits_the_core
 from sidbsim.lattice import Site
@@ -226,7 +226,7 @@ def find_designs(
         checkpoint.save(shortlist)
     scores, ranked = np.full(len(found), math.nan), np.full(len(found), not options.rank)
     if options.rank and not interrupted:
-        from sidbsim.gates.ranking import score_designs
+        from sidbsim.gates.design.ranking import score_designs
 
         try:
             score_designs(

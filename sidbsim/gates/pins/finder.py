@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.gates import wires
-from sidbsim.gates.geometry import Geometry
-from sidbsim.gates.inference import Pin, Reading, in_order, infer_pins
-from sidbsim.gates.wires import Bit, Spacing
+from sidbsim.gates.pins import wires
+from sidbsim.gates.pins.geometry import Geometry
+from sidbsim.gates.pins.inference import Pin, Reading, in_order, infer_pins
+from sidbsim.gates.pins.wires import Bit, Spacing
 from sidbsim.lattice import SI_100, Site
 from sidbsim.layout import Layout
 

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.gates.arms import EVEN_NM, STEP_NM, Arm, find_arms
-from sidbsim.gates.geometry import Geometry, angle_deg
+from sidbsim.gates.pins.arms import EVEN_NM, STEP_NM, Arm, find_arms
+from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.lattice import Site
 from sidbsim.layout import dot_order
 

@@ -1,0 +1,1 @@
+"""Finds the gates that a skeleton can become. docs/design.md gives the method."""

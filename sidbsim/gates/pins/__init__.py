@@ -1,0 +1,1 @@
+"""Finds a gate's pins and wires. docs/pins.md gives the rules."""

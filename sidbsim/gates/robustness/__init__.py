@@ -1,0 +1,1 @@
+"""Scores how much disturbance a gate survives. docs/robustness.md defines the figures."""
