@@ -8,9 +8,9 @@ import sidbsim
 from benchmarks import peer
 from benchmarks.measuring import Row, best_times, ratio_row, require, seconds
 from sidbsim import Layout, Parameters, Result
-from sidbsim.formats import sqd
-from sidbsim.formats.design import new_design
-from sidbsim.formats.xml_output import serialise
+from sidbsim.formats.siqad import sqd
+from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.generate import random_layout, usual_area
 
 # Dots and columns, as in the corpus's dense/.

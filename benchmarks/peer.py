@@ -7,7 +7,7 @@ from typing import Any
 
 from sidbsim import Layout, Result, physics
 from sidbsim.errors import import_extra
-from sidbsim.formats.json_result import parse_charges
+from sidbsim.formats.records.json_result import parse_charges
 from sidbsim.lattice import Site
 from sidbsim.running.resources import usable_cores
 

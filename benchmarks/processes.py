@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import peer
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
-from sidbsim.formats.json_result import from_record
+from sidbsim.formats.records.json_result import from_record
 
 LIBRARY_FILES = 3000
 

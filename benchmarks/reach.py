@@ -12,8 +12,8 @@ from benchmarks import peer
 from benchmarks.calls import load_all, race
 from benchmarks.measuring import SIDBSIM, Row, require, seconds, time_and_peak
 from sidbsim import Layout
-from sidbsim.formats.design import new_design
-from sidbsim.formats.xml_output import serialise
+from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.xml_output import serialise
 
 GAP_COLUMNS, GAP_ROWS = 13, 7  # 5 nm between the tiles of a large layout
 WIRED_CIRCUITS = (7, 20), (7, 22), (8, 22), (8, 23), (8, 24), (8, 25), (9, 26), (9, 28)  # inputs, gates

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from sidbsim.api.designs import design_gates, gate_robustness
     from sidbsim.api.gates import check_gate, operational_domain
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
-    from sidbsim.formats.sqd import load
+    from sidbsim.formats.siqad.sqd import load
     from sidbsim.formats.stored import load_result
     from sidbsim.formats.writers import save
     from sidbsim.gates.check import GateReport
@@ -68,7 +68,7 @@ _NAMES_BY_MODULE = {
     "gates.robustness.scorecard": ("Scorecard",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
-    "formats.sqd": ("load",),
+    "formats.siqad.sqd": ("load",),
     "formats.stored": ("load_result",),
     "formats.writers": ("save",),
     "gates.check": ("GateReport",),

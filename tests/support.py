@@ -12,8 +12,8 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from sidbsim import SI_100, SI_111, Defect, Layout, Parameters, native
-from sidbsim.formats.design import new_design
-from sidbsim.formats.xml_output import serialise
+from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.generate import random_layout, usual_area
 
 ROOT = Path(__file__).parent.parent

@@ -24,7 +24,7 @@ from support import (
 import sidbsim
 from sidbsim import Layout, Parameters
 from sidbsim.batch import schedule
-from sidbsim.formats import sqd
+from sidbsim.formats.siqad import sqd
 
 NAMES = ["lib/a.sqd", "lib/b.QAD", "lib/sub/a.sqd", "lib/sub/c.xml"]
 

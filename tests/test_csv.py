@@ -84,6 +84,6 @@ def test_odd_names_are_resumed_once_and_stay_text(output):
 
 
 def test_show_limits_standard_input(cli, monkeypatch):
-    monkeypatch.setattr("sidbsim.formats.files.MAX_FILE_BYTES", 100)
+    monkeypatch.setattr("sidbsim.formats.io.files.MAX_FILE_BYTES", 100)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b" " * 200)))
     assert cli("show", "-").is_one_line_error(1, "limit")

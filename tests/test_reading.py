@@ -14,8 +14,8 @@ from support import COMMAND, SAMPLES, design, dot
 
 import sidbsim
 from sidbsim import SI_111, Defect, InputError, Parameters
-from sidbsim.formats import sqd
-from sidbsim.formats.xml_input import Document
+from sidbsim.formats.siqad import sqd
+from sidbsim.formats.siqad.xml_input import Document
 
 CLEAN = (SAMPLES / "or.sqd").read_text().replace("Surface", "Oberfläche [1]")
 DOTS = sidbsim.load(SAMPLES / "or.sqd").dots

@@ -10,7 +10,7 @@ from sidbsim.batch.jobs import JOB_ERRORS, Job, make_jobs
 from sidbsim.batch.schedule import run_jobs
 from sidbsim.batch.tasks.run import RunTask
 from sidbsim.engines.options import SearchOptions
-from sidbsim.formats.files import PathLike
+from sidbsim.formats.io.files import PathLike
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.result import Result

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sidbsim.api.gates import prepared
-from sidbsim.formats.files import PathLike
+from sidbsim.formats.io.files import PathLike
 from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins

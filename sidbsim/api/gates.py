@@ -7,8 +7,8 @@ from sidbsim import checks
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import pins_file
-from sidbsim.formats.files import PathLike
-from sidbsim.formats.saving import write_atomically
+from sidbsim.formats.io.files import PathLike
+from sidbsim.formats.io.saving import write_atomically
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate

@@ -12,8 +12,8 @@ from sidbsim.batch.outputs import Output, open_output
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Row, Task, Worker
-from sidbsim.formats import saving
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.io import saving
+from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 

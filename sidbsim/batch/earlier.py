@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from sidbsim.batch.task import FINGERPRINT_DIGITS, Worker
 from sidbsim.errors import InputError
-from sidbsim.formats import csv_input, csv_table, files
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.io import files
+from sidbsim.formats.records import csv_input, csv_table
+from sidbsim.formats.records.json_result import Record
 
 
 def earlier_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:

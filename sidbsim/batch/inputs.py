@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.formats.io import files
 
 DESIGN_SUFFIXES = (".sqd", ".qad")
 STDIN = "stdin"

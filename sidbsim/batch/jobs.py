@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from sidbsim.batch.inputs import Input
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import files, pins_file, sqd
-from sidbsim.formats.potentials import Potentials
+from sidbsim.formats import pins_file
+from sidbsim.formats.io import files
+from sidbsim.formats.siqad import sqd
+from sidbsim.formats.siqad.potentials import Potentials
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, Point
 

@@ -7,8 +7,8 @@ import warnings
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import FINGERPRINT_DIGITS, Row, Worker
-from sidbsim.formats import saving
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.io import saving
+from sidbsim.formats.records.json_result import Record
 from sidbsim.version import VERSION
 
 

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError, UsageError
-from sidbsim.formats import saving, writers
-from sidbsim.formats.json_result import Record
-from sidbsim.formats.potentials import Potentials, load_potentials
+from sidbsim.formats import writers
+from sidbsim.formats.io import saving
+from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.siqad.potentials import Potentials, load_potentials
 from sidbsim.parameters import Point, Sweep
 
 STREAM_FORMATS = ("table", "jsonl", "csv")

@@ -19,9 +19,9 @@ from sidbsim.batch.jobs import Job
 from sidbsim.batch.outputs import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
-from sidbsim.formats import saving
-from sidbsim.formats.json_result import Record
-from sidbsim.formats.text import printable
+from sidbsim.formats.io import saving
+from sidbsim.formats.io.text import printable
+from sidbsim.formats.records.json_result import Record
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # beyond this, waiting rows are read back from the journal

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.formats import csv_table, json_result
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import Interrupted
 

@@ -12,8 +12,10 @@ from sidbsim.batch.outputs import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import csv_table, files, saving, stored, writers
-from sidbsim.formats.json_result import Record
+from sidbsim.formats import stored, writers
+from sidbsim.formats.io import files, saving
+from sidbsim.formats.records import csv_table
+from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Point, swept_names
 
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sidbsim.formats.text import printable
+from sidbsim.formats.io.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType

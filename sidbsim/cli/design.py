@@ -16,7 +16,8 @@ from sidbsim.cli import options
 from sidbsim.cli.gate_options import Parsed, disturbances, gate_flags
 from sidbsim.cli.views.design import DesignView
 from sidbsim.errors import InputError, UsageError
-from sidbsim.formats import checkpoint, pins_file, saving
+from sidbsim.formats import checkpoint, pins_file
+from sidbsim.formats.io import saving
 from sidbsim.gates.design.search import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions

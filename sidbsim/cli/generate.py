@@ -8,8 +8,9 @@ import click
 from sidbsim.cli import options
 from sidbsim.cli.console import ProgressBar, complain, counted
 from sidbsim.errors import InputError
-from sidbsim.formats import design, files, saving
-from sidbsim.formats.xml_output import serialise
+from sidbsim.formats.io import files, saving
+from sidbsim.formats.siqad import sqd_output
+from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.generate import Area, random_layout, usual_area
 from sidbsim.lattice import MAX_COORDINATE
 from sidbsim.layout import MAX_DOTS, Layout
@@ -111,4 +112,4 @@ def generate(
 
 
 def _design(layout: Layout) -> bytes:
-    return serialise(design.new_design(layout))
+    return serialise(sqd_output.new_design(layout))

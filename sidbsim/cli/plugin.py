@@ -10,7 +10,7 @@ from sidbsim.batch.tasks.plugin import PluginTask
 from sidbsim.cli import options
 from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_count
-from sidbsim.formats.text import printable
+from sidbsim.formats.io.text import printable
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 

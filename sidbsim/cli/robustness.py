@@ -13,7 +13,7 @@ from sidbsim.cli import options
 from sidbsim.cli.gate_options import Parsed, disturbances, gate_options
 from sidbsim.cli.views.scorecard import ScorecardView
 from sidbsim.errors import UsageError
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import (
     FIGURES,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import saving
+from sidbsim.formats.io import saving
 from sidbsim.gates.design.shortlist import Shortlist
 
 SUFFIX = ".resume"

@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.formats.io import files
 from sidbsim.lattice import Site
 
 if TYPE_CHECKING:

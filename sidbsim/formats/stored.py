@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, json_input, json_result, sim_out, sqd
-from sidbsim.formats.xml_input import Document
+from sidbsim.formats.io import files
+from sidbsim.formats.records import json_input, json_result
+from sidbsim.formats.siqad import sim_out, sqd
+from sidbsim.formats.siqad.xml_input import Document
 from sidbsim.layout import Layout
 from sidbsim.result import Result
 
@@ -41,14 +43,14 @@ def load_result(path: files.PathLike) -> Result:
 def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError]:
     """At least one item: each result, the layout of a design that has none, or the error of a failed row."""
     if data.startswith(b"PK"):
-        from sidbsim.formats import job
+        from sidbsim.formats.siqad import job_archive
 
-        data = job.result_bytes(data, name)
+        data = job_archive.result_bytes(data, name)
     if files.first_character(data) not in ("<", ""):
         if json_input.looks_like_json(text := files.decode(data, name, lenient=True)):
             yield from _read_json(text, name)
             return
-        from sidbsim.formats import csv_input
+        from sidbsim.formats.records import csv_input
 
         if not (table := csv_input.read_table(data, name)):
             raise InputError(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.formats import files, json_result, saving
+from sidbsim.formats.io import files, saving
+from sidbsim.formats.records import json_result
 from sidbsim.result import Result
 
 SUFFIXES = {
@@ -54,26 +55,26 @@ def render(
             extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
         return json_result.to_text(result, extra, states).encode() + b"\n"
     if format == "csv":
-        from sidbsim.formats.csv_table import RESULT_COLUMNS, encode_rows, result_rows
+        from sidbsim.formats.records.csv_table import RESULT_COLUMNS, encode_rows, result_rows
 
         rows = result_rows(result, details.temperature, details.rows == "files", extra)
         return encode_rows(RESULT_COLUMNS, rows, header)
     if format == "job":
-        from sidbsim.formats import job
+        from sidbsim.formats.siqad import job_archive
 
-        return job.archive(result, extra)
-    from sidbsim.formats import design, sim_out
+        return job_archive.archive(result, extra)
+    from sidbsim.formats.siqad import sim_out, sqd_output
 
-    return design.with_result(result, extra) if format == "sqd" else sim_out.result_file(result, extra)
+    return sqd_output.with_result(result, extra) if format == "sqd" else sim_out.result_file(result, extra)
 
 
 def surprises(result: Result, format: str) -> list[str]:
     """What to warn of when this result is written in this format."""
     if format != "job":
         return []
-    from sidbsim.formats import job
+    from sidbsim.formats.siqad import job_archive
 
-    return job.surprises(result)
+    return job_archive.surprises(result)
 
 
 def save(result: Result, path: files.PathLike, format: str | None = None) -> None:

@@ -3,7 +3,7 @@
 import itertools
 from typing import TYPE_CHECKING
 
-from sidbsim.formats.design_records import describe_listing
+from sidbsim.formats.records.design_records import describe_listing
 from sidbsim.gates.design.search import DesignReport, each_design
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM

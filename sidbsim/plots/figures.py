@@ -6,8 +6,8 @@ import warnings
 from typing import TYPE_CHECKING
 
 from sidbsim.errors import InputError, import_extra
-from sidbsim.formats import saving
-from sidbsim.formats.xml_output import xml_safe
+from sidbsim.formats.io import saving
+from sidbsim.formats.siqad.xml_output import xml_safe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Figure

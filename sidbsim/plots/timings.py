@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sidbsim.bench.groups import Group
-from sidbsim.formats.xml_output import xml_safe
+from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.plots.figures import new_figure
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from lxml import etree
 
 from sidbsim.engines import ENGINES, HEURISTICS
-from sidbsim.formats.sim_params import NAMES
-from sidbsim.formats.xml_output import add, serialise
+from sidbsim.formats.siqad.sim_params import NAMES
+from sidbsim.formats.siqad.xml_output import add, serialise
 from sidbsim.parameters import Parameters
 from sidbsim.version import VERSION
 

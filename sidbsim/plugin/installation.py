@@ -6,7 +6,7 @@ import shlex
 import sys
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, saving
+from sidbsim.formats.io import files, saving
 from sidbsim.plugin.description import MARK, describe
 
 FOLDER = "sidbsim"

@@ -3,8 +3,8 @@
 from sidbsim import checks
 from sidbsim.engines import ENGINES
 from sidbsim.engines.options import SearchOptions
-from sidbsim.formats import sim_params
-from sidbsim.formats.xml_input import Document, text_of
+from sidbsim.formats.siqad import sim_params
+from sidbsim.formats.siqad.xml_input import Document, text_of
 from sidbsim.running.resources import MAX_THREADS
 
 # ExhaustiveGS's "all" also lists invalid states, which sidbsim never does.

@@ -7,8 +7,8 @@ from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.bench import groups, measure
 from sidbsim.errors import SidbsimError
-from sidbsim.formats import csv_table, json_result
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records.json_result import Record
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Resources

@@ -7,8 +7,9 @@ from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.engines.options import SearchOptions
-from sidbsim.formats import gate_records, pins_file
-from sidbsim.formats.json_result import Record
+from sidbsim.formats import pins_file
+from sidbsim.formats.records import gate_records
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates, try_candidates
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.hints import check_with_hints

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats import design_records
 from sidbsim.formats.checkpoint import CheckpointFile
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import design_records
+from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.siqad import designed_gates
 from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.running.resources import Resources
@@ -43,10 +44,12 @@ class DesignTask(GateTask[DesignReport]):
         return find_designs(gate, self.options, self.scoring, resources, checkpoint)
 
     def render(self, report: DesignReport, form: Form, fingerprint: str | None) -> bytes:
+        if form.format == "sqd":
+            return designed_gates.best_design_file(report)
         return design_records.render(report, form.format)
 
     def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes]]:
-        return design_records.design_files(report)
+        return designed_gates.design_files(report)
 
     def summarise(self, report: DesignReport) -> Record:
         return {"complete": report.complete or (report.first and report.count > 0)}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats import gate_records
+from sidbsim.formats.records import gate_records
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.running.resources import Resources
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import SidbsimError
-from sidbsim.formats import job as archive
-from sidbsim.formats import sim_out
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.siqad import job_archive, sim_out
 from sidbsim.plugin.description import in_dialog_terms
 from sidbsim.plugin.problem import read_settings
 from sidbsim.result import Result
@@ -34,7 +33,7 @@ class PluginTask(Task[Result]):
             raise SidbsimError(in_dialog_terms(str(error))) from None
 
     def warnings(self, report: Result, form: Form) -> Sequence[str]:
-        surprises = archive.surprises(report) if self.for_gui else []
+        surprises = job_archive.surprises(report) if self.for_gui else []
         return list(map(in_dialog_terms, (*report.warnings, *report.caveats, *surprises)))
 
     def summarise(self, report: Result) -> Record:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats import csv_table, gate_records, json_result, scorecard_records
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import csv_table, gate_records, json_result, scorecard_records
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.running.resources import Resources

@@ -9,8 +9,9 @@ from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import UsageError
-from sidbsim.formats import csv_table, json_result, writers
-from sidbsim.formats.json_result import Record
+from sidbsim.formats import writers
+from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records.json_result import Record
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states

@@ -8,7 +8,7 @@ from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError
 from sidbsim.formats import stored, writers
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.layout import Layout
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sidbsim.cli.console import Page, counted, duration
 from sidbsim.cli.views.gate import page_with_setup
 from sidbsim.cli.views.view import View
-from sidbsim.formats.design_records import describe_listing, sites_text
+from sidbsim.formats.records.design_records import describe_listing, sites_text
 from sidbsim.gates.design.placements import FIGURES
 from sidbsim.gates.design.search import Design, DesignReport, each_design, function_count, listed_count
 from sidbsim.gates.robustness.figures_of_merit import ranking_named

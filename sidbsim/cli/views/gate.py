@@ -9,7 +9,7 @@ import numpy as np
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_layout
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, Loss, PatternReport
 from sidbsim.gates.gate import Gate

@@ -5,7 +5,7 @@ from rich.text import Text
 from sidbsim.cli.console import Page, counted, duration
 from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_count, describe_layout
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sidbsim.cli.console import Page, counted
 from sidbsim.cli.views.gate import describe_gap, describe_temperature, page_with_setup, print_report
 from sidbsim.cli.views.view import View
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.robustness.displacements import Displacements
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions

@@ -5,7 +5,7 @@ from sidbsim.cli.console import Page, counted
 from sidbsim.cli.views.result import print_layout, print_result
 from sidbsim.cli.views.view import View
 from sidbsim.errors import InputError
-from sidbsim.formats import csv_table
+from sidbsim.formats.records import csv_table
 from sidbsim.formats.stored import Rows
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout

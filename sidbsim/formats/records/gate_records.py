@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sidbsim.formats import csv_table, json_result
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records.json_result import Record
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:

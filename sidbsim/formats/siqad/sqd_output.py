@@ -6,9 +6,10 @@ import math
 from lxml import etree
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, sim_out, sim_params
-from sidbsim.formats.xml_input import MAX_TAGS, Document, Element, local_name
-from sidbsim.formats.xml_output import add, serialise, xml_safe
+from sidbsim.formats.io import files
+from sidbsim.formats.siqad import sim_out, sim_params
+from sidbsim.formats.siqad.xml_input import MAX_TAGS, Document, Element, local_name
+from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
 from sidbsim.lattice import ANGSTROM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters

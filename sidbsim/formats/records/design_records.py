@@ -1,27 +1,19 @@
-"""Designs as JSON, JSON Lines, CSV and SiQAD files."""
+"""Designs as JSON, JSON Lines and CSV."""
 
 import json
-import os
 from collections.abc import Iterable, Iterator
 
-from lxml import etree
-
-from sidbsim.formats import csv_table, json_result, pins_file
-from sidbsim.formats.design import new_design
-from sidbsim.formats.gate_records import remarks, setup_record
-from sidbsim.formats.json_result import Record
-from sidbsim.formats.xml_output import add, serialise
+from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records.gate_records import remarks, setup_record
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.design.search import (
     Design,
     DesignReport,
     each_design,
     function_count,
-    listed_count,
-    naming_beyond_tags,
 )
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.lattice import Site
-from sidbsim.parameters import Parameters
 
 COLUMNS = (
     *(
@@ -72,10 +64,6 @@ def _entries(report: DesignReport) -> Iterator[Record]:
 
 def render(report: DesignReport, format: str) -> bytes:
     record = _search_record(report)
-    if format == "sqd":
-        return b"".join(
-            design_file(report, design, 1) for design in [next(each_design(report), None)] if design
-        )
     if format == "json":
         data = bytearray(json_result.encode(record).rstrip()[:-1])
         data += b', "designs": [' if report.expected else b', "functions": ['
@@ -108,32 +96,6 @@ def _row(entry: Record) -> Record:
         "outputs": ",".join(row["outputs"]),
         "function": name_of(row["outputs"]) if row["outputs"] else None,
     }
-
-
-def design_file(report: DesignReport, design: Design, number: int) -> bytes:
-    usual = report.parameters == Parameters(base=report.parameters.base)
-    root = new_design(design.layout, None if usual else report.parameters)
-    notes = [
-        f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}.",
-        *["The search was incomplete, so there may be better ones."] * (not report.complete),
-        *["Its pins were inferred."] * (report.pins.source == "inferred"),
-    ]
-    add(root[0], "note", " ".join(notes))
-    etree.indent(root)
-    return serialise(root)
-
-
-def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
-    """By name. Where tags alone would give other pins or wires, a file of pins lies beside the design."""
-    digits = max(3, len(str(listed_count(report))))
-    stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
-    for number, design in enumerate(each_design(report), 1):
-        function = name_of(design.outputs) or "_".join(design.outputs)
-        function = function if len(function) <= 64 else f"function{number}"
-        name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
-        yield f"{name}.sqd", design_file(report, design, number)
-        if naming := naming_beyond_tags(report, design):
-            yield name + pins_file.SUFFIX, pins_file.render(naming, report.pins.source)
 
 
 def describe_listing(report: DesignReport) -> str:

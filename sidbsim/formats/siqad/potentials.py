@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, json_input
+from sidbsim.formats.io import files
+from sidbsim.formats.records import json_input
 from sidbsim.layout import Layout
 
 

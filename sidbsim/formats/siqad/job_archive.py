@@ -8,10 +8,11 @@ import zlib
 from lxml import etree
 
 from sidbsim.errors import InputError
-from sidbsim.formats import design, files, sim_out
-from sidbsim.formats.text import printable
-from sidbsim.formats.xml_input import Document, text_of
-from sidbsim.formats.xml_output import add, serialise, xml_safe
+from sidbsim.formats.io import files
+from sidbsim.formats.io.text import printable
+from sidbsim.formats.siqad import sim_out, sqd_output
+from sidbsim.formats.siqad.xml_input import Document, text_of
+from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
 from sidbsim.result import Result, caveat_words, lowest_states
 
 STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
@@ -39,7 +40,7 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
         zipped.comment = str(extra.get("fingerprint", "")).encode()
         zipped.writestr("manifest.xml", serialise(manifest))
-        zipped.writestr(PROBLEM, serialise(design.new_design(result.layout, result.parameters)))
+        zipped.writestr(PROBLEM, serialise(sqd_output.new_design(result.layout, result.parameters)))
         zipped.writestr(RESULT, sim_out.result_file(result, extra))
         found = f"{len(result.energies):,} valid states listed." if len(result.energies) else NO_STATE
         problems = [*result.warnings, *result.caveats, *surprises(result)]

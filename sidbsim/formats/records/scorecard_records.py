@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Sequence
 
-from sidbsim.formats import csv_table, gate_records
-from sidbsim.formats.json_result import Record
+from sidbsim.formats.records import csv_table, gate_records
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.lattice import AM_PER_NM
 

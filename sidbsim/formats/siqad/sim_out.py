@@ -5,9 +5,10 @@ import math
 import numpy as np
 from lxml import etree
 
-from sidbsim.formats import json_input, json_result, sim_params
-from sidbsim.formats.xml_input import Document, Element, text_of
-from sidbsim.formats.xml_output import add, serialise
+from sidbsim.formats.records import json_input, json_result
+from sidbsim.formats.siqad import sim_params
+from sidbsim.formats.siqad.xml_input import Document, Element, text_of
+from sidbsim.formats.siqad.xml_output import add, serialise
 from sidbsim.lattice import SI_100, SI_111, Site
 from sidbsim.layout import Layout
 from sidbsim.result import Result, lowest_states

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import csv_table, files
+from sidbsim.formats.io import files
+from sidbsim.formats.records import csv_table
 
 _DELIMITERS = ",;\t|"
 _FIRST_COLUMNS = {"file", "group", "epsilon_r", "lambda_tf"}  # every table of ours has one of them

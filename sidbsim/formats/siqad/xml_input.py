@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files
+from sidbsim.formats.io import files
 
 Element = etree._Element
 

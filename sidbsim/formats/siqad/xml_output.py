@@ -4,7 +4,7 @@ import re
 
 from lxml import etree
 
-from sidbsim.formats.xml_input import Element
+from sidbsim.formats.siqad.xml_input import Element
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:

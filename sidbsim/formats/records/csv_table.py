@@ -6,8 +6,8 @@ import io
 import itertools
 from collections.abc import Iterable, Sequence
 
-from sidbsim.formats.json_result import Record
-from sidbsim.formats.text import printable
+from sidbsim.formats.io.text import printable
+from sidbsim.formats.records.json_result import Record
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.result import Result, charge_bytes, may_name_ground
 

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator
 
 from sidbsim.errors import InputError
-from sidbsim.formats import files, sim_params
-from sidbsim.formats.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
+from sidbsim.formats.io import files
+from sidbsim.formats.siqad import sim_params
+from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
 from sidbsim.lattice import ANGSTROM_PER_NM, SI_100, SI_111, Lattice, Site, Vector
 from sidbsim.layout import MAX_DOTS, Defect, Layout
 

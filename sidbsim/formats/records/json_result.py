@@ -8,7 +8,7 @@ import numpy as np
 
 from sidbsim import checks
 from sidbsim.errors import InputError
-from sidbsim.formats import json_input
+from sidbsim.formats.records import json_input
 from sidbsim.lattice import AM_PER_NM, Lattice, Site
 from sidbsim.layout import Defect, Layout
 from sidbsim.parameters import Parameters

@@ -5,7 +5,7 @@ import dataclasses
 from lxml import etree
 
 from sidbsim.errors import InputError
-from sidbsim.formats.xml_input import Document, Element, text_of
+from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.parameters import Parameters
 
 # The first of each is the name that sidbsim writes.

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats.files import PathLike, read_bytes
+from sidbsim.formats.io.files import PathLike, read_bytes
 
 _ACL = "system.posix_acl_access"
 _MOST_LINKS = 40

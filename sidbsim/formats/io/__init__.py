@@ -1,0 +1,1 @@
+"""Reading and saving bytes, whatever they mean."""

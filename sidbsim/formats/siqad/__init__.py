@@ -1,0 +1,1 @@
+"""SiQAD's own files: designs, results, job archives and potentials."""

@@ -1,0 +1,45 @@
+"""The gates that `design` finds, as SiQAD designs."""
+
+import os
+from collections.abc import Iterator
+
+from lxml import etree
+
+from sidbsim.formats import pins_file
+from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.xml_output import add, serialise
+from sidbsim.gates.design.search import Design, DesignReport, each_design, listed_count, naming_beyond_tags
+from sidbsim.gates.truth_tables import describe_table, name_of
+from sidbsim.parameters import Parameters
+
+
+def best_design_file(report: DesignReport) -> bytes:
+    """The bytes are empty if there is no design."""
+    best = next(each_design(report), None)
+    return design_file(report, best, 1) if best else b""
+
+
+def design_file(report: DesignReport, design: Design, number: int) -> bytes:
+    usual = report.parameters == Parameters(base=report.parameters.base)
+    root = new_design(design.layout, None if usual else report.parameters)
+    notes = [
+        f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}.",
+        *["The search was incomplete, so there may be better ones."] * (not report.complete),
+        *["Its pins were inferred."] * (report.pins.source == "inferred"),
+    ]
+    add(root[0], "note", " ".join(notes))
+    etree.indent(root)
+    return serialise(root)
+
+
+def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
+    """By name. Where tags alone would give other pins or wires, a file of pins lies beside the design."""
+    digits = max(3, len(str(listed_count(report))))
+    stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
+    for number, design in enumerate(each_design(report), 1):
+        function = name_of(design.outputs) or "_".join(design.outputs)
+        function = function if len(function) <= 64 else f"function{number}"
+        name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
+        yield f"{name}.sqd", design_file(report, design, number)
+        if naming := naming_beyond_tags(report, design):
+            yield name + pins_file.SUFFIX, pins_file.render(naming, report.pins.source)
