@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 
 Site = tuple[int, int, int]
@@ -34,7 +34,7 @@ class Lattice:
 
     def __post_init__(self) -> None:
         a1, a2, *basis = (
-            (checks.finite("A lattice vector's x", x), checks.finite("A lattice vector's y", y))
+            (validation.finite("A lattice vector's x", x), validation.finite("A lattice vector's y", y))
             for x, y in (self.a1, self.a2, *self.basis)
         )
         if not basis:
@@ -52,7 +52,7 @@ class Lattice:
         except (TypeError, ValueError):
             raise InputError(f"A site is three whole numbers (n, m, l), not {coordinates!r}.") from None
         if not (type(n) is type(m) is type(l) is int):
-            n, m, l = checks.whole("n", n), checks.whole("m", m), checks.whole("l", l)
+            n, m, l = validation.whole("n", n), validation.whole("m", m), validation.whole("l", l)
         if not 0 <= l < len(self.basis):
             allowed = " and ".join(f"l={index}" for index in range(len(self.basis)))
             raise InputError(f'Site ({n}, {m}, {l}) has l="{l}", but {self.name} has only {allowed}.')
@@ -120,8 +120,8 @@ class Lattice:
         candidates = []
         for l, (offset_x, offset_y) in enumerate(self.basis):
             x, y = x_angstrom - offset_x, y_angstrom - offset_y
-            n = math.floor(checks.finite("n", (x * by - y * bx) / area))
-            m = math.floor(checks.finite("m", (y * ax - x * ay) / area))
+            n = math.floor(validation.finite("n", (x * by - y * bx) / area))
+            m = math.floor(validation.finite("m", (y * ax - x * ay) / area))
             candidates += [(n + dn, m + dm, l) for dn in (0, 1) for dm in (0, 1)]
         return self.site(
             min(candidates, key=lambda s: math.dist(self.position_angstrom(s), (x_angstrom, y_angstrom)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
 from sidbsim.parameters import Parameters
@@ -31,7 +31,9 @@ class Defect:
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
             # Screening means nothing without a charge, and fiction writes zeros there.
-            check = checks.positive if name in ("eps_r", "lambda_tf") and self.charge else checks.finite
+            check = (
+                validation.positive if name in ("eps_r", "lambda_tf") and self.charge else validation.finite
+            )
             vars(self)[name] = check(f"A defect's {name}", value)
 
 
@@ -156,7 +158,7 @@ class Layout:
         return []
 
     def _by_dot(self, local_potentials: Iterable[float]) -> NDArray[np.float64]:
-        values = [checks.finite("A local potential", value) for value in local_potentials]
+        values = [validation.finite("A local potential", value) for value in local_potentials]
         sites = self._given if len(values) == len(self._given) else list(dict.fromkeys(self._given))
         if len(values) != len(sites):
             raise InputError(

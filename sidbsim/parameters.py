@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError, UsageError
 
 MAX_RANGE_VALUES = 100_000
@@ -32,13 +32,13 @@ class Parameters:
     global_potential: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.one_of("base", self.base, (2, 3))
+        validation.one_of("base", self.base, (2, 3))
         vars(self).update(
-            mu=checks.finite("mu", self.mu),
-            eps_r=checks.positive("eps_r", self.eps_r),
-            lambda_tf=checks.positive("lambda_tf", self.lambda_tf),
+            mu=validation.finite("mu", self.mu),
+            eps_r=validation.positive("eps_r", self.eps_r),
+            lambda_tf=validation.positive("lambda_tf", self.lambda_tf),
             base=int(self.base),
-            global_potential=checks.finite("global_potential", self.global_potential),
+            global_potential=validation.finite("global_potential", self.global_potential),
         )
 
     def __str__(self) -> str:
@@ -111,8 +111,8 @@ def value_range(start: float, stop: float, step: float) -> list[float]:
     >>> value_range(-0.3, -0.1, 0.1)
     [-0.3, -0.2, -0.1]
     """
-    steps = (checks.finite("stop", stop) - checks.finite("start", start)) / (
-        checks.finite("step", step) or math.nan
+    steps = (validation.finite("stop", stop) - validation.finite("start", start)) / (
+        validation.finite("step", step) or math.nan
     )
     if not 0 <= steps < MAX_RANGE_VALUES:
         raise InputError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks, physics
+from sidbsim import physics, validation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Charges, Flags, Floats
@@ -118,7 +118,7 @@ class Result:
 
     def probabilities(self, temperature_k: float) -> Floats:
         """Each configuration's Boltzmann probability, among those listed here."""
-        thermal_ev = physics.BOLTZMANN_EV_PER_K * checks.positive("temperature_k", temperature_k)
+        thermal_ev = physics.BOLTZMANN_EV_PER_K * validation.positive("temperature_k", temperature_k)
         with np.errstate(over="ignore"):
             weights = np.exp((self.energies[:1] - self.energies) / max(thermal_ev, 1e-300))
         probabilities: Floats = weights / weights.sum()
@@ -129,7 +129,7 @@ class Result:
 
         None where that is not known, as for a heuristic, a stopped search or a stored result.
         """
-        checks.positive("temperature_k", temperature_k)
+        validation.positive("temperature_k", temperature_k)
         if self.count == len(self.energies):
             return 0.0
         return self._tail.weight(self.energies[0], temperature_k) if self._tail else None

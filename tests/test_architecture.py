@@ -10,7 +10,7 @@ LAYERS = [
     *(
         "version",
         "errors",
-        "checks",
+        "validation",
         "parameters",
         "lattice",
         "layout",

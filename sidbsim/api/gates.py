@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import pins_file
@@ -68,7 +68,7 @@ def check_gate(
         temperature: False finds only the ground states, which is quicker.
         timeout: seconds for all patterns together. The other arguments are as for `simulate`.
     """
-    checks.one_of("engine", engine, ("auto", *EXACT_ENGINES))
+    validation.one_of("engine", engine, ("auto", *EXACT_ENGINES))
     search = SearchOptions(engine, ground=not temperature, timeout=timeout, force=force)
     options = GateOptions(
         expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn

@@ -79,9 +79,9 @@ class _Run:
                 saving.write_atomically(output.side_file, data)
                 others.append(output.side_file)
             if row.report is not None and output.plot:
-                from sidbsim.plots import figures
+                from sidbsim.plots import pictures
 
-                figures.save(task.draw(row.report), output.plot)
+                pictures.save(task.draw(row.report), output.plot)
                 others.append(output.plot)
             if row.interrupted:
                 self.outcome = status.INTERRUPTED

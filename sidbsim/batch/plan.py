@@ -162,9 +162,9 @@ def _destination(task: Task[Any], output: OutputOptions) -> tuple[str, str | Non
     try:
         format = format or writers.format_of(str(path))
         if plot is not None:
-            from sidbsim.plots import figures
+            from sidbsim.plots import pictures
 
-            figures.format_of(plot)
+            pictures.format_of(plot)
     except InputError as error:
         raise UsageError(str(error)) from None
     if format not in task.formats or (path and format == "table"):
@@ -175,7 +175,7 @@ def _destination(task: Task[Any], output: OutputOptions) -> tuple[str, str | Non
     if plot is not None:
         if path and os.path.realpath(path) == os.path.realpath(plot):
             raise UsageError(f"-o and --plot both name {plot}. Give each its own file.")
-        figures.require()
+        pictures.require()
         saving.check_writable(plot)
     return format, path, is_folder
 

@@ -14,7 +14,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.simulation import Interrupted
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 R = TypeVar("R")
 FINGERPRINT_DIGITS = 24

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.engines import ENGINES
 from sidbsim.errors import InputError
 
@@ -24,22 +24,22 @@ class SearchOptions:
     slack_ev: float = 0.0  # states count as valid if they miss each rule by no more
 
     def __post_init__(self) -> None:
-        checks.one_of("engine", self.engine, ENGINES)
-        checks.positive("effort", self.effort)
+        validation.one_of("engine", self.engine, ENGINES)
+        validation.positive("effort", self.effort)
         vars(self).update(
-            max_states=checks.whole("max_states", self.max_states, 1),
-            seed=checks.whole("seed", self.seed, 0),
-            top=None if self.top is None else checks.whole("top", self.top, 1),
+            max_states=validation.whole("max_states", self.max_states, 1),
+            seed=validation.whole("seed", self.seed, 0),
+            top=None if self.top is None else validation.whole("top", self.top, 1),
         )
         if self.seed >= 1 << 64:
             raise InputError(f"seed must be below 2^64, not {self.seed}.")
         if self.timeout is not None:
-            checks.positive("timeout", self.timeout)
+            validation.positive("timeout", self.timeout)
         if self.top and self.ground:
             raise InputError("Ask for the ground states or for the top K, not both.")
         if self.within_ev is not None and (self.top or self.ground):
             raise InputError("Ask for an energy window, or for the ground states or the top K, not both.")
-        if self.within_ev is not None and checks.finite("within_ev", self.within_ev) < 0:
+        if self.within_ev is not None and validation.finite("within_ev", self.within_ev) < 0:
             raise InputError(f"within_ev must be 0 or more, not {self.within_ev!r}.")
 
     @property

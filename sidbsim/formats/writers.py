@@ -4,7 +4,7 @@ import os
 import warnings
 from dataclasses import dataclass
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records import json_result
@@ -84,7 +84,7 @@ def save(result: Result, path: files.PathLike, format: str | None = None) -> Non
         format: "json", "jsonl", "csv", "sqd" (the design with a result section), "sim-out" (SiQAD's result
             file) or "job" (SiQAD's job archive). By default the path's suffix decides.
     """
-    checks.one_of("format", format or "json", tuple(SUFFIXES))
+    validation.one_of("format", format or "json", tuple(SUFFIXES))
     format = format or format_of(path)
     saving.write_atomically(path, render(result, format, Details()))
     for message in surprises(result, format):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks, native
+from sidbsim import native, validation
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
@@ -43,8 +43,8 @@ class DomainOptions:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
-        checks.one_of("method", self.method, METHODS)
-        checks.whole("samples", self.samples, 1)
+        validation.one_of("method", self.method, METHODS)
+        validation.whole("samples", self.samples, 1)
         SearchOptions(timeout=self.timeout, seed=self.seed)
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.patterns import ENCODINGS, Pattern
 from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
@@ -31,7 +31,7 @@ class GateOptions:
     pins: Naming | None = None  # from a file
 
     def __post_init__(self) -> None:
-        checks.one_of("encoding", self.encoding, ENCODINGS)
+        validation.one_of("encoding", self.encoding, ENCODINGS)
         if self.expect is not None:
             parse_table(self.expect)
         self.naming(None)

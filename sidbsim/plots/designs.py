@@ -8,8 +8,8 @@ from sidbsim.gates.design.search import DesignReport, each_design
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM
 from sidbsim.plots import surface
-from sidbsim.plots.figures import AMBER, BLUE, new_figure
 from sidbsim.plots.gates import describe_source, mark_pins
+from sidbsim.plots.pictures import AMBER, BLUE, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,7 +16,7 @@ from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
 from sidbsim.physics import Floats
 from sidbsim.plots import surface
-from sidbsim.plots.figures import AMBER, BLUE, GREEN, PURPLE, RED, new_figure
+from sidbsim.plots.pictures import AMBER, BLUE, GREEN, PURPLE, RED, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,8 +10,8 @@ from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM
 from sidbsim.plots import surface
-from sidbsim.plots.figures import new_figure
 from sidbsim.plots.gates import describe_source, mark_pins
+from sidbsim.plots.pictures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.layout import Layout
 from sidbsim.plots import surface
-from sidbsim.plots.figures import BLUE, GREY, new_figure
+from sidbsim.plots.pictures import BLUE, GREY, new_figure
 from sidbsim.result import Result
 
 if TYPE_CHECKING:

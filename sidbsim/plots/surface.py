@@ -7,7 +7,7 @@ import numpy as np
 from sidbsim.lattice import ANGSTROM_PER_NM
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Floats
-from sidbsim.plots.figures import AMBER, BLUE, GREY, RED
+from sidbsim.plots.pictures import AMBER, BLUE, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.bench.groups import Group
 from sidbsim.formats.siqad.xml_output import xml_safe
-from sidbsim.plots.figures import new_figure
+from sidbsim.plots.pictures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,6 +1,6 @@
 """Reads a problem file: how the dialog or a script wants it simulated."""
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.engines import ENGINES
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.siqad import sim_params
@@ -20,7 +20,7 @@ def read_settings(data: bytes, name: str) -> tuple[SearchOptions, int | None]:
         if element is None:
             return choices[0]
         with document.at(element):
-            checks.one_of(names[0], text_of(element).lower(), choices)
+            validation.one_of(names[0], text_of(element).lower(), choices)
         return text_of(element).lower()
 
     def amount(name: str) -> float:

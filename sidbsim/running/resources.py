@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 
 MAX_THREADS = 1024
@@ -29,7 +29,7 @@ class Resources:
 
     def __post_init__(self) -> None:
         if self.threads is not None:
-            vars(self)["threads"] = threads = checks.whole("threads", self.threads, 1)
+            vars(self)["threads"] = threads = validation.whole("threads", self.threads, 1)
             if threads > MAX_THREADS:
                 raise InputError(f"threads must be at most {MAX_THREADS}, not {threads}.")
 

@@ -15,7 +15,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 
 @dataclass(frozen=True)

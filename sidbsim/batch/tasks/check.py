@@ -17,7 +17,7 @@ from sidbsim.gates.pins.inference import UnclearPinsError
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 
 @dataclass(frozen=True)

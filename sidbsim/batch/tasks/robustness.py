@@ -14,7 +14,7 @@ from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:
-    from sidbsim.plots.figures import Figure
+    from sidbsim.plots.pictures import Figure
 
 Stored = list[Result | Layout | stored.Rows | InputError]
 

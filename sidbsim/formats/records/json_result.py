@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.formats.records import json_input
 from sidbsim.lattice import AM_PER_NM, Lattice, Site
@@ -157,15 +157,15 @@ def _result(record: Record) -> Result:
         layout=layout,
         parameters=parameters,
         charges=parse_charges([state["charges"] for state in states], len(layout)),
-        energies=np.array([checks.finite("energy_ev", state["energy_ev"]) for state in states]),
+        energies=np.array([validation.finite("energy_ev", state["energy_ev"]) for state in states]),
         engine=str(record["engine"]),
         exact=record["exact"] is True,
         complete=record["complete"] is True,
         truncated=bool(record.get("truncated")),
         scope=str(record.get("scope", "all")),
-        count=None if record["count"] is None else checks.whole("count", record["count"], 0),
+        count=None if record["count"] is None else validation.whole("count", record["count"], 0),
         **{
-            key: checks.finite(key, record[key])  # type: ignore[arg-type]
+            key: validation.finite(key, record[key])  # type: ignore[arg-type]
             for key in ("lower_bound_ev", "within_ev")
             if record.get(key) is not None
         },

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import checks, native
+from sidbsim import native, validation
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
 from sidbsim.gates.design.placements import MAX_ADDED, Found, Placements
@@ -56,9 +56,9 @@ class DesignOptions:
                 f"dots is a number from 1 to {MAX_ADDED}, or the least and the most, not {self.dots}."
             )
         if self.top is not None:
-            vars(self)["top"] = checks.whole("top", self.top, 1)
+            vars(self)["top"] = validation.whole("top", self.top, 1)
         if self.timeout is not None:
-            checks.positive("timeout", self.timeout)
+            validation.positive("timeout", self.timeout)
         if self.first and (self.top or self.rank):
             raise InputError("Ask for the first design, or for the best by top or rank, not both.")
         if self.rank is not None:
@@ -69,7 +69,7 @@ class DesignOptions:
         if isinstance(self.dots, range) and self.dots.step == 1 and self.dots.start > 0:
             return self.dots
         ends = self.dots if isinstance(self.dots, list | tuple) and len(self.dots) == 2 else [self.dots] * 2
-        return range(checks.whole("dots", ends[0], 1), checks.whole("dots", ends[1], 1) + 1)
+        return range(validation.whole("dots", ends[0], 1), validation.whole("dots", ends[1], 1) + 1)
 
 
 @dataclass(frozen=True)

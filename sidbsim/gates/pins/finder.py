@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.pins import wires
 from sidbsim.gates.pins.geometry import Geometry
@@ -32,11 +32,13 @@ class Naming:
 
     def __post_init__(self) -> None:
         if self.link_distance is not None:
-            checks.positive("link_distance", self.link_distance)
+            validation.positive("link_distance", self.link_distance)
         if (span := self.pair_distance) is not None and not (
             isinstance(span, Sequence)
             and len(span) == 2
-            and 0 <= checks.finite("pair_distance", span[0]) <= checks.positive("pair_distance", span[1])
+            and 0
+            <= validation.finite("pair_distance", span[0])
+            <= validation.positive("pair_distance", span[1])
         ):
             raise InputError(f"pair_distance is the least and the most, in nm, such as 0.75:1.5, not {span}.")
 

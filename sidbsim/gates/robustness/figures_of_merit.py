@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidbsim import checks
+from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.physics import Floats
 
@@ -89,14 +89,15 @@ class RobustnessOptions:
         names = self.figures.split(",") if isinstance(self.figures, str) else self.figures
         wanted = {ranking_named(str(name).strip()).figure for name in names}
         vars(self).update(
-            figures=tuple(name for name in FIGURES if name in wanted), seed=checks.whole("seed", self.seed, 0)
+            figures=tuple(name for name in FIGURES if name in wanted),
+            seed=validation.whole("seed", self.seed, 0),
         )
-        if not 0 <= checks.finite("error_rate", self.error_rate) <= 1:
+        if not 0 <= validation.finite("error_rate", self.error_rate) <= 1:
             raise InputError(
                 f"error_rate is a probability from 0 to 1, such as 0.05, not {self.error_rate!r}."
             )
         if self.timeout is not None:
-            checks.positive("timeout", self.timeout)
+            validation.positive("timeout", self.timeout)
         if len(self.defect_kinds()) > MAX_DEFECT_KINDS:
             raise InputError(f"At most {MAX_DEFECT_KINDS} kinds of defect can be mapped at once.")
 
@@ -121,7 +122,7 @@ def _defect_kind(given: str | Sequence[float]) -> DefectKind:
         ) from None
     return DefectKind(
         "custom",
-        checks.finite("A defect's charge", charge),
-        checks.positive("A defect's eps_r", eps_r),
-        checks.positive("A defect's lambda_tf", lambda_tf),
+        validation.finite("A defect's charge", charge),
+        validation.positive("A defect's eps_r", eps_r),
+        validation.positive("A defect's lambda_tf", lambda_tf),
     )
