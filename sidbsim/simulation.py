@@ -21,10 +21,11 @@ from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
 from sidbsim.physics import Problem
 from sidbsim.result import Result
+from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.resources import Progress, Resources
-from sidbsim.running.runner import TimeIsUpError, open_runner
+from sidbsim.running.runner import TimeIsUpError
 from sidbsim.tail import Spectrum, Tail
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.

@@ -1,49 +1,69 @@
 """Data flows one way. docs/architecture.md draws it."""
 
 import ast
+import graphlib
 from pathlib import Path
+
+import pytest
 
 import sidbsim
 
 PACKAGE = Path(sidbsim.__file__).parent
 LAYERS = [
-    *(
-        "version",
-        "errors",
-        "validation",
-        "parameters",
-        "lattice",
-        "layout",
-        "physics",
-        "tail",
-        "result",
-        "generate",
-    ),
-    *(
-        "native",
-        "engines",
-        "running",
-        "simulation",
-        "gates",
-        "bench",
-        "formats",
-        "plugin",
-        "plots",
-        "batch",
-        "api",
-        "cli",
-    ),
+    "version",
+    "errors",
+    "validation",
+    "parameters",
+    "lattice",
+    "layout",
+    "physics",
+    "tail",
+    "result",
+    "generate",
+    "native",
+    "engines",
+    "running",
+    "simulation",
+    "gates",
+    "bench",
+    "formats",
+    "plugin",
+    "plots",
+    "batch",
+    "api",
+    "cli",
 ]
 
 
 def imports():
+    """Each importing file, its layer, and the imported name. Imports inside functions count too."""
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))) if layer in LAYERS else ():
+        if layer in ("__init__", "__main__"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from ((path, layer, f"{node.module}.{name.name}".split(".")) for name in node.names)
             elif isinstance(node, ast.Import):
                 yield from ((path, layer, name.name.split(".")) for name in node.names)
+
+
+def file_of(name):
+    """The module of the package that defines a dotted name."""
+    for length in range(len(name), 0, -1):
+        stem = PACKAGE.parent.joinpath(*name[:length])
+        for path in (stem.with_suffix(".py"), stem.with_suffix(".pyi"), stem / "__init__.py"):
+            if path.is_file():
+                return path
+    raise LookupError(name)
+
+
+def assert_no_cycle(dependencies):
+    assert len(dependencies) > 20
+    try:
+        graphlib.TopologicalSorter(dependencies).prepare()
+    except graphlib.CycleError as error:
+        pytest.fail(" <- ".join(map(str, error.args[1])))
 
 
 def test_each_layer_imports_only_those_below_it():
@@ -53,6 +73,14 @@ def test_each_layer_imports_only_those_below_it():
         if name[0] == "sidbsim" and LAYERS.index(name[1]) > LAYERS.index(layer)
     ]
     assert upwards == []
+
+
+def test_no_modules_import_each_other():
+    dependencies = {}
+    for path, _, name in imports():
+        if name[0] == "sidbsim":
+            dependencies.setdefault(path, set()).add(file_of(name))
+    assert_no_cycle(dependencies)
 
 
 def test_libraries_stay_in_their_layers():

@@ -8,7 +8,8 @@ from typing import Protocol, TypeVar
 from sidbsim import native
 from sidbsim.batch import status
 from sidbsim.batch.jobs import Job, make_jobs
-from sidbsim.batch.outputs import Output, open_output
+from sidbsim.batch.outputs.choice import open_output
+from sidbsim.batch.outputs.single import Output
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Row, Task, Worker

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from sidbsim.engines.search import Part, rest_of_range
+from sidbsim.running.choice import open_runner
 from sidbsim.running.forecast import Forecast, Refusal
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError, open_runner
+from sidbsim.running.runner import TimeIsUpError
 
 T = TypeVar("T")
 # Works from the start of a range for about so many seconds. Gives the number that it reached, and an outcome.

@@ -34,14 +34,6 @@ class Store(Protocol):
     def describe(self, bound_ev: float) -> str: ...
 
 
-def open_runner(store: Store, resources: Resources, deadline_s: float, forecast: Forecast) -> "LocalRunner":
-    if resources.scheduler is None:
-        return LocalRunner(store, resources, deadline_s, forecast)
-    from sidbsim.running.cluster import ClusterRunner
-
-    return ClusterRunner(store, resources, deadline_s, forecast)
-
-
 class LocalRunner:
     """Implements engines.search.Runner."""
 

@@ -1,4 +1,4 @@
-"""Where rows go. This is one whole file; stream.py and tree.py take many."""
+"""Writes one report: to one whole file, or to a folder of its own."""
 
 import contextlib
 import os
@@ -78,11 +78,3 @@ class FolderOutput(Output):
                 f"{folder} also holds {len(others):,} earlier files, such as {min(others)}.", stacklevel=2
             )
         return row
-
-
-def open_output(worker: Worker, plan: Plan, resume: bool) -> Output:
-    if plan.form.alone:
-        return (FolderOutput if plan.is_folder else Output)(worker, plan, resume)
-    from sidbsim.batch import stream, tree
-
-    return (tree.TreeOutput if plan.form.own_file else stream.StreamOutput)(worker, plan, resume)

@@ -5,10 +5,10 @@ import contextlib
 import os
 from collections.abc import Sequence
 
-from sidbsim.batch.earlier import earlier_rows
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.outputs import Output
+from sidbsim.batch.outputs.earlier import earlier_rows
+from sidbsim.batch.outputs.single import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.errors import InputError, SidbsimError

@@ -14,9 +14,9 @@ import tempfile
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from sidbsim.batch.earlier import earlier_rows
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.outputs import Output
+from sidbsim.batch.outputs.earlier import earlier_rows
+from sidbsim.batch.outputs.single import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.formats.io import saving
