@@ -5,71 +5,23 @@
  * formats with a length sign and for the macros that return a constant, so neither is used. */
 #include <Python.h>
 
-#include "kernels/kernels.h"
+#include "binding/arrays.h"
+#include "binding/methods.h"
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "enumeration/block.h"
+#include "gates/temperature.h"
+#include "heuristics/lns_chain.h"
+#include "heuristics/runs.h"
+#include "kernels/table.h"
+#include "model/neighbours.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/outcome.h"
 
-static const Kernels *kernels;
-
-/* The arrays that a call has borrowed. */
-typedef struct {
-    Py_buffer views[16];
-    int count;
-} Borrowed;
-
-static void give_back(Borrowed *borrowed) {
-    while (borrowed->count) PyBuffer_Release(&borrowed->views[--borrowed->count]);
-}
-
-/* `bytes` is the size that the array must have, or -1 for any. Does nothing once an error is set. */
-static const void *borrow(Borrowed *borrowed, PyObject *array, Py_ssize_t bytes) {
-    Py_buffer *view = &borrowed->views[borrowed->count];
-    if (PyErr_Occurred() || PyObject_GetBuffer(array, view, PyBUF_SIMPLE) < 0) return NULL;
-    borrowed->count++;
-    if (bytes >= 0 && view->len != bytes)
-        PyErr_Format(PyExc_ValueError, "expected %zd bytes, got %zd", bytes, view->len);
-    return view->buf;
-}
-
-#define DOUBLES(count) ((Py_ssize_t)sizeof(double) * (count))
-
-static Py_ssize_t last_length(const Borrowed *borrowed, size_t item_size) {
-    return PyErr_Occurred() ? 0 : borrowed->views[borrowed->count - 1].len / (Py_ssize_t)item_size;
-}
-
-static void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *p) {
-    PyObject *couplings, *external, *positions;
-    *p = (Problem){0};
-    if (!PyArg_ParseTuple(tuple, "OO(ddddd)iO(ddd)dd", &couplings, &external, &p->negative_above,
-                          &p->neutral_below, &p->neutral_above, &p->positive_below, &p->hop_at_least,
-                          &p->base, &positions, &p->material.eps_r, &p->material.lambda_tf, &p->material.mu,
-                          &p->shift, &(double){0}))
-        return;
-    p->external = borrow(borrowed, external, -1);
-    p->size = (int)last_length(borrowed, sizeof(double));
-    p->places_am = borrow(borrowed, positions, DOUBLES(2 * p->size));
-    if (p->shift)
-        p->reach_am = reach_am(p->material, p->shift * 0x1p-56);
-    else
-        p->couplings = borrow(borrowed, couplings, DOUBLES(p->size) * p->size);
-}
-
-static PyObject *take_bytes(Buffer *buffer) {
-    PyObject *bytes = buffer->out_of_memory
-                          ? PyErr_NoMemory()
-                          : PyBytes_FromStringAndSize(buffer->bytes, (Py_ssize_t)buffer->used);
-    free(buffer->bytes);
-    return bytes;
-}
-
-/* (charges, energies, count, extra). Steals `extra`, and frees `found`. */
-static PyObject *harvest(bool enough_memory, Found *found, PyObject *extra) {
-    found->charges.out_of_memory |= !enough_memory;
-    return Py_BuildValue("NNLN", take_bytes(&found->charges), take_bytes(&found->energies),
-                         (long long)found->count, extra);
-}
-
-#define WITHOUT_LOCK(statement)                                                                              \
-    Py_BEGIN_ALLOW_THREADS statement;                                                                        \
-    Py_END_ALLOW_THREADS
+const Kernels *kernels;
 
 static PyObject *py_instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
     const Kernels *usable[MOST_KERNELS];
@@ -185,8 +137,6 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     give_back(&borrowed);
     return harvest(true, &found, PyBool_FromLong(finished));
 }
-
-#include "binding/module_gates.h"
 
 /* A tiling's capsule holds a reference to that of its rules. */
 static void free_tiling(PyObject *capsule) {
@@ -423,7 +373,7 @@ static PyMethodDef methods[] = {
     METHOD(quicksim, METH_VARARGS),
     METHOD(simanneal, METH_VARARGS),
     METHOD(build_problem, METH_VARARGS),
-    METHOD(judge_variants, METH_VARARGS),
+    {"judge_variants", py_judge_variants, METH_VARARGS, NULL},
     METHOD(prepare_canvas, METH_VARARGS),
     METHOD(try_placements, METH_VARARGS),
     METHOD(cheapest_charges, METH_O),

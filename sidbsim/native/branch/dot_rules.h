@@ -1,4 +1,14 @@
 /* The rules of rules.h in 16-bit lanes, for dot_search.h. Slack is rounded up and losses are rounded down. */
+#ifndef SIDBSIM_BRANCH_DOT_RULES_H
+#define SIDBSIM_BRANCH_DOT_RULES_H
+
+#include "branch/rule_set.h"
+#include "branch/rules.h"
+#include "model/problem.h"
+#include "simd/lanes.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { SLIGHT_LOSS = LANE_MAX / 100 };
 
@@ -95,3 +105,5 @@ static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
     for (int open = 0; open < rules->open_count; open++) rules->near[open] = near_rules(rules, open);
     return true;
 }
+
+#endif

@@ -4,6 +4,19 @@
  * A charge whose losses exceed some slack is struck out, which is itself a step with losses; this repeats
  * until nothing changes. Then the node splits in two by one question about one dot. Only charges that
  * break a rule are ever struck out and the two children cover their parent, so no valid state is lost. */
+#ifndef SIDBSIM_BRANCH_DOT_SEARCH_H
+#define SIDBSIM_BRANCH_DOT_SEARCH_H
+
+#include "branch/dot_rules.h"
+#include "branch/rule_set.h"
+#include "branch/rules.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "simd/lanes.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 typedef struct {
     int16_t *slack;
@@ -239,3 +252,5 @@ static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, Fou
     rules_free(&base);
     return finished;
 }
+
+#endif

@@ -7,6 +7,15 @@
  *
  * From any positive dot, a walk downhill through positive neighbours ends at such a dot. So a dot from which
  * no walk reaches a possible end is never positive. */
+#ifndef SIDBSIM_BRANCH_POSITIVES_H
+#define SIDBSIM_BRANCH_POSITIVES_H
+
+#include "model/neighbours.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { WITNESSES = 8, WEIGHT_ROUNDS = 60 };
 static const double HOPELESS_EV = 0.25, PROOF_MARGIN_EV = 1e-5;
@@ -72,8 +81,8 @@ static bool cannot_be_deepest(const Problem *p, const Range *ranges, const Testi
 /* Marks the dots that may still be positive. Without memory it marks nothing off. */
 static void find_possible_positives(const Problem *p, const Range *ranges, bool *possible) {
     Arena arena = {0};
-    int *near = TAKE(&arena, int, (size_t)p->size *WITNESSES), *counts = ZEROS(&arena, int, p->size);
-    double *scratch = TAKE(&arena, double, (size_t)p->size *(WITNESSES + 3));
+    int *near = TAKE(&arena, int, (size_t)p->size * WITNESSES), *counts = ZEROS(&arena, int, p->size);
+    double *scratch = TAKE(&arena, double, (size_t)p->size * (WITNESSES + 3));
     for (int dot = 0; dot < p->size; dot++) possible[dot] = ranges[dot].high > 0;
     for (int dot = 0; dot < p->size && !arena.out_of_memory; dot++) {
         if (!possible[dot]) continue;
@@ -94,3 +103,5 @@ static void find_possible_positives(const Problem *p, const Range *ranges, bool 
     }
     arena_free(&arena);
 }
+
+#endif

@@ -1,5 +1,13 @@
 /* Tightening a tiling in place: by the rules, and by the energy. Each step keeps the invariant of regions.h.
  */
+#ifndef SIDBSIM_BRANCH_REGION_BOUNDS_H
+#define SIDBSIM_BRANCH_REGION_BOUNDS_H
+
+#include "branch/regions.h"
+#include "branch/regions/tiling.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 /* Most sweeps visit only pairs of regions that are close: coupled by about 10 meV or more. */
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
@@ -198,3 +206,5 @@ static bool tighten(Tiling *t, double ceiling_ev, Arena *arena) {
     t->dead |= room_below(t, ceiling_ev) < 0;
     return true;
 }
+
+#endif

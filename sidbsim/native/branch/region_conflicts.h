@@ -1,5 +1,15 @@
 /* Finds where a tiling's bound falls short. A large layout has many such places, and splitting at each would
  * multiply the work; joining the regions there closes them all at once. This decides only the speed. */
+#ifndef SIDBSIM_BRANCH_REGION_CONFLICTS_H
+#define SIDBSIM_BRANCH_REGION_CONFLICTS_H
+
+#include "branch/regions.h"
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "branch/rules.h"
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { MANY_REGIONS = 16 };
 static const double LEAST_CONFLICT_EV = 2e-4, BROKEN_RULE_EV = 0.05;
@@ -11,9 +21,8 @@ HOT bool seeks_conflicts(const Tiling *t, int64_t room) {
 /* By pair of regions: how far their cheapest states keep the bound from the truth. They may cost more
  * together than the bound has counted, or break a rule. Returns NULL if there is no such pair. */
 static double *find_conflicts(const Tiling *t, Arena *arena) {
-    int count = t->region_count, *picks = TAKE(arena, int, count),
-        *culprits = TAKE(arena, int, 2 * t->rule_count);
-    double *conflicts = ZEROS(arena, double, count *count);
+    int count = t->region_count, *picks = TAKE(arena, int, count), *culprits = TAKE(arena, int, 2 * t->rule_count);
+    double *conflicts = ZEROS(arena, double, count * count);
     int64_t *lost = ZEROS(arena, int64_t, t->rule_count);
     int32_t *worst = ZEROS(arena, int32_t, 2 * t->rule_count);
     bool any = false;
@@ -68,3 +77,5 @@ static Question narrowest_miss(const Tiling *t, Arena *arena) {
     }
     return best;
 }
+
+#endif

@@ -5,6 +5,21 @@
  * For regions that are not linked, v d[i] d[j] >= -v (d[i]^2 + d[j]^2) / 2, which is a cost of single states.
  * So far couplings are never stored, and the bound is exact at r. As dots settle, renewing the tiling makes
  * it exact everywhere. The first outline of a large layout comes from blocks, each tiled alone. */
+#ifndef SIDBSIM_BRANCH_REGION_OUTLINES_H
+#define SIDBSIM_BRANCH_REGION_OUTLINES_H
+
+#include "branch/region_search.h"
+#include "branch/regions.h"
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "branch/rules.h"
+#include "model/neighbours.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/outcome.h"
 
 enum { BLOCK_STEPS = 5, BLOCK_STATES_A_DOT = 4, BLOCK_NEAR = 6 };
 
@@ -20,8 +35,6 @@ typedef struct {
     Range *ranges;     /* by dot; NULL takes those of the rules */
     bool dead;
 } Outline;
-
-#define COUNT(buffer, type) ((int)((buffer).used / sizeof(type)))
 
 static void outline_close(Outline *o) {
     free(o->listings.bytes), free(o->dots.bytes), free(o->charges.bytes), free(o->drafts.bytes);
@@ -264,8 +277,7 @@ static bool open_workshop(Workshop *w, bool sorted) {
     const Rules *rules = w->outline->rules;
     Arena *arena = &w->arena;
     int size = w->problem->size, count = w->rule_count;
-    w->owners = TAKE(arena, int, size), w->varying = ZEROS(arena, int, size),
-    w->dots = TAKE(arena, int, size);
+    w->owners = TAKE(arena, int, size), w->varying = ZEROS(arena, int, size), w->dots = TAKE(arena, int, size);
     w->row = ZEROS(arena, double, size + 1), w->potentials = TAKE(arena, double, size);
     w->rising = TAKE(arena, int, count), w->falling = TAKE(arena, int, count);
     w->scales = TAKE(arena, double, count), w->slack_ev = TAKE(arena, double, count);
@@ -321,8 +333,8 @@ static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
         }
     }
     if (link_regions(w, dots, scale.least_link_ev) > scale.most_bytes) return TOO_MANY;
-    double *fields = TAKE(&w->arena, double, (size_t)most *COUNT(o->dots, int));
-    double *values_ev = TAKE(&w->arena, double, most *(most + 1)), largest_ev = 0.25;
+    double *fields = TAKE(&w->arena, double, (size_t)most * COUNT(o->dots, int));
+    double *values_ev = TAKE(&w->arena, double, most * (most + 1)), largest_ev = 0.25;
     if (!values_ev || !allocate_regions(t)) return NO_MEMORY;
     memcpy(t->settled, o->reference, (size_t)p->size);
     if (potentials)
@@ -421,8 +433,7 @@ HOT int root_of(int *parents, int dot) {
 /* Gathers the closest dots first, so that blocks part where the couplings are weakest. */
 static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
     const Problem *p = &whole->rules->problem;
-    int *parents = TAKE(arena, int, p->size), *sizes = TAKE(arena, int, p->size),
-        count = p->size * BLOCK_NEAR;
+    int *parents = TAKE(arena, int, p->size), *sizes = TAKE(arena, int, p->size), count = p->size * BLOCK_NEAR;
     Placed *links = TAKE(arena, Placed, count);
     Buffer near = {0};
     list_near_dots(p, BLOCK_NEAR, &near);
@@ -452,8 +463,7 @@ static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
 static Outcome first_tiling(Tiling *t, const Rules *rules, Scale scale) {
     Arena arena = {0};
     int size = rules->problem.size;
-    Outline whole = {
-        .rules = rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
+    Outline whole = {.rules = rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
     Outcome outcome = NO_MEMORY;
     if (!arena.out_of_memory && rules->open_count <= scale.block_dots)
         outcome = tile_by_dots(t, rules, NULL, whole.reference, NULL);
@@ -470,8 +480,7 @@ static Outcome renew_tiling(Tiling *t, const Tiling *parent, Scale scale) {
     Arena arena = {0};
     int size = parent->rules->problem.size;
     int32_t *left = TAKE(&arena, int32_t, parent->rule_count);
-    Outline o = {
-        .rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
+    Outline o = {.rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
     double *potentials = TAKE(&arena, double, size);
     Outcome outcome = NO_MEMORY;
     if (!arena.out_of_memory) {
@@ -487,3 +496,5 @@ static Outcome renew_tiling(Tiling *t, const Tiling *parent, Scale scale) {
     arena_free(&arena);
     return outcome;
 }
+
+#endif

@@ -5,6 +5,14 @@
  * form of pair costs. Without this, a state that is only just invalid hides some 0.3 eV from the bound, and a
  * large layout has many such places at once. Priced costs can fall short of the energy, so they are not kept.
  */
+#ifndef SIDBSIM_BRANCH_REGION_PRICES_H
+#define SIDBSIM_BRANCH_REGION_PRICES_H
+
+#include "branch/region_bounds.h"
+#include "branch/regions.h"
+#include "branch/regions/tiling.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { PRICED_STATES = 6, PRICE_HALVINGS = 10 };
 static const double ENOUGH_EV = 0.6, LEAST_GAIN_EV = 5e-4;
@@ -208,3 +216,5 @@ static bool tighten_by_prices(Tiling *exact, double ceiling_ev, Arena *arena) {
     }
     return true;
 }
+
+#endif

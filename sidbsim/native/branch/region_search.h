@@ -1,6 +1,19 @@
 /* One step of the search for the lowest states: restrict a tiling, join regions, and tighten the result.
  * Joining two regions makes their interplay exact, so the bound rises. Where the joint lists would be too
  * long, the tiling is stalled, and engines/regions.py splits it by the charge of one dot. */
+#ifndef SIDBSIM_BRANCH_REGION_SEARCH_H
+#define SIDBSIM_BRANCH_REGION_SEARCH_H
+
+#include "branch/region_bounds.h"
+#include "branch/region_conflicts.h"
+#include "branch/region_prices.h"
+#include "branch/regions.h"
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 /* Found by trial; they decide only the speed. */
 enum { FEWEST_FULL_REGIONS = 8 }; /* no join yields more than this fraction of all states allowed */
@@ -249,3 +262,5 @@ static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, 
     arena_free(&scratch);
     return refined;
 }
+
+#endif

@@ -7,6 +7,16 @@
  * lowered. A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains.
  * Regions far apart have no pair costs, and no losses on each other's rules: both count as 0.
  * This file derives one tiling from another; region_outlines.h makes them, and region_bounds.h tightens. */
+#ifndef SIDBSIM_BRANCH_REGIONS_H
+#define SIDBSIM_BRANCH_REGIONS_H
+
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { COST_LANES = 8 };
 /* Slack and losses have 32 bits here. At 16, the rounding of hundreds of losses adds up to a meV, and cheap
@@ -68,11 +78,11 @@ static bool begin_tiling(Tiling *t, const Rules *rules, int rule_count, int regi
     t->rules = rules;
     t->region_count = region_count;
     t->regions = ZEROS(arena, Region, region_count);
-    t->pair_costs = ZEROS(arena, uint32_t *, (size_t)region_count *region_count);
-    t->affinity = ZEROS(arena, double, (size_t)region_count *region_count);
+    t->pair_costs = ZEROS(arena, uint32_t *, (size_t)region_count * region_count);
+    t->affinity = ZEROS(arena, double, (size_t)region_count * region_count);
     t->settled = TAKE(arena, int8_t, rules->problem.size);
-    t->reference =
-        (State){TAKE(arena, int8_t, rules->problem.size), TAKE(arena, double, rules->problem.size)};
+    t->reference = (State){TAKE(arena, int8_t, rules->problem.size),
+                           TAKE(arena, double, rules->problem.size)};
     t->rule_count = padded(rule_count);
     t->slack = ZEROS(arena, int32_t, t->rule_count);
     t->unseen = ZEROS(arena, int32_t, t->rule_count);
@@ -105,7 +115,7 @@ static bool allocate_regions(Tiling *t) {
         region->bounds = ZEROS(arena, int64_t, region->count);
         region->charges = TAKE(arena, int8_t, region->count * region->size);
         region->losses = ZEROS(arena, int32_t, (size_t)(region->count + 1) * region->rule_count);
-        uint32_t *rows = ZEROS(arena, uint32_t, region->count *linked_width(t, a));
+        uint32_t *rows = ZEROS(arena, uint32_t, region->count * linked_width(t, a));
         if (!rows) return false;
         region->peak = state_losses(region, region->count);
         for (int state = 0; state < region->width; state++) region->costs[state] = IMPOSSIBLE;
@@ -289,8 +299,8 @@ static void lay_out_heirs(Tiling *t, const Tiling *parent, const Heritage *herit
 static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, Arena *scratch) {
     const Recipe *recipes = heritage->regions;
     int *heirs = TAKE(scratch, int, parent->region_count), most = 0;
-    int32_t *left = TAKE(scratch, int32_t, parent->rule_count),
-            *lost = ZEROS(scratch, int32_t, parent->rule_count);
+    int32_t *left = TAKE(scratch, int32_t, parent->rule_count), *lost = ZEROS(scratch, int32_t,
+                                                                              parent->rule_count);
     heritage->rules = TAKE(scratch, int, parent->rule_count);
     heritage->kept_before = TAKE(scratch, int, parent->rule_count + 1);
     for (int a = 0; a < heritage->region_count; a++) most = MAX(most, recipes[a].count);
@@ -317,3 +327,5 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
     EACH_PAIR(t, a, b) fill_pair_costs(t, parent, a, b, recipes, halves);
     return true;
 }
+
+#endif

@@ -8,6 +8,18 @@
  *
  * The searches round slack up and losses down, to integers. So a valid state never breaks a rule. An
  * invalid one may pass them all; validity.h has the last word. */
+#ifndef SIDBSIM_BRANCH_RULES_H
+#define SIDBSIM_BRANCH_RULES_H
+
+#include "branch/positives.h"
+#include "branch/rule_set.h"
+#include "model/neighbours.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 typedef struct {
     const Problem *problem;
@@ -144,7 +156,7 @@ static bool is_listed(const int *list, int count, int dot) {
 
 static void draft_rules(Builder *b, HopChoice hops, Arena *arena) {
     const Problem *p = b->problem;
-    int *nearest = TAKE(arena, int, p->size *hops.neighbours), *counts = TAKE(arena, int, p->size);
+    int *nearest = TAKE(arena, int, p->size * hops.neighbours), *counts = TAKE(arena, int, p->size);
     double *scratch = TAKE(arena, double, p->couplings ? 0 : 2 * p->size);
     if (arena->out_of_memory) return;
     for (int dot = 0; dot < p->size; dot++) {
@@ -197,3 +209,5 @@ static bool build_rules(Rules *rules, HopChoice hops) {
     arena_free(&scratch);
     return built;
 }
+
+#endif

@@ -7,6 +7,18 @@
  * Potentials are 16-bit lanes, scaled for each dot. They are integers, so the walk does not drift, and each
  * is off by at most half a unit for each free dot. Every window is wider by more than that, so this filter
  * passes every valid configuration; validity.h then decides. */
+#ifndef SIDBSIM_ENUMERATION_QUICKEXACT_H
+#define SIDBSIM_ENUMERATION_QUICKEXACT_H
+
+#include "enumeration/block.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "simd/lanes.h"
+#include "simd/padding.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/outcome.h"
 
 enum { HALF_RANGE = 12000, UNBOUNDED = 16000 };
 
@@ -90,8 +102,7 @@ static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *aren
     for (int k = block->dependent_count; k < w->first_walked; k++) w->entries *= radix_of(block, k);
     w->entry_lanes = padded(w->entries);
     int16_t **vectors[] = {&w->start, &w->potentials, &w->floor, &w->ceiling, &w->reach};
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
-        *vectors[i] = ZEROS(arena, int16_t, w->lanes);
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) *vectors[i] = ZEROS(arena, int16_t, w->lanes);
     for (int digit = 0; digit < 3; digit++) {
         w->windows.floor[digit] = TAKE(arena, int16_t, w->lanes);
         w->windows.ceiling[digit] = TAKE(arena, int16_t, w->lanes);
@@ -227,3 +238,5 @@ static Outcome quickexact(const Problem *p, const Block *block, Found *found) {
     arena_free(&arena);
     return outcome;
 }
+
+#endif

@@ -1,5 +1,15 @@
 /* Suggests the states of several variants of a gate at once, one in each lane. Variants that are alike have
  * nearly the same tree of decisions, so one walk serves all. The margin covers every rounding to 16 bits. */
+#ifndef SIDBSIM_GATES_ABREAST_H
+#define SIDBSIM_GATES_ABREAST_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/gate_spec.h"
+#include "simd/lanes.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { MOST_SUGGESTED = 48, MOST_ABREAST_NODES = 700 * LANES, MOST_NEAR = 4 };
 static const double NEAR_COUPLING_EV = 0.06;
@@ -76,7 +86,8 @@ static void reach_a_leaf(Abreast *a, int negatives, const Row *levels, uint32_t 
         state |= UINT64_C(1) << a->dots[*from];
     }
     EACH_BIT(lane, alive)
-    if (a->suggested_count[lane]++ < MOST_SUGGESTED) a->suggested[lane][a->suggested_count[lane] - 1] = state;
+        if (a->suggested_count[lane]++ < MOST_SUGGESTED)
+            a->suggested[lane][a->suggested_count[lane] - 1] = state;
 }
 
 static void walk_abreast(Abreast *a, int dot, int negatives, uint64_t negative, const Row *levels,
@@ -149,3 +160,5 @@ static void suggest_from_lane(void *abreast, int pattern, Buffer *states) {
     if (a->suggested_count[a->lane])
         buffer_append(states, a->suggested[a->lane], sizeof(uint64_t) * (size_t)a->suggested_count[a->lane]);
 }
+
+#endif

@@ -5,23 +5,19 @@
  * Numbers are single precision and relative to mu. Every test takes a margin: at +margin what passes is
  * surely valid, and at -margin what fails is surely not. The margin exceeds the tolerance and all rounding.
  */
+#ifndef SIDBSIM_GATES_ATLAS_H
+#define SIDBSIM_GATES_ATLAS_H
+
+#include "gates/candidate_table.h"
+#include "gates/gate_spec.h"
+#include "model/problem.h"
+#include "simd/floats8.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { ROW_LANES = 8, SIEVE_BINS = 64, MOST_SIEVES = 48, BLOCK_WORDS = 4, BLOCK_BITS = 64 * BLOCK_WORDS };
 static const double SIEVED_COUPLING_EV = 0.08;
-
-HOT int lowest_bit(uint64_t bits) {
-#ifdef _MSC_VER
-    int bit = 0;
-    while (!(bits >> bit & 1)) bit++;
-    return bit;
-#else
-    return __builtin_ctzll(bits);
-#endif
-}
-
-#define EACH_BIT(bit, bits)                                                                                  \
-    for (uint64_t left_##bit = (bits), bit; left_##bit && (bit = lowest_bit(left_##bit), 1);                 \
-         left_##bit &= left_##bit - 1)
 
 typedef struct {
     double low[GATE_DOTS], high[GATE_DOTS];
@@ -81,10 +77,11 @@ static void survey_from(Survey *s, int depth, uint64_t negative, uint64_t neutra
     int size = s->gate->size;
     if (--s->nodes_left < 0 || (depth && leaves_a_hop(s, depth - 1, negative, levels))) return;
     if (depth == s->count) {
-        EACH_BIT(to, neutral) EACH_BIT(from, negative) {
-            double slack = levels[from] - levels[to] - s->couplings[to * size + from];
-            if (slack + s->bounds->apart[to][from] < -s->margin) return;
-        }
+        EACH_BIT(to, neutral)
+            EACH_BIT(from, negative) {
+                double slack = levels[from] - levels[to] - s->couplings[to * size + from];
+                if (slack + s->bounds->apart[to][from] < -s->margin) return;
+            }
         Entry entry = {negative, energy_ev, outputs_if_good(s->gate, s->pattern, negative)};
         buffer_append(&s->entries, &entry, sizeof entry);
         return;
@@ -164,7 +161,7 @@ static void fill_page(Page *page, Atlas *atlas, const Survey *s) {
         double levels[GATE_DOTS];
         for (int i = 0; i < size; i++) levels[i] = s->external[i] - s->mu;
         EACH_BIT(dot, negative)
-        for (int i = 0; i < size; i++) levels[i] -= s->couplings[dot * size + i];
+            for (int i = 0; i < size; i++) levels[i] -= s->couplings[dot * size + i];
         for (int i = 0; i < width; i++) givers[i] = INFINITY, takers[i] = -INFINITY;
         for (int k = 0; k < s->count; k++) {
             int to = s->dots[k];
@@ -333,3 +330,5 @@ HOT bool bears(const Page *page, int width, int state, const float *restrict pus
         broken |= page->hops[h].slack - push[page->hops[h].from] + push[page->hops[h].to] < margin;
     return !broken;
 }
+
+#endif

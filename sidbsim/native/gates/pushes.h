@@ -1,4 +1,14 @@
 /* Variants that differ only in their potentials share an atlas, which settles all but the closest calls. */
+#ifndef SIDBSIM_GATES_PUSHES_H
+#define SIDBSIM_GATES_PUSHES_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/gate_spec.h"
+#include "gates/verdict.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { FEWEST_SHARING = 24, USUALLY_SHARING = 128, MOST_SHARED_STATES = 1500 };
 static const double WEAK_PUSH_V = 0.03;
@@ -113,3 +123,5 @@ static int judge_pushed(Court *c, Shared *shared, const double *external, int mo
     arena_free(&shared->atlas.arena);
     return count;
 }
+
+#endif

@@ -1,4 +1,17 @@
 /* Judges variants of one gate: other materials, other potentials, or dots in other places. */
+#ifndef SIDBSIM_GATES_VARIANTS_H
+#define SIDBSIM_GATES_VARIANTS_H
+
+#include "gates/abreast.h"
+#include "gates/gate_spec.h"
+#include "gates/pushes.h"
+#include "gates/verdict.h"
+#include "model/problem.h"
+#include "simd/lanes.h"
+#include "support/bits.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { FEWEST_ABREAST = 2 + LANES / 4, DOCKET_VARIANTS = 64 };
 static const double QUICK_DOCKET_S = 0.02;
@@ -115,3 +128,5 @@ static int judge_variants(const Gate *gate, const Variants *variants, double sec
     court_close(&c);
     return done;
 }
+
+#endif

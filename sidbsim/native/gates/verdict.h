@@ -1,5 +1,17 @@
 /* The verdict of gates/check.py on one variant of a gate, from all valid states of each pattern. Domains,
  * designs and robustness all come here. What the quick search gives up on is left undecided. */
+#ifndef SIDBSIM_GATES_VERDICT_H
+#define SIDBSIM_GATES_VERDICT_H
+
+#include "branch/dot_search.h"
+#include "gates/candidate_table.h"
+#include "gates/gate_spec.h"
+#include "gates/temperature.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 typedef struct {
     const Gate *gate;
@@ -23,8 +35,8 @@ typedef struct {
 static bool court_open(Court *c, const Gate *gate) {
     size_t size = (size_t)gate->size;
     *c = (Court){.gate = gate, .found = {.ceiling_ev = INFINITY}};
-    c->whole = TAKE(&c->arena, double, size *size);
-    c->couplings = TAKE(&c->arena, double, size *size);
+    c->whole = TAKE(&c->arena, double, size * size);
+    c->couplings = TAKE(&c->arena, double, size * size);
     c->external = TAKE(&c->arena, double, size);
     c->potentials = TAKE(&c->arena, double, 2 * size);
     c->charges = TAKE(&c->arena, int8_t, size);
@@ -170,3 +182,5 @@ static Verdict judge_gate(Court *c, const double *external, double mu) {
     }
     return verdict;
 }
+
+#endif

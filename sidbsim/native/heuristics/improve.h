@@ -4,6 +4,19 @@
  * the rest held fixed, and draws one as a heat bath would. Where that upsets dots outside, a descent mends
  * them. The temperature falls to 0 in each cycle; then every separate patch in which the walk differs from
  * the best state is tried on that one. It proves nothing: only validity.h lets a state out. */
+#ifndef SIDBSIM_HEURISTICS_IMPROVE_H
+#define SIDBSIM_HEURISTICS_IMPROVE_H
+
+#include "branch/dot_search.h"
+#include "branch/rule_set.h"
+#include "heuristics/lns_chain.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/random.h"
 
 enum { MOST_WINDOW = 64, TRIES_A_MOVE = 4, MOST_PATIENCE = 7 };
 enum { POSITION, LENGTH, HOTTEST, CYCLES, WINDOW_SIZES /* and the next two */ };
@@ -223,9 +236,9 @@ static bool improve(const Problem *p, Wander *walk, Found *found) {
     int size = p->size;
     Walker w = {.problem = p, .walk = walk, .random = random_stream(walk->seed, 0)};
     w.saved = (State){TAKE(&arena, int8_t, size), TAKE(&arena, double, size)};
-    w.pulls = ZEROS(&arena, double, size),
-    w.scratch = TAKE(&arena, double, size + WINDOW_NODES[2] * MOST_PATIENCE);
-    w.couplings = TAKE(&arena, double, MOST_WINDOW *MOST_WINDOW), w.wanted = TAKE(&arena, int8_t, size);
+    w.pulls = ZEROS(&arena, double, size), w.scratch =
+                                               TAKE(&arena, double, size + WINDOW_NODES[2] * MOST_PATIENCE);
+    w.couplings = TAKE(&arena, double, MOST_WINDOW * MOST_WINDOW), w.wanted = TAKE(&arena, int8_t, size);
     w.dots = TAKE(&arena, int, size), w.patches = TAKE(&arena, int, size);
     bool ready = !arena.out_of_memory;
     if (ready && size) walk_on(&w, found);
@@ -233,3 +246,5 @@ static bool improve(const Problem *p, Wander *walk, Found *found) {
     free(w.found.charges.bytes), free(w.found.energies.bytes);
     return ready;
 }
+
+#endif

@@ -1,5 +1,17 @@
 /* QuickSim, a heuristic for two charge states. A run charges the always-negative dots and one free dot,
  * then adds electrons one at a time, each far from the others, and tests the state after every addition. */
+#ifndef SIDBSIM_HEURISTICS_QUICKSIM_H
+#define SIDBSIM_HEURISTICS_QUICKSIM_H
+
+#include "heuristics/runs.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "simd/padding.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/random.h"
 
 /* Runs meet the same states again and again. A small table of fingerprints spares testing them twice. */
 enum { REMEMBERED = 1024 };
@@ -136,3 +148,5 @@ static bool quicksim(const Problem *p, const double *positions, double alpha, Ru
     arena_free(&arena);
     return true;
 }
+
+#endif

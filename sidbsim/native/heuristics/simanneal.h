@@ -3,6 +3,17 @@
  *
  * It ends with a descent. Each move that mends an instability lowers the energy plus the cost of the
  * charges at their transition levels, so the descent ends, and in base 3 it ends in a valid state. */
+#ifndef SIDBSIM_HEURISTICS_SIMANNEAL_H
+#define SIDBSIM_HEURISTICS_SIMANNEAL_H
+
+#include "heuristics/runs.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "model/validity.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+#include "support/random.h"
 
 static const double START_EV = 500 * 8.617e-5, END_EV = 2 * 8.617e-5; /* k_B T */
 static const double BARRIER_EV = 4, BARRIER_REACHED_AT = 0.4, COOLING_RATE = 10;
@@ -125,3 +136,5 @@ static bool simanneal(const Problem *p, const int32_t *neighbours, int neighbour
     arena_free(&arena);
     return !arena.out_of_memory;
 }
+
+#endif

@@ -1,8 +1,8 @@
 /* Which kernels this processor and operating system can run. */
-#include "kernels/kernels.h"
+#include "kernels/table.h"
+#include "support/compiler.h"
 
 #if defined(HAVE_X86_KERNELS) && defined(_MSC_VER)
-#include <intrin.h>
 
 static bool has_features(unsigned leaf_7_bits, unsigned saved_registers) {
     enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };

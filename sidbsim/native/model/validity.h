@@ -1,4 +1,11 @@
 /* The exact test, in double precision. No engine reports a state that has not passed it. */
+#ifndef SIDBSIM_MODEL_VALIDITY_H
+#define SIDBSIM_MODEL_VALIDITY_H
+
+#include "model/problem.h"
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 HOT void add_row(const Problem *p, double *restrict potentials, int dot, double times) {
     if (!p->couplings) {
@@ -135,3 +142,5 @@ static bool judge_offer(Judge *judge, Found *found) {
     }
     return offer_with_potentials(p, judge->charges, judge->potentials, judge->scratch, found);
 }
+
+#endif

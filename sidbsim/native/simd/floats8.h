@@ -1,6 +1,11 @@
 /* Vectors of eight floats, in AVX and plain C. */
+#ifndef SIDBSIM_SIMD_FLOATS8_H
+#define SIDBSIM_SIMD_FLOATS8_H
 
-#if defined(LANES_AVX512) || defined(LANES_AVX2)
+#include "simd/target.h"
+#include "support/compiler.h"
+
+#if defined(USE_AVX512) || defined(USE_AVX2)
 
 typedef __m256 Floats8;
 HOT Floats8 load8(const float *from) { return _mm256_loadu_ps(from); }
@@ -44,3 +49,5 @@ HOT int lanes_below8(Floats8 a, float limit) {
 #endif
 
 HOT bool any_below8(Floats8 a, float limit) { return lanes_below8(a, limit) != 0; }
+
+#endif

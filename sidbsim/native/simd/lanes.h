@@ -1,6 +1,12 @@
 /* Vectors of signed 16-bit lanes, in AVX-512, AVX2 and plain C. All three compute the same values. */
+#ifndef SIDBSIM_SIMD_LANES_H
+#define SIDBSIM_SIMD_LANES_H
 
-#if defined(LANES_AVX512)
+#include "simd/padding.h"
+#include "simd/target.h"
+#include "support/compiler.h"
+
+#if defined(USE_AVX512)
 
 enum { LANES = 32 };
 typedef __m512i Lanes;
@@ -18,7 +24,7 @@ HOT Sums no_sums(void) { return _mm512_setzero_si512(); }
 HOT Sums add_products(Sums s, Lanes a, Lanes b) { return _mm512_add_epi32(s, _mm512_madd_epi16(a, b)); }
 HOT float total(Sums s) { return _mm512_reduce_add_ps(_mm512_cvtepi32_ps(s)); }
 
-#elif defined(LANES_AVX2)
+#elif defined(USE_AVX2)
 
 enum { LANES = 16 };
 typedef __m256i Lanes;
@@ -45,8 +51,6 @@ HOT float total(Sums s) {
 }
 
 #elif defined(__aarch64__)
-
-#include <arm_neon.h>
 
 enum { LANES = 8 };
 typedef int16x8_t Lanes;
@@ -108,3 +112,5 @@ HOT float total(Sums s) { return (float)s; }
 #endif
 
 #define ALL_LANES ((uint32_t)((UINT64_C(1) << LANES) - 1))
+
+#endif

@@ -1,5 +1,17 @@
 /* Prepares a design search: the skeleton's atlas for the pushes that the added dots could give, and the
  * potential of each of its states on each site. */
+#ifndef SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
+#define SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/gate_spec.h"
+#include "model/problem.h"
+#include "simd/padding.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 static const double MOST_ATLAS_BYTES = 48e6;
 
@@ -32,7 +44,7 @@ static void chart_sites(const Canvas *canvas, const Page *page, const double *fr
         for (int site = 0; site < count; site++)
             scratch[site] = canvas->site_external[site] - canvas->material.mu;
         EACH_BIT(dot, page->negative[state])
-        for (int site = 0; site < count; site++) scratch[site] -= from_dots[dot * count + site];
+            for (int site = 0; site < count; site++) scratch[site] -= from_dots[dot * count + site];
         for (int site = 0; site < count; site++) {
             float level = levels[site] = (float)scratch[site];
             low[site] = MIN(low[site], level), high[site] = MAX(high[site], level);
@@ -50,12 +62,12 @@ static bool prepare_canvas(Canvas *canvas) {
     int width = (size + ROW_LANES - 1) / ROW_LANES * ROW_LANES,
         stride = canvas->stride = padded(count + ROW_LANES);
     double mu = canvas->material.mu, largest_v = 0, *scratch = TAKE(arena, double, count);
-    double *from_dots = canvas->from_dots = TAKE(arena, double, size *count);
-    canvas->couplings = TAKE(arena, double, size *size);
-    canvas->pushes = ZEROS(arena, float, count *width);
-    canvas->between = ZEROS(arena, float, (size_t)count *stride);
+    double *from_dots = canvas->from_dots = TAKE(arena, double, size * count);
+    canvas->couplings = TAKE(arena, double, size * size);
+    canvas->pushes = ZEROS(arena, float, count * width);
+    canvas->between = ZEROS(arena, float, (size_t)count * stride);
     canvas->headroom = ZEROS(arena, float, stride);
-    canvas->pulls = ZEROS(arena, float, size *stride), canvas->peaks = ZEROS(arena, float, width);
+    canvas->pulls = ZEROS(arena, float, size * stride), canvas->peaks = ZEROS(arena, float, width);
     canvas->choices = ZEROS(arena, int64_t, (count + 1) * (dots + 1));
     canvas->levels = ZEROS(arena, float *, 2 * gate->pattern_count);
     PushBounds *bounds = TAKE(arena, PushBounds, 1);
@@ -101,10 +113,12 @@ static bool prepare_canvas(Canvas *canvas) {
     fill_atlas(atlas, gate, canvas->couplings, canvas->external, mu, bounds, canvas->most_states);
     for (int pattern = 0; atlas->pages && pattern < gate->pattern_count; pattern++) {
         const Page *page = atlas->pages + pattern;
-        canvas->levels[pattern] = TAKE(arena, float, (size_t)page->count *stride);
+        canvas->levels[pattern] = TAKE(arena, float, (size_t)page->count * stride);
         canvas->ranges[pattern] = TAKE(arena, float, 4 * stride);
         if (arena->out_of_memory) return false;
         chart_sites(canvas, page, from_dots, canvas->levels[pattern], canvas->ranges[pattern], scratch);
     }
     return true;
 }
+
+#endif

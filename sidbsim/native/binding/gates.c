@@ -1,4 +1,13 @@
 /* The part of the Python binding that judges gates. */
+#include <Python.h>
+
+#include "binding/arrays.h"
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/gate_spec.h"
+#include "model/problem.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 static void borrow_gate(Borrowed *borrowed, PyObject *tuple, Gate *gate) {
     PyObject *allowed, *by_output, *pins, *wanted;
@@ -27,7 +36,7 @@ static const double *borrow_rows(Borrowed *borrowed, PyObject *array, int count,
     return rows;
 }
 
-static PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
+PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *gate_tuple, *places, *external, *materials, *verdict_array;
     Borrowed borrowed = {0};
     Gate gate;
@@ -63,7 +72,7 @@ static void free_canvas(PyObject *capsule) {
     free(owned);
 }
 
-static PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) {
+PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *skeleton, *gate, *places, *external, *sites, *site_external;
     Material material;
     int most_states;
@@ -96,7 +105,7 @@ static PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) 
     return PyErr_Occurred() ? NULL : PyErr_NoMemory();
 }
 
-static PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
+PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *capsule;
     long long start, stop;
     double seconds;

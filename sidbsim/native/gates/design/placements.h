@@ -1,5 +1,21 @@
 /* Goes through the placements of a canvas in lexicographic order. Those that the filters leave, and in base 3
  * those in which a positive charge is possible, go to verdict.h. */
+#ifndef SIDBSIM_GATES_DESIGN_PLACEMENTS_H
+#define SIDBSIM_GATES_DESIGN_PLACEMENTS_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/design/placement_filter.h"
+#include "gates/design/placement_sweep.h"
+#include "gates/gate_spec.h"
+#include "gates/verdict.h"
+#include "model/problem.h"
+#include "simd/floats8.h"
+#include "support/bits.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 static void judge_placement(Designer *d, bool by_atlas) {
     const Canvas *canvas = d->canvas;
@@ -105,12 +121,12 @@ static bool try_placements(const Canvas *canvas, Placements *job) {
                   .started_s = now_s()};
     court_open(&d.court, &canvas->gate);
     Arena *arena = &d.court.arena;
-    d.inner = TAKE(arena, float, dots *half), d.bars = TAKE(arena, float, 2 * dots * half);
+    d.inner = TAKE(arena, float, dots * half), d.bars = TAKE(arena, float, 2 * dots * half);
     d.subsets = TAKE(arena, Subset, 1 << dots), d.chosen = TAKE(arena, int, 1 << dots);
     d.states = TAKE(arena, int, canvas->most_states + FEW_STATES), d.external = TAKE(arena, double, size);
     d.rivals = TAKE(arena, Rival, RIVALS * canvas->gate.pattern_count);
-    d.lowered = ZEROS(arena, float, 3 * canvas->stride + GATE_DOTS),
-    d.alive = ZEROS(arena, uint8_t, canvas->stride);
+    d.lowered = ZEROS(arena, float, 3 * canvas->stride + GATE_DOTS), d.alive = ZEROS(arena, uint8_t,
+                                                                                     canvas->stride);
     bool ready = !arena->out_of_memory;
     if (ready) {
         d.court.adviser = &d, d.sweeps = canvas->atlas.pages != NULL;
@@ -132,3 +148,5 @@ static bool try_placements(const Canvas *canvas, Placements *job) {
     court_close(&d.court);
     return ready;
 }
+
+#endif

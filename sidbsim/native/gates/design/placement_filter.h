@@ -3,6 +3,18 @@
  * A state of a placement is a state of the atlas and a subset of the added dots that is negative. A placement
  * is dropped if some pattern has no good state that may be valid, or if a bad state is surely valid and lies
  * below all of those. */
+#ifndef SIDBSIM_GATES_DESIGN_PLACEMENT_FILTER_H
+#define SIDBSIM_GATES_DESIGN_PLACEMENT_FILTER_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/gate_spec.h"
+#include "gates/verdict.h"
+#include "simd/floats8.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
 
 enum { RIVALS = 20, RECENT_RIVALS = 2, UNSURE = -2, REJECTED = -1, FEW_STATES = 4 };
 
@@ -115,7 +127,7 @@ HOT bool holds(const Designer *d, int pattern, int state, int bits, const Subset
         least = MIN(least, (float)(2 * (bits >> dot & 1) - 1) * levels[dot]);
     }
     EACH_BIT(to, neutral)
-    EACH_BIT(from, bits) least = MIN(least, levels[from] - levels[to] - between(d, (int)from, (int)to));
+        EACH_BIT(from, bits) least = MIN(least, levels[from] - levels[to] - between(d, (int)from, (int)to));
     if (least < margin || !bears(page, width, state, push, margin)) return false;
     const float *givers = page->levels + (size_t)2 * state * width, *takers = givers + width;
     Floats8 hops = splat8(INFINITY);
@@ -124,11 +136,11 @@ HOT bool holds(const Designer *d, int pattern, int state, int bits, const Subset
                 taking = minus8(load8(takers + i), load8(push + i));
         const float *rows = d->canvas->pushes + i;
         EACH_BIT(dot, bits)
-        hops =
-            lesser8(hops, minus8(minus8(splat8(levels[dot]), taking), load8(rows + d->sites[dot] * width)));
+            hops = lesser8(hops,
+                           minus8(minus8(splat8(levels[dot]), taking), load8(rows + d->sites[dot] * width)));
         EACH_BIT(dot, neutral)
-        hops =
-            lesser8(hops, minus8(minus8(giving, splat8(levels[dot])), load8(rows + d->sites[dot] * width)));
+            hops = lesser8(hops,
+                           minus8(minus8(giving, splat8(levels[dot])), load8(rows + d->sites[dot] * width)));
     }
     return !any_below8(hops, margin);
 }
@@ -256,3 +268,5 @@ static void sum_inner_pushes(Designer *d) {
             store8(d->inner + dot * d->half + at, sum);
         }
 }
+
+#endif

@@ -1,5 +1,15 @@
 /* The test of placement_filter.h for all sites of the last dot at once, eight to a vector. It serves where a
  * pattern has few good states, and tries only the rivals that it knows: what it leaves is tested in full. */
+#ifndef SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
+#define SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
+
+#include "gates/atlas.h"
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/design/placement_filter.h"
+#include "simd/floats8.h"
+#include "support/bits.h"
+#include "support/compiler.h"
 
 enum { MOST_CONDITIONS = 256, MOST_SWEPT_STATES = 8 };
 
@@ -59,14 +69,14 @@ HOT void list_conditions(const Designer *d, const Page *page, int state, int bit
         Floats8 pressed = minus8(gives, load8(peaks + at));
         store8(push + at, sum), store8(giving + at, gives), store8(taking + at, waits);
         EACH_BIT(i, (uint64_t)lanes_below8(pressed, spare) << at)
-        require(c, giving[i], pulls + i * stride, zeros, INFINITY, margin);
+            require(c, giving[i], pulls + i * stride, zeros, INFINITY, margin);
         EACH_BIT(i, (uint64_t)lanes_below8(waits, spare) << at) {
             require(c, taking[i], zeros, pulls + i * stride, 0, margin);
             if (stride) require(c, taking[i], d->lowered, zeros, INFINITY, margin);
         }
         EACH_BIT(i,
                  stride ? 0 : (uint64_t)lanes_below8(minus8(gives, load8(canvas->peaks + at)), spare) << at)
-        require(c, giving[i], canvas->pulls + i * canvas->stride, d->lowered, INFINITY, margin);
+            require(c, giving[i], canvas->pulls + i * canvas->stride, d->lowered, INFINITY, margin);
         /* A hop is settled by the two dots' levels, unless one of them is nearer its level than their
          * coupling. */
         for (int dot = 0; dot < last; dot++) {
@@ -90,12 +100,12 @@ HOT void list_conditions(const Designer *d, const Page *page, int state, int bit
                 pulls + hop->to * stride, peaks[hop->from], margin);
     EACH_BIT(to, neutral) {
         EACH_BIT(from, earlier)
-        require(c, levels[from] - levels[to] - between(d, (int)from, (int)to), rows[from], rows[to], INFINITY,
-                margin);
+            require(c, levels[from] - levels[to] - between(d, (int)from, (int)to), rows[from], rows[to],
+                    INFINITY, margin);
         if (stride) require(c, -levels[to], d->lowered, zeros, INFINITY, margin);
     }
     EACH_BIT(from, stride ? 0 : earlier)
-    require(c, levels[from], site_row(d, (int)from), d->lowered, INFINITY, margin);
+        require(c, levels[from], site_row(d, (int)from), d->lowered, INFINITY, margin);
 }
 
 /* Marks in d->tested the living sites at which this state may be valid; or, for a rival, is surely valid and
@@ -199,3 +209,5 @@ static void sweep_sites(Designer *d, int first_site) {
         return;
     }
 }
+
+#endif

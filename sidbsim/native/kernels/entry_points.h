@@ -1,0 +1,35 @@
+/* Brings in every inner loop, so that a file which includes this compiles them all for its instruction set.
+ * KERNEL_TABLE then gives the table through which the binding calls them. */
+#ifndef SIDBSIM_KERNELS_ENTRY_POINTS_H
+#define SIDBSIM_KERNELS_ENTRY_POINTS_H
+
+#include "branch/dot_search.h"
+#include "branch/region_outlines.h"
+#include "branch/region_search.h"
+#include "branch/rules.h"
+#include "enumeration/quickexact.h"
+#include "gates/design/canvas_tables.h"
+#include "gates/design/placements.h"
+#include "gates/variants.h"
+#include "heuristics/improve.h"
+#include "heuristics/quicksim.h"
+#include "heuristics/simanneal.h"
+
+#define KERNEL_TABLE(instruction_set)                                                                        \
+    {                                                                                                        \
+        .name = instruction_set,                                                                             \
+        .quickexact = quickexact,                                                                            \
+        .search_by_dots = search_by_dots,                                                                    \
+        .build_rules = build_rules,                                                                          \
+        .first_tiling = first_tiling,                                                                        \
+        .refine_tiling = refine_tiling,                                                                      \
+        .renew_tiling = renew_tiling,                                                                        \
+        .improve = improve,                                                                                  \
+        .quicksim = quicksim,                                                                                \
+        .simanneal = simanneal,                                                                              \
+        .judge_variants = judge_variants,                                                                    \
+        .prepare_canvas = prepare_canvas,                                                                    \
+        .try_placements = try_placements,                                                                    \
+    }
+
+#endif

@@ -1,0 +1,41 @@
+/* The engines' inner loops. all_kernels.h is compiled once for each instruction set, giving one table each.
+ */
+#ifndef SIDBSIM_KERNELS_TABLE_H
+#define SIDBSIM_KERNELS_TABLE_H
+
+#include "branch/regions/tiling.h"
+#include "branch/rule_set.h"
+#include "enumeration/block.h"
+#include "gates/design/canvas.h"
+#include "gates/gate_spec.h"
+#include "heuristics/lns_chain.h"
+#include "heuristics/runs.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/outcome.h"
+
+typedef struct {
+    const char *name;
+    Outcome (*quickexact)(const Problem *, const Block *, Found *);
+    bool (*search_by_dots)(const Problem *, HopChoice, int most_nodes, Found *);
+    bool (*build_rules)(Rules *, HopChoice);
+    Outcome (*first_tiling)(Tiling *, const Rules *, Scale);
+    bool (*refine_tiling)(Tiling *, const Tiling *parent, const Range *within, Allowance, Found *);
+    Outcome (*renew_tiling)(Tiling *, const Tiling *parent, Scale);
+    bool (*improve)(const Problem *, Wander *, Found *);
+    bool (*quicksim)(const Problem *, const double *positions, double alpha, Runs *, Found *);
+    bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,
+                      Found *);
+    int (*judge_variants)(const Gate *, const Variants *, double seconds, Verdict *);
+    bool (*prepare_canvas)(Canvas *);
+    bool (*try_placements)(const Canvas *, Placements *);
+} Kernels;
+
+extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+
+/* Lists the tables that this machine can run, the fastest first, and returns their number. */
+enum { MOST_KERNELS = 3 };
+int usable_kernels(const Kernels *usable[MOST_KERNELS]);
+
+#endif

@@ -1,0 +1,11 @@
+/* Lists of valid states. */
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+
+void found_add(Found *found, const int8_t *charges, int size, double energy_ev) {
+    found->count++;
+    if (energy_ev > found->ceiling_ev) return;
+    buffer_append(&found->charges, charges, (size_t)size);
+    buffer_append(&found->energies, &energy_ev, sizeof energy_ev);
+}

@@ -1,0 +1,29 @@
+/* The standard headers that the whole core uses, and the few words that differ between compilers. */
+#ifndef SIDBSIM_SUPPORT_COMPILER_H
+#define SIDBSIM_SUPPORT_COMPILER_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__))
+#define HAVE_X86_KERNELS 1
+#endif
+
+#ifdef _MSC_VER
+#define HOT static __forceinline
+#else
+#define HOT static inline __attribute__((always_inline))
+#endif
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#endif

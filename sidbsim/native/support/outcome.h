@@ -1,0 +1,9 @@
+/* How a piece of work ended. */
+#ifndef SIDBSIM_SUPPORT_OUTCOME_H
+#define SIDBSIM_SUPPORT_OUTCOME_H
+
+#include "support/compiler.h"
+
+typedef enum { DONE, TOO_MANY, NO_MEMORY } Outcome;
+
+#endif
