@@ -17,7 +17,7 @@ from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, r
 from sidbsim import Defect, Layout
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.robustness.defects import sites_around
-from sidbsim.gates.variants import WORKS, Judge, Variants
+from sidbsim.gates.variants import WORKS, VariantJudge, Variants
 from sidbsim.running.resources import Resources
 
 SITES_45, SITES_99, SITES_187 = "17,7,0:21,11,0", "14,6,0:24,10,0", "14,6,0:24,14,0"
@@ -115,7 +115,7 @@ def displacements(corpus: Path) -> Iterator[Row]:
         """fiction shuffles them. Those that are alike go back together, as a scorecard has them."""
         order = np.lexsort(sites.reshape(len(sites), -1).T)
         gate = prepare_gate(layout, None, GateOptions("and"))
-        ours = Judge(gate, lambda numbers: Variants(sites=sites[order[numbers.start : numbers.stop]]))
+        ours = VariantJudge(gate, lambda numbers: Variants(sites=sites[order[numbers.start : numbers.stop]]))
         return list(ours.statuses(len(sites), Resources())[np.argsort(order)] == WORKS)
 
     (ours_s, works), (peer_s, _) = best_times(judge, call)

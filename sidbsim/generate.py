@@ -53,10 +53,10 @@ def random_layout(dots: int, area: Area, seed: str, no_positive_at: Parameters |
 
 def _spread_out(candidates: list[Site], wanted: int, parameters: Parameters) -> list[Site]:
     """Take candidates in turn, as long as no dot is pushed to the (+/0) level when all are negative."""
-    most_push = (
+    most_shift_v = (
         parameters.global_potential - parameters.mu + physics.TRANSITION_GAP_EV - 2 * physics.TOLERANCE_EV
     )
-    places, pushes = np.empty((wanted, 2)), np.zeros(wanted)
+    places, shifts_v = np.empty((wanted, 2)), np.zeros(wanted)
     sites: list[Site] = []
     misses = 0
     for site, place in zip(candidates, SI_100.positions_am(candidates), strict=True):
@@ -67,9 +67,9 @@ def _spread_out(candidates: list[Site], wanted: int, parameters: Parameters) -> 
         couplings = physics.screened_potential(distances, parameters.eps_r, parameters.lambda_tf)
         misses += 1
         # A dot pushed to the limit early would bar every later one, however far away.
-        allowed = most_push * (1 - HEADROOM * (1 - count / wanted) * (1 - misses / MISSES_IN_A_ROW))
-        if couplings.sum() < allowed and (pushes[:count] + couplings < allowed).all():
-            pushes[:count] += couplings
-            places[count], pushes[count], misses = place, couplings.sum(), 0
+        allowed = most_shift_v * (1 - HEADROOM * (1 - count / wanted) * (1 - misses / MISSES_IN_A_ROW))
+        if couplings.sum() < allowed and (shifts_v[:count] + couplings < allowed).all():
+            shifts_v[:count] += couplings
+            places[count], shifts_v[count], misses = place, couplings.sum(), 0
             sites.append(site)
     return sites

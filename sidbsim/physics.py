@@ -52,8 +52,10 @@ class Problem(NamedTuple):
     base: int
     positions_am: Floats
     material: tuple[float, float, float]  # eps_r, lambda_tf, mu
-    shift: float = 0.0  # unless 0, `couplings` is empty: the C core works each out, and rounds it by this
-    floor_ev: float = -math.inf  # only with a shift: see floor_ev
+    rounding_offset: float = (
+        0.0  # unless 0, `couplings` is empty: the C core works each out, and rounds it by this
+    )
+    floor_ev: float = -math.inf  # only with a rounding_offset: see floor_ev
 
     @property
     def size(self) -> int:
@@ -111,12 +113,17 @@ def build_problem(layout: Layout, parameters: Parameters) -> Problem:
         total_ev = float(couplings.sum() + 2 * np.abs(external).sum()) + abs(parameters.mu)
     check_resolution(total_ev)
     # Adding this and taking it off again rounds to a step at which sums up to total_ev are exact.
-    shift = math.ldexp(3.0, math.frexp(total_ev + 1)[1])
+    rounding_offset = math.ldexp(3.0, math.frexp(total_ev + 1)[1])
     for values in (couplings, external):
-        values += shift
-        values -= shift
+        values += rounding_offset
+        values -= rounding_offset
     mu, mu_plus, t = parameters.mu, parameters.mu - TRANSITION_GAP_EV, TOLERANCE_EV
-    limits = Limits(*((limit + shift) - shift for limit in (mu - t, mu + t, mu_plus - t, mu_plus + t, -t)))
+    limits = Limits(
+        *(
+            (limit + rounding_offset) - rounding_offset
+            for limit in (mu - t, mu + t, mu_plus - t, mu_plus + t, -t)
+        )
+    )
     return Problem(couplings, external, limits, parameters.base, positions_am, material_of(parameters))
 
 

@@ -29,10 +29,10 @@ def as_if_large(link_ev=0.01):
         patch.setattr(building, "STORED_DOTS", 0)
         for name, value in {
             "BLOCK_DOTS": 4,
-            "PRICES_FROM_DOTS": 0,
+            "MULTIPLIERS_FROM_DOTS": 0,
             "MOST_STATES": 12,
             "MORE_STATES_A_DOT": 0,
-            "MOST_JUDGED": 2,
+            "MOST_TESTED": 2,
             "LEAST_LINK_EV": link_ev,
         }.items():
             patch.setattr(regions, name, value)
@@ -138,7 +138,7 @@ def test_the_last_round_alone_proves_a_crowded_layout(monkeypatch, seed, wanted)
     monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
     monkeypatch.setattr(regions, "MOST_STATES", 300)
     monkeypatch.setattr(last_round, "PROBE_S", math.inf)
-    monkeypatch.setattr(branch.Branch, "_let_the_walks_go_on", None)
+    monkeypatch.setattr(branch.Branch, "_advance_lns", None)
     result = simulate(layout, **wanted)
     count = wanted.get("top") or (whole.energies <= whole.energies[0] + wanted.get("within_ev", 1e-6)).sum()
     assert result.complete and states(result) == states(whole)[:count]
@@ -201,7 +201,7 @@ def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
     gate = load(SAMPLES / "xor.sqd").dots
     layout = Layout([(n + 45 * i, m + 25 * j, l) for i in range(3) for j in range(3) for n, m, l in gate])
     ground_ev = simulate(layout, ground=True).energies[0]
-    walks = lns.Improvement(building.build_problem(layout, Parameters())[0], SearchOptions())
+    walks = lns.LargeNeighbourhoodSearch(building.build_problem(layout, Parameters())[0], SearchOptions())
     energies = walks.first_state().energies.tolist()
     parts = [part._replace(where=part.where._replace(goes_wide=True)) for part in walks.parts()]
     assert energies[0] > ground_ev + 0.1

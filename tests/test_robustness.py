@@ -108,7 +108,7 @@ def test_a_wider_scan_without_an_atlas_finds_the_same_sites(rng):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(variants, "_STEP_VARIANTS", (20, 20))
         wider = defects.map_defect(
-            gate, kind, harmless_shift.harmless_push_v(card, Resources()) / 3, Resources()
+            gate, kind, harmless_shift.harmless_shift_v(card, Resources()) / 3, Resources()
         )
     assert wider.sites.tolist() == card.defects[0].sites.tolist()
 
@@ -121,17 +121,17 @@ def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
     assume(report.operational)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(harmless_shift, "GATE_DOTS", 0 if as_circuit else 64)
-        push_v = harmless_shift.harmless_push_v(report, Resources())
+        shift_v = harmless_shift.harmless_shift_v(report, Resources())
     fixed_v = variants.physics.fixed_potentials(layout)
     pushes = (
-        np.random.default_rng(0).integers(2, size=(2, 300, len(layout))) * [[[0.999]], [[-0.999]]] * push_v
+        np.random.default_rng(0).integers(2, size=(2, 300, len(layout))) * [[[0.999]], [[-0.999]]] * shift_v
     )
     rows = fixed_v + pushes.reshape(-1, len(layout))
     gate = dataclasses.replace(report, expected=report.outputs)
-    judge = variants.Judge(
+    judge = variants.VariantJudge(
         gate, lambda numbers: variants.Variants(fixed_v=rows[numbers.start : numbers.stop])
     )
-    assert push_v > 1e-7 and (judge.statuses(len(rows), Resources(1)) == variants.WORKS).all()
+    assert shift_v > 1e-7 and (judge.statuses(len(rows), Resources(1)) == variants.WORKS).all()
 
 
 @given(problems(most_dots=9), st.sampled_from([1e-4, 0.004, 0.05]), st.booleans())

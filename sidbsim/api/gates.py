@@ -118,5 +118,5 @@ def operational_domain(
         expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
     )
     gate = prepared(layout, parameters, options, pins)
-    survey = DomainOptions(axes, method, samples, seed, temperature, timeout)
-    return map_domain(gate, survey, Resources(threads, scheduler, progress))
+    sampling = DomainOptions(axes, method, samples, seed, temperature, timeout)
+    return map_domain(gate, sampling, Resources(threads, scheduler, progress))

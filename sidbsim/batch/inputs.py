@@ -37,7 +37,7 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
             entries = [Input(path, os.path.dirname(path))]
             if os.path.isdir(path):
                 empty = Input(path, path, f"{path}: the folder holds no .sqd file. Check the path.")
-                entries = list(_walk(path, path, skipped, ())) or [empty]
+                entries = list(_designs_under(path, path, skipped, ())) or [empty]
             whole = os.path.join(os.path.abspath(path), "")
             for entry in entries:
                 below = entry.path[len(path) :].lstrip(os.sep)
@@ -45,7 +45,7 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
     return list(found.values())
 
 
-def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]) -> Iterator[Input]:
+def _designs_under(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]) -> Iterator[Input]:
     real = os.path.realpath(folder)
     if real in ancestors:  # a link back up the tree
         return
@@ -62,7 +62,7 @@ def _walk(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]
         path = prefix + name
         if is_folder:
             if os.path.abspath(path) != skipped:
-                yield from _walk(path, top, skipped, (*ancestors, real))
+                yield from _designs_under(path, top, skipped, (*ancestors, real))
         elif name.lower().endswith(DESIGN_SUFFIXES) or (
             name.lower().endswith(".xml") and _looks_like_design(path)
         ):

@@ -22,7 +22,7 @@ from sidbsim.running.resources import Resources
 @options.sweep(base=GATE_BASE)
 @options.inputs("GATE")
 @options.group(
-    "survey",
+    "sampling",
     DomainOptions,
     options.switch("--temperature", "Add the critical temperature at each point."),
     click.option(
@@ -37,7 +37,7 @@ from sidbsim.running.resources import Resources
 @options.output(DomainTask.formats, "the map")
 @options.resources
 def domain(
-    inputs: Inputs, gate: GateOptions, survey: DomainOptions, output: OutputOptions, resources: Resources
+    inputs: Inputs, gate: GateOptions, sampling: DomainOptions, output: OutputOptions, resources: Resources
 ) -> int:
     """Map where a gate works, over two or three of eps_r, lambda_tf and mu.
 
@@ -51,10 +51,10 @@ def domain(
       sidbsim domain samples/or.sqd --eps-r 4:7:0.1 --mu -0.4:-0.2:0.01 --temperature
     """
     axes = _axes(inputs.sweep)
-    sampled = survey.method == "grid" and click.get_current_context().params["samples"]
-    survey = replace(survey, axes=axes, method="random" if sampled else survey.method)
+    sampled = sampling.method == "grid" and click.get_current_context().params["samples"]
+    sampling = replace(sampling, axes=axes, method="random" if sampled else sampling.method)
     inputs = replace(inputs, sweep=replace(inputs.sweep, **dict.fromkeys(axes, ())))  # type: ignore[arg-type]
-    return drive(DomainTask(gate, survey), inputs, output, resources, DomainView())
+    return drive(DomainTask(gate, sampling), inputs, output, resources, DomainView())
 
 
 def _axes(sweep: Sweep) -> dict[str, list[float]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sidbsim.engines.search import Harvest, Part, TreeSearch
+from sidbsim.engines.search import Part, SliceResult, TreeSearch
 from sidbsim.physics import Floats
 
 
@@ -30,15 +30,15 @@ class Enumeration(TreeSearch):
     block_prefix_length: int
 
     @abstractmethod
-    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest | None:
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult | None:
         """All valid states that begin with these charges, or None to have the block split."""
 
     def parts(self) -> list[Part]:
         return [Part(1.0, b"")]
 
-    def expand(self, where: bytes, ceiling_ev: float) -> tuple[Harvest | None, list[bytes]]:
-        harvest = None
+    def expand(self, where: bytes, ceiling_ev: float) -> tuple[SliceResult | None, list[bytes]]:
+        found = None
         if len(where) >= self.block_prefix_length:
-            harvest = self.enumerate_block(np.frombuffer(where, np.int8).astype(np.float64) - 1, ceiling_ev)
-        digits = range(0 if harvest else self.prefix_radices[len(where)])
-        return harvest, [where + bytes([digit]) for digit in digits]
+            found = self.enumerate_block(np.frombuffer(where, np.int8).astype(np.float64) - 1, ceiling_ev)
+        digits = range(0 if found else self.prefix_radices[len(where)])
+        return found, [where + bytes([digit]) for digit in digits]

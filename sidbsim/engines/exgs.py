@@ -7,7 +7,7 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest
+from sidbsim.engines.search import SliceResult
 from sidbsim.physics import Floats, Problem
 
 BLOCK_CHARGES = 1 << 18  # small enough to stay in the processor's cache
@@ -26,7 +26,7 @@ class ExGS(Enumeration):
         )
         self._workspace = threading.local()  # fresh memory for each block would take most of the time
 
-    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest:
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult:
         """The arrays have a row for each dot, and a column for each configuration."""
         problem, own = self.problem, self._workspace
         if not hasattr(own, "charges"):
@@ -36,7 +36,7 @@ class ExGS(Enumeration):
         np.matmul(problem.couplings, self._tiled(own.charges), out=self._tiled(own.potentials))
         own.potentials += problem.external[:, None]
         charges, energies = physics.keep_valid(problem, own.charges.astype(np.int8).T, own.potentials.T)
-        return Harvest(charges, energies, len(energies))
+        return SliceResult(charges, energies, len(energies))
 
     def _tiled(self, array: Floats) -> Floats:
         return array.reshape(len(array), array.shape[1] // self._tile, self._tile).swapaxes(0, 1)

@@ -18,7 +18,7 @@ def build_problem(layout: Layout, parameters: Parameters, must_store: bool = Tru
         problem = physics.build_problem(layout, parameters)
         return problem, bool(physics.may_be_positive(problem).any())
     size, places_am, material = len(layout), layout.positions_am, physics.material_of(parameters)
-    external, shift = physics.fixed_potentials(layout), 0.0
+    external, rounding_offset = physics.fixed_potentials(layout), 0.0
     if parameters.global_potential:
         external += parameters.global_potential
     if must_store or size <= STORED_DOTS:
@@ -26,11 +26,15 @@ def build_problem(layout: Layout, parameters: Parameters, must_store: bool = Tru
         total_ev, limits, positive = core.build_problem(places_am, material, couplings, external)
     else:
         couplings, lowest = np.empty((0, 0)), np.empty(size)
-        total_ev, limits, shift = core.survey_problem(places_am, material, external, lowest)
+        total_ev, limits, rounding_offset = core.round_unstored_problem(places_am, material, external, lowest)
         positive = bool((lowest < Limits(*limits).positive_below).any())
     physics.check_resolution(total_ev)
-    problem = Problem(couplings, external, Limits(*limits), parameters.base, places_am, material, shift)
-    return problem._replace(floor_ev=physics.floor_ev(problem, lowest)) if shift else problem, positive
+    problem = Problem(
+        couplings, external, Limits(*limits), parameters.base, places_am, material, rounding_offset
+    )
+    return problem._replace(
+        floor_ev=physics.floor_ev(problem, lowest)
+    ) if rounding_offset else problem, positive
 
 
 def part_of(problem: Problem, dots: NDArray[np.intp]) -> Problem:

@@ -12,7 +12,7 @@ import numpy as np
 from sidbsim import native, physics
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest, Search, merge
+from sidbsim.engines.search import Search, SliceResult, merge
 from sidbsim.physics import Flags, Floats, Problem
 
 PARTS = ("negative-dots", "dependent-dot", "cached-potentials", "gray-code")
@@ -37,7 +37,7 @@ def gray_steps(radices: Sequence[int]) -> Iterator[tuple[int, int]]:
 
 
 class QuickExact(Enumeration):
-    """The free dots are, in this order: the dependent dot, the tabled dots, the walked dots, the prefix."""
+    """The free dots are, in this order: the dependent dot, the tabled dots, the stepped dots, the prefix."""
 
     table_entries: int
     block_steps: int
@@ -57,8 +57,8 @@ class QuickExact(Enumeration):
         self.cached = "cached-potentials" not in options.without
         self.tabled = dots_that_fit(enumerated, self.table_entries if self.cached else 1)
         self.prefix_radices = enumerated[self.tabled :][::-1]
-        walked = dots_that_fit(enumerated[self.tabled :], self.block_steps)
-        self.block_prefix_length = len(self.prefix_radices) - walked
+        stepped = dots_that_fit(enumerated[self.tabled :], self.block_steps)
+        self.block_prefix_length = len(self.prefix_radices) - stepped
         self._tried = math.prod(enumerated)
         self.statistics = {"negative_dots": problem.size - len(radices), "dependent_dots": self.dependent}
         if problem.size <= 600:  # beyond that the numbers overflow most JSON readers
@@ -79,7 +79,7 @@ class CompiledQuickExact(QuickExact):
     block_steps = 1 << 17
     most_candidates = 1 << 14
 
-    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest | None:
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult | None:
         charges, energies, total, finished = native.core.quickexact(
             self.problem,
             self.first_configuration(prefix),
@@ -107,22 +107,22 @@ class NumpyQuickExact(QuickExact):
         self._table_charges[:, tabled] = all_configurations(self.radices[tabled].tolist()) + 1
         self._table_potentials = np.asfortranarray(self._table_charges @ problem.couplings)
 
-    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> Harvest:
-        walked = self.free[self.dependent + self.tabled : len(self.free) - len(prefix)]
+    def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult:
+        stepped = self.free[self.dependent + self.tabled : len(self.free) - len(prefix)]
         charges = self.first_configuration(prefix)
         cached_potentials = physics.local_potentials(self.problem, charges)
-        harvests = list(self._scan_table(charges, cached_potentials))
-        for position, direction in gray_steps(self.radices[walked].tolist()):
-            charges[walked[position]] += direction
-            cached_potentials += direction * self.problem.couplings[walked[position]]
-            harvests += self._scan_table(charges, cached_potentials)
-        return merge(harvests)
+        results = list(self._scan_table(charges, cached_potentials))
+        for position, direction in gray_steps(self.radices[stepped].tolist()):
+            charges[stepped[position]] += direction
+            cached_potentials += direction * self.problem.couplings[stepped[position]]
+            results += self._scan_table(charges, cached_potentials)
+        return merge(results)
 
-    def _scan_table(self, charges: physics.Charges, potentials: Floats) -> Iterator[Harvest]:
+    def _scan_table(self, charges: physics.Charges, potentials: Floats) -> Iterator[SliceResult]:
         block: tuple[Floats, Floats] = self._table_charges + charges, self._table_potentials + potentials
         for candidates in self._with_dependent_dot(*block) if self.dependent else [block]:
             valid, energies = physics.keep_valid(self.problem, *candidates)
-            yield Harvest(valid, energies, len(energies))
+            yield SliceResult(valid, energies, len(energies))
 
     def _with_dependent_dot(self, charges: Floats, potentials: Floats) -> Iterator[tuple[Floats, Floats]]:
         """Within the tolerance of a threshold, the dependent dot takes both charges."""

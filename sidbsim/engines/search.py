@@ -26,7 +26,7 @@ class Part(NamedTuple):
     where: Any  # the engine's own, picklable description
 
 
-class Harvest(NamedTuple):
+class SliceResult(NamedTuple):
     """Valid states up to the ceiling, the number of all that were met, and the work that is left."""
 
     charges: Charges
@@ -42,7 +42,7 @@ class Work(Protocol):
     has_known_extent: bool
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Any:
-        """Gives something with `remaining` and `share_done`, as a Harvest has."""
+        """Gives something with `remaining` and `share_done`, as a SliceResult has."""
 
 
 class Runner(Protocol):
@@ -52,7 +52,7 @@ class Runner(Protocol):
     def ceiling_ev(self) -> float:
         """No state above this energy is still wanted."""
 
-    def collect(self, harvest: Harvest) -> None:
+    def collect(self, found: SliceResult) -> None:
         """Take in states that were found without `explore`."""
 
     @property
@@ -94,13 +94,13 @@ class Search(ABC):
         """The whole search."""
 
     @abstractmethod
-    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
         """Work on the parts, the last first, for about so long. Called from several threads at once."""
 
     def conduct(self, runner: Runner) -> None:
         runner.explore(self, self.parts())
 
-    def salvage(self) -> Harvest | None:
+    def salvage(self) -> SliceResult | None:
         """Something to show for a search that was stopped before it found any state."""
         return None
 
@@ -112,9 +112,11 @@ class Search(ABC):
         """Completes "<engine> would ..." in a refusal."""
         return "search on"
 
-    def unpack(self, charges: bytes, energies: bytes, total: int) -> Harvest:
+    def unpack(self, charges: bytes, energies: bytes, total: int) -> SliceResult:
         values = np.frombuffer(energies, np.float64)
-        return Harvest(np.frombuffer(charges, np.int8).reshape(len(values), self.problem.size), values, total)
+        return SliceResult(
+            np.frombuffer(charges, np.int8).reshape(len(values), self.problem.size), values, total
+        )
 
 
 def rest_of_range(parts: list[Part], done: int, whole: int) -> tuple[list[Part], float]:
@@ -125,11 +127,11 @@ def rest_of_range(parts: list[Part], done: int, whole: int) -> tuple[list[Part],
     return parts[:-1] + halves, (done - start) / whole
 
 
-def merge(harvests: list[Harvest], remaining: Sequence[Part] = (), share_done: float = 0.0) -> Harvest:
-    return Harvest(
-        np.concatenate([harvest.charges for harvest in harvests]),
-        np.concatenate([harvest.energies for harvest in harvests]),
-        sum(harvest.total for harvest in harvests),
+def merge(results: list[SliceResult], remaining: Sequence[Part] = (), share_done: float = 0.0) -> SliceResult:
+    return SliceResult(
+        np.concatenate([found.charges for found in results]),
+        np.concatenate([found.energies for found in results]),
+        sum(found.total for found in results),
         remaining,
         share_done,
     )
@@ -139,19 +141,19 @@ class TreeSearch(Search):
     """A search whose parts either yield states or split, taken depth first."""
 
     @abstractmethod
-    def expand(self, where: Any, ceiling_ev: float) -> tuple[Harvest | None, list[Any]]:
+    def expand(self, where: Any, ceiling_ev: float) -> tuple[SliceResult | None, list[Any]]:
         """The states met in a part, and the pieces of equal share that are left of it."""
 
-    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
         deadline_s, stack, share_done = time.perf_counter() + seconds, list(parts), 0.0
-        harvests = [self.unpack(b"", b"", 0)]
+        results = [self.unpack(b"", b"", 0)]
         while stack:
             share, where = stack.pop()
-            harvest, pieces = self.expand(where, ceiling_ev)
+            found, pieces = self.expand(where, ceiling_ev)
             stack += [Part(max(share / len(pieces), LEAST_SHARE), piece) for piece in pieces]
             share_done += 0 if pieces else share
-            if harvest and harvest.total:
-                harvests.append(harvest)
+            if found and found.total:
+                results.append(found)
             if time.perf_counter() > deadline_s:
                 break
-        return merge(harvests, stack, share_done)
+        return merge(results, stack, share_done)

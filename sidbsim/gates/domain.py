@@ -16,7 +16,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.variants import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, Judge, Variants
+from sidbsim.gates.variants import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, VariantJudge, Variants
 from sidbsim.parameters import Parameters, likely_slips, value_range
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
@@ -95,7 +95,9 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
     complete = True
     while len(wave) and complete:
         make = functools.partial(_points, gate.parameters, axes, None if len(wave) == size else wave)
-        verdicts = Judge(gate, make, options.temperature).verdicts(len(wave), resources.for_step(deadline_s))
+        verdicts = VariantJudge(gate, make, options.temperature).verdicts(
+            len(wave), resources.for_step(deadline_s)
+        )
         status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
         temperatures_k[wave[known]], complete = verdicts[known, TEMPERATURE_K], bool(known.all())
         wave = _neighbours(wave[(status[wave] == WORKS) & (options.method == "flood")], shape)

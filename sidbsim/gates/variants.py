@@ -37,7 +37,7 @@ _HOP_RULES = (2, 0.04)  # fewer than a listing takes: a gate's search is short, 
 Sites = NDArray[np.int64]
 
 
-class Demands(NamedTuple):
+class GateSpec(NamedTuple):
     """The `Gate` of native/kernels.h."""
 
     size: int
@@ -51,7 +51,7 @@ class Demands(NamedTuple):
     figures: bool
 
 
-def demands_of(gate: Gate, figures: bool, added_dots: int = 0) -> Demands:
+def spec_of(gate: Gate, figures: bool, added_dots: int = 0) -> GateSpec:
     column, size = {site: index for index, site in enumerate(gate.layout.dots)}, len(gate.layout) + added_dots
 
     def holding(bits: Sequence[Bit], value: int) -> NDArray[np.uint8]:
@@ -71,7 +71,7 @@ def demands_of(gate: Gate, figures: bool, added_dots: int = 0) -> Demands:
         [holding((p.bit, *p.wire * gate.reject_kinks), value) for value in (0, 1)] for p in pins.outputs
     ]
     wanted = [int((gate.wanted(pattern) or "1-")[::-1], 2) for pattern in patterns]
-    return Demands(
+    return GateSpec(
         *(size, gate.parameters.base, allowed, np.array(by_output)),
         np.array([[column[site] for site in pin.bit] for pin in pins.outputs], np.int32),
         *(np.array(wanted, np.int32), _HOP_RULES, MOST_NODES, figures),
@@ -95,11 +95,11 @@ def fits_the_core(gate: Gate, added_dots: int = 0) -> bool:
     return native.available() and size <= dot_search.MOST_DOTS and len(gate.pins.outputs) < 32
 
 
-class Judge:
-    def __init__(self, gate: Gate, make: Maker, figures: bool = False, only_pushes: bool = False) -> None:
+class VariantJudge:
+    def __init__(self, gate: Gate, make: Maker, figures: bool = False, only_shifts: bool = False) -> None:
         self._gate, self._make, self._figures = gate, make, figures
-        self._step_variants = _STEP_VARIANTS[only_pushes]
-        self._demands = demands_of(gate, figures) if fits_the_core(gate) else None
+        self._step_variants = _STEP_VARIANTS[only_shifts]
+        self._demands = spec_of(gate, figures) if fits_the_core(gate) else None
 
     def verdicts(self, count: int, resources: Resources) -> Floats:
         """A row for each variant. Its status is UNDECIDED if the time ran out before its turn."""

@@ -42,7 +42,7 @@ def quickexact(
 def build_rules(problem: Problem, hops: _Hops, /) -> tuple[Rules, int]:
     """Also gives the number of open dots."""
 
-def survey_problem(
+def round_unstored_problem(
     places_am: Floats, material: _Material, external: Floats, lowest: Floats, /
 ) -> tuple[float, tuple[float, float, float, float, float], float]:
     """build_problem without storing couplings. Gives the total, the limits, and the shift that rounds."""
@@ -64,7 +64,7 @@ def judge_variants(
     verdicts: Floats,
     /,
 ) -> int:
-    """Fills rows of `verdicts`, and tells how many. `gate` is a gates.variants.Demands."""
+    """Fills rows of `verdicts`, and tells how many. `gate` is a gates.variants.GateSpec."""
 
 def prepare_canvas(
     skeleton: tuple[object, ...],
@@ -87,13 +87,13 @@ def first_tiling(rules: Rules, scale: _Scale, /) -> Tiling | None:
 
 def renew_tiling(parent: Tiling, scale: _Scale, /) -> Tiling | None: ...
 def refine_tiling(
-    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, most_judged: int, prices: bool, /
+    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, most_tested: int, prices: bool, /
 ) -> _Found[tuple[Tiling, int, float, float, int, int, int, int] | None]:
     """Also gives, unless it is used up, the fields of a regions._Node. `within` holds two int8 for each dot:
     its lowest and highest charge."""
 
 def list_near_dots(places_am: Floats, /) -> bytes: ...
-def improve(
+def advance_lns(
     problem: Problem,
     near: bytes,
     charges: Charges,

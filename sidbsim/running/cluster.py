@@ -16,7 +16,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from sidbsim.engines.search import Harvest, Part, Work
+from sidbsim.engines.search import Part, SliceResult, Work
 from sidbsim.errors import SidbsimError, import_extra
 from sidbsim.running.runner import LONGEST_SLICE_S, LocalRunner, deal
 from sidbsim.version import VERSION
@@ -206,7 +206,7 @@ class ClusterRunner(LocalRunner):
 
     def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
         packed, seconds = pickle.dumps(search), SLICE_RANGE_S[0]
-        running: set[concurrent.futures.Future[Harvest]] = set()
+        running: set[concurrent.futures.Future[SliceResult]] = set()
         while running or (parts and time.perf_counter() < until_s):
             self.check_time()
             workers = self._cluster.workers

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest
+from sidbsim.engines.search import SliceResult
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.result import charge_bytes
 
@@ -33,9 +33,9 @@ class Collector:
         best = f"best {best_ev:.4f} eV" if best_ev < math.inf else "no state yet"
         return f"{best}, bound {min(bound_ev, best_ev):.4f} eV"
 
-    def add(self, harvest: Harvest) -> None:
-        self.total += harvest.total
-        charges, energies = harvest.charges, harvest.energies
+    def add(self, found: SliceResult) -> None:
+        self.total += found.total
+        charges, energies = found.charges, found.energies
         if self.ceiling_ev < math.inf:
             wanted = energies <= self.ceiling_ev
             charges, energies = charges[wanted], energies[wanted]

@@ -21,14 +21,14 @@ class Forecast:
     def may_refuse(self) -> bool:
         return self._refusal is not None
 
-    def judge(self, seconds: float) -> None:
+    def refuse_if_too_long(self, seconds: float) -> None:
         if self._refusal and seconds > MAX_SECONDS:
             raise TooLargeError(self._refusal(_rough_time(seconds)))
 
     def watch(self, elapsed_s: float, share_done: float) -> None:
         """A share of 0 is unknown."""
         if share_done and self._refusal and elapsed_s > TRIAL_S:
-            self.judge(elapsed_s / share_done)
+            self.refuse_if_too_long(elapsed_s / share_done)
             # Early shares are rough, so look again for a while. Later, no work is thrown away.
             self._refusal = self._refusal if elapsed_s < 10 * TRIAL_S else None
         if self._progress:

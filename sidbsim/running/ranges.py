@@ -38,8 +38,8 @@ class _Taker(NamedTuple):
     take: Callable[[range, Any], None]
     ceiling_ev: float = math.inf
 
-    def add(self, harvest: _Portion) -> None:
-        self.take(harvest.done, harvest.outcome)
+    def add(self, found: _Portion) -> None:
+        self.take(found.done, found.outcome)
 
     def settle(self) -> None:
         """It keeps nothing."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
-from sidbsim.engines.search import Harvest, Part, Work
+from sidbsim.engines.search import Part, SliceResult, Work
 from sidbsim.errors import SidbsimError
 from sidbsim.running.forecast import Forecast
 from sidbsim.running.resources import Resources
@@ -29,7 +29,7 @@ class Store(Protocol):
     @property
     def ceiling_ev(self) -> float: ...
 
-    def add(self, harvest: Any) -> None: ...
+    def add(self, found: Any) -> None: ...
     def settle(self) -> None: ...
     def describe(self, bound_ev: float) -> str: ...
 
@@ -65,13 +65,13 @@ class LocalRunner:
         _start(lambda: outcomes.put(function()), outcomes)
         return self._wait(outcomes)  # type: ignore[no-any-return]
 
-    def collect(self, harvest: Harvest) -> None:
-        self._collector.add(harvest)
-        self._share_done += harvest.share_done
+    def collect(self, found: SliceResult) -> None:
+        self._collector.add(found)
+        self._share_done += found.share_done
 
     def foresee(self, estimate_s: Callable[[], float]) -> None:
         if self._forecast.may_refuse:
-            self._forecast.judge(self.call(estimate_s))
+            self._forecast.refuse_if_too_long(self.call(estimate_s))
 
     def note_bound(self, bound_ev: float) -> None:
         self.bound_ev = max(self.bound_ev, bound_ev)
@@ -88,9 +88,9 @@ class LocalRunner:
     def explore(self, search: Work, parts: list[Part], until_s: float = math.inf) -> list[Part]:
         self.check_time()
         if self.has_quick_steps:
-            harvest = search.explore(parts, ALONE_S, self.ceiling_ev)
-            self.collect(harvest)
-            parts = list(harvest.remaining)
+            found = search.explore(parts, ALONE_S, self.ceiling_ev)
+            self.collect(found)
+            parts = list(found.remaining)
         if parts:
             parts = self.share_out(search, parts, until_s)
         self._collector.settle()
@@ -162,11 +162,11 @@ class _Crew:
 
     def work(self) -> None:
         while hand := self._take():
-            harvest = self._search.explore(hand, self._runner.slice_s(), self._runner.ceiling_ev)
+            found = self._search.explore(hand, self._runner.slice_s(), self._runner.ceiling_ev)
             with self._changed:
                 if not self._dismissed:
-                    self._runner.collect(harvest)
-                self.parts += harvest.remaining
+                    self._runner.collect(found)
+                self.parts += found.remaining
                 self._busy -= 1
                 self._changed.notify_all()
         self.outcomes.put(None)

@@ -7,7 +7,7 @@ from sidbsim.cli.console import Page, counted, duration
 from sidbsim.cli.views.gate import page_with_setup
 from sidbsim.cli.views.view import View
 from sidbsim.formats.records.design_records import describe_listing, sites_text
-from sidbsim.gates.design.placements import FIGURES
+from sidbsim.gates.design.placements import DESIGN_FIGURES
 from sidbsim.gates.design.search import Design, DesignReport, each_design, function_count, listed_count
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import describe_table
@@ -74,7 +74,7 @@ def _advice(report: DesignReport) -> str:
 def _add_table(page: Page, report: DesignReport) -> int:
     """Returns its number of rows."""
     ranking = ranking_named(report.rank) if report.rank else None
-    scored = [ranking.label] if ranking and ranking.column not in FIGURES else []
+    scored = [ranking.label] if ranking and ranking.column not in DESIGN_FIGURES else []
     headers = [*scored, "Critical T/K", "Gap/meV", "Margin/meV", "Added dots"]
 
     def cells(design: Design) -> list[str]:

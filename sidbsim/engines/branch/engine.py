@@ -14,16 +14,16 @@ from sidbsim.engines.branch.ceilings import FINEST_STEP_EV, Ceilings
 from sidbsim.engines.branch.last_round import LastRound
 from sidbsim.engines.branch.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest, Part, Runner, TreeSearch
+from sidbsim.engines.search import Part, Runner, SliceResult, TreeSearch
 from sidbsim.physics import Problem, floor_ev, lowest_potentials
 from sidbsim.tail import Spectrum
 
 if TYPE_CHECKING:
-    from sidbsim.engines.branch.lns import Improvement
+    from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 
 # About as long as setting up regions takes. With more dots, the search is less likely to end in that time.
 QUICK_NODES, FEW_DOTS = 1500, 32
-CENSUS_FROM_DOTS = 128
+ESTIMATE_FROM_DOTS = 128
 # The proof has this long to itself, so that the walks cost an easy layout nothing.
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
 TURN_S = 0.4
@@ -46,7 +46,7 @@ class Branch(TreeSearch):
         self.meets_each_state_once = self.has_known_extent = options.lowest is None
         self._lock = threading.Lock()
         self._tree: TilingTree | None = None
-        self._improvement: Improvement | None = None
+        self._lns: LargeNeighbourhoodSearch | None = None
         self._all_energies, self._root_bound_ev, self._stopped = b"", -math.inf, False
         self._started_s = self._gained_s = time.perf_counter()
 
@@ -63,7 +63,7 @@ class Branch(TreeSearch):
     def parts(self, trial_ev: float = math.inf) -> list[Part]:
         return [Part(1.0, (self.tree().whole, trial_ev))]
 
-    def expand(self, where: tuple[Subtree, float], ceiling_ev: float) -> tuple[Harvest | None, list[Any]]:
+    def expand(self, where: tuple[Subtree, float], ceiling_ev: float) -> tuple[SliceResult | None, list[Any]]:
         subtree, trial_ev = where
         # To count all states, even those that will not be kept must be met.
         ceiling_ev = math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
@@ -81,7 +81,7 @@ class Branch(TreeSearch):
                 return
         try:
             if self.options.lowest is None:
-                if self.problem.size >= CENSUS_FROM_DOTS:
+                if self.problem.size >= ESTIMATE_FROM_DOTS:
                     from sidbsim.engines.branch.listing_estimate import least_listing_s
 
                     runner.foresee(lambda: least_listing_s(self.problem, self.options) / runner.workers)
@@ -96,9 +96,11 @@ class Branch(TreeSearch):
     def _close_the_gap(self, runner: Runner) -> None:
         """A round finds every state below its trial ceiling. A low one strikes out most regional states."""
         problem = self.problem
-        total_ev = problem.shift or float(problem.couplings.sum() / 2 + np.abs(problem.external).sum())
+        total_ev = problem.rounding_offset or float(
+            problem.couplings.sum() / 2 + np.abs(problem.external).sum()
+        )
         runner.note_bound(
-            problem.floor_ev if problem.shift else floor_ev(problem, lowest_potentials(problem))
+            problem.floor_ev if problem.rounding_offset else floor_ev(problem, lowest_potentials(problem))
         )
         turn_ends_s = self._started_s + min(
             ALONE_S + ALONE_S_A_DOT * problem.size, (self.options.timeout or math.inf) / 4
@@ -107,7 +109,7 @@ class Branch(TreeSearch):
         if bound_ev is None:
             runner.explore(self, self.parts())
             return
-        ceilings = Ceilings(bound_ev, bool(problem.shift))
+        ceilings = Ceilings(bound_ev, bool(problem.rounding_offset))
         # With more dots, each of its steps would hold up the walks for too long.
         last_round = LastRound(self, self._started_s) if problem.size <= BLOCK_DOTS else None
         overrun_s = 0.0
@@ -118,7 +120,7 @@ class Branch(TreeSearch):
                 if time.perf_counter() > turn_ends_s:
                     if last_round and last_round.take_turn(runner):
                         return
-                    turn_ends_s = self._give_the_walks_a_turn(runner, overrun_s)
+                    turn_ends_s = self._give_lns_a_turn(runner, overrun_s)
                 runner.note_bound(self._root_bound_ev)
                 started_s = time.perf_counter()
                 until_s = min(turn_ends_s, started_s + max(patience_s - round_s, 0.002))
@@ -146,23 +148,23 @@ class Branch(TreeSearch):
         threading.Thread(target=make, daemon=True).start()
         while not runner.wait(done, alone_until_s - time.perf_counter()):
             runner.note_bound(self._root_bound_ev)
-            self._let_the_walks_go_on(runner, max(1, runner.workers - 1))
-        while errors and isinstance(errors[0], TooWideError) and self._is_worth_walking_on():
-            self._let_the_walks_go_on(runner, runner.workers)
+            self._advance_lns(runner, max(1, runner.workers - 1))
+        while errors and isinstance(errors[0], TooWideError) and self._is_lns_worth_more_time():
+            self._advance_lns(runner, runner.workers)
         if errors:
             raise errors[0]
         return self.tree()
 
-    def _is_worth_walking_on(self) -> bool:
+    def _is_lns_worth_more_time(self) -> bool:
         now_s = time.perf_counter()
         fresh = now_s - self._gained_s < STALE_S and now_s - self._started_s < MOST_UNPROVED_S
-        return fresh or self._improvement is None or self.options.timeout is not None
+        return fresh or self._lns is None or self.options.timeout is not None
 
-    def _give_the_walks_a_turn(self, runner: Runner, overrun_s: float) -> float:
+    def _give_lns_a_turn(self, runner: Runner, overrun_s: float) -> float:
         """Returns the time at which the proof's next turn ends."""
         while True:
             started_s, before_ev = time.perf_counter(), runner.ceiling_ev
-            self._let_the_walks_go_on(runner, runner.workers)
+            self._advance_lns(runner, runner.workers)
             if runner.ceiling_ev < before_ev - GREAT_GAIN_EV:
                 continue
             now_s = time.perf_counter()
@@ -175,21 +177,21 @@ class Branch(TreeSearch):
             if overrun_s < 0:
                 return now_s + earned_s / 16
 
-    def _let_the_walks_go_on(self, runner: Runner, walks: int) -> None:
-        self._improvement = self._improvement or runner.call(self._new_walks)
+    def _advance_lns(self, runner: Runner, walks: int) -> None:
+        self._lns = self._lns or runner.call(self._new_lns)
         before_ev = runner.ceiling_ev
-        self._improvement.go_on(runner, walks, TURN_S, self._tree.take_lead() if self._tree else None)
+        self._lns.go_on(runner, walks, TURN_S, self._tree.take_lead() if self._tree else None)
         if runner.ceiling_ev < before_ev - FINEST_STEP_EV:
             self._gained_s = time.perf_counter()
 
-    def _new_walks(self) -> "Improvement":
-        from sidbsim.engines.branch.lns import Improvement
+    def _new_lns(self) -> "LargeNeighbourhoodSearch":
+        from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 
-        return Improvement(self.problem, self.options)
+        return LargeNeighbourhoodSearch(self.problem, self.options)
 
-    def salvage(self) -> Harvest | None:
+    def salvage(self) -> SliceResult | None:
         with contextlib.suppress(KeyboardInterrupt):
-            return self._new_walks().first_state() if self.options.lowest else None
+            return self._new_lns().first_state() if self.options.lowest else None
         return None
 
     def spectrum(self) -> Spectrum | None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sidbsim import physics
 from sidbsim.engines.branch import dot_search
-from sidbsim.engines.branch.lns import Improvement
+from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import part_of
 from sidbsim.native import core
@@ -28,7 +28,7 @@ def least_listing_s(problem: Problem, options: SearchOptions) -> float:
     offsets_am = problem.positions_am - np.median(problem.positions_am, axis=0)
     part = part_of(problem, np.argsort(np.hypot(*offsets_am.T), kind="stable")[:PATCH_DOTS])
     log_count = crowded_share = 0.0
-    for state in Improvement(part, options).first_state().charges:
+    for state in LargeNeighbourhoodSearch(part, options).first_state().charges:
         windows = _windows(part.positions_am, np.arange(part.size))
         counts, finished = zip(*(_count_variants(part, state, window) for window in windows), strict=True)
         log_count, crowded_share = sum(map(math.log, counts)), finished.count(False) / len(finished)

@@ -1,4 +1,4 @@
-"""Walks that look for low valid states (native/improve.h), for the branch engine to prove or to beat."""
+"""Walks that look for low valid states (native/advance_lns.h), for the branch engine to prove or to beat."""
 
 import math
 import time
@@ -9,18 +9,18 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.engines.branch import wide_neighbourhoods
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest, Part, Runner, Search
+from sidbsim.engines.search import Part, Runner, Search, SliceResult
 from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
 _MEMORY = 8
-_POSITION = 0  # in a walk's memory: how far it is through its cycle
+_POSITION = 0  # in a chain's memory: how far it is through its cycle
 WIDE_FROM_DOTS = 120
 DOTS_A_TURN = 500  # that the wide moves cover well
 MOST_TURNS_SKIPPED = 10  # between two turns of wide moves
 
 
-class Walk(NamedTuple):
+class Chain(NamedTuple):
     """Row 0 is where it stands, and row 1 the best state that it knows."""
 
     charges: Charges
@@ -30,96 +30,96 @@ class Walk(NamedTuple):
     wide_dots: float = 0.0  # the most in its next wide window
     goes_wide: bool = False  # in this turn
 
-    def copy(self, seed: int) -> "Walk":
+    def copy(self, seed: int) -> "Chain":
         arrays = self.charges.copy(), self.potentials.copy(), self.memory.copy()
-        return Walk(*arrays, seed % (1 << 64), self.wide_dots, self.goes_wide)
+        return Chain(*arrays, seed % (1 << 64), self.wide_dots, self.goes_wide)
 
 
-class Improvement(Search):
-    """A part is a walk, and never ends."""
+class LargeNeighbourhoodSearch(Search):
+    """A part is a chain, and never ends."""
 
     meets_each_state_once = has_known_extent = False
 
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         super().__init__(problem, options)
         self._near = core.list_near_dots(problem.positions_am)
-        self._walks: list[Walk] = []
+        self._chains: list[Chain] = []
         self._idle_wide_turns = 0
         self._turns_to_skip = 0 if problem.size > DOTS_A_TURN else MOST_TURNS_SKIPPED
 
-    def first_state(self) -> Harvest:
+    def first_state(self) -> SliceResult:
         """By descent alone. In base 3 there always is one."""
         problem = self.problem
         charges, potentials = np.zeros((2, problem.size), np.int8), np.tile(problem.external, (2, 1))
-        walk = Walk(charges, potentials, np.zeros(_MEMORY), self.options.seed)
-        harvest = self._advance(walk, 0)
-        self._walks = [walk]
-        return harvest
+        chain = Chain(charges, potentials, np.zeros(_MEMORY), self.options.seed)
+        found = self._advance(chain, 0)
+        self._chains = [chain]
+        return found
 
     def parts(self) -> list[Part]:
-        return [Part(0.0, walk) for walk in self._walks]
+        return [Part(0.0, chain) for chain in self._chains]
 
-    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
-        walk = parts[-1].where.copy(parts[-1].where.seed + 1)
-        harvest, walk = self._move_wide(walk) if walk.goes_wide else (self._advance(walk, seconds), walk)
-        return harvest._replace(remaining=[Part(0.0, walk), *parts[:-1]])
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
+        chain = parts[-1].where.copy(parts[-1].where.seed + 1)
+        found, chain = self._move_wide(chain) if chain.goes_wide else (self._advance(chain, seconds), chain)
+        return found._replace(remaining=[Part(0.0, chain), *parts[:-1]])
 
-    def go_on(self, runner: Runner, walks: int, seconds: float, lead: bytes | None = None) -> None:
+    def go_on(self, runner: Runner, chains: int, seconds: float, lead: bytes | None = None) -> None:
         """`lead` is a promising configuration, which need not be valid."""
-        if not self._walks:
+        if not self._chains:
             runner.collect(runner.call(self.first_state))
         if lead:
             guess = np.frombuffer(lead, np.int8)
-            runner.collect(runner.call(lambda: self._cross(self._walks[0], guess, math.nan)))
-        while len(self._walks) < walks:
-            self._walks.append(self._walks[0].copy(self._walks[0].seed + (len(self._walks) << 40)))
+            runner.collect(runner.call(lambda: self._cross(self._chains[0], guess, math.nan)))
+        while len(self._chains) < chains:
+            self._chains.append(self._chains[0].copy(self._chains[0].seed + (len(self._chains) << 40)))
         goes_wide = self.problem.size >= WIDE_FROM_DOTS and self._turns_to_skip <= 0
-        self._walks = [walk._replace(goes_wide=goes_wide) for walk in self._walks]
-        before_ev = self._best_ev(self._walks[0])
-        self._walks = [
+        self._chains = [chain._replace(goes_wide=goes_wide) for chain in self._chains]
+        before_ev = self._best_ev(self._chains[0])
+        self._chains = [
             part.where for part in runner.explore(self, self.parts(), time.perf_counter() + seconds)
         ]
-        leader = min(self._walks, key=self._best_ev)
+        leader = min(self._chains, key=self._best_ev)
         self._turns_to_skip -= 1
         if goes_wide:
             self._plan_wide_turn(leader, before_ev)
-        for walk in self._walks:
-            if walk is not leader:
-                runner.collect(self._cross(leader, walk.charges[1], walk.potentials[1]))
-        for walk in self._walks:
-            walk.charges[1], walk.potentials[1] = leader.charges[1], leader.potentials[1]
+        for chain in self._chains:
+            if chain is not leader:
+                runner.collect(self._cross(leader, chain.charges[1], chain.potentials[1]))
+        for chain in self._chains:
+            chain.charges[1], chain.potentials[1] = leader.charges[1], leader.potentials[1]
 
-    def _plan_wide_turn(self, leader: Walk, before_ev: float) -> None:
+    def _plan_wide_turn(self, leader: Chain, before_ev: float) -> None:
         """Skip a turn for each sweep of the layout that gained nothing; most, where windows stay narrow."""
         self._idle_wide_turns = 0 if self._best_ev(leader) < before_ev else self._idle_wide_turns + 1
         sweeps = self._idle_wide_turns * DOTS_A_TURN // self.problem.size
         is_crowded = leader.wide_dots < WIDE_FROM_DOTS
         self._turns_to_skip = MOST_TURNS_SKIPPED if is_crowded else min(sweeps, MOST_TURNS_SKIPPED)
 
-    def _advance(self, walk: Walk, seconds: float) -> Harvest:
-        arrays = walk.charges, walk.potentials, walk.memory
-        return self.unpack(*core.improve(self.problem, self._near, *arrays, walk.seed, seconds)[:3])
+    def _advance(self, chain: Chain, seconds: float) -> SliceResult:
+        arrays = chain.charges, chain.potentials, chain.memory
+        return self.unpack(*core.advance_lns(self.problem, self._near, *arrays, chain.seed, seconds)[:3])
 
-    def _move_wide(self, walk: Walk) -> tuple[Harvest, Walk]:
+    def _move_wide(self, chain: Chain) -> tuple[SliceResult, Chain]:
         proposal, wide_dots = wide_neighbourhoods.propose(
             self.problem,
-            walk.charges[1],
-            walk.potentials[1],
-            walk.wide_dots,
-            np.random.default_rng(walk.seed),
+            chain.charges[1],
+            chain.potentials[1],
+            chain.wide_dots,
+            np.random.default_rng(chain.seed),
         )
-        harvest = self.unpack(b"", b"", 0) if proposal is None else self._cross(walk, proposal, math.nan)
-        return harvest, walk._replace(wide_dots=wide_dots)
+        found = self.unpack(b"", b"", 0) if proposal is None else self._cross(chain, proposal, math.nan)
+        return found, chain._replace(wide_dots=wide_dots)
 
-    def _cross(self, leader: Walk, charges: Charges, potentials: Floats | float) -> Harvest:
+    def _cross(self, leader: Chain, charges: Charges, potentials: Floats | float) -> SliceResult:
         """The leader's best state takes over the good patches of this one."""
         both = leader.copy(leader.seed + 1)
         both.charges[0], both.potentials[0], both.memory[_POSITION] = charges, potentials, math.inf
-        harvest = self._advance(both, 0)
+        found = self._advance(both, 0)
         leader.charges[1], leader.potentials[1] = both.charges[1], both.potentials[1]
-        return harvest
+        return found
 
-    def _best_ev(self, walk: Walk) -> float:
-        charges, potentials = walk.charges[1], walk.potentials[1]
+    def _best_ev(self, chain: Chain) -> float:
+        charges, potentials = chain.charges[1], chain.potentials[1]
         stable = physics.population_stable(self.problem.limits, charges, potentials).all()
         return float(physics.energies(self.problem, charges, potentials)) if stable else math.inf

@@ -22,15 +22,15 @@ BLOCK_DOTS = 256  # more open dots are first tiled block by block
 LEAST_LINK_EV = 2e-5  # regions that are coupled less keep no costs together
 MOST_BYTES = 300e6  # of a first tiling; beyond it nothing can be proved
 EXACT_BYTES = 12e6  # a tiling that is no larger links all of its regions
-PRICES_FROM_DOTS = 100
+MULTIPLIERS_FROM_DOTS = 100
 # Without stored couplings a state's full test takes milliseconds, so the ceiling must fall after each few.
-MOST_JUDGED = 32
+MOST_TESTED = 32
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
 # For each Step of native/kernels.h: which end of a dot's range it moves, and to what charge, as a byte.
 _NARROWING = ((1, 255), (0, 0), (1, 0), (0, 1))
 
-Found = tuple[bytes, bytes, int]
+PackedStates = tuple[bytes, bytes, int]
 
 
 class Subtree(NamedTuple):
@@ -46,7 +46,7 @@ class _Node(NamedTuple):
     base_ev: float  # under all costs
     bound_ev: float
     split_dot: int
-    likelier_step: int
+    likelier_decision: int
     open_dots: int
     rough_from: int  # 0 if its costs are the whole energy; else its open dots when they last were
 
@@ -66,8 +66,8 @@ class TilingTree:
         """No state above `ceiling_ev` will ever be wanted."""
         rules, open_count = core.build_rules(problem, HOP_RULES)
         self._most_states = MOST_STATES + MORE_STATES_A_DOT * open_count
-        self._most_judged = MOST_JUDGED if by_energy and problem.shift else 1 << 30
-        self._prices = by_energy and open_count >= PRICES_FROM_DOTS
+        self._most_tested = MOST_TESTED if by_energy and problem.rounding_offset else 1 << 30
+        self._uses_multipliers = by_energy and open_count >= MULTIPLIERS_FROM_DOTS
         self.whole = Subtree(_ANY_CHARGE * problem.size)
         first = [core.first_tiling(rules, (BLOCK_DOTS, LEAST_LINK_EV, MOST_BYTES))]
         if not first[0]:
@@ -75,7 +75,9 @@ class TilingTree:
                 f"{open_count:,} dots whose charge is in doubt are too many for an exact search."
             )
         self._on_bound = on_bound
-        self._root, self._root_states = self._refine(first, self.whole.within, ceiling_ev, self._prices)
+        self._root, self._root_states = self._refine(
+            first, self.whole.within, ceiling_ev, self._uses_multipliers
+        )
         self._lead = self._root
         self._lock = threading.Lock()
         self._kept: dict[int, _Node] = {}  # oldest first; one entry for each child that is still to come
@@ -98,32 +100,36 @@ class TilingTree:
         costs, counts = map(np.frombuffer, core.list_costs(self._root.tiling))
         return Spectrum(self._root.base_ev, costs, (counts.cumsum() - counts).astype(np.intp))
 
-    def expand(self, subtree: Subtree, ceiling_ev: float, prices: bool) -> tuple[Found, list[Subtree]]:
+    def expand(
+        self, subtree: Subtree, ceiling_ev: float, multipliers: bool
+    ) -> tuple[PackedStates, list[Subtree]]:
         """The subtree's states; or its two halves, the likelier last, and perhaps a low state from within."""
         if not self._root:
             return self._root_states, []
         node: _Node | None = self._root
-        found: Found = b"", b"", 0
+        found: PackedStates = b"", b"", 0
         if subtree != self.whole or ceiling_ev < math.inf:
             start = [self._take(subtree.parent, self._root).tiling]
-            node, found = self._refine(start, subtree.within, ceiling_ev, prices and self._prices)
+            node, found = self._refine(
+                start, subtree.within, ceiling_ev, multipliers and self._uses_multipliers
+            )
         if not node:
             return found, []
         if self._lead is not self._root:
             self._lead = node
-        steps = node.likelier_step ^ 1, node.likelier_step
+        steps = node.likelier_decision ^ 1, node.likelier_decision
         return found, [
             Subtree(_narrowed(subtree.within, node.split_dot, step), self._keep(node)) for step in steps
         ]
 
     def _refine(
-        self, start: list[Any], within: bytes, ceiling_ev: float, prices: bool
-    ) -> tuple[_Node | None, Found]:
+        self, start: list[Any], within: bytes, ceiling_ev: float, multipliers: bool
+    ) -> tuple[_Node | None, PackedStates]:
         """Refine a tiling until it is used up or must be split. It comes in a list, to be let go early."""
         is_first, found = within == self.whole.within, (b"", b"", 0)
         while True:
             charges, energies, total, step = core.refine_tiling(
-                start.pop(), within, ceiling_ev, self._most_states, self._most_judged, prices
+                start.pop(), within, ceiling_ev, self._most_states, self._most_tested, multipliers
             )
             node, found = (
                 _Node(*step) if step else None,

@@ -1,6 +1,6 @@
 """A walk's wide move: the branch engine itself solves a window of several gates, with the rest held fixed.
 
-It flips whole wires, which the small windows of native/improve.h rarely do. It proves nothing.
+It flips whole wires, which the small windows of native/advance_lns.h rarely do. It proves nothing.
 """
 
 import time

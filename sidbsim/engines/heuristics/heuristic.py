@@ -6,7 +6,7 @@ from abc import abstractmethod
 
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Harvest, Part, Search, rest_of_range
+from sidbsim.engines.search import Part, Search, SliceResult, rest_of_range
 from sidbsim.physics import Problem
 
 
@@ -26,7 +26,7 @@ class Heuristic(Search):
     def parts(self) -> list[Part]:
         return [Part(1.0, range(self.runs))]
 
-    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> Harvest:
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
         runs = parts[-1].where
         charges, energies, total, done = self.run(
             (self.options.seed, runs.start, runs.stop, seconds), ceiling_ev

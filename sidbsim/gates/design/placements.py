@@ -19,17 +19,17 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.variants import STATUS, UNDECIDED, Sites, demands_of, fits_the_core
+from sidbsim.gates.variants import STATUS, UNDECIDED, Sites, fits_the_core, spec_of
 from sidbsim.lattice import Site
 from sidbsim.running.resources import Resources
 
 MAX_ADDED = 12  # MOST_ADDED of native/kernels.h
 MOST_STATES = 20_000  # of a skeleton under one pattern; with more, every placement is searched in full
-FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
+DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
 NO_SITE = -1
 
 # Designs, as records of `Placements.record`.
-Found = NDArray[np.void]
+DesignRecords = NDArray[np.void]
 
 
 class Placements:
@@ -42,7 +42,7 @@ class Placements:
             self.total = self.numbers[dots].stop
         self.record = np.dtype(
             [
-                *((name, np.float64) for name in FIGURES),
+                *((name, np.float64) for name in DESIGN_FIGURES),
                 ("sites", np.int16, (dot_counts[-1],)),  # indices, filled up with NO_SITE in front
                 ("shown", np.int32, (1 << len(gate.pins.inputs),)),  # by pattern; bit o is output o
             ]
@@ -53,7 +53,7 @@ class Placements:
     def __reduce__(self) -> tuple[Any, ...]:
         return _revived, (pickle.dumps((self.gate, self.sites, self._dot_counts, self._one_will_do)),)
 
-    def step(self, numbers: range, seconds: float) -> tuple[int, Found]:
+    def step(self, numbers: range, seconds: float) -> tuple[int, DesignRecords]:
         dots, own = next((dots, own) for dots, own in self.numbers.items() if numbers.start in own)
         start, stop = numbers.start - own.start, min(numbers.stop, own.stop) - own.start
         if not fits_the_core(self.gate, dots):
@@ -61,11 +61,11 @@ class Placements:
         reached, *packed = native.core.try_placements(
             self.canvas(dots), start, stop, seconds, self._one_will_do
         )
-        verdicts = np.frombuffer(packed[0]).reshape(-1, 1 + len(FIGURES))
+        verdicts = np.frombuffer(packed[0]).reshape(-1, 1 + len(DESIGN_FIGURES))
         indices = np.frombuffer(packed[1], np.int32).reshape(-1, dots + self.record["shown"].shape[0])
         found = self._blank(len(verdicts))
         found["sites"][:, -dots:], found["shown"] = indices[:, :dots], indices[:, dots:]
-        for name, values in zip(FIGURES, verdicts.T[1:], strict=True):
+        for name, values in zip(DESIGN_FIGURES, verdicts.T[1:], strict=True):
             found[name] = values
         if len(found) and verdicts[-1, STATUS] == UNDECIDED:
             found = np.concatenate([found[:-1], self._by_check(indices[-1, :dots].tolist())])
@@ -94,7 +94,7 @@ class Placements:
     def _site_list(self) -> list[Site]:
         return [(n, m, l) for n, m, l in self.sites.tolist()]
 
-    def _blank(self, count: int) -> Found:
+    def _blank(self, count: int) -> DesignRecords:
         found = np.zeros(count, self.record)
         found["sites"] = NO_SITE
         return found
@@ -103,7 +103,7 @@ class Placements:
         gate, layout, everywhere_v = self.gate, self.gate.layout, self.gate.parameters.global_potential
         sites_am = layout.lattice.places_am(self.sites)
         return native.core.prepare_canvas(
-            *(demands_of(gate, True), demands_of(gate, True, dots), physics.material_of(gate.parameters)),
+            *(spec_of(gate, True), spec_of(gate, True, dots), physics.material_of(gate.parameters)),
             *(layout.positions_am, physics.fixed_potentials(layout) + everywhere_v, sites_am),
             layout.nearest_potentials(sites_am)
             + physics.defect_potentials(layout.defects, sites_am)
@@ -111,7 +111,7 @@ class Placements:
             MOST_STATES,
         )
 
-    def _by_check(self, indices: list[int]) -> Found:
+    def _by_check(self, indices: list[int]) -> DesignRecords:
         gate = self.gate_with(indices)
         if not examine(gate, SearchOptions(ground=True), Resources(1)).operational:
             return self._blank(0)

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 
-from sidbsim.gates.design.placements import FIGURES, Found, Placements
+from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements
 from sidbsim.gates.robustness.figures_of_merit import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
 from sidbsim.gates.robustness.scorecard import figure_row, score_gate
 from sidbsim.physics import Flags, Floats
@@ -15,7 +15,7 @@ _PAGE = 2000  # designs that travel to a cluster's worker at once
 
 def score_designs(
     search: Placements,
-    found: Found,
+    found: DesignRecords,
     rank: str,
     options: RobustnessOptions,
     resources: Resources,
@@ -24,7 +24,7 @@ def score_designs(
 ) -> None:
     """Fills `scores` and `done` as it goes, so that a stop loses nothing."""
     ranking = ranking_named(rank)
-    if ranking.column in FIGURES:
+    if ranking.column in DESIGN_FIGURES:
         scores[:], done[:] = found[ranking.column], True
         return
     defects = [ranking.name] if ranking.name in KNOWN_DEFECTS else options.defects
@@ -45,7 +45,7 @@ def score_designs(
 
 def _score(
     search: Placements,
-    found: Found,
+    found: DesignRecords,
     first: int,
     ranking: Ranking,
     options: RobustnessOptions,

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from sidbsim import native, validation
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
-from sidbsim.gates.design.placements import MAX_ADDED, Found, Placements
+from sidbsim.gates.design.placements import MAX_ADDED, DesignRecords, Placements
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
@@ -128,7 +128,7 @@ class DesignReport(Gate):
     rank: str | None
     timing_s: dict[str, float]
     _search: Placements
-    _found: Found
+    _found: DesignRecords
     _scores: Floats
     _counts: dict[Table, int]
 
@@ -305,7 +305,7 @@ def _try_placements(
             "--canvas; --first, --timeout or --force runs it anyway."
         )
 
-    def take(done: range, found: Found) -> None:
+    def take(done: range, found: DesignRecords) -> None:
         nonlocal saved_s
         if not (options.first and shortlist.counts):
             shortlist.add(done, found)
@@ -320,7 +320,9 @@ def _try_placements(
     may_refuse = not (options.force or options.first or resources.seconds <= MAX_SECONDS)
     in_core = fits_the_core(search.gate, options.dot_counts[-1])
     if may_refuse and in_core and shortlist.untried > SURELY_QUICK and not resources.scheduler:
-        Forecast(None, refusal).judge(_seconds_a_placement(search) * shortlist.untried / resources.workers)
+        Forecast(None, refusal).refuse_if_too_long(
+            _seconds_a_placement(search) * shortlist.untried / resources.workers
+        )
     with contextlib.suppress(_EnoughError):
         work_through(
             list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, in_core

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.design.placements import NO_SITE, Found, Placements
+from sidbsim.gates.design.placements import NO_SITE, DesignRecords, Placements
 
 
 class Shortlist:
@@ -22,7 +22,7 @@ class Shortlist:
     def untried(self) -> int:
         return sum(each.stop - each.start for each in self.left)
 
-    def add(self, done: range, found: Found) -> None:
+    def add(self, done: range, found: DesignRecords) -> None:
         if len(found):
             self.counts.update(map(tuple, found["shown"].tolist()))
             used = found["sites"][found["sites"] != NO_SITE]
@@ -35,7 +35,7 @@ class Shortlist:
         if self._held > max(self.most // 2, 10_000):
             self.best_first()
 
-    def best_first(self) -> Found:
+    def best_first(self) -> DesignRecords:
         found = np.concatenate(self.batches)
         # Mirror images tie but for rounding. Their sites decide, so that every machine gives one order.
         order = np.lexsort(

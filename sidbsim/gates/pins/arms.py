@@ -1,4 +1,4 @@
-"""The ends of a layout's wires, each walked inwards from its tip. docs/pins.md gives the rules."""
+"""The ends of a layout's wires, each traced inwards from its tip. docs/pins.md gives the rules."""
 
 import itertools
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class Arm(NamedTuple):
     gap_nm: float  # from the perturber to the pair
     heading: complex  # outwards, of length 1
     straight: bool  # the perturber lies on the pair's line
-    walk: tuple[Site, ...]
+    path: tuple[Site, ...]
     in_the_open: bool  # nothing lies ahead of it, even aslant
 
     @property
@@ -33,8 +33,8 @@ class Arm(NamedTuple):
 
 def find_arms(geometry: Geometry, pair_nm: tuple[float, float]) -> list[list[Arm]]:
     """For each end, the ways to read it, the likelier first."""
-    walks = [walk for site in geometry.layout.dots if (walk := _walk(geometry, site))]
-    ends = [_read(geometry, walk, _before_junction(walk, walks), pair_nm) for walk in walks]
+    paths = [path for site in geometry.layout.dots if (path := _trace_path(geometry, site))]
+    ends = [_read(geometry, path, _before_junction(path, paths), pair_nm) for path in paths]
     arms = [ways[0] for ways in ends if ways]
     paired = {site for arm in arms if arm.straight and arm.perturber for site in arm.pair}
     return [
@@ -50,33 +50,33 @@ def _faces_the_rest(geometry: Geometry, arm: Arm, other: Arm) -> bool:
     """Whether `arm` is only the inner end of the wire that begins at `other`."""
     if arm.pair == other.pair.reversed() and bool(arm.perturber) != bool(other.perturber):
         return not arm.perturber and other.straight
-    if arm.pair not in itertools.pairwise(other.walk) or not geometry.ahead(*arm.pair, FACING_NM, CONE_DEG):
+    if arm.pair not in itertools.pairwise(other.path) or not geometry.ahead(*arm.pair, FACING_NM, CONE_DEG):
         return False
     axis = geometry.step_nm(other.tip, arm.pair.one)
-    rest = [site for site in geometry.layout.dots if site not in other.walk and site not in arm.walk[:1]]
+    rest = [site for site in geometry.layout.dots if site not in other.path and site not in arm.path[:1]]
     beyond = sum((geometry.step_nm(arm.pair.one, site) / axis).real for site in rest)
     return round(beyond, 6) > 0 and not set(rest).isdisjoint(geometry.ahead(*arm.pair, FACING_NM, CONE_DEG))
 
 
-def _walk(geometry: Geometry, tip: Site) -> list[Site]:
-    """The straightest of the walks from this dot that leave open surface behind it."""
-    walks = []
+def _trace_path(geometry: Geometry, tip: Site) -> list[Site]:
+    """The straightest of the paths from this dot that leave open surface behind it."""
+    paths = []
     for second in _nearest(geometry, tip):
         blocked = geometry.ahead(second, tip, CLEAR_NM, CLEAR_DEG) or geometry.ahead(
             second, tip, LINK_NM, CONE_DEG
         )
         if not blocked and _nothing_between(geometry, tip, second):
-            walks.append(walk := [tip, second])
-            while len(walk) < MOST_DOTS and (following := _following(geometry, walk)):
-                walk.append(following)
+            paths.append(path := [tip, second])
+            while len(path) < MOST_DOTS and (following := _following(geometry, path)):
+                path.append(following)
 
-    def crookedness(walk: list[Site]) -> tuple[bool, float]:
-        turn_deg = geometry.turn_deg(*walk[:3]) if len(walk) > 2 else 180
-        return turn_deg > STRAIGHT_DEG, geometry.distance_nm(tip, walk[1])
+    def crookedness(path: list[Site]) -> tuple[bool, float]:
+        turn_deg = geometry.turn_deg(*path[:3]) if len(path) > 2 else 180
+        return turn_deg > STRAIGHT_DEG, geometry.distance_nm(tip, path[1])
 
-    walks.sort(key=crookedness)
-    tied = len(walks) > 1 and crookedness(walks[0]) == crookedness(walks[1])
-    return walks[0] if walks and not tied else []
+    paths.sort(key=crookedness)
+    tied = len(paths) > 1 and crookedness(paths[0]) == crookedness(paths[1])
+    return paths[0] if paths and not tied else []
 
 
 def _nearest(geometry: Geometry, tip: Site) -> list[Site]:
@@ -93,11 +93,11 @@ def _nothing_between(geometry: Geometry, first: Site, last: Site) -> bool:
     return not any(dot != last and geometry.turn_deg(first, dot, last) < 90 for dot in others)
 
 
-def _following(geometry: Geometry, walk: list[Site]) -> Site | None:
-    back, front = walk[-2:]
+def _following(geometry: Geometry, path: list[Site]) -> Site | None:
+    back, front = path[-2:]
     for most_deg in (STRAIGHT_DEG, CONE_DEG):
         ahead = geometry.ahead(back, front, STEP_NM, most_deg)
-        ahead = [dot for dot in ahead if dot not in walk and _nothing_between(geometry, front, dot)]
+        ahead = [dot for dot in ahead if dot not in path and _nothing_between(geometry, front, dot)]
         if len(ahead) > 1 and geometry.distance_nm(front, ahead[0]) == geometry.distance_nm(front, ahead[1]):
             return None
         if ahead:
@@ -105,20 +105,20 @@ def _following(geometry: Geometry, walk: list[Site]) -> Site | None:
     return None
 
 
-def _before_junction(walk: list[Site], walks: list[list[Site]]) -> int:
-    """How many dots come before one at which two walks merge, which is the gate's body."""
-    for index, site in enumerate(walk[2:], 2):
-        for other in walks:
-            if other is not walk and site in other[3:]:
+def _before_junction(path: list[Site], paths: list[list[Site]]) -> int:
+    """How many dots come before one at which two paths merge, which is the gate's body."""
+    for index, site in enumerate(path[2:], 2):
+        for other in paths:
+            if other is not path and site in other[3:]:
                 before = other[other.index(site) - 1]
-                if before not in walk:
+                if before not in path:
                     return max(index, 3)
-    return len(walk)
+    return len(path)
 
 
-def _read(geometry: Geometry, walk: list[Site], own_dots: int, pair_nm: tuple[float, float]) -> list[Arm]:
-    gaps_nm = list(itertools.starmap(geometry.distance_nm, itertools.pairwise(walk)))
-    paired, single = (_arm(geometry, walk, gaps_nm, start, pair_nm) for start in (0, 1))
+def _read(geometry: Geometry, path: list[Site], own_dots: int, pair_nm: tuple[float, float]) -> list[Arm]:
+    gaps_nm = list(itertools.starmap(geometry.distance_nm, itertools.pairwise(path)))
+    paired, single = (_arm(geometry, path, gaps_nm, start, pair_nm) for start in (0, 1))
     if not (paired and single):
         return [arm for arm in (paired, single) if arm]
     # The tip may be half of a pair, or a perturber close by. The count of close dots and their rhythm tell.
@@ -134,25 +134,25 @@ def _read(geometry: Geometry, walk: list[Site], own_dots: int, pair_nm: tuple[fl
 
 
 def _arm(
-    geometry: Geometry, walk: list[Site], gaps_nm: list[float], start: int, pair_nm: tuple[float, float]
+    geometry: Geometry, path: list[Site], gaps_nm: list[float], start: int, pair_nm: tuple[float, float]
 ) -> Arm | None:
     pairs = 0
     for index in range(start, len(gaps_nm), 2):
-        turns = (geometry.turn_deg(*walk[at - 1 : at + 2]) for at in (index - 1, index))
+        turns = (geometry.turn_deg(*path[at - 1 : at + 2]) for at in (index - 1, index))
         if not pair_nm[0] <= gaps_nm[index] <= pair_nm[1] or (pairs and max(turns) > STRAIGHT_DEG):
             break
         pairs += 1
     if not pairs:
         return None
-    pair, outwards = Bit(walk[start + 1], walk[start]), geometry.step_nm(walk[start + 1], walk[0])
-    straight = not start or geometry.turn_deg(*walk[:3]) <= STRAIGHT_DEG
+    pair, outwards = Bit(path[start + 1], path[start]), geometry.step_nm(path[start + 1], path[0])
+    straight = not start or geometry.turn_deg(*path[:3]) <= STRAIGHT_DEG
     return Arm(
-        walk[0] if start else None,
+        path[0] if start else None,
         pair,
         pairs,
         gaps_nm[0] * start,
         outwards / abs(outwards),
         straight,
-        tuple(walk),
-        not geometry.ahead(walk[1], walk[0], CLEAR_NM, CONE_DEG),
+        tuple(path),
+        not geometry.ahead(path[1], path[0], CLEAR_NM, CONE_DEG),
     )

@@ -25,7 +25,7 @@ class Geometry:
         return round(abs(self.step_nm(first, second)), 8)
 
     def turn_deg(self, first: Site, second: Site, third: Site) -> float:
-        """How far a walk through these three turns at the second."""
+        """How far a path through these three turns at the second."""
         return angle_deg(self.step_nm(first, second), self.step_nm(second, third))
 
     def near(self, site: Site, most_nm: float) -> list[Site]:

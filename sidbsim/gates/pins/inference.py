@@ -22,7 +22,7 @@ OPPOSITE_DEG = 115
 LEVEL_NM, BESIDE_NM = 0.3, 7.0
 MOST_CANDIDATES = 6
 MOST_ARMS = 40
-GATE_DOTS = 30
+CIRCUIT_ABOVE_DOTS = 30
 _AXES = (1, 1j, -1, -1j)
 
 Pin = tuple[Site, ...]
@@ -106,7 +106,7 @@ def _without_body(geometry: Geometry, ends: list[list[Arm]]) -> list[list[Arm]]:
     if all(arm.perturber for arm in long):  # such gates have short arms on all sides
         return ends
 
-    is_circuit = len(geometry.layout) > GATE_DOTS and not any(arm.perturber for arm in long)
+    is_circuit = len(geometry.layout) > CIRCUIT_ABOVE_DOTS and not any(arm.perturber for arm in long)
 
     out_nm = _distances_from_centre(geometry)
 
@@ -153,7 +153,7 @@ def _outputs(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
     ):
         return None
     inner = [arm for arm in paired if out_nm[arm.tip] < 0.6 * max(out_nm.values())]
-    if perturbed and any(set(geometry.near(arm.tip, STEP_NM)) - set(arm.walk) for arm in inner):
+    if perturbed and any(set(geometry.near(arm.tip, STEP_NM)) - set(arm.path) for arm in inner):
         return None
     if not paired:
         return _among_perturbers(geometry, arms)
@@ -214,9 +214,9 @@ def _may_have_second_output(output: Arm, arms: list[Arm]) -> bool:
 def _has_unexplained_end(geometry: Geometry, arms: list[Arm]) -> bool:
     """A dot that stands as far out as the tips, and is part of no arm, could be one more input."""
     out_nm = _distances_from_centre(geometry)
-    least_nm, walked = min(out_nm[arm.tip] for arm in arms), {site for arm in arms for site in arm.walk}
+    least_nm, traced = min(out_nm[arm.tip] for arm in arms), {site for arm in arms for site in arm.path}
     inside = any(not arm.in_the_open and arm.gap_nm > OUTPUT_GAP_NM for arm in arms)
-    return inside or any(out_nm[site] > 0.9 * least_nm for site in out_nm if site not in walked)
+    return inside or any(out_nm[site] > 0.9 * least_nm for site in out_nm if site not in traced)
 
 
 def _among_pairs(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:

@@ -10,7 +10,7 @@ from sidbsim import physics
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import DefectKind
-from sidbsim.gates.variants import FAILS, Judge, Sites, Variants
+from sidbsim.gates.variants import FAILS, Sites, VariantJudge, Variants
 from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM
 from sidbsim.layout import Layout
 from sidbsim.physics import Floats
@@ -47,7 +47,7 @@ def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resou
     radius_nm = reach_nm(kind, harmless_v)
     sites, nearest_nm = sites_around(gate.layout, radius_nm)
     make = functools.partial(_with_defect, gate.layout, physics.fixed_potentials(gate.layout), kind, sites)
-    breaks = Judge(gate, make, only_pushes=True).statuses(len(sites), resources) == FAILS
+    breaks = VariantJudge(gate, make, only_shifts=True).statuses(len(sites), resources) == FAILS
     breaking = sites[breaks]
     breaking = breaking[np.lexsort(breaking.T[[0, 2, 1]])]
     return DefectMap(*kind, float(nearest_nm[breaks].max(initial=0)), len(breaking), radius_nm, breaking)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sidbsim import physics
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.variants import WORKS, Judge, Sites, Variants
+from sidbsim.gates.variants import WORKS, Sites, VariantJudge, Variants
 from sidbsim.lattice import Site
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
@@ -89,7 +89,7 @@ class Moves:
             self._fixed_v[each, choices]
         ).all(axis=1)
         make = functools.partial(_displaced, self._sites, self._fixed_v, choices[works])
-        works[works.copy()] = Judge(self._gate, make).statuses(int(works.sum()), resources) == WORKS
+        works[works.copy()] = VariantJudge(self._gate, make).statuses(int(works.sum()), resources) == WORKS
         return works
 
     def one_at_a_time(self, resources: Resources) -> Displacements:

@@ -17,27 +17,27 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 from sidbsim.simulation import find_states
 
-MOST_PUSH_V = 0.008  # a larger one would shrink the area but little, and make more states matter
+MOST_SHIFT_V = 0.008  # a larger one would shrink the area but little, and make more states matter
 CIRCUIT_WINDOW_EV = 0.02
 MOST_REACHED = 64
 
 
-def harmless_push_v(report: GateReport, resources: Resources) -> float:
+def harmless_shift_v(report: GateReport, resources: Resources) -> float:
     """Of a gate that works. Every weaker push leaves it working."""
-    push_v, deadline_s = MOST_PUSH_V, resources.deadline_s()
+    shift_v, deadline_s = MOST_SHIFT_V, resources.deadline_s()
     for pattern, own in zip(report.input_patterns(), report.patterns, strict=True):
         problem = physics.build_problem(pattern.layout, report.parameters)
         if problem.base == 2:
             level = report.parameters.mu - physics.TRANSITION_GAP_EV
-            push_v = min(push_v, physics.lowest_potentials(problem).min() - level)
+            shift_v = min(shift_v, physics.lowest_potentials(problem).min() - level)
         if problem.size > GATE_DOTS:
-            push_v = min(push_v, CIRCUIT_WINDOW_EV / problem.size)
-        push_v = _keeps_a_good_state(report, pattern, own, problem, push_v)
-        if push_v > 0:
-            push_v = _lets_no_bad_state_in(
-                report, pattern, own, problem, push_v, resources.for_step(deadline_s)
+            shift_v = min(shift_v, CIRCUIT_WINDOW_EV / problem.size)
+        shift_v = _keeps_a_good_state(report, pattern, own, problem, shift_v)
+        if shift_v > 0:
+            shift_v = _lets_no_bad_state_in(
+                report, pattern, own, problem, shift_v, resources.for_step(deadline_s)
             )
-    return max(0.0, float(push_v))
+    return max(0.0, float(shift_v))
 
 
 def _population_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floats:

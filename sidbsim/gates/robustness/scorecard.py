@@ -17,15 +17,15 @@ from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.robustness.defects import DefectMap, map_defect
 from sidbsim.gates.robustness.displacements import Displacements, Moves, Yield
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
-from sidbsim.gates.robustness.harmless_shift import harmless_push_v
-from sidbsim.gates.variants import WORKS, Judge, Variants
+from sidbsim.gates.robustness.harmless_shift import harmless_shift_v
+from sidbsim.gates.variants import WORKS, VariantJudge, Variants
 from sidbsim.parameters import value_range
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 
 DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # of eps_r and of lambda_tf
-LEAST_PUSH_V = 1e-9  # what is proved for less could be rounding
+LEAST_SHIFT_V = 1e-9  # what is proved for less could be rounding
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,22 +69,22 @@ def _measure(
     if "margin" in wanted:
         figures["margin_v"] = margin_v
     if "domain" in wanted:
-        judge = Judge(gate, functools.partial(_materials, gate.parameters.mu))
+        judge = VariantJudge(gate, functools.partial(_materials, gate.parameters.mu))
         statuses = judge.statuses(len(DOMAIN_VALUES) ** 2, resources.for_step(deadline_s, 0, 2 * steps))
         figures["domain_share"] = float((statuses == WORKS).mean())
     moves = Moves(gate) if "displacements" in wanted or "yield" in wanted else None
     if moves and "displacements" in wanted:
         figures["displacements"] = moves.one_at_a_time(resources.for_step(deadline_s, 1, 2 * steps))
     has_margin = bool(kinds) and margin_v > TOLERANCE_EV
-    push_v = harmless_push_v(report, Resources(resources.threads).for_step(deadline_s)) if has_margin else 0
-    if kinds and push_v < LEAST_PUSH_V:
+    shift_v = harmless_shift_v(report, Resources(resources.threads).for_step(deadline_s)) if has_margin else 0
+    if kinds and shift_v < LEAST_SHIFT_V:
         note = (
             "The gate has no margin, so it has no finite clearance: no distance from a defect is proved safe."
         )
         figures["warnings"] = (*report.warnings, note)
     for step, kind in enumerate(kinds, 1):
         left = resources.for_step(deadline_s, step, steps)
-        found = DefectMap(*kind) if push_v < LEAST_PUSH_V else map_defect(gate, kind, push_v, left)
+        found = DefectMap(*kind) if shift_v < LEAST_SHIFT_V else map_defect(gate, kind, shift_v, left)
         figures["defects"] = (*figures.get("defects", ()), found)
     if moves and "yield" in wanted:
         left = resources.for_step(deadline_s, steps - 1, steps)

@@ -44,13 +44,13 @@ static inline void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *
     if (!PyArg_ParseTuple(tuple, "OO(ddddd)iO(ddd)dd", &couplings, &external, &p->negative_above,
                           &p->neutral_below, &p->neutral_above, &p->positive_below, &p->hop_at_least,
                           &p->base, &positions, &p->material.eps_r, &p->material.lambda_tf, &p->material.mu,
-                          &p->shift, &(double){0}))
+                          &p->rounding_offset, &(double){0}))
         return;
     p->external = borrow(borrowed, external, -1);
     p->size = (int)last_length(borrowed, sizeof(double));
     p->places_am = borrow(borrowed, positions, DOUBLES(2 * p->size));
-    if (p->shift)
-        p->reach_am = reach_am(p->material, p->shift * 0x1p-56);
+    if (p->rounding_offset)
+        p->reach_am = reach_am(p->material, p->rounding_offset * 0x1p-56);
     else
         p->couplings = borrow(borrowed, couplings, DOUBLES(p->size) * p->size);
 }
@@ -64,7 +64,7 @@ static inline PyObject *take_bytes(Buffer *buffer) {
 }
 
 /* (charges, energies, count, extra). Steals `extra`, and frees `found`. */
-static inline PyObject *harvest(bool enough_memory, Found *found, PyObject *extra) {
+static inline PyObject *pack_states(bool enough_memory, StateList *found, PyObject *extra) {
     found->charges.out_of_memory |= !enough_memory;
     return Py_BuildValue("NNLN", take_bytes(&found->charges), take_bytes(&found->energies),
                          (long long)found->count, extra);

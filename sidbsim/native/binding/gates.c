@@ -9,10 +9,10 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-static void borrow_gate(Borrowed *borrowed, PyObject *tuple, Gate *gate) {
+static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
     PyObject *allowed, *by_output, *pins, *wanted;
     int figures = 0;
-    *gate = (Gate){0};
+    *gate = (GateSpec){0};
     if (!PyArg_ParseTuple(tuple, "iiOOOO(id)ip", &gate->size, &gate->base, &allowed, &by_output, &pins,
                           &wanted, &gate->hops.neighbours, &gate->hops.least_coupling_ev, &gate->most_nodes,
                           &figures))
@@ -39,7 +39,7 @@ static const double *borrow_rows(Borrowed *borrowed, PyObject *array, int count,
 PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *gate_tuple, *places, *external, *materials, *verdict_array;
     Borrowed borrowed = {0};
-    Gate gate;
+    GateSpec gate;
     Variants v;
     double seconds;
     if (!PyArg_ParseTuple(args, "O!OOOdO", &PyTuple_Type, &gate_tuple, &places, &external, &materials,
@@ -67,7 +67,7 @@ typedef struct {
 static void free_canvas(PyObject *capsule) {
     OwnedCanvas *owned = PyCapsule_GetPointer(capsule, "canvas");
     give_back(&owned->borrowed);
-    arena_free(&owned->canvas.atlas.arena);
+    arena_free(&owned->canvas.table.arena);
     arena_free(&owned->canvas.arena);
     free(owned);
 }
@@ -94,7 +94,8 @@ PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) {
     canvas->site_external = borrow(borrowed, site_external, -1);
     canvas->site_count = (int)last_length(borrowed, sizeof(double));
     canvas->sites_am = borrow(borrowed, sites, DOUBLES(2 * canvas->site_count));
-    if (!PyErr_Occurred() && (canvas->dots < 1 || canvas->dots > MOST_ADDED || canvas->gate.size > GATE_DOTS))
+    if (!PyErr_Occurred() &&
+        (canvas->dots < 1 || canvas->dots > MOST_ADDED || canvas->gate.size > DOT_SET_BITS))
         PyErr_Format(PyExc_ValueError, "too few or too many dots");
     bool ready = false;
     if (!PyErr_Occurred()) {
@@ -113,7 +114,7 @@ PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
     if (!PyArg_ParseTuple(args, "OLLdp", &capsule, &start, &stop, &seconds, &one_will_do)) return NULL;
     const OwnedCanvas *owned = PyCapsule_GetPointer(capsule, "canvas");
     if (!owned) return NULL;
-    Placements job = {.start = start, .stop = stop, .seconds = seconds, .one_will_do = one_will_do};
+    PlacementJob job = {.start = start, .stop = stop, .seconds = seconds, .one_will_do = one_will_do};
     bool ran;
     WITHOUT_LOCK(ran = kernels->try_placements(&owned->canvas, &job))
     job.verdicts.out_of_memory |= !ran;

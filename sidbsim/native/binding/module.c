@@ -48,10 +48,10 @@ static PyObject *py_quickexact(PyObject *Py_UNUSED(module), PyObject *args) {
     Borrowed borrowed = {0};
     Problem p;
     Block block;
-    Found found = {0};
+    StateList found = {0};
     int cached, gray;
     if (!PyArg_ParseTuple(args, "O!OOO(iii)ppid", &PyTuple_Type, &problem, &charges, &radices, &free_dots,
-                          &block.dependent_count, &block.tabled_count, &block.walked_count, &cached, &gray,
+                          &block.dependent_count, &block.tabled_count, &block.stepped_count, &cached, &gray,
                           &block.most_candidates, &found.ceiling_ev))
         return NULL;
     borrow_problem(&borrowed, problem, &p);
@@ -65,19 +65,19 @@ static PyObject *py_quickexact(PyObject *Py_UNUSED(module), PyObject *args) {
     Outcome outcome;
     WITHOUT_LOCK(outcome = kernels->quickexact(&p, &block, &found))
     give_back(&borrowed);
-    return harvest(outcome != NO_MEMORY, &found, PyBool_FromLong(outcome == DONE));
+    return pack_states(outcome != NO_MEMORY, &found, PyBool_FromLong(outcome == DONE));
 }
 
-/* Rules keep pointers into the problem's arrays. */
+/* RuleSet keep pointers into the problem's arrays. */
 typedef struct {
-    Rules rules;
+    RuleSet rules;
     Borrowed borrowed;
 } OwnedRules;
 
 static void free_rules(PyObject *capsule) {
     OwnedRules *owned = PyCapsule_GetPointer(capsule, "rules");
     give_back(&owned->borrowed);
-    rules_free(&owned->rules);
+    rule_set_free(&owned->rules);
     free(owned);
 }
 
@@ -125,7 +125,7 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     Borrowed borrowed = {0};
     Problem p;
     HopChoice hops;
-    Found found = {.ceiling_ev = INFINITY};
+    StateList found = {.ceiling_ev = INFINITY};
     int most_nodes;
     if (!PyArg_ParseTuple(args, "O!(id)i", &PyTuple_Type, &problem, &hops.neighbours, &hops.least_coupling_ev,
                           &most_nodes))
@@ -135,7 +135,7 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     bool finished;
     WITHOUT_LOCK(finished = kernels->search_by_dots(&p, hops, most_nodes, &found))
     give_back(&borrowed);
-    return harvest(true, &found, PyBool_FromLong(finished));
+    return pack_states(true, &found, PyBool_FromLong(finished));
 }
 
 /* A tiling's capsule holds a reference to that of its rules. */
@@ -162,15 +162,15 @@ static PyObject *made_tiling(Outcome outcome, PyObject *capsule) {
 }
 
 static int to_scale(PyObject *tuple, void *address) {
-    Scale *scale = address;
+    TilingLimits *scale = address;
     return PyArg_ParseTuple(tuple, "idd", &scale->block_dots, &scale->least_link_ev, &scale->most_bytes);
 }
 
 static PyObject *py_first_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *rules_capsule;
-    Scale scale;
+    TilingLimits scale;
     if (!PyArg_ParseTuple(args, "OO&", &rules_capsule, to_scale, &scale)) return NULL;
-    const Rules *rules = PyCapsule_GetPointer(rules_capsule, "rules");
+    const RuleSet *rules = PyCapsule_GetPointer(rules_capsule, "rules");
     Tiling *t;
     PyObject *capsule = rules ? new_tiling(rules_capsule, &t) : NULL;
     if (!capsule) return NULL;
@@ -181,7 +181,7 @@ static PyObject *py_first_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
 
 static PyObject *py_renew_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *parent_capsule;
-    Scale scale;
+    TilingLimits scale;
     if (!PyArg_ParseTuple(args, "OO&", &parent_capsule, to_scale, &scale)) return NULL;
     const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
     Tiling *t;
@@ -194,17 +194,17 @@ static PyObject *py_renew_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
 
 static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *parent_capsule, *ranges;
-    Allowance allowed;
-    int prices;
+    RefinementLimits allowed;
+    int uses_multipliers;
     if (!PyArg_ParseTuple(args, "OSdiip", &parent_capsule, &ranges, &allowed.ceiling_ev, &allowed.most_states,
-                          &allowed.most_judged, &prices))
+                          &allowed.most_tested, &uses_multipliers))
         return NULL;
-    allowed.prices = prices;
-    Found found = {.ceiling_ev = allowed.ceiling_ev};
+    allowed.uses_multipliers = uses_multipliers;
+    StateList found = {.ceiling_ev = allowed.ceiling_ev};
     const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
     if (!parent) return NULL;
-    const Range *within = (const Range *)PyBytes_AsString(ranges);
-    if ((size_t)PyBytes_Size(ranges) != sizeof(Range) * (size_t)parent->rules->problem.size)
+    const ChargeRange *within = (const ChargeRange *)PyBytes_AsString(ranges);
+    if ((size_t)PyBytes_Size(ranges) != sizeof(ChargeRange) * (size_t)parent->rules->problem.size)
         return PyErr_Format(PyExc_ValueError, "expected a range for each dot");
     Tiling *t;
     PyObject *capsule = new_tiling(PyCapsule_GetContext(parent_capsule), &t);
@@ -213,16 +213,16 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, within, allowed, &found))
     if (t->dead || !refined) {
         Py_DECREF(capsule);
-        return harvest(refined, &found, Py_NewRef(Py_None));
+        return pack_states(refined, &found, Py_NewRef(Py_None));
     }
     double bound_ev = t->offset_ev + t->unit_ev * (double)t->bound,
-           priced_ev = bound_ev + t->unit_ev * (double)t->priced;
-    return harvest(true, &found,
-                   Py_BuildValue("Nnddiiii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, priced_ev,
-                                 t->question.open, (int)t->question.step, t->open_count, t->rough_from));
+           priced_ev = bound_ev + t->unit_ev * (double)t->lagrangian_gain;
+    return pack_states(true, &found,
+                       Py_BuildValue("Nnddiiii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, priced_ev,
+                                     t->split.dot, (int)t->split.decision, t->open_count, t->rough_from));
 }
 
-static PyObject *py_survey_problem(PyObject *Py_UNUSED(module), PyObject *args) {
+static PyObject *py_round_unstored_problem(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *place_array, *external_array, *lowest_array;
     Borrowed borrowed = {0};
     Problem p = {0};
@@ -234,10 +234,10 @@ static PyObject *py_survey_problem(PyObject *Py_UNUSED(module), PyObject *args) 
     p.places_am = borrow(&borrowed, place_array, DOUBLES(2 * p.size));
     double *lowest = (double *)borrow(&borrowed, lowest_array, DOUBLES(p.size));
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
-    WITHOUT_LOCK(total_ev = survey_problem(&p, external, lowest))
+    WITHOUT_LOCK(total_ev = round_unstored_problem(&p, external, lowest))
     give_back(&borrowed);
     return Py_BuildValue("d(ddddd)d", total_ev, p.negative_above, p.neutral_below, p.neutral_above,
-                         p.positive_below, p.hop_at_least, p.shift);
+                         p.positive_below, p.hop_at_least, p.rounding_offset);
 }
 
 static PyObject *py_list_near_dots(PyObject *Py_UNUSED(module), PyObject *place_array) {
@@ -251,12 +251,12 @@ static PyObject *py_list_near_dots(PyObject *Py_UNUSED(module), PyObject *place_
     return take_bytes(&near);
 }
 
-static PyObject *py_improve(PyObject *Py_UNUSED(module), PyObject *args) {
+static PyObject *py_advance_lns(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *problem, *near, *charges, *potentials, *memory;
     Borrowed borrowed = {0};
     Problem p;
-    Wander walk;
-    Found found = {.ceiling_ev = INFINITY};
+    LnsChain walk;
+    StateList found = {.ceiling_ev = INFINITY};
     unsigned long long seed;
     if (!PyArg_ParseTuple(args, "O!OOOOKd", &PyTuple_Type, &problem, &near, &charges, &potentials, &memory,
                           &seed, &walk.seconds))
@@ -266,13 +266,13 @@ static PyObject *py_improve(PyObject *Py_UNUSED(module), PyObject *args) {
     walk.near = borrow(&borrowed, near, (Py_ssize_t)sizeof(int32_t) * NEAR_DOTS * p.size);
     walk.current.charges = (int8_t *)borrow(&borrowed, charges, 2 * p.size);
     walk.current.potentials = (double *)borrow(&borrowed, potentials, DOUBLES(2 * p.size));
-    walk.memory = (double *)borrow(&borrowed, memory, DOUBLES(WALK_MEMORY));
+    walk.memory = (double *)borrow(&borrowed, memory, DOUBLES(LNS_SCHEDULE_LENGTH));
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     walk.best = (State){walk.current.charges + p.size, walk.current.potentials + p.size};
     bool ran;
-    WITHOUT_LOCK(ran = kernels->improve(&p, &walk, &found))
+    WITHOUT_LOCK(ran = kernels->advance_lns(&p, &walk, &found))
     give_back(&borrowed);
-    return harvest(ran, &found, Py_NewRef(Py_None));
+    return pack_states(ran, &found, Py_NewRef(Py_None));
 }
 
 static PyObject *py_list_costs(PyObject *Py_UNUSED(module), PyObject *capsule) {
@@ -324,7 +324,7 @@ static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
     Borrowed borrowed = {0};
     Problem p;
     Runs runs;
-    Found found = {0};
+    StateList found = {0};
     double alpha;
     if (!PyArg_ParseTuple(args, "O!dO&d", &PyTuple_Type, &problem, &alpha, to_runs, &runs, &found.ceiling_ev))
         return NULL;
@@ -333,7 +333,7 @@ static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
     bool ran;
     WITHOUT_LOCK(ran = kernels->quicksim(&p, p.places_am, alpha, &runs, &found))
     give_back(&borrowed);
-    return harvest(ran, &found, PyLong_FromLongLong(runs.first));
+    return pack_states(ran, &found, PyLong_FromLongLong(runs.first));
 }
 
 static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -341,7 +341,7 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
     Borrowed borrowed = {0};
     Problem p;
     Runs runs;
-    Found found = {0};
+    StateList found = {0};
     int count, cycles;
     if (!PyArg_ParseTuple(args, "O!OiiO&d", &PyTuple_Type, &problem, &neighbour_array, &count, &cycles,
                           to_runs, &runs, &found.ceiling_ev))
@@ -353,7 +353,7 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
     bool ran;
     WITHOUT_LOCK(ran = kernels->simanneal(&p, neighbours, count, cycles, &runs, &found))
     give_back(&borrowed);
-    return harvest(ran, &found, PyLong_FromLongLong(runs.first));
+    return pack_states(ran, &found, PyLong_FromLongLong(runs.first));
 }
 
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}
@@ -366,9 +366,9 @@ static PyMethodDef methods[] = {
     METHOD(build_rules, METH_VARARGS),
     METHOD(first_tiling, METH_VARARGS),
     METHOD(renew_tiling, METH_VARARGS),
-    METHOD(survey_problem, METH_VARARGS),
+    METHOD(round_unstored_problem, METH_VARARGS),
     METHOD(list_near_dots, METH_O),
-    METHOD(improve, METH_VARARGS),
+    METHOD(advance_lns, METH_VARARGS),
     METHOD(refine_tiling, METH_VARARGS),
     METHOD(quicksim, METH_VARARGS),
     METHOD(simanneal, METH_VARARGS),

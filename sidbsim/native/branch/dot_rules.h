@@ -5,7 +5,7 @@
 #include "branch/rule_set.h"
 #include "branch/rules.h"
 #include "model/problem.h"
-#include "simd/lanes.h"
+#include "simd/int16_lanes.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"
@@ -17,21 +17,21 @@ typedef struct {
 } Stretch;
 
 typedef struct {
-    const Rules *base;
+    const RuleSet *base;
     int open_count, steps, count; /* steps is 2 where no dot can be positive; count is padded */
     int16_t *slack, *threat;      /* by rule, one array after the other */
     int16_t *losses;              /* by open dot, step and rule */
     Stretch *near;                /* by open dot */
 } DotRules;
 
-HOT int16_t *losses(const DotRules *rules, int open, Step step) {
+HOT int16_t *losses(const DotRules *rules, int open, Decision step) {
     return rules->losses + ((size_t)open * rules->steps + step) * rules->count;
 }
 
 HOT int16_t rounded_loss(double scaled) { return (int16_t)(int32_t)MIN(scaled, (double)LANE_MAX); }
 
 /* What each dot's electron does to one rule through its couplings. The rule's own dots have terms instead. */
-HOT void fill_effects(const Problem *p, const Draft *draft, double scale, const double *zeros,
+HOT void fill_effects(const Problem *p, const Rule *draft, double scale, const double *zeros,
                       int16_t *restrict effects) {
     const double *restrict rising = draft->rising < 0 ? zeros : coupling_row(p, draft->rising);
     const double *restrict falling = draft->falling < 0 ? zeros : coupling_row(p, draft->falling);
@@ -68,13 +68,13 @@ static Stretch near_rules(const DotRules *rules, int open) {
     return near;
 }
 
-static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
+static bool round_rules(DotRules *rules, const RuleSet *base, Arena *arena) {
     const Problem *p = &base->problem;
-    const Draft *drafts = (const Draft *)base->drafts.bytes;
-    int count = draft_count(base), lanes = padded(count);
+    const Rule *drafts = (const Rule *)base->drafts.bytes;
+    int count = count_rules(base), lanes = padded(count);
     *rules = (DotRules){.base = base, .open_count = base->open_count, .steps = NOT_POSITIVE, .count = lanes};
     for (int dot = 0; dot < p->size; dot++)
-        if (step_is_open(base->ranges[dot], POSITIVE)) rules->steps = STEPS;
+        if (is_open_decision(base->ranges[dot], POSITIVE)) rules->steps = DECISIONS;
     rules->slack = TAKE(arena, int16_t, 2 * lanes);
     rules->near = TAKE(arena, Stretch, rules->open_count);
     rules->losses = TAKE(arena, int16_t, (size_t)rules->open_count * rules->steps * lanes);
@@ -101,7 +101,7 @@ static bool round_rules(DotRules *rules, const Rules *base, Arena *arena) {
     }
     for (int r = 0; r < count; r++)
         for (const Term *term = drafts[r].terms; term < drafts[r].terms + drafts[r].term_count; term++)
-            losses(rules, open_index[term->dot], term->step)[r] = rounded_loss(term->loss_ev * scales[r]);
+            losses(rules, open_index[term->dot], term->decision)[r] = rounded_loss(term->loss_ev * scales[r]);
     for (int open = 0; open < rules->open_count; open++) rules->near[open] = near_rules(rules, open);
     return true;
 }

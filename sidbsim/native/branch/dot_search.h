@@ -2,7 +2,7 @@
  *
  * A node keeps, for each dot, the range of charges still possible, and for each rule of rules.h its slack.
  * A charge whose losses exceed some slack is struck out, which is itself a step with losses; this repeats
- * until nothing changes. Then the node splits in two by one question about one dot. Only charges that
+ * until nothing changes. Then the node splits in two by one split about one dot. Only charges that
  * break a rule are ever struck out and the two children cover their parent, so no valid state is lost. */
 #ifndef SIDBSIM_BRANCH_DOT_SEARCH_H
 #define SIDBSIM_BRANCH_DOT_SEARCH_H
@@ -13,16 +13,16 @@
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
-#include "simd/lanes.h"
+#include "simd/int16_lanes.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
 typedef struct {
     int16_t *slack;
-    int16_t *threat;    /* by how much the remaining losses could still overshoot the slack */
-    Range *ranges;      /* by open dot */
-    int16_t *undecided; /* indices of open dots */
+    int16_t *threat;     /* by how much the remaining losses could still overshoot the slack */
+    ChargeRange *ranges; /* by open dot */
+    int16_t *undecided;  /* indices of open dots */
     int undecided_count;
 } Node;
 
@@ -32,7 +32,7 @@ typedef struct {
     int depth, allocated;
     size_t node_bytes;
     int16_t *weights;
-    Judge judge;
+    ValidityChecker checker;
     Arena arena;
 } Tree;
 
@@ -41,10 +41,10 @@ static bool tree_init(Tree *tree, const DotRules *rules) {
     tree->node_bytes = sizeof(int16_t) * (size_t)(2 * rules->count + 2 * rules->open_count);
     tree->stack = TAKE(&tree->arena, Node, 2 * rules->open_count + 2);
     tree->weights = TAKE(&tree->arena, int16_t, rules->count);
-    judge_init(&tree->judge, &rules->base->problem, &tree->arena);
+    checker_init(&tree->checker, &rules->base->problem, &tree->arena);
     if (tree->arena.out_of_memory) return false;
     for (int dot = 0; dot < rules->base->problem.size; dot++)
-        tree->judge.charges[dot] = rules->base->ranges[dot].low;
+        tree->checker.charges[dot] = rules->base->ranges[dot].low;
     return true;
 }
 
@@ -55,7 +55,7 @@ HOT Node *push_node(Tree *tree) {
         if (!node->slack) return NULL;
         node->threat = node->slack + tree->rules->count;
         node->undecided = node->threat + tree->rules->count;
-        node->ranges = (Range *)(node->undecided + tree->rules->open_count);
+        node->ranges = (ChargeRange *)(node->undecided + tree->rules->open_count);
         tree->allocated++;
     }
     tree->depth++;
@@ -71,7 +71,7 @@ HOT Node *push_copy(Tree *tree, const Node *original) {
 }
 
 /* Returns false if a rule breaks. */
-HOT bool take_step(const DotRules *rules, Node *node, int open, Step step) {
+HOT bool take_step(const DotRules *rules, Node *node, int open, Decision step) {
     const int16_t *lost = losses(rules, open, step), *spared = losses(rules, open, step ^ 1);
     int16_t *slacks = node->slack, *threats = node->threat;
     Lanes least = splat(0);
@@ -87,12 +87,12 @@ HOT bool take_step(const DotRules *rules, Node *node, int open, Step step) {
 }
 
 /* The steps that rule out a range's highest and lowest charge. */
-HOT Step step_down(Range range) { return range.high > 0 ? NOT_POSITIVE : NEGATIVE; }
-HOT Step step_up(Range range) { return range.low < 0 ? NOT_NEGATIVE : POSITIVE; }
+HOT Decision step_down(ChargeRange range) { return range.high > 0 ? NOT_POSITIVE : NEGATIVE; }
+HOT Decision step_up(ChargeRange range) { return range.low < 0 ? NOT_NEGATIVE : POSITIVE; }
 
-/* A step that narrows the dot's range, or STEPS if both of its ends are still affordable. */
-HOT Step forced_step(const DotRules *rules, const Node *node, int open) {
-    Range range = node->ranges[open];
+/* A step that narrows the dot's range, or DECISIONS if both of its ends are still affordable. */
+HOT Decision forced_step(const DotRules *rules, const Node *node, int open) {
+    ChargeRange range = node->ranges[open];
     Stretch near = rules->near[open];
     const int16_t *down = losses(rules, open, step_down(range)), *up = losses(rules, open, step_up(range));
     Lanes at_low = splat(0), at_high = splat(0);
@@ -110,7 +110,7 @@ HOT Step forced_step(const DotRules *rules, const Node *node, int open) {
             at_high = lesser(at_high, minus(minus(slack, load(up + r)), load(up_again + r)));
         }
     }
-    if (!any_negative(lesser(at_low, at_high))) return STEPS;
+    if (!any_negative(lesser(at_low, at_high))) return DECISIONS;
     return any_negative(at_low) ? step_up(range) : step_down(range);
 }
 
@@ -124,8 +124,8 @@ HOT bool propagate(const DotRules *rules, Node *node) {
             quiet = 0;
             continue;
         }
-        Step step = forced_step(rules, node, open);
-        if (step == STEPS) {
+        Decision step = forced_step(rules, node, open);
+        if (step == DECISIONS) {
             quiet++;
             i++;
         } else if (take_step(rules, node, open, step)) {
@@ -137,7 +137,7 @@ HOT bool propagate(const DotRules *rules, Node *node) {
     return true;
 }
 
-/* Found by trial. The fourth power keeps the search in the neighbourhood that it has begun to decide,
+/* StateList by trial. The fourth power keeps the search in the neighbourhood that it has begun to decide,
  * which on circuits takes several times fewer nodes than the first. */
 static const float TIGHT_SLACK = 8000, FULL_WEIGHT = 16000;
 
@@ -152,7 +152,7 @@ HOT void weigh_rules(const DotRules *rules, const Node *node, int16_t *restrict 
     }
 }
 
-HOT float pressure(const DotRules *rules, const int16_t *weights, int open, Step step) {
+HOT float pressure(const DotRules *rules, const int16_t *weights, int open, Decision step) {
     const int16_t *lost = losses(rules, open, step);
     Sums sums = no_sums();
     for (int r = rules->near[open].start; r < rules->near[open].stop; r += LANES)
@@ -160,18 +160,18 @@ HOT float pressure(const DotRules *rules, const int16_t *weights, int open, Step
     return total(sums);
 }
 
-/* The question for which both answers press hardest on the rules. It decides only the speed. */
-HOT Question best_question(Tree *tree, const Node *node) {
+/* The split for which both answers press hardest on the rules. It decides only the speed. */
+HOT Split best_question(Tree *tree, const Node *node) {
     const DotRules *rules = tree->rules;
     weigh_rules(rules, node, tree->weights);
-    Question best = {0, NEGATIVE};
+    Split best = {0, NEGATIVE};
     float best_score = -1;
     for (int i = 0; i < node->undecided_count; i++) {
         int open = node->undecided[i];
-        Range range = node->ranges[open];
+        ChargeRange range = node->ranges[open];
         float down = pressure(rules, tree->weights, open, step_down(range));
         float up = pressure(rules, tree->weights, open, step_up(range));
-        Step step = step_down(range);
+        Decision step = step_down(range);
         float score = (down + 1) * (up + 1);
         if (range.high - range.low == 2) {
             float negative = down + pressure(rules, tree->weights, open, NEGATIVE);
@@ -181,29 +181,29 @@ HOT Question best_question(Tree *tree, const Node *node) {
         }
         if (score > best_score) {
             best_score = score;
-            best = (Question){open, step};
+            best = (Split){open, step};
         }
     }
     return best;
 }
 
 /* Returns false if a rule breaks. */
-HOT bool answer(const DotRules *rules, Node *node, int open, Step step) {
-    Range range = node->ranges[open];
+HOT bool answer(const DotRules *rules, Node *node, int open, Decision step) {
+    ChargeRange range = node->ranges[open];
     if (range.high - range.low == 2 && (step == NEGATIVE || step == POSITIVE))
         if (!take_step(rules, node, open, step == NEGATIVE ? NOT_POSITIVE : NOT_NEGATIVE)) return false;
     return take_step(rules, node, open, step);
 }
 
-static void offer_leaf(Tree *tree, const Node *node, Found *found) {
+static void offer_leaf(Tree *tree, const Node *node, StateList *found) {
     const DotRules *rules = tree->rules;
     for (int open = 0; open < rules->open_count; open++)
-        tree->judge.charges[rules->base->open_dots[open]] = node->ranges[open].low;
-    judge_offer(&tree->judge, found);
+        tree->checker.charges[rules->base->open_dots[open]] = node->ranges[open].low;
+    checker_offer(&tree->checker, found);
 }
 
 /* Replaces the top node by its children. */
-HOT void expand(Tree *tree, Found *found) {
+HOT void expand(Tree *tree, StateList *found) {
     const DotRules *rules = tree->rules;
     Node *node = &tree->stack[tree->depth - 1];
     bool alive = propagate(rules, node);
@@ -212,11 +212,11 @@ HOT void expand(Tree *tree, Found *found) {
         tree->depth--;
         return;
     }
-    Question question = best_question(tree, node);
+    Split split = best_question(tree, node);
     Node *child = push_copy(tree, node);
     if (!child) return;
-    if (!answer(rules, child, question.open, question.step)) tree->depth--;
-    if (!answer(rules, node, question.open, question.step ^ 1)) {
+    if (!answer(rules, child, split.dot, split.decision)) tree->depth--;
+    if (!answer(rules, node, split.dot, split.decision ^ 1)) {
         Node dead = *node;
         *node = *child;
         *child = dead;
@@ -239,8 +239,8 @@ static void push_root(Tree *tree) {
 }
 
 /* Finds all valid states, unless that takes more than most_nodes or more memory than there is. */
-static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, Found *found) {
-    Rules base = {.problem = *p};
+static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, StateList *found) {
+    RuleSet base = {.problem = *p};
     DotRules rules = {0};
     Tree tree = {0};
     bool ready =
@@ -249,7 +249,7 @@ static bool search_by_dots(const Problem *p, HopChoice hops, int most_nodes, Fou
     while (tree.depth && most_nodes-- && !tree.arena.out_of_memory) expand(&tree, found);
     bool finished = ready && !tree.depth && !tree.arena.out_of_memory;
     arena_free(&tree.arena);
-    rules_free(&base);
+    rule_set_free(&base);
     return finished;
 }
 

@@ -1,4 +1,4 @@
-/* Rules out positive dots up front, where the potentials alone would allow them, as in a regular array.
+/* RuleSet out positive dots up front, where the potentials alone would allow them, as in a regular array.
  *
  * Take a positive dot i whose potential is no higher than that of any positive neighbour. For a neighbour j,
  * let D be V[j] - V[i] less the two dots' effect on each other. Then D >= 0 if j is positive or neutral (the
@@ -25,9 +25,9 @@ typedef struct {
     double *effects;                /* by inequality and dot: the gain for each unit of that dot's charge */
     double constant[WITNESSES + 1]; /* the last inequality is the dot's own level */
     double if_negative[WITNESSES];  /* what a negative neighbour must add */
-} Testimony;
+} Inequalities;
 
-static void take_testimony(const Problem *p, int dot, const double *row, Testimony *t, double *scratch) {
+static void take_testimony(const Problem *p, int dot, const double *row, Inequalities *t, double *scratch) {
     for (int w = 0; w <= t->count; w++) {
         double *effects = t->effects + (size_t)w * p->size;
         if (w == t->count) {
@@ -45,7 +45,8 @@ static void take_testimony(const Problem *p, int dot, const double *row, Testimo
 }
 
 /* Looks for weights under which the sum fails for all charges, by steps against the subgradient. */
-static bool cannot_be_deepest(const Problem *p, const Range *ranges, const Testimony *t, double *sums) {
+static bool cannot_be_deepest(const Problem *p, const ChargeRange *ranges, const Inequalities *t,
+                              double *sums) {
     double weights[WITNESSES + 1], values[WITNESSES + 1];
     for (int w = 0; w <= t->count; w++) weights[w] = w == t->count ? 0.3 : w < 4 ? 0.25 : 0;
     for (int round = 0; round < WEIGHT_ROUNDS; round++) {
@@ -54,7 +55,7 @@ static bool cannot_be_deepest(const Problem *p, const Range *ranges, const Testi
         for (int w = 0; w <= t->count; w++)
             for (int k = 0; k < p->size; k++) sums[k] += weights[w] * t->effects[(size_t)w * p->size + k];
         for (int w = 0; w < t->count; w++) { /* a neighbour's best charge */
-            Range range = ranges[t->dots[w]];
+            ChargeRange range = ranges[t->dots[w]];
             double gain = sums[t->dots[w]], best = -INFINITY;
             for (int charge = range.low; charge <= range.high; charge++) {
                 double own = gain * charge - (charge < 0) * weights[w] * t->if_negative[w];
@@ -79,7 +80,7 @@ static bool cannot_be_deepest(const Problem *p, const Range *ranges, const Testi
 }
 
 /* Marks the dots that may still be positive. Without memory it marks nothing off. */
-static void find_possible_positives(const Problem *p, const Range *ranges, bool *possible) {
+static void find_possible_positives(const Problem *p, const ChargeRange *ranges, bool *possible) {
     Arena arena = {0};
     int *near = TAKE(&arena, int, (size_t)p->size * WITNESSES), *counts = ZEROS(&arena, int, p->size);
     double *scratch = TAKE(&arena, double, (size_t)p->size * (WITNESSES + 3));
@@ -87,7 +88,7 @@ static void find_possible_positives(const Problem *p, const Range *ranges, bool 
     for (int dot = 0; dot < p->size && !arena.out_of_memory; dot++) {
         if (!possible[dot]) continue;
         const double *row = row_of(p, dot, scratch + p->size);
-        Testimony t = {.effects = scratch + 2 * (size_t)p->size};
+        Inequalities t = {.effects = scratch + 2 * (size_t)p->size};
         t.count = nearest_dots(row, p->size, WITNESSES, 0.01, t.dots);
         if (!t.count || row[t.dots[0]] > HOPELESS_EV) continue;
         take_testimony(p, dot, row, &t, scratch);

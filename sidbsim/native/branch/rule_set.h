@@ -8,11 +8,11 @@
 #include "support/memory.h"
 
 /* rules.h: the answers to "is this dot negative?" and "is it positive?". step ^ 1 is the other answer. */
-typedef enum { NEGATIVE, NOT_NEGATIVE, NOT_POSITIVE, POSITIVE, STEPS } Step;
+typedef enum { NEGATIVE, NOT_NEGATIVE, NOT_POSITIVE, POSITIVE, DECISIONS } Decision;
 typedef struct {
-    int open;
-    Step step;
-} Question;
+    int dot;
+    Decision decision;
+} Split;
 /* Which pairs of dots get hop rules. */
 typedef struct {
     int neighbours;
@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     int dot;
-    Step step;
+    Decision decision;
     double loss_ev;
 } Term;
 
@@ -30,18 +30,18 @@ typedef struct {
     int rising, falling, term_count;
     double slack_ev, span_ev;
     Term terms[3];
-} Draft;
+} Rule;
 
 typedef struct {
     Problem problem;
     Buffer drafts;
-    Range *ranges;  /* by dot */
-    int *open_dots; /* those with more than one possible charge */
+    ChargeRange *ranges; /* by dot */
+    int *open_dots;      /* those with more than one possible charge */
     int open_count;
     Arena arena;
-} Rules;
+} RuleSet;
 
-HOT void rules_free(Rules *rules) {
+HOT void rule_set_free(RuleSet *rules) {
     arena_free(&rules->arena);
     free(rules->drafts.bytes);
 }

@@ -1,8 +1,8 @@
 /* Validity, rewritten as rules of one shape, so that a search can test many of them at once.
  *
  * A rule is one inequality: a dot's potential against its floor or its ceiling, or the energy of a hop
- * between two near dots. It starts with the slack that it would have if every open question were answered
- * in its favour. Each answer (a Step) takes a known loss from that slack, and the rule is broken when the
+ * between two near dots. It starts with the slack that it would have if every open split were answered
+ * in its favour. Each answer (a Decision) takes a known loss from that slack, and the rule is broken when the
  * slack is below zero. A rule that binds only for certain charges starts with extra slack, enough to make
  * it always hold, and the steps towards those charges take the extra away again.
  *
@@ -23,17 +23,17 @@
 
 typedef struct {
     const Problem *problem;
-    const Range *ranges;
+    const ChargeRange *ranges;
     double *lowest, *highest, *widths;
     Buffer *drafts;
 } Builder;
 
 /* Narrows each dot's range by the extremes of its potential, until nothing changes. */
-static void settle_by_bounds(const Problem *p, Range *ranges, double *lowest, double *highest) {
+static void settle_by_bounds(const Problem *p, ChargeRange *ranges, double *lowest, double *highest) {
     for (bool changed = true; changed;) {
         changed = false;
         for (int dot = 0; dot < p->size; dot++) {
-            Range *range = &ranges[dot];
+            ChargeRange *range = &ranges[dot];
             for (; range->low < range->high && lowest[dot] >= potential_ceiling(p, range->high);
                  changed = true) {
                 range->high--;
@@ -48,12 +48,13 @@ static void settle_by_bounds(const Problem *p, Range *ranges, double *lowest, do
     }
 }
 
-static void settle_ranges(const Problem *p, Range *ranges, double *lowest, double *highest, Arena *arena) {
+static void settle_ranges(const Problem *p, ChargeRange *ranges, double *lowest, double *highest,
+                          Arena *arena) {
     bool *possible = TAKE(arena, bool, p->size), any = false;
     memset(lowest, 0, sizeof(double) * (size_t)p->size);
     for (int dot = 0; dot < p->size; dot++) add_row(p, lowest, dot, -1);
     for (int dot = 0; dot < p->size; dot++) {
-        ranges[dot] = (Range){-1, (int8_t)(p->base - 2)};
+        ranges[dot] = (ChargeRange){-1, (int8_t)(p->base - 2)};
         highest[dot] = p->external[dot] - (p->base == 3 ? lowest[dot] : 0);
         lowest[dot] += p->external[dot];
     }
@@ -69,32 +70,32 @@ static void settle_ranges(const Problem *p, Range *ranges, double *lowest, doubl
     settle_by_bounds(p, ranges, lowest, highest);
 }
 
-HOT bool step_is_open(Range range, Step step) {
+HOT bool is_open_decision(ChargeRange range, Decision step) {
     return step <= NOT_NEGATIVE ? range.low < 0 && range.high >= 0 : range.low <= 0 && range.high > 0;
 }
 
-HOT bool step_is_taken(Range range, Step step) {
+HOT bool is_taken_decision(ChargeRange range, Decision step) {
     return step == NEGATIVE       ? range.high < 0
            : step == NOT_NEGATIVE ? range.low >= 0
            : step == NOT_POSITIVE ? range.high <= 0
                                   : range.low > 0;
 }
 
-HOT bool step_is_possible(Range range, Step step) {
-    return step_is_open(range, step) || step_is_taken(range, step);
+HOT bool is_possible_decision(ChargeRange range, Decision step) {
+    return is_open_decision(range, step) || is_taken_decision(range, step);
 }
 
-static void add_term(const Builder *b, Draft *draft, int dot, Step step, double loss_ev) {
-    if (step_is_taken(b->ranges[dot], step)) {
+static void add_term(const Builder *b, Rule *draft, int dot, Decision step, double loss_ev) {
+    if (is_taken_decision(b->ranges[dot], step)) {
         draft->slack_ev -= loss_ev;
-    } else if (step_is_open(b->ranges[dot], step)) {
+    } else if (is_open_decision(b->ranges[dot], step)) {
         draft->terms[draft->term_count++] = (Term){dot, step, loss_ev};
         draft->span_ev += loss_ev;
     }
 }
 
 /* A rule that survives all of its losses at once says nothing. */
-static void keep_if_breakable(Builder *b, const Draft *draft) {
+static void keep_if_breakable(Builder *b, const Rule *draft) {
     if (draft->span_ev > draft->slack_ev) buffer_append(b->drafts, draft, sizeof *draft);
 }
 
@@ -103,14 +104,14 @@ static void draft_population_rules(Builder *b, int dot) {
     double lowest = b->lowest[dot], highest = b->highest[dot], width = highest - lowest;
 
     double neutral = MAX(lowest, p->neutral_above), negative = MAX(lowest, p->negative_above);
-    Draft floor = {.rising = dot, .falling = -1, .slack_ev = width, .span_ev = width};
+    Rule floor = {.rising = dot, .falling = -1, .slack_ev = width, .span_ev = width};
     add_term(b, &floor, dot, NOT_POSITIVE, neutral - lowest);
     add_term(b, &floor, dot, NEGATIVE, negative - neutral);
     keep_if_breakable(b, &floor);
 
     double positive = MIN(highest, p->positive_below);
     neutral = MIN(highest, p->neutral_below);
-    Draft ceiling = {.rising = -1, .falling = dot, .slack_ev = width, .span_ev = width};
+    Rule ceiling = {.rising = -1, .falling = dot, .slack_ev = width, .span_ev = width};
     add_term(b, &ceiling, dot, NOT_NEGATIVE, highest - neutral);
     add_term(b, &ceiling, dot, POSITIVE, neutral - positive);
     keep_if_breakable(b, &ceiling);
@@ -131,15 +132,15 @@ static double common_width(const Builder *b, const double *restrict one, const d
  * charges. From a negative to a positive dot, the hop costs their coupling more. */
 static void draft_hop_rules(Builder *b, int from, int to, double common) {
     double coupling = coupling_of(b->problem, from, to);
-    Range giver = b->ranges[from], taker = b->ranges[to];
+    ChargeRange giver = b->ranges[from], taker = b->ranges[to];
     double most = b->highest[from] - coupling * taker.high - (b->lowest[to] - coupling * giver.low) - common;
     double least = b->lowest[from] - coupling * taker.low - (b->highest[to] - coupling * giver.high) + common;
     double shortfall = b->problem->hop_at_least - least, bonus = MIN(coupling, shortfall);
     if (shortfall <= 0) return;
     for (int positive = 0; positive <= 1; positive++) {
-        Step gives = positive ? NOT_POSITIVE : NEGATIVE, takes = positive ? POSITIVE : NOT_NEGATIVE;
-        if (!step_is_possible(giver, gives) || !step_is_possible(taker, takes)) continue;
-        Draft hop = {.rising = from, .falling = to, .span_ev = most - least};
+        Decision gives = positive ? NOT_POSITIVE : NEGATIVE, takes = positive ? POSITIVE : NOT_NEGATIVE;
+        if (!is_possible_decision(giver, gives) || !is_possible_decision(taker, takes)) continue;
+        Rule hop = {.rising = from, .falling = to, .span_ev = most - least};
         hop.slack_ev = most - least + shortfall + bonus;
         add_term(b, &hop, from, gives, shortfall);
         add_term(b, &hop, to, takes, shortfall);
@@ -175,31 +176,29 @@ static void draft_rules(Builder *b, HopChoice hops, Arena *arena) {
     }
 }
 
-HOT int draft_count(const Rules *rules) { return (int)(rules->drafts.used / sizeof(Draft)); }
+HOT int count_rules(const RuleSet *rules) { return (int)(rules->drafts.used / sizeof(Rule)); }
 
-HOT const Draft *draft_at(const Rules *rules, int index) {
-    return (const Draft *)rules->drafts.bytes + index;
-}
-HOT int anchor_of(const Draft *draft) { return draft->rising < 0 ? draft->falling : draft->rising; }
+HOT const Rule *rule_at(const RuleSet *rules, int index) { return (const Rule *)rules->drafts.bytes + index; }
+HOT int anchor_of(const Rule *draft) { return draft->rising < 0 ? draft->falling : draft->rising; }
 
 /* Units a volt, such that the slack and the threat both fit a lane. */
-HOT double lane_scale(const Draft *draft) {
+HOT double lane_scale(const Rule *draft) {
     return (LANE_MAX - 2) / MAX(1e-9, MAX(draft->slack_ev, draft->span_ev - draft->slack_ev));
 }
 
 /* rules->problem must be set. */
-static bool build_rules(Rules *rules, HopChoice hops) {
+static bool build_rules(RuleSet *rules, HopChoice hops) {
     const Problem *p = &rules->problem;
     Arena scratch = {0};
     Builder b = {.problem = p, .drafts = &rules->drafts, .lowest = TAKE(&scratch, double, 3 * p->size)};
-    b.ranges = rules->ranges = TAKE(&rules->arena, Range, p->size);
+    b.ranges = rules->ranges = TAKE(&rules->arena, ChargeRange, p->size);
     rules->open_dots = TAKE(&rules->arena, int, p->size);
     if (!scratch.out_of_memory && !rules->arena.out_of_memory) {
         b.highest = b.lowest + p->size;
         b.widths = b.highest + p->size;
         settle_ranges(p, rules->ranges, b.lowest, b.highest, &scratch);
         for (int dot = 0; dot < p->size; dot++) {
-            Range range = rules->ranges[dot];
+            ChargeRange range = rules->ranges[dot];
             b.widths[dot] = range.high - range.low;
             if (range.low < range.high) rules->open_dots[rules->open_count++] = dot;
         }

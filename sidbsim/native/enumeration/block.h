@@ -9,7 +9,7 @@ typedef struct {
     const int8_t *charges; /* where the walk starts: every varying dot is negative */
     const int8_t *radices; /* by dot: 2 or 3 states */
     const int32_t *free;   /* dots not known to be negative: dependent, tabled, walked, then the prefix */
-    int free_count, dependent_count, tabled_count, walked_count;
+    int free_count, dependent_count, tabled_count, stepped_count;
     bool cached_potentials, gray_code;
     int most_candidates;
 } Block;

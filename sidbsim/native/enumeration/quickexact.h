@@ -14,7 +14,7 @@
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
-#include "simd/lanes.h"
+#include "simd/int16_lanes.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"
@@ -39,22 +39,22 @@ typedef struct {
     int16_t *above, *below; /* by tabled dot, then entry: the table less floor, the ceiling less the table */
     int8_t *digits, *directions; /* by free dot: charge + 1, and the way its Gray digit is going */
     int candidates;
-    Judge judge;
-} Walk;
+    ValidityChecker checker;
+} GrayEnumeration;
 
 static int16_t window_edge(double scaled) { return (int16_t)MAX(-UNBOUNDED, MIN(scaled, UNBOUNDED)); }
 
 HOT int radix_of(const Block *block, int position) { return block->radices[block->free[position]]; }
 
-static void scale_potentials(Walk *w, const Problem *p) {
+static void scale_potentials(GrayEnumeration *w, const Problem *p) {
     const Block *block = w->block;
-    int varying = w->first_walked + block->walked_count, margin = varying / 2 + 2;
-    compute_potentials(p, block->charges, w->judge.scratch);
+    int varying = w->first_walked + block->stepped_count, margin = varying / 2 + 2;
+    compute_potentials(p, block->charges, w->checker.scratch);
     for (int i = 0; i < block->free_count; i++) {
         const double *row = coupling_row(p, block->free[i]);
         double range = 1e-9;
         for (int k = 0; k < varying; k++) range += row[block->free[k]] * (radix_of(block, k) - 1);
-        double scale = 2 * HALF_RANGE / range, middle = w->judge.scratch[block->free[i]] + range / 2;
+        double scale = 2 * HALF_RANGE / range, middle = w->checker.scratch[block->free[i]] + range / 2;
         for (int k = 0; k < varying; k++)
             w->rows[k * w->lanes + i] = (int16_t)(row[block->free[k]] * scale + 0.5);
         w->start[i] = w->potentials[i] = -HALF_RANGE;
@@ -68,7 +68,7 @@ static void scale_potentials(Walk *w, const Problem *p) {
 }
 
 /* Entry e of the table is e written in the tabled dots' radices, the first dot counting fastest. */
-static void fill_table(Walk *w) {
+static void fill_table(GrayEnumeration *w) {
     const Block *block = w->block;
     for (int i = 0; i < block->free_count; i++) {
         int16_t *line = w->table + i * w->entry_lanes;
@@ -90,14 +90,14 @@ static void fill_table(Walk *w) {
     }
 }
 
-HOT void set_digit(Walk *w, int position, int digit) {
+HOT void set_digit(GrayEnumeration *w, int position, int digit) {
     w->digits[position] = (int8_t)digit;
     w->floor[position] = w->windows.floor[digit][position];
     w->ceiling[position] = w->windows.ceiling[digit][position];
 }
 
-static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *arena) {
-    *w = (Walk){.block = block, .lanes = padded(block->free_count), .entries = 1};
+static bool walk_init(GrayEnumeration *w, const Problem *p, const Block *block, Arena *arena) {
+    *w = (GrayEnumeration){.block = block, .lanes = padded(block->free_count), .entries = 1};
     w->first_walked = block->dependent_count + block->tabled_count;
     for (int k = block->dependent_count; k < w->first_walked; k++) w->entries *= radix_of(block, k);
     w->entry_lanes = padded(w->entries);
@@ -107,16 +107,16 @@ static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *aren
         w->windows.floor[digit] = TAKE(arena, int16_t, w->lanes);
         w->windows.ceiling[digit] = TAKE(arena, int16_t, w->lanes);
     }
-    w->rows = ZEROS(arena, int16_t, (w->first_walked + block->walked_count) * w->lanes);
+    w->rows = ZEROS(arena, int16_t, (w->first_walked + block->stepped_count) * w->lanes);
     w->table = ZEROS(arena, int16_t, block->free_count * w->entry_lanes);
     w->above = ZEROS(arena, int16_t, w->first_walked * w->entry_lanes);
     w->below = ZEROS(arena, int16_t, w->first_walked * w->entry_lanes);
     w->digits = ZEROS(arena, int8_t, w->lanes);
     w->directions = TAKE(arena, int8_t, w->lanes);
-    judge_init(&w->judge, p, arena);
+    checker_init(&w->checker, p, arena);
     if (arena->out_of_memory) return false;
 
-    memcpy(w->judge.charges, block->charges, (size_t)p->size);
+    memcpy(w->checker.charges, block->charges, (size_t)p->size);
     memset(w->directions, 1, (size_t)w->lanes);
     scale_potentials(w, p);
     fill_table(w);
@@ -126,7 +126,7 @@ static bool walk_init(Walk *w, const Problem *p, const Block *block, Arena *aren
     return true;
 }
 
-HOT void shift_potentials(Walk *w, int position, int direction) {
+HOT void shift_potentials(GrayEnumeration *w, int position, int direction) {
     const int16_t *row = w->rows + position * w->lanes;
     for (int i = 0; i < w->lanes; i += LANES) {
         Lanes now = load(w->potentials + i);
@@ -134,14 +134,14 @@ HOT void shift_potentials(Walk *w, int position, int direction) {
     }
 }
 
-HOT void move_dot(Walk *w, int position, int direction) {
+HOT void move_dot(GrayEnumeration *w, int position, int direction) {
     set_digit(w, position, w->digits[position] + direction);
     if (w->block->cached_potentials) shift_potentials(w, position, direction);
 }
 
 /* The reflected Gray code in mixed radix: the first digit that can move on does, and those before it turn. */
-HOT bool next_in_gray_order(Walk *w) {
-    for (int k = w->first_walked; k < w->first_walked + w->block->walked_count; k++) {
+HOT bool next_in_gray_order(GrayEnumeration *w) {
+    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++) {
         if ((unsigned)(w->digits[k] + w->directions[k]) < (unsigned)radix_of(w->block, k)) {
             move_dot(w, k, w->directions[k]);
             return true;
@@ -152,8 +152,8 @@ HOT bool next_in_gray_order(Walk *w) {
 }
 
 /* Only to measure what the Gray code gains. */
-static bool next_in_counting_order(Walk *w) {
-    for (int k = w->first_walked; k < w->first_walked + w->block->walked_count; k++) {
+static bool next_in_counting_order(GrayEnumeration *w) {
+    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++) {
         if (w->digits[k] + 1 < radix_of(w->block, k)) {
             move_dot(w, k, 1);
             return true;
@@ -164,14 +164,14 @@ static bool next_in_counting_order(Walk *w) {
 }
 
 /* Only to measure what the cache gains. */
-static void recompute_potentials(Walk *w) {
+static void recompute_potentials(GrayEnumeration *w) {
     memcpy(w->potentials, w->start, sizeof(int16_t) * (size_t)w->lanes);
-    for (int k = w->first_walked; k < w->first_walked + w->block->walked_count; k++)
+    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++)
         for (int digit = 0; digit < w->digits[k]; digit++) shift_potentials(w, k, 1);
 }
 
 /* Whether some walked dot is outside its window for every entry of the table. */
-HOT bool table_is_hopeless(const Walk *w) {
+HOT bool table_is_hopeless(const GrayEnumeration *w) {
     Lanes least = splat(0);
     for (int i = 0; i < w->lanes; i += LANES) {
         Lanes lowest = load(w->potentials + i), highest = plus(lowest, load(w->reach + i));
@@ -181,14 +181,15 @@ HOT bool table_is_hopeless(const Walk *w) {
     return any_negative(least);
 }
 
-HOT uint32_t outside_window(const Walk *w, int position, int entry, int potential, int floor, int ceiling) {
+HOT uint32_t outside_window(const GrayEnumeration *w, int position, int entry, int potential, int floor,
+                            int ceiling) {
     Lanes seen = plus(load(w->table + position * w->entry_lanes + entry), splat(potential));
     return negative_lanes(lesser(minus(seen, splat(floor)), minus(splat(ceiling), seen)));
 }
 
 /* Of LANES entries from `entry` on, those in which the dependent dot takes this digit and every dot is
  * stable. */
-HOT uint32_t stable_entries(const Walk *w, int entry, int digit) {
+HOT uint32_t stable_entries(const GrayEnumeration *w, int entry, int digit) {
     const Block *block = w->block;
     uint32_t alive = w->entries - entry >= LANES ? ALL_LANES : (1u << (w->entries - entry)) - 1;
     if (block->dependent_count)
@@ -206,17 +207,18 @@ HOT uint32_t stable_entries(const Walk *w, int entry, int digit) {
     return alive;
 }
 
-static void offer_entry(Walk *w, int entry, int digit, Found *found) {
+static void offer_entry(GrayEnumeration *w, int entry, int digit, StateList *found) {
     const Block *block = w->block;
     if (block->dependent_count) w->digits[0] = (int8_t)digit;
     for (int k = block->dependent_count; k < w->first_walked; entry /= radix_of(block, k++))
         w->digits[k] = (int8_t)(entry % radix_of(block, k));
-    for (int i = 0; i < block->free_count; i++) w->judge.charges[block->free[i]] = (int8_t)(w->digits[i] - 1);
-    judge_offer(&w->judge, found);
+    for (int i = 0; i < block->free_count; i++)
+        w->checker.charges[block->free[i]] = (int8_t)(w->digits[i] - 1);
+    checker_offer(&w->checker, found);
     w->candidates++;
 }
 
-HOT void scan_table(Walk *w, Found *found) {
+HOT void scan_table(GrayEnumeration *w, StateList *found) {
     int digits = w->block->dependent_count ? radix_of(w->block, 0) : 1;
     for (int entry = 0; entry < w->entries; entry += LANES)
         for (int digit = 0; digit < digits; digit++)
@@ -225,9 +227,9 @@ HOT void scan_table(Walk *w, Found *found) {
 }
 
 /* Gives up with TOO_MANY, so that the caller splits the block, rather than run long or hold much memory. */
-static Outcome quickexact(const Problem *p, const Block *block, Found *found) {
+static Outcome quickexact(const Problem *p, const Block *block, StateList *found) {
     Arena arena = {0};
-    Walk w;
+    GrayEnumeration w;
     Outcome outcome = walk_init(&w, p, block, &arena) ? DONE : NO_MEMORY;
     while (outcome == DONE) {
         if (!block->cached_potentials) recompute_potentials(&w);

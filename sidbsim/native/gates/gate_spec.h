@@ -16,7 +16,7 @@ typedef struct {
     HopChoice hops;
     int most_nodes;
     bool figures; /* whether the temperature, gap and margin are wanted */
-} Gate;
+} GateSpec;
 
 typedef enum { FAILS, WORKS, UNDECIDED } Status;
 typedef struct {

@@ -2,12 +2,12 @@
 #ifndef SIDBSIM_GATES_VARIANTS_H
 #define SIDBSIM_GATES_VARIANTS_H
 
-#include "gates/abreast.h"
 #include "gates/gate_spec.h"
-#include "gates/pushes.h"
+#include "gates/shifted_variants.h"
+#include "gates/simd_batch.h"
 #include "gates/verdict.h"
 #include "model/problem.h"
-#include "simd/lanes.h"
+#include "simd/int16_lanes.h"
 #include "support/bits.h"
 #include "support/clock.h"
 #include "support/compiler.h"
@@ -42,17 +42,17 @@ static void couple(const Variants *variants, int number, int size, const double 
 /* Variants that are judged together, pattern by pattern, so that those still open fill the lanes. */
 typedef struct {
     const Variants *variants;
-    Abreast *abreast; /* NULL once walking abreast does not pay for this gate */
-    double *wholes;   /* the couplings of each */
+    SimdBatch *abreast; /* NULL once walking abreast does not pay for this gate */
+    double *wholes;     /* the couplings of each */
     Verdict *verdicts;
     int first;
-} Docket;
+} VariantGroup;
 
 /* Judges one pattern of at most LANES variants of the docket. */
-static void judge_abreast(Court *c, Docket *d, int pattern, const int *chosen, int count) {
+static void judge_abreast(Judge *c, VariantGroup *d, int pattern, const int *chosen, int count) {
     const Variants *variants = d->variants;
     int area = c->gate->size * c->gate->size;
-    Abreast *a = c->adviser = d->abreast;
+    SimdBatch *a = c->source_context = d->abreast;
     uint32_t filled = 0;
     for (int lane = 0; a && count >= FEWEST_ABREAST && lane < count; lane++) {
         int number = d->first + chosen[lane];
@@ -67,18 +67,18 @@ static void judge_abreast(Court *c, Docket *d, int pattern, const int *chosen, i
         int number = d->first + chosen[lane];
         Verdict *verdict = d->verdicts + chosen[lane];
         c->whole = d->wholes + chosen[lane] * area;
-        c->suggest = filled >> lane & 1 && a->suggested_count[a->lane = lane] <= MOST_SUGGESTED
-                         ? suggest_from_lane
-                         : NULL;
+        c->candidate_source = filled >> lane & 1 && a->suggested_count[a->lane = lane] <= MOST_SUGGESTED
+                                  ? suggest_from_lane
+                                  : NULL;
         Status status = judge_pattern(c, pattern, variants->external + number * variants->external_stride,
                                       material_of(variants, number).mu, verdict);
         if (status == UNDECIDED) verdict->status = UNDECIDED;
         if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0, 0};
     }
-    c->suggest = NULL;
+    c->candidate_source = NULL;
 }
 
-static void judge_docket(Court *c, Docket *d, int count) {
+static void judge_docket(Judge *c, VariantGroup *d, int count) {
     int size = c->gate->size, area = size * size, start = c->first_pattern, most_failures = 0;
     int open[DOCKET_VARIANTS];
     for (int k = 0; k < count; k++) {
@@ -97,20 +97,20 @@ static void judge_docket(Court *c, Docket *d, int count) {
 }
 
 /* A docket cannot be cut short, so a full one is taken only where it is known to be quick. */
-static int docket_size(const Docket *d, int done, double started_s) {
+static int docket_size(const VariantGroup *d, int done, double started_s) {
     if (!d->abreast) return 1;
     bool quick = done && (now_s() - started_s) / done * DOCKET_VARIANTS < QUICK_DOCKET_S;
     return quick ? DOCKET_VARIANTS : LANES;
 }
 
 /* Returns how many it judged in about that time, or -1 for lack of memory. */
-static int judge_variants(const Gate *gate, const Variants *variants, double seconds, Verdict *verdicts) {
-    Court c;
-    court_open(&c, gate);
+static int judge_variants(const GateSpec *gate, const Variants *variants, double seconds, Verdict *verdicts) {
+    Judge c;
+    judge_open(&c, gate);
     bool only_pushed =
         !variants->places_stride && !variants->material_stride && variants->external_stride && !gate->figures;
     Shared *shared = only_pushed ? ZEROS(&c.arena, Shared, 1) : NULL;
-    Docket docket = {.variants = variants, .abreast = new_abreast(&c.arena, gate->size)};
+    VariantGroup docket = {.variants = variants, .abreast = new_abreast(&c.arena, gate->size)};
     docket.wholes = TAKE(&c.arena, double, DOCKET_VARIANTS * gate->size * gate->size);
     double started_s = now_s();
     int done = c.arena.out_of_memory ? -1 : 0;
@@ -125,7 +125,7 @@ static int judge_variants(const Gate *gate, const Variants *variants, double sec
             judge_docket(&c, &docket, count);
         done += count;
     }
-    court_close(&c);
+    judge_close(&c);
     return done;
 }
 

@@ -14,7 +14,7 @@
 #include "support/memory.h"
 
 typedef struct {
-    const Gate *gate;
+    const GateSpec *gate;
     double *whole;                /* the couplings of all the gate's dots, before rounding */
     double *couplings, *external; /* of one pattern */
     double *potentials;
@@ -24,17 +24,17 @@ typedef struct {
     int first_pattern; /* the last to fail: neighbouring variants fail alike */
     /* If set, it spares the search: it appends, as a bit for each negative dot, every state that may be
      * valid. */
-    void (*suggest)(void *adviser, int pattern, Buffer *states);
-    void *adviser;
+    void (*candidate_source)(void *source_context, int pattern, Buffer *states);
+    void *source_context;
     int8_t *charges;
-    Found found;
+    StateList found;
     Buffer bad, suggested;
     Arena arena;
-} Court;
+} Judge;
 
-static bool court_open(Court *c, const Gate *gate) {
+static bool judge_open(Judge *c, const GateSpec *gate) {
     size_t size = (size_t)gate->size;
-    *c = (Court){.gate = gate, .found = {.ceiling_ev = INFINITY}};
+    *c = (Judge){.gate = gate, .found = {.ceiling_ev = INFINITY}};
     c->whole = TAKE(&c->arena, double, size * size);
     c->couplings = TAKE(&c->arena, double, size * size);
     c->external = TAKE(&c->arena, double, size);
@@ -47,7 +47,7 @@ static bool court_open(Court *c, const Gate *gate) {
     return !c->arena.out_of_memory;
 }
 
-static void court_close(Court *c) {
+static void judge_close(Judge *c) {
     arena_free(&c->arena);
     free(c->found.charges.bytes);
     free(c->found.energies.bytes);
@@ -56,9 +56,9 @@ static void court_close(Court *c) {
 }
 
 /* Returns false if the potentials are too large to resolve. */
-static bool pattern_problem(Court *c, int pattern, const double *external, double mu, Problem *p,
+static bool pattern_problem(Judge *c, int pattern, const double *external, double mu, Problem *p,
                             bool *may_be_positive) {
-    const Gate *gate = c->gate;
+    const GateSpec *gate = c->gate;
     int size = 0;
     for (int dot = 0; dot < gate->size; dot++)
         if (gate->allowed[pattern * gate->size + dot] != ABSENT) c->dots[c->columns[dot] = size++] = dot;
@@ -72,8 +72,8 @@ static bool pattern_problem(Court *c, int pattern, const double *external, doubl
 }
 
 /* Settles the outputs that the pattern should show, and so the charges of a good state. */
-static void demand_outputs(Court *c, int pattern, int size, const int8_t *ground) {
-    const Gate *gate = c->gate;
+static void demand_outputs(Judge *c, int pattern, int size, const int8_t *ground) {
+    const GateSpec *gate = c->gate;
     int32_t wanted = gate->wanted[pattern];
     if (wanted < 0) {
         wanted = 0;
@@ -108,35 +108,35 @@ static bool passes_the_positive_level(const Problem *p, double mu) {
     return false;
 }
 
-static bool find_states(Court *c, int pattern, const Problem *p, bool may_be_positive) {
-    if (!c->suggest || may_be_positive)
+static bool find_states(Judge *c, int pattern, const Problem *p, bool may_be_positive) {
+    if (!c->candidate_source || may_be_positive)
         return search_by_dots(p, c->gate->hops, c->gate->most_nodes, &c->found);
     c->suggested.used = 0;
-    c->suggest(c->adviser, pattern, &c->suggested);
+    c->candidate_source(c->source_context, pattern, &c->suggested);
     memset(c->charges, 0, (size_t)p->size);
-    Judge judge = {.problem = p,
-                   .previous = c->charges,
-                   .potentials = c->potentials,
-                   .scratch = c->potentials + p->size};
-    int8_t charges[GATE_DOTS];
-    judge.charges = charges;
-    compute_potentials(p, judge.previous, judge.potentials);
-    for (int s = 0; s < COUNT(c->suggested, uint64_t); s++) {
+    ValidityChecker checker = {.problem = p,
+                               .previous = c->charges,
+                               .potentials = c->potentials,
+                               .scratch = c->potentials + p->size};
+    int8_t charges[DOT_SET_BITS];
+    checker.charges = charges;
+    compute_potentials(p, checker.previous, checker.potentials);
+    for (int s = 0; s < BUFFER_COUNT(c->suggested, uint64_t); s++) {
         for (int i = 0; i < p->size; i++)
             charges[i] = (int8_t)-(int)(((uint64_t *)c->suggested.bytes)[s] >> c->dots[i] & 1);
-        judge_offer(&judge, &c->found);
+        checker_offer(&checker, &c->found);
     }
     return !c->suggested.out_of_memory;
 }
 
-static Status judge_pattern(Court *c, int pattern, const double *external, double mu, Verdict *verdict) {
-    const Gate *gate = c->gate;
+static Status judge_pattern(Judge *c, int pattern, const double *external, double mu, Verdict *verdict) {
+    const GateSpec *gate = c->gate;
     Problem p;
     bool may_be_positive;
     if (!pattern_problem(c, pattern, external, mu, &p, &may_be_positive)) return UNDECIDED;
     bool positive = may_be_positive && passes_the_positive_level(&p, mu);
     if (positive && gate->base == 2) return FAILS;
-    Found *found = &c->found;
+    StateList *found = &c->found;
     found->charges.used = found->energies.used = c->bad.used = 0;
     found->count = 0;
     if (!find_states(c, pattern, &p, may_be_positive && gate->base == 3) || found->charges.out_of_memory ||
@@ -170,7 +170,7 @@ static Status judge_pattern(Court *c, int pattern, const double *external, doubl
 }
 
 /* c->whole must hold the variant's couplings. */
-static Verdict judge_gate(Court *c, const double *external, double mu) {
+static Verdict judge_gate(Judge *c, const double *external, double mu) {
     Verdict verdict = {WORKS, INFINITY, INFINITY, INFINITY};
     for (int turn = 0; turn < c->gate->pattern_count; turn++) {
         int pattern = (c->first_pattern + turn) % c->gate->pattern_count;

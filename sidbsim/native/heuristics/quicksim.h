@@ -95,17 +95,17 @@ static void copy_filling(Filling *to, const Filling *from) {
 }
 
 /* Run r starts from the (r mod their number)-th free dot. Run 0 also tests the three plain states. */
-static bool quicksim(const Problem *p, const double *positions, double alpha, Runs *runs, Found *found) {
+static bool quicksim(const Problem *p, const double *positions, double alpha, Runs *runs, StateList *found) {
     Arena arena = {0};
     Filling start, f;
-    Judge judge;
+    ValidityChecker checker;
     double started_s = now_s();
     float *xs = ZEROS(&arena, float, 2 * padded(p->size));
     uint64_t *tested = ZEROS(&arena, uint64_t, REMEMBERED);
     int *free_dots = TAKE(&arena, int, 2 * p->size), free_count = 0;
     filling_init(&start, p, &arena);
     filling_init(&f, p, &arena);
-    judge_init(&judge, p, &arena);
+    checker_init(&checker, p, &arena);
     if (arena.out_of_memory) return arena_free(&arena), false;
     start.xs = f.xs = xs;
     start.ys = f.ys = xs + f.lanes;
@@ -115,17 +115,17 @@ static bool quicksim(const Problem *p, const double *positions, double alpha, Ru
         start.gaps[i] = INT32_MAX;
         start.potentials[i] = p->external[i];
     }
-    if (runs->first == 0) judge_offer(&judge, found);
-    memset(judge.charges, -1, (size_t)p->size);
-    Found ignored = {.ceiling_ev = -INFINITY};
-    judge_offer(&judge, runs->first == 0 ? found : &ignored);
+    if (runs->first == 0) checker_offer(&checker, found);
+    memset(checker.charges, -1, (size_t)p->size);
+    StateList ignored = {.ceiling_ev = -INFINITY};
+    checker_offer(&checker, runs->first == 0 ? found : &ignored);
     for (int dot = 0; dot < p->size; dot++) {
-        if (judge.potentials[dot] >= p->neutral_below)
+        if (checker.potentials[dot] >= p->neutral_below)
             add_electron(&start, dot);
         else
             free_dots[free_count++] = dot;
     }
-    if (runs->first == 0) offer_with_potentials(p, start.charges, start.potentials, judge.scratch, found);
+    if (runs->first == 0) offer_with_potentials(p, start.charges, start.potentials, checker.scratch, found);
 
     int runs_per_look = 1 + 10000 / (1 + p->size * p->size);
     if (!free_count) runs->first = runs->stop;
@@ -138,7 +138,7 @@ static bool quicksim(const Problem *p, const double *positions, double alpha, Ru
             if (!is_underfilled(&f) && tested[f.fingerprint % REMEMBERED] != f.fingerprint) {
                 if (is_overfilled(&f)) break;
                 tested[f.fingerprint % REMEMBERED] = f.fingerprint;
-                offer_with_potentials(p, f.charges, f.potentials, judge.scratch, found);
+                offer_with_potentials(p, f.charges, f.potentials, checker.scratch, found);
             }
             if (!widest) break;
             dot = far_neutral_dot(&f, widest, alpha, free_dots + p->size, &random);

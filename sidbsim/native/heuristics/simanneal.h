@@ -120,7 +120,7 @@ static void anneal_once(Anneal *a, int cycles) {
 
 /* `neighbours` lists neighbour_count near dots for each dot. */
 static bool simanneal(const Problem *p, const int32_t *neighbours, int neighbour_count, int cycles,
-                      Runs *runs, Found *found) {
+                      Runs *runs, StateList *found) {
     Arena arena = {0};
     Anneal a = {.problem = p, .neighbours = neighbours, .neighbour_count = neighbour_count};
     double started_s = now_s();

@@ -4,14 +4,14 @@
 #define SIDBSIM_KERNELS_ENTRY_POINTS_H
 
 #include "branch/dot_search.h"
-#include "branch/region_outlines.h"
-#include "branch/region_search.h"
+#include "branch/regions/builder.h"
+#include "branch/regions/refinement.h"
 #include "branch/rules.h"
 #include "enumeration/quickexact.h"
 #include "gates/design/canvas_tables.h"
 #include "gates/design/placements.h"
 #include "gates/variants.h"
-#include "heuristics/improve.h"
+#include "heuristics/lns.h"
 #include "heuristics/quicksim.h"
 #include "heuristics/simanneal.h"
 
@@ -24,7 +24,7 @@
         .first_tiling = first_tiling,                                                                        \
         .refine_tiling = refine_tiling,                                                                      \
         .renew_tiling = renew_tiling,                                                                        \
-        .improve = improve,                                                                                  \
+        .advance_lns = advance_lns,                                                                          \
         .quicksim = quicksim,                                                                                \
         .simanneal = simanneal,                                                                              \
         .judge_variants = judge_variants,                                                                    \

@@ -17,19 +17,20 @@
 
 typedef struct {
     const char *name;
-    Outcome (*quickexact)(const Problem *, const Block *, Found *);
-    bool (*search_by_dots)(const Problem *, HopChoice, int most_nodes, Found *);
-    bool (*build_rules)(Rules *, HopChoice);
-    Outcome (*first_tiling)(Tiling *, const Rules *, Scale);
-    bool (*refine_tiling)(Tiling *, const Tiling *parent, const Range *within, Allowance, Found *);
-    Outcome (*renew_tiling)(Tiling *, const Tiling *parent, Scale);
-    bool (*improve)(const Problem *, Wander *, Found *);
-    bool (*quicksim)(const Problem *, const double *positions, double alpha, Runs *, Found *);
+    Outcome (*quickexact)(const Problem *, const Block *, StateList *);
+    bool (*search_by_dots)(const Problem *, HopChoice, int most_nodes, StateList *);
+    bool (*build_rules)(RuleSet *, HopChoice);
+    Outcome (*first_tiling)(Tiling *, const RuleSet *, TilingLimits);
+    bool (*refine_tiling)(Tiling *, const Tiling *parent, const ChargeRange *within, RefinementLimits,
+                          StateList *);
+    Outcome (*renew_tiling)(Tiling *, const Tiling *parent, TilingLimits);
+    bool (*advance_lns)(const Problem *, LnsChain *, StateList *);
+    bool (*quicksim)(const Problem *, const double *positions, double alpha, Runs *, StateList *);
     bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,
-                      Found *);
-    int (*judge_variants)(const Gate *, const Variants *, double seconds, Verdict *);
+                      StateList *);
+    int (*judge_variants)(const GateSpec *, const Variants *, double seconds, Verdict *);
     bool (*prepare_canvas)(Canvas *);
-    bool (*try_placements)(const Canvas *, Placements *);
+    bool (*try_placements)(const Canvas *, PlacementJob *);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -14,13 +14,13 @@ void fill_couplings(const double *places_am, int size, Material material, double
 double round_limits(Problem *p, double mu, double total_ev) {
     int exponent = 0;
     if (isfinite(total_ev)) frexp(total_ev + 1, &exponent);
-    double shift = ldexp(3, exponent), mu_plus = mu - TRANSITION_GAP_EV;
-    p->negative_above = rounded(mu - TOLERANCE_EV, shift);
-    p->neutral_below = rounded(mu + TOLERANCE_EV, shift);
-    p->neutral_above = rounded(mu_plus - TOLERANCE_EV, shift);
-    p->positive_below = rounded(mu_plus + TOLERANCE_EV, shift);
-    p->hop_at_least = rounded(-TOLERANCE_EV, shift);
-    return shift;
+    double rounding_offset = ldexp(3, exponent), mu_plus = mu - TRANSITION_GAP_EV;
+    p->negative_above = rounded(mu - TOLERANCE_EV, rounding_offset);
+    p->neutral_below = rounded(mu + TOLERANCE_EV, rounding_offset);
+    p->neutral_above = rounded(mu_plus - TOLERANCE_EV, rounding_offset);
+    p->positive_below = rounded(mu_plus + TOLERANCE_EV, rounding_offset);
+    p->hop_at_least = rounded(-TOLERANCE_EV, rounding_offset);
+    return rounding_offset;
 }
 
 double round_problem(Problem *p, double *couplings, double *external, double mu, bool *may_be_positive) {
@@ -31,11 +31,11 @@ double round_problem(Problem *p, double *couplings, double *external, double mu,
         for (size_t j = 0; j < size; j++) sum += couplings[i * size + j];
         total_ev += sum;
     }
-    double shift = round_limits(p, mu, total_ev);
+    double rounding_offset = round_limits(p, mu, total_ev);
     *may_be_positive = false;
     for (size_t i = 0; i < size; i++) {
-        double lowest = external[i] = rounded(external[i], shift), *row = couplings + i * size;
-        for (size_t j = 0; j < size; j++) lowest -= row[j] = rounded(row[j], shift);
+        double lowest = external[i] = rounded(external[i], rounding_offset), *row = couplings + i * size;
+        for (size_t j = 0; j < size; j++) lowest -= row[j] = rounded(row[j], rounding_offset);
         *may_be_positive |= lowest < p->positive_below;
     }
     p->couplings = couplings;
@@ -51,9 +51,9 @@ double reach_am(Material material, double least_ev) {
     return distance_am;
 }
 
-double survey_problem(Problem *p, double *external, double *lowest) {
+double round_unstored_problem(Problem *p, double *external, double *lowest) {
     double total_ev = fabs(p->material.mu);
-    p->shift = 0;
+    p->rounding_offset = 0;
     p->reach_am = reach_am(p->material, 1e-13);
     for (int i = 0; i < p->size; i++) lowest[i] = 0;
     for (int i = 0; i < p->size; i++)
@@ -62,7 +62,7 @@ double survey_problem(Problem *p, double *external, double *lowest) {
             lowest[i] -= coupling, lowest[j] -= coupling;
         }
     for (int i = 0; i < p->size; i++) total_ev += 2 * fabs(external[i]) - lowest[i];
-    p->shift = round_limits(p, p->material.mu, total_ev);
-    for (int i = 0; i < p->size; i++) lowest[i] += external[i] = rounded(external[i], p->shift);
+    p->rounding_offset = round_limits(p, p->material.mu, total_ev);
+    for (int i = 0; i < p->size; i++) lowest[i] += external[i] = rounded(external[i], p->rounding_offset);
     return total_ev;
 }

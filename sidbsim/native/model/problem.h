@@ -20,7 +20,9 @@ HOT double coupling_ev(const double *from_am, const double *to_am, Material mate
     return exp(distance_nm / -material.lambda_tf) / distance_nm * (COULOMB_EV_NM / material.eps_r);
 }
 
-HOT double rounded(double value, double shift) { return (value + shift) - shift; }
+HOT double rounded(double value, double rounding_offset) {
+    return (value + rounding_offset) - rounding_offset;
+}
 
 /* physics.Problem. Sums of its numbers are exact in any order. A large one stores no couplings: they are
  * worked out when they are needed, and round to 0 beyond its reach. */
@@ -30,7 +32,7 @@ typedef struct {
     double negative_above, neutral_below, neutral_above, positive_below, hop_at_least;
     const double *places_am;
     Material material;
-    double shift, reach_am;
+    double rounding_offset, reach_am;
 } Problem;
 
 HOT double squared_distance_am(const Problem *p, int first, int second) {
@@ -42,7 +44,8 @@ HOT double squared_distance_am(const Problem *p, int first, int second) {
 HOT double coupling_of(const Problem *p, int first, int second) {
     if (p->couplings) return p->couplings[(size_t)first * p->size + second];
     if (first == second || squared_distance_am(p, first, second) > p->reach_am * p->reach_am) return 0;
-    return rounded(coupling_ev(p->places_am + 2 * first, p->places_am + 2 * second, p->material), p->shift);
+    return rounded(coupling_ev(p->places_am + 2 * first, p->places_am + 2 * second, p->material),
+                   p->rounding_offset);
 }
 
 /* Only where the couplings are stored. */
@@ -66,9 +69,9 @@ HOT double potential_ceiling(const Problem *p, int charge) {
 /* The distance beyond which a coupling is less than this. */
 double reach_am(Material, double least_ev);
 /* round_problem for a problem that stores no couplings. `lowest` gets the potentials under all negative. */
-double survey_problem(Problem *, double *external, double *lowest);
+double round_unstored_problem(Problem *, double *external, double *lowest);
 void fill_couplings(const double *places_am, int size, Material, double *couplings);
-/* Sets the problem's levels, and returns the shift at which sums up to total_ev are exact. */
+/* Sets the problem's levels, and returns the rounding_offset at which sums up to total_ev are exact. */
 double round_limits(Problem *, double mu, double total_ev);
 /* Rounds the arrays in place, and makes them the problem's. Returns a bound on any sum of them. */
 double round_problem(Problem *, double *couplings, double *external, double mu, bool *may_be_positive);

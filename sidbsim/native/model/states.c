@@ -3,7 +3,7 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-void found_add(Found *found, const int8_t *charges, int size, double energy_ev) {
+void state_list_add(StateList *found, const int8_t *charges, int size, double energy_ev) {
     found->count++;
     if (energy_ev > found->ceiling_ev) return;
     buffer_append(&found->charges, charges, (size_t)size);

@@ -7,7 +7,7 @@
 
 typedef struct {
     int8_t low, high;
-} Range;
+} ChargeRange;
 /* Charges, valid or not, with their potentials. */
 typedef struct {
     int8_t *charges;
@@ -19,8 +19,8 @@ typedef struct {
     Buffer charges, energies;
     int64_t count;
     double ceiling_ev;
-} Found;
+} StateList;
 
-void found_add(Found *found, const int8_t *charges, int size, double energy_ev);
+void state_list_add(StateList *found, const int8_t *charges, int size, double energy_ev);
 
 #endif

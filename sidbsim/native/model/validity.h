@@ -108,10 +108,10 @@ static double energy_ev(const Problem *p, const int8_t *charges, const double *p
 }
 
 HOT bool offer_with_potentials(const Problem *p, const int8_t *charges, const double *potentials,
-                               double *scratch, Found *found) {
+                               double *scratch, StateList *found) {
     if (!population_stable(p, charges, potentials) || hop_target(p, charges, potentials, scratch) >= 0)
         return false;
-    found_add(found, charges, p->size, energy_ev(p, charges, potentials));
+    state_list_add(found, charges, p->size, energy_ev(p, charges, potentials));
     return true;
 }
 
@@ -120,27 +120,27 @@ typedef struct {
     const Problem *problem;
     int8_t *charges, *previous;
     double *potentials, *scratch;
-} Judge;
+} ValidityChecker;
 
-static void judge_init(Judge *judge, const Problem *p, Arena *arena) {
-    judge->problem = p;
-    judge->potentials = TAKE(arena, double, 2 * p->size);
-    judge->charges = ZEROS(arena, int8_t, 2 * p->size);
+static void checker_init(ValidityChecker *checker, const Problem *p, Arena *arena) {
+    checker->problem = p;
+    checker->potentials = TAKE(arena, double, 2 * p->size);
+    checker->charges = ZEROS(arena, int8_t, 2 * p->size);
     if (arena->out_of_memory) return;
-    judge->scratch = judge->potentials + p->size;
-    judge->previous = judge->charges + p->size;
-    compute_potentials(p, judge->previous, judge->potentials);
+    checker->scratch = checker->potentials + p->size;
+    checker->previous = checker->charges + p->size;
+    compute_potentials(p, checker->previous, checker->potentials);
 }
 
-/* Adds judge->charges to `found` if it is valid. */
-static bool judge_offer(Judge *judge, Found *found) {
-    const Problem *p = judge->problem;
+/* Adds checker->charges to `found` if it is valid. */
+static bool checker_offer(ValidityChecker *checker, StateList *found) {
+    const Problem *p = checker->problem;
     for (int dot = 0; dot < p->size; dot++) {
-        if (judge->charges[dot] == judge->previous[dot]) continue;
-        add_row(p, judge->potentials, dot, judge->charges[dot] - judge->previous[dot]);
-        judge->previous[dot] = judge->charges[dot];
+        if (checker->charges[dot] == checker->previous[dot]) continue;
+        add_row(p, checker->potentials, dot, checker->charges[dot] - checker->previous[dot]);
+        checker->previous[dot] = checker->charges[dot];
     }
-    return offer_with_potentials(p, judge->charges, judge->potentials, judge->scratch, found);
+    return offer_with_potentials(p, checker->charges, checker->potentials, checker->scratch, found);
 }
 
 #endif

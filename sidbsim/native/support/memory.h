@@ -27,6 +27,6 @@ void arena_free(Arena *arena);
 #define TAKE(arena, type, count) ((type *)arena_take(arena, (size_t)(count), sizeof(type)))
 #define ZEROS(arena, type, count) ((type *)arena_zeros(arena, (size_t)(count), sizeof(type)))
 
-#define COUNT(buffer, type) ((int)((buffer).used / sizeof(type)))
+#define BUFFER_COUNT(buffer, type) ((int)((buffer).used / sizeof(type)))
 
 #endif

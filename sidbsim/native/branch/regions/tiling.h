@@ -22,7 +22,7 @@ typedef struct {
 } Region;
 
 typedef struct {
-    const Rules *rules;
+    const RuleSet *rules;
     int region_count, state_count, open_count;
     Region *regions;
     uint32_t **pair_costs; /* [a * region_count + b] for a < b: a row for each state of a, or NULL for none */
@@ -32,12 +32,12 @@ typedef struct {
     int rule_count;        /* padded; rules that can no longer break are dropped */
     int32_t *slack;        /* by rule */
     int32_t *unseen;       /* by rule: the most that it can lose beyond the regions' stretches */
-    int *drafts;           /* by rule: its index in Rules, or -1 for padding */
-    int64_t bound, priced; /* prices prove a bound that is higher by the second */
+    int *rule_numbers;     /* by rule: its index in RuleSet, or -1 for padding */
+    int64_t bound, lagrangian_gain; /* uses_multipliers prove a bound that is higher by the second */
     double unit_ev, offset_ev;
     int rough_from; /* 0 if the costs are the whole energy; else the open dots when that last held */
     bool dead, is_block, is_renewed;
-    Question question; /* how to split it; about dot -1 while refining it still pays */
+    Split split; /* how to split it; about dot -1 while refining it still pays */
     Arena arena;
 } Tiling;
 
@@ -63,15 +63,15 @@ HOT void fill_cheapest_charges(const Tiling *t, int8_t *charges) {
 typedef struct {
     double ceiling_ev;
     int most_states;
-    int most_judged; /* a last region with more states is split, not tested */
-    bool prices;     /* whether rules may be priced into the costs */
-} Allowance;
+    int most_tested;       /* a last region with more states is split, not tested */
+    bool uses_multipliers; /* whether rules may be lagrangian_gain into the costs */
+} RefinementLimits;
 
 /* How the first tiling is made. */
 typedef struct {
     int block_dots;
     double least_link_ev; /* regions that are coupled less have no pair costs */
     double most_bytes;
-} Scale;
+} TilingLimits;
 
 #endif

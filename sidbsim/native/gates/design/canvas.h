@@ -10,18 +10,18 @@
 
 enum { MOST_ADDED = 12 };
 typedef struct {
-    Gate skeleton, gate; /* without and with the added dots, which come last */
+    GateSpec skeleton, gate; /* without and with the added dots, which come last */
     Material material;
     const double *places_am, *external, *sites_am, *site_external;
     int site_count, dots, most_states;
     int stride;                    /* the sites, padded */
     double *couplings, *from_dots; /* by dot of the skeleton, and by dot or site */
-    float *pushes, *between;       /* by site, and by dot or site */
+    float *shifts, *between;       /* by site, and by dot or site */
     float *pulls, *peaks;          /* from_dots in single precision, and each dot's largest */
     float *headroom;               /* by site */
     float **levels, **ranges;      /* by pattern: see chart_sites */
     int64_t *choices;              /* binomial coefficients */
-    Atlas atlas;
+    CandidateTable table;
     Arena arena;
 } Canvas;
 
@@ -31,6 +31,6 @@ typedef struct {
     double seconds;
     bool one_will_do;
     Buffer verdicts, numbers; /* of each that works or is undecided; its sites and each pattern's outputs */
-} Placements;
+} PlacementJob;
 
 #endif

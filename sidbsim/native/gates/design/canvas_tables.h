@@ -1,9 +1,9 @@
-/* Prepares a design search: the skeleton's atlas for the pushes that the added dots could give, and the
+/* Prepares a design search: the skeleton's table for the shifts that the added dots could give, and the
  * potential of each of its states on each site. */
 #ifndef SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
 #define SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
 
-#include "gates/atlas.h"
+#include "gates/candidate_listing.h"
 #include "gates/candidate_table.h"
 #include "gates/design/canvas.h"
 #include "gates/gate_spec.h"
@@ -15,28 +15,28 @@
 
 static const double MOST_ATLAS_BYTES = 48e6;
 
-static void bound_pushes(const Canvas *canvas, const Atlas *atlas, PushBounds *bounds) {
+static void bound_pushes(const Canvas *canvas, const CandidateTable *table, ShiftBounds *bounds) {
     int size = canvas->skeleton.size, dots = canvas->dots;
     memset(bounds, 0, sizeof *bounds);
     for (int site = 0; site < canvas->site_count; site++) {
-        const float *row = canvas->pushes + (size_t)site * atlas->width;
+        const float *row = canvas->shifts + (size_t)site * table->width;
         for (int i = 0; i < size; i++) {
             bounds->high[i] = MAX(bounds->high[i], dots * (double)row[i]);
             for (int j = 0; j < size; j++)
                 bounds->apart[i][j] = MAX(bounds->apart[i][j], dots * (row[i] - row[j]));
         }
     }
-    /* A stronger push would make a positive charge possible, and such placements never consult the atlas. */
+    /* A stronger push would make a positive charge possible, and such placements never consult the table. */
     for (int i = 0; i < size; i++) {
-        bounds->high[i] = MIN(bounds->high[i], atlas->headroom[i]) + atlas->margin;
+        bounds->high[i] = MIN(bounds->high[i], table->headroom[i]) + table->margin;
         for (int j = 0; j < size; j++)
-            bounds->apart[i][j] = MIN(bounds->apart[i][j], (float)bounds->high[i]) + atlas->margin;
+            bounds->apart[i][j] = MIN(bounds->apart[i][j], (float)bounds->high[i]) + table->margin;
     }
 }
 
 /* `ranges` gets the lowest and the highest potential of each site: over the good states, then the bad. */
-static void chart_sites(const Canvas *canvas, const Page *page, const double *from_dots, float *levels,
-                        float *restrict ranges, double *restrict scratch) {
+static void chart_sites(const Canvas *canvas, const PatternCandidates *page, const double *from_dots,
+                        float *levels, float *restrict ranges, double *restrict scratch) {
     int count = canvas->site_count, stride = canvas->stride;
     for (int i = 0; i < 4 * stride; i++) ranges[i] = i / stride & 1 ? -INFINITY : INFINITY;
     for (int state = 0; state < page->count; state++, levels += stride) {
@@ -55,22 +55,22 @@ static void chart_sites(const Canvas *canvas, const Page *page, const double *fr
 
 /* The caller has set the fields up to `most_states`. */
 static bool prepare_canvas(Canvas *canvas) {
-    const Gate *gate = &canvas->skeleton;
+    const GateSpec *gate = &canvas->skeleton;
     Arena *arena = &canvas->arena;
-    Atlas *atlas = &canvas->atlas;
+    CandidateTable *table = &canvas->table;
     int size = gate->size, count = canvas->site_count, dots = canvas->dots;
-    int width = (size + ROW_LANES - 1) / ROW_LANES * ROW_LANES,
-        stride = canvas->stride = padded(count + ROW_LANES);
+    int width = (size + FLOAT_LANES - 1) / FLOAT_LANES * FLOAT_LANES,
+        stride = canvas->stride = padded(count + FLOAT_LANES);
     double mu = canvas->material.mu, largest_v = 0, *scratch = TAKE(arena, double, count);
     double *from_dots = canvas->from_dots = TAKE(arena, double, size * count);
     canvas->couplings = TAKE(arena, double, size * size);
-    canvas->pushes = ZEROS(arena, float, count * width);
+    canvas->shifts = ZEROS(arena, float, count * width);
     canvas->between = ZEROS(arena, float, (size_t)count * stride);
     canvas->headroom = ZEROS(arena, float, stride);
     canvas->pulls = ZEROS(arena, float, size * stride), canvas->peaks = ZEROS(arena, float, width);
     canvas->choices = ZEROS(arena, int64_t, (count + 1) * (dots + 1));
     canvas->levels = ZEROS(arena, float *, 2 * gate->pattern_count);
-    PushBounds *bounds = TAKE(arena, PushBounds, 1);
+    ShiftBounds *bounds = TAKE(arena, ShiftBounds, 1);
     if (arena->out_of_memory) return false;
     canvas->ranges = canvas->levels + gate->pattern_count;
     fill_couplings(canvas->places_am, size, canvas->material, canvas->couplings);
@@ -79,7 +79,7 @@ static bool prepare_canvas(Canvas *canvas) {
         double strongest = 0, most = 0;
         for (int dot = 0; dot < size; dot++) {
             double coupling = coupling_ev(place_am, canvas->places_am + 2 * dot, canvas->material);
-            canvas->pushes[site * width + dot] = canvas->pulls[dot * stride + site] =
+            canvas->shifts[site * width + dot] = canvas->pulls[dot * stride + site] =
                 (float)(from_dots[dot * count + site] = coupling);
             canvas->peaks[dot] = MAX(canvas->peaks[dot], (float)coupling);
             strongest = MAX(strongest, coupling);
@@ -106,13 +106,13 @@ static bool prepare_canvas(Canvas *canvas) {
                     without = taken && left ? own[-dots - 1] : 0;
             *own = with > INT64_MAX - without ? INT64_MAX : with + without;
         }
-    begin_atlas(atlas, gate, canvas->couplings, canvas->external, mu, largest_v);
-    bound_pushes(canvas, atlas, bounds);
+    begin_candidate_table(table, gate, canvas->couplings, canvas->external, mu, largest_v);
+    bound_pushes(canvas, table, bounds);
     double affordable = MOST_ATLAS_BYTES / gate->pattern_count / (4 * stride + 8 * width + 600);
     canvas->most_states = (int)MIN(canvas->most_states, affordable);
-    fill_atlas(atlas, gate, canvas->couplings, canvas->external, mu, bounds, canvas->most_states);
-    for (int pattern = 0; atlas->pages && pattern < gate->pattern_count; pattern++) {
-        const Page *page = atlas->pages + pattern;
+    fill_candidate_table(table, gate, canvas->couplings, canvas->external, mu, bounds, canvas->most_states);
+    for (int pattern = 0; table->patterns && pattern < gate->pattern_count; pattern++) {
+        const PatternCandidates *page = table->patterns + pattern;
         canvas->levels[pattern] = TAKE(arena, float, (size_t)page->count * stride);
         canvas->ranges[pattern] = TAKE(arena, float, 4 * stride);
         if (arena->out_of_memory) return false;

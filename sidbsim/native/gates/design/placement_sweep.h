@@ -3,11 +3,11 @@
 #ifndef SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
 #define SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
 
-#include "gates/atlas.h"
+#include "gates/candidate_listing.h"
 #include "gates/candidate_table.h"
 #include "gates/design/canvas.h"
 #include "gates/design/placement_filter.h"
-#include "simd/floats8.h"
+#include "simd/float_lanes.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 
@@ -44,27 +44,27 @@ HOT bool meet(const Conditions *c, int first, int stop, uint8_t *bits, float mar
     return left;
 }
 
-HOT const float *site_row(const Designer *d, int dot) {
+HOT const float *site_row(const PlacementSearch *d, int dot) {
     return d->canvas->between + (size_t)d->sites[dot] * d->canvas->stride;
 }
 
 /* All rules but the added dots' levels. `levels` are those of the added dots, before the last one's push. */
-HOT void list_conditions(const Designer *d, const Page *page, int state, int bits, const float *levels,
-                         float margin, Conditions *c) {
+HOT void list_conditions(const PlacementSearch *d, const PatternCandidates *page, int state, int bits,
+                         const float *levels, float margin, Conditions *c) {
     const Canvas *canvas = d->canvas;
     int width = d->width, last = d->dots - 1, earlier = bits & ~(1 << last),
         neutral = ~bits & ((1 << last) - 1);
-    int stride = bits >> last ? canvas->stride : 0; /* a neutral dot pushes nobody */
+    int stride = bits >> last ? canvas->stride : 0; /* a neutral dot shifts nobody */
     const float *givers = page->levels + (size_t)2 * state * width, *takers = givers + width,
                 *zeros = d->zeros;
     const float *pulls = stride ? canvas->pulls : zeros, *peaks = stride ? canvas->peaks : zeros,
                 *rows[MOST_ADDED];
-    float push[GATE_DOTS], giving[GATE_DOTS], taking[GATE_DOTS], spare = 2 * d->margin;
+    float push[DOT_SET_BITS], giving[DOT_SET_BITS], taking[DOT_SET_BITS], spare = 2 * d->margin;
     c->count = 0;
     for (int dot = 0; dot < last; dot++) rows[dot] = stride ? site_row(d, dot) : zeros;
-    for (int at = 0; at < width; at += ROW_LANES) {
+    for (int at = 0; at < width; at += FLOAT_LANES) {
         Floats8 sum = splat8(0);
-        EACH_BIT(dot, earlier) sum = plus8(sum, load8(canvas->pushes + d->sites[dot] * width + at));
+        EACH_BIT(dot, earlier) sum = plus8(sum, load8(canvas->shifts + d->sites[dot] * width + at));
         Floats8 gives = minus8(load8(givers + at), sum), waits = minus8(sum, load8(takers + at));
         Floats8 pressed = minus8(gives, load8(peaks + at));
         store8(push + at, sum), store8(giving + at, gives), store8(taking + at, waits);
@@ -80,7 +80,7 @@ HOT void list_conditions(const Designer *d, const Page *page, int state, int bit
         /* A hop is settled by the two dots' levels, unless one of them is nearer its level than their
          * coupling. */
         for (int dot = 0; dot < last; dot++) {
-            const float *couplings = canvas->pushes + d->sites[dot] * width;
+            const float *couplings = canvas->shifts + d->sites[dot] * width;
             bool gives_one = bits >> dot & 1;
             EACH_BIT(i,
                      (uint64_t)lanes_below8(minus8(gives_one ? waits : pressed, load8(couplings + at)), spare)
@@ -110,17 +110,18 @@ HOT void list_conditions(const Designer *d, const Page *page, int state, int bit
 
 /* Marks in d->tested the living sites at which this state may be valid; or, for a rival, is surely valid and
  * lower than the good ones. A good state lowers d->best_ev. Returns whether there is any such site. */
-HOT bool sweep_state(Designer *d, int pattern, int state, int bits, bool is_rival, int first, int stop) {
-    const Page *page = d->canvas->atlas.pages + pattern;
+HOT bool sweep_state(PlacementSearch *d, int pattern, int state, int bits, bool is_rival, int first,
+                     int stop) {
+    const PatternCandidates *page = d->canvas->table.patterns + pattern;
     const float *at_sites = site_levels(d, pattern, state);
-    int last = d->dots - 1, earlier = bits & ~(1 << last), pushes = bits >> last, left = 0;
+    int last = d->dots - 1, earlier = bits & ~(1 << last), shifts = bits >> last, left = 0;
     float margin = is_rival ? d->margin : -d->margin, levels[MOST_ADDED], least = INFINITY,
           mu = (float)d->canvas->material.mu;
-    float energy_ev = (float)(page->energies[state] - page->energies[0]) - (float)pushes * mu;
+    float energy_ev = (float)(page->energies[state] - page->energies[0]) - (float)shifts * mu;
     for (int dot = 0; dot < last; dot++) {
         float inner = d->inner[dot * d->half + earlier],
               level = levels[dot] = at_sites[d->sites[dot]] - inner;
-        least = MIN(least, bits >> dot & 1 ? level : pushes ? INFINITY : -level);
+        least = MIN(least, bits >> dot & 1 ? level : shifts ? INFINITY : -level);
         energy_ev -= (float)(bits >> dot & 1) * (level + 0.5f * inner + mu);
     }
     if (least < margin) return false;
@@ -130,15 +131,15 @@ HOT bool sweep_state(Designer *d, int pattern, int state, int bits, bool is_riva
         for (int dot = 0; dot < last; dot++) {
             Floats8 coupling = load8(site_row(d, dot) + 8 * group), own = splat8(levels[dot]);
             if (bits >> dot & 1) level = minus8(level, coupling);
-            if (pushes)
+            if (shifts)
                 slack = lesser8(slack, bits >> dot & 1 ? minus8(own, coupling) : minus8(coupling, own));
         }
         Floats8 lowered = minus8(splat8(0), level);
         store8(d->lowered + 8 * group, lowered);
-        int failing = lanes_below8(lesser8(slack, pushes ? level : lowered), margin);
+        int failing = lanes_below8(lesser8(slack, shifts ? level : lowered), margin);
         if (is_rival)
             failing |= lanes_below8(
-                minus8(load8(d->best_ev + 8 * group), plus8(splat8(energy_ev), pushes ? lowered : splat8(0))),
+                minus8(load8(d->best_ev + 8 * group), plus8(splat8(energy_ev), shifts ? lowered : splat8(0))),
                 4 * margin);
         left |= d->tested[group] &= (uint8_t)~failing;
     }
@@ -149,14 +150,14 @@ HOT bool sweep_state(Designer *d, int pattern, int state, int bits, bool is_riva
         !meet(&conditions, first, stop, d->tested, margin))
         return false;
     for (int group = first; !is_rival && group < stop; group++) {
-        Floats8 own = plus8(splat8(energy_ev), pushes ? load8(d->lowered + 8 * group) : splat8(0));
+        Floats8 own = plus8(splat8(energy_ev), shifts ? load8(d->lowered + 8 * group) : splat8(0));
         store8(d->best_ev + 8 * group, lesser8(load8(d->best_ev + 8 * group), only8(own, d->tested[group])));
     }
     return true;
 }
 
-static bool sweep_pattern(Designer *d, int pattern, int first, int stop) {
-    const Page *page = d->canvas->atlas.pages + pattern;
+static bool sweep_pattern(PlacementSearch *d, int pattern, int first, int stop) {
+    const PatternCandidates *page = d->canvas->table.patterns + pattern;
     int left = 0;
     for (int group = first; group < stop; group++) store8(d->best_ev + 8 * group, splat8(INFINITY));
     for (int state = 0; state < page->good_count; state++)
@@ -164,7 +165,7 @@ static bool sweep_pattern(Designer *d, int pattern, int first, int stop) {
             sweep_state(d, pattern, state, bits, false, first, stop);
     for (int group = first; group < stop; group++)
         left |= d->alive[group] &= (uint8_t)lanes_below8(load8(d->best_ev + 8 * group), INFINITY);
-    Rival *rivals = d->rivals + RIVALS * pattern;
+    Counterexample *rivals = d->rivals + RIVALS * pattern;
     for (int place = 0; left && place < RIVALS && rivals[place].bits >= 0; place++) {
         if (!sweep_state(d, pattern, rivals[place].state, rivals[place].bits, true, first, stop)) continue;
         left = 0;
@@ -175,13 +176,13 @@ static bool sweep_pattern(Designer *d, int pattern, int first, int stop) {
 }
 
 /* Strikes out the sites at which the last dot surely makes a positive charge possible. */
-HOT bool sweep_positives(Designer *d, int first, int stop) {
+HOT bool sweep_positives(PlacementSearch *d, int first, int stop) {
     const Canvas *canvas = d->canvas;
     int last = d->dots - 1;
     Conditions c;
     c.count = 0;
     for (int i = 0; i < canvas->skeleton.size; i++)
-        require(&c, canvas->atlas.headroom[i] - d->push[last][i], canvas->pulls + i * canvas->stride,
+        require(&c, canvas->table.headroom[i] - d->push[last][i], canvas->pulls + i * canvas->stride,
                 d->zeros, canvas->peaks[i], -d->margin);
     for (int dot = 0; dot < last; dot++)
         require(&c, d->headroom[last][dot], site_row(d, dot), d->zeros, INFINITY, -d->margin);
@@ -194,7 +195,7 @@ HOT bool sweep_positives(Designer *d, int first, int stop) {
 }
 
 /* Leaves in d->alive the sites from `first_site` on that may complete a design. */
-static void sweep_sites(Designer *d, int first_site) {
+static void sweep_sites(PlacementSearch *d, int first_site) {
     int count = d->canvas->site_count, first = first_site / 8, stop = (count + 7) / 8,
         patterns = d->canvas->gate.pattern_count;
     memset(d->alive + first, 255, (size_t)(stop - first));

@@ -1,9 +1,9 @@
 /* Finds where a tiling's bound falls short. A large layout has many such places, and splitting at each would
  * multiply the work; joining the regions there closes them all at once. This decides only the speed. */
-#ifndef SIDBSIM_BRANCH_REGION_CONFLICTS_H
-#define SIDBSIM_BRANCH_REGION_CONFLICTS_H
+#ifndef SIDBSIM_BRANCH_REGIONS_CONFLICTS_H
+#define SIDBSIM_BRANCH_REGIONS_CONFLICTS_H
 
-#include "branch/regions.h"
+#include "branch/regions/derivation.h"
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
 #include "branch/rules.h"
@@ -52,12 +52,12 @@ static double *find_conflicts(const Tiling *t, Arena *arena) {
 
 /* The open dot whose level the cheapest states miss most narrowly, or dot -1. Prices make the least of such a
  * miss, while the dot's other charge costs a whole electron. */
-static Question narrowest_miss(const Tiling *t, Arena *arena) {
+static Split narrowest_miss(const Tiling *t, Arena *arena) {
     int size = t->rules->problem.size;
     int64_t *lost = ZEROS(arena, int64_t, t->rule_count);
-    Range *ranges = ZEROS(arena, Range, size);
+    ChargeRange *ranges = ZEROS(arena, ChargeRange, size);
     int8_t *charges = TAKE(arena, int8_t, size);
-    Question best = {-1, NEGATIVE};
+    Split best = {-1, NEGATIVE};
     if (arena->out_of_memory) return best;
     fill_cheapest_charges(t, charges);
     EACH_REGION(t, region) {
@@ -67,13 +67,13 @@ static Question narrowest_miss(const Tiling *t, Arena *arena) {
     }
     double least = INFINITY;
     for (int r = 0; r < t->rule_count; r++) {
-        if (lost[r] <= t->slack[r] || t->drafts[r] < 0) continue;
-        const Draft *rule = draft_at(t->rules, t->drafts[r]);
+        if (lost[r] <= t->slack[r] || t->rule_numbers[r] < 0) continue;
+        const Rule *rule = rule_at(t->rules, t->rule_numbers[r]);
         int dot = anchor_of(rule);
         double miss = (double)(lost[r] - t->slack[r]) / lane_scale(rule);
         bool is_hop = rule->rising >= 0 && rule->falling >= 0;
-        if (is_hop || !step_is_open(ranges[dot], NEGATIVE) || miss >= least) continue;
-        least = miss, best = (Question){dot, charges[dot] < 0 ? NEGATIVE : NOT_NEGATIVE};
+        if (is_hop || !is_open_decision(ranges[dot], NEGATIVE) || miss >= least) continue;
+        least = miss, best = (Split){dot, charges[dot] < 0 ? NEGATIVE : NOT_NEGATIVE};
     }
     return best;
 }

@@ -7,8 +7,8 @@
  * lowered. A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains.
  * Regions far apart have no pair costs, and no losses on each other's rules: both count as 0.
  * This file derives one tiling from another; region_outlines.h makes them, and region_bounds.h tightens. */
-#ifndef SIDBSIM_BRANCH_REGIONS_H
-#define SIDBSIM_BRANCH_REGIONS_H
+#ifndef SIDBSIM_BRANCH_REGIONS_DERIVATION_H
+#define SIDBSIM_BRANCH_REGIONS_DERIVATION_H
 
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
@@ -38,11 +38,11 @@ HOT int32_t *state_losses(const Region *region, int state) {
 }
 HOT int8_t *state_charges(const Region *region, int state) { return region->charges + state * region->size; }
 
-static Range living_range(const Region *region, int place) {
-    Range range = {1, -1};
+static ChargeRange living_range(const Region *region, int place) {
+    ChargeRange range = {1, -1};
     for (int state = 0; state < region->count; state++) {
         int8_t charge = state_charges(region, state)[place];
-        if (is_alive(region, state)) range = (Range){MIN(range.low, charge), MAX(range.high, charge)};
+        if (is_alive(region, state)) range = (ChargeRange){MIN(range.low, charge), MAX(range.high, charge)};
     }
     return range;
 }
@@ -73,7 +73,7 @@ HOT uint32_t pair_cost(const Tiling *t, int a, int state, int b, int other) {
 HOT uint32_t capped(uint32_t sum) { return sum >= IMPOSSIBLE ? IMPOSSIBLE : MIN(sum, MOST_COST); }
 
 /* Afterwards, set each region's count, size and stretch, and the affinity of the pairs to link. */
-static bool begin_tiling(Tiling *t, const Rules *rules, int rule_count, int region_count) {
+static bool begin_tiling(Tiling *t, const RuleSet *rules, int rule_count, int region_count) {
     Arena *arena = &t->arena;
     t->rules = rules;
     t->region_count = region_count;
@@ -86,8 +86,8 @@ static bool begin_tiling(Tiling *t, const Rules *rules, int rule_count, int regi
     t->rule_count = padded(rule_count);
     t->slack = ZEROS(arena, int32_t, t->rule_count);
     t->unseen = ZEROS(arena, int32_t, t->rule_count);
-    t->drafts = TAKE(arena, int, t->rule_count);
-    for (int r = 0; t->drafts && r < t->rule_count; r++) t->drafts[r] = -1;
+    t->rule_numbers = TAKE(arena, int, t->rule_count);
+    for (int r = 0; t->rule_numbers && r < t->rule_count; r++) t->rule_numbers[r] = -1;
     return !arena->out_of_memory;
 }
 
@@ -139,18 +139,18 @@ typedef struct {
     int source_count, count;
     int sources[2];
     int *states[2];
-} Recipe;
+} RegionPlan;
 
 /* What a new tiling takes from its parent. */
 typedef struct {
-    const Recipe *regions, *settled; /* the latter have one state each */
+    const RegionPlan *regions, *settled; /* the latter have one state each */
     int region_count, settled_count;
     int *rules, rule_count; /* no list means all of them */
     int *kept_before;       /* by the parent's rule, and one more: how many earlier ones are kept */
-} Heritage;
+} Derivation;
 
 /* `sum` begins at the new tiling's rule `first`. */
-HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, int first, const Region *old,
+HOT void inherit_losses(const Derivation *heritage, int32_t *restrict sum, int first, const Region *old,
                         int state) {
     const int32_t *restrict lost = state_losses(old, state);
     const int *restrict rules = heritage->rules;
@@ -164,8 +164,8 @@ HOT void inherit_losses(const Heritage *heritage, int32_t *restrict sum, int fir
         for (int r = 0; r < count; r++) sum[r] = MIN(sum[r] + lost[r], MOST_LOSS);
 }
 
-static void fill_states(const Tiling *parent, Region *region, const Recipe *recipe,
-                        const Heritage *heritage) {
+static void fill_states(const Tiling *parent, Region *region, const RegionPlan *recipe,
+                        const Derivation *heritage) {
     for (int state = 0; state < region->count; state++) region->costs[state] = 0;
     for (int i = 0, before = 0; i < recipe->source_count; i++) {
         int source = recipe->sources[i];
@@ -179,7 +179,8 @@ static void fill_states(const Tiling *parent, Region *region, const Recipe *reci
                 i ? pair_cost(parent, source, from[state], recipe->sources[0], recipe->states[0][state]) : 0;
             region->costs[state] = capped(region->costs[state] + old->costs[from[state]] + joint);
         }
-        for (const Recipe *one = heritage->settled; one < heritage->settled + heritage->settled_count; one++)
+        for (const RegionPlan *one = heritage->settled; one < heritage->settled + heritage->settled_count;
+             one++)
             for (int state = 0; are_linked(parent, source, one->sources[0]) && state < region->count; state++)
                 region->costs[state] =
                     capped(region->costs[state] +
@@ -189,7 +190,7 @@ static void fill_states(const Tiling *parent, Region *region, const Recipe *reci
 }
 
 /* Adds what one state of a parent's region costs together with each state of a new region. */
-HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recipe *second,
+HOT void add_pair_costs(const Tiling *parent, int source, int state, const RegionPlan *second,
                         uint32_t *restrict row) {
     for (int j = 0, count = second->count; j < second->source_count; j++) {
         int partner = second->sources[j], across = parent->regions[source].width;
@@ -209,9 +210,9 @@ HOT void add_pair_costs(const Tiling *parent, int source, int state, const Recip
 }
 
 /* `halves` is scratch: many states of a joined region share a half, whose costs are gathered only once. */
-static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const Recipe *recipes,
+static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const RegionPlan *recipes,
                             uint32_t *halves) {
-    const Recipe *first = &recipes[a], *second = &recipes[b];
+    const RegionPlan *first = &recipes[a], *second = &recipes[b];
     int width = cost_width(second->count);
     uint32_t *restrict rows = pair_row(t, a, b, 0);
     for (int i = 0; i < first->source_count; i++) {
@@ -234,13 +235,13 @@ static void fill_pair_costs(Tiling *t, const Tiling *parent, int a, int b, const
 }
 
 /* Regions with one state leave the tiling; their costs and losses are no longer in doubt. */
-static void absorb_settled(Tiling *t, const Tiling *parent, const Heritage *heritage, int32_t *lost) {
-    const Recipe *settled = heritage->settled;
-    for (const Recipe *one = settled; one < settled + heritage->settled_count; one++) {
+static void absorb_settled(Tiling *t, const Tiling *parent, const Derivation *heritage, int32_t *lost) {
+    const RegionPlan *settled = heritage->settled;
+    for (const RegionPlan *one = settled; one < settled + heritage->settled_count; one++) {
         const Region *old = &parent->regions[one->sources[0]];
         int state = one->states[0][0];
         t->bound += old->costs[state];
-        for (const Recipe *other = settled; other < one; other++) {
+        for (const RegionPlan *other = settled; other < one; other++) {
             uint32_t cost = pair_cost(parent, one->sources[0], state, other->sources[0], other->states[0][0]);
             t->dead |= cost >= IMPOSSIBLE;
             t->bound += cost;
@@ -260,7 +261,7 @@ static void least_slack(const Tiling *t, int32_t *left) {
 
 /* Picking out the rules that can break is slower than copying, so others are dropped only when they are many.
  */
-static void list_breakable_rules(const Tiling *t, Heritage *heritage, int32_t *left) {
+static void list_breakable_rules(const Tiling *t, Derivation *heritage, int32_t *left) {
     least_slack(t, left);
     for (int r = 0; r <= t->rule_count; r++) {
         heritage->kept_before[r] = heritage->rule_count;
@@ -273,10 +274,10 @@ static void list_breakable_rules(const Tiling *t, Heritage *heritage, int32_t *l
 }
 
 /* Gives each new region its size and stretch, and tells which of them each old one goes to. */
-static void lay_out_heirs(Tiling *t, const Tiling *parent, const Heritage *heritage, int *heirs) {
+static void lay_out_heirs(Tiling *t, const Tiling *parent, const Derivation *heritage, int *heirs) {
     for (int a = 0; a < parent->region_count; a++) heirs[a] = -1;
     for (int a = 0; a < t->region_count; a++) {
-        const Recipe *recipe = &heritage->regions[a];
+        const RegionPlan *recipe = &heritage->regions[a];
         int first = t->rule_count, stop = 0;
         t->regions[a].count = recipe->count;
         for (int i = 0; i < recipe->source_count; i++) {
@@ -296,8 +297,8 @@ static void lay_out_heirs(Tiling *t, const Tiling *parent, const Heritage *herit
     }
 }
 
-static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, Arena *scratch) {
-    const Recipe *recipes = heritage->regions;
+static bool derive_tiling(Tiling *t, const Tiling *parent, Derivation *heritage, Arena *scratch) {
+    const RegionPlan *recipes = heritage->regions;
     int *heirs = TAKE(scratch, int, parent->region_count), most = 0;
     int32_t *left = TAKE(scratch, int32_t, parent->rule_count), *lost = ZEROS(scratch, int32_t,
                                                                               parent->rule_count);
@@ -318,7 +319,7 @@ static bool derive_tiling(Tiling *t, const Tiling *parent, Heritage *heritage, A
     for (int r = 0; r < heritage->rule_count; r++) {
         int old = heritage->rules ? heritage->rules[r] : r;
         t->slack[r] = parent->slack[old], t->unseen[r] = parent->unseen[old],
-        t->drafts[r] = parent->drafts[old];
+        t->rule_numbers[r] = parent->rule_numbers[old];
     }
     memcpy(t->settled, parent->settled, (size_t)t->rules->problem.size);
     copy_state(&t->rules->problem, t->reference, parent->reference);

@@ -1,6 +1,6 @@
 /* Vectors of signed 16-bit lanes, in AVX-512, AVX2 and plain C. All three compute the same values. */
-#ifndef SIDBSIM_SIMD_LANES_H
-#define SIDBSIM_SIMD_LANES_H
+#ifndef SIDBSIM_SIMD_INT16_LANES_H
+#define SIDBSIM_SIMD_INT16_LANES_H
 
 #include "simd/padding.h"
 #include "simd/target.h"

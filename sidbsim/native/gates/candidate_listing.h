@@ -1,28 +1,28 @@
-/* An atlas: for each pattern of a gate, every state without a positive dot that could be valid under some
+/* An table: for each pattern of a gate, every state without a positive dot that could be valid under some
  * push within given bounds. A push lowers each dot's potential, as added electrons or a defect do. With it,
- * the valid states under one push are found without a search: sieves of bits leave a few, which are tested.
+ * the valid states under one push are found without a search: indexes of bits leave a few, which are tested.
  *
  * Numbers are single precision and relative to mu. Every test takes a margin: at +margin what passes is
  * surely valid, and at -margin what fails is surely not. The margin exceeds the tolerance and all rounding.
  */
-#ifndef SIDBSIM_GATES_ATLAS_H
-#define SIDBSIM_GATES_ATLAS_H
+#ifndef SIDBSIM_GATES_CANDIDATE_LISTING_H
+#define SIDBSIM_GATES_CANDIDATE_LISTING_H
 
 #include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
 #include "model/problem.h"
-#include "simd/floats8.h"
+#include "simd/float_lanes.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { ROW_LANES = 8, SIEVE_BINS = 64, MOST_SIEVES = 48, BLOCK_WORDS = 4, BLOCK_BITS = 64 * BLOCK_WORDS };
+enum { FLOAT_LANES = 8, SIEVE_BINS = 64, MOST_INDEXES = 48, BLOCK_WORDS = 4, BLOCK_BITS = 64 * BLOCK_WORDS };
 static const double SIEVED_COUPLING_EV = 0.08;
 
 typedef struct {
-    double low[GATE_DOTS], high[GATE_DOTS];
-    float apart[GATE_DOTS][GATE_DOTS]; /* the most by which the first dot's push exceeds the second's */
-} PushBounds;
+    double low[DOT_SET_BITS], high[DOT_SET_BITS];
+    float apart[DOT_SET_BITS][DOT_SET_BITS]; /* the most by which the first dot's push exceeds the second's */
+} ShiftBounds;
 
 typedef struct {
     uint64_t negative;
@@ -31,21 +31,21 @@ typedef struct {
 } Entry;
 
 typedef struct {
-    const Gate *gate;
+    const GateSpec *gate;
     const double *couplings, *external;
-    const PushBounds *bounds;
+    const ShiftBounds *bounds;
     double mu, margin;
-    int pattern, count, dots[GATE_DOTS], nodes_left;
-    double levels[GATE_DOTS + 1][GATE_DOTS];
-    double floors[GATE_DOTS];                  /* below which a dot cannot be negative */
-    double ceilings[GATE_DOTS + 1][GATE_DOTS]; /* by depth: above which it cannot come to be neutral */
-    double leeway[GATE_DOTS][GATE_DOTS];       /* by giver and taker: the most that can still hinder a hop */
-    uint64_t near[GATE_DOTS]; /* by depth: the earlier dots that have a leeway with this one */
+    int pattern, count, dots[DOT_SET_BITS], nodes_left;
+    double levels[DOT_SET_BITS + 1][DOT_SET_BITS];
+    double floors[DOT_SET_BITS];                     /* below which a dot cannot be negative */
+    double ceilings[DOT_SET_BITS + 1][DOT_SET_BITS]; /* by depth: above which it cannot come to be neutral */
+    double leeway[DOT_SET_BITS][DOT_SET_BITS]; /* by giver and taker: the most that can still hinder a hop */
+    uint64_t near[DOT_SET_BITS]; /* by depth: the earlier dots that have a leeway with this one */
     Buffer entries;
 } Survey;
 
 /* The outputs that a state shows if it is good, as judge_pattern has it; else -1. */
-static int32_t outputs_if_good(const Gate *gate, int pattern, uint64_t negative) {
+static int32_t outputs_if_good(const GateSpec *gate, int pattern, uint64_t negative) {
     int32_t shown = 0, wanted = gate->wanted[pattern];
     for (int o = 0; o < gate->output_count; o++)
         shown |= (int32_t)(negative >> gate->pins[2 * o + 1] & 1) << o;
@@ -104,9 +104,9 @@ static void survey_from(Survey *s, int depth, uint64_t negative, uint64_t neutra
 }
 
 /* Lists a pattern's dots from the most crowded on, each close to those before it: there the rules bite. */
-static int order_dots(const Gate *gate, int pattern, const double *couplings, int *dots) {
+static int order_dots(const GateSpec *gate, int pattern, const double *couplings, int *dots) {
     int size = gate->size;
-    double pulls[GATE_DOTS] = {-INFINITY};
+    double pulls[DOT_SET_BITS] = {-INFINITY};
     for (int dot = 0; dot < size; dot++)
         pulls[dot] = gate->allowed[pattern * size + dot] == ABSENT ? -INFINITY : 0;
     for (int i = 0; i < size; i++)
@@ -152,13 +152,13 @@ static int good_and_low_first(const void *one, const void *two) {
 }
 
 /* Each state's potentials, and those of its hops that some push could make gainful. */
-static void fill_page(Page *page, Atlas *atlas, const Survey *s) {
-    int size = s->gate->size, width = atlas->width;
+static void fill_page(PatternCandidates *page, CandidateTable *table, const Survey *s) {
+    int size = s->gate->size, width = table->width;
     Buffer hops = {0};
     for (int state = 0; state < page->count; state++) {
         uint64_t negative = page->negative[state];
         float *givers = page->levels + (size_t)2 * state * width, *takers = givers + width;
-        double levels[GATE_DOTS];
+        double levels[DOT_SET_BITS];
         for (int i = 0; i < size; i++) levels[i] = s->external[i] - s->mu;
         EACH_BIT(dot, negative)
             for (int i = 0; i < size; i++) levels[i] -= s->couplings[dot * size + i];
@@ -174,20 +174,21 @@ static void fill_page(Page *page, Atlas *atlas, const Survey *s) {
                     buffer_append(&hops, &(Hop){(int16_t)from, (int16_t)to, (float)slack}, sizeof(Hop));
             }
         }
-        page->first_hop[state + 1] = COUNT(hops, Hop);
+        page->first_hop[state + 1] = BUFFER_COUNT(hops, Hop);
     }
-    atlas->arena.out_of_memory |= hops.out_of_memory;
-    page->hops = hops.used ? arena_copy(&atlas->arena, hops.bytes, hops.used) : NULL;
+    table->arena.out_of_memory |= hops.out_of_memory;
+    page->hops = hops.used ? arena_copy(&table->arena, hops.bytes, hops.used) : NULL;
     free(hops.bytes);
 }
 
-HOT int bin_of(const Sieve *sieve, float value) {
+HOT int bin_of(const BitmapIndex *sieve, float value) {
     float place = (value - sieve->low) * sieve->scale;
     return (int)MAX(0.0f, MIN(place, SIEVE_BINS - 1.0f));
 }
 
 /* The span of push[first] - push[second] that a state can bear. `second` is `width` for no dot. */
-HOT void bearable(const Page *page, int width, int state, const Sieve *sieve, float coupling, float span[2]) {
+HOT void bearable(const PatternCandidates *page, int width, int state, const BitmapIndex *sieve,
+                  float coupling, float span[2]) {
     const float *givers = page->levels + (size_t)2 * state * width, *takers = givers + width;
     int a = sieve->first, b = sieve->second;
     span[0] = b == width ? takers[a] : takers[a] - givers[b] + coupling;
@@ -195,71 +196,72 @@ HOT void bearable(const Page *page, int width, int state, const Sieve *sieve, fl
 }
 
 /* A sieve has a bit for each bin and state. It is made only if it would sort out a good many states. */
-static void add_sieve(Page *page, Atlas *atlas, int first, int second, float coupling, float low,
-                      float high) {
-    Sieve sieve = {first, second, INFINITY, 0, NULL};
+static void add_sieve(PatternCandidates *page, CandidateTable *table, int first, int second, float coupling,
+                      float low, float high) {
+    BitmapIndex sieve = {first, second, INFINITY, 0, NULL};
     float top = -INFINITY, span[2];
     int bitten = 0, words = page->words;
     for (int state = 0; state < page->count; state++) {
-        bearable(page, atlas->width, state, &sieve, coupling, span);
+        bearable(page, table->width, state, &sieve, coupling, span);
         for (int end = 0; end < 2; end++)
             if (span[end] > low && span[end] < high)
                 sieve.low = MIN(sieve.low, span[end]), top = MAX(top, span[end]), bitten++;
     }
-    if (page->sieve_count == MOST_SIEVES || 8 * bitten <= page->count) return;
+    if (page->index_count == MOST_INDEXES || 8 * bitten <= page->count) return;
     sieve.scale = (SIEVE_BINS - 3) / (top - sieve.low + 1e-3f);
     sieve.low -= 1.5f / sieve.scale;
-    uint64_t *bits = sieve.bits = ZEROS(&atlas->arena, uint64_t, (SIEVE_BINS + 1) * words);
+    uint64_t *bits = sieve.bits = ZEROS(&table->arena, uint64_t, (SIEVE_BINS + 1) * words);
     for (int state = 0; bits && state < page->count; state++) {
-        bearable(page, atlas->width, state, &sieve, coupling, span);
-        bits[bin_of(&sieve, span[0] - atlas->margin) * words + state / 64] ^= UINT64_C(1) << state % 64;
-        bits[(bin_of(&sieve, span[1] + atlas->margin) + 1) * words + state / 64] ^= UINT64_C(1) << state % 64;
+        bearable(page, table->width, state, &sieve, coupling, span);
+        bits[bin_of(&sieve, span[0] - table->margin) * words + state / 64] ^= UINT64_C(1) << state % 64;
+        bits[(bin_of(&sieve, span[1] + table->margin) + 1) * words + state / 64] ^= UINT64_C(1) << state % 64;
     }
     for (int i = words; bits && i < SIEVE_BINS * words; i++) bits[i] ^= bits[i - words];
-    page->sieves[page->sieve_count++] = sieve;
+    page->indexes[page->index_count++] = sieve;
 }
 
-static bool make_page(Page *page, Atlas *atlas, Survey *s, int most_states) {
-    const Gate *gate = s->gate;
-    int size = gate->size, width = atlas->width;
+static bool make_page(PatternCandidates *page, CandidateTable *table, Survey *s, int most_states) {
+    const GateSpec *gate = s->gate;
+    int size = gate->size, width = table->width;
     s->entries.used = 0, s->nodes_left = 100 * most_states;
     plan_survey(s);
     survey_from(s, 0, 0, 0, s->levels[0], 0);
-    int count = page->count = COUNT(s->entries, Entry);
+    int count = page->count = BUFFER_COUNT(s->entries, Entry);
     if (s->nodes_left < 0 || count > most_states || s->entries.out_of_memory) return false;
     Entry *entries = (Entry *)s->entries.bytes;
     if (count) qsort(entries, (size_t)count, sizeof *entries, good_and_low_first);
     page->words = (count + BLOCK_BITS - 1) / BLOCK_BITS * BLOCK_WORDS;
-    page->negative = TAKE(&atlas->arena, uint64_t, count);
-    page->energies = TAKE(&atlas->arena, double, count);
-    page->outputs = TAKE(&atlas->arena, int32_t, count);
-    page->first_hop = ZEROS(&atlas->arena, int, count + 1);
-    page->levels = TAKE(&atlas->arena, float, (size_t)2 * count * width);
-    page->sieves = TAKE(&atlas->arena, Sieve, MOST_SIEVES);
-    if (atlas->arena.out_of_memory) return false;
+    page->negative = TAKE(&table->arena, uint64_t, count);
+    page->energies = TAKE(&table->arena, double, count);
+    page->outputs = TAKE(&table->arena, int32_t, count);
+    page->first_hop = ZEROS(&table->arena, int, count + 1);
+    page->levels = TAKE(&table->arena, float, (size_t)2 * count * width);
+    page->indexes = TAKE(&table->arena, BitmapIndex, MOST_INDEXES);
+    if (table->arena.out_of_memory) return false;
     for (int state = 0; state < count; state++) {
         page->negative[state] = entries[state].negative, page->energies[state] = entries[state].energy_ev;
         page->good_count += (page->outputs[state] = entries[state].outputs) >= 0;
     }
-    fill_page(page, atlas, s);
-    for (int k = 0; k < s->count && count > ROW_LANES; k++) {
+    fill_page(page, table, s);
+    for (int k = 0; k < s->count && count > FLOAT_LANES; k++) {
         int a = s->dots[k];
-        add_sieve(page, atlas, a, width, 0, (float)s->bounds->low[a], (float)s->bounds->high[a]);
+        add_sieve(page, table, a, width, 0, (float)s->bounds->low[a], (float)s->bounds->high[a]);
         for (const int *b = s->dots; b < s->dots + k; b++)
             if (s->couplings[a * size + *b] > SIEVED_COUPLING_EV)
-                add_sieve(page, atlas, a, *b, (float)s->couplings[a * size + *b], -s->bounds->apart[*b][a],
+                add_sieve(page, table, a, *b, (float)s->couplings[a * size + *b], -s->bounds->apart[*b][a],
                           s->bounds->apart[a][*b]);
     }
-    return !atlas->arena.out_of_memory;
+    return !table->arena.out_of_memory;
 }
 
-/* Sets all but the pages. `most_push_v` bounds the sum of any dot's pushes, and any potential beside them. */
-static void begin_atlas(Atlas *atlas, const Gate *gate, const double *couplings, const double *external,
-                        double mu, double most_push_v) {
+/* Sets all but the patterns. `most_push_v` bounds the sum of any dot's shifts, and any potential beside them.
+ */
+static void begin_candidate_table(CandidateTable *table, const GateSpec *gate, const double *couplings,
+                                  const double *external, double mu, double most_push_v) {
     int size = gate->size;
     double largest_v = 0;
-    *atlas = (Atlas){.width = (size + ROW_LANES - 1) / ROW_LANES * ROW_LANES};
-    for (int dot = 0; dot < atlas->width; dot++) atlas->headroom[dot] = INFINITY;
+    *table = (CandidateTable){.width = (size + FLOAT_LANES - 1) / FLOAT_LANES * FLOAT_LANES};
+    for (int dot = 0; dot < table->width; dot++) table->headroom[dot] = INFINITY;
     for (int pattern = 0; pattern < gate->pattern_count; pattern++)
         for (int dot = 0; dot < size; dot++) {
             const uint8_t *allowed = gate->allowed + pattern * size;
@@ -267,44 +269,46 @@ static void begin_atlas(Atlas *atlas, const Gate *gate, const double *couplings,
             for (int i = 0; i < size; i++) sum += allowed[i] == ABSENT ? 0 : couplings[dot * size + i];
             largest_v = MAX(largest_v, fabs(external[dot]) + sum);
             if (allowed[dot] != ABSENT)
-                atlas->headroom[dot] =
-                    MIN(atlas->headroom[dot], (float)(external[dot] - sum - mu + TRANSITION_GAP_EV));
+                table->headroom[dot] =
+                    MIN(table->headroom[dot], (float)(external[dot] - sum - mu + TRANSITION_GAP_EV));
         }
     /* 64 roundings of the largest number: no test has half as many. */
-    atlas->margin = (float)(2 * TOLERANCE_EV + 0x1p-18 * (largest_v + fabs(mu) + most_push_v + 1));
+    table->margin = (float)(2 * TOLERANCE_EV + 0x1p-18 * (largest_v + fabs(mu) + most_push_v + 1));
 }
 
-/* Leaves it without pages if they would be too long. */
-static void fill_atlas(Atlas *atlas, const Gate *gate, const double *couplings, const double *external,
-                       double mu, const PushBounds *bounds, int most_states) {
+/* Leaves it without patterns if they would be too long. */
+static void fill_candidate_table(CandidateTable *table, const GateSpec *gate, const double *couplings,
+                                 const double *external, double mu, const ShiftBounds *bounds,
+                                 int most_states) {
     Survey *s = malloc(sizeof *s);
-    Page *pages = ZEROS(&atlas->arena, Page, gate->pattern_count);
-    if (s && pages) {
+    PatternCandidates *patterns = ZEROS(&table->arena, PatternCandidates, gate->pattern_count);
+    if (s && patterns) {
         s->gate = gate, s->couplings = couplings, s->external = external, s->bounds = bounds;
-        s->mu = mu, s->margin = atlas->margin, s->entries = (Buffer){0};
-        for (s->pattern = 0; pages && s->pattern < gate->pattern_count; s->pattern++)
-            if (!make_page(pages + s->pattern, atlas, s, most_states)) pages = NULL;
-        atlas->pages = pages;
+        s->mu = mu, s->margin = table->margin, s->entries = (Buffer){0};
+        for (s->pattern = 0; patterns && s->pattern < gate->pattern_count; s->pattern++)
+            if (!make_page(patterns + s->pattern, table, s, most_states)) patterns = NULL;
+        table->patterns = patterns;
         free(s->entries.bytes);
     }
     free(s);
 }
 
 /* Where a push falls in each sieve. `push` has a 0 after its `width` numbers. */
-HOT void set_sieves(const Page *page, const float *push, const uint64_t **rows) {
-    for (int i = 0; i < page->sieve_count; i++) {
-        const Sieve *sieve = page->sieves + i;
+HOT void select_index_rows(const PatternCandidates *page, const float *push, const uint64_t **rows) {
+    for (int i = 0; i < page->index_count; i++) {
+        const BitmapIndex *sieve = page->indexes + i;
         rows[i] = sieve->bits + bin_of(sieve, push[sieve->first] - push[sieve->second]) * page->words;
     }
 }
 
-/* Lists the states from `first` to before `stop` that pass all sieves, and returns their number. */
-HOT int sift(const Page *page, const uint64_t **rows, int first, int stop, int *states) {
+/* Lists the states from `first` to before `stop` that pass all indexes, and returns their number. */
+HOT int query_indexes(const PatternCandidates *page, const uint64_t **rows, int first, int stop,
+                      int *states) {
     int count = 0;
     for (int start = first / BLOCK_BITS * BLOCK_WORDS; 64 * start < stop; start += BLOCK_WORDS) {
         uint64_t bits[BLOCK_WORDS];
         for (int w = 0; w < BLOCK_WORDS; w++) bits[w] = ~UINT64_C(0);
-        for (int i = 0; i < page->sieve_count; i++)
+        for (int i = 0; i < page->index_count; i++)
             for (int w = 0; w < BLOCK_WORDS; w++) bits[w] &= rows[i][start + w];
         for (int w = 0, base = 64 * start; w < BLOCK_WORDS && base < stop; w++, base += 64) {
             if (first > base) bits[w] &= first - base >= 64 ? 0 : ~UINT64_C(0) << (first - base);
@@ -316,11 +320,12 @@ HOT int sift(const Page *page, const uint64_t **rows, int first, int stop, int *
 }
 
 /* Whether the gate's own dots keep their charges and their electrons. */
-HOT bool bears(const Page *page, int width, int state, const float *restrict push, float margin) {
+HOT bool is_stable_under(const PatternCandidates *page, int width, int state, const float *restrict push,
+                         float margin) {
     const float *restrict givers = page->levels + (size_t)2 * state * width, *restrict takers =
                                                                                  givers + width;
     Floats8 least = splat8(INFINITY);
-    for (int i = 0; i < width; i += ROW_LANES) {
+    for (int i = 0; i < width; i += FLOAT_LANES) {
         Floats8 pushed = load8(push + i);
         least = lesser8(least, lesser8(minus8(load8(givers + i), pushed), minus8(pushed, load8(takers + i))));
     }

@@ -1,6 +1,6 @@
 /* Vectors of eight floats, in AVX and plain C. */
-#ifndef SIDBSIM_SIMD_FLOATS8_H
-#define SIDBSIM_SIMD_FLOATS8_H
+#ifndef SIDBSIM_SIMD_FLOAT_LANES_H
+#define SIDBSIM_SIMD_FLOAT_LANES_H
 
 #include "simd/target.h"
 #include "support/compiler.h"

@@ -5,11 +5,11 @@
  * For regions that are not linked, v d[i] d[j] >= -v (d[i]^2 + d[j]^2) / 2, which is a cost of single states.
  * So far couplings are never stored, and the bound is exact at r. As dots settle, renewing the tiling makes
  * it exact everywhere. The first outline of a large layout comes from blocks, each tiled alone. */
-#ifndef SIDBSIM_BRANCH_REGION_OUTLINES_H
-#define SIDBSIM_BRANCH_REGION_OUTLINES_H
+#ifndef SIDBSIM_BRANCH_REGIONS_BUILDER_H
+#define SIDBSIM_BRANCH_REGIONS_BUILDER_H
 
-#include "branch/region_search.h"
-#include "branch/regions.h"
+#include "branch/regions/derivation.h"
+#include "branch/regions/refinement.h"
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
 #include "branch/rules.h"
@@ -29,19 +29,19 @@ typedef struct {
 } Listing;
 
 typedef struct {
-    const Rules *rules;
-    Buffer listings, dots, charges, drafts;
-    int8_t *reference; /* by dot; for a settled dot, its charge */
-    Range *ranges;     /* by dot; NULL takes those of the rules */
+    const RuleSet *rules;
+    Buffer listings, dots, charges, rule_numbers;
+    int8_t *reference;   /* by dot; for a settled dot, its charge */
+    ChargeRange *ranges; /* by dot; NULL takes those of the rules */
     bool dead;
 } Outline;
 
 static void outline_close(Outline *o) {
-    free(o->listings.bytes), free(o->dots.bytes), free(o->charges.bytes), free(o->drafts.bytes);
+    free(o->listings.bytes), free(o->dots.bytes), free(o->charges.bytes), free(o->rule_numbers.bytes);
 }
 
 static void outline_dot(Outline *o, int dot) {
-    Range range = o->rules->ranges[dot];
+    ChargeRange range = o->rules->ranges[dot];
     Listing listing = {1, range.high - range.low + 1, o->dots.used, o->charges.used};
     buffer_append(&o->listings, &listing, sizeof listing);
     buffer_append(&o->dots, &dot, sizeof dot);
@@ -56,7 +56,7 @@ static void outline_tiling(Outline *o, const Tiling *t, int32_t *left) {
         Listing listing = {0, 0, o->dots.used, o->charges.used};
         int cheapest = cheapest_state(region);
         for (int i = 0; i < region->size; i++) {
-            Range range = o->ranges[region->dots[i]] = living_range(region, i);
+            ChargeRange range = o->ranges[region->dots[i]] = living_range(region, i);
             o->reference[region->dots[i]] = state_charges(region, cheapest)[i];
             if (range.low < range.high)
                 buffer_append(&o->dots, region->dots + i, sizeof(int)), listing.size++;
@@ -71,7 +71,8 @@ static void outline_tiling(Outline *o, const Tiling *t, int32_t *left) {
     }
     least_slack(t, left);
     for (int r = 0; r < t->rule_count; r++)
-        if (left[r] < 0 && t->drafts[r] >= 0) buffer_append(&o->drafts, &t->drafts[r], sizeof(int));
+        if (left[r] < 0 && t->rule_numbers[r] >= 0)
+            buffer_append(&o->rule_numbers, &t->rule_numbers[r], sizeof(int));
 }
 
 typedef struct {
@@ -85,12 +86,12 @@ static int by_place(const void *first, const void *second) {
 }
 
 /* Sorts rules by their dots, along the longer side of the box around them. */
-static void sort_lengthwise(const Rules *rules, int *items, int count, Placed *placed) {
+static void sort_lengthwise(const RuleSet *rules, int *items, int count, Placed *placed) {
     const double *places = rules->problem.places_am;
     double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
     for (int pass = 0; pass < 2; pass++)
         for (int i = 0; i < count; i++) {
-            const double *place = places + 2 * anchor_of(draft_at(rules, items[i]));
+            const double *place = places + 2 * anchor_of(rule_at(rules, items[i]));
             for (int k = 0; k < 2; k++) low[k] = MIN(low[k], place[k]), high[k] = MAX(high[k], place[k]);
             placed[i] = (Placed){place[high[1] - low[1] > high[0] - low[0]], items[i]};
         }
@@ -110,15 +111,15 @@ typedef struct {
     int32_t *losses;
     int rule_count;
     Arena arena;
-} Workshop;
+} TilingBuilder;
 
 /* Links regions that are near enough, and finds each one's stretch of rules. Returns the bytes it will take.
  */
-static double link_regions(Workshop *w, const int *dots, double least_link_ev) {
+static double link_regions(TilingBuilder *w, const int *dots, double least_link_ev) {
     Tiling *t = w->tiling;
     const Problem *p = w->problem;
     double near_am = least_link_ev > 0 ? reach_am(p->material, least_link_ev) : INFINITY, bytes = 0;
-    int dot_count = COUNT(w->outline->dots, int);
+    int dot_count = BUFFER_COUNT(w->outline->dots, int);
     for (int a = 0, start = 0; a < t->region_count; start += t->regions[a++].size) {
         int first = w->rule_count, stop = 0, end = start + t->regions[a].size;
         for (const int *dot = dots + start; dot < dots + end; dot++) {
@@ -145,9 +146,9 @@ static double link_regions(Workshop *w, const int *dots, double least_link_ev) {
 }
 
 /* The losses, on every rule, of all the steps that lead one dot to one charge. */
-static void fill_charge_losses(const Workshop *w, int dot, int charge, double *restrict losses_ev) {
-    const Rules *rules = w->outline->rules;
-    Range range = rules->ranges[dot], only = {(int8_t)charge, (int8_t)charge};
+static void fill_charge_losses(const TilingBuilder *w, int dot, int charge, double *restrict losses_ev) {
+    const RuleSet *rules = w->outline->rules;
+    ChargeRange range = rules->ranges[dot], only = {(int8_t)charge, (int8_t)charge};
     const double *restrict row = w->row;
     for (int r = 0; r < w->rule_count; r++) {
         double effect = row[w->rising[r]] - row[w->falling[r]];
@@ -155,16 +156,16 @@ static void fill_charge_losses(const Workshop *w, int dot, int charge, double *r
     }
     for (int r = 0; r < w->rule_count; r++) {
         if (w->rising[r] != dot && w->falling[r] != dot) continue;
-        const Draft *rule = draft_at(rules, w->tiling->drafts[r]);
+        const Rule *rule = rule_at(rules, w->tiling->rule_numbers[r]);
         losses_ev[r] = 0;
         for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
-            if (term->dot == dot && step_is_taken(only, term->step)) losses_ev[r] += term->loss_ev;
+            if (term->dot == dot && is_taken_decision(only, term->decision)) losses_ev[r] += term->loss_ev;
     }
 }
 
 /* A dot's losses go to its region's states within the stretch. Elsewhere the least comes off the slack. */
-static void charge_dot(Workshop *w, int dot, Region *region, int place) {
-    Range range = (w->outline->ranges ? w->outline->ranges : w->outline->rules->ranges)[dot];
+static void charge_dot(TilingBuilder *w, int dot, Region *region, int place) {
+    ChargeRange range = (w->outline->ranges ? w->outline->ranges : w->outline->rules->ranges)[dot];
     int first = region ? region->first_rule : 0, count = w->rule_count, charges = range.high - range.low + 1;
     int stop = region ? MIN(first + region->rule_count, count) : 0;
     for (int c = 0; c < charges; c++) fill_charge_losses(w, dot, range.low + c, w->losses_ev + c * count);
@@ -200,7 +201,8 @@ static void round_costs(Tiling *t, const double *values_ev, int rows, int column
 }
 
 /* `fields` has, by dot of this and the later linked regions, the change of potential under each state. */
-static void fill_region_costs(Workshop *w, int a, const double *fields, double *own_ev, double *values_ev) {
+static void fill_region_costs(TilingBuilder *w, int a, const double *fields, double *own_ev,
+                              double *values_ev) {
     Tiling *t = w->tiling;
     const Region *region = &t->regions[a];
     const int8_t *reference = w->outline->reference;
@@ -225,13 +227,13 @@ static void fill_region_costs(Workshop *w, int a, const double *fields, double *
     }
 }
 
-HOT void load_row(Workshop *w, int dot) {
+HOT void load_row(TilingBuilder *w, int dot) {
     const double *row = row_of(w->problem, dot, w->row);
     if (row != w->row) memcpy(w->row, row, sizeof(double) * (size_t)w->problem->size);
 }
 
 /* Late in a search few rules are left, and a settled dot's other couplings need not be worked out. */
-HOT void load_row_at_rules(Workshop *w, int dot) {
+HOT void load_row_at_rules(TilingBuilder *w, int dot) {
     int size = w->problem->size;
     if (2 * w->rule_count >= size) {
         load_row(w, dot);
@@ -243,7 +245,7 @@ HOT void load_row_at_rules(Workshop *w, int dot) {
     }
 }
 
-static void fill_region(Workshop *w, int a, double *fields, double *own_ev, double *values_ev) {
+static void fill_region(TilingBuilder *w, int a, double *fields, double *own_ev, double *values_ev) {
     Tiling *t = w->tiling;
     Region *region = &t->regions[a];
     int dot_count = 0, count = region->count;
@@ -273,8 +275,8 @@ static void fill_region(Workshop *w, int a, double *fields, double *own_ev, doub
             region->peak[r] = MAX(region->peak[r], state_losses(region, s)[r]);
 }
 
-static bool open_workshop(Workshop *w, bool sorted) {
-    const Rules *rules = w->outline->rules;
+static bool open_workshop(TilingBuilder *w, bool sorted) {
+    const RuleSet *rules = w->outline->rules;
     Arena *arena = &w->arena;
     int size = w->problem->size, count = w->rule_count;
     w->owners = TAKE(arena, int, size), w->varying = ZEROS(arena, int, size), w->dots = TAKE(arena, int, size);
@@ -285,10 +287,11 @@ static bool open_workshop(Workshop *w, bool sorted) {
     w->losses = TAKE(arena, int32_t, count);
     Placed *placed = TAKE(arena, Placed, count);
     if (arena->out_of_memory) return false;
-    for (int r = 0; r < count; r++) w->tiling->drafts[r] = ((const int *)w->outline->drafts.bytes)[r];
-    if (sorted) sort_lengthwise(rules, w->tiling->drafts, count, placed);
+    for (int r = 0; r < count; r++)
+        w->tiling->rule_numbers[r] = ((const int *)w->outline->rule_numbers.bytes)[r];
+    if (sorted) sort_lengthwise(rules, w->tiling->rule_numbers, count, placed);
     for (int r = 0; r < count; r++) {
-        const Draft *rule = draft_at(rules, w->tiling->drafts[r]);
+        const Rule *rule = rule_at(rules, w->tiling->rule_numbers[r]);
         w->rising[r] = rule->rising < 0 ? size : rule->rising;
         w->falling[r] = rule->falling < 0 ? size : rule->falling;
         w->scales[r] = lane_scale(rule) * FINER;
@@ -299,12 +302,12 @@ static bool open_workshop(Workshop *w, bool sorted) {
 }
 
 /* A block's rules can lose all that its own dots do not account for. */
-static void round_slack(Workshop *w) {
+static void round_slack(TilingBuilder *w) {
     Tiling *t = w->tiling;
     for (int r = 0; r < w->rule_count; r++) {
         double unseen = w->unseen_ev[r] * w->scales[r];
         if (t->is_block) {
-            unseen = draft_at(t->rules, t->drafts[r])->span_ev * w->scales[r];
+            unseen = rule_at(t->rules, t->rule_numbers[r])->span_ev * w->scales[r];
             EACH_REGION(t, region) unseen -= peak_loss(region, r);
         }
         /* A nanovolt and one unit cover the rounding of the sums. */
@@ -314,13 +317,13 @@ static void round_slack(Workshop *w) {
     }
 }
 
-static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
+static Outcome tile_in(TilingBuilder *w, TilingLimits scale, const double *potentials) {
     Tiling *t = w->tiling;
     const Outline *o = w->outline;
     const Problem *p = w->problem;
     const Listing *listings = (const Listing *)o->listings.bytes;
     const int *dots = (const int *)o->dots.bytes;
-    int region_count = COUNT(o->listings, Listing), most = 1;
+    int region_count = BUFFER_COUNT(o->listings, Listing), most = 1;
     if (16.0 * region_count * region_count > scale.most_bytes) return TOO_MANY;
     if (!begin_tiling(t, o->rules, w->rule_count, region_count) || !open_workshop(w, scale.least_link_ev > 0))
         return NO_MEMORY;
@@ -333,7 +336,7 @@ static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
         }
     }
     if (link_regions(w, dots, scale.least_link_ev) > scale.most_bytes) return TOO_MANY;
-    double *fields = TAKE(&w->arena, double, (size_t)most * COUNT(o->dots, int));
+    double *fields = TAKE(&w->arena, double, (size_t)most * BUFFER_COUNT(o->dots, int));
     double *values_ev = TAKE(&w->arena, double, most * (most + 1)), largest_ev = 0.25;
     if (!values_ev || !allocate_regions(t)) return NO_MEMORY;
     memcpy(t->settled, o->reference, (size_t)p->size);
@@ -366,11 +369,13 @@ static Outcome tile_in(Workshop *w, Scale scale, const double *potentials) {
 }
 
 /* Closes the outline. `potentials`, if given, stand in for those of its reference. */
-static Outcome tile_outline(Tiling *t, Outline *o, Scale scale, const double *potentials) {
-    Workshop w = {
-        .tiling = t, .outline = o, .problem = &o->rules->problem, .rule_count = COUNT(o->drafts, int)};
+static Outcome tile_outline(Tiling *t, Outline *o, TilingLimits scale, const double *potentials) {
+    TilingBuilder w = {.tiling = t,
+                       .outline = o,
+                       .problem = &o->rules->problem,
+                       .rule_count = BUFFER_COUNT(o->rule_numbers, int)};
     bool whole = !(o->listings.out_of_memory || o->dots.out_of_memory || o->charges.out_of_memory ||
-                   o->drafts.out_of_memory);
+                   o->rule_numbers.out_of_memory);
     t->rules = o->rules;
     t->dead = o->dead;
     Outcome outcome = !whole ? NO_MEMORY : o->dead ? DONE : tile_in(&w, scale, potentials);
@@ -380,7 +385,7 @@ static Outcome tile_outline(Tiling *t, Outline *o, Scale scale, const double *po
 }
 
 /* Each open dot of these is a region, under the rules about these dots. */
-static Outcome tile_by_dots(Tiling *t, const Rules *rules, const bool *chosen, int8_t *reference,
+static Outcome tile_by_dots(Tiling *t, const RuleSet *rules, const bool *chosen, int8_t *reference,
                             const double *potentials) {
     Outline o = {.rules = rules, .reference = reference};
     for (int dot = 0; dot < rules->problem.size; dot++) {
@@ -388,16 +393,16 @@ static Outcome tile_by_dots(Tiling *t, const Rules *rules, const bool *chosen, i
         if ((!chosen || chosen[dot]) && rules->ranges[dot].low < rules->ranges[dot].high)
             outline_dot(&o, dot);
     }
-    for (int r = 0; r < draft_count(rules); r++)
-        if (!chosen || chosen[anchor_of(draft_at(rules, r))]) buffer_append(&o.drafts, &r, sizeof r);
+    for (int r = 0; r < count_rules(rules); r++)
+        if (!chosen || chosen[anchor_of(rule_at(rules, r))]) buffer_append(&o.rule_numbers, &r, sizeof r);
     t->is_block = chosen;
-    return tile_outline(t, &o, (Scale){0, 0, INFINITY}, potentials);
+    return tile_outline(t, &o, (TilingLimits){0, 0, INFINITY}, potentials);
 }
 
 /* Finds the states that a block's regions can be in, whatever lies outside. Its energies count for nothing.
  */
 static bool outline_block(Outline *whole, const int *dots, int count, Arena *arena) {
-    const Rules *rules = whole->rules;
+    const RuleSet *rules = whole->rules;
     bool *chosen = ZEROS(arena, bool, rules->problem.size);
     int8_t *reference = TAKE(arena, int8_t, rules->problem.size);
     double *potentials = ZEROS(arena, double, rules->problem.size);
@@ -408,8 +413,9 @@ static bool outline_block(Outline *whole, const int *dots, int count, Arena *are
     for (int step = 0; step < BLOCK_STEPS && made && !t.dead; step++) {
         Tiling parent = t;
         t = (Tiling){0};
-        made = refine_tiling(&t, &parent, NULL,
-                             (Allowance){INFINITY, MAX(BLOCK_STATES_A_DOT * count, 400), 0, false}, NULL);
+        made =
+            refine_tiling(&t, &parent, NULL,
+                          (RefinementLimits){INFINITY, MAX(BLOCK_STATES_A_DOT * count, 400), 0, false}, NULL);
         arena_free(&parent.arena);
     }
     int32_t *left = TAKE(arena, int32_t, t.rule_count);
@@ -417,7 +423,7 @@ static bool outline_block(Outline *whole, const int *dots, int count, Arena *are
     if (made && left && !t.dead) {
         for (int i = 0; i < count; i++) {
             int8_t charge = whole->reference[dots[i]] = t.settled[dots[i]];
-            whole->ranges[dots[i]] = (Range){charge, charge};
+            whole->ranges[dots[i]] = (ChargeRange){charge, charge};
         }
         outline_tiling(whole, &t, left);
     }
@@ -460,10 +466,10 @@ static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
     return made;
 }
 
-static Outcome first_tiling(Tiling *t, const Rules *rules, Scale scale) {
+static Outcome first_tiling(Tiling *t, const RuleSet *rules, TilingLimits scale) {
     Arena arena = {0};
     int size = rules->problem.size;
-    Outline whole = {.rules = rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
+    Outline whole = {.rules = rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, ChargeRange, size)};
     Outcome outcome = NO_MEMORY;
     if (!arena.out_of_memory && rules->open_count <= scale.block_dots)
         outcome = tile_by_dots(t, rules, NULL, whole.reference, NULL);
@@ -476,17 +482,17 @@ static Outcome first_tiling(Tiling *t, const Rules *rules, Scale scale) {
 }
 
 /* The same lists, with costs and losses worked out anew around the cheapest states. */
-static Outcome renew_tiling(Tiling *t, const Tiling *parent, Scale scale) {
+static Outcome renew_tiling(Tiling *t, const Tiling *parent, TilingLimits scale) {
     Arena arena = {0};
     int size = parent->rules->problem.size;
     int32_t *left = TAKE(&arena, int32_t, parent->rule_count);
-    Outline o = {.rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, Range, size)};
+    Outline o = {.rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, ChargeRange, size)};
     double *potentials = TAKE(&arena, double, size);
     Outcome outcome = NO_MEMORY;
     if (!arena.out_of_memory) {
         for (int dot = 0; dot < size; dot++) {
             int8_t charge = o.reference[dot] = parent->settled[dot];
-            o.ranges[dot] = (Range){charge, charge};
+            o.ranges[dot] = (ChargeRange){charge, charge};
         }
         outline_tiling(&o, parent, left);
         potentials_from(&parent->rules->problem, parent->reference, (State){o.reference, potentials});

@@ -4,8 +4,8 @@
  * the rest held fixed, and draws one as a heat bath would. Where that upsets dots outside, a descent mends
  * them. The temperature falls to 0 in each cycle; then every separate patch in which the walk differs from
  * the best state is tried on that one. It proves nothing: only validity.h lets a state out. */
-#ifndef SIDBSIM_HEURISTICS_IMPROVE_H
-#define SIDBSIM_HEURISTICS_IMPROVE_H
+#ifndef SIDBSIM_HEURISTICS_LNS_H
+#define SIDBSIM_HEURISTICS_LNS_H
 
 #include "branch/dot_search.h"
 #include "branch/rule_set.h"
@@ -25,14 +25,14 @@ static const double PATCH_EV = 0.02;
 
 typedef struct {
     const Problem *problem;
-    Wander *walk;
+    LnsChain *walk;
     State saved;
     double *pulls, *scratch, *couplings, external[MOST_WINDOW];
     int *dots, *patches;
     int8_t *wanted;
-    Found found;
+    StateList found;
     uint64_t random;
-} Walker;
+} Lns;
 
 static bool mend_charges(const Problem *p, State state) {
     bool mended = false;
@@ -46,7 +46,7 @@ static bool mend_charges(const Problem *p, State state) {
 }
 
 /* Only a dot close to its level can draw an electron from beyond its nearest dots. */
-static bool mend_near_hops(const Walker *w, State state) {
+static bool mend_near_hops(const Lns *w, State state) {
     const Problem *p = w->problem;
     bool mended = false;
     for (int to = 0; to < p->size; to++) {
@@ -70,14 +70,14 @@ static bool mend_near_hops(const Walker *w, State state) {
 }
 
 /* Descends to a stable state, and gives its energy. That is infinite if base 2 forbids what it needs. */
-static double mend(const Walker *w, State state) {
+static double mend(const Lns *w, State state) {
     while (mend_charges(w->problem, state) || mend_near_hops(w, state)) continue;
     bool stable = w->problem->base == 3 || population_stable(w->problem, state.charges, state.potentials);
     return stable ? energy_ev(w->problem, state.charges, state.potentials) : INFINITY;
 }
 
 /* Gives those dots these charges and mends the rest, unless that ends above `most_ev`. */
-static bool try_change(Walker *w, State state, int count, const int8_t *charges, double most_ev, double *ev) {
+static bool try_change(Lns *w, State state, int count, const int8_t *charges, double most_ev, double *ev) {
     copy_state(w->problem, w->saved, state);
     for (int i = 0; i < count; i++) set_charge(w->problem, state, w->dots[i], charges[i]);
     double mended_ev = mend(w, state);
@@ -90,7 +90,7 @@ static bool try_change(Walker *w, State state, int count, const int8_t *charges,
 }
 
 /* Grows from one dot: as a disc, or by the strongest single coupling, which follows a wire. */
-static int choose_window(Walker *w, int wanted) {
+static int choose_window(Lns *w, int wanted) {
     const Problem *p = w->problem;
     int *rim = w->patches, rim_count = 1, count = 0, centre = rim[0] = random_below(&w->random, p->size);
     bool follows = random_bits(&w->random) & 1;
@@ -116,7 +116,7 @@ static int choose_window(Walker *w, int wanted) {
 }
 
 /* Lists the window's states up to so far above its present one, with energies relative to that. */
-static bool solve_window(Walker *w, int count, int most_nodes, double above_ev) {
+static bool solve_window(Lns *w, int count, int most_nodes, double above_ev) {
     State state = w->walk->current;
     Problem window = *w->problem;
     double now_ev = 0;
@@ -134,7 +134,7 @@ static bool solve_window(Walker *w, int count, int most_nodes, double above_ev) 
     w->found.ceiling_ev = now_ev + above_ev;
     bool finished = search_by_dots(&window, (HopChoice){5, 0.04}, most_nodes, &w->found);
     if (w->found.charges.out_of_memory) w->found.energies.used = 0;
-    for (int s = 0; s < COUNT(w->found.energies, double); s++)
+    for (int s = 0; s < BUFFER_COUNT(w->found.energies, double); s++)
         ((double *)w->found.energies.bytes)[s] -= now_ev;
     return finished;
 }
@@ -142,7 +142,7 @@ static bool solve_window(Walker *w, int count, int most_nodes, double above_ev) 
 HOT double gumbel(uint64_t *random) { return -log(-log(random_unit(random) + 1e-18)); }
 
 /* Windows grow until their search takes about the nodes that it may, which are more in later cycles. */
-static void move(Walker *w, double thermal_ev, double *ev) {
+static void move(Lns *w, double thermal_ev, double *ev) {
     int draw = random_below(&w->random, 16), kind = (draw >= 11) + (draw >= 15);
     double *size = &w->walk->memory[WINDOW_SIZES + kind], own_ev = -thermal_ev * gumbel(&w->random);
     int count = choose_window(w, (int)*size);
@@ -150,7 +150,7 @@ static void move(Walker *w, double thermal_ev, double *ev) {
     bool finished = solve_window(w, count, nodes, own_ev + 5 * thermal_ev);
     *size = MAX(4, MIN(*size + (finished ? 0.1 : -0.3), MOST_WINDOW));
     double *energies = (double *)w->found.energies.bytes;
-    int found = COUNT(w->found.energies, double);
+    int found = BUFFER_COUNT(w->found.energies, double);
     const int8_t *states = (const int8_t *)w->found.charges.bytes;
     for (int s = 0; s < found; s++) {
         bool same = true;
@@ -171,7 +171,7 @@ static void move(Walker *w, double thermal_ev, double *ev) {
 }
 
 /* Tries each patch of the walk's state on the best one. */
-static void cross(Walker *w, double *best_ev) {
+static void cross(Lns *w, double *best_ev) {
     const Problem *p = w->problem;
     State current = w->walk->current, best = w->walk->best;
     double least_ev = PATCH_EV * (0.3 + 2 * random_unit(&w->random));
@@ -192,7 +192,7 @@ static void cross(Walker *w, double *best_ev) {
     }
 }
 
-static void begin_cycle(Walker *w) {
+static void begin_cycle(Lns *w) {
     double *memory = w->walk->memory;
     memory[POSITION] = 0;
     memory[HOTTEST] = 0.01 * pow(30, random_unit(&w->random));
@@ -202,9 +202,9 @@ static void begin_cycle(Walker *w) {
     if (random_bits(&w->random) & 1) copy_state(w->problem, w->walk->current, w->walk->best);
 }
 
-static void walk_on(Walker *w, Found *found) {
+static void walk_on(Lns *w, StateList *found) {
     const Problem *p = w->problem;
-    Wander *walk = w->walk;
+    LnsChain *walk = w->walk;
     double *memory = walk->memory, started_s = now_s();
     if (isnan(walk->current.potentials[0])) potentials_from(p, walk->best, walk->current);
     double best_ev = mend(w, walk->best), before_ev = memory[CYCLES] ? best_ev : INFINITY;
@@ -231,10 +231,10 @@ static void walk_on(Walker *w, Found *found) {
 }
 
 /* With no time, it only makes the best state stable. `found` gets that state if it is new. */
-static bool improve(const Problem *p, Wander *walk, Found *found) {
+static bool advance_lns(const Problem *p, LnsChain *walk, StateList *found) {
     Arena arena = {0};
     int size = p->size;
-    Walker w = {.problem = p, .walk = walk, .random = random_stream(walk->seed, 0)};
+    Lns w = {.problem = p, .walk = walk, .random = random_stream(walk->seed, 0)};
     w.saved = (State){TAKE(&arena, int8_t, size), TAKE(&arena, double, size)};
     w.pulls = ZEROS(&arena, double, size), w.scratch =
                                                TAKE(&arena, double, size + WINDOW_NODES[2] * MOST_PATIENCE);

@@ -5,11 +5,11 @@
  * form of pair costs. Without this, a state that is only just invalid hides some 0.3 eV from the bound, and a
  * large layout has many such places at once. Priced costs can fall short of the energy, so they are not kept.
  */
-#ifndef SIDBSIM_BRANCH_REGION_PRICES_H
-#define SIDBSIM_BRANCH_REGION_PRICES_H
+#ifndef SIDBSIM_BRANCH_REGIONS_LAGRANGIAN_H
+#define SIDBSIM_BRANCH_REGIONS_LAGRANGIAN_H
 
-#include "branch/region_bounds.h"
-#include "branch/regions.h"
+#include "branch/regions/derivation.h"
+#include "branch/regions/tightening.h"
 #include "branch/regions/tiling.h"
 #include "support/compiler.h"
 #include "support/memory.h"
@@ -17,7 +17,7 @@
 enum { PRICED_STATES = 6, PRICE_HALVINGS = 10 };
 static const double ENOUGH_EV = 0.6, LEAST_GAIN_EV = 5e-4;
 
-/* A linked region, and what each of its states costs together with the one in question. */
+/* A linked region, and what each of its states costs together with the one in split. */
 typedef struct {
     int region, cheapest;
     uint32_t *costs;
@@ -105,8 +105,9 @@ static double best_price(const Star *star, double *gain) {
     return low;
 }
 
-/* Adds the priced losses to the state's pair costs, and moves all that it can from there to the state itself.
- * A partner lends from its own cost for that, which then counts in all its pairs with this region. */
+/* Adds the lagrangian_gain losses to the state's pair costs, and moves all that it can from there to the
+ * state itself. A partner lends from its own cost for that, which then counts in all its pairs with this
+ * region. */
 static void charge_price(const Star *star, double price) {
     Tiling *t = star->tiling;
     Region *own = &t->regions[star->region];
@@ -153,7 +154,7 @@ static bool price_rules(Tiling *t, Arena *arena) {
     int32_t *highest = ZEROS(arena, int32_t, t->rule_count);
     uint32_t *scratch = TAKE(arena, uint32_t, t->state_count);
     Star star = {.tiling = t, .partners = TAKE(arena, Partner, t->region_count)};
-    bool priced = false;
+    bool lagrangian_gain = false;
     if (arena->out_of_memory) return false;
     EACH_REGION(t, region)
         for (int r = 0; r < region->rule_count; r++)
@@ -167,10 +168,10 @@ static bool price_rules(Tiling *t, Arena *arena) {
                     (star.state < 0 || region->bounds[state] < region->bounds[star.state]))
                     star.state = state;
             if (star.state < 0 || !price_state(&star, highest, scratch)) break;
-            priced = true;
+            lagrangian_gain = true;
         }
     }
-    return priced;
+    return lagrangian_gain;
 }
 
 enum { PRICE_ROUNDS = 16 };
@@ -190,7 +191,7 @@ static void copy_costs(Tiling *copy, const Tiling *t, Arena *arena) {
 }
 
 /* Works on a copy of the costs. The tiling takes over what that strikes out, and the states' bounds. */
-static bool tighten_by_prices(Tiling *exact, double ceiling_ev, Arena *arena) {
+static bool tighten_by_multipliers(Tiling *exact, double ceiling_ev, Arena *arena) {
     uint32_t *scratch = TAKE(arena, uint32_t, cost_width(exact->state_count));
     Tiling copy, *t = &copy;
     copy_costs(t, exact, arena);
@@ -206,13 +207,13 @@ static bool tighten_by_prices(Tiling *exact, double ceiling_ev, Arena *arena) {
     }
     if (arena->out_of_memory) return false;
     exact->dead = t->dead;
-    exact->priced = MAX(t->bound - exact->bound, 0);
+    exact->lagrangian_gain = MAX(t->bound - exact->bound, 0);
     for (int a = 0; a < t->region_count && !t->dead; a++) {
         for (int state = 0; state < t->regions[a].count; state++)
             if (!is_alive(&t->regions[a], state)) exact->regions[a].costs[state] = IMPOSSIBLE;
         int64_t before = exact->bound;
         charge_common_cost(exact, &exact->regions[a]);
-        exact->priced = MAX(exact->priced - (exact->bound - before), 0);
+        exact->lagrangian_gain = MAX(exact->lagrangian_gain - (exact->bound - before), 0);
     }
     return true;
 }

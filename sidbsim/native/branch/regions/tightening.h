@@ -1,9 +1,9 @@
 /* Tightening a tiling in place: by the rules, and by the energy. Each step keeps the invariant of regions.h.
  */
-#ifndef SIDBSIM_BRANCH_REGION_BOUNDS_H
-#define SIDBSIM_BRANCH_REGION_BOUNDS_H
+#ifndef SIDBSIM_BRANCH_REGIONS_TIGHTENING_H
+#define SIDBSIM_BRANCH_REGIONS_TIGHTENING_H
 
-#include "branch/regions.h"
+#include "branch/regions/derivation.h"
 #include "branch/regions/tiling.h"
 #include "simd/padding.h"
 #include "support/compiler.h"

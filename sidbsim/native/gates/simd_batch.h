@@ -1,12 +1,12 @@
 /* Suggests the states of several variants of a gate at once, one in each lane. Variants that are alike have
  * nearly the same tree of decisions, so one walk serves all. The margin covers every rounding to 16 bits. */
-#ifndef SIDBSIM_GATES_ABREAST_H
-#define SIDBSIM_GATES_ABREAST_H
+#ifndef SIDBSIM_GATES_SIMD_BATCH_H
+#define SIDBSIM_GATES_SIMD_BATCH_H
 
-#include "gates/atlas.h"
+#include "gates/candidate_listing.h"
 #include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
-#include "simd/lanes.h"
+#include "simd/int16_lanes.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
@@ -23,17 +23,17 @@ typedef struct {
     int size, count, nodes_left, lane;
     Row *couplings, *external; /* by dot of the gate; the second is relative to mu */
     /* From here on, the dots are those of one pattern, in the order of their decision. */
-    int dots[GATE_DOTS], negatives[GATE_DOTS], neutrals[GATE_DOTS];
-    int near[GATE_DOTS][MOST_NEAR], near_count[GATE_DOTS];
+    int dots[DOT_SET_BITS], negatives[DOT_SET_BITS], neutrals[DOT_SET_BITS];
+    int near[DOT_SET_BITS][MOST_NEAR], near_count[DOT_SET_BITS];
     Row *ordered;          /* the couplings */
     Row *levels, *to_come; /* by depth and dot: its potential so far, and what it can still lose */
     Row *leeway;           /* by dot, near dot and direction: the most that can still hinder a hop */
     int margin, suggested_count[LANES];
     uint64_t suggested[LANES][MOST_SUGGESTED];
-} Abreast;
+} SimdBatch;
 
-static Abreast *new_abreast(Arena *arena, int size) {
-    Abreast *a = ZEROS(arena, Abreast, 1);
+static SimdBatch *new_abreast(Arena *arena, int size) {
+    SimdBatch *a = ZEROS(arena, SimdBatch, 1);
     Row *rows = ZEROS(arena, Row, size * (4 * size + 3 + 2 * MOST_NEAR));
     if (arena->out_of_memory) return NULL;
     a->size = size, a->margin = 2 * size + 4;
@@ -44,10 +44,10 @@ static Abreast *new_abreast(Arena *arena, int size) {
 }
 
 /* Returns false if the variant's numbers are too large. */
-static bool fill_lane(Abreast *a, int lane, const double *couplings, const double *external, double mu) {
+static bool fill_lane(SimdBatch *a, int lane, const double *couplings, const double *external, double mu) {
     int size = a->size;
-    double sums[GATE_DOTS] = {0};
-    int16_t units[GATE_DOTS * GATE_DOTS];
+    double sums[DOT_SET_BITS] = {0};
+    int16_t units[DOT_SET_BITS * DOT_SET_BITS];
     for (int i = 0; i < size; i++) /* by columns, which vectorises */
         for (int j = 0; j < size; j++) sums[j] += couplings[i * size + j];
     for (int i = 0; i < size; i++) {
@@ -61,7 +61,7 @@ static bool fill_lane(Abreast *a, int lane, const double *couplings, const doubl
 }
 
 /* Negative in the lanes where the newest dot leaves a near hop that gains, whatever the undecided ones do. */
-HOT Lanes near_hop_slack(const Abreast *a, int dot, uint64_t negative, const Row *levels) {
+HOT Lanes near_hop_slack(const SimdBatch *a, int dot, uint64_t negative, const Row *levels) {
     Lanes least = splat(0), own = load(levels[dot].lanes);
     int gives = negative >> dot & 1;
     for (int k = 0; k < a->near_count[dot]; k++) {
@@ -74,7 +74,7 @@ HOT Lanes near_hop_slack(const Abreast *a, int dot, uint64_t negative, const Row
     return least;
 }
 
-static void reach_a_leaf(Abreast *a, int negatives, const Row *levels, uint32_t alive) {
+static void reach_a_leaf(SimdBatch *a, int negatives, const Row *levels, uint32_t alive) {
     Lanes least = splat(0);
     uint64_t state = 0;
     for (const int *from = a->negatives; from < a->negatives + negatives; from++) {
@@ -90,7 +90,7 @@ static void reach_a_leaf(Abreast *a, int negatives, const Row *levels, uint32_t 
             a->suggested[lane][a->suggested_count[lane] - 1] = state;
 }
 
-static void walk_abreast(Abreast *a, int dot, int negatives, uint64_t negative, const Row *levels,
+static void walk_abreast(SimdBatch *a, int dot, int negatives, uint64_t negative, const Row *levels,
                          uint32_t alive) {
     int count = a->count, neutrals = dot - negatives;
     if (--a->nodes_left < 0) return;
@@ -119,7 +119,7 @@ static void walk_abreast(Abreast *a, int dot, int negatives, uint64_t negative, 
 }
 
 /* `couplings` are those of any one lane. Returns false if the tree is too large. */
-static bool survey_abreast(Abreast *a, const Gate *gate, int pattern, const double *couplings,
+static bool survey_abreast(SimdBatch *a, const GateSpec *gate, int pattern, const double *couplings,
                            uint32_t alive) {
     int size = a->size, count = a->count = order_dots(gate, pattern, couplings, a->dots);
     for (int i = 0; i < count; i++) {
@@ -153,9 +153,9 @@ static bool survey_abreast(Abreast *a, const Gate *gate, int pattern, const doub
     return a->nodes_left >= 0;
 }
 
-/* A Court's `suggest`, for a->lane. */
+/* A Judge's `candidate_source`, for a->lane. */
 static void suggest_from_lane(void *abreast, int pattern, Buffer *states) {
-    const Abreast *a = abreast;
+    const SimdBatch *a = abreast;
     (void)pattern;
     if (a->suggested_count[a->lane])
         buffer_append(states, a->suggested[a->lane], sizeof(uint64_t) * (size_t)a->suggested_count[a->lane]);

@@ -1,13 +1,13 @@
 /* One step of the search for the lowest states: restrict a tiling, join regions, and tighten the result.
  * Joining two regions makes their interplay exact, so the bound rises. Where the joint lists would be too
  * long, the tiling is stalled, and engines/regions.py splits it by the charge of one dot. */
-#ifndef SIDBSIM_BRANCH_REGION_SEARCH_H
-#define SIDBSIM_BRANCH_REGION_SEARCH_H
+#ifndef SIDBSIM_BRANCH_REGIONS_REFINEMENT_H
+#define SIDBSIM_BRANCH_REGIONS_REFINEMENT_H
 
-#include "branch/region_bounds.h"
-#include "branch/region_conflicts.h"
-#include "branch/region_prices.h"
-#include "branch/regions.h"
+#include "branch/regions/conflicts.h"
+#include "branch/regions/derivation.h"
+#include "branch/regions/lagrangian.h"
+#include "branch/regions/tightening.h"
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
 #include "model/states.h"
@@ -15,7 +15,7 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* Found by trial; they decide only the speed. */
+/* StateList by trial; they decide only the speed. */
 enum { FEWEST_FULL_REGIONS = 8 }; /* no join yields more than this fraction of all states allowed */
 enum { MOST_A_REGION = 700 };
 static const double IDLE_GROWTH = 1.5;   /* of the states, at most, in a join that settles no conflict */
@@ -29,14 +29,15 @@ typedef struct {
 } Couple;
 
 /* The states of one region that are alive, within the ranges, and cheap enough. */
-static Recipe surviving_states(const Tiling *t, int a, const Range *within, int64_t room, Arena *arena) {
+static RegionPlan surviving_states(const Tiling *t, int a, const ChargeRange *within, int64_t room,
+                                   Arena *arena) {
     const Region *region = &t->regions[a];
-    Recipe recipe = {.source_count = 1, .sources = {a}, .states = {TAKE(arena, int, region->count)}};
+    RegionPlan recipe = {.source_count = 1, .sources = {a}, .states = {TAKE(arena, int, region->count)}};
     int *states = recipe.states[0];
     for (int state = 0; states && state < region->count; state++)
         if (is_alive(region, state) && region->costs[state] <= room) states[recipe.count++] = state;
     for (int place = 0; within && place < region->size; place++) {
-        Range range = within[region->dots[place]];
+        ChargeRange range = within[region->dots[place]];
         int kept = 0;
         if (range.high - range.low == 2) continue;
         for (int i = 0; i < recipe.count; i++) {
@@ -49,8 +50,8 @@ static Recipe surviving_states(const Tiling *t, int a, const Range *within, int6
 }
 
 /* Lists the affordable pairs of states in `joint`, unless there are more than `most`. */
-static bool join_states(const Tiling *t, const Recipe *first, const Recipe *second, int64_t room, int most,
-                        Recipe *joint) {
+static bool join_states(const Tiling *t, const RegionPlan *first, const RegionPlan *second, int64_t room,
+                        int most, RegionPlan *joint) {
     int a = first->sources[0], b = second->sources[0];
     uint32_t limit = (uint32_t)MIN(room, (int64_t)IMPOSSIBLE - 1);
     joint->count = 0;
@@ -78,7 +79,7 @@ static int by_falling_affinity(const void *first, const void *second) {
 }
 
 /* Pairs of unsettled regions of which one counts the other among its closest, the closest first. */
-static int close_couples(const Tiling *t, const Recipe *recipes, const double *conflicts, Couple *couples,
+static int close_couples(const Tiling *t, const RegionPlan *recipes, const double *conflicts, Couple *couples,
                          double *closest) {
     int count = 0;
     for (int pass = 0; pass < 2; pass++)
@@ -97,7 +98,7 @@ static int close_couples(const Tiling *t, const Recipe *recipes, const double *c
 }
 
 /* Replaces close couples' recipes by joint ones. Returns how many. */
-static int plan_joins(const Tiling *t, Recipe *recipes, int64_t room, int most_states, Arena *arena) {
+static int plan_joins(const Tiling *t, RegionPlan *recipes, int64_t room, int most_states, Arena *arena) {
     Couple *couples = TAKE(arena, Couple, t->region_count * t->region_count / 2);
     double *closest = ZEROS(arena, double, t->region_count);
     bool is_choosy = seeks_conflicts(t, room);
@@ -105,9 +106,9 @@ static int plan_joins(const Tiling *t, Recipe *recipes, int64_t room, int most_s
     int count = !arena->out_of_memory ? close_couples(t, recipes, conflicts, couples, closest) : 0,
         joined = 0, states = 0;
     for (int a = 0; a < t->region_count; a++) states += recipes[a].count;
-    Recipe joint = {0};
+    RegionPlan joint = {0};
     for (const Couple *couple = couples; count--; couple++) {
-        Recipe *first = &recipes[couple->a], *second = &recipes[couple->b];
+        RegionPlan *first = &recipes[couple->a], *second = &recipes[couple->b];
         if (first->source_count != 1 || second->source_count != 1) continue;
         int apart = first->count + second->count;
         int most = MAX(
@@ -129,19 +130,19 @@ static int count_varying_dots(const Tiling *t) {
     int count = 0;
     EACH_REGION(t, region)
         for (int place = 0; place < region->size; place++) {
-            Range range = living_range(region, place);
+            ChargeRange range = living_range(region, place);
             count += range.low < range.high;
         }
     return count;
 }
 
-/* The question that halves the largest number of states, counting cheap states more; if there are
+/* The split that halves the largest number of states, counting cheap states more; if there are
  * conflicts, within the worst. */
-static Question halving_question(const Tiling *t, int64_t room, const double *conflicts) {
+static Split halving_question(const Tiling *t, int64_t room, const double *conflicts) {
     int worst = 0;
     for (int i = 0; conflicts && i < t->region_count * t->region_count; i++)
         worst = conflicts[i] > conflicts[worst] ? i : worst;
-    Question best = {-1, NEGATIVE};
+    Split best = {-1, NEGATIVE};
     double best_score = -1;
     EACH_REGION(t, region)
         for (int place = 0; place < region->size; place++) {
@@ -160,44 +161,44 @@ static Question halving_question(const Tiling *t, int64_t room, const double *co
                 if (lower <= 0 || upper <= 0 || score <= best_score) continue;
                 best_score = score;
                 bool upward = state_charges(region, cheapest_state(region))[place] >= positive;
-                best = (Question){region->dots[place],
-                                  (Step)(2 * positive + (room < IMPOSSIBLE ? upward : upper > lower))};
+                best = (Split){region->dots[place],
+                               (Decision)(2 * positive + (room < IMPOSSIBLE ? upward : upper > lower))};
             }
         }
     return best;
 }
 
-static bool judge_from_reference(Judge *judge, const Tiling *t, Arena *arena) {
-    judge_init(judge, &t->rules->problem, arena);
+static bool judge_from_reference(ValidityChecker *checker, const Tiling *t, Arena *arena) {
+    checker_init(checker, &t->rules->problem, arena);
     if (arena->out_of_memory) return false;
-    copy_state(judge->problem, (State){judge->previous, judge->potentials}, t->reference);
+    copy_state(checker->problem, (State){checker->previous, checker->potentials}, t->reference);
     return true;
 }
 
 /* With one region or none, the tiling's states are whole configurations. */
-static bool offer_states(const Tiling *t, Found *found, Arena *arena) {
-    Judge judge;
-    if (!judge_from_reference(&judge, t, arena)) return false;
-    memcpy(judge.charges, t->settled, (size_t)t->rules->problem.size);
-    if (!t->region_count) judge_offer(&judge, found);
+static bool offer_states(const Tiling *t, StateList *found, Arena *arena) {
+    ValidityChecker checker;
+    if (!judge_from_reference(&checker, t, arena)) return false;
+    memcpy(checker.charges, t->settled, (size_t)t->rules->problem.size);
+    if (!t->region_count) checker_offer(&checker, found);
     EACH_REGION(t, region)
         for (int state = 0; state < region->count; state++) {
             if (!is_alive(region, state)) continue;
             for (int i = 0; i < region->size; i++)
-                judge.charges[region->dots[i]] = state_charges(region, state)[i];
-            judge_offer(&judge, found);
+                checker.charges[region->dots[i]] = state_charges(region, state)[i];
+            checker_offer(&checker, found);
         }
     return true;
 }
 
-static void offer_cheapest(const Tiling *t, Found *found, Arena *arena) {
-    Judge judge;
-    if (!judge_from_reference(&judge, t, arena)) return;
-    fill_cheapest_charges(t, judge.charges);
-    judge_offer(&judge, found);
+static void offer_cheapest(const Tiling *t, StateList *found, Arena *arena) {
+    ValidityChecker checker;
+    if (!judge_from_reference(&checker, t, arena)) return;
+    fill_cheapest_charges(t, checker.charges);
+    checker_offer(&checker, found);
 }
 
-static bool settled_within(const Tiling *t, const Range *within, bool *is_open) {
+static bool settled_within(const Tiling *t, const ChargeRange *within, bool *is_open) {
     EACH_REGION(t, region)
         for (int i = 0; i < region->size; i++) is_open[region->dots[i]] = true;
     for (int dot = 0; dot < t->rules->problem.size; dot++)
@@ -206,11 +207,11 @@ static bool settled_within(const Tiling *t, const Range *within, bool *is_open) 
     return true;
 }
 
-static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, Allowance allowed, Found *found,
-                        Arena *scratch) {
+static bool refine_with(Tiling *t, const Tiling *parent, const ChargeRange *within, RefinementLimits allowed,
+                        StateList *found, Arena *scratch) {
     double ceiling_ev = allowed.ceiling_ev;
     int64_t room = room_below(parent, ceiling_ev);
-    Recipe *recipes = TAKE(scratch, Recipe, 2 * parent->region_count);
+    RegionPlan *recipes = TAKE(scratch, RegionPlan, 2 * parent->region_count);
     bool *is_open = ZEROS(scratch, bool, parent->rules->problem.size);
     if (!is_open) return false;
     t->dead = parent->dead || (within && !settled_within(parent, within, is_open));
@@ -221,42 +222,42 @@ static bool refine_with(Tiling *t, const Tiling *parent, const Range *within, Al
     if (t->dead) return !scratch->out_of_memory;
     int joined = plan_joins(parent, recipes, room, allowed.most_states, scratch), region_count = 0,
         all_count = 0;
-    Recipe *ordered = recipes + parent->region_count;
+    RegionPlan *ordered = recipes + parent->region_count;
     for (int settled = 0; settled < 2; settled++) {
-        for (const Recipe *recipe = recipes; recipe < ordered; recipe++)
+        for (const RegionPlan *recipe = recipes; recipe < ordered; recipe++)
             if (recipe->source_count && settled == (recipe->source_count == 1 && recipe->count == 1))
                 ordered[all_count++] = *recipe;
         if (!settled) region_count = all_count;
     }
-    Heritage heritage = {ordered, ordered + region_count, region_count, all_count - region_count, NULL, 0,
-                         NULL};
+    Derivation heritage = {ordered, ordered + region_count, region_count, all_count - region_count, NULL, 0,
+                           NULL};
     if (!derive_tiling(t, parent, &heritage, scratch)) return false;
     if (!tighten(t, ceiling_ev, scratch)) return false;
-    if (allowed.prices && !joined && !t->dead && t->region_count > 2 &&
-        !tighten_by_prices(t, ceiling_ev, scratch))
+    if (allowed.uses_multipliers && !joined && !t->dead && t->region_count > 2 &&
+        !tighten_by_multipliers(t, ceiling_ev, scratch))
         return false;
     if (t->dead || t->is_block) return true;
     int alive = 0;
     EACH_REGION(t, region) alive += region->alive;
-    if (t->region_count <= 1 && alive <= MAX(allowed.most_judged, 1)) {
+    if (t->region_count <= 1 && alive <= MAX(allowed.most_tested, 1)) {
         t->dead = true;
         return offer_states(t, found, scratch);
     }
     if (t->rough_from) t->open_count = count_varying_dots(t);
     if (parent->is_renewed && ceiling_ev < INFINITY) offer_cheapest(t, found, scratch);
     bool stalled = !joined && alive > STALLED_SHARE * t->state_count;
-    room = room_below(t, ceiling_ev) - t->priced;
+    room = room_below(t, ceiling_ev) - t->lagrangian_gain;
     bool is_choosy = stalled && seeks_conflicts(t, room);
-    t->question = is_choosy ? narrowest_miss(t, scratch) : (Question){-1, NEGATIVE};
-    if (stalled && t->question.open < 0)
-        t->question = halving_question(t, room, is_choosy ? find_conflicts(t, scratch) : NULL);
+    t->split = is_choosy ? narrowest_miss(t, scratch) : (Split){-1, NEGATIVE};
+    if (stalled && t->split.dot < 0)
+        t->split = halving_question(t, room, is_choosy ? find_conflicts(t, scratch) : NULL);
     return !scratch->out_of_memory;
 }
 
 /* `within` has a range for each dot, or is NULL. The new tiling is dead when nothing is left to find in it.
  */
-static bool refine_tiling(Tiling *t, const Tiling *parent, const Range *within, Allowance allowed,
-                          Found *found) {
+static bool refine_tiling(Tiling *t, const Tiling *parent, const ChargeRange *within,
+                          RefinementLimits allowed, StateList *found) {
     Arena scratch = {0};
     bool refined = refine_with(t, parent, within, allowed, found, &scratch);
     arena_free(&scratch);
