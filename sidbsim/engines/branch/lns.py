@@ -13,7 +13,7 @@ from sidbsim.engines.search import Part, Runner, Search, SliceResult
 from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
-_MEMORY = 8
+_MEMORY = 7
 _POSITION = 0  # in a chain's memory: how far it is through its cycle
 WIDE_FROM_DOTS = 120
 DOTS_A_TURN = 500  # that the wide moves cover well

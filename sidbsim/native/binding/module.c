@@ -57,7 +57,7 @@ static PyObject *py_quickexact(PyObject *Py_UNUSED(module), PyObject *args) {
     borrow_problem(&borrowed, problem, &p);
     block.charges = borrow(&borrowed, charges, p.size);
     block.radices = borrow(&borrowed, radices, p.size);
-    block.free = borrow(&borrowed, free_dots, -1);
+    block.free_dots = borrow(&borrowed, free_dots, -1);
     block.free_count = (int)last_length(&borrowed, sizeof(int32_t));
     block.cached_potentials = cached;
     block.gray_code = gray;
@@ -266,7 +266,7 @@ static PyObject *py_advance_lns(PyObject *Py_UNUSED(module), PyObject *args) {
     walk.near = borrow(&borrowed, near, (Py_ssize_t)sizeof(int32_t) * NEAR_DOTS * p.size);
     walk.current.charges = (int8_t *)borrow(&borrowed, charges, 2 * p.size);
     walk.current.potentials = (double *)borrow(&borrowed, potentials, DOUBLES(2 * p.size));
-    walk.memory = (double *)borrow(&borrowed, memory, DOUBLES(LNS_SCHEDULE_LENGTH));
+    walk.schedule = (LnsSchedule *)borrow(&borrowed, memory, sizeof(LnsSchedule));
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     walk.best = (State){walk.current.charges + p.size, walk.current.potentials + p.size};
     bool ran;
@@ -331,9 +331,9 @@ static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
     borrow_problem(&borrowed, problem, &p);
     if (PyErr_Occurred()) return give_back(&borrowed), NULL;
     bool ran;
-    WITHOUT_LOCK(ran = kernels->quicksim(&p, p.places_am, alpha, &runs, &found))
+    WITHOUT_LOCK(ran = kernels->quicksim(&p, alpha, &runs, &found))
     give_back(&borrowed);
-    return pack_states(ran, &found, PyLong_FromLongLong(runs.first));
+    return pack_states(ran, &found, PyLong_FromLongLong(runs.next));
 }
 
 static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -353,7 +353,7 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
     bool ran;
     WITHOUT_LOCK(ran = kernels->simanneal(&p, neighbours, count, cycles, &runs, &found))
     give_back(&borrowed);
-    return pack_states(ran, &found, PyLong_FromLongLong(runs.first));
+    return pack_states(ran, &found, PyLong_FromLongLong(runs.next));
 }
 
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}

@@ -13,9 +13,17 @@
 #include "model/neighbours.h"
 #include "model/problem.h"
 #include "model/states.h"
-#include "model/validity.h"
 #include "support/compiler.h"
 #include "support/memory.h"
+
+HOT double dot_product(const double *restrict one, const double *restrict two, int count) {
+    double sums[4] = {0}, sum = 0;
+    int k = 0;
+    for (; k + 4 <= count; k += 4)
+        for (int i = 0; i < 4; i++) sums[i] += one[k + i] * two[k + i];
+    for (; k < count; k++) sum += one[k] * two[k];
+    return sum + sums[0] + sums[1] + sums[2] + sums[3];
+}
 
 enum { WITNESSES = 8, WEIGHT_ROUNDS = 60 };
 static const double HOPELESS_EV = 0.25, PROOF_MARGIN_EV = 1e-5;

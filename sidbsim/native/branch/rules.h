@@ -14,9 +14,9 @@
 #include "branch/positives.h"
 #include "branch/rule_set.h"
 #include "model/neighbours.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
-#include "model/validity.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"
@@ -34,13 +34,11 @@ static void settle_by_bounds(const Problem *p, ChargeRange *ranges, double *lowe
         changed = false;
         for (int dot = 0; dot < p->size; dot++) {
             ChargeRange *range = &ranges[dot];
-            for (; range->low < range->high && lowest[dot] >= potential_ceiling(p, range->high);
-                 changed = true) {
+            for (; range->low < range->high && lowest[dot] >= upper_limit_v(p, range->high); changed = true) {
                 range->high--;
                 add_row(p, highest, dot, -1);
             }
-            for (; range->low < range->high && highest[dot] <= potential_floor(p, range->low);
-                 changed = true) {
+            for (; range->low < range->high && highest[dot] <= lower_limit_v(p, range->low); changed = true) {
                 range->low++;
                 add_row(p, lowest, dot, 1);
             }

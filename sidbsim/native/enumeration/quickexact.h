@@ -1,241 +1,290 @@
-/* QuickExact's enumeration of one block (engines/quickexact.py plans the blocks).
+/* QuickExact's enumeration. It takes one Block, and gives every valid state in it.
  *
- * The walked dots go through their configurations in Gray-code order, and each step changes the cached
+ * The stepped dots go through their configurations in Gray-code order, and each step changes the cached
  * potentials by one row. For each step, a table holds what every configuration of the tabled dots adds.
  * The dependent dot is not enumerated: it takes whichever charges its potential allows.
  *
- * Potentials are 16-bit lanes, scaled for each dot. They are integers, so the walk does not drift, and each
- * is off by at most half a unit for each free dot. Every window is wider by more than that, so this filter
- * passes every valid configuration; validity.h then decides. */
+ * Potentials are 16-bit lanes, scaled for each dot. They are integers, so the steps do not drift, and each
+ * is off by at most half a unit for each free dot. All limits are wider by more than that, so this filter
+ * passes every valid state. validity.h then decides. */
 #ifndef SIDBSIM_ENUMERATION_QUICKEXACT_H
 #define SIDBSIM_ENUMERATION_QUICKEXACT_H
 
 #include "enumeration/block.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
 #include "simd/int16_lanes.h"
 #include "simd/padding.h"
+#include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 #include "support/outcome.h"
 
 enum { HALF_RANGE = 12000, UNBOUNDED = 16000 };
 
-/* A dot's potential must lie in [floor, ceiling]; indexed by charge + 1, then by position in Block.free. */
-typedef struct {
-    int16_t *floor[3], *ceiling[3];
-} Windows;
-
+/* Arrays "by position" follow the order of Block.free_dots. A dot's digit is its charge plus 1. */
 typedef struct {
     const Block *block;
-    int lanes, first_walked, entries, entry_lanes;
-    Windows windows;
-    int16_t *rows;               /* by free dot: what raising its charge adds to each potential */
-    int16_t *start, *potentials; /* without the tabled and dependent dots' departure from negative */
-    int16_t *floor, *ceiling;    /* the window of each walked or prefix dot's present charge */
-    int16_t *reach;              /* the most that the tabled and dependent dots can add */
-    int16_t *table;              /* by free dot, then entry: what the tabled dots add */
-    int16_t *above, *below; /* by tabled dot, then entry: the table less floor, the ceiling less the table */
-    int8_t *digits, *directions; /* by free dot: charge + 1, and the way its Gray digit is going */
+    int lanes;
+    int first_stepped, stop_stepped; /* These positions enclose the stepped dots. */
+    int entries, entry_lanes;        /* The table has so many entries, and so many with its padding. */
+
+    int16_t *lower_by_digit[3], *upper_by_digit[3]; /* By position: the limits of the potential. */
+    int16_t *lower, *upper;                         /* By position: those limits for the present digit. */
+    int16_t *rows;       /* By position: what raising that dot's charge adds to each potential. */
+    int16_t *potentials; /* By position: they take the tabled and dependent dots as negative. */
+    int16_t *start;      /* By position: the potentials before the first step. */
+    int16_t *most_added; /* By position: the most that the tabled and dependent dots can add. */
+    int16_t *table;      /* By position and entry: what the tabled dots add. */
+    int16_t *above;      /* By tabled dot and entry: the table less the lower limit. */
+    int16_t *below;      /* By tabled dot and entry: the upper limit less the table. */
+    int8_t *digits;
+    int8_t *directions; /* By position: the way that the Gray digit is going. */
+
     int candidates;
     ValidityChecker checker;
 } GrayEnumeration;
 
-static int16_t window_edge(double scaled) { return (int16_t)MAX(-UNBOUNDED, MIN(scaled, UNBOUNDED)); }
+static int16_t scaled_limit(double scaled) { return (int16_t)MAX(-UNBOUNDED, MIN(scaled, UNBOUNDED)); }
 
-HOT int radix_of(const Block *block, int position) { return block->radices[block->free[position]]; }
+HOT int radix_of(const Block *block, int position) { return block->radices[block->free_dots[position]]; }
 
-static void scale_potentials(GrayEnumeration *w, const Problem *p) {
-    const Block *block = w->block;
-    int varying = w->first_walked + block->stepped_count, margin = varying / 2 + 2;
-    compute_potentials(p, block->charges, w->checker.scratch);
+static void scale_potentials(GrayEnumeration *gray, const Problem *problem) {
+    const Block *block = gray->block;
+    int varying_count = gray->stop_stepped;
+    int rounding_units = varying_count / 2 + 2;
+    double *start_v = gray->checker.scratch;
+    compute_potentials(problem, block->charges, start_v);
     for (int i = 0; i < block->free_count; i++) {
-        const double *row = coupling_row(p, block->free[i]);
-        double range = 1e-9;
-        for (int k = 0; k < varying; k++) range += row[block->free[k]] * (radix_of(block, k) - 1);
-        double scale = 2 * HALF_RANGE / range, middle = w->checker.scratch[block->free[i]] + range / 2;
-        for (int k = 0; k < varying; k++)
-            w->rows[k * w->lanes + i] = (int16_t)(row[block->free[k]] * scale + 0.5);
-        w->start[i] = w->potentials[i] = -HALF_RANGE;
+        const double *row = coupling_row(problem, block->free_dots[i]);
+        double range_v = 1e-9;
+        for (int k = 0; k < varying_count; k++)
+            range_v += row[block->free_dots[k]] * (radix_of(block, k) - 1);
+        double units_per_v = 2 * HALF_RANGE / range_v;
+        double middle_v = start_v[block->free_dots[i]] + range_v / 2;
+        for (int k = 0; k < varying_count; k++)
+            gray->rows[k * gray->lanes + i] = (int16_t)(row[block->free_dots[k]] * units_per_v + 0.5);
+        gray->start[i] = -HALF_RANGE;
+        gray->potentials[i] = -HALF_RANGE;
         for (int digit = 0; digit < 3; digit++) {
-            w->windows.floor[digit][i] =
-                window_edge((potential_floor(p, digit - 1) - middle) * scale - margin);
-            w->windows.ceiling[digit][i] =
-                window_edge((potential_ceiling(p, digit - 1) - middle) * scale + margin);
+            double lower = (lower_limit_v(problem, digit - 1) - middle_v) * units_per_v;
+            double upper = (upper_limit_v(problem, digit - 1) - middle_v) * units_per_v;
+            gray->lower_by_digit[digit][i] = scaled_limit(lower - rounding_units);
+            gray->upper_by_digit[digit][i] = scaled_limit(upper + rounding_units);
         }
     }
 }
 
-/* Entry e of the table is e written in the tabled dots' radices, the first dot counting fastest. */
-static void fill_table(GrayEnumeration *w) {
-    const Block *block = w->block;
+/* Entry e of the table is e written in the tabled dots' radices, with the first dot counting fastest. */
+static void fill_table(GrayEnumeration *gray) {
+    const Block *block = gray->block;
     for (int i = 0; i < block->free_count; i++) {
-        int16_t *line = w->table + i * w->entry_lanes;
-        for (int k = block->dependent_count, filled = 1; k < w->first_walked; filled *= radix_of(block, k++))
+        int16_t *line = gray->table + i * gray->entry_lanes;
+        int filled = 1;
+        for (int k = block->dependent_count; k < gray->first_stepped; k++) {
+            int effect = gray->rows[k * gray->lanes + i];
             for (int digit = 1; digit < radix_of(block, k); digit++)
-                for (int e = 0; e < filled; e++)
-                    line[digit * filled + e] = (int16_t)(line[e] + digit * w->rows[k * w->lanes + i]);
-        w->reach[i] = line[w->entries - 1];
-        if (block->dependent_count) w->reach[i] += (int16_t)((radix_of(block, 0) - 1) * w->rows[i]);
-    }
-    for (int k = block->dependent_count, period = 1; k < w->first_walked; period *= radix_of(block, k++)) {
-        for (int e = 0, digit = 0; e < w->entries; digit = (digit + 1) % radix_of(block, k)) {
-            int floor = w->windows.floor[digit][k], ceiling = w->windows.ceiling[digit][k];
-            for (int at = k * w->entry_lanes + e, stop = at + period; at < stop; at++, e++) {
-                w->above[at] = (int16_t)MIN(LANE_MAX, w->table[at] - floor);
-                w->below[at] = (int16_t)MAX(-LANE_MAX, ceiling - w->table[at]);
-            }
+                for (int entry = 0; entry < filled; entry++)
+                    line[digit * filled + entry] = (int16_t)(line[entry] + digit * effect);
+            filled *= radix_of(block, k);
         }
+        gray->most_added[i] = line[gray->entries - 1];
+        if (block->dependent_count)
+            gray->most_added[i] += (int16_t)((radix_of(block, 0) - 1) * gray->rows[i]);
     }
 }
 
-HOT void set_digit(GrayEnumeration *w, int position, int digit) {
-    w->digits[position] = (int8_t)digit;
-    w->floor[position] = w->windows.floor[digit][position];
-    w->ceiling[position] = w->windows.ceiling[digit][position];
+/* A tabled dot's own limits change from entry to entry, so they are folded into the table. */
+static void fold_limits_into_table(GrayEnumeration *gray) {
+    const Block *block = gray->block;
+    int period = 1;
+    for (int k = block->dependent_count; k < gray->first_stepped; k++) {
+        int digit = 0;
+        for (int entry = 0; entry < gray->entries; entry += period) {
+            int lower = gray->lower_by_digit[digit][k];
+            int upper = gray->upper_by_digit[digit][k];
+            int first = k * gray->entry_lanes + entry;
+            for (int at = first; at < first + period; at++) {
+                gray->above[at] = (int16_t)MIN(LANE_MAX, gray->table[at] - lower);
+                gray->below[at] = (int16_t)MAX(-LANE_MAX, upper - gray->table[at]);
+            }
+            digit = (digit + 1) % radix_of(block, k);
+        }
+        period *= radix_of(block, k);
+    }
 }
 
-static bool walk_init(GrayEnumeration *w, const Problem *p, const Block *block, Arena *arena) {
-    *w = (GrayEnumeration){.block = block, .lanes = padded(block->free_count), .entries = 1};
-    w->first_walked = block->dependent_count + block->tabled_count;
-    for (int k = block->dependent_count; k < w->first_walked; k++) w->entries *= radix_of(block, k);
-    w->entry_lanes = padded(w->entries);
-    int16_t **vectors[] = {&w->start, &w->potentials, &w->floor, &w->ceiling, &w->reach};
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) *vectors[i] = ZEROS(arena, int16_t, w->lanes);
+HOT void set_digit(GrayEnumeration *gray, int position, int digit) {
+    gray->digits[position] = (int8_t)digit;
+    gray->lower[position] = gray->lower_by_digit[digit][position];
+    gray->upper[position] = gray->upper_by_digit[digit][position];
+}
+
+static bool allocate_enumeration(GrayEnumeration *gray, const Problem *problem, Arena *arena) {
+    int lanes = gray->lanes;
+    gray->start = ZEROS(arena, int16_t, lanes);
+    gray->potentials = ZEROS(arena, int16_t, lanes);
+    gray->lower = ZEROS(arena, int16_t, lanes);
+    gray->upper = ZEROS(arena, int16_t, lanes);
+    gray->most_added = ZEROS(arena, int16_t, lanes);
     for (int digit = 0; digit < 3; digit++) {
-        w->windows.floor[digit] = TAKE(arena, int16_t, w->lanes);
-        w->windows.ceiling[digit] = TAKE(arena, int16_t, w->lanes);
+        gray->lower_by_digit[digit] = TAKE(arena, int16_t, lanes);
+        gray->upper_by_digit[digit] = TAKE(arena, int16_t, lanes);
     }
-    w->rows = ZEROS(arena, int16_t, (w->first_walked + block->stepped_count) * w->lanes);
-    w->table = ZEROS(arena, int16_t, block->free_count * w->entry_lanes);
-    w->above = ZEROS(arena, int16_t, w->first_walked * w->entry_lanes);
-    w->below = ZEROS(arena, int16_t, w->first_walked * w->entry_lanes);
-    w->digits = ZEROS(arena, int8_t, w->lanes);
-    w->directions = TAKE(arena, int8_t, w->lanes);
-    checker_init(&w->checker, p, arena);
-    if (arena->out_of_memory) return false;
+    gray->rows = ZEROS(arena, int16_t, gray->stop_stepped * lanes);
+    gray->table = ZEROS(arena, int16_t, gray->block->free_count * gray->entry_lanes);
+    gray->above = ZEROS(arena, int16_t, gray->first_stepped * gray->entry_lanes);
+    gray->below = ZEROS(arena, int16_t, gray->first_stepped * gray->entry_lanes);
+    gray->digits = ZEROS(arena, int8_t, lanes);
+    gray->directions = TAKE(arena, int8_t, lanes);
+    checker_init(&gray->checker, problem, arena);
+    return !arena->out_of_memory;
+}
 
-    memcpy(w->checker.charges, block->charges, (size_t)p->size);
-    memset(w->directions, 1, (size_t)w->lanes);
-    scale_potentials(w, p);
-    fill_table(w);
-    for (int i = 0; i < w->first_walked; i++) w->floor[i] = -UNBOUNDED, w->ceiling[i] = UNBOUNDED;
-    for (int i = w->first_walked; i < block->free_count; i++)
-        set_digit(w, i, block->charges[block->free[i]] + 1);
+static bool begin_enumeration(GrayEnumeration *gray, const Problem *problem, const Block *block,
+                              Arena *arena) {
+    *gray = (GrayEnumeration){.block = block, .lanes = padded(block->free_count), .entries = 1};
+    gray->first_stepped = block->dependent_count + block->tabled_count;
+    gray->stop_stepped = gray->first_stepped + block->stepped_count;
+    for (int k = block->dependent_count; k < gray->first_stepped; k++) gray->entries *= radix_of(block, k);
+    gray->entry_lanes = padded(gray->entries);
+    if (!allocate_enumeration(gray, problem, arena)) return false;
+
+    memcpy(gray->checker.charges, block->charges, (size_t)problem->size);
+    memset(gray->directions, 1, (size_t)gray->lanes);
+    scale_potentials(gray, problem);
+    fill_table(gray);
+    fold_limits_into_table(gray);
+    for (int i = 0; i < gray->first_stepped; i++) {
+        gray->lower[i] = -UNBOUNDED;
+        gray->upper[i] = UNBOUNDED;
+    }
+    for (int i = gray->first_stepped; i < block->free_count; i++)
+        set_digit(gray, i, block->charges[block->free_dots[i]] + 1);
     return true;
 }
 
-HOT void shift_potentials(GrayEnumeration *w, int position, int direction) {
-    const int16_t *row = w->rows + position * w->lanes;
-    for (int i = 0; i < w->lanes; i += LANES) {
-        Lanes now = load(w->potentials + i);
-        store(w->potentials + i, direction > 0 ? plus(now, load(row + i)) : minus(now, load(row + i)));
+HOT void update_cache(GrayEnumeration *gray, int position, int direction) {
+    const int16_t *row = gray->rows + position * gray->lanes;
+    for (int i = 0; i < gray->lanes; i += LANES) {
+        Lanes before = load(gray->potentials + i);
+        store(gray->potentials + i,
+              direction > 0 ? plus(before, load(row + i)) : minus(before, load(row + i)));
     }
 }
 
-HOT void move_dot(GrayEnumeration *w, int position, int direction) {
-    set_digit(w, position, w->digits[position] + direction);
-    if (w->block->cached_potentials) shift_potentials(w, position, direction);
+HOT void step_digit(GrayEnumeration *gray, int position, int direction) {
+    set_digit(gray, position, gray->digits[position] + direction);
+    if (gray->block->cached_potentials) update_cache(gray, position, direction);
 }
 
-/* The reflected Gray code in mixed radix: the first digit that can move on does, and those before it turn. */
-HOT bool next_in_gray_order(GrayEnumeration *w) {
-    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++) {
-        if ((unsigned)(w->digits[k] + w->directions[k]) < (unsigned)radix_of(w->block, k)) {
-            move_dot(w, k, w->directions[k]);
+/* In the reflected Gray code of mixed radix, the first digit that can move on does, and those before turn. */
+HOT bool next_in_gray_order(GrayEnumeration *gray) {
+    for (int k = gray->first_stepped; k < gray->stop_stepped; k++) {
+        int next_digit = gray->digits[k] + gray->directions[k];
+        if (0 <= next_digit && next_digit < radix_of(gray->block, k)) {
+            step_digit(gray, k, gray->directions[k]);
             return true;
         }
-        w->directions[k] = (int8_t)-w->directions[k];
+        gray->directions[k] = (int8_t)-gray->directions[k];
     }
     return false;
 }
 
-/* Only to measure what the Gray code gains. */
-static bool next_in_counting_order(GrayEnumeration *w) {
-    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++) {
-        if (w->digits[k] + 1 < radix_of(w->block, k)) {
-            move_dot(w, k, 1);
+/* This serves only to measure what the Gray code gains. */
+static bool next_in_counting_order(GrayEnumeration *gray) {
+    for (int k = gray->first_stepped; k < gray->stop_stepped; k++) {
+        if (gray->digits[k] + 1 < radix_of(gray->block, k)) {
+            step_digit(gray, k, 1);
             return true;
         }
-        while (w->digits[k]) move_dot(w, k, -1);
+        while (gray->digits[k]) step_digit(gray, k, -1);
     }
     return false;
 }
 
-/* Only to measure what the cache gains. */
-static void recompute_potentials(GrayEnumeration *w) {
-    memcpy(w->potentials, w->start, sizeof(int16_t) * (size_t)w->lanes);
-    for (int k = w->first_walked; k < w->first_walked + w->block->stepped_count; k++)
-        for (int digit = 0; digit < w->digits[k]; digit++) shift_potentials(w, k, 1);
+/* This serves only to measure what the cache gains. */
+static void recompute_potentials(GrayEnumeration *gray) {
+    memcpy(gray->potentials, gray->start, sizeof(int16_t) * (size_t)gray->lanes);
+    for (int k = gray->first_stepped; k < gray->stop_stepped; k++)
+        for (int digit = 0; digit < gray->digits[k]; digit++) update_cache(gray, k, 1);
 }
 
-/* Whether some walked dot is outside its window for every entry of the table. */
-HOT bool table_is_hopeless(const GrayEnumeration *w) {
+/* Tells whether some stepped dot is outside its limits for every entry of the table. */
+HOT bool table_is_hopeless(const GrayEnumeration *gray) {
     Lanes least = splat(0);
-    for (int i = 0; i < w->lanes; i += LANES) {
-        Lanes lowest = load(w->potentials + i), highest = plus(lowest, load(w->reach + i));
-        least =
-            lesser(least, lesser(minus(highest, load(w->floor + i)), minus(load(w->ceiling + i), lowest)));
+    for (int i = 0; i < gray->lanes; i += LANES) {
+        Lanes lowest = load(gray->potentials + i);
+        Lanes highest = plus(lowest, load(gray->most_added + i));
+        Lanes slack = lesser(minus(highest, load(gray->lower + i)), minus(load(gray->upper + i), lowest));
+        least = lesser(least, slack);
     }
     return any_negative(least);
 }
 
-HOT uint32_t outside_window(const GrayEnumeration *w, int position, int entry, int potential, int floor,
-                            int ceiling) {
-    Lanes seen = plus(load(w->table + position * w->entry_lanes + entry), splat(potential));
-    return negative_lanes(lesser(minus(seen, splat(floor)), minus(splat(ceiling), seen)));
+HOT uint32_t entries_outside(const GrayEnumeration *gray, int position, int entry, int potential, int lower,
+                             int upper) {
+    Lanes seen = plus(load(gray->table + position * gray->entry_lanes + entry), splat(potential));
+    return negative_lanes(lesser(minus(seen, splat(lower)), minus(splat(upper), seen)));
 }
 
-/* Of LANES entries from `entry` on, those in which the dependent dot takes this digit and every dot is
- * stable. */
-HOT uint32_t stable_entries(const GrayEnumeration *w, int entry, int digit) {
-    const Block *block = w->block;
-    uint32_t alive = w->entries - entry >= LANES ? ALL_LANES : (1u << (w->entries - entry)) - 1;
+/* Looks at LANES entries from `entry` on. Returns a bit for each one in which every dot is stable while the
+ * dependent dot has this digit. */
+HOT uint32_t stable_entries(const GrayEnumeration *gray, int entry, int digit) {
+    const Block *block = gray->block;
+    int entries_left = gray->entries - entry;
+    uint32_t stable = entries_left >= LANES ? ALL_LANES : (1u << entries_left) - 1;
     if (block->dependent_count)
-        alive &= ~outside_window(w, 0, entry, w->potentials[0], w->windows.floor[digit][0],
-                                 w->windows.ceiling[digit][0]);
-    for (int i = block->dependent_count; alive && i < w->first_walked; i++) {
-        Lanes potential = splat(w->potentials[i] + digit * w->rows[i]);
-        int at = i * w->entry_lanes + entry;
-        alive &= ~negative_lanes(
-            lesser(plus(load(w->above + at), potential), minus(load(w->below + at), potential)));
+        stable &= ~entries_outside(gray, 0, entry, gray->potentials[0], gray->lower_by_digit[digit][0],
+                                   gray->upper_by_digit[digit][0]);
+    for (int i = block->dependent_count; stable && i < gray->first_stepped; i++) {
+        Lanes potential = splat(gray->potentials[i] + digit * gray->rows[i]);
+        int at = i * gray->entry_lanes + entry;
+        Lanes slack =
+            lesser(plus(load(gray->above + at), potential), minus(load(gray->below + at), potential));
+        stable &= ~negative_lanes(slack);
     }
-    for (int i = w->first_walked; alive && i < block->free_count; i++)
-        alive &=
-            ~outside_window(w, i, entry, w->potentials[i] + digit * w->rows[i], w->floor[i], w->ceiling[i]);
-    return alive;
+    for (int i = gray->first_stepped; stable && i < block->free_count; i++) {
+        int potential = gray->potentials[i] + digit * gray->rows[i];
+        stable &= ~entries_outside(gray, i, entry, potential, gray->lower[i], gray->upper[i]);
+    }
+    return stable;
 }
 
-static void offer_entry(GrayEnumeration *w, int entry, int digit, StateList *found) {
-    const Block *block = w->block;
-    if (block->dependent_count) w->digits[0] = (int8_t)digit;
-    for (int k = block->dependent_count; k < w->first_walked; entry /= radix_of(block, k++))
-        w->digits[k] = (int8_t)(entry % radix_of(block, k));
+static void offer_entry(GrayEnumeration *gray, int entry, int dependent_digit, StateList *found) {
+    const Block *block = gray->block;
+    if (block->dependent_count) gray->digits[0] = (int8_t)dependent_digit;
+    for (int k = block->dependent_count; k < gray->first_stepped; k++) {
+        gray->digits[k] = (int8_t)(entry % radix_of(block, k));
+        entry /= radix_of(block, k);
+    }
     for (int i = 0; i < block->free_count; i++)
-        w->checker.charges[block->free[i]] = (int8_t)(w->digits[i] - 1);
-    checker_offer(&w->checker, found);
-    w->candidates++;
+        gray->checker.charges[block->free_dots[i]] = (int8_t)(gray->digits[i] - 1);
+    checker_offer(&gray->checker, found);
+    gray->candidates++;
 }
 
-HOT void scan_table(GrayEnumeration *w, StateList *found) {
-    int digits = w->block->dependent_count ? radix_of(w->block, 0) : 1;
-    for (int entry = 0; entry < w->entries; entry += LANES)
-        for (int digit = 0; digit < digits; digit++)
-            for (uint32_t alive = stable_entries(w, entry, digit), lane = 0; alive; alive >>= 1, lane++)
-                if (alive & 1) offer_entry(w, entry + (int)lane, digit, found);
+HOT void scan_table(GrayEnumeration *gray, StateList *found) {
+    int digit_count = gray->block->dependent_count ? radix_of(gray->block, 0) : 1;
+    for (int entry = 0; entry < gray->entries; entry += LANES)
+        for (int digit = 0; digit < digit_count; digit++)
+            EACH_BIT(lane, stable_entries(gray, entry, digit))
+                offer_entry(gray, entry + (int)lane, digit, found);
 }
 
 /* Gives up with TOO_MANY, so that the caller splits the block, rather than run long or hold much memory. */
-static Outcome quickexact(const Problem *p, const Block *block, StateList *found) {
+static Outcome quickexact(const Problem *problem, const Block *block, StateList *found) {
     Arena arena = {0};
-    GrayEnumeration w;
-    Outcome outcome = walk_init(&w, p, block, &arena) ? DONE : NO_MEMORY;
+    GrayEnumeration gray;
+    Outcome outcome = begin_enumeration(&gray, problem, block, &arena) ? DONE : NO_MEMORY;
     while (outcome == DONE) {
-        if (!block->cached_potentials) recompute_potentials(&w);
-        if (!table_is_hopeless(&w)) scan_table(&w, found);
-        if (!(block->gray_code ? next_in_gray_order(&w) : next_in_counting_order(&w))) break;
-        if (w.candidates > block->most_candidates) outcome = TOO_MANY;
+        if (!block->cached_potentials) recompute_potentials(&gray);
+        if (!table_is_hopeless(&gray)) scan_table(&gray, found);
+        bool has_next = block->gray_code ? next_in_gray_order(&gray) : next_in_counting_order(&gray);
+        if (!has_next) break;
+        if (gray.candidates > block->most_candidates) outcome = TOO_MANY;
     }
     arena_free(&arena);
     return outcome;

@@ -12,11 +12,12 @@
 #include "gates/gate_spec.h"
 #include "model/problem.h"
 #include "simd/float_lanes.h"
+#include "simd/padding.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { FLOAT_LANES = 8, SIEVE_BINS = 64, MOST_INDEXES = 48, BLOCK_WORDS = 4, BLOCK_BITS = 64 * BLOCK_WORDS };
+enum { SIEVE_BINS = 64, MOST_INDEXES = 48, BLOCK_WORDS = 4, BLOCK_BITS = 64 * BLOCK_WORDS };
 static const double SIEVED_COUPLING_EV = 0.08;
 
 typedef struct {

@@ -6,6 +6,7 @@
 #include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
 #include "gates/verdict.h"
+#include "simd/padding.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"

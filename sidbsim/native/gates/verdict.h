@@ -7,6 +7,7 @@
 #include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
 #include "gates/temperature.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
@@ -114,13 +115,9 @@ static bool find_states(Judge *c, int pattern, const Problem *p, bool may_be_pos
     c->suggested.used = 0;
     c->candidate_source(c->source_context, pattern, &c->suggested);
     memset(c->charges, 0, (size_t)p->size);
-    ValidityChecker checker = {.problem = p,
-                               .previous = c->charges,
-                               .potentials = c->potentials,
-                               .scratch = c->potentials + p->size};
     int8_t charges[DOT_SET_BITS];
-    checker.charges = charges;
-    compute_potentials(p, checker.previous, checker.potentials);
+    ValidityChecker checker = {p, charges, {c->charges, c->potentials}, c->potentials + p->size};
+    checker_begin(&checker, p);
     for (int s = 0; s < BUFFER_COUNT(c->suggested, uint64_t); s++) {
         for (int i = 0; i < p->size; i++)
             charges[i] = (int8_t)-(int)(((uint64_t *)c->suggested.bytes)[s] >> c->dots[i] & 1);

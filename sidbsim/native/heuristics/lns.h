@@ -1,15 +1,17 @@
-/* Large neighbourhood search: good valid states, long before the branch engine can prove any.
+/* Large neighbourhood search (LNS). It takes a chain and advances it for a time, and gives the chain's best
+ * state if that has improved. It proves nothing, but finds low valid states long before a proof can.
  *
- * A walk goes from valid state to valid state. Each move lists the states of a window of dots exactly, with
- * the rest held fixed, and draws one as a heat bath would. Where that upsets dots outside, a descent mends
- * them. The temperature falls to 0 in each cycle; then every separate patch in which the walk differs from
- * the best state is tried on that one. It proves nothing: only validity.h lets a state out. */
+ * A chain goes from stable state to stable state. Each move lists the states of a neighbourhood of dots
+ * exactly, with the rest held fixed, and draws one as a heat bath would. Where that upsets dots outside, a
+ * descent follows. The temperature falls to 0 in each cycle. Then comes a partition crossover: each connected
+ * component in which the chain differs from its best state is tried on that state. */
 #ifndef SIDBSIM_HEURISTICS_LNS_H
 #define SIDBSIM_HEURISTICS_LNS_H
 
 #include "branch/dot_search.h"
 #include "branch/rule_set.h"
 #include "heuristics/lns_chain.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
@@ -18,232 +20,320 @@
 #include "support/memory.h"
 #include "support/random.h"
 
-enum { MOST_WINDOW = 64, TRIES_A_MOVE = 4, MOST_PATIENCE = 7 };
-enum { POSITION, LENGTH, HOTTEST, CYCLES, WINDOW_SIZES /* and the next two */ };
-static const int WINDOW_NODES[] = {24, 120, 600};
-static const double PATCH_EV = 0.02;
+enum { FEWEST_NEIGHBOURHOOD_DOTS = 4, MOST_NEIGHBOURHOOD_DOTS = 64, TRIES_PER_MOVE = 4 };
+/* The search of each kind of neighbourhood may take so many nodes, times the cycles begun up to a limit. */
+static const int NEIGHBOURHOOD_NODES[NEIGHBOURHOOD_KINDS] = {24, 120, 600};
+enum { MOST_NODE_FACTOR = 7 };
+/* Dots that are coupled by about this much belong to one component of a crossover. */
+static const double COMPONENT_COUPLING_EV = 0.02;
 
 typedef struct {
     const Problem *problem;
-    LnsChain *walk;
+    LnsChain *chain;
     State saved;
-    double *pulls, *scratch, *couplings, external[MOST_WINDOW];
-    int *dots, *patches;
-    int8_t *wanted;
-    StateList found;
+    int *dots;        /* These are the dots of the neighbourhood or component in hand. */
+    int *frontier;    /* These are the dots by which a neighbourhood can grow. */
+    double *priority; /* By dot: positive on the frontier, -1 in the neighbourhood, and 0 elsewhere. */
+    bool *differs;    /* By dot: whether the crossover has yet to try it. */
+    int8_t *component_charges;
+    double *couplings, external[MOST_NEIGHBOURHOOD_DOTS]; /* These make the neighbourhood's own problem. */
+    StateList listed;                                     /* This holds the neighbourhood's states. */
+    double *noise_ev;                                     /* By listed state: the heat bath's draw. */
+    double *scratch;
     uint64_t random;
 } Lns;
 
-static bool mend_charges(const Problem *p, State state) {
-    bool mended = false;
-    for (int dot = 0; dot < p->size; dot++) {
+/* Changes each charge that is unstable. Returns whether there was any. */
+static bool descend_by_charges(const Problem *problem, State state) {
+    bool changed = false;
+    int highest_charge = problem->base - 2;
+    for (int dot = 0; dot < problem->size; dot++) {
         int charge = state.charges[dot];
-        int step = (state.potentials[dot] <= potential_floor(p, charge) && charge < p->base - 2) -
-                   (state.potentials[dot] >= potential_ceiling(p, charge));
-        if (step) set_charge(p, state, dot, charge + step), mended = true;
+        if (state.potentials[dot] <= lower_limit_v(problem, charge) && charge < highest_charge) {
+            set_charge(problem, state, dot, charge + 1);
+            changed = true;
+        } else if (state.potentials[dot] >= upper_limit_v(problem, charge)) {
+            set_charge(problem, state, dot, charge - 1);
+            changed = true;
+        }
     }
-    return mended;
+    return changed;
 }
 
-/* Only a dot close to its level can draw an electron from beyond its nearest dots. */
-static bool mend_near_hops(const Lns *w, State state) {
-    const Problem *p = w->problem;
-    bool mended = false;
-    for (int to = 0; to < p->size; to++) {
+/* Returns a dot whose electron gains by a hop to this one, or -1. Only a dot that is close to its transition
+ * level can draw an electron from beyond its nearest dots. */
+HOT int find_giver(const Lns *lns, State state, int to) {
+    const Problem *problem = lns->problem;
+    const int32_t *near = lns->chain->near + to * NEAR_DOTS;
+    double below_level_v = lower_limit_v(problem, state.charges[to] - 1) - state.potentials[to];
+    bool reaches_far = below_level_v < coupling_of(problem, to, near[NEAR_DOTS - 1]);
+    int count = reaches_far ? problem->size : NEAR_DOTS;
+    for (int k = 0; k < count; k++) {
+        int from = reaches_far ? k : near[k];
+        if (state.charges[from] >= state.charges[to]) continue;
+        double coupling = coupling_of(problem, to, from);
+        if (!reaches_far && coupling < below_level_v) break;
+        if (state.potentials[from] - state.potentials[to] - coupling < problem->hop_at_least) return from;
+    }
+    return -1;
+}
+
+/* Makes the hops that gain. Returns whether there was any. */
+static bool descend_by_hops(const Lns *lns, State state) {
+    bool changed = false;
+    for (int to = 0; to < lns->problem->size; to++) {
         if (state.charges[to] < 0) continue;
-        const int32_t *near = w->walk->near + to * NEAR_DOTS;
-        double margin = potential_floor(p, state.charges[to] - 1) - state.potentials[to];
-        bool wide = margin < coupling_of(p, to, near[NEAR_DOTS - 1]);
-        for (int k = 0, count = wide ? p->size : NEAR_DOTS; k < count; k++) {
-            int from = wide ? k : near[k];
-            if (state.charges[from] >= state.charges[to]) continue;
-            double coupling = coupling_of(p, to, from);
-            if (!wide && coupling < margin) break;
-            if (state.potentials[from] - state.potentials[to] - coupling >= p->hop_at_least) continue;
-            set_charge(p, state, from, state.charges[from] + 1);
-            set_charge(p, state, to, state.charges[to] - 1);
-            mended = true;
-            break;
-        }
+        int from = find_giver(lns, state, to);
+        if (from < 0) continue;
+        set_charge(lns->problem, state, from, state.charges[from] + 1);
+        set_charge(lns->problem, state, to, state.charges[to] - 1);
+        changed = true;
     }
-    return mended;
+    return changed;
 }
 
-/* Descends to a stable state, and gives its energy. That is infinite if base 2 forbids what it needs. */
-static double mend(const Lns *w, State state) {
-    while (mend_charges(w->problem, state) || mend_near_hops(w, state)) continue;
-    bool stable = w->problem->base == 3 || population_stable(w->problem, state.charges, state.potentials);
-    return stable ? energy_ev(w->problem, state.charges, state.potentials) : INFINITY;
+/* Descends to a stable state, and returns its energy. That is infinite if base 2 forbids what it needs. */
+static double descend(const Lns *lns, State state) {
+    const Problem *problem = lns->problem;
+    while (descend_by_charges(problem, state) || descend_by_hops(lns, state)) continue;
+    if (problem->base == 2 && !is_population_stable(problem, state)) return INFINITY;
+    return state_energy_ev(problem, state);
 }
 
-/* Gives those dots these charges and mends the rest, unless that ends above `most_ev`. */
-static bool try_change(Lns *w, State state, int count, const int8_t *charges, double most_ev, double *ev) {
-    copy_state(w->problem, w->saved, state);
-    for (int i = 0; i < count; i++) set_charge(w->problem, state, w->dots[i], charges[i]);
-    double mended_ev = mend(w, state);
-    bool taken = mended_ev <= most_ev && memcmp(state.charges, w->saved.charges, (size_t)w->problem->size);
-    if (taken)
-        *ev = mended_ev;
-    else
-        copy_state(w->problem, state, w->saved);
-    return taken;
+/* Gives the first `count` of lns->dots these charges, and descends. If that ends in another state of at most
+ * `most_ev`, it sets `energy_ev` and returns true. Otherwise it leaves the state as it was. */
+static bool try_change(Lns *lns, State state, int count, const int8_t *charges, double most_ev,
+                       double *energy_ev) {
+    const Problem *problem = lns->problem;
+    copy_state(problem, lns->saved, state);
+    for (int i = 0; i < count; i++) set_charge(problem, state, lns->dots[i], charges[i]);
+    double reached_ev = descend(lns, state);
+    if (reached_ev <= most_ev && memcmp(state.charges, lns->saved.charges, (size_t)problem->size) != 0) {
+        *energy_ev = reached_ev;
+        return true;
+    }
+    copy_state(problem, state, lns->saved);
+    return false;
 }
 
-/* Grows from one dot: as a disc, or by the strongest single coupling, which follows a wire. */
-static int choose_window(Lns *w, int wanted) {
-    const Problem *p = w->problem;
-    int *rim = w->patches, rim_count = 1, count = 0, centre = rim[0] = random_below(&w->random, p->size);
-    bool follows = random_bits(&w->random) & 1;
-    w->pulls[centre] = 1;
-    while (count < wanted && rim_count) {
+/* Grows a neighbourhood from a random dot: as a disc, or by the strongest single coupling, which follows a
+ * wire. Returns its number of dots. */
+static int choose_neighbourhood(Lns *lns, int wanted_count) {
+    const Problem *problem = lns->problem;
+    int *frontier = lns->frontier;
+    double *priority = lns->priority;
+    int centre = random_below(&lns->random, problem->size);
+    bool follows_wire = random_bits(&lns->random) & 1;
+    int count = 0;
+    int frontier_count = 1;
+    frontier[0] = centre;
+    priority[centre] = 1;
+    while (count < wanted_count && frontier_count > 0) {
         int best = 0;
-        for (int i = 1; i < rim_count; i++)
-            if (w->pulls[rim[i]] > w->pulls[rim[best]]) best = i;
-        int dot = w->dots[count++] = rim[best];
-        rim[best] = rim[--rim_count];
-        w->pulls[dot] = -1;
-        for (const int32_t *other = w->walk->near + dot * NEAR_DOTS, *end = other + NEAR_DOTS; other < end;
-             other++) {
-            if (w->pulls[*other] < 0) continue;
-            if (!w->pulls[*other]) rim[rim_count++] = *other;
-            double pull = coupling_of(p, follows ? dot : centre, *other) * (1 + random_unit(&w->random));
-            w->pulls[*other] = MAX(w->pulls[*other], pull + 1e-30);
+        for (int i = 1; i < frontier_count; i++)
+            if (priority[frontier[i]] > priority[frontier[best]]) best = i;
+        int dot = frontier[best];
+        frontier[best] = frontier[--frontier_count];
+        lns->dots[count++] = dot;
+        priority[dot] = -1;
+        for (int k = 0; k < NEAR_DOTS; k++) {
+            int other = lns->chain->near[dot * NEAR_DOTS + k];
+            if (priority[other] < 0) continue;
+            if (priority[other] == 0) frontier[frontier_count++] = other;
+            double coupling = coupling_of(problem, follows_wire ? dot : centre, other);
+            double drawn = coupling * (1 + random_unit(&lns->random));
+            /* Even a dot without any coupling must get a priority above 0. */
+            priority[other] = MAX(priority[other], drawn + 1e-30);
         }
     }
-    for (int i = 0; i < rim_count; i++) w->pulls[rim[i]] = 0;
-    for (int i = 0; i < count; i++) w->pulls[w->dots[i]] = 0;
+    for (int i = 0; i < frontier_count; i++) priority[frontier[i]] = 0;
+    for (int i = 0; i < count; i++) priority[lns->dots[i]] = 0;
     return count;
 }
 
-/* Lists the window's states up to so far above its present one, with energies relative to that. */
-static bool solve_window(Lns *w, int count, int most_nodes, double above_ev) {
-    State state = w->walk->current;
-    Problem window = *w->problem;
-    double now_ev = 0;
-    window.size = count, window.couplings = w->couplings, window.external = w->external;
+/* Lists the neighbourhood's states up to so far above its present one, with energies relative to that.
+ * Returns whether the search ended within its nodes. */
+static bool list_neighbourhood(Lns *lns, int count, int most_nodes, double above_ev) {
+    State state = lns->chain->current;
+    Problem part = *lns->problem;
+    part.size = count;
+    part.couplings = lns->couplings;
+    part.external = lns->external;
+    double present_ev = 0;
     for (int i = 0; i < count; i++) {
-        w->external[i] = state.potentials[w->dots[i]];
+        int dot = lns->dots[i];
+        lns->external[i] = state.potentials[dot];
         for (int j = 0; j < count; j++) {
-            w->couplings[i * count + j] = coupling_of(w->problem, w->dots[i], w->dots[j]);
-            w->external[i] -= w->couplings[i * count + j] * state.charges[w->dots[j]];
+            lns->couplings[i * count + j] = coupling_of(lns->problem, dot, lns->dots[j]);
+            lns->external[i] -= lns->couplings[i * count + j] * state.charges[lns->dots[j]];
         }
-        now_ev += 0.5 * state.charges[w->dots[i]] * (w->external[i] + state.potentials[w->dots[i]]);
+        present_ev += 0.5 * state.charges[dot] * (lns->external[i] + state.potentials[dot]);
     }
-    w->found.charges.used = w->found.energies.used = 0;
-    w->found.count = 0;
-    w->found.ceiling_ev = now_ev + above_ev;
-    bool finished = search_by_dots(&window, (HopChoice){5, 0.04}, most_nodes, &w->found);
-    if (w->found.charges.out_of_memory) w->found.energies.used = 0;
-    for (int s = 0; s < BUFFER_COUNT(w->found.energies, double); s++)
-        ((double *)w->found.energies.bytes)[s] -= now_ev;
+    state_list_clear(&lns->listed);
+    lns->listed.ceiling_ev = present_ev + above_ev;
+    HopChoice hops = {.neighbours = 5, .least_coupling_ev = 0.04};
+    bool finished = search_by_dots(&part, hops, most_nodes, &lns->listed);
+    if (!state_list_is_whole(&lns->listed)) state_list_clear(&lns->listed);
+    double *energies_ev = (double *)lns->listed.energies.bytes;
+    for (int s = 0; s < BUFFER_COUNT(lns->listed.energies, double); s++) energies_ev[s] -= present_ev;
     return finished;
 }
 
-HOT double gumbel(uint64_t *random) { return -log(-log(random_unit(random) + 1e-18)); }
+/* The state that is lowest after such noise comes off each energy is a draw from the Boltzmann weights. */
+HOT double gumbel_noise(uint64_t *random) { return -log(-log(random_unit(random) + 1e-18)); }
 
-/* Windows grow until their search takes about the nodes that it may, which are more in later cycles. */
-static void move(Lns *w, double thermal_ev, double *ev) {
-    int draw = random_below(&w->random, 16), kind = (draw >= 11) + (draw >= 15);
-    double *size = &w->walk->memory[WINDOW_SIZES + kind], own_ev = -thermal_ev * gumbel(&w->random);
-    int count = choose_window(w, (int)*size);
-    int nodes = WINDOW_NODES[kind] * (int)MIN(w->walk->memory[CYCLES], MOST_PATIENCE);
-    bool finished = solve_window(w, count, nodes, own_ev + 5 * thermal_ev);
-    *size = MAX(4, MIN(*size + (finished ? 0.1 : -0.3), MOST_WINDOW));
-    double *energies = (double *)w->found.energies.bytes;
-    int found = BUFFER_COUNT(w->found.energies, double);
-    const int8_t *states = (const int8_t *)w->found.charges.bytes;
-    for (int s = 0; s < found; s++) {
-        bool same = true;
-        for (int i = 0; i < count; i++) same &= states[s * count + i] == w->walk->current.charges[w->dots[i]];
-        w->scratch[s] = thermal_ev * gumbel(&w->random);
-        energies[s] = same ? INFINITY : energies[s] - w->scratch[s];
+/* The quickest kind is drawn most often, and the slowest once in 16 times. */
+static int draw_neighbourhood_kind(Lns *lns) {
+    int drawn = random_below(&lns->random, 16);
+    if (drawn < 11) return 0;
+    return drawn < 15 ? 1 : 2;
+}
+
+HOT bool is_present_state(const Lns *lns, const int8_t *charges, int count) {
+    for (int i = 0; i < count; i++)
+        if (charges[i] != lns->chain->current.charges[lns->dots[i]]) return false;
+    return true;
+}
+
+/* Tries the listed states that the heat bath prefers to staying, the most preferred first. */
+static void move_by_heat_bath(Lns *lns, int count, double thermal_ev, double staying_ev, double *energy_ev) {
+    double *scores_ev = (double *)lns->listed.energies.bytes;
+    const int8_t *states = (const int8_t *)lns->listed.charges.bytes;
+    int listed_count = BUFFER_COUNT(lns->listed.energies, double);
+    if (listed_count == 0) return;
+    for (int s = 0; s < listed_count; s++) {
+        lns->noise_ev[s] = thermal_ev * gumbel_noise(&lns->random);
+        scores_ev[s] =
+            is_present_state(lns, states + s * count, count) ? INFINITY : scores_ev[s] - lns->noise_ev[s];
     }
-    for (int turn = 0; turn < TRIES_A_MOVE && found; turn++) {
+    for (int turn = 0; turn < TRIES_PER_MOVE; turn++) {
         int best = 0;
-        for (int s = 1; s < found; s++)
-            if (energies[s] < energies[best]) best = s;
-        if (energies[best] > own_ev) return;
-        energies[best] = INFINITY;
-        if (try_change(w, w->walk->current, count, states + best * count, *ev + own_ev + w->scratch[best],
-                       ev))
-            return;
+        for (int s = 1; s < listed_count; s++)
+            if (scores_ev[s] < scores_ev[best]) best = s;
+        if (scores_ev[best] > staying_ev) return;
+        scores_ev[best] = INFINITY;
+        double most_ev = *energy_ev + staying_ev + lns->noise_ev[best];
+        if (try_change(lns, lns->chain->current, count, states + best * count, most_ev, energy_ev)) return;
     }
 }
 
-/* Tries each patch of the walk's state on the best one. */
-static void cross(Lns *w, double *best_ev) {
-    const Problem *p = w->problem;
-    State current = w->walk->current, best = w->walk->best;
-    double least_ev = PATCH_EV * (0.3 + 2 * random_unit(&w->random));
-    for (int dot = 0; dot < p->size; dot++) w->patches[dot] = current.charges[dot] != best.charges[dot];
-    for (int dot = 0; dot < p->size; dot++) {
-        if (!w->patches[dot]) continue;
-        int count = 1;
-        w->patches[w->dots[0] = dot] = 0;
-        for (int i = 0; i < count; i++) {
-            w->wanted[i] = current.charges[w->dots[i]];
-            for (int k = 0; k < NEAR_DOTS; k++) {
-                int other = w->walk->near[w->dots[i] * NEAR_DOTS + k];
-                if (w->patches[other] && coupling_of(p, w->dots[i], other) > least_ev)
-                    w->patches[w->dots[count++] = other] = 0;
-            }
+/* Each kind of neighbourhood grows until its search takes about the nodes that it may. */
+static void make_move(Lns *lns, double thermal_ev, double *energy_ev) {
+    LnsSchedule *schedule = lns->chain->schedule;
+    int kind = draw_neighbourhood_kind(lns);
+    double staying_ev = -thermal_ev * gumbel_noise(&lns->random);
+    double dots = schedule->neighbourhood_dots[kind];
+    int count = choose_neighbourhood(lns, (int)dots);
+    int most_nodes = NEIGHBOURHOOD_NODES[kind] * (int)MIN(schedule->cycles_begun, MOST_NODE_FACTOR);
+    bool finished = list_neighbourhood(lns, count, most_nodes, staying_ev + 5 * thermal_ev);
+    dots += finished ? 0.1 : -0.3;
+    schedule->neighbourhood_dots[kind] = MAX(FEWEST_NEIGHBOURHOOD_DOTS, MIN(dots, MOST_NEIGHBOURHOOD_DOTS));
+    move_by_heat_bath(lns, count, thermal_ev, staying_ev, energy_ev);
+}
+
+/* Lists the differing dots that are connected to this one, with the chain's charges. Returns their number. */
+static int gather_component(Lns *lns, int first_dot, double least_coupling_ev) {
+    int count = 1;
+    lns->dots[0] = first_dot;
+    lns->differs[first_dot] = false;
+    for (int i = 0; i < count; i++) {
+        int dot = lns->dots[i];
+        lns->component_charges[i] = lns->chain->current.charges[dot];
+        for (int k = 0; k < NEAR_DOTS; k++) {
+            int other = lns->chain->near[dot * NEAR_DOTS + k];
+            if (!lns->differs[other] || coupling_of(lns->problem, dot, other) <= least_coupling_ev) continue;
+            lns->differs[other] = false;
+            lns->dots[count++] = other;
         }
-        try_change(w, best, count, w->wanted, *best_ev - 1e-9, best_ev);
+    }
+    return count;
+}
+
+static void cross_over(Lns *lns, double *best_ev) {
+    int size = lns->problem->size;
+    State best = lns->chain->best;
+    double least_coupling_ev = COMPONENT_COUPLING_EV * (0.3 + 2 * random_unit(&lns->random));
+    for (int dot = 0; dot < size; dot++)
+        lns->differs[dot] = lns->chain->current.charges[dot] != best.charges[dot];
+    for (int dot = 0; dot < size; dot++) {
+        if (!lns->differs[dot]) continue;
+        int count = gather_component(lns, dot, least_coupling_ev);
+        try_change(lns, best, count, lns->component_charges, *best_ev - 1e-9, best_ev);
     }
 }
 
-static void begin_cycle(Lns *w) {
-    double *memory = w->walk->memory;
-    memory[POSITION] = 0;
-    memory[HOTTEST] = 0.01 * pow(30, random_unit(&w->random));
-    memory[LENGTH] =
-        w->problem->size * (memory[CYCLES] ? pow(MIN(memory[CYCLES], 6), random_unit(&w->random)) : 0.3);
-    memory[CYCLES]++;
-    if (random_bits(&w->random) & 1) copy_state(w->problem, w->walk->current, w->walk->best);
+/* The first cycle is short, and later ones may be longer. Half of them start again from the best state. */
+static void begin_cycle(Lns *lns) {
+    LnsSchedule *schedule = lns->chain->schedule;
+    schedule->hottest_ev = 0.01 * pow(30, random_unit(&lns->random));
+    double moves_per_dot = 0.3;
+    if (schedule->cycles_begun > 0)
+        moves_per_dot = pow(MIN(schedule->cycles_begun, 6), random_unit(&lns->random));
+    schedule->moves_made = 0;
+    schedule->moves_planned = lns->problem->size * moves_per_dot;
+    schedule->cycles_begun++;
+    if (random_bits(&lns->random) & 1) copy_state(lns->problem, lns->chain->current, lns->chain->best);
 }
 
-static void walk_on(Lns *w, StateList *found) {
-    const Problem *p = w->problem;
-    LnsChain *walk = w->walk;
-    double *memory = walk->memory, started_s = now_s();
-    if (isnan(walk->current.potentials[0])) potentials_from(p, walk->best, walk->current);
-    double best_ev = mend(w, walk->best), before_ev = memory[CYCLES] ? best_ev : INFINITY;
-    if (!memory[CYCLES]) {
-        copy_state(p, walk->current, walk->best);
-        for (int kind = 0; kind < 3; kind++) memory[WINDOW_SIZES + kind] = 10 + 4 * kind;
-        begin_cycle(w);
-    }
-    double ev = mend(w, walk->current);
-    for (;;) {
-        if (memory[POSITION] >= memory[LENGTH]) {
-            cross(w, &best_ev);
-            if (ev < best_ev) copy_state(p, walk->best, walk->current), best_ev = ev;
-            begin_cycle(w);
-            ev = mend(w, walk->current);
+static void begin_chain(Lns *lns) {
+    copy_state(lns->problem, lns->chain->current, lns->chain->best);
+    for (int kind = 0; kind < NEIGHBOURHOOD_KINDS; kind++)
+        lns->chain->schedule->neighbourhood_dots[kind] = 10 + 4 * kind;
+    begin_cycle(lns);
+}
+
+HOT void keep_if_best(Lns *lns, double energy_ev, double *best_ev) {
+    if (!(energy_ev < *best_ev)) return;
+    copy_state(lns->problem, lns->chain->best, lns->chain->current);
+    *best_ev = energy_ev;
+}
+
+static void run_chain(Lns *lns, StateList *found) {
+    LnsChain *chain = lns->chain;
+    LnsSchedule *schedule = chain->schedule;
+    double started_s = now_s();
+    bool is_new = schedule->cycles_begun == 0;
+    if (isnan(chain->current.potentials[0])) potentials_from(lns->problem, chain->best, chain->current);
+    double best_ev = descend(lns, chain->best);
+    double reported_ev = is_new ? INFINITY : best_ev;
+    if (is_new) begin_chain(lns);
+    double energy_ev = descend(lns, chain->current);
+    while (true) {
+        if (schedule->moves_made >= schedule->moves_planned) {
+            cross_over(lns, &best_ev);
+            keep_if_best(lns, energy_ev, &best_ev);
+            begin_cycle(lns);
+            energy_ev = descend(lns, chain->current);
         }
-        if (fabs(now_s() - started_s) >= walk->seconds) break;
-        double left = MAX(0, 1 - 1.15 * memory[POSITION]++ / memory[LENGTH]);
-        move(w, memory[HOTTEST] * left * left, &ev);
-        if (ev < best_ev) copy_state(p, walk->best, walk->current), best_ev = ev;
+        if (seconds_since(started_s) >= chain->seconds) break;
+        /* The last moves of a cycle are made at 0 K. */
+        double heat = MAX(0, 1 - 1.15 * schedule->moves_made / schedule->moves_planned);
+        schedule->moves_made++;
+        make_move(lns, schedule->hottest_ev * heat * heat, &energy_ev);
+        keep_if_best(lns, energy_ev, &best_ev);
     }
-    if (best_ev < before_ev)
-        offer_with_potentials(p, walk->best.charges, walk->best.potentials, w->scratch, found);
+    if (best_ev < reported_ev) offer_state(lns->problem, chain->best, lns->scratch, found);
 }
 
-/* With no time, it only makes the best state stable. `found` gets that state if it is new. */
-static bool advance_lns(const Problem *p, LnsChain *walk, StateList *found) {
+/* Given no time, it only descends, and crosses over if that is due. Returns false for lack of memory. */
+static bool advance_lns(const Problem *problem, LnsChain *chain, StateList *found) {
     Arena arena = {0};
-    int size = p->size;
-    Lns w = {.problem = p, .walk = walk, .random = random_stream(walk->seed, 0)};
-    w.saved = (State){TAKE(&arena, int8_t, size), TAKE(&arena, double, size)};
-    w.pulls = ZEROS(&arena, double, size), w.scratch =
-                                               TAKE(&arena, double, size + WINDOW_NODES[2] * MOST_PATIENCE);
-    w.couplings = TAKE(&arena, double, MOST_WINDOW * MOST_WINDOW), w.wanted = TAKE(&arena, int8_t, size);
-    w.dots = TAKE(&arena, int, size), w.patches = TAKE(&arena, int, size);
+    int size = problem->size;
+    Lns lns = {.problem = problem, .chain = chain, .random = random_stream(chain->seed, 0)};
+    lns.saved = take_state(&arena, size);
+    lns.dots = TAKE(&arena, int, size);
+    lns.frontier = TAKE(&arena, int, size);
+    lns.priority = ZEROS(&arena, double, size);
+    lns.differs = TAKE(&arena, bool, size);
+    lns.component_charges = TAKE(&arena, int8_t, size);
+    lns.couplings = TAKE(&arena, double, MOST_NEIGHBOURHOOD_DOTS * MOST_NEIGHBOURHOOD_DOTS);
+    /* A search lists at most one state for each of its nodes. */
+    lns.noise_ev = TAKE(&arena, double, NEIGHBOURHOOD_NODES[NEIGHBOURHOOD_KINDS - 1] * MOST_NODE_FACTOR);
+    lns.scratch = TAKE(&arena, double, size);
     bool ready = !arena.out_of_memory;
-    if (ready && size) walk_on(&w, found);
+    if (ready && size > 0) run_chain(&lns, found);
     arena_free(&arena);
-    free(w.found.charges.bytes), free(w.found.energies.bytes);
+    state_list_free(&lns.listed);
     return ready;
 }
 

@@ -1,15 +1,25 @@
-/* What the large neighbourhood search keeps between calls. */
+/* One chain of the large neighbourhood search: all that it keeps from one call to the next. */
 #ifndef SIDBSIM_HEURISTICS_LNS_CHAIN_H
 #define SIDBSIM_HEURISTICS_LNS_CHAIN_H
 
 #include "model/states.h"
 #include "support/compiler.h"
 
-enum { NEAR_DOTS = 12, LNS_SCHEDULE_LENGTH = 8 };
+enum { NEAR_DOTS = 12, NEIGHBOURHOOD_KINDS = 3 };
+
+/* engines/branch/lns.py holds this as an array of doubles, which is all zeros for a new chain. */
 typedef struct {
-    State current, best;
-    const int32_t *near; /* NEAR_DOTS for each dot, the nearest first; the dot itself fills up */
-    double *memory;      /* the schedule, between calls; all 0 at first */
+    double moves_made, moves_planned; /* Both count within the present cooling cycle. */
+    double hottest_ev;
+    double cycles_begun;
+    double neighbourhood_dots[NEIGHBOURHOOD_KINDS];
+} LnsSchedule;
+
+typedef struct {
+    State current; /* Its potentials are worked out if the first of them is NaN. */
+    State best;
+    const int32_t *near; /* This is what list_near_dots gives for NEAR_DOTS. */
+    LnsSchedule *schedule;
     uint64_t seed;
     double seconds;
 } LnsChain;

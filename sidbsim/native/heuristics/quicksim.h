@@ -1,9 +1,13 @@
-/* QuickSim, a heuristic for two charge states. A run charges the always-negative dots and one free dot,
- * then adds electrons one at a time, each far from the others, and tests the state after every addition. */
+/* QuickSim, a heuristic for two charge states. It takes a problem with stored couplings and a range of runs,
+ * and gives the valid states that those meet. It proves nothing.
+ *
+ * A run charges the always-negative dots and one free dot. Then it adds electrons one at a time, each far
+ * from the others, and tests the state after every addition. */
 #ifndef SIDBSIM_HEURISTICS_QUICKSIM_H
 #define SIDBSIM_HEURISTICS_QUICKSIM_H
 
 #include "heuristics/runs.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
@@ -13,24 +17,42 @@
 #include "support/memory.h"
 #include "support/random.h"
 
-/* Runs meet the same states again and again. A small table of fingerprints spares testing them twice. */
-enum { REMEMBERED = 1024 };
+/* Runs meet the same states again and again. A small table of their hashes spares testing them twice. */
+enum { REMEMBERED_STATES = 1024 };
 
+/* A filling is a state to which electrons are only ever added. */
 typedef struct {
     const Problem *problem;
     int lanes;
-    float *xs, *ys;
-    int8_t *charges;
-    double *potentials;
-    int32_t *gaps; /* bits of the squared distance to the nearest negative dot, which sort as the floats do */
-    uint64_t fingerprint;
+    const float *xs_am, *ys_am;
+    State state;
+    /* By dot: the bits of the squared distance to the nearest negative dot, which sort as the floats do. */
+    int32_t *distances;
+    uint64_t hash;
 } Filling;
 
-static void filling_init(Filling *f, const Problem *p, Arena *arena) {
-    *f = (Filling){.problem = p, .lanes = padded(p->size), .fingerprint = 1};
-    f->charges = ZEROS(arena, int8_t, p->size);
-    f->potentials = ZEROS(arena, double, f->lanes);
-    f->gaps = ZEROS(arena, int32_t, f->lanes);
+typedef struct {
+    Filling start, filling;
+    double alpha;
+    int *free_dots, free_count;
+    int *choices;
+    uint64_t *tested_hashes;
+    ValidityChecker checker;
+} QuickSim;
+
+static void filling_init(Filling *filling, const Problem *problem, const float *xs_am, const float *ys_am,
+                         Arena *arena) {
+    *filling = (Filling){
+        .problem = problem, .lanes = padded(problem->size), .xs_am = xs_am, .ys_am = ys_am, .hash = 1};
+    filling->state.charges = ZEROS(arena, int8_t, problem->size);
+    filling->state.potentials = ZEROS(arena, double, filling->lanes);
+    filling->distances = ZEROS(arena, int32_t, filling->lanes);
+}
+
+static void copy_filling(Filling *to, const Filling *from) {
+    copy_state(from->problem, to->state, from->state);
+    memcpy(to->distances, from->distances, (size_t)from->problem->size * sizeof(int32_t));
+    to->hash = from->hash;
 }
 
 HOT int32_t float_bits(float value) {
@@ -39,111 +61,146 @@ HOT int32_t float_bits(float value) {
     return bits;
 }
 
-/* Returns the widest gap. */
-HOT int32_t add_electron(Filling *f, int dot) {
-    const float *restrict xs = f->xs, *restrict ys = f->ys, x = xs[dot], y = ys[dot];
-    int32_t *restrict gaps = f->gaps, widest = 0;
-    f->charges[dot] = -1;
-    f->fingerprint += random_bits(&(uint64_t){(uint64_t)dot});
-    add_row(f->problem, f->potentials, dot, -1);
-    for (int i = 0, lanes = padded(f->lanes); i < lanes; i++) {
-        float across = (xs[i] - x) * (xs[i] - x), down = (ys[i] - y) * (ys[i] - y);
-        gaps[i] = MIN(gaps[i], float_bits(across + down));
-        widest = MAX(widest, gaps[i]);
+/* Returns the greatest of the filling's distances, which is 0 once all dots are negative. */
+HOT int32_t add_electron(Filling *filling, int dot) {
+    const float *restrict xs_am = filling->xs_am;
+    const float *restrict ys_am = filling->ys_am;
+    int32_t *restrict distances = filling->distances;
+    uint64_t key = (uint64_t)dot;
+    filling->state.charges[dot] = -1;
+    filling->hash += random_bits(&key);
+    add_row(filling->problem, filling->state.potentials, dot, -1);
+
+    float x_am = xs_am[dot];
+    float y_am = ys_am[dot];
+    int32_t greatest = 0;
+    int lanes = padded(filling->lanes);
+    for (int i = 0; i < lanes; i++) {
+        float across = (xs_am[i] - x_am) * (xs_am[i] - x_am);
+        float down = (ys_am[i] - y_am) * (ys_am[i] - y_am);
+        distances[i] = MIN(distances[i], float_bits(across + down));
+        greatest = MAX(greatest, distances[i]);
     }
-    return widest;
+    return greatest;
 }
 
-/* Whether some neutral dot would still take an electron. */
-HOT bool is_underfilled(const Filling *f) {
-    const double *potentials = f->potentials, ceiling = f->problem->neutral_below;
-    const int32_t *gaps = f->gaps;
+/* Tells whether some neutral dot would still take an electron. */
+HOT bool is_underfilled(const Filling *filling) {
+    const double *potentials = filling->state.potentials;
+    const int32_t *distances = filling->distances;
+    double neutral_below = filling->problem->neutral_below;
+    int lanes = padded(filling->lanes);
     int32_t unstable = 0;
-    for (int i = 0, lanes = padded(f->lanes); i < lanes; i++)
-        unstable |= (gaps[i] != 0) & (potentials[i] >= ceiling);
+    for (int i = 0; i < lanes; i++) unstable |= (distances[i] != 0) & (potentials[i] >= neutral_below);
     return unstable != 0;
 }
 
 /* More electrons only lower the potentials, so an unstable negative dot ends the run. */
-HOT bool is_overfilled(const Filling *f) {
-    for (int i = 0; i < f->problem->size; i++)
-        if (f->charges[i] && f->potentials[i] <= f->problem->negative_above) return true;
+HOT bool is_overfilled(const Filling *filling) {
+    State state = filling->state;
+    for (int i = 0; i < filling->problem->size; i++)
+        if (state.charges[i] && state.potentials[i] <= filling->problem->negative_above) return true;
     return false;
 }
 
-/* A random one of the neutral dots whose gap is at least alpha times the widest. */
-HOT int far_neutral_dot(const Filling *f, int32_t widest, double alpha, int *restrict choices,
-                        uint64_t *random) {
+/* Draws one of the neutral dots whose distance is at least alpha times the greatest. */
+HOT int draw_far_dot(const QuickSim *sim, int32_t greatest, uint64_t *random) {
     float squared;
-    memcpy(&squared, &widest, sizeof squared);
-    int32_t least = float_bits((float)(squared * alpha * alpha));
-    const int32_t *restrict gaps = f->gaps;
+    memcpy(&squared, &greatest, sizeof squared);
+    int32_t least = float_bits((float)(squared * sim->alpha * sim->alpha));
+    const int32_t *restrict distances = sim->filling.distances;
+    int *restrict choices = sim->choices;
+    int size = sim->filling.problem->size;
     size_t count = 0;
-    for (int i = 0, size = f->problem->size; i < size; i++) {
+    /* Each dot is written, and kept only if it is far. A branch here would often be mispredicted. */
+    for (int i = 0; i < size; i++) {
         choices[count] = i;
-        count += gaps[i] >= least;
+        count += distances[i] >= least;
     }
     return choices[random_below(random, (int)count)];
 }
 
-static void copy_filling(Filling *to, const Filling *from) {
-    size_t size = (size_t)from->problem->size;
-    memcpy(to->charges, from->charges, size);
-    memcpy(to->potentials, from->potentials, size * sizeof(double));
-    memcpy(to->gaps, from->gaps, size * sizeof(int32_t));
-    to->fingerprint = from->fingerprint;
+static bool allocate_quicksim(QuickSim *sim, const Problem *problem, Arena *arena) {
+    float *xs_am = ZEROS(arena, float, padded(problem->size));
+    float *ys_am = ZEROS(arena, float, padded(problem->size));
+    sim->tested_hashes = ZEROS(arena, uint64_t, REMEMBERED_STATES);
+    sim->free_dots = TAKE(arena, int, problem->size);
+    sim->choices = TAKE(arena, int, problem->size);
+    filling_init(&sim->start, problem, xs_am, ys_am, arena);
+    filling_init(&sim->filling, problem, xs_am, ys_am, arena);
+    checker_init(&sim->checker, problem, arena);
+    if (arena->out_of_memory) return false;
+    for (int i = 0; i < problem->size; i++) {
+        xs_am[i] = (float)(problem->places_am[2 * i] - problem->places_am[0]);
+        ys_am[i] = (float)(problem->places_am[2 * i + 1] - problem->places_am[1]);
+        sim->start.distances[i] = INT32_MAX;
+        sim->start.state.potentials[i] = problem->external[i];
+    }
+    return true;
 }
 
-/* Run r starts from the (r mod their number)-th free dot. Run 0 also tests the three plain states. */
-static bool quicksim(const Problem *p, const double *positions, double alpha, Runs *runs, StateList *found) {
-    Arena arena = {0};
-    Filling start, f;
-    ValidityChecker checker;
-    double started_s = now_s();
-    float *xs = ZEROS(&arena, float, 2 * padded(p->size));
-    uint64_t *tested = ZEROS(&arena, uint64_t, REMEMBERED);
-    int *free_dots = TAKE(&arena, int, 2 * p->size), free_count = 0;
-    filling_init(&start, p, &arena);
-    filling_init(&f, p, &arena);
-    checker_init(&checker, p, &arena);
-    if (arena.out_of_memory) return arena_free(&arena), false;
-    start.xs = f.xs = xs;
-    start.ys = f.ys = xs + f.lanes;
-    for (int i = 0; i < p->size; i++) {
-        start.xs[i] = (float)(positions[2 * i] - positions[0]);
-        start.ys[i] = (float)(positions[2 * i + 1] - positions[1]);
-        start.gaps[i] = INT32_MAX;
-        start.potentials[i] = p->external[i];
-    }
-    if (runs->first == 0) checker_offer(&checker, found);
-    memset(checker.charges, -1, (size_t)p->size);
-    StateList ignored = {.ceiling_ev = -INFINITY};
-    checker_offer(&checker, runs->first == 0 ? found : &ignored);
-    for (int dot = 0; dot < p->size; dot++) {
-        if (checker.potentials[dot] >= p->neutral_below)
-            add_electron(&start, dot);
-        else
-            free_dots[free_count++] = dot;
-    }
-    if (runs->first == 0) offer_with_potentials(p, start.charges, start.potentials, checker.scratch, found);
-
-    int runs_per_look = 1 + 10000 / (1 + p->size * p->size);
-    if (!free_count) runs->first = runs->stop;
-    while (runs->first < runs->stop) {
-        uint64_t random = random_stream(runs->seed, (uint64_t)runs->first);
-        copy_filling(&f, &start);
-        for (int dot = free_dots[runs->first++ % free_count];;) {
-            int32_t widest = add_electron(&f, dot);
-            if (f.potentials[dot] <= p->negative_above) break;
-            if (!is_underfilled(&f) && tested[f.fingerprint % REMEMBERED] != f.fingerprint) {
-                if (is_overfilled(&f)) break;
-                tested[f.fingerprint % REMEMBERED] = f.fingerprint;
-                offer_with_potentials(p, f.charges, f.potentials, checker.scratch, found);
-            }
-            if (!widest) break;
-            dot = far_neutral_dot(&f, widest, alpha, free_dots + p->size, &random);
+/* Charges the dots that stay negative when all are, and lists the others as free. */
+static void fill_start(QuickSim *sim, const Problem *problem) {
+    double *lowest_v = sim->checker.scratch;
+    memset(sim->checker.charges, -1, (size_t)problem->size);
+    compute_potentials(problem, sim->checker.charges, lowest_v);
+    for (int dot = 0; dot < problem->size; dot++) {
+        if (lowest_v[dot] >= problem->neutral_below) {
+            add_electron(&sim->start, dot);
+        } else {
+            sim->free_dots[sim->free_count] = dot;
+            sim->free_count++;
         }
-        if (runs->first % runs_per_look == 0 && fabs(now_s() - started_s) >= runs->seconds) break;
+    }
+}
+
+/* No run meets these three: all dots neutral, all negative, and the start of the runs. */
+static void offer_plain_states(QuickSim *sim, const Problem *problem, StateList *found) {
+    for (int charge = 0; charge >= -1; charge--) {
+        memset(sim->checker.charges, charge, (size_t)problem->size);
+        checker_offer(&sim->checker, found);
+    }
+    offer_state(problem, sim->start.state, sim->checker.scratch, found);
+}
+
+HOT void fill_from(QuickSim *sim, int dot, uint64_t random, StateList *found) {
+    Filling *filling = &sim->filling;
+    const Problem *problem = filling->problem;
+    copy_filling(filling, &sim->start);
+    while (true) {
+        int32_t greatest = add_electron(filling, dot);
+        if (filling->state.potentials[dot] <= problem->negative_above) return;
+        uint64_t *tested = &sim->tested_hashes[filling->hash % REMEMBERED_STATES];
+        if (!is_underfilled(filling) && *tested != filling->hash) {
+            if (is_overfilled(filling)) return;
+            *tested = filling->hash;
+            offer_state(problem, filling->state, sim->checker.scratch, found);
+        }
+        if (greatest == 0) return;
+        dot = draw_far_dot(sim, greatest, &random);
+    }
+}
+
+/* The runs take turns in which free dot they start from. Returns false for lack of memory. */
+static bool quicksim(const Problem *problem, double alpha, Runs *runs, StateList *found) {
+    Arena arena = {0};
+    QuickSim sim = {.alpha = alpha};
+    double started_s = now_s();
+    if (!allocate_quicksim(&sim, problem, &arena)) {
+        arena_free(&arena);
+        return false;
+    }
+    fill_start(&sim, problem);
+    if (runs->next == 0) offer_plain_states(&sim, problem, found);
+    if (sim.free_count == 0) runs->next = runs->stop;
+
+    /* A small layout's run is quicker than a look at the clock. */
+    int runs_per_look = 1 + 10000 / (1 + problem->size * problem->size);
+    while (runs->next < runs->stop) {
+        int first_dot = sim.free_dots[runs->next % sim.free_count];
+        fill_from(&sim, first_dot, random_stream(runs->seed, (uint64_t)runs->next), found);
+        runs->next++;
+        if (runs->next % runs_per_look == 0 && seconds_since(started_s) >= runs->seconds) break;
     }
     arena_free(&arena);
     return true;

@@ -1,13 +1,14 @@
-/* The runs of a heuristic. */
+/* A range of a heuristic's runs. A run's random numbers depend only on the seed and its number, so it gives
+ * the same state whichever thread makes it. */
 #ifndef SIDBSIM_HEURISTICS_RUNS_H
 #define SIDBSIM_HEURISTICS_RUNS_H
 
 #include "support/compiler.h"
 
-/* quicksim.h and simanneal.h: runs first, first + 1, ... up to stop or the end of the time. */
+/* The heuristic goes on until `stop` or the end of the time, and leaves `next` at the run that is due. */
 typedef struct {
     uint64_t seed;
-    int64_t first, stop;
+    int64_t next, stop;
     double seconds;
 } Runs;
 

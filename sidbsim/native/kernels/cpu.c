@@ -1,23 +1,30 @@
-/* Which kernels this processor and operating system can run. */
+/* Asks the processor and the operating system which kernels they can run. The portable one always serves. */
 #include "kernels/table.h"
 #include "support/compiler.h"
 
 #if defined(HAVE_X86_KERNELS) && defined(_MSC_VER)
 
-static bool has_features(unsigned leaf_7_bits, unsigned saved_registers) {
-    enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };
+/* CPUID reports these features in ECX of leaf 1, and in EBX of leaf 7. */
+static const unsigned FMA_AND_OSXSAVE = 1u << 12 | 1u << 27;
+static const unsigned AVX2_FEATURES = 1u << 5;
+static const unsigned AVX512_FEATURES = 1u << 16 | 1u << 17 | 1u << 30 | 1u << 31;
+/* XGETBV reports which registers the system saves when it switches threads. */
+static const unsigned YMM_REGISTERS = 0x06;
+static const unsigned ZMM_REGISTERS = 0xE6;
+
+static bool has_features(unsigned features, unsigned registers) {
     int info[4];
     __cpuid(info, 0);
     if (info[0] < 7) return false;
     __cpuid(info, 1);
-    if ((info[2] & (FMA | OSXSAVE)) != (FMA | OSXSAVE) || (_xgetbv(0) & saved_registers) != saved_registers)
-        return false;
+    if (((unsigned)info[2] & FMA_AND_OSXSAVE) != FMA_AND_OSXSAVE) return false;
+    if ((_xgetbv(0) & registers) != registers) return false;
     __cpuidex(info, 7, 0);
-    return ((unsigned)info[1] & leaf_7_bits) == leaf_7_bits;
+    return ((unsigned)info[1] & features) == features;
 }
 
-static bool has_avx2(void) { return has_features(1u << 5, 0x06); }
-static bool has_avx512(void) { return has_features(1u << 16 | 1u << 17 | 1u << 30 | 1u << 31, 0xE6); }
+static bool has_avx2(void) { return has_features(AVX2_FEATURES, YMM_REGISTERS); }
+static bool has_avx512(void) { return has_features(AVX512_FEATURES, ZMM_REGISTERS); }
 
 #elif defined(HAVE_X86_KERNELS)
 

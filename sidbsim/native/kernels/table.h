@@ -1,5 +1,7 @@
-/* The engines' inner loops. all_kernels.h is compiled once for each instruction set, giving one table each.
- */
+/* The table through which the binding calls the inner loops.
+ *
+ * Each instruction set has a table of its own, compiled from the same headers. They use no fused multiply-add
+ * and no fast math, so all tables give the same results. */
 #ifndef SIDBSIM_KERNELS_TABLE_H
 #define SIDBSIM_KERNELS_TABLE_H
 
@@ -25,7 +27,7 @@ typedef struct {
                           StateList *);
     Outcome (*renew_tiling)(Tiling *, const Tiling *parent, TilingLimits);
     bool (*advance_lns)(const Problem *, LnsChain *, StateList *);
-    bool (*quicksim)(const Problem *, const double *positions, double alpha, Runs *, StateList *);
+    bool (*quicksim)(const Problem *, double alpha, Runs *, StateList *);
     bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,
                       StateList *);
     int (*judge_variants)(const GateSpec *, const Variants *, double seconds, Verdict *);
@@ -35,8 +37,9 @@ typedef struct {
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
 
-/* Lists the tables that this machine can run, the fastest first, and returns their number. */
 enum { MOST_KERNELS = 3 };
+
+/* Lists the tables that this machine can run, the fastest first, and returns their number. */
 int usable_kernels(const Kernels *usable[MOST_KERNELS]);
 
 #endif

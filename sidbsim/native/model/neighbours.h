@@ -1,13 +1,18 @@
-/* The dots nearest to a dot. */
+/* Finds the dots that are nearest to a dot. Of two that are equally near, the earlier comes first. */
 #ifndef SIDBSIM_MODEL_NEIGHBOURS_H
 #define SIDBSIM_MODEL_NEIGHBOURS_H
 
 #include "model/problem.h"
 #include "support/memory.h"
 
-/* Fills `nearest` with up to `most` dots coupled to one by more than least_ev, strongest first. */
-int nearest_dots(const double *row, int size, int most, double least_ev, int *nearest);
-/* Appends, as int32, the `count` (at most 32) nearest dots of each dot. The dot itself fills up a list. */
-void list_near_dots(const Problem *p, int count, Buffer *near);
+enum { MOST_NEAR_DOTS = 32 };
+
+/* Fills `nearest` with up to `most` dots whose entry in `row` exceeds `least`, the greatest first.
+ * Returns their number. */
+int nearest_dots(const double *row, int size, int most, double least, int *nearest);
+
+/* Appends, as int32, the `count` nearest dots of each dot. The dot itself fills up a list that is short.
+ * The problem needs only its size and places, and `count` is at most MOST_NEAR_DOTS. */
+void list_near_dots(const Problem *problem, int count, Buffer *near);
 
 #endif

@@ -1,10 +1,13 @@
-/* A layout as the engines see it. */
+/* A layout as the engines see it: couplings, fixed potentials and the limits of validity.
+ *
+ * It takes the dots' places, a material and the fixed potentials, and gives a Problem as physics.py defines
+ * it. All of a problem's numbers are multiples of one power of two, so their sums are exact in any order. */
 #ifndef SIDBSIM_MODEL_PROBLEM_H
 #define SIDBSIM_MODEL_PROBLEM_H
 
 #include "support/compiler.h"
 
-/* The constants of physics.py. */
+/* These four must equal their namesakes in physics.py. */
 #define COULOMB_EV_NM 1.439964548
 #define TRANSITION_GAP_EV 0.59
 #define TOLERANCE_EV 1e-6
@@ -14,66 +17,81 @@ typedef struct {
     double eps_r, lambda_tf, mu;
 } Material;
 
+typedef struct {
+    int size, base;
+    const double
+        *couplings; /* A large problem has NULL here, and works each coupling out when it needs it. */
+    const double *external;
+    double negative_above, neutral_below, neutral_above, positive_below, hop_at_least;
+    const double *places_am;
+    Material material;
+    double rounding_offset; /* This and the next serve only where no couplings are stored. */
+    double reach_am;        /* Beyond this distance a coupling rounds to 0. */
+} Problem;
+
 HOT double coupling_ev(const double *from_am, const double *to_am, Material material) {
-    double dx = from_am[0] - to_am[0], dy = from_am[1] - to_am[1],
-           distance_nm = sqrt(dx * dx + dy * dy) / 1e9;
+    double dx_am = from_am[0] - to_am[0];
+    double dy_am = from_am[1] - to_am[1];
+    double distance_nm = sqrt(dx_am * dx_am + dy_am * dy_am) / 1e9;
     return exp(distance_nm / -material.lambda_tf) / distance_nm * (COULOMB_EV_NM / material.eps_r);
 }
 
+/* Adding a large offset pushes the low bits out of the double. */
 HOT double rounded(double value, double rounding_offset) {
     return (value + rounding_offset) - rounding_offset;
 }
 
-/* physics.Problem. Sums of its numbers are exact in any order. A large one stores no couplings: they are
- * worked out when they are needed, and round to 0 beyond its reach. */
-typedef struct {
-    int size, base;
-    const double *couplings, *external;
-    double negative_above, neutral_below, neutral_above, positive_below, hop_at_least;
-    const double *places_am;
-    Material material;
-    double rounding_offset, reach_am;
-} Problem;
-
-HOT double squared_distance_am(const Problem *p, int first, int second) {
-    double dx = p->places_am[2 * first] - p->places_am[2 * second];
-    double dy = p->places_am[2 * first + 1] - p->places_am[2 * second + 1];
-    return dx * dx + dy * dy;
+HOT double squared_distance_am(const Problem *problem, int first, int second) {
+    double dx_am = problem->places_am[2 * first] - problem->places_am[2 * second];
+    double dy_am = problem->places_am[2 * first + 1] - problem->places_am[2 * second + 1];
+    return dx_am * dx_am + dy_am * dy_am;
 }
 
-HOT double coupling_of(const Problem *p, int first, int second) {
-    if (p->couplings) return p->couplings[(size_t)first * p->size + second];
-    if (first == second || squared_distance_am(p, first, second) > p->reach_am * p->reach_am) return 0;
-    return rounded(coupling_ev(p->places_am + 2 * first, p->places_am + 2 * second, p->material),
-                   p->rounding_offset);
+HOT double coupling_of(const Problem *problem, int first, int second) {
+    if (problem->couplings) return problem->couplings[(size_t)first * problem->size + second];
+    if (first == second) return 0;
+    if (squared_distance_am(problem, first, second) > problem->reach_am * problem->reach_am) return 0;
+    const double *places_am = problem->places_am;
+    double unrounded_ev = coupling_ev(places_am + 2 * first, places_am + 2 * second, problem->material);
+    return rounded(unrounded_ev, problem->rounding_offset);
 }
 
-/* Only where the couplings are stored. */
-HOT const double *coupling_row(const Problem *p, int dot) { return p->couplings + (size_t)dot * p->size; }
+/* The problem must store its couplings. */
+HOT const double *coupling_row(const Problem *problem, int dot) {
+    return problem->couplings + (size_t)dot * problem->size;
+}
 
-HOT const double *row_of(const Problem *p, int dot, double *scratch) {
-    if (p->couplings) return coupling_row(p, dot);
-    for (int other = 0; other < p->size; other++) scratch[other] = coupling_of(p, dot, other);
+/* Returns a dot's couplings in any problem. They are worked out in `scratch` if they are not stored. */
+HOT const double *row_of(const Problem *problem, int dot, double *scratch) {
+    if (problem->couplings) return coupling_row(problem, dot);
+    for (int other = 0; other < problem->size; other++) scratch[other] = coupling_of(problem, dot, other);
     return scratch;
 }
 
-/* The open interval of local potentials that allows a charge. */
-HOT double potential_floor(const Problem *p, int charge) {
-    return charge < 0 ? p->negative_above : charge == 0 ? p->neutral_above : -INFINITY;
+/* A dot can have this charge only at a potential above the one returned. */
+HOT double lower_limit_v(const Problem *problem, int charge) {
+    if (charge < 0) return problem->negative_above;
+    return charge == 0 ? problem->neutral_above : -INFINITY;
 }
 
-HOT double potential_ceiling(const Problem *p, int charge) {
-    return charge < 0 ? INFINITY : charge == 0 ? p->neutral_below : p->positive_below;
+/* A dot can have this charge only at a potential below the one returned. */
+HOT double upper_limit_v(const Problem *problem, int charge) {
+    if (charge < 0) return INFINITY;
+    return charge == 0 ? problem->neutral_below : problem->positive_below;
 }
 
-/* The distance beyond which a coupling is less than this. */
-double reach_am(Material, double least_ev);
-/* round_problem for a problem that stores no couplings. `lowest` gets the potentials under all negative. */
-double round_unstored_problem(Problem *, double *external, double *lowest);
-void fill_couplings(const double *places_am, int size, Material, double *couplings);
-/* Sets the problem's levels, and returns the rounding_offset at which sums up to total_ev are exact. */
-double round_limits(Problem *, double mu, double total_ev);
-/* Rounds the arrays in place, and makes them the problem's. Returns a bound on any sum of them. */
-double round_problem(Problem *, double *couplings, double *external, double mu, bool *may_be_positive);
+/* Returns a distance beyond which a coupling is less than `least_ev`. */
+double reach_am(Material material, double least_ev);
+
+/* Fills a square matrix with couplings that are not rounded yet. */
+void fill_couplings(const double *places_am, int size, Material material, double *couplings);
+
+/* Rounds both arrays in place, makes them the problem's, and sets its limits. The problem's size must be
+ * set. Returns a bound on any sum of its numbers. */
+double round_problem(Problem *problem, double *couplings, double *external, double mu, bool *may_be_positive);
+
+/* Does what round_problem does, for a problem that has its places and material and stores no couplings.
+ * `lowest_v` gets each dot's potential when all others are negative. */
+double round_unstored_problem(Problem *problem, double *external, double *lowest_v);
 
 #endif

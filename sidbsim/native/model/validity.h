@@ -1,146 +1,120 @@
-/* The exact test, in double precision. No engine reports a state that has not passed it. */
+/* The exact test of validity, in double precision.
+ *
+ * It takes a state, and adds it to a list if it is both population stable and configuration stable. No engine
+ * reports a state in any other way, so whatever a filter lets through, every reported state is valid. */
 #ifndef SIDBSIM_MODEL_VALIDITY_H
 #define SIDBSIM_MODEL_VALIDITY_H
 
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-HOT void add_row(const Problem *p, double *restrict potentials, int dot, double times) {
-    if (!p->couplings) {
-        for (int i = 0; i < p->size; i++) potentials[i] += times * coupling_of(p, dot, i);
-        return;
+HOT bool is_population_stable(const Problem *problem, State state) {
+    const double lower_v[3] = {lower_limit_v(problem, -1), lower_limit_v(problem, 0),
+                               lower_limit_v(problem, 1)};
+    const double upper_v[3] = {upper_limit_v(problem, -1), upper_limit_v(problem, 0),
+                               upper_limit_v(problem, 1)};
+    for (int i = 0; i < problem->size; i++) {
+        double potential = state.potentials[i];
+        int index = state.charges[i] + 1;
+        if (!(potential > lower_v[index] && potential < upper_v[index])) return false;
     }
-    const double *restrict row = coupling_row(p, dot);
-    for (int i = 0; i < p->size; i++) potentials[i] += times * row[i];
-}
-
-HOT double dot_product(const double *restrict one, const double *restrict two, int count) {
-    double sums[4] = {0}, sum = 0;
-    int k = 0;
-    for (; k + 4 <= count; k += 4)
-        for (int i = 0; i < 4; i++) sums[i] += one[k + i] * two[k + i];
-    for (; k < count; k++) sum += one[k] * two[k];
-    return sum + sums[0] + sums[1] + sums[2] + sums[3];
-}
-
-static void compute_potentials(const Problem *p, const int8_t *charges, double *potentials) {
-    memcpy(potentials, p->external, (size_t)p->size * sizeof(double));
-    for (int dot = 0; dot < p->size; dot++)
-        if (charges[dot]) add_row(p, potentials, dot, charges[dot]);
-}
-
-HOT void set_charge(const Problem *p, State state, int dot, int charge) {
-    if (state.charges[dot] != charge) add_row(p, state.potentials, dot, charge - state.charges[dot]);
-    state.charges[dot] = (int8_t)charge;
-}
-
-HOT void copy_state(const Problem *p, State to, State from) {
-    memcpy(to.charges, from.charges, (size_t)p->size);
-    memcpy(to.potentials, from.potentials, sizeof(double) * (size_t)p->size);
-}
-
-/* To the last bit what compute_potentials gives, as no sum is rounded; but sooner, if the two are alike. */
-static void potentials_from(const Problem *p, State known, State wanted) {
-    memcpy(wanted.potentials, known.potentials, sizeof(double) * (size_t)p->size);
-    for (int dot = 0; dot < p->size; dot++)
-        if (wanted.charges[dot] != known.charges[dot])
-            add_row(p, wanted.potentials, dot, wanted.charges[dot] - known.charges[dot]);
-}
-
-HOT bool population_stable(const Problem *p, const int8_t *charges, const double *potentials) {
-    const double floors[3] = {potential_floor(p, -1), potential_floor(p, 0), potential_floor(p, 1)};
-    const double ceilings[3] = {potential_ceiling(p, -1), potential_ceiling(p, 0), potential_ceiling(p, 1)};
-    for (int i = 0; i < p->size; i++)
-        if (!(potentials[i] > floors[charges[i] + 1] && potentials[i] < ceilings[charges[i] + 1]))
-            return false;
     return true;
 }
 
-/* False only if even the unscreened coupling of two dots is less. */
-HOT bool may_couple_by(const Problem *p, int first, int second, double energy_ev) {
-    double at_1_nm = COULOMB_EV_NM / p->material.eps_r, margin = MAX(energy_ev - 1e-8, 0);
-    return margin * margin * squared_distance_am(p, first, second) < at_1_nm * at_1_nm * 1e18;
+/* Returns false only if even the unscreened coupling of the two dots is less than that energy. */
+HOT bool may_couple_by(const Problem *problem, int first, int second, double energy_ev) {
+    double at_1_nm_ev = COULOMB_EV_NM / problem->material.eps_r;
+    double least_ev = MAX(energy_ev - 1e-8, 0);
+    return least_ev * least_ev * squared_distance_am(problem, first, second) < at_1_nm_ev * at_1_nm_ev * 1e18;
 }
 
-/* Without stored couplings: whether some giver gains by a hop to the target. Few are near enough to. */
-static bool draws_a_far_electron(const Problem *p, int target, const double *givers, double least) {
-    enum { STRETCH = 64 }; /* dots that are first ruled out together, in vectors */
-    for (int first = 0; first < p->size; first += STRETCH) {
-        int stop = MIN(first + STRETCH, p->size);
-        int64_t near = 0;
-        for (int i = first; i < stop; i++) near += may_couple_by(p, target, i, givers[i] - least);
-        for (int i = first; near && i < stop; i++)
-            if (may_couple_by(p, target, i, givers[i] - least) &&
-                givers[i] - coupling_of(p, target, i) < least)
+/* Tells whether some giver gains by a hop to the target, where no couplings are stored. Few dots are near
+ * enough for that, so they are first ruled out in groups, by a loop that vectorises. */
+static bool draws_a_far_electron(const Problem *problem, int target, const double *givers_v, double least_v) {
+    enum { GROUP_DOTS = 64 };
+    for (int first = 0; first < problem->size; first += GROUP_DOTS) {
+        int stop = MIN(first + GROUP_DOTS, problem->size);
+        int64_t near_count = 0;
+        for (int i = first; i < stop; i++)
+            near_count += may_couple_by(problem, target, i, givers_v[i] - least_v);
+        if (near_count == 0) continue;
+        for (int i = first; i < stop; i++)
+            if (may_couple_by(problem, target, i, givers_v[i] - least_v) &&
+                givers_v[i] - coupling_of(problem, target, i) < least_v)
                 return true;
     }
     return false;
 }
 
-/* A dot to which an electron would gain by hopping, or -1. `givers` is scratch for `size` doubles. */
-static int hop_target(const Problem *p, const int8_t *charges, const double *potentials,
-                      double *restrict givers) {
-    for (int charge = 0; charge < p->base - 1; charge++) {
-        if (!memchr(charges, charge, (size_t)p->size)) continue;
-        for (int i = 0; i < p->size; i++) givers[i] = charges[i] < charge ? potentials[i] : INFINITY;
-        for (int target = 0; target < p->size; target++) {
-            if (charges[target] != charge) continue;
-            double least = potentials[target] + p->hop_at_least;
-            if (!p->couplings) {
-                if (draws_a_far_electron(p, target, givers, least)) return target;
-                continue;
-            }
-            const double *restrict row = coupling_row(p, target);
-            int64_t gaining = 0;
-            for (int i = 0; i < p->size; i++) gaining += givers[i] - row[i] < least;
-            if (gaining) return target;
+HOT bool draws_an_electron(const Problem *problem, int target, const double *restrict givers_v,
+                           double least_v) {
+    if (!problem->couplings) return draws_a_far_electron(problem, target, givers_v, least_v);
+    const double *restrict row = coupling_row(problem, target);
+    /* Counting vectorises, and leaving the loop early would not. */
+    int64_t gaining_count = 0;
+    for (int i = 0; i < problem->size; i++) gaining_count += givers_v[i] - row[i] < least_v;
+    return gaining_count > 0;
+}
+
+/* Tells whether no electron gains by a hop. `givers_v` is scratch for one number a dot. */
+static bool is_configuration_stable(const Problem *problem, State state, double *restrict givers_v) {
+    for (int charge = 0; charge < problem->base - 1; charge++) {
+        if (!memchr(state.charges, charge, (size_t)problem->size)) continue;
+        for (int i = 0; i < problem->size; i++)
+            givers_v[i] = state.charges[i] < charge ? state.potentials[i] : INFINITY;
+        for (int target = 0; target < problem->size; target++) {
+            if (state.charges[target] != charge) continue;
+            double least_v = state.potentials[target] + problem->hop_at_least;
+            if (draws_an_electron(problem, target, givers_v, least_v)) return false;
         }
     }
-    return -1;
-}
-
-static double energy_ev(const Problem *p, const int8_t *charges, const double *potentials) {
-    double twice = 0;
-    for (int i = 0; i < p->size; i++) twice += charges[i] * (potentials[i] + p->external[i]);
-    return 0.5 * twice;
-}
-
-HOT bool offer_with_potentials(const Problem *p, const int8_t *charges, const double *potentials,
-                               double *scratch, StateList *found) {
-    if (!population_stable(p, charges, potentials) || hop_target(p, charges, potentials, scratch) >= 0)
-        return false;
-    state_list_add(found, charges, p->size, energy_ev(p, charges, potentials));
     return true;
 }
 
-/* Tests configurations one after another. Successive ones differ in few dots, and only those are updated. */
-typedef struct {
-    const Problem *problem;
-    int8_t *charges, *previous;
-    double *potentials, *scratch;
-} ValidityChecker;
-
-static void checker_init(ValidityChecker *checker, const Problem *p, Arena *arena) {
-    checker->problem = p;
-    checker->potentials = TAKE(arena, double, 2 * p->size);
-    checker->charges = ZEROS(arena, int8_t, 2 * p->size);
-    if (arena->out_of_memory) return;
-    checker->scratch = checker->potentials + p->size;
-    checker->previous = checker->charges + p->size;
-    compute_potentials(p, checker->previous, checker->potentials);
+/* Adds the state to `found` if it is valid. `scratch` has room for one number a dot. */
+HOT void offer_state(const Problem *problem, State state, double *scratch, StateList *found) {
+    if (is_population_stable(problem, state) && is_configuration_stable(problem, state, scratch))
+        state_list_add(found, state.charges, problem->size, state_energy_ev(problem, state));
 }
 
-/* Adds checker->charges to `found` if it is valid. */
-static bool checker_offer(ValidityChecker *checker, StateList *found) {
-    const Problem *p = checker->problem;
-    for (int dot = 0; dot < p->size; dot++) {
-        if (checker->charges[dot] == checker->previous[dot]) continue;
-        add_row(p, checker->potentials, dot, checker->charges[dot] - checker->previous[dot]);
-        checker->previous[dot] = checker->charges[dot];
-    }
-    return offer_with_potentials(p, checker->charges, checker->potentials, checker->scratch, found);
+/* A checker tests states one after another. Successive ones differ in few dots, and only those cost time. */
+typedef struct {
+    const Problem *problem;
+    int8_t *charges; /* The caller writes the next state here. */
+    State previous;
+    double *scratch;
+} ValidityChecker;
+
+/* Makes room for problems of up to `size` dots. */
+static void checker_allocate(ValidityChecker *checker, int size, Arena *arena) {
+    double *numbers = TAKE(arena, double, 2 * size);
+    int8_t *charges = ZEROS(arena, int8_t, 2 * size);
+    if (arena->out_of_memory) return;
+    checker->charges = charges;
+    checker->previous = (State){charges + size, numbers};
+    checker->scratch = numbers + size;
+}
+
+static void checker_begin(ValidityChecker *checker, const Problem *problem) {
+    checker->problem = problem;
+    memset(checker->previous.charges, 0, (size_t)problem->size);
+    compute_potentials(problem, checker->previous.charges, checker->previous.potentials);
+}
+
+static void checker_init(ValidityChecker *checker, const Problem *problem, Arena *arena) {
+    checker_allocate(checker, problem->size, arena);
+    if (!arena->out_of_memory) checker_begin(checker, problem);
+}
+
+/* Adds checker->charges to `found` if they are valid. */
+static void checker_offer(ValidityChecker *checker, StateList *found) {
+    const Problem *problem = checker->problem;
+    for (int dot = 0; dot < problem->size; dot++)
+        set_charge(problem, checker->previous, dot, checker->charges[dot]);
+    offer_state(problem, checker->previous, checker->scratch, found);
 }
 
 #endif

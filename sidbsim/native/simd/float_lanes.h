@@ -1,4 +1,9 @@
-/* Vectors of eight floats, in AVX and plain C. */
+/* Vectors of eight floats, in AVX and plain C. Both give the same lanes.
+ *
+ * The names follow int16_lanes.h, but memory need not be aligned. Besides those:
+ *
+ *   only8         keeps the lanes that have a bit, and makes the others infinite.
+ *   lanes_below8  gives a bit for each lane below a limit, and any_below8 tells whether there is one. */
 #ifndef SIDBSIM_SIMD_FLOAT_LANES_H
 #define SIDBSIM_SIMD_FLOAT_LANES_H
 
@@ -14,7 +19,6 @@ HOT Floats8 splat8(float value) { return _mm256_set1_ps(value); }
 HOT Floats8 plus8(Floats8 a, Floats8 b) { return _mm256_add_ps(a, b); }
 HOT Floats8 minus8(Floats8 a, Floats8 b) { return _mm256_sub_ps(a, b); }
 HOT Floats8 lesser8(Floats8 a, Floats8 b) { return _mm256_min_ps(a, b); }
-/* Infinite in the lanes without a bit. */
 HOT Floats8 only8(Floats8 a, int bits) {
     __m256i signs =
         _mm256_sllv_epi32(_mm256_set1_epi32(bits), _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));

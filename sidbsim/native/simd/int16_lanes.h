@@ -1,4 +1,11 @@
-/* Vectors of signed 16-bit lanes, in AVX-512, AVX2 and plain C. All three compute the same values. */
+/* Vectors of LANES signed 16-bit integers, in AVX-512, AVX2, NEON and plain C. All four give the same lanes.
+ *
+ *   load, store      move a vector from or to memory, which must be aligned as an arena's blocks are.
+ *   splat            puts one value into every lane.
+ *   plus, minus      saturate, and never wrap around.
+ *   lesser, greater  take the minimum and the maximum, lane by lane.
+ *   negative_lanes   gives a bit for each lane below zero, and any_negative tells whether there is one.
+ *   add_products     adds the lanes' products to running sums, and total adds those up. */
 #ifndef SIDBSIM_SIMD_INT16_LANES_H
 #define SIDBSIM_SIMD_INT16_LANES_H
 

@@ -1,21 +1,32 @@
-/* Sets of bits. */
+/* Small sets of numbers, each held in the bits of one word. */
 #ifndef SIDBSIM_SUPPORT_BITS_H
 #define SIDBSIM_SUPPORT_BITS_H
 
 #include "support/compiler.h"
 
+HOT uint64_t only_bit(int bit) { return UINT64_C(1) << bit; }
+HOT bool has_bit(uint64_t bits, int bit) { return bits >> bit & 1; }
+
+/* At least one bit must be set. */
 HOT int lowest_bit(uint64_t bits) {
 #ifdef _MSC_VER
     int bit = 0;
-    while (!(bits >> bit & 1)) bit++;
+    while (!has_bit(bits, bit)) bit++;
     return bit;
 #else
     return __builtin_ctzll(bits);
 #endif
 }
 
-#define EACH_BIT(bit, bits)                                                                                  \
-    for (uint64_t left_##bit = (bits), bit; left_##bit && (bit = lowest_bit(left_##bit), 1);                 \
-         left_##bit &= left_##bit - 1)
+/* Returns false once the set is empty. */
+HOT bool take_lowest_bit(uint64_t *bits, uint64_t *bit) {
+    if (!*bits) return false;
+    *bit = (uint64_t)lowest_bit(*bits);
+    *bits &= *bits - 1;
+    return true;
+}
+
+/* Runs the following statement with `bit` as each member of the set, the lowest first. */
+#define EACH_BIT(bit, bits) for (uint64_t bit##_left = (bits), bit; take_lowest_bit(&bit##_left, &bit);)
 
 #endif

@@ -17,6 +17,7 @@
 #define HAVE_X86_KERNELS 1
 #endif
 
+/* A HOT function is always inlined, and so takes on the instruction set of its caller. */
 #ifdef _MSC_VER
 #define HOT static __forceinline
 #else

@@ -1,8 +1,8 @@
-/* Memory, time and neighbours: the helpers of core.h that need no vector instructions. */
+/* Implements the buffers and arenas of memory.h on top of malloc. */
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT_BYTES = 64 };
 
 void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
     if (size == 0 || buffer->out_of_memory) return;
@@ -20,17 +20,23 @@ void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
     buffer->used += size;
 }
 
+void buffer_free(Buffer *buffer) {
+    free(buffer->bytes);
+    *buffer = (Buffer){0};
+}
+
+/* A block begins with a pointer to the block before it. */
 void *arena_take(Arena *arena, size_t count, size_t size) {
-    void **block = arena->out_of_memory ? NULL : malloc(count * size + ALIGNMENT + sizeof(void *));
+    void **block = arena->out_of_memory ? NULL : malloc(count * size + ALIGNMENT_BYTES + sizeof(void *));
     if (!block) {
         arena->out_of_memory = true;
         return NULL;
     }
-    *block = arena->last;
-    arena->last = block;
+    *block = arena->last_block;
+    arena->last_block = block;
     arena->bytes += count * size;
     char *start = (char *)(block + 1);
-    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+    return start + (ALIGNMENT_BYTES - (uintptr_t)start % ALIGNMENT_BYTES) % ALIGNMENT_BYTES;
 }
 
 void *arena_zeros(Arena *arena, size_t count, size_t size) {
@@ -44,9 +50,9 @@ void *arena_copy(Arena *arena, const void *original, size_t bytes) {
 }
 
 void arena_free(Arena *arena) {
-    while (arena->last) {
-        void *block = arena->last;
-        arena->last = *(void **)block;
+    while (arena->last_block) {
+        void *block = arena->last_block;
+        arena->last_block = *(void **)block;
         free(block);
     }
 }

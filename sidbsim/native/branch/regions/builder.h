@@ -14,9 +14,9 @@
 #include "branch/rule_set.h"
 #include "branch/rules.h"
 #include "model/neighbours.h"
+#include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
-#include "model/validity.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 #include "support/outcome.h"
@@ -357,7 +357,7 @@ static Outcome tile_in(TilingBuilder *w, TilingLimits scale, const double *poten
         }
     }
     t->unit_ev = ldexp(1, ilogb(largest_ev) - 23); /* a power of two divides without rounding */
-    t->offset_ev = energy_ev(p, o->reference, w->potentials);
+    t->offset_ev = state_energy_ev(p, t->reference);
     for (int a = 0; a < region_count; a++) fill_region(w, a, fields, values_ev + most * most, values_ev);
     for (int dot = 0; o->ranges && dot < p->size; dot++) {
         if (w->owners[dot] >= 0 || o->rules->ranges[dot].low == o->rules->ranges[dot].high) continue;

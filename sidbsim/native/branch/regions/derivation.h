@@ -12,8 +12,8 @@
 
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
+#include "model/potentials.h"
 #include "model/states.h"
-#include "model/validity.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"

@@ -10,6 +10,7 @@
 #include "branch/regions/tightening.h"
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
+#include "model/potentials.h"
 #include "model/states.h"
 #include "model/validity.h"
 #include "support/compiler.h"
@@ -171,7 +172,7 @@ static Split halving_question(const Tiling *t, int64_t room, const double *confl
 static bool judge_from_reference(ValidityChecker *checker, const Tiling *t, Arena *arena) {
     checker_init(checker, &t->rules->problem, arena);
     if (arena->out_of_memory) return false;
-    copy_state(checker->problem, (State){checker->previous, checker->potentials}, t->reference);
+    copy_state(checker->problem, checker->previous, t->reference);
     return true;
 }
 
@@ -198,11 +199,11 @@ static void offer_cheapest(const Tiling *t, StateList *found, Arena *arena) {
     checker_offer(&checker, found);
 }
 
-static bool settled_within(const Tiling *t, const ChargeRange *within, bool *is_open) {
+static bool settled_within(const Tiling *t, const ChargeRange *within, bool *in_region) {
     EACH_REGION(t, region)
-        for (int i = 0; i < region->size; i++) is_open[region->dots[i]] = true;
+        for (int i = 0; i < region->size; i++) in_region[region->dots[i]] = true;
     for (int dot = 0; dot < t->rules->problem.size; dot++)
-        if (!is_open[dot] && (t->settled[dot] < within[dot].low || t->settled[dot] > within[dot].high))
+        if (!in_region[dot] && (t->settled[dot] < within[dot].low || t->settled[dot] > within[dot].high))
             return false;
     return true;
 }
@@ -212,9 +213,9 @@ static bool refine_with(Tiling *t, const Tiling *parent, const ChargeRange *with
     double ceiling_ev = allowed.ceiling_ev;
     int64_t room = room_below(parent, ceiling_ev);
     RegionPlan *recipes = TAKE(scratch, RegionPlan, 2 * parent->region_count);
-    bool *is_open = ZEROS(scratch, bool, parent->rules->problem.size);
-    if (!is_open) return false;
-    t->dead = parent->dead || (within && !settled_within(parent, within, is_open));
+    bool *in_region = ZEROS(scratch, bool, parent->rules->problem.size);
+    if (!in_region) return false;
+    t->dead = parent->dead || (within && !settled_within(parent, within, in_region));
     for (int a = 0; a < parent->region_count; a++) {
         recipes[a] = surviving_states(parent, a, within, room, scratch);
         t->dead |= recipes[a].count == 0;

@@ -12,6 +12,7 @@
 #include "gates/gate_spec.h"
 #include "gates/verdict.h"
 #include "simd/float_lanes.h"
+#include "simd/padding.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"

@@ -3,11 +3,11 @@
 #ifndef SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
 #define SIDBSIM_GATES_DESIGN_PLACEMENT_SWEEP_H
 
-#include "gates/candidate_listing.h"
 #include "gates/candidate_table.h"
 #include "gates/design/canvas.h"
 #include "gates/design/placement_filter.h"
 #include "simd/float_lanes.h"
+#include "simd/padding.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 

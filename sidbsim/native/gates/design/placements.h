@@ -3,7 +3,6 @@
 #ifndef SIDBSIM_GATES_DESIGN_PLACEMENTS_H
 #define SIDBSIM_GATES_DESIGN_PLACEMENTS_H
 
-#include "gates/candidate_listing.h"
 #include "gates/candidate_table.h"
 #include "gates/design/canvas.h"
 #include "gates/design/placement_filter.h"
@@ -12,6 +11,7 @@
 #include "gates/verdict.h"
 #include "model/problem.h"
 #include "simd/float_lanes.h"
+#include "simd/padding.h"
 #include "support/bits.h"
 #include "support/clock.h"
 #include "support/compiler.h"
