@@ -48,7 +48,7 @@ class _Node(NamedTuple):
     split_dot: int
     likelier_decision: int
     open_dots: int
-    rough_from: int  # 0 if its costs are the whole energy; else its open dots when they last were
+    relaxed_at_dots: int  # 0 if its costs are the whole energy; else its open dots when they last were
 
 
 class TooWideError(TooLargeError):
@@ -141,9 +141,9 @@ class TilingTree:
                 self._on_bound(min(node.bound_ev, ceiling_ev))
             tiling = node.tiling
             if node.split_dot >= 0:
-                is_rough = node.rough_from > 0 and len(within) > 2 * BLOCK_DOTS
+                is_rough = node.relaxed_at_dots > 0 and len(within) > 2 * BLOCK_DOTS
                 if not (
-                    (is_first and is_rough) or (node.rough_from and 2 * node.open_dots <= node.rough_from)
+                    (is_first and is_rough) or (node.relaxed_at_dots and 2 * node.open_dots <= node.relaxed_at_dots)
                 ):
                     return node, found
                 is_first, tiling = False, _renewed(node)

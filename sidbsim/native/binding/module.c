@@ -204,14 +204,14 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
     const Tiling *parent = PyCapsule_GetPointer(parent_capsule, "tiling");
     if (!parent) return NULL;
     const ChargeRange *within = (const ChargeRange *)PyBytes_AsString(ranges);
-    if ((size_t)PyBytes_Size(ranges) != sizeof(ChargeRange) * (size_t)parent->rules->problem.size)
+    if ((size_t)PyBytes_Size(ranges) != sizeof(ChargeRange) * (size_t)parent->set->problem.size)
         return PyErr_Format(PyExc_ValueError, "expected a range for each dot");
     Tiling *t;
     PyObject *capsule = new_tiling(PyCapsule_GetContext(parent_capsule), &t);
     if (!capsule) return NULL;
     bool refined;
     WITHOUT_LOCK(refined = kernels->refine_tiling(t, parent, within, allowed, &found))
-    if (t->dead || !refined) {
+    if (t->is_exhausted || !refined) {
         Py_DECREF(capsule);
         return pack_states(refined, &found, Py_NewRef(Py_None));
     }
@@ -219,7 +219,8 @@ static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
            priced_ev = bound_ev + t->unit_ev * (double)t->lagrangian_gain;
     return pack_states(true, &found,
                        Py_BuildValue("Nnddiiii", capsule, (Py_ssize_t)t->arena.bytes, bound_ev, priced_ev,
-                                     t->split.dot, (int)t->split.decision, t->open_count, t->rough_from));
+                                     t->split.dot, (int)t->split.decision, t->open_count,
+                                     t->relaxed_at_dots));
 }
 
 static PyObject *py_round_unstored_problem(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -292,7 +293,7 @@ static PyObject *py_cheapest_charges(PyObject *Py_UNUSED(module), PyObject *caps
     const Tiling *t = PyCapsule_GetPointer(capsule, "tiling");
     if (!t) return NULL;
     Buffer charges = {0};
-    buffer_append(&charges, t->settled, (size_t)t->rules->problem.size);
+    buffer_append(&charges, t->settled, (size_t)t->set->problem.size);
     if (!charges.out_of_memory) fill_cheapest_charges(t, (int8_t *)charges.bytes);
     return take_bytes(&charges);
 }

@@ -1,9 +1,9 @@
-/* The rules of rules.h in 16-bit lanes, for dot_search.h. Slack is rounded up and losses are rounded down. */
+/* Takes a RuleSet, and gives its rules in 16-bit lanes for dot_search.h. Slack is rounded up and losses are
+ * rounded down, so no valid state breaks a rounded rule. Dots are numbered as in RuleSet.open_dots here. */
 #ifndef SIDBSIM_BRANCH_DOT_RULES_H
 #define SIDBSIM_BRANCH_DOT_RULES_H
 
 #include "branch/rule_set.h"
-#include "branch/rules.h"
 #include "model/problem.h"
 #include "simd/int16_lanes.h"
 #include "simd/padding.h"
@@ -14,94 +14,112 @@ enum { SLIGHT_LOSS = LANE_MAX / 100 };
 
 typedef struct {
     int start, stop;
-} Stretch;
+} RuleInterval;
 
 typedef struct {
-    const RuleSet *base;
-    int open_count, steps, count; /* steps is 2 where no dot can be positive; count is padded */
-    int16_t *slack, *threat;      /* by rule, one array after the other */
-    int16_t *losses;              /* by open dot, step and rule */
-    Stretch *near;                /* by open dot */
+    const RuleSet *set;
+    int open_count;
+    int decision_count; /* It is 2 where no dot can be positive. */
+    int count;          /* This is the number of rules, padded. */
+    int16_t *slack;     /* By rule. */
+    int16_t *overshoot; /* By rule: how far all losses together would pass the slack. It follows `slack`. */
+    int16_t *losses;    /* By open dot, decision and rule. */
+    RuleInterval *near; /* By open dot: the rules on which it has more than a slight effect. */
 } DotRules;
 
-HOT int16_t *losses(const DotRules *rules, int open, Decision step) {
-    return rules->losses + ((size_t)open * rules->steps + step) * rules->count;
+HOT int16_t *decision_losses(const DotRules *rules, int open, Decision decision) {
+    return rules->losses + ((size_t)open * rules->decision_count + decision) * rules->count;
 }
 
 HOT int16_t rounded_loss(double scaled) { return (int16_t)(int32_t)MIN(scaled, (double)LANE_MAX); }
 
-/* What each dot's electron does to one rule through its couplings. The rule's own dots have terms instead. */
-HOT void fill_effects(const Problem *p, const Rule *draft, double scale, const double *zeros,
+/* Works out what each dot's electron takes from one rule. The rule's own dots have terms instead. */
+HOT void fill_effects(const Problem *problem, const Rule *rule, double scale, const double *zeros,
                       int16_t *restrict effects) {
-    const double *restrict rising = draft->rising < 0 ? zeros : coupling_row(p, draft->rising);
-    const double *restrict falling = draft->falling < 0 ? zeros : coupling_row(p, draft->falling);
-    for (int dot = 0, size = p->size; dot < size; dot++)
-        effects[dot] = (int16_t)(int32_t)MAX(-(double)LANE_MAX,
-                                             MIN((rising[dot] - falling[dot]) * scale, (double)LANE_MAX));
-    if (draft->rising >= 0) effects[draft->rising] = 0;
-    if (draft->falling >= 0) effects[draft->falling] = 0;
+    const double *restrict rising = rule->rising == NO_DOT ? zeros : coupling_row(problem, rule->rising);
+    const double *restrict falling = rule->falling == NO_DOT ? zeros : coupling_row(problem, rule->falling);
+    int size = problem->size;
+    for (int dot = 0; dot < size; dot++) {
+        double scaled = (rising[dot] - falling[dot]) * scale;
+        effects[dot] = (int16_t)(int32_t)MAX(-(double)LANE_MAX, MIN(scaled, (double)LANE_MAX));
+    }
+    if (rule->rising != NO_DOT) effects[rule->rising] = 0;
+    if (rule->falling != NO_DOT) effects[rule->falling] = 0;
 }
 
-/* `effects` has a row for each rule, and begins at this dot's column. */
-HOT void fill_losses(DotRules *rules, int open, const int16_t *restrict effects, int size, int count) {
-    int16_t *restrict down = losses(rules, open, NEGATIVE), *restrict up = losses(rules, open, NOT_NEGATIVE);
-    for (int r = 0; r < count; r++) down[r] = effects[r * size];
-    for (int r = count; r < rules->count; r++) down[r] = 0;
+/* `effects` has a row of `size` dots for each of `rule_count` rules, and begins at this dot's column. */
+HOT void fill_losses(DotRules *rules, int open, const int16_t *restrict effects, int size, int rule_count) {
+    int16_t *restrict down = decision_losses(rules, open, NEGATIVE);
+    int16_t *restrict up = decision_losses(rules, open, NOT_NEGATIVE);
+    for (int r = 0; r < rule_count; r++) down[r] = effects[r * size];
+    for (int r = rule_count; r < rules->count; r++) down[r] = 0;
     for (int r = 0; r < rules->count; r += LANES) {
         Lanes effect = load(down + r);
         store(down + r, greater(effect, splat(0)));
         store(up + r, greater(minus(splat(0), effect), splat(0)));
     }
-    if (rules->steps > NOT_POSITIVE)
-        memcpy(losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)rules->count);
+    /* Between neutral and positive lies one electron too, so those two decisions lose the same. */
+    if (rules->decision_count == DECISIONS)
+        memcpy(decision_losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)rules->count);
 }
 
-/* The stretch of rules on which a dot has more than a slight effect. Looking ahead is limited to it. */
-static Stretch near_rules(const DotRules *rules, int open) {
-    Stretch near = {rules->count, 0};
+static RuleInterval near_rules(const DotRules *rules, int open) {
+    RuleInterval near = {rules->count, 0};
     for (int r = 0; r < rules->count; r += LANES) {
         Lanes most = splat(0);
-        for (int step = 0; step < rules->steps; step++)
-            most = greater(most, load(losses(rules, open, step) + r));
-        if (any_negative(minus(splat(SLIGHT_LOSS), most))) near = (Stretch){MIN(near.start, r), r + LANES};
+        for (int decision = 0; decision < rules->decision_count; decision++)
+            most = greater(most, load(decision_losses(rules, open, decision) + r));
+        if (any_negative(minus(splat(SLIGHT_LOSS), most)))
+            near = (RuleInterval){MIN(near.start, r), r + LANES};
     }
     return near;
 }
 
-static bool round_rules(DotRules *rules, const RuleSet *base, Arena *arena) {
-    const Problem *p = &base->problem;
-    const Rule *drafts = (const Rule *)base->drafts.bytes;
-    int count = count_rules(base), lanes = padded(count);
-    *rules = (DotRules){.base = base, .open_count = base->open_count, .steps = NOT_POSITIVE, .count = lanes};
-    for (int dot = 0; dot < p->size; dot++)
-        if (is_open_decision(base->ranges[dot], POSITIVE)) rules->steps = DECISIONS;
-    rules->slack = TAKE(arena, int16_t, 2 * lanes);
-    rules->near = TAKE(arena, Stretch, rules->open_count);
-    rules->losses = TAKE(arena, int16_t, (size_t)rules->open_count * rules->steps * lanes);
-    int *open_index = TAKE(arena, int, p->size);
-    int16_t *effects = TAKE(arena, int16_t, (size_t)count * p->size);
-    double *scales = ZEROS(arena, double, lanes + p->size + 1);
-    if (arena->out_of_memory) return false;
-    rules->threat = rules->slack + lanes;
+static int count_decisions(const RuleSet *set) {
+    for (int dot = 0; dot < set->problem.size; dot++)
+        if (is_open_decision(set->ranges[dot], POSITIVE)) return DECISIONS;
+    return 2;
+}
 
-    for (int r = 0; r < lanes; r++) {
-        rules->slack[r] = LANE_MAX;
-        rules->threat[r] = 0;
-        if (r >= count) continue;
-        double slack = drafts[r].slack_ev, threat = drafts[r].span_ev - slack;
-        scales[r] = lane_scale(&drafts[r]);
+/* The problem must store its couplings. Returns false for lack of memory. */
+static bool round_rules(DotRules *rules, const RuleSet *set, Arena *arena) {
+    int size = set->problem.size;
+    int rule_count = count_rules(set);
+    int lanes = padded(rule_count);
+    *rules = (DotRules){
+        .set = set, .open_count = set->open_count, .decision_count = count_decisions(set), .count = lanes};
+    rules->slack = TAKE(arena, int16_t, 2 * lanes);
+    rules->near = TAKE(arena, RuleInterval, rules->open_count);
+    rules->losses = TAKE(arena, int16_t, (size_t)rules->open_count * rules->decision_count * lanes);
+    int *open_index = TAKE(arena, int, size);
+    int16_t *effects = TAKE(arena, int16_t, (size_t)rule_count * size);
+    double *scales = ZEROS(arena, double, rule_count + size);
+    if (arena->out_of_memory) return false;
+    rules->overshoot = rules->slack + lanes;
+    const double *zeros = scales + rule_count;
+
+    for (int r = 0; r < rule_count; r++) {
+        const Rule *rule = rule_at(set, r);
+        scales[r] = lane_scale(rule);
         /* One unit more than needed covers the rounding of the products. */
-        rules->slack[r] = slack < 0 ? -1 : (int16_t)(slack * scales[r] + 1);
-        rules->threat[r] = rounded_loss(threat * scales[r]);
-        fill_effects(p, drafts + r, scales[r], scales + lanes, effects + r * p->size);
+        rules->slack[r] = rule->slack_ev < 0 ? -1 : (int16_t)(rule->slack_ev * scales[r] + 1);
+        rules->overshoot[r] = rounded_loss((rule->most_loss_ev - rule->slack_ev) * scales[r]);
+        fill_effects(&set->problem, rule, scales[r], zeros, effects + r * size);
+    }
+    for (int r = rule_count; r < lanes; r++) {
+        rules->slack[r] = LANE_MAX;
+        rules->overshoot[r] = 0;
     }
     for (int open = 0; open < rules->open_count; open++) {
-        open_index[base->open_dots[open]] = open;
-        fill_losses(rules, open, effects + base->open_dots[open], p->size, count);
+        open_index[set->open_dots[open]] = open;
+        fill_losses(rules, open, effects + set->open_dots[open], size, rule_count);
     }
-    for (int r = 0; r < count; r++)
-        for (const Term *term = drafts[r].terms; term < drafts[r].terms + drafts[r].term_count; term++)
-            losses(rules, open_index[term->dot], term->decision)[r] = rounded_loss(term->loss_ev * scales[r]);
+    for (int r = 0; r < rule_count; r++) {
+        const Rule *rule = rule_at(set, r);
+        for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
+            decision_losses(rules, open_index[term->dot], term->decision)[r] =
+                rounded_loss(term->loss_ev * scales[r]);
+    }
     for (int open = 0; open < rules->open_count; open++) rules->near[open] = near_rules(rules, open);
     return true;
 }

@@ -1,12 +1,14 @@
-/* RuleSet out positive dots up front, where the potentials alone would allow them, as in a regular array.
+/* Rules out positive dots where the potentials alone would allow them, as in a regular array. It takes the
+ * ranges of charges, and marks the dots that may still be positive. No unmarked dot is, in any valid state.
  *
- * Take a positive dot i whose potential is no higher than that of any positive neighbour. For a neighbour j,
- * let D be V[j] - V[i] less the two dots' effect on each other. Then D >= 0 if j is positive or neutral (the
- * hop from j), and D >= 0.59 - 2 v if j is negative (their two levels). In a weighted sum of these and of
- * i's own level, far dots nearly cancel. If no charges at all can meet that sum, i is no such dot.
+ * Call a positive dot i deepest if its potential is no higher than that of any positive neighbour. For a
+ * neighbour j, let D be V[j] - V[i] less the two dots' effect on each other. Then D >= 0 if j is positive or
+ * neutral (the hop from j), and D >= 0.59 - 2 v if j is negative (their two levels). In a weighted sum of
+ * these and of i's own level, far dots nearly cancel. If no charges at all can meet that sum, the weights are
+ * a Farkas certificate that i is never deepest.
  *
- * From any positive dot, a walk downhill through positive neighbours ends at such a dot. So a dot from which
- * no walk reaches a possible end is never positive. */
+ * From any positive dot, a path downhill through positive neighbours ends at a deepest one. So a dot from
+ * which no path reaches a possible end is never positive. */
 #ifndef SIDBSIM_BRANCH_POSITIVES_H
 #define SIDBSIM_BRANCH_POSITIVES_H
 
@@ -16,8 +18,26 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-HOT double dot_product(const double *restrict one, const double *restrict two, int count) {
-    double sums[4] = {0}, sum = 0;
+enum { MOST_NEIGHBOURS = 8, SUBGRADIENT_STEPS = 60 };
+static const double LEAST_NEIGHBOUR_EV = 0.01;
+/* Beside a neighbour that is coupled more strongly, no certificate is looked for. */
+static const double HOPELESS_COUPLING_EV = 0.25;
+/* A certificate must fail by this much, which is far more than any rounding. */
+static const double CERTAIN_FAILURE_EV = 1e-5;
+
+/* There is one inequality for each neighbour, and a last one for the dot's own level. Each says that its
+ * constant, plus each dot's effect times that dot's charge, is at least 0. */
+typedef struct {
+    int neighbour_count, neighbours[MOST_NEIGHBOURS];
+    double *effects_ev; /* These go by inequality and dot. */
+    double constants_ev[MOST_NEIGHBOURS + 1];
+    double if_negative_ev[MOST_NEIGHBOURS]; /* A negative neighbour needs at least this, and not just 0. */
+} Inequalities;
+
+/* The separate sums let the loop vectorise. */
+HOT double scalar_product(const double *restrict one, const double *restrict two, int count) {
+    double sums[4] = {0};
+    double sum = 0;
     int k = 0;
     for (; k + 4 <= count; k += 4)
         for (int i = 0; i < 4; i++) sums[i] += one[k + i] * two[k + i];
@@ -25,91 +45,123 @@ HOT double dot_product(const double *restrict one, const double *restrict two, i
     return sum + sums[0] + sums[1] + sums[2] + sums[3];
 }
 
-enum { WITNESSES = 8, WEIGHT_ROUNDS = 60 };
-static const double HOPELESS_EV = 0.25, PROOF_MARGIN_EV = 1e-5;
-
-typedef struct {
-    int count, dots[WITNESSES];
-    double *effects;                /* by inequality and dot: the gain for each unit of that dot's charge */
-    double constant[WITNESSES + 1]; /* the last inequality is the dot's own level */
-    double if_negative[WITNESSES];  /* what a negative neighbour must add */
-} Inequalities;
-
-static void take_testimony(const Problem *p, int dot, const double *row, Inequalities *t, double *scratch) {
-    for (int w = 0; w <= t->count; w++) {
-        double *effects = t->effects + (size_t)w * p->size;
-        if (w == t->count) {
-            for (int k = 0; k < p->size; k++) effects[k] = -row[k];
-            t->constant[w] = p->positive_below - p->external[dot];
-            break;
-        }
-        int other = t->dots[w];
-        const double *theirs = row_of(p, other, scratch);
-        for (int k = 0; k < p->size; k++) effects[k] = theirs[k] - row[k];
-        effects[dot] = effects[other] = 0;
-        t->constant[w] = p->external[other] - p->external[dot] - p->hop_at_least;
-        t->if_negative[w] = p->negative_above - p->positive_below - 2 * row[other];
+static void fill_inequalities(const Problem *problem, int dot, const double *row, Inequalities *system,
+                              double *scratch) {
+    int size = problem->size;
+    int count = system->neighbour_count;
+    for (int i = 0; i < count; i++) {
+        double *effects_ev = system->effects_ev + (size_t)i * size;
+        int other = system->neighbours[i];
+        const double *other_row = row_of(problem, other, scratch);
+        for (int k = 0; k < size; k++) effects_ev[k] = other_row[k] - row[k];
+        effects_ev[dot] = 0;
+        effects_ev[other] = 0;
+        system->constants_ev[i] = problem->external[other] - problem->external[dot] - problem->hop_at_least;
+        system->if_negative_ev[i] = problem->negative_above - problem->positive_below - 2 * row[other];
     }
+    double *own_effects_ev = system->effects_ev + (size_t)count * size;
+    for (int k = 0; k < size; k++) own_effects_ev[k] = -row[k];
+    system->constants_ev[count] = problem->positive_below - problem->external[dot];
 }
 
-/* Looks for weights under which the sum fails for all charges, by steps against the subgradient. */
-static bool cannot_be_deepest(const Problem *p, const ChargeRange *ranges, const Inequalities *t,
-                              double *sums) {
-    double weights[WITNESSES + 1], values[WITNESSES + 1];
-    for (int w = 0; w <= t->count; w++) weights[w] = w == t->count ? 0.3 : w < 4 ? 0.25 : 0;
-    for (int round = 0; round < WEIGHT_ROUNDS; round++) {
-        double value = 0, norm = 1e-9, weight = 1e-9, negative[WITNESSES];
-        memset(sums, 0, sizeof(double) * (size_t)p->size);
-        for (int w = 0; w <= t->count; w++)
-            for (int k = 0; k < p->size; k++) sums[k] += weights[w] * t->effects[(size_t)w * p->size + k];
-        for (int w = 0; w < t->count; w++) { /* a neighbour's best charge */
-            ChargeRange range = ranges[t->dots[w]];
-            double gain = sums[t->dots[w]], best = -INFINITY;
-            for (int charge = range.low; charge <= range.high; charge++) {
-                double own = gain * charge - (charge < 0) * weights[w] * t->if_negative[w];
-                if (own > best) best = own, negative[w] = charge;
-            }
+/* Fills `charges` with those that make the weighted sum of the inequalities greatest. */
+HOT void choose_best_charges(int size, const ChargeRange *ranges, const Inequalities *system,
+                             const double *weights, double *charges) {
+    double *gains_ev = charges;
+    memset(gains_ev, 0, sizeof(double) * (size_t)size);
+    for (int i = 0; i <= system->neighbour_count; i++)
+        for (int k = 0; k < size; k++) gains_ev[k] += weights[i] * system->effects_ev[(size_t)i * size + k];
+
+    int neighbour_charges[MOST_NEIGHBOURS] = {0};
+    for (int i = 0; i < system->neighbour_count; i++) {
+        int other = system->neighbours[i];
+        double best_ev = -INFINITY;
+        for (int charge = ranges[other].low; charge <= ranges[other].high; charge++) {
+            double gain_ev = gains_ev[other] * charge;
+            if (charge < 0) gain_ev -= weights[i] * system->if_negative_ev[i];
+            if (gain_ev <= best_ev) continue;
+            best_ev = gain_ev;
+            neighbour_charges[i] = charge;
         }
-        for (int k = 0; k < p->size; k++) sums[k] = sums[k] > 0 ? ranges[k].high : ranges[k].low;
-        for (int w = 0; w < t->count; w++) sums[t->dots[w]] = negative[w];
-        for (int w = 0; w <= t->count; w++) {
-            values[w] = t->constant[w] + dot_product(sums, t->effects + (size_t)w * p->size, p->size) -
-                        (w < t->count && negative[w] < 0 ? t->if_negative[w] : 0);
-            value += weights[w] * values[w];
-            norm += values[w] * values[w];
-            weight += weights[w];
+    }
+    for (int k = 0; k < size; k++) charges[k] = gains_ev[k] > 0 ? ranges[k].high : ranges[k].low;
+    for (int i = 0; i < system->neighbour_count; i++) charges[system->neighbours[i]] = neighbour_charges[i];
+}
+
+HOT double inequality_value_ev(int size, const Inequalities *system, int number, const double *charges) {
+    const double *effects_ev = system->effects_ev + (size_t)number * size;
+    double value_ev = system->constants_ev[number] + scalar_product(charges, effects_ev, size);
+    bool is_negative_neighbour = number < system->neighbour_count && charges[system->neighbours[number]] < 0;
+    return is_negative_neighbour ? value_ev - system->if_negative_ev[number] : value_ev;
+}
+
+/* Looks for a certificate by the subgradient method. Its starting weights and steps were found by trial. */
+static bool cannot_be_deepest(int size, const ChargeRange *ranges, const Inequalities *system,
+                              double *charges) {
+    int count = system->neighbour_count;
+    double weights[MOST_NEIGHBOURS + 1];
+    double values_ev[MOST_NEIGHBOURS + 1];
+    for (int i = 0; i < count; i++) weights[i] = i < 4 ? 0.25 : 0;
+    weights[count] = 0.3;
+    for (int step = 0; step < SUBGRADIENT_STEPS; step++) {
+        choose_best_charges(size, ranges, system, weights, charges);
+        double sum_ev = 0;
+        double squared_norm = 1e-9;
+        double total_weight = 1e-9;
+        for (int i = 0; i <= count; i++) {
+            values_ev[i] = inequality_value_ev(size, system, i, charges);
+            sum_ev += weights[i] * values_ev[i];
+            squared_norm += values_ev[i] * values_ev[i];
+            total_weight += weights[i];
         }
-        if (value < -PROOF_MARGIN_EV * weight) return true;
-        if (round >= 4 && value > 0.3 * weight / round + 0.02 * weight) break;
-        for (int w = 0; w <= t->count; w++)
-            weights[w] = MAX(0, weights[w] - 1.2 * (value + 0.004 * weight) / norm * values[w]) / weight;
+        if (sum_ev < -CERTAIN_FAILURE_EV * total_weight) return true;
+        bool falls_too_slowly = step >= 4 && sum_ev > 0.3 * total_weight / step + 0.02 * total_weight;
+        if (falls_too_slowly) return false;
+        double length = 1.2 * (sum_ev + 0.004 * total_weight) / squared_norm;
+        for (int i = 0; i <= count; i++)
+            weights[i] = MAX(0, weights[i] - length * values_ev[i]) / total_weight;
     }
     return false;
 }
 
-/* Marks the dots that may still be positive. Without memory it marks nothing off. */
-static void find_possible_positives(const Problem *p, const ChargeRange *ranges, bool *possible) {
-    Arena arena = {0};
-    int *near = TAKE(&arena, int, (size_t)p->size * WITNESSES), *counts = ZEROS(&arena, int, p->size);
-    double *scratch = TAKE(&arena, double, (size_t)p->size * (WITNESSES + 3));
-    for (int dot = 0; dot < p->size; dot++) possible[dot] = ranges[dot].high > 0;
-    for (int dot = 0; dot < p->size && !arena.out_of_memory; dot++) {
-        if (!possible[dot]) continue;
-        const double *row = row_of(p, dot, scratch + p->size);
-        Inequalities t = {.effects = scratch + 2 * (size_t)p->size};
-        t.count = nearest_dots(row, p->size, WITNESSES, 0.01, t.dots);
-        if (!t.count || row[t.dots[0]] > HOPELESS_EV) continue;
-        take_testimony(p, dot, row, &t, scratch);
-        possible[dot] = !cannot_be_deepest(p, ranges, &t, scratch);
-        memcpy(near + (size_t)dot * WITNESSES, t.dots, sizeof t.dots);
-        counts[dot] = t.count;
-    }
-    for (bool changed = !arena.out_of_memory; changed;) {
+/* A dot that is never deepest can still be positive if one of its neighbours can. */
+static void spread_possibility(int size, const int *neighbours, const int *neighbour_counts, bool *possible) {
+    bool changed = true;
+    while (changed) {
         changed = false;
-        for (int dot = 0; dot < p->size; dot++)
-            for (int w = 0; w < counts[dot] && !possible[dot]; w++)
-                changed |= possible[dot] = possible[near[(size_t)dot * WITNESSES + w]];
+        for (int dot = 0; dot < size; dot++) {
+            for (int i = 0; i < neighbour_counts[dot] && !possible[dot]; i++) {
+                if (!possible[neighbours[(size_t)dot * MOST_NEIGHBOURS + i]]) continue;
+                possible[dot] = true;
+                changed = true;
+            }
+        }
     }
+}
+
+/* For lack of memory it rules nothing out. */
+static void find_possible_positives(const Problem *problem, const ChargeRange *ranges, bool *possible) {
+    int size = problem->size;
+    Arena arena = {0};
+    int *neighbours = TAKE(&arena, int, (size_t)size * MOST_NEIGHBOURS);
+    int *neighbour_counts = ZEROS(&arena, int, size);
+    double *scratch = TAKE(&arena, double, size);
+    double *row_scratch = TAKE(&arena, double, size);
+    double *effects_ev = TAKE(&arena, double, (size_t)size * (MOST_NEIGHBOURS + 1));
+    for (int dot = 0; dot < size; dot++) possible[dot] = ranges[dot].high > 0;
+    for (int dot = 0; dot < size && !arena.out_of_memory; dot++) {
+        if (!possible[dot]) continue;
+        const double *row = row_of(problem, dot, row_scratch);
+        Inequalities system = {.effects_ev = effects_ev};
+        system.neighbour_count =
+            nearest_dots(row, size, MOST_NEIGHBOURS, LEAST_NEIGHBOUR_EV, system.neighbours);
+        if (system.neighbour_count == 0 || row[system.neighbours[0]] > HOPELESS_COUPLING_EV) continue;
+        fill_inequalities(problem, dot, row, &system, scratch);
+        possible[dot] = !cannot_be_deepest(size, ranges, &system, scratch);
+        memcpy(neighbours + (size_t)dot * MOST_NEIGHBOURS, system.neighbours, sizeof system.neighbours);
+        neighbour_counts[dot] = system.neighbour_count;
+    }
+    if (!arena.out_of_memory) spread_possibility(size, neighbours, neighbour_counts, possible);
     arena_free(&arena);
 }
 

@@ -4,8 +4,9 @@
 #define SIDBSIM_KERNELS_ENTRY_POINTS_H
 
 #include "branch/dot_search.h"
-#include "branch/regions/builder.h"
+#include "branch/regions/first_tiling.h"
 #include "branch/regions/refinement.h"
+#include "branch/regions/renewal.h"
 #include "branch/rules.h"
 #include "enumeration/quickexact.h"
 #include "gates/design/canvas_tables.h"

@@ -1,505 +1,468 @@
-/* Makes a tiling from an outline: regions with their lists of states, and the rules that can still break.
+/* Takes an outline, and gives a tiling with its costs and losses, under the invariant of tiling.h.
  *
  * Costs are taken around a reference configuration r. With d = n - r,
+ *
  *     energy = E(r) + sum of d[i] V[i](r) + sum over pairs of v[i][j] d[i] d[j].
+ *
  * For regions that are not linked, v d[i] d[j] >= -v (d[i]^2 + d[j]^2) / 2, which is a cost of single states.
  * So far couplings are never stored, and the bound is exact at r. As dots settle, renewing the tiling makes
- * it exact everywhere. The first outline of a large layout comes from blocks, each tiled alone. */
+ * it exact everywhere. */
 #ifndef SIDBSIM_BRANCH_REGIONS_BUILDER_H
 #define SIDBSIM_BRANCH_REGIONS_BUILDER_H
 
-#include "branch/regions/derivation.h"
-#include "branch/regions/refinement.h"
+#include "branch/regions/allocation.h"
+#include "branch/regions/outline.h"
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
-#include "branch/rules.h"
-#include "model/neighbours.h"
 #include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 #include "support/outcome.h"
+#include "support/sorting.h"
 
-enum { BLOCK_STEPS = 5, BLOCK_STATES_A_DOT = 4, BLOCK_NEAR = 6 };
+enum { NO_REGION = -1 };
 
-typedef struct {
-    int size, count;
-    size_t dots, charges; /* where they begin in the outline's buffers */
-} Listing;
-
-typedef struct {
-    const RuleSet *rules;
-    Buffer listings, dots, charges, rule_numbers;
-    int8_t *reference;   /* by dot; for a settled dot, its charge */
-    ChargeRange *ranges; /* by dot; NULL takes those of the rules */
-    bool dead;
-} Outline;
-
-static void outline_close(Outline *o) {
-    free(o->listings.bytes), free(o->dots.bytes), free(o->charges.bytes), free(o->rule_numbers.bytes);
-}
-
-static void outline_dot(Outline *o, int dot) {
-    ChargeRange range = o->rules->ranges[dot];
-    Listing listing = {1, range.high - range.low + 1, o->dots.used, o->charges.used};
-    buffer_append(&o->listings, &listing, sizeof listing);
-    buffer_append(&o->dots, &dot, sizeof dot);
-    for (int8_t charge = range.low; charge <= range.high; charge++) buffer_append(&o->charges, &charge, 1);
-    o->reference[dot] = 0;
-}
-
-/* Adds the tiling's living states and breakable rules. Its settled dots must be in the outline already. A dot
- * that is the same in all of its region's states becomes one of those. */
-static void outline_tiling(Outline *o, const Tiling *t, int32_t *left) {
-    EACH_REGION(t, region) {
-        Listing listing = {0, 0, o->dots.used, o->charges.used};
-        int cheapest = cheapest_state(region);
-        for (int i = 0; i < region->size; i++) {
-            ChargeRange range = o->ranges[region->dots[i]] = living_range(region, i);
-            o->reference[region->dots[i]] = state_charges(region, cheapest)[i];
-            if (range.low < range.high)
-                buffer_append(&o->dots, region->dots + i, sizeof(int)), listing.size++;
-        }
-        for (int state = 0; state < region->count; state++) {
-            listing.count += is_alive(region, state);
-            for (int i = 0; is_alive(region, state) && i < region->size; i++)
-                if (o->ranges[region->dots[i]].low < o->ranges[region->dots[i]].high)
-                    buffer_append(&o->charges, state_charges(region, state) + i, 1);
-        }
-        if (listing.size) buffer_append(&o->listings, &listing, sizeof listing);
-    }
-    least_slack(t, left);
-    for (int r = 0; r < t->rule_count; r++)
-        if (left[r] < 0 && t->rule_numbers[r] >= 0)
-            buffer_append(&o->rule_numbers, &t->rule_numbers[r], sizeof(int));
-}
-
-typedef struct {
-    double place;
-    int index;
-} Placed;
-
-static int by_place(const void *first, const void *second) {
-    const Placed *one = first, *two = second;
-    return one->place != two->place ? (one->place < two->place ? -1 : 1) : one->index - two->index;
-}
-
-/* Sorts rules by their dots, along the longer side of the box around them. */
-static void sort_lengthwise(const RuleSet *rules, int *items, int count, Placed *placed) {
-    const double *places = rules->problem.places_am;
-    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
-    for (int pass = 0; pass < 2; pass++)
-        for (int i = 0; i < count; i++) {
-            const double *place = places + 2 * anchor_of(rule_at(rules, items[i]));
-            for (int k = 0; k < 2; k++) low[k] = MIN(low[k], place[k]), high[k] = MAX(high[k], place[k]);
-            placed[i] = (Placed){place[high[1] - low[1] > high[0] - low[0]], items[i]};
-        }
-    qsort(placed, (size_t)count, sizeof *placed, by_place);
-    for (int i = 0; i < count; i++) items[i] = placed[i].index;
-}
-
-/* What making one tiling takes. Arrays by rule follow the tiling's order. */
+/* Arrays by rule follow the tiling's order of rules. */
 typedef struct {
     Tiling *tiling;
     const Outline *outline;
     const Problem *problem;
-    int *owners, *varying, *dots; /* by dot: its region or -1; the dots of linked regions, end to end */
-    int *rising, *falling;        /* by rule; the problem's size stands for no dot */
-    double *row, *potentials;     /* by dot, and one more that stays 0 */
-    double *scales, *slack_ev, *unseen_ev, *losses_ev;
-    int32_t *losses;
     int rule_count;
+
+    int *region_of; /* By dot: its region, or NO_REGION. */
+    double *row;    /* By dot, and one more that stays 0: the couplings of the dot in hand. */
+
+    int *rising, *falling;          /* By rule: its dots, where the problem's size stands for no dot. */
+    double *scales;                 /* By rule: the units of a loss for each eV. */
+    double *slack_ev, *far_loss_ev; /* By rule. */
+    double *losses_ev;              /* By charge of the dot in hand, and rule. */
+    int32_t *losses;                /* By rule: those of one charge, rounded. */
+
+    int *linked_dots;     /* These are the dots of the region in hand, and then those of later linked ones. */
+    double *changes_v;    /* By linked dot and state in hand: how the state changes that dot's potential. */
+    double *own_costs_ev; /* By state in hand. */
+    double *pair_costs_ev; /* By state in hand and state of one other region. */
     Arena arena;
 } TilingBuilder;
 
-/* Links regions that are near enough, and finds each one's stretch of rules. Returns the bytes it will take.
+/* Sorts the rules along the longer side of the box around them, so that a region's near rules lie together.
  */
-static double link_regions(TilingBuilder *w, const int *dots, double least_link_ev) {
-    Tiling *t = w->tiling;
-    const Problem *p = w->problem;
-    double near_am = least_link_ev > 0 ? reach_am(p->material, least_link_ev) : INFINITY, bytes = 0;
-    int dot_count = BUFFER_COUNT(w->outline->dots, int);
-    for (int a = 0, start = 0; a < t->region_count; start += t->regions[a++].size) {
-        int first = w->rule_count, stop = 0, end = start + t->regions[a].size;
-        for (const int *dot = dots + start; dot < dots + end; dot++) {
-            for (const int *other = dots + end; other < dots + dot_count; other++) {
-                double coupling = squared_distance_am(p, *dot, *other) < near_am * near_am
-                                      ? coupling_of(p, *dot, *other)
-                                      : -1;
-                if (coupling >= 0)
-                    t->affinity[a * t->region_count + w->owners[*other]] += coupling * coupling + 1e-300;
-            }
-            for (int r = 0; r < first; r++)
-                if (squared_distance_am(p, *dot, MIN(w->rising[r], w->falling[r])) < near_am * near_am)
-                    first = r;
-            for (int r = w->rule_count; r > stop; r--)
-                if (squared_distance_am(p, *dot, MIN(w->rising[r - 1], w->falling[r - 1])) <
-                    near_am * near_am)
-                    stop = r;
-        }
-        set_stretch(&t->regions[a], first, stop);
-    }
-    for (int a = 0; a < t->region_count; a++)
-        bytes += 4.0 * t->regions[a].count * (double)(linked_width(t, a) + (size_t)t->regions[a].rule_count);
-    return bytes;
-}
-
-/* The losses, on every rule, of all the steps that lead one dot to one charge. */
-static void fill_charge_losses(const TilingBuilder *w, int dot, int charge, double *restrict losses_ev) {
-    const RuleSet *rules = w->outline->rules;
-    ChargeRange range = rules->ranges[dot], only = {(int8_t)charge, (int8_t)charge};
-    const double *restrict row = w->row;
-    for (int r = 0; r < w->rule_count; r++) {
-        double effect = row[w->rising[r]] - row[w->falling[r]];
-        losses_ev[r] = effect * ((effect > 0 ? range.high : range.low) - charge);
-    }
-    for (int r = 0; r < w->rule_count; r++) {
-        if (w->rising[r] != dot && w->falling[r] != dot) continue;
-        const Rule *rule = rule_at(rules, w->tiling->rule_numbers[r]);
-        losses_ev[r] = 0;
-        for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
-            if (term->dot == dot && is_taken_decision(only, term->decision)) losses_ev[r] += term->loss_ev;
-    }
-}
-
-/* A dot's losses go to its region's states within the stretch. Elsewhere the least comes off the slack. */
-static void charge_dot(TilingBuilder *w, int dot, Region *region, int place) {
-    ChargeRange range = (w->outline->ranges ? w->outline->ranges : w->outline->rules->ranges)[dot];
-    int first = region ? region->first_rule : 0, count = w->rule_count, charges = range.high - range.low + 1;
-    int stop = region ? MIN(first + region->rule_count, count) : 0;
-    for (int c = 0; c < charges; c++) fill_charge_losses(w, dot, range.low + c, w->losses_ev + c * count);
-    const double *low = w->losses_ev, *middle = low + (charges / 2) * count,
-                 *high = low + (charges - 1) * count;
+static void sort_rules_lengthwise(const RuleSet *set, int *rule_numbers, int count, KeyedIndex *scratch) {
+    const double *places_am = set->problem.places_am;
+    double low_am[2] = {INFINITY, INFINITY};
+    double high_am[2] = {-INFINITY, -INFINITY};
     for (int r = 0; r < count; r++) {
-        double least = MIN(MIN(low[r], middle[r]), high[r]), most = MAX(MAX(low[r], middle[r]), high[r]);
-        bool far = r < first || r >= stop;
-        w->slack_ev[r] -= far ? least : 0;
-        w->unseen_ev[r] += far ? most - least : 0;
-    }
-    for (int c = 0; region && c < charges; c++) {
-        for (int r = first; r < stop; r++)
-            w->losses[r - first] = (int32_t)MIN(w->losses_ev[c * count + r] * w->scales[r], MOST_LOSS);
-        for (int state = 0; state < region->count; state++) {
-            int32_t *restrict sum = state_losses(region, state);
-            if (state_charges(region, state)[place] != range.low + c) continue;
-            for (int r = 0; r < stop - first; r++) sum[r] = MIN(sum[r] + w->losses[r], MOST_LOSS);
+        const double *place_am = places_am + 2 * anchor_of(rule_at(set, rule_numbers[r]));
+        for (int axis = 0; axis < 2; axis++) {
+            low_am[axis] = MIN(low_am[axis], place_am[axis]);
+            high_am[axis] = MAX(high_am[axis], place_am[axis]);
         }
     }
-}
-
-/* Writes the values as costs, less their least, which goes to the offset. */
-static void round_costs(Tiling *t, const double *values_ev, int rows, int columns, int width,
-                        uint32_t *costs) {
-    double least = INFINITY, per_ev = 1 / t->unit_ev;
-    for (int i = 0; i < rows * columns; i++) least = MIN(least, values_ev[i]);
-    t->offset_ev += least;
-    for (int row = 0; row < rows; row++)
-        for (int i = 0; i < columns; i++)
-            costs[row * width + i] =
-                (uint32_t)(int32_t)MIN((values_ev[row * columns + i] - least) * per_ev, MOST_COST);
-}
-
-/* `fields` has, by dot of this and the later linked regions, the change of potential under each state. */
-static void fill_region_costs(TilingBuilder *w, int a, const double *fields, double *own_ev,
-                              double *values_ev) {
-    Tiling *t = w->tiling;
-    const Region *region = &t->regions[a];
-    const int8_t *reference = w->outline->reference;
-    int count = region->count;
-    for (int i = 0; i < region->size; i++, fields += count)
-        for (int s = 0; s < count; s++)
-            own_ev[s] += 0.5 * fields[s] * (state_charges(region, s)[i] - reference[region->dots[i]]);
-    round_costs(t, own_ev, 1, count, count, region->costs);
-    for (int b = a + 1; b < t->region_count; b++) {
-        if (!are_linked(t, a, b)) continue;
-        const Region *second = &t->regions[b];
-        for (int other = 0; other < second->count; other++) {
-            memset(own_ev, 0, sizeof(double) * (size_t)count);
-            for (int j = 0; j < second->size; j++) {
-                double change = state_charges(second, other)[j] - reference[second->dots[j]];
-                for (int s = 0; change && s < count; s++) own_ev[s] += change * fields[j * count + s];
-            }
-            for (int s = 0; s < count; s++) values_ev[s * second->count + other] = own_ev[s];
-        }
-        round_costs(t, values_ev, count, second->count, second->width, pair_row(t, a, b, 0));
-        fields += second->size * count;
+    int longer_axis = high_am[1] - low_am[1] > high_am[0] - low_am[0] ? 1 : 0;
+    for (int r = 0; r < count; r++) {
+        int dot = anchor_of(rule_at(set, rule_numbers[r]));
+        scratch[r] = (KeyedIndex){places_am[2 * dot + longer_axis], rule_numbers[r]};
     }
+    sort_by_key(scratch, count);
+    for (int r = 0; r < count; r++) rule_numbers[r] = scratch[r].index;
 }
 
-HOT void load_row(TilingBuilder *w, int dot) {
-    const double *row = row_of(w->problem, dot, w->row);
-    if (row != w->row) memcpy(w->row, row, sizeof(double) * (size_t)w->problem->size);
-}
-
-/* Late in a search few rules are left, and a settled dot's other couplings need not be worked out. */
-HOT void load_row_at_rules(TilingBuilder *w, int dot) {
-    int size = w->problem->size;
-    if (2 * w->rule_count >= size) {
-        load_row(w, dot);
-        return;
-    }
-    for (int r = 0; r < w->rule_count; r++) {
-        if (w->rising[r] < size) w->row[w->rising[r]] = coupling_of(w->problem, dot, w->rising[r]);
-        if (w->falling[r] < size) w->row[w->falling[r]] = coupling_of(w->problem, dot, w->falling[r]);
-    }
-}
-
-static void fill_region(TilingBuilder *w, int a, double *fields, double *own_ev, double *values_ev) {
-    Tiling *t = w->tiling;
-    Region *region = &t->regions[a];
-    int dot_count = 0, count = region->count;
-    for (int b = a; b < t->region_count; b++)
-        for (int j = 0; (a == b || are_linked(t, a, b)) && j < t->regions[b].size; j++)
-            w->dots[dot_count++] = t->regions[b].dots[j];
-    memset(fields, 0, sizeof(double) * (size_t)dot_count * count);
-    memset(own_ev, 0, sizeof(double) * (size_t)count);
-    for (int i = 0; i < region->size; i++) {
-        int dot = region->dots[i];
-        double far_ev = 0, *changes = values_ev;
-        load_row(w, dot);
-        charge_dot(w, dot, region, i);
-        for (int b = 0; b < t->region_count; b++)
-            for (int j = 0; a != b && !are_linked(t, a, b) && j < t->regions[b].size; j++)
-                far_ev += w->row[t->regions[b].dots[j]] * w->varying[t->regions[b].dots[j]];
-        for (int s = 0; s < count; s++) {
-            changes[s] = state_charges(region, s)[i] - w->outline->reference[dot];
-            own_ev[s] += changes[s] * (w->potentials[dot] - 0.5 * changes[s] * far_ev);
-        }
-        for (int k = 0; w->varying[dot] && k < dot_count; k++)
-            for (int s = 0; s < count; s++) fields[k * count + s] += w->row[w->dots[k]] * changes[s];
-    }
-    fill_region_costs(w, a, fields, own_ev, values_ev);
-    for (int s = 0; s < count; s++)
-        for (int r = 0; r < region->rule_count; r++)
-            region->peak[r] = MAX(region->peak[r], state_losses(region, s)[r]);
-}
-
-static bool open_workshop(TilingBuilder *w, bool sorted) {
-    const RuleSet *rules = w->outline->rules;
-    Arena *arena = &w->arena;
-    int size = w->problem->size, count = w->rule_count;
-    w->owners = TAKE(arena, int, size), w->varying = ZEROS(arena, int, size), w->dots = TAKE(arena, int, size);
-    w->row = ZEROS(arena, double, size + 1), w->potentials = TAKE(arena, double, size);
-    w->rising = TAKE(arena, int, count), w->falling = TAKE(arena, int, count);
-    w->scales = TAKE(arena, double, count), w->slack_ev = TAKE(arena, double, count);
-    w->unseen_ev = ZEROS(arena, double, count), w->losses_ev = TAKE(arena, double, 3 * count);
-    w->losses = TAKE(arena, int32_t, count);
-    Placed *placed = TAKE(arena, Placed, count);
+static bool load_rules(TilingBuilder *builder, bool sorts) {
+    const RuleSet *set = builder->outline->set;
+    Arena *arena = &builder->arena;
+    int size = builder->problem->size;
+    int count = builder->rule_count;
+    builder->rising = TAKE(arena, int, count);
+    builder->falling = TAKE(arena, int, count);
+    builder->scales = TAKE(arena, double, count);
+    builder->slack_ev = TAKE(arena, double, count);
+    builder->far_loss_ev = ZEROS(arena, double, count);
+    builder->losses_ev = TAKE(arena, double, 3 * count);
+    builder->losses = TAKE(arena, int32_t, count);
+    KeyedIndex *scratch = TAKE(arena, KeyedIndex, count);
     if (arena->out_of_memory) return false;
-    for (int r = 0; r < count; r++)
-        w->tiling->rule_numbers[r] = ((const int *)w->outline->rule_numbers.bytes)[r];
-    if (sorted) sort_lengthwise(rules, w->tiling->rule_numbers, count, placed);
+    int *rule_numbers = builder->tiling->rule_numbers;
+    for (int r = 0; r < count; r++) rule_numbers[r] = ((const int *)builder->outline->rule_numbers.bytes)[r];
+    if (sorts) sort_rules_lengthwise(set, rule_numbers, count, scratch);
     for (int r = 0; r < count; r++) {
-        const Rule *rule = rule_at(rules, w->tiling->rule_numbers[r]);
-        w->rising[r] = rule->rising < 0 ? size : rule->rising;
-        w->falling[r] = rule->falling < 0 ? size : rule->falling;
-        w->scales[r] = lane_scale(rule) * FINER;
-        w->slack_ev[r] = rule->slack_ev;
+        const Rule *rule = rule_at(set, rule_numbers[r]);
+        builder->rising[r] = rule->rising == NO_DOT ? size : rule->rising;
+        builder->falling[r] = rule->falling == NO_DOT ? size : rule->falling;
+        builder->scales[r] = lane_scale(rule) * LOSS_REFINEMENT;
+        builder->slack_ev[r] = rule->slack_ev;
     }
-    for (int dot = 0; dot < size; dot++) w->owners[dot] = -1;
     return true;
 }
 
-/* A block's rules can lose all that its own dots do not account for. */
-static void round_slack(TilingBuilder *w) {
-    Tiling *t = w->tiling;
-    for (int r = 0; r < w->rule_count; r++) {
-        double unseen = w->unseen_ev[r] * w->scales[r];
-        if (t->is_block) {
-            unseen = rule_at(t->rules, t->rule_numbers[r])->span_ev * w->scales[r];
-            EACH_REGION(t, region) unseen -= peak_loss(region, r);
+static bool size_regions(TilingBuilder *builder) {
+    const OutlineRegion *outlined = (const OutlineRegion *)builder->outline->regions.bytes;
+    builder->region_of = TAKE(&builder->arena, int, builder->problem->size);
+    if (!builder->region_of) return false;
+    for (int dot = 0; dot < builder->problem->size; dot++) builder->region_of[dot] = NO_REGION;
+    for (int a = 0; a < builder->tiling->region_count; a++) {
+        const int *dots = (const int *)(builder->outline->dots.bytes + outlined[a].dots_offset);
+        builder->tiling->regions[a].size = outlined[a].size;
+        builder->tiling->regions[a].count = outlined[a].count;
+        for (int i = 0; i < outlined[a].size; i++) builder->region_of[dots[i]] = a;
+    }
+    return true;
+}
+
+HOT bool is_near_rule(const TilingBuilder *builder, int dot, int rule, double near_am) {
+    int anchor = MIN(builder->rising[rule], builder->falling[rule]);
+    return squared_distance_am(builder->problem, dot, anchor) < near_am * near_am;
+}
+
+/* Links the regions that are near enough, and finds the interval of rules that are near each. */
+static void link_regions(TilingBuilder *builder, double least_link_ev) {
+    Tiling *tiling = builder->tiling;
+    const Problem *problem = builder->problem;
+    const int *dots = (const int *)builder->outline->dots.bytes;
+    int dot_count = BUFFER_COUNT(builder->outline->dots, int);
+    double near_am = least_link_ev > 0 ? reach_am(problem->material, least_link_ev) : INFINITY;
+    int start = 0;
+    for (int a = 0; a < tiling->region_count; a++) {
+        int end = start + tiling->regions[a].size;
+        int first_rule = builder->rule_count;
+        int stop_rule = 0;
+        for (int i = start; i < end; i++) {
+            for (int j = end; j < dot_count; j++) {
+                if (!(squared_distance_am(problem, dots[i], dots[j]) < near_am * near_am)) continue;
+                double coupling = coupling_of(problem, dots[i], dots[j]);
+                /* Even a coupling that rounds to 0 must leave an affinity above 0. */
+                tiling->affinity[pair_index(tiling, a, builder->region_of[dots[j]])] +=
+                    coupling * coupling + 1e-300;
+            }
+            for (int r = 0; r < first_rule; r++)
+                if (is_near_rule(builder, dots[i], r, near_am)) first_rule = r;
+            for (int r = builder->rule_count - 1; r >= stop_rule; r--)
+                if (is_near_rule(builder, dots[i], r, near_am)) stop_rule = r + 1;
         }
-        /* A nanovolt and one unit cover the rounding of the sums. */
-        double slack = (w->slack_ev[r] + 1e-9) * w->scales[r];
-        t->slack[r] = slack < 0 ? -1 : (int32_t)MIN(slack + 1, MOST_LOSS);
-        t->unseen[r] = (int32_t)MAX(0, MIN(unseen, MOST_LOSS));
+        set_rule_interval(&tiling->regions[a], first_rule, stop_rule);
+        start = end;
     }
 }
 
-static Outcome tile_in(TilingBuilder *w, TilingLimits scale, const double *potentials) {
-    Tiling *t = w->tiling;
-    const Outline *o = w->outline;
-    const Problem *p = w->problem;
-    const Listing *listings = (const Listing *)o->listings.bytes;
-    const int *dots = (const int *)o->dots.bytes;
-    int region_count = BUFFER_COUNT(o->listings, Listing), most = 1;
-    if (16.0 * region_count * region_count > scale.most_bytes) return TOO_MANY;
-    if (!begin_tiling(t, o->rules, w->rule_count, region_count) || !open_workshop(w, scale.least_link_ev > 0))
-        return NO_MEMORY;
-    for (int a = 0, i = 0; a < region_count; a++) {
-        t->regions[a].size = listings[a].size;
-        most = MAX(most, t->regions[a].count = listings[a].count);
-        for (int stop = i + listings[a].size; i < stop; i++) {
-            w->owners[dots[i]] = a;
-            w->varying[dots[i]] = !o->ranges || o->ranges[dots[i]].low < o->ranges[dots[i]].high;
-        }
+static double bytes_of_regions(const Tiling *tiling) {
+    double bytes = 0;
+    for (int a = 0; a < tiling->region_count; a++) {
+        size_t numbers_a_state = linked_width(tiling, a) + (size_t)tiling->regions[a].rule_count;
+        bytes += (double)sizeof(uint32_t) * tiling->regions[a].count * (double)numbers_a_state;
     }
-    if (link_regions(w, dots, scale.least_link_ev) > scale.most_bytes) return TOO_MANY;
-    double *fields = TAKE(&w->arena, double, (size_t)most * BUFFER_COUNT(o->dots, int));
-    double *values_ev = TAKE(&w->arena, double, most * (most + 1)), largest_ev = 0.25;
-    if (!values_ev || !allocate_regions(t)) return NO_MEMORY;
-    memcpy(t->settled, o->reference, (size_t)p->size);
-    if (potentials)
-        memcpy(w->potentials, potentials, sizeof(double) * (size_t)p->size);
-    else
-        compute_potentials(p, o->reference, w->potentials);
-    copy_state(p, t->reference, (State){o->reference, w->potentials});
-    for (int a = 0; a < region_count; a++) {
-        Region *region = &t->regions[a];
-        memcpy(region->dots, o->dots.bytes + listings[a].dots, sizeof(int) * (size_t)region->size);
-        memcpy(region->charges, o->charges.bytes + listings[a].charges, (size_t)region->size * region->count);
+    return bytes;
+}
+
+static bool allocate_scratch(TilingBuilder *builder) {
+    Arena *arena = &builder->arena;
+    int most_states = 1;
+    EACH_REGION(builder->tiling, region) most_states = MAX(most_states, region->count);
+    int dot_count = BUFFER_COUNT(builder->outline->dots, int);
+    builder->row = ZEROS(arena, double, builder->problem->size + 1);
+    builder->linked_dots = TAKE(arena, int, dot_count);
+    builder->changes_v = TAKE(arena, double, (size_t)most_states * dot_count);
+    builder->own_costs_ev = TAKE(arena, double, most_states);
+    builder->pair_costs_ev = TAKE(arena, double, most_states * most_states);
+    return !arena->out_of_memory;
+}
+
+static void copy_outlined_states(TilingBuilder *builder, const double *reference_v) {
+    Tiling *tiling = builder->tiling;
+    const Outline *outline = builder->outline;
+    const OutlineRegion *outlined = (const OutlineRegion *)outline->regions.bytes;
+    size_t size = (size_t)builder->problem->size;
+    memcpy(tiling->settled, outline->reference, size);
+    memcpy(tiling->reference.charges, outline->reference, size);
+    if (reference_v) {
+        memcpy(tiling->reference.potentials, reference_v, sizeof(double) * size);
+    } else {
+        compute_potentials(builder->problem, outline->reference, tiling->reference.potentials);
+    }
+    for (int a = 0; a < tiling->region_count; a++) {
+        Region *region = &tiling->regions[a];
+        memcpy(region->dots, outline->dots.bytes + outlined[a].dots_offset,
+               sizeof(int) * (size_t)region->size);
+        memcpy(region->charges, outline->charges.bytes + outlined[a].charges_offset,
+               (size_t)region->size * region->count);
+    }
+}
+
+/* The unit is a power of two, which divides without rounding. The largest term has about 2^23 units. */
+static void choose_cost_unit(TilingBuilder *builder) {
+    Tiling *tiling = builder->tiling;
+    double largest_ev = 0.25;
+    EACH_REGION(tiling, region)
         for (int i = 0; i < region->size; i++)
-            largest_ev = MAX(largest_ev, fabs(w->potentials[region->dots[i]]));
-        for (int b = a + 1; b < region_count; b++) {
-            if (!are_linked(t, a, b)) t->rough_from = t->open_count;
-            if (!o->ranges) largest_ev = MAX(largest_ev, sqrt(t->affinity[a * region_count + b]));
+            largest_ev = MAX(largest_ev, fabs(tiling->reference.potentials[region->dots[i]]));
+    bool has_single_dots = !builder->outline->ranges;
+    if (has_single_dots) {
+        EACH_PAIR(tiling, a, b)
+            largest_ev = MAX(largest_ev, sqrt(tiling->affinity[pair_index(tiling, a, b)]));
+    }
+    tiling->unit_ev = ldexp(1, ilogb(largest_ev) - 23);
+}
+
+static bool are_all_linked(const Tiling *tiling) {
+    for (int a = 0; a < tiling->region_count; a++)
+        for (int b = a + 1; b < tiling->region_count; b++)
+            if (!are_linked(tiling, a, b)) return false;
+    return true;
+}
+
+HOT void load_row(TilingBuilder *builder, int dot) {
+    const double *row = row_of(builder->problem, dot, builder->row);
+    if (row != builder->row) memcpy(builder->row, row, sizeof(double) * (size_t)builder->problem->size);
+}
+
+/* Late in a search few rules are left, and a settled dot's other couplings need not be worked out. */
+HOT void load_row_at_rules(TilingBuilder *builder, int dot) {
+    int size = builder->problem->size;
+    if (2 * builder->rule_count >= size) {
+        load_row(builder, dot);
+        return;
+    }
+    for (int r = 0; r < builder->rule_count; r++) {
+        int rising = builder->rising[r];
+        int falling = builder->falling[r];
+        if (rising < size) builder->row[rising] = coupling_of(builder->problem, dot, rising);
+        if (falling < size) builder->row[falling] = coupling_of(builder->problem, dot, falling);
+    }
+}
+
+/* Works out what each rule loses by all the decisions that lead the dot in hand to one charge. */
+static void fill_charge_losses(const TilingBuilder *builder, int dot, int charge,
+                               double *restrict losses_ev) {
+    const RuleSet *set = builder->outline->set;
+    const double *restrict row = builder->row;
+    ChargeRange range = set->ranges[dot];
+    for (int r = 0; r < builder->rule_count; r++) {
+        double effect_ev = row[builder->rising[r]] - row[builder->falling[r]];
+        int best_charge = effect_ev > 0 ? range.high : range.low;
+        losses_ev[r] = effect_ev * (best_charge - charge);
+    }
+    ChargeRange decided = {(int8_t)charge, (int8_t)charge};
+    for (int r = 0; r < builder->rule_count; r++) {
+        if (builder->rising[r] != dot && builder->falling[r] != dot) continue;
+        const Rule *rule = rule_at(set, builder->tiling->rule_numbers[r]);
+        losses_ev[r] = 0;
+        for (const Term *term = rule->terms; term < rule->terms + rule->term_count; term++)
+            if (term->dot == dot && is_taken_decision(decided, term->decision)) losses_ev[r] += term->loss_ev;
+    }
+}
+
+/* Fills builder->losses_ev for the dot in hand. Outside the interval of rules from `first` to `stop`, the
+ * least loss comes off the slack, and the rest is noted as a far loss. */
+static void take_far_losses(TilingBuilder *builder, int dot, int first, int stop) {
+    ChargeRange range = outlined_range(builder->outline, dot);
+    int count = builder->rule_count;
+    int charge_count = range.high - range.low + 1;
+    for (int c = 0; c < charge_count; c++)
+        fill_charge_losses(builder, dot, range.low + c, builder->losses_ev + c * count);
+    const double *low = builder->losses_ev;
+    const double *middle = low + (charge_count / 2) * count;
+    const double *high = low + (charge_count - 1) * count;
+    for (int r = 0; r < count; r++) {
+        double least_ev = MIN(MIN(low[r], middle[r]), high[r]);
+        double most_ev = MAX(MAX(low[r], middle[r]), high[r]);
+        bool is_far = r < first || r >= stop;
+        builder->slack_ev[r] -= is_far ? least_ev : 0;
+        builder->far_loss_ev[r] += is_far ? most_ev - least_ev : 0;
+    }
+}
+
+/* Gives the losses of the dot in hand to its region's states, on the region's interval of rules. */
+static void add_dot_losses(TilingBuilder *builder, Region *region, int place) {
+    int dot = region->dots[place];
+    int first = region->first_rule;
+    int stop = MIN(first + region->rule_count, builder->rule_count);
+    take_far_losses(builder, dot, first, stop);
+    ChargeRange range = outlined_range(builder->outline, dot);
+    int32_t *losses = builder->losses;
+    for (int charge = range.low; charge <= range.high; charge++) {
+        const double *losses_ev = builder->losses_ev + (charge - range.low) * builder->rule_count;
+        for (int r = first; r < stop; r++)
+            losses[r - first] = (int32_t)MIN(losses_ev[r] * builder->scales[r], MOST_LOSS);
+        for (int state = 0; state < region->count; state++) {
+            if (state_charges(region, state)[place] != charge) continue;
+            int32_t *restrict sum = state_losses(region, state);
+            for (int r = 0; r < stop - first; r++) sum[r] = MIN(sum[r] + losses[r], MOST_LOSS);
         }
     }
-    t->unit_ev = ldexp(1, ilogb(largest_ev) - 23); /* a power of two divides without rounding */
-    t->offset_ev = state_energy_ev(p, t->reference);
-    for (int a = 0; a < region_count; a++) fill_region(w, a, fields, values_ev + most * most, values_ev);
-    for (int dot = 0; o->ranges && dot < p->size; dot++) {
-        if (w->owners[dot] >= 0 || o->rules->ranges[dot].low == o->rules->ranges[dot].high) continue;
-        load_row_at_rules(w, dot);
-        charge_dot(w, dot, NULL, 0);
+}
+
+/* Writes a matrix of energies as costs, less their least, which goes to the offset. */
+static void round_costs(Tiling *tiling, const double *values_ev, int rows, int columns, int width,
+                        uint32_t *costs) {
+    double units_per_ev = 1 / tiling->unit_ev;
+    double least_ev = INFINITY;
+    for (int i = 0; i < rows * columns; i++) least_ev = MIN(least_ev, values_ev[i]);
+    tiling->offset_ev += least_ev;
+    for (int row = 0; row < rows; row++) {
+        for (int i = 0; i < columns; i++) {
+            double units = (values_ev[row * columns + i] - least_ev) * units_per_ev;
+            costs[row * width + i] = (uint32_t)(int32_t)MIN(units, MOST_COST);
+        }
     }
-    round_slack(w);
+}
+
+HOT int change_of_charge(const TilingBuilder *builder, const Region *region, int state, int place) {
+    return state_charges(region, state)[place] - builder->outline->reference[region->dots[place]];
+}
+
+/* `changes_v` begins at the first dot of region b. It overwrites builder->own_costs_ev. */
+static void build_pair_costs(TilingBuilder *builder, int a, int b, const double *changes_v) {
+    Tiling *tiling = builder->tiling;
+    const Region *second = &tiling->regions[b];
+    int count = tiling->regions[a].count;
+    double *column_ev = builder->own_costs_ev;
+    for (int other = 0; other < second->count; other++) {
+        memset(column_ev, 0, sizeof(double) * (size_t)count);
+        for (int j = 0; j < second->size; j++) {
+            double change = change_of_charge(builder, second, other, j);
+            if (change == 0) continue;
+            for (int s = 0; s < count; s++) column_ev[s] += change * changes_v[j * count + s];
+        }
+        for (int s = 0; s < count; s++) builder->pair_costs_ev[s * second->count + other] = column_ev[s];
+    }
+    round_costs(tiling, builder->pair_costs_ev, count, second->count, second->width,
+                pair_row(tiling, a, b, 0));
+}
+
+/* Completes a region's own costs by the couplings within it, and builds its pair costs with later regions. */
+static void build_costs(TilingBuilder *builder, int a) {
+    Tiling *tiling = builder->tiling;
+    const Region *region = &tiling->regions[a];
+    const double *changes_v = builder->changes_v;
+    int count = region->count;
+    for (int i = 0; i < region->size; i++) {
+        for (int s = 0; s < count; s++)
+            builder->own_costs_ev[s] += 0.5 * changes_v[s] * change_of_charge(builder, region, s, i);
+        changes_v += count;
+    }
+    round_costs(tiling, builder->own_costs_ev, 1, count, count, region->costs);
+    for (int b = a + 1; b < tiling->region_count; b++) {
+        if (!are_linked(tiling, a, b)) continue;
+        build_pair_costs(builder, a, b, changes_v);
+        changes_v += tiling->regions[b].size * count;
+    }
+}
+
+static int list_linked_dots(TilingBuilder *builder, int a) {
+    const Tiling *tiling = builder->tiling;
+    int count = 0;
+    for (int b = a; b < tiling->region_count; b++) {
+        if (b != a && !are_linked(tiling, a, b)) continue;
+        for (int j = 0; j < tiling->regions[b].size; j++)
+            builder->linked_dots[count++] = tiling->regions[b].dots[j];
+    }
+    return count;
+}
+
+/* Adds up the couplings of the dot in hand to the regions that are not linked to region a. */
+static double unlinked_coupling_ev(const TilingBuilder *builder, int a) {
+    const Tiling *tiling = builder->tiling;
+    double sum_ev = 0;
+    for (int b = 0; b < tiling->region_count; b++) {
+        if (b == a || are_linked(tiling, a, b)) continue;
+        for (int j = 0; j < tiling->regions[b].size; j++) sum_ev += builder->row[tiling->regions[b].dots[j]];
+    }
+    return sum_ev;
+}
+
+static void build_region(TilingBuilder *builder, int a) {
+    Region *region = &builder->tiling->regions[a];
+    int count = region->count;
+    int linked_count = list_linked_dots(builder, a);
+    double *changes_v = builder->changes_v;
+    double *own_costs_ev = builder->own_costs_ev;
+    double *changes = builder->pair_costs_ev; /* It is free until build_costs. */
+    memset(changes_v, 0, sizeof(double) * (size_t)linked_count * count);
+    memset(own_costs_ev, 0, sizeof(double) * (size_t)count);
+    for (int i = 0; i < region->size; i++) {
+        load_row(builder, region->dots[i]);
+        add_dot_losses(builder, region, i);
+        double potential = builder->tiling->reference.potentials[region->dots[i]];
+        double unlinked_ev = unlinked_coupling_ev(builder, a);
+        for (int s = 0; s < count; s++) {
+            changes[s] = change_of_charge(builder, region, s, i);
+            own_costs_ev[s] += changes[s] * (potential - 0.5 * changes[s] * unlinked_ev);
+        }
+        for (int k = 0; k < linked_count; k++) {
+            double coupling = builder->row[builder->linked_dots[k]];
+            for (int s = 0; s < count; s++) changes_v[k * count + s] += coupling * changes[s];
+        }
+    }
+    build_costs(builder, a);
+    for (int s = 0; s < count; s++)
+        for (int r = 0; r < region->rule_count; r++)
+            region->peak_losses[r] = MAX(region->peak_losses[r], state_losses(region, s)[r]);
+}
+
+/* The rules have not yet counted the dots that were open in the RuleSet, and have settled since. */
+static void take_losses_of_settled_dots(TilingBuilder *builder) {
+    if (!builder->outline->ranges) return;
+    for (int dot = 0; dot < builder->problem->size; dot++) {
+        if (builder->region_of[dot] != NO_REGION || !is_open(builder->outline->set->ranges[dot])) continue;
+        load_row_at_rules(builder, dot);
+        take_far_losses(builder, dot, 0, 0);
+    }
+}
+
+static void round_slack(TilingBuilder *builder) {
+    Tiling *tiling = builder->tiling;
+    for (int r = 0; r < builder->rule_count; r++) {
+        double scale = builder->scales[r];
+        double far_loss = builder->far_loss_ev[r] * scale;
+        if (tiling->is_block) {
+            /* A block's rules can lose all that its own dots do not account for. */
+            far_loss = rule_at(tiling->set, tiling->rule_numbers[r])->most_loss_ev * scale;
+            EACH_REGION(tiling, region) far_loss -= peak_loss(region, r);
+        }
+        /* A nanovolt and one unit cover the rounding of the sums. */
+        double slack = (builder->slack_ev[r] + 1e-9) * scale;
+        tiling->slack[r] = slack < 0 ? -1 : (int32_t)MIN(slack + 1, MOST_LOSS);
+        tiling->far_losses[r] = (int32_t)MAX(0, MIN(far_loss, MOST_LOSS));
+    }
+}
+
+static Outcome run_builder(TilingBuilder *builder, TilingLimits limits, const double *reference_v) {
+    Tiling *tiling = builder->tiling;
+    int region_count = BUFFER_COUNT(builder->outline->regions, OutlineRegion);
+    double bytes_a_pair = sizeof *tiling->pair_costs + sizeof *tiling->affinity;
+    if (bytes_a_pair * region_count * region_count > limits.most_bytes) return TOO_MANY;
+    if (!begin_tiling(tiling, builder->outline->set, builder->rule_count, region_count)) return NO_MEMORY;
+    if (!load_rules(builder, limits.least_link_ev > 0) || !size_regions(builder)) return NO_MEMORY;
+    link_regions(builder, limits.least_link_ev);
+    if (bytes_of_regions(tiling) > limits.most_bytes) return TOO_MANY;
+    if (!allocate_scratch(builder) || !allocate_regions(tiling)) return NO_MEMORY;
+
+    copy_outlined_states(builder, reference_v);
+    choose_cost_unit(builder);
+    if (!are_all_linked(tiling)) tiling->relaxed_at_dots = tiling->open_count;
+    tiling->offset_ev = state_energy_ev(builder->problem, tiling->reference);
+    for (int a = 0; a < region_count; a++) build_region(builder, a);
+    take_losses_of_settled_dots(builder);
+    round_slack(builder);
     return DONE;
 }
 
-/* Closes the outline. `potentials`, if given, stand in for those of its reference. */
-static Outcome tile_outline(Tiling *t, Outline *o, TilingLimits scale, const double *potentials) {
-    TilingBuilder w = {.tiling = t,
-                       .outline = o,
-                       .problem = &o->rules->problem,
-                       .rule_count = BUFFER_COUNT(o->rule_numbers, int)};
-    bool whole = !(o->listings.out_of_memory || o->dots.out_of_memory || o->charges.out_of_memory ||
-                   o->rule_numbers.out_of_memory);
-    t->rules = o->rules;
-    t->dead = o->dead;
-    Outcome outcome = !whole ? NO_MEMORY : o->dead ? DONE : tile_in(&w, scale, potentials);
-    arena_free(&w.arena);
-    outline_close(o);
-    return outcome;
-}
-
-/* Each open dot of these is a region, under the rules about these dots. */
-static Outcome tile_by_dots(Tiling *t, const RuleSet *rules, const bool *chosen, int8_t *reference,
-                            const double *potentials) {
-    Outline o = {.rules = rules, .reference = reference};
-    for (int dot = 0; dot < rules->problem.size; dot++) {
-        reference[dot] = rules->ranges[dot].low;
-        if ((!chosen || chosen[dot]) && rules->ranges[dot].low < rules->ranges[dot].high)
-            outline_dot(&o, dot);
-    }
-    for (int r = 0; r < count_rules(rules); r++)
-        if (!chosen || chosen[anchor_of(rule_at(rules, r))]) buffer_append(&o.rule_numbers, &r, sizeof r);
-    t->is_block = chosen;
-    return tile_outline(t, &o, (TilingLimits){0, 0, INFINITY}, potentials);
-}
-
-/* Finds the states that a block's regions can be in, whatever lies outside. Its energies count for nothing.
- */
-static bool outline_block(Outline *whole, const int *dots, int count, Arena *arena) {
-    const RuleSet *rules = whole->rules;
-    bool *chosen = ZEROS(arena, bool, rules->problem.size);
-    int8_t *reference = TAKE(arena, int8_t, rules->problem.size);
-    double *potentials = ZEROS(arena, double, rules->problem.size);
-    if (arena->out_of_memory) return false;
-    for (int i = 0; i < count; i++) chosen[dots[i]] = true;
-    Tiling t = {0};
-    bool made = tile_by_dots(&t, rules, chosen, reference, potentials) == DONE;
-    for (int step = 0; step < BLOCK_STEPS && made && !t.dead; step++) {
-        Tiling parent = t;
-        t = (Tiling){0};
-        made =
-            refine_tiling(&t, &parent, NULL,
-                          (RefinementLimits){INFINITY, MAX(BLOCK_STATES_A_DOT * count, 400), 0, false}, NULL);
-        arena_free(&parent.arena);
-    }
-    int32_t *left = TAKE(arena, int32_t, t.rule_count);
-    whole->dead |= t.dead;
-    if (made && left && !t.dead) {
-        for (int i = 0; i < count; i++) {
-            int8_t charge = whole->reference[dots[i]] = t.settled[dots[i]];
-            whole->ranges[dots[i]] = (ChargeRange){charge, charge};
-        }
-        outline_tiling(whole, &t, left);
-    }
-    arena_free(&t.arena);
-    return made && left;
-}
-
-HOT int root_of(int *parents, int dot) {
-    for (; parents[dot] != dot; dot = parents[dot]) parents[dot] = parents[parents[dot]];
-    return dot;
-}
-
-/* Gathers the closest dots first, so that blocks part where the couplings are weakest. */
-static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
-    const Problem *p = &whole->rules->problem;
-    int *parents = TAKE(arena, int, p->size), *sizes = TAKE(arena, int, p->size), count = p->size * BLOCK_NEAR;
-    Placed *links = TAKE(arena, Placed, count);
-    Buffer near = {0};
-    list_near_dots(p, BLOCK_NEAR, &near);
-    const int32_t *others = (const int32_t *)near.bytes;
-    bool made = links && !near.out_of_memory;
-    for (int i = 0; made && i < count; i++)
-        links[i] = (Placed){squared_distance_am(p, i / BLOCK_NEAR, others[i]), i};
-    for (int dot = 0; made && dot < p->size; dot++) parents[dot] = dot, sizes[dot] = 1;
-    if (made) qsort(links, (size_t)count, sizeof *links, by_place);
-    for (int i = 0; made && i < count; i++) {
-        int one = root_of(parents, links[i].index / BLOCK_NEAR),
-            two = root_of(parents, others[links[i].index]);
-        if (one != two && sizes[one] + sizes[two] <= block_dots) parents[two] = one, sizes[one] += sizes[two];
-    }
-    free(near.bytes);
-    for (int root = 0, *dots = sizes; made && root < p->size && !whole->dead; root++) {
-        Arena own = {0};
-        count = 0;
-        for (int dot = 0; parents[root] == root && dot < p->size; dot++)
-            if (root_of(parents, dot) == root) dots[count++] = dot;
-        made = !count || outline_block(whole, dots, count, &own);
-        arena_free(&own);
-    }
-    return made;
-}
-
-static Outcome first_tiling(Tiling *t, const RuleSet *rules, TilingLimits scale) {
-    Arena arena = {0};
-    int size = rules->problem.size;
-    Outline whole = {.rules = rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, ChargeRange, size)};
-    Outcome outcome = NO_MEMORY;
-    if (!arena.out_of_memory && rules->open_count <= scale.block_dots)
-        outcome = tile_by_dots(t, rules, NULL, whole.reference, NULL);
-    else if (!arena.out_of_memory && outline_blocks(&whole, scale.block_dots, &arena))
-        outcome = tile_outline(t, &whole, scale, NULL);
-    else
-        outline_close(&whole);
-    arena_free(&arena);
-    return outcome;
-}
-
-/* The same lists, with costs and losses worked out anew around the cheapest states. */
-static Outcome renew_tiling(Tiling *t, const Tiling *parent, TilingLimits scale) {
-    Arena arena = {0};
-    int size = parent->rules->problem.size;
-    int32_t *left = TAKE(&arena, int32_t, parent->rule_count);
-    Outline o = {.rules = parent->rules, .reference = TAKE(&arena, int8_t, size), .ranges = TAKE(&arena, ChargeRange, size)};
-    double *potentials = TAKE(&arena, double, size);
-    Outcome outcome = NO_MEMORY;
-    if (!arena.out_of_memory) {
-        for (int dot = 0; dot < size; dot++) {
-            int8_t charge = o.reference[dot] = parent->settled[dot];
-            o.ranges[dot] = (ChargeRange){charge, charge};
-        }
-        outline_tiling(&o, parent, left);
-        potentials_from(&parent->rules->problem, parent->reference, (State){o.reference, potentials});
-        outcome = tile_outline(t, &o, scale, potentials);
-        t->is_renewed = true;
-    }
-    arena_free(&arena);
+/* `reference_v` holds the potentials of the outline's reference, or is NULL to have them worked out. Gives
+ * TOO_MANY if the tiling would take more memory than its limits allow. */
+static Outcome build_tiling(Tiling *tiling, const Outline *outline, TilingLimits limits,
+                            const double *reference_v) {
+    tiling->set = outline->set;
+    tiling->is_exhausted = outline->is_exhausted;
+    if (!outline_is_whole(outline)) return NO_MEMORY;
+    if (outline->is_exhausted) return DONE;
+    TilingBuilder builder = {
+        .tiling = tiling,
+        .outline = outline,
+        .problem = &outline->set->problem,
+        .rule_count = BUFFER_COUNT(outline->rule_numbers, int),
+    };
+    Outcome outcome = run_builder(&builder, limits, reference_v);
+    arena_free(&builder.arena);
     return outcome;
 }
 

@@ -1,163 +1,199 @@
-/* Tightening a tiling in place: by the rules, and by the energy. Each step keeps the invariant of regions.h.
- */
+/* Tightens a tiling in place. It takes a ceiling, strikes out the states and pairs of states that break a
+ * rule or lie above it, and raises the bound by moving costs. Each step keeps the invariant of tiling.h. */
 #ifndef SIDBSIM_BRANCH_REGIONS_TIGHTENING_H
 #define SIDBSIM_BRANCH_REGIONS_TIGHTENING_H
 
-#include "branch/regions/derivation.h"
 #include "branch/regions/tiling.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* Most sweeps visit only pairs of regions that are close: coupled by about 10 meV or more. */
+/* Most sweeps visit only pairs of regions that are close, which means coupled by about 10 meV or more. */
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
 static const double CLOSE_AFFINITY = 1e-4;
 
-/* How much cost a configuration can have above the bound and still lie below the ceiling. */
-static int64_t room_below(const Tiling *t, double ceiling_ev) {
-    double units = (ceiling_ev - t->offset_ev) / t->unit_ev + 2;
-    return (int64_t)MAX(-1e18, MIN(units, 1e18)) - t->bound;
+/* Returns how much cost a configuration can have above the bound, and still lie below the ceiling. */
+static int64_t room_below(const Tiling *tiling, double ceiling_ev) {
+    double units = (ceiling_ev - tiling->offset_ev) / tiling->unit_ev + 2;
+    return (int64_t)MAX(-1e18, MIN(units, 1e18)) - tiling->bound;
 }
 
-/* The loss that all of a region's states share comes off the slack. */
-static void charge_common_losses(Tiling *t, Region *region, int32_t *restrict least) {
+static void exhaust_if_above(Tiling *tiling, double ceiling_ev) {
+    if (room_below(tiling, ceiling_ev) < 0) tiling->is_exhausted = true;
+}
+
+/* The loss that all of a region's states share comes off the slack. `common` is scratch, by rule. */
+static void extract_common_losses(Tiling *tiling, Region *region, int32_t *restrict common) {
     int count = padded(region->rule_count);
-    int32_t *restrict peak = region->peak;
-    for (int r = 0; r < count; r++) least[r] = MOST_LOSS, peak[r] = 0;
+    int32_t *restrict peak = region->peak_losses;
+    for (int r = 0; r < count; r++) {
+        common[r] = MOST_LOSS;
+        peak[r] = 0;
+    }
     for (int state = 0; state < region->count; state++) {
         if (!is_alive(region, state)) continue;
         const int32_t *restrict lost = state_losses(region, state);
-        for (int r = 0; r < count; r++) least[r] = MIN(least[r], lost[r]), peak[r] = MAX(peak[r], lost[r]);
+        for (int r = 0; r < count; r++) {
+            common[r] = MIN(common[r], lost[r]);
+            peak[r] = MAX(peak[r], lost[r]);
+        }
     }
-    take_losses(t->slack + region->first_rule, least, count);
-    take_losses(peak, least, count);
+    take_losses(tiling->slack + region->first_rule, common, count);
+    take_losses(peak, common, count);
     for (int state = 0; state < region->count; state++)
-        take_losses(state_losses(region, state), least, count);
+        take_losses(state_losses(region, state), common, count);
 }
 
-static void strike_unaffordable_states(const Tiling *t, Region *region) {
-    const int32_t *slack = t->slack + region->first_rule;
-    for (int r = 0; r < region->rule_count; r++)
-        for (int state = 0; region->peak[r] > slack[r] && state < region->count; state++)
+static void strike_breaking_states(const Tiling *tiling, Region *region) {
+    const int32_t *slack = tiling->slack + region->first_rule;
+    for (int r = 0; r < region->rule_count; r++) {
+        if (region->peak_losses[r] <= slack[r]) continue;
+        for (int state = 0; state < region->count; state++)
             if (state_losses(region, state)[r] > slack[r]) region->costs[state] = IMPOSSIBLE;
+    }
 }
 
-/* A region that may break one rule together with another, and what each of its states takes from that rule.
- */
+/* A column holds what each state of one region takes from one rule. */
 typedef struct {
     int region;
-    int32_t peak, *losses;
-} Suspect;
+    int32_t peak;
+    int32_t *losses;
+} LossColumn;
 
-HOT void strike_pairs(const Tiling *t, const Suspect *first, const Suspect *second, int32_t slack) {
+HOT void strike_pairs(const Tiling *tiling, const LossColumn *first, const LossColumn *second,
+                      int32_t slack) {
     const int32_t *restrict lost = second->losses;
-    int width = cost_width(t->regions[second->region].count), count = t->regions[first->region].count;
-    uint32_t *restrict row = pair_row(t, first->region, second->region, 0);
-    for (int state = 0; state < count; state++, row += width) {
+    int width = cost_width(tiling->regions[second->region].count);
+    int count = tiling->regions[first->region].count;
+    uint32_t *rows = pair_row(tiling, first->region, second->region, 0);
+    for (int state = 0; state < count; state++) {
         int32_t left = slack - first->losses[state];
         if (left >= second->peak) continue;
+        uint32_t *restrict row = rows + (size_t)state * width;
         for (int other = 0; other < width; other++) row[other] = lost[other] > left ? IMPOSSIBLE : row[other];
     }
 }
 
-static void strike_pairs_by_rule(const Tiling *t, int rule, int32_t highest, Suspect *suspects,
-                                 int32_t *column) {
-    int32_t slack = t->slack[rule];
-    Suspect *end = suspects;
-    for (int a = 0; a < t->region_count; a++) {
-        int32_t peak = peak_loss(&t->regions[a], rule);
-        if (peak && peak + highest > slack) *end++ = (Suspect){a, peak, NULL};
-    }
-    for (Suspect *one = suspects; one < end; one++) {
-        const Region *region = &t->regions[one->region];
-        one->losses = column;
+/* Only a region that could break the rule together with the highest loss of all gets a column. */
+static void strike_pairs_by_rule(const Tiling *tiling, int rule, int32_t highest, LossColumn *columns,
+                                 int32_t *scratch) {
+    int32_t slack = tiling->slack[rule];
+    int column_count = 0;
+    for (int a = 0; a < tiling->region_count; a++) {
+        const Region *region = &tiling->regions[a];
+        int32_t peak = peak_loss(region, rule);
+        if (peak == 0 || peak + highest <= slack) continue;
         for (int state = 0; state < region->width; state++)
-            *column++ = is_alive(region, state) ? state_losses(region, state)[rule - region->first_rule] : 0;
-        for (const Suspect *earlier = suspects; earlier < one; earlier++)
-            if (earlier->peak + one->peak > slack && are_linked(t, earlier->region, one->region))
-                strike_pairs(t, earlier, one, slack);
+            scratch[state] = is_alive(region, state) ? loss_of(region, state, rule) : 0;
+        LossColumn column = {a, peak, scratch};
+        for (const LossColumn *earlier = columns; earlier < columns + column_count; earlier++)
+            if (earlier->peak + peak > slack && are_linked(tiling, earlier->region, a))
+                strike_pairs(tiling, earlier, &column, slack);
+        columns[column_count++] = column;
+        scratch += region->width;
     }
 }
 
-static bool strike_unaffordable_pairs(const Tiling *t, Arena *arena) {
-    int count = padded(t->rule_count);
-    int32_t *restrict highest = ZEROS(arena, int32_t, count), *restrict next = ZEROS(arena, int32_t, count);
-    int32_t *columns = TAKE(arena, int32_t, t->state_count + t->region_count * COST_LANES);
-    Suspect *suspects = TAKE(arena, Suspect, t->region_count);
+static bool strike_breaking_pairs(const Tiling *tiling, Arena *arena) {
+    int count = padded(tiling->rule_count);
+    int32_t *restrict highest = ZEROS(arena, int32_t, count);
+    int32_t *restrict second_highest = ZEROS(arena, int32_t, count);
+    int32_t *scratch = TAKE(arena, int32_t, tiling->state_count + tiling->region_count * COST_LANES);
+    LossColumn *columns = TAKE(arena, LossColumn, tiling->region_count);
     if (arena->out_of_memory) return false;
-    EACH_REGION(t, region)
-        for (int own = 0, r = region->first_rule; own < region->rule_count; own++, r++) {
-            next[r] = MAX(next[r], MIN(highest[r], region->peak[own]));
-            highest[r] = MAX(highest[r], region->peak[own]);
+    EACH_REGION(tiling, region) {
+        int first = region->first_rule;
+        for (int r = 0; r < region->rule_count; r++) {
+            int32_t peak = region->peak_losses[r];
+            second_highest[first + r] = MAX(second_highest[first + r], MIN(highest[first + r], peak));
+            highest[first + r] = MAX(highest[first + r], peak);
         }
+    }
     for (int r = 0; r < count; r++)
-        if (next[r] && highest[r] + next[r] > t->slack[r])
-            strike_pairs_by_rule(t, r, highest[r], suspects, columns);
+        if (second_highest[r] != 0 && highest[r] + second_highest[r] > tiling->slack[r])
+            strike_pairs_by_rule(tiling, r, highest[r], columns, scratch);
     return true;
 }
 
 /* The cost that all of a region's states share goes to the bound. */
-static void charge_common_cost(Tiling *t, Region *region) {
+static void extract_common_cost(Tiling *tiling, Region *region) {
     uint32_t least = IMPOSSIBLE;
     for (int state = 0; state < region->count; state++) least = MIN(least, region->costs[state]);
-    t->dead |= least == IMPOSSIBLE;
-    t->bound += least;
-    region->alive = 0;
-    for (int state = 0; state < region->count; state++)
-        if (is_alive(region, state)) region->costs[state] -= least, region->alive++;
+    if (least == IMPOSSIBLE) tiling->is_exhausted = true;
+    tiling->bound += least;
+    int alive = 0;
+    for (int state = 0; state < region->count; state++) {
+        if (!is_alive(region, state)) continue;
+        region->costs[state] -= least;
+        alive++;
+    }
+    region->alive = alive;
 }
 
 /* An impossible sum less one possible cost is still above any sum of three possible costs. */
 HOT uint32_t cost_from_sum(uint32_t sum) { return sum > 3 * MOST_COST ? IMPOSSIBLE : MIN(sum, MOST_COST); }
 
-/* Moves as much of two regions' joint cost as will go from their pairs to their single states, shared
- * evenly. The sum for each pair of states stays the same or falls. This is the "handshake" update of dual
- * block-coordinate ascent. */
-static void share_costs(Tiling *t, int a, int b, uint32_t *restrict fresh) {
-    Region *first = &t->regions[a];
-    uint32_t *restrict old = t->regions[b].costs;
-    int width = cost_width(t->regions[b].count);
-    for (int other = 0; other < width; other++) fresh[other] = IMPOSSIBLE;
+/* Sets aside half of each first state's cheapest joint cost, and gives the second region all that is left. */
+HOT void find_second_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_costs) {
+    Region *first = &tiling->regions[a];
+    const uint32_t *restrict old_costs = tiling->regions[b].costs;
+    int width = cost_width(tiling->regions[b].count);
+    for (int other = 0; other < width; other++) new_costs[other] = IMPOSSIBLE;
     for (int state = 0; state < first->count; state++) {
         if (!is_alive(first, state)) continue;
-        const uint32_t *restrict row = pair_row(t, a, b, state);
-        uint32_t least = IMPOSSIBLE, own = first->costs[state];
-        for (int other = 0; other < width; other++) least = MIN(least, row[other] + old[other]);
+        const uint32_t *restrict row = pair_row(tiling, a, b, state);
+        uint32_t own = first->costs[state];
+        uint32_t least = IMPOSSIBLE;
+        for (int other = 0; other < width; other++) least = MIN(least, row[other] + old_costs[other]);
         if (least == IMPOSSIBLE) {
             first->costs[state] = IMPOSSIBLE;
             continue;
         }
         uint32_t half = MIN((own + least) / 2, MOST_COST);
         for (int other = 0; other < width; other++)
-            fresh[other] = MIN(fresh[other], row[other] + old[other] + own - half);
+            new_costs[other] = MIN(new_costs[other], row[other] + old_costs[other] + own - half);
     }
-    for (int other = 0; other < width; other++) fresh[other] = cost_from_sum(fresh[other]);
+    for (int other = 0; other < width; other++) new_costs[other] = cost_from_sum(new_costs[other]);
+}
+
+/* Moves as much of two regions' joint cost as will go from their pairs to their single states, shared
+ * evenly. The sum for each pair of states stays the same or falls. This is the handshake update of dual
+ * block-coordinate ascent. `new_costs` is scratch. */
+static void share_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_costs) {
+    find_second_costs(tiling, a, b, new_costs);
+    Region *first = &tiling->regions[a];
+    uint32_t *restrict old_costs = tiling->regions[b].costs;
+    int width = cost_width(tiling->regions[b].count);
     for (int state = 0; state < first->count; state++) {
         if (!is_alive(first, state)) continue;
-        uint32_t *restrict row = pair_row(t, a, b, state);
-        uint32_t least = IMPOSSIBLE, own = first->costs[state];
+        uint32_t *restrict row = pair_row(tiling, a, b, state);
+        uint32_t own = first->costs[state];
+        uint32_t least = IMPOSSIBLE;
         for (int other = 0; other < width; other++) {
-            uint32_t sum = row[other] + old[other] + own;
-            row[other] = sum >= IMPOSSIBLE ? IMPOSSIBLE : sum - fresh[other];
+            uint32_t sum = row[other] + old_costs[other] + own;
+            row[other] = sum >= IMPOSSIBLE ? IMPOSSIBLE : sum - new_costs[other];
             least = MIN(least, row[other]);
         }
-        first->costs[state] = least = capped(least);
+        least = capped(least);
+        first->costs[state] = least;
         for (int other = 0; other < width; other++)
             row[other] = row[other] == IMPOSSIBLE ? IMPOSSIBLE : MIN(row[other] - least, MOST_COST);
     }
-    memcpy(old, fresh, sizeof(uint32_t) * (size_t)width);
+    memcpy(old_costs, new_costs, sizeof(uint32_t) * (size_t)width);
 }
 
-/* A state's bound is its own cost and, for each other region, the cheapest way to go with it. */
-static void add_cheapest_partners(Tiling *t, int a, int b, uint32_t *restrict cheapest) {
-    Region *first = &t->regions[a], *second = &t->regions[b];
+/* Adds to the bound of each state of two regions the cheapest way for the other region to go with it. */
+static void add_cheapest_partners(Tiling *tiling, int a, int b, uint32_t *restrict cheapest) {
+    Region *first = &tiling->regions[a];
+    Region *second = &tiling->regions[b];
     const uint32_t *restrict costs = second->costs;
     int width = cost_width(second->count);
     for (int other = 0; other < width; other++) cheapest[other] = IMPOSSIBLE;
     for (int state = 0; state < first->count; state++) {
         if (!is_alive(first, state)) continue;
-        const uint32_t *restrict row = pair_row(t, a, b, state);
-        uint32_t least = IMPOSSIBLE, own = first->costs[state];
+        const uint32_t *restrict row = pair_row(tiling, a, b, state);
+        uint32_t own = first->costs[state];
+        uint32_t least = IMPOSSIBLE;
         for (int other = 0; other < width; other++) {
             least = MIN(least, row[other] + costs[other]);
             cheapest[other] = MIN(cheapest[other], row[other] + own);
@@ -171,39 +207,45 @@ static void add_cheapest_partners(Tiling *t, int a, int b, uint32_t *restrict ch
     }
 }
 
-static void strike_dear_states(Tiling *t, double ceiling_ev, uint32_t *scratch) {
-    EACH_REGION(t, region)
+/* A state's bound is its own cost, and that of its cheapest partner in each other region. */
+static void strike_costly_states(Tiling *tiling, double ceiling_ev, uint32_t *scratch) {
+    EACH_REGION(tiling, region)
         for (int state = 0; state < region->count; state++) region->bounds[state] = region->costs[state];
-    EACH_PAIR(t, a, b) add_cheapest_partners(t, a, b, scratch);
-    int64_t room = room_below(t, ceiling_ev);
-    EACH_REGION(t, region) {
+    EACH_PAIR(tiling, a, b) add_cheapest_partners(tiling, a, b, scratch);
+    int64_t room = room_below(tiling, ceiling_ev);
+    EACH_REGION(tiling, region) {
         for (int state = 0; state < region->count; state++)
             if (region->bounds[state] > room) region->costs[state] = IMPOSSIBLE;
-        charge_common_cost(t, region);
+        extract_common_cost(tiling, region);
     }
 }
 
-static void sweep(Tiling *t, double least_affinity, uint32_t *scratch) {
-    EACH_PAIR(t, a, b)
-        if (t->affinity[a * t->region_count + b] >= least_affinity) share_costs(t, a, b, scratch);
-    EACH_REGION(t, region) charge_common_cost(t, region);
+static void sweep_pairs(Tiling *tiling, double least_affinity, uint32_t *scratch) {
+    EACH_PAIR(tiling, a, b) {
+        if (tiling->affinity[pair_index(tiling, a, b)] >= least_affinity) share_costs(tiling, a, b, scratch);
+    }
+    EACH_REGION(tiling, region) extract_common_cost(tiling, region);
 }
 
-static bool tighten(Tiling *t, double ceiling_ev, Arena *arena) {
-    int32_t *least = TAKE(arena, int32_t, t->rule_count);
-    uint32_t *scratch = TAKE(arena, uint32_t, cost_width(t->state_count));
+/* Returns false for lack of memory. */
+static bool tighten(Tiling *tiling, double ceiling_ev, Arena *arena) {
+    int32_t *common_losses = TAKE(arena, int32_t, tiling->rule_count);
+    uint32_t *scratch = TAKE(arena, uint32_t, cost_width(tiling->state_count));
     if (arena->out_of_memory) return false;
-    EACH_REGION(t, region) charge_common_losses(t, region, least);
-    for (int r = 0; r < t->rule_count; r++) t->dead |= t->slack[r] < 0;
-    if (t->dead) return true;
-    EACH_REGION(t, region) strike_unaffordable_states(t, region);
-    if (!strike_unaffordable_pairs(t, arena)) return false;
-    for (int round = 0; round < SWEEPS && !t->dead; round++) {
-        sweep(t, round % SWEEPS_PER_FULL_ONE ? CLOSE_AFFINITY : 0, scratch);
-        t->dead |= room_below(t, ceiling_ev) < 0;
+    EACH_REGION(tiling, region) extract_common_losses(tiling, region, common_losses);
+    for (int r = 0; r < tiling->rule_count; r++)
+        if (tiling->slack[r] < 0) tiling->is_exhausted = true;
+    if (tiling->is_exhausted) return true;
+
+    EACH_REGION(tiling, region) strike_breaking_states(tiling, region);
+    if (!strike_breaking_pairs(tiling, arena)) return false;
+    for (int sweep = 0; sweep < SWEEPS && !tiling->is_exhausted; sweep++) {
+        bool is_full = sweep % SWEEPS_PER_FULL_ONE == 0;
+        sweep_pairs(tiling, is_full ? 0 : CLOSE_AFFINITY, scratch);
+        exhaust_if_above(tiling, ceiling_ev);
     }
-    if (!t->dead) strike_dear_states(t, ceiling_ev, scratch);
-    t->dead |= room_below(t, ceiling_ev) < 0;
+    if (!tiling->is_exhausted) strike_costly_states(tiling, ceiling_ev, scratch);
+    exhaust_if_above(tiling, ceiling_ev);
     return true;
 }
 
