@@ -17,7 +17,8 @@ from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, r
 from sidbsim import Defect, Layout
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.robustness.defects import sites_around
-from sidbsim.gates.variants import WORKS, VariantJudge, Variants
+from sidbsim.gates.spec import WORKS
+from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.running.resources import Resources
 
 SITES_45, SITES_99, SITES_187 = "17,7,0:21,11,0", "14,6,0:24,10,0", "14,6,0:24,14,0"

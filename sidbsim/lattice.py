@@ -14,6 +14,7 @@ from sidbsim import validation
 from sidbsim.errors import InputError
 
 Site = tuple[int, int, int]
+Sites = NDArray[np.int64]  # Its last axis is (n, m, l).
 Vector = tuple[float, float]
 
 MAX_COORDINATE = 10_000_000

@@ -14,6 +14,8 @@ from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
 from sidbsim.parameters import Parameters
 
 MAX_DOTS = 10_000
+# Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
+MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
 
 

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.compiled
 def as_if_large(link_ev=0.01):
     """Blocks, prices, far couplings left out and none stored, on a layout that ExGS can check."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dot_search, "MOST_DOTS", -1)
+        patch.setattr(dot_search, "MAX_GATE_DOTS", -1)
         patch.setattr(building, "STORED_DOTS", 0)
         for name, value in {
             "BLOCK_DOTS": 4,
@@ -135,7 +135,7 @@ def test_the_last_round_alone_proves_a_crowded_layout(monkeypatch, seed, wanted)
     layout = random_layout(30, (20, 10), str(seed))
     whole = simulate(layout)
     take_turns_at_once(monkeypatch)
-    monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
+    monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", -1)
     monkeypatch.setattr(regions, "MOST_STATES", 300)
     monkeypatch.setattr(last_round, "PROBE_S", math.inf)
     monkeypatch.setattr(branch.Branch, "_advance_lns", None)
@@ -220,7 +220,7 @@ def test_wide_windows_change_no_proved_result(monkeypatch, seed, stored_dots):
     layout, moves, propose = random_layout(30, (20, 10), str(seed)), [], wide_neighbourhoods.propose
     wanted = simulate(layout, top=3)
     take_turns_at_once(monkeypatch)
-    monkeypatch.setattr(dot_search, "MOST_DOTS", -1)
+    monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", -1)
     monkeypatch.setattr(regions, "MOST_STATES", 300)
     monkeypatch.setattr(building, "STORED_DOTS", stored_dots)
     monkeypatch.setattr(last_round, "PROBE_S", -math.inf)

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from support import C_KERNELS, COMMAND, SAMPLES, kernel, read_lines, save_layout, wait_until
 
 from sidbsim import Defect, InputError, Layout, Parameters, check_gate, design_gates, gate_robustness, load
-from sidbsim.gates import variants
+from sidbsim.gates import spec
 from sidbsim.gates.design import placements, search
 
 SKELETON = SAMPLES / "skeletons/two_inputs.sqd"
@@ -109,7 +109,7 @@ def test_the_filter_drops_only_what_fails(rng):
 
     filtered = search()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(placements, "MOST_STATES", 0)
+        patch.setattr(placements, "MOST_CANDIDATES", 0)
         assert search() == filtered
 
 
@@ -153,8 +153,8 @@ def test_what_the_core_cannot_judge_goes_through_check(obstacle, monkeypatch):
     kept = {site for each in wanted[:2] for site in each.dots} | set(sites_of(options["canvas"])[:6])
     places_nm = Layout(set(sites_of(options["canvas"])) - kept).positions_nm.tolist()
     skeleton = Layout(skeleton.dots, tags=skeleton.tags, defects=[Defect(*place) for place in places_nm])
-    monkeypatch.setattr(placements, "MOST_STATES", 0)
-    monkeypatch.setattr(variants, "MOST_NODES", 1)
+    monkeypatch.setattr(placements, "MOST_CANDIDATES", 0)
+    monkeypatch.setattr(spec, "MOST_NODES", 1)
     with kernel("numpy" if obstacle == "no core" else C_KERNELS[0]):
         found = design_gates(skeleton, "or", **options).designs
     assert found and [(each.dots, each.critical_temperature_k) for each in found] == [
@@ -296,9 +296,7 @@ def test_a_search_cut_short_says_so_with_no_design(cli, format):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_keeps_what_was_found(tmp_path):
-    script = (
-        "from sidbsim.gates import design; search.SAVE_EVERY_S = 0.2; from sidbsim.cli import main; main()"
-    )
+    script = "from sidbsim.gates.design import search; search.SAVE_EVERY_S = 0.2; from sidbsim.cli import main; main()"
     arguments = ["design", SKELETON, "--dots", "2:7", "--expect", "or", "-o", tmp_path / "or.json"]
     with subprocess.Popen([COMMAND[0], "-c", script, *arguments], stdout=subprocess.DEVNULL) as running:
         wait_until((tmp_path / "or.json.resume").exists)

@@ -11,7 +11,6 @@ from support import C_KERNELS, kernel, lone_pairs, oracle, problems, scattered, 
 from sidbsim import SI_100, Layout, Parameters, physics, simulate
 from sidbsim.engines import quickexact
 from sidbsim.engines.branch import dot_search, regions
-from sidbsim.engines.branch import engine as branch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import build_problem
 from sidbsim.running.resources import Resources
@@ -21,7 +20,7 @@ from sidbsim.simulation import find_states
 def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):
     """Small layouts would never leave the quick search, nor be split."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dot_search, "MOST_DOTS", -1)
+        patch.setattr(dot_search, "MAX_GATE_DOTS", -1)
         patch.setattr(regions, "MOST_STATES", most_states)
         patch.setattr(regions, "MORE_STATES_A_DOT", 0)
         return simulate(layout, parameters, "branch", **options)
@@ -29,7 +28,7 @@ def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):
 
 def by_dots(layout, parameters):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(branch, "QUICK_NODES", 10**7)
+        patch.setattr(dot_search, "QUICK_NODES", 10**7)
         return simulate(layout, parameters, "branch")
 
 

@@ -225,8 +225,8 @@ def long_wire(pairs):
 )
 def test_windows_give_what_the_whole_list_gives(gate, kinks, monkeypatch):
     whole = check_gate(gate, reject_kinks=kinks)
-    monkeypatch.setattr(check, "GATE_DOTS", 0)
-    monkeypatch.setattr(dot_search, "MOST_DOTS", 0)
+    monkeypatch.setattr(check, "MAX_GATE_DOTS", 0)
+    monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", 0)
     windowed = check_gate(gate, reject_kinks=kinks)
     assert (windowed.critical_temperature_k, windowed.gap_ev) == (whole.critical_temperature_k, whole.gap_ev)
     monkeypatch.setattr(check, "WINDOWS_S", 1e-9)

@@ -26,7 +26,7 @@ from sidbsim import (
 )
 from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates import variants
+from sidbsim.gates import spec, variants
 from sidbsim.gates.check import examine
 from sidbsim.gates.robustness import defects, displacements, harmless_shift
 from sidbsim.gates.robustness.figures_of_merit import DefectKind
@@ -106,7 +106,7 @@ def test_a_wider_scan_without_an_atlas_finds_the_same_sites(rng):
     assume(card.operational)
     gate = dataclasses.replace(card, expected=card.outputs)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(variants, "_STEP_VARIANTS", (20, 20))
+        patch.setattr(variants, "STEP_SHIFTED_VARIANTS", 20)
         wider = defects.map_defect(
             gate, kind, harmless_shift.harmless_shift_v(card, Resources()) / 3, Resources()
         )
@@ -120,7 +120,7 @@ def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
     report = check_gate(layout, None, parameters, **flags)
     assume(report.operational)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(harmless_shift, "GATE_DOTS", 0 if as_circuit else 64)
+        patch.setattr(harmless_shift, "MAX_GATE_DOTS", 0 if as_circuit else 64)
         shift_v = harmless_shift.harmless_shift_v(report, Resources())
     fixed_v = variants.physics.fixed_potentials(layout)
     pushes = (
@@ -131,13 +131,13 @@ def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
     judge = variants.VariantJudge(
         gate, lambda numbers: variants.Variants(fixed_v=rows[numbers.start : numbers.stop])
     )
-    assert shift_v > 1e-7 and (judge.statuses(len(rows), Resources(1)) == variants.WORKS).all()
+    assert shift_v > 1e-7 and (judge.statuses(len(rows), Resources(1)) == spec.WORKS).all()
 
 
 @given(problems(most_dots=9), st.sampled_from([1e-4, 0.004, 0.05]), st.booleans())
 def test_engines_agree_on_nearly_valid_states(problem, slack_ev, by_regions):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dot_search, "MOST_DOTS", -1 if by_regions else 64)
+        patch.setattr(dot_search, "MAX_GATE_DOTS", -1 if by_regions else 64)
         exgs, *others = (
             states(find_states(*problem, SearchOptions(engine, slack_ev=slack_ev), Resources(1)))
             for engine in ("exgs", "branch", "quickexact")

@@ -15,11 +15,11 @@ from sidbsim.gates.patterns import UNREADABLE, Pattern
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.gates.truth_tables import name_of
+from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
-GATE_DOTS = 64  # a larger layout is a circuit, whose states are not all listed
 FIRST_WINDOW_EV = 0.004
 WINDOWS_S = 20.0  # for all of a circuit's windows, unless there is a time limit
 
@@ -91,7 +91,7 @@ class GateReport(Gate):
 def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateReport:
     """With `search.ground`, there is no critical temperature."""
     deadline_s, patterns, reports = resources.deadline_s(search.timeout), gate.input_patterns(), []
-    by_windows = len(gate.layout) > GATE_DOTS and not search.ground
+    by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
     first = dataclasses.replace(search, ground=True) if by_windows else search
     steps = len(patterns) * (1 + by_windows)
     for pattern in patterns:

@@ -15,8 +15,9 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.variants import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, VariantJudge, Variants
+from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.parameters import Parameters, likely_slips, value_range
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources

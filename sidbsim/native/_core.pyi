@@ -1,62 +1,142 @@
-"""The C core. Arrays must be C-contiguous, and of the type given."""
+"""The C core. An array must be C-contiguous and of the type given, or the call raises an error."""
 
+from collections.abc import Callable
 from typing import NewType, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.physics import Charges, Floats, Problem
+from sidbsim.physics import Charges, Flags, Floats, Problem
 
-Rules = NewType("Rules", object)
+RuleSet = NewType("RuleSet", object)
 Tiling = NewType("Tiling", object)
 Canvas = NewType("Canvas", object)
 
 _Extra = TypeVar("_Extra")
-# int8 charges and float64 energies of the states up to the ceiling, the number of all states, and more.
-_Found: TypeAlias = tuple[bytes, bytes, int, _Extra]
-# How many neighbours of each dot get hop rules, and their least coupling in eV.
-_Hops: TypeAlias = tuple[int, float]
-# eps_r, lambda_tf, mu.
+# A search gives the int8 charges and float64 energies of its states up to the ceiling, the number of all
+# states that it met, and one more value.
+_States: TypeAlias = tuple[bytes, bytes, int, _Extra]
+# These are how many neighbours of each dot get hop rules, and their least coupling in eV.
+_HopChoice: TypeAlias = tuple[int, float]
+# These are eps_r, lambda_tf and mu.
 _Material: TypeAlias = tuple[float, float, float]
-# Dots in a block, the least coupling in eV that links regions, and the most bytes.
-_Scale: TypeAlias = tuple[int, float, float]
-# Seed, first run, the run to stop before, seconds.
+# These are the fields of a physics.Limits.
+_Limits: TypeAlias = tuple[float, float, float, float, float]
+# These are the dots in a block, the least coupling in eV that links regions, and the most bytes.
+_TilingLimits: TypeAlias = tuple[int, float, float]
+# These are the seed, the first run, the run to stop before, and the seconds.
 _Runs: TypeAlias = tuple[int, int, int, float]
+# These are the fields of a GateSpec of gates/spec.py.
+_GateSpec: TypeAlias = tuple[object, ...]
 
-def instruction_sets() -> tuple[str, ...]: ...
+def instruction_sets() -> tuple[str, ...]:
+    """Lists the kernels that this machine can run, the fastest first."""
+
 def use(name: str, /) -> None: ...
+
+# binding/problems.c
+
+def build_problem(
+    places_am: Floats, material: _Material, couplings: Floats, external: Floats, /
+) -> tuple[float, _Limits, bool]:
+    """Fills `couplings` and rounds `external`. Gives their total, the limits, and whether + is possible."""
+
+def round_unstored_problem(
+    places_am: Floats, material: _Material, external: Floats, lowest_v: Floats, /
+) -> tuple[float, _Limits, float]:
+    """Rounds `external` and fills `lowest_v`. Gives the total, the limits and the rounding offset."""
+
+def list_near_dots(places_am: Floats, /) -> bytes:
+    """Gives, as int32, the nearest dots of each dot that `advance_lns` needs."""
+
+# binding/engines.c
+
 def quickexact(
     problem: Problem,
     start: Charges,
     radices: Charges,
-    free: NDArray[np.int32],
-    dependent_tabled_walked: tuple[int, int, int],
+    free_dots: NDArray[np.int32],
+    dependent_tabled_stepped: tuple[int, int, int],
     cached_potentials: bool,
     gray_code: bool,
     most_candidates: int,
     ceiling_ev: float,
     /,
-) -> _Found[bool]:
-    """Also tells whether the block was finished."""
+) -> _States[bool]:
+    """Enumerates one block, and also tells whether it was finished."""
 
-def build_rules(problem: Problem, hops: _Hops, /) -> tuple[Rules, int]:
-    """Also gives the number of open dots."""
+def search_by_dots(problem: Problem, hops: _HopChoice, most_nodes: int, /) -> _States[bool]:
+    """Lists all valid states, and also tells whether it finished within the nodes."""
 
-def round_unstored_problem(
-    places_am: Floats, material: _Material, external: Floats, lowest: Floats, /
-) -> tuple[float, tuple[float, float, float, float, float], float]:
-    """build_problem without storing couplings. Gives the total, the limits, and the shift that rounds."""
+def advance_lns(
+    problem: Problem,
+    near: NDArray[np.int32],
+    charges: Charges,
+    potentials: Floats,
+    schedule: Floats,
+    seed: int,
+    seconds: float,
+    /,
+) -> _States[None]:
+    """Advances a chain in place. `charges` and `potentials` hold its current state, and then its best."""
 
-def build_problem(
-    places_am: Floats, material: _Material, couplings: Floats, external: Floats, /
-) -> tuple[float, tuple[float, float, float, float, float], bool]:
-    """Fills `couplings` and rounds `external`. Gives their total, the limits, and whether + is possible."""
+def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) -> _States[int]:
+    """Makes runs for a time, and also gives the next run that is due."""
 
-def search_by_dots(problem: Problem, hops: _Hops, most_nodes: int, /) -> _Found[bool]:
-    """Also tells whether it finished."""
+def simanneal(
+    problem: Problem,
+    neighbours: NDArray[np.int32],
+    neighbour_count: int,
+    cycles: int,
+    runs: _Runs,
+    ceiling_ev: float,
+    /,
+) -> _States[int]:
+    """Makes runs for a time, and also gives the next run that is due."""
 
+# binding/tilings.c
+
+def build_rules(problem: Problem, hops: _HopChoice, /) -> tuple[RuleSet, int]:
+    """Gives the rules, and the number of open dots."""
+
+def first_tiling(rules: RuleSet, limits: _TilingLimits, /) -> Tiling | None:
+    """Gives None if the tiling would be too large."""
+
+def renew_tiling(parent: Tiling, limits: _TilingLimits, /) -> Tiling | None:
+    """Gives None if the tiling would be too large."""
+
+def refine_tiling(
+    parent: Tiling,
+    within: bytes,
+    ceiling_ev: float,
+    most_states: int,
+    most_tested: int,
+    uses_multipliers: bool,
+    /,
+) -> _States[tuple[Tiling, int, float, float, int, int, int, int] | None]:
+    """Also gives the fields of a regions.Node, or None if the tiling is exhausted.
+
+    `within` holds two int8 for each dot: its lowest and its highest charge.
+    """
+
+def list_costs(tiling: Tiling, /) -> tuple[bytes, bytes]:
+    """Gives, as float64, the cost in eV of each living state, and how many each region has."""
+
+def cheapest_charges(tiling: Tiling, /) -> bytes:
+    """Gives the whole layout's charges, with each region in its likeliest state. They need not be valid."""
+
+# binding/gates.c
+
+def critical_temperature_k(
+    energies: Floats,
+    bad: Flags,
+    scale: tuple[float, float, int, int],
+    unlisted_weight: Callable[[float], float] | None,
+    unlisted_is_bad: bool,
+    /,
+) -> float: ...
 def judge_variants(
-    gate: tuple[object, ...],
+    gate: _GateSpec,
     places_am: Floats,
     external: Floats,
     materials: Floats,
@@ -64,64 +144,20 @@ def judge_variants(
     verdicts: Floats,
     /,
 ) -> int:
-    """Fills rows of `verdicts`, and tells how many. `gate` is a gates.variants.GateSpec."""
+    """Fills the first rows of `verdicts`, and tells how many."""
 
 def prepare_canvas(
-    skeleton: tuple[object, ...],
-    with_added_dots: tuple[object, ...],
+    skeleton: _GateSpec,
+    with_added_dots: _GateSpec,
     material: _Material,
     places_am: Floats,
     external: Floats,
     sites_am: Floats,
     site_external: Floats,
-    most_states: int,
+    most_candidates: int,
     /,
 ) -> Canvas: ...
 def try_placements(
     canvas: Canvas, start: int, stop: int, seconds: float, one_will_do: bool, /
-) -> tuple[int, bytes, bytes]:
-    """The rank reached. Of each placement that does not fail, a verdict; and int32 sites and outputs."""
-
-def first_tiling(rules: Rules, scale: _Scale, /) -> Tiling | None:
-    """None if it would be too large."""
-
-def renew_tiling(parent: Tiling, scale: _Scale, /) -> Tiling | None: ...
-def refine_tiling(
-    parent: Tiling, within: bytes, ceiling_ev: float, most_states: int, most_tested: int, prices: bool, /
-) -> _Found[tuple[Tiling, int, float, float, int, int, int, int] | None]:
-    """Also gives, unless it is used up, the fields of a regions._Node. `within` holds two int8 for each dot:
-    its lowest and highest charge."""
-
-def list_near_dots(places_am: Floats, /) -> bytes: ...
-def advance_lns(
-    problem: Problem,
-    near: bytes,
-    charges: Charges,
-    potentials: Floats,
-    memory: Floats,
-    seed: int,
-    seconds: float,
-    /,
-) -> _Found[None]:
-    """Goes on with a walk, in place. The arrays have a row for its state, and one for the best state.
-    Its own potentials are worked out if they begin with NaN."""
-
-def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) -> _Found[int]:
-    """Also gives the next run."""
-
-def simanneal(
-    problem: Problem,
-    neighbours: NDArray[np.int32],
-    count: int,
-    cycles: int,
-    runs: _Runs,
-    ceiling_ev: float,
-    /,
-) -> _Found[int]: ...
-def list_costs(tiling: Tiling, /) -> tuple[bytes, bytes]:
-    """As float64: the cost in eV of each living state, and how many each region has."""
-
-def cheapest_charges(tiling: Tiling, /) -> bytes:
-    """Of the whole layout, with each region in its likeliest state. They need not be valid."""
-
-def critical_temperature_k(energies: Floats, bad: NDArray[np.bool_], /) -> float: ...
+) -> tuple[int, bytes, bytes, bytes, bytes]:
+    """Gives the rank that it reached, then the four buffers of a PlacementJob (gates/design/canvas.h)."""

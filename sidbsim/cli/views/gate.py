@@ -14,7 +14,7 @@ from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, Loss, PatternReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.inference import pin_text
-from sidbsim.gates.temperature import CEILING_K
+from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.parameters import describe_parameters
 from sidbsim.plots import terminal
@@ -103,7 +103,7 @@ def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> s
     if bounds_k[0] < bounds_k[1]:
         return f"between {bounds_k[0]:.2f} and {bounds_k[1]:.2f} K, as not all states could be listed"
     positive = not report.reason and any(pattern.note for pattern in report.patterns)
-    ceiling = " or more" * (bounds_k[0] == CEILING_K)
+    ceiling = " or more" * (bounds_k[0] == HIGHEST_K)
     return f"{bounds_k[0]:.2f} K{ceiling}{', as a positive charge is possible' * positive}"
 
 

@@ -21,8 +21,6 @@ from sidbsim.tail import Spectrum
 if TYPE_CHECKING:
     from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 
-# About as long as setting up regions takes. With more dots, the search is less likely to end in that time.
-QUICK_NODES, FEW_DOTS = 1500, 32
 ESTIMATE_FROM_DOTS = 128
 # The proof has this long to itself, so that the walks cost an easy layout nothing.
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
@@ -72,13 +70,10 @@ class Branch(TreeSearch):
         return self.unpack(*found) if found[2] else None, [(half, trial_ev) for half in halves]
 
     def conduct(self, runner: Runner) -> None:
-        if self.problem.size <= dot_search.MOST_DOTS:
-            nodes = QUICK_NODES if self.problem.size <= FEW_DOTS else QUICK_NODES // 3
-            *found, solved = native.core.search_by_dots(self.problem, dot_search.HOP_RULES, nodes)
-            if solved:
-                runner.collect(self.unpack(*found))  # type: ignore[arg-type]
-                self._all_energies = found[1]  # type: ignore[assignment]
-                return
+        if listed := dot_search.try_quick_search(self.problem):
+            charges, self._all_energies, total = listed
+            runner.collect(self.unpack(charges, self._all_energies, total))
+            return
         try:
             if self.options.lowest is None:
                 if self.problem.size >= ESTIMATE_FROM_DOTS:

@@ -15,10 +15,11 @@ from sidbsim.engines.branch import dot_search
 from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import part_of
+from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
-WINDOW_DOTS, WINDOW_NODES = 64, 6000
+WINDOW_NODES = 6000
 PATCH_DOTS = 600  # of a larger layout, so many in the middle stand for all
 S_A_STATE_AND_DOT = 3e-8
 CROWDED_COST = 100  # times as much where no window's search ends; found by trial on seeded scatters
@@ -37,7 +38,7 @@ def least_listing_s(problem: Problem, options: SearchOptions) -> float:
 
 
 def _windows(places_am: Floats, dots: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
-    if len(dots) <= WINDOW_DOTS:
+    if len(dots) <= MAX_GATE_DOTS:
         yield dots
         return
     for half in _halves(places_am, dots):

@@ -42,7 +42,7 @@ class LargeNeighbourhoodSearch(Search):
 
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         super().__init__(problem, options)
-        self._near = core.list_near_dots(problem.positions_am)
+        self._near = np.frombuffer(core.list_near_dots(problem.positions_am), np.int32)
         self._chains: list[Chain] = []
         self._idle_wide_turns = 0
         self._turns_to_skip = 0 if problem.size > DOTS_A_TURN else MOST_TURNS_SKIPPED

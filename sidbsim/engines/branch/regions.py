@@ -143,7 +143,8 @@ class TilingTree:
             if node.split_dot >= 0:
                 is_rough = node.relaxed_at_dots > 0 and len(within) > 2 * BLOCK_DOTS
                 if not (
-                    (is_first and is_rough) or (node.relaxed_at_dots and 2 * node.open_dots <= node.relaxed_at_dots)
+                    (is_first and is_rough)
+                    or (node.relaxed_at_dots and 2 * node.open_dots <= node.relaxed_at_dots)
                 ):
                     return node, found
                 is_first, tiling = False, _renewed(node)

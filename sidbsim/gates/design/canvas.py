@@ -9,8 +9,7 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.variants import Sites
-from sidbsim.lattice import AM_PER_NM, Lattice, Site
+from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites
 
 MAX_SITES = 2000
 ON_A_DEFECT_NM = 0.05

@@ -1,6 +1,6 @@
 """Tries the placements on a canvas by number: fewer dots first, and then in the order of their sites.
 
-native/placements.h does nearly all of them. The rest, and all without the C core, go through `check`.
+native/gates/design/ judges nearly all of them. The rest, and all without the C core, go through `check`.
 """
 
 import dataclasses
@@ -18,24 +18,40 @@ from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.spec import (
+    GAP_EV,
+    STATUS,
+    TEMPERATURE_K,
+    VERDICT_COLUMNS,
+    WORKS,
+    fits_the_core,
+    output_bits,
+    spec_of,
+)
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.variants import STATUS, UNDECIDED, Sites, fits_the_core, spec_of
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, Sites
 from sidbsim.running.resources import Resources
 
-MAX_ADDED = 12  # MOST_ADDED of native/kernels.h
-MOST_STATES = 20_000  # of a skeleton under one pattern; with more, every placement is searched in full
+MAX_ADDED = 12  # The core has room for no more, and refuses them.
+# If a skeleton has more candidate states in one pattern, every placement is searched in full.
+MOST_CANDIDATES = 20_000
 DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
 NO_SITE = -1
 
-# Designs, as records of `Placements.record`.
+# These are designs, as records of `Placements.record`.
 DesignRecords = NDArray[np.void]
 
 
 class Placements:
+    """Checkpoints store `record`, so its fields are part of their format."""
+
     def __init__(self, gate: Gate, sites: Sites, dot_counts: range, one_will_do: bool) -> None:
-        self.gate, self.sites, self._dot_counts, self._one_will_do = gate, sites, dot_counts, one_will_do
-        self.numbers: dict[int, range] = {}  # by the count of dots
+        self.gate = gate
+        self.sites = sites
+        self._dot_counts = dot_counts
+        self._one_will_do = one_will_do
+        self._pattern_count = 1 << len(gate.pins.inputs)
+        self.numbers: dict[int, range] = {}  # The key is the count of dots.
         self.total = 0
         for dots in dot_counts:
             self.numbers[dots] = range(self.total, self.total + math.comb(len(sites), dots))
@@ -43,39 +59,30 @@ class Placements:
         self.record = np.dtype(
             [
                 *((name, np.float64) for name in DESIGN_FIGURES),
-                ("sites", np.int16, (dot_counts[-1],)),  # indices, filled up with NO_SITE in front
-                ("shown", np.int32, (1 << len(gate.pins.inputs),)),  # by pattern; bit o is output o
+                ("sites", np.int16, (dot_counts[-1],)),  # These are indices, filled up with NO_SITE in front.
+                ("shown", np.int32, (self._pattern_count,)),  # These are each pattern's `output_bits`.
             ]
         )
         self._lock = threading.Lock()
         self._canvases: dict[int, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _revived, (pickle.dumps((self.gate, self.sites, self._dot_counts, self._one_will_do)),)
+        return _unpickled, (pickle.dumps((self.gate, self.sites, self._dot_counts, self._one_will_do)),)
 
     def step(self, numbers: range, seconds: float) -> tuple[int, DesignRecords]:
         dots, own = next((dots, own) for dots, own in self.numbers.items() if numbers.start in own)
-        start, stop = numbers.start - own.start, min(numbers.stop, own.stop) - own.start
+        start = numbers.start - own.start
+        stop = min(numbers.stop, own.stop) - own.start
         if not fits_the_core(self.gate, dots):
             return numbers.start + 1, self._by_check(_combination(len(self.sites), dots, start))
-        reached, *packed = native.core.try_placements(
-            self.canvas(dots), start, stop, seconds, self._one_will_do
-        )
-        verdicts = np.frombuffer(packed[0]).reshape(-1, 1 + len(DESIGN_FIGURES))
-        indices = np.frombuffer(packed[1], np.int32).reshape(-1, dots + self.record["shown"].shape[0])
-        found = self._blank(len(verdicts))
-        found["sites"][:, -dots:], found["shown"] = indices[:, :dots], indices[:, dots:]
-        for name, values in zip(DESIGN_FIGURES, verdicts.T[1:], strict=True):
-            found[name] = values
-        if len(found) and verdicts[-1, STATUS] == UNDECIDED:
-            found = np.concatenate([found[:-1], self._by_check(indices[-1, :dots].tolist())])
+        reached, found = self._by_core(dots, start, stop, seconds)
         return own.start + reached, found
 
     def canvas(self, dots: int) -> Any:
-        """Only the last two are kept, as each can take 50 MB."""
+        """Only the last two prepared canvases are kept, as each can take 50 MB."""
         with self._lock:
             if dots not in self._canvases:
-                self._canvases = dict([*self._canvases.items()][-1:])
+                self._canvases = dict(list(self._canvases.items())[-1:])
                 self._canvases[dots] = self._prepare(dots)
             return self._canvases[dots]
 
@@ -86,9 +93,8 @@ class Placements:
         return _table(tuple(shown), len(self.gate.pins.outputs))
 
     def gate_with(self, indices: Iterable[int]) -> Gate:
-        return dataclasses.replace(
-            self.gate, layout=self.gate.layout.with_dots(self.dots_of(indices), "logic")
-        )
+        layout = self.gate.layout.with_dots(self.dots_of(indices), "logic")
+        return dataclasses.replace(self.gate, layout=layout)
 
     @functools.cached_property
     def _site_list(self) -> list[Site]:
@@ -100,33 +106,63 @@ class Placements:
         return found
 
     def _prepare(self, dots: int) -> Any:
-        gate, layout, everywhere_v = self.gate, self.gate.layout, self.gate.parameters.global_potential
+        gate, layout = self.gate, self.gate.layout
         sites_am = layout.lattice.places_am(self.sites)
+        on_sites_v = layout.nearest_potentials(sites_am) + physics.defect_potentials(layout.defects, sites_am)
         return native.core.prepare_canvas(
-            *(spec_of(gate, True), spec_of(gate, True, dots), physics.material_of(gate.parameters)),
-            *(layout.positions_am, physics.fixed_potentials(layout) + everywhere_v, sites_am),
-            layout.nearest_potentials(sites_am)
-            + physics.defect_potentials(layout.defects, sites_am)
-            + everywhere_v,
-            MOST_STATES,
+            spec_of(gate, wants_temperature=True),
+            spec_of(gate, wants_temperature=True, added_dots=dots),
+            physics.material_of(gate.parameters),
+            layout.positions_am,
+            physics.fixed_potentials(layout) + gate.parameters.global_potential,
+            sites_am,
+            on_sites_v + gate.parameters.global_potential,
+            MOST_CANDIDATES,
         )
+
+    def _by_core(self, dots: int, start: int, stop: int, seconds: float) -> tuple[int, DesignRecords]:
+        reached, packed_verdicts, packed_numbers, charges, potentials = native.core.try_placements(
+            self.canvas(dots), start, stop, seconds, self._one_will_do
+        )
+        verdicts = np.frombuffer(packed_verdicts).reshape(-1, len(VERDICT_COLUMNS))
+        numbers = np.frombuffer(packed_numbers, np.int32).reshape(-1, dots + self._pattern_count + 1)
+        # The core stops at a placement that it cannot decide, so only the last one can be such.
+        count = int(np.count_nonzero(verdicts[:, STATUS] == WORKS))
+        found = self._blank(count)
+        if count:
+            found["sites"][:, -dots:] = numbers[:count, :dots]
+            found["shown"] = numbers[:count, dots:-1]
+            found["critical_temperature_k"] = verdicts[:count, TEMPERATURE_K]
+            found["gap_ev"] = verdicts[:count, GAP_EV]
+            margins_v = physics.transition_margins(
+                self.gate.parameters.mu, np.frombuffer(charges, np.int8), np.frombuffer(potentials)
+            )
+            found["margin_v"] = np.minimum.reduceat(margins_v, numbers[:count, -1])
+        if count < len(verdicts):
+            found = np.concatenate([found, self._by_check(numbers[-1, :dots].tolist())])
+        return reached, found
 
     def _by_check(self, indices: list[int]) -> DesignRecords:
         gate = self.gate_with(indices)
         if not examine(gate, SearchOptions(ground=True), Resources(1)).operational:
             return self._blank(0)
-        report, found = examine(gate, SearchOptions(), Resources(1)), self._blank(1)
+        report = examine(gate, SearchOptions(), Resources(1))
+        found = self._blank(1)
         found["sites"][0, -len(indices) :] = indices
-        found["shown"] = [int(pattern.outputs[::-1], 2) for pattern in report.patterns]
-        unknown = any(pattern.gap_at_least_ev is not None for pattern in report.patterns)
-        found["gap_ev"] = (math.nan if unknown else math.inf) if report.gap_ev is None else report.gap_ev
-        found["critical_temperature_k"] = np.array(report.critical_temperature_k, float)  # None gives NaN
+        found["shown"] = [output_bits(pattern.outputs) for pattern in report.patterns]
+        temperature_k = report.critical_temperature_k
+        found["critical_temperature_k"] = math.nan if temperature_k is None else temperature_k
+        if report.gap_ev is not None:
+            found["gap_ev"] = report.gap_ev
+        else:
+            is_unknown = any(pattern.gap_at_least_ev is not None for pattern in report.patterns)
+            found["gap_ev"] = math.nan if is_unknown else math.inf
         found["margin_v"] = least_margin_v(report)
         return found
 
 
 @functools.lru_cache(maxsize=1)
-def _revived(arguments: bytes) -> Placements:
+def _unpickled(arguments: bytes) -> Placements:
     """A cluster's worker gets the search with each step, and should prepare it only once."""
     return Placements(*pickle.loads(arguments))
 
@@ -137,14 +173,18 @@ def _table(shown: tuple[int, ...], output_count: int) -> Table:
 
 
 def _combination(count: int, size: int, rank: int) -> list[int]:
-    """
+    """Gives the choice of `size` among `count` indices that has this rank in lexicographic order.
+
     >>> [_combination(4, 2, rank) for rank in (0, 2, 3, 5)]
     [[0, 1], [0, 3], [1, 2], [2, 3]]
     """
     chosen: list[int] = []
     for index in range(count):
-        if len(chosen) < size:
-            below = math.comb(count - index - 1, size - len(chosen) - 1)
-            chosen += [index] * (rank < below)
-            rank -= below * (rank >= below)
+        if len(chosen) == size:
+            break
+        with_this_index = math.comb(count - index - 1, size - len(chosen) - 1)
+        if rank < with_this_index:
+            chosen.append(index)
+        else:
+            rank -= with_this_index
     return chosen

@@ -21,9 +21,9 @@ from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
+from sidbsim.gates.spec import fits_the_core
 from sidbsim.gates.truth_tables import Table, name_of
-from sidbsim.gates.variants import Sites, fits_the_core
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, Sites
 from sidbsim.layout import Layout
 from sidbsim.physics import Floats
 from sidbsim.running.forecast import MAX_SECONDS, Forecast

@@ -10,8 +10,9 @@ from sidbsim import physics
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import DefectKind
-from sidbsim.gates.variants import FAILS, Sites, VariantJudge, Variants
-from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM
+from sidbsim.gates.spec import FAILS
+from sidbsim.gates.variants import VariantJudge, Variants
+from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM, Sites
 from sidbsim.layout import Layout
 from sidbsim.physics import Floats
 from sidbsim.running.resources import Resources

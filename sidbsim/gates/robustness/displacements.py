@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from sidbsim import physics
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.variants import WORKS, Sites, VariantJudge, Variants
-from sidbsim.lattice import Site
+from sidbsim.gates.spec import WORKS
+from sidbsim.gates.variants import VariantJudge, Variants
+from sidbsim.lattice import Site, Sites
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates.check import GATE_DOTS, GateReport, PatternReport
+from sidbsim.gates.check import GateReport, PatternReport
 from sidbsim.gates.patterns import Pattern
+from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats, Problem
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
@@ -30,7 +31,7 @@ def harmless_shift_v(report: GateReport, resources: Resources) -> float:
         if problem.base == 2:
             level = report.parameters.mu - physics.TRANSITION_GAP_EV
             shift_v = min(shift_v, physics.lowest_potentials(problem).min() - level)
-        if problem.size > GATE_DOTS:
+        if problem.size > MAX_GATE_DOTS:
             shift_v = min(shift_v, CIRCUIT_WINDOW_EV / problem.size)
         shift_v = _keeps_a_good_state(report, pattern, own, problem, shift_v)
         if shift_v > 0:
@@ -88,7 +89,9 @@ def _lets_no_bad_state_in(
     deadline_s, ground, ground_ev = resources.deadline_s(), own.result.charges[0], own.result.energies[0]
     reach_ev, window_ev = (problem.base - 1) * problem.size * most_v + 2 * TOLERANCE_EV, 0.0
     while True:
-        options = SearchOptions(slack_ev=most_v, within_ev=window_ev if problem.size > GATE_DOTS else None)
+        options = SearchOptions(
+            slack_ev=most_v, within_ev=window_ev if problem.size > MAX_GATE_DOTS else None
+        )
         near = find_states(pattern.layout, report.parameters, options, resources.for_step(deadline_s))
         if not near.complete:
             raise TimeIsUpError

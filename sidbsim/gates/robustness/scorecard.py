@@ -18,7 +18,8 @@ from sidbsim.gates.robustness.defects import DefectMap, map_defect
 from sidbsim.gates.robustness.displacements import Displacements, Moves, Yield
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.harmless_shift import harmless_shift_v
-from sidbsim.gates.variants import WORKS, VariantJudge, Variants
+from sidbsim.gates.spec import WORKS
+from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.parameters import value_range
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources

@@ -1,64 +1,114 @@
-/* The part of the Python binding that judges gates. */
+/* Binds gates/: the critical temperature, the verdicts on variants, and the design search. A prepared canvas
+ * lives in a capsule, which keeps the arrays that it was made from. */
 #include <Python.h>
 
-#include "binding/arrays.h"
-#include "gates/candidate_table.h"
+#include "binding/arguments.h"
+#include "binding/methods.h"
 #include "gates/design/canvas.h"
 #include "gates/gate_spec.h"
-#include "model/problem.h"
+#include "gates/temperature.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
-    PyObject *allowed, *by_output, *pins, *wanted;
-    int figures = 0;
-    *gate = (GateSpec){0};
-    if (!PyArg_ParseTuple(tuple, "iiOOOO(id)ip", &gate->size, &gate->base, &allowed, &by_output, &pins,
-                          &wanted, &gate->hops.neighbours, &gate->hops.least_coupling_ev, &gate->most_nodes,
-                          &figures))
-        return;
-    gate->figures = figures;
-    gate->wanted = borrow(borrowed, wanted, -1);
-    gate->pattern_count = (int)last_length(borrowed, sizeof(int32_t));
-    gate->pins = borrow(borrowed, pins, -1);
-    gate->output_count = (int)last_length(borrowed, 2 * sizeof(int32_t));
-    gate->allowed = borrow(borrowed, allowed, (Py_ssize_t)gate->pattern_count * gate->size);
-    gate->by_output = borrow(borrowed, by_output, (Py_ssize_t)2 * gate->output_count * gate->size);
+static int to_temperature_scale(PyObject *tuple, void *address) {
+    TemperatureScale *scale = address;
+    return PyArg_Parse(tuple, "(ddii)", &scale->bad_share, &scale->boltzmann_ev_per_k, &scale->steps_per_k,
+                       &scale->last_step);
 }
 
-/* An array with `width` numbers for each variant, or for all of them. */
-static const double *borrow_rows(Borrowed *borrowed, PyObject *array, int count, int width, size_t *stride) {
-    const double *rows = borrow(borrowed, array, -1);
-    Py_ssize_t length = last_length(borrowed, sizeof(double));
-    *stride = length == width ? 0 : (size_t)width;
-    if (!PyErr_Occurred() && *stride && length != (Py_ssize_t)count * width)
-        PyErr_Format(PyExc_ValueError, "expected 1 or %d rows of %d numbers", count, width);
-    return rows;
+/* After an error it calls no more, and the search runs out on a weight of 0. */
+static double call_for_weight(void *function, double temperature_k) {
+    if (PyErr_Occurred()) return 0;
+    PyObject *answer = PyObject_CallFunction(function, "d", temperature_k);
+    if (!answer) return 0;
+    double weight = PyFloat_AsDouble(answer);
+    Py_DECREF(answer);
+    return weight;
 }
 
-PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *gate_tuple, *places, *external, *materials, *verdict_array;
+static PyObject *py_critical_temperature_k(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *energies, *bad, *unlisted_weight;
+    TemperatureScale scale;
+    int unlisted_is_bad;
+    if (!PyArg_ParseTuple(args, "OOO&Op", &energies, &bad, to_temperature_scale, &scale, &unlisted_weight,
+                          &unlisted_is_bad))
+        return NULL;
+    UnlistedStates unlisted = {call_for_weight, unlisted_weight, unlisted_is_bad};
+    RatedStates states = {.unlisted = unlisted_weight == Py_None ? NULL : &unlisted};
     Borrowed borrowed = {0};
-    GateSpec gate;
-    Variants v;
+    states.energies_ev = borrow(&borrowed, "energies", energies, FLOAT64, ANY_LENGTH);
+    states.count = count_last_rows(&borrowed, 1);
+    states.is_bad = borrow(&borrowed, "bad", bad, BOOL8, states.count);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    double temperature_k = critical_temperature_k(&states, scale);
+    give_back(&borrowed);
+    return PyErr_Occurred() ? NULL : PyFloat_FromDouble(temperature_k);
+}
+
+/* `tuple` is a GateSpec of gates/spec.py. */
+static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
+    PyObject *by_pattern, *by_output, *one_dots, *wanted;
+    int wants_temperature;
+    *gate = (GateSpec){0};
+    if (PyErr_Occurred() ||
+        !PyArg_ParseTuple(tuple, "iiOOOOO&ipO&", &gate->size, &gate->base, &by_pattern, &by_output, &one_dots,
+                          &wanted, to_hop_choice, &gate->hops, &gate->most_nodes, &wants_temperature,
+                          to_temperature_scale, &gate->scale))
+        return;
+    if (gate->size < 1 || gate->size > DOT_SET_BITS) {
+        PyErr_Format(PyExc_ValueError, "a gate must have 1 to %d dots, not %d", (int)DOT_SET_BITS,
+                     gate->size);
+        return;
+    }
+    gate->wants_temperature = wants_temperature;
+    gate->wanted = borrow(borrowed, "wanted", wanted, INT32, ANY_LENGTH);
+    gate->pattern_count = count_last_rows(borrowed, 1);
+    gate->one_dots = borrow(borrowed, "one_dots", one_dots, INT32, ANY_LENGTH);
+    gate->output_count = count_last_rows(borrowed, 1);
+    gate->by_pattern =
+        borrow(borrowed, "by_pattern", by_pattern, UINT8, (Py_ssize_t)gate->pattern_count * gate->size);
+    gate->by_output =
+        borrow(borrowed, "by_output", by_output, UINT8, (Py_ssize_t)2 * gate->output_count * gate->size);
+}
+
+/* The array has a row of `width` numbers for each of `count` variants, or one row for all. */
+static const double *borrow_rows(Borrowed *borrowed, const char *name, PyObject *array, int count, int width,
+                                 size_t *stride) {
+    const double *numbers = borrow(borrowed, name, array, FLOAT64, ANY_LENGTH);
+    int rows = count_last_rows(borrowed, width);
+    *stride = rows == 1 ? 0 : (size_t)width;
+    if (!PyErr_Occurred() && rows != 1 && rows != count)
+        PyErr_Format(PyExc_ValueError, "%s must have 1 or %d rows, not %d", name, count, rows);
+    return numbers;
+}
+
+static PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *gate_tuple, *places, *external, *materials, *verdict_array;
     double seconds;
     if (!PyArg_ParseTuple(args, "O!OOOdO", &PyTuple_Type, &gate_tuple, &places, &external, &materials,
                           &seconds, &verdict_array))
         return NULL;
+    Borrowed borrowed = {0};
+    GateSpec gate;
+    Variants variants;
     borrow_gate(&borrowed, gate_tuple, &gate);
-    Verdict *verdicts = (Verdict *)borrow(&borrowed, verdict_array, -1);
-    v.count = (int)last_length(&borrowed, sizeof(Verdict));
-    v.places_am = borrow_rows(&borrowed, places, v.count, 2 * gate.size, &v.places_stride);
-    v.external = borrow_rows(&borrowed, external, v.count, gate.size, &v.external_stride);
-    v.materials = borrow_rows(&borrowed, materials, v.count, 3, &v.material_stride);
-    if (PyErr_Occurred()) return give_back(&borrowed), NULL;
+    Verdict *verdicts = borrow_writable(&borrowed, "verdicts", verdict_array, FLOAT64, ANY_LENGTH);
+    int count = count_last_rows(&borrowed, sizeof(Verdict) / sizeof(double));
+    variants.count = count;
+    variants.places_am =
+        borrow_rows(&borrowed, "places_am", places, count, 2 * gate.size, &variants.places_stride);
+    variants.external =
+        borrow_rows(&borrowed, "external", external, count, gate.size, &variants.external_stride);
+    variants.materials = borrow_rows(&borrowed, "materials", materials, count, 3, &variants.material_stride);
+    if (borrowing_failed(&borrowed)) return NULL;
+
     int done;
-    WITHOUT_LOCK(done = kernels->judge_variants(&gate, &v, seconds, verdicts))
+    WITHOUT_LOCK(done = kernels->judge_variants(&gate, &variants, seconds, verdicts))
     give_back(&borrowed);
     return done < 0 ? PyErr_NoMemory() : PyLong_FromLong(done);
 }
 
-/* A canvas keeps pointers into its arrays. */
 typedef struct {
     Canvas canvas;
     Borrowed borrowed;
@@ -72,41 +122,41 @@ static void free_canvas(PyObject *capsule) {
     free(owned);
 }
 
-PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) {
+/* Returns false, with an error set, if the arguments do not describe a canvas. */
+static bool borrow_canvas(Borrowed *borrowed, PyObject *args, Canvas *canvas) {
     PyObject *skeleton, *gate, *places, *external, *sites, *site_external;
-    Material material;
-    int most_states;
-    if (!PyArg_ParseTuple(args, "O!O!(ddd)OOOOi", &PyTuple_Type, &skeleton, &PyTuple_Type, &gate,
-                          &material.eps_r, &material.lambda_tf, &material.mu, &places, &external, &sites,
-                          &site_external, &most_states))
-        return NULL;
-    OwnedCanvas *owned = calloc(1, sizeof *owned);
-    PyObject *capsule = owned ? PyCapsule_New(owned, "canvas", free_canvas) : PyErr_NoMemory();
-    if (!capsule) return free(owned), NULL;
-    Canvas *canvas = &owned->canvas;
-    Borrowed *borrowed = &owned->borrowed;
+    if (!PyArg_ParseTuple(args, "O!O!O&OOOOi", &PyTuple_Type, &skeleton, &PyTuple_Type, &gate, to_material,
+                          &canvas->material, &places, &external, &sites, &site_external,
+                          &canvas->most_candidates))
+        return false;
     borrow_gate(borrowed, skeleton, &canvas->skeleton);
-    if (!PyErr_Occurred()) borrow_gate(borrowed, gate, &canvas->gate);
-    canvas->material = material, canvas->most_states = most_states;
-    canvas->dots = canvas->gate.size - canvas->skeleton.size;
-    canvas->places_am = borrow(borrowed, places, DOUBLES(2 * canvas->skeleton.size));
-    canvas->external = borrow(borrowed, external, DOUBLES(canvas->skeleton.size));
-    canvas->site_external = borrow(borrowed, site_external, -1);
-    canvas->site_count = (int)last_length(borrowed, sizeof(double));
-    canvas->sites_am = borrow(borrowed, sites, DOUBLES(2 * canvas->site_count));
-    if (!PyErr_Occurred() &&
-        (canvas->dots < 1 || canvas->dots > MOST_ADDED || canvas->gate.size > DOT_SET_BITS))
-        PyErr_Format(PyExc_ValueError, "too few or too many dots");
-    bool ready = false;
-    if (!PyErr_Occurred()) {
-        WITHOUT_LOCK(ready = kernels->prepare_canvas(canvas))
+    borrow_gate(borrowed, gate, &canvas->gate);
+    canvas->added_count = canvas->gate.size - canvas->skeleton.size;
+    canvas->places_am = borrow(borrowed, "places_am", places, FLOAT64, 2 * canvas->skeleton.size);
+    canvas->external = borrow(borrowed, "external", external, FLOAT64, canvas->skeleton.size);
+    canvas->site_external = borrow(borrowed, "site_external", site_external, FLOAT64, ANY_LENGTH);
+    canvas->site_count = count_last_rows(borrowed, 1);
+    canvas->sites_am = borrow(borrowed, "sites_am", sites, FLOAT64, 2 * canvas->site_count);
+    if (!PyErr_Occurred() && (canvas->added_count < 1 || canvas->added_count > MOST_ADDED))
+        PyErr_Format(PyExc_ValueError, "1 to %d dots can be added, not %d", (int)MOST_ADDED,
+                     canvas->added_count);
+    return !PyErr_Occurred();
+}
+
+static PyObject *py_prepare_canvas(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *capsule = new_capsule(sizeof(OwnedCanvas), "canvas", free_canvas);
+    if (!capsule) return NULL;
+    OwnedCanvas *owned = PyCapsule_GetPointer(capsule, "canvas");
+    bool prepared = false;
+    if (borrow_canvas(&owned->borrowed, args, &owned->canvas)) {
+        WITHOUT_LOCK(prepared = kernels->prepare_canvas(&owned->canvas))
     }
-    if (ready) return capsule;
+    if (prepared) return capsule;
     Py_DECREF(capsule);
     return PyErr_Occurred() ? NULL : PyErr_NoMemory();
 }
 
-PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
+static PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *capsule;
     long long start, stop;
     double seconds;
@@ -114,9 +164,19 @@ PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) {
     if (!PyArg_ParseTuple(args, "OLLdp", &capsule, &start, &stop, &seconds, &one_will_do)) return NULL;
     const OwnedCanvas *owned = PyCapsule_GetPointer(capsule, "canvas");
     if (!owned) return NULL;
+
     PlacementJob job = {.start = start, .stop = stop, .seconds = seconds, .one_will_do = one_will_do};
-    bool ran;
-    WITHOUT_LOCK(ran = kernels->try_placements(&owned->canvas, &job))
-    job.verdicts.out_of_memory |= !ran;
-    return Py_BuildValue("LNN", (long long)job.stop, take_bytes(&job.verdicts), take_bytes(&job.numbers));
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->try_placements(&owned->canvas, &job))
+    if (!had_memory) job.verdicts.out_of_memory = true;
+    return Py_BuildValue("LNNNN", (long long)job.stop, take_bytes(&job.verdicts), take_bytes(&job.numbers),
+                         take_bytes(&job.ground_states.charges), take_bytes(&job.ground_states.potentials));
 }
+
+PyMethodDef gate_methods[] = {
+    METHOD(critical_temperature_k, METH_VARARGS),
+    METHOD(judge_variants, METH_VARARGS),
+    METHOD(prepare_canvas, METH_VARARGS),
+    METHOD(try_placements, METH_VARARGS),
+    END_OF_METHODS,
+};

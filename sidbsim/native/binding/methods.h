@@ -1,4 +1,6 @@
-/* The functions of the module that have files of their own. */
+/* Each file of the binding lists its own functions, and module.c adds them all to the module. _core.pyi says
+ * what they take and give. They convert their arguments, and release the interpreter lock while a kernel
+ * runs. */
 #ifndef SIDBSIM_BINDING_METHODS_H
 #define SIDBSIM_BINDING_METHODS_H
 
@@ -6,8 +8,9 @@
 
 #include "support/compiler.h"
 
-PyObject *py_judge_variants(PyObject *module, PyObject *args);
-PyObject *py_prepare_canvas(PyObject *module, PyObject *args);
-PyObject *py_try_placements(PyObject *module, PyObject *args);
+extern PyMethodDef problem_methods[], engine_methods[], tiling_methods[], gate_methods[];
+
+#define METHOD(name, flags) {#name, py_##name, flags, NULL}
+#define END_OF_METHODS {NULL, NULL, 0, NULL}
 
 #endif

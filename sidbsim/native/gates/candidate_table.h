@@ -1,40 +1,71 @@
-/* The table of candidate states. */
+/* A table of candidate states. For each pattern of a gate, it holds every state without a positive dot that
+ * could be valid under some potential shift within given bounds. A shift is by how much each dot's potential
+ * is lowered, as by added electrons or a defect. candidate_listing.h fills a table, and candidate_query.h
+ * finds the valid states under one shift without a search.
+ *
+ * Potentials here are in single precision and relative to mu, so every test takes a least slack. What passes
+ * at +error_v is surely valid, and what fails at -error_v is surely not. */
 #ifndef SIDBSIM_GATES_CANDIDATE_TABLE_H
 #define SIDBSIM_GATES_CANDIDATE_TABLE_H
 
+#include "gates/gate_spec.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { DOT_SET_BITS = 64 };
+enum { INDEX_BINS = 64, MOST_INDEXES = 48, WORDS_AT_ONCE = 4 };
+
+/* This is a hop that some shift could make gainful, with its slack under no shift. */
 typedef struct {
     int16_t from, to;
     float slack;
 } Hop;
 
+/* A bitmap index goes by shift[first] - shift[second]. For each bin of that value, it has a bit for each
+ * state that may be stable there. `second` is the table's width for an index of one dot. */
 typedef struct {
     int first, second;
-    float low, scale;
-    uint64_t *bits; /* by bin and state */
+    float low_v, bins_per_v;
+    uint64_t *bits;
 } BitmapIndex;
 
-/* The states of one pattern, the good ones first. */
+/* These are the states of one pattern. The good ones come first, and each kind is in order of energy. */
 typedef struct {
-    int count, good_count, words, index_count;
-    uint64_t *negative; /* a bit for each of the gate's dots */
-    double *energies;
-    int32_t *outputs;
-    float *levels; /* two rows: potentials of the negative dots, then of the neutral ones; else infinite */
-    int *first_hop;
+    int count, good_count;
+    DotSet *negative;
+    double *energies_ev;
+    int32_t *outputs;  /* By good state: the outputs that it shows. */
+    float *potentials; /* See giver_potentials and taker_potentials. */
+    int *first_hop;    /* By state, and one past the last: where its hops begin. */
     Hop *hops;
     BitmapIndex *indexes;
+    int index_count, words_a_bin;
 } PatternCandidates;
 
 typedef struct {
-    int width; /* the gate's dots, padded */
-    float margin;
-    float headroom[DOT_SET_BITS]; /* the push beyond which a dot could be positive in some pattern */
-    PatternCandidates *patterns;
+    int width;     /* This is the gate's number of dots, padded. */
+    float error_v; /* This exceeds the tolerance and all rounding of a potential. */
+    /* By dot: the shift beyond which it could be positive in some pattern, and the table does not serve. */
+    float headroom_v[DOT_SET_BITS];
+    PatternCandidates *patterns; /* This is NULL if there were too many states to list. */
     Arena arena;
 } CandidateTable;
+
+/* Two energies that differ by less than this may be equal, or in either order. */
+HOT float energy_error_ev(const CandidateTable *table) { return 4 * table->error_v; }
+
+/* Returns a state's potentials of its negative dots. All other dots have INFINITY. */
+HOT float *giver_potentials(const PatternCandidates *candidates, int width, int state) {
+    return candidates->potentials + (size_t)2 * state * width;
+}
+
+/* Returns a state's potentials of its neutral dots. All other dots have -INFINITY. */
+HOT float *taker_potentials(const PatternCandidates *candidates, int width, int state) {
+    return giver_potentials(candidates, width, state) + width;
+}
+
+HOT int bin_of(const BitmapIndex *index, float value_v) {
+    float place = (value_v - index->low_v) * index->bins_per_v;
+    return (int)MAX(0.0f, MIN(place, INDEX_BINS - 1.0f));
+}
 
 #endif

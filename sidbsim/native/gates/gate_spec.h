@@ -1,33 +1,109 @@
-/* What a gate must do, its variants, and their verdicts. */
+/* What a gate must do, as gates/spec.py describes it, and the verdict on one variant of it.
+ *
+ * A state is good if every dot has one of its good charges. good_charges is the only place in the core that
+ * knows which those are. */
 #ifndef SIDBSIM_GATES_GATE_SPEC_H
 #define SIDBSIM_GATES_GATE_SPEC_H
 
 #include "branch/rule_set.h"
+#include "gates/temperature.h"
+#include "model/problem.h"
+#include "support/bits.h"
 #include "support/compiler.h"
+#include "support/memory.h"
 
-/* verdict.h. A set of charges has bit (charge + 1) for each. */
-enum { ANY_CHARGE = 7, ABSENT = 8 };
+/* A set of dots has a bit for each, so the core judges no gate with more dots than that. */
+typedef uint64_t DotSet;
+enum { DOT_SET_BITS = 8 * sizeof(DotSet) };
+
+/* A set of charges has the bit (charge + 1) for each. ABSENT marks an input dot that a pattern takes away. */
+enum { ABSENT = 8 };
+/* A set of outputs has a bit for each. A gate that is wanted to show ANY_OUTPUTS must show its ground
+ * state's. */
+enum { ANY_OUTPUTS = -1 };
+
 typedef struct {
     int size, base, pattern_count, output_count;
-    const uint8_t *allowed;   /* by pattern and dot: the charges of a good state, or ABSENT */
-    const uint8_t *by_output; /* by output, value and dot: the same, for that output to hold that value */
-    const int32_t *pins;      /* by output: the dots that are negative for 0 and for 1 */
-    const int32_t *wanted;    /* by pattern: bit o is output o; -1 takes what the ground state shows */
+    const uint8_t *by_pattern; /* By pattern and dot: the set of charges that the inputs demand, or ABSENT. */
+    const uint8_t *by_output;  /* By output, value and dot: the set of charges that this value demands. */
+    const int32_t *one_dots;   /* By output: the dot that is negative for a 1. */
+    const int32_t *wanted;     /* By pattern: a set of outputs, or ANY_OUTPUTS. */
     HopChoice hops;
     int most_nodes;
-    bool figures; /* whether the temperature, gap and margin are wanted */
+    bool wants_temperature; /* The gap comes with it. */
+    TemperatureScale scale;
 } GateSpec;
 
+HOT bool is_present(const GateSpec *gate, int pattern, int dot) {
+    return gate->by_pattern[pattern * gate->size + dot] != ABSENT;
+}
+
+HOT int good_charges(const GateSpec *gate, int pattern, int32_t outputs, int dot) {
+    int charges = gate->by_pattern[pattern * gate->size + dot];
+    for (int output = 0; output < gate->output_count; output++) {
+        int value = outputs >> output & 1;
+        charges &= gate->by_output[(2 * output + value) * gate->size + dot];
+    }
+    return charges;
+}
+
+HOT bool has_charge(int charges, int charge) { return charges >> (charge + 1) & 1; }
+
+/* Returns the outputs that the pattern must show, if the ground state has these negative dots. */
+HOT int32_t due_outputs(const GateSpec *gate, int pattern, DotSet negative) {
+    if (gate->wanted[pattern] != ANY_OUTPUTS) return gate->wanted[pattern];
+    int32_t outputs = 0;
+    for (int output = 0; output < gate->output_count; output++)
+        if (has_bit(negative, gate->one_dots[output])) outputs |= 1 << output;
+    return outputs;
+}
+
+/* The patterns are taken in turn from any first one. Their number is a power of two. */
+HOT int pattern_in_turn(const GateSpec *gate, int first_pattern, int turn) {
+    return (first_pattern + turn) & (gate->pattern_count - 1);
+}
+
+/* What the core leaves UNDECIDED goes to gates/check.py. */
 typedef enum { FAILS, WORKS, UNDECIDED } Status;
+
+/* Python reads verdicts as rows of doubles. Each figure is the least over the patterns judged so far. */
 typedef struct {
-    double status, temperature_k, gap_ev, margin_v;
+    double status, temperature_k, gap_ev;
 } Verdict;
 
-/* Each array has a stride of 0 if all variants share it. */
+HOT Verdict open_verdict(void) { return (Verdict){WORKS, INFINITY, INFINITY}; }
+
+/* Takes in the status of one more pattern. */
+HOT void update_verdict(Verdict *verdict, Status status) {
+    if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0};
+    if (status == UNDECIDED) verdict->status = UNDECIDED;
+}
+
+/* These are the dots of some ground states, end to end. physics.transition_margins takes their margins from
+ * them. */
+typedef struct {
+    Buffer charges, potentials;
+} GroundStates;
+
+HOT void drop_ground_states(GroundStates *states, size_t first_dot) {
+    states->charges.used = MIN(states->charges.used, first_dot);
+    states->potentials.used = MIN(states->potentials.used, first_dot * sizeof(double));
+}
+
+/* Each array has a row for each variant, or a stride of 0 if they all share one. */
 typedef struct {
     const double *places_am, *external, *materials;
     size_t places_stride, external_stride, material_stride;
     int count;
 } Variants;
+
+HOT const double *external_of(const Variants *variants, int number) {
+    return variants->external + number * variants->external_stride;
+}
+
+HOT Material material_of(const Variants *variants, int number) {
+    const double *row = variants->materials + number * variants->material_stride;
+    return (Material){row[0], row[1], row[2]};
+}
 
 #endif

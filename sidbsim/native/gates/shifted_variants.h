@@ -1,8 +1,13 @@
-/* Variants that differ only in their potentials share an table, which settles all but the closest calls. */
+/* Judges variants that differ only in their fixed potentials, as under a defect at one site after another.
+ *
+ * It takes a run of them, lists one table of candidate states for all, and gives each a status. The table
+ * settles a pattern only beyond its rounding error, and the closest calls go to verdict.h. So every status is
+ * the one that verdict.h would give. */
 #ifndef SIDBSIM_GATES_SHIFTED_VARIANTS_H
 #define SIDBSIM_GATES_SHIFTED_VARIANTS_H
 
 #include "gates/candidate_listing.h"
+#include "gates/candidate_query.h"
 #include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
 #include "gates/verdict.h"
@@ -11,119 +16,139 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { FEWEST_SHARING = 24, USUALLY_SHARING = 128, MOST_SHARED_STATES = 1500 };
-static const double WEAK_PUSH_V = 0.03;
+enum { FEWEST_SHIFTED = 24, USUALLY_SHIFTED = 128, MOST_SHARED_CANDIDATES = 1500 };
+/* Shifts that are weaker than this add few candidates, so any number of them can share one table. */
+static const double WEAK_SHIFT_V = 0.03;
 
-HOT double pushed_energy_ev(const PatternCandidates *page, int state, int beside, const float *push) {
-    double energy_ev = page->energies[state] - page->energies[beside];
-    EACH_BIT(dot, page->negative[state] & ~page->negative[beside]) energy_ev += push[dot];
-    EACH_BIT(dot, page->negative[beside] & ~page->negative[state]) energy_ev -= push[dot];
-    return energy_ev;
+typedef struct {
+    CandidateTable table;
+    ShiftBounds bounds;
+    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* This is the shift of the variant in hand. */
+    int states[MOST_SHARED_CANDIDATES];
+} SharedTable;
+
+/* Returns how far one state lies above another under the shift. */
+HOT double shifted_energy_above_ev(const PatternCandidates *candidates, int state, int other,
+                                   const float *shift_v) {
+    DotSet negative = candidates->negative[state];
+    DotSet other_negative = candidates->negative[other];
+    double above_ev = candidates->energies_ev[state] - candidates->energies_ev[other];
+    EACH_BIT(dot, negative & ~other_negative) above_ev += shift_v[dot];
+    EACH_BIT(dot, other_negative & ~negative) above_ev -= shift_v[dot];
+    return above_ev;
 }
 
-static Status look_up_pattern(const CandidateTable *table, const PatternCandidates *page, const float *push,
-                              int *states) {
-    const uint64_t *rows[MOST_INDEXES];
-    select_index_rows(page, push, rows);
-    int best = -1, count = query_indexes(page, rows, 0, page->count, states), i = 0;
-    float margin = table->margin;
-    for (; i < count && states[i] < page->good_count; i++)
-        if ((best < 0 || pushed_energy_ev(page, states[i], best, push) < 0) &&
-            is_stable_under(page, table->width, states[i], push, -margin))
-            best = states[i];
+/* A pattern works if its lowest good state is surely valid, and every bad one is surely higher or invalid. It
+ * fails if no good state may be valid, or if a bad one is surely valid and lower. */
+static Status look_up_pattern(SharedTable *shared, int pattern) {
+    const PatternCandidates *candidates = shared->table.patterns + pattern;
+    const float *shift_v = shared->shift_v;
+    const int *states = shared->states;
+    int width = shared->table.width;
+    float error_v = shared->table.error_v;
+    float error_ev = energy_error_ev(&shared->table);
+    int count = query_indexes(candidates, shift_v, 0, candidates->count, shared->states);
+    int best = -1;
+    int i = 0;
+    for (; i < count && states[i] < candidates->good_count; i++) {
+        bool is_lower = best < 0 || shifted_energy_above_ev(candidates, states[i], best, shift_v) < 0;
+        if (is_lower && is_stable_under(candidates, width, states[i], shift_v, -error_v)) best = states[i];
+    }
     if (best < 0) return FAILS;
-    Status status = is_stable_under(page, table->width, best, push, margin) ? WORKS : UNDECIDED;
+    Status status = is_stable_under(candidates, width, best, shift_v, error_v) ? WORKS : UNDECIDED;
     for (; i < count; i++) {
-        double above_ev = pushed_energy_ev(page, states[i], best, push);
-        if (above_ev > 4 * margin || !is_stable_under(page, table->width, states[i], push, -margin)) continue;
-        if (above_ev < -4 * margin && is_stable_under(page, table->width, states[i], push, margin))
+        double above_ev = shifted_energy_above_ev(candidates, states[i], best, shift_v);
+        if (above_ev > error_ev || !is_stable_under(candidates, width, states[i], shift_v, -error_v))
+            continue;
+        if (above_ev < -error_ev && is_stable_under(candidates, width, states[i], shift_v, error_v))
             return FAILS;
         status = UNDECIDED;
     }
     return status;
 }
 
-typedef struct {
-    CandidateTable table;
-    float push[DOT_SET_BITS + FLOAT_LANES];
-    int states[MOST_SHARED_STATES];
-    ShiftBounds bounds;
-} Shared;
-
-/* A Judge's `candidate_source`. */
-static void suggest_pushed_states(void *source_context, int pattern, Buffer *states) {
-    Shared *shared = source_context;
-    const PatternCandidates *page = shared->table.patterns + pattern;
-    const uint64_t *rows[MOST_INDEXES];
-    select_index_rows(page, shared->push, rows);
-    for (int i = 0, count = query_indexes(page, rows, 0, page->count, shared->states); i < count; i++)
-        if (is_stable_under(page, shared->table.width, shared->states[i], shared->push,
-                            -shared->table.margin))
-            buffer_append(states, page->negative + shared->states[i], sizeof(uint64_t));
+/* This is a CandidateSource, for the variant in hand. */
+static void list_candidates_of_shift(void *context, int pattern, Buffer *listed) {
+    SharedTable *shared = context;
+    const CandidateTable *table = &shared->table;
+    const PatternCandidates *candidates = table->patterns + pattern;
+    int count = query_indexes(candidates, shared->shift_v, 0, candidates->count, shared->states);
+    for (int i = 0; i < count; i++)
+        if (is_stable_under(candidates, table->width, shared->states[i], shared->shift_v, -table->error_v))
+            buffer_append(listed, candidates->negative + shared->states[i], sizeof(DotSet));
 }
 
-static Verdict look_up(Shared *shared, Judge *c, const double *from, const double *to, double mu) {
+static Verdict look_up_variant(SharedTable *shared, Judge *judge, const double *unshifted_v,
+                               const double *external, double mu) {
     const CandidateTable *table = &shared->table;
-    const GateSpec *gate = c->gate;
-    float room = INFINITY;
-    Verdict verdict = {WORKS, 0, 0, 0};
+    const GateSpec *gate = judge->gate;
+    Verdict verdict = open_verdict();
+    float headroom_v = INFINITY;
     for (int dot = 0; dot < gate->size; dot++) {
-        shared->push[dot] = (float)(from[dot] - to[dot]);
-        room = MIN(room, table->headroom[dot] - shared->push[dot]);
+        shared->shift_v[dot] = (float)(unshifted_v[dot] - external[dot]);
+        headroom_v = MIN(headroom_v, table->headroom_v[dot] - shared->shift_v[dot]);
     }
-    if (room < -table->margin && gate->base == 2) return (Verdict){FAILS, 0, 0, 0};
-    c->candidate_source = room < table->margin || !table->patterns ? NULL : suggest_pushed_states;
-    if (!c->candidate_source) return judge_gate(c, to, mu);
+    if (headroom_v < -table->error_v && gate->base == 2) {
+        update_verdict(&verdict, FAILS);
+        return verdict;
+    }
+    if (headroom_v < table->error_v || !table->patterns) return judge_gate(judge, external, mu);
+
+    judge->source = (CandidateSource){list_candidates_of_shift, shared};
     for (int turn = 0; turn < gate->pattern_count && verdict.status != FAILS; turn++) {
-        int pattern = (c->first_pattern + turn) & (gate->pattern_count - 1);
-        Status own = look_up_pattern(table, table->patterns + pattern, shared->push, shared->states);
-        if (own == UNDECIDED) own = judge_pattern(c, pattern, to, mu, &verdict);
-        if (own == FAILS) c->first_pattern = pattern;
-        if (own != WORKS) verdict.status = own;
+        int pattern = pattern_in_turn(gate, judge->first_pattern, turn);
+        Status status = look_up_pattern(shared, pattern);
+        if (status == UNDECIDED) status = judge_pattern(judge, pattern, external, mu, &verdict);
+        if (status == FAILS) judge->first_pattern = pattern;
+        update_verdict(&verdict, status);
     }
-    c->candidate_source = NULL;
+    judge->source = (CandidateSource){0};
     return verdict;
 }
 
-/* Weak shifts can share one table in any number. */
+/* Returns how many of the next `most` variants should share a table. */
 static int count_sharing(const double *external, int size, int most) {
+    double strongest_v = 0;
     int count = 1;
-    for (double strongest_v = 0; count < most && (count < USUALLY_SHARING || strongest_v < WEAK_PUSH_V);
-         count++)
+    while (count < most && (count < USUALLY_SHIFTED || strongest_v < WEAK_SHIFT_V)) {
         for (int i = 0; i < size; i++)
             strongest_v = MAX(strongest_v, fabs(external[count * size + i] - external[i]));
+        count++;
+    }
     return count;
 }
 
-/* Pushes count from the first variant. */
-static void share_an_atlas(CandidateTable *table, const Judge *c, const double *external, int count,
-                           double mu, ShiftBounds *bounds) {
-    int size = c->gate->size;
-    double largest_v = 0;
-    memset(bounds, 0, sizeof *bounds);
-    for (int i = 0; i < count * size; i++) largest_v = MAX(largest_v, fabs(external[i]));
-    begin_candidate_table(table, c->gate, c->whole, external, mu, 2 * largest_v);
-    for (const double *own = external; own < external + count * size; own += size) {
-        float push[DOT_SET_BITS] = {0};
-        bool looked_up = true;
-        for (int i = 0; i < size; i++)
-            looked_up &= (push[i] = (float)(external[i] - own[i])) < table->headroom[i];
-        for (int i = 0; looked_up && i < size; i++) {
-            bounds->low[i] = MIN(bounds->low[i], push[i]), bounds->high[i] = MAX(bounds->high[i], push[i]);
-            for (int j = 0; j < table->width; j++)
-                bounds->apart[i][j] = MAX(bounds->apart[i][j], push[i] - push[j]);
-        }
+/* A variant that allows a positive dot is never looked up, so it need not widen the bounds. */
+static void widen_bounds(SharedTable *shared, int size, const double *unshifted_v, const double *external) {
+    ShiftBounds *bounds = &shared->bounds;
+    float shift_v[DOT_SET_BITS] = {0};
+    for (int i = 0; i < size; i++) {
+        shift_v[i] = (float)(unshifted_v[i] - external[i]);
+        if (!(shift_v[i] < shared->table.headroom_v[i])) return;
     }
-    fill_candidate_table(table, c->gate, c->whole, external, mu, bounds, MOST_SHARED_STATES);
+    for (int i = 0; i < size; i++) {
+        bounds->low_v[i] = MIN(bounds->low_v[i], shift_v[i]);
+        bounds->high_v[i] = MAX(bounds->high_v[i], shift_v[i]);
+        for (int j = 0; j < shared->table.width; j++)
+            bounds->excess_v[i][j] = MAX(bounds->excess_v[i][j], shift_v[i] - shift_v[j]);
+    }
 }
 
-/* Judges some of `most` variants, and returns how many. */
-static int judge_pushed(Judge *c, Shared *shared, const double *external, int most, double mu,
-                        Verdict *verdicts) {
-    int size = c->gate->size, count = count_sharing(external, size, most);
-    c->source_context = shared;
-    share_an_atlas(&shared->table, c, external, count, mu, &shared->bounds);
-    for (int i = 0; i < count; i++) verdicts[i] = look_up(shared, c, external, external + i * size, mu);
+/* `external` has a row for each of `most` variants, and shifts count from the first. It judges some of them,
+ * and returns how many. */
+static int judge_shifted_variants(Judge *judge, SharedTable *shared, const double *external, int most,
+                                  double mu, Verdict *verdicts) {
+    int size = judge->gate->size;
+    int count = count_sharing(external, size, most);
+    UnshiftedGate unshifted = {judge->gate, judge->variant_couplings, external, mu};
+    double largest_v = 0;
+    for (int i = 0; i < count * size; i++) largest_v = MAX(largest_v, fabs(external[i]));
+    begin_candidate_table(&shared->table, unshifted, 2 * largest_v);
+    memset(&shared->bounds, 0, sizeof shared->bounds);
+    for (int i = 0; i < count; i++) widen_bounds(shared, size, external, external + i * size);
+    fill_candidate_table(&shared->table, unshifted, &shared->bounds, MOST_SHARED_CANDIDATES);
+    for (int i = 0; i < count; i++)
+        verdicts[i] = look_up_variant(shared, judge, external, external + i * size, mu);
     arena_free(&shared->table.arena);
     return count;
 }

@@ -1,164 +1,249 @@
-/* Suggests the states of several variants of a gate at once, one in each lane. Variants that are alike have
- * nearly the same tree of decisions, so one walk serves all. The margin covers every rounding to 16 bits. */
+/* Lists the candidate states of several variants of a gate at once, one in each lane of a vector.
+ *
+ * It takes up to LANES variants and a pattern. Variants that are alike have nearly the same tree of
+ * decisions, so one depth-first search serves all. Its allowance covers every rounding to 16 bits, so each
+ * lane's list holds all its valid states that have no positive dot, unless the list overflows. */
 #ifndef SIDBSIM_GATES_SIMD_BATCH_H
 #define SIDBSIM_GATES_SIMD_BATCH_H
 
-#include "gates/candidate_listing.h"
-#include "gates/candidate_table.h"
+#include "gates/dot_order.h"
 #include "gates/gate_spec.h"
 #include "simd/int16_lanes.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { MOST_SUGGESTED = 48, MOST_ABREAST_NODES = 700 * LANES, MOST_NEAR = 4 };
-static const double NEAR_COUPLING_EV = 0.06;
-static const double UNITS_PER_V = 8192, MOST_ABREAST_V = 1.3; /* so that no sum of three overflows */
+enum { MOST_LANE_CANDIDATES = 48, MOST_BATCH_NODES = 700 * LANES, MOST_HOP_PARTNERS = 4 };
+static const double PARTNER_COUPLING_EV = 0.06;
+/* Under these two, no sum of three numbers overflows a lane. */
+static const double UNITS_PER_V = 8192;
+static const double MOST_BATCH_V = 1.3;
 
+/* This is one number for each variant, in memory. */
 typedef struct {
     int16_t lanes[LANES];
-} Row;
+} PerLane;
 
+/* Each allowance is the most that the undecided dots can still hinder the hop, less the two dots' coupling.
+ */
 typedef struct {
-    int size, count, nodes_left, lane;
-    Row *couplings, *external; /* by dot of the gate; the second is relative to mu */
-    /* From here on, the dots are those of one pattern, in the order of their decision. */
-    int dots[DOT_SET_BITS], negatives[DOT_SET_BITS], neutrals[DOT_SET_BITS];
-    int near[DOT_SET_BITS][MOST_NEAR], near_count[DOT_SET_BITS];
-    Row *ordered;          /* the couplings */
-    Row *levels, *to_come; /* by depth and dot: its potential so far, and what it can still lose */
-    Row *leeway;           /* by dot, near dot and direction: the most that can still hinder a hop */
-    int margin, suggested_count[LANES];
-    uint64_t suggested[LANES][MOST_SUGGESTED];
+    PerLane inward, outward;
+} HopAllowance;
+
+/* Potentials are relative to mu. At a depth, the dots that are not decided yet count as neutral. */
+typedef struct {
+    int size;
+    int rounding_units;
+    PerLane *gate_couplings, *gate_external; /* By dot of the gate. */
+
+    /* From here on, the dots are those of one pattern, and are numbered by their depth. */
+    int count, dots[DOT_SET_BITS];
+    PerLane *couplings;
+    PerLane *potentials;    /* By depth and dot. */
+    PerLane *still_to_lose; /* By depth and dot: how much further its potential can fall. */
+    int partners[DOT_SET_BITS][MOST_HOP_PARTNERS], partner_counts[DOT_SET_BITS];
+    HopAllowance *allowances; /* By dot and partner. */
+    int negatives[DOT_SET_BITS], neutrals[DOT_SET_BITS];
+    int nodes_left;
+
+    int candidate_counts[LANES]; /* A count beyond MOST_LANE_CANDIDATES means that the list has overflowed. */
+    DotSet candidates[LANES][MOST_LANE_CANDIDATES];
 } SimdBatch;
 
-static SimdBatch *new_abreast(Arena *arena, int size) {
-    SimdBatch *a = ZEROS(arena, SimdBatch, 1);
-    Row *rows = ZEROS(arena, Row, size * (4 * size + 3 + 2 * MOST_NEAR));
-    if (arena->out_of_memory) return NULL;
-    a->size = size, a->margin = 2 * size + 4;
-    a->couplings = rows, a->ordered = a->couplings + size * size, a->levels = a->ordered + size * size;
-    a->to_come = a->levels + size * (size + 1), a->external = a->to_come + size * (size + 1),
-    a->leeway = a->external + size;
-    return a;
+HOT Lanes lanes_of(const PerLane *numbers) { return load(numbers->lanes); }
+
+/* Returns NULL for lack of memory. */
+static SimdBatch *new_simd_batch(Arena *arena, int size) {
+    SimdBatch *batch = ZEROS(arena, SimdBatch, 1);
+    if (!batch) return NULL;
+    batch->size = size;
+    batch->rounding_units = 2 * size + 4;
+    batch->gate_couplings = ZEROS(arena, PerLane, size * size);
+    batch->gate_external = ZEROS(arena, PerLane, size);
+    batch->couplings = ZEROS(arena, PerLane, size * size);
+    batch->potentials = ZEROS(arena, PerLane, (size + 1) * size);
+    batch->still_to_lose = ZEROS(arena, PerLane, (size + 1) * size);
+    batch->allowances = ZEROS(arena, HopAllowance, size * MOST_HOP_PARTNERS);
+    return arena->out_of_memory ? NULL : batch;
 }
 
-/* Returns false if the variant's numbers are too large. */
-static bool fill_lane(SimdBatch *a, int lane, const double *couplings, const double *external, double mu) {
-    int size = a->size;
-    double sums[DOT_SET_BITS] = {0};
-    int16_t units[DOT_SET_BITS * DOT_SET_BITS];
-    for (int i = 0; i < size; i++) /* by columns, which vectorises */
-        for (int j = 0; j < size; j++) sums[j] += couplings[i * size + j];
+/* Returns false if the variant's numbers are too large for a lane. */
+static bool fill_lane(SimdBatch *batch, int lane, const double *couplings, const double *external,
+                      double mu) {
+    int size = batch->size;
+    double sums_v[DOT_SET_BITS] = {0};
+    /* The matrix is symmetric, and summing by columns vectorises. */
+    for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++) sums_v[j] += couplings[i * size + j];
     for (int i = 0; i < size; i++) {
-        if (!(sums[i] < MOST_ABREAST_V && fabs(external[i] - mu) < MOST_ABREAST_V)) return false;
-        a->external[i].lanes[lane] = (int16_t)floor((external[i] - mu) * UNITS_PER_V + 0.5);
+        if (!(sums_v[i] < MOST_BATCH_V && fabs(external[i] - mu) < MOST_BATCH_V)) return false;
+        batch->gate_external[i].lanes[lane] = (int16_t)floor((external[i] - mu) * UNITS_PER_V + 0.5);
     }
+    /* The rounding vectorises only apart from the scattered writes. */
+    int16_t units[DOT_SET_BITS * DOT_SET_BITS];
     for (int i = 0; i < size * size; i++) units[i] = (int16_t)(int32_t)(couplings[i] * UNITS_PER_V + 0.5);
-    Row *rows = a->couplings;
-    for (int i = 0; i < size * size; i++) rows[i].lanes[lane] = units[i];
+    PerLane *gate_couplings = batch->gate_couplings;
+    for (int i = 0; i < size * size; i++) gate_couplings[i].lanes[lane] = units[i];
     return true;
 }
 
-/* Negative in the lanes where the newest dot leaves a near hop that gains, whatever the undecided ones do. */
-HOT Lanes near_hop_slack(const SimdBatch *a, int dot, uint64_t negative, const Row *levels) {
-    Lanes least = splat(0), own = load(levels[dot].lanes);
-    int gives = negative >> dot & 1;
-    for (int k = 0; k < a->near_count[dot]; k++) {
-        int other = a->near[dot][k];
-        if ((int)(negative >> other & 1) == gives) continue;
-        Lanes theirs = load(levels[other].lanes),
-              leeway = load(a->leeway[(dot * MOST_NEAR + k) * 2 + gives].lanes);
-        least = lesser(least, plus(gives ? minus(own, theirs) : minus(theirs, own), leeway));
+/* The result is negative in the lanes where this dot leaves a hop with a partner that gains, whatever the
+ * undecided dots do. */
+HOT Lanes partner_hop_slack(const SimdBatch *batch, int dot, DotSet negative, const PerLane *potentials) {
+    Lanes least = splat(0);
+    Lanes own = lanes_of(potentials + dot);
+    bool is_giver = has_bit(negative, dot);
+    for (int k = 0; k < batch->partner_counts[dot]; k++) {
+        int other = batch->partners[dot][k];
+        if (has_bit(negative, other) == is_giver) continue;
+        const HopAllowance *allowance = batch->allowances + dot * MOST_HOP_PARTNERS + k;
+        Lanes theirs = lanes_of(potentials + other);
+        Lanes slack = is_giver ? plus(minus(own, theirs), lanes_of(&allowance->outward))
+                               : plus(minus(theirs, own), lanes_of(&allowance->inward));
+        least = lesser(least, slack);
     }
     return least;
 }
 
-static void reach_a_leaf(SimdBatch *a, int negatives, const Row *levels, uint32_t alive) {
+/* Tests all hops of a whole state, and lists it in those of the `feasible` lanes in which none gains. */
+static void add_lane_candidate(SimdBatch *batch, int negative_count, const PerLane *potentials,
+                               uint32_t feasible) {
+    int neutral_count = batch->count - negative_count;
     Lanes least = splat(0);
-    uint64_t state = 0;
-    for (const int *from = a->negatives; from < a->negatives + negatives; from++) {
-        Lanes giver = plus(load(levels[*from].lanes), splat(a->margin));
-        for (const int *to = a->neutrals; to < a->neutrals + a->count - negatives; to++)
-            least = lesser(least, minus(minus(giver, load(levels[*to].lanes)),
-                                        load(a->ordered[*from * a->count + *to].lanes)));
-        if (!(alive &= ~negative_lanes(least))) return;
-        state |= UINT64_C(1) << a->dots[*from];
+    DotSet state = 0;
+    for (int i = 0; i < negative_count; i++) {
+        int from = batch->negatives[i];
+        const PerLane *row = batch->couplings + from * batch->count;
+        Lanes giver = plus(lanes_of(potentials + from), splat(batch->rounding_units));
+        for (int j = 0; j < neutral_count; j++) {
+            int to = batch->neutrals[j];
+            least = lesser(least, minus(minus(giver, lanes_of(potentials + to)), lanes_of(row + to)));
+        }
+        feasible &= ~negative_lanes(least);
+        if (!feasible) return;
+        state |= only_bit(batch->dots[from]);
     }
-    EACH_BIT(lane, alive)
-        if (a->suggested_count[lane]++ < MOST_SUGGESTED)
-            a->suggested[lane][a->suggested_count[lane] - 1] = state;
+    EACH_BIT(lane, feasible) {
+        int count = batch->candidate_counts[lane];
+        if (count < MOST_LANE_CANDIDATES) batch->candidates[lane][count] = state;
+        batch->candidate_counts[lane] = count + 1;
+    }
 }
 
-static void walk_abreast(SimdBatch *a, int dot, int negatives, uint64_t negative, const Row *levels,
-                         uint32_t alive) {
-    int count = a->count, neutrals = dot - negatives;
-    if (--a->nodes_left < 0) return;
+/* Returns the lanes in which this dot cannot take an electron, or would drive one off an earlier dot. */
+HOT uint32_t lanes_that_forbid_negative(const SimdBatch *batch, int dot, int negative_count,
+                                        const PerLane *potentials) {
+    const PerLane *row = batch->couplings + dot * batch->count;
+    Lanes least = lanes_of(potentials + dot);
+    for (int k = 0; k < negative_count; k++) {
+        int other = batch->negatives[k];
+        least = lesser(least, minus(lanes_of(potentials + other), lanes_of(row + other)));
+    }
+    return negative_lanes(plus(least, splat(batch->rounding_units)));
+}
+
+/* Returns the lanes in which a hop gains, or some neutral dot would take an electron whatever the later dots
+ * do. */
+HOT uint32_t lanes_that_forbid_neutral(const SimdBatch *batch, int dot, int neutral_count, DotSet negative,
+                                       const PerLane *potentials) {
+    const PerLane *still_to_lose = batch->still_to_lose + (dot + 1) * batch->count;
+    Lanes least = partner_hop_slack(batch, dot, negative, potentials);
+    for (int k = 0; k < neutral_count; k++) {
+        int other = batch->neutrals[k];
+        least = lesser(least, minus(lanes_of(still_to_lose + other), lanes_of(potentials + other)));
+    }
+    return negative_lanes(least);
+}
+
+static void search_lanes(SimdBatch *batch, int dot, int negative_count, DotSet negative,
+                         const PerLane *potentials, uint32_t feasible) {
+    int count = batch->count;
+    batch->nodes_left--;
+    if (batch->nodes_left < 0) return;
     if (dot == count) {
-        reach_a_leaf(a, negatives, levels, alive);
+        add_lane_candidate(batch, negative_count, potentials, feasible);
         return;
     }
-    const Row *row = a->ordered + dot * count, *to_come = a->to_come + (dot + 1) * count;
-    Lanes margin = splat(a->margin), least = load(levels[dot].lanes);
-    for (int k = 0; k < negatives; k++)
-        least = lesser(least, minus(load(levels[a->negatives[k]].lanes), load(row[a->negatives[k]].lanes)));
-    uint32_t left = alive & ~negative_lanes(plus(least, margin));
-    if (left) {
-        Row *next = a->levels + (dot + 1) * count;
+    uint32_t if_negative = feasible & ~lanes_that_forbid_negative(batch, dot, negative_count, potentials);
+    if (if_negative) {
+        const PerLane *row = batch->couplings + dot * count;
+        PerLane *next = batch->potentials + (dot + 1) * count;
         for (int i = 0; i < count; i++)
-            store(next[i].lanes, minus(load(levels[i].lanes), load(row[i].lanes)));
-        a->negatives[negatives] = dot;
-        if (left &= ~negative_lanes(near_hop_slack(a, dot, negative | UINT64_C(1) << dot, next)))
-            walk_abreast(a, dot + 1, negatives + 1, negative | UINT64_C(1) << dot, next, left);
+            store(next[i].lanes, minus(lanes_of(potentials + i), lanes_of(row + i)));
+        batch->negatives[negative_count] = dot;
+        if_negative &= ~negative_lanes(partner_hop_slack(batch, dot, negative | only_bit(dot), next));
+        if (if_negative)
+            search_lanes(batch, dot + 1, negative_count + 1, negative | only_bit(dot), next, if_negative);
     }
-    a->neutrals[neutrals] = dot;
-    least = near_hop_slack(a, dot, negative, levels);
-    for (int k = 0; k <= neutrals; k++)
-        least = lesser(least, minus(load(to_come[a->neutrals[k]].lanes), load(levels[a->neutrals[k]].lanes)));
-    if ((left = alive & ~negative_lanes(least))) walk_abreast(a, dot + 1, negatives, negative, levels, left);
+    int earlier_neutrals = dot - negative_count;
+    batch->neutrals[earlier_neutrals] = dot;
+    uint32_t if_neutral =
+        feasible & ~lanes_that_forbid_neutral(batch, dot, earlier_neutrals + 1, negative, potentials);
+    if (if_neutral) search_lanes(batch, dot + 1, negative_count, negative, potentials, if_neutral);
 }
 
-/* `couplings` are those of any one lane. Returns false if the tree is too large. */
-static bool survey_abreast(SimdBatch *a, const GateSpec *gate, int pattern, const double *couplings,
-                           uint32_t alive) {
-    int size = a->size, count = a->count = order_dots(gate, pattern, couplings, a->dots);
+HOT void add_hop_partner(SimdBatch *batch, int dot, int other) {
+    const PerLane *row = batch->couplings + dot * batch->count;
+    const PerLane *other_row = batch->couplings + other * batch->count;
+    Lanes inward = minus(splat(batch->rounding_units), lanes_of(row + other));
+    Lanes outward = inward;
+    for (int later = dot + 1; later < batch->count; later++) {
+        Lanes hinders_outward = minus(lanes_of(other_row + later), lanes_of(row + later));
+        outward = plus(outward, greater(hinders_outward, splat(0)));
+        inward = minus(inward, lesser(hinders_outward, splat(0)));
+    }
+    int number = batch->partner_counts[dot];
+    store(batch->allowances[dot * MOST_HOP_PARTNERS + number].inward.lanes, inward);
+    store(batch->allowances[dot * MOST_HOP_PARTNERS + number].outward.lanes, outward);
+    batch->partners[dot][number] = other;
+    batch->partner_counts[dot] = number + 1;
+}
+
+/* `couplings` are those of any one lane. They decide only the order of the dots and their partners. */
+static void plan_lane_search(SimdBatch *batch, const GateSpec *gate, int pattern, const double *couplings) {
+    int size = batch->size;
+    int count = order_dots(gate, pattern, couplings, batch->dots);
+    const int *dots = batch->dots;
+    batch->count = count;
     for (int i = 0; i < count; i++) {
         for (int j = 0; j < count; j++)
-            a->ordered[i * count + j] = a->couplings[a->dots[i] * size + a->dots[j]];
-        a->levels[i] = a->external[a->dots[i]];
-        store(a->to_come[count * count + i].lanes, splat(a->margin));
+            batch->couplings[i * count + j] = batch->gate_couplings[dots[i] * size + dots[j]];
+        batch->potentials[i] = batch->gate_external[dots[i]];
+        store(batch->still_to_lose[count * count + i].lanes, splat(batch->rounding_units));
     }
     for (int dot = count - 1; dot >= 0; dot--) {
-        const Row *row = a->ordered + dot * count;
-        for (int i = 0; i < count; i++)
-            store(a->to_come[dot * count + i].lanes,
-                  plus(load(a->to_come[(dot + 1) * count + i].lanes), load(row[i].lanes)));
-        a->near_count[dot] = 0;
-        for (int other = dot - 1; other >= 0 && a->near_count[dot] < MOST_NEAR; other--) {
-            if (couplings[a->dots[dot] * size + a->dots[other]] < NEAR_COUPLING_EV) continue;
-            Lanes inward = minus(splat(a->margin), load(row[other].lanes)), outward = inward;
-            for (int later = dot + 1; later < count; later++) {
-                Lanes favour = minus(load(a->ordered[other * count + later].lanes), load(row[later].lanes));
-                outward = plus(outward, greater(favour, splat(0))),
-                inward = minus(inward, lesser(favour, splat(0)));
-            }
-            Row *leeway = a->leeway + (dot * MOST_NEAR + a->near_count[dot]) * 2;
-            store(leeway[0].lanes, inward), store(leeway[1].lanes, outward);
-            a->near[dot][a->near_count[dot]++] = other;
-        }
+        const PerLane *row = batch->couplings + dot * count;
+        PerLane *here = batch->still_to_lose + dot * count;
+        const PerLane *next = here + count;
+        for (int i = 0; i < count; i++) store(here[i].lanes, plus(lanes_of(next + i), lanes_of(row + i)));
+        batch->partner_counts[dot] = 0;
+        for (int other = dot - 1; other >= 0 && batch->partner_counts[dot] < MOST_HOP_PARTNERS; other--)
+            if (couplings[dots[dot] * size + dots[other]] >= PARTNER_COUPLING_EV)
+                add_hop_partner(batch, dot, other);
     }
-    memset(a->suggested_count, 0, sizeof a->suggested_count);
-    a->nodes_left = MOST_ABREAST_NODES;
-    walk_abreast(a, 0, 0, 0, a->levels, alive);
-    return a->nodes_left >= 0;
 }
 
-/* A Judge's `candidate_source`, for a->lane. */
-static void suggest_from_lane(void *abreast, int pattern, Buffer *states) {
-    const SimdBatch *a = abreast;
+/* Lists the candidates of the `filled` lanes. Returns false if the tree is too large. */
+static bool search_simd_batch(SimdBatch *batch, const GateSpec *gate, int pattern, const double *couplings,
+                              uint32_t filled) {
+    plan_lane_search(batch, gate, pattern, couplings);
+    memset(batch->candidate_counts, 0, sizeof batch->candidate_counts);
+    batch->nodes_left = MOST_BATCH_NODES;
+    search_lanes(batch, 0, 0, 0, batch->potentials, filled);
+    return batch->nodes_left >= 0;
+}
+
+typedef struct {
+    const SimdBatch *batch;
+    int lane;
+} BatchLane;
+
+/* This is a CandidateSource, for a BatchLane whose list has not overflowed. */
+static void list_candidates_of_lane(void *context, int pattern, Buffer *listed) {
+    const BatchLane *own = context;
     (void)pattern;
-    if (a->suggested_count[a->lane])
-        buffer_append(states, a->suggested[a->lane], sizeof(uint64_t) * (size_t)a->suggested_count[a->lane]);
+    size_t count = (size_t)own->batch->candidate_counts[own->lane];
+    buffer_append(listed, own->batch->candidates[own->lane], sizeof(DotSet) * count);
 }
 
 #endif

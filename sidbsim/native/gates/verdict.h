@@ -1,181 +1,200 @@
-/* The verdict of gates/check.py on one variant of a gate, from all valid states of each pattern. Domains,
- * designs and robustness all come here. What the quick search gives up on is left undecided. */
+/* The core's exact verdict. It takes one variant of a gate, finds all valid states of each pattern in double
+ * precision, and says what gates/check.py would. Where its search gives up, it says UNDECIDED.
+ *
+ * Two filters in single precision settle clear cases before this: shifted_variants.h, and design/filter.h
+ * with design/sweep.h. docs/architecture.md lists what must change together. */
 #ifndef SIDBSIM_GATES_VERDICT_H
 #define SIDBSIM_GATES_VERDICT_H
 
 #include "branch/dot_search.h"
-#include "gates/candidate_table.h"
 #include "gates/gate_spec.h"
 #include "gates/temperature.h"
 #include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "model/validity.h"
+#include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
+/* A source of candidates spares the search. It appends, as DotSets of the negative dots, a superset of the
+ * pattern's valid states that have no positive dot. */
+typedef struct {
+    void (*list)(void *context, int pattern, Buffer *candidates);
+    void *context;
+} CandidateSource;
+
 typedef struct {
     const GateSpec *gate;
-    double *whole;                /* the couplings of all the gate's dots, before rounding */
-    double *couplings, *external; /* of one pattern */
-    double *potentials;
-    int *dots, *columns; /* a pattern's dots in the gate, and the reverse */
-    uint8_t *allowed;
-    int32_t *shown;    /* by pattern: the outputs of the last variant */
-    int first_pattern; /* the last to fail: neighbouring variants fail alike */
-    /* If set, it spares the search: it appends, as a bit for each negative dot, every state that may be
-     * valid. */
-    void (*candidate_source)(void *source_context, int pattern, Buffer *states);
-    void *source_context;
-    int8_t *charges;
+    /* The caller sets these four. */
+    const double *variant_couplings; /* These are between all the gate's dots, and not rounded. */
+    CandidateSource source;          /* Its `list` is NULL if there is none. */
+    GroundStates *ground_states;     /* Unless it is NULL, each pattern that works adds its ground states. */
+    int first_pattern; /* The last pattern to fail comes first, as neighbouring variants fail alike. */
+
+    int32_t *outputs; /* By pattern: the outputs that were due in the last variant. */
+
+    /* The rest is for the pattern in hand. Its arrays have only the dots that are present. */
+    int *dots; /* This gives each dot's number in the gate. */
+    double *couplings, *external, *potentials;
+    uint8_t *good;
+    ValidityChecker checker;
     StateList found;
-    Buffer bad, suggested;
+    Buffer is_bad, candidates;
     Arena arena;
 } Judge;
 
-static bool judge_open(Judge *c, const GateSpec *gate) {
+/* The judge's arena tells whether memory ran out. */
+static void judge_open(Judge *judge, const GateSpec *gate) {
     size_t size = (size_t)gate->size;
-    *c = (Judge){.gate = gate, .found = {.ceiling_ev = INFINITY}};
-    c->whole = TAKE(&c->arena, double, size * size);
-    c->couplings = TAKE(&c->arena, double, size * size);
-    c->external = TAKE(&c->arena, double, size);
-    c->potentials = TAKE(&c->arena, double, 2 * size);
-    c->charges = TAKE(&c->arena, int8_t, size);
-    c->dots = TAKE(&c->arena, int, size);
-    c->columns = TAKE(&c->arena, int, size);
-    c->allowed = TAKE(&c->arena, uint8_t, size);
-    c->shown = ZEROS(&c->arena, int32_t, gate->pattern_count);
-    return !c->arena.out_of_memory;
+    *judge = (Judge){.gate = gate, .found = {.ceiling_ev = INFINITY}};
+    judge->outputs = ZEROS(&judge->arena, int32_t, gate->pattern_count);
+    judge->dots = TAKE(&judge->arena, int, size);
+    judge->couplings = TAKE(&judge->arena, double, size * size);
+    judge->external = TAKE(&judge->arena, double, size);
+    judge->potentials = TAKE(&judge->arena, double, size);
+    judge->good = TAKE(&judge->arena, uint8_t, size);
+    checker_allocate(&judge->checker, gate->size, &judge->arena);
 }
 
-static void judge_close(Judge *c) {
-    arena_free(&c->arena);
-    free(c->found.charges.bytes);
-    free(c->found.energies.bytes);
-    free(c->bad.bytes);
-    free(c->suggested.bytes);
+static void judge_close(Judge *judge) {
+    arena_free(&judge->arena);
+    state_list_free(&judge->found);
+    buffer_free(&judge->is_bad);
+    buffer_free(&judge->candidates);
 }
 
 /* Returns false if the potentials are too large to resolve. */
-static bool pattern_problem(Judge *c, int pattern, const double *external, double mu, Problem *p,
-                            bool *may_be_positive) {
-    const GateSpec *gate = c->gate;
+static bool build_pattern_problem(Judge *judge, int pattern, const double *external, double mu,
+                                  Problem *problem, bool *may_be_positive) {
+    const GateSpec *gate = judge->gate;
     int size = 0;
     for (int dot = 0; dot < gate->size; dot++)
-        if (gate->allowed[pattern * gate->size + dot] != ABSENT) c->dots[c->columns[dot] = size++] = dot;
+        if (is_present(gate, pattern, dot)) judge->dots[size++] = dot;
     for (int i = 0; i < size; i++) {
-        const double *row = c->whole + (size_t)c->dots[i] * gate->size;
-        for (int j = 0; j < size; j++) c->couplings[i * size + j] = row[c->dots[j]];
-        c->external[i] = external[c->dots[i]];
+        const double *row = judge->variant_couplings + (size_t)judge->dots[i] * gate->size;
+        for (int j = 0; j < size; j++) judge->couplings[i * size + j] = row[judge->dots[j]];
+        judge->external[i] = external[judge->dots[i]];
     }
-    *p = (Problem){.size = size, .base = gate->base};
-    return round_problem(p, c->couplings, c->external, mu, may_be_positive) < MAX_TOTAL_EV;
+    *problem = (Problem){.size = size, .base = gate->base};
+    return round_problem(problem, judge->couplings, judge->external, mu, may_be_positive) < MAX_TOTAL_EV;
 }
 
-/* Settles the outputs that the pattern should show, and so the charges of a good state. */
-static void demand_outputs(Judge *c, int pattern, int size, const int8_t *ground) {
-    const GateSpec *gate = c->gate;
-    int32_t wanted = gate->wanted[pattern];
-    if (wanted < 0) {
-        wanted = 0;
-        for (int o = 0; o < gate->output_count; o++)
-            wanted |= (ground[c->columns[gate->pins[2 * o + 1]]] < 0) << o;
-    }
-    c->shown[pattern] = wanted;
-    for (int i = 0; i < size; i++) {
-        c->allowed[i] = gate->allowed[pattern * gate->size + c->dots[i]];
-        for (int o = 0; o < gate->output_count; o++)
-            c->allowed[i] &= gate->by_output[(2 * o + (wanted >> o & 1)) * gate->size + c->dots[i]];
-    }
-}
-
-static double least_margin_v(const Problem *p, const int8_t *charges, double mu, double *potentials) {
-    double least = INFINITY;
-    compute_potentials(p, charges, potentials);
-    for (int i = 0; i < p->size; i++) {
-        if (charges[i] <= 0) least = MIN(least, fabs(potentials[i] - mu));
-        if (charges[i] >= 0) least = MIN(least, fabs(potentials[i] - (mu - TRANSITION_GAP_EV)));
-    }
-    return least;
-}
-
-/* With all dots negative, and without the tolerance. */
-static bool passes_the_positive_level(const Problem *p, double mu) {
-    for (int i = 0; i < p->size; i++) {
-        double lowest = p->external[i];
-        for (int j = 0; j < p->size; j++) lowest -= coupling_row(p, i)[j];
-        if (lowest < mu - TRANSITION_GAP_EV) return true;
+/* Tells whether some potential passes the (+/0) level when all dots are negative. As published, this test has
+ * no tolerance. */
+static bool passes_the_positive_level(const Problem *problem, double mu) {
+    for (int i = 0; i < problem->size; i++) {
+        double lowest_v = problem->external[i];
+        for (int j = 0; j < problem->size; j++) lowest_v -= coupling_row(problem, i)[j];
+        if (lowest_v < mu - TRANSITION_GAP_EV) return true;
     }
     return false;
 }
 
-static bool find_states(Judge *c, int pattern, const Problem *p, bool may_be_positive) {
-    if (!c->candidate_source || may_be_positive)
-        return search_by_dots(p, c->gate->hops, c->gate->most_nodes, &c->found);
-    c->suggested.used = 0;
-    c->candidate_source(c->source_context, pattern, &c->suggested);
-    memset(c->charges, 0, (size_t)p->size);
-    int8_t charges[DOT_SET_BITS];
-    ValidityChecker checker = {p, charges, {c->charges, c->potentials}, c->potentials + p->size};
-    checker_begin(&checker, p);
-    for (int s = 0; s < BUFFER_COUNT(c->suggested, uint64_t); s++) {
-        for (int i = 0; i < p->size; i++)
-            charges[i] = (int8_t)-(int)(((uint64_t *)c->suggested.bytes)[s] >> c->dots[i] & 1);
-        checker_offer(&checker, &c->found);
+static bool test_candidates(Judge *judge, int pattern, const Problem *problem) {
+    judge->candidates.used = 0;
+    judge->source.list(judge->source.context, pattern, &judge->candidates);
+    const DotSet *candidates = (const DotSet *)judge->candidates.bytes;
+    int8_t *restrict charges = judge->checker.charges;
+    checker_begin(&judge->checker, problem);
+    for (int s = 0; s < BUFFER_COUNT(judge->candidates, DotSet); s++) {
+        DotSet negative = candidates[s];
+        for (int i = 0; i < problem->size; i++) charges[i] = has_bit(negative, judge->dots[i]) ? -1 : 0;
+        checker_offer(&judge->checker, &judge->found);
     }
-    return !c->suggested.out_of_memory;
+    return !judge->candidates.out_of_memory;
 }
 
-static Status judge_pattern(Judge *c, int pattern, const double *external, double mu, Verdict *verdict) {
-    const GateSpec *gate = c->gate;
-    Problem p;
+/* Fills judge->found. Returns false if that could not be completed. */
+static bool find_valid_states(Judge *judge, int pattern, const Problem *problem, bool may_be_positive) {
+    const GateSpec *gate = judge->gate;
+    state_list_clear(&judge->found);
+    bool has_candidates = judge->source.list && !(may_be_positive && gate->base == 3);
+    bool finished = has_candidates ? test_candidates(judge, pattern, problem)
+                                   : search_by_dots(problem, gate->hops, gate->most_nodes, &judge->found);
+    return finished && state_list_is_whole(&judge->found);
+}
+
+static void settle_good_charges(Judge *judge, int pattern, int size, const int8_t *ground_state) {
+    DotSet negative = 0;
+    if (judge->gate->wanted[pattern] == ANY_OUTPUTS)
+        for (int i = 0; i < size; i++) negative |= ground_state[i] < 0 ? only_bit(judge->dots[i]) : 0;
+    int32_t outputs = due_outputs(judge->gate, pattern, negative);
+    judge->outputs[pattern] = outputs;
+    for (int i = 0; i < size; i++)
+        judge->good[i] = (uint8_t)good_charges(judge->gate, pattern, outputs, judge->dots[i]);
+}
+
+HOT bool is_bad_state(const Judge *judge, const int8_t *charges, int size) {
+    bool is_bad = false;
+    for (int i = 0; i < size; i++) is_bad |= !has_charge(judge->good[i], charges[i]);
+    return is_bad;
+}
+
+static void keep_ground_state(Judge *judge, const Problem *problem, const int8_t *charges) {
+    compute_potentials(problem, charges, judge->potentials);
+    buffer_append(&judge->ground_states->charges, charges, (size_t)problem->size);
+    buffer_append(&judge->ground_states->potentials, judge->potentials,
+                  sizeof(double) * (size_t)problem->size);
+}
+
+/* Lowers the verdict's gap and temperature to those of a pattern that works. Returns false for lack of
+ * memory. */
+static bool update_figures(Judge *judge, const Problem *problem, double ground_ev, bool is_positive,
+                           Verdict *verdict) {
+    RatedStates rated = {.energies_ev = (const double *)judge->found.energies.bytes,
+                         .count = (int)judge->found.count};
+    judge->is_bad.used = 0;
+    for (int s = 0; s < rated.count; s++) {
+        const int8_t *charges = (const int8_t *)judge->found.charges.bytes + s * problem->size;
+        uint8_t is_bad = is_bad_state(judge, charges, problem->size);
+        buffer_append(&judge->is_bad, &is_bad, 1);
+        if (is_bad) verdict->gap_ev = MIN(verdict->gap_ev, rated.energies_ev[s] - ground_ev);
+        if (judge->ground_states && rated.energies_ev[s] <= ground_ev + TOLERANCE_EV)
+            keep_ground_state(judge, problem, charges);
+    }
+    if (judge->is_bad.out_of_memory) return false;
+    rated.is_bad = (const uint8_t *)judge->is_bad.bytes;
+    double temperature_k = is_positive ? 0 : critical_temperature_k(&rated, judge->gate->scale);
+    verdict->temperature_k = MIN(verdict->temperature_k, temperature_k);
+    return true;
+}
+
+/* A pattern works if it has a valid state, and all its ground states are good. In base 2, it also must not
+ * pass the positive level. */
+static Status judge_pattern(Judge *judge, int pattern, const double *external, double mu, Verdict *verdict) {
+    Problem problem;
     bool may_be_positive;
-    if (!pattern_problem(c, pattern, external, mu, &p, &may_be_positive)) return UNDECIDED;
-    bool positive = may_be_positive && passes_the_positive_level(&p, mu);
-    if (positive && gate->base == 2) return FAILS;
-    StateList *found = &c->found;
-    found->charges.used = found->energies.used = c->bad.used = 0;
-    found->count = 0;
-    if (!find_states(c, pattern, &p, may_be_positive && gate->base == 3) || found->charges.out_of_memory ||
-        found->energies.out_of_memory)
-        return UNDECIDED;
-    int count = (int)found->count, lowest = 0;
-    if (!count) return FAILS;
-    const double *energies = (const double *)found->energies.bytes;
-    const int8_t *states = (const int8_t *)found->charges.bytes;
+    if (!build_pattern_problem(judge, pattern, external, mu, &problem, &may_be_positive)) return UNDECIDED;
+    bool is_positive = may_be_positive && passes_the_positive_level(&problem, mu);
+    if (is_positive && problem.base == 2) return FAILS;
+    if (!find_valid_states(judge, pattern, &problem, may_be_positive)) return UNDECIDED;
+    int count = (int)judge->found.count;
+    if (count == 0) return FAILS;
+
+    const double *energies_ev = (const double *)judge->found.energies.bytes;
+    const int8_t *states = (const int8_t *)judge->found.charges.bytes;
+    int lowest = 0;
     for (int s = 1; s < count; s++)
-        if (energies[s] < energies[lowest]) lowest = s;
-    demand_outputs(c, pattern, p.size, states + lowest * p.size);
+        if (energies_ev[s] < energies_ev[lowest]) lowest = s;
+    settle_good_charges(judge, pattern, problem.size, states + lowest * problem.size);
     for (int s = 0; s < count; s++) {
-        const int8_t *charges = states + s * p.size;
-        uint8_t bad = 0;
-        for (int i = 0; i < p.size; i++) bad |= !(c->allowed[i] >> (charges[i] + 1) & 1);
-        bool ground = energies[s] <= energies[lowest] + TOLERANCE_EV;
-        if (bad && ground) return FAILS;
-        if (!gate->figures) continue;
-        buffer_append(&c->bad, &bad, 1);
-        if (bad) verdict->gap_ev = MIN(verdict->gap_ev, energies[s] - energies[lowest]);
-        if (ground)
-            verdict->margin_v = fmin(verdict->margin_v, least_margin_v(&p, charges, mu, c->potentials));
+        bool is_ground = energies_ev[s] <= energies_ev[lowest] + TOLERANCE_EV;
+        if (is_ground && is_bad_state(judge, states + s * problem.size, problem.size)) return FAILS;
     }
-    if (c->bad.out_of_memory) return UNDECIDED;
-    if (gate->figures)
-        verdict->temperature_k =
-            fmin(verdict->temperature_k,
-                 positive ? 0 : critical_temperature_k(energies, (const uint8_t *)c->bad.bytes, count));
-    return WORKS;
+    if (!judge->gate->wants_temperature) return WORKS;
+    return update_figures(judge, &problem, energies_ev[lowest], is_positive, verdict) ? WORKS : UNDECIDED;
 }
 
-/* c->whole must hold the variant's couplings. */
-static Verdict judge_gate(Judge *c, const double *external, double mu) {
-    Verdict verdict = {WORKS, INFINITY, INFINITY, INFINITY};
-    for (int turn = 0; turn < c->gate->pattern_count; turn++) {
-        int pattern = (c->first_pattern + turn) % c->gate->pattern_count;
-        Status status = judge_pattern(c, pattern, external, mu, &verdict);
-        if (status == UNDECIDED) verdict.status = UNDECIDED;
-        if (status != FAILS) continue;
-        c->first_pattern = pattern;
-        return (Verdict){FAILS, 0, 0, 0};
+static Verdict judge_gate(Judge *judge, const double *external, double mu) {
+    Verdict verdict = open_verdict();
+    for (int turn = 0; turn < judge->gate->pattern_count; turn++) {
+        int pattern = pattern_in_turn(judge->gate, judge->first_pattern, turn);
+        update_verdict(&verdict, judge_pattern(judge, pattern, external, mu, &verdict));
+        if (verdict.status == FAILS) {
+            judge->first_pattern = pattern;
+            break;
+        }
     }
     return verdict;
 }

@@ -1,4 +1,7 @@
-/* A prepared design search, and a range of its placements. */
+/* A design search as the binding holds it: a prepared canvas, and one job on a range of its placements.
+ *
+ * A placement puts `added_count` dots on as many sites. Placements are ranked in the lexicographic order of
+ * their sites. A prepared canvas is only read, so threads can share it. */
 #ifndef SIDBSIM_GATES_DESIGN_CANVAS_H
 #define SIDBSIM_GATES_DESIGN_CANVAS_H
 
@@ -9,28 +12,56 @@
 #include "support/memory.h"
 
 enum { MOST_ADDED = 12 };
+
+/* By site: the lowest and the highest potential, relative to mu, over some of a pattern's candidate states.
+ */
 typedef struct {
-    GateSpec skeleton, gate; /* without and with the added dots, which come last */
+    float *low_v, *high_v;
+} SiteRanges;
+
+/* This is what one pattern's candidate states do on the canvas. */
+typedef struct {
+    float *potentials; /* By state and site, relative to mu. */
+    SiteRanges of_good, of_bad;
+} SitePotentials;
+
+typedef struct {
+    /* The caller sets these, and prepare_canvas works out the rest. */
+    GateSpec skeleton;
+    GateSpec gate; /* This has the added dots too, after the skeleton's. */
     Material material;
-    const double *places_am, *external, *sites_am, *site_external;
-    int site_count, dots, most_states;
-    int stride;                    /* the sites, padded */
-    double *couplings, *from_dots; /* by dot of the skeleton, and by dot or site */
-    float *shifts, *between;       /* by site, and by dot or site */
-    float *pulls, *peaks;          /* from_dots in single precision, and each dot's largest */
-    float *headroom;               /* by site */
-    float **levels, **ranges;      /* by pattern: see chart_sites */
-    int64_t *choices;              /* binomial coefficients */
-    CandidateTable table;
+    const double *places_am, *external;     /* By dot of the skeleton. */
+    const double *sites_am, *site_external; /* By site. */
+    int site_count, added_count, most_candidates;
+
+    int stride;                 /* This is the number of sites, padded. */
+    double *skeleton_couplings; /* By two dots of the skeleton. */
+    double *site_couplings;     /* By dot of the skeleton and site. */
+    float *shifts_by_site;      /* The same in single precision, by site and dot. */
+    float *shifts_by_dot;       /* The same, by dot and site. */
+    float *peak_shifts;         /* By dot: the greatest of those. */
+    float *between_sites;       /* By two sites: their coupling. */
+    float *headroom_v;          /* By site: the shift beyond which a dot there could be positive. */
+    int64_t *binomials;         /* See count_placements. */
+    CandidateTable table;       /* This lists the skeleton's states. */
+    SitePotentials *patterns;
     Arena arena;
 } Canvas;
 
-/* placements.h: those of the ranks from start to before stop. */
+/* Returns the number of ways to put so many dots on so many sites, or INT64_MAX if that is more. */
+HOT int64_t count_placements(const Canvas *canvas, int sites, int dots) {
+    return canvas->binomials[sites * (canvas->added_count + 1) + dots];
+}
+
 typedef struct {
-    int64_t start, stop;
+    int64_t start, stop; /* These are ranks. Afterwards, `stop` is the rank that was reached. */
     double seconds;
     bool one_will_do;
-    Buffer verdicts, numbers; /* of each that works or is undecided; its sites and each pattern's outputs */
+    /* These get an entry for each placement that works, and for a last one that is undecided. */
+    Buffer verdicts;
+    Buffer numbers; /* Each entry is int32s: the sites, each pattern's outputs, and where its ground states
+                       begin. */
+    GroundStates ground_states;
 } PlacementJob;
 
 #endif

@@ -1,5 +1,7 @@
-/* Prepares a design search: the skeleton's table for the shifts that the added dots could give, and the
- * potential of each of its states on each site. */
+/* Prepares a canvas. It takes a skeleton and sites, and gives the couplings between them, the skeleton's
+ * table of candidate states for every shift that the added dots could give, and each such state's potential
+ * on each site. If that table would be too large it is left empty, and every placement is then searched in
+ * full. */
 #ifndef SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
 #define SIDBSIM_GATES_DESIGN_CANVAS_TABLES_H
 
@@ -13,111 +15,173 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-static const double MOST_ATLAS_BYTES = 48e6;
+static const double MOST_TABLE_BYTES = 48e6;
+/* Besides its potentials, a candidate state takes about so many bytes for hops and bitmap indexes. */
+enum { OTHER_BYTES_A_CANDIDATE = 600 };
 
-static void bound_pushes(const Canvas *canvas, const CandidateTable *table, ShiftBounds *bounds) {
-    int size = canvas->skeleton.size, dots = canvas->dots;
-    memset(bounds, 0, sizeof *bounds);
-    for (int site = 0; site < canvas->site_count; site++) {
-        const float *row = canvas->shifts + (size_t)site * table->width;
-        for (int i = 0; i < size; i++) {
-            bounds->high[i] = MAX(bounds->high[i], dots * (double)row[i]);
-            for (int j = 0; j < size; j++)
-                bounds->apart[i][j] = MAX(bounds->apart[i][j], dots * (row[i] - row[j]));
-        }
-    }
-    /* A stronger push would make a positive charge possible, and such placements never consult the table. */
-    for (int i = 0; i < size; i++) {
-        bounds->high[i] = MIN(bounds->high[i], table->headroom[i]) + table->margin;
-        for (int j = 0; j < size; j++)
-            bounds->apart[i][j] = MIN(bounds->apart[i][j], (float)bounds->high[i]) + table->margin;
-    }
-}
-
-/* `ranges` gets the lowest and the highest potential of each site: over the good states, then the bad. */
-static void chart_sites(const Canvas *canvas, const PatternCandidates *page, const double *from_dots,
-                        float *levels, float *restrict ranges, double *restrict scratch) {
-    int count = canvas->site_count, stride = canvas->stride;
-    for (int i = 0; i < 4 * stride; i++) ranges[i] = i / stride & 1 ? -INFINITY : INFINITY;
-    for (int state = 0; state < page->count; state++, levels += stride) {
-        float *low = ranges + 2 * stride * (state >= page->good_count), *high = low + stride;
-        for (int site = 0; site < count; site++)
-            scratch[site] = canvas->site_external[site] - canvas->material.mu;
-        EACH_BIT(dot, page->negative[state])
-            for (int site = 0; site < count; site++) scratch[site] -= from_dots[dot * count + site];
-        for (int site = 0; site < count; site++) {
-            float level = levels[site] = (float)scratch[site];
-            low[site] = MIN(low[site], level), high[site] = MAX(high[site], level);
-        }
-        for (int site = count; site < stride; site++) levels[site] = 0;
-    }
-}
-
-/* The caller has set the fields up to `most_states`. */
-static bool prepare_canvas(Canvas *canvas) {
-    const GateSpec *gate = &canvas->skeleton;
+static bool allocate_canvas(Canvas *canvas) {
     Arena *arena = &canvas->arena;
-    CandidateTable *table = &canvas->table;
-    int size = gate->size, count = canvas->site_count, dots = canvas->dots;
-    int width = (size + FLOAT_LANES - 1) / FLOAT_LANES * FLOAT_LANES,
-        stride = canvas->stride = padded(count + FLOAT_LANES);
-    double mu = canvas->material.mu, largest_v = 0, *scratch = TAKE(arena, double, count);
-    double *from_dots = canvas->from_dots = TAKE(arena, double, size * count);
-    canvas->couplings = TAKE(arena, double, size * size);
-    canvas->shifts = ZEROS(arena, float, count * width);
-    canvas->between = ZEROS(arena, float, (size_t)count * stride);
-    canvas->headroom = ZEROS(arena, float, stride);
-    canvas->pulls = ZEROS(arena, float, size * stride), canvas->peaks = ZEROS(arena, float, width);
-    canvas->choices = ZEROS(arena, int64_t, (count + 1) * (dots + 1));
-    canvas->levels = ZEROS(arena, float *, 2 * gate->pattern_count);
-    ShiftBounds *bounds = TAKE(arena, ShiftBounds, 1);
-    if (arena->out_of_memory) return false;
-    canvas->ranges = canvas->levels + gate->pattern_count;
-    fill_couplings(canvas->places_am, size, canvas->material, canvas->couplings);
-    for (int site = 0; site < count; site++) {
-        const double *place_am = canvas->sites_am + 2 * site;
-        double strongest = 0, most = 0;
-        for (int dot = 0; dot < size; dot++) {
-            double coupling = coupling_ev(place_am, canvas->places_am + 2 * dot, canvas->material);
-            canvas->shifts[site * width + dot] = canvas->pulls[dot * stride + site] =
-                (float)(from_dots[dot * count + site] = coupling);
-            canvas->peaks[dot] = MAX(canvas->peaks[dot], (float)coupling);
-            strongest = MAX(strongest, coupling);
-        }
-        for (int other = 0; other < site; other++) {
-            float coupling = (float)coupling_ev(place_am, canvas->sites_am + 2 * other, canvas->material);
-            canvas->between[(size_t)site * stride + other] = canvas->between[(size_t)other * stride + site] =
-                coupling;
-            strongest = MAX(strongest, coupling);
-        }
-        for (int pattern = 0; pattern < gate->pattern_count; pattern++) {
-            double sum = 0;
-            for (int dot = 0; dot < size; dot++)
-                sum += gate->allowed[pattern * size + dot] == ABSENT ? 0 : from_dots[dot * count + site];
-            most = MAX(most, sum);
-        }
-        canvas->headroom[site] = (float)(canvas->site_external[site] - most - mu + TRANSITION_GAP_EV);
-        largest_v = MAX(largest_v, fabs(canvas->site_external[site]) + most + dots * strongest);
+    int size = canvas->skeleton.size;
+    int count = canvas->site_count;
+    int width = rounded_up(size, FLOAT_LANES);
+    int stride = padded(count + FLOAT_LANES);
+    canvas->stride = stride;
+    canvas->skeleton_couplings = TAKE(arena, double, size * size);
+    canvas->site_couplings = TAKE(arena, double, size * count);
+    canvas->shifts_by_site = ZEROS(arena, float, count * width);
+    canvas->shifts_by_dot = ZEROS(arena, float, size * stride);
+    canvas->peak_shifts = ZEROS(arena, float, width);
+    canvas->between_sites = ZEROS(arena, float, (size_t)count * stride);
+    canvas->headroom_v = ZEROS(arena, float, stride);
+    canvas->binomials = ZEROS(arena, int64_t, (count + 1) * (canvas->added_count + 1));
+    canvas->patterns = ZEROS(arena, SitePotentials, canvas->skeleton.pattern_count);
+    return !arena->out_of_memory;
+}
+
+/* Couples one site to the skeleton and to the earlier sites. Returns the strongest of those couplings. */
+static double couple_site(Canvas *canvas, int site) {
+    const double *place_am = canvas->sites_am + 2 * site;
+    int width = rounded_up(canvas->skeleton.size, FLOAT_LANES);
+    size_t stride = (size_t)canvas->stride;
+    double strongest_ev = 0;
+    for (int dot = 0; dot < canvas->skeleton.size; dot++) {
+        double coupling = coupling_ev(place_am, canvas->places_am + 2 * dot, canvas->material);
+        canvas->site_couplings[dot * canvas->site_count + site] = coupling;
+        canvas->shifts_by_site[site * width + dot] = (float)coupling;
+        canvas->shifts_by_dot[dot * stride + site] = (float)coupling;
+        canvas->peak_shifts[dot] = MAX(canvas->peak_shifts[dot], (float)coupling);
+        strongest_ev = MAX(strongest_ev, coupling);
     }
-    for (int left = 0; left <= count; left++)
-        for (int taken = 0; taken <= dots; taken++) {
-            int64_t *own = canvas->choices + left * (dots + 1) + taken;
-            int64_t with = taken && left ? own[-dots - 2] : !taken,
-                    without = taken && left ? own[-dots - 1] : 0;
-            *own = with > INT64_MAX - without ? INT64_MAX : with + without;
-        }
-    begin_candidate_table(table, gate, canvas->couplings, canvas->external, mu, largest_v);
-    bound_pushes(canvas, table, bounds);
-    double affordable = MOST_ATLAS_BYTES / gate->pattern_count / (4 * stride + 8 * width + 600);
-    canvas->most_states = (int)MIN(canvas->most_states, affordable);
-    fill_candidate_table(table, gate, canvas->couplings, canvas->external, mu, bounds, canvas->most_states);
-    for (int pattern = 0; table->patterns && pattern < gate->pattern_count; pattern++) {
-        const PatternCandidates *page = table->patterns + pattern;
-        canvas->levels[pattern] = TAKE(arena, float, (size_t)page->count * stride);
-        canvas->ranges[pattern] = TAKE(arena, float, 4 * stride);
-        if (arena->out_of_memory) return false;
-        chart_sites(canvas, page, from_dots, canvas->levels[pattern], canvas->ranges[pattern], scratch);
+    for (int other = 0; other < site; other++) {
+        float coupling = (float)coupling_ev(place_am, canvas->sites_am + 2 * other, canvas->material);
+        canvas->between_sites[site * stride + other] = coupling;
+        canvas->between_sites[other * stride + site] = coupling;
+        strongest_ev = MAX(strongest_ev, coupling);
     }
+    return strongest_ev;
+}
+
+/* Returns how far the skeleton can lower the potential on a site, in any pattern. */
+static double most_shift_from_skeleton_v(const Canvas *canvas, int site) {
+    const GateSpec *skeleton = &canvas->skeleton;
+    double most_v = 0;
+    for (int pattern = 0; pattern < skeleton->pattern_count; pattern++) {
+        double sum_v = 0;
+        for (int dot = 0; dot < skeleton->size; dot++)
+            if (is_present(skeleton, pattern, dot))
+                sum_v += canvas->site_couplings[dot * canvas->site_count + site];
+        most_v = MAX(most_v, sum_v);
+    }
+    return most_v;
+}
+
+/* Returns a bound on every shift, and on every potential on a site. */
+static double couple_sites(Canvas *canvas) {
+    double largest_v = 0;
+    for (int site = 0; site < canvas->site_count; site++) {
+        double strongest_ev = couple_site(canvas, site);
+        double most_v = most_shift_from_skeleton_v(canvas, site);
+        double external_v = canvas->site_external[site];
+        canvas->headroom_v[site] = (float)(external_v - most_v - canvas->material.mu + TRANSITION_GAP_EV);
+        largest_v = MAX(largest_v, fabs(external_v) + most_v + canvas->added_count * strongest_ev);
+    }
+    return largest_v;
+}
+
+/* This is Pascal's triangle, with sums that saturate. */
+static void fill_binomials(Canvas *canvas) {
+    int columns = canvas->added_count + 1;
+    canvas->binomials[0] = 1;
+    for (int sites = 1; sites <= canvas->site_count; sites++) {
+        canvas->binomials[sites * columns] = 1;
+        for (int dots = 1; dots < columns; dots++) {
+            int64_t with_first = count_placements(canvas, sites - 1, dots - 1);
+            int64_t without_first = count_placements(canvas, sites - 1, dots);
+            bool overflows = with_first > INT64_MAX - without_first;
+            canvas->binomials[sites * columns + dots] = overflows ? INT64_MAX : with_first + without_first;
+        }
+    }
+}
+
+/* `bounds` must be all zeros. At worst, every added dot acts as one on the worst site would. */
+static void bound_shifts(const Canvas *canvas, ShiftBounds *bounds) {
+    const CandidateTable *table = &canvas->table;
+    int size = canvas->skeleton.size;
+    int added = canvas->added_count;
+    for (int site = 0; site < canvas->site_count; site++) {
+        const float *shift_v = canvas->shifts_by_site + (size_t)site * table->width;
+        for (int i = 0; i < size; i++) {
+            bounds->high_v[i] = MAX(bounds->high_v[i], added * (double)shift_v[i]);
+            for (int j = 0; j < size; j++)
+                bounds->excess_v[i][j] = MAX(bounds->excess_v[i][j], added * (shift_v[i] - shift_v[j]));
+        }
+    }
+    /* A stronger shift would make a positive charge possible, and such placements never consult the table. */
+    for (int i = 0; i < size; i++) {
+        bounds->high_v[i] = MIN(bounds->high_v[i], table->headroom_v[i]) + table->error_v;
+        for (int j = 0; j < size; j++)
+            bounds->excess_v[i][j] = MIN(bounds->excess_v[i][j], (float)bounds->high_v[i]) + table->error_v;
+    }
+}
+
+static SiteRanges new_site_ranges(Canvas *canvas) {
+    SiteRanges ranges = {TAKE(&canvas->arena, float, canvas->stride),
+                         TAKE(&canvas->arena, float, canvas->stride)};
+    if (canvas->arena.out_of_memory) return ranges;
+    for (int site = 0; site < canvas->stride; site++) {
+        ranges.low_v[site] = INFINITY;
+        ranges.high_v[site] = -INFINITY;
+    }
+    return ranges;
+}
+
+static bool fill_site_potentials(Canvas *canvas, int pattern, double *restrict exact_v) {
+    const PatternCandidates *candidates = canvas->table.patterns + pattern;
+    SitePotentials *own = canvas->patterns + pattern;
+    int count = canvas->site_count;
+    own->potentials = ZEROS(&canvas->arena, float, (size_t)candidates->count * canvas->stride);
+    own->of_good = new_site_ranges(canvas);
+    own->of_bad = new_site_ranges(canvas);
+    if (canvas->arena.out_of_memory) return false;
+    for (int state = 0; state < candidates->count; state++) {
+        for (int site = 0; site < count; site++)
+            exact_v[site] = canvas->site_external[site] - canvas->material.mu;
+        EACH_BIT(dot, candidates->negative[state])
+            for (int site = 0; site < count; site++)
+                exact_v[site] -= canvas->site_couplings[dot * count + site];
+        float *potentials = own->potentials + (size_t)state * canvas->stride;
+        SiteRanges ranges = state < candidates->good_count ? own->of_good : own->of_bad;
+        for (int site = 0; site < count; site++) {
+            float potential = (float)exact_v[site];
+            potentials[site] = potential;
+            ranges.low_v[site] = MIN(ranges.low_v[site], potential);
+            ranges.high_v[site] = MAX(ranges.high_v[site], potential);
+        }
+    }
+    return true;
+}
+
+/* Returns false for lack of memory. */
+static bool prepare_canvas(Canvas *canvas) {
+    const GateSpec *skeleton = &canvas->skeleton;
+    ShiftBounds *bounds = ZEROS(&canvas->arena, ShiftBounds, 1);
+    double *scratch = TAKE(&canvas->arena, double, canvas->site_count);
+    if (!allocate_canvas(canvas)) return false;
+    fill_couplings(canvas->places_am, skeleton->size, canvas->material, canvas->skeleton_couplings);
+    double largest_v = couple_sites(canvas);
+    fill_binomials(canvas);
+
+    UnshiftedGate unshifted = {skeleton, canvas->skeleton_couplings, canvas->external, canvas->material.mu};
+    begin_candidate_table(&canvas->table, unshifted, largest_v);
+    bound_shifts(canvas, bounds);
+    size_t bytes_a_candidate =
+        sizeof(float) * (size_t)(canvas->stride + 2 * canvas->table.width) + OTHER_BYTES_A_CANDIDATE;
+    double affordable = MOST_TABLE_BYTES / skeleton->pattern_count / (double)bytes_a_candidate;
+    canvas->most_candidates = (int)MIN(canvas->most_candidates, affordable);
+    fill_candidate_table(&canvas->table, unshifted, bounds, canvas->most_candidates);
+    if (!canvas->table.patterns) return true;
+    for (int pattern = 0; pattern < skeleton->pattern_count; pattern++)
+        if (!fill_site_potentials(canvas, pattern, scratch)) return false;
     return true;
 }
 

@@ -1,12 +1,15 @@
-/* Goes through the placements of a canvas in lexicographic order. Those that the filters leave, and in base 3
- * those in which a positive charge is possible, go to verdict.h. */
+/* Goes through a range of a canvas's placements in the order of their ranks, and gives those that work.
+ *
+ * A placement is given only on the word of verdict.h. That gets all that the sweep and the filter leave, and
+ * in base 3 also all in which a positive charge is possible. The job ends early at a placement that is
+ * undecided. */
 #ifndef SIDBSIM_GATES_DESIGN_PLACEMENTS_H
 #define SIDBSIM_GATES_DESIGN_PLACEMENTS_H
 
-#include "gates/candidate_table.h"
 #include "gates/design/canvas.h"
-#include "gates/design/placement_filter.h"
-#include "gates/design/placement_sweep.h"
+#include "gates/design/filter.h"
+#include "gates/design/placement_search.h"
+#include "gates/design/sweep.h"
 #include "gates/gate_spec.h"
 #include "gates/verdict.h"
 #include "model/problem.h"
@@ -17,135 +20,151 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-static void judge_placement(PlacementSearch *d, bool by_atlas) {
-    const Canvas *canvas = d->canvas;
-    Judge *c = &d->judge;
-    int own = canvas->skeleton.size, size = own + d->dots;
-    for (int dot = 0; dot < d->dots; dot++) {
-        int site = d->sites[dot], at = own + dot;
-        d->external[at] = canvas->site_external[site];
-        c->whole[at * size + at] = 0;
-        for (int i = 0; i < at; i++)
-            c->whole[at * size + i] = c->whole[i * size + at] =
-                i < own ? canvas->from_dots[i * canvas->site_count + site]
-                        : coupling_ev(canvas->sites_am + 2 * site, canvas->sites_am + 2 * d->sites[i - own],
-                                      canvas->material);
+enum { STEPS_BETWEEN_LOOKS = 100 };
+
+typedef enum { NEVER_POSITIVE, NEAR_THE_POSITIVE_LEVEL, PAST_THE_POSITIVE_LEVEL } PositiveRisk;
+
+/* Writes the added dots' rows of the whole gate, in double precision. */
+static void couple_added_dots(PlacementSearch *search) {
+    const Canvas *canvas = search->canvas;
+    int own_size = canvas->skeleton.size;
+    int size = canvas->gate.size;
+    for (int added = 0; added < search->added_count; added++) {
+        int site = search->sites[added];
+        int dot = own_size + added;
+        double *row = search->couplings + dot * size;
+        search->external[dot] = canvas->site_external[site];
+        for (int i = 0; i < own_size; i++) row[i] = canvas->site_couplings[i * canvas->site_count + site];
+        for (int other = 0; other < added; other++)
+            row[own_size + other] = coupling_ev(
+                canvas->sites_am + 2 * site, canvas->sites_am + 2 * search->sites[other], canvas->material);
+        row[dot] = 0;
+        for (int i = 0; i < dot; i++) search->couplings[i * size + dot] = row[i];
     }
-    c->candidate_source = by_atlas ? suggest_states : NULL;
-    Verdict verdict = judge_gate(c, d->external, canvas->material.mu);
-    d->next_look = 0;
-    int32_t ever_0 = 0, ever_1 = 0;
-    for (int p = 0; verdict.status == WORKS && p < canvas->gate.pattern_count; p++)
-        ever_0 |= ~c->shown[p], ever_1 |= c->shown[p];
-    if (verdict.status == FAILS ||
-        (verdict.status == WORKS && has_a_constant_output(&canvas->gate, ever_0, ever_1)))
-        return;
-    buffer_append(&d->job->verdicts, &verdict, sizeof verdict);
-    buffer_append(&d->job->numbers, d->sites, sizeof(int) * (size_t)d->dots);
-    buffer_append(&d->job->numbers, c->shown, sizeof(int32_t) * (size_t)canvas->gate.pattern_count);
-    d->stopped |= d->job->one_will_do || verdict.status == UNDECIDED;
 }
 
-/* Adds a dot. Returns 1 if surely no dot can be positive, -1 if surely one can, and else 0. */
-HOT int place_dot(PlacementSearch *d, int depth, int site) {
-    const Canvas *canvas = d->canvas;
-    float own = canvas->headroom[site], least = INFINITY;
-    d->sites[depth] = site;
+static bool judged_as_constant(const Judge *judge) {
+    SeenOutputs seen = {0};
+    for (int pattern = 0; pattern < judge->gate->pattern_count; pattern++)
+        see_outputs(&seen, judge->outputs[pattern]);
+    return fails_as_constant(judge->gate, seen);
+}
+
+static void judge_placement(PlacementSearch *search, bool is_in_table) {
+    PlacementJob *job = search->job;
+    Judge *judge = &search->judge;
+    int32_t first_ground_dot = BUFFER_COUNT(job->ground_states.charges, int8_t);
+    couple_added_dots(search);
+    judge->source = (CandidateSource){is_in_table ? list_candidates_of_placement : NULL, search};
+    Verdict verdict = judge_gate(judge, search->external, search->canvas->material.mu);
+    search->steps_to_next_look = 0;
+    if (verdict.status == WORKS && judged_as_constant(judge)) update_verdict(&verdict, FAILS);
+    if (verdict.status != WORKS) drop_ground_states(&job->ground_states, (size_t)first_ground_dot);
+    if (verdict.status == FAILS) return;
+    buffer_append(&job->verdicts, &verdict, sizeof verdict);
+    buffer_append(&job->numbers, search->sites, sizeof(int32_t) * (size_t)search->added_count);
+    buffer_append(&job->numbers, judge->outputs, sizeof(int32_t) * (size_t)judge->gate->pattern_count);
+    buffer_append(&job->numbers, &first_ground_dot, sizeof first_ground_dot);
+    if (job->one_will_do || verdict.status == UNDECIDED) search->stopped = true;
+}
+
+/* Puts the added dot of this depth on a site. */
+HOT PositiveRisk place_dot(PlacementSearch *search, int depth, int site) {
+    const Canvas *canvas = search->canvas;
+    float own_headroom_v = canvas->headroom_v[site];
+    float least_v = INFINITY;
+    search->sites[depth] = site;
     for (int dot = 0; dot < depth; dot++) {
-        float coupling = between(d, dot, depth), left = d->headroom[depth][dot] - coupling;
-        d->headroom[depth + 1][dot] = left, own -= coupling, least = MIN(least, left);
+        float coupling = added_coupling(search, dot, depth);
+        float headroom_v = search->headroom_v[depth][dot] - coupling;
+        search->headroom_v[depth + 1][dot] = headroom_v;
+        least_v = MIN(least_v, headroom_v);
+        own_headroom_v -= coupling;
     }
-    d->headroom[depth + 1][depth] = own;
-    Floats8 room = splat8(MIN(least, own));
-    for (int i = 0; i < d->width; i += FLOAT_LANES) {
-        Floats8 push = plus8(load8(d->push[depth] + i), load8(canvas->shifts + site * d->width + i));
-        store8(d->push[depth + 1] + i, push);
-        room = lesser8(room, minus8(load8(canvas->table.headroom + i), push));
+    search->headroom_v[depth + 1][depth] = own_headroom_v;
+    Floats8 least = splat8(MIN(least_v, own_headroom_v));
+    for (int i = 0; i < search->width; i += FLOAT_LANES) {
+        Floats8 shift = plus8(load8(search->shift_v[depth] + i), load8(shift_from(search, depth) + i));
+        store8(search->shift_v[depth + 1] + i, shift);
+        least = lesser8(least, minus8(load8(canvas->table.headroom_v + i), shift));
     }
-    return !any_below8(room, d->margin) ? 1 : -any_below8(room, -d->margin);
+    if (!any_below8(least, search->error_v)) return NEVER_POSITIVE;
+    return any_below8(least, -search->error_v) ? PAST_THE_POSITIVE_LEVEL : NEAR_THE_POSITIVE_LEVEL;
 }
 
-HOT void look_at_the_clock(PlacementSearch *d) {
-    if (d->rank <= d->job->start || d->next_look-- > 0) return;
-    d->stopped |= fabs(now_s() - d->started_s) > d->job->seconds;
-    d->next_look = 100;
+/* A job always gets past its first placement, however short its time. */
+HOT void stop_if_time_is_up(PlacementSearch *search) {
+    if (search->rank <= search->job->start) return;
+    if (search->steps_to_next_look > 0) {
+        search->steps_to_next_look--;
+        return;
+    }
+    if (seconds_since(search->started_s) > search->job->seconds) search->stopped = true;
+    search->steps_to_next_look = STEPS_BETWEEN_LOOKS;
 }
 
-static void place_the_last(PlacementSearch *d, int first_site) {
-    const Canvas *canvas = d->canvas;
-    int64_t rank_of_0 = d->rank - first_site;
-    int first = (int)MAX(first_site, d->job->start - rank_of_0),
-        stop = (int)MIN(canvas->site_count, d->job->stop - rank_of_0);
-    sweep_sites(d, first);
-    for (int group = first / 8; 8 * group < stop; group++)
-        EACH_BIT(lane, canvas->gate.base == 2 ? d->alive[group] : 255) {
-            int site = 8 * group + (int)lane;
+static void place_last_dot(PlacementSearch *search, int first_site) {
+    const Canvas *canvas = search->canvas;
+    int64_t rank_at_site_0 = search->rank - first_site;
+    int first = (int)MAX(first_site, search->job->start - rank_at_site_0);
+    int stop = (int)MIN(canvas->site_count, search->job->stop - rank_at_site_0);
+    sweep_sites(search, first);
+    for (int group = first / FLOAT_LANES; FLOAT_LANES * group < stop; group++) {
+        /* In base 3 the sweep says nothing of a site that allows a positive dot, so each must be looked at.
+         */
+        EACH_BIT(lane, canvas->gate.base == 2 ? search->open_sites[group] : UINT8_MAX) {
+            int site = FLOAT_LANES * group + (int)lane;
             if (site < first || site >= stop) continue;
-            d->rank = rank_of_0 + site;
-            bool by_atlas = place_dot(d, d->dots - 1, site) > 0 && canvas->table.patterns;
-            if (!by_atlas || (d->alive[group] >> lane & 1 && may_be_a_design(d)))
-                judge_placement(d, by_atlas);
-            d->rank++;
-            look_at_the_clock(d);
-            if (d->stopped) return;
+            search->rank = rank_at_site_0 + site;
+            PositiveRisk risk = place_dot(search, search->added_count - 1, site);
+            bool is_in_table = risk == NEVER_POSITIVE && canvas->table.patterns;
+            bool is_open_site = has_bit(search->open_sites[group], (int)lane);
+            if (!is_in_table || (is_open_site && may_be_a_design(search)))
+                judge_placement(search, is_in_table);
+            search->rank++;
+            stop_if_time_is_up(search);
+            if (search->stopped) return;
         }
-    d->rank = rank_of_0 + stop;
+    }
+    search->rank = rank_at_site_0 + stop;
 }
 
-/* d->rank is that of the first placement below. */
-static void place_from(PlacementSearch *d, int depth, int first_site) {
-    const Canvas *canvas = d->canvas;
-    int to_come = d->dots - depth - 1;
-    if (!to_come) place_the_last(d, first_site);
-    for (int site = first_site;
-         to_come && site + to_come < canvas->site_count && d->rank < d->job->stop && !d->stopped; site++) {
-        int64_t below = canvas->choices[(canvas->site_count - site - 1) * (d->dots + 1) + to_come];
-        if (d->rank + below <= d->job->start || (place_dot(d, depth, site) < 0 && canvas->gate.base == 2))
-            d->rank += below;
-        else
-            place_from(d, depth + 1, site + 1);
-        look_at_the_clock(d);
+/* On entry, search->rank is that of the first placement that this call covers. */
+static void place_dots_from(PlacementSearch *search, int depth, int first_site) {
+    const Canvas *canvas = search->canvas;
+    int later_dots = search->added_count - depth - 1;
+    if (later_dots == 0) {
+        place_last_dot(search, first_site);
+        return;
+    }
+    for (int site = first_site; site + later_dots < canvas->site_count; site++) {
+        if (search->rank >= search->job->stop || search->stopped) return;
+        int64_t placements = count_placements(canvas, canvas->site_count - site - 1, later_dots);
+        bool is_skipped = search->rank + placements <= search->job->start;
+        if (!is_skipped) {
+            /* More dots only lower the potentials further, so in base 2 all that begin like this fail. */
+            PositiveRisk risk = place_dot(search, depth, site);
+            is_skipped = risk == PAST_THE_POSITIVE_LEVEL && canvas->gate.base == 2;
+        }
+        if (is_skipped) {
+            search->rank += placements;
+        } else {
+            place_dots_from(search, depth + 1, site + 1);
+        }
+        stop_if_time_is_up(search);
     }
 }
 
-/* Sets job->stop to the rank that it reached. Returns false for lack of memory. */
+/* Returns false for lack of memory. */
 static bool try_placements(const Canvas *canvas, PlacementJob *job) {
-    int dots = canvas->dots, own = canvas->skeleton.size, size = own + dots,
-        half = MAX(FLOAT_LANES, 1 << (dots - 1));
-    PlacementSearch d = {.canvas = canvas,
-                         .job = job,
-                         .dots = dots,
-                         .width = canvas->table.width,
-                         .half = half,
-                         .margin = canvas->table.margin,
-                         .started_s = now_s()};
-    judge_open(&d.judge, &canvas->gate);
-    Arena *arena = &d.judge.arena;
-    d.inner = TAKE(arena, float, dots * half), d.bars = TAKE(arena, float, 2 * dots * half);
-    d.subsets = TAKE(arena, Subset, 1 << dots), d.chosen = TAKE(arena, int, 1 << dots);
-    d.states = TAKE(arena, int, canvas->most_states + FEW_STATES), d.external = TAKE(arena, double, size);
-    d.rivals = TAKE(arena, Counterexample, RIVALS * canvas->gate.pattern_count);
-    d.lowered = ZEROS(arena, float, 3 * canvas->stride + DOT_SET_BITS), d.alive = ZEROS(arena, uint8_t,
-                                                                                        canvas->stride);
-    bool ready = !arena->out_of_memory;
+    PlacementSearch search;
+    bool ready = open_placement_search(&search, canvas, job);
     if (ready) {
-        d.judge.source_context = &d, d.sweeps = canvas->table.patterns != NULL;
-        d.best_ev = d.lowered + canvas->stride, d.zeros = d.best_ev + canvas->stride,
-        d.tested = d.alive + canvas->stride / 2;
-        for (int p = 0; d.sweeps && p < canvas->gate.pattern_count; p++)
-            d.sweeps = canvas->table.patterns[p].good_count <= MOST_SWEPT_STATES;
-        for (int bits = 0; bits < 1 << dots; bits++) d.subsets[bits].rank = -1;
-        for (int i = 0; i < 2 * dots * half; i++)
-            d.bars[i] = (i % half >> i / half / 2 & 1) == (i / half & 1) ? INFINITY : 0;
-        for (int i = 0; canvas->table.patterns && i < RIVALS * canvas->gate.pattern_count; i++)
-            d.rivals[i] = (Counterexample){canvas->table.patterns[i / RIVALS].good_count, -1};
-        memcpy(d.external, canvas->external, sizeof(double) * (size_t)own);
-        for (int i = 0; i < own; i++)
-            memcpy(d.judge.whole + i * size, canvas->couplings + i * own, sizeof(double) * (size_t)own);
-        place_from(&d, 0, 0);
-        job->stop = MIN(job->stop, d.rank);
+        search.sweeps = is_worth_sweeping(canvas);
+        place_dots_from(&search, 0, 0);
+        job->stop = MIN(job->stop, search.rank);
     }
-    judge_close(&d.judge);
+    judge_close(&search.judge);
     return ready;
 }
 

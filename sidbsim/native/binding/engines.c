@@ -1,0 +1,144 @@
+/* Binds the searches that keep nothing between calls: QuickExact, the search by dots, and the heuristics.
+ * Each takes a problem, and gives the packed states of pack_states. */
+#include <Python.h>
+
+#include "binding/arguments.h"
+#include "binding/methods.h"
+#include "branch/rule_set.h"
+#include "enumeration/block.h"
+#include "heuristics/lns_chain.h"
+#include "heuristics/runs.h"
+#include "model/problem.h"
+#include "model/states.h"
+#include "support/compiler.h"
+#include "support/outcome.h"
+
+static void borrow_stored_problem(Borrowed *borrowed, PyObject *tuple, Problem *problem) {
+    borrow_problem(borrowed, tuple, problem);
+    if (!PyErr_Occurred() && problem->rounding_offset != 0)
+        PyErr_SetString(PyExc_ValueError, "this search needs a problem that stores its couplings");
+}
+
+static PyObject *py_quickexact(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem_tuple, *charges, *radices, *free_dots;
+    Block block;
+    StateList found = {0};
+    int cached_potentials, gray_code;
+    if (!PyArg_ParseTuple(args, "OOOO(iii)ppid", &problem_tuple, &charges, &radices, &free_dots,
+                          &block.dependent_count, &block.tabled_count, &block.stepped_count,
+                          &cached_potentials, &gray_code, &block.most_candidates, &found.ceiling_ev))
+        return NULL;
+    block.cached_potentials = cached_potentials;
+    block.gray_code = gray_code;
+    Borrowed borrowed = {0};
+    Problem problem;
+    borrow_stored_problem(&borrowed, problem_tuple, &problem);
+    block.charges = borrow(&borrowed, "start", charges, INT8, problem.size);
+    block.radices = borrow(&borrowed, "radices", radices, INT8, problem.size);
+    block.free_dots = borrow(&borrowed, "free_dots", free_dots, INT32, ANY_LENGTH);
+    block.free_count = count_last_rows(&borrowed, 1);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    Outcome outcome;
+    WITHOUT_LOCK(outcome = kernels->quickexact(&problem, &block, &found))
+    give_back(&borrowed);
+    return pack_states(outcome != NO_MEMORY, &found, PyBool_FromLong(outcome == DONE));
+}
+
+static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem_tuple;
+    HopChoice hops;
+    int most_nodes;
+    if (!PyArg_ParseTuple(args, "OO&i", &problem_tuple, to_hop_choice, &hops, &most_nodes)) return NULL;
+    Borrowed borrowed = {0};
+    Problem problem;
+    borrow_stored_problem(&borrowed, problem_tuple, &problem);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    StateList found = {.ceiling_ev = INFINITY};
+    bool finished;
+    WITHOUT_LOCK(finished = kernels->search_by_dots(&problem, hops, most_nodes, &found))
+    give_back(&borrowed);
+    return pack_states(true, &found, PyBool_FromLong(finished));
+}
+
+static PyObject *py_advance_lns(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem_tuple, *near, *charge_array, *potential_array, *schedule;
+    unsigned long long seed;
+    double seconds;
+    if (!PyArg_ParseTuple(args, "OOOOOKd", &problem_tuple, &near, &charge_array, &potential_array, &schedule,
+                          &seed, &seconds))
+        return NULL;
+    Borrowed borrowed = {0};
+    Problem problem;
+    borrow_problem(&borrowed, problem_tuple, &problem);
+    LnsChain chain = {.seed = seed, .seconds = seconds};
+    chain.near = borrow(&borrowed, "near", near, INT32, NEAR_DOTS * problem.size);
+    chain.schedule =
+        borrow_writable(&borrowed, "schedule", schedule, FLOAT64, sizeof(LnsSchedule) / sizeof(double));
+    int8_t *charges = borrow_writable(&borrowed, "charges", charge_array, INT8, 2 * problem.size);
+    double *potentials = borrow_writable(&borrowed, "potentials", potential_array, FLOAT64, 2 * problem.size);
+    if (borrowing_failed(&borrowed)) return NULL;
+    chain.current = (State){charges, potentials};
+    chain.best = (State){charges + problem.size, potentials + problem.size};
+
+    StateList found = {.ceiling_ev = INFINITY};
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->advance_lns(&problem, &chain, &found))
+    give_back(&borrowed);
+    return pack_states(had_memory, &found, Py_NewRef(Py_None));
+}
+
+static int to_runs(PyObject *tuple, void *address) {
+    unsigned long long seed;
+    long long first, stop;
+    double seconds;
+    if (!PyArg_Parse(tuple, "(KLLd)", &seed, &first, &stop, &seconds)) return 0;
+    *(Runs *)address = (Runs){seed, first, stop, seconds};
+    return 1;
+}
+
+static PyObject *py_quicksim(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem_tuple;
+    double alpha;
+    Runs runs;
+    StateList found = {0};
+    if (!PyArg_ParseTuple(args, "OdO&d", &problem_tuple, &alpha, to_runs, &runs, &found.ceiling_ev))
+        return NULL;
+    Borrowed borrowed = {0};
+    Problem problem;
+    borrow_stored_problem(&borrowed, problem_tuple, &problem);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->quicksim(&problem, alpha, &runs, &found))
+    give_back(&borrowed);
+    return pack_states(had_memory, &found, PyLong_FromLongLong(runs.next));
+}
+
+static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *problem_tuple, *neighbour_array;
+    int neighbour_count, cycles;
+    Runs runs;
+    StateList found = {0};
+    if (!PyArg_ParseTuple(args, "OOiiO&d", &problem_tuple, &neighbour_array, &neighbour_count, &cycles,
+                          to_runs, &runs, &found.ceiling_ev))
+        return NULL;
+    Borrowed borrowed = {0};
+    Problem problem;
+    borrow_stored_problem(&borrowed, problem_tuple, &problem);
+    Py_ssize_t length = (Py_ssize_t)problem.size * neighbour_count;
+    const int32_t *neighbours = borrow(&borrowed, "neighbours", neighbour_array, INT32, length);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory =
+                     kernels->simanneal(&problem, neighbours, neighbour_count, cycles, &runs, &found))
+    give_back(&borrowed);
+    return pack_states(had_memory, &found, PyLong_FromLongLong(runs.next));
+}
+
+PyMethodDef engine_methods[] = {
+    METHOD(quickexact, METH_VARARGS), METHOD(search_by_dots, METH_VARARGS), METHOD(advance_lns, METH_VARARGS),
+    METHOD(quicksim, METH_VARARGS),   METHOD(simanneal, METH_VARARGS),      END_OF_METHODS,
+};

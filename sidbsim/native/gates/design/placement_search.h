@@ -1,0 +1,180 @@
+/* What one thread holds while it goes through placements: the dots placed so far, and its scratch.
+ *
+ * A state of a placement is a candidate state of the skeleton, and a subset of the added dots that is
+ * negative. A subset is a number with a bit for each added dot. The dots before the last are the earlier
+ * ones. */
+#ifndef SIDBSIM_GATES_DESIGN_PLACEMENT_SEARCH_H
+#define SIDBSIM_GATES_DESIGN_PLACEMENT_SEARCH_H
+
+#include "gates/candidate_table.h"
+#include "gates/design/canvas.h"
+#include "gates/gate_spec.h"
+#include "gates/verdict.h"
+#include "simd/float_lanes.h"
+#include "simd/padding.h"
+#include "support/bits.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+
+enum { COUNTEREXAMPLES = 20, NO_SUBSET = -1, FEW_STATES = 4 };
+
+/* This is what follows from a subset alone. */
+typedef struct {
+    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* By dot of the skeleton. */
+    float mutual_shift_v[MOST_ADDED];          /* By added dot: its shift by the others. */
+    double energy_ev;
+    int64_t rank; /* It was worked out for the placement of this rank. */
+} SubsetEffect;
+
+/* A counterexample is a bad state that has lately refuted a placement. Neighbouring placements fail alike. */
+typedef struct {
+    int state, subset;
+} Counterexample;
+
+typedef struct {
+    const Canvas *canvas;
+    PlacementJob *job;
+    int added_count, width;
+    float error_v;
+
+    int sites[MOST_ADDED];
+    int64_t rank;
+    /* These two go by the number of dots placed, and take them all as negative. */
+    float shift_v[MOST_ADDED + 1][DOT_SET_BITS];  /* By dot of the skeleton. */
+    float headroom_v[MOST_ADDED + 1][MOST_ADDED]; /* By added dot. */
+
+    /* The next three go by earlier dot, and by subset of the earlier dots. */
+    int earlier_subsets;    /* This is their number, padded. */
+    float *mutual_shift_v;  /* This is the dot's shift by the subset. */
+    float *infinite_if_in;  /* This is infinite if the dot is in the subset, and else 0. */
+    float *infinite_if_out; /* This is the reverse. */
+
+    SubsetEffect *effects;           /* By subset. */
+    int *subsets, *states;           /* These are scratch for lists. */
+    Counterexample *counterexamples; /* By pattern, the latest first. */
+    int first_pattern;               /* The last pattern to fail comes first. */
+
+    /* These go by site of the last dot. The two sets have a byte for each group of FLOAT_LANES sites. */
+    bool sweeps;
+    uint8_t *open_sites;    /* These may still complete a design. */
+    uint8_t *passing_sites; /* At these, the state in hand passes. */
+    float *below_level_v; /* This is how far the last dot's potential lies below mu, in the state in hand. */
+    float *best_ev;       /* This is the lowest energy of a good state that may be valid. */
+    float *zeros;
+
+    Judge judge;
+    double *couplings, *external; /* These are the whole gate's, for the judge. */
+    double started_s;
+    int steps_to_next_look;
+    bool stopped;
+} PlacementSearch;
+
+/* Returns the couplings of one added dot to every site. */
+HOT const float *site_row(const PlacementSearch *search, int dot) {
+    return search->canvas->between_sites + (size_t)search->sites[dot] * search->canvas->stride;
+}
+
+HOT float added_coupling(const PlacementSearch *search, int one, int two) {
+    return site_row(search, one)[search->sites[two]];
+}
+
+/* Returns the couplings of one added dot to the skeleton's dots. */
+HOT const float *shift_from(const PlacementSearch *search, int dot) {
+    return search->canvas->shifts_by_site + search->sites[dot] * search->width;
+}
+
+/* Returns the shift of FLOAT_LANES of the skeleton's dots, from `first` on. */
+HOT Floats8 subset_shift(const PlacementSearch *search, int subset, int first) {
+    Floats8 sum = splat8(0);
+    EACH_BIT(dot, subset) sum = plus8(sum, load8(shift_from(search, (int)dot) + first));
+    return sum;
+}
+
+/* Returns the potential that a state of the skeleton gives on each site. */
+HOT const float *site_potentials(const PlacementSearch *search, int pattern, int state) {
+    return search->canvas->patterns[pattern].potentials + (size_t)state * search->canvas->stride;
+}
+
+HOT void bring_to_front(Counterexample *list, int place, Counterexample counterexample) {
+    memmove(list + 1, list, sizeof counterexample * (size_t)place);
+    list[0] = counterexample;
+}
+
+/* Call it once the earlier dots are placed. */
+static void sum_mutual_shifts(PlacementSearch *search) {
+    int last = search->added_count - 1;
+    int count = search->earlier_subsets;
+    for (int dot = 0; dot < last; dot++) {
+        for (int first = 0; first < count; first += FLOAT_LANES) {
+            Floats8 sum = splat8(0);
+            for (int other = 0; other < last; other++) {
+                Floats8 coupling = splat8(added_coupling(search, dot, other));
+                sum = plus8(sum, lesser8(coupling, load8(search->infinite_if_in + other * count + first)));
+            }
+            store8(search->mutual_shift_v + dot * count + first, sum);
+        }
+    }
+}
+
+static void begin_placement_search(PlacementSearch *search) {
+    const Canvas *canvas = search->canvas;
+    const PatternCandidates *patterns = canvas->table.patterns;
+    int count = search->earlier_subsets;
+    for (int subset = 0; subset < 1 << search->added_count; subset++) search->effects[subset].rank = -1;
+    for (int dot = 0; dot < search->added_count; dot++) {
+        for (int subset = 0; subset < count; subset++) {
+            bool is_in = has_bit(subset, dot);
+            search->infinite_if_in[dot * count + subset] = is_in ? INFINITY : 0;
+            search->infinite_if_out[dot * count + subset] = is_in ? 0 : INFINITY;
+        }
+    }
+    /* Until one is found, the lowest bad state stands in for each counterexample. */
+    for (int i = 0; patterns && i < COUNTEREXAMPLES * canvas->gate.pattern_count; i++)
+        search->counterexamples[i] = (Counterexample){patterns[i / COUNTEREXAMPLES].good_count, NO_SUBSET};
+
+    int own_size = canvas->skeleton.size;
+    size_t row_bytes = sizeof(double) * (size_t)own_size;
+    memcpy(search->external, canvas->external, row_bytes);
+    for (int i = 0; i < own_size; i++)
+        memcpy(search->couplings + i * canvas->gate.size, canvas->skeleton_couplings + i * own_size,
+               row_bytes);
+    search->judge.variant_couplings = search->couplings;
+    search->judge.ground_states = &search->job->ground_states;
+}
+
+/* Returns false for lack of memory. Either way, judge_close frees it all. */
+static bool open_placement_search(PlacementSearch *search, const Canvas *canvas, PlacementJob *job) {
+    int added = canvas->added_count;
+    int size = canvas->gate.size;
+    *search = (PlacementSearch){
+        .canvas = canvas,
+        .job = job,
+        .added_count = added,
+        .width = canvas->table.width,
+        .error_v = canvas->table.error_v,
+        .earlier_subsets = MAX(FLOAT_LANES, 1 << (added - 1)),
+        .started_s = now_s(),
+    };
+    judge_open(&search->judge, &canvas->gate);
+    Arena *arena = &search->judge.arena;
+    search->mutual_shift_v = TAKE(arena, float, added * search->earlier_subsets);
+    search->infinite_if_in = TAKE(arena, float, added * search->earlier_subsets);
+    search->infinite_if_out = TAKE(arena, float, added * search->earlier_subsets);
+    search->effects = TAKE(arena, SubsetEffect, 1 << added);
+    search->subsets = TAKE(arena, int, 1 << added);
+    search->states = TAKE(arena, int, canvas->most_candidates + FEW_STATES);
+    search->counterexamples = TAKE(arena, Counterexample, COUNTEREXAMPLES * canvas->gate.pattern_count);
+    search->open_sites = ZEROS(arena, uint8_t, canvas->stride / FLOAT_LANES);
+    search->passing_sites = ZEROS(arena, uint8_t, canvas->stride / FLOAT_LANES);
+    search->below_level_v = ZEROS(arena, float, canvas->stride);
+    search->best_ev = ZEROS(arena, float, canvas->stride);
+    search->zeros = ZEROS(arena, float, MAX(canvas->stride, DOT_SET_BITS));
+    search->couplings = TAKE(arena, double, size * size);
+    search->external = TAKE(arena, double, size);
+    if (arena->out_of_memory) return false;
+    begin_placement_search(search);
+    return true;
+}
+
+#endif
