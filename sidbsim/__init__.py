@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sidbsim.formats.stored import load_result
     from sidbsim.formats.writers import save
     from sidbsim.gates.check import GateReport
-    from sidbsim.gates.design.search import Design, DesignReport
+    from sidbsim.gates.design.report import Design, DesignReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.robustness.scorecard import Scorecard
     from sidbsim.lattice import SI_100, SI_111, Lattice
@@ -64,7 +64,7 @@ __all__ = [
 _NAMES_BY_MODULE = {
     "api.gates": ("check_gate", "operational_domain"),
     "api.designs": ("design_gates", "gate_robustness"),
-    "gates.design.search": ("Design", "DesignReport"),
+    "gates.design.report": ("Design", "DesignReport"),
     "gates.robustness.scorecard": ("Scorecard",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),

@@ -19,7 +19,7 @@ from sidbsim.engines.search import Search
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
-from sidbsim.physics import Problem
+from sidbsim.physics import Charges, Floats, Problem
 from sidbsim.result import Result
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
@@ -86,105 +86,152 @@ def simulate(
 def find_states(
     layout: Layout, parameters: Parameters | None, options: SearchOptions, resources: Resources
 ) -> Result:
-    started_s = time.perf_counter()
+    """Ctrl-C raises Interrupted, with a result of what was found."""
     if not isinstance(layout, Layout):
         raise InputError(
             f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
     native.warn_if_missing()
-    engine, parameters = options.engine, parameters or layout.parameters
-    if engine == "auto":
-        engine = "branch" if native.available() else "quickexact"
-    if engine == "quicksim":
-        parameters = dataclasses.replace(parameters, base=2)
-
-    search: Search | None = None
-    positive: bool | None = None
-    stopped_by: BaseException | None = None
-    notes: list[str] = []
-    collector = Collector(len(layout), options)
-    may_refuse = not options.force and (options.timeout or math.inf) > MAX_SECONDS
-    forecast = Forecast(
-        resources.progress, (lambda span: _refusal(engine, search, span)) if may_refuse else None
-    )
-    runner = open_runner(collector, resources, resources.deadline_s(options.timeout), forecast)
-    runner.has_quick_steps = len(layout) <= QUICK_STEP_DOTS
-    try:
-        problem, positive = runner.call(
-            lambda: problems.build_problem(layout, parameters, engine != "branch")
-        )
-        if options.slack_ev:
-            problem = problem._replace(limits=problem.limits.loosened(options.slack_ev))
-        search = runner.call(lambda: _engine(engine)(problem, options))
-        search.conduct(runner)
-    except (TimeIsUpError, KeyboardInterrupt) as stop:
-        stopped_by = stop
-    except TooWideError as error:
-        if options.lowest is None:
-            raise TooLargeError(
-                f"{error} Use --ground for the best state that can be found; --within and --top need a proof."
-            ) from None
-        stopped_by, notes = error, [f"{error} This is the best state found, with no proof."]
-
-    charges, energies, truncated = collector.states()
-    if search and stopped_by and not len(energies) and (salvaged := search.salvage()):
-        collector.add(salvaged)
-        charges, energies, truncated = collector.states()
-    count = collector.total if search and search.meets_each_state_once and not stopped_by else None
-    proved = search is not None and not stopped_by and engine not in HEURISTICS and len(energies) > 0
-    bound_ev = min([math.inf if proved else runner.bound_ev, *energies[:1].tolist()])
-    tail = None
-    if search and proved and count != len(energies):
-        floor_ev = energies[-1] if truncated else max(energies[-1], energies[0] + (options.within_ev or 0))
-        states = len(layout) * math.log(parameters.base) if count is None else math.log(count - len(energies))
-        tail = Tail(
-            floor_ev, search.spectrum() or Spectrum(floor_ev, np.empty(0), np.empty(0, np.intp), states)
-        )
-    result = Result(
-        layout=layout,
-        parameters=parameters,
-        charges=charges,
-        energies=energies,
-        engine=engine,
-        exact=engine not in HEURISTICS,
-        complete=stopped_by is None,
-        truncated=truncated,
-        scope=options.scope,
-        count=count,
-        within_ev=options.within_ev,
-        lower_bound_ev=bound_ev if math.isfinite(bound_ev) else None,
-        _tail=tail,
-        may_be_positive=positive,
-        warnings=(*layout.warnings, *notes, *_warnings(bool(positive), parameters, engine)),
-        statistics=search.statistics if search else {},
-        timing_s={"simulate": time.perf_counter() - started_s},
-    )
+    simulation = _Simulation(layout, parameters or layout.parameters, options, resources)
+    stopped_by = simulation.search_until_stopped()
+    result = simulation.result(stopped_by)
     if isinstance(stopped_by, KeyboardInterrupt):
         raise Interrupted(result) from None
     return result
+
+
+class _Simulation:
+    """One search of one layout, and what is known of it at any moment."""
+
+    def __init__(
+        self, layout: Layout, parameters: Parameters, options: SearchOptions, resources: Resources
+    ) -> None:
+        self._started_s = time.perf_counter()
+        self._layout = layout
+        self._options = options
+        self._resources = resources
+        self._engine = options.engine
+        if self._engine == "auto":
+            self._engine = "branch" if native.available() else "quickexact"
+        if self._engine == "quicksim":
+            parameters = dataclasses.replace(parameters, base=2)
+        self._parameters = parameters
+        self._collector = Collector(len(layout), options)
+        # A stop can come before any of these three is known.
+        self._search: Search | None = None
+        self._may_be_positive: bool | None = None
+        self._bound_ev = -math.inf
+
+    def search_until_stopped(self) -> BaseException | None:
+        """Gives what cut the search short, or None if it ran to its end."""
+        options, resources = self._options, self._resources
+        may_refuse = not options.force and (options.timeout or math.inf) > MAX_SECONDS
+        forecast = Forecast(resources.progress, self._refusal if may_refuse else None)
+        runner = open_runner(self._collector, resources, resources.deadline_s(options.timeout), forecast)
+        runner.has_quick_steps = len(self._layout) <= QUICK_STEP_DOTS
+        try:
+            problem, self._may_be_positive = runner.call(self._build_problem)
+            self._search = runner.call(lambda: _engine(self._engine)(problem, options))
+            self._search.conduct(runner)
+        except (TimeIsUpError, KeyboardInterrupt) as stop:
+            return stop
+        except TooWideError as error:
+            if options.lowest is not None:
+                return error
+            raise TooLargeError(
+                f"{error} Use --ground for the best state that can be found; --within and --top need a proof."
+            ) from None
+        finally:
+            self._bound_ev = runner.bound_ev
+        return None
+
+    def result(self, stopped_by: BaseException | None) -> Result:
+        search, is_complete = self._search, stopped_by is None
+        charges, energies, truncated = self._states(is_complete)
+        count = self._collector.total if search and is_complete and search.meets_each_state_once else None
+        is_exact = self._engine not in HEURISTICS
+        is_proved = is_exact and is_complete and len(energies) > 0
+        has_unlisted_states = is_proved and count != len(energies)
+        return Result(
+            layout=self._layout,
+            parameters=self._parameters,
+            charges=charges,
+            energies=energies,
+            engine=self._engine,
+            exact=is_exact,
+            complete=is_complete,
+            truncated=truncated,
+            scope=self._options.scope,
+            count=count,
+            within_ev=self._options.within_ev,
+            lower_bound_ev=self._lower_bound_ev(energies, is_proved),
+            _tail=self._tail(energies, truncated, count) if has_unlisted_states else None,
+            may_be_positive=self._may_be_positive,
+            warnings=tuple(self._warnings(stopped_by)),
+            statistics=search.statistics if search else {},
+            timing_s={"simulate": time.perf_counter() - self._started_s},
+        )
+
+    def _build_problem(self) -> tuple[Problem, bool]:
+        problem, may_be_positive = problems.build_problem(
+            self._layout, self._parameters, self._engine != "branch"
+        )
+        if self._options.slack_ev:
+            problem = problem._replace(limits=problem.limits.loosened(self._options.slack_ev))
+        return problem, may_be_positive
+
+    def _states(self, is_complete: bool) -> tuple[Charges, Floats, bool]:
+        """A search that was stopped before it had a state may still know of a good one."""
+        charges, energies, truncated = self._collector.states()
+        if self._search and not is_complete and not len(energies) and (salvaged := self._search.salvage()):
+            self._collector.add(salvaged)
+            return self._collector.states()
+        return charges, energies, truncated
+
+    def _lower_bound_ev(self, energies: Floats, is_proved: bool) -> float | None:
+        if is_proved:
+            return float(energies[0])
+        bound_ev = min([self._bound_ev, *energies[:1].tolist()])
+        return bound_ev if math.isfinite(bound_ev) else None
+
+    def _tail(self, energies: Floats, truncated: bool, count: int | None) -> Tail:
+        """Tells how high the unlisted states lie at least, and how many there can be."""
+        floor_ev = energies[-1]
+        if not truncated:
+            floor_ev = max(floor_ev, energies[0] + (self._options.within_ev or 0))
+        if self._search and (spectrum := self._search.spectrum()):
+            return Tail(floor_ev, spectrum)
+        if count is None:
+            log_states = len(self._layout) * math.log(self._parameters.base)
+        else:
+            log_states = math.log(count - len(energies))
+        return Tail(floor_ev, Spectrum(floor_ev, np.empty(0), np.empty(0, np.intp), log_states))
+
+    def _refusal(self, span: str) -> str:
+        if self._engine in HEURISTICS:
+            way_out = "Lower --effort"
+        elif not native.available():
+            way_out = "Install sidbsim with a C compiler for the branch engine and the heuristics"
+        elif self._engine == "branch":
+            way_out = "Use --ground, --within MEV or --top K for the lowest states"
+        else:
+            way_out = "Use --engine auto, if need be with --ground, or the heuristic --engine simanneal"
+        work = self._search.describe_work() if self._search else "search on"
+        return f"{self._engine} would {work} ({span}). {way_out}; --timeout or --force runs it anyway."
+
+    def _warnings(self, stopped_by: BaseException | None) -> Iterator[str]:
+        yield from self._layout.warnings
+        if isinstance(stopped_by, TooWideError):
+            yield f"{stopped_by} This is the best state found, with no proof."
+        yield from likely_slips(self._parameters)
+        if self._parameters.base == 2 and self._may_be_positive:
+            way_out = "Use another engine" if self._engine == "quicksim" else "Use --base 3"
+            yield (
+                f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}."
+            )
 
 
 @functools.cache
 def _engine(name: str) -> Callable[[Problem, SearchOptions], Search]:
     module: Any = branch if name == "branch" else importlib.import_module(f"sidbsim.engines.{MODULES[name]}")
     return module.search  # type: ignore[no-any-return]
-
-
-def _refusal(engine: str, search: Search | None, span: str) -> str:
-    if engine in HEURISTICS:
-        way_out = "Lower --effort"
-    elif not native.available():
-        way_out = "Install sidbsim with a C compiler for the branch engine and the heuristics"
-    elif engine == "branch":
-        way_out = "Use --ground, --within MEV or --top K for the lowest states"
-    else:
-        way_out = "Use --engine auto, if need be with --ground, or the heuristic --engine simanneal"
-    work = search.describe_work() if search else "search on"
-    return f"{engine} would {work} ({span}). {way_out}; --timeout or --force runs it anyway."
-
-
-def _warnings(may_be_positive: bool, parameters: Parameters, engine: str) -> Iterator[str]:
-    yield from likely_slips(parameters)
-    if parameters.base == 2 and may_be_positive:
-        way_out = "Use another engine" if engine == "quicksim" else "Use --base 3"
-        yield f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}."

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from sidbsim.api.gates import prepared
 from sidbsim.formats.io.files import PathLike
-from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
+from sidbsim.gates.design.options import DesignOptions
+from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.design.search import find_designs
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions

@@ -16,9 +16,8 @@ from sidbsim.formats.siqad.potentials import Potentials, load_potentials
 from sidbsim.parameters import Point, Sweep
 
 STREAM_FORMATS = ("table", "jsonl", "csv")
-Order = Callable[
-    [Record], float
-]  # a batch's rows are sorted by this, and not left in the order of the inputs
+# A batch's rows are sorted by this key, and not left in the order of the inputs.
+Order = Callable[[Record], float]
 
 
 @dataclass(frozen=True)
@@ -52,78 +51,104 @@ class Plan(NamedTuple):
     order: Order | None
 
 
+class _Destination(NamedTuple):
+    format: str
+    path: str | None
+    is_folder: bool
+    in_place: bool
+
+
 def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
+    """Raises UsageError if the flags do not fit together, or if an output would overwrite an input."""
     if inputs.ext_pots_step and inputs.ext_pots is None:
         raise UsageError("--ext-pots-step needs --ext-pots.")
     points = inputs.sweep.points()
     potentials = None if inputs.ext_pots is None else load_potentials(inputs.ext_pots, inputs.ext_pots_step)
-    format, path, is_folder = _destination(task, output)
-    found, names_one_file = _find(task, inputs.names, path if is_folder else None)
-    jobs, in_place = len(found) * len(points), output.in_place
+    destination = _destination(task, output)
+    found, names_one_file = _find(task, inputs.names, destination.path if destination.is_folder else None)
+    jobs = len(found) * len(points)
     if task.takes in ("one", "file") and jobs > 1:
         raise UsageError(f"That names {jobs:,} files or points, but this command takes one.")
-    if (
-        task.takes == "each"
-        and format == "sqd"
-        and jobs == 1
-        and _identity(found[0].path) == _identity(path or "")
-    ):
-        path, in_place = None, True
-    if in_place:
-        found = list({os.path.realpath(entry.path): entry for entry in found}.values())  # a link and its file
-        if path or format not in ("table", "sqd"):
-            raise UsageError("--in-place writes to the design itself, so it takes no -o or --format.")
-        if len(points) > 1:
-            raise UsageError("A design holds one result, so --in-place takes no sweep. Use -o DIR/.")
-        if any(entry.data is not None or saving.is_stream(entry.path) for entry in found):
-            raise UsageError("--in-place cannot write to standard input or a pipe. Use --format sqd.")
-    _protect([*(entry.path for entry in found), inputs.ext_pots], [path, output.plot, output.side_file])
+    if jobs == 1 and _names_the_design_itself(task, destination, found[0]):
+        destination = destination._replace(path=None, in_place=True)
+    if destination.in_place:
+        # A link and its file count as one design.
+        found = list({os.path.realpath(entry.path): entry for entry in found}.values())
+        _check_in_place(destination, found, points)
+    read = [*(entry.path for entry in found), inputs.ext_pots]
+    _protect(read, [destination.path, output.plot, output.side_file])
+    if output.resume:
+        _check_resumable(destination)
+    form = _form(task, destination, output, jobs, names_one_file)
+    task.check_usage(form)
+    if len(found) == 1 and found[0].problem:
+        raise InputError(found[0].problem)
+    if destination.in_place:
+        found = [_if_writable(entry) for entry in found]
+    _, path, is_folder, in_place = destination
+    return Plan(found, points, potentials, form, path, is_folder, in_place, output.order)
 
-    if output.resume and (
-        path is None or saving.is_stream(path) or not (is_folder or format in STREAM_FORMATS)
-    ):
+
+def _names_the_design_itself(task: Task[Any], destination: _Destination, design: Input) -> bool:
+    if task.takes != "each" or destination.format != "sqd" or destination.path is None:
+        return False
+    return _identity(design.path) == _identity(destination.path)
+
+
+def _check_in_place(destination: _Destination, found: list[Input], points: list[Point]) -> None:
+    if destination.path or destination.format not in ("table", "sqd"):
+        raise UsageError("--in-place writes to the design itself, so it takes no -o or --format.")
+    if len(points) > 1:
+        raise UsageError("A design holds one result, so --in-place takes no sweep. Use -o DIR/.")
+    if any(entry.data is not None or saving.is_stream(entry.path) for entry in found):
+        raise UsageError("--in-place cannot write to standard input or a pipe. Use --format sqd.")
+
+
+def _check_resumable(destination: _Destination) -> None:
+    can_be_read_back = destination.path is not None and not saving.is_stream(destination.path)
+    holds_many_jobs = destination.is_folder or destination.format in STREAM_FORMATS
+    if not (can_be_read_back and holds_many_jobs):
         raise UsageError("--resume needs -o with a .jsonl file, a .csv file or a folder.")
-    several = task.takes == "each" and (output.resume or is_folder or jobs > 1)
-    if several and output.plot:
+
+
+def _check_extra_files(destination: _Destination, output: OutputOptions, has_several_jobs: bool) -> None:
+    """A picture or a side file shows just one job."""
+    if has_several_jobs and output.plot:
         raise UsageError(
             "--plot draws one layout at one parameter point. Run that alone, with -o FILE if any."
         )
-    if output.side_file is not None:
-        if several or os.path.realpath(output.side_file) in map(
-            os.path.realpath, filter(None, (path, output.plot))
-        ):
-            raise UsageError(
-                f"{output.side_file} needs a name of its own, and one layout at one parameter point."
-            )
-        saving.check_writable(output.side_file)
+    if output.side_file is None:
+        return
+    taken = [os.path.realpath(path) for path in (destination.path, output.plot) if path]
+    if has_several_jobs or os.path.realpath(output.side_file) in taken:
+        raise UsageError(
+            f"{output.side_file} needs a name of its own, and one layout at one parameter point."
+        )
+    saving.check_writable(output.side_file)
+
+
+def _form(
+    task: Task[Any], destination: _Destination, output: OutputOptions, jobs: int, names_one_file: bool
+) -> Form:
+    format, path, is_folder, in_place = destination
+    has_several_jobs = task.takes == "each" and (output.resume or is_folder or jobs > 1)
+    _check_extra_files(destination, output, has_several_jobs)
     # A folder is a batch even if it holds one file, so that scripts get one shape of output.
-    listed = (
-        task.takes == "each"
-        and not (names_one_file or in_place or output.plot or output.side_file)
-        and format in STREAM_FORMATS
-    )
-    alone = not (several or listed)
-    if not (alone or is_folder or in_place or format in STREAM_FORMATS):
+    means_one_job = bool(names_one_file or in_place or output.plot or output.side_file)
+    is_listed = task.takes == "each" and not means_one_job and format in STREAM_FORMATS
+    alone = not (has_several_jobs or is_listed)
+    own_file = alone or is_folder or in_place
+    if not own_file and format not in STREAM_FORMATS:
         raise UsageError(
             f"{format} holds one result, but there are {jobs:,}. "
             "Use jsonl or csv, or -o DIR/ for one file each."
         )
-    has_table = in_place or (format == "table" if path is None else not saving.is_standard_output(path))
-    form = Form(
-        "sqd" if in_place else format,
-        alone,
-        alone or is_folder or in_place,
-        has_table,
-        output.for_spreadsheet,
-    )
     if output.for_spreadsheet and format != "csv":
         raise UsageError("--for-spreadsheet is for CSV. Give -o FILE.csv or --format csv.")
-    task.check_usage(form)
-    if len(found) == 1 and found[0].problem:
-        raise InputError(found[0].problem)
     if in_place:
-        found = list(map(_if_writable, found))
-    return Plan(found, points, potentials, form, path, is_folder, in_place, output.order)
+        return Form("sqd", alone, own_file, has_table=True)
+    has_table = format == "table" if path is None else not saving.is_standard_output(path)
+    return Form(format, alone, own_file, has_table, output.for_spreadsheet)
 
 
 def _if_writable(entry: Input) -> Input:
@@ -136,59 +161,77 @@ def _if_writable(entry: Input) -> Input:
 
 
 def _find(task: Task[Any], names: tuple[str, ...], skipped: str | None) -> tuple[list[Input], bool]:
-    """Also tells whether just one file was named."""
+    """Gives the inputs, and tells whether just one file was named."""
     entries: list[str | Input] = []
     for name in dict.fromkeys(names):
         if name == "-":
-            entries += from_standard_input(sys.stdin.buffer, task.takes != "file")
+            entries += from_standard_input(sys.stdin.buffer, may_list_paths=task.takes != "file")
         else:
             entries.append(Input(name, "") if task.takes == "file" else name)
-    found, first = find_inputs(entries, skipped), names[0]
-    plain = found[0].data is not None if first == "-" else not (os.path.isdir(first) or is_pattern(first))
-    return found, len(names) == 1 and plain
+    found = find_inputs(entries, skipped)
+    if len(names) > 1:
+        return found, False
+    if names[0] == "-":
+        return found, found[0].data is not None
+    return found, not (os.path.isdir(names[0]) or is_pattern(names[0]))
 
 
-def _destination(task: Task[Any], output: OutputOptions) -> tuple[str, str | None, bool]:
+def _destination(task: Task[Any], output: OutputOptions) -> _Destination:
     if output.output == "":
         raise UsageError("-o is empty. Name a file.")
-    path, plot = None if output.output == "-" else output.output, output.plot
-    names_folder = path and (path.endswith(("/", os.sep)) or os.path.isdir(path))
-    is_folder = bool(names_folder and (task.takes == "each" or task.folder_format))
-    format = output.format or (
-        "table" if path is None else task.folder_format or "json" if is_folder else None
-    )
+    path = None if output.output == "-" else output.output
+    names_folder = path is not None and (path.endswith(("/", os.sep)) or os.path.isdir(path))
+    is_folder = names_folder and (task.takes == "each" or task.folder_format is not None)
+    format = output.format or _implied_format(task, path, is_folder)
     if is_folder and task.folder_format not in (None, format):
         raise UsageError(f"A folder gets {task.folder_format} files. For {format}, give -o a file's name.")
-    try:
-        format = format or writers.format_of(str(path))
-        if plot is not None:
-            from sidbsim.plots import pictures
-
-            pictures.format_of(plot)
-    except InputError as error:
-        raise UsageError(str(error)) from None
     if format not in task.formats or (path and format == "table"):
         others = ", ".join(name for name in task.formats if name != "table")
         raise UsageError(f"This command cannot write {format} to {path}. Give --format with one of {others}.")
-    if path:
-        (saving.check_folder_writable if is_folder else saving.check_writable)(path)
-    if plot is not None:
-        if path and os.path.realpath(path) == os.path.realpath(plot):
-            raise UsageError(f"-o and --plot both name {plot}. Give each its own file.")
-        pictures.require()
-        saving.check_writable(plot)
-    return format, path, is_folder
+    if output.plot is not None:
+        _check_plot(output.plot, path)
+    if path and is_folder:
+        saving.check_folder_writable(path)
+    elif path:
+        saving.check_writable(path)
+    return _Destination(format, path, is_folder, output.in_place)
+
+
+def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
+    if path is None:
+        return "table"
+    if is_folder:
+        return task.folder_format or "json"
+    try:
+        return writers.format_of(path)
+    except InputError as error:
+        raise UsageError(str(error)) from None
+
+
+def _check_plot(plot: str, output_path: str | None) -> None:
+    from sidbsim.plots import pictures
+
+    try:
+        pictures.format_of(plot)
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    if output_path and os.path.realpath(output_path) == os.path.realpath(plot):
+        raise UsageError(f"-o and --plot both name {plot}. Give each its own file.")
+    pictures.require()
+    saving.check_writable(plot)
 
 
 def _protect(read: list[str | None], written: list[str | None]) -> None:
     existing = {_identity(path): path for path in written if path and os.path.isfile(path)}
-    for name in read if existing else ():
+    if not existing:
+        return
+    for name in read:
         if name and (path := existing.get(_identity(name))):
             raise UsageError(f"The output {path} would overwrite the input {name}. Name another file.")
 
 
 def _identity(path: str) -> object:
-    """Equal for two names of one file."""
+    """Two names of one file have the same identity."""
     try:
         return os.stat(path)[1:3]
     except (OSError, ValueError):

@@ -18,7 +18,7 @@ from sidbsim.cli.views.design import DesignView
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import checkpoint, pins_file
 from sidbsim.formats.io import saving
-from sidbsim.gates.design.search import DesignOptions
+from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions
 from sidbsim.running.resources import Resources

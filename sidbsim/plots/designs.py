@@ -4,7 +4,7 @@ import itertools
 from typing import TYPE_CHECKING
 
 from sidbsim.formats.records.design_records import describe_listing
-from sidbsim.gates.design.search import DesignReport, each_design
+from sidbsim.gates.design.report import DesignReport, each_design
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM
 from sidbsim.plots import surface

@@ -11,7 +11,9 @@ from sidbsim.formats.checkpoint import CheckpointFile
 from sidbsim.formats.records import design_records
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import designed_gates
-from sidbsim.gates.design.search import DesignOptions, DesignReport, find_designs
+from sidbsim.gates.design.options import DesignOptions
+from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.design.search import find_designs
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.running.resources import Resources
 from sidbsim.version import VERSION

@@ -8,7 +8,7 @@ from sidbsim.cli.views.gate import page_with_setup
 from sidbsim.cli.views.view import View
 from sidbsim.formats.records.design_records import describe_listing, sites_text
 from sidbsim.gates.design.placements import DESIGN_FIGURES
-from sidbsim.gates.design.search import Design, DesignReport, each_design, function_count, listed_count
+from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count, listed_count
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.plots import terminal

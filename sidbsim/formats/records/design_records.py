@@ -6,12 +6,7 @@ from collections.abc import Iterable, Iterator
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.gate_records import remarks, setup_record
 from sidbsim.formats.records.json_result import Record
-from sidbsim.gates.design.search import (
-    Design,
-    DesignReport,
-    each_design,
-    function_count,
-)
+from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.lattice import Site
 

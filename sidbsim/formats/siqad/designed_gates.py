@@ -8,7 +8,7 @@ from lxml import etree
 from sidbsim.formats import pins_file
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import add, serialise
-from sidbsim.gates.design.search import Design, DesignReport, each_design, listed_count, naming_beyond_tags
+from sidbsim.gates.design.report import Design, DesignReport, each_design, listed_count, naming_beyond_tags
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.parameters import Parameters
 
