@@ -11,18 +11,28 @@ from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
 SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
-    *(calls.enumeration, calls.branch, calls.circuits, calls.threads, reach.ground),
-    *(reach.hard, reach.arrays, reach.scale, reach.wired),
-    *(
-        processes.first_calls,
-        processes.start_up,
-        calls.reading,
-        processes.memory,
-        processes.library,
-        processes.domain,
-    ),
-    *(gates.large_designs, gates.defect_maps, gates.displacements, gates.scorecards, gates.design),
-    *(calls.heuristics, calls.annealing),
+    calls.enumeration,
+    calls.branch,
+    calls.circuits,
+    calls.threads,
+    reach.ground,
+    reach.hard,
+    reach.arrays,
+    reach.scale,
+    reach.wired,
+    processes.first_calls,
+    processes.start_up,
+    calls.reading,
+    processes.memory,
+    processes.library,
+    processes.domain,
+    gates.large_designs,
+    gates.defect_maps,
+    gates.displacements,
+    gates.scorecards,
+    gates.design,
+    calls.heuristics,
+    calls.annealing,
 )
 
 
@@ -41,8 +51,11 @@ def main(corpus: Path, only: tuple[str, ...]) -> None:
     print("| Work | sidbsim | Against | Measured | Target |\n|---|---|---|---|---|")
     try:
         for section in SECTIONS:
-            for row in section(corpus) if not only or section.__name__ in only else ():
-                print(f"| {' | '.join(row[:5])}{' (**missed**)' * (row.met is False)} |", flush=True)
+            if only and section.__name__ not in only:
+                continue
+            for row in section(corpus):
+                missed = " (**missed**)" if row.met is False else ""
+                print(f"| {' | '.join(row[:5])}{missed} |", flush=True)
     except WrongAnswerError as error:
         raise click.ClickException(str(error)) from None
 

@@ -30,8 +30,10 @@ def design(corpus: Path) -> Iterator[Row]:
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, resource.getrlimit(resource.RLIMIT_AS)[1]))
     for name, function, last_row in (
-        *(("hex_2i1o", "and", 10), ("hex_2i1o", "xor", 10)),
-        *(("hex_2i2o", "crossing", 14), ("hex_2i2o", "half-adder", 14)),
+        ("hex_2i1o", "and", 10),
+        ("hex_2i1o", "xor", 10),
+        ("hex_2i2o", "crossing", 14),
+        ("hex_2i2o", "half-adder", 14),
     ):
         path, canvas = corpus / f"skeletons/{name}.sqd", ((14, 6, 0), (24, last_row, 0))
         skeleton = sidbsim.load(path)

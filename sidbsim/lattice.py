@@ -44,7 +44,9 @@ class Lattice:
             raise InputError("A lattice vector is longer than 1,000,000 ångström. Check its unit.")
         if abs(a1[0] * a2[1] - a1[1] * a2[0]) < 1e-6:
             raise InputError(f"The lattice vectors a1={a1} and a2={a2} span no area.")
-        vars(self).update(a1=a1, a2=a2, basis=tuple(basis))
+        object.__setattr__(self, "a1", a1)
+        object.__setattr__(self, "a2", a2)
+        object.__setattr__(self, "basis", tuple(basis))
 
     def site(self, coordinates: Sequence[float]) -> Site:
         """Check that the coordinates name a site of this lattice."""

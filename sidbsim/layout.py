@@ -36,7 +36,7 @@ class Defect:
             check = (
                 validation.positive if name in ("eps_r", "lambda_tf") and self.charge else validation.finite
             )
-            vars(self)[name] = check(f"A defect's {name}", value)
+            object.__setattr__(self, name, check(f"A defect's {name}", value))
 
 
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n)

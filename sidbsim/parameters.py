@@ -33,13 +33,12 @@ class Parameters:
 
     def __post_init__(self) -> None:
         validation.one_of("base", self.base, (2, 3))
-        vars(self).update(
-            mu=validation.finite("mu", self.mu),
-            eps_r=validation.positive("eps_r", self.eps_r),
-            lambda_tf=validation.positive("lambda_tf", self.lambda_tf),
-            base=int(self.base),
-            global_potential=validation.finite("global_potential", self.global_potential),
-        )
+        object.__setattr__(self, "mu", validation.finite("mu", self.mu))
+        object.__setattr__(self, "eps_r", validation.positive("eps_r", self.eps_r))
+        object.__setattr__(self, "lambda_tf", validation.positive("lambda_tf", self.lambda_tf))
+        object.__setattr__(self, "base", int(self.base))
+        volts = validation.finite("global_potential", self.global_potential)
+        object.__setattr__(self, "global_potential", volts)
 
     def __str__(self) -> str:
         return describe_parameters(self)
@@ -99,7 +98,9 @@ def likely_slips(parameters: Parameters) -> tuple[str, ...]:
 def describe_parameters(parameters: Parameters, swept: Collection[str] = ()) -> str:
     """All but the swept ones, and a global potential of 0."""
     units = {"mu": " eV", "eps_r": "", "lambda_tf": " nm", "global_potential": " V", "base": ""}
-    hidden = {*swept, *["global_potential"] * (not parameters.global_potential)}
+    hidden = set(swept)
+    if not parameters.global_potential:
+        hidden.add("global_potential")
     return ", ".join(
         f"{name} {getattr(parameters, name):.7g}{unit}" for name, unit in units.items() if name not in hidden
     )

@@ -33,7 +33,8 @@ def test_ablation(cli):
 def test_disagreement_fails(cli, monkeypatch):
     def faulty(layout, parameters, search, *arguments, find_states=measure.find_states, **options):
         result = find_states(layout, parameters, search, *arguments, **options)
-        return dataclasses.replace(result, energies=result.energies + 1e-9 * (search.engine == "branch"))
+        error_ev = 1e-9 if search.engine == "branch" else 0
+        return dataclasses.replace(result, energies=result.energies + error_ev)
 
     monkeypatch.setattr(measure, "find_states", faulty)
     assert cli("bench", SAMPLES / "or.sqd").is_one_line_error(1, "quickexact and branch disagree")

@@ -105,7 +105,7 @@ def test_gates(corpus):
     ],
 )
 def test_other_engines_problem_files(corpus, cli, name, mu, base):
-    flags = ["--ext-pots", corpus / "dialects/problem_electrodes_pots.json"] * (name == "electrodes")
+    flags = ["--ext-pots", corpus / "dialects/problem_electrodes_pots.json"] if name == "electrodes" else []
     assert cli("plugin", "run", corpus / f"dialects/problem_{name}.xml", "result.xml", *flags).status == 0
     result = json.loads(cli("show", "result.xml", "--format", "json").out)
     assert (result["parameters"]["mu"], result["parameters"]["base"]) == (mu, base)

@@ -296,9 +296,7 @@ def test_a_search_cut_short_says_so_with_no_design(cli, format):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_keeps_what_was_found(tmp_path):
-    script = (
-        "import sidbsim.cli, sidbsim.gates.design.search as s; s.SAVE_EVERY_S = 0.2; sidbsim.cli.main()"
-    )
+    script = "import sidbsim.cli, sidbsim.gates.design.search as s; s.SAVE_EVERY_S = 0.2; sidbsim.cli.main()"
     arguments = ["design", SKELETON, "--dots", "2:7", "--expect", "or", "-o", tmp_path / "or.json"]
     with subprocess.Popen([COMMAND[0], "-c", script, *arguments], stdout=subprocess.DEVNULL) as running:
         wait_until((tmp_path / "or.json.resume").exists)

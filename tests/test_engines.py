@@ -63,7 +63,7 @@ def test_engines_agree_on_a_threshold(problem, tolerances, side, pick):
     layout, parameters = problem
     result = simulate(layout, parameters, "exgs")
     assume(result.count)
-    level = parameters.mu - 0.59 * (pick % 3 == 0)
+    level = parameters.mu - 0.59 if pick % 3 == 0 else parameters.mu
     shift = np.zeros(len(layout))
     index = pick % len(layout)
     shift[index] = level + side * tolerances * 1e-6 - result.local_potentials(pick % result.count)[index]

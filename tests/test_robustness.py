@@ -242,7 +242,7 @@ def test_a_folder_sorts_and_resumes(cli, output):
         shutil.copy(SAMPLES / f"{name}.sqd", "gates")
     arguments = ("robustness", "gates", "--figures", "margin,defects", "--defect", "arsenic", *output)
     first = cli(*arguments)
-    outcome = cli(*arguments, "--sort", "clearance", *["--resume"] * (output[0] == "-o"))
+    outcome = cli(*arguments, "--sort", "clearance", *(["--resume"] if output[0] == "-o" else []))
     assert (first.status, outcome.status) == (1, 1)
     if output[1] == "all.jsonl":
         *values, last = [row.get("defects", [{}])[0].get("clearance_nm") for row in read_lines("all.jsonl")]

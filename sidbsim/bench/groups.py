@@ -11,8 +11,16 @@ from sidbsim.parameters import Parameters
 
 GROUPINGS = ("gate", "size", "file")
 COLUMNS = (
-    *("group", "least_dots", "most_dots", "instances", "engine", "time_s", "timeouts"),
-    *("speed_up", "accuracy", "time_to_solution_s"),
+    "group",
+    "least_dots",
+    "most_dots",
+    "instances",
+    "engine",
+    "time_s",
+    "timeouts",
+    "speed_up",
+    "accuracy",
+    "time_to_solution_s",
 )
 
 

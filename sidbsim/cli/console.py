@@ -126,10 +126,6 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1000:.2f} ms" if seconds < 0.1 else f"{seconds:,.2f} s"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 class ProgressBar(contextlib.AbstractContextManager["ProgressBar"]):
     """Takes the share done. It appears only in a terminal, once the run is long."""
 

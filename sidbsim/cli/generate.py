@@ -6,9 +6,10 @@ import re
 import click
 
 from sidbsim.cli import options
-from sidbsim.cli.console import ProgressBar, complain, counted
+from sidbsim.cli.console import ProgressBar, complain
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files, saving
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad import sqd_output
 from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.generate import Area, random_layout, usual_area

@@ -48,13 +48,10 @@ class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
         except ValueError:
             number = math.nan
         if not math.isfinite(number) or (self._positive and number <= 0):
-            comma = " Use a decimal point." * ("," in str(value))
             name = param.name if param else "it"
-            self.fail(
-                f"{name} must be a finite number{' above 0' * self._positive}, not {value!r}.{comma}",
-                param,
-                ctx,
-            )
+            wanted = "a finite number above 0" if self._positive else "a finite number"
+            comma = " Use a decimal point." if "," in str(value) else ""
+            self.fail(f"{name} must be {wanted}, not {value!r}.{comma}", param, ctx)
         return number
 
 
@@ -66,7 +63,9 @@ class Values(click.ParamType):  # type: ignore[type-arg]
     """One value, or several: a,b,c or start:stop:step."""
 
     def __init__(self, number: Number, several: bool) -> None:
-        self.name, self._number, self._several = number.name + "|LIST" * several, number, several
+        self.name = f"{number.name}|LIST" if several else number.name
+        self._number = number
+        self._several = several
 
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None

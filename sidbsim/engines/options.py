@@ -26,11 +26,10 @@ class SearchOptions:
     def __post_init__(self) -> None:
         validation.one_of("engine", self.engine, ENGINES)
         validation.positive("effort", self.effort)
-        vars(self).update(
-            max_states=validation.whole("max_states", self.max_states, 1),
-            seed=validation.whole("seed", self.seed, 0),
-            top=None if self.top is None else validation.whole("top", self.top, 1),
-        )
+        object.__setattr__(self, "max_states", validation.whole("max_states", self.max_states, 1))
+        object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
+        if self.top is not None:
+            object.__setattr__(self, "top", validation.whole("top", self.top, 1))
         if self.seed >= 1 << 64:
             raise InputError(f"seed must be below 2^64, not {self.seed}.")
         if self.timeout is not None:
@@ -44,9 +43,11 @@ class SearchOptions:
 
     @property
     def scope(self) -> str:
-        return (
-            "ground" if self.ground else "top" if self.top else "all" if self.within_ev is None else "within"
-        )
+        if self.ground:
+            return "ground"
+        if self.top:
+            return "top"
+        return "all" if self.within_ev is None else "within"
 
     @property
     def lowest(self) -> int | None:

@@ -85,7 +85,8 @@ def parse(data: bytes, name: str) -> "Naming":
 
 def render(naming: "Naming", source: str) -> bytes:
     lines = ["# Pins for sidbsim. The first input is the most significant bit."]
-    lines += ["# They were inferred from the wire ends."] * (source == "inferred")
+    if source == "inferred":
+        lines.append("# They were inferred from the wire ends.")
     for word, pins in (
         ("input", naming.input_pins),
         ("output", naming.output_pins),

@@ -93,7 +93,7 @@ def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateRepo
     deadline_s, patterns, reports = resources.deadline_s(search.timeout), gate.input_patterns(), []
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
     first = dataclasses.replace(search, ground=True) if by_windows else search
-    steps = len(patterns) * (1 + by_windows)
+    steps = 2 * len(patterns) if by_windows else len(patterns)
     for pattern in patterns:
         share = resources.for_step(deadline_s, pattern.number, steps)
         report = _judge(gate, pattern, find_states(pattern.layout, gate.parameters, first, share))

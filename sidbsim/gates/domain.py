@@ -101,7 +101,9 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         )
         status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
         temperatures_k[wave[known]], complete = verdicts[known, TEMPERATURE_K], bool(known.all())
-        wave = _neighbours(wave[(status[wave] == WORKS) & (options.method == "flood")], shape)
+        if options.method != "flood":
+            break
+        wave = _neighbours(wave[status[wave] == WORKS], shape)
         wave = wave[status[wave] == UNDECIDED]
     return Domain(
         **vars(gate),

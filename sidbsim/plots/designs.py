@@ -19,12 +19,14 @@ MOST_DESIGNS, PANEL_INCHES = 6, 2.8
 
 def draw_designs(report: DesignReport) -> "Figure":
     designs, skeleton = list(itertools.islice(each_design(report), MOST_DESIGNS)), report.layout
-    title = f"{skeleton.file}: {describe_listing(report)}" + " (incomplete)" * (not report.complete)
+    title = f"{skeleton.file}: {describe_listing(report)}"
+    if not report.complete:
+        title += " (incomplete)"
     title += f"\n{report.parameters}; pins {describe_source(report)}; canvas {report.canvas}"
+    if report.canvas.inferred:
+        title += " (inferred)"
     columns = (len(designs) + 1) // 2
-    figure = new_figure(
-        max(8, 5.6 + columns * PANEL_INCHES), 6.2, title + " (inferred)" * report.canvas.inferred
-    )
+    figure = new_figure(max(8, 5.6 + columns * PANEL_INCHES), 6.2, title)
     grid = figure.add_gridspec(2, 1 + columns, width_ratios=[2, *[1] * columns])
     axes, places_nm = figure.add_subplot(grid[:, 0]), skeleton.lattice.places_am(report.sites) / AM_PER_NM
     around = skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots))

@@ -71,9 +71,9 @@ def draw_candidates(found: Candidates) -> "Figure":
     layout, count = found.layout, max(1, len(found.tables))
     columns, inches = min(3, count), _panel_inches(layout)
     rows, (width, height) = math.ceil(count / columns), surface.panel_inches(layout, inches)
-    title = f"{layout.file}: the pins are unclear" + "; these readings are inferred candidates" * bool(
-        found.tables
-    )
+    title = f"{layout.file}: the pins are unclear"
+    if found.tables:
+        title += "; these readings are inferred candidates"
     figure = new_figure(max(7, columns * (width + 0.6)), rows * (height + 0.6) + 0.8, title)
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in panels[:count]:
@@ -96,9 +96,10 @@ def draw_patterns(report: GateReport) -> "Figure":
     verdict = {True: "operational", False: f"not operational: {report.reason}", None: "incomplete"}[
         report.operational
     ]
-    excerpt = f"; {len(chosen)} of {len(report.patterns)} patterns" * (len(chosen) < len(report.patterns))
     title = f"{report.layout.file} computes {describe_table(report.outputs)}, {verdict}"
-    title += f"\n{report.parameters}; pins {describe_source(report)}{excerpt}"
+    title += f"\n{report.parameters}; pins {describe_source(report)}"
+    if len(chosen) < len(report.patterns):
+        title += f"; {len(chosen)} of {len(report.patterns)} patterns"
     figure = new_figure(max(7, columns * (width + 0.3) + 0.5), rows * (height + 0.5) + 1.2, title)
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes, pattern in zip(panels, chosen, strict=True):
@@ -142,18 +143,18 @@ def draw_domain(domain: "Domain") -> "Figure":
     depth = len(rest[0][1]) if rest else 1
     slices = np.unique(np.linspace(0, depth - 1, min(depth, 12)).round().astype(int))
     columns, rows = min(4, len(slices)), math.ceil(len(slices) / 4)
-    working, simulated, size = (
-        int(domain.operational.sum()),
-        int(domain.simulated.sum()),
-        domain.simulated.size,
-    )
+    working = int(domain.operational.sum())
+    simulated = int(domain.simulated.sum())
+    size = domain.simulated.size
     title = [
         f"{domain.layout.file} works as {describe_table(domain.expected)} "
         f"at {working:,} of {simulated:,} points",
         f"{describe_parameters(domain.parameters, domain.axes)}; pins {describe_source(domain)}",
-        *[f"{size - simulated:,} points were not simulated"] * (simulated < size),
-        *[f"{len(slices)} of {depth} slices"] * (len(slices) < depth),
     ]
+    if simulated < size:
+        title.append(f"{size - simulated:,} points were not simulated")
+    if len(slices) < depth:
+        title.append(f"{len(slices)} of {depth} slices")
     side = 3 if rest else 5
     figure = new_figure(max(6.5, columns * side + 1), rows * side + 1, "\n".join(title))
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
@@ -177,11 +178,11 @@ def draw_domain(domain: "Domain") -> "Figure":
         axes.set_title("".join(f"{name} = {values[index]:g}" for name, values in rest), fontsize=9)
     for axes in panels[len(slices) :]:
         axes.set_axis_off()
-    meanings = (
-        [(BLUE, "works")] * (temperatures_k is None)
-        + [(_FAILS, "fails")]
-        + [(_NOT_SIMULATED, "not simulated")] * (simulated < size)
-    )
+    meanings = [(_FAILS, "fails")]
+    if temperatures_k is None:
+        meanings.insert(0, (BLUE, "works"))
+    if simulated < size:
+        meanings.append((_NOT_SIMULATED, "not simulated"))
     patches = [Patch(facecolor=colour, edgecolor="#666666", label=label) for colour, label in meanings]
     figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False)
     return figure

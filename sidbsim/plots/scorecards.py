@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidbsim.formats.io.text import counted
 from sidbsim.gates.robustness.defects import DefectMap
 from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.gates.truth_tables import describe_table
@@ -28,13 +29,9 @@ def draw_scorecard(card: Scorecard) -> "Figure":
     figures += [f"margin {card.margin_v * 1000:.2f} meV"] if card.margin_v is not None else []
     if chance := card.fabrication_yield:
         figures.append(f"yield {chance.low:.1%} to {chance.high:.1%} at error rate {chance.error_rate:g}")
-    title = ", ".join(
-        [
-            f"{card.layout.file}: {describe_table(card.outputs)}",
-            *figures,
-            *["incomplete"] * (not card.complete),
-        ]
-    )
+    if not card.complete:
+        figures.append("incomplete")
+    title = ", ".join([f"{card.layout.file}: {describe_table(card.outputs)}", *figures])
     count = 1 + len(card.defects)
     columns, rows = min(3, count), math.ceil(count / 3)
     title += f"\n{card.parameters}; pins {describe_source(card)}"
@@ -65,7 +62,7 @@ def _draw_gate(axes: "Axes", card: Scorecard, inches: float, more_nm: float = 0)
     harmless = np.array([len(dot.harmless) for dot in card.displacements.dots])
     for count, (colour, marker) in enumerate(_DOT_STYLES):
         if (own := harmless == count).any():
-            label = f"{count} harmless move{'s' * (count != 1)}"
+            label = counted(count, "harmless move")
             surface.scatter(
                 axes,
                 places_nm[own],

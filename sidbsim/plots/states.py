@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from sidbsim.formats.io.text import counted
 from sidbsim.layout import Layout
 from sidbsim.plots import surface
 from sidbsim.plots.pictures import BLUE, GREY, new_figure
@@ -53,7 +54,9 @@ def draw_result(result: Result, state: int = 0) -> "Figure":
         max(height, 2.5) + 1.1 + 0.2 * len(title),
         "\n".join(title),
     )
-    ratios = [max(width, 3.5), 1.2][: 1 + has_ladder]
+    ratios = [max(width, 3.5)]
+    if has_ladder:
+        ratios.append(1.2)
     axes, *ladders = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
     surface.draw_surface(axes, layout, result.charges[state] if found else None, layout, longest)
     surface.add_legend([axes])
@@ -73,7 +76,7 @@ def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
     if len(rungs) < total:
         title = f"lowest {len(rungs):,} of\n{total:,} valid states"
     else:
-        title = f"{total:,} {'valid' if result.count else 'listed'} state{'s' * (total != 1)}"
+        title = counted(total, "valid state" if result.count else "listed state")
     axes.set(
         xlim=(0, 1.1), ylim=(-0.05 * span_mev, 1.05 * span_mev), xticks=[], ylabel="above the lowest (meV)"
     )

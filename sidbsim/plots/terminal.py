@@ -67,7 +67,10 @@ def draw_canvas(
     lines = draw_symbols(
         places_am / AM_PER_NM, "·" * len(sites) + "o" * len(skeleton) + "█" * len(added), columns
     )
-    return _encodable(lines, "o skeleton, · canvas" + ", █ the first design's dots" * bool(added), unicode)
+    legend = "o skeleton, · canvas"
+    if added:
+        legend += ", █ the first design's dots"
+    return _encodable(lines, legend, unicode)
 
 
 def draw_areas(
@@ -108,9 +111,9 @@ def draw_domain(
     ]
     low, high, width = f"{x_values[0]:g}", f"{x_values[-1]:g}", len(xs) * repeat
     lines.append(f"{'':11}{low}{f' {x_name} '.center(width - len(low) - len(high))}{high}")
-    legend = "█ works, ▒ partly, · fails" + ", blank not simulated" * (
-        int(simulated.sum()) < math.prod(simulated.shape)
-    )
+    legend = "█ works, ▒ partly, · fails"
+    if int(simulated.sum()) < math.prod(simulated.shape):
+        legend += ", blank not simulated"
     return _encodable(lines, legend + "".join(f"; over all {name}" for name, _ in rest), unicode)
 
 

@@ -37,7 +37,7 @@ def draw_timings(groups: Sequence[Group], by: str) -> "Figure":
     stopped = any(total.timeouts for group in groups for total in group.engines.values())
     axes.set(
         yscale="log",
-        ylabel="time (s)" + "; \N{UPWARDS ARROW} timed out, so at least" * stopped,
+        ylabel="time (s); \N{UPWARDS ARROW} timed out, so at least" if stopped else "time (s)",
         xlabel="dots" if by == "size" else "",
     )
     labels = [xml_safe(group.name) for group in groups]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -15,54 +16,52 @@ MARK = "Written by sidbsim plugin install"
 DIALOG_TIME_LIMIT_S = 60
 
 _USUAL = Parameters()
-# Name, type, default, label, tip, and a combo box's choices. Type float would lose digits on the way.
-_FIELDS: tuple[tuple[str, str, object, str, str, dict[str, str]], ...] = (
-    (
-        *(
-            "engine",
-            "string",
-            "auto",
-            "Engine",
-            "auto is the fastest exact engine. Heuristics prove nothing.",
-        ),
+
+
+class _Field(NamedTuple):
+    name: str
+    type: str  # SiQAD's "float" would lose digits on the way, so numbers are "double".
+    default: object
+    label: str
+    tip: str
+    choices: dict[str, str] | None = None  # A combo box shows these values under these labels.
+
+
+_FIELDS = (
+    _Field(
+        "engine",
+        "string",
+        "auto",
+        "Engine",
+        "auto is the fastest exact engine. Heuristics prove nothing.",
         {name: f"{name} (heuristic)" if name in HEURISTICS else name for name in ENGINES},
     ),
-    (
-        *(
-            "scope",
-            "string",
-            "ground",
-            "Scope",
-            "Among all valid states, SiQAD does not show the lowest first.",
-        ),
+    _Field(
+        "scope",
+        "string",
+        "ground",
+        "Scope",
+        "Among all valid states, SiQAD does not show the lowest first.",
         {"ground": "Ground states", "valid": "All valid states"},
     ),
-    (
-        NAMES["mu"][0],
+    _Field(
+        NAMES["mu"][0], "double", _USUAL.mu, "mu (eV)", "The (0/-) level. SiQAD's own engines start at -0.25."
+    ),
+    _Field(NAMES["eps_r"][0], "double", _USUAL.eps_r, "eps_r", "Relative permittivity."),
+    _Field(
+        NAMES["lambda_tf"][0], "double", _USUAL.lambda_tf, "lambda_tf (nm)", "Thomas-Fermi screening length."
+    ),
+    _Field(NAMES["base"][0], "int", _USUAL.base, "Charge states", "3 allows positive dots; 2 does not."),
+    _Field(NAMES["global_potential"][0], "double", 0.0, "Global potential (V)", "Positive favours DB-."),
+    _Field(
+        "time_limit",
         "double",
-        _USUAL.mu,
-        "mu (eV)",
-        "The (0/-) level. SiQAD's own engines start at -0.25.",
-        {},
+        DIALOG_TIME_LIMIT_S,
+        "Time limit (s)",
+        "0 is none. A stopped search shows the best that it found, and says so in the log.",
     ),
-    (NAMES["eps_r"][0], "double", _USUAL.eps_r, "eps_r", "Relative permittivity.", {}),
-    (
-        NAMES["lambda_tf"][0],
-        "double",
-        _USUAL.lambda_tf,
-        "lambda_tf (nm)",
-        "Thomas-Fermi screening length.",
-        {},
-    ),
-    (NAMES["base"][0], "int", _USUAL.base, "Charge states", "3 allows positive dots; 2 does not.", {}),
-    (NAMES["global_potential"][0], "double", 0.0, "Global potential (V)", "Positive favours DB-.", {}),
-    (
-        *("time_limit", "double", DIALOG_TIME_LIMIT_S, "Time limit (s)"),
-        *("0 is none. A stopped search shows the best that it found, and says so in the log.", {}),
-    ),
-    ("num_threads", "int", -1, "Threads", "-1 uses all cores.", {}),
+    _Field("num_threads", "int", -1, "Threads", "-1 uses all cores."),
 )
-
 
 _DIALOG_TERMS = {
     r"--base (\d)": r'"Charge states" \1',

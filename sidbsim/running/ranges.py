@@ -15,7 +15,7 @@ T = TypeVar("T")
 Step = Callable[[range, float], tuple[int, T]]
 
 
-class _Portion(NamedTuple):
+class _Stretch(NamedTuple):
     done: range
     outcome: Any
     remaining: list[Part]
@@ -28,17 +28,17 @@ class _RangeWork:
     def __init__(self, step: Step[Any], size: int) -> None:
         self._step, self._size = step, size
 
-    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> _Portion:
+    def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> _Stretch:
         reached, outcome = self._step(parts[-1].where, seconds)
         done = range(parts[-1].where.start, reached)
-        return _Portion(done, outcome, *rest_of_range(parts, reached, self._size))
+        return _Stretch(done, outcome, *rest_of_range(parts, reached, self._size))
 
 
-class _Taker(NamedTuple):
+class _CallbackStore(NamedTuple):
     take: Callable[[range, Any], None]
     ceiling_ev: float = math.inf
 
-    def add(self, found: _Portion) -> None:
+    def add(self, found: _Stretch) -> None:
         self.take(found.done, found.outcome)
 
     def settle(self) -> None:
@@ -59,7 +59,7 @@ def work_through(
     """`take` gets each finished stretch, one at a time and in any order. Returns False if time ran out."""
     size = sum(each.stop - each.start for each in ranges)
     runner = open_runner(
-        _Taker(take), resources, resources.deadline_s(), Forecast(resources.progress, refusal)
+        _CallbackStore(take), resources, resources.deadline_s(), Forecast(resources.progress, refusal)
     )
     runner.has_quick_steps = has_quick_steps
     parts = [Part((each.stop - each.start) / size, each) for each in reversed(ranges) if each]

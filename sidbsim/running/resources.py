@@ -29,7 +29,8 @@ class Resources:
 
     def __post_init__(self) -> None:
         if self.threads is not None:
-            vars(self)["threads"] = threads = validation.whole("threads", self.threads, 1)
+            threads = validation.whole("threads", self.threads, 1)
+            object.__setattr__(self, "threads", threads)
             if threads > MAX_THREADS:
                 raise InputError(f"threads must be at most {MAX_THREADS}, not {threads}.")
 

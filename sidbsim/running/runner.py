@@ -97,19 +97,19 @@ class LocalRunner:
         return parts
 
     def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
-        crew = _Crew(search, parts, self, until_s)
+        pool = _ThreadPool(search, parts, self, until_s)
         try:
             for _ in range(self.workers):
-                _start(crew.work, crew.outcomes)
+                _start(pool.work, pool.outcomes)
             for _ in range(self.workers):
-                self._wait(crew.outcomes, search)
+                self._wait(pool.outcomes, search)
         finally:
-            crew.dismiss()
-        return crew.parts
+            pool.dismiss()
+        return pool.parts
 
     def report(self, search: Work | None) -> None:
-        known = search is not None and search.has_known_extent
-        self._forecast.watch(time.perf_counter() - self._started_s, self._share_done * known)
+        share_done = self._share_done if search is not None and search.has_known_extent else 0.0
+        self._forecast.watch(time.perf_counter() - self._started_s, share_done)
         if self.resources.note and self.bound_ev > -math.inf:
             self.resources.note(self._collector.describe(self.bound_ev))
 
@@ -150,8 +150,8 @@ def deal(parts: list[Part], hands: int) -> list[Part]:
     return hand
 
 
-class _Crew:
-    """Threads that take a hand of parts from one pool, work for a slice, and put back what is left."""
+class _ThreadPool:
+    """Threads that take a hand of parts from one list, work for a slice, and put back what is left."""
 
     def __init__(self, search: Work, parts: list[Part], runner: LocalRunner, until_s: float) -> None:
         self.parts = list(parts)
@@ -182,5 +182,7 @@ class _Crew:
             if not self.parts or self._dismissed or time.perf_counter() > self._until_s:
                 return []
             self._busy += 1
-            # Always leave some, for a thread that runs out before this slice ends.
-            return deal(self.parts, self._workers - self._busy + 1 + (self._workers > 1))
+            hands = self._workers - self._busy + 1
+            if self._workers > 1:
+                hands += 1  # Some parts are left for a thread that runs out before this slice ends.
+            return deal(self.parts, hands)

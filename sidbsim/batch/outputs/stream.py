@@ -59,9 +59,8 @@ class StreamOutput(Output):
             if self._path:
                 saving.check_writable(self._path)
             if self._resume and self._path and os.path.isfile(self._path):
-                for _ in earlier_rows(
-                    self._worker, self._path
-                ):  # refuses a foreign file before anything is touched
+                # Reading it through refuses a foreign file before anything is touched.
+                for _ in earlier_rows(self._worker, self._path):
                     pass
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
@@ -107,7 +106,8 @@ class StreamOutput(Output):
     def write(self, number: int, job: Job, row: Row) -> Row:
         with saving.writing(self._name):
             fits = self._waiting_bytes + len(row.data) < WAITING_BYTES
-            self._waiting_bytes += len(row.data) * fits
+            if fits:
+                self._waiting_bytes += len(row.data)
             if number == self._due and fits and self._worker.task.has_one_line_a_job(self._plan.form):
                 self._place(number, row.data)  # the output itself keeps it
                 return row

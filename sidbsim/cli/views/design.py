@@ -3,9 +3,10 @@
 import itertools
 from collections.abc import Sequence
 
-from sidbsim.cli.console import Page, counted, duration
+from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.gate import page_with_setup
 from sidbsim.cli.views.view import View
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.design_records import describe_listing, sites_text
 from sidbsim.gates.design.placements import DESIGN_FIGURES
 from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count, listed_count
@@ -23,7 +24,7 @@ class DesignView(View[DesignReport]):
     def print_report(self, report: DesignReport) -> None:
         page, counts = page_with_setup(report, ()), report.dot_counts
         dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
-        source = " (inferred from the wire ends)" * report.canvas.inferred
+        source = " (inferred from the wire ends)" if report.canvas.inferred else ""
         page.line(f"Canvas {report.canvas}{source}: {dots} on {counted(len(report.sites), 'free site')}.")
         best = next(each_design(report), None)
         if report.canvas.inferred or best:
@@ -32,15 +33,15 @@ class DesignView(View[DesignReport]):
             )
             page.picture(lines, legend)
         shown = _add_table(page, report) if best else 0
-        tried = f"{report.tried:,} of " * (report.tried < report.placements) + counted(
-            report.placements, "placement"
-        )
+        tried = counted(report.placements, "placement")
+        if report.tried < report.placements:
+            tried = f"{report.tried:,} of {tried}"
         page.line()
         page.line(
             f"{describe_listing(report)} among {tried} ({duration(report.timing_s['simulate'])}).", "bold"
         )
         if shown < (report.count if report.expected else function_count(report)):
-            way = "; -o lists more" * (shown < listed_count(report))
+            way = "; -o lists more" if shown < listed_count(report) else ""
             page.line(f"The table has the best {shown:,}{way}.", "dim")
         if not report.complete:
             stopped = "Stopped at the first design" if report.first and best else "Incomplete"
@@ -62,13 +63,13 @@ class DesignView(View[DesignReport]):
 
 
 def _advice(report: DesignReport) -> str:
-    ways = [
-        f"--dots {report.dot_counts[-1] + 1}",
-        "a larger --canvas",
-        *["--tolerate-kinks"] * report.reject_kinks,
-    ]
-    catalogue = " Without --expect, it lists the functions that this canvas can give." * bool(report.expected)
-    return f"Try {', '.join(ways)} or another --mu.{catalogue}"
+    ways = [f"--dots {report.dot_counts[-1] + 1}", "a larger --canvas"]
+    if report.reject_kinks:
+        ways.append("--tolerate-kinks")
+    advice = f"Try {', '.join(ways)} or another --mu."
+    if report.expected:
+        advice += " Without --expect, it lists the functions that this canvas can give."
+    return advice
 
 
 def _add_table(page: Page, report: DesignReport) -> int:
@@ -78,7 +79,7 @@ def _add_table(page: Page, report: DesignReport) -> int:
     headers = [*scored, "Critical T/K", "Gap/meV", "Margin/meV", "Added dots"]
 
     def cells(design: Design) -> list[str]:
-        figures = [(design.score, 1, 3)] * len(scored)
+        figures = [(design.score, 1, 3)] if scored else []
         figures += [
             (design.critical_temperature_k, 1, 2),
             (design.gap_ev, 1000, 2),
@@ -92,10 +93,8 @@ def _add_table(page: Page, report: DesignReport) -> int:
     if report.expected:
         was_asked = listed_count(report) < report.count and not report.truncated
         chosen = itertools.islice(each_design(report), MOST_ROWS if was_asked else SHOWN_DESIGNS)
-        headers, rows = (
-            ["#", *headers],
-            [[str(number), *cells(design)] for number, design in enumerate(chosen, 1)],
-        )
+        headers = ["#", *headers]
+        rows = [[str(number), *cells(design)] for number, design in enumerate(chosen, 1)]
     else:
         headers = ["Function", "Designs", *headers]
         rows = [

@@ -27,9 +27,8 @@ _PIN_SOURCES = {
     "named": "as named",
     "inferred": "inferred from the wire ends",
 }
-
-
 MOST_LOSSES = 12
+NAMED_PATTERNS = 8
 
 
 class CheckView(View[GateReport | Candidates]):
@@ -75,7 +74,7 @@ class DomainView(View["Domain"]):
 
 def print_report(report: GateReport) -> None:
     page = page_with_setup(report, ())
-    expected = ["Expected"] * (report.expected is not None)
+    expected = [] if report.expected is None else ["Expected"]
     headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
     page.table(headers, [_pattern_cells(pattern) for pattern in report.patterns], left=["Verdict"])
     _add_losses(page, report)
@@ -102,9 +101,12 @@ def print_report(report: GateReport) -> None:
 def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> str:
     if bounds_k[0] < bounds_k[1]:
         return f"between {bounds_k[0]:.2f} and {bounds_k[1]:.2f} K, as not all states could be listed"
-    positive = not report.reason and any(pattern.note for pattern in report.patterns)
-    ceiling = " or more" * (bounds_k[0] == HIGHEST_K)
-    return f"{bounds_k[0]:.2f} K{ceiling}{', as a positive charge is possible' * positive}"
+    words = f"{bounds_k[0]:.2f} K"
+    if bounds_k[0] == HIGHEST_K:
+        words += " or more"
+    if not report.reason and any(pattern.note for pattern in report.patterns):
+        words += ", as a positive charge is possible"
+    return words
 
 
 def describe_gap(report: GateReport) -> str:
@@ -125,16 +127,10 @@ def _add_losses(page: Page, report: GateReport) -> None:
     for pattern in report.patterns:
         for loss in pattern.lost_at:
             patterns_of.setdefault(loss, []).append(pattern.inputs)
-    rows = [
-        [
-            loss.wire,
-            pin_text(loss.pair),
-            loss.holds,
-            loss.wanted,
-            " ".join(inputs[:8]) + " ..." * (len(inputs) > 8),
-        ]
-        for loss, inputs in patterns_of.items()
-    ]
+    rows = []
+    for loss, inputs in patterns_of.items():
+        named = inputs if len(inputs) <= NAMED_PATTERNS else [*inputs[:NAMED_PATTERNS], "..."]
+        rows.append([loss.wire, pin_text(loss.pair), loss.holds, loss.wanted, " ".join(named)])
     if rows:
         headers = ["Signal lost in", "First at pair", "Holds", "Wanted", "Patterns"]
         page.table(headers, rows[:MOST_LOSSES], left=[*headers[:2], "Patterns"])
@@ -155,11 +151,9 @@ def print_domain(domain: "Domain", elapsed_s: float) -> None:
     )
     page.picture(lines, legend)
     page.line()
-    working, simulated, size = (
-        int(domain.operational.sum()),
-        int(domain.simulated.sum()),
-        domain.simulated.size,
-    )
+    working = int(domain.operational.sum())
+    simulated = int(domain.simulated.sum())
+    size = domain.simulated.size
     points = f"{size:,} points" if simulated == size else f"{simulated:,} simulated points"
     page.line(
         f"Works as {describe_table(domain.expected)} at {working:,} of {points} ({duration(elapsed_s)}).",
@@ -181,12 +175,14 @@ def print_domain(domain: "Domain", elapsed_s: float) -> None:
 def page_with_setup(report: Gate, swept: tuple[str, ...]) -> Page:
     page, pins = Page(), report.pins
     page.line(describe_layout(report.layout), "bold")
-    base = " (the default for gates, as published)" * (report.parameters.base == 2)
+    base = " (the default for gates, as published)" if report.parameters.base == 2 else ""
     page.line(f"{describe_parameters(report.parameters, swept)}{base}")
     kinks = "rejected" if report.reject_kinks else "tolerated"
     source = _PIN_SOURCES[pins.source]
     if report.naming.file:
-        source = f"from {report.naming.file}" + ", and the rest inferred" * (pins.source == "inferred")
+        source = f"from {report.naming.file}"
+        if pins.source == "inferred":
+            source += ", and the rest inferred"
     page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
     page.line(f"  inputs   {'  '.join(pin_text(pin) for pin in pins.reading().inputs)}")
     page.line(f"  outputs  {'  '.join(pin_text(pin.bit) for pin in pins.outputs)}")
@@ -196,20 +192,21 @@ def page_with_setup(report: Gate, swept: tuple[str, ...]) -> Page:
 
 
 def _pattern_cells(pattern: PatternReport) -> list[str]:
-    result, unseen_ev = pattern.result, pattern.gap_at_least_ev
-    verdict = (
-        pattern.failure.replace("_", " ") if pattern.failure else "ok" if result.complete else "incomplete"
-    )
+    result = pattern.result
+    verdict = "ok" if result.complete else "incomplete"
+    if pattern.failure:
+        verdict = pattern.failure.replace("_", " ")
+    gap = ""
+    if pattern.gap_ev is not None:
+        gap = f"{pattern.gap_ev * 1000:.2f}"
+    elif pattern.gap_at_least_ev:
+        gap = f"> {pattern.gap_at_least_ev * 1000:.2f}"
     return [
         pattern.inputs,
         pattern.outputs,
         *([pattern.expected] if pattern.expected else []),
         f"{result.energies[0]:.6f}" if len(result.energies) and result.complete else "",
-        f"{pattern.gap_ev * 1000:.2f}"
-        if pattern.gap_ev is not None
-        else f"> {unseen_ev * 1000:.2f}"
-        if unseen_ev
-        else "",
+        gap,
         _span(pattern.critical_temperature_bounds_k),
         f"{verdict}; {pattern.note}" if pattern.note else verdict,
     ]

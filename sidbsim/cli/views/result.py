@@ -2,9 +2,10 @@
 
 from rich.text import Text
 
-from sidbsim.cli.console import Page, counted, duration
+from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import View
 from sidbsim.cli.views.wording import describe_count, describe_layout
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout
@@ -50,7 +51,11 @@ class RunView(View[Result]):
             return []
         if not report.exact:
             return [f"{cause}. A lower --effort ends sooner."]
-        sooner = ["--engine auto"] * (report.engine != "branch") + ["--ground"] * (report.scope != "ground")
+        sooner = []
+        if report.engine != "branch":
+            sooner.append("--engine auto")
+        if report.scope != "ground":
+            sooner.append("--ground")
         if not sooner:
             return [f"{cause}. More time may lower the best state, and raise the bound."]
         return [
@@ -109,7 +114,8 @@ def _add_states(
     label = "ground" if result.exact and result.complete else "lowest"
     probabilities = result.probabilities(temperature_k) if temperature_k else None
     strings = result.configurations
-    too_long = len(result.layout) > max(LONG_STRING, page.width - 30 - 24 * bool(temperature_k))
+    other_columns = 54 if temperature_k else 30
+    too_long = len(result.layout) > max(LONG_STRING, page.width - other_columns)
     cells = []
     for index in sorted({*range(shown), state}):
         above = label if ground[index] else f"{(result.energies[index] - result.energies[0]) * 1000:.3f}"
@@ -154,7 +160,9 @@ def _digest(result: Result, index: int) -> str:
     counts = [
         f"{count} {sign}" for value, sign in ((-1, "DB-"), (1, "DB+")) if (count := (charges == value).sum())
     ]
-    return ", ".join(counts + [f"{(charges != result.charges[0]).sum()} unlike #1"] * (index > 0))
+    if index > 0:
+        counts.append(f"{(charges != result.charges[0]).sum()} unlike #1")
+    return ", ".join(counts)
 
 
 def _add_picture(page: Page, layout: Layout, charges: Charges | None, title: str) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from sidbsim.cli.console import Page, counted
+from sidbsim.cli.console import Page
 from sidbsim.cli.views.gate import describe_gap, describe_temperature, page_with_setup, print_report
 from sidbsim.cli.views.view import View
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.robustness.displacements import Displacements
@@ -34,18 +35,21 @@ class ScorecardView(View[Scorecard]):
 
     def cells(self, row: Record) -> list[str]:
         computes = row.get("function") or row["outputs"]
-        computes += ", pins inferred" * (row.get("pins") == "inferred") + ", incomplete" * (
-            not row["complete"]
-        )
+        if row.get("pins") == "inferred":
+            computes += ", pins inferred"
+        if not row["complete"]:
+            computes += ", incomplete"
         if row.get("operational") is False:
             return [f"{computes}; fails: {row['reason']}", *[""] * len(self._columns)]
-        cells = [
-            ""
-            if row.get(key) is None
-            else f"{row[key] * unit:.{digits}f}" + f"/{row.get('moves')}" * (key == "harmless")
-            for _, key, unit, digits in self._columns
-        ]
-        return [computes, *cells]
+        cells = [computes]
+        for _, key, unit, digits in self._columns:
+            if row.get(key) is None:
+                cells.append("")
+            elif key == "harmless":
+                cells.append(f"{row['harmless']}/{row.get('moves')}")
+            else:
+                cells.append(f"{row[key] * unit:.{digits}f}")
+        return cells
 
     def outcomes(self, row: Record) -> dict[str, int]:
         return {
@@ -83,26 +87,20 @@ class ScorecardView(View[Scorecard]):
 def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:
     if bounds_k := card.critical_temperature_bounds_k:
         gap = f"gap {card.gap_ev * 1000:.2f} meV" if card.gap_ev is not None else describe_gap(card)
-        yield (
-            "Critical temperature",
-            f"{describe_temperature(card, bounds_k)}; {gap}",
-        )
+        yield ("Critical temperature", f"{describe_temperature(card, bounds_k)}; {gap}")
     if card.margin_v is not None:
         yield "Margin", f"{card.margin_v * 1000:.2f} meV"
     if card.domain_share is not None:
         span = f"{DOMAIN_VALUES[0]:g} to {DOMAIN_VALUES[-1]:g}"
         yield "Material domain", f"{card.domain_share:.0%} of eps_r and lambda_tf from {span}"
     for defect in card.defects:
-        kind = (
-            f" ({defect.charge:+g}, eps_r {defect.eps_r:g}, {defect.lambda_tf:g} nm)"
-            * defect.name.startswith("custom")
-        )
-        yield (
-            f"Clearance, {defect.name}",
-            f"no finite clearance, as the gate has no margin{kind}"
-            if defect.breaking_sites is None
-            else f"{defect.clearance_nm:.2f} nm, proved; {defect.breaking_sites:,} breaking sites{kind}",
-        )
+        if defect.breaking_sites is None:
+            text = "no finite clearance, as the gate has no margin"
+        else:
+            text = f"{defect.clearance_nm:.2f} nm, proved; {defect.breaking_sites:,} breaking sites"
+        if defect.name.startswith("custom"):
+            text += f" ({defect.charge:+g}, eps_r {defect.eps_r:g}, {defect.lambda_tf:g} nm)"
+        yield f"Clearance, {defect.name}", text
     if moves := card.displacements:
         yield "Harmless moves", f"{moves.harmless} of {moves.moves}"
     if chance := card.fabrication_yield:
@@ -115,6 +113,6 @@ def _name_fragile_dots(page: Page, moves: Displacements) -> None:
         (dot for dot in moves.dots if dot.harmful), key=lambda dot: (len(dot.harmless), -len(dot.harmful))
     )
     if worst := [dot for dot in fragile if len(dot.harmless) == len(fragile[0].harmless)]:
-        more = f" and {len(worst) - NAMED_DOTS} more" * (len(worst) > NAMED_DOTS)
+        more = f" and {len(worst) - NAMED_DOTS} more" if len(worst) > NAMED_DOTS else ""
         names = "  ".join(pin_text([dot.dot]) for dot in worst[:NAMED_DOTS])
         page.line(f"Most fragile, with {counted(len(worst[0].harmless), 'harmless move')}: {names}{more}")

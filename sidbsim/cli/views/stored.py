@@ -1,10 +1,11 @@
 """What a file has stored, in the terminal."""
 
 from sidbsim.batch.tasks.show import Stored
-from sidbsim.cli.console import Page, counted
+from sidbsim.cli.console import Page
 from sidbsim.cli.views.result import print_layout, print_result
 from sidbsim.cli.views.view import View
 from sidbsim.errors import InputError
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.stored import Rows
 from sidbsim.formats.writers import Details
@@ -26,7 +27,8 @@ class StoredView(View[Stored]):
                 print_result(item, self._details)
             elif isinstance(item, Rows):
                 _print_rows(item, self._details.show or MOST_ROWS)
-            print(end="\n" * (len(report) > 1))
+            if len(report) > 1:
+                print()
 
     def remarks(self, report: Stored, interrupted: bool) -> list[str]:
         return [f"Error: {item}" for item in report if isinstance(item, InputError)]
@@ -34,10 +36,8 @@ class StoredView(View[Stored]):
 
 def _print_rows(table: Rows, most: int) -> None:
     """What all rows share stands once, above them."""
-    page, rows = (
-        Page(),
-        [{column: _shown(column, cell) for column, cell in row.items()} for row in table.rows],
-    )
+    page = Page()
+    rows = [{column: _shown(column, cell) for column, cell in row.items()} for row in table.rows]
     page.line(f"{table.file}: {counted(len(rows), 'row')}", "bold")
     used = [name for name in table.columns if name != "fingerprint" and any(row[name] for row in rows)]
     shared = [

@@ -3,9 +3,10 @@
 import math
 
 from sidbsim.bench.groups import Group, Timings
-from sidbsim.cli.console import Page, counted
+from sidbsim.cli.console import Page
 from sidbsim.cli.views.view import View
 from sidbsim.engines import HEURISTICS
+from sidbsim.formats.io.text import counted
 
 
 class BenchView(View[Timings]):
@@ -21,15 +22,15 @@ def _print_timings(report: Timings) -> None:
     page, groups, by, engines = Page(), report.groups, report.options.by, list(report.groups[0].engines)
     physics = report.parameters[0] if len(report.parameters) == 1 else "Each file with its own parameters"
     page.line(f"{physics}; {counted(report.threads, 'thread')}, time limit {report.options.timeout:g} s")
-    label = [by.capitalize()] * (by != "size")
+    label = [] if by == "size" else [by.capitalize()]
     headers = [*label, "Dots", "Instances"]
     for engine in engines:
-        headers += [
-            f"{engine.replace('quickexact without ', 'no ')}/s",
-            *["Speed-up"] * (engine != engines[0]),
-        ]
-        headers += ["Accuracy", "TTS/s"] * (engine in HEURISTICS)
-    rows = [[group.name] * len(label) + _cells(group) for group in groups]
+        headers.append(f"{engine.replace('quickexact without ', 'no ')}/s")
+        if engine != engines[0]:
+            headers.append("Speed-up")
+        if engine in HEURISTICS:
+            headers += ["Accuracy", "TTS/s"]
+    rows = [[group.name, *_cells(group)] if label else _cells(group) for group in groups]
     rows[-1][0] = "Sum"
     page.table(headers, rows, left=label)
     page.line()
@@ -46,7 +47,9 @@ def _print_timings(report: Timings) -> None:
 
 
 def _cells(group: Group) -> list[str]:
-    span = f"{group.least_dots}" + f"-{group.most_dots}" * (group.most_dots > group.least_dots)
+    span = f"{group.least_dots}"
+    if group.most_dots > group.least_dots:
+        span += f"-{group.most_dots}"
     cells = [span, f"{group.instances:,}"]
     first = next(iter(group.engines.values()))
     for engine, total in group.engines.items():
@@ -55,7 +58,8 @@ def _cells(group: Group) -> list[str]:
         )
         if total is not first:
             speed_up = group.speed_up(engine)
-            cells.append("" if speed_up is None else "> " * bool(first.timeouts) + _figure(speed_up))
+            at_least = "> " if first.timeouts else ""
+            cells.append("" if speed_up is None else at_least + _figure(speed_up))
         if engine in HEURISTICS:
             known = total.accuracy is not None
             cells += (

@@ -11,7 +11,8 @@ from typing import Any, Generic, TypeVar
 
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.status import is_failure
-from sidbsim.cli.console import Page, ProgressBar, complain, counted, duration, warn
+from sidbsim.cli.console import Page, ProgressBar, complain, duration, warn
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Parameters, describe_parameters, swept_names

@@ -1,6 +1,6 @@
 """Sentences that several reports share."""
 
-from sidbsim.cli.console import counted
+from sidbsim.formats.io.text import counted
 from sidbsim.layout import Layout
 from sidbsim.result import Result
 
@@ -26,13 +26,15 @@ def describe_count(result: Result) -> str:
     energy = f"{result.energies[0]:.6f} eV"
     if not proved:
         return f"{counted(listed, 'valid configuration')} found; the lowest is at {energy}."
-    at_least = "at least " * (result.truncated and ground == listed)
+    at_least = "at least " if result.truncated and ground == listed else ""
     lowest = f"{at_least}{counted(ground, 'ground state')} at {energy}"
     if result.count is not None:
         return f"{counted(result.count, 'valid configuration')}; {lowest}."
     if result.within_ev is not None:
         window = f"{counted(listed, 'valid configuration')} within {result.within_ev * 1000:g} meV"
-        return f"{'The lowest ' * result.truncated}{window} of the lowest; {lowest}."
+        if result.truncated:
+            window = f"The lowest {window}"
+        return f"{window} of the lowest; {lowest}."
     scope = (
         "Ground states only"
         if result.scope == "ground"

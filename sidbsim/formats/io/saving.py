@@ -132,7 +132,11 @@ def _copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
             os.chown(copy, owner, old.st_gid)
             break
     new, mode, names = os.stat(copy), stat.S_IMODE(old.st_mode), list[str]()
-    lost = ["its owner"] * (new.st_uid != old.st_uid) + ["its group"] * (new.st_gid != old.st_gid)
+    lost = []
+    if new.st_uid != old.st_uid:
+        lost.append("its owner")
+    if new.st_gid != old.st_gid:
+        lost.append("its group")
     narrow = new.st_gid != old.st_gid
     if hasattr(os, "listxattr"):
         with contextlib.suppress(OSError):
@@ -144,8 +148,11 @@ def _copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
         except OSError:
             lost.append(f"its attribute {name}")
             narrow |= name == _ACL
-    # The group's bits were meant for another group, or were an ACL's mask.
-    os.chmod(copy, mode & ~0o070 | mode & (mode << 3) & 0o070 if narrow else mode)
+    if narrow:
+        # The group's bits were meant for another group, or were an ACL's mask. It gets no more than others.
+        others_rights_as_group = (mode & stat.S_IRWXO) << 3
+        mode &= ~stat.S_IRWXG | others_rights_as_group
+    os.chmod(copy, mode)
     return lost
 
 

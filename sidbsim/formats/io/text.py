@@ -1,4 +1,4 @@
-"""Users' text stays text: never a control sequence."""
+"""Text for people to read. What users wrote stays text, and never becomes a control sequence."""
 
 import re
 
@@ -7,3 +7,8 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 
 def printable(text: str) -> str:
     return text if text.isprintable() else _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "" if count == 1 else "s"
+    return f"{count:,} {noun}{plural}"

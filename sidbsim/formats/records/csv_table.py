@@ -13,9 +13,24 @@ from sidbsim.result import Result, charge_bytes, may_name_ground
 
 PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
 RESULT_COLUMNS = (
-    *("file", "charges", "energy_ev", "ground", "probability", "ground_states", "count", "dots"),
-    *("engine", "exact", "complete", "truncated", "scope", *PARAMETER_COLUMNS),
-    *("simulate_s", "warnings", "error", "fingerprint"),
+    "file",
+    "charges",
+    "energy_ev",
+    "ground",
+    "probability",
+    "ground_states",
+    "count",
+    "dots",
+    "engine",
+    "exact",
+    "complete",
+    "truncated",
+    "scope",
+    *PARAMETER_COLUMNS,
+    "simulate_s",
+    "warnings",
+    "error",
+    "fingerprint",
 )
 FLAG_COLUMNS = ("ground", "exact", "complete", "truncated", "operational")
 _NUMBER_COLUMNS = (
@@ -51,7 +66,7 @@ def encode_lines(lines: Iterable[Sequence[object]]) -> bytes:
 def encode_rows(columns: Sequence[str], rows: Iterable[Record], header: bool = False) -> bytes:
     """One line a row, whatever the cells hold, so that a cut-off file can be resumed line by line."""
     lines = ([_cell(column, row.get(column)) for column in columns] for row in rows)
-    return encode_lines(itertools.chain([columns] * header, lines))
+    return encode_lines(itertools.chain([columns], lines) if header else lines)
 
 
 def _cell(column: str, value: object) -> object:
@@ -64,13 +79,14 @@ def _cell(column: str, value: object) -> object:
 
 def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:
     """The same lines, with the cells marked as text that a spreadsheet would take for formulas or numbers."""
-    marked = [column in _MISREAD_AS_NUMBERS for column in columns]
-    return encode_lines(
-        cells
-        if cells == list(columns)
-        else ["'" * (mark and cell != "") + cell for mark, cell in zip(marked, cells, strict=True)]
-        for cells in csv.reader(io.StringIO(data.decode()))
-    )
+    marked = [index for index, column in enumerate(columns) if column in _MISREAD_AS_NUMBERS]
+
+    def with_marks(cells: list[str]) -> list[str]:
+        if cells == list(columns):
+            return cells
+        return [f"'{cell}" if cell and index in marked else cell for index, cell in enumerate(cells)]
+
+    return encode_lines(map(with_marks, csv.reader(io.StringIO(data.decode()))))
 
 
 def decode_row(columns: Sequence[str], line: bytes) -> Record:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.gate_records import remarks, setup_record
 from sidbsim.formats.records.json_result import Record
@@ -11,19 +12,25 @@ from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.lattice import Site
 
 COLUMNS = (
-    *(
-        "file",
-        "added_dots",
-        "outputs",
-        "function",
-        "critical_temperature_k",
-        "gap_ev",
-        "margin_v",
-        "rank",
-        "score",
-    ),
-    *("count", "placements", "tried", "complete", "truncated", "canvas", *csv_table.PARAMETER_COLUMNS),
-    *("encoding", "reject_kinks", "warnings"),
+    "file",
+    "added_dots",
+    "outputs",
+    "function",
+    "critical_temperature_k",
+    "gap_ev",
+    "margin_v",
+    "rank",
+    "score",
+    "count",
+    "placements",
+    "tried",
+    "complete",
+    "truncated",
+    "canvas",
+    *csv_table.PARAMETER_COLUMNS,
+    "encoding",
+    "reject_kinks",
+    "warnings",
 )
 
 
@@ -63,10 +70,14 @@ def render(report: DesignReport, format: str) -> bytes:
         data = bytearray(json_result.encode(record).rstrip()[:-1])
         data += b', "designs": [' if report.expected else b', "functions": ['
         for number, entry in enumerate(_entries(report)):
-            data += b", " * (number > 0) + json.dumps(entry).encode()
+            if number > 0:
+                data += b", "
+            data += json.dumps(entry).encode()
         data += b"]}\n"
         return bytes(data)
-    notes = [f"The canvas {report.canvas} was inferred."] * report.canvas.inferred + remarks(record)
+    notes = remarks(record)
+    if report.canvas.inferred:
+        notes.insert(0, f"The canvas {report.canvas} was inferred.")
     common = {key: record[key] for key in ("schema", "file", "complete", "truncated", "count", "rank")}
     common["warnings"] = [*report.warnings, *notes]
     # A search that was cut short says so even if it has found nothing.
@@ -94,8 +105,7 @@ def _row(entry: Record) -> Record:
 
 
 def describe_listing(report: DesignReport) -> str:
-    found = f"{report.count:,} design{'s' * (report.count != 1)}"
-    functions = function_count(report)
+    found = counted(report.count, "design")
     if report.expected:
         return f"{found} of {describe_table(report.expected)}"
-    return f"{functions:,} function{'s' * (functions != 1)} from {found}"
+    return f"{counted(function_count(report), 'function')} from {found}"

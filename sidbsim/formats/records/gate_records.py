@@ -11,31 +11,27 @@ from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
     from sidbsim.gates.candidate_readings import Candidates
-    from sidbsim.gates.check import GateReport
+    from sidbsim.gates.check import GateReport, PatternReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate
 
 REPORT_COLUMNS = (
-    *(
-        "file",
-        "operational",
-        "complete",
-        "outputs",
-        "function",
-        "expected",
-        "reason",
-        "critical_temperature_k",
-    ),
-    *(
-        "gap_ev",
-        "dots",
-        *csv_table.PARAMETER_COLUMNS,
-        "encoding",
-        "simulate_s",
-        "warnings",
-        "error",
-        "fingerprint",
-    ),
+    "file",
+    "operational",
+    "complete",
+    "outputs",
+    "function",
+    "expected",
+    "reason",
+    "critical_temperature_k",
+    "gap_ev",
+    "dots",
+    *csv_table.PARAMETER_COLUMNS,
+    "encoding",
+    "simulate_s",
+    "warnings",
+    "error",
+    "fingerprint",
 )
 NOT_SIMULATED = "not simulated"
 _FICTION_AXES = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
@@ -61,17 +57,16 @@ def setup_record(report: "Gate", complete: bool) -> Record:
     }
 
 
+def _pattern_record(pattern: "PatternReport") -> Record:
+    result = pattern.result
+    ground_count = int(result.ground.sum()) if result.complete else 0
+    record = {key: value for key, value in vars(pattern).items() if key != "result"}
+    record["ground_states"] = result.configurations[:ground_count]
+    record["lost_at"] = [loss._asdict() | {"pair": loss.pair._asdict()} for loss in pattern.lost_at]
+    return record
+
+
 def report_record(report: "GateReport") -> Record:
-    patterns = [
-        {key: value for key, value in vars(pattern).items() if key != "result"}
-        | {
-            "ground_states": pattern.result.configurations[
-                : pattern.result.ground.sum() * pattern.result.complete
-            ]
-        }
-        | {"lost_at": [loss._asdict() | {"pair": loss.pair._asdict()} for loss in pattern.lost_at]}
-        for pattern in report.patterns
-    ]
     return setup_record(report, report.complete) | {
         "operational": report.operational,
         "outputs": list(report.outputs),
@@ -82,16 +77,15 @@ def report_record(report: "GateReport") -> Record:
         "gap_ev": report.gap_ev,
         "hints": report.hints,
         "dot_count": len(report.layout),
-        "patterns": patterns,
+        "patterns": [_pattern_record(pattern) for pattern in report.patterns],
         "warnings": list(report.warnings),
         "timing_s": {"simulate": round(sum(p.result.timing_s["simulate"] for p in report.patterns), 6)},
     }
 
 
 def report_row(record: Record) -> Record:
-    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record} | record[
-        "parameters"
-    ]
+    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record}
+    row |= record["parameters"]
     return row | {
         "outputs": ",".join(record["outputs"]),
         "expected": ",".join(record["expected"] or ()),
@@ -108,8 +102,11 @@ def report_row(record: Record) -> Record:
 def remarks(record: Record) -> list[str]:
     """What has no column of its own in CSV."""
     pins, bounds_k = record["pins"], record.get("critical_temperature_bounds_k")
-    notes = ["The pins were inferred."] * (pins["source"] == "inferred")
-    notes += [f"The pins are from {pins['file']}."] if pins.get("file") else []
+    notes = []
+    if pins["source"] == "inferred":
+        notes.append("The pins were inferred.")
+    if pins.get("file"):
+        notes.append(f"The pins are from {pins['file']}.")
     if bounds_k and bounds_k[0] < bounds_k[1]:
         notes.append(f"The critical temperature lies between {bounds_k[0]:g} and {bounds_k[1]:g} K.")
     notes += {

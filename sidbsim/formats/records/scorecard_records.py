@@ -20,11 +20,31 @@ _CHECKED = (
 
 def columns(defects: Sequence[str]) -> tuple[str, ...]:
     return (
-        *("file", "operational", "complete", "outputs", "function", "expected", "reason"),
-        *("critical_temperature_k", "gap_ev", "margin_v", "domain_share"),
+        "file",
+        "operational",
+        "complete",
+        "outputs",
+        "function",
+        "expected",
+        "reason",
+        "critical_temperature_k",
+        "gap_ev",
+        "margin_v",
+        "domain_share",
         *(f"{name}_{figure}" for name in defects for figure in ("clearance_nm", "breaking_sites")),
-        *("moves", "harmless", "error_rate", "yield", "yield_low", "yield_high"),
-        *("dots", *csv_table.PARAMETER_COLUMNS, "encoding", "simulate_s", "warnings", "error", "fingerprint"),
+        "moves",
+        "harmless",
+        "error_rate",
+        "yield",
+        "yield_low",
+        "yield_high",
+        "dots",
+        *csv_table.PARAMETER_COLUMNS,
+        "encoding",
+        "simulate_s",
+        "warnings",
+        "error",
+        "fingerprint",
     )
 
 

@@ -22,11 +22,11 @@ def best_design_file(report: DesignReport) -> bytes:
 def design_file(report: DesignReport, design: Design, number: int) -> bytes:
     usual = report.parameters == Parameters(base=report.parameters.base)
     root = new_design(design.layout, None if usual else report.parameters)
-    notes = [
-        f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}.",
-        *["The search was incomplete, so there may be better ones."] * (not report.complete),
-        *["Its pins were inferred."] * (report.pins.source == "inferred"),
-    ]
+    notes = [f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}."]
+    if not report.complete:
+        notes.append("The search was incomplete, so there may be better ones.")
+    if report.pins.source == "inferred":
+        notes.append("Its pins were inferred.")
     add(root[0], "note", " ".join(notes))
     etree.indent(root)
     return serialise(root)

@@ -23,7 +23,8 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
     manifest = etree.Element("simjob")
     # The name is all that the GUI shows, so it carries the caveats.
     flaws = caveat_words(result.exact, result.complete, result.truncated)
-    flaws += ["no_valid_state"] * (not len(result.energies))
+    if not len(result.energies):
+        flaws.append("no_valid_state")
     name = os.path.splitext(os.path.basename(result.layout.file or "layout"))[0]
     add(manifest, "name", "_".join([xml_safe(name), *flaws]))
     add(manifest, "state", "FinishedNormally")

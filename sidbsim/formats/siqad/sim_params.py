@@ -37,7 +37,9 @@ def read(document: Document, parent: Element) -> Parameters:
             try:
                 parameters = dataclasses.replace(parameters, **{field: value})  # type: ignore[arg-type]
             except InputError as error:
-                comma = " SiQAD turns a number with a decimal comma into 0: use a point." * (value == 0)
+                comma = (
+                    " SiQAD turns a number with a decimal comma into 0: use a point." if value == 0 else ""
+                )
                 raise document.error(element, f"{error}{comma}") from None
     # QuickExact's switch for "base 3 where it is needed", which gives what base 3 gives.
     if text_of(find(parent, "autodetection")).lower() in ("1", "1.0", "true"):

@@ -13,7 +13,8 @@ class Shortlist:
     """It keeps the `most` best designs and the best of each function, and counts them all."""
 
     def __init__(self, placements: Placements, most: int) -> None:
-        self.most, self.left = most, [range(placements.total)] * (placements.total > 0)
+        self.most = most
+        self.left = [range(placements.total)] if placements.total else []
         self.counts: Counter[tuple[int, ...]] = Counter()  # by what each pattern shows
         self.site_uses = np.zeros(len(placements.sites), np.int64)
         self.batches, self._held = [np.zeros(0, placements.record)], 0

@@ -150,7 +150,7 @@ def _arm(
         path[0] if start else None,
         pair,
         pairs,
-        gaps_nm[0] * start,
+        gaps_nm[0] if start else 0.0,
         outwards / abs(outwards),
         straight,
         tuple(path),

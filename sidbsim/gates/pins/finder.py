@@ -179,14 +179,10 @@ class PinFinder:
     def _directed(self, pin: Pin, depths: Mapping[Site, float], is_output: bool) -> Bit:
         """`one` is the deeper dot. An output's perturber, if it has one, has the last word."""
         ways = Bit(*pin), Bit(*pin).reversed()
-        perturbed = [
-            way
-            for way in ways
-            for dot in self._geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG)[:is_output]
-            if depths[dot] > max(depths[site] for site in pin)
-        ]
-        if len(perturbed) == 1:
-            return perturbed[0]
+        if is_output:
+            perturbed = [way for way in ways if self._has_perturber_ahead(way, depths)]
+            if len(perturbed) == 1:
+                return perturbed[0]
         if depths[pin[0]] != depths[pin[1]]:
             return max(ways, key=lambda way: depths[way.one])
         if not (self._naming.output_pins if is_output else self._naming.input_pins):
@@ -195,7 +191,11 @@ class PinFinder:
                 f"Nothing shows which of {pin[0]} and {pin[1]} means 1. Name that one second in {flag}."
             )
         self.warnings.append(f"Nothing shows which of {pin[0]} and {pin[1]} means 1, so it is the second.")
-        return ways[not is_output]
+        return ways[0] if is_output else ways[1]
+
+    def _has_perturber_ahead(self, way: Bit, depths: Mapping[Site, float]) -> bool:
+        ahead = self._geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG)
+        return bool(ahead) and depths[ahead[0]] > max(depths[site] for site in way)
 
     def _with_wires(self) -> Pins:
         geometry, (inputs, outputs) = self._geometry, self._reading

@@ -111,5 +111,6 @@ def inner_wires(
             wire = [first, *grow_wires(geometry, [first], free, spacing)[0]]
             for dot in (dot for bit in wire[1:] for dot in bit):
                 del free[dot]
-            wires += [wire] * (len(wire) > 1)
+            if len(wire) > 1:
+                wires.append(wire)
     return wires

@@ -17,6 +17,7 @@ from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # of moves; with more, two misplaced dots are sampled too
 CONFIDENCE = 0.99
+BISECTION_STEPS = 40
 WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
 
 # For each variant and dot: 0 if it stays, or else which of its moves it makes.
@@ -53,18 +54,12 @@ class Moves:
     def __init__(self, gate: Gate) -> None:
         layout, taken = gate.layout, set(gate.layout.dots)
         self._gate = gate
-        self.targets = [
-            [
-                site
-                for site in [
-                    (n - 1, m, l),
-                    (n + 1, m, l),
-                    *[(n, m, 1 - l)] * (len(layout.lattice.basis) == 2),
-                ]
-                if site not in taken
-            ]
-            for n, m, l in layout.dots
-        ]
+        self.targets = []
+        for n, m, l in layout.dots:
+            beside = [(n - 1, m, l), (n + 1, m, l)]
+            if len(layout.lattice.basis) == 2:
+                beside.append((n, m, 1 - l))
+            self.targets.append([site for site in beside if site not in taken])
         self._counts = np.array([len(own) for own in self.targets])
         self._sites = np.array(
             [[dot, *own, *[dot] * (3 - len(own))] for dot, own in zip(layout.dots, self.targets, strict=True)]
@@ -157,7 +152,9 @@ def confidence_bounds(passed: int, samples: int) -> tuple[float, float]:
 
     def edge(outside: float) -> float:
         inside = share
-        for _ in range(40 * (inside != outside)):
+        if inside == outside:
+            return outside
+        for _ in range(BISECTION_STEPS):
             middle = (inside + outside) / 2
             divergence = sum(p * math.log(p / q) for p, q in ((share, middle), (1 - share, 1 - middle)) if p)
             inside, outside = (middle, outside) if divergence < most else (inside, middle)

@@ -88,10 +88,8 @@ class RobustnessOptions:
     def __post_init__(self) -> None:
         names = self.figures.split(",") if isinstance(self.figures, str) else self.figures
         wanted = {ranking_named(str(name).strip()).figure for name in names}
-        vars(self).update(
-            figures=tuple(name for name in FIGURES if name in wanted),
-            seed=validation.whole("seed", self.seed, 0),
-        )
+        object.__setattr__(self, "figures", tuple(name for name in FIGURES if name in wanted))
+        object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
         if not 0 <= validation.finite("error_rate", self.error_rate) <= 1:
             raise InputError(
                 f"error_rate is a probability from 0 to 1, such as 0.05, not {self.error_rate!r}."
@@ -103,10 +101,10 @@ class RobustnessOptions:
 
     def defect_kinds(self) -> list[DefectKind]:
         given = [self.defects] if isinstance(self.defects, str) else self.defects
-        kinds, own = list(dict.fromkeys(map(_defect_kind, given))), 0
-        for index, kind in enumerate(kinds):
-            own += kind.name == "custom"
-            kinds[index] = kind._replace(name=f"custom{own}") if own > 1 and kind.name == "custom" else kind
+        kinds = list(dict.fromkeys(map(_defect_kind, given)))
+        custom = [index for index, kind in enumerate(kinds) if kind.name == "custom"]
+        for number, index in enumerate(custom[1:], 2):
+            kinds[index] = kinds[index]._replace(name=f"custom{number}")
         return kinds if "defects" in self.figures else []
 
 
