@@ -112,7 +112,7 @@ def quickcell(path: str, function: str, canvas: tuple[Site, Site], dots: int) ->
 
 
 def displacement_domain(path: str) -> Callable[[], Any]:
-    """Of an AND gate whose logic dots each move by up to one site along each axis."""
+    """Counts the working cases of an AND gate whose logic dots each move by up to one site each way."""
     gate, settings = fiction.read_sqd_layout_100(path), fiction.displacement_robustness_domain_params()
     settings.operational_params.simulation_parameters.base = 2
     settings.operational_params.sim_engine = fiction.sidb_simulation_engine.CLUSTERCOMPLETE

@@ -80,12 +80,12 @@ _NAMES_BY_MODULE = {
     "simulation": ("Interrupted", "simulate"),
 }
 
-if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a misspelt name.
 
     def __getattr__(name: str) -> Any:
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                importlib.import_module("sidbsim.simulation")  # so that no first search pays for it
+                importlib.import_module("sidbsim.simulation")  # No first search should pay for this import.
                 globals()[name] = getattr(importlib.import_module(f"sidbsim.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module 'sidbsim' has no attribute {name!r}")

@@ -11,15 +11,15 @@ from sidbsim.lattice import SI_100, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 
-Area = tuple[int, int]  # columns n and dimer rows m
+Area = tuple[int, int]  # An area counts columns n and dimer rows m.
 
-MISSES_IN_A_ROW = 1000  # after so many rejected sites, the area counts as full
+MISSES_IN_A_ROW = 1000  # After so many rejected sites, the area counts as full.
 MOST_ATTEMPTS = 50
 HEADROOM = 0.2
 
 
 def usual_area(dots: int) -> Area:
-    """A square about as crowded as a gate."""
+    """Gives a square about as crowded as a gate."""
     return math.ceil(9 * math.sqrt(dots)), math.ceil(4.5 * math.sqrt(dots))
 
 

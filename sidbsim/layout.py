@@ -39,7 +39,7 @@ class Defect:
             object.__setattr__(self, name, check(f"A defect's {name}", value))
 
 
-dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n)
+dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).
 
 
 class Layout:
@@ -82,7 +82,7 @@ class Layout:
         self.tags = dict(tags or {})
         self.parameters = parameters or Parameters()
         self.file = file
-        self.document: bytes | None = None  # the file as it was read, to write it back
+        self.document: bytes | None = None  # The file is kept as it was read, to be written back.
         self.warnings = (*warnings, *self._repeated_sites())
         for things, count, limit in (
             ("dots", len(self.dots), MAX_DOTS),
@@ -101,7 +101,7 @@ class Layout:
 
     @property
     def positions_nm(self) -> NDArray[np.float64]:
-        """(x, y) for each dot."""
+        """Gives (x, y) for each dot."""
         return self.positions_am / AM_PER_NM
 
     def with_potentials(self, local_potentials: Iterable[float]) -> "Layout":
@@ -111,7 +111,7 @@ class Layout:
         return changed
 
     def without(self, sites: Iterable[Site]) -> "Layout":
-        """A copy that lacks the dots on these sites."""
+        """Gives a copy that lacks the dots on these sites."""
         gone = set(sites)
         kept = [index for index, site in enumerate(self.dots) if site not in gone]
         return Layout(
@@ -143,7 +143,7 @@ class Layout:
         )
 
     def nearest_potentials(self, places_am: NDArray[np.float64]) -> NDArray[np.float64]:
-        """For each place, the local potential of the nearest dot."""
+        """Gives each place the local potential of the nearest dot."""
         if self.local_potentials is None or not len(self):
             return np.zeros(len(places_am))
         squares = ((places_am[:, None] - self.positions_am) ** 2).sum(axis=2)

@@ -44,7 +44,7 @@ class Parameters:
         return describe_parameters(self)
 
 
-Point = dict[str, Any]  # by field of Parameters: the values that override a file's
+Point = dict[str, Any]  # These values override a file's, by field of Parameters.
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Sweep:
     global_potential: float | None = None
 
     def points(self) -> list[Point]:
-        """Every combination."""
+        """Gives every combination of the values."""
         lists = {
             name: values if isinstance(values, tuple) else (values,)
             for name, values in vars(self).items()
@@ -77,7 +77,7 @@ def swept_names(points: Sequence[Point]) -> list[str]:
 
 @functools.lru_cache(maxsize=64)
 def likely_slips(parameters: Parameters) -> tuple[str, ...]:
-    """Values that can be simulated, but that nobody is likely to mean."""
+    """Gives values that can be simulated, but that nobody is likely to mean."""
     mu, eps_r, lambda_tf, _, volts = vars(parameters).values()
     slips = {
         f"mu is {mu:g} eV. The transition level is usually negative: is it {-mu:g}?": 0 < mu < 2,
@@ -96,7 +96,7 @@ def likely_slips(parameters: Parameters) -> tuple[str, ...]:
 
 
 def describe_parameters(parameters: Parameters, swept: Collection[str] = ()) -> str:
-    """All but the swept ones, and a global potential of 0."""
+    """Names all parameters but the swept ones, and leaves out a global potential of 0."""
     units = {"mu": " eV", "eps_r": "", "lambda_tf": " nm", "global_potential": " V", "base": ""}
     hidden = set(swept)
     if not parameters.global_potential:
@@ -107,7 +107,7 @@ def describe_parameters(parameters: Parameters, swept: Collection[str] = ()) -> 
 
 
 def value_range(start: float, stop: float, step: float) -> list[float]:
-    """start, start + step, ... up to and including stop.
+    """Gives start, start + step, ... up to and including stop.
 
     >>> value_range(-0.3, -0.1, 0.1)
     [-0.3, -0.2, -0.1]

@@ -51,11 +51,10 @@ class Problem(NamedTuple):
     limits: Limits
     base: int
     positions_am: Floats
-    material: tuple[float, float, float]  # eps_r, lambda_tf, mu
-    rounding_offset: float = (
-        0.0  # unless 0, `couplings` is empty: the C core works each out, and rounds it by this
-    )
-    floor_ev: float = -math.inf  # only with a rounding_offset: see floor_ev
+    material: tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
+    # Unless 0, `couplings` is empty: the C core works each out, and rounds it by this.
+    rounding_offset: float = 0.0
+    floor_ev: float = -math.inf  # It is set only with a rounding_offset: see floor_ev.
 
     @property
     def size(self) -> int:
@@ -63,7 +62,7 @@ class Problem(NamedTuple):
 
 
 def screened_potential(distance_nm: Floats, eps_r: float | Floats, lambda_tf: float | Floats) -> Floats:
-    """The potential in V of one elementary charge."""
+    """Gives the potential in V of one elementary charge."""
     potential = np.exp(distance_nm / -lambda_tf)
     potential /= distance_nm
     potential *= COULOMB_EV_NM / eps_r
@@ -86,7 +85,7 @@ def material_of(parameters: Parameters) -> tuple[float, float, float]:
 
 
 def potentials_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
-    """V_i in one configuration, without storing the couplings."""
+    """Gives V_i in one configuration, without storing the couplings."""
     potentials = fixed_potentials(layout) + parameters.global_potential
     for start, couplings in _coupling_rows(layout, parameters):
         potentials[start : start + len(couplings)] += couplings @ charges
@@ -103,10 +102,10 @@ def _coupling_rows(layout: Layout, parameters: Parameters) -> Iterator[tuple[int
 
 
 def build_problem(layout: Layout, parameters: Parameters) -> Problem:
-    """The definition, in NumPy. engines/problems.py does the same in C."""
+    """Builds the problem by its definition, in NumPy. engines/problems.py does the same in C."""
     positions_am, size = layout.positions_am, len(layout)
     couplings = np.empty((size, size))
-    with np.errstate(all="ignore"):  # check_resolution reports what is not finite
+    with np.errstate(all="ignore"):  # check_resolution reports what is not finite.
         for start, rows in _coupling_rows(layout, parameters):
             couplings[start : start + len(rows)] = rows
         external = fixed_potentials(layout) + parameters.global_potential
@@ -138,7 +137,7 @@ def fixed_potentials(layout: Layout) -> Floats:
 
 
 def defect_potentials(defects: Iterable[Defect], places_am: Floats, add_to: Floats | None = None) -> Floats:
-    """NaN where a charged defect lies."""
+    """Gives the defects' potential at each place. It is NaN where a charged defect lies."""
     volts = np.zeros(len(places_am)) if add_to is None else add_to
     for defect in defects:
         if defect.charge:
@@ -158,7 +157,7 @@ def check_resolution(total_ev: float) -> None:
 
 
 def local_potentials(problem: Problem, charges: Charges | Floats) -> Floats:
-    """V_i for each dot of each configuration."""
+    """Gives V_i for each dot of each configuration."""
     # Transposed, so that each dot's potentials lie together in memory and test quickly.
     potentials: Floats = (problem.couplings @ charges.T).T
     potentials += problem.external
@@ -171,7 +170,7 @@ def energies(problem: Problem, charges: Charges | Floats, potentials: Floats) ->
 
 
 def population_stable(limits: Limits, charges: Charges | Floats, potentials: Floats) -> Flags:
-    """For each dot, whether its potential allows its charge."""
+    """Tells for each dot whether its potential allows its charge."""
     negative = (charges < 0) & (potentials > limits.negative_above)
     neutral = (charges == 0) & (potentials > limits.neutral_above) & (potentials < limits.neutral_below)
     positive = (charges > 0) & (potentials < limits.positive_below)
@@ -180,7 +179,7 @@ def population_stable(limits: Limits, charges: Charges | Floats, potentials: Flo
 
 
 def configuration_stable(problem: Problem, charges: Charges | Floats, potentials: Floats) -> Flags:
-    """For each configuration, whether no electron gains by a hop."""
+    """Tells for each configuration whether no electron gains by a hop."""
     stable = np.ones(len(charges), dtype=np.bool_)
     for dot in range(problem.size if len(charges) else 0):
         hop_ev = potentials[:, dot, None] - potentials - problem.couplings[dot]
@@ -189,7 +188,7 @@ def configuration_stable(problem: Problem, charges: Charges | Floats, potentials
 
 
 def keep_valid(problem: Problem, charges: Charges | Floats, potentials: Floats) -> tuple[Charges, Floats]:
-    """The physically valid ones among the configurations, and their energies."""
+    """Gives the physically valid ones among the configurations, and their energies."""
     stable = np.flatnonzero(population_stable(problem.limits, charges, potentials).all(axis=1))
     charges, potentials = charges[stable], potentials[stable]
     kept = configuration_stable(problem, charges, potentials)
@@ -197,13 +196,13 @@ def keep_valid(problem: Problem, charges: Charges | Floats, potentials: Floats) 
 
 
 def transition_margins(mu: float, charges: Charges, potentials: Floats) -> Floats:
-    """How far each dot's potential is from the nearest level at which its charge would change."""
+    """Tells how far each dot's potential is from the nearest level at which its charge would change."""
     to_minus, to_plus = np.abs(potentials - mu), np.abs(potentials - (mu - TRANSITION_GAP_EV))
     return np.where(charges < 0, to_minus, np.where(charges > 0, to_plus, np.minimum(to_minus, to_plus)))
 
 
 def lowest_potentials(problem: Problem) -> Floats:
-    """What each dot sees when all the others are negative: it can never see less."""
+    """Gives what each dot sees when all the others are negative: it can never see less."""
     lowest: Floats = problem.external - problem.couplings.sum(axis=1)
     return lowest
 

@@ -17,14 +17,14 @@ _SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")
 
 
 def charge_bytes(charges: Charges) -> NDArray[np.bytes_]:
-    """Each row as a string of -, 0 and +."""
+    """Gives each row as a string of -, 0 and +."""
     if not charges.shape[1]:
         return np.zeros(len(charges), "S1")
     return np.frombuffer(charges.tobytes().translate(_SYMBOL_OF_BYTE), f"S{charges.shape[1]}")
 
 
 def caveat_words(exact: bool, complete: bool, truncated: bool) -> list[str]:
-    """`Result.caveats`, for where there is room for only a word each."""
+    """Gives each of `Result.caveats` as one word, for where there is no more room."""
     flaws = {"heuristic": not exact, "incomplete": not complete, "truncated": truncated}
     return [word for word, present in flaws.items() if present]
 
@@ -74,13 +74,13 @@ class Result:
 
     @property
     def configurations(self) -> list[str]:
-        """Each configuration as a string of -, 0 and +."""
+        """Gives each configuration as a string of -, 0 and +."""
         size, text = len(self.layout), self.charges.tobytes().translate(_SYMBOL_OF_BYTE).decode()
         return [text[index * size : (index + 1) * size] for index in range(len(self.energies))]
 
     @property
     def ground(self) -> Flags:
-        """For each configuration, whether it lies within 1e-6 eV of the lowest one here.
+        """Tells for each configuration whether it lies within 1e-6 eV of the lowest one here.
 
         None does if an exact search was stopped: its lowest states are not known to be ground states.
         """
@@ -88,7 +88,7 @@ class Result:
 
     @property
     def caveats(self) -> list[str]:
-        """One sentence for each way in which this is less than what was wanted, proved."""
+        """Gives one sentence for each way in which this is less than what was wanted, proved."""
         caveats = []
         if not self.exact:
             caveats.append("Heuristic result, not proved: lower states may exist.")
@@ -107,17 +107,17 @@ class Result:
         return caveats
 
     def local_potentials(self, index: int = 0) -> Floats:
-        """Each dot's local potential in V, in one configuration."""
+        """Gives each dot's local potential in V, in one configuration."""
         return physics.potentials_in(self.layout, self.parameters, self.charges[index])
 
     def margins(self, index: int = 0) -> Floats:
-        """Each dot's distance in eV from its nearest charge transition, in one configuration."""
+        """Gives each dot's distance in eV from its nearest charge transition, in one configuration."""
         return physics.transition_margins(
             self.parameters.mu, self.charges[index], self.local_potentials(index)
         )
 
     def probabilities(self, temperature_k: float) -> Floats:
-        """Each configuration's Boltzmann probability, among those listed here."""
+        """Gives each configuration's Boltzmann probability, among those listed here."""
         thermal_ev = physics.BOLTZMANN_EV_PER_K * validation.positive("temperature_k", temperature_k)
         with np.errstate(over="ignore"):
             weights = np.exp((self.energies[:1] - self.energies) / max(thermal_ev, 1e-300))
@@ -125,7 +125,7 @@ class Result:
         return probabilities
 
     def weight_left_out(self, temperature_k: float) -> float | None:
-        """The most Boltzmann weight that valid states not listed here can have, in units of the lowest one's.
+        """Bounds the Boltzmann weight of the valid states not listed here, in units of the lowest one's.
 
         None where that is not known, as for a heuristic, a stopped search or a stored result.
         """
@@ -135,13 +135,13 @@ class Result:
         return self._tail.weight(self.energies[0], temperature_k) if self._tail else None
 
     def share_left_out(self, temperature_k: float) -> float | None:
-        """The same as a share of all weight, from 0 to 1."""
+        """Bounds the Boltzmann weight of the unlisted valid states as a share of all, from 0 to 1."""
         weight = self.weight_left_out(temperature_k)
         return weight and float(weight / (weight + 1 / self.probabilities(temperature_k)[0]))
 
 
 def lowest_states(result: Result) -> Flags:
-    """Those that tie with the first, whether or not it is proved to be a ground state."""
+    """Marks the states that tie with the first, whether or not it is proved to be a ground state."""
     return result.energies <= result.energies[:1] + physics.TOLERANCE_EV
 
 

@@ -17,17 +17,17 @@ class Spectrum(NamedTuple):
     """
 
     bound_ev: float
-    costs_ev: Floats  # the lists, end to end; the least of each is 0
+    costs_ev: Floats  # The lists lie end to end, and the least entry of each is 0.
     starts: NDArray[np.intp]
     log_choices: float = 0.0
 
 
 class Tail(NamedTuple):
-    floor_ev: float  # every state that was left out lies at least this high
+    floor_ev: float  # Every state that was left out lies at least this high.
     spectrum: Spectrum
 
     def weight(self, ground_ev: float, temperature_k: float) -> float:
-        """In units of a ground state's. It is Chernoff's bound, and it rises with the temperature."""
+        """Gives Chernoff's bound on the weight, in units of a ground state's. It rises with temperature."""
         bound_ev, costs_ev, starts, log_choices = self.spectrum
         beta = 1 / max(BOLTZMANN_EV_PER_K * temperature_k, 1e-300)
         betas = beta * _FRACTIONS

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.compiled
 
 @contextlib.contextmanager
 def as_if_large(link_ev=0.01):
-    """Blocks, prices, far couplings left out and none stored, on a layout that ExGS can check."""
+    """Blocks, multipliers, far couplings left out and none stored, on a layout that ExGS can check."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(dot_search, "MAX_GATE_DOTS", -1)
         patch.setattr(building, "STORED_DOTS", 0)
@@ -121,7 +121,7 @@ def test_many_regions_prove_what_few_do(seed):
 
 
 @pytest.mark.parametrize("probe_s", [-math.inf, 0.001, math.inf])
-def test_the_walks_and_the_last_round_change_no_proved_result(monkeypatch, probe_s):
+def test_the_lns_and_the_last_round_change_no_proved_result(monkeypatch, probe_s):
     layout = scattered(70, seed=3)
     alone = simulate(layout, top=3)
     take_turns_at_once(monkeypatch)
@@ -191,9 +191,9 @@ def test_a_large_layout_judges_few_states_under_one_ceiling():
         )
         parts, totals = search.parts(), []
         while parts:
-            harvest = search.explore(parts, 0, math.inf)
-            parts = list(harvest.remaining)
-            totals.append(harvest.total)
+            found = search.explore(parts, 0, math.inf)
+            parts = list(found.remaining)
+            totals.append(found.total)
     assert (max(totals), sum(totals)) == (2, 64)
 
 
@@ -201,13 +201,13 @@ def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
     gate = load(SAMPLES / "xor.sqd").dots
     layout = Layout([(n + 45 * i, m + 25 * j, l) for i in range(3) for j in range(3) for n, m, l in gate])
     ground_ev = simulate(layout, ground=True).energies[0]
-    walks = lns.LargeNeighbourhoodSearch(building.build_problem(layout, Parameters())[0], SearchOptions())
-    energies = walks.first_state().energies.tolist()
-    parts = [part._replace(where=part.where._replace(goes_wide=True)) for part in walks.parts()]
+    search = lns.LargeNeighbourhoodSearch(building.build_problem(layout, Parameters())[0], SearchOptions())
+    energies = search.first_state().energies.tolist()
+    parts = [part._replace(where=part.where._replace(goes_wide=True)) for part in search.parts()]
     assert energies[0] > ground_ev + 0.1
     for _ in range(300):
-        harvest = walks.explore(parts, 0, math.inf)
-        parts, energies = harvest.remaining, energies + harvest.energies.tolist()
+        found = search.explore(parts, 0, math.inf)
+        parts, energies = found.remaining, energies + found.energies.tolist()
         if energies[-1] < ground_ev + 1e-3:
             break
     assert energies == sorted(energies, reverse=True)

@@ -99,7 +99,7 @@ def test_breaking_sites_and_moves_are_those_of_check(rng):
 
 @settings(max_examples=12)
 @given(st.randoms(use_true_random=True))
-def test_a_wider_scan_without_an_atlas_finds_the_same_sites(rng):
+def test_a_wider_scan_without_a_candidate_table_finds_the_same_sites(rng):
     layout, parameters, flags = seeded_gate(rng)
     kind = DefectKind("custom", rng.choice([-1, 1]), 10, rng.uniform(1.5, 2.5))
     card = gate_robustness(layout, None, parameters, defects=[kind[1:]], figures=["defects"], **flags)
@@ -115,7 +115,7 @@ def test_a_wider_scan_without_an_atlas_finds_the_same_sites(rng):
 
 @settings(max_examples=30)
 @given(st.randoms(use_true_random=True), st.booleans())
-def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
+def test_no_weaker_potential_shift_breaks_a_gate(rng, as_circuit):
     layout, parameters, flags = seeded_gate(rng)
     report = check_gate(layout, None, parameters, **flags)
     assume(report.operational)
@@ -123,10 +123,10 @@ def test_no_weaker_push_breaks_a_gate(rng, as_circuit):
         patch.setattr(harmless_shift, "MAX_GATE_DOTS", 0 if as_circuit else 64)
         shift_v = harmless_shift.harmless_shift_v(report, Resources())
     fixed_v = variants.physics.fixed_potentials(layout)
-    pushes = (
+    shifts_v = (
         np.random.default_rng(0).integers(2, size=(2, 300, len(layout))) * [[[0.999]], [[-0.999]]] * shift_v
     )
-    rows = fixed_v + pushes.reshape(-1, len(layout))
+    rows = fixed_v + shifts_v.reshape(-1, len(layout))
     gate = dataclasses.replace(report, expected=report.outputs)
     judge = variants.VariantJudge(
         gate, lambda numbers: variants.Variants(fixed_v=rows[numbers.start : numbers.stop])

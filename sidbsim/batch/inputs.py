@@ -15,9 +15,9 @@ STDIN = "stdin"
 
 class Input(NamedTuple):
     path: str
-    folder: str  # what the user named, or the file's own; outputs mirror the tree below it
-    problem: str | None = None  # why it cannot be read
-    data: bytes | None = None  # of a design that came through a pipe
+    folder: str  # Outputs mirror the tree below the folder that the user named, or the file's own.
+    problem: str | None = None  # This tells why it cannot be read.
+    data: bytes | None = None  # A design that came through a pipe has its bytes here.
 
 
 def is_pattern(name: str) -> bool:
@@ -25,7 +25,7 @@ def is_pattern(name: str) -> bool:
 
 
 def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None) -> list[Input]:
-    """In the order given; within a folder or pattern, by name. A file that is named twice counts once."""
+    """Keeps the order given, and sorts a folder or pattern by name. A file named twice counts once."""
     skipped = skipped_folder and os.path.abspath(skipped_folder)
     found: dict[str, Input] = {}
     for name in names:
@@ -47,7 +47,7 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
 
 def _designs_under(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]) -> Iterator[Input]:
     real = os.path.realpath(folder)
-    if real in ancestors:  # a link back up the tree
+    if real in ancestors:  # A link leads back up the tree.
         return
     try:
         with os.scandir(folder) as listing:
@@ -75,12 +75,12 @@ def _looks_like_design(path: str) -> bool:
         with open(path, "rb") as file:
             head = file.read(4096)
     except OSError:
-        return True  # so that it is reported
+        return True  # Reading it will then report the error.
     return "<siqad" in head.decode(files.marked_encoding(head) or "latin-1", "ignore")
 
 
 def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | list[Input]:
-    """A file's content, or paths: one a line, or separated by NUL as `find -print0` writes them."""
+    """Gives a file's content, or paths: one a line, or separated by NUL as `find -print0` writes them."""
     data = stream.read(files.MAX_FILE_BYTES + 1)
     files.check_size(len(data), STDIN)
     if files.first_character(data) == "<" or not may_list_paths:

@@ -22,7 +22,7 @@ class Source:
     """One input. The jobs of a sweep share it, so it is parsed once."""
 
     read_s = 0.0
-    pins: "Source | None" = None  # the file of pins beside it
+    pins: "Source | None" = None  # This is the file of pins beside the design.
 
     def __init__(self, entry: Input | Layout, potentials: Potentials | None = None) -> None:
         self.potentials, self.data, self.problem = potentials, b"", None
@@ -62,7 +62,7 @@ class Job(NamedTuple):
     source: Source
     point: Point
     fingerprint: str | None = None
-    others: "tuple[Job, ...]" = ()  # for a task that makes one report of all its inputs
+    others: "tuple[Job, ...]" = ()  # A task that makes one report of all its inputs finds the rest here.
 
     @property
     def name(self) -> str:
@@ -75,7 +75,7 @@ class Job(NamedTuple):
         ) if self.point else layout.parameters
 
     def explain(self, error: Exception) -> str:
-        """One line that begins with the file's name."""
+        """Gives one line that begins with the file's name."""
         if isinstance(error, MemoryError):
             return f"{self.name}: not enough memory. Try --ground or a lower --max-states."
         message = str(error)

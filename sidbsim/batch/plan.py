@@ -36,7 +36,7 @@ class OutputOptions:
     in_place: bool = False
     resume: bool = False
     for_spreadsheet: bool = False
-    side_file: str | None = None  # one more output of a job that is alone
+    side_file: str | None = None  # A job that is alone can have this one more output.
     order: Order | None = None
 
 
@@ -45,7 +45,7 @@ class Plan(NamedTuple):
     points: list[Point]
     potentials: Potentials | None
     form: Form
-    path: str | None  # None is standard output, or the designs themselves
+    path: str | None  # None means standard output, or the designs themselves.
     is_folder: bool
     in_place: bool
     order: Order | None

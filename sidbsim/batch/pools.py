@@ -22,14 +22,14 @@ from sidbsim.running.runner import TimeIsUpError
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
-PROCESSES_FROM_JOBS = 64  # fewer are done before processes have started
+PROCESSES_FROM_JOBS = 64  # Fewer are done before processes have started.
 
-Call = Callable[..., Any]  # takes a function and its arguments
+Call = Callable[..., Any]  # It takes a function and its arguments.
 
 
 class Pool(NamedTuple):
     submit: Callable[..., "Future[Any]"]
-    count_workers: Callable[[], int]  # a cluster can grow
+    count_workers: Callable[[], int]  # A cluster can grow.
     is_local: bool = True
 
 
@@ -125,9 +125,9 @@ def _serve(pipe: "Connection") -> None:
             parent.join()
             os._exit(1)
 
-    gc.freeze()  # or each collection would copy the parent's pages
+    gc.freeze()  # Otherwise each collection would copy the parent's pages.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.simplefilter("ignore")  # the parent has said it once
+    warnings.simplefilter("ignore")  # The parent has said it once.
     threading.Thread(target=die_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -55,7 +55,7 @@ def run_jobs(
 
 
 def _shrinking_chunks(jobs: Iterator[Numbered], total: int, workers: int) -> Iterator[list[Numbered]]:
-    """Smaller towards the end, so that the workers finish together."""
+    """The chunks get smaller towards the end, so that the workers finish together."""
     left = total
     while chunk := list(itertools.islice(jobs, max(1, min(CHUNK_JOBS, left // (4 * workers))))):
         left = total - 1 - chunk[-1][0]

@@ -23,10 +23,10 @@ FINGERPRINT_DIGITS = 24
 class Form(NamedTuple):
     """How a job's report is written."""
 
-    format: str  # "table" has no bytes
-    alone: bool = True  # it is the one job that was named, and is shown in full
-    own_file: bool = True  # and not rows in a stream
-    has_table: bool = True  # standard output is free for a human reader
+    format: str  # "table" has no bytes.
+    alone: bool = True  # It is the one job that was named, and is shown in full.
+    own_file: bool = True  # Otherwise it becomes rows in a stream.
+    has_table: bool = True  # Standard output is free for a human reader.
     for_spreadsheet: bool = False
 
 
@@ -36,10 +36,11 @@ class Task(ABC, Generic[R]):
     formats: ClassVar[tuple[str, ...]]
     # A report for each of many inputs, for just one design, for one file of any kind, or for all together.
     takes: ClassVar[Literal["each", "one", "file", "all"]] = "each"
-    columns: ClassVar[tuple[str, ...]] = ()  # of a batch's CSV
-    keeps_partial: ClassVar[bool] = False  # whether `Interrupted.result` is a report
+    columns: ClassVar[tuple[str, ...]] = ()  # These head a batch's CSV.
+    keeps_partial: ClassVar[bool] = False  # If set, `Interrupted.result` is a report.
 
-    folder_format: ClassVar[str | None] = None  # of `render_files`, if one report can fill a folder
+    # If one report can fill a folder, `render_files` gives this format.
+    folder_format: ClassVar[str | None] = None
 
     @abstractmethod
     def answer(self, job: Job, resources: Resources) -> R: ...
@@ -48,18 +49,18 @@ class Task(ABC, Generic[R]):
     def render(self, report: R, form: Form, fingerprint: str | None) -> bytes: ...
 
     def summarise(self, report: R) -> Record:
-        """Its row of CSV. The driver reads `complete`, and `operational` or `failed` if it is there."""
+        """Gives the report's row of CSV. The driver reads `complete`, `operational` and `failed`."""
         return {"complete": getattr(report, "complete", True)}
 
     def draw(self, report: R) -> "Figure":
         raise NotImplementedError
 
     def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
-        """Each with its name."""
+        """Yields the name and the bytes of each file of a folder."""
         raise NotImplementedError
 
     def render_side_file(self, report: R) -> bytes | None:
-        """For `OutputOptions.side_file`."""
+        """Gives the bytes for `OutputOptions.side_file`, or None if there is nothing to write."""
         return None
 
     def warnings(self, report: R, form: Form) -> Sequence[str]:
@@ -69,14 +70,14 @@ class Task(ABC, Generic[R]):
         """Raises UsageError if the options do not fit the output."""
 
     def summarise_record(self, record: Record) -> Record:
-        """`summarise`, for a report that an earlier run wrote as JSON."""
+        """Does what `summarise` does, for a report that an earlier run wrote as JSON."""
         raise NotImplementedError
 
     def has_one_line_a_job(self, form: Form) -> bool:
         return True
 
     def was_cut_short(self, report: R, resources: Resources) -> bool:
-        """By a trial's time limit, and not by the user's."""
+        """Tells whether a trial's time limit stopped the job, and not the user's."""
         return resources.seconds < (self.timeout or math.inf) and not getattr(report, "complete", True)
 
     @property
@@ -91,7 +92,7 @@ class Task(ABC, Generic[R]):
 class Row(NamedTuple):
     data: bytes
     summary: Record
-    report: Any = None  # of a job that is alone
+    report: Any = None  # Only a job that is alone brings its report.
     interrupted: bool = False
 
 
@@ -102,7 +103,7 @@ class Worker(NamedTuple):
     form: Form
 
     def __call__(self, job: Job, resources: Resources) -> Callable[[], Row] | None:
-        """A schedule.Work."""
+        """Answers a job, as schedule.Work describes."""
         interrupted = False
         try:
             report = self.task.answer(job, resources)
@@ -125,7 +126,7 @@ class Worker(NamedTuple):
         if form.for_spreadsheet:
             data = csv_table.for_spreadsheet(task.columns, data)
         summary = task.summarise(report)
-        if form.format == "job":  # the one format that adds warnings of its own
+        if form.format == "job":  # Only this format adds warnings of its own.
             summary["warnings"] = " ".join(task.warnings(report, form))
         return Row(data, summary, report if form.alone else None, interrupted)
 
@@ -139,7 +140,7 @@ class Worker(NamedTuple):
         return csv_table.encode_lines([self.task.columns]) if self.form.format == "csv" else b""
 
     def recall(self, line: bytes) -> Record:
-        """The summary of a line that was written earlier. Raises ValueError if it is none of this task's."""
+        """Summarises a line that was written earlier. Raises ValueError if it is none of this task's."""
         if self.form.format == "csv":
             return csv_table.decode_row(self.task.columns, line)
         try:

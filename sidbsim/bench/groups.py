@@ -25,7 +25,7 @@ COLUMNS = (
 
 
 class Total(NamedTuple):
-    time_s: float  # a lower bound if anything timed out
+    time_s: float  # It is a lower bound if anything timed out.
     timeouts: int
     accuracy: float | None
     time_to_solution_s: float | None
@@ -39,13 +39,13 @@ class Group(NamedTuple):
     engines: dict[str, Total]
 
     def speed_up(self, engine: str) -> float | None:
-        """Over the first engine; a lower bound if that one timed out."""
+        """Gives the speed-up over the first engine. It is a lower bound if that one timed out."""
         total = self.engines[engine]
         return None if total.timeouts else next(iter(self.engines.values())).time_s / total.time_s
 
 
 class Timings(NamedTuple):
-    groups: list[Group]  # the last is the sum
+    groups: list[Group]  # The last is the sum.
     options: BenchOptions
     parameters: list[Parameters]
     threads: int
@@ -56,9 +56,8 @@ class Timings(NamedTuple):
 def group_by(comparisons: Sequence[Comparison], by: str) -> list[Group]:
     members: dict[str, list[Comparison]] = {}
     for comparison in sorted(comparisons, key=lambda one: one.dots) if by == "size" else comparisons:
-        gate = re.sub(
-            r"_\d+$", "", os.path.splitext(os.path.basename(comparison.file))[0]
-        )  # less its pattern
+        # A gate's name is its file's, less the pattern's number.
+        gate = re.sub(r"_\d+$", "", os.path.splitext(os.path.basename(comparison.file))[0])
         members.setdefault(
             {"gate": gate, "size": str(comparison.dots), "file": comparison.file}[by], []
         ).append(comparison)
@@ -84,7 +83,7 @@ def _total(measurements: list[Measurement]) -> Total:
 
 
 def rows(groups: Sequence[Group]) -> list[dict[str, object]]:
-    """One for each group and engine. JSON has no infinity, so an endless time to solution is left empty."""
+    """Gives a row for each group and engine. An endless time to solution is empty, as JSON has none."""
     records: list[dict[str, object]] = []
     for group in groups:
         for engine, total in group.engines.items():

@@ -24,7 +24,7 @@ ABLATIONS = {f"quickexact without {part}": part for part in PARTS}
 
 @dataclasses.dataclass(frozen=True)
 class BenchOptions:
-    engines: tuple[str, ...] = ("quickexact", "branch")  # speed-ups are over the first
+    engines: tuple[str, ...] = ("quickexact", "branch")  # Speed-ups are over the first.
     ablate: bool = False
     by: str = "gate"
     timeout: float = 60.0
@@ -34,18 +34,18 @@ class BenchOptions:
 
     @property
     def contestants(self) -> list[str]:
-        """Names of engines, or keys of ABLATIONS."""
+        """Gives the names of the engines to time, and any keys of ABLATIONS."""
         return list(dict.fromkeys([*self.engines, *(["quickexact", *ABLATIONS] if self.ablate else [])]))
 
 
 class Measurement(NamedTuple):
-    time_s: float  # of a heuristic: the mean of its repeats
+    time_s: float  # A heuristic has the mean of its repeats.
     timed_out: bool
-    accuracy: float | None = None  # of a heuristic: the share of its repeats that found all ground states
+    accuracy: float | None = None  # This share of a heuristic's repeats found all ground states.
 
     @property
     def time_to_solution_s(self) -> float | None:
-        """How long one must repeat it to have found all ground states with 99.7 % confidence."""
+        """Tells how long one must repeat it to have found all ground states with 99.7 % confidence."""
         if self.accuracy is None:
             return None
         if self.accuracy in (0, 1):
@@ -58,7 +58,7 @@ class Comparison(NamedTuple):
     dots: int
     engines: dict[str, Measurement]
     disagreements: list[str]
-    cross_checked: bool  # at least two exact engines finished
+    cross_checked: bool  # At least two exact engines finished.
 
 
 def compare(layout: Layout, parameters: Parameters, setup: BenchOptions, resources: Resources) -> Comparison:
@@ -83,7 +83,7 @@ def compare(layout: Layout, parameters: Parameters, setup: BenchOptions, resourc
 def _measure_exact(
     layout: Layout, parameters: Parameters, engine: str, setup: BenchOptions, resources: Resources
 ) -> tuple[Measurement, Result]:
-    """The best of a few runs if they are short, so that the first engine does not pay for cold caches."""
+    """Takes the best of a few runs if they are short, so that the first engine pays for no cold cache."""
     name, without = ("quickexact", (ABLATIONS[engine],)) if engine in ABLATIONS else (engine, ())
     options, times_s = SearchOptions(name, timeout=setup.timeout, force=True, without=without), []
     while True:

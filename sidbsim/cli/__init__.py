@@ -13,22 +13,22 @@ def main() -> NoReturn:
     # The engines bring their own threads. Those of NumPy's BLAS would only slow the start and compete.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    gc.set_threshold(100_000)  # imports make many objects, and no garbage
+    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
     _prepare_streams()
     try:
         from sidbsim.cli.app import execute
 
         outcome = execute(sys.argv[1:])
-    except KeyboardInterrupt:  # during the imports
+    except KeyboardInterrupt:  # It came during the imports.
         outcome = status.INTERRUPTED
-    gc.freeze()  # spares the collections at exit
+    gc.freeze()  # This spares the collections at exit.
     sys.exit(outcome)
 
 
 def _prepare_streams() -> None:
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         stream = getattr(sys, name)
-        if stream is None:  # closed by the caller, or a Windows program without a console
+        if stream is None:  # The caller closed it, or a Windows program has no console.
             setattr(sys, name, open(os.devnull, mode, errors="replace"))  # noqa: SIM115
         elif mode == "w" and isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -27,7 +27,7 @@ def warn(message: str, file: str | None = None) -> None:
 
 
 def discard_output() -> None:
-    """Or Python would try again to write it at exit, and complain."""
+    """Otherwise Python would try again to write standard output at exit, and complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -63,7 +63,7 @@ class Page:
         self._parts.append(Text(printable(text), style, overflow="fold"))
 
     def whole_line(self, text: str) -> None:
-        """Never folded, so that it can be pasted."""
+        """Adds a line that is never folded, so that it can be pasted."""
         from rich.text import Text
 
         self._parts.append(Text(printable(text), overflow="ignore", no_wrap=True))
@@ -110,7 +110,7 @@ class Page:
             self._console.print(part, soft_wrap=getattr(part, "no_wrap", None) is True)
 
     def print(self) -> None:
-        if self._console.legacy_windows:  # it takes colours only through Rich's own calls to the system
+        if self._console.legacy_windows:  # It takes colours only through Rich's own calls to the system.
             self._print_parts()
             return
         with self._console.capture() as captured:
@@ -118,7 +118,7 @@ class Page:
         try:
             sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
             sys.stdout.flush()
-        except BrokenPipeError:  # the command's files and exit status still matter
+        except BrokenPipeError:  # The command's files and exit status still matter.
             discard_output()
 
 

@@ -62,7 +62,7 @@ def _axes(sweep: Sweep) -> dict[str, list[float]]:
     for name in AXES:
         if len(axes) < 2 and not getattr(sweep, name):
             axes[name] = DEFAULT_AXES[name]
-    if len(axes) < 2:  # then a list of one value is an axis too, and so are both of the usual two
+    if len(axes) < 2:  # Then a list of one value is an axis too, and so are both of the usual two.
         lists = [name for name in AXES if isinstance(getattr(sweep, name), options.Listed)]
         names = lists if len(lists) > 1 else {*lists, *AXES[:2]} if sweep.eps_r and sweep.lambda_tf else []
         axes = {name: list(getattr(sweep, name)) for name in names}

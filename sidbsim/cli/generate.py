@@ -89,7 +89,7 @@ def generate(
     if sum(dots) * count > MAX_TOTAL_DOTS:
         raise click.UsageError(f"That is more than {MAX_TOTAL_DOTS:,} dots in all. Lower --count.")
     layouts: dict[str, Layout] = {}
-    with ProgressBar("Placing dots") as progress:  # all first, so that a refusal leaves no files
+    with ProgressBar("Placing dots") as progress:  # All are made first, so that a refusal leaves no files.
         for size in dots:
             for index in range(count):
                 name = f"n{size:0{len(str(dots[-1]))}}_{index:0{max(2, len(str(count - 1)))}}.sqd"

@@ -17,7 +17,7 @@ from sidbsim.parameters import Parameters, Sweep, value_range
 from sidbsim.running.resources import MAX_THREADS, Resources
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-PATH = click.Path(readable=False)  # the commands check paths themselves, with better messages
+PATH = click.Path(readable=False)  # The commands check paths themselves, with better messages.
 
 
 def group(keyword: str, kind: type, *flags: Decorator, besides: tuple[str, ...] = ()) -> Decorator:
@@ -170,7 +170,7 @@ def switch(flag: str, meaning: str) -> Decorator:
 
 
 def _hush_dask(_: click.Context, __: click.Parameter, address: str | None) -> str | None:
-    """It logs a traceback for each trouble that we report in one line."""
+    """Dask logs a traceback for each trouble that we report in one line."""
     if address:
         import logging
 

@@ -11,12 +11,12 @@ from sidbsim.physics import Floats
 
 
 def all_configurations(radices: Sequence[int]) -> Floats:
-    """One row for each way to charge dots with these numbers of states."""
+    """Gives one row for each way to charge dots with these numbers of states."""
     return np.indices(radices, np.float64).reshape(len(radices), math.prod(radices)).T - 1
 
 
 def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
-    """How many of the first dots have no more than so many configurations together."""
+    """Tells how many of the first dots have no more than so many configurations together."""
     product = 1
     for count, radix in enumerate(radices):
         product *= radix
@@ -26,12 +26,12 @@ def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
 
 
 class Enumeration(TreeSearch):
-    prefix_radices: list[int]  # of the dots that a prefix may fix, in that order
+    prefix_radices: list[int]  # These belong to the dots that a prefix may fix, in that order.
     block_prefix_length: int
 
     @abstractmethod
     def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult | None:
-        """All valid states that begin with these charges, or None to have the block split."""
+        """Gives all valid states that begin with these charges, or None to have the block split."""
 
     def parts(self) -> list[Part]:
         return [Part(1.0, b"")]

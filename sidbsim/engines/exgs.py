@@ -10,8 +10,8 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import SliceResult
 from sidbsim.physics import Floats, Problem
 
-BLOCK_CHARGES = 1 << 18  # small enough to stay in the processor's cache
-TILE_PRODUCTS = 1 << 18  # for a larger matrix product, BLAS starts threads that fight with ours
+BLOCK_CHARGES = 1 << 18  # A block this small stays in the processor's cache.
+TILE_PRODUCTS = 1 << 18  # For a larger matrix product, BLAS starts threads that fight with ours.
 
 
 class ExGS(Enumeration):
@@ -24,7 +24,7 @@ class ExGS(Enumeration):
         self._tile = problem.base ** dots_that_fit(
             [problem.base] * varied, TILE_PRODUCTS // (problem.size**2 + 1)
         )
-        self._workspace = threading.local()  # fresh memory for each block would take most of the time
+        self._workspace = threading.local()  # Fresh memory for each block would take most of the time.
 
     def enumerate_block(self, prefix: Floats, ceiling_ev: float) -> SliceResult:
         """The arrays have a row for each dot, and a column for each configuration."""

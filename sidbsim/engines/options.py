@@ -9,7 +9,7 @@ from sidbsim.errors import InputError
 
 @dataclass(frozen=True)
 class SearchOptions:
-    """`simulate` describes them."""
+    """`simulate` describes these options."""
 
     engine: str = "auto"
     ground: bool = False
@@ -20,8 +20,8 @@ class SearchOptions:
     seed: int = 0
     effort: float = 1.0
     within_ev: float | None = None
-    without: tuple[str, ...] = ()  # parts of QuickExact to switch off
-    slack_ev: float = 0.0  # states count as valid if they miss each rule by no more
+    without: tuple[str, ...] = ()  # These parts of QuickExact are switched off.
+    slack_ev: float = 0.0  # States count as valid if they miss each rule by no more.
 
     def __post_init__(self) -> None:
         validation.one_of("engine", self.engine, ENGINES)

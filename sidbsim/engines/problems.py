@@ -9,11 +9,11 @@ from sidbsim.native import core
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Limits, Problem
 
-STORED_DOTS = 1500  # beyond this, the branch engine stores no couplings
+STORED_DOTS = 1500  # Beyond this, the branch engine stores no couplings.
 
 
 def build_problem(layout: Layout, parameters: Parameters, must_store: bool = True) -> tuple[Problem, bool]:
-    """Also tells whether some dot may be positive."""
+    """Builds the problem in C if it can, and tells whether some dot may be positive."""
     if not core:
         problem = physics.build_problem(layout, parameters)
         return problem, bool(physics.may_be_positive(problem).any())
@@ -38,7 +38,7 @@ def build_problem(layout: Layout, parameters: Parameters, must_store: bool = Tru
 
 
 def part_of(problem: Problem, dots: NDArray[np.intp]) -> Problem:
-    """These dots alone, with their couplings stored."""
+    """Gives these dots alone, with their couplings stored."""
     places_am, external = problem.positions_am[dots], problem.external[dots]
     couplings = np.empty((len(dots), len(dots)))
     limits = Limits(*core.build_problem(places_am, problem.material, couplings, external)[1])

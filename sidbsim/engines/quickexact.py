@@ -1,7 +1,8 @@
 """QuickExact (Drewniok, Walter, Wille): an enumeration, less the dots whose charge follows from the rest.
 
 Its four parts: negative dots (`always_negative`), the dependent dot, cached potentials and Gray-code order
-(`gray_steps`). This file plans the work and holds the NumPy back end; native/quickexact.h is the other.
+(`gray_steps`). This file plans the work and holds the NumPy back end. The compiled one is
+native/enumeration/quickexact.h.
 """
 
 import math
@@ -19,12 +20,12 @@ PARTS = ("negative-dots", "dependent-dot", "cached-potentials", "gray-code")
 
 
 def always_negative(problem: Problem) -> Flags:
-    """Dots that keep their electron even when every other dot is negative."""
+    """Gives dots that keep their electron even when every other dot is negative."""
     return physics.lowest_potentials(problem) >= problem.limits.neutral_below
 
 
 def gray_steps(radices: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """(digit, +1 or -1) for each step of the reflected Gray code, which visits every configuration once."""
+    """Yields (digit, +1 or -1) for each step of the reflected Gray code over all configurations."""
     digits, directions, position = [0] * len(radices), [1] * len(radices), 0
     while position < len(radices):
         if 0 <= digits[position] + directions[position] < radices[position]:
@@ -61,7 +62,7 @@ class QuickExact(Enumeration):
         self.block_prefix_length = len(self.prefix_radices) - stepped
         self._tried = math.prod(enumerated)
         self.statistics = {"negative_dots": problem.size - len(radices), "dependent_dots": self.dependent}
-        if problem.size <= 600:  # beyond that the numbers overflow most JSON readers
+        if problem.size <= 600:  # Beyond that the numbers overflow most JSON readers.
             self.statistics["configurations_tried"] = self._tried
             self.statistics["configurations_skipped"] = problem.base**problem.size - self._tried
 

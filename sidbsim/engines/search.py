@@ -18,12 +18,12 @@ from sidbsim.tail import Spectrum
 
 T = TypeVar("T")
 
-LEAST_SHARE = 1e-300  # never 0, which would read as no progress at all
+LEAST_SHARE = 1e-300  # A share of 0 would read as no progress at all.
 
 
 class Part(NamedTuple):
-    share: float  # of the whole search
-    where: Any  # the engine's own, picklable description
+    share: float  # It is this share of the whole search.
+    where: Any  # Each engine has its own description, which can be pickled.
 
 
 class SliceResult(NamedTuple):
@@ -71,7 +71,7 @@ class Runner(Protocol):
         """Work through the parts, collecting their states. Returns those that are left at that time."""
 
     def wait(self, event: threading.Event, seconds: float) -> bool:
-        """`event.wait` that is not deaf to the time limit."""
+        """Waits for the event, but raises when the time limit passes."""
 
     def call(self, function: Callable[[], T]) -> T:
         """Wait for one long step without becoming deaf to Ctrl-C or the time limit."""
@@ -79,7 +79,7 @@ class Runner(Protocol):
 
 class Search(ABC):
     meets_each_state_once = True
-    has_known_extent = True  # whether the share done foretells the time
+    has_known_extent = True  # If set, the share done foretells the time.
 
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         self.problem = problem
@@ -91,7 +91,7 @@ class Search(ABC):
 
     @abstractmethod
     def parts(self) -> list[Part]:
-        """The whole search."""
+        """Gives the whole search."""
 
     @abstractmethod
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
@@ -101,11 +101,11 @@ class Search(ABC):
         runner.explore(self, self.parts())
 
     def salvage(self) -> SliceResult | None:
-        """Something to show for a search that was stopped before it found any state."""
+        """Gives something to show for a search that was stopped before it found any state."""
         return None
 
     def spectrum(self) -> Spectrum | None:
-        """What a finished search knows of the states that it passed over."""
+        """Gives what a finished search knows of the states that it passed over."""
         return None
 
     def describe_work(self) -> str:
@@ -120,7 +120,7 @@ class Search(ABC):
 
 
 def rest_of_range(parts: list[Part], done: int, whole: int) -> tuple[list[Part], float]:
-    """Where parts are ranges, and the last was worked up to `done`: those left, and the share done."""
+    """Gives the ranges that are left, and the share done, once the last is worked up to `done`."""
     start, stop = parts[-1].where.start, parts[-1].where.stop
     middle = (done + stop) // 2 if len(parts) < 4 else done
     halves = [Part((b - a) / whole, range(a, b)) for a, b in ((middle, stop), (done, middle)) if a < b]
@@ -142,7 +142,7 @@ class TreeSearch(Search):
 
     @abstractmethod
     def expand(self, where: Any, ceiling_ev: float) -> tuple[SliceResult | None, list[Any]]:
-        """The states met in a part, and the pieces of equal share that are left of it."""
+        """Gives the states met in a part, and the pieces of equal share that are left of it."""
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
         deadline_s, stack, share_done = time.perf_counter() + seconds, list(parts), 0.0

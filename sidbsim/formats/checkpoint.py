@@ -17,10 +17,10 @@ SUFFIX = ".resume"
 
 @dataclass(frozen=True)
 class CheckpointFile:
-    """Implements gates.design.Checkpoint."""
+    """Implements gates.design.search.Checkpoint."""
 
     path: str
-    fingerprint: str  # of all that decides which designs are found and kept
+    fingerprint: str  # It covers all that decides which designs are found and kept.
     resume: bool
 
     def restore(self, shortlist: Shortlist) -> None:
@@ -57,5 +57,5 @@ class CheckpointFile:
             with saving.writing(self.path):
                 os.makedirs(os.path.dirname(self.path), exist_ok=True)
             saving.write_atomically(self.path, data.getvalue())
-        except SidbsimError as error:  # the designs themselves may still be written
+        except SidbsimError as error:  # The designs themselves may still be written.
             warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)

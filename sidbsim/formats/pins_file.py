@@ -36,7 +36,7 @@ def parse_sites(text: str, sizes: tuple[int, ...]) -> tuple[Site, ...]:
 
 
 def parse_span(text: str) -> tuple[float, float]:
-    """LEAST:MOST, or only MOST."""
+    """Reads LEAST:MOST, or only MOST."""
     from sidbsim.gates.pins.wires import PAIR_NM
 
     try:

@@ -41,7 +41,7 @@ def load_result(path: files.PathLike) -> Result:
 
 
 def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError]:
-    """At least one item: each result, the layout of a design that has none, or the error of a failed row."""
+    """Yields each result, the layout of a design that has none, or the error of a failed row."""
     if data.startswith(b"PK"):
         from sidbsim.formats.siqad import job_archive
 

@@ -25,11 +25,11 @@ _OTHER_SUFFIXES = {".qad": "sqd", ".zip": "job", ".ndjson": "jsonl", ".txt": "ta
 class Details:
     """What an output holds beyond the result itself."""
 
-    temperature: float | None = None  # in K, for Boltzmann probabilities
+    temperature: float | None = None  # Boltzmann probabilities are given at this temperature in K.
     potentials: bool = False
-    state: int = 1  # the one that is drawn, and whose potentials are given
-    show: int | None = None  # states in the table
-    rows: str | None = None  # of CSV: "states" or "files"
+    state: int = 1  # This state is drawn, and its potentials are given.
+    show: int | None = None  # The table has so many states.
+    rows: str | None = None  # A row of CSV stands for one of the "states" or "files".
 
 
 def format_of(path: files.PathLike) -> str:
@@ -69,7 +69,7 @@ def render(
 
 
 def surprises(result: Result, format: str) -> list[str]:
-    """What to warn of when this result is written in this format."""
+    """Tells what to warn of when this result is written in this format."""
     if format != "job":
         return []
     from sidbsim.formats.siqad import job_archive

@@ -21,7 +21,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
 FIRST_WINDOW_EV = 0.004
-WINDOWS_S = 20.0  # for all of a circuit's windows, unless there is a time limit
+WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
 
 FAILURES = {
     "positive_charge": "a positive charge is possible, which base 2 cannot show",
@@ -54,7 +54,7 @@ class PatternReport:
     critical_temperature_k: float | None = None
     gap_ev: float | None = None
     critical_temperature_bounds_k: tuple[float, float] | None = None
-    gap_at_least_ev: float | None = None  # where the search ended before it met a bad state
+    gap_at_least_ev: float | None = None  # The search ended at this height before it met a bad state.
     note: str | None = None
     lost_at: tuple[Loss, ...] = ()
 
@@ -107,13 +107,13 @@ def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateRepo
 
 
 def least_margin_v(report: GateReport) -> float:
-    """Of any dot from a change of its charge, over the ground states of all patterns."""
+    """Gives the least distance of any dot from a transition, over the ground states of all patterns."""
     results = [pattern.result for pattern in report.patterns]
     return float(min(each.margins(index).min() for each in results for index in range(each.ground.sum())))
 
 
 def _passes_the_positive_level(result: Result) -> bool:
-    """With all dots negative. As published, this level has no tolerance, unlike that of a valid state."""
+    """Tells whether a dot is below the (+/0) level when all are negative: with no tolerance, as published."""
     if not result.may_be_positive:
         return False
     lowest_v = physics.potentials_in(
@@ -194,7 +194,7 @@ def _widen(
 
 
 def _may_matter(report: PatternReport, reports: list[PatternReport]) -> bool:
-    """Whether states beyond its window could change the least temperature or gap of all."""
+    """Tells whether states beyond a pattern's window could change the least temperature or gap of all."""
     if report.result.truncated or not report.critical_temperature_bounds_k:
         return False
     high_k = min(bounds[1] for other in reports if (bounds := other.critical_temperature_bounds_k))

@@ -34,7 +34,7 @@ MAX_POINTS = 5_000_000
 
 @dataclass(frozen=True)
 class DomainOptions:
-    """`operational_domain` describes them."""
+    """`operational_domain` describes these options."""
 
     axes: Mapping[str, Sequence[float]] | None = None
     method: str = "grid"

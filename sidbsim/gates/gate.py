@@ -13,12 +13,12 @@ from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
 
-GATE_BASE = 2  # as in the published figures
+GATE_BASE = 2  # The published figures use this base.
 
 
 @dataclass(frozen=True)
 class GateOptions:
-    """`check_gate` describes them. Each default stands here, for the flags and the API alike."""
+    """`check_gate` describes these options. Each default stands here, for the flags and the API alike."""
 
     expect: Expectation | None = None
     encoding: str = "distance"
@@ -28,7 +28,7 @@ class GateOptions:
     pair_distance: tuple[float, float] | None = None
     link_distance: float | None = None
     as_drawn: bool = False
-    pins: Naming | None = None  # from a file
+    pins: Naming | None = None  # These were read from a file.
 
     def __post_init__(self) -> None:
         validation.one_of("encoding", self.encoding, ENCODINGS)
@@ -61,9 +61,9 @@ class Gate:
     encoding: str
     reject_kinks: bool
     warnings: tuple[str, ...]
-    added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not
+    added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not.
     inner_wires: tuple[tuple[Bit, ...], ...]
-    naming: Naming  # names all that it takes to get these pins and wires again
+    naming: Naming  # It names all that it takes to get these pins and wires again.
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)

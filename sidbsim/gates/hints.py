@@ -11,7 +11,7 @@ from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.truth_tables import Table
 from sidbsim.running.resources import Resources
 
-MOST_REORDERED = 5  # pins
+MOST_REORDERED = 5  # With more input pins, other orders are not tried.
 SECOND_LOOK_S = 5.0
 
 
@@ -61,7 +61,7 @@ def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:
 
 
 def _reordered(bits: str, order: tuple[int, ...]) -> str:
-    """The table if input k were the one that is now order[k]."""
+    """Gives the table if input k were the one that is now order[k]."""
     patterns = itertools.product("01", repeat=len(order))
     return "".join(
         bits[int("".join(new[order.index(old)] for old in range(len(order))), 2)] for new in patterns

@@ -25,7 +25,7 @@ class Pattern:
         self._column = {site: index for index, site in enumerate(self.layout.dots)}
 
     def read_outputs(self, charges: Charges) -> str:
-        """What these states agree on, for each output."""
+        """Gives what these states agree on, for each output."""
         return "".join(self.read(charges, pin.bit) for pin in self._pins.outputs)
 
     def read(self, charges: Charges, bit: Bit) -> str:
@@ -33,12 +33,12 @@ class Pattern:
         return next(held, UNREADABLE)
 
     def wrong(self, charges: Charges, outputs: str) -> Flags:
-        """For each state, whether it fails to show these outputs."""
+        """Tells for each state whether it fails to show these outputs."""
         bits = [(pin.bit, value) for pin, value in zip(self._pins.outputs, outputs, strict=True)]
         return self._any_misread(charges, bits)
 
     def kinked(self, charges: Charges, outputs: str) -> Flags:
-        """For each state, whether some pair of an input or output wire does not hold that wire's bit."""
+        """Tells for each state whether some pair of an input or output wire lacks that wire's bit."""
         wires = [pin.wire for pin in self._pins.inputs] + [pin.wire for pin in self._pins.outputs]
         bits = [
             (bit, value) for wire, value in zip(wires, self.inputs + outputs, strict=True) for bit in wire

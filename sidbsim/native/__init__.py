@@ -23,7 +23,7 @@ _chosen: str | None = None
 
 
 def kernels() -> tuple[str, ...]:
-    """What this machine can run, the fastest first."""
+    """Gives what this machine can run, the fastest first."""
     return (*(core.instruction_sets() if core else ()), NUMPY)
 
 

@@ -128,7 +128,7 @@ def draw_patterns(report: GateReport) -> "Figure":
 
 
 def _edges(values: Floats) -> Floats:
-    """Of the cells around these values, of which there may be only one."""
+    """Gives the edges of the cells around these values, of which there may be only one."""
     middles = (values[1:] + values[:-1]) / 2
     margins = (middles[0] - values[0], values[-1] - middles[-1]) if len(middles) else (0.05, 0.05)
     return np.array([values[0] - margins[0], *middles, values[-1] + margins[1]])

@@ -45,6 +45,6 @@ def save(figure: "Figure", path: str) -> None:
         matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "sidbsim"}),
         warnings.catch_warnings(),
     ):
-        warnings.simplefilter("ignore")  # of letters in a file's name that the font lacks
+        warnings.simplefilter("ignore")  # The font may lack letters of a file's name.
         figure.savefig(picture, format=format, metadata={"Date": None} if format == "svg" else None)
     saving.write_atomically(path, picture.getvalue())

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.collections import PathCollection
 
 MARGIN_NM = 1.2
-MOST_LATTICE_SITES = 12_000  # more would be a grey haze
+MOST_LATTICE_SITES = 12_000  # More would be a grey haze.
 _MARKERS = {
     -1: ("DB\N{MINUS SIGN}", "o", BLUE, BLUE),
     0: ("DB0", "o", "white", "#333333"),
@@ -24,7 +24,7 @@ _DEFECT_MARKERS = {-1: ("negative defect", "v"), 0: ("neutral defect", "x"), 1: 
 
 
 def extent_nm(layout: Layout) -> tuple[Floats, Floats]:
-    """Two corners around the dots and the charged defects."""
+    """Gives two corners around the dots and the charged defects."""
     defects = [(defect.x_nm, defect.y_nm) for defect in layout.defects if defect.charge]
     places = np.vstack([layout.positions_nm, *defects]) if len(layout) or defects else np.zeros((1, 2))
     margin_nm = max(MARGIN_NM, 0.03 * np.ptp(places, axis=0).max())
@@ -66,7 +66,7 @@ def draw_defects(axes: "Axes", layout: Layout, diameter: float) -> None:
 
 
 def draw_frame(axes: "Axes", layout: Layout, low: Floats, high: Floats, longest_inches: float) -> float:
-    """The lattice and the axes. Returns a dot's diameter in points."""
+    """Draws the lattice and the axes, and gives a dot's diameter in points."""
     diameter = float(np.clip(0.36 * 72 * longest_inches / (high - low).max(), 3.5, 14))
     _draw_lattice(axes, layout, low, high, diameter / 4)
     axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), xlabel="x (nm)", ylabel="y (nm)", aspect="equal")

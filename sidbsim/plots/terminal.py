@@ -10,7 +10,8 @@ from sidbsim.lattice import AM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags, Floats
 
-COLUMN_NM = 0.384  # one site of Si(100); a character is twice as high as wide, and so is its cell
+# A column is one site of Si(100); a character is twice as high as wide, and so is its cell.
+COLUMN_NM = 0.384
 MOST_ROWS = 24
 MAP_ROWS, AREA_ROWS = 19, 15
 _MEANINGS = {"●": "negative", "○": "neutral", "+": "positive", "o": "dot", "*": "several dots", "x": "defect"}
@@ -20,14 +21,14 @@ _TO_ASCII = str.maketrans("●○█▒·", "-0#+.")
 def draw_layout(
     layout: Layout, charges: Charges | None, columns: int, unicode: bool
 ) -> tuple[list[str], str]:
-    """Lines, and their legend."""
+    """Gives the picture's lines and its legend."""
     places = layout.positions_nm
     corner, (width_nm, height_nm) = places.min(axis=0), np.ptp(places, axis=0)
     column_nm = max(COLUMN_NM, width_nm / max(columns - 1, 1), height_nm / 2 / (MOST_ROWS - 1))
     cell_nm = np.array([column_nm, 2 * column_nm])
     cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
     if len({*map(tuple, cells)}) < len(cells) and height_nm / column_nm < MOST_ROWS - 1:
-        cell_nm[1] = column_nm  # stretched, to part the two dots of a dimer
+        cell_nm[1] = column_nm  # Rows are stretched, to part the two dots of a dimer.
         cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
     grid = [[" "] * (max(x for x, _ in cells) + 1) for _ in range(max(y for _, y in cells) + 1)]
     symbols = ["o"] * len(layout) if charges is None else ["●○+"[charge + 1] for charge in charges.tolist()]
@@ -49,7 +50,7 @@ def draw_layout(
 def draw_symbols(
     places_nm: Floats, symbols: Sequence[str], columns: int, most_rows: int = MOST_ROWS
 ) -> list[str]:
-    """Of two in one cell, the later shows."""
+    """Where two symbols fall into one cell, the later one shows."""
     width_nm, height_nm = np.ptp(places_nm, axis=0)
     column_nm = max(COLUMN_NM, width_nm / max(columns - 1, 1), height_nm / 2 / (most_rows - 1))
     cells = np.rint((places_nm - places_nm.min(axis=0)) / (column_nm, 2 * column_nm)).astype(int)
@@ -76,7 +77,7 @@ def draw_canvas(
 def draw_areas(
     layout: Layout, areas: Mapping[str, NDArray[np.int64]], columns: int, unicode: bool
 ) -> tuple[list[str], str]:
-    """Where each defect breaks a gate. Smaller areas lie on top."""
+    """Draws where each defect breaks a gate. Smaller areas lie on top."""
     names = sorted(areas, key=lambda name: -len(areas[name]))
     shades = dict(zip(names, "·▒%=:~^x", strict=False))
     places_am = np.vstack([*(layout.lattice.places_am(areas[name]) for name in names), layout.positions_am])

@@ -16,7 +16,7 @@ _PYTHON_ARGUMENTS = ("-P", "-m", "sidbsim", "plugin", "run")
 
 
 def search_root(platform: str = sys.platform) -> str:
-    """Qt's data folder for an application named SiQAD."""
+    """Gives Qt's data folder for an application named SiQAD."""
     home = os.path.expanduser("~")
     if platform == "win32":
         data = os.environ.get("LOCALAPPDATA") or os.path.join(home, "AppData", "Local")
@@ -28,7 +28,7 @@ def search_root(platform: str = sys.platform) -> str:
 
 
 def contents(python: str, platform: str = sys.platform) -> dict[str, bytes]:
-    if platform == "win32":  # SiQAD starts only .exe files; the launcher is for scripts
+    if platform == "win32":  # SiQAD starts only .exe files; the launcher is for scripts.
         launcher = f'@rem {MARK}\r\n@"{python.replace("%", "%%")}" {" ".join(_PYTHON_ARGUMENTS)} %*\r\n'
         return {WINDOWS_LAUNCHER: launcher.encode(), DESCRIPTION: describe(python, _PYTHON_ARGUMENTS)}
     launcher = f'#!/bin/sh\n# {MARK}\nexec {shlex.join([python, *_PYTHON_ARGUMENTS])} "$@"\n'
@@ -58,7 +58,7 @@ def uninstall(root: str) -> list[str]:
         with saving.writing(path):
             os.unlink(path)
     if ours:
-        with contextlib.suppress(OSError):  # it stays if it holds anything else
+        with contextlib.suppress(OSError):  # It stays if it holds anything else.
             os.rmdir(folder)
     return ours
 

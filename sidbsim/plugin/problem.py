@@ -12,7 +12,7 @@ SCOPES = ("ground", "valid", "all")
 
 
 def read_settings(data: bytes, name: str) -> tuple[SearchOptions, int | None]:
-    """The search and its threads. Other engines' schedules and size limits are ignored."""
+    """Gives the search and its threads. Other engines' schedules and size limits are ignored."""
     document = Document(data, name)
 
     def choice(choices: tuple[str, ...], *names: str) -> str:

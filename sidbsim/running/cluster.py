@@ -26,7 +26,7 @@ T = TypeVar("T")
 CONNECT_S = 5
 POLL_S = 0.25
 SILENCE_WARNING_S, SILENCE_LIMIT_S = 3, 30
-SLICE_RANGE_S = (0.05, 2.0)  # each task costs the scheduler some milliseconds
+SLICE_RANGE_S = (0.05, 2.0)  # Each task costs the scheduler some milliseconds.
 
 
 def _python() -> str:
@@ -62,7 +62,8 @@ class Cluster:
         self._address, self._threads, self._said = address, 0, ""
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # Dask's table of differing versions; _check_versions says it
+                # _check_versions says it better than Dask's table of differing versions.
+                warnings.simplefilter("ignore")
                 self.client = _within(
                     2 * CONNECT_S, distributed.Client, address, timeout=CONNECT_S, set_as_default=False
                 )
@@ -139,7 +140,7 @@ class Cluster:
             _within(2, self.client.close, timeout=1)
 
     def _check_versions(self) -> None:
-        """By functions of the standard library, which any Python can run."""
+        """Asks through functions of the standard library, which any Python can run."""
         pythons = {f"worker {name}": text for name, text in self.client.run(platform.python_version).items()}
         for who, text in (
             pythons | {"scheduler": self.client.run_on_scheduler(platform.python_version)}

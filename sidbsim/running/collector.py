@@ -48,7 +48,7 @@ class Collector:
                 self._compact()
 
     def states(self) -> tuple[Charges, Floats, bool]:
-        """Charges and energies in their final order, and whether wanted states had to be left out."""
+        """Gives charges and energies in their final order, and whether wanted states were left out."""
         charges, energies = self._compact()
         return charges[: self._max_states], energies[: self._max_states], len(energies) > self._max_states
 

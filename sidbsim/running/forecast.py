@@ -7,10 +7,10 @@ from sidbsim.errors import TooLargeError
 from sidbsim.running.resources import Progress
 
 MAX_SECONDS = 2 * 86_400
-TRIAL_S = 0.3  # a search runs this long before its pace is judged
+TRIAL_S = 0.3  # A search runs this long before its pace is judged.
 _YEAR_S = 365.25 * 86_400
 
-Refusal = Callable[[str], str]  # the message, given the time that it would take
+Refusal = Callable[[str], str]  # It makes the message from the time that the work would take.
 
 
 class Forecast:

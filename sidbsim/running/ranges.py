@@ -42,7 +42,7 @@ class _CallbackStore(NamedTuple):
         self.take(found.done, found.outcome)
 
     def settle(self) -> None:
-        """It keeps nothing."""
+        """The callback has everything, so there is nothing to settle."""
 
     def describe(self, bound_ev: float) -> str:
         return ""

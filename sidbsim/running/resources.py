@@ -23,9 +23,10 @@ class Resources:
     threads: int | None = None
     scheduler: str | None = None
     progress: Progress | None = None
-    seconds: float = math.inf  # a time limit beside the user's: a batch's trial, or what a caller has left
+    # This limit holds beside the user's: it is a batch's trial, or what a caller has left.
+    seconds: float = math.inf
 
-    note: Callable[[str], None] | None = None  # takes a few words on how the work stands
+    note: Callable[[str], None] | None = None  # It takes a few words on how the work stands.
 
     def __post_init__(self) -> None:
         if self.threads is not None:
@@ -42,7 +43,7 @@ class Resources:
         return time.perf_counter() + min(timeout or math.inf, self.seconds)
 
     def for_step(self, deadline_s: float, step: int = 0, steps: int = 1) -> "Resources":
-        """For one of several steps that share a deadline and a progress bar."""
+        """Gives the resources for one of several steps that share a deadline and a progress bar."""
         whole = self.progress
 
         def progress(share: float | None) -> None:

@@ -14,7 +14,7 @@ from sidbsim.running.resources import Resources
 
 T = TypeVar("T")
 
-ALONE_S = 0.003  # starting threads for less than this would cost more than it gains
+ALONE_S = 0.003  # Starting threads for less than this would cost more than it gains.
 SHORTEST_SLICE_S = 0.001
 LONGEST_SLICE_S = 0.05
 
@@ -38,7 +38,7 @@ class LocalRunner:
     """Implements engines.search.Runner."""
 
     bound_ev = -math.inf
-    has_quick_steps = True  # whether no single step is long enough to delay Ctrl-C
+    has_quick_steps = True  # If set, no single step is long enough to delay Ctrl-C.
 
     def __init__(self, collector: Store, resources: Resources, deadline_s: float, forecast: Forecast) -> None:
         self._collector, self.resources = collector, resources
@@ -114,7 +114,7 @@ class LocalRunner:
             self.resources.note(self._collector.describe(self.bound_ev))
 
     def slice_s(self) -> float:
-        """Short at first, so that the parts spread over the threads; longer later, to save overhead."""
+        """Slices are short at first, so that the parts spread over the threads, and later save overhead."""
         return min(LONGEST_SLICE_S, max(SHORTEST_SLICE_S, (time.perf_counter() - self._started_s) / 8))
 
     def _wait(self, outcomes: "SimpleQueue[Any]", search: Work | None = None) -> Any:

@@ -12,7 +12,7 @@ from sidbsim.formats.records.json_result import Record
 
 
 def earlier_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:
-    """Each line's summary and bytes. A last line that was cut off is passed over."""
+    """Gives each line's summary and bytes. A last line that was cut off is passed over."""
     return (_csv_rows if worker.form.format == "csv" else _json_rows)(worker, path)
 
 

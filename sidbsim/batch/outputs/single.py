@@ -23,10 +23,10 @@ class Output(contextlib.AbstractContextManager["Output"]):
         """Each file is already whole."""
 
     def flush(self) -> None:
-        """Likewise."""
+        """A whole file has nothing left to flush."""
 
     def fingerprinted(self, job: Job) -> Job:
-        """In a batch. The fingerprint changes with anything that could change the job's output."""
+        """Gives a batch's job a fingerprint, which changes with anything that could change its output."""
         if self._plan.form.alone or job.source.problem:
             return job
         from hashlib import sha256

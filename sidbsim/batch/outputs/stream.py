@@ -24,7 +24,7 @@ from sidbsim.formats.io.text import printable
 from sidbsim.formats.records.json_result import Record
 
 JOURNAL_SUFFIX = ".journal"
-WAITING_BYTES = 8 << 20  # beyond this, waiting rows are read back from the journal
+WAITING_BYTES = 8 << 20  # Beyond this, waiting rows are read back from the journal.
 _END: tuple[str | None, str, bytes] = (None, "", b"")
 
 
@@ -36,7 +36,7 @@ class _Entry(NamedTuple):
 
 
 def _key(name: str) -> str:
-    """The same for a file's name, and for what a CSV holds of it."""
+    """A file's name has the same key as what a CSV holds of it."""
     return os.path.abspath(printable(name).strip())
 
 
@@ -46,12 +46,12 @@ class StreamOutput(Output):
         self._path = path = plan.path
         self._name, self._wrote = path or "standard output", True
         self._journal_path = path + JOURNAL_SUFFIX if path and not saving.is_stream(path) else None
-        self._earlier: dict[str, tuple[str, _Entry]] = {}  # by fingerprint: the file, and its row
+        self._earlier: dict[str, tuple[str, _Entry]] = {}  # Each fingerprint has its file's name and its row.
         self._waiting: dict[int, _Entry | bytes] = {}
         self._waiting_bytes = self._journal_end = 0
         self._names: set[str] = set()
         self._due = 0
-        self._sorted_to: BinaryIO | None = None  # a stream that gets the rows only at the end
+        self._sorted_to: BinaryIO | None = None  # This stream gets the rows only at the end.
         self._open_files = contextlib.ExitStack()
 
     def __enter__(self) -> "StreamOutput":
@@ -96,7 +96,8 @@ class StreamOutput(Output):
         if job.fingerprint not in self._earlier:
             return None
         name, entry = self._earlier[job.fingerprint]
-        if _key(name) != _key(job.name):  # saved again in another code page, so the row is written anew
+        if _key(name) != _key(job.name):
+            # It was saved again in another code page, so the row is written anew.
             self._names.add(_key(name))
             return None
         with saving.writing(self._name):
@@ -109,7 +110,7 @@ class StreamOutput(Output):
             if fits:
                 self._waiting_bytes += len(row.data)
             if number == self._due and fits and self._worker.task.has_one_line_a_job(self._plan.form):
-                self._place(number, row.data)  # the output itself keeps it
+                self._place(number, row.data)  # The output itself keeps it.
                 return row
             entry = self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
             self._place(number, row.data if fits else entry)

@@ -20,7 +20,7 @@ from sidbsim.parameters import Point, swept_names
 
 
 def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str, format: str) -> list[str]:
-    """One path for each job. No two are the same, even where the file system ignores case."""
+    """Gives one path for each job. No two are the same, even where the file system ignores case."""
     try:
         top = os.path.commonpath([os.path.abspath(entry.folder) for entry in inputs])
     except ValueError:

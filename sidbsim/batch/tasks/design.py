@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 class DesignTask(GateTask[DesignReport]):
     options: DesignOptions
     scoring: RobustnessOptions
-    checkpoint: str | None = None  # a path
+    checkpoint: str | None = None  # This is the checkpoint's path.
     resume: bool = False
 
     formats, takes, columns = ("table", "json", "jsonl", "csv", "sqd"), "one", design_records.COLUMNS

@@ -14,7 +14,7 @@ from sidbsim.plots import terminal
 from sidbsim.result import Result, caveat_words, lowest_states
 
 GROUND_ROWS, OTHER_ROWS = 16, 5
-LONG_STRING = 40  # dots; beyond this a string is not folded into its cell
+LONG_STRING = 40  # With more dots, a string is not folded into its cell.
 _STYLES = {"●": "cyan", "+": "bold red", "x": "yellow"}
 
 

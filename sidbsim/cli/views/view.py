@@ -30,20 +30,20 @@ Numbered = tuple[int, Record]
 class View(ABC, Generic[R]):
     """Implements batch.driver.Reader. A view prints one report, and if need be gives a batch's cells."""
 
-    headers: tuple[str, ...] = ()  # of a batch, between the file and the time
+    headers: tuple[str, ...] = ()  # In a batch's table, these stand between the file and the time.
 
     @abstractmethod
     def print_report(self, report: R) -> None: ...
 
     def remarks(self, report: R, interrupted: bool) -> Sequence[str]:
-        """For standard error, with or without a table."""
+        """Gives the lines for standard error, which appear with or without a table."""
         return ()
 
     def cells(self, row: Record) -> list[str]:
         return []
 
     def outcomes(self, row: Record) -> dict[str, int]:
-        """What a finished row adds to the totals."""
+        """Gives what a finished row adds to the totals."""
         return {}
 
     def begin(self, plan: Plan, jobs: int) -> ProgressBar:
@@ -115,8 +115,8 @@ class View(ABC, Generic[R]):
             if count or self.jobs == 1:
                 self.tally[outcome] += count
         self._simulate_s += row["simulate_s"]
-        push = heapq.heappush if len(self._slowest) < EXCERPT_ROWS else heapq.heappushpop
-        push(self._slowest, (row["simulate_s"], number, row))
+        keep = heapq.heappush if len(self._slowest) < EXCERPT_ROWS else heapq.heappushpop
+        keep(self._slowest, (row["simulate_s"], number, row))
         if len(self._settings) < 2:
             self._settings.add(_settings_of(row | self._unswept))
         if row.get("warnings"):

@@ -4,7 +4,7 @@ import math
 
 FIRST_STEP_EV, FINEST_STEP_EV = 0.02, 0.001
 SHORT_ROUND_S = 0.01
-PATIENCE = 3  # a round may take so many times as long as the last, or as its own first step
+PATIENCE = 3  # A round may take so many times as long as the last, or as its own first step.
 
 
 class Ceilings:
@@ -15,15 +15,15 @@ class Ceilings:
         self._step_ev = FINEST_STEP_EV if is_large else FIRST_STEP_EV
         self._previous_s = math.inf if is_large else SHORT_ROUND_S
         self._bound_ev, self._is_large, self._too_high_ev = bound_ev, is_large, math.inf
-        self._given_up_s = 0.0  # as this doubles, all rounds given up take less than twice the last of them
-        self.cleared_ev = bound_ev - self._step_ev / 2  # the ceiling of the last finished round
+        self._given_up_s = 0.0  # As this doubles, all rounds given up take less than twice the last of them.
+        self.cleared_ev = bound_ev - self._step_ev / 2  # This is the ceiling of the last finished round.
 
     @property
     def trial_ev(self) -> float:
         return self.cleared_ev + self._step_ev
 
     def patience_s(self, first_step_s: float) -> float:
-        """How long the round in hand may take before a lower one is tried instead."""
+        """Tells how long the round in hand may take before a lower one is tried instead."""
         if not self._is_large or self._step_ev < 2 * FINEST_STEP_EV:
             return math.inf
         return max(PATIENCE * max(self._previous_s, first_step_s), 2 * self._given_up_s)

@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 
 ESTIMATE_FROM_DOTS = 128
-# The proof has this long to itself, so that the walks cost an easy layout nothing.
+# The proof has this long to itself, so that the LNS costs an easy layout nothing.
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
 TURN_S = 0.4
-FRESH_S = 3.0  # walks whose last gain is no older get most of the time
-GREAT_GAIN_EV = 0.05  # a turn of the walks that gains so much is followed by another
-FAR_EV_A_DOT = 0.005  # with such a gap left, a proof is not in sight
-STALE_S, MOST_UNPROVED_S = 10.0, 60.0  # where no proof is possible, and there is no time limit
+FRESH_S = 3.0  # An LNS whose last gain is no older gets most of the time.
+GREAT_GAIN_EV = 0.05  # A turn of the LNS that gains so much is followed by another.
+FAR_EV_A_DOT = 0.005  # With such a gap left, a proof is not in sight.
+STALE_S, MOST_UNPROVED_S = 10.0, 60.0  # These hold where no proof is possible, and there is no time limit.
 
 
 class _StoppedError(Exception):
@@ -65,7 +65,7 @@ class Branch(TreeSearch):
         subtree, trial_ev = where
         # To count all states, even those that will not be kept must be met.
         ceiling_ev = math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
-        # Prices pay only under a trial ceiling, which is close to the bound.
+        # Lagrangian multipliers pay only under a trial ceiling, which is close to the bound.
         found, halves = self.tree().expand(subtree, ceiling_ev, trial_ev < math.inf)
         return self.unpack(*found) if found[2] else None, [(half, trial_ev) for half in halves]
 
@@ -105,7 +105,7 @@ class Branch(TreeSearch):
             runner.explore(self, self.parts())
             return
         ceilings = Ceilings(bound_ev, bool(problem.rounding_offset))
-        # With more dots, each of its steps would hold up the walks for too long.
+        # With more dots, each of its steps would hold up the LNS for too long.
         last_round = LastRound(self, self._started_s) if problem.size <= BLOCK_DOTS else None
         overrun_s = 0.0
         while ceilings.cleared_ev < min(runner.ceiling_ev, total_ev):
@@ -167,15 +167,15 @@ class Branch(TreeSearch):
             earned_s = (now_s - started_s) * (2 if fresh else 8)
             if runner.ceiling_ev - runner.bound_ev <= max(1, FAR_EV_A_DOT * self.problem.size):
                 return now_s + earned_s
-            # One step of the proof can outlast its turn many times over. The walks get that time back.
+            # One step of the proof can outlast its turn many times over. The LNS gets that time back.
             overrun_s -= earned_s / 16
             if overrun_s < 0:
                 return now_s + earned_s / 16
 
-    def _advance_lns(self, runner: Runner, walks: int) -> None:
+    def _advance_lns(self, runner: Runner, chains: int) -> None:
         self._lns = self._lns or runner.call(self._new_lns)
         before_ev = runner.ceiling_ev
-        self._lns.go_on(runner, walks, TURN_S, self._tree.take_lead() if self._tree else None)
+        self._lns.go_on(runner, chains, TURN_S, self._tree.take_lead() if self._tree else None)
         if runner.ceiling_ev < before_ev - FINEST_STEP_EV:
             self._gained_s = time.perf_counter()
 

@@ -9,9 +9,9 @@ import time
 from sidbsim.engines.search import Runner, Search
 
 PROBE_S, SLICE_S = 0.15, 0.05
-# Its time for each second of the walks and the lower rounds: with its end in sight, and without.
+# It gets so many seconds for each of the LNS and the lower rounds: with its end in sight, and without.
 KEEN, IDLE = 8.0, 0.15
-SIGHT = 40  # the end is in sight if it takes at most so many times as long as the search has run
+SIGHT = 40  # The end is in sight if it takes at most so many times as long as the search has run.
 
 
 class LastRound:
@@ -20,7 +20,7 @@ class LastRound:
         self._spent_s = 0.0
 
     def take_turn(self, runner: Runner) -> bool:
-        """Whether it has ended, which completes the search."""
+        """Tells whether the round has ended, which completes the search."""
         while self._parts and self._is_due():
             now_s = time.perf_counter()
             self._parts = runner.explore(self._search, self._parts, now_s + max(SLICE_S, self._spent_s / 8))

@@ -1,7 +1,8 @@
 """Estimates how many valid states a large layout has, so that an endless listing is refused at once.
 
-Around one valid state, it counts the ways in which each window of dots can differ while the rest stays as it
-is. Windows hardly mind each other, so the counts multiply. Changes across windows are missed: it tends low.
+Around one valid state, it counts the ways in which each neighbourhood of dots can differ while the rest stays
+as it is. Neighbourhoods hardly mind each other, so the counts multiply. It misses changes that span several,
+and so tends to be low.
 """
 
 import math
@@ -19,10 +20,11 @@ from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
-WINDOW_NODES = 6000
-PATCH_DOTS = 600  # of a larger layout, so many in the middle stand for all
+NEIGHBOURHOOD_NODES = 6000
+PATCH_DOTS = 600  # In a larger layout, so many dots in the middle stand for all.
 S_A_STATE_AND_DOT = 3e-8
-CROWDED_COST = 100  # times as much where no window's search ends; found by trial on seeded scatters
+# A state costs so many times as much where no neighbourhood's search ends, as tried on seeded scatters.
+CROWDED_COST = 100
 
 
 def least_listing_s(problem: Problem, options: SearchOptions) -> float:
@@ -30,19 +32,22 @@ def least_listing_s(problem: Problem, options: SearchOptions) -> float:
     part = part_of(problem, np.argsort(np.hypot(*offsets_am.T), kind="stable")[:PATCH_DOTS])
     log_count = crowded_share = 0.0
     for state in LargeNeighbourhoodSearch(part, options).first_state().charges:
-        windows = _windows(part.positions_am, np.arange(part.size))
-        counts, finished = zip(*(_count_variants(part, state, window) for window in windows), strict=True)
+        neighbourhoods = _neighbourhoods(part.positions_am, np.arange(part.size))
+        counts, finished = zip(
+            *(_count_alternatives(part, state, neighbourhood) for neighbourhood in neighbourhoods),
+            strict=True,
+        )
         log_count, crowded_share = sum(map(math.log, counts)), finished.count(False) / len(finished)
     state_s = S_A_STATE_AND_DOT * problem.size * math.pow(CROWDED_COST, crowded_share)
     return math.exp(min(log_count * problem.size / part.size, 500)) * state_s
 
 
-def _windows(places_am: Floats, dots: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+def _neighbourhoods(places_am: Floats, dots: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
     if len(dots) <= MAX_GATE_DOTS:
         yield dots
         return
     for half in _halves(places_am, dots):
-        yield from _windows(places_am, half)
+        yield from _neighbourhoods(places_am, half)
 
 
 def _halves(places_am: Floats, dots: NDArray[np.intp]) -> list[NDArray[np.intp]]:
@@ -50,22 +55,24 @@ def _halves(places_am: Floats, dots: NDArray[np.intp]) -> list[NDArray[np.intp]]
     return np.array_split(dots[np.argsort(along, kind="stable")], 2)
 
 
-def _count_variants(problem: Problem, state: Charges, window: NDArray[np.intp]) -> tuple[int, bool]:
-    """Also says whether the search of the whole window ended."""
+def _count_alternatives(
+    problem: Problem, state: Charges, neighbourhood: NDArray[np.intp]
+) -> tuple[int, bool]:
+    """Counts the ways in which these dots can differ, and tells whether their whole search ended."""
     outside = state.copy()
-    outside[window] = 0
-    rows, fixed_v = problem.couplings[window], problem.external + problem.couplings @ outside
+    outside[neighbourhood] = 0
+    rows, fixed_v = problem.couplings[neighbourhood], problem.external + problem.couplings @ outside
     alone = problem._replace(
-        couplings=np.ascontiguousarray(rows[:, window]),
-        external=fixed_v[window],
-        positions_am=problem.positions_am[window],
+        couplings=np.ascontiguousarray(rows[:, neighbourhood]),
+        external=fixed_v[neighbourhood],
+        positions_am=problem.positions_am[neighbourhood],
     )
-    found, *_, finished = core.search_by_dots(alone, dot_search.HOP_RULES, WINDOW_NODES)
-    inside = np.frombuffer(found, np.int8).reshape(-1, len(window))
+    found, *_, finished = core.search_by_dots(alone, dot_search.HOP_RULES, NEIGHBOURHOOD_NODES)
+    inside = np.frombuffer(found, np.int8).reshape(-1, len(neighbourhood))
     charges = np.tile(state, (len(inside), 1))
-    charges[:, window] = inside
+    charges[:, neighbourhood] = inside
     count = int(physics.population_stable(problem.limits, charges, fixed_v + inside @ rows).all(axis=1).sum())
-    if not finished:  # its halves are searched to their ends, and may show more
-        halves = _halves(problem.positions_am, window)
-        count = max(count, math.prod(_count_variants(problem, state, half)[0] for half in halves))
+    if not finished:  # Its halves are searched to their ends, and may show more.
+        halves = _halves(problem.positions_am, neighbourhood)
+        count = max(count, math.prod(_count_alternatives(problem, state, half)[0] for half in halves))
     return max(1, count), bool(finished)

@@ -1,4 +1,7 @@
-"""Walks that look for low valid states (native/advance_lns.h), for the branch engine to prove or to beat."""
+"""Large neighbourhood search (LNS) finds low valid states, for the branch engine to prove or to beat.
+
+native/heuristics/lns.h makes the moves. This module shares out the chains, and crosses their best states.
+"""
 
 import math
 import time
@@ -13,11 +16,11 @@ from sidbsim.engines.search import Part, Runner, Search, SliceResult
 from sidbsim.native import core
 from sidbsim.physics import Charges, Floats, Problem
 
-_MEMORY = 7
-_POSITION = 0  # in a chain's memory: how far it is through its cycle
+_SCHEDULE_SIZE = 7
+_POSITION = 0  # This entry of a schedule tells how far the chain is through its cycle.
 WIDE_FROM_DOTS = 120
-DOTS_A_TURN = 500  # that the wide moves cover well
-MOST_TURNS_SKIPPED = 10  # between two turns of wide moves
+DOTS_A_TURN = 500  # The wide moves of one turn cover so many dots well.
+MOST_TURNS_SKIPPED = 10  # At most so many lie between two turns of wide moves.
 
 
 class Chain(NamedTuple):
@@ -25,13 +28,13 @@ class Chain(NamedTuple):
 
     charges: Charges
     potentials: Floats
-    memory: Floats
+    schedule: Floats
     seed: int
-    wide_dots: float = 0.0  # the most in its next wide window
-    goes_wide: bool = False  # in this turn
+    wide_dots: float = 0.0  # Its next wide neighbourhood has at most so many dots.
+    goes_wide: bool = False  # It makes wide moves in this turn.
 
     def copy(self, seed: int) -> "Chain":
-        arrays = self.charges.copy(), self.potentials.copy(), self.memory.copy()
+        arrays = self.charges.copy(), self.potentials.copy(), self.schedule.copy()
         return Chain(*arrays, seed % (1 << 64), self.wide_dots, self.goes_wide)
 
 
@@ -48,10 +51,10 @@ class LargeNeighbourhoodSearch(Search):
         self._turns_to_skip = 0 if problem.size > DOTS_A_TURN else MOST_TURNS_SKIPPED
 
     def first_state(self) -> SliceResult:
-        """By descent alone. In base 3 there always is one."""
+        """Finds a state by descent alone. In base 3 there always is one."""
         problem = self.problem
         charges, potentials = np.zeros((2, problem.size), np.int8), np.tile(problem.external, (2, 1))
-        chain = Chain(charges, potentials, np.zeros(_MEMORY), self.options.seed)
+        chain = Chain(charges, potentials, np.zeros(_SCHEDULE_SIZE), self.options.seed)
         found = self._advance(chain, 0)
         self._chains = [chain]
         return found
@@ -90,14 +93,14 @@ class LargeNeighbourhoodSearch(Search):
             chain.charges[1], chain.potentials[1] = leader.charges[1], leader.potentials[1]
 
     def _plan_wide_turn(self, leader: Chain, before_ev: float) -> None:
-        """Skip a turn for each sweep of the layout that gained nothing; most, where windows stay narrow."""
+        """Skips a turn for each sweep that gained nothing, and the most where neighbourhoods stay small."""
         self._idle_wide_turns = 0 if self._best_ev(leader) < before_ev else self._idle_wide_turns + 1
         sweeps = self._idle_wide_turns * DOTS_A_TURN // self.problem.size
         is_crowded = leader.wide_dots < WIDE_FROM_DOTS
         self._turns_to_skip = MOST_TURNS_SKIPPED if is_crowded else min(sweeps, MOST_TURNS_SKIPPED)
 
     def _advance(self, chain: Chain, seconds: float) -> SliceResult:
-        arrays = chain.charges, chain.potentials, chain.memory
+        arrays = chain.charges, chain.potentials, chain.schedule
         return self.unpack(*core.advance_lns(self.problem, self._near, *arrays, chain.seed, seconds)[:3])
 
     def _move_wide(self, chain: Chain) -> tuple[SliceResult, Chain]:
@@ -112,9 +115,9 @@ class LargeNeighbourhoodSearch(Search):
         return found, chain._replace(wide_dots=wide_dots)
 
     def _cross(self, leader: Chain, charges: Charges, potentials: Floats | float) -> SliceResult:
-        """The leader's best state takes over the good patches of this one."""
+        """The leader's best state takes over the good components of this one."""
         both = leader.copy(leader.seed + 1)
-        both.charges[0], both.potentials[0], both.memory[_POSITION] = charges, potentials, math.inf
+        both.charges[0], both.potentials[0], both.schedule[_POSITION] = charges, potentials, math.inf
         found = self._advance(both, 0)
         leader.charges[1], leader.potentials[1] = both.charges[1], both.potentials[1]
         return found

@@ -1,4 +1,4 @@
-"""The branch engine's tree of tilings (native/regions.h): its nodes, kept within a bound on memory."""
+"""The branch engine's tree of tilings (native/branch/regions/), kept within a bound on memory."""
 
 import itertools
 import math
@@ -15,19 +15,19 @@ from sidbsim.native import core
 from sidbsim.physics import Problem
 from sidbsim.tail import Spectrum
 
-HOP_RULES = (8, 0.02)  # neighbours a dot, and their least coupling in eV
+HOP_RULES = (8, 0.02)  # Each dot has hop rules with so many neighbours, if they are coupled by so many eV.
 # In all regions of a tiling together, and more for each open dot. A step's time grows with its square.
 MOST_STATES, MORE_STATES_A_DOT = 2000, 2
-BLOCK_DOTS = 256  # more open dots are first tiled block by block
-LEAST_LINK_EV = 2e-5  # regions that are coupled less keep no costs together
-MOST_BYTES = 300e6  # of a first tiling; beyond it nothing can be proved
-EXACT_BYTES = 12e6  # a tiling that is no larger links all of its regions
+BLOCK_DOTS = 256  # More open dots are first tiled block by block.
+LEAST_LINK_EV = 2e-5  # Regions that are coupled less keep no costs together.
+MOST_BYTES = 300e6  # If a first tiling needs more, nothing can be proved.
+EXACT_BYTES = 12e6  # A tiling that is no larger links all of its regions.
 MULTIPLIERS_FROM_DOTS = 100
 # Without stored couplings a state's full test takes milliseconds, so the ceiling must fall after each few.
 MOST_TESTED = 32
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
-# For each Step of native/kernels.h: which end of a dot's range it moves, and to what charge, as a byte.
+# Each Decision of the core moves one end of a dot's range to a charge, which is given as a byte.
 _NARROWING = ((1, 255), (0, 0), (1, 0), (0, 1))
 
 PackedStates = tuple[bytes, bytes, int]
@@ -37,18 +37,20 @@ class Subtree(NamedTuple):
     """An independent piece of the search: the configurations within ranges of charges."""
 
     within: bytes
-    parent: int | None = None  # names a tiling that saves starting from the root, if it is still at hand
+    # This names a tiling that saves starting from the root, if it is still at hand.
+    parent: int | None = None
 
 
 class _Node(NamedTuple):
     tiling: "core.Tiling"
     size_bytes: int
-    base_ev: float  # under all costs
+    base_ev: float  # All costs count from this energy.
     bound_ev: float
     split_dot: int
     likelier_decision: int
     open_dots: int
-    relaxed_at_dots: int  # 0 if its costs are the whole energy; else its open dots when they last were
+    # This is 0 if its costs are the whole energy, or else its open dots when they last were.
+    relaxed_at_dots: int
 
 
 class TooWideError(TooLargeError):
@@ -80,9 +82,10 @@ class TilingTree:
         )
         self._lead = self._root
         self._lock = threading.Lock()
-        self._kept: dict[int, _Node] = {}  # oldest first; one entry for each child that is still to come
+        self._kept: dict[int, _Node] = {}  # Each child that is still to come has an entry, the oldest first.
         self._kept_bytes = 0
-        self._names = itertools.count(int.from_bytes(os.urandom(8)) << 64)  # unlike any other process's
+        # No other process gives these names.
+        self._names = itertools.count(int.from_bytes(os.urandom(8)) << 64)
 
     @property
     def bound_ev(self) -> float | None:
@@ -90,7 +93,7 @@ class TilingTree:
         return self._root.bound_ev if self._root else None
 
     def take_lead(self) -> bytes | None:
-        """The likeliest charges: first at the root, then where the search last was, if it has moved."""
+        """Gives the likeliest charges: first at the root, then where the search last was, if it has moved."""
         node, self._lead = self._lead, None
         return core.cheapest_charges(node.tiling) if node else None
 
@@ -103,7 +106,7 @@ class TilingTree:
     def expand(
         self, subtree: Subtree, ceiling_ev: float, multipliers: bool
     ) -> tuple[PackedStates, list[Subtree]]:
-        """The subtree's states; or its two halves, the likelier last, and perhaps a low state from within."""
+        """Gives the subtree's states; or its two halves, the likelier last, and perhaps a low state."""
         if not self._root:
             return self._root_states, []
         node: _Node | None = self._root
@@ -170,7 +173,7 @@ class TilingTree:
 
 
 def _renewed(node: _Node) -> Any:
-    """With all couplings, if that is affordable: far ones decide whether a state is just valid."""
+    """Renews a tiling, with all couplings if it can: far ones decide whether a state is just valid."""
     exact = core.renew_tiling(
         node.tiling, (BLOCK_DOTS, 0, EXACT_BYTES if node.open_dots > BLOCK_DOTS else math.inf)
     )
@@ -178,7 +181,7 @@ def _renewed(node: _Node) -> Any:
 
 
 def listed_spectrum(packed_energies: bytes) -> Spectrum | None:
-    """Of a search that has met every state."""
+    """Gives the spectrum of a search that has met every state."""
     energies = np.frombuffer(packed_energies)
     return (
         Spectrum(energies.min(), energies - energies.min(), np.zeros(1, np.intp)) if len(energies) else None

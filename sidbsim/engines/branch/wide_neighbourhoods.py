@@ -1,6 +1,6 @@
-"""A walk's wide move: the branch engine itself solves a window of several gates, with the rest held fixed.
+"""The LNS's wide move: the branch engine solves a neighbourhood of several gates, with the rest held fixed.
 
-It flips whole wires, which the small windows of native/advance_lns.h rarely do. It proves nothing.
+It flips whole wires, which the small neighbourhoods of native/heuristics/lns.h rarely do. It proves nothing.
 """
 
 import time
@@ -12,26 +12,26 @@ from sidbsim.engines.problems import part_of
 from sidbsim.physics import Charges, Floats, Problem
 
 FEWEST_DOTS, MOST_DOTS = 48, 400
-MOST_NODES, WINDOW_S = 20, 0.04
+MOST_NODES, NEIGHBOURHOOD_S = 20, 0.04
 LEAST_GAIN_EV = 1e-5
 
 
 def propose(
     problem: Problem, charges: Charges, potentials: Floats, most_dots: float, random: np.random.Generator
 ) -> tuple[Charges | None, float]:
-    """A lower configuration that is valid within a random window, if any; and the next window's most dots."""
+    """Gives a lower state that is valid in a random neighbourhood, or None, and the next one's size."""
     started_s = time.perf_counter()
     most_dots = min(max(most_dots, FEWEST_DOTS), MOST_DOTS, problem.size * 0.6)
     offsets_am = problem.positions_am - problem.positions_am[random.integers(problem.size)]
     count = max(1, int(most_dots * random.uniform(0.4, 1)))
     dots = np.sort(np.hypot(*offsets_am.T).argsort(kind="stable")[:count])
-    window = part_of(problem, dots)
-    fixed_v = potentials[dots] - window.couplings @ charges[dots]
+    neighbourhood = part_of(problem, dots)
+    fixed_v = potentials[dots] - neighbourhood.couplings @ charges[dots]
     now_ev = float(charges[dots] @ (fixed_v + potentials[dots])) / 2
     inside = _lowest_below(
-        window._replace(external=fixed_v), now_ev - LEAST_GAIN_EV, started_s + 4 * WINDOW_S
+        neighbourhood._replace(external=fixed_v), now_ev - LEAST_GAIN_EV, started_s + 4 * NEIGHBOURHOOD_S
     )
-    most_dots *= 1.15 if time.perf_counter() - started_s < WINDOW_S else 0.8
+    most_dots *= 1.15 if time.perf_counter() - started_s < NEIGHBOURHOOD_S else 0.8
     if inside is None:
         return None, most_dots
     proposal = charges.copy()
@@ -39,8 +39,8 @@ def propose(
     return proposal, most_dots
 
 
-def _lowest_below(window: Problem, ceiling_ev: float, until_s: float) -> Charges | None:
-    tree = TilingTree(window, True, lambda _: None, ceiling_ev)
+def _lowest_below(neighbourhood: Problem, ceiling_ev: float, until_s: float) -> Charges | None:
+    tree = TilingTree(neighbourhood, True, lambda _: None, ceiling_ev)
     lowest, stack = None, [tree.whole]
     for _ in range(MOST_NODES):
         (charges, packed_energies, _total), halves = tree.expand(stack.pop(), ceiling_ev, True)

@@ -1,4 +1,7 @@
-"""QuickSim, a heuristic for base 2: spread electrons far apart. The runs are in native/quicksim.h."""
+"""QuickSim, a heuristic for base 2: spread electrons far apart.
+
+native/heuristics/quicksim.h makes the runs.
+"""
 
 from sidbsim.engines.heuristics.heuristic import Heuristic
 from sidbsim.engines.options import SearchOptions
@@ -6,7 +9,7 @@ from sidbsim.engines.quickexact import always_negative
 from sidbsim.native import core
 from sidbsim.physics import Problem
 
-ITERATIONS = 80  # runs from each free dot
+ITERATIONS = 80  # So many runs start from each free dot.
 ALPHA = 0.7
 
 

@@ -1,4 +1,7 @@
-"""SimAnneal, a heuristic for both bases: simulated annealing. The runs are in native/simanneal.h."""
+"""SimAnneal, a heuristic for both bases: simulated annealing.
+
+native/heuristics/simanneal.h makes the runs.
+"""
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from sidbsim.native import core
 from sidbsim.physics import Problem
 
 RUNS, FEWEST_RUNS = 256, 16
-FEWER_RUNS_FROM_DOTS = 600  # a run's time grows with the square of the dots
+FEWER_RUNS_FROM_DOTS = 600  # A run's time grows with the square of the dots.
 CYCLES = 400
 NEIGHBOURS = 4
 

@@ -25,7 +25,7 @@ def read_bytes(path: PathLike) -> bytes:
             data = os.read(descriptor, 1 << 16)
             if more := os.read(descriptor, 1):
                 check_size(os.fstat(descriptor).st_size, path)
-                with open(descriptor, "rb", closefd=False) as file:  # a pipe or device may never end
+                with open(descriptor, "rb", closefd=False) as file:  # A pipe or device may never end.
                     data += more + file.read(MAX_FILE_BYTES)
         finally:
             os.close(descriptor)
@@ -49,7 +49,7 @@ def check_size(size_bytes: int, path: PathLike) -> None:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that the first bytes give away, if any."""
+    """Gives the encoding that the first bytes give away, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -59,12 +59,12 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def first_character(data: bytes) -> str:
-    """The first that is not blank, in any encoding: it tells XML from JSON."""
+    """Gives the first that is not blank, in any encoding: it tells XML from JSON."""
     return data[:4096].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()[:1]
 
 
 def _decode_legacy(data: bytes) -> str:
-    """UTF-8 where it is that, and otherwise Windows-1252."""
+    """Decodes as UTF-8 where the bytes are that, and otherwise as Windows-1252."""
     # In Shift JIS, a letter's second byte can be a backslash. No real escape follows a stray byte.
     text = re.sub(r'(?<=[\udc81-\udcfc])\\(?![\\"/bfnrtu])', "", data.decode(errors="surrogateescape"))
     return re.sub(

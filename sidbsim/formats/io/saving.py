@@ -42,7 +42,7 @@ def descriptor_of(path: PathLike) -> int | None:
 
 
 def is_stream(path: PathLike) -> bool:
-    """A descriptor, device or pipe: it is never replaced or read back, and nothing goes beside it."""
+    """Tells a descriptor, device or pipe, which is never replaced, read back or given a side file."""
     special = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
     return special or descriptor_of(path) is not None
 
@@ -82,7 +82,7 @@ def check_writable(path: PathLike) -> None:
 
 
 def check_folder_writable(folder: str) -> None:
-    """It need not exist yet."""
+    """The folder need not exist yet."""
     nearest = os.path.abspath(folder)
     while not os.path.lexists(nearest) and nearest != os.path.dirname(nearest):
         nearest = os.path.dirname(nearest)
@@ -112,7 +112,7 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> No
                 lost = _copy_access(target, old, temporary) if old else []
                 if mode:
                     os.chmod(temporary, mode)
-                if old:  # a crash must not trade old content for none
+                if old:  # A crash must not trade old content for none.
                     os.fsync(file.fileno())
             os.replace(temporary, target)
         except BaseException:
@@ -126,7 +126,7 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> No
 
 
 def _copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
-    """The owner, group, permissions, ACL and extended attributes. Returns what could not be kept."""
+    """Copies the owner, group, permissions, ACL and extended attributes, and names what was lost."""
     for owner in (old.st_uid, -1) if hasattr(os, "chown") else ():
         with contextlib.suppress(OSError):
             os.chown(copy, owner, old.st_gid)
@@ -141,7 +141,7 @@ def _copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
     if hasattr(os, "listxattr"):
         with contextlib.suppress(OSError):
             names = os.listxattr(source)
-            os.removexattr(copy, _ACL)  # one that the folder handed down
+            os.removexattr(copy, _ACL)  # The folder may have handed one down.
     for name in names:
         try:
             os.setxattr(copy, name, os.getxattr(source, name))

@@ -11,8 +11,8 @@ from sidbsim.formats.io import files
 from sidbsim.formats.records import csv_table
 
 _DELIMITERS = ",;\t|"
-_FIRST_COLUMNS = {"file", "group", "epsilon_r", "lambda_tf"}  # every table of ours has one of them
-_HEADER_WITHIN = 10  # lines
+_FIRST_COLUMNS = {"file", "group", "epsilon_r", "lambda_tf"}  # Every table of ours has one of them.
+_HEADER_WITHIN = 10  # The header lies within so many lines.
 _FLAGS = {
     **dict.fromkeys(("true", "1", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero"), "true"),
     **dict.fromkeys(("false", "0", "no", "n", "f", "falsch", "faux", "falso"), "false"),
@@ -22,11 +22,12 @@ _PADDING = " \t\xa0\ufeff\x1a\0"
 
 class Table(NamedTuple):
     columns: list[str]
-    rows: Iterator[tuple[int, dict[str, str] | None]]  # by line number; None where cells are missing or extra
+    # Each has its line number, and is None where cells are missing or extra.
+    rows: Iterator[tuple[int, dict[str, str] | None]]
 
 
 def read_table(data: bytes, name: str) -> Table | None:
-    """The cells come in the spelling that we write. None if the data has no header of ours."""
+    """Gives the cells in the spelling that we write, or None if the data has no header of ours."""
     lines = io.StringIO(files.decode(data, name, lenient=True), newline=None)
     for number in range(1, _HEADER_WITHIN + 1):
         line = lines.readline()
@@ -80,7 +81,7 @@ def _tidy(column: str, cell: str) -> str:
 
 
 def is_intact(row: dict[str, str]) -> bool:
-    """False where a spreadsheet has changed a value: charges summed up, or a table's zeros dropped."""
+    """A row is damaged where a spreadsheet has summed up its charges, or dropped a table's zeros."""
     try:
         numbers = {
             column: float(cell) for column, cell in row.items() if cell and csv_table.is_numeric(column)

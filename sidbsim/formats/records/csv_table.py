@@ -64,7 +64,7 @@ def encode_lines(lines: Iterable[Sequence[object]]) -> bytes:
 
 
 def encode_rows(columns: Sequence[str], rows: Iterable[Record], header: bool = False) -> bytes:
-    """One line a row, whatever the cells hold, so that a cut-off file can be resumed line by line."""
+    """Each row is one line, whatever it holds, so that a cut-off file can be resumed line by line."""
     lines = ([_cell(column, row.get(column)) for column in columns] for row in rows)
     return encode_lines(itertools.chain([columns], lines) if header else lines)
 
@@ -78,7 +78,7 @@ def _cell(column: str, value: object) -> object:
 
 
 def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:
-    """The same lines, with the cells marked as text that a spreadsheet would take for formulas or numbers."""
+    """Marks the cells as text that a spreadsheet would take for formulas or numbers."""
     marked = [index for index, column in enumerate(columns) if column in _MISREAD_AS_NUMBERS]
 
     def with_marks(cells: list[str]) -> list[str]:
@@ -90,7 +90,7 @@ def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:
 
 
 def decode_row(columns: Sequence[str], line: bytes) -> Record:
-    """The reverse of `encode_rows`. Raises ValueError if the line is no such row."""
+    """Reads a line that `encode_rows` wrote. Raises ValueError if the line is no such row."""
     try:
         cells = zip(columns, next(csv.reader([line.decode()])), strict=True)
     except (StopIteration, csv.Error) as error:
@@ -111,7 +111,7 @@ def is_numeric(column: str) -> bool:
 
 
 def summary_row(result: Result) -> Record:
-    """With the lowest state, if there is any."""
+    """Gives the result's one row, with the energy of its lowest state if it has any."""
     energies = result.energies.tolist()
     row = {
         "file": result.layout.file,
@@ -137,7 +137,7 @@ def summary_row(result: Result) -> Record:
 def result_rows(
     result: Result, temperature_k: float | None, lowest_only: bool, extra: Record
 ) -> list[Record]:
-    """A row for each state. A result without any still gets one, with no charges."""
+    """Gives a row for each state. A result without any still gets one, with no charges."""
     common, rows = summary_row(result) | extra, 1 if lowest_only else len(result.energies)
     columns = {
         "charges": [string.decode() for string in charge_bytes(result.charges[:rows]).tolist()],

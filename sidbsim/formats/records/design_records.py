@@ -58,7 +58,7 @@ def _search_record(report: DesignReport) -> Record:
 
 
 def _entries(report: DesignReport) -> Iterator[Record]:
-    """Each design, or each function of a catalogue."""
+    """Gives each design, or each function of a catalogue."""
     if report.expected:
         return map(_design_record, each_design(report))
     return (each._asdict() | {"best": _design_record(each.best)} for each in report.functions)

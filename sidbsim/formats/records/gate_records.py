@@ -100,7 +100,7 @@ def report_row(record: Record) -> Record:
 
 
 def remarks(record: Record) -> list[str]:
-    """What has no column of its own in CSV."""
+    """Gives what has no column of its own in CSV."""
     pins, bounds_k = record["pins"], record.get("critical_temperature_bounds_k")
     notes = []
     if pins["source"] == "inferred":

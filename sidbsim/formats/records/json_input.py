@@ -20,7 +20,7 @@ def looks_like_json(text: str) -> bool:
 
 
 def values(text: str) -> Iterator[Any]:
-    """Each value in the text. Raises ValueError, with the line and column."""
+    """Gives each value in the text. Raises ValueError, with the line and column."""
     decoder, position, tidied = json.JSONDecoder(), 0, False
     while match := re.compile(r"\S").search(text, position):
         try:

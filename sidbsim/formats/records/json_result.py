@@ -25,7 +25,7 @@ _BYTE_OF_SYMBOL = bytes.maketrans(b"-0+", b"\xff\x00\x01")
 
 
 def to_text(result: Result, more: Record, states: str | None = None) -> str:
-    """All but the configurations, then those as `configurations` gives them, and then `more`.
+    """Gives all but the configurations, then those as `configurations` gives them, and then `more`.
 
     It is put together from pieces, because the layouts of a library share most of them.
     """

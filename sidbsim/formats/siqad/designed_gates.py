@@ -33,7 +33,7 @@ def design_file(report: DesignReport, design: Design, number: int) -> bytes:
 
 
 def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
-    """By name. Where tags alone would give other pins or wires, a file of pins lies beside the design."""
+    """Yields names and bytes. Where tags alone would give other pins, a file of pins comes too."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
     for number, design in enumerate(each_design(report), 1):

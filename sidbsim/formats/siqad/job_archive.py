@@ -55,7 +55,7 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
 
 
 def surprises(result: Result) -> list[str]:
-    """How the GUI's first view of this result would mislead. It orders states by net charge first."""
+    """Tells how the GUI's first view of this result would mislead. It sorts by net charge first."""
     if not len(result.energies):
         return [NO_STATE]
     electrons = -result.charges.sum(axis=1)
@@ -65,7 +65,7 @@ def surprises(result: Result) -> list[str]:
 
 
 def result_bytes(data: bytes, name: str) -> bytes:
-    """The result file of the archive's last step."""
+    """Gives the result file of the archive's last step."""
 
     def member(path: str) -> bytes:
         files.check_size(zipped.getinfo(path).file_size, name)

@@ -26,7 +26,7 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     add(info, "version", VERSION)
     add(info, "return_code", 0 if result.complete else 3)
     add(info, "time_elapsed_s", f"{result.timing_s.get('simulate', 0):.6f}")
-    settings = sim_params.element(result.parameters)  # the GUI warns of strangers anywhere else
+    settings = sim_params.element(result.parameters)  # The GUI warns of strangers anywhere else.
     for flag in ("exact", "complete", "truncated"):
         add(settings, flag, str(getattr(result, flag)).lower())
     for caveat in result.caveats:
@@ -37,7 +37,7 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     for site in result.layout.dots:
         x, y = result.layout.lattice.position_angstrom(site)
         add(places, "dbdot", x=x, y=y)
-    if not result.layout.dots:  # the GUI aborts on a state without dots
+    if not result.layout.dots:  # The GUI aborts on a state without dots.
         return root
     energies, strings = result.energies.tolist(), result.configurations
     ground_count = int(lowest_states(result).sum())
@@ -57,7 +57,7 @@ def result_file(result: Result, extra: dict[str, object]) -> bytes:
 
 def read(document: Document, section: Element) -> Result:
     states = section.findall("{*}elec_dist/{*}dist")
-    own = section.find("*/{*}sidbsim")  # release 0.1.0 put it in eng_info
+    own = section.find("*/{*}sidbsim")  # Release 0.1.0 put it in eng_info.
     if own is None:
         return _read_foreign(document, section, states)
     try:
@@ -72,7 +72,7 @@ def read(document: Document, section: Element) -> Result:
 
 
 def _read_foreign(document: Document, section: Element, states: list[Element]) -> Result:
-    """Another engine's file: dots in any order, states unsorted, repeated or invalid."""
+    """Reads another engine's file, whose states may be unsorted, repeated or invalid."""
     layout, sites = _foreign_layout(document, section)
     energy_of: dict[str, float] = {}
     for state in states:

@@ -20,7 +20,7 @@ _DEFAULTS = Parameters()
 
 
 def find(parent: Element, *names: str) -> Element | None:
-    """The first of these parameters that the file has."""
+    """Gives the first of these parameters that the file has."""
     for name in names:
         if (element := parent.find(f"{{*}}sim_params/{{*}}{name}")) is not None:
             return element

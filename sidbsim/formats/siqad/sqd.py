@@ -75,7 +75,7 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
         return Layout(
             sites, frame.lattice, defects=frame.defects, tags=tags, parameters=frame.parameters, file=name
         )
-    except InputError:  # the parser can tell the line
+    except InputError:  # The parser can tell the line.
         return None
 
 
@@ -171,11 +171,11 @@ def _layer_properties(document: Document) -> list[Element]:
 
 
 def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Element]:
-    """The ungrouped dots of all layers, then the groups depth first. Per-dot potentials follow this order."""
+    """Gives the ungrouped dots of all layers, then the groups depth first, as per-dot potentials do."""
     groups: list[tuple[Element, int]] = []
     for position, layer in enumerate(design.iterchildren("{*}layer")):
         kind = layer.get("type")
-        if kind is None:  # the GUI goes by position
+        if kind is None:  # The GUI goes by position.
             properties = _layer_properties(document)[position : position + 1]
             kind = text_of(properties[0].find("{*}type")) if properties else "DB"
         if kind.strip().upper() == "DB":
@@ -249,7 +249,7 @@ def _defects(document: Document, element: Element, lattice: Lattice) -> Iterator
 def _defect_places_angstrom(
     document: Document, element: Element, lattice: Lattice
 ) -> list[tuple[Vector, float]]:
-    if covered := element.findall("{*}incl_coords/{*}latcoord"):  # fiction's dialect
+    if covered := element.findall("{*}incl_coords/{*}latcoord"):  # This is fiction's dialect.
         return [(lattice.position_angstrom(_site(document, latcoord, lattice)), 0.0) for latcoord in covered]
     latcoord, latdim, physloc = (element.find("{*}" + name) for name in ("latcoord", "latdim", "physloc"))
     if latcoord is not None:

@@ -58,7 +58,7 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
         element = add(layers["Defects"], "defect")
         x, y, z = (value * ANGSTROM_PER_NM for value in (defect.x_nm, defect.y_nm, defect.z_nm))
         whole = defect.charge.is_integer()
-        if whole and not z and (place := _site_at(layout, x, y)):  # fiction reads only this dialect
+        if whole and not z and (place := _site_at(layout, x, y)):  # fiction reads only this dialect.
             add(add(element, "incl_coords"), "latcoord", **dict(zip("nml", place, strict=True)))
         add(element, "physloc", x=x, y=y, z=z)
         add(

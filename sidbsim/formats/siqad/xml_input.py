@@ -54,7 +54,7 @@ class Document:
             raise self.error(element, str(error)) from None
 
     def number(self, element: Element, attribute: str | None = None, default: float | None = None) -> float:
-        """An attribute's value, or the element's text."""
+        """Reads an attribute's value, or the element's text, as a number."""
         text = element.get(attribute) if attribute else text_of(element)
         if text is None:
             if default is None:
@@ -80,7 +80,7 @@ class Document:
         encoding = declared[1].decode() if declared else "utf-8"
         for attempt in (encoding, "utf-8"):
             with contextlib.suppress(UnicodeError, LookupError):
-                if b"<a>".decode(attempt) == "<a>":  # a declared UTF-16 is a leftover if the file is not
+                if b"<a>".decode(attempt) == "<a>":  # A declared UTF-16 is a leftover if the file is not.
                     return data.decode(attempt)
         self.warnings.append(
             f"The file is not valid {encoding}, so it was read as Windows-1252. "
@@ -186,12 +186,12 @@ def _quote(element: Element, attribute: str | None, text: str) -> str:
 
 
 def local_name(element: Element) -> str:
-    """Empty for a comment or processing instruction."""
+    """A comment or processing instruction has an empty name."""
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def text_of(element: Element | None) -> str:
-    """Without the comments that may interrupt it."""
+    """Gives an element's text without the comments that may interrupt it."""
     if element is None:
         return ""
     return ((element.text or "") + "".join(child.tail or "" for child in element)).strip()

@@ -55,7 +55,7 @@ class _Box(NamedTuple):
 
 
 def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[Canvas, Sites]:
-    """Also gives its free sites, in the order of a layout's dots."""
+    """Gives the canvas and its free sites, in the order of a layout's dots."""
     layout, lattice = gate.layout, gate.layout.lattice
     if corners is not None and not (isinstance(corners, Sequence) and len(corners) == 2):
         raise InputError(f"A canvas is two corners, such as ((14, 6, 0), (24, 10, 0)), not {corners!r}.")
@@ -76,7 +76,7 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
 
 
 def _between_wires(gate: Gate) -> _Box:
-    """The box around the wires' inner ends, widened if it is narrow, and cut back to be clear of them."""
+    """Gives the box around the wires' inner ends, widened if narrow, and cut back to be clear of them."""
     lattice, pins = gate.layout.lattice, gate.pins
     ends = [pin.wire[-1].one if pin.wire else pin.near for pin in pins.inputs]
     box = _Box.around(ends + [pin.wire[0].zero for pin in pins.outputs], lattice)

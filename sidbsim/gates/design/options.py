@@ -11,7 +11,7 @@ from sidbsim.gates.robustness.figures_of_merit import ranking_named
 
 @dataclass(frozen=True)
 class DesignOptions:
-    """`design_gates` describes them."""
+    """`design_gates` describes these options."""
 
     dots: int | Sequence[int] = 0
     canvas: Sequence[Sequence[int]] | None = None

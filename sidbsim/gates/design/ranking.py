@@ -10,7 +10,7 @@ from sidbsim.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 
-_PAGE = 2000  # designs that travel to a cluster's worker at once
+_CHUNK = 2000  # So many designs travel to a cluster's worker at once.
 
 
 def score_designs(
@@ -33,12 +33,12 @@ def score_designs(
     def take(numbers: range, score: float) -> None:
         scores[numbers.start], done[numbers.start] = score, True
 
-    deadline_s, starts = resources.deadline_s(), range(0, len(found), _PAGE)
-    for page, start in enumerate(starts):
-        step = functools.partial(_score, search, found[start : start + _PAGE], start, ranking, options)
-        numbers = range(start, min(start + _PAGE, len(found)))
+    deadline_s, starts = resources.deadline_s(), range(0, len(found), _CHUNK)
+    for chunk, start in enumerate(starts):
+        step = functools.partial(_score, search, found[start : start + _CHUNK], start, ranking, options)
+        numbers = range(start, min(start + _CHUNK, len(found)))
         if not work_through(
-            [numbers], step, take, resources.for_step(deadline_s, page, len(starts)), None, False
+            [numbers], step, take, resources.for_step(deadline_s, chunk, len(starts)), None, False
         ):
             return
 

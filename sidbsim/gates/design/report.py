@@ -40,7 +40,7 @@ class Design:
 
     @property
     def layout(self) -> Layout:
-        """The whole gate, with its pins and added dots tagged."""
+        """Gives the whole gate, with its pins and added dots tagged."""
         return self._skeleton.with_dots(self.dots, "logic")
 
 
@@ -109,7 +109,7 @@ def function_count(report: DesignReport) -> int:
 
 
 def each_design(report: DesignReport) -> Iterator[Design]:
-    """`designs`, without holding them all."""
+    """Yields the report's `designs` without holding them all."""
     for start in range(0, listed_count(report), 1000):
         yield from _as_designs(report, slice(start, start + 1000))
 
@@ -130,7 +130,7 @@ def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Itera
 
 
 def naming_beyond_tags(report: DesignReport, design: Design) -> Naming | None:
-    """What gives a design the skeleton's pins and wires, if its tags alone would not."""
+    """Gives the naming that a design needs if its tags alone would not give the skeleton's pins."""
     with contextlib.suppress(InputError):
         if PinFinder(design.layout, Naming()).pins[:2] == report.pins[:2]:
             return None

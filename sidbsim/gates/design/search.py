@@ -27,10 +27,10 @@ from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import Interrupted
 
-MOST_KEPT = 200_000  # designs, unless `top` asks for more
+MOST_KEPT = 200_000  # So many designs are kept, unless `top` asks for more.
 MAX_PLACEMENTS = 1 << 62
 SAVE_EVERY_S = 20.0
-SURELY_QUICK = 10**9  # placements that the C core gets through well within the limit of time
+SURELY_QUICK = 10**9  # The C core gets through so many placements well within the limit of time.
 PROBE_S, PROBING_S = 0.001, 0.2
 
 

@@ -15,7 +15,7 @@ class Shortlist:
     def __init__(self, placements: Placements, most: int) -> None:
         self.most = most
         self.left = [range(placements.total)] if placements.total else []
-        self.counts: Counter[tuple[int, ...]] = Counter()  # by what each pattern shows
+        self.counts: Counter[tuple[int, ...]] = Counter()  # The key is what each pattern shows.
         self.site_uses = np.zeros(len(placements.sites), np.int64)
         self.batches, self._held = [np.zeros(0, placements.record)], 0
 

@@ -8,23 +8,23 @@ from sidbsim.gates.pins.wires import LINK_NM, LONG_LINK_NM, STRAIGHT_DEG, Bit
 from sidbsim.lattice import Site
 
 # Read off published gates.
-CONE_DEG = 65  # a dot further aside is a helper, and no part of the wire
-CLEAR_NM, CLEAR_DEG = 4.5, 25  # nothing lies straight ahead of a tip within this
+CONE_DEG = 65  # A dot further aside is a helper, and no part of the wire.
+CLEAR_NM, CLEAR_DEG = 4.5, 25  # Nothing lies straight ahead of a tip within this.
 STEP_NM = LONG_LINK_NM + 0.2
-EVEN_NM = 0.06  # gaps that differ by less count as equal
-FACING_NM = 10.0  # a wire can end so far before the rest of its gate
+EVEN_NM = 0.06  # Gaps that differ by less count as equal.
+FACING_NM = 10.0  # A wire can end so far before the rest of its gate.
 MOST_DOTS = 25
 
 
 class Arm(NamedTuple):
-    perturber: Site | None  # a lone dot at its tip
-    pair: Bit  # the outermost, whose `one` is the outer dot
-    pairs: int  # that follow each other straight inwards
-    gap_nm: float  # from the perturber to the pair
-    heading: complex  # outwards, of length 1
-    straight: bool  # the perturber lies on the pair's line
+    perturber: Site | None  # This is a lone dot at its tip.
+    pair: Bit  # This is the outermost pair, and its `one` is the outer dot.
+    pairs: int  # So many pairs follow each other straight inwards.
+    gap_nm: float  # The perturber stands so far from the pair.
+    heading: complex  # It points outwards, and has length 1.
+    straight: bool  # The perturber lies on the pair's line.
     path: tuple[Site, ...]
-    in_the_open: bool  # nothing lies ahead of it, even aslant
+    in_the_open: bool  # Nothing lies ahead of it, even aslant.
 
     @property
     def tip(self) -> Site:
@@ -32,7 +32,7 @@ class Arm(NamedTuple):
 
 
 def find_arms(geometry: Geometry, pair_nm: tuple[float, float]) -> list[list[Arm]]:
-    """For each end, the ways to read it, the likelier first."""
+    """Gives the ways to read each wire end, the likelier first."""
     paths = [path for site in geometry.layout.dots if (path := _trace_path(geometry, site))]
     ends = [_read(geometry, path, _before_junction(path, paths), pair_nm) for path in paths]
     arms = [ways[0] for ways in ends if ways]
@@ -47,7 +47,7 @@ def find_arms(geometry: Geometry, pair_nm: tuple[float, float]) -> list[list[Arm
 
 
 def _faces_the_rest(geometry: Geometry, arm: Arm, other: Arm) -> bool:
-    """Whether `arm` is only the inner end of the wire that begins at `other`."""
+    """Tells whether `arm` is only the inner end of the wire that begins at `other`."""
     if arm.pair == other.pair.reversed() and bool(arm.perturber) != bool(other.perturber):
         return not arm.perturber and other.straight
     if arm.pair not in itertools.pairwise(other.path) or not geometry.ahead(*arm.pair, FACING_NM, CONE_DEG):
@@ -59,7 +59,7 @@ def _faces_the_rest(geometry: Geometry, arm: Arm, other: Arm) -> bool:
 
 
 def _trace_path(geometry: Geometry, tip: Site) -> list[Site]:
-    """The straightest of the paths from this dot that leave open surface behind it."""
+    """Gives the straightest of the paths from this dot that leave open surface behind it."""
     paths = []
     for second in _nearest(geometry, tip):
         blocked = geometry.ahead(second, tip, CLEAR_NM, CLEAR_DEG) or geometry.ahead(
@@ -80,7 +80,7 @@ def _trace_path(geometry: Geometry, tip: Site) -> list[Site]:
 
 
 def _nearest(geometry: Geometry, tip: Site) -> list[Site]:
-    """The three nearest dots and any as near as the third, or mirroring could change which they are."""
+    """Gives the three nearest dots and any that tie with the third, so that mirroring changes nothing."""
     near = geometry.near(tip, STEP_NM)
     if len(near) <= 3:
         return near
@@ -106,7 +106,7 @@ def _following(geometry: Geometry, path: list[Site]) -> Site | None:
 
 
 def _before_junction(path: list[Site], paths: list[list[Site]]) -> int:
-    """How many dots come before one at which two paths merge, which is the gate's body."""
+    """Tells how many dots come before one at which two paths merge, which is the gate's body."""
     for index, site in enumerate(path[2:], 2):
         for other in paths:
             if other is not path and site in other[3:]:

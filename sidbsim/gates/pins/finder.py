@@ -27,7 +27,7 @@ class Naming:
     output_pins: NamedPins | None = None
     pair_distance: tuple[float, float] | None = None
     link_distance: float | None = None
-    logic: tuple[Site, ...] = ()  # dots that belong to no wire
+    logic: tuple[Site, ...] = ()  # These dots belong to no wire.
     file: str | None = None
 
     def __post_init__(self) -> None:
@@ -44,23 +44,23 @@ class Naming:
 
 
 class InputPin(NamedTuple):
-    near: Site  # present for 1
-    far: Site | None  # present for 0 in the distance encoding; a single perturber has none
-    wire: tuple[Bit, ...]  # the pairs that should repeat the bit, downstream
+    near: Site  # This dot is present for a 1.
+    far: Site | None  # It is present for a 0 in the distance encoding; a single perturber has none.
+    wire: tuple[Bit, ...]  # These pairs should repeat the bit, and run downstream.
 
 
 class OutputPin(NamedTuple):
     bit: Bit
-    wire: tuple[Bit, ...]  # downstream, up to and with `bit`
+    wire: tuple[Bit, ...]  # It runs downstream, and ends with `bit`.
 
 
 class Pins(NamedTuple):
-    inputs: tuple[InputPin, ...]  # the first is the most significant bit
+    inputs: tuple[InputPin, ...]  # The first is the most significant bit.
     outputs: tuple[OutputPin, ...]
-    source: str  # "tags", "named" or "inferred"; the least certain, if mixed
+    source: str  # It is "tags", "named" or "inferred", and the least certain of them if they are mixed.
 
     def moved(self, to: Mapping[Site, Site]) -> "Pins":
-        """The same roles, for dots on other sites."""
+        """Gives the same roles, for dots on other sites."""
 
         def bits(wire: Sequence[Bit]) -> tuple[Bit, ...]:
             return tuple(Bit(to[bit.zero], to[bit.one]) for bit in wire)
@@ -206,7 +206,7 @@ class PinFinder:
             for pin in inputs
         ]
         starts = [*entries, *(bit.reversed() for bit in bits)]
-        if len(starts) == 2:  # a wire that runs through belongs to both of its pins
+        if len(starts) == 2:  # A wire that runs through belongs to both of its pins.
             grown = [wires.grow_wires(geometry, [start], self._pairs, self.spacing)[0] for start in starts]
         else:
             grown = wires.grow_wires(geometry, starts, self._pairs, self.spacing)

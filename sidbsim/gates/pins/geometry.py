@@ -17,7 +17,7 @@ class Geometry:
         self._near: dict[tuple[Site, float], list[Site]] = {}
 
     def step_nm(self, start: Site, end: Site) -> complex:
-        """x + iy."""
+        """Gives the step from one dot to another as x + iy."""
         step: complex = (self._am[end] - self._am[start]) / AM_PER_NM
         return step
 
@@ -25,11 +25,11 @@ class Geometry:
         return round(abs(self.step_nm(first, second)), 8)
 
     def turn_deg(self, first: Site, second: Site, third: Site) -> float:
-        """How far a path through these three turns at the second."""
+        """Tells how far a path through these three turns at the second."""
         return angle_deg(self.step_nm(first, second), self.step_nm(second, third))
 
     def near(self, site: Site, most_nm: float) -> list[Site]:
-        """The other dots within that distance, the nearest first."""
+        """Gives the other dots within that distance, the nearest first."""
         if (site, most_nm) not in self._near:
             close = np.flatnonzero(np.abs(self._all_am - self._am[site]) <= most_nm * AM_PER_NM + 1).tolist()
             others = [self.layout.dots[index] for index in close if self.layout.dots[index] != site]
@@ -37,11 +37,11 @@ class Geometry:
         return self._near[site, most_nm]
 
     def ahead(self, back: Site, front: Site, most_nm: float, most_deg: float) -> list[Site]:
-        """The dots in a cone beyond `front`, the nearest first."""
+        """Gives the dots in a cone beyond `front`, the nearest first."""
         return [dot for dot in self.near(front, most_nm) if self.turn_deg(back, front, dot) <= most_deg]
 
     def depths(self, sources: Collection[Site]) -> dict[Site, float]:
-        """How far each dot lies from the sources along the wires: the least sum of squared steps."""
+        """Tells how far each dot lies from the sources along the wires: the least sum of squared steps."""
         depths = np.array([0 if site in sources else np.inf for site in self.layout.dots])
         settled = np.zeros(len(depths))
         for _ in range(len(depths)):

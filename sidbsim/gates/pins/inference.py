@@ -14,9 +14,9 @@ from sidbsim.lattice import Site
 from sidbsim.layout import dot_order
 
 # Read off published gates.
-BODY_NM = 3.5  # a short arm that lies so far within the long ones is part of the gate's body
-INPUT_GAP_NM = 1.6  # a perturber up to here may well be an input
-OUTPUT_GAP_NM = 1.8  # among perturbers alone, an output's stands at least so far off
+BODY_NM = 3.5  # A short arm that lies so far within the long ones is part of the gate's body.
+INPUT_GAP_NM = 1.6  # A perturber up to here may well be an input.
+OUTPUT_GAP_NM = 1.8  # Among perturbers alone, an output's stands at least so far off.
 CLEARLY_NM = 0.3
 OPPOSITE_DEG = 115
 LEVEL_NM, BESIDE_NM = 0.3, 7.0
@@ -38,7 +38,7 @@ class Reading(NamedTuple):
 
 
 def pin_text(pin: Sequence[Site | None]) -> str:
-    """As --input-pin and --output-pin take it."""
+    """Writes a pin as --input-pin and --output-pin take it."""
     return ":".join(",".join(map(str, site)) for site in pin if site)
 
 
@@ -103,7 +103,7 @@ def _distances_from_centre(geometry: Geometry) -> dict[Site, float]:
 def _without_body(geometry: Geometry, ends: list[list[Arm]]) -> list[list[Arm]]:
     """A gate's middle can stick out like the end of a wire. But it is short, and between the real ends."""
     long = [ways[0] for ways in ends if ways[0].pairs > 1 and ways[0].straight and ways[0].in_the_open]
-    if all(arm.perturber for arm in long):  # such gates have short arms on all sides
+    if all(arm.perturber for arm in long):  # Such gates have short arms on all sides.
         return ends
 
     is_circuit = len(geometry.layout) > CIRCUIT_ABOVE_DOTS and not any(arm.perturber for arm in long)
@@ -173,7 +173,7 @@ def _outputs(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
 
 
 def _among_perturbers(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
-    """One output, whose perturber stands furthest off or whose wire is longest, with the inputs around it."""
+    """Takes as the one output the arm whose perturber stands furthest off, or whose wire is longest."""
     if _has_unexplained_end(geometry, arms):
         return None
     widest, next_widest = sorted(arms, key=lambda arm: -arm.gap_nm)[:2]
@@ -198,7 +198,7 @@ def _among_perturbers(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
 
 
 def _may_have_second_output(output: Arm, arms: list[Arm]) -> bool:
-    """An end aside with the output's own gap, or with a wide one and all the other ends opposite the two."""
+    """An end aside could be one if it has the output's gap, or a wide one with all others opposite."""
     for arm in arms:
         if arm == output or (arm.heading / output.heading).real <= -0.9:
             continue
@@ -220,7 +220,7 @@ def _has_unexplained_end(geometry: Geometry, arms: list[Arm]) -> bool:
 
 
 def _among_pairs(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
-    """A circuit without output perturbers. fiction's straight wire has a lone dot level with its entry."""
+    """Reads a circuit without output perturbers. fiction's straight wire has a lone dot at its entry."""
     lone = [site for site in geometry.layout.dots if not geometry.near(site, STEP_NM)]
     for axis in (1j, -1j):
         outputs = [arm for arm in arms if (arm.heading / axis).real > 0]
@@ -236,7 +236,7 @@ def _among_pairs(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
 
 
 def _choices(arms: list[Arm], outputs_known: bool) -> Iterator[list[Arm]]:
-    """Sets of arms that may be the outputs, the likelier first."""
+    """Gives sets of arms that may be the outputs, the likelier first."""
     if outputs_known:
         yield []
         return

@@ -8,8 +8,8 @@ from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.lattice import Site
 
 PAIR_NM = (0.75, 1.5)
-LINK_NM = 2.0  # fiction's
-LONG_LINK_NM = 3.0  # published three-input gates reach this
+LINK_NM = 2.0  # fiction uses the same.
+LONG_LINK_NM = 3.0  # Published three-input gates reach this.
 STRAIGHT_DEG = 35
 
 
@@ -26,7 +26,7 @@ class Bit(NamedTuple):
 class Spacing(NamedTuple):
     pair_nm: tuple[float, float]
     link_nm: float
-    straight_link_nm: float  # a pair that lies straight ahead links up to here
+    straight_link_nm: float  # A pair that lies straight ahead links up to here.
 
 
 Partners = dict[Site, Site]
@@ -35,7 +35,7 @@ Partners = dict[Site, Site]
 def find_pairs(
     geometry: Geometry, sites: Iterable[Site], spacing: Spacing, depths: Mapping[Site, float]
 ) -> Partners:
-    """The closest couples first, each dot in at most one. In an evenly spaced row, the shallowest first."""
+    """Pairs the closest dots first, each at most once. An evenly spaced row starts at its shallow end."""
     free, (least_nm, most_nm) = set(sites), spacing.pair_nm
     ranks: dict[tuple[float, float], list[tuple[Site, Site]]] = {}
     for site in free:
@@ -51,7 +51,7 @@ def find_pairs(
         couples = [couple for couple in ranks[rank] if partners.keys().isdisjoint(couple)]
         uses = Counter(site for couple in couples for site in couple)
         for site, other in couples:
-            if uses[site] == uses[other] == 1:  # a true tie is no pair
+            if uses[site] == uses[other] == 1:  # A true tie is no pair.
                 partners[site], partners[other] = other, site
     return partners
 
@@ -59,7 +59,7 @@ def find_pairs(
 def next_pairs(
     geometry: Geometry, back: Site | None, front: Site, pairs: Partners, spacing: Spacing
 ) -> list[Bit]:
-    """The nearest pairs that continue a wire beyond `front`: one, or several at a fork."""
+    """Gives the nearest pairs that continue a wire beyond `front`: one, or several at a fork."""
     found: list[Bit] = []
     for entry in geometry.near(front, max(spacing.link_nm, spacing.straight_link_nm)):
         link_nm = geometry.distance_nm(front, entry)
@@ -80,7 +80,7 @@ def next_pairs(
 def grow_wires(
     geometry: Geometry, starts: Sequence[tuple[Site | None, Site]], pairs: Partners, spacing: Spacing
 ) -> list[list[Bit]]:
-    """A wire from each start, all at one pace. It ends at a fork, and before a pair that another wants."""
+    """Grows a wire from each start, all at one pace. It ends at a fork, or before a contested pair."""
     free, heads = dict(pairs), dict(enumerate(starts))
     wires: list[list[Bit]] = [[] for _ in starts]
     while heads:
@@ -102,7 +102,7 @@ def inner_wires(
     spacing: Spacing,
     depths: Mapping[Site, float],
 ) -> list[list[Bit]]:
-    """The wires between a circuit's gates, each from its upstream end."""
+    """Gives the wires between a circuit's gates, each from its upstream end."""
     free, wires = {site: other for site, other in pairs.items() if site not in taken}, []
     for site in sorted(free, key=depths.__getitem__):
         if site in free:

@@ -18,14 +18,13 @@ from sidbsim.physics import Floats
 from sidbsim.running.resources import Resources
 
 MAX_SITES = 3_000_000
-TILE_CELLS = (
-    8  # sites are judged tile by tile, the nearest first, as neighbours share the states that can matter
-)
+# Sites are judged tile by tile, the nearest first, as neighbours share the states that can matter.
+TILE_CELLS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class DefectMap:
-    """The last four are None if the gate has no margin, and so no finite clearance.
+    """Where one kind of defect breaks a gate. The last four fields are None if it has no margin.
 
     Attributes:
         clearance_nm: the largest distance from a breaking site to the gate's nearest dot.
@@ -44,7 +43,7 @@ class DefectMap:
 
 
 def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resources) -> DefectMap:
-    """Raises TimeIsUpError."""
+    """Finds the sites at which this defect breaks the gate. Raises TimeIsUpError."""
     radius_nm = reach_nm(kind, harmless_v)
     sites, nearest_nm = sites_around(gate.layout, radius_nm)
     make = functools.partial(_with_defect, gate.layout, physics.fixed_potentials(gate.layout), kind, sites)
@@ -55,7 +54,7 @@ def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resou
 
 
 def reach_nm(kind: DefectKind, harmless_v: float) -> float:
-    """Beyond this, the defect's potential is weaker than that."""
+    """Gives the distance beyond which the defect's potential is weaker than so many volts."""
     at_1_nm = abs(kind.charge) * physics.COULOMB_EV_NM / kind.eps_r
     near, far = 0.0, at_1_nm / harmless_v
     while far - near > 1e-6 * (1 + far):
@@ -66,7 +65,7 @@ def reach_nm(kind: DefectKind, harmless_v: float) -> float:
 
 
 def sites_around(layout: Layout, radius_nm: float) -> tuple[Sites, Floats]:
-    """Those without a dot, and their distances from the nearest one."""
+    """Gives the free sites around the layout, and the distance of each from the nearest dot."""
     lattice, dots = layout.lattice, np.array(layout.dots)
     per_nm = np.hypot(*np.linalg.inv(np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM))
     spread_nm = np.hypot(*np.ptp(lattice.basis, axis=0)) / ANGSTROM_PER_NM

@@ -15,7 +15,7 @@ from sidbsim.lattice import Site, Sites
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
-MOST_PAIRS = 20_000  # of moves; with more, two misplaced dots are sampled too
+MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.
 CONFIDENCE = 0.99
 BISECTION_STEPS = 40
 WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
@@ -49,7 +49,7 @@ class Yield(NamedTuple):
 
 
 class Moves:
-    """Its questions raise TimeIsUpError."""
+    """The single moves of a gate's dots. Its methods raise TimeIsUpError."""
 
     def __init__(self, gate: Gate) -> None:
         layout, taken = gate.layout, set(gate.layout.dots)
@@ -147,7 +147,7 @@ def _binomial(size: int, rate: float) -> Floats:
 
 
 def confidence_bounds(passed: int, samples: int) -> tuple[float, float]:
-    """By Chernoff's inequality, which holds for any number of samples."""
+    """Bounds the true share by Chernoff's inequality, which holds for any number of samples."""
     share, most = passed / samples, math.log(2 / (1 - CONFIDENCE)) / samples
 
     def edge(outside: float) -> float:

@@ -32,7 +32,7 @@ KNOWN_DEFECTS = {
 class Ranking(NamedTuple):
     name: str
     figure: str
-    column: str  # of a scorecard's row
+    column: str  # A scorecard's row has the figure in this column.
     label: str
     higher_is_better: bool = True
 
@@ -67,7 +67,7 @@ RANKINGS = (
 
 
 def ranking_named(name: str) -> Ranking:
-    """By its own name, or by that of its column."""
+    """Finds a ranking by its own name, or by that of its column."""
     word = str(name).lower().replace("-", "_")
     for ranking in RANKINGS:
         if word in (ranking.name, ranking.figure, ranking.column, ranking.column.rpartition("_")[0] or None):
@@ -77,7 +77,7 @@ def ranking_named(name: str) -> Ranking:
 
 @dataclass(frozen=True)
 class RobustnessOptions:
-    """`gate_robustness` describes them."""
+    """`gate_robustness` describes these options."""
 
     figures: Sequence[str] = FIGURES
     defects: Sequence[str | Sequence[float]] = tuple(KNOWN_DEFECTS)

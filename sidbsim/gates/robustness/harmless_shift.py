@@ -1,6 +1,6 @@
 """Proves how weak a disturbance must be to leave a gate's verdict alone. docs/robustness.md has the argument.
 
-A push moves every dot's potential the same way, each by at most so many volts.
+A potential shift moves every dot's potential the same way, each by at most so many volts.
 """
 
 import heapq
@@ -18,13 +18,13 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 from sidbsim.simulation import find_states
 
-MOST_SHIFT_V = 0.008  # a larger one would shrink the area but little, and make more states matter
+MOST_SHIFT_V = 0.008  # A larger one would shrink the area but little, and make more states matter.
 CIRCUIT_WINDOW_EV = 0.02
 MOST_REACHED = 64
 
 
 def harmless_shift_v(report: GateReport, resources: Resources) -> float:
-    """Of a gate that works. Every weaker push leaves it working."""
+    """Gives a potential shift that a working gate is proved to survive, as it does every weaker one."""
     shift_v, deadline_s = MOST_SHIFT_V, resources.deadline_s()
     for pattern, own in zip(report.input_patterns(), report.patterns, strict=True):
         problem = physics.build_problem(pattern.layout, report.parameters)
@@ -49,7 +49,7 @@ def _population_slack_v(problem: Problem, charges: Charges, potentials: Floats) 
 
 
 def _hop_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floats:
-    """Of one state, by giver and taker."""
+    """Gives the slack of each hop in one state, by giver and taker."""
     slack = potentials[:, None] - potentials - problem.couplings - problem.limits.hop_at_least
     return np.where(charges[:, None] < charges, slack, math.inf)
 
@@ -85,7 +85,7 @@ def _lets_no_bad_state_in(
     most_v: float,
     resources: Resources,
 ) -> float:
-    """A bad state needs a push that both makes it valid and brings it down to the ground state."""
+    """A bad state needs a shift that both makes it valid and brings it down to the ground state."""
     deadline_s, ground, ground_ev = resources.deadline_s(), own.result.charges[0], own.result.energies[0]
     reach_ev, window_ev = (problem.base - 1) * problem.size * most_v + 2 * TOLERANCE_EV, 0.0
     while True:
@@ -115,7 +115,7 @@ def _lets_no_bad_state_in(
         if most_v <= 0 or (not cut_off and (options.within_ev is None or window_ev >= needed_ev)):
             return most_v
         if cut_off or near.energies[0] < ground_ev - reach_ev:
-            most_v /= 2  # which shuts out states that are low, but only nearly valid
+            most_v /= 2  # This shuts out states that are low, but only nearly valid.
             reach_ev /= 2 if reach_ev > 8 * TOLERANCE_EV else 1
             if most_v < TOLERANCE_EV**2:
                 return 0.0

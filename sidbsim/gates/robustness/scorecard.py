@@ -25,8 +25,8 @@ from sidbsim.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 
-DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # of eps_r and of lambda_tf
-LEAST_SHIFT_V = 1e-9  # what is proved for less could be rounding
+DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these values.
+LEAST_SHIFT_V = 1e-9  # What is proved for less could be rounding.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -98,7 +98,7 @@ def _materials(mu: float, numbers: range) -> Variants:
 
 
 def figure_row(card: Scorecard) -> dict[str, Any]:
-    """What a `Ranking` reads."""
+    """Gives what a `Ranking` reads."""
     moves, chance = card.displacements, card.fabrication_yield
     return {
         "domain_share": card.domain_share,
