@@ -7,7 +7,7 @@
  * decisions towards those charges take the extra away again.
  *
  * The searches round slack up and losses down, to integers. So a valid state never breaks a rule. An invalid
- * one may pass them all, and validity.h has the last word. */
+ * one may pass them all, and model/validity.h has the last word. */
 #ifndef SIDBSIM_BRANCH_RULE_SET_H
 #define SIDBSIM_BRANCH_RULE_SET_H
 

@@ -82,7 +82,8 @@ static void add_term(const RuleBuilder *builder, Rule *rule, int dot, Decision d
     if (is_taken_decision(builder->ranges[dot], decision)) {
         rule->slack_ev -= loss_ev;
     } else if (is_open_decision(builder->ranges[dot], decision)) {
-        rule->terms[rule->term_count++] = (Term){dot, decision, loss_ev};
+        rule->terms[rule->term_count] = (Term){dot, decision, loss_ev};
+        rule->term_count++;
         rule->most_loss_ev += loss_ev;
     }
 }
@@ -218,7 +219,10 @@ static bool build_rules(RuleSet *set, HopChoice hops) {
         narrow_by_positives(&builder, &scratch);
         for (int dot = 0; dot < size; dot++) {
             builder.widths[dot] = set->ranges[dot].high - set->ranges[dot].low;
-            if (is_open(set->ranges[dot])) set->open_dots[set->open_count++] = dot;
+            if (is_open(set->ranges[dot])) {
+                set->open_dots[set->open_count] = dot;
+                set->open_count++;
+            }
         }
         add_rules(&builder, hops, &scratch);
     }

@@ -6,7 +6,7 @@
  *
  * Potentials are 16-bit lanes, scaled for each dot. They are integers, so the steps do not drift, and each
  * is off by at most half a unit for each free dot. All limits are wider by more than that, so this filter
- * passes every valid state. validity.h then decides. */
+ * passes every valid state. model/validity.h then decides. */
 #ifndef SIDBSIM_ENUMERATION_QUICKEXACT_H
 #define SIDBSIM_ENUMERATION_QUICKEXACT_H
 

@@ -270,7 +270,8 @@ static void add_index(PatternCandidates *candidates, CandidateTable *table, int 
     }
     for (int i = words; i < INDEX_BINS * words; i++) bits[i] ^= bits[i - words];
     index.bits = bits;
-    candidates->indexes[candidates->index_count++] = index;
+    candidates->indexes[candidates->index_count] = index;
+    candidates->index_count++;
 }
 
 /* Each dot gets an index for its own level, and each strongly coupled pair one for its hop. */

@@ -32,7 +32,10 @@ HOT int query_indexes(const PatternCandidates *candidates, const float *shift_v,
             if (base >= stop) break;
             if (first > base) words[w] &= first - base >= 64 ? 0 : UINT64_MAX << (first - base);
             if (stop - base < 64) words[w] &= ~(UINT64_MAX << (stop - base));
-            EACH_BIT(bit, words[w]) states[count++] = base + (int)bit;
+            EACH_BIT(bit, words[w]) {
+                states[count] = base + (int)bit;
+                count++;
+            }
         }
     }
     return count;

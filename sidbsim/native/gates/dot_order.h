@@ -20,7 +20,8 @@ static int order_dots(const GateSpec *gate, int pattern, const double *couplings
         int next = 0;
         for (int dot = 1; dot < size; dot++) next = priority[dot] > priority[next] ? dot : next;
         if (!(priority[next] >= 0)) return count;
-        dots[count++] = next;
+        dots[count] = next;
+        count++;
         priority[next] = -INFINITY;
         for (int dot = 0; dot < size; dot++) priority[dot] += couplings[next * size + dot];
     }

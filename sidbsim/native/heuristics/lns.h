@@ -134,12 +134,16 @@ static int choose_neighbourhood(Lns *lns, int wanted_count) {
             if (priority[frontier[i]] > priority[frontier[best]]) best = i;
         int dot = frontier[best];
         frontier[best] = frontier[--frontier_count];
-        lns->dots[count++] = dot;
+        lns->dots[count] = dot;
+        count++;
         priority[dot] = -1;
         for (int k = 0; k < NEAR_DOTS; k++) {
             int other = lns->chain->near[dot * NEAR_DOTS + k];
             if (priority[other] < 0) continue;
-            if (priority[other] == 0) frontier[frontier_count++] = other;
+            if (priority[other] == 0) {
+                frontier[frontier_count] = other;
+                frontier_count++;
+            }
             double coupling = coupling_of(problem, follows_wire ? dot : centre, other);
             double drawn = coupling * (1 + random_unit(&lns->random));
             /* Even a dot without any coupling must get a priority above 0. */
@@ -243,7 +247,8 @@ static int gather_component(Lns *lns, int first_dot, double least_coupling_ev) {
             int other = lns->chain->near[dot * NEAR_DOTS + k];
             if (!lns->differs[other] || coupling_of(lns->problem, dot, other) <= least_coupling_ev) continue;
             lns->differs[other] = false;
-            lns->dots[count++] = other;
+            lns->dots[count] = other;
+            count++;
         }
     }
     return count;

@@ -40,9 +40,16 @@ static bool has_avx512(void) {
 int usable_kernels(const Kernels *usable[MOST_KERNELS]) {
     int count = 0;
 #ifdef HAVE_X86_KERNELS
-    if (has_avx2() && has_avx512()) usable[count++] = &avx512_kernels;
-    if (has_avx2()) usable[count++] = &avx2_kernels;
+    if (has_avx2() && has_avx512()) {
+        usable[count] = &avx512_kernels;
+        count++;
+    }
+    if (has_avx2()) {
+        usable[count] = &avx2_kernels;
+        count++;
+    }
 #endif
-    usable[count++] = &portable_kernels;
+    usable[count] = &portable_kernels;
+    count++;
     return count;
 }

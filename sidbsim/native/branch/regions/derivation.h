@@ -164,7 +164,10 @@ static void choose_kept_rules(Derivation *derivation, int32_t *left) {
     fill_least_slack(derivation->parent, left);
     for (int r = 0; r < rule_count; r++) {
         derivation->kept_before[r] = derivation->kept_count;
-        if (left[r] < 0) derivation->kept_rules[derivation->kept_count++] = r;
+        if (left[r] < 0) {
+            derivation->kept_rules[derivation->kept_count] = r;
+            derivation->kept_count++;
+        }
     }
     derivation->kept_before[rule_count] = derivation->kept_count;
     if (padded(derivation->kept_count) < MOST_RULES_LEFT * rule_count) return;

@@ -127,7 +127,10 @@ static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
         if (parents[root] != root) continue;
         int count = 0;
         for (int dot = 0; dot < size; dot++)
-            if (root_of(parents, dot) == root) dots[count++] = dot;
+            if (root_of(parents, dot) == root) {
+                dots[count] = dot;
+                count++;
+            }
         if (!outline_block(whole, dots, count)) return false;
     }
     return true;

@@ -74,9 +74,11 @@ static int list_possible_joins(const Tiling *tiling, const RegionPlan *plans, co
         if (plans[a].count == 1 || plans[b].count == 1) continue;
         int pair = pair_index(tiling, a, b);
         if (conflicts_ev && conflicts_ev[pair] > 0) {
-            joins[count++] = (PossibleJoin){a, b, CONFLICT_PRIORITY + conflicts_ev[pair]};
+            joins[count] = (PossibleJoin){a, b, CONFLICT_PRIORITY + conflicts_ev[pair]};
+            count++;
         } else if (tiling->affinity[pair] >= CLOSE_SHARE * MIN(greatest_affinity[a], greatest_affinity[b])) {
-            joins[count++] = (PossibleJoin){a, b, tiling->affinity[pair]};
+            joins[count] = (PossibleJoin){a, b, tiling->affinity[pair]};
+            count++;
         }
     }
     qsort(joins, (size_t)count, sizeof *joins, by_falling_priority);

@@ -49,7 +49,8 @@ static bool gather_partners(Relaxation *relaxation, uint32_t *scratch) {
             if (partner.costs[other] < partner.costs[partner.cheapest]) partner.cheapest = other;
         }
         if (partner.costs[partner.cheapest] >= IMPOSSIBLE) return false;
-        relaxation->partners[relaxation->partner_count++] = partner;
+        relaxation->partners[relaxation->partner_count] = partner;
+        relaxation->partner_count++;
         scratch += region->count;
     }
     return true;

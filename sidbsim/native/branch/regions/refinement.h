@@ -30,7 +30,10 @@ static RegionPlan surviving_states(const Tiling *tiling, int a, const ChargeRang
     RegionPlan plan = {.source_count = 1, .sources = {a}, .states = {states}};
     if (!states) return plan;
     for (int state = 0; state < region->count; state++)
-        if (is_alive(region, state) && region->costs[state] <= room) states[plan.count++] = state;
+        if (is_alive(region, state) && region->costs[state] <= room) {
+            states[plan.count] = state;
+            plan.count++;
+        }
     if (!within) return plan;
     for (int place = 0; place < region->size; place++) {
         ChargeRange range = within[region->dots[place]];
@@ -38,7 +41,10 @@ static RegionPlan surviving_states(const Tiling *tiling, int a, const ChargeRang
         int kept = 0;
         for (int i = 0; i < plan.count; i++) {
             int charge = state_charges(region, states[i])[place];
-            if (range.low <= charge && charge <= range.high) states[kept++] = states[i];
+            if (range.low <= charge && charge <= range.high) {
+                states[kept] = states[i];
+                kept++;
+            }
         }
         plan.count = kept;
     }
@@ -75,10 +81,16 @@ HOT bool is_settled(const RegionPlan *plan) { return plan->source_count == 1 && 
 static Derivation sort_plans(const Tiling *parent, const RegionPlan *plans, RegionPlan *sorted) {
     int count = 0;
     for (int a = 0; a < parent->region_count; a++)
-        if (plans[a].source_count > 0 && !is_settled(&plans[a])) sorted[count++] = plans[a];
+        if (plans[a].source_count > 0 && !is_settled(&plans[a])) {
+            sorted[count] = plans[a];
+            count++;
+        }
     int plan_count = count;
     for (int a = 0; a < parent->region_count; a++)
-        if (is_settled(&plans[a])) sorted[count++] = plans[a];
+        if (is_settled(&plans[a])) {
+            sorted[count] = plans[a];
+            count++;
+        }
     return (Derivation){
         .parent = parent,
         .plans = sorted,

@@ -89,7 +89,8 @@ static void strike_pairs_by_rule(const Tiling *tiling, int rule, int32_t highest
         for (const LossColumn *earlier = columns; earlier < columns + column_count; earlier++)
             if (earlier->peak + peak > slack && are_linked(tiling, earlier->region, a))
                 strike_pairs(tiling, earlier, &column, slack);
-        columns[column_count++] = column;
+        columns[column_count] = column;
+        column_count++;
         scratch += region->width;
     }
 }

@@ -75,7 +75,8 @@ HOT int list_plausible_subsets(PlacementSearch *search, SiteRanges ranges) {
         EACH_BIT(bit, pass_without | pass_with << FLOAT_LANES) {
             int lane = (int)bit % FLOAT_LANES;
             int last_bit = (int)bit / FLOAT_LANES << last;
-            search->subsets[count++] = (first + lane) | last_bit;
+            search->subsets[count] = (first + lane) | last_bit;
+            count++;
         }
     }
     return count;
