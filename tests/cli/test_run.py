@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import COMMAND, SAMPLES, process, save_layout
+from support import COMMAND, ROOT, SAMPLES, process, save_layout
 
 import sidbsim
 from sidbsim import Layout, native
@@ -259,7 +259,7 @@ def test_an_old_windows_console_is_left_to_rich(monkeypatch):
 
 @pytest.mark.compiled
 def test_the_wheels_smoke_test():
-    done = subprocess.run([sys.executable, "-P", Path(__file__).with_name("smoke.py")], capture_output=True)
+    done = subprocess.run([sys.executable, "-P", ROOT / "tests/smoke.py"], capture_output=True)
     assert done.returncode == 0, done.stderr
 
 
