@@ -1,5 +1,6 @@
 import json
 import signal
+import time
 from typing import NamedTuple
 
 import pytest
@@ -8,6 +9,10 @@ from support import CORPUS
 
 from sidbsim import native
 from sidbsim.cli.app import execute
+from sidbsim.gates.design.placements import Placements
+from sidbsim.running.runner import LocalRunner
+
+PLACEMENTS_A_SLICE = 500_000
 
 settings.register_profile(
     "quick",
@@ -54,6 +59,32 @@ def cli(capfd, tmp_path, monkeypatch):
         return Outcome(status, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def step_clock(monkeypatch):
+    """Time counts steps, so that a limit cuts a search short however fast the machine is.
+
+    Each look at the clock takes a millisecond, and each slice of a search a second. A slice of a design
+    search is a fixed number of placements.
+    """
+    now_s = [time.perf_counter()]
+    collect, step = LocalRunner.collect, Placements.step
+
+    def look():
+        now_s[0] += 0.001
+        return now_s[0]
+
+    def collect_in_one_second(runner, found):
+        collect(runner, found)
+        now_s[0] += 1
+
+    def fixed_step(placements, numbers, _seconds):
+        return step(placements, numbers[:PLACEMENTS_A_SLICE], 60)
+
+    monkeypatch.setattr(time, "perf_counter", look)
+    monkeypatch.setattr(LocalRunner, "collect", collect_in_one_second)
+    monkeypatch.setattr(Placements, "step", fixed_step)
 
 
 @pytest.fixture

@@ -97,7 +97,7 @@ class LocalRunner:
         return parts
 
     def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
-        pool = _ThreadPool(search, parts, self, until_s)
+        pool = _ThreadPool(search, parts, self, min(until_s, self._deadline_s))
         try:
             for _ in range(self.workers):
                 _start(pool.work, pool.outcomes)
@@ -105,6 +105,8 @@ class LocalRunner:
                 self._wait(pool.outcomes, search)
         finally:
             pool.dismiss()
+        if pool.parts:
+            self.check_time()
         return pool.parts
 
     def report(self, search: Work | None) -> None:

@@ -86,19 +86,11 @@ def test_one_value_fixes_a_parameter_and_a_list_makes_an_axis(cli):
     ).is_one_line_error(1, "5,000,000")
 
 
-def test_a_time_limit(cli):
+def test_a_time_limit(cli, step_clock):
     outcome = cli(
-        "domain",
-        SAMPLES / "or.sqd",
-        "--eps-r",
-        "1:10:0.01",
-        "--lambda-tf",
-        "1:10:0.01",
-        "--timeout",
-        0.05,
-        "--format",
-        "json",
+        "domain", SAMPLES / "or.sqd", "--expect", "or", "--timeout", 2.5, "--threads", 2, "--format", "json"
     )
+    assert 0 < outcome.json["simulated_points"] < outcome.json["points"]
     assert (outcome.status, outcome.json["complete"]) == (3, False)
 
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SAMPLES, read_lines, save_layout
+from support import SAMPLES, kernel, read_lines, save_layout
 
 import sidbsim
-from sidbsim import InputError, Layout, Parameters, check_gate
+from sidbsim import InputError, Layout, Parameters, check_gate, native
 from sidbsim.engines.branch import dot_search
 from sidbsim.gates import check
 from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
@@ -147,17 +147,19 @@ def test_reference_temperature_of_a_gate(corpus):
 
 
 @settings(max_examples=40)
-@given(st.lists(st.tuples(st.floats(1e-5, 0.2), st.booleans()), max_size=12))
-def test_the_temperature_is_that_of_a_plain_scan(levels):
-    energies, bad = (
-        np.array([0, *(energy for energy, _ in levels)]),
-        np.array([False, *(is_bad for _, is_bad in levels)]),
-    )
+@given(
+    st.sampled_from(native.kernels()), st.lists(st.tuples(st.floats(1e-5, 0.2), st.booleans()), max_size=12)
+)
+def test_the_temperature_is_that_of_a_plain_scan(name, levels):
+    energies = np.array([0.0, *(energy for energy, _ in levels)])
+    bad = np.array([False, *(is_bad for _, is_bad in levels)])
     scan_k = np.arange(1, 40_001) / 100
     weights = np.exp(-energies / (1.38064852e-23 / 1.6021766e-19 * scan_k[:, None]))
     past = scan_k[weights[:, bad].sum(axis=1) > 0.01 * weights.sum(axis=1)]
-    assert critical_temperature_k(energies, bad) == (past[0] if len(past) else 400)
-    assert set(temperature_bounds_k(energies, bad, lambda _: 0)) == {critical_temperature_k(energies, bad)}
+    wanted_k = past[0] if len(past) else 400
+    with kernel(name):
+        assert critical_temperature_k(energies, bad) == wanted_k
+        assert temperature_bounds_k(energies, bad, lambda _: 0) == (wanted_k, wanted_k)
 
 
 @pytest.mark.parametrize("output", ["all.jsonl", "all.csv", "out/"])
@@ -170,9 +172,9 @@ def test_many_gates_with_resume(output, cli):
         assert [record["operational"] for record in read_lines(Path(output))] == [True, False]
 
 
-def test_a_time_limit_gives_no_verdict(cli):
+def test_a_time_limit_gives_no_verdict(cli, step_clock):
     outcome = cli(
-        "check", SAMPLES / "and.sqd", "--engine", "exgs", "--base", 3, "--timeout", 0.01, "--format", "json"
+        "check", SAMPLES / "and.sqd", "--engine", "exgs", "--base", 3, "--timeout", 0.5, "--format", "json"
     )
     assert (outcome.status, outcome.json["operational"], outcome.json["critical_temperature_k"]) == (
         3,

@@ -20,23 +20,10 @@ ENGINES = ["exgs", "quickexact", "branch", "quicksim", "simanneal"]
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_a_time_limit_stops_every_engine(engine, cli):
-    outcome = cli(
-        "run",
-        save_layout("hard.sqd", lone_pairs(40)),
-        "--engine",
-        engine,
-        "--effort",
-        1e6,
-        "--timeout",
-        0.2,
-        "--top",
-        3 if engine != "branch" else 10**9,
-        "--max-states",
-        10,
-        "--format",
-        "json",
-    )
+def test_a_time_limit_stops_every_engine(engine, cli, step_clock):
+    top = 10**9 if engine == "branch" else 3
+    flags = f"--engine {engine} --effort 1e6 --timeout 3.5 --top {top} --max-states 10 --format json"
+    outcome = cli("run", save_layout("hard.sqd", lone_pairs(40)), *flags.split())
     assert (outcome.status, outcome.json["complete"], outcome.json["count"]) == (3, False, None)
     assert "Incomplete" in outcome.err
 
@@ -48,8 +35,8 @@ def test_the_time_limit_covers_building_the_problem(monkeypatch):
     never.set()
 
 
-def test_a_stopped_search_keeps_what_it_found():
-    result = sidbsim.simulate(lone_pairs(40), timeout=1, max_states=50)
+def test_a_stopped_search_keeps_what_it_found(step_clock):
+    result = sidbsim.simulate(lone_pairs(40), timeout=200, max_states=50)
     assert len(result.energies) == 50 and not result.complete
 
 

@@ -133,7 +133,8 @@ static int choose_neighbourhood(Lns *lns, int wanted_count) {
         for (int i = 1; i < frontier_count; i++)
             if (priority[frontier[i]] > priority[frontier[best]]) best = i;
         int dot = frontier[best];
-        frontier[best] = frontier[--frontier_count];
+        frontier_count--;
+        frontier[best] = frontier[frontier_count];
         lns->dots[count] = dot;
         count++;
         priority[dot] = -1;

@@ -232,9 +232,9 @@ def test_wide_windows_change_no_proved_result(monkeypatch, seed, stored_dots):
     assert result.energies == pytest.approx(wanted.energies, abs=1e-9)
 
 
-def test_a_stopped_search_names_no_ground_state(cli):
+def test_a_stopped_search_names_no_ground_state(cli, step_clock):
     save_layout("hard.sqd", random_layout(150, (70, 35), "hard"))
-    run = ("run", "hard.sqd", "--ground", "--timeout", 0.6)
+    run = ("run", "hard.sqd", "--ground", "--timeout", 8)
     record = cli(*run, "--format", "json").json
     assert not record["complete"]
     assert record["lower_bound_ev"] < record["configurations"][0]["energy_ev"]

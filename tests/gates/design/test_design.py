@@ -7,6 +7,7 @@ import itertools
 import math
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 from collections import Counter
@@ -15,7 +16,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import C_KERNELS, COMMAND, SAMPLES, kernel, read_lines, save_layout, wait_until
+from support import C_KERNELS, COMMAND, DATA, SAMPLES, kernel, read_lines, save_layout, wait_until
 
 from sidbsim import Defect, InputError, Layout, Parameters, check_gate, design_gates, gate_robustness, load
 from sidbsim.gates import spec
@@ -24,7 +25,7 @@ from sidbsim.gates.design import placements, search
 SKELETON = SAMPLES / "skeletons/two_inputs.sqd"
 CANVAS = (12, 5, 0), (19, 9, 0)
 OR = ("design", SKELETON, "--expect", "or", "--dots", "2:3", "--canvas", "12,5,0:19,9,0")
-LONG = ("design", SKELETON, "--expect", "and", "--dots", 4)
+LONG = ("design", SKELETON, "--expect", "and", "--dots", 4, "--threads", 2)
 pytestmark = pytest.mark.compiled
 
 
@@ -269,21 +270,37 @@ def test_bad_arguments(options):
         design_gates(load(SKELETON), "or", **options)
 
 
-def test_resume_goes_on_where_it_stopped(cli):
+def test_resume_goes_on_where_it_stopped(cli, step_clock):
     whole, tried = cli(*LONG, "--format", "json").json, [0]
-    while (outcome := cli(*LONG, "-o", "and.json", "--resume", "--timeout", 0.1 * len(tried))).status == 3:
+    while (outcome := cli(*LONG, "-o", "and.json", "--resume", "--timeout", 6.5)).status == 3:
         record = read_lines("and.json")[0]
-        assert not record["complete"] and record["tried"] >= tried[-1] and "--resume" in outcome.err
+        assert not record["complete"] and record["tried"] > tried[-1] and "--resume" in outcome.err
         assert cli(*LONG, "--mu", -0.3, "-o", "and.json", "--resume").is_one_line_error(1, "other flags")
         tried.append(record["tried"])
-    assert len(tried) > 1 and os.listdir() == ["and.json"]
+    assert len(tried) > 2 and os.listdir() == ["and.json"]
     assert read_lines("and.json")[0] | {"timing_s": 0} == whole | {"timing_s": 0}
     Path("and.json.resume").write_bytes(b"PK\x03\x04 cut off")
     assert cli(*LONG, "-o", "and.json", "--resume").is_one_line_error(1, "cannot be read")
 
 
-def test_a_stopped_search_can_fill_a_new_folder(cli):
-    assert cli(*LONG, "--timeout", 0.05, "--top", 2, "-o", "new/gates/").status == 3
+def test_a_search_that_release_0_2_0_stopped_is_resumed(cli, monkeypatch):
+    whole = cli(*LONG, "--top", 3, "--format", "json").json
+    shutil.copy(DATA / "stored/0.2.0/stopped.json.resume", ".")
+    starts, step = [], placements.Placements.step
+
+    def noting_the_start(search, numbers, seconds):
+        starts.append(numbers.start)
+        return step(search, numbers, seconds)
+
+    monkeypatch.setattr(placements.Placements, "step", noting_the_start)
+    assert cli(*LONG, "--top", 3, "-o", "stopped.json", "--resume").status == 0
+    resumed = read_lines("stopped.json")[0]
+    assert min(starts) == 3_508_373 and resumed["count"] == whole["count"]
+    assert [each["dots"] for each in resumed["designs"]] == [each["dots"] for each in whole["designs"]]
+
+
+def test_a_stopped_search_can_fill_a_new_folder(cli, step_clock):
+    assert cli(*LONG, "--timeout", 1.5, "--top", 2, "-o", "new/gates/").status == 3
     assert cli(*LONG, "--resume", "--top", 2, "-o", "new/gates/").status == 0
     assert (os.listdir("new"), len(os.listdir("new/gates"))) == (["gates"], 2)
 

@@ -253,11 +253,12 @@ def test_a_folder_sorts_and_resumes(cli, output):
     assert output[0] != "-o" or "4 kept from the earlier run" in " ".join(outcome.out.split())
 
 
-def test_a_time_limit_leaves_figures_out_and_says_so(cli):
+def test_a_time_limit_leaves_figures_out_and_says_so(cli, step_clock):
     outcome = cli(
-        "robustness", AND, "--error-rate", 0.6, "--defect", "-1,2,12", "--timeout", 0.05, "--format", "json"
+        "robustness", AND, "--error-rate", 0.6, "--defect", "-1,2,12", "--timeout", 9.5, "--format", "json"
     )
     assert (outcome.status, outcome.json["complete"], outcome.json["yield"]) == (3, False, None)
+    assert outcome.json["margin_v"] > 0
 
 
 @pytest.mark.parametrize(
