@@ -2,9 +2,11 @@
 
 import ast
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
+from support import ROOT
 
 import sidbsim
 
@@ -94,3 +96,16 @@ def test_libraries_stay_in_their_layers():
         "lxml": {"formats", "plugin"},
         "matplotlib": {"plots"},
     }
+
+
+def test_the_folders_of_the_c_core_include_only_from_those_above():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").partition("## The C core")[2]
+    folders = re.findall(r"(?m)^\| `([a-z/]+)/` \|", table)
+    core = ROOT / "sidbsim/native"
+    upward = [
+        (path.name, included)
+        for path in core.rglob("*.[ch]")
+        for included in re.findall(r'#include "(.*)/.*"', path.read_text("utf-8"))
+        if folders.index(included) > folders.index(path.parent.relative_to(core).as_posix())
+    ]
+    assert upward == []

@@ -64,3 +64,19 @@ def test_links_lead_somewhere():
         for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     ]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_source_files_that_docs_and_comments_name_exist():
+    sources = [path for folder in ("sidbsim", "tests") for path in (ROOT / folder).rglob("*.*")]
+    known = [path.as_posix() for path in sources]
+    texts = [*PAGES, *(path for path in sources if path.suffix in (".py", ".pyi", ".c", ".h"))]
+    named = {
+        name
+        for path in texts
+        if "tests" not in path.relative_to(ROOT).parts
+        for name in re.findall(
+            r"(?<![\w</*.])[a-z][a-z_0-9/]+\.(?:py|c|h)\b(?![.>(]\w)", path.read_text("utf-8")
+        )
+    }
+    assert len(named) > 50
+    assert {name for name in named if not any(path.endswith(f"/{name}") for path in known)} == set()
