@@ -122,11 +122,12 @@ static void judge_group(Judge *judge, VariantGroup *group, int count) {
         for (int k = 0; k < count; k += LANES)
             judge_members(judge, group, pattern, open + k, MIN(LANES, count - k));
         int left = 0;
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < count; k++) {
             if (group->verdicts[open[k]].status != FAILS) {
                 open[left] = open[k];
                 left++;
             }
+        }
         if (count - left > most_failures) {
             most_failures = count - left;
             judge->first_pattern = pattern;

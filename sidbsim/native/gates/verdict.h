@@ -69,11 +69,12 @@ static bool build_pattern_problem(Judge *judge, int pattern, const double *exter
                                   Problem *problem, bool *may_be_positive) {
     const GateSpec *gate = judge->gate;
     int size = 0;
-    for (int dot = 0; dot < gate->size; dot++)
+    for (int dot = 0; dot < gate->size; dot++) {
         if (is_present(gate, pattern, dot)) {
             judge->dots[size] = dot;
             size++;
         }
+    }
     for (int i = 0; i < size; i++) {
         const double *row = judge->variant_couplings + (size_t)judge->dots[i] * gate->size;
         for (int j = 0; j < size; j++) judge->couplings[i * size + j] = row[judge->dots[j]];

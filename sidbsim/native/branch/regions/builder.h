@@ -353,9 +353,10 @@ static int list_linked_dots(TilingBuilder *builder, int a) {
     int count = 0;
     for (int b = a; b < tiling->region_count; b++) {
         if (b != a && !are_linked(tiling, a, b)) continue;
-        for (int j = 0; j < tiling->regions[b].size; j++)
+        for (int j = 0; j < tiling->regions[b].size; j++) {
             builder->linked_dots[count] = tiling->regions[b].dots[j];
-        count++;
+            count++;
+        }
     }
     return count;
 }

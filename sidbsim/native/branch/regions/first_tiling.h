@@ -126,11 +126,12 @@ static bool outline_blocks(Outline *whole, int block_dots, Arena *arena) {
     for (int root = 0; root < size && !whole->is_exhausted; root++) {
         if (parents[root] != root) continue;
         int count = 0;
-        for (int dot = 0; dot < size; dot++)
+        for (int dot = 0; dot < size; dot++) {
             if (root_of(parents, dot) == root) {
                 dots[count] = dot;
                 count++;
             }
+        }
         if (!outline_block(whole, dots, count)) return false;
     }
     return true;

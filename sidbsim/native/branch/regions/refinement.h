@@ -29,11 +29,12 @@ static RegionPlan surviving_states(const Tiling *tiling, int a, const ChargeRang
     int *states = TAKE(arena, int, region->count);
     RegionPlan plan = {.source_count = 1, .sources = {a}, .states = {states}};
     if (!states) return plan;
-    for (int state = 0; state < region->count; state++)
+    for (int state = 0; state < region->count; state++) {
         if (is_alive(region, state) && region->costs[state] <= room) {
             states[plan.count] = state;
             plan.count++;
         }
+    }
     if (!within) return plan;
     for (int place = 0; place < region->size; place++) {
         ChargeRange range = within[region->dots[place]];
@@ -80,17 +81,19 @@ HOT bool is_settled(const RegionPlan *plan) { return plan->source_count == 1 && 
 /* Copies the plans to `sorted`, first those that stay regions and then those that settle. */
 static Derivation sort_plans(const Tiling *parent, const RegionPlan *plans, RegionPlan *sorted) {
     int count = 0;
-    for (int a = 0; a < parent->region_count; a++)
+    for (int a = 0; a < parent->region_count; a++) {
         if (plans[a].source_count > 0 && !is_settled(&plans[a])) {
             sorted[count] = plans[a];
             count++;
         }
+    }
     int plan_count = count;
-    for (int a = 0; a < parent->region_count; a++)
+    for (int a = 0; a < parent->region_count; a++) {
         if (is_settled(&plans[a])) {
             sorted[count] = plans[a];
             count++;
         }
+    }
     return (Derivation){
         .parent = parent,
         .plans = sorted,
