@@ -152,7 +152,7 @@ def test_the_schema_describes_every_key(arguments, cli):
 
 
 def test_stored_json_fits_the_schema():
-    paths = list((DATA / "stored").glob("*/*.json*"))
+    paths = [path for path in (DATA / "stored").glob("*/*") if path.suffix in (".json", ".jsonl")]
     assert paths
     for path in paths:
         for record in read_lines(path):
