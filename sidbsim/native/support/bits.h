@@ -10,9 +10,16 @@ HOT bool has_bit(uint64_t bits, int bit) { return bits >> bit & 1; }
 /* At least one bit must be set. */
 HOT int lowest_bit(uint64_t bits) {
 #ifdef _MSC_VER
-    int bit = 0;
-    while (!has_bit(bits, bit)) bit++;
-    return bit;
+    unsigned long bit;
+#ifdef _WIN64
+    _BitScanForward64(&bit, bits);
+#else
+    if (!_BitScanForward(&bit, (unsigned long)bits)) {
+        _BitScanForward(&bit, (unsigned long)(bits >> 32));
+        bit += 32;
+    }
+#endif
+    return (int)bit;
 #else
     return __builtin_ctzll(bits);
 #endif
