@@ -4,6 +4,7 @@ import copy
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
 MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
+ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pair, or neither dot.
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,14 @@ class Defect:
                 validation.positive if name in ("eps_r", "lambda_tf") and self.charge else validation.finite
             )
             object.__setattr__(self, name, check(f"A defect's {name}", value))
+
+
+class DesignedFor(NamedTuple):
+    """How a gate that `design` made must be read, unless the user says otherwise."""
+
+    base: int
+    encoding: str
+    as_drawn: bool
 
 
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).
@@ -62,6 +72,8 @@ class Layout:
     >>> Layout([(4, 1, 0), (0, 0, 0)]).dots
     ((0, 0, 0), (4, 1, 0))
     """
+
+    _designed_for: DesignedFor | None = None
 
     def __init__(
         self,
@@ -114,7 +126,7 @@ class Layout:
         """Gives a copy that lacks the dots on these sites."""
         gone = set(sites)
         kept = [index for index, site in enumerate(self.dots) if site not in gone]
-        return Layout(
+        changed = Layout(
             [self.dots[index] for index in kept],
             self.lattice,
             defects=self.defects,
@@ -124,6 +136,8 @@ class Layout:
             file=self.file,
             warnings=self.warnings,
         )
+        changed._designed_for = self._designed_for
+        return changed
 
     def with_dots(self, sites: Iterable[Site], tag: str | None = None) -> "Layout":
         """A copy with more dots. If there are local potentials, each takes that of the nearest old dot."""
@@ -131,7 +145,7 @@ class Layout:
         volts = None
         if self.local_potentials is not None:
             volts = [*self.local_potentials, *self.nearest_potentials(self.lattice.positions_am(added))]
-        return Layout(
+        changed = Layout(
             [*self.dots, *added],
             self.lattice,
             defects=self.defects,
@@ -141,6 +155,8 @@ class Layout:
             file=self.file,
             warnings=self.warnings,
         )
+        changed._designed_for = self._designed_for
+        return changed
 
     def nearest_potentials(self, places_am: NDArray[np.float64]) -> NDArray[np.float64]:
         """Gives each place the local potential of the nearest dot."""

@@ -25,7 +25,7 @@ from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.resources import Progress, Resources
-from sidbsim.running.runner import TimeIsUpError
+from sidbsim.running.runner import ClusterLostError, TimeIsUpError
 from sidbsim.tail import Spectrum, Tail
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
@@ -84,9 +84,16 @@ def simulate(
 
 
 def find_states(
-    layout: Layout, parameters: Parameters | None, options: SearchOptions, resources: Resources
+    layout: Layout,
+    parameters: Parameters | None,
+    options: SearchOptions,
+    resources: Resources,
+    salvages: bool = True,
 ) -> Result:
-    """Ctrl-C raises Interrupted, with a result of what was found."""
+    """Ctrl-C raises Interrupted with what was found, unless `resources` absorbs it.
+
+    A stopped search that has no state yet spends a moment on finding one if it `salvages`.
+    """
     if not isinstance(layout, Layout):
         raise InputError(
             f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
@@ -94,10 +101,17 @@ def find_states(
     native.warn_if_missing()
     simulation = _Simulation(layout, parameters or layout.parameters, options, resources)
     stopped_by = simulation.search_until_stopped()
-    result = simulation.result(stopped_by)
-    if isinstance(stopped_by, KeyboardInterrupt):
+    if isinstance(stopped_by, ClusterLostError) and not resources.absorbs(stopped_by):
+        raise stopped_by
+    result = simulation.result(stopped_by, salvages)
+    if isinstance(stopped_by, KeyboardInterrupt) and not resources.absorbs(stopped_by):
         raise Interrupted(result) from None
     return result
+
+
+def unsearched(layout: Layout, parameters: Parameters, options: SearchOptions) -> Result:
+    """Gives the result of a search for which no time was left."""
+    return _Simulation(layout, parameters, options, Resources()).result(TimeIsUpError(), salvages=False)
 
 
 class _Simulation:
@@ -125,6 +139,8 @@ class _Simulation:
     def search_until_stopped(self) -> BaseException | None:
         """Gives what cut the search short, or None if it ran to its end."""
         options, resources = self._options, self._resources
+        if resources.is_stopped:
+            return TimeIsUpError()
         may_refuse = not options.force and (options.timeout or math.inf) > MAX_SECONDS
         forecast = Forecast(resources.progress, self._refusal if may_refuse else None)
         runner = open_runner(self._collector, resources, resources.deadline_s(options.timeout), forecast)
@@ -133,7 +149,7 @@ class _Simulation:
             problem, self._may_be_positive = runner.call(self._build_problem)
             self._search = runner.call(lambda: _engine(self._engine)(problem, options))
             self._search.conduct(runner)
-        except (TimeIsUpError, KeyboardInterrupt) as stop:
+        except (TimeIsUpError, KeyboardInterrupt, ClusterLostError) as stop:
             return stop
         except TooWideError as error:
             if options.lowest is not None:
@@ -145,9 +161,9 @@ class _Simulation:
             self._bound_ev = runner.bound_ev
         return None
 
-    def result(self, stopped_by: BaseException | None) -> Result:
+    def result(self, stopped_by: BaseException | None, salvages: bool) -> Result:
         search, is_complete = self._search, stopped_by is None
-        charges, energies, truncated = self._states(is_complete)
+        charges, energies, truncated = self._states(salvages and not is_complete)
         count = self._collector.total if search and is_complete and search.meets_each_state_once else None
         is_exact = self._engine not in HEURISTICS
         is_proved = is_exact and is_complete and len(energies) > 0
@@ -180,10 +196,10 @@ class _Simulation:
             problem = problem._replace(limits=problem.limits.loosened(self._options.slack_ev))
         return problem, may_be_positive
 
-    def _states(self, is_complete: bool) -> tuple[Charges, Floats, bool]:
+    def _states(self, salvages: bool) -> tuple[Charges, Floats, bool]:
         """A search that was stopped before it had a state may still know of a good one."""
         charges, energies, truncated = self._collector.states()
-        if self._search and not is_complete and not len(energies) and (salvaged := self._search.salvage()):
+        if self._search and salvages and not len(energies) and (salvaged := self._search.salvage()):
             self._collector.add(salvaged)
             return self._collector.states()
         return charges, energies, truncated

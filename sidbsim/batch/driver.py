@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import os
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeVar
 
@@ -9,14 +10,14 @@ from sidbsim import native
 from sidbsim.batch import status
 from sidbsim.batch.jobs import Job, make_jobs
 from sidbsim.batch.outputs.choice import open_output
-from sidbsim.batch.outputs.single import Output
+from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Row, Task, Worker
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
+from sidbsim.running.runner import ClusterLostError, TimeIsUpError
 
 R = TypeVar("R")
 Shown = TypeVar("Shown", contravariant=True)
@@ -29,7 +30,7 @@ class Reader(Protocol[Shown]):
     def progress(self, share: float | None) -> None: ...
     def note(self, words: str) -> None: ...
     def add(self, number: int, summary: Record, resumed: bool) -> None: ...
-    def show(self, report: Shown, warnings: Sequence[str], interrupted: bool) -> None: ...
+    def show(self, report: Shown, warnings: Sequence[str], stopped_by: BaseException | None) -> None: ...
     def end(self, written: Sequence[str]) -> None: ...
     def stopped(self, how: str) -> None: ...
 
@@ -48,6 +49,9 @@ def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resou
     except TimeIsUpError as stop:
         view.stopped(f"{stop} Stopped")
         return status.TIMED_OUT
+    except ClusterLostError as loss:
+        view.stopped(f"Error: {loss} Stopped")
+        return status.FAILED
     view.end([*sink.written(), *others])
     return run.outcome
 
@@ -60,7 +64,8 @@ class _Run:
 
     def work(self, sink: Output, resources: Resources, output: OutputOptions) -> list[str]:
         """Returns the paths of the picture and the side file, if they were written."""
-        task, view, others = self.worker.task, self._view, []
+        task, view = self.worker.task, self._view
+        others: list[str] = []
 
         def catch_up() -> None:
             sink.flush()
@@ -72,21 +77,35 @@ class _Run:
         for number, job, row in run_jobs(
             work, self._still_to_do(sink), self.total, resources, catch_up, True, task.timeout
         ):
+            try:
+                if row.report is not None:
+                    view.show(row.report, task.warnings(row.report, self._plan.form), row.stopped_by)
+            finally:  # The output is written even if the terminal has gone.
+                if not (row.stopped_by and self._plan.in_place):
+                    self._finish(number, sink.write(number, job, row).summary, False)
             if row.report is not None:
-                view.show(row.report, task.warnings(row.report, self._plan.form), row.interrupted)
-            if not (row.interrupted and self._plan.in_place):
-                self._finish(number, sink.write(number, job, row).summary, False)
-            if row.report is not None and output.side_file and (data := task.render_side_file(row.report)):
-                saving.write_atomically(output.side_file, data)
-                others.append(output.side_file)
-            if row.report is not None and output.plot:
-                from sidbsim.plots import pictures
-
-                pictures.save(task.draw(row.report), output.plot)
-                others.append(output.plot)
-            if row.interrupted:
-                self.outcome = status.INTERRUPTED
+                others += self._write_extra_files(row.report, output, sink.was_diverted)
+            if row.stopped_by:
+                is_interrupted = isinstance(row.stopped_by, KeyboardInterrupt)
+                self.outcome = status.INTERRUPTED if is_interrupted else status.FAILED
         return others
+
+    def _write_extra_files(self, report: object, output: OutputOptions, was_diverted: bool) -> Iterator[str]:
+        """Yields their paths. Where a complete output was kept, so is the picture that belongs to it."""
+        task = self.worker.task
+        if output.side_file and (data := task.render_side_file(report)):
+            saving.write_atomically(output.side_file, data)
+            yield output.side_file
+        elif output.side_file:
+            warn_if_stale(output.side_file)
+        if output.plot:
+            from sidbsim.plots import pictures
+
+            path = output.plot
+            if was_diverted and os.path.exists(path):
+                path = saving.name_beside(path, INCOMPLETE)
+            pictures.save(lambda: task.draw(report), path)
+            yield path
 
     def _still_to_do(self, sink: Output) -> Iterator[tuple[int, Job]]:
         jobs = make_jobs(

@@ -1,8 +1,10 @@
 """Finds the files that the user named: paths, folders and patterns."""
 
+import contextlib
 import glob
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
@@ -85,9 +87,24 @@ def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | l
     files.check_size(len(data), STDIN)
     if files.first_character(data) == "<" or not may_list_paths:
         return [Input(STDIN, "", data=data)]
-    text = files.decode(data, STDIN) if files.marked_encoding(data) else os.fsdecode(data)
-    lines = text.split("\0") if "\0" in text else re.split(r"[\r\n]", text)
-    paths = [line if os.path.lexists(line) else line.strip() for line in lines if line.strip()]
+    if files.marked_encoding(data):
+        data = files.decode(data, STDIN).encode()
+    lines = data.split(b"\0") if b"\0" in data else re.split(rb"[\r\n]", data)
+    paths = [_path_of(line) for line in lines if line.strip()]
     if not paths:
         raise InputError("Standard input is empty. Pipe in a design, or a list of paths.")
     return paths
+
+
+def _path_of(line: bytes) -> str:
+    """On Windows a pipe may carry UTF-8 or a code page. The reading that names a file is the right one."""
+    readings = []
+    if sys.platform == "win32":
+        for encoding in ("utf-8", os.device_encoding(2) or "oem", "oem", "mbcs"):
+            with contextlib.suppress(UnicodeDecodeError):
+                readings.append(line.decode(encoding))
+        readings.append(line.decode("latin-1"))
+    else:
+        readings.append(os.fsdecode(line))
+    names = (name for reading in readings for name in (reading, reading.strip()))
+    return next((name for name in names if os.path.lexists(name)), readings[0].strip())

@@ -62,6 +62,7 @@ class Job(NamedTuple):
     source: Source
     point: Point
     fingerprint: str | None = None
+    partial_fingerprint: str | None = None  # An incomplete result also depends on the time limit.
     others: "tuple[Job, ...]" = ()  # A task that makes one report of all its inputs finds the rest here.
 
     @property

@@ -77,7 +77,7 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         _check_in_place(destination, found, points)
     read = [*(entry.path for entry in found), inputs.ext_pots]
     _protect(read, [destination.path, output.plot, output.side_file])
-    if output.resume:
+    if output.resume and task.takes == "each":
         _check_resumable(destination)
     form = _form(task, destination, output, jobs, names_one_file)
     task.check_usage(form)
@@ -92,7 +92,7 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
 def _names_the_design_itself(task: Task[Any], destination: _Destination, design: Input) -> bool:
     if task.takes != "each" or destination.format != "sqd" or destination.path is None:
         return False
-    return _identity(design.path) == _identity(destination.path)
+    return saving.identity(design.path) == saving.identity(destination.path)
 
 
 def _check_in_place(destination: _Destination, found: list[Input], points: list[Point]) -> None:
@@ -204,8 +204,12 @@ def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
         return task.folder_format or "json"
     try:
         return writers.format_of(path)
-    except InputError as error:
-        raise UsageError(str(error)) from None
+    except InputError:
+        suffixes = ", ".join(writers.SUFFIXES[name] for name in task.formats if name in writers.SUFFIXES)
+        ways = f"Use {suffixes}, or give --format."
+        if task.takes == "each" or task.folder_format:
+            ways += f" For a folder, end it with a slash: -o {path}/."
+        raise UsageError(f"{path}: its suffix names no format. {ways}") from None
 
 
 def _check_plot(plot: str, output_path: str | None) -> None:
@@ -222,17 +226,9 @@ def _check_plot(plot: str, output_path: str | None) -> None:
 
 
 def _protect(read: list[str | None], written: list[str | None]) -> None:
-    existing = {_identity(path): path for path in written if path and os.path.isfile(path)}
+    existing = {saving.identity(path): path for path in written if path and os.path.isfile(path)}
     if not existing:
         return
     for name in read:
-        if name and (path := existing.get(_identity(name))):
+        if name and (path := existing.get(saving.identity(name))):
             raise UsageError(f"The output {path} would overwrite the input {name}. Name another file.")
-
-
-def _identity(path: str) -> object:
-    """Two names of one file have the same identity."""
-    try:
-        return os.stat(path)[1:3]
-    except (OSError, ValueError):
-        return object()

@@ -15,20 +15,23 @@ from concurrent.futures import Future
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sidbsim.batch import status
 from sidbsim.errors import SidbsimError
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
+from sidbsim.running.runner import TimeIsUpError, start_daemon
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 PROCESSES_FROM_JOBS = 64  # Fewer are done before processes have started.
+SPARE_FILES = 16
 
+Submit = Callable[..., "Future[Any]"]
 Call = Callable[..., Any]  # It takes a function and its arguments.
 
 
 class Pool(NamedTuple):
-    submit: Callable[..., "Future[Any]"]
+    submit: Submit
     count_workers: Callable[[], int]  # A cluster can grow.
     is_local: bool = True
 
@@ -51,33 +54,45 @@ def open_pool(resources: Resources, processes: bool, patience_s: float | None) -
 
         yield Pool(cluster.submit, count_workers, is_local=False)
         return
-    local = contextlib.nullcontext([operator.call] * workers)
-    with _processes(workers) if processes and workers > 1 else local as calls, _threads(calls) as submit:
-        yield Pool(submit, lambda: workers)
+    with contextlib.ExitStack() as stack:
+        calls = stack.enter_context(_processes(workers)) if processes and workers > 1 else []
+        submit, started = stack.enter_context(_threads(calls or [operator.call] * workers))
+        if started < workers:
+            warnings.warn(
+                f"The system's limits (ulimit) let only {started} of {workers} workers start.", stacklevel=2
+            )
+        yield Pool(submit, lambda: started)
 
 
 @contextlib.contextmanager
-def _threads(calls: Sequence[Call]) -> Iterator[Callable[..., "Future[Any]"]]:
-    """Unlike ThreadPoolExecutor's, these are daemons: Ctrl-C need not wait for the jobs in hand."""
+def _threads(calls: Sequence[Call]) -> Iterator[tuple[Submit, int]]:
+    """Also gives how many started. Ctrl-C need not wait for them, as it would for ThreadPoolExecutor's."""
     tasks: SimpleQueue[tuple[Future[Any], tuple[Any, ...]] | None] = SimpleQueue()
     closed = threading.Event()
 
+    def perform(call: Call, future: "Future[Any]", function_and_arguments: tuple[Any, ...]) -> None:
+        try:
+            future.set_result(call(*function_and_arguments))
+        except Exception as error:
+            future.set_exception(error)
+
     def serve(call: Call) -> None:
         while (task := tasks.get()) and not closed.is_set():
-            try:
-                task[0].set_result(call(*task[1]))
-            except Exception as error:
-                task[0].set_exception(error)
+            perform(call, *task)
 
     def submit(*function_and_arguments: Any) -> "Future[Any]":
         future: Future[Any] = Future()
-        tasks.put((future, function_and_arguments))
+        if started:
+            tasks.put((future, function_and_arguments))
+        else:
+            perform(operator.call, future, function_and_arguments)
         return future
 
-    for call in calls:
-        threading.Thread(target=serve, args=(call,), daemon=True).start()
+    started = 0
+    while started < len(calls) and start_daemon(functools.partial(serve, calls[started])):
+        started += 1
     try:
-        yield submit
+        yield submit, max(1, started)
     finally:
         closed.set()
         for _ in calls:
@@ -86,18 +101,26 @@ def _threads(calls: Sequence[Call]) -> Iterator[Callable[..., "Future[Any]"]]:
 
 @contextlib.contextmanager
 def _processes(workers: int) -> Iterator[Sequence[Call]]:
-    """Each has a pipe of its own. ProcessPoolExecutor hangs if a worker dies writing to a shared one."""
+    """Starts as many as the system allows.
+
+    Each has a pipe of its own, since ProcessPoolExecutor hangs if a worker dies writing to a shared one.
+    """
     import multiprocessing
 
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    forks = sys.platform == "linux"
+    context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     children, calls = [], []
     try:
-        for _ in range(workers):
-            ours, theirs = context.Pipe()
-            children.append(context.Process(target=_serve, args=(theirs,), daemon=True))
-            children[-1].start()
-            theirs.close()
-            calls.append(functools.partial(_call_through, ours))
+        with contextlib.suppress(OSError), contextlib.ExitStack() as reserve:
+            # These are held meanwhile, so that some are left for the inputs and outputs.
+            spare = [reserve.enter_context(open(os.devnull, "rb")).fileno() for _ in range(SPARE_FILES)]
+            for _ in range(workers):
+                ours, theirs = context.Pipe()
+                with theirs:
+                    child = context.Process(target=_serve, args=(theirs, spare if forks else []), daemon=True)
+                    child.start()
+                children.append(child)
+                calls.append(functools.partial(_call_through, ours))
         yield calls
     finally:
         for child in children:
@@ -117,7 +140,7 @@ def _call_through(pipe: "Connection", *function_and_arguments: Any) -> Any:
     return outcome
 
 
-def _serve(pipe: "Connection") -> None:
+def _serve(pipe: "Connection", spare_files: list[int]) -> None:
     import multiprocessing
 
     def die_with_parent() -> None:
@@ -126,9 +149,12 @@ def _serve(pipe: "Connection") -> None:
             os._exit(1)
 
     gc.freeze()  # Otherwise each collection would copy the parent's pages.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for descriptor in spare_files:
+        os.close(descriptor)
+    for number in status.STOP_SIGNALS:  # The parent saves the work, and then ends its workers.
+        signal.signal(number, signal.SIG_IGN)
     warnings.simplefilter("ignore")  # The parent has said it once.
-    threading.Thread(target=die_with_parent, daemon=True).start()
+    start_daemon(die_with_parent)
     with contextlib.suppress(EOFError, OSError):
         while True:
             function, *arguments = pipe.recv()

@@ -1,23 +1,25 @@
 """A task asks one question of each job, and turns the report into bytes. batch/tasks/ has one a command."""
 
+import dataclasses
 import functools
 import json
 import math
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records import csv_checksum, csv_table, json_result
 from sidbsim.formats.records.json_result import Record
-from sidbsim.running.resources import Resources
+from sidbsim.running.resources import Resources, Stop
+from sidbsim.running.runner import ClusterLostError
 from sidbsim.simulation import Interrupted
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
 
 R = TypeVar("R")
-FINGERPRINT_DIGITS = 24
 
 
 class Form(NamedTuple):
@@ -37,7 +39,7 @@ class Task(ABC, Generic[R]):
     # A report for each of many inputs, for just one design, for one file of any kind, or for all together.
     takes: ClassVar[Literal["each", "one", "file", "all"]] = "each"
     columns: ClassVar[tuple[str, ...]] = ()  # These head a batch's CSV.
-    keeps_partial: ClassVar[bool] = False  # If set, `Interrupted.result` is a report.
+    keeps_partial: ClassVar[bool] = False  # If set, a job that is alone still has a report after a stop.
 
     # If one report can fill a folder, `render_files` gives this format.
     folder_format: ClassVar[str | None] = None
@@ -55,9 +57,20 @@ class Task(ABC, Generic[R]):
     def draw(self, report: R) -> "Figure":
         raise NotImplementedError
 
-    def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
+    def render_files(self, report: R, folder: str) -> Iterator[tuple[str, bytes]]:
         """Yields the name and the bytes of each file of a folder."""
         raise NotImplementedError
+
+    def render_companions(self, report: R, form: Form, path: str) -> Iterator[tuple[str, bytes]]:
+        """Yields the path and the bytes of each file that must lie beside this output."""
+        return iter(())
+
+    def finish_mark(self, job: Job) -> str | None:
+        """Gives the fingerprint that this job's output has once it is finished, if it has one when alone."""
+        return None
+
+    def is_partial(self, report: R) -> bool:
+        return not getattr(report, "complete", True)
 
     def render_side_file(self, report: R) -> bytes | None:
         """Gives the bytes for `OutputOptions.side_file`, or None if there is nothing to write."""
@@ -78,7 +91,7 @@ class Task(ABC, Generic[R]):
 
     def was_cut_short(self, report: R, resources: Resources) -> bool:
         """Tells whether a trial's time limit stopped the job, and not the user's."""
-        return resources.seconds < (self.timeout or math.inf) and not getattr(report, "complete", True)
+        return resources.seconds < (self.timeout or math.inf) and self.is_partial(report)
 
     @property
     def reads_pins(self) -> bool:
@@ -93,7 +106,8 @@ class Row(NamedTuple):
     data: bytes
     summary: Record
     report: Any = None  # Only a job that is alone brings its report.
-    interrupted: bool = False
+    is_partial: bool = False
+    stopped_by: BaseException | None = None  # It is Ctrl-C or a lost cluster, and never the time limit.
 
 
 class Worker(NamedTuple):
@@ -104,31 +118,42 @@ class Worker(NamedTuple):
 
     def __call__(self, job: Job, resources: Resources) -> Callable[[], Row] | None:
         """Answers a job, as schedule.Work describes."""
-        interrupted = False
+        stop = Stop() if self.form.alone and self.task.keeps_partial else None
+        own = resources
+        if stop or self.task.timeout:
+            # The time limit starts here, so that it also covers reading the file and finding its pins.
+            until_s = time.perf_counter() + (self.task.timeout or math.inf)
+            own = dataclasses.replace(resources, until_s=until_s, stop=stop)
         try:
-            report = self.task.answer(job, resources)
-        except Interrupted as stop:
-            if not (self.form.alone and self.task.keeps_partial):
+            report = self.task.answer(job, own)
+        except Interrupted as interruption:
+            if not own.absorbs(interruption):
                 raise
-            report, interrupted = stop.result, True
+            report = interruption.result
+        except ClusterLostError:
+            raise
         except JOB_ERRORS as error:
             return functools.partial(self.failure, job, error)
         if self.task.was_cut_short(report, resources):
             return None
-        return functools.partial(self._row, job, report, interrupted)
+        return functools.partial(self._row, job, report, stop.cause if stop else None)
 
-    def _row(self, job: Job, report: object, interrupted: bool) -> Row:
+    def _row(self, job: Job, report: object, stopped_by: BaseException | None) -> Row:
         task, form = self
+        is_partial = task.is_partial(report)
+        fingerprint = job.partial_fingerprint if is_partial else job.fingerprint
         try:
-            data = b"" if form.format == "table" else task.render(report, form, job.fingerprint)
+            data = b"" if form.format == "table" else task.render(report, form, fingerprint)
         except JOB_ERRORS as error:
             return self.failure(job, error)
+        if form.format == "csv" and fingerprint:
+            data = csv_checksum.sealed(task.columns, data, fingerprint)
         if form.for_spreadsheet:
             data = csv_table.for_spreadsheet(task.columns, data)
         summary = task.summarise(report)
         if form.format == "job":  # Only this format adds warnings of its own.
             summary["warnings"] = " ".join(task.warnings(report, form))
-        return Row(data, summary, report if form.alone else None, interrupted)
+        return Row(data, summary, report if form.alone else None, is_partial, stopped_by)
 
     def failure(self, job: Job, error: Exception) -> Row:
         summary = {"file": job.name, "error": job.explain(error)}

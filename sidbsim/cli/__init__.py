@@ -7,6 +7,7 @@ import sys
 from typing import NoReturn
 
 from sidbsim.batch import status
+from sidbsim.cli.signals import interrupt_on_stop_signals
 
 
 def main() -> NoReturn:
@@ -16,6 +17,7 @@ def main() -> NoReturn:
     gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
     _prepare_streams()
     try:
+        interrupt_on_stop_signals()
         from sidbsim.cli.app import execute
 
         outcome = execute(sys.argv[1:])

@@ -1,7 +1,9 @@
 """The `sidbsim` command: finds the subcommand, and turns every failure into one line and an exit status."""
 
 import importlib
+import itertools
 import os
+import re
 import sys
 import warnings
 from typing import Any
@@ -11,6 +13,7 @@ import click
 from sidbsim.batch import status
 from sidbsim.cli.console import complain, discard_output, warn
 from sidbsim.errors import SidbsimError, UsageError
+from sidbsim.formats.io import saving
 from sidbsim.version import VERSION
 
 COMMANDS = ("run", "show", "check", "domain", "design", "robustness", "generate", "bench", "plugin")
@@ -28,22 +31,47 @@ class _LazyGroup(click.Group):
             raise click.UsageError(f"To simulate it, write: sidbsim run {cmd_name}.", ctx)
         return None
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing and (slip := _value_after_a_switch(command, arguments)):
+            raise self._usage_error(slip, name)
+        return name, command, arguments
+
+    def _usage_error(self, message: str, command: str | None) -> click.UsageError:
+        return click.UsageError(message, click.Context(self, info_name=f"sidbsim {command}"))
+
     def invoke(self, ctx: click.Context) -> Any:
         """Click's own handling of these two would give the wrong status."""
         try:
             outcome = super().invoke(ctx)
-            sys.stdout.flush()
+            with saving.writing(saving.STANDARD_OUTPUT):
+                sys.stdout.flush()
             return outcome
         except UsageError as error:
-            raise click.UsageError(
-                str(error), click.Context(self, info_name=f"sidbsim {ctx.invoked_subcommand}")
-            ) from None
-        except BrokenPipeError:
+            raise self._usage_error(str(error), ctx.invoked_subcommand) from None
+        except OSError as error:
+            if not saving.is_closed_pipe(error):
+                raise
             discard_output()
             return status.DONE
         except KeyboardInterrupt:
             complain("Interrupted.")
             return status.INTERRUPTED
+
+
+def _value_after_a_switch(command: click.Command, arguments: list[str]) -> str | None:
+    """Otherwise the 300 of `check --temperature 300` would be taken for a file."""
+    options = [each for each in command.params if isinstance(each, click.Option) and each.is_flag]
+    switches = {name for option in options for name in (*option.opts, *option.secondary_opts)}
+    for flag, following in itertools.pairwise(arguments):
+        if flag in switches and re.fullmatch(r"[\d.]+ ?K?", following) and not os.path.lexists(following):
+            advice = "Leave the number out."
+            if flag == "--temperature":
+                advice += " A gate works up to the critical temperature that is reported."
+            return f"{flag} takes no value here, but {following} follows it. {advice}"
+    return None
 
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -105,6 +133,23 @@ def execute(arguments: list[str]) -> int:
         except MemoryError:
             complain("Error: not enough memory. Try --ground or a lower --max-states.")
         except OSError as error:
-            complain(f"Error: {error.filename or 'standard output'}: {error.strerror or error}.")
+            complain(f"Error: {_describe(error)}.")
+        if not _can_write_output():
             discard_output()
         return status.FAILED
+
+
+def _describe(error: OSError) -> str:
+    cause = error.strerror or str(error) or type(error).__name__
+    if error.filename is not None:
+        return f"{error.filename}: {cause}"
+    return f"the system reports: {cause}" if _can_write_output() else f"{saving.STANDARD_OUTPUT}: {cause}"
+
+
+def _can_write_output() -> bool:
+    """What could not be written stays in the buffer, and so fails again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        return False
+    return True

@@ -7,6 +7,8 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from sidbsim.cli import tables
+from sidbsim.formats.io import saving
 from sidbsim.formats.io.text import printable
 
 if TYPE_CHECKING:
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
 
 BAR_AFTER_S = 0.5
 PICTURE_COLUMNS = 100
-LEAST_FOLDED_COLUMNS = 12
 
 
 def complain(message: str) -> None:
@@ -76,34 +77,56 @@ class Page:
     def add(self, part: "RenderableType") -> None:
         self._parts.append(part)
 
-    def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str] = ()) -> None:
-        """Columns hold numbers, unless named in `left`. In a narrow terminal only those are folded."""
-        from rich import box
-        from rich.table import Table
+    def has_room(self, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+        widths = [tables.Column(header, cells, False).width for header, cells in _by_column(headers, rows)]
+        return tables.spare_width(widths, self.width) >= 0
 
+    def table(
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        left: Sequence[str] = (),
+        paths: str | None = None,
+        optional: Sequence[str] = (),
+    ) -> None:
+        """Columns hold numbers, unless named in `left`.
+
+        In a narrow terminal those are folded, the column of `paths` is shortened, and `optional` ones go.
+        """
         self.line()
-        longest = [max(len(row[column]) for row in rows) for column in range(len(headers))]
-        least = [
-            max(*map(len, header.split()), min(width, LEAST_FOLDED_COLUMNS) if header in left else width)
-            for header, width in zip(headers, longest, strict=True)
+        columns = [
+            tables.Column(header, cells, header in left, header == paths)
+            for header, cells in _by_column(headers, rows)
         ]
-        room = self._console.width - 2 * (len(headers) - 1)
-        if sum(least) > room:
+        notes = tables.fit(columns, self.width, optional)
+        if tables.spare_width([column.least_width for column in columns], self.width) < 0:
             for row in rows:
                 self.line(
                     ", ".join(f"{header} {cell}" for header, cell in zip(headers, row, strict=True) if cell)
                 )
             return
-        tight = sum(map(max, longest, map(len, headers))) > room
+        self.add(self._as_table(columns))
+        for note in notes:
+            self.line(note, "dim")
+
+    def _as_table(self, columns: list[tables.Column]) -> "RenderableType":
+        from rich import box
+        from rich.table import Table
+
+        unfolded = [max(column.width, len(column.header)) for column in columns]
+        is_tight = tables.spare_width(unfolded, self.width) < 0
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for header, width, whole in zip(headers, least, longest, strict=True):
-            fixed = width if tight and width >= whole else None
+        for column in columns:
+            stays_whole = column.is_path or column.least_width == column.width
             table.add_column(
-                header, justify="left" if header in left else "right", overflow="fold", width=fixed
+                column.header,
+                justify="left" if column.is_text else "right",
+                overflow="fold",
+                width=column.width if is_tight and stays_whole else None,
             )
-        for row in rows:
-            table.add_row(*map(printable, row))
-        self.add(table)
+        for row in zip(*(column.cells for column in columns), strict=True):
+            table.add_row(*row)
+        return table
 
     def _print_parts(self) -> None:
         for part in self._parts:
@@ -116,10 +139,17 @@ class Page:
         with self._console.capture() as captured:
             self._print_parts()
         try:
-            sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
-            sys.stdout.flush()
+            with saving.writing(saving.STANDARD_OUTPUT):
+                sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
+                sys.stdout.flush()
         except BrokenPipeError:  # The command's files and exit status still matter.
             discard_output()
+
+
+def _by_column(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[tuple[str, list[str]]]:
+    return [
+        (printable(header), [printable(row[index]) for row in rows]) for index, header in enumerate(headers)
+    ]
 
 
 def duration(seconds: float) -> str:
@@ -151,13 +181,16 @@ class ProgressBar(contextlib.AbstractContextManager["ProgressBar"]):
 
 def _start_bar(label: str, known_extent: bool) -> "Progress":
     from rich import progress
+    from rich.table import Column
 
     bar = progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
+        progress.TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold")),
+        progress.BarColumn(bar_width=12),
         progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TimeRemainingColumn(),
+        progress.TimeElapsedColumn(table_column=Column(no_wrap=True)),
+        progress.TextColumn("elapsed,"),
+        progress.TimeRemainingColumn(table_column=Column(no_wrap=True)),
+        progress.TextColumn("left"),
         console=_console(stderr=True),
         transient=True,
         redirect_stdout=False,

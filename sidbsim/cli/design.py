@@ -3,7 +3,6 @@
 import contextlib
 import os
 import re
-from dataclasses import replace
 from functools import partial
 
 import click
@@ -96,8 +95,9 @@ def design(
     if output.resume and not path:
         raise UsageError("--resume needs the -o of the search that was stopped.")
     task = DesignTask(gate, search, scoring, path, output.resume)
-    outcome = drive(task, inputs, replace(output, resume=False), resources, DesignView(bool(path)))
-    if path and outcome == status.DONE:
+    view = DesignView(can_resume=bool(path))
+    outcome = drive(task, inputs, output, resources, view)
+    if path and outcome == status.DONE and not view.was_kept:
         with contextlib.suppress(FileNotFoundError):
             os.unlink(path)
     return outcome

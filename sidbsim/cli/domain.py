@@ -58,14 +58,15 @@ def domain(
 
 
 def _axes(sweep: Sweep) -> dict[str, list[float]]:
-    axes = {name: list(values) for name in AXES if len(values := getattr(sweep, name)) > 1}
+    given = {name: getattr(sweep, name) for name in AXES}
+    axes = {name: list(values) for name, values in given.items() if isinstance(values, options.Listed)}
     for name in AXES:
-        if len(axes) < 2 and not getattr(sweep, name):
+        if len(axes) < 2 and not given[name]:
             axes[name] = DEFAULT_AXES[name]
-    if len(axes) < 2:  # Then a list of one value is an axis too, and so are both of the usual two.
-        lists = [name for name in AXES if isinstance(getattr(sweep, name), options.Listed)]
-        names = lists if len(lists) > 1 else {*lists, *AXES[:2]} if sweep.eps_r and sweep.lambda_tf else []
-        axes = {name: list(getattr(sweep, name)) for name in names}
+    if len(axes) < 2 and sweep.eps_r and sweep.lambda_tf:
+        # Then the single values of the usual two count as axes.
+        lists = [name for name in axes if given[name]]
+        axes = {name: list(given[name]) for name in (*lists, *AXES[:2])}
     if len(axes) < 2:
         raise UsageError("A domain needs two axes. Give a LIST for two of --eps-r, --lambda-tf and --mu.")
     return axes

@@ -10,9 +10,9 @@ from sidbsim.cli.options import PATH, Decorator, Number, group, seed, switch
 from sidbsim.errors import InputError
 from sidbsim.formats import pins_file
 from sidbsim.gates.gate import GateOptions
-from sidbsim.gates.patterns import ENCODINGS
 from sidbsim.gates.pins.wires import LINK_NM, LONG_LINK_NM, PAIR_NM
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.layout import ENCODINGS
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click
@@ -40,7 +40,8 @@ def gate_flags(kinks: Decorator) -> Decorator:
         click.option(
             "--encoding",
             type=click.Choice(ENCODINGS),
-            help=f"A 0 keeps an input pair's far dot, or neither dot.  [default: {GateOptions.encoding}]",
+            help="A 0 keeps an input pair's far dot, or neither dot.  "
+            f"[default: what it was designed for, or {GateOptions.encoding}]",
         ),
         kinks,
         click.option(

@@ -93,7 +93,7 @@ def sweep(several: bool = True, base: int | None = None) -> Decorator:
         help = f"{meaning}  [default: the file's, or {default:g}]"
         return click.option(flag, type=Values(number, several), help=help)
 
-    usual_base = base or f"the file's, or {Parameters.base}"
+    usual_base = f"what it was designed for, or {base}" if base else f"the file's, or {Parameters.base}"
     return group(
         "sweep",
         Sweep,
@@ -103,7 +103,6 @@ def sweep(several: bool = True, base: int | None = None) -> Decorator:
         click.option(
             "--base",
             type=click.Choice((2, 3)),
-            default=base,
             help=f"3 allows positive dots, 2 does not.  [default: {usual_base}]",
         ),
         click.option(

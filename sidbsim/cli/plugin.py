@@ -53,7 +53,10 @@ def uninstall(root: str | None) -> None:
 
 class _LogView(View[Result]):
     def print_report(self, report: Result) -> None:
-        click.echo(f"sidbsim {report.engine}: {report.parameters}\n{describe_count(report)}")
+        from sidbsim.plugin.description import in_dialog_terms
+
+        click.echo(f"sidbsim {report.engine}: {in_dialog_terms(str(report.parameters))}")
+        click.echo(describe_count(report))
 
 
 @plugin.command()

@@ -1,18 +1,43 @@
-"""An unfinished design search as a file, for --resume. It serves only the version that wrote it."""
+"""An unfinished design search as a file, for --resume."""
 
 import io
 import os
 import warnings
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats.io import saving
+from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.shortlist import Shortlist
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 
 SUFFIX = ".resume"
+# Version 1 of the format begins each fingerprint with the release that brought it in.
+_FORMAT = "0.2.0"
+
+
+def search_fingerprint(gate: Gate, options: DesignOptions) -> str:
+    """It covers all that decides which designs are found and kept."""
+    layout = gate.layout
+    volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
+    physics = layout.dots, layout.lattice, layout.defects, volts, gate.parameters
+    demands = gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks
+    return _digest(_FORMAT, physics, demands, replace(options, timeout=None, force=False))
+
+
+def scoring_fingerprint(search: str, scoring: RobustnessOptions) -> str:
+    """It covers all that decides the scores of a search's designs."""
+    return _digest(search, scoring.defect_kinds(), scoring.error_rate, scoring.seed)
+
+
+def _digest(*facts: object) -> str:
+    from hashlib import sha256
+
+    return sha256(repr(facts).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -20,7 +45,8 @@ class CheckpointFile:
     """Implements gates.design.search.Checkpoint."""
 
     path: str
-    fingerprint: str  # It covers all that decides which designs are found and kept.
+    fingerprint: str
+    scoring: str  # Scores that were saved under another fingerprint are worked out again.
     resume: bool
 
     def restore(self, shortlist: Shortlist) -> None:
@@ -30,12 +56,14 @@ class CheckpointFile:
             with open(self.path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
                 if str(arrays["fingerprint"]) != self.fingerprint:
                     raise InputError(
-                        f"{self.path} is from another skeleton, other flags or another version. "
+                        f"{self.path} is from another skeleton or other flags. "
                         "Give those again, or leave out --resume to start anew."
                     )
                 shortlist.left = [range(*ends) for ends in arrays["left"].tolist()]
                 shortlist.counts.update({tuple(row[1:]): row[0] for row in arrays["counts"].tolist()})
                 shortlist.site_uses, shortlist.batches = arrays["site_uses"], [arrays["found"]]
+                if "scoring" in arrays and str(arrays["scoring"]) == self.scoring and not shortlist.left:
+                    shortlist.scores, shortlist.is_scored = arrays["scores"], arrays["is_scored"]
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
@@ -52,10 +80,13 @@ class CheckpointFile:
             counts=np.array([(count, *shown) for shown, count in shortlist.counts.items()], np.int64),
             site_uses=shortlist.site_uses,
             found=shortlist.best_first(),
+            scoring=np.array(self.scoring),
+            scores=shortlist.scores,
+            is_scored=shortlist.is_scored,
         )
         try:
             with saving.writing(self.path):
                 os.makedirs(os.path.dirname(self.path), exist_ok=True)
-            saving.write_atomically(self.path, data.getvalue())
+            saving.write_atomically(self.path, data.getvalue(), is_precious=False)
         except SidbsimError as error:  # The designs themselves may still be written.
             warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)

@@ -1,12 +1,14 @@
 """Reads results back: from a design's section, a result file, a job archive, JSON, JSON Lines or CSV."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import json_input, json_result
 from sidbsim.formats.siqad import sim_out, sqd
 from sidbsim.formats.siqad.xml_input import Document
@@ -20,6 +22,7 @@ class Rows(NamedTuple):
     file: str
     columns: list[str]
     rows: list[dict[str, str]]
+    warnings: tuple[str, ...]
 
 
 def load_result(path: files.PathLike) -> Result:
@@ -42,6 +45,8 @@ def load_result(path: files.PathLike) -> Result:
 
 def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError]:
     """Yields each result, the layout of a design that has none, or the error of a failed row."""
+    if not files.first_character(data) and not files.decode(data, name, lenient=True).strip():
+        raise InputError(f"{name}: the file is empty. Write it again with the program that made it.")
     if data.startswith(b"PK"):
         from sidbsim.formats.siqad import job_archive
 
@@ -63,7 +68,12 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError
                 f"{name}, line {broken[0]}: has not {len(table.columns)} cells. "
                 "Remove the line, or resume the batch."
             )
-        yield Rows(name, table.columns, [row for row in rows.values() if row])
+        if not rows:
+            raise InputError(
+                f"{name}: has a header but no rows. Its command found nothing, or was stopped early."
+            )
+        listed = [row for row in rows.values() if row]
+        yield Rows(name, table.columns, listed, tuple(_changed_rows(listed)))
         return
     document = Document(data, name)
     if document.root.find("{*}design") is None and document.root.find("{*}elec_dist") is not None:
@@ -72,6 +82,18 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError
     layout = sqd.read_layout(document)
     sections = document.root.findall("{*}sim_out")
     yield _compared(sim_out.read(document, sections[-1]), layout) if sections else layout
+
+
+def _changed_rows(rows: list[dict[str, str]]) -> Iterator[str]:
+    from sidbsim.formats.records import csv_checksum
+
+    jobs = [list(job) for _, job in itertools.groupby(rows, lambda row: row.get("fingerprint"))]
+    changed = [job for job in jobs if csv_checksum.was_changed(job)]
+    if changed:
+        yield (
+            f"The values of {counted(len(changed), 'result')} are not as they were written, such as those of "
+            f"{changed[0][0].get('file')}. A spreadsheet may have rounded them; --resume does them again."
+        )
 
 
 def _read_json(text: str, name: str) -> Iterator[Result | InputError]:

@@ -33,14 +33,18 @@ def try_candidates(
 ) -> Candidates:
     tables: dict[Reading, Table | None] = {}
     deadline_s = resources.deadline_s()
-    for reading in error.candidates:
+    for number, reading in enumerate(error.candidates):
+        if resources.has_passed(deadline_s):
+            tables[reading] = None
+            continue
         named = dataclasses.replace(
             options, expect=None, input_pins=reading.inputs, output_pins=reading.outputs
         )
         try:
             gate = prepare_gate(layout, parameters, named, Naming())
-            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S), resources.for_step(deadline_s))
+            left = resources.for_step(deadline_s, number, len(error.candidates))
+            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S), left)
             tables[reading] = report.outputs if report.complete else None
         except SidbsimError:
             tables[reading] = None
-    return Candidates(layout, tables, error, resources.for_step(deadline_s).seconds > 0)
+    return Candidates(layout, tables, error, not resources.has_passed(deadline_s))

@@ -18,8 +18,9 @@ from sidbsim.gates.truth_tables import name_of
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.simulation import find_states, unsearched
 
+FEW_PATTERNS = 16  # More can take long together, even if each is quick.
 FIRST_WINDOW_EV = 0.004
 WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
 
@@ -57,6 +58,7 @@ class PatternReport:
     gap_at_least_ev: float | None = None  # The search ended at this height before it met a bad state.
     note: str | None = None
     lost_at: tuple[Loss, ...] = ()
+    first_right_ev: float | None = None  # If a ground state is bad, the lowest good state lies so far up.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -95,15 +97,33 @@ def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateRepo
     first = dataclasses.replace(search, ground=True) if by_windows else search
     steps = 2 * len(patterns) if by_windows else len(patterns)
     for pattern in patterns:
+        if resources.has_passed(deadline_s):
+            reports += _unreached(gate, patterns[pattern.number :], first)
+            break
         share = resources.for_step(deadline_s, pattern.number, steps)
-        report = _judge(gate, pattern, find_states(pattern.layout, gate.parameters, first, share))
+        if share.progress and len(patterns) > FEW_PATTERNS:
+            share.progress(0)
+        result = find_states(pattern.layout, gate.parameters, first, share, salvages=False)
+        report = _judge(gate, pattern, result)
         reports.append(report if search.ground else _with_temperature(gate, pattern, report))
     complete = all(report.result.complete for report in reports)
     if by_windows and complete and not any(report.failure for report in reports):
         own_limit_s = math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
         reports = _widen(gate, reports, search, resources.for_step(min(deadline_s, own_limit_s), 1, 2))
-        complete = time.perf_counter() < deadline_s
+        complete = not resources.has_passed(deadline_s)
     return _summed_up(gate, reports, complete)
+
+
+def _unreached(gate: Gate, patterns: list[Pattern], search: SearchOptions) -> list[PatternReport]:
+    """These patterns share one empty result, which has the layout of the whole gate."""
+    result = unsearched(gate.layout, gate.parameters, search)
+    outputs = UNREADABLE * len(gate.pins.outputs)
+    return [
+        PatternReport(
+            inputs=pattern.inputs, outputs=outputs, expected=gate.wanted(pattern), failure=None, result=result
+        )
+        for pattern in patterns
+    ]
 
 
 def least_margin_v(report: GateReport) -> float:
@@ -162,6 +182,7 @@ def _with_temperature(gate: Gate, pattern: Pattern, report: PatternReport) -> Pa
         critical_temperature_k=low_k if low_k == high_k else None,
         critical_temperature_bounds_k=(low_k, high_k),
         gap_ev=gap_ev(result.energies, bad),
+        first_right_ev=gap_ev(result.energies, ~bad) if bad[result.ground].any() else None,
         gap_at_least_ev=None if is_whole or bad.any() or not len(bad) else seen_ev,
         note=POSITIVE_NOTE if positive and not report.failure else None,
     )
@@ -172,18 +193,20 @@ def _widen(
 ) -> list[PatternReport]:
     """Looks further above the ground states, until the gate's gap and temperature are settled."""
     deadline_s, patterns, window_ev = resources.deadline_s(), gate.input_patterns(), FIRST_WINDOW_EV
-    while wanted := [number for number, report in enumerate(reports) if _may_matter(report, reports)]:
+
+    def show_time_spent(_: float | None) -> None:
+        if resources.progress and deadline_s < math.inf:
+            resources.progress(max(0, min(1, 1 - (deadline_s - time.perf_counter()) / resources.seconds)))
+        elif resources.progress:
+            resources.progress(None)
+
+    while wanted := _those_that_may_matter(reports):
         for number in wanted:
-            if resources.progress:
-                resources.progress(
-                    1 - (deadline_s - time.perf_counter()) / resources.seconds
-                    if deadline_s < math.inf
-                    else None
-                )
-            if _may_matter(reports[number], reports):
+            if number in _those_that_may_matter(reports):
                 options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
-                left = Resources(resources.threads, resources.scheduler).for_step(deadline_s)
-                result = find_states(patterns[number].layout, gate.parameters, options, left)
+                left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
+                show_time_spent(None)
+                result = find_states(patterns[number].layout, gate.parameters, options, left, salvages=False)
                 if not result.complete:
                     return reports
                 reports[number] = _with_temperature(
@@ -193,16 +216,19 @@ def _widen(
     return reports
 
 
-def _may_matter(report: PatternReport, reports: list[PatternReport]) -> bool:
-    """Tells whether states beyond a pattern's window could change the least temperature or gap of all."""
-    if report.result.truncated or not report.critical_temperature_bounds_k:
-        return False
-    high_k = min(bounds[1] for other in reports if (bounds := other.critical_temperature_bounds_k))
-    least_ev = min((other.gap_ev for other in reports if other.gap_ev is not None), default=math.inf)
-    unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
-    return report.critical_temperature_bounds_k[0] < high_k or unseen_ev < min(
-        least_ev, len(report.result.layout)
-    )
+def _those_that_may_matter(reports: list[PatternReport]) -> list[int]:
+    """Gives the patterns in which states beyond the window could change the least temperature or gap."""
+    high_k = min(bounds[1] for report in reports if (bounds := report.critical_temperature_bounds_k))
+    least_ev = min((report.gap_ev for report in reports if report.gap_ev is not None), default=math.inf)
+    numbers = []
+    for number, report in enumerate(reports):
+        if report.result.truncated or not report.critical_temperature_bounds_k:
+            continue
+        unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
+        may_lower_the_gap = unseen_ev < min(least_ev, len(report.result.layout))
+        if report.critical_temperature_bounds_k[0] < high_k or may_lower_the_gap:
+            numbers.append(number)
+    return numbers
 
 
 def _summed_up(gate: Gate, reports: list[PatternReport], complete: bool) -> GateReport:

@@ -74,13 +74,7 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
     deadline_s = resources.deadline_s(options.timeout)
     axes = _checked_axes(options.axes or {name: DEFAULT_AXES[name] for name in AXES[:2]}, gate.parameters)
     if gate.expected is None:
-        tolerant = dataclasses.replace(gate, reject_kinks=False)
-        report = examine(tolerant, SearchOptions(ground=True), Resources(resources.threads))
-        if report.operational is not True:
-            raise InputError(
-                f"The gate computes no function at the given parameters ({report.reason}). Give --expect."
-            )
-        gate = dataclasses.replace(gate, expected=report.outputs)
+        gate = _with_own_function(gate, resources.for_side_work().for_step(deadline_s))
 
     middle = {name: float(np.median(values)) for name, values in axes.items()}
     slips = likely_slips(dataclasses.replace(gate.parameters, **middle))  # type: ignore[arg-type]
@@ -93,7 +87,7 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         wave = np.sort(
             np.random.default_rng(int(options.seed)).choice(size, min(int(options.samples), size), False)
         )
-    complete = True
+    complete = not resources.has_passed(deadline_s)
     while len(wave) and complete:
         make = functools.partial(_points, gate.parameters, axes, None if len(wave) == size else wave)
         verdicts = VariantJudge(gate, make, options.temperature).verdicts(
@@ -114,6 +108,19 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         simulated=(status != UNDECIDED).reshape(shape),
         critical_temperature_k=temperatures_k.reshape(shape) if options.temperature else None,
     )
+
+
+def _with_own_function(gate: Gate, resources: Resources) -> Gate:
+    """Expects what the gate computes at its given parameters. If time runs out, some bits stay unknown."""
+    report = examine(dataclasses.replace(gate, reject_kinks=False), SearchOptions(ground=True), resources)
+    if report.operational is False:
+        raise InputError(
+            f"The gate computes no function at the given parameters ({report.reason}). Give --expect."
+        )
+    warnings = gate.warnings
+    if not report.complete:
+        warnings += ("It was stopped before the gate's function was known. --expect spares that step.",)
+    return dataclasses.replace(gate, expected=report.outputs, warnings=warnings)
 
 
 def _checked_axes(axes: Mapping[str, Sequence[float]], parameters: Parameters) -> dict[str, Floats]:

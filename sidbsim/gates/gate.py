@@ -5,15 +5,25 @@ from dataclasses import dataclass
 
 from sidbsim import validation
 from sidbsim.errors import InputError
-from sidbsim.gates.patterns import ENCODINGS, Pattern
+from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
 from sidbsim.lattice import Site
-from sidbsim.layout import Layout
+from sidbsim.layout import ENCODINGS, Layout
 from sidbsim.parameters import Parameters, likely_slips
 
 GATE_BASE = 2  # The published figures use this base.
+
+
+class _UnlessDesigned(str):
+    """A default that gives way to what a gate was designed for."""
+
+
+def gate_parameters(layout: Layout) -> Parameters:
+    """Only a gate that `design` made keeps its own base."""
+    designed = layout._designed_for
+    return dataclasses.replace(layout.parameters, base=designed.base if designed else GATE_BASE)
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class GateOptions:
     """`check_gate` describes these options. Each default stands here, for the flags and the API alike."""
 
     expect: Expectation | None = None
-    encoding: str = "distance"
+    encoding: str = _UnlessDesigned("distance")
     reject_kinks: bool = False
     input_pins: NamedPins | None = None
     output_pins: NamedPins | None = None
@@ -29,9 +39,11 @@ class GateOptions:
     link_distance: float | None = None
     as_drawn: bool = False
     pins: Naming | None = None  # These were read from a file.
+    is_encoding_given: bool = dataclasses.field(init=False)
 
     def __post_init__(self) -> None:
         validation.one_of("encoding", self.encoding, ENCODINGS)
+        object.__setattr__(self, "is_encoding_given", not isinstance(self.encoding, _UnlessDesigned))
         if self.expect is not None:
             parse_table(self.expect)
         self.naming(None)
@@ -64,6 +76,7 @@ class Gate:
     added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not.
     inner_wires: tuple[tuple[Bit, ...], ...]
     naming: Naming  # It names all that it takes to get these pins and wires again.
+    _as_drawn: bool = False
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
@@ -80,11 +93,16 @@ def prepare_gate(
         raise InputError(
             f"The gate must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
-    parameters = parameters or dataclasses.replace(layout.parameters, base=GATE_BASE)
+    parameters = parameters or gate_parameters(layout)
+    encoding, as_drawn = str(options.encoding), options.as_drawn
+    if designed := layout._designed_for:
+        as_drawn = as_drawn or designed.as_drawn
+        if not options.is_encoding_given:
+            encoding = designed.encoding
     naming = options.naming(beside)
     finder = PinFinder(layout, naming)
     pins, spacing, expect = finder.pins, finder.spacing, options.expect
-    added = [] if options.as_drawn else finder.missing_perturbers()
+    added = [] if as_drawn else finder.missing_perturbers()
     notes = [
         f"An output lacks its perturber, so one was added at {site}; --as-drawn leaves it out."
         for site in added
@@ -96,10 +114,11 @@ def prepare_gate(
         parameters=parameters,
         pins=pins,
         expected=None if expect is None else expected_table(expect, len(pins.inputs), len(pins.outputs)),
-        encoding=options.encoding,
+        encoding=encoding,
         reject_kinks=options.reject_kinks,
         warnings=(*layout.warnings, *likely_slips(parameters), *finder.warnings, *notes),
         added_perturbers=tuple(added),
         inner_wires=tuple(map(tuple, finder.inner_wires())),
         naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file),
+        _as_drawn=as_drawn,
     )

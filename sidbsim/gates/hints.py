@@ -20,7 +20,7 @@ def check_with_hints(gate: Gate, search: SearchOptions, resources: Resources) ->
     report = examine(gate, search, resources)
     if report.operational is not False:
         return report
-    left = Resources(resources.threads).for_step(deadline_s)
+    left = resources.for_side_work().for_step(deadline_s)
     return dataclasses.replace(report, hints=tuple(_hints(gate, report, left)))
 
 

@@ -1,5 +1,7 @@
 """A gate under one input pattern: its layout, and how its states read."""
 
+import functools
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +11,6 @@ from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags
 
-ENCODINGS = ("distance", "absence")
 UNREADABLE = "?"
 
 
@@ -17,12 +18,26 @@ class Pattern:
     def __init__(self, gate: Layout, pins: Pins, number: int, encoding: str) -> None:
         self.number = number
         self.inputs = format(number, f"0{len(pins.inputs)}b")
-        gone: list[Site | None] = []
-        for pin, bit in zip(pins.inputs, self.inputs, strict=True):
-            gone += [pin.far] if bit == "1" else [pin.near] if encoding == "distance" else [pin.near, pin.far]
-        self.layout = gate.without(site for site in gone if site)
+        self._gate = gate
         self._pins = pins
-        self._column = {site: index for index, site in enumerate(self.layout.dots)}
+        self._encoding = encoding
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """It is made when needed, as a time limit can leave thousands of patterns untouched."""
+        gone: list[Site | None] = []
+        for pin, bit in zip(self._pins.inputs, self.inputs, strict=True):
+            if bit == "1":
+                gone.append(pin.far)
+            elif self._encoding == "distance":
+                gone.append(pin.near)
+            else:
+                gone += [pin.near, pin.far]
+        return self._gate.without(site for site in gone if site)
+
+    @functools.cached_property
+    def _column(self) -> dict[Site, int]:
+        return {site: index for index, site in enumerate(self.layout.dots)}
 
     def read_outputs(self, charges: Charges) -> str:
         """Gives what these states agree on, for each output."""

@@ -4,6 +4,7 @@ native/gates/variants.h judges nearly all of them. The rest, and all without the
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,9 +14,18 @@ import numpy as np
 from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
-from sidbsim.gates.check import GateReport, examine
+from sidbsim.gates.check import FEW_PATTERNS, GateReport, examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.spec import FAILS, STATUS, UNDECIDED, VERDICT_COLUMNS, WORKS, fits_the_core, spec_of
+from sidbsim.gates.spec import (
+    FAILS,
+    STATUS,
+    UNDECIDED,
+    VERDICT_COLUMNS,
+    WORKS,
+    GateSpec,
+    fits_the_core,
+    spec_of,
+)
 from sidbsim.lattice import Sites
 from sidbsim.layout import Layout
 from sidbsim.physics import Floats
@@ -49,7 +59,12 @@ class VariantJudge:
         self._make = make
         self._wants_temperature = wants_temperature
         self._step_variants = STEP_SHIFTED_VARIANTS if only_shifts else STEP_VARIANTS
-        self._spec = spec_of(gate, wants_temperature) if fits_the_core(gate) else None
+        self._has_quick_steps = fits_the_core(gate) and 1 << len(gate.pins.inputs) <= FEW_PATTERNS
+
+    @functools.cached_property
+    def _spec(self) -> GateSpec | None:
+        """The first step makes it, under the time limit, as that takes long for many patterns."""
+        return spec_of(self._gate, self._wants_temperature) if fits_the_core(self._gate) else None
 
     def verdicts(self, count: int, resources: Resources) -> Floats:
         """Gives a row for each variant. Its status is UNDECIDED if the time ran out before its turn."""
@@ -59,11 +74,11 @@ class VariantJudge:
         def take(done: range, rows: Floats) -> None:
             verdicts[done.start : done.stop] = rows
 
-        if work_through([range(count)], self.step, take, resources):
+        if work_through([range(count)], self.step, take, resources, None, self._has_quick_steps):
             for number in np.flatnonzero(verdicts[:, STATUS] == UNDECIDED).tolist():
-                left = resources.for_step(deadline_s)
-                if left.seconds > 0:
-                    verdicts[number] = self._by_check(number, left)
+                if resources.has_passed(deadline_s):
+                    break
+                verdicts[number] = self._by_check(number, resources.for_step(deadline_s, number, count))
         return verdicts
 
     def statuses(self, count: int, resources: Resources) -> Floats:

@@ -1,9 +1,12 @@
 """Making and saving matplotlib figures, without a window or any global state."""
 
+import contextlib
 import io
 import os
+import sys
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from sidbsim.errors import InputError, import_extra
 from sidbsim.formats.io import saving
@@ -18,7 +21,21 @@ PURPLE = "#7a3fa0"
 
 
 def require() -> None:
-    import_extra("matplotlib", "plot", "--plot")
+    """Imports matplotlib without the user's settings, on which its import can fail. No window is needed."""
+    if sys.modules.get("matplotlib"):
+        return
+    own = {"MPLBACKEND": "agg", "MATPLOTLIBRC": os.devnull}
+    users = {name: os.environ[name] for name in own if name in os.environ}
+    os.environ.update(own)
+    try:
+        with contextlib.ExitStack() as stack:
+            if os.path.exists("matplotlibrc"):  # This file would come before the variable.
+                stack.enter_context(contextlib.chdir(os.path.dirname(__file__)))
+            import_extra("matplotlib", "plot", "--plot")
+    finally:
+        for name in own:
+            del os.environ[name]
+        os.environ.update(users)
 
 
 def format_of(path: str) -> str:
@@ -37,14 +54,17 @@ def new_figure(width_inches: float, height_inches: float, title: str) -> "Figure
     return figure
 
 
-def save(figure: "Figure", path: str) -> None:
+def save(draw: Callable[[], "Figure"], path: str) -> None:
+    """The figure is drawn and saved under matplotlib's own defaults."""
+    require()
     import matplotlib
 
     picture, format = io.BytesIO(), format_of(path)
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "sidbsim"}),
-        warnings.catch_warnings(),
-    ):
+    settings: dict[Any, Any] = {
+        name: value for name, value in matplotlib.rcParamsDefault.items() if name != "backend"
+    }
+    settings |= {"svg.fonttype": "none", "svg.hashsalt": "sidbsim"}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The font may lack letters of a file's name.
-        figure.savefig(picture, format=format, metadata={"Date": None} if format == "svg" else None)
+        draw().savefig(picture, format=format, metadata={"Date": None} if format == "svg" else None)
     saving.write_atomically(path, picture.getvalue())

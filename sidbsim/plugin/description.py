@@ -70,6 +70,8 @@ _DIALOG_TERMS = {
     r"--ground": 'the Scope "Ground states"',
     r"--engine (\w+)": r'the Engine "\1"',
     r"--timeout( or --force)?": 'a "Time limit"',
+    r"(?<![\w/\\.-])base(?= \d\b| must\b)": '"Charge states"',
+    r"\bglobal_potential(?= -?\d| must\b)": '"Global potential"',
     r"--ext-pots": 'the command "Import Potentials"',
     r" \(--max-states\)| or a lower --max-states": "",
 }

@@ -13,6 +13,7 @@ FOLDER = "sidbsim"
 DESCRIPTION, POSIX_LAUNCHER, WINDOWS_LAUNCHER = "sidbsim.physeng", "sidbsim", "sidbsim.cmd"
 # -P keeps a folder named sidbsim in the working directory, such as the plugin's own, from being imported.
 _PYTHON_ARGUMENTS = ("-P", "-m", "sidbsim", "plugin", "run")
+_UTF8_PAGE = 65001
 
 
 def search_root(platform: str = sys.platform) -> str:
@@ -29,10 +30,38 @@ def search_root(platform: str = sys.platform) -> str:
 
 def contents(python: str, platform: str = sys.platform) -> dict[str, bytes]:
     if platform == "win32":  # SiQAD starts only .exe files; the launcher is for scripts.
-        launcher = f'@rem {MARK}\r\n@"{python.replace("%", "%%")}" {" ".join(_PYTHON_ARGUMENTS)} %*\r\n'
-        return {WINDOWS_LAUNCHER: launcher.encode(), DESCRIPTION: describe(python, _PYTHON_ARGUMENTS)}
+        return {WINDOWS_LAUNCHER: _batch_file(python), DESCRIPTION: describe(python, _PYTHON_ARGUMENTS)}
     launcher = f'#!/bin/sh\n# {MARK}\nexec {shlex.join([python, *_PYTHON_ARGUMENTS])} "$@"\n'
     return {POSIX_LAUNCHER: os.fsencode(launcher), DESCRIPTION: describe(POSIX_LAUNCHER, ())}
+
+
+def _batch_file(python: str) -> bytes:
+    """cmd reads each line in the console's code page, so that is set while it reads a path with accents."""
+    path, arguments = python.replace("%", "%%"), " ".join(_PYTHON_ARGUMENTS)
+    lines = [f'@"{path}" {arguments} %*']
+    page = _code_page_for(path)
+    if not path.isascii():
+        lines = [
+            "@setlocal",
+            '@for /f "tokens=2 delims=:." %%p in (\'chcp\') do @set "page=%%p"',
+            f"@chcp {page} >nul 2>nul",
+            f'@set "python={path}"',
+            "@chcp %page% >nul 2>nul",
+            f'@"%python%" {arguments} %*',
+        ]
+    return "".join(f"{line}\r\n" for line in [f"@rem {MARK}", *lines]).encode(f"cp{page}")
+
+
+def _code_page_for(path: str) -> int:
+    """The system's own page comes first, since cmd also uses that where it has no console."""
+    if sys.platform == "win32":
+        import ctypes
+
+        page = ctypes.windll.kernel32.GetOEMCP()
+        with contextlib.suppress(UnicodeEncodeError, LookupError):
+            path.encode(f"cp{page}")
+            return int(page)
+    return _UTF8_PAGE
 
 
 def install(root: str) -> list[str]:

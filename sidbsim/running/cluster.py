@@ -1,24 +1,26 @@
-"""Works through a search's parts on a Dask cluster. Workers get everything they need with each task.
+"""Works through a search's parts on a Dask cluster. Workers need no files.
 
 No code travels, only the names of functions and their data. Nothing here waits for the cluster without end.
 """
 
+import asyncio
 import atexit
 import concurrent.futures
 import contextlib
-import functools
+import hashlib
+import operator
 import pickle
 import pkgutil
 import platform
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from sidbsim.engines.search import Part, SliceResult, Work
 from sidbsim.errors import SidbsimError, import_extra
-from sidbsim.running.runner import LONGEST_SLICE_S, LocalRunner, deal
+from sidbsim.running.runner import LONGEST_SLICE_S, ClusterLostError, LocalRunner, deal
 from sidbsim.version import VERSION
 
 T = TypeVar("T")
@@ -26,6 +28,9 @@ T = TypeVar("T")
 CONNECT_S = 5
 POLL_S = 0.25
 SILENCE_WARNING_S, SILENCE_LIMIT_S = 3, 30
+LONGEST_GAP_S = 1.0  # A process that waits for the cluster looks at the clock more often than this.
+KEPT_SEARCHES = 2  # The branch engine takes turns with its large neighbourhood search.
+PIECE_BYTES = 4 << 20  # Dask warns of a task that is much larger.
 SLICE_RANGE_S = (0.05, 2.0)  # Each task costs the scheduler some milliseconds.
 
 
@@ -33,7 +38,7 @@ def _python() -> str:
     return platform.python_version().rpartition(".")[0]
 
 
-def perform(versions: tuple[str, str], task: bytes) -> bytes:
+def perform(versions: tuple[str, str], task: bytes, *shared: bytes) -> bytes:
     """Runs on a worker, which may have joined after the versions were checked."""
     if versions != (VERSION, _python()):
         raise RuntimeError(
@@ -41,19 +46,25 @@ def perform(versions: tuple[str, str], task: bytes) -> bytes:
         )
     function, arguments = pickle.loads(task)
     try:
-        return pickle.dumps(function(*arguments))
+        return pickle.dumps(function(*arguments, *shared))
     except Exception as error:
         return pickle.dumps(error)
 
 
-class _Sealed:
-    """Unpickling it performs the task. So the scheduler, which sees only bytes, needs no sidbsim."""
+class _WakingClock:
+    """Leaves out the time for which this process was suspended, as by Ctrl-Z. Look at it often."""
 
-    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._task = pickle.dumps((function, arguments))
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._looked_s = time.perf_counter()
+        self._awake_s = 0.0
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return perform, ((VERSION, _python()), self._task)
+    def now_s(self) -> float:
+        with self._lock:
+            now_s = time.perf_counter()
+            self._awake_s += min(now_s - self._looked_s, LONGEST_GAP_S)
+            self._looked_s = now_s
+            return self._awake_s
 
 
 class Cluster:
@@ -78,13 +89,16 @@ class Cluster:
             _within(2 * CONNECT_S, self._check_versions)
         except (OSError, RuntimeError) as error:
             raise self.failure(error) from None
-        self._heard_s = self._working_s = time.perf_counter()
+        # The scheduler sees only bytes and names from the standard library, and so needs no sidbsim.
+        self._perform = self.client.submit(pkgutil.resolve_name, f"{__name__}:perform", pure=False)
+        self._clock = _WakingClock()
+        self._heard_s = self._working_s = self._clock.now_s()
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
     def workers(self) -> int:
         """Call it while you wait: it says when the cluster stands still, and raises when it is lost."""
-        silent_s, trouble = time.perf_counter() - self._heard_s, ""
+        silent_s, trouble = self._clock.now_s() - self._heard_s, ""
         if self.client.status != "running":
             raise self.failure(OSError("the scheduler is gone"))
         if silent_s > SILENCE_LIMIT_S:
@@ -101,9 +115,25 @@ class Cluster:
     @property
     def stalled_s(self) -> float:
         """For how long it has had no worker, or given no answer."""
-        return max(0, time.perf_counter() - self._working_s - 4 * POLL_S)
+        return max(0, self._clock.now_s() - self._working_s - 4 * POLL_S)
 
-    def submit(self, function: Callable[..., T], *arguments: Any) -> "concurrent.futures.Future[T]":
+    def scatter(self, data: bytes) -> list[Any]:
+        """Sends data once, in pieces that tasks can share.
+
+        Each piece is a task itself. What Dask's own `scatter` sends is lost with the worker that holds it.
+        """
+        try:
+            return [
+                self.client.submit(bytes, data[start : start + PIECE_BYTES], pure=False)
+                for start in range(0, len(data), PIECE_BYTES)
+            ]
+        except Exception as error:
+            raise self.failure(error) from None
+
+    def submit(
+        self, function: Callable[..., T], *arguments: Any, shared: Sequence[Any] = ()
+    ) -> "concurrent.futures.Future[T]":
+        """The function gets the `shared` pieces after its own arguments."""
         outcome: concurrent.futures.Future[T] = concurrent.futures.Future()
 
         def finish(remote: "concurrent.futures.Future[bytes]") -> None:
@@ -114,24 +144,28 @@ class Cluster:
             if outcome.set_running_or_notify_cancel():
                 (outcome.set_exception if isinstance(value, Exception) else outcome.set_result)(value)
 
+        task = pickle.dumps((function, arguments))
         try:
-            self._executor.submit(pickle.loads, pickle.dumps(_Sealed(function, arguments))).add_done_callback(
-                finish
-            )
+            remote = self._executor.submit(operator.call, self._perform, (VERSION, _python()), task, *shared)
+            remote.add_done_callback(finish)
         except Exception as error:
             raise self.failure(error) from None
         return outcome
 
-    def failure(self, error: BaseException) -> SidbsimError:
+    def failure(self, error: BaseException) -> ClusterLostError:
         cause = str(error).partition("\n")[0] or type(error).__name__
-        return SidbsimError(
+        # Dask cancels every task when it loses its scheduler.
+        is_cancelled = isinstance(error, concurrent.futures.CancelledError | asyncio.CancelledError)
+        if is_cancelled or self.client.status != "running":
+            cause = "the scheduler is gone"
+        return ClusterLostError(
             f"The cluster at {self._address} failed: {cause}. Check its scheduler and workers."
         )
 
     def _listen(self) -> None:
         while self.client.status != "closed":
             with contextlib.suppress(Exception):
-                self._threads, self._heard_s = sum(self.client.nthreads().values()), time.perf_counter()
+                self._threads, self._heard_s = sum(self.client.nthreads().values()), self._clock.now_s()
                 self._working_s = self._heard_s if self._threads else self._working_s
             time.sleep(POLL_S)
 
@@ -172,8 +206,10 @@ def _within(seconds: float, function: Callable[..., T], *arguments: Any, **keywo
             outcome.set_exception(error)
 
     threading.Thread(target=call, daemon=True).start()
-    if not concurrent.futures.wait([outcome], seconds).done:
-        raise TimeoutError(f"no answer within {seconds} s")
+    clock = _WakingClock()
+    while not concurrent.futures.wait([outcome], POLL_S).done:
+        if clock.now_s() > seconds:
+            raise TimeoutError(f"no answer within {seconds} s")
     return outcome.result()
 
 
@@ -186,34 +222,45 @@ def connect(address: str) -> Cluster:
     return _clusters[address]
 
 
-@functools.lru_cache(maxsize=2)
-def _unpickled(search: bytes) -> Work:
-    """Setting up a search can take seconds, so a worker keeps it between tasks."""
-    return pickle.loads(search)  # type: ignore[no-any-return]
+# Setting up a search can take seconds, so a worker keeps the last few between tasks.
+_searches: dict[str, Work] = {}
+_searches_lock = threading.Lock()
 
 
-def _explore(search: bytes, parts: list[Part], seconds: float, ceiling_ev: float) -> Any:
-    return _unpickled(search).explore(parts, seconds, ceiling_ev)
+def _explore(name: str, parts: list[Part], seconds: float, ceiling_ev: float, *pieces: bytes) -> Any:
+    with _searches_lock:
+        search = _searches.pop(name, None) or pickle.loads(b"".join(pieces))
+        _searches[name] = search
+        if len(_searches) > KEPT_SEARCHES:
+            del _searches[next(iter(_searches))]
+    return search.explore(parts, seconds, ceiling_ev)
 
 
 class ClusterRunner(LocalRunner):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._cluster = connect(str(self.resources.scheduler))
+        self._scattered: dict[Work, tuple[str, list[Any]]] = {}
 
     @property
     def workers(self) -> int:
         return self._cluster.workers
 
     def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
-        packed, seconds = pickle.dumps(search), SLICE_RANGE_S[0]
+        if search not in self._scattered:
+            packed = pickle.dumps(search)
+            self._scattered[search] = hashlib.sha256(packed).hexdigest(), self._cluster.scatter(packed)
+        name, pieces = self._scattered[search]
+        seconds = SLICE_RANGE_S[0]
         running: set[concurrent.futures.Future[SliceResult]] = set()
         while running or (parts and time.perf_counter() < until_s):
             self.check_time()
             workers = self._cluster.workers
             while parts and len(running) < workers and time.perf_counter() < until_s:
                 hand = deal(parts, workers - len(running))
-                running.add(self._cluster.submit(_explore, packed, hand, seconds, self.ceiling_ev))
+                running.add(
+                    self._cluster.submit(_explore, name, hand, seconds, self.ceiling_ev, shared=pieces)
+                )
             done, running = concurrent.futures.wait(
                 running, LONGEST_SLICE_S, concurrent.futures.FIRST_COMPLETED
             )

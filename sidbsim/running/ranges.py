@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from sidbsim.engines.search import Part, rest_of_range
 from sidbsim.running.choice import open_runner
 from sidbsim.running.forecast import Forecast, Refusal
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
+from sidbsim.running.runner import ClusterLostError, TimeIsUpError
 
 T = TypeVar("T")
 # Works from the start of a range for about so many seconds. Gives the number that it reached, and an outcome.
@@ -57,15 +58,37 @@ def work_through(
     has_quick_steps: bool = True,
 ) -> bool:
     """`take` gets each finished stretch, one at a time and in any order. Returns False if time ran out."""
+    deadline_s = resources.deadline_s()
     size = sum(each.stop - each.start for each in ranges)
-    runner = open_runner(
-        _CallbackStore(take), resources, resources.deadline_s(), Forecast(resources.progress, refusal)
-    )
-    runner.has_quick_steps = has_quick_steps
     parts = [Part((each.stop - each.start) / size, each) for each in reversed(ranges) if each]
+    if not parts:
+        return True
+    if resources.has_passed(deadline_s):
+        return False
     try:
-        if parts:
-            runner.explore(_RangeWork(step, size), parts)
+        runner = open_runner(
+            _CallbackStore(take), resources, deadline_s, Forecast(resources.progress, refusal)
+        )
+        runner.has_quick_steps = has_quick_steps
+        runner.explore(_RangeWork(step, size), parts)
     except TimeIsUpError:
         return False
+    except (KeyboardInterrupt, ClusterLostError) as cause:
+        if not resources.absorbs(cause):
+            raise
+        return False
     return True
+
+
+def call_in_time(function: Callable[[], T], resources: Resources) -> T:
+    """Waits on this machine for one long step that cannot look at the clock. Raises TimeIsUpError."""
+    outcomes: list[T] = []
+    alone = replace(resources.for_side_work(), threads=1)
+
+    def step(numbers: range, _: float) -> tuple[int, T]:
+        return numbers.stop, function()
+
+    work_through([range(1)], step, lambda _, outcome: outcomes.append(outcome), alone, has_quick_steps=False)
+    if not outcomes:
+        raise TimeIsUpError
+    return outcomes[0]

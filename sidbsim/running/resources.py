@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sidbsim import validation
 from sidbsim.errors import InputError
@@ -18,6 +18,13 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@dataclass
+class Stop:
+    """Lets work treat Ctrl-C or a lost cluster as it treats a time limit, and so keep what it has found."""
+
+    cause: BaseException | None = None
+
+
 @dataclass(frozen=True)
 class Resources:
     threads: int | None = None
@@ -27,6 +34,8 @@ class Resources:
     seconds: float = math.inf
 
     note: Callable[[str], None] | None = None  # It takes a few words on how the work stands.
+    until_s: float = math.inf  # The whole job ends at this time on `time.perf_counter`.
+    stop: Stop | None = None  # Without one, Ctrl-C and a lost cluster raise.
 
     def __post_init__(self) -> None:
         if self.threads is not None:
@@ -39,8 +48,34 @@ class Resources:
     def workers(self) -> int:
         return self.threads or usable_cores()
 
+    @property
+    def is_stopped(self) -> bool:
+        return self.stop is not None and self.stop.cause is not None
+
+    def absorbs(self, cause: BaseException) -> bool:
+        """Tells whether the work may go on to its report. If so, its time is up from now on."""
+        if self.stop is None:
+            return False
+        self.stop.cause = self.stop.cause or cause
+        return True
+
     def deadline_s(self, timeout: float | None = None) -> float:
-        return time.perf_counter() + min(timeout or math.inf, self.seconds)
+        if self.is_stopped:
+            return -math.inf
+        return min(time.perf_counter() + min(timeout or math.inf, self.seconds), self.until_s)
+
+    def has_passed(self, deadline_s: float) -> bool:
+        return self.is_stopped or time.perf_counter() >= deadline_s
+
+    def for_side_work(self) -> "Resources":
+        """Gives the resources for work that stays on this machine, and has no share in the progress."""
+        whole = self.progress
+
+        def show_life(_: float | None) -> None:
+            if whole:
+                whole(None)
+
+        return replace(self, scheduler=None, progress=show_life if whole else None)
 
     def for_step(self, deadline_s: float, step: int = 0, steps: int = 1) -> "Resources":
         """Gives the resources for one of several steps that share a deadline and a progress bar."""
@@ -50,7 +85,6 @@ class Resources:
             if whole:
                 whole((step + (share or 0)) / steps)
 
-        left_s = deadline_s - time.perf_counter()
-        return Resources(
-            self.threads, self.scheduler, progress if whole and steps > 1 else whole, left_s, self.note
-        )
+        left_s = -math.inf if self.is_stopped else deadline_s - time.perf_counter()
+        shown = progress if whole and steps > 1 else whole
+        return Resources(self.threads, self.scheduler, shown, left_s, self.note, deadline_s, self.stop)

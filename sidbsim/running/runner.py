@@ -23,6 +23,10 @@ class TimeIsUpError(SidbsimError):
     """The user's time limit has passed."""
 
 
+class ClusterLostError(SidbsimError):
+    """A cluster failed after the work had begun."""
+
+
 class Store(Protocol):
     """Takes in what the parts yield."""
 
@@ -62,7 +66,8 @@ class LocalRunner:
         if self.has_quick_steps:
             return function()
         outcomes: SimpleQueue[Any] = SimpleQueue()
-        _start(lambda: outcomes.put(function()), outcomes)
+        if not _start(lambda: outcomes.put(function()), outcomes):
+            return function()
         return self._wait(outcomes)  # type: ignore[no-any-return]
 
     def collect(self, found: SliceResult) -> None:
@@ -99,9 +104,12 @@ class LocalRunner:
     def share_out(self, search: Work, parts: list[Part], until_s: float) -> list[Part]:
         pool = _ThreadPool(search, parts, self, min(until_s, self._deadline_s))
         try:
-            for _ in range(self.workers):
-                _start(pool.work, pool.outcomes)
-            for _ in range(self.workers):
+            started = 0
+            while started < self.workers and _start(pool.work, pool.outcomes):
+                started += 1
+            if not started:
+                pool.work()
+            for _ in range(max(1, started)):
                 self._wait(pool.outcomes, search)
         finally:
             pool.dismiss()
@@ -132,16 +140,23 @@ class LocalRunner:
             return outcome
 
 
-def _start(work: Callable[[], None], outcomes: "SimpleQueue[Any]") -> None:
-    """A daemon, so that a stopped run need not wait for the step in hand."""
+def start_daemon(work: Callable[[], None]) -> bool:
+    """A stopped run need not wait for a daemon's step in hand. Gives False if the system has no thread."""
+    try:
+        threading.Thread(target=work, daemon=True).start()
+    except RuntimeError:
+        return False
+    return True
 
+
+def _start(work: Callable[[], None], outcomes: "SimpleQueue[Any]") -> bool:
     def guarded() -> None:
         try:
             work()
         except Exception as error:
             outcomes.put(error)
 
-    threading.Thread(target=guarded, daemon=True).start()
+    return start_daemon(guarded)
 
 
 def deal(parts: list[Part], hands: int) -> list[Part]:

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 
 import gui
 import pytest
+from lxml import etree
 from support import SAMPLES, dot, lone_pairs, save_layout, states
 
 import sidbsim
@@ -246,3 +247,13 @@ def test_the_samples_open_with_all_dots_in_view(path):
     view = {key: float(value) for key, value in ElementTree.parse(path).find("gui/displayed_region").items()}
     places = (sidbsim.load(path).positions_nm * 10).tolist()
     assert all(view["x1"] < x < view["x2"] and view["y1"] < y < view["y2"] for x, y in places)
+
+
+def test_siqads_own_layers_and_no_tags_in_a_job(cli):
+    cli("run", SAMPLES / "and.sqd", "-o", "a.sqjx.zip")
+    with zipfile.ZipFile("a.sqjx.zip") as archive:
+        problem = etree.fromstring(archive.read("step_0/sim_problem_0.xml"))
+    assert problem.findall(".//dbdot") and not problem.findall(".//dbdot/type")
+    for root in (problem, *(etree.parse(path) for path in SAMPLES.rglob("*.sqd"))):
+        metal = root.find("layers/layer_prop[type='Electrode']")
+        assert (metal.findtext("zoffset"), metal.findtext("zheight")) == ("1000", "100")

@@ -1,8 +1,9 @@
+import os
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import SAMPLES, save_layout
+from support import SAMPLES, process, save_layout
 
 import sidbsim
 from sidbsim import Defect, Layout
@@ -67,3 +68,16 @@ def test_the_terminal_picture():
 def test_a_lone_state_has_no_ladder():
     crowded = sidbsim.load(SAMPLES / "crowded.sqd")
     assert [len(states.draw_result(sidbsim.simulate(crowded, top=top)).axes) for top in (1, 2)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "settings", [b"text.usetex: True\nsavefig.dpi: 9\nfont.size: 40\nbackend: module://gone\n", b"\xff\xfe?"]
+)
+def test_the_users_settings_change_no_picture(settings, cli):
+    cli("run", SAMPLES / "pair.sqd", "--plot", "plain.svg")
+    Path("matplotlibrc").write_bytes(settings)
+    notebook = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "MATPLOTLIBRC": os.getcwd()}
+    done = process("run", SAMPLES / "pair.sqd", "--plot", "own.svg", env=os.environ | notebook)
+    assert done.returncode == 0 and Path("own.svg").read_bytes() == Path("plain.svg").read_bytes(), (
+        done.stderr
+    )

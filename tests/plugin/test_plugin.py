@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,6 @@ import sidbsim
 from sidbsim import Layout
 from sidbsim.plugin import installation
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="runs the sh launcher")
 CROWDED = SAMPLES / "crowded.sqd"
 
 
@@ -45,7 +45,6 @@ def run_as_the_gui_does(cli, design, label="Default", **changed):
     return gui.show_result(Path("problem.xml").read_text(), Path("the result.xml").read_text())
 
 
-@posix
 def test_by_default_the_gui_shows_the_ground_state(cli):
     result = sidbsim.simulate(sidbsim.load(CROWDED))
     assert run_as_the_gui_does(cli, CROWDED) == [
@@ -53,7 +52,6 @@ def test_by_default_the_gui_shows_the_ground_state(cli):
     ]
 
 
-@posix
 def test_the_dialogs_fields_take_effect(cli):
     shown = run_as_the_gui_does(
         cli, CROWDED, scope="valid", engine="quickexact", muzm=-0.25, debye_length=4, glob_pot=0.02
@@ -63,7 +61,6 @@ def test_the_dialogs_fields_take_effect(cli):
     assert sidbsim.load_result("the result.xml").engine == "quickexact"
 
 
-@posix
 def test_import_potentials(cli):
     Path("db_pots.json").write_text(json.dumps({"pots": [[0, 0.1]]}))
     assert run_as_the_gui_does(cli, SAMPLES / "pair.sqd", "Import Potentials") == [
@@ -71,12 +68,10 @@ def test_import_potentials(cli):
     ]
 
 
-@posix
 def test_an_empty_design_does_not_abort_the_gui(cli):
     assert run_as_the_gui_does(cli, save_layout("empty.sqd", Layout([]))) == []
 
 
-@posix
 def test_the_launcher_is_a_drop_in_for_scripts(cli):
     cli("plugin", "install", "--dir", "simulators")
     write_problem(
@@ -90,10 +85,13 @@ def test_the_launcher_is_a_drop_in_for_scripts(cli):
         num_threads=-1,
         anneal_cycles=10000,
     )
-    launcher = next(Path("simulators").glob("*/*.physeng")).with_suffix("")
+    launcher = next(Path("simulators").glob("*/*.physeng")).with_suffix(".cmd" if os.name == "nt" else "")
     for flags, count in (("", 11), ("--only-suggested-gs --debug", 1)):
         subprocess.run(
-            f"./{launcher} problem.xml result.xml {flags}", shell=True, check=True, capture_output=True
+            f"{os.path.join(os.curdir, launcher)} problem.xml result.xml {flags}",
+            shell=True,
+            check=True,
+            capture_output=True,
         )
         assert len(gui.scan_lines(Path("result.xml").read_text())[1]) == count
 
@@ -127,7 +125,7 @@ def test_uninstall_removes_only_its_own_files(cli):
     assert Path("p/sidbsim/sidbsim.physeng").read_text() == "mine"
 
 
-@posix
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX paths")
 def test_where_siqad_looks(monkeypatch):
     monkeypatch.setenv("HOME", "/h")
     monkeypatch.setenv("LOCALAPPDATA", "/local")
@@ -163,6 +161,27 @@ def test_without_a_valid_state_only_the_guis_call_fails(cli):
         "sidbsim.physeng"
     ]
     assert '"Charge states" 3' in by_gui.err and "--" not in by_gui.err
+    assert "base" not in by_gui.out + by_gui.err and "neutral" not in by_gui.err
+    write_problem(SAMPLES / "pair.sqd", base=4)
+    assert cli("plugin", "run", "problem.xml", "result.xml", "--gui").is_one_line_error(
+        1, '"Charge states" must'
+    )
+
+
+@pytest.mark.parametrize("name", ["Jos\xe9", "100% \u5f20"])
+def test_the_windows_launcher_names_the_code_page_of_its_path(name):
+    data = installation.contents(f"C:/Users/{name}/python.exe", "win32")["sidbsim.cmd"]
+    page = re.search(rb"chcp (\d+)", data)
+    assert data[: page.end()].isascii() and name.replace("%", "%%") in data.decode(f"cp{int(page[1])}")
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="needs cmd")
+def test_the_windows_launcher_finds_a_python_under_an_accented_name(cli):
+    python = Path("Jos\xe9/python.cmd").absolute()
+    python.parent.mkdir()
+    python.write_text("@echo reached %*")
+    Path("launch.cmd").write_bytes(installation.contents(str(python))["sidbsim.cmd"])
+    assert b"plugin run a b" in subprocess.run(r".\launch.cmd a b", shell=True, capture_output=True).stdout
 
 
 @pytest.mark.compiled

@@ -7,12 +7,15 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, timeless, wait_until
 
+import sidbsim
 from sidbsim.generate import random_layout
+from sidbsim.running import cluster as sidbsim_cluster
 
 distributed = pytest.importorskip("distributed")
 
@@ -94,14 +97,11 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
     ],
 )
 def test_one_hard_layout_and_gates_give_the_local_result(arguments, cluster, cli):
-    def tasks_done():
-        return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-
     save_layout("many.sqd", lone_pairs(17))
     save_layout("hard.sqd", random_layout(36, (22, 11), "0"))
-    arguments, before = [arguments[0], "--format", "json", *arguments[1:]], tasks_done()
+    arguments, before = [arguments[0], "--format", "json", *arguments[1:]], tasks_done(cluster)
     far = process(*arguments, "--scheduler", cluster.address)
-    assert (far.returncode, tasks_done() > before) == (0, True), far.stderr
+    assert (far.returncode, tasks_done(cluster) > before) == (0, True), far.stderr
     assert timeless(map(json.loads, far.stdout.splitlines())) == timeless(cli(*arguments).records)
 
 
@@ -176,3 +176,72 @@ def test_a_cluster_that_stands_still_does_not_hold_the_run(trouble, status, word
         own.processes[0].kill()
         own.processes[0].wait()
     assert child.returncode == status and words in said and said.count("\n") <= 3, said
+
+
+def tasks_done(cluster):
+    return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+
+@pytest.mark.compiled
+def test_a_lost_scheduler_keeps_what_was_found(tmp_path):
+    own = Cluster(tmp_path)
+    try:
+        own.grow_to(1)
+        search = [
+            "design",
+            SAMPLES / "skeletons/two_inputs.sqd",
+            "--dots",
+            "2:8",
+            "--expect",
+            "or",
+            "--top",
+            "3",
+        ]
+        command = [*COMMAND, *search, "--force", "-o", tmp_path / "or.json", "--scheduler", own.address]
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        wait_until(lambda: tasks_done(own) > 8)
+        own.client.close()
+        own.processes[0].kill()
+        said = child.communicate(timeout=60)[1]
+    finally:
+        for each in own.processes:
+            each.kill()
+            each.wait()
+    assert child.returncode == 1 and "the scheduler is gone" in said and "--resume" in said, said
+    assert read_lines(tmp_path / "or.json")[0]["designs"] and (tmp_path / "or.json.resume").exists()
+
+
+def test_time_spent_suspended_is_no_silence(cluster, monkeypatch):
+    connection, clock = sidbsim_cluster.connect(cluster.address), time.perf_counter
+    monkeypatch.setattr(time, "perf_counter", lambda: clock() + 3600)
+    assert connection.workers == 2 and connection.stalled_s < 5
+
+
+@pytest.mark.compiled
+def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypatch):
+    def executed():
+        return cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+    sent, before = [], executed()
+    submit = distributed.Client.submit
+
+    def weighing_submit(client, function, *arguments, **options):
+        sent.append(sum(len(each) for each in arguments if isinstance(each, bytes)))
+        return submit(client, function, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", weighing_submit)
+    monkeypatch.setattr(sidbsim_cluster, "PIECE_BYTES", 200_000)
+    monkeypatch.setattr(sidbsim_cluster, "SLICE_RANGE_S", (0.05, 0.05))
+
+    def enough(_):
+        if len(sent) > 40:
+            raise KeyboardInterrupt
+
+    layout = lone_pairs(120)
+    with pytest.raises(sidbsim.Interrupted):
+        sidbsim.simulate(
+            layout, engine="simanneal", effort=1e4, force=True, scheduler=cluster.address, progress=enough
+        )
+    problem_bytes = 8 * len(layout) ** 2
+    assert problem_bytes < sum(sent) < 1.2 * problem_bytes
+    assert all(count > before[worker] + 5 for worker, count in executed().items())

@@ -9,11 +9,12 @@ import threading
 import time
 
 import pytest
-from support import COMMAND, lone_pairs, save_layout, scattered
+from support import COMMAND, SAMPLES, lone_pairs, read_lines, save_layout, scattered, timeless
 
 import sidbsim
-from sidbsim import Parameters
+from sidbsim import Layout, Parameters
 from sidbsim.engines import problems
+from sidbsim.running.runner import LocalRunner
 
 pytestmark = pytest.mark.compiled
 ENGINES = ["exgs", "quickexact", "branch", "quicksim", "simanneal"]
@@ -99,3 +100,89 @@ def test_a_search_of_days_is_refused(engine, way_out, cli):
 
 def test_simanneal_ends_in_a_valid_state_for_hundreds_of_dots():
     assert len(sidbsim.simulate(scattered(400), Parameters(), "simanneal", effort=0.02).energies) > 0
+
+
+def many_inputs(count):
+    pairs = {(n, 8 * row, 0): "input" for row in range(count) for n in (0, 2)}
+    pairs |= {(6, 0, 0): "output", (8, 0, 0): "output"}
+    return Layout([*pairs, (13, 0, 0)], tags=pairs)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Counts the searches that are begun."""
+    begun, build = [], problems.build_problem
+    monkeypatch.setattr(problems, "build_problem", lambda *given: begun.append(1) or build(*given))
+    return begun
+
+
+@pytest.mark.parametrize("command", ["check", "domain", "robustness"])
+def test_one_deadline_covers_all_patterns(command, cli, step_clock, searches):
+    outcome = cli(command, save_layout("a.sqd", many_inputs(12)), "--timeout", 3.5, "--format", "json")
+    assert (outcome.status, outcome.json["complete"], len(searches)) == (3, False, 4)
+
+
+def test_one_deadline_covers_all_candidate_readings(cli, step_clock, searches):
+    wire = save_layout("a.sqd", Layout([(n + step, 0, 0) for n in range(0, 36, 6) for step in (0, 2)]))
+    assert len(cli("check", wire, "--format", "jsonl").records[0]["candidates"]) > 1
+    searches.clear()
+    cli("check", wire, "--timeout", 0.5)
+    assert len(searches) == 1
+
+
+@pytest.mark.parametrize("ask", [sidbsim.check_gate, sidbsim.operational_domain, sidbsim.gate_robustness])
+def test_progress_shows_during_the_first_check(ask, step_clock):
+    shares = []
+    assert not ask(many_inputs(8), timeout=9.5, progress=shares.append).complete and len(shares) > 5
+
+
+@pytest.mark.parametrize("command", ["check", "domain", "robustness"])
+def test_ctrl_c_keeps_a_gates_report(command, cli, monkeypatch):
+    explore, calls = LocalRunner.explore, []
+
+    def interrupted_explore(*given):
+        calls.append(1)
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        return explore(*given)
+
+    monkeypatch.setattr(LocalRunner, "explore", interrupted_explore)
+    flags = {"check": ["--engine", "quickexact"], "domain": ["--method", "flood"], "robustness": []}[command]
+    outcome = cli(command, SAMPLES / "or.sqd", *flags, "-o", "kept.json")
+    assert (outcome.status, read_lines("kept.json")[0]["complete"], len(calls)) == (130, False, 2)
+    assert "an interruption" in outcome.out and "time limit" not in outcome.out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_closed_terminal_loses_nothing(tmp_path):
+    import pty
+
+    ours, theirs = pty.openpty()
+    arguments = ["run", save_layout(tmp_path / "a.sqd", lone_pairs(40)), "--max-states", "9", "--force"]
+    child = subprocess.Popen(
+        [*COMMAND, *arguments, "-o", tmp_path / "a.json"],
+        stdout=theirs,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+    )
+    os.close(theirs)
+    try:
+        screen = b""
+        while b"left" not in screen:
+            screen += os.read(ours, 4096)
+        os.close(ours)
+        child.send_signal(signal.SIGHUP)
+        assert child.wait(60) == 130
+    finally:
+        child.kill()
+    assert b"elapsed" in screen and len(read_lines(tmp_path / "a.json")[0]["configurations"]) == 9
+
+
+def test_work_goes_on_where_no_thread_can_start(cli, monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    commands = [("run", SAMPLES, "--format", "jsonl"), ("domain", SAMPLES / "or.sqd", "--format", "json")]
+    wanted = [timeless(cli(*command).records) for command in commands]
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert [timeless(cli(*command).records) for command in commands] == wanted

@@ -1,19 +1,61 @@
 """The rows that an earlier run left in an output, as we would write them now."""
 
 import codecs
+import contextlib
+import functools
+import itertools
 import json
+import os
+import shutil
+import tempfile
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from sidbsim.batch.task import FINGERPRINT_DIGITS, Worker
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.task import Worker
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
-from sidbsim.formats.records import csv_input, csv_table
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records import csv_checksum, csv_input, csv_table
+from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 
 
-def earlier_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:
-    """Gives each line's summary and bytes. A last line that was cut off is passed over."""
-    return (_csv_rows if worker.form.format == "csv" else _json_rows)(worker, path)
+class EarlierJob(NamedTuple):
+    name: str
+    data: bytes
+    fingerprint: str | None  # It is None if the rows cannot be trusted.
+    was_changed: bool = False  # If set, their checksum shows that they are not as they were written.
+
+
+def earlier_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
+    """Yields each job that did not fail. A last line that was cut off is passed over."""
+    return _csv_jobs(worker, path) if worker.form.format == "csv" else _json_jobs(worker, path)
+
+
+class Replaced(contextlib.AbstractContextManager["Replaced"]):
+    """A copy of an output that is being written anew. It is read only if a job does not finish."""
+
+    def __init__(self, worker: Worker, path: str) -> None:
+        self._worker = worker
+        self._folder = tempfile.TemporaryDirectory(prefix="sidbsim-")
+        self._copy = os.path.join(self._folder.name, "earlier")
+        with contextlib.suppress(OSError):
+            shutil.copyfile(path, self._copy)
+
+    def __exit__(self, *_: object) -> None:
+        self._folder.cleanup()
+
+    def rows_of(self, job: Job) -> bytes:
+        """Gives the job's complete rows, or no bytes if it had none."""
+        return self._by_fingerprint.get(job.fingerprint or "", b"")
+
+    @functools.cached_property
+    def _by_fingerprint(self) -> dict[str, bytes]:
+        rows = {}
+        with contextlib.suppress(InputError, OSError):  # The file may have held anything.
+            for job in earlier_jobs(self._worker, self._copy):
+                if job.fingerprint:
+                    rows[job.fingerprint] = job.data
+        return rows
 
 
 def _foreign(path: str, line_number: int) -> InputError:
@@ -23,22 +65,31 @@ def _foreign(path: str, line_number: int) -> InputError:
     )
 
 
-def _json_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:
+def _json_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
     with open(path, "rb") as file:
         encoding = files.marked_encoding(file.read(4)) or "utf-8"
     with open(path, encoding=encoding, errors="replace") as lines:
         for line_number, line in enumerate(lines, 1):
             data = line.strip(" \t\n\x1a\0").encode().removeprefix(codecs.BOM_UTF8)
             try:
-                if data:
-                    yield worker.recall(data), data + b"\n"
+                if data and "error" not in (summary := worker.recall(data)):
+                    yield EarlierJob(summary["file"], data + b"\n", summary["fingerprint"])
             except ValueError as error:
                 cut_off = isinstance(error, json.JSONDecodeError) and b'{"'.startswith(data[:2])
                 if line.endswith("\n") or not cut_off:
                     raise _foreign(path, line_number) from None
 
 
-def _csv_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:
+def _csv_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
+    finished = (row for row in _csv_rows(worker, path) if not row["error"])
+    for (name, _), group in itertools.groupby(finished, lambda row: (row["file"], row["fingerprint"])):
+        rows = list(group)
+        data = csv_table.encode_lines([row[column] for column in worker.task.columns] for row in rows)
+        fingerprint = csv_checksum.intact_fingerprint(rows)
+        yield EarlierJob(name.removeprefix("'"), data, fingerprint, csv_checksum.was_changed(rows))
+
+
+def _csv_rows(worker: Worker, path: str) -> Iterator[dict[str, str]]:
     with open(path, "rb") as file:
         data = file.read()
     if worker.header().startswith(data.strip()):
@@ -58,9 +109,4 @@ def _csv_rows(worker: Worker, path: str) -> Iterator[tuple[Record, bytes]]:
             return
         if row is None:
             raise _foreign(path, line_number)
-        line = csv_table.encode_lines([[row[column] for column in columns]])
-        # A damaged row stays until its file is done again.
-        yield (
-            worker.recall(line) if csv_input.is_intact(row) else {"file": row["file"].removeprefix("'")},
-            line,
-        )
+        yield row

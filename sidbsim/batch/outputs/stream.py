@@ -8,14 +8,16 @@ is removed when the batch is complete.
 import contextlib
 import itertools
 import json
+import math
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+import warnings
+import zlib
 from typing import BinaryIO, NamedTuple
 
-from sidbsim.batch.jobs import Job
-from sidbsim.batch.outputs.earlier import earlier_rows
+from sidbsim.batch.jobs import Job, make_jobs
+from sidbsim.batch.outputs.earlier import Replaced, earlier_jobs
 from sidbsim.batch.outputs.single import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
@@ -25,7 +27,7 @@ from sidbsim.formats.records.json_result import Record
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # Beyond this, waiting rows are read back from the journal.
-_END: tuple[str | None, str, bytes] = (None, "", b"")
+_UNTRUSTED, _CHANGED = "untrusted", "changed"  # These begin the keys of rows that no job may take.
 
 
 class _Entry(NamedTuple):
@@ -44,7 +46,8 @@ class StreamOutput(Output):
     def __init__(self, worker: Worker, plan: Plan, resume: bool) -> None:
         super().__init__(worker, plan, resume)
         self._path = path = plan.path
-        self._name, self._wrote = path or "standard output", True
+        self._name = path or saving.STANDARD_OUTPUT
+        self._wrote_to = [path] if path else []
         self._journal_path = path + JOURNAL_SUFFIX if path and not saving.is_stream(path) else None
         self._earlier: dict[str, tuple[str, _Entry]] = {}  # Each fingerprint has its file's name and its row.
         self._waiting: dict[int, _Entry | bytes] = {}
@@ -52,6 +55,7 @@ class StreamOutput(Output):
         self._names: set[str] = set()
         self._due = 0
         self._sorted_to: BinaryIO | None = None  # This stream gets the rows only at the end.
+        self._replaced: Replaced | None = None
         self._open_files = contextlib.ExitStack()
 
     def __enter__(self) -> "StreamOutput":
@@ -60,8 +64,10 @@ class StreamOutput(Output):
                 saving.check_writable(self._path)
             if self._resume and self._path and os.path.isfile(self._path):
                 # Reading it through refuses a foreign file before anything is touched.
-                for _ in earlier_rows(self._worker, self._path):
+                for _ in earlier_jobs(self._worker, self._path):
                     pass
+            elif self._path and self._journal_path and os.path.isfile(self._path):
+                self._replaced = stack.enter_context(Replaced(self._worker, self._path))
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
                 self._take_in_earlier_rows(self._path)
@@ -76,7 +82,9 @@ class StreamOutput(Output):
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         with contextlib.suppress(OSError) if failure else saving.writing(self._name), self._open_files:
-            if not failure:
+            if failure:
+                self._keep_rows_of_jobs_not_reached()
+            else:
                 self._keep_rows_of_other_files()
             self._output.flush()
             if self._sorted_to:
@@ -93,9 +101,10 @@ class StreamOutput(Output):
     def recall(self, number: int, job: Job) -> Record | None:
         if self._earlier:
             self._names.add(_key(job.name))
-        if job.fingerprint not in self._earlier:
+        earlier = self._earlier.get(job.fingerprint or "") or self._earlier.get(job.partial_fingerprint or "")
+        if not earlier:
             return None
-        name, entry = self._earlier[job.fingerprint]
+        name, entry = earlier
         if _key(name) != _key(job.name):
             # It was saved again in another code page, so the row is written anew.
             self._names.add(_key(name))
@@ -105,6 +114,10 @@ class StreamOutput(Output):
             return self._worker.recall(self._read(entry).partition(b"\n")[0])
 
     def write(self, number: int, job: Job, row: Row) -> Row:
+        fingerprint = job.partial_fingerprint if row.is_partial else job.fingerprint
+        if row.is_partial and self._replaced and (data := self._replaced.rows_of(job)):
+            warnings.warn(f"{job.name}: its complete row from the earlier run was kept.", stacklevel=2)
+            row, fingerprint = row._replace(data=data), job.fingerprint
         with saving.writing(self._name):
             fits = self._waiting_bytes + len(row.data) < WAITING_BYTES
             if fits:
@@ -112,7 +125,7 @@ class StreamOutput(Output):
             if number == self._due and fits and self._worker.task.has_one_line_a_job(self._plan.form):
                 self._place(number, row.data)  # The output itself keeps it.
                 return row
-            entry = self._append(None if "error" in row.summary else job.fingerprint, job.name, row.data)
+            entry = self._append(None if "error" in row.summary else fingerprint, job.name, row.data)
             self._place(number, row.data if fits else entry)
         return row
 
@@ -124,7 +137,14 @@ class StreamOutput(Output):
     def _sorted(self, rows: BinaryIO) -> bytes:
         order, header = self._plan.order, rows.read(len(self._worker.header()))
         assert order
-        return header + b"".join(sorted(rows, key=lambda line: order(self._worker.recall(line))))
+
+        def place(line: bytes) -> float:
+            try:
+                return order(self._worker.recall(line))
+            except ValueError:  # It is a damaged row of another file.
+                return math.inf
+
+        return header + b"".join(sorted(rows, key=place))
 
     def _open_journal(self) -> BinaryIO:
         if not self._journal_path:
@@ -164,28 +184,31 @@ class StreamOutput(Output):
                     self._earlier[fingerprint] = name, _Entry(self._journal.tell(), length)
                 end = self._journal.seek(length, os.SEEK_CUR)
         self._journal_end = self._journal.seek(self._journal.truncate(end))
-        earlier_jobs = self._jobs_in(path) if os.path.isfile(path) else iter(())
-        for (fingerprint, name, data), following in itertools.pairwise(itertools.chain(earlier_jobs, [_END])):
-            # The last job may have been cut off between two of its lines. It is kept, but never trusted.
-            trusted = following is not _END or self._worker.task.has_one_line_a_job(self._plan.form)
-            key = fingerprint if fingerprint and trusted else f"untrusted {fingerprint} {name}"
-            if fingerprint not in self._earlier and key not in self._earlier:
-                self._earlier[key] = name, self._append(key, name, data)
+        for job in earlier_jobs(self._worker, path) if os.path.isfile(path) else ():
+            key = job.fingerprint or f"{_CHANGED if job.was_changed else _UNTRUSTED} {zlib.crc32(job.data)}"
+            if key not in self._earlier:
+                self._earlier[key] = job.name, self._append(key, job.name, job.data)
         self._journal.flush()
         os.fsync(self._journal.fileno())
 
-    def _jobs_in(self, path: str) -> Iterator[tuple[str | None, str, bytes]]:
-        """The fingerprint, file and bytes of each job that did not fail. It can have several lines of CSV."""
-        lines = (
-            (summary, line) for summary, line in earlier_rows(self._worker, path) if "error" not in summary
-        )
-        for job, own in itertools.groupby(
-            lines, lambda entry: (entry[0].get("fingerprint"), entry[0]["file"])
-        ):
-            yield *job, b"".join(line for _, line in own)
-
     def _keep_rows_of_other_files(self) -> None:
         """Resuming with fewer inputs must not throw finished work away."""
-        for name, entry in self._earlier.values():
+        for key, (name, entry) in self._earlier.items():
             if _key(name) not in self._names:
                 self._output.write(self._read(entry))
+                if key.startswith(_CHANGED):
+                    warnings.warn(
+                        f"The row of {name} was changed since it was written. Run it again.", stacklevel=2
+                    )
+
+    def _keep_rows_of_jobs_not_reached(self) -> None:
+        """A stop must not leave less than the output held of this batch before."""
+        plan = self._plan
+        if not (self._earlier or self._replaced):
+            return
+        jobs = make_jobs(plan.inputs, plan.points, plan.potentials, self._worker.task.reads_pins)
+        for job in map(self.fingerprinted, itertools.islice(jobs, self._due, None)):
+            if earlier := self._earlier.get(job.fingerprint or ""):
+                self._output.write(self._read(earlier[1]))
+            elif self._replaced:
+                self._output.write(self._replaced.rows_of(job))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.outputs.earlier import earlier_rows
+from sidbsim.batch.outputs.earlier import earlier_jobs
 from sidbsim.batch.outputs.single import Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
@@ -62,13 +62,18 @@ class TreeOutput(Output):
     def recall(self, number: int, job: Job) -> Record | None:
         if not (self._resume and self._paths and job.fingerprint):
             return None
+        path, fingerprints = (
+            self._paths[number],
+            (job.fingerprint, job.partial_fingerprint or job.fingerprint),
+        )
         with contextlib.suppress(ValueError, StopIteration):
-            data, format = files.read_bytes(self._paths[number]), self._plan.form.format
-            if job.fingerprint.encode() in data:
-                if format in ("json", "jsonl", "csv"):
-                    summary = next(earlier_rows(self._worker, self._paths[number]))[0]
-                    return summary if "complete" in summary else None
-                return csv_table.summary_row(stored.load_result(self._paths[number]))
+            data = files.read_bytes(path)
+            if self._plan.form.format in ("json", "jsonl", "csv"):
+                earlier = next(earlier_jobs(self._worker, path))
+                if earlier.fingerprint in fingerprints:
+                    return self._worker.recall(earlier.data.partition(b"\n")[0])
+            elif any(fingerprint.encode() in data for fingerprint in fingerprints):
+                return csv_table.summary_row(stored.load_result(path))
         return None
 
     def write(self, number: int, job: Job, row: Row) -> Row:
@@ -79,8 +84,12 @@ class TreeOutput(Output):
                 return super().write(number, job, row)
             with saving.writing(self._paths[number]):
                 os.makedirs(os.path.dirname(self._paths[number]), exist_ok=True)
-            saving.write_atomically(self._paths[number], row.data)
+            if target := self._target(self._paths[number], job, row):
+                saving.write_atomically(target, row.data)
         except SidbsimError as error:
             return self._worker.failure(job, error)
-        self._wrote = True
+        self._wrote_to = [str(self._plan.path)]
         return row
+
+    def written(self) -> list[str]:
+        return self._wrote_to if self._plan.path else []

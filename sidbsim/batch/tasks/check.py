@@ -35,7 +35,10 @@ class CheckTask(GateTask[GateReport | Candidates]):
             gate = self.load(job)
         except UnclearPinsError as error:
             return try_candidates(
-                *job.load(), self.gate, error, resources.for_step(resources.deadline_s(self.timeout))
+                *self.load_layout(job),
+                self.gate,
+                error,
+                resources.for_step(resources.deadline_s(self.timeout)),
             )
         return check_with_hints(gate, self.search, resources)
 

@@ -1,22 +1,23 @@
 """Which gates a skeleton can become."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from sidbsim.batch.jobs import Job
+from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats.checkpoint import CheckpointFile
+from sidbsim.formats.checkpoint import CheckpointFile, scoring_fingerprint, search_fingerprint
 from sidbsim.formats.records import design_records
+from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import designed_gates
 from sidbsim.gates.design.options import DesignOptions
-from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.design.report import DesignReport, each_design, is_finished
 from sidbsim.gates.design.search import find_designs
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.running.resources import Resources
-from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
@@ -30,31 +31,57 @@ class DesignTask(GateTask[DesignReport]):
     resume: bool = False
 
     formats, takes, columns = ("table", "json", "jsonl", "csv", "sqd"), "one", design_records.COLUMNS
-    keeps_partial, folder_format = True, "sqd"
+    folder_format = "sqd"
+
+    @property
+    def timeout(self) -> float | None:
+        return self.options.timeout
 
     def answer(self, job: Job, resources: Resources) -> DesignReport:
-        gate, checkpoint = self.load(job), None
+        gate = self.load(job)
+        search = search_fingerprint(gate, self.options)
+        checkpoint = None
         if self.checkpoint:
-            from hashlib import sha256
+            checkpoint = CheckpointFile(
+                self.checkpoint, search, scoring_fingerprint(search, self.scoring), self.resume
+            )
+        report = find_designs(gate, self.options, self.scoring, resources, checkpoint)
+        return replace(report, _fingerprint=self._mark(search)) if is_finished(report) else report
 
-            layout, options = gate.layout, replace(self.options, timeout=None, force=False)
-            volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
-            physics = layout.dots, layout.lattice, layout.defects, volts, gate.parameters
-            demands = gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks
-            digest = sha256(repr((VERSION, physics, demands, options)).encode())
-            checkpoint = CheckpointFile(self.checkpoint, digest.hexdigest(), self.resume)
-        return find_designs(gate, self.options, self.scoring, resources, checkpoint)
+    def finish_mark(self, job: Job) -> str | None:
+        with contextlib.suppress(*JOB_ERRORS):  # `answer` will report it.
+            return self._mark(search_fingerprint(self.load(job), self.options))
+        return None
+
+    def _mark(self, search: str) -> str:
+        whole = scoring_fingerprint(search, self.scoring) if self.options.rank else search
+        return whole[:FINGERPRINT_DIGITS]
+
+    def is_partial(self, report: DesignReport) -> bool:
+        return not is_finished(report)
+
+    def warnings(self, report: DesignReport, form: Form) -> Sequence[str]:
+        if form.format == "sqd" and report.layout.local_potentials is not None:
+            return [
+                *report.warnings,
+                "The designs need the external potentials, which a .sqd file does not hold.",
+            ]
+        return report.warnings
 
     def render(self, report: DesignReport, form: Form, fingerprint: str | None) -> bytes:
         if form.format == "sqd":
             return designed_gates.best_design_file(report)
         return design_records.render(report, form.format)
 
-    def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes]]:
-        return designed_gates.design_files(report)
+    def render_files(self, report: DesignReport, folder: str) -> Iterator[tuple[str, bytes]]:
+        return designed_gates.design_files(report, folder)
+
+    def render_companions(self, report: DesignReport, form: Form, path: str) -> Iterator[tuple[str, bytes]]:
+        if form.format == "sqd":
+            yield from designed_gates.pins_files(report, next(each_design(report)), path)
 
     def summarise(self, report: DesignReport) -> Record:
-        return {"complete": report.complete or (report.first and report.count > 0)}
+        return {"complete": is_finished(report)}
 
     def draw(self, report: DesignReport) -> "Figure":
         from sidbsim.plots import designs

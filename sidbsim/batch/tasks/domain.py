@@ -20,6 +20,10 @@ class DomainTask(GateTask[Domain]):
 
     formats, takes = ("table", "csv", "json"), "one"
 
+    @property
+    def timeout(self) -> float | None:
+        return self.options.timeout
+
     def answer(self, job: Job, resources: Resources) -> Domain:
         return map_domain(self.load(job), self.options, resources)
 

@@ -1,12 +1,15 @@
 """What the tasks that ask about a gate share."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import TypeVar
 
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Task
 from sidbsim.formats import pins_file
-from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.gate import Gate, GateOptions, gate_parameters, prepare_gate
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
 
 R = TypeVar("R")
 
@@ -15,12 +18,18 @@ R = TypeVar("R")
 class GateTask(Task[R]):
     gate: GateOptions
 
+    keeps_partial = True
+
     @property
     def reads_pins(self) -> bool:
         return self.gate.looks_beside
 
+    def load_layout(self, job: Job) -> tuple[Layout, Parameters]:
+        layout = job.source.layout()
+        return layout, dataclasses.replace(gate_parameters(layout), **job.point)
+
     def load(self, job: Job) -> Gate:
+        layout, parameters = self.load_layout(job)
         beside = job.source.pins
-        return prepare_gate(
-            *job.load(), self.gate, pins_file.parse(beside.read(), beside.name) if beside else None
-        )
+        naming = pins_file.parse(beside.read(), beside.name) if beside else None
+        return prepare_gate(layout, parameters, self.gate, naming)

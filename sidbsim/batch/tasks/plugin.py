@@ -33,7 +33,11 @@ class PluginTask(Task[Result]):
             raise SidbsimError(in_dialog_terms(str(error))) from None
 
     def warnings(self, report: Result, form: Form) -> Sequence[str]:
-        surprises = job_archive.surprises(report) if self.for_gui else []
+        surprises = []
+        if self.for_gui and len(report.energies):
+            surprises = job_archive.surprises(report)
+        elif self.for_gui:
+            surprises = ["No valid state was found, so the job ends as an error, and SiQAD shows no result."]
         return list(map(in_dialog_terms, (*report.warnings, *report.caveats, *surprises)))
 
     def summarise(self, report: Result) -> Record:

@@ -9,7 +9,14 @@ from sidbsim.cli.views.view import View
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.design_records import describe_listing, sites_text
 from sidbsim.gates.design.placements import DESIGN_FIGURES
-from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count, listed_count
+from sidbsim.gates.design.report import (
+    Design,
+    DesignReport,
+    each_design,
+    function_count,
+    is_finished,
+    listed_count,
+)
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.plots import terminal
@@ -50,15 +57,19 @@ class DesignView(View[DesignReport]):
             page.line(_advice(report))
         page.print()
 
-    def remarks(self, report: DesignReport, interrupted: bool) -> Sequence[str]:
+    def remarks(self, report: DesignReport) -> Sequence[str]:
         if report.complete and not report.count and not self._plan.form.has_table:
             return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
-        if report.complete or (report.first and report.count):
+        if is_finished(report):
             return ()
         way_on = (
             " Continue with --resume." if self._can_resume else " With -o, --resume could go on from there."
         )
-        how = "Interrupted" if interrupted else "The time limit stopped it"
+        how = f"{self.cause.capitalize()} stopped it"
+        if isinstance(self.stopped_by, KeyboardInterrupt):
+            how = "Interrupted"
+        if report.tried == report.placements:
+            return [f"{how} while it ranked the designs.{way_on}"]
         return [f"{how} after {report.tried:,} of {report.placements:,} placements.{way_on}"]
 
 

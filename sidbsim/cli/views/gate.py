@@ -1,5 +1,6 @@
 """A gate's report and its domain in the terminal."""
 
+import re
 import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -7,16 +8,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.views.view import View
+from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_layout
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, Loss, PatternReport
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.patterns import UNREADABLE
 from sidbsim.gates.pins.inference import pin_text
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.parameters import describe_parameters
+from sidbsim.physics import TOLERANCE_EV
 from sidbsim.plots import terminal
 
 if TYPE_CHECKING:
@@ -28,11 +31,13 @@ _PIN_SOURCES = {
     "inferred": "inferred from the wire ends",
 }
 MOST_LOSSES = 12
+MOST_STOPPED_ROWS = 64
 NAMED_PATTERNS = 8
 
 
 class CheckView(View[GateReport | Candidates]):
     headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
+    optional = ("Dots",)
 
     def cells(self, row: Record) -> list[str]:
         verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"
@@ -42,6 +47,12 @@ class CheckView(View[GateReport | Candidates]):
         bounds_k = row.get("bounds_k") if temperature_k is None else (temperature_k, temperature_k)
         return [f"{row['dots']:,}", row.get("pins", ""), computes, verdict, _span(bounds_k)]
 
+    def brief_cells(self, row: Record) -> list[str]:
+        dots, pins, _, _, temperature = self.cells(row)
+        if pins not in ("", *_PIN_SOURCES):
+            pins = "file"
+        return [dots, pins, row.get("function") or row["outputs"], brief_verdict(row), temperature]
+
     def outcomes(self, row: Record) -> dict[str, int]:
         return {
             "operational": row.get("operational") is True,
@@ -50,7 +61,7 @@ class CheckView(View[GateReport | Candidates]):
 
     def print_report(self, report: GateReport | Candidates) -> None:
         if isinstance(report, GateReport):
-            print_report(report)
+            print_report(report, self.cause)
         elif report.tables:
             page = Page()
             page.line(describe_layout(report.layout), "bold")
@@ -67,26 +78,35 @@ class CheckView(View[GateReport | Candidates]):
             page.print()
 
 
+def brief_verdict(row: Record) -> str:
+    if row.get("operational") is not False:
+        return "operational" if row.get("operational") else "incomplete"
+    pattern = re.match(r"pattern (\d+)", row["reason"])
+    return f"fails at {pattern[1]}" if pattern else "constant"
+
+
 class DomainView(View["Domain"]):
     def print_report(self, report: "Domain") -> None:
-        print_domain(report, time.perf_counter() - self.started_s)
+        print_domain(report, time.perf_counter() - self.started_s, self.cause)
 
 
-def print_report(report: GateReport) -> None:
+def print_report(report: GateReport, cause: str) -> None:
     page = page_with_setup(report, ())
     expected = [] if report.expected is None else ["Expected"]
     headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
-    page.table(headers, [_pattern_cells(pattern) for pattern in report.patterns], left=["Verdict"])
+    # Printing thousands of rows would outlast the time limit that stopped them.
+    shown = report.patterns if report.complete else report.patterns[:MOST_STOPPED_ROWS]
+    page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
+    if len(shown) < len(report.patterns):
+        page.line(f"... and {len(report.patterns) - len(shown):,} more; see --format json.", "dim")
     _add_losses(page, report)
     page.line()
     page.line(f"Computes {describe_table(report.outputs)}.", "bold")
     if bounds_k := report.critical_temperature_bounds_k:
         page.line(f"Critical temperature {describe_temperature(report, bounds_k)}; {describe_gap(report)}.")
     if not report.complete:
-        page.line(
-            "Incomplete: the time limit stopped the search. Raise --timeout, or give --no-temperature.",
-            "bold yellow",
-        )
+        advice = " Raise --timeout, or give --no-temperature." if cause == TIME_LIMIT else ""
+        page.line(f"Incomplete: {cause} stopped the search.{advice}", "bold yellow")
     if report.operational:
         page.line(
             f"Operational{f' as {describe_table(report.expected)}' if report.expected else ''}.", "bold green"
@@ -110,6 +130,9 @@ def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> s
 
 
 def describe_gap(report: GateReport) -> str:
+    for pattern in report.patterns:
+        if pattern.failure and pattern.gap_ev is not None and pattern.gap_ev <= TOLERANCE_EV:
+            return f"in pattern {pattern.inputs}, {_describe_first_right(pattern)}"
     if report.gap_ev is not None:
         return f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
     unseen_ev = [each.gap_at_least_ev for each in report.patterns if each.gap_at_least_ev is not None]
@@ -120,6 +143,17 @@ def describe_gap(report: GateReport) -> str:
         if unseen_ev
         else "no valid state is wrong"
     )
+
+
+def _describe_first_right(pattern: PatternReport) -> str:
+    """The pattern has a wrong ground state."""
+    if pattern.first_right_ev is None:
+        if pattern.result.count == len(pattern.result.energies):
+            return "no valid state is right"
+        return "the first right state, if there is one, lies above those that were listed"
+    if pattern.first_right_ev <= TOLERANCE_EV:
+        return "a right and a wrong ground state tie"
+    return f"the first right state lies {pattern.first_right_ev * 1000:.2f} meV above the ground state"
 
 
 def _add_losses(page: Page, report: GateReport) -> None:
@@ -142,7 +176,7 @@ def _span(bounds_k: Sequence[float] | None) -> str:
     return " to ".join(dict.fromkeys(f"{value:.2f}" for value in bounds_k or ()))
 
 
-def print_domain(domain: "Domain", elapsed_s: float) -> None:
+def print_domain(domain: "Domain", elapsed_s: float, cause: str) -> None:
     page = page_with_setup(domain, tuple(domain.axes))
     for name, values in domain.axes.items():
         page.line(f"Axis {name}: {len(values):,} values from {values[0]:g} to {values[-1]:g}")
@@ -155,13 +189,13 @@ def print_domain(domain: "Domain", elapsed_s: float) -> None:
     simulated = int(domain.simulated.sum())
     size = domain.simulated.size
     points = f"{size:,} points" if simulated == size else f"{simulated:,} simulated points"
-    page.line(
-        f"Works as {describe_table(domain.expected)} at {working:,} of {points} ({duration(elapsed_s)}).",
-        "bold",
-    )
+    verdict = f"Works as {describe_table(domain.expected)} at {working:,} of {points}"
+    if UNREADABLE in "".join(domain.expected):
+        verdict = "The gate's function is not known yet"
+    page.line(f"{verdict} ({duration(elapsed_s)}).", "bold")
     if simulated < size:
-        cause = f"method {domain.method}" if domain.complete else "incomplete: the time limit stopped it"
-        page.line(f"{size - simulated:,} of {size:,} points were not simulated ({cause}).", "bold yellow")
+        why = f"method {domain.method}" if domain.complete else f"incomplete: {cause} stopped it"
+        page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
     if working and domain.critical_temperature_k is not None:
         best = np.unravel_index(np.nanargmax(domain.critical_temperature_k), domain.simulated.shape)
         place = ", ".join(
@@ -176,6 +210,8 @@ def page_with_setup(report: Gate, swept: tuple[str, ...]) -> Page:
     page, pins = Page(), report.pins
     page.line(describe_layout(report.layout), "bold")
     base = " (the default for gates, as published)" if report.parameters.base == 2 else ""
+    if report.parameters.base == 3 and (designed := report.layout._designed_for) and designed.base == 3:
+        base = " (as it was designed)"
     page.line(f"{describe_parameters(report.parameters, swept)}{base}")
     kinks = "rejected" if report.reject_kinks else "tolerated"
     source = _PIN_SOURCES[pins.source]

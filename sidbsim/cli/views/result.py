@@ -45,8 +45,10 @@ class RunView(View[Result]):
     def print_report(self, report: Result) -> None:
         print_result(report, self._details)
 
-    def remarks(self, report: Result, interrupted: bool) -> list[str]:
-        cause = "Interrupted" if interrupted else "Stopped by the time limit"
+    def remarks(self, report: Result) -> list[str]:
+        cause = (
+            "Interrupted" if isinstance(self.stopped_by, KeyboardInterrupt) else f"Stopped by {self.cause}"
+        )
         if report.complete:
             return []
         if not report.exact:

@@ -3,8 +3,14 @@
 from collections.abc import Iterator
 
 from sidbsim.cli.console import Page
-from sidbsim.cli.views.gate import describe_gap, describe_temperature, page_with_setup, print_report
-from sidbsim.cli.views.view import View
+from sidbsim.cli.views.gate import (
+    brief_verdict,
+    describe_gap,
+    describe_temperature,
+    page_with_setup,
+    print_report,
+)
+from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.pins.inference import pin_text
@@ -32,6 +38,7 @@ class ScorecardView(View[Scorecard]):
         ]
         self._columns = [column[1:] for column in columns if column[0] in options.figures]
         self.headers = ("Computes", *(column[0] for column in self._columns))
+        self.optional = ("Harmless", "Domain", "Margin/meV", *reversed(self.headers[2:]))
 
     def cells(self, row: Record) -> list[str]:
         computes = row.get("function") or row["outputs"]
@@ -51,6 +58,12 @@ class ScorecardView(View[Scorecard]):
                 cells.append(f"{row[key] * unit:.{digits}f}")
         return cells
 
+    def brief_cells(self, row: Record) -> list[str]:
+        computes, *figures = self.cells(row)
+        if row.get("operational") is False:
+            computes = f"{computes.partition(';')[0]}; {brief_verdict(row)}"
+        return [computes, *figures]
+
     def outcomes(self, row: Record) -> dict[str, int]:
         return {
             "operational": row.get("operational") is True,
@@ -59,7 +72,7 @@ class ScorecardView(View[Scorecard]):
 
     def print_report(self, report: Scorecard) -> None:
         if not report.operational:
-            print_report(report)
+            print_report(report, self.cause)
             return
         page = page_with_setup(report, ())
         page.line(f"Operational as {describe_table(report.outputs)}.", "bold green")
@@ -77,10 +90,8 @@ class ScorecardView(View[Scorecard]):
         if moves:
             _name_fragile_dots(page, moves)
         if not report.complete:
-            page.line(
-                "Incomplete: the time limit stopped it. Raise --timeout, or give fewer --figures.",
-                "bold yellow",
-            )
+            advice = " Raise --timeout, or give fewer --figures." if self.cause == TIME_LIMIT else ""
+            page.line(f"Incomplete: {self.cause} stopped it.{advice}", "bold yellow")
         page.print()
 
 

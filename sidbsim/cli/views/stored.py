@@ -1,5 +1,7 @@
 """What a file has stored, in the terminal."""
 
+import contextlib
+
 from sidbsim.batch.tasks.show import Stored
 from sidbsim.cli.console import Page
 from sidbsim.cli.views.result import print_layout, print_result
@@ -13,6 +15,8 @@ from sidbsim.layout import Layout
 from sidbsim.result import Result
 
 MOST_ROWS = 60
+_LEAST_TELLING = ("simulate_s", "warnings", "reason", "dots", "function", "moves", "yield_low", "yield_high")
+_ALWAYS_SHOWN = ("file", "exact", "complete", "truncated", "operational", "error")
 
 
 class StoredView(View[Stored]):
@@ -30,7 +34,7 @@ class StoredView(View[Stored]):
             if len(report) > 1:
                 print()
 
-    def remarks(self, report: Stored, interrupted: bool) -> list[str]:
+    def remarks(self, report: Stored) -> list[str]:
         return [f"Error: {item}" for item in report if isinstance(item, InputError)]
 
 
@@ -46,8 +50,16 @@ def _print_rows(table: Rows, most: int) -> None:
     if shared:
         page.line(", ".join(f"{name} {rows[0][name]}" for name in shared))
     if columns := [name for name in used if name not in shared]:
-        left = [name for name in columns if not csv_table.is_numeric(name)]
-        page.table(columns, [[row[name] for name in columns] for row in rows[:most]], left)
+        cells = [[row[name] for name in columns] for row in rows[:most]]
+        headers = columns
+        if not page.has_room(headers, cells):
+            headers = [name.replace("_", " ") for name in columns]  # They can then be folded.
+            cells = [[_rounded(name, row[name]) for name in columns] for row in rows[:most]]
+        header_of = dict(zip(columns, headers, strict=True))
+        left = [header_of[name] for name in columns if not csv_table.is_numeric(name)]
+        ranked = [*(name for name in _LEAST_TELLING if name in columns), *reversed(columns)]
+        optional = [header_of[name] for name in ranked if name not in _ALWAYS_SHOWN and name != columns[0]]
+        page.table(headers, cells, left, paths="file", optional=optional)
     if len(rows) > most:
         page.line(f"... and {len(rows) - most:,} more; see --show N.", "dim")
     page.print()
@@ -58,3 +70,12 @@ def _shown(column: str, cell: str) -> str:
         return f"{float(cell):.10g}" if csv_table.is_numeric(column) else cell.removeprefix("'")
     except ValueError:
         return cell
+
+
+def _rounded(column: str, cell: str) -> str:
+    """A narrow table has fewer digits, but whole numbers stay whole."""
+    if not csv_table.is_numeric(column) or cell.isdecimal():
+        return cell
+    with contextlib.suppress(ValueError):
+        return f"{float(cell):.6f}" if column == "energy_ev" else f"{float(cell):.4g}"
+    return cell

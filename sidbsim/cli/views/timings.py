@@ -13,7 +13,7 @@ class BenchView(View[Timings]):
     def print_report(self, report: Timings) -> None:
         _print_timings(report)
 
-    def remarks(self, report: Timings, interrupted: bool) -> list[str]:
+    def remarks(self, report: Timings) -> list[str]:
         fault = "This is a fault in sidbsim; please report it with the file."
         return [f"Error: {line} {fault}" for line in report.disagreements]
 

@@ -2,11 +2,12 @@
 
 import heapq
 import operator
+import os
 import sys
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 from sidbsim.batch.plan import Plan
@@ -22,6 +23,7 @@ R = TypeVar("R")
 ALL_ROWS_UP_TO = 60
 EXCERPT_ROWS = 10
 MOST_MESSAGES = 20
+TIME_LIMIT = "the time limit"
 
 _settings_of = operator.itemgetter(*PARAMETER_COLUMNS)
 Numbered = tuple[int, Record]
@@ -32,15 +34,32 @@ class View(ABC, Generic[R]):
 
     headers: tuple[str, ...] = ()  # In a batch's table, these stand between the file and the time.
 
+    optional: tuple[str, ...] = ()  # A narrow table leaves these headers out, in this order.
+    stopped_by: BaseException | None = None
+    was_kept = False  # If set, the output of a job that is alone was already finished.
+
+    @property
+    def cause(self) -> str:
+        """Names what stopped an incomplete report."""
+        if self.stopped_by is None:
+            return TIME_LIMIT
+        return (
+            "an interruption" if isinstance(self.stopped_by, KeyboardInterrupt) else "the cluster's failure"
+        )
+
     @abstractmethod
     def print_report(self, report: R) -> None: ...
 
-    def remarks(self, report: R, interrupted: bool) -> Sequence[str]:
+    def remarks(self, report: R) -> Sequence[str]:
         """Gives the lines for standard error, which appear with or without a table."""
-        return ()
+        return ["Interrupted."] if isinstance(self.stopped_by, KeyboardInterrupt) else []
 
     def cells(self, row: Record) -> list[str]:
         return []
+
+    def brief_cells(self, row: Record) -> list[str]:
+        """A table that is too wide takes these."""
+        return self.cells(row)
 
     def outcomes(self, row: Record) -> dict[str, int]:
         """Gives what a finished row adds to the totals."""
@@ -59,7 +78,7 @@ class View(ABC, Generic[R]):
         self.jobs = 0
         self._simulate_s = 0.0
         label = (
-            plan.inputs[0].path
+            os.path.basename(plan.inputs[0].path)
             if len(plan.inputs) * len(plan.points) == 1
             else counted(len(plan.inputs), "file")
         )
@@ -72,13 +91,16 @@ class View(ABC, Generic[R]):
     def note(self, words: str) -> None:
         self._bar.note(words)
 
-    def show(self, report: R, warnings: Sequence[str], interrupted: bool) -> None:
+    def show(self, report: R, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
+        self.stopped_by = stopped_by
         self._bar.__exit__()
         for message in warnings:
             warn(message, self._plan.inputs[0].path)
         if self._plan.form.has_table:
             self.print_report(report)
-        for remark in self.remarks(report, interrupted):
+        if isinstance(stopped_by, Exception):
+            complain(f"Error: {stopped_by}")
+        for remark in self.remarks(report):
             complain(remark)
 
     def stopped(self, how: str) -> None:
@@ -92,6 +114,11 @@ class View(ABC, Generic[R]):
         if self._plan.form.has_table and not self._plan.form.alone:
             self._print_table(time.perf_counter() - self.started_s)
         self._print_problems()
+        if self.was_kept:
+            complain(
+                f"{self._plan.path} already holds the finished result of this job, so it was kept. "
+                "Leave out --resume to do it again."
+            )
         if written:
             complain(f"Wrote {' and '.join(written)}.")
 
@@ -109,6 +136,7 @@ class View(ABC, Generic[R]):
             self.tally["failed"] += 1
             return
         if self._plan.form.alone:
+            self.was_kept = resumed
             return
         course = {"stopped by the time limit": not row["complete"], "kept from the earlier run": resumed}
         for outcome, count in (self.outcomes(row) | course).items():
@@ -156,14 +184,20 @@ class View(ABC, Generic[R]):
             complain(f"Error: {more:,} more failed; jsonl and csv list them.")
 
     def _add_rows(self, page: Page, title: str, rows: list[Numbered]) -> None:
-        lines = []
-        for _, row in rows:
-            blank = ["failed", *[""] * len(self.headers)]
-            cells = blank if "error" in row else [*self.cells(row), duration(row["simulate_s"])]
-            lines.append([row["file"], *(f"{row[name]:g}" for name in self._swept), *cells])
-        if lines:
-            page.table(
-                [title, *self._swept, *self.headers, "Time"],
-                lines,
-                left=[title, "Engine", "Pins", "Computes", "Verdict"],
-            )
+        if not rows:
+            return
+        headers = [title, *self._swept, *self.headers, "Time"]
+        lines = [self._line(row, self.cells) for _, row in rows]
+        brief = (
+            lines if page.has_room(headers, lines) else [self._line(row, self.brief_cells) for _, row in rows]
+        )
+        left = [title, "Engine", "Pins", "Computes", "Verdict"]
+        page.table(headers, brief, left, paths=title, optional=["Time", *self.optional])
+        if brief != lines:
+            page.line("The verdicts are shortened. A wider terminal or a pipe shows their reasons.", "dim")
+
+    def _line(self, row: Record, cells_of: Callable[[Record], list[str]]) -> list[str]:
+        cells = ["failed", *[""] * len(self.headers)]
+        if "error" not in row:
+            cells = [*cells_of(row), duration(row["simulate_s"])]
+        return [row["file"], *(f"{row[name]:g}" for name in self._swept), *cells]

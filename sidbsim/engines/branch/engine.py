@@ -140,7 +140,10 @@ class Branch(TreeSearch):
                 errors.append(error)
             done.set()
 
-        threading.Thread(target=make, daemon=True).start()
+        try:
+            threading.Thread(target=make, daemon=True).start()
+        except RuntimeError:  # The system has no thread to spare.
+            make()
         while not runner.wait(done, alone_until_s - time.perf_counter()):
             runner.note_bound(self._root_bound_ev)
             self._advance_lns(runner, max(1, runner.workers - 1))

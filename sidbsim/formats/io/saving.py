@@ -1,30 +1,60 @@
 """Writing files so that nothing is lost: atomically and with their access rights, or as streams."""
 
 import contextlib
+import errno
+import itertools
 import os
 import re
-import stat
 import sys
 import warnings
 from collections.abc import Iterator
 from typing import BinaryIO
 
 from sidbsim.errors import InputError, SidbsimError
+from sidbsim.formats.io.access import copy_access
 from sidbsim.formats.io.files import PathLike, read_bytes
 
-_ACL = "system.posix_acl_access"
+STANDARD_OUTPUT = "standard output"
 _MOST_LINKS = 40
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to a closed pipe an invalid argument. For a bad name it also gives the name."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 @contextlib.contextmanager
 def writing(path: PathLike) -> Iterator[None]:
-    """Turns the system's errors into one that names the file."""
+    """Turns the system's errors into one that names the file, or into BrokenPipeError."""
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error) and (path == STANDARD_OUTPUT or is_stream(path)):
+            raise BrokenPipeError(errno.EPIPE, "the reader has left") from None
         raise SidbsimError(f"{os.fspath(path)}: cannot be written ({error.strerror or error}).") from None
+
+
+def identity(path: PathLike) -> object:
+    """Two names of one file have the same identity. A file that does not exist equals no other."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return object()
+    # Some network drives give every file the number 0.
+    return (found.st_dev, found.st_ino) if found.st_ino else os.path.normcase(os.path.realpath(path))
+
+
+def name_beside(path: PathLike, word: str) -> str:
+    """
+    >>> name_beside("gate.csv", "new"), name_beside("gate.sqjx.zip", "new")
+    ('gate.new.csv', 'gate.new.sqjx.zip')
+    """
+    stem, suffix = os.path.splitext(path)
+    if stem.lower().endswith(".sqjx"):
+        stem, inner = os.path.splitext(stem)
+        suffix = inner + suffix
+    return f"{stem}.{word}{suffix}"
 
 
 def descriptor_of(path: PathLike) -> int | None:
@@ -49,7 +79,9 @@ def is_stream(path: PathLike) -> bool:
 
 def is_standard_output(path: PathLike) -> bool:
     with contextlib.suppress(OSError, ValueError):
-        return os.path.samestat(os.stat(path), os.fstat(1)) and os.path.realpath(path) != os.devnull
+        found = os.stat(path)
+        is_same = found.st_ino != 0 and os.path.samestat(found, os.fstat(1))
+        return is_same and os.path.realpath(path) != os.devnull
     return False
 
 
@@ -60,9 +92,10 @@ def open_for_writing(path: PathLike) -> BinaryIO:
 
 
 def write_standard_output(data: bytes) -> None:
-    sys.stdout.flush()
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
+    with writing(STANDARD_OUTPUT):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
 
 
 def check_writable(path: PathLike) -> None:
@@ -92,8 +125,11 @@ def check_folder_writable(folder: str) -> None:
         raise InputError(f"{folder}: cannot be written, as {nearest} is read-only. Name another folder.")
 
 
-def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> None:
-    """Afterwards the file is either as it was or whole and new, and no more people may use it than before."""
+def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_precious: bool = True) -> None:
+    """Afterwards the file is either as it was or whole and new, and no more people may use it than before.
+
+    If it cannot be replaced, data that `is_precious` is kept under another name, which the error gives.
+    """
     check_writable(path)
     with writing(path):
         if is_stream(path):
@@ -109,12 +145,17 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> No
             ) as file:
                 file.write(data)
                 file.flush()
-                lost = _copy_access(target, old, temporary) if old else []
+                lost = copy_access(target, old, temporary) if old else []
                 if mode:
                     os.chmod(temporary, mode)
                 if old:  # A crash must not trade old content for none.
                     os.fsync(file.fileno())
-            os.replace(temporary, target)
+            try:
+                os.replace(temporary, target)
+            except OSError as error:
+                if not (old and is_precious):
+                    raise
+                raise _kept_beside(path, temporary, error) from None
         except BaseException:
             with contextlib.suppress(OSError):
                 os.unlink(temporary)
@@ -125,35 +166,15 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None) -> No
         warnings.warn(f"{os.fspath(path)}: had other hard links, which keep the old content.", stacklevel=2)
 
 
-def _copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
-    """Copies the owner, group, permissions, ACL and extended attributes, and names what was lost."""
-    for owner in (old.st_uid, -1) if hasattr(os, "chown") else ():
-        with contextlib.suppress(OSError):
-            os.chown(copy, owner, old.st_gid)
-            break
-    new, mode, names = os.stat(copy), stat.S_IMODE(old.st_mode), list[str]()
-    lost = []
-    if new.st_uid != old.st_uid:
-        lost.append("its owner")
-    if new.st_gid != old.st_gid:
-        lost.append("its group")
-    narrow = new.st_gid != old.st_gid
-    if hasattr(os, "listxattr"):
-        with contextlib.suppress(OSError):
-            names = os.listxattr(source)
-            os.removexattr(copy, _ACL)  # The folder may have handed one down.
-    for name in names:
-        try:
-            os.setxattr(copy, name, os.getxattr(source, name))
-        except OSError:
-            lost.append(f"its attribute {name}")
-            narrow |= name == _ACL
-    if narrow:
-        # The group's bits were meant for another group, or were an ACL's mask. It gets no more than others.
-        others_rights_as_group = (mode & stat.S_IRWXO) << 3
-        mode &= ~stat.S_IRWXG | others_rights_as_group
-    os.chmod(copy, mode)
-    return lost
+def _kept_beside(path: PathLike, temporary: str, error: OSError) -> SidbsimError:
+    """Windows cannot replace a file that a program such as Excel holds open."""
+    names = (name_beside(path, f"new{number}" if number > 1 else "new") for number in itertools.count(1))
+    name = next(name for name in names if not os.path.lexists(name))
+    os.rename(temporary, name)
+    return SidbsimError(
+        f"{os.fspath(path)}: cannot be written ({error.strerror or error}). "
+        f"Another program may hold it open. The result was kept as {name}."
+    )
 
 
 def replace_unchanged(path: PathLike, original: bytes, data: bytes) -> None:

@@ -78,23 +78,3 @@ def _tidy(column: str, cell: str) -> str:
             return re.sub(r"[.,]0{1,2}$|[\s.,'](?=\d{3}\b)", "", number)
         return number.replace(",", ".") if "." not in number else number.replace(",", "")
     return re.sub(r'^="(.*)"$', r"\1", cell)
-
-
-def is_intact(row: dict[str, str]) -> bool:
-    """A row is damaged where a spreadsheet has summed up its charges, or dropped a table's zeros."""
-    try:
-        numbers = {
-            column: float(cell) for column, cell in row.items() if cell and csv_table.is_numeric(column)
-        }
-    except ValueError:
-        return False
-    charges, outputs = (row.get(column, "").removeprefix("'") for column in ("charges", "outputs"))
-    if ("energy_ev" in numbers or charges) and (
-        "energy_ev" not in numbers or len(charges) != numbers.get("dots") or charges.strip("-0+")
-    ):
-        return False
-    if outputs and not all(
-        re.fullmatch("[01?]{2,}", bits) and len(bits).bit_count() == 1 for bits in outputs.split(",")
-    ):
-        return False
-    return all(row[column] in ("true", "false", "") for column in csv_table.FLAG_COLUMNS if column in row)

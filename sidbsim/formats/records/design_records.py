@@ -31,6 +31,7 @@ COLUMNS = (
     "encoding",
     "reject_kinks",
     "warnings",
+    "fingerprint",
 )
 
 
@@ -53,6 +54,7 @@ def _search_record(report: DesignReport) -> Record:
             for key in ("placements", "tried", "count", "truncated", "first", "rank")
         },
         "warnings": list(report.warnings),
+        "fingerprint": report._fingerprint,
         "timing_s": {"simulate": round(report.timing_s["simulate"], 6)},
     }
 
@@ -78,7 +80,10 @@ def render(report: DesignReport, format: str) -> bytes:
     notes = remarks(record)
     if report.canvas.inferred:
         notes.insert(0, f"The canvas {report.canvas} was inferred.")
-    common = {key: record[key] for key in ("schema", "file", "complete", "truncated", "count", "rank")}
+    common = {
+        key: record[key]
+        for key in ("schema", "file", "complete", "truncated", "count", "rank", "fingerprint")
+    }
     common["warnings"] = [*report.warnings, *notes]
     # A search that was cut short says so even if it has found nothing.
     entries = _entries(report) if report.count or report.complete else iter([{"dots": [], "outputs": []}])

@@ -6,9 +6,19 @@ from collections.abc import Iterator
 from lxml import etree
 
 from sidbsim.formats import pins_file
+from sidbsim.formats.siqad import design_note
 from sidbsim.formats.siqad.sqd_output import new_design
-from sidbsim.formats.siqad.xml_output import add, serialise
-from sidbsim.gates.design.report import Design, DesignReport, each_design, listed_count, naming_beyond_tags
+from sidbsim.formats.siqad.xml_output import serialise
+from sidbsim.gates.design.report import (
+    Design,
+    DesignReport,
+    designed_for,
+    each_design,
+    listed_count,
+    naming_of,
+    tags_suffice,
+)
+from sidbsim.gates.gate import GATE_BASE
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.parameters import Parameters
 
@@ -16,23 +26,32 @@ from sidbsim.parameters import Parameters
 def best_design_file(report: DesignReport) -> bytes:
     """The bytes are empty if there is no design."""
     best = next(each_design(report), None)
-    return design_file(report, best, 1) if best else b""
+    return design_file(report, best, 1, 1) if best else b""
 
 
-def design_file(report: DesignReport, design: Design, number: int) -> bytes:
-    usual = report.parameters == Parameters(base=report.parameters.base)
+def design_file(report: DesignReport, design: Design, number: int, files: int) -> bytes:
+    usual = report.parameters == Parameters(base=GATE_BASE)
     root = new_design(design.layout, None if usual else report.parameters)
     notes = [f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}."]
     if not report.complete:
         notes.append("The search was incomplete, so there may be better ones.")
     if report.pins.source == "inferred":
         notes.append("Its pins were inferred.")
-    add(root[0], "note", " ".join(notes))
+    if report.layout.local_potentials is not None:
+        notes.append("It needs external potentials, which this file does not hold.")
+    design_note.write(root, " ".join(notes), designed_for(report), report._fingerprint, files)
     etree.indent(root)
     return serialise(root)
 
 
-def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
+def pins_files(report: DesignReport, design: Design, path: str) -> Iterator[tuple[str, bytes]]:
+    """A design needs one if its tags alone would give other pins, or if an older one lies in its place."""
+    if not tags_suffice(report, design) or pins_file.path_beside(path):
+        data = pins_file.render(naming_of(report, design), report.pins.source)
+        yield os.path.splitext(path)[0] + pins_file.SUFFIX, data
+
+
+def design_files(report: DesignReport, folder: str) -> Iterator[tuple[str, bytes]]:
     """Yields names and bytes. Where tags alone would give other pins, a file of pins comes too."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
@@ -40,6 +59,6 @@ def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
         name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
-        yield f"{name}.sqd", design_file(report, design, number)
-        if naming := naming_beyond_tags(report, design):
-            yield name + pins_file.SUFFIX, pins_file.render(naming, report.pins.source)
+        for path, data in pins_files(report, design, os.path.join(folder, f"{name}.sqd")):
+            yield os.path.basename(path), data
+        yield f"{name}.sqd", design_file(report, design, number, listed_count(report))

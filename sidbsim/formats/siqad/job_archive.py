@@ -41,7 +41,9 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as zipped:
         zipped.comment = str(extra.get("fingerprint", "")).encode()
         zipped.writestr("manifest.xml", serialise(manifest))
-        zipped.writestr(PROBLEM, serialise(sqd_output.new_design(result.layout, result.parameters)))
+        zipped.writestr(
+            PROBLEM, serialise(sqd_output.new_design(result.layout, result.parameters, with_tags=False))
+        )
         zipped.writestr(RESULT, sim_out.result_file(result, extra))
         found = f"{len(result.energies):,} valid states listed." if len(result.energies) else NO_STATE
         problems = [*result.warnings, *result.caveats, *surprises(result)]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
-from sidbsim.formats.siqad import sim_params
+from sidbsim.formats.siqad import design_note, sim_params
 from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
 from sidbsim.lattice import ANGSTROM_PER_NM, SI_100, SI_111, Lattice, Site, Vector
 from sidbsim.layout import MAX_DOTS, Defect, Layout
@@ -72,11 +72,13 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
     sites, names = list(map(_plain_site, pieces[1::3])), pieces[2::3]
     tags = {site: tag.decode() for site, tag in zip(sites, names, strict=True) if tag} if any(names) else None
     try:
-        return Layout(
+        layout = Layout(
             sites, frame.lattice, defects=frame.defects, tags=tags, parameters=frame.parameters, file=name
         )
     except InputError:  # The parser can tell the line.
         return None
+    layout._designed_for = frame._designed_for
+    return layout
 
 
 @functools.lru_cache(maxsize=1 << 14)
@@ -129,7 +131,7 @@ def read_layout(document: Document) -> Layout:
     parameters = sim_params.read(document, root)
     warnings = [*document.warnings, *_what_is_left_out(document, dots)]
     with document.at(root):
-        return Layout(
+        layout = Layout(
             sites,
             lattice,
             defects=defects,
@@ -138,6 +140,8 @@ def read_layout(document: Document) -> Layout:
             file=document.name,
             warnings=warnings,
         )
+    layout._designed_for = design_note.read(document, parameters)
+    return layout
 
 
 def _lattice(document: Document) -> Lattice:

@@ -16,10 +16,11 @@ from sidbsim.parameters import Parameters
 from sidbsim.result import Result
 
 VIEW_MARGIN_ANGSTROM = 20
+METAL_Z = 1000, 100  # SiQAD's own offset and height keep electrodes out of the dots' plane.
 
 
-def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
-    """With parameters, it is a problem file."""
+def new_design(layout: Layout, parameters: Parameters | None = None, with_tags: bool = True) -> Element:
+    """With parameters, it is a problem file. Tags are fiction's, and the GUI logs an error for each."""
     root = etree.Element("siqad")
     program = add(root, "program")
     add(program, "file_purpose", "simulation" if parameters else "save")
@@ -34,13 +35,14 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
     layers = {kind: add(design, "layer", type=kind) for kind in names}
     for kind, name in names.items():
         layer = add(properties, "layer_prop")
+        z_offset, z_height = METAL_Z if kind == "Electrode" else (0, 0)
         role = "Overlay" if kind == "Misc" else "Design"
         fields = {
             "name": name,
             "type": kind,
             "role": role,
-            "zoffset": 0,
-            "zheight": 0,
+            "zoffset": z_offset,
+            "zheight": z_height,
             "visible": 1,
             "active": 0,
         }
@@ -51,7 +53,7 @@ def new_design(layout: Layout, parameters: Parameters | None = None) -> Element:
         dot = add(layers["DB"], "dbdot")
         add(dot, "layer_id", list(names).index("DB"))
         add(dot, "latcoord", **dict(zip("nml", site, strict=True)))
-        if site in layout.tags:
+        if with_tags and site in layout.tags:
             add(dot, "type", layout.tags[site])
         add(dot, "color", "#ffc8c8c8")
     for defect in layout.defects:

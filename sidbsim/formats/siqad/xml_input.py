@@ -94,7 +94,9 @@ class Document:
     def _check(self, text: str) -> None:
         first = text.lstrip("\ufeff \t\r\n")[:1]
         if not first:
-            raise InputError(f"{self.name}: the file is empty. Save the design again in SiQAD.")
+            is_design = not self.name.lower().endswith((".json", ".jsonl", ".csv"))
+            way_out = "Save the design again in SiQAD" if is_design else "Give a .sqd design"
+            raise InputError(f"{self.name}: the file is empty. {way_out}.")
         if first != "<":
             raise InputError(f"{self.name}: not a SiQAD file, as it is not XML. Give a .sqd design.")
         if len(text) > MAX_TAGS and (text.count("<") > MAX_TAGS or text.count("=") > 5 * MAX_TAGS):

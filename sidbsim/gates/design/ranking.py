@@ -2,6 +2,10 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements
 from sidbsim.gates.robustness.figures_of_merit import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
@@ -21,8 +25,9 @@ def score_designs(
     resources: Resources,
     scores: Floats,
     done: Flags,
+    after_each: Callable[[], None],
 ) -> None:
-    """Fills `scores` and `done` as it goes, so that a stop loses nothing."""
+    """Fills `scores` and `done` as it goes, and passes over what is done, so that a stop loses nothing."""
     ranking = ranking_named(rank)
     if ranking.column in DESIGN_FIGURES:
         scores[:], done[:] = found[ranking.column], True
@@ -32,15 +37,20 @@ def score_designs(
 
     def take(numbers: range, score: float) -> None:
         scores[numbers.start], done[numbers.start] = score, True
+        after_each()
 
     deadline_s, starts = resources.deadline_s(), range(0, len(found), _CHUNK)
     for chunk, start in enumerate(starts):
         step = functools.partial(_score, search, found[start : start + _CHUNK], start, ranking, options)
-        numbers = range(start, min(start + _CHUNK, len(found)))
-        if not work_through(
-            [numbers], step, take, resources.for_step(deadline_s, chunk, len(starts)), None, False
-        ):
+        left = _runs_of(start + np.flatnonzero(~done[start : start + _CHUNK]))
+        share = resources.for_step(deadline_s, chunk, len(starts))
+        if not work_through(left, step, take, share, has_quick_steps=False):
             return
+
+
+def _runs_of(numbers: NDArray[np.intp]) -> list[range]:
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return [range(run[0], run[-1] + 1) for run in runs if len(run)]
 
 
 def _score(

@@ -19,7 +19,7 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.lattice import Site, Sites
-from sidbsim.layout import Layout
+from sidbsim.layout import DesignedFor, Layout
 from sidbsim.physics import Floats
 
 
@@ -82,6 +82,7 @@ class DesignReport(Gate):
     _found: DesignRecords
     _scores: Floats
     _counts: dict[Table, int]
+    _fingerprint: str | None = None  # The command gives one to a finished search.
 
     def __repr__(self) -> str:
         return (
@@ -98,6 +99,15 @@ class DesignReport(Gate):
         return tuple(
             Function(best.outputs, name_of(best.outputs), self._counts[best.outputs], best) for best in bests
         )
+
+
+def is_finished(report: DesignReport) -> bool:
+    """A search for any one design is finished without being complete."""
+    return report.complete or (report.first and report.count > 0)
+
+
+def designed_for(report: DesignReport) -> DesignedFor:
+    return DesignedFor(report.parameters.base, report.encoding, report._as_drawn)
 
 
 def listed_count(report: DesignReport) -> int:
@@ -121,6 +131,7 @@ def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Itera
     for tag, pins in (("input", inputs), ("output", outputs)):
         skeleton.tags |= {site: tag for pin in pins for site in pin}
     skeleton.parameters, skeleton.file = report.parameters, None
+    skeleton._designed_for = designed_for(report)
     columns = [found[name].tolist() for name in found.dtype.names or ()]
     for temperature_k, gap_ev, margin_v, indices, shown, score in zip(
         *columns, report._scores[chosen].tolist(), strict=True
@@ -129,11 +140,14 @@ def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Itera
         yield Design(search.dots_of(indices), search.table_of(shown), *figures, skeleton)
 
 
-def naming_beyond_tags(report: DesignReport, design: Design) -> Naming | None:
-    """Gives the naming that a design needs if its tags alone would not give the skeleton's pins."""
+def tags_suffice(report: DesignReport, design: Design) -> bool:
+    """Tells whether a design's tags alone give it the skeleton's pins and wires."""
     with contextlib.suppress(InputError):
-        if PinFinder(design.layout, Naming()).pins[:2] == report.pins[:2]:
-            return None
+        return PinFinder(design.layout, Naming()).pins[:2] == report.pins[:2]
+    return False
+
+
+def naming_of(report: DesignReport, design: Design) -> Naming:
     return dataclasses.replace(report.naming, logic=(*report.naming.logic, *design.dots), file=None)
 
 

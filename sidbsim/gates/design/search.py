@@ -6,22 +6,23 @@ import math
 import random
 import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import native
 from sidbsim.errors import InputError, TooLargeError
+from sidbsim.gates.check import FEW_PATTERNS
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.placements import DesignRecords, Placements
-from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.design.report import DesignReport, is_finished
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.spec import fits_the_core
-from sidbsim.physics import Flags, Floats
+from sidbsim.physics import Floats
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
@@ -30,8 +31,13 @@ from sidbsim.simulation import Interrupted
 MOST_KEPT = 200_000  # So many designs are kept, unless `top` asks for more.
 MAX_PLACEMENTS = 1 << 62
 SAVE_EVERY_S = 20.0
+WORTH_SAVING_S = 2.0
 SURELY_QUICK = 10**9  # The C core gets through so many placements well within the limit of time.
-PROBE_S, PROBING_S = 0.001, 0.2
+# Among more placements, the few that cost time are too rare for the probes to meet.
+MOST_FORETOLD = 10**15
+PROBE_S, PROBING_S, WORTH_PROBING_S = 0.001, 0.2, 5.0
+FEW_SITES = 500  # With more, preparing the canvas is long enough to delay a stop.
+_WAYS_OUT = "Give fewer --dots or a smaller --canvas; --first, --timeout or --force runs it anyway."
 
 
 class Checkpoint(Protocol):
@@ -43,12 +49,22 @@ class _EnoughError(Exception):
     """One design was wanted, and there it is."""
 
 
-class _Ranked(NamedTuple):
-    """The designs that were kept, in the shortlist's order, with the figure that ranks them."""
+class _Saver:
+    """Saves a search to its checkpoint, if it has one."""
 
-    found: DesignRecords
-    scores: Floats
-    is_scored: Flags
+    def __init__(self, checkpoint: Checkpoint | None, shortlist: Shortlist) -> None:
+        self._checkpoint = checkpoint
+        self._shortlist = shortlist
+        self._saved_s = time.perf_counter()
+
+    def save(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.save(self._shortlist)
+        self._saved_s = time.perf_counter()
+
+    def save_if_due(self) -> None:
+        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
+            self.save()
 
 
 def find_designs(
@@ -68,20 +84,23 @@ def find_designs(
     shortlist = Shortlist(search, _most_kept(gate, options))
     if checkpoint:
         checkpoint.restore(shortlist)
+    saver = _Saver(checkpoint, shortlist)
 
     steps = 2 if options.rank else 1
     trying = resources.for_step(deadline_s, 0, steps)
-    interrupted = _is_interrupted(lambda: _try_placements(search, shortlist, options, trying, checkpoint))
+    interrupted = _is_interrupted(lambda: _try_placements(search, shortlist, options, trying, saver))
     found = shortlist.best_first()
-    has_enough = not shortlist.left or (options.first and len(found) > 0)
-    if checkpoint and (options.rank or not has_enough):
-        checkpoint.save(shortlist)
-
-    ranked = _Ranked(found, np.full(len(found), math.nan), np.full(len(found), not options.rank))
+    if len(shortlist.scores) != len(found):
+        shortlist.scores = np.full(len(found), math.nan)
+        shortlist.is_scored = np.full(len(found), not options.rank)
     if (rank := options.rank) and not interrupted:
         ranking = resources.for_step(deadline_s, 1, steps)
-        interrupted = _is_interrupted(lambda: _score(search, ranked, rank, scoring, ranking))
-    report = _report(search, canvas, options, shortlist, ranked, started_s)
+        interrupted = _is_interrupted(lambda: _score(search, shortlist, rank, scoring, ranking, saver))
+
+    report = _report(search, canvas, options, shortlist, started_s)
+    # A long search is saved even if it is finished, since a stop can still come while its output is written.
+    if not is_finished(report) or report.timing_s["simulate"] > WORTH_SAVING_S:
+        saver.save()
     if interrupted:
         raise Interrupted(report)
     return report
@@ -105,19 +124,29 @@ def _most_kept(gate: Gate, options: DesignOptions) -> int:
 
 
 def _score(
-    search: Placements, ranked: _Ranked, rank: str, scoring: RobustnessOptions, resources: Resources
+    search: Placements,
+    shortlist: Shortlist,
+    rank: str,
+    scoring: RobustnessOptions,
+    resources: Resources,
+    saver: _Saver,
 ) -> None:
     from sidbsim.gates.design.ranking import score_designs
 
-    score_designs(search, ranked.found, rank, scoring, resources, ranked.scores, ranked.is_scored)
+    scores, is_scored = shortlist.scores, shortlist.is_scored
+    score_designs(
+        search, shortlist.best_first(), rank, scoring, resources, scores, is_scored, saver.save_if_due
+    )
 
 
-def _listing_order(gate: Gate, options: DesignOptions, ranked: _Ranked) -> NDArray[np.intp]:
-    order = np.arange(len(ranked.found))
+def _listing_order(
+    gate: Gate, options: DesignOptions, found: DesignRecords, scores: Floats
+) -> NDArray[np.intp]:
+    order = np.arange(len(found))
     if options.rank:
-        order = np.argsort(ranking_named(options.rank).key(ranked.scores), kind="stable")
+        order = np.argsort(ranking_named(options.rank).key(scores), kind="stable")
     if not gate.expected:
-        order = order[first_of_each_function(ranked.found["shown"][order])]
+        order = order[first_of_each_function(found["shown"][order])]
     return order[: options.top]
 
 
@@ -126,15 +155,15 @@ def _report(
     canvas: Canvas,
     options: DesignOptions,
     shortlist: Shortlist,
-    ranked: _Ranked,
     started_s: float,
 ) -> DesignReport:
     gate = search.gate
-    order = _listing_order(gate, options, ranked)
+    found = shortlist.best_first()
+    order = _listing_order(gate, options, found, shortlist.scores)
     count = shortlist.counts.total()
     wants_all = bool(options.rank or (gate.expected and not options.top))
     truncated = wants_all and count > shortlist.most
-    unranked = int(np.count_nonzero(~ranked.is_scored))
+    unranked = int(np.count_nonzero(~shortlist.is_scored))
     notes = _notes(gate, shortlist.most if truncated else None, unranked)
     return DesignReport(
         **vars(dataclasses.replace(gate, warnings=(*gate.warnings, *notes))),
@@ -152,8 +181,8 @@ def _report(
         timing_s={"simulate": time.perf_counter() - started_s},
         # It gets a new search, so that it does not hold on to the prepared canvases.
         _search=Placements(gate, search.sites, options.dot_counts, options.first),
-        _found=ranked.found[order],
-        _scores=ranked.scores[order],
+        _found=found[order],
+        _scores=shortlist.scores[order],
         _counts={search.table_of(shown): count for shown, count in shortlist.counts.items()},
     )
 
@@ -185,38 +214,50 @@ def _try_placements(
     shortlist: Shortlist,
     options: DesignOptions,
     resources: Resources,
-    checkpoint: Checkpoint | None,
+    saver: _Saver,
 ) -> None:
-    saved_s = time.perf_counter()
-
     def refusal(span: str) -> str:
-        return (
-            f"Trying {shortlist.untried:,} placements would take {span}. Give fewer --dots or a smaller "
-            "--canvas; --first, --timeout or --force runs it anyway."
-        )
+        return f"Trying {shortlist.untried:,} placements would take {span}. {_WAYS_OUT}"
 
     def take(done: range, found: DesignRecords) -> None:
-        nonlocal saved_s
         if not (options.first and shortlist.counts):
             shortlist.add(done, found)
         if options.first and shortlist.counts:
             raise _EnoughError
         if resources.note and len(found):
             resources.note(f"{shortlist.counts.total():,} found")
-        if checkpoint and time.perf_counter() > saved_s + SAVE_EVERY_S:
-            checkpoint.save(shortlist)
-            saved_s = time.perf_counter()
+        saver.save_if_due()
 
     may_refuse = not (options.force or options.first or resources.seconds <= MAX_SECONDS)
-    in_core = fits_the_core(search.gate, options.dot_counts[-1])
-    if may_refuse and in_core and shortlist.untried > SURELY_QUICK and not resources.scheduler:
-        Forecast(None, refusal).refuse_if_too_long(
-            _seconds_a_placement(search) * shortlist.untried / resources.workers
+    if may_refuse and shortlist.untried > MOST_FORETOLD:
+        raise TooLargeError(
+            f"There are {shortlist.untried:.1e} placements, and beyond {MOST_FORETOLD:.0e} "
+            f"the time of a search cannot be foretold. {_WAYS_OUT}"
         )
+    in_core = fits_the_core(search.gate, options.dot_counts[-1])
+    is_quick = (
+        in_core and 1 << len(search.gate.pins.inputs) <= FEW_PATTERNS and len(search.sites) <= FEW_SITES
+    )
+    is_long = shortlist.untried > SURELY_QUICK and not options.first and resources.seconds > WORTH_PROBING_S
+    if in_core and is_long and (may_refuse or is_quick) and not resources.scheduler:
+        estimate_s = _seconds_a_placement(search) * shortlist.untried / resources.workers
+        Forecast(None, refusal if may_refuse else None).refuse_if_too_long(estimate_s)
+        resources = _no_faster_than(estimate_s, resources)
     with contextlib.suppress(_EnoughError):
         work_through(
-            list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, in_core
+            list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, is_quick
         )
+
+
+def _no_faster_than(estimate_s: float, resources: Resources) -> Resources:
+    """Crowded placements are passed over by the billion, so the share that was tried can flatter."""
+    whole, started_s = resources.progress, time.perf_counter()
+
+    def progress(share: float | None) -> None:
+        if whole:
+            whole(share and min(share, (time.perf_counter() - started_s) / estimate_s))
+
+    return dataclasses.replace(resources, progress=progress)
 
 
 def _seconds_a_placement(search: Placements) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.gates.design.placements import NO_SITE, DesignRecords, Placements
+from sidbsim.physics import Flags, Floats
 
 
 class Shortlist:
@@ -18,6 +19,9 @@ class Shortlist:
         self.counts: Counter[tuple[int, ...]] = Counter()  # The key is what each pattern shows.
         self.site_uses = np.zeros(len(placements.sites), np.int64)
         self.batches, self._held = [np.zeros(0, placements.record)], 0
+        # Once all placements are tried, these follow the order of `best_first`.
+        self.scores: Floats = np.zeros(0)
+        self.is_scored: Flags = np.zeros(0, np.bool_)
 
     @property
     def untried(self) -> int:
@@ -37,6 +41,8 @@ class Shortlist:
             self.best_first()
 
     def best_first(self) -> DesignRecords:
+        if len(self.batches) == 1:
+            return self.batches[0]
         found = np.concatenate(self.batches)
         # Mirror images tie but for rounding. Their sites decide, so that every machine gives one order.
         order = np.lexsort(

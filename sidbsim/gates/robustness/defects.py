@@ -15,6 +15,7 @@ from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM, Sites
 from sidbsim.layout import Layout
 from sidbsim.physics import Floats
+from sidbsim.running.ranges import call_in_time
 from sidbsim.running.resources import Resources
 
 MAX_SITES = 3_000_000
@@ -45,7 +46,7 @@ class DefectMap:
 def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resources) -> DefectMap:
     """Finds the sites at which this defect breaks the gate. Raises TimeIsUpError."""
     radius_nm = reach_nm(kind, harmless_v)
-    sites, nearest_nm = sites_around(gate.layout, radius_nm)
+    sites, nearest_nm = call_in_time(lambda: sites_around(gate.layout, radius_nm), resources)
     make = functools.partial(_with_defect, gate.layout, physics.fixed_potentials(gate.layout), kind, sites)
     breaks = VariantJudge(gate, make, only_shifts=True).statuses(len(sites), resources) == FAILS
     breaking = sites[breaks]

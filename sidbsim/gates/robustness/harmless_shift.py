@@ -27,6 +27,8 @@ def harmless_shift_v(report: GateReport, resources: Resources) -> float:
     """Gives a potential shift that a working gate is proved to survive, as it does every weaker one."""
     shift_v, deadline_s = MOST_SHIFT_V, resources.deadline_s()
     for pattern, own in zip(report.input_patterns(), report.patterns, strict=True):
+        if resources.has_passed(deadline_s):
+            raise TimeIsUpError
         problem = physics.build_problem(pattern.layout, report.parameters)
         if problem.base == 2:
             level = report.parameters.mu - physics.TRANSITION_GAP_EV
@@ -92,7 +94,9 @@ def _lets_no_bad_state_in(
         options = SearchOptions(
             slack_ev=most_v, within_ev=window_ev if problem.size > MAX_GATE_DOTS else None
         )
-        near = find_states(pattern.layout, report.parameters, options, resources.for_step(deadline_s))
+        near = find_states(
+            pattern.layout, report.parameters, options, resources.for_step(deadline_s), salvages=False
+        )
         if not near.complete:
             raise TimeIsUpError
         bad = pattern.bad(near.charges, own.outputs, report.reject_kinks) & (

@@ -49,7 +49,7 @@ def score_gate(gate: Gate, options: RobustnessOptions, resources: Resources) -> 
     native.warn_if_missing()
     started_s, deadline_s = time.perf_counter(), resources.deadline_s(options.timeout)
     search = SearchOptions(ground="temperature" not in options.figures)
-    report = check_with_hints(gate, search, Resources(resources.threads).for_step(deadline_s))
+    report = check_with_hints(gate, search, resources.for_side_work().for_step(deadline_s))
     figures: dict[str, Any] = {}
     if report.operational and report.complete:
         figures["complete"] = False
@@ -77,7 +77,7 @@ def _measure(
     if moves and "displacements" in wanted:
         figures["displacements"] = moves.one_at_a_time(resources.for_step(deadline_s, 1, 2 * steps))
     has_margin = bool(kinds) and margin_v > TOLERANCE_EV
-    shift_v = harmless_shift_v(report, Resources(resources.threads).for_step(deadline_s)) if has_margin else 0
+    shift_v = harmless_shift_v(report, resources.for_side_work().for_step(deadline_s)) if has_margin else 0
     if kinds and shift_v < LEAST_SHIFT_V:
         note = (
             "The gate has no margin, so it has no finite clearance: no distance from a defect is proved safe."

@@ -219,6 +219,56 @@ def test_a_folder_holds_gates_that_check_passes(cli, tagged):
     assert "earlier files" in cli("design", skeleton, *flags[:5], 2, "-o", "gates/").err
 
 
+@pytest.mark.parametrize("output", ["gates/", "best.sqd"])
+@pytest.mark.parametrize("flags", ["--base 3", "--base 3 --mu -0.3", "--encoding absence", "--as-drawn"])
+def test_check_reads_a_design_as_it_was_meant(flags, output, cli):
+    skeleton = SKELETON
+    if flags == "--as-drawn":
+        # Fixed charges stand in for the outputs' perturbers, which `check` would otherwise add.
+        whole = load(SAMPLES / "skeletons/two_outputs.sqd")
+        bare = whole.without(whole.dots[-2:])
+        charges = [Defect(x_nm, y_nm + 0.1, -1) for x_nm, y_nm in whole.positions_nm[-2:].tolist()]
+        skeleton = save_layout("skeleton.sqd", Layout(bare.dots, tags=bare.tags, defects=charges))
+        assert check_gate(load(skeleton)).added_perturbers
+    search = ("design", skeleton, "--dots", 2 if "--base" in flags else 3, "--tolerate-kinks", *flags.split())
+    record = cli(*search, "--format", "json").json
+    wanted = {(*each["outputs"], each["best"]["critical_temperature_k"]) for each in record["functions"]}
+    cli(*search, "-o", output)
+    checked = cli("check", output, "--format", "jsonl").records
+    assert checked and {(*each["outputs"], each["critical_temperature_k"]) for each in checked} <= wanted
+    for key in ("parameters", "encoding"):
+        assert all(each[key] == record[key] for each in checked)
+    assert not any(each["pins"]["added_perturbers"] for each in checked)
+    overridden = cli("check", output, "--base", 2, "--encoding", "distance", "--format", "jsonl").records[0]
+    assert (overridden["parameters"]["base"], overridden["encoding"]) == (2, "distance")
+
+
+def test_only_a_design_keeps_its_base(cli):
+    found = design_gates(load(SKELETON), "or", Parameters(base=3), dots=2, canvas=CANVAS)
+    assert check_gate(found.designs[0].layout).parameters.base == 3
+    other = save_layout("other.sqd", load(SAMPLES / "or.sqd"), Parameters(base=3))
+    assert cli("check", other, "--format", "json").json["parameters"]["base"] == 2
+    # Release 0.2.0 has the base only in its note.
+    Path("old.sqd").write_text((DATA / "stored/0.2.0/design.sqd").read_text().replace("base 2.", "base 3."))
+    assert check_gate(load("old.sqd")).parameters.base == 3
+
+
+def test_pins_of_an_earlier_design_do_not_stay_beside_a_new_one(cli):
+    Path("best.pins").write_text("input 900,0,0\n")
+    cli(*OR, "-o", "best.sqd")
+    assert cli("check", "best.sqd", "--expect", "or").status == 0
+
+
+def test_resume_keeps_the_scores(cli, step_clock):
+    search = (*OR, "--rank", "domain", "--threads", 1)
+    whole = cli(*search, "--format", "json").json
+    scored = []
+    while cli(*search, "-o", "or.json", "--resume", "--timeout", 20).status == 3:
+        scored.append(sum(each["score"] is not None for each in read_lines("or.json")[0]["designs"]))
+        assert scored == sorted(set(scored))
+    assert len(scored) > 1 and read_lines("or.json")[0]["designs"] == whole["designs"]
+
+
 def test_an_inferred_canvas_is_shown(cli):
     arguments = ("design", SKELETON, "--dots", 1)
     record = cli(*arguments, "--format", "json").json
@@ -246,6 +296,12 @@ def test_none_says_what_to_change(cli):
     "flags, status, words",
     [
         (("--dots", 8, "--canvas", "0,5,0:30,9,0"), 1, "--first, --timeout or --force"),
+        (("--dots", 12), 1, "3.5e+16 placements"),
+        (
+            ("--dots", 2, "-o", "mydesigns"),
+            2,
+            ".csv, .sqd, or give --format. For a folder, end it with a slash",
+        ),
         (("--dots", 12, "--canvas", "0,0,0:40,20,0"), 1, "the limit is"),
         (("--dots", 2, "--canvas", "0,0,0:999999,999999,0"), 1, "the limit is 2,000"),
         (("--dots", 3, "--canvas", "15,6,0:16,6,0"), 1, "2 free sites"),
@@ -279,6 +335,7 @@ def test_resume_goes_on_where_it_stopped(cli, step_clock):
         tried.append(record["tried"])
     assert len(tried) > 2 and os.listdir() == ["and.json"]
     assert read_lines("and.json")[0] | {"timing_s": 0} == whole | {"timing_s": 0}
+    os.remove("and.json")
     Path("and.json.resume").write_bytes(b"PK\x03\x04 cut off")
     assert cli(*LONG, "-o", "and.json", "--resume").is_one_line_error(1, "cannot be read")
 
@@ -312,14 +369,17 @@ def test_a_search_cut_short_says_so_with_no_design(cli, format):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
-def test_ctrl_c_keeps_what_was_found(tmp_path):
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_every_stop_keeps_what_was_found(stop, tmp_path):
     script = "import sidbsim.cli, sidbsim.gates.design.search as s; s.SAVE_EVERY_S = 0.2; sidbsim.cli.main()"
-    arguments = ["design", SKELETON, "--dots", "2:7", "--expect", "or", "-o", tmp_path / "or.json"]
-    with subprocess.Popen([COMMAND[0], "-c", script, *arguments], stdout=subprocess.DEVNULL) as running:
+    arguments = ["design", SKELETON, "--dots", "2:8", "--expect", "or", "-o", tmp_path / "or.json"]
+    command = [COMMAND[0], "-c", script, *arguments, "--force"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as running:
         wait_until((tmp_path / "or.json.resume").exists)
-        running.send_signal(signal.SIGINT)
+        running.send_signal(getattr(signal, stop))
+        said = running.stderr.read()
     record = read_lines(tmp_path / "or.json")[0]
-    assert running.returncode in (130, -signal.SIGINT) and record["designs"] and not record["complete"]
+    assert running.returncode == 130 and record["designs"] and not record["complete"] and b"--resume" in said
 
 
 @pytest.mark.parametrize(
