@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from pathlib import Path
 
 import pytest
 from support import read_lines
@@ -33,7 +34,7 @@ def test_all_valid_states(corpus, engine, most_dots):
 
 def test_table2_through_the_driver(corpus, cli):
     records = cli("run", corpus / "table2", "--base", 2, "--format", "jsonl").records
-    found = {record["file"].rpartition("corpus/")[2]: record for record in records}
+    found = {Path(record["file"]).relative_to(corpus).as_posix(): record for record in records}
     lines = [
         line for line in read_lines(corpus / "expected.jsonl") if line["file"] in found and line["base"] == 2
     ]

@@ -52,7 +52,9 @@ class _LazyGroup(click.Group):
         except UsageError as error:
             raise self._usage_error(str(error), ctx.invoked_subcommand) from None
         except OSError as error:
-            if not saving.is_closed_pipe(error):
+            # What looks like a closed pipe on Windows may be any other invalid argument.
+            is_certain = isinstance(error, BrokenPipeError)
+            if not (is_certain or (saving.is_closed_pipe(error) and not _can_write_output())):
                 raise
             discard_output()
             return status.DONE

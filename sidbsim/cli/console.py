@@ -36,7 +36,8 @@ def _console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
     # A pipe has no edge, so nothing in it is folded.
-    unbounded = not (sys.stderr if stderr else sys.stdout).isatty() and not os.environ.get("COLUMNS")
+    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    unbounded = not is_terminal and not os.environ.get("COLUMNS")
     colours = None if os.environ.get("NO_COLOR") else "auto"
     return Console(
         stderr=stderr,
@@ -45,6 +46,8 @@ def _console(stderr: bool = False) -> "Console":
         emoji=False,
         color_system=colours,  # type: ignore[arg-type]
         width=100_000 if unbounded else None,
+        # On Windows, Rich would take a pipe for an old console, and write to it past our handling of errors.
+        legacy_windows=None if is_terminal else False,
     )
 
 

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -26,7 +27,7 @@ from sidbsim import Layout, Parameters
 from sidbsim.batch import schedule
 from sidbsim.formats.siqad import sqd
 
-NAMES = ["lib/a.sqd", "lib/b.QAD", "lib/sub/a.sqd", "lib/sub/c.xml"]
+NAMES = [os.path.normpath(name) for name in ("lib/a.sqd", "lib/b.QAD", "lib/sub/a.sqd", "lib/sub/c.xml")]
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def library(cli):
 def test_folders_patterns_and_lists_keep_their_order(cli, library):
     assert [record["file"] for record in cli("run", "lib", "--format", "jsonl").records] == NAMES
     assert [
-        record["file"] for record in cli("run", "lib/b.QAD", "lib/**/a.*", "--format", "jsonl").records
+        record["file"] for record in cli("run", NAMES[1], Path("lib/**/a.*"), "--format", "jsonl").records
     ] == [NAMES[1], NAMES[0], NAMES[2]]
     piped = process("run", "-", "--format", "jsonl", input=" \r\n\r".join(NAMES[::-1]).encode()).stdout
     assert [json.loads(line)["file"] for line in piped.splitlines()] == NAMES[::-1]
@@ -60,7 +61,7 @@ def test_a_bad_file_is_a_row_and_the_others_go_on(cli, library):
 def test_an_output_folder_mirrors_the_tree(cli, library):
     shutil.copy(NAMES[1], "lib/a.qad")
     assert cli("run", "lib", "-o", "out/").status == 0
-    assert sorted(map(str, Path("out").rglob("*.json"))) == [
+    assert sorted(path.as_posix() for path in Path("out").rglob("*.json")) == [
         "out/a.qad.json",
         "out/a.sqd.json",
         "out/b.json",
@@ -88,15 +89,17 @@ def test_a_sweep_has_a_row_for_each_file_and_point(cli, library):
 
 
 def test_names_stay_text(cli):
-    names = [
-        shutil.copy(SAMPLES / "pair.sqd", name) for name in ("=x.sqd", "[red].sqd", "\x1b[2J:smile:.sqd")
-    ]
+    # Windows allows no escape or colon in a name, but it does allow the control that turns text around.
+    odd, shown = (
+        ("\u202e.sqd", "\\u202e.sqd") if os.name == "nt" else ("\x1b[2J:smile:.sqd", "\\x1b[2J:smile:.sqd")
+    )
+    names = [shutil.copy(SAMPLES / "pair.sqd", name) for name in ("=x.sqd", "[red].sqd", odd)]
     outcome = cli("run", *names, "-o", "all.csv")
     assert [row["file"] for row in csv.DictReader(io.StringIO(Path("all.csv").read_text()))][:2] == [
         "'=x.sqd",
         "[red].sqd",
     ]
-    assert "[red].sqd" in outcome.out and "\\x1b[2J:smile:.sqd" in outcome.out and "\x1b" not in outcome.out
+    assert "[red].sqd" in outcome.out and shown in outcome.out and odd[0] not in outcome.out
 
 
 def test_the_table_stays_short_and_head_ends_it_quietly(cli):
@@ -135,8 +138,8 @@ def test_a_hard_file_does_not_hold_up_the_easy_ones(monkeypatch):
 def test_resume_after_a_half_written_line(output, flags, cli, library):
     cli("run", "lib", "-o", output, *flags)
     whole = Path(output).read_bytes()
-    kept = whole[: whole.index(b"lib/sub/a.sqd")]
-    Path(output).write_bytes(whole[: whole.rindex(b"lib/sub/c.xml") + 20])
+    kept = whole[: whole.rindex(b"\n", 0, re.search(rb"sub\W+a.sqd", whole).start())]
+    Path(output).write_bytes(whole[: whole.rindex(b"c.xml") + 12])
     assert "kept from the earlier run" in cli("run", "lib", "-o", output, "--resume", *flags).out
     again = Path(output).read_bytes()
     assert again.startswith(kept) and again.count(b"\n") == whole.count(b"\n")
@@ -194,7 +197,7 @@ def test_a_killed_batch_resumes(stop, status, cli):
 
 def test_the_python_iterator(library):
     outcomes = list(
-        sidbsim.simulate_many(["lib/sub", "gone.sqd"], [Parameters(), Parameters(mu=-0.2)], ground=True)
+        sidbsim.simulate_many([Path("lib/sub"), "gone.sqd"], [Parameters(), Parameters(mu=-0.2)], ground=True)
     )
     assert [(result.layout.file, result.parameters.mu) for result in outcomes[:4]] == [
         (name, mu) for name in NAMES[2:] for mu in (-0.32, -0.2)

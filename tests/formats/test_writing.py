@@ -70,6 +70,7 @@ def test_in_place_keeps_the_document_and_replaces_its_section(cli):
     )
     Path("a.sqd").write_text(text)
     Path("a.sqd").chmod(0o640)
+    mode = Path("a.sqd").stat().st_mode
     for mu in (-0.25, -0.3):
         assert cli("run", "a.sqd", "--in-place", "--mu", mu).status == 0
     after = Path("a.sqd").read_text()
@@ -79,7 +80,7 @@ def test_in_place_keeps_the_document_and_replaces_its_section(cli):
     assert [child.tag for child in ElementTree.fromstring(after)][-2:] == ["design", "sim_out"]
     assert gui.open_design(after) == set(sidbsim.load(CROWDED).dots)
     assert (sidbsim.load_result("a.sqd").parameters.mu, sidbsim.load("a.sqd").parameters.mu) == (-0.3, -0.32)
-    assert Path("a.sqd").stat().st_mode & 0o777 == 0o640
+    assert Path("a.sqd").stat().st_mode == mode
 
 
 def test_show_notices_changed_dots(cli):
@@ -192,6 +193,7 @@ def test_a_design_saved_during_the_run_is_left_alone(cli, monkeypatch):
     assert Path("a.sqd").read_text() == "newer"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the right to make symbolic links")
 def test_in_place_writes_through_a_link(cli):
     shutil.copy(CROWDED, "a.sqd")
     os.symlink("a.sqd", "link.sqd")

@@ -28,7 +28,7 @@ def test_each_charge_is_drawn_where_it_is():
 
 
 def test_a_file_name_stays_text(cli):
-    name = "$x^$ <b>&.sqd"
+    name = "$x^$ &lt;.sqd" if os.name == "nt" else "$x^$ <b>&.sqd"
     save_layout(name, Layout([(0, 0, 0), (3, 0, 0)], defects=[Defect(2, 2, -1)]))
     assert cli("run", name, "--plot", "a.svg").status == 0
     assert all(piece in texts_in("a.svg") for piece in (name, "negative defect", "x (nm)", "E = "))

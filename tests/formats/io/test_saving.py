@@ -168,7 +168,7 @@ def test_a_read_only_output_folder_is_refused_before_any_work(locked, cli, monke
     for folder in ("out/sub", "lib/sub"):
         os.makedirs(folder)
     shutil.copy(PAIR, "lib/sub")
-    monkeypatch.setattr(os, "access", lambda path, _: os.path.relpath(path) != locked)
+    monkeypatch.setattr(os, "access", lambda path, _: Path(os.path.relpath(path)) != Path(locked))
     monkeypatch.setattr(run, "find_states", None)
     assert cli("run", "lib", "-o", "out/").is_one_line_error(1, "read-only")
 

@@ -230,7 +230,14 @@ def test_check_reads_a_design_as_it_was_meant(flags, output, cli):
         charges = [Defect(x_nm, y_nm + 0.1, -1) for x_nm, y_nm in whole.positions_nm[-2:].tolist()]
         skeleton = save_layout("skeleton.sqd", Layout(bare.dots, tags=bare.tags, defects=charges))
         assert check_gate(load(skeleton)).added_perturbers
-    search = ("design", skeleton, "--dots", 2 if "--base" in flags else 3, "--tolerate-kinks", *flags.split())
+    search = (
+        "design",
+        skeleton,
+        "--dots",
+        3 if "absence" in flags else 2,
+        "--tolerate-kinks",
+        *flags.split(),
+    )
     record = cli(*search, "--format", "json").json
     wanted = {(*each["outputs"], each["best"]["critical_temperature_k"]) for each in record["functions"]}
     cli(*search, "-o", output)
