@@ -1,6 +1,8 @@
 """The `sidbsim` command: finds the subcommand, and turns every failure into one line and an exit status."""
 
+import contextlib
 import importlib
+import io
 import itertools
 import os
 import re
@@ -149,9 +151,11 @@ def _describe(error: OSError) -> str:
 
 
 def _can_write_output() -> bool:
-    """What could not be written stays in the buffer, and so fails again."""
+    """What could not be written mostly stays in the buffer, and so fails again."""
     try:
         sys.stdout.flush()
+        with contextlib.suppress(io.UnsupportedOperation):
+            os.write(sys.stdout.fileno(), b"")
     except OSError:
         return False
     return True

@@ -136,17 +136,20 @@ class Page:
             self._console.print(part, soft_wrap=getattr(part, "no_wrap", None) is True)
 
     def print(self) -> None:
+        try:
+            with saving.writing(saving.STANDARD_OUTPUT):
+                self._write()
+        except BrokenPipeError:  # The command's files and exit status still matter.
+            discard_output()
+
+    def _write(self) -> None:
         if self._console.legacy_windows:  # It takes colours only through Rich's own calls to the system.
             self._print_parts()
             return
         with self._console.capture() as captured:
             self._print_parts()
-        try:
-            with saving.writing(saving.STANDARD_OUTPUT):
-                sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
-                sys.stdout.flush()
-        except BrokenPipeError:  # The command's files and exit status still matter.
-            discard_output()
+        sys.stdout.write("".join(line.rstrip(" ") + "\n" for line in captured.get().splitlines()))
+        sys.stdout.flush()
 
 
 def _by_column(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[tuple[str, list[str]]]:

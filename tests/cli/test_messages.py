@@ -4,11 +4,12 @@ import errno
 import os
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import SAMPLES, process
+from support import COMMAND, SAMPLES, process
 
 from sidbsim import check_gate, load
 
@@ -70,6 +71,14 @@ def test_an_error_of_the_system_is_not_blamed_on_standard_output(cli, monkeypatc
     monkeypatch.setattr("sidbsim.batch.driver.make_plan", fail)
     outcome = cli("run", AND)
     assert outcome.is_one_line_error(1, "Too many open files") and "standard output" not in outcome.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("arguments", [("run", AND), ("run", AND, "--format", "json"), ("--help",)])
+def test_a_full_standard_output_is_named(arguments):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*COMMAND, *arguments], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "standard output" in done.stderr
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps open files with setrlimit")
