@@ -100,6 +100,7 @@ def _path_of(line: bytes) -> str:
     """On Windows a pipe may carry UTF-8 or a code page. The reading that names a file is the right one."""
     readings = []
     if sys.platform == "win32":
+        line = line.rstrip(b" ")  # Windows ignores these in a name.
         for encoding in ("utf-8", os.device_encoding(2) or "oem", "oem", "mbcs"):
             with contextlib.suppress(UnicodeDecodeError):
                 readings.append(line.decode(encoding))

@@ -53,11 +53,12 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def write(self, number: int, job: Job, row: Row) -> Row:
         """Returns the row, or a failure if it could not be written."""
         plan, failed = self._plan, "error" in row.summary
-        if plan.path is None and not plan.in_place:
-            if row.data and (not failed or plan.form.format == "jsonl"):
+        is_printed = plan.path is None and not plan.in_place
+        if failed and not (is_printed and plan.form.format == "jsonl"):
+            return row
+        if is_printed:
+            if row.data:
                 saving.write_standard_output(row.data)
-        elif failed:
-            pass
         elif plan.path is None:
             if self._target(job.name, job, row):
                 saving.replace_unchanged(job.name, job.source.data, row.data)
@@ -115,7 +116,7 @@ def warn_if_stale(path: str) -> None:
 
 
 def _without_time_limit(task: Any) -> Any:
-    """A complete result is the same under any time limit."""
+    """A complete result is kept under any time limit."""
     options = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)}
     limited = {name: value for name, value in options.items() if getattr(value, "timeout", None)}
     return dataclasses.replace(
