@@ -7,7 +7,13 @@
 
 #if defined(_WIN32)
 #include <windows.h>
+#elif defined(__APPLE__)
+#include <mach/mach_time.h>
+#else
+#include <time.h>
+#endif
 
+#if defined(_WIN32)
 double now_s(void) {
     LARGE_INTEGER ticks, ticks_a_second;
     QueryPerformanceCounter(&ticks);
@@ -15,16 +21,12 @@ double now_s(void) {
     return (double)ticks.QuadPart / (double)ticks_a_second.QuadPart;
 }
 #elif defined(__APPLE__)
-#include <mach/mach_time.h>
-
 double now_s(void) {
     mach_timebase_info_data_t ns_a_tick;
     mach_timebase_info(&ns_a_tick);
     return 1e-9 * (double)mach_absolute_time() * ns_a_tick.numer / ns_a_tick.denom;
 }
 #else
-#include <time.h>
-
 double now_s(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
