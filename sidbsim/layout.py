@@ -47,6 +47,7 @@ class DesignedFor(NamedTuple):
     base: int
     encoding: str
     as_drawn: bool
+    regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
 
 
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).

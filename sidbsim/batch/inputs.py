@@ -10,6 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
+from sidbsim.formats.pins_file import SUFFIX as PINS_SUFFIX
 
 DESIGN_SUFFIXES = (".sqd", ".qad")
 STDIN = "stdin"
@@ -44,7 +45,16 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
             for entry in entries:
                 below = entry.path[len(path) :].lstrip(os.sep)
                 found.setdefault(whole + below if below else whole[:-1], entry)
-    return list(found.values())
+    return _without_files_of_pins(list(found.values()))
+
+
+def _without_files_of_pins(entries: list[Input]) -> list[Input]:
+    """`gates/*` also names the file of pins beside each design, which is read with that design."""
+    if not any(entry.path.endswith(PINS_SUFFIX) for entry in entries):
+        return entries
+    stems = {os.path.splitext(entry.path)[0] for entry in entries if not entry.path.endswith(PINS_SUFFIX)}
+    companions = {stem + PINS_SUFFIX for stem in stems}
+    return [entry for entry in entries if entry.path not in companions]
 
 
 def _designs_under(folder: str, top: str, skipped: str | None, ancestors: tuple[str, ...]) -> Iterator[Input]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.formats.records import csv_checksum, csv_table, json_result
+from sidbsim.formats.records import csv_checksum, csv_table, failures
 from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
@@ -54,10 +54,13 @@ class Task(ABC, Generic[R]):
         """Gives the report's row of CSV. The driver reads `complete`, `operational` and `failed`."""
         return {"complete": getattr(report, "complete", True)}
 
+    def failure_record(self, job: Job, error: Exception) -> Record:
+        return {"file": job.name, "error": job.explain(error)}
+
     def draw(self, report: R) -> "Figure":
         raise NotImplementedError
 
-    def render_files(self, report: R, folder: str) -> Iterator[tuple[str, bytes]]:
+    def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
         """Yields the name and the bytes of each file of a folder."""
         raise NotImplementedError
 
@@ -156,10 +159,8 @@ class Worker(NamedTuple):
         return Row(data, summary, report if form.alone else None, is_partial, stopped_by)
 
     def failure(self, job: Job, error: Exception) -> Row:
-        summary = {"file": job.name, "error": job.explain(error)}
-        if self.form.format == "csv":
-            return Row(csv_table.encode_rows(self.task.columns, [summary | job.point]), summary)
-        return Row(b"" if self.form.format == "table" else json_result.encode(summary), summary)
+        record = self.task.failure_record(job, error)
+        return Row(failures.render(record, self.form.format, self.task.columns, job.point), record)
 
     def header(self) -> bytes:
         return csv_table.encode_lines([self.task.columns]) if self.form.format == "csv" else b""

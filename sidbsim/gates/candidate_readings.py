@@ -8,7 +8,7 @@ from sidbsim.errors import SidbsimError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
-from sidbsim.gates.pins.inference import Reading, UnclearPinsError
+from sidbsim.gates.pins.readings import Reading, UnclearPinsError
 from sidbsim.gates.truth_tables import Table
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.patterns import Pattern
-from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.pins.finder import MAX_INPUTS, NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.pins.perturbers import missing_perturbers
+from sidbsim.gates.pins.readings import PinCounts
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
 from sidbsim.lattice import Site
@@ -86,6 +88,16 @@ class Gate:
         return "".join(bits[pattern.number] for bits in self.expected) if self.expected else None
 
 
+def _pin_counts(expect: Expectation | None) -> PinCounts | None:
+    """Only the shape of an expected table may bear on the pins, and never its values."""
+    if expect is None:
+        return None
+    table = parse_table(expect)
+    if parse_table(expect, input_count=3) != table:  # A name such as `and` fits any number from two on.
+        return PinCounts(range(2, MAX_INPUTS + 1), len(table))
+    return PinCounts({len(table[0]).bit_length() - 1}, len(table))
+
+
 def prepare_gate(
     layout: Layout, parameters: Parameters | None, options: GateOptions, beside: Naming | None = None
 ) -> Gate:
@@ -100,14 +112,10 @@ def prepare_gate(
         if not options.is_encoding_given:
             encoding = designed.encoding
     naming = options.naming(beside)
-    finder = PinFinder(layout, naming)
+    finder = PinFinder(layout, naming, _pin_counts(options.expect))
     pins, spacing, expect = finder.pins, finder.spacing, options.expect
-    added = [] if as_drawn else finder.missing_perturbers()
-    notes = [
-        f"An output lacks its perturber, so one was added at {site}; --as-drawn leaves it out."
-        for site in added
-    ]
-    link_nm = spacing.link_nm if spacing.link_nm == spacing.straight_link_nm else None
+    added, notes = ([], []) if as_drawn else missing_perturbers(finder.geometry, pins)
+    link_nm = None if finder.has_regular_wires else spacing.link_nm
     logic = tuple(site for site in layout.dots if site in finder.logic)
     return Gate(
         layout=layout.with_dots(added) if added else layout,

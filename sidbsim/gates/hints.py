@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins.inference import pin_text
+from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.truth_tables import Table
 from sidbsim.running.resources import Resources
 
@@ -27,6 +27,11 @@ def check_with_hints(gate: Gate, search: SearchOptions, resources: Resources) ->
 def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str]:
     if any(pattern.failure == "positive_charge" for pattern in report.patterns):
         yield "--base 3 takes positive dots into account."
+    if any(pattern.failure == "kink" for pattern in report.patterns) and _has_guessed_wires(gate):
+        yield (
+            "The wires were inferred. If the kinked pair belongs to the gate's body, name its dots in "
+            "`logic` lines of a pins file (see --save-pins), or give a shorter --link-distance."
+        )
     expected, outputs = gate.expected, report.outputs
     if expected == outputs:
         if all(pattern.failure in (None, "kink") for pattern in report.patterns):
@@ -39,6 +44,11 @@ def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str
             yield f"It works with --encoding {other}."
     if expected:
         yield from _near_misses(gate, outputs, expected)
+
+
+def _has_guessed_wires(gate: Gate) -> bool:
+    """Tags, `logic` lines and a link distance each tell a wire from the body."""
+    return gate.naming.link_distance is None and not gate.naming.logic
 
 
 def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:

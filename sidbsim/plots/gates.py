@@ -9,7 +9,7 @@ import numpy as np
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins.inference import Reading
+from sidbsim.gates.pins.readings import Reading
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import AM_PER_NM, Site
 from sidbsim.layout import Layout

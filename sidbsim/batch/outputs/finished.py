@@ -7,7 +7,7 @@ import os
 from typing import Any
 
 from sidbsim.errors import SidbsimError
-from sidbsim.formats import stored
+from sidbsim.formats import pins_file, stored
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_input, json_result
 from sidbsim.formats.records.gate_records import NOT_SIMULATED
@@ -38,6 +38,19 @@ def is_marked(path: str, mark: str) -> bool:
         ]
         return bool(notes) and len(notes) == notes[0]["files"]
     return any(record.get("fingerprint") == mark for record in _records_in(path)[:1])
+
+
+def lacks_pins(path: str) -> bool:
+    """Tells whether a design at this path, or in this folder, has no readable file of pins beside it."""
+    paths = [os.path.join(path, name) for name in os.listdir(path)] if os.path.isdir(path) else [path]
+    for design in paths:
+        if not any(record.get("files") for record in _records_in(design)):
+            continue
+        try:
+            pins_file.load(os.path.splitext(design)[0] + pins_file.SUFFIX)
+        except SidbsimError:
+            return True
+    return False
 
 
 def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:

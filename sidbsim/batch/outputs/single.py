@@ -48,13 +48,17 @@ class Output(contextlib.AbstractContextManager["Output"]):
 
     def recall(self, number: int, job: Job) -> Record | None:
         """If an earlier run did this very job, put its row in place and return its summary."""
-        return {"complete": True} if self._resume and self._is_finished(job) else None
+        if not (self._resume and self._is_finished(job)):
+            return None
+        from sidbsim.batch.outputs.finished import lacks_pins
+
+        return None if lacks_pins(str(self._plan.path)) else {"complete": True}
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         """Returns the row, or a failure if it could not be written."""
         plan, failed = self._plan, "error" in row.summary
         is_printed = plan.path is None and not plan.in_place
-        if failed and not (is_printed and plan.form.format == "jsonl"):
+        if failed and not prints_failure(plan, row.summary):
             return row
         if is_printed:
             if row.data:
@@ -107,6 +111,12 @@ class Output(contextlib.AbstractContextManager["Output"]):
         warnings.warn(f"{path} holds a complete result {reason}.", stacklevel=2)
 
 
+def prints_failure(plan: Plan, record: Record) -> bool:
+    """Tells whether a failure's record goes to standard output. Of JSON, only a list of readings does."""
+    formats = ("json", "jsonl") if "candidates" in record else ("jsonl",)
+    return plan.path is None and not plan.in_place and plan.form.format in formats
+
+
 def warn_if_stale(path: str) -> None:
     """Call it when there is nothing to write to an output."""
     if os.path.isfile(path) and not saving.is_stream(path):
@@ -134,7 +144,7 @@ class FolderOutput(Output):
         if row.is_partial and self._is_finished(job):
             self._keep(folder, _NOT_WRITTEN)
             return row
-        for name, data in self._worker.task.render_files(row.report, folder):
+        for name, data in self._worker.task.render_files(row.report):
             with saving.writing(folder):
                 os.makedirs(folder, exist_ok=True)
             saving.write_atomically(os.path.join(folder, name), data)

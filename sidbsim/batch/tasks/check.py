@@ -8,12 +8,12 @@ from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import pins_file
-from sidbsim.formats.records import gate_records
+from sidbsim.formats.records import failures, gate_records
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates, try_candidates
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.hints import check_with_hints
-from sidbsim.gates.pins.inference import UnclearPinsError
+from sidbsim.gates.pins.readings import UnclearPinsError
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class CheckTask(GateTask[GateReport | Candidates]):
 
     def render(self, report: GateReport | Candidates, form: Form, fingerprint: str | None) -> bytes:
         if isinstance(report, Candidates):
-            return gate_records.render_candidates(report, form.format)
+            return failures.render(self.summarise(report), form.format, self.columns, {})
         record = gate_records.report_record(report) | ({"fingerprint": fingerprint} if fingerprint else {})
         return gate_records.render_report(record, form.format, form.own_file)
 
@@ -53,7 +53,7 @@ class CheckTask(GateTask[GateReport | Candidates]):
 
     def summarise(self, report: GateReport | Candidates) -> Record:
         if isinstance(report, Candidates):
-            return gate_records.candidates_record(report)
+            return failures.refusal_record(report.layout.file, report.error, report.tables)
         return self.summarise_record(gate_records.report_record(report))
 
     def summarise_record(self, record: Record) -> Record:

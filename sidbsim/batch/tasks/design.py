@@ -73,12 +73,12 @@ class DesignTask(GateTask[DesignReport]):
             return designed_gates.best_design_file(report)
         return design_records.render(report, form.format)
 
-    def render_files(self, report: DesignReport, folder: str) -> Iterator[tuple[str, bytes]]:
-        return designed_gates.design_files(report, folder)
+    def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes]]:
+        return designed_gates.design_files(report)
 
     def render_companions(self, report: DesignReport, form: Form, path: str) -> Iterator[tuple[str, bytes]]:
         if form.format == "sqd":
-            yield from designed_gates.pins_files(report, next(each_design(report)), path)
+            yield designed_gates.pins_beside(report, next(each_design(report)), path)
 
     def summarise(self, report: DesignReport) -> Record:
         return {"complete": is_finished(report)}

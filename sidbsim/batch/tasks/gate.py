@@ -7,7 +7,10 @@ from typing import TypeVar
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Task
 from sidbsim.formats import pins_file
+from sidbsim.formats.records import failures
+from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.gate import Gate, GateOptions, gate_parameters, prepare_gate
+from sidbsim.gates.pins.readings import UnclearPinsError
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 
@@ -33,3 +36,8 @@ class GateTask(Task[R]):
         beside = job.source.pins
         naming = pins_file.parse(beside.read(), beside.name) if beside else None
         return prepare_gate(layout, parameters, self.gate, naming)
+
+    def failure_record(self, job: Job, error: Exception) -> Record:
+        if isinstance(error, UnclearPinsError):
+            return failures.refusal_record(job.name, error, {})
+        return super().failure_record(job, error)

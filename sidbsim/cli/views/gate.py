@@ -15,7 +15,7 @@ from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, Loss, PatternReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import UNREADABLE
-from sidbsim.gates.pins.inference import pin_text
+from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.parameters import describe_parameters
@@ -38,6 +38,7 @@ NAMED_PATTERNS = 8
 class CheckView(View[GateReport | Candidates]):
     headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
     optional = ("Dots",)
+    lists_candidates = True
 
     def cells(self, row: Record) -> list[str]:
         verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"

@@ -13,7 +13,7 @@ from sidbsim.cli.views.gate import (
 from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
-from sidbsim.gates.pins.inference import pin_text
+from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.robustness.displacements import Displacements
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import DOMAIN_VALUES, Scorecard

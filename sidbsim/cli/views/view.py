@@ -10,11 +10,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
+from sidbsim.batch.outputs.single import prints_failure
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.status import is_failure
 from sidbsim.cli.console import Page, ProgressBar, complain, duration, warn
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
+from sidbsim.formats.records.failures import whole_error
 from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Parameters, describe_parameters, swept_names
 
@@ -35,6 +37,7 @@ class View(ABC, Generic[R]):
     headers: tuple[str, ...] = ()  # In a batch's table, these stand between the file and the time.
 
     optional: tuple[str, ...] = ()  # A narrow table leaves these headers out, in this order.
+    lists_candidates = False  # If set, a report shows the readings of pins that are unclear.
     stopped_by: BaseException | None = None
     was_kept = False  # If set, the output of a job that is alone was already finished.
 
@@ -177,11 +180,16 @@ class View(ABC, Generic[R]):
             warn(message, file)
         if len(self._warned) == MOST_MESSAGES < self.tally["with warnings"]:
             warn(f"{self.tally['with warnings']:,} results have warnings in all; jsonl and csv list them.")
-        errors = [row["error"] for _, row in sorted(self._failed) if "error" in row]
+        errors = [self._error_of(row) for _, row in sorted(self._failed) if "error" in row]
         for message in dict.fromkeys(errors):
             complain(f"Error: {message}")
         if more := self.tally["failed"] - len(errors):
             complain(f"Error: {more:,} more failed; jsonl and csv list them.")
+
+    def _error_of(self, row: Record) -> str:
+        """A refusal's readings are listed here only if standard output does not have them."""
+        is_in_the_table = self.lists_candidates and self._plan.form.alone and self._plan.form.has_table
+        return row["error"] if is_in_the_table or prints_failure(self._plan, row) else whole_error(row)
 
     def _add_rows(self, page: Page, title: str, rows: list[Numbered]) -> None:
         if not rows:

@@ -10,7 +10,6 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
-    from sidbsim.gates.candidate_readings import Candidates
     from sidbsim.gates.check import GateReport, PatternReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate
@@ -113,20 +112,6 @@ def remarks(record: Record) -> list[str]:
         f"It is {pattern['note']}.": None for pattern in record.get("patterns", ()) if pattern.get("note")
     }
     return notes + list(record.get("hints", ()))
-
-
-def candidates_record(found: "Candidates") -> Record:
-    choices: list[Record] = [
-        {"flags": reading.flags(), "outputs": table} for reading, table in found.tables.items()
-    ]
-    listed = "; or ".join(f"{each['flags']} (gives {','.join(each['outputs'] or '?')})" for each in choices)
-    message = f"Cannot tell the pins from the wire ends. Name them with {listed}." if choices else found.error
-    return {"file": found.layout.file, "error": f"{found.layout.file}: {message}", "candidates": choices}
-
-
-def render_candidates(found: "Candidates", format: str) -> bytes:
-    record = candidates_record(found)
-    return csv_table.encode_rows(REPORT_COLUMNS, [record]) if format == "csv" else json_result.encode(record)
 
 
 def render_report(record: Record, format: str, header: bool) -> bytes:

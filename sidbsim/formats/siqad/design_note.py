@@ -18,6 +18,8 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
         "encoding": designed.encoding,
         "as_drawn": str(designed.as_drawn).lower(),
     }
+    if designed.regular_wires:
+        attributes["wires"] = "regular"
     if fingerprint:
         attributes |= {"fingerprint": fingerprint, "files": files}
     add(root[0], "note", text, **attributes)
@@ -33,7 +35,10 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
     with document.at(note):
         validation.one_of("encoding", encoding, ENCODINGS)
     return DesignedFor(
-        stored.base if has_parameters else int(match[1]), encoding, note.get("as_drawn") == "true"
+        base=stored.base if has_parameters else int(match[1]),
+        encoding=encoding,
+        as_drawn=note.get("as_drawn") == "true",
+        regular_wires=note.get("wires") == "regular",
     )
 
 

@@ -16,7 +16,6 @@ from sidbsim.gates.design.report import (
     each_design,
     listed_count,
     naming_of,
-    tags_suffice,
 )
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.gates.truth_tables import describe_table, name_of
@@ -44,21 +43,19 @@ def design_file(report: DesignReport, design: Design, number: int, files: int) -
     return serialise(root)
 
 
-def pins_files(report: DesignReport, design: Design, path: str) -> Iterator[tuple[str, bytes]]:
-    """A design needs one if its tags alone would give other pins, or if an older one lies in its place."""
-    if not tags_suffice(report, design) or pins_file.path_beside(path):
-        data = pins_file.render(naming_of(report, design), report.pins.source)
-        yield os.path.splitext(path)[0] + pins_file.SUFFIX, data
+def pins_beside(report: DesignReport, design: Design, path: str) -> tuple[str, bytes]:
+    """Gives the name and bytes of the file that keeps a design's pins when SiQAD drops its tags."""
+    data = pins_file.render(naming_of(report, design), report.pins.source)
+    return os.path.splitext(path)[0] + pins_file.SUFFIX, data
 
 
-def design_files(report: DesignReport, folder: str) -> Iterator[tuple[str, bytes]]:
-    """Yields names and bytes. Where tags alone would give other pins, a file of pins comes too."""
+def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
+    """Yields names and bytes. Each design's file of pins comes first, so that it never lacks one."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
     for number, design in enumerate(each_design(report), 1):
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
         name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
-        for path, data in pins_files(report, design, os.path.join(folder, f"{name}.sqd")):
-            yield os.path.basename(path), data
+        yield pins_beside(report, design, f"{name}.sqd")
         yield f"{name}.sqd", design_file(report, design, number, listed_count(report))

@@ -1,6 +1,5 @@
 """What a design search has found."""
 
-import contextlib
 import dataclasses
 import functools
 import math
@@ -11,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.errors import InputError
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins.finder import Naming, PinFinder
+from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.lattice import Site, Sites
 from sidbsim.layout import DesignedFor, Layout
@@ -107,7 +105,8 @@ def is_finished(report: DesignReport) -> bool:
 
 
 def designed_for(report: DesignReport) -> DesignedFor:
-    return DesignedFor(report.parameters.base, report.encoding, report._as_drawn)
+    regular_wires = report.naming.link_distance is None
+    return DesignedFor(report.parameters.base, report.encoding, report._as_drawn, regular_wires)
 
 
 def listed_count(report: DesignReport) -> int:
@@ -138,13 +137,6 @@ def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Itera
     ):
         figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
         yield Design(search.dots_of(indices), search.table_of(shown), *figures, skeleton)
-
-
-def tags_suffice(report: DesignReport, design: Design) -> bool:
-    """Tells whether a design's tags alone give it the skeleton's pins and wires."""
-    with contextlib.suppress(InputError):
-        return PinFinder(design.layout, Naming()).pins[:2] == report.pins[:2]
-    return False
 
 
 def naming_of(report: DesignReport, design: Design) -> Naming:

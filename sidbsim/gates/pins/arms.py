@@ -1,9 +1,10 @@
-"""The ends of a layout's wires, each traced inwards from its tip. docs/pins.md gives the rules."""
+"""Arms: rows of dots that may be the ends of wires, each traced inwards from its tip."""
 
 import itertools
 from typing import NamedTuple
 
-from sidbsim.gates.pins.geometry import Geometry
+from sidbsim.gates.pins.geometry import DefectAhead, Geometry
+from sidbsim.gates.pins.runs import is_repeat, run_from
 from sidbsim.gates.pins.wires import LINK_NM, LONG_LINK_NM, STRAIGHT_DEG, Bit
 from sidbsim.lattice import Site
 
@@ -12,7 +13,7 @@ CONE_DEG = 65  # A dot further aside is a helper, and no part of the wire.
 CLEAR_NM, CLEAR_DEG = 4.5, 25  # Nothing lies straight ahead of a tip within this.
 STEP_NM = LONG_LINK_NM + 0.2
 EVEN_NM = 0.06  # Gaps that differ by less count as equal.
-FACING_NM = 10.0  # A wire can end so far before the rest of its gate.
+SET_OFF_NM = 0.25  # A tip whose gap is so much wider than the next is no half of a pair.
 MOST_DOTS = 25
 
 
@@ -20,42 +21,60 @@ class Arm(NamedTuple):
     perturber: Site | None  # This is a lone dot at its tip.
     pair: Bit  # This is the outermost pair, and its `one` is the outer dot.
     pairs: int  # So many pairs follow each other straight inwards.
-    gap_nm: float  # The perturber stands so far from the pair.
+    gap_nm: float  # The perturber stands so far from the pair, be it a dot or a defect. Without one it is 0.
     heading: complex  # It points outwards, and has length 1.
     straight: bool  # The perturber lies on the pair's line.
     path: tuple[Site, ...]
+    row: tuple[Site, ...]  # The path runs straight along these.
     in_the_open: bool  # Nothing lies ahead of it, even aslant.
+    run: tuple[Bit, ...]  # These pairs, from the outermost inwards, repeat each other exactly.
+    alternative: "Arm | None" = None  # The same dots can also be read so, which is less likely.
+    is_in_doubt: bool = False  # If set, the alternative is likely enough to count.
 
     @property
     def tip(self) -> Site:
         return self.perturber or self.pair.one
 
+    @property
+    def is_perturbed(self) -> bool:
+        return self.gap_nm > 0
 
-def find_arms(geometry: Geometry, pair_nm: tuple[float, float]) -> list[list[Arm]]:
-    """Gives the ways to read each wire end, the likelier first."""
+    @property
+    def is_regular(self) -> bool:
+        return self.straight and len(self.run) > 1
+
+    @property
+    def is_wire(self) -> bool:
+        """A wire that is drawn at any angle and rounded to the lattice is straight, but not regular."""
+        return self.straight and max(self.pairs, len(self.run)) > 1
+
+    @property
+    def outer_dots(self) -> tuple[Site, ...]:
+        return self.path[: self.path.index(self.pair.zero) + 1]
+
+    @property
+    def dots(self) -> tuple[Site, ...]:
+        """Gives the dots of its wire, from the tip inwards."""
+        if self.is_regular:
+            return tuple(dict.fromkeys([self.tip, *itertools.chain(*self.run)]))
+        return self.loose_dots
+
+    @property
+    def loose_dots(self) -> tuple[Site, ...]:
+        return self.path[: self.path.index(self.pair.one) + 2 * self.pairs]
+
+
+def find_arms(geometry: Geometry, pair_nm: tuple[float, float]) -> list[Arm]:
     paths = [path for site in geometry.layout.dots if (path := _trace_path(geometry, site))]
-    ends = [_read(geometry, path, _before_junction(path, paths), pair_nm) for path in paths]
-    arms = [ways[0] for ways in ends if ways]
+    arms = [arm for path in paths if (arm := _read(geometry, path, paths, pair_nm))]
     paired = {site for arm in arms if arm.straight and arm.perturber for site in arm.pair}
-    return [
-        ways
-        for ways in ends
-        if ways
-        and (ways[0].straight or ways[0].tip not in paired)
-        and not any(_faces_the_rest(geometry, ways[0], other) for other in arms)
-    ]
+    return [arm for arm in arms if arm.straight or arm.tip not in paired]
 
 
-def _faces_the_rest(geometry: Geometry, arm: Arm, other: Arm) -> bool:
-    """Tells whether `arm` is only the inner end of the wire that begins at `other`."""
-    if arm.pair == other.pair.reversed() and bool(arm.perturber) != bool(other.perturber):
-        return not arm.perturber and other.straight
-    if arm.pair not in itertools.pairwise(other.path) or not geometry.ahead(*arm.pair, FACING_NM, CONE_DEG):
-        return False
-    axis = geometry.step_nm(other.tip, arm.pair.one)
-    rest = [site for site in geometry.layout.dots if site not in other.path and site not in arm.path[:1]]
-    beyond = sum((geometry.step_nm(arm.pair.one, site) / axis).real for site in rest)
-    return round(beyond, 6) > 0 and not set(rest).isdisjoint(geometry.ahead(*arm.pair, FACING_NM, CONE_DEG))
+def perturbing_defect(geometry: Geometry, pair: Bit, most_deg: float = STRAIGHT_DEG) -> DefectAhead | None:
+    """A negative defect ahead of an output's pair does what its perturber would."""
+    ahead = geometry.defects_ahead(*pair, STEP_NM, most_deg)
+    return next((each for each in ahead if each.defect.charge < 0), None)
 
 
 def _trace_path(geometry: Geometry, tip: Site) -> list[Site]:
@@ -116,21 +135,29 @@ def _before_junction(path: list[Site], paths: list[list[Site]]) -> int:
     return len(path)
 
 
-def _read(geometry: Geometry, path: list[Site], own_dots: int, pair_nm: tuple[float, float]) -> list[Arm]:
+def _read(
+    geometry: Geometry, path: list[Site], paths: list[list[Site]], pair_nm: tuple[float, float]
+) -> Arm | None:
+    """The tip may be half of a pair, or a perturber close by. The count of dots and their rhythm tell."""
     gaps_nm = list(itertools.starmap(geometry.distance_nm, itertools.pairwise(path)))
     paired, single = (_arm(geometry, path, gaps_nm, start, pair_nm) for start in (0, 1))
     if not (paired and single):
-        return [arm for arm in (paired, single) if arm]
-    # The tip may be half of a pair, or a perturber close by. The count of close dots and their rhythm tell.
-    close = len(list(itertools.takewhile(lambda gap_nm: gap_nm <= pair_nm[1], gaps_nm[: own_dots - 1]))) + 1
+        return paired or single
+    paired, single = paired._replace(alternative=single), single._replace(alternative=paired)
+    if paired.is_regular and single.is_regular:  # The body may have prolonged an evenly spaced row.
+        return max(paired, single, key=lambda arm: len(arm.dots))._replace(is_in_doubt=True)
+    if paired.is_regular or single.is_regular:
+        return paired if paired.is_regular else single
     if not single.straight:
-        return [paired, single]
-    if close == 3:
-        return [single]
-    inside, between = gaps_nm[0] + gaps_nm[2], 2 * gaps_nm[1]
-    if close % 2:
-        return [single] if between <= inside + 2 * EVEN_NM else [paired, single]
-    return [paired] if inside <= between + 2 * EVEN_NM else [single, paired]
+        return paired._replace(is_in_doubt=True)
+    own_gaps_nm = gaps_nm[: _before_junction(path, paths) - 1]
+    close_dots = 1 + len(list(itertools.takewhile(lambda gap_nm: gap_nm <= pair_nm[1], own_gaps_nm)))
+    is_set_off = gaps_nm[0] > gaps_nm[1] + SET_OFF_NM
+    if close_dots == 3 or is_set_off or is_repeat(geometry, paired.pair, single.pair):
+        return single
+    link_nm, mean_pair_nm = gaps_nm[1], (gaps_nm[0] + gaps_nm[2]) / 2
+    likelier = paired if link_nm > mean_pair_nm + EVEN_NM else single
+    return likelier._replace(is_in_doubt=True)
 
 
 def _arm(
@@ -154,5 +181,14 @@ def _arm(
         outwards / abs(outwards),
         straight,
         tuple(path),
+        _straight_part(geometry, path),
         not geometry.ahead(path[1], path[0], CLEAR_NM, CONE_DEG),
+        tuple(run_from(geometry, pair.reversed(), STEP_NM, MOST_DOTS)),
     )
+
+
+def _straight_part(geometry: Geometry, path: list[Site]) -> tuple[Site, ...]:
+    for count in range(2, len(path)):
+        if geometry.turn_deg(*path[count - 2 : count + 1]) > STRAIGHT_DEG:
+            return tuple(path[:count])
+    return tuple(path)

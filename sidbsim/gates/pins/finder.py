@@ -7,10 +7,13 @@ from typing import NamedTuple
 from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.pins import wires
+from sidbsim.gates.pins.arms import perturbing_defect
 from sidbsim.gates.pins.geometry import Geometry
-from sidbsim.gates.pins.inference import Pin, Reading, in_order, infer_pins
+from sidbsim.gates.pins.inference import infer_pins
+from sidbsim.gates.pins.readings import Pin, PinCounts, Reading, in_order
+from sidbsim.gates.pins.runs import Start, regular_wires
 from sidbsim.gates.pins.wires import Bit, Spacing
-from sidbsim.lattice import SI_100, Site
+from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 
 MAX_INPUTS = 12
@@ -78,36 +81,30 @@ class Pins(NamedTuple):
 class PinFinder:
     """Settles the pins and wires of one layout. Nothing here depends on the order of the dots."""
 
-    def __init__(self, layout: Layout, naming: Naming) -> None:
-        self._layout, self._naming, self._geometry = layout, naming, Geometry(layout)
+    def __init__(self, layout: Layout, naming: Naming, counts: PinCounts | None = None) -> None:
+        self._layout, self._naming, self.geometry = layout, naming, Geometry(layout)
         self.warnings: list[str] = []
         tagged = any(tag in ("input", "output") for tag in layout.tags.values())
+        if layout._designed_for and layout._designed_for.regular_wires:
+            tagged = False
+        # Unless tags or a link distance say which pairs form wires, only their regularity does.
+        self.has_regular_wires = not tagged and not naming.link_distance
         link_nm = naming.link_distance or wires.LINK_NM
-        straight_nm = link_nm if tagged or naming.link_distance else wires.LONG_LINK_NM
+        straight_nm = wires.LONG_LINK_NM if self.has_regular_wires else link_nm
         self.spacing = Spacing(naming.pair_distance or wires.PAIR_NM, link_nm, straight_nm)
         self.logic = {*naming.logic, *(site for site, tag in layout.tags.items() if tag == "logic")}
-        self._reading, self._source = self._read()
-        self._depths = self._geometry.depths({site for pin in self._reading.inputs for site in pin})
+        self._reading, self._source = self._read(counts)
+        self._depths = self.geometry.depths({site for pin in self._reading.inputs for site in pin})
         sites = {site for pin in self._reading.inputs + self._reading.outputs for site in pin}
-        plain = set(layout.dots) - sites - self.logic
-        self._pairs = wires.find_pairs(self._geometry, plain, self.spacing, self._depths)
+        self._plain = set(layout.dots) - sites - self.logic
+        self._pairs = wires.find_pairs(self.geometry, self._plain, self.spacing, self._depths)
         self.pins = self._with_wires()
 
     def inner_wires(self) -> list[list[Bit]]:
-        taken = {site for wire in self._all_wires for bit in wire for site in bit}
-        return wires.inner_wires(self._geometry, self._pairs, taken, self.spacing, self._depths)
+        left = {site: other for site, other in self._pairs.items() if other not in self._wired}
+        return wires.inner_wires(self.geometry, left, self._wired, self.spacing, self._depths)
 
-    def missing_perturbers(self) -> list[Site]:
-        """fiction's circuits end in a slanted pair, and leave its perturber to the next tile."""
-        missing = []
-        for (zero, one), wire in self.pins.outputs:
-            dn, dm, dl = (b - a for a, b in zip(zero, one, strict=True))
-            slanted = (abs(dn), abs(dm), dl) == (2, 1, 0) and self._layout.lattice == SI_100
-            if slanted and len(wire) > 1 and not self._geometry.ahead(zero, one, wires.LONG_LINK_NM, 65):
-                missing.append((one[0] + 2 * dn, one[1] + dm, one[2]))
-        return missing
-
-    def _read(self) -> tuple[Reading, str]:
+    def _read(self, counts: PinCounts | None) -> tuple[Reading, str]:
         naming = self._naming
         reading = Reading(
             self._named(naming.input_pins, "input", (1, 2)) if naming.input_pins else self._tagged("input"),
@@ -115,7 +112,8 @@ class PinFinder:
         )
         source = "named" if naming.input_pins or naming.output_pins else "tags"
         if not all(reading):
-            reading, source = infer_pins(self._geometry, reading, self.spacing.pair_nm), "inferred"
+            reading = infer_pins(self.geometry, reading, self.spacing.pair_nm, self.logic, counts)
+            source = "inferred"
         sites = [site for pin in reading.inputs + reading.outputs for site in pin]
         if repeated := [site for site in sites if sites.count(site) > 1]:
             raise InputError(f"The dot at {repeated[0]} belongs to two pins. Give each pin its own dots.")
@@ -140,7 +138,7 @@ class PinFinder:
         return named
 
     def _tagged(self, kind: str) -> tuple[Pin, ...]:
-        geometry, dots = self._geometry, self._layout.dots
+        geometry, dots = self.geometry, self._layout.dots
         sites = [site for site in dots if self._layout.tags.get(site) == kind]
         level = dict.fromkeys(sites, 0.0)
         partners = wires.find_pairs(geometry, sites, self.spacing, level)
@@ -164,7 +162,7 @@ class PinFinder:
         return tuple(pins)
 
     def _lies_in_a_wire(self, pin: Pin) -> bool:
-        geometry, (least_nm, most_nm) = self._geometry, self.spacing.pair_nm
+        geometry, (least_nm, most_nm) = self.geometry, self.spacing.pair_nm
 
         def goes_on(back: Site, front: Site) -> bool:
             return any(
@@ -194,23 +192,26 @@ class PinFinder:
         return ways[0] if is_output else ways[1]
 
     def _has_perturber_ahead(self, way: Bit, depths: Mapping[Site, float]) -> bool:
-        ahead = self._geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG)
-        return bool(ahead) and depths[ahead[0]] > max(depths[site] for site in way)
+        if ahead := self.geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG):
+            return depths[ahead[0]] > max(depths[site] for site in way)
+        return perturbing_defect(self.geometry, way) is not None
 
     def _with_wires(self) -> Pins:
-        geometry, (inputs, outputs) = self._geometry, self._reading
+        geometry, (inputs, outputs) = self.geometry, self._reading
         upstream = geometry.depths({site for pin in outputs for site in pin})
         bits = [self._directed(pin, self._depths, True) for pin in outputs]
-        entries: list[tuple[Site | None, Site]] = [
+        entries: list[Start] = [
             self._directed(pin, upstream, False).reversed() if len(pin) == 2 else (None, pin[0])
             for pin in inputs
         ]
         starts = [*entries, *(bit.reversed() for bit in bits)]
-        if len(starts) == 2:  # A wire that runs through belongs to both of its pins.
+        if self.has_regular_wires:
+            grown = regular_wires(geometry, starts, self._plain, self._pairs, self.spacing)
+        elif len(starts) == 2:  # A wire that runs through belongs to both of its pins.
             grown = [wires.grow_wires(geometry, [start], self._pairs, self.spacing)[0] for start in starts]
         else:
             grown = wires.grow_wires(geometry, starts, self._pairs, self.spacing)
-        self._all_wires = grown
+        self._wired = {site for wire in grown for bit in wire for site in bit}
         for (far, near), wire in zip(entries, grown, strict=False):
             if far and not wire and not geometry.ahead(far, near, self.spacing.link_nm, 90):
                 self.warnings.append(

@@ -1,12 +1,20 @@
 """Distances and angles between a layout's dots. Moving or mirroring it changes none."""
 
+import functools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidbsim.lattice import AM_PER_NM, Site
-from sidbsim.layout import Layout
+from sidbsim.layout import Defect, Layout
+
+
+class DefectAhead(NamedTuple):
+    defect: Defect
+    distance_nm: float
 
 
 class Geometry:
@@ -20,6 +28,18 @@ class Geometry:
         """Gives the step from one dot to another as x + iy."""
         step: complex = (self._am[end] - self._am[start]) / AM_PER_NM
         return step
+
+    def centre_nm(self, sites: Iterable[Site], origin: Site) -> complex:
+        """Gives the step from `origin` to the mean of these dots."""
+        steps_nm = [self.step_nm(origin, site) for site in sites]
+        return sum(steps_nm) / len(steps_nm)
+
+    @functools.cached_property
+    def out_nm(self) -> dict[Site, float]:
+        """Tells how far each dot lies from the mean of all."""
+        offsets_am = self._all_am - self._all_am[0]
+        distances_nm = np.abs(offsets_am - offsets_am.mean()) / AM_PER_NM
+        return dict(zip(self.layout.dots, distances_nm.round(6).tolist(), strict=True))
 
     def distance_nm(self, first: Site, second: Site) -> float:
         return round(abs(self.step_nm(first, second)), 8)
@@ -39,6 +59,28 @@ class Geometry:
     def ahead(self, back: Site, front: Site, most_nm: float, most_deg: float) -> list[Site]:
         """Gives the dots in a cone beyond `front`, the nearest first."""
         return [dot for dot in self.near(front, most_nm) if self.turn_deg(back, front, dot) <= most_deg]
+
+    def defects_ahead(self, back: Site, front: Site, most_nm: float, most_deg: float) -> list[DefectAhead]:
+        """Gives the defects in a cone beyond `front`, the nearest first."""
+        steps_nm = self._defects_nm - self._am[front] / AM_PER_NM
+        heading, found = self.step_nm(back, front), []
+        for index in np.flatnonzero(np.abs(steps_nm) <= most_nm).tolist():
+            defect, step_nm = self.layout.defects[index], complex(steps_nm[index])
+            distance_nm = round(math.hypot(abs(step_nm), defect.z_nm), 6)
+            if distance_nm <= most_nm and angle_deg(heading, step_nm) <= most_deg:
+                found.append(DefectAhead(defect, distance_nm))
+        return sorted(found, key=lambda each: each.distance_nm)
+
+    @functools.cached_property
+    def _defects_nm(self) -> NDArray[np.complex128]:
+        return np.array([complex(defect.x_nm, defect.y_nm) for defect in self.layout.defects], np.complex128)
+
+    def room_nm(self, site: Site, own: Collection[Site], skipped: int) -> float:
+        """Tells how far off the nearest dot lies that is not one's own, with so many nearer ones skipped."""
+        distances_nm = np.abs(self._all_am - self._am[site]) / AM_PER_NM
+        order = np.argsort(distances_nm)[: len(own) + skipped + 1].tolist()
+        others = [index for index in order if self.layout.dots[index] not in own]
+        return round(float(distances_nm[others[skipped]]), 6) if len(others) > skipped else math.inf
 
     def depths(self, sources: Collection[Site]) -> dict[Site, float]:
         """Tells how far each dot lies from the sources along the wires: the least sum of squared steps."""

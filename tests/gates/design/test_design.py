@@ -224,10 +224,10 @@ def test_a_folder_holds_gates_that_check_passes(cli, tagged):
 def test_check_reads_a_design_as_it_was_meant(flags, output, cli):
     skeleton = SKELETON
     if flags == "--as-drawn":
-        # Fixed charges stand in for the outputs' perturbers, which `check` would otherwise add.
+        # Charges further off stand in for the outputs' perturbers, which `check` would otherwise add.
         whole = load(SAMPLES / "skeletons/two_outputs.sqd")
         bare = whole.without(whole.dots[-2:])
-        charges = [Defect(x_nm, y_nm + 0.1, -1) for x_nm, y_nm in whole.positions_nm[-2:].tolist()]
+        charges = [Defect(x_nm, y_nm + 2.5, -3) for x_nm, y_nm in whole.positions_nm[-2:].tolist()]
         skeleton = save_layout("skeleton.sqd", Layout(bare.dots, tags=bare.tags, defects=charges))
         assert check_gate(load(skeleton)).added_perturbers
     search = (
@@ -366,7 +366,7 @@ def test_a_search_that_release_0_2_0_stopped_is_resumed(cli, monkeypatch):
 def test_a_stopped_search_can_fill_a_new_folder(cli, step_clock):
     assert cli(*LONG, "--timeout", 1.5, "--top", 2, "-o", "new/gates/").status == 3
     assert cli(*LONG, "--resume", "--top", 2, "-o", "new/gates/").status == 0
-    assert (os.listdir("new"), len(os.listdir("new/gates"))) == (["gates"], 2)
+    assert (os.listdir("new"), len(os.listdir("new/gates"))) == (["gates"], 4)
 
 
 @pytest.mark.parametrize("format", ["csv", "jsonl"])

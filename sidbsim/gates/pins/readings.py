@@ -1,0 +1,52 @@
+"""A reading says which dots are a gate's inputs and outputs. Where several may be meant, the user chooses."""
+
+from collections.abc import Collection, Container, Sequence
+from typing import NamedTuple
+
+from sidbsim.errors import InputError
+from sidbsim.lattice import Site
+from sidbsim.layout import dot_order
+
+Pin = tuple[Site, ...]
+
+
+class Reading(NamedTuple):
+    inputs: tuple[Pin, ...]
+    outputs: tuple[Pin, ...]
+
+    def flags(self) -> str:
+        pins = [("input", pin) for pin in self.inputs] + [("output", pin) for pin in self.outputs]
+        return " ".join(f"--{kind}-pin {pin_text(pin)}" for kind, pin in pins)
+
+
+def pin_text(pin: Sequence[Site | None]) -> str:
+    """Writes a pin as --input-pin and --output-pin take it."""
+    return ":".join(",".join(map(str, site)) for site in pin if site)
+
+
+def in_order(pins: Collection[Pin]) -> tuple[Pin, ...]:
+    return tuple(sorted(pins, key=lambda pin: sorted(map(dot_order, pin))))
+
+
+class PinCounts(NamedTuple):
+    """What an expected table implies. A name such as `and` leaves the number of inputs open."""
+
+    inputs: Container[int]
+    outputs: int
+
+    def allow(self, reading: Reading) -> bool:
+        return len(reading.inputs) in self.inputs and len(reading.outputs) == self.outputs
+
+
+class UnclearPinsError(InputError):
+    def __init__(self, candidates: Sequence[Reading] = ()) -> None:
+        self.candidates = tuple(candidates)
+        flags = "--input-pin n,m,l[:n,m,l] and --output-pin n,m,l:n,m,l"
+        if candidates:
+            flags = "the --input-pin and --output-pin flags of the right reading"
+        self.advice = f"Cannot tell the pins from the wire ends. Name them with {flags}"
+        choices = "; or ".join(reading.flags() for reading in candidates)
+        super().__init__(f"{self.advice}: {choices}." if choices else f"{self.advice}.")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.candidates,)
