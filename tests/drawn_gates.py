@@ -12,6 +12,10 @@ TURNS = {
     "upside down": lambda n, m, l: (n, -m, 1 - l),
     "moved": lambda n, m, l: (n + 1001, m - 77, l),
 }
+SI_111_TURNS = TURNS | {
+    "mirrored": lambda n, m, l: (-n - l, m, l),
+    "upside down": lambda n, m, l: (n, -m - l, l),
+}
 # Headings of the inputs and of the outputs, in degrees.
 SHAPES = [
     ([180], [0]),

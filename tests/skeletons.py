@@ -80,28 +80,30 @@ def published_skeletons(corpus):
         "hex_2i2o": ((14, 6, 0), (24, 14, 0)),
         "rectangular_1i1o": rectangle,
         "rectangular_2i2o": rectangle,
-        "three_inputs": ((22, 6, 0), (32, 12, 1)),
     }
-    return {
-        name: Skeleton(sidbsim.load(corpus / "skeletons" / f"{name}.sqd"), canvas)
-        for name, canvas in canvases.items()
+    folder = corpus / "skeletons"
+    skeletons = {
+        name: Skeleton(sidbsim.load(folder / f"{name}.sqd"), canvas) for name, canvas in canvases.items()
     }
+    three_inputs = Skeleton(sidbsim.load(folder / "three_inputs.sqd"), ((22, 6, 0), (32, 12, 1)), -0.28)
+    return skeletons | {"three_inputs": three_inputs}
 
 
 def designed_gates(skeleton, added, seed, most):
-    """Working gates without a kink. To be quick, all but two of the added dots are drawn at random."""
+    """Working gates without a kink. To be quick, of more than three dots all but two are drawn at random."""
     rng, parameters = random.Random(seed), Parameters(skeleton.mu, base=2)
-    first = sidbsim.design_gates(skeleton.layout, None, parameters, dots=2, canvas=skeleton.canvas)
-    sites, gates = list(map(tuple, first.sites.tolist())), []
-    for _ in range(4 * most if added > 2 else 0):
+    first = sidbsim.design_gates(
+        skeleton.layout, None, parameters, dots=min(added, 3), canvas=skeleton.canvas
+    )
+    designs = list(first.designs) if added <= 3 else []
+    sites = list(map(tuple, first.sites.tolist()))
+    for _ in range(4 * most):
+        if added <= 3 or len(designs) >= most:
+            break
         drawn = rng.sample(sites, added - 2)
         places = [skeleton.layout.lattice.position_angstrom(site) for site in drawn]
-        if any(math.dist(*couple) < 7 for couple in itertools.combinations(places, 2)):
-            continue
-        begun = skeleton.layout.with_dots(drawn, "logic")
-        report = sidbsim.design_gates(begun, None, parameters, dots=2, canvas=first.canvas[:2])
-        gates += [design.layout for design in report.designs]
-        if len(gates) >= most:
-            break
-    gates = gates if added > 2 else [design.layout for design in first.designs]
-    return rng.sample(gates, min(most, len(gates)))
+        if all(math.dist(*couple) >= 7 for couple in itertools.combinations(places, 2)):
+            begun = skeleton.layout.with_dots(drawn, "logic")
+            found = sidbsim.design_gates(begun, None, parameters, dots=2, canvas=first.canvas[:2]).designs
+            designs += rng.sample(found, min(2, len(found)))  # More of one draw would be much alike.
+    return [design.layout for design in rng.sample(designs, min(most, len(designs)))]

@@ -61,6 +61,11 @@ def save_layout(path, layout, parameters=None):
     return path
 
 
+def defect_at(site, *values):
+    x_angstrom, y_angstrom = SI_100.position_angstrom(site)
+    return Defect(x_angstrom / 10, y_angstrom / 10, *values)
+
+
 def dot(n, m, l):
     return f'<dbdot><latcoord n="{n}" m="{m}" l="{l}"/></dbdot>'
 

@@ -108,7 +108,17 @@ def _among_perturbers(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
         (geometry.step_nm(output.tip, arm.tip) / output.heading).imag for arm in arms if arm != output
     ]
     balanced = len(arms) == 2 or abs(max(aside_nm) + min(aside_nm)) < (max(aside_nm) - min(aside_nm)) / 2
-    return [output] if output.gap_nm >= OUTPUT_GAP_NM and balanced else None
+    if not balanced or _may_be_set_to_zero(geometry, output):
+        return None
+    return [output] if output.gap_nm >= OUTPUT_GAP_NM else None
+
+
+def _may_be_set_to_zero(geometry: Geometry, arm: Arm) -> bool:
+    """Of an input pair that is set to 0, the far dot is left, one pitch before the wire."""
+    if not (arm.perturber and arm.is_regular):
+        return False
+    first, second = arm.run[0].zero, arm.run[1].zero
+    return abs(geometry.step_nm(arm.perturber, first) - geometry.step_nm(first, second)) < EVEN_NM
 
 
 def _on_the_mirror_axis(geometry: Geometry, arms: list[Arm]) -> Arm | None:

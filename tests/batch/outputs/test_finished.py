@@ -45,6 +45,15 @@ def test_a_damaged_output_is_not_taken_for_finished(output, cli):
     assert "Wrote" in cli(*DESIGN, "-o", output, "--resume").err and len(path.read_bytes()) > len(data) - 9
 
 
+@pytest.mark.parametrize("output", ["d.sqd", "d/"])
+def test_resume_restores_a_lost_file_of_pins(output, cli):
+    cli(*DESIGN, "-o", output)
+    path = min(Path().rglob("*.pins"))
+    data = path.read_bytes()
+    path.unlink()
+    assert "Wrote" in cli(*DESIGN, "-o", output, "--resume").err and path.read_bytes() == data
+
+
 @pytest.mark.parametrize("output", DESIGN_OUTPUTS)
 def test_a_stopped_search_leaves_the_finished_one(output, cli, step_clock):
     long = ("design", SKELETON, "--expect", "or", "--dots", 4, "--top", 2, "--threads", 1, "-o", output)

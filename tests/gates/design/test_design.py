@@ -407,3 +407,18 @@ def test_rank(rank, figure):
     assert [each.score for each in found.designs] == pytest.approx(list(map(abs, figures)))
     catalogue = design_gates(load(SKELETON), dots=2, canvas=found.canvas[:2], rank=rank)
     assert found.designs[0] in catalogue.designs
+
+
+@pytest.mark.parametrize("output", ["gates/", "gates/best.sqd"])
+def test_a_save_in_the_gui_loses_nothing_of_a_design(output, cli):
+    os.mkdir("gates")
+    cli("design", SKELETON, "--expect", "or", "--dots", 3, "--top", 2, "-o", output)
+    arguments = ("check", "gates/*", "--reject-kinks", "--format", "jsonl")
+    before = cli(*arguments).records
+    for path in Path("gates").glob("*.sqd"):
+        save_layout(path, Layout(load(path).dots))
+    after = cli(*arguments).records
+    assert after and all(each["operational"] and each["pins"]["source"] == "named" for each in after)
+    assert [(each["pins"], each["patterns"]) for each in after] == [
+        (each["pins"], each["patterns"]) for each in before
+    ]

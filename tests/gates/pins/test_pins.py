@@ -8,13 +8,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from drawn_gates import TURNS, draw_gate
+from drawn_gates import SI_111_TURNS, TURNS, draw_gate
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DATA, SAMPLES, read_lines, save_layout
+from support import DATA, SAMPLES, defect_at, read_lines, save_layout
 
 import sidbsim
-from sidbsim import InputError, Layout, Parameters, check_gate
+from sidbsim import SI_100, SI_111, InputError, Layout, Parameters, check_gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
 
 WIRE, AND = (sidbsim.load(SAMPLES / f"{name}.sqd") for name in ("wire", "and"))
@@ -41,9 +41,11 @@ def assert_right_or_refused(dots, inputs, outputs):
 @pytest.mark.parametrize("turn", TURNS)
 @pytest.mark.parametrize("case", read_lines(DATA / "gate_cases.jsonl"), ids=lambda case: case["name"])
 def test_gates_that_were_misread(case, turn, cli):
-    move = TURNS[turn]
+    lattice, move = (SI_111, SI_111_TURNS[turn]) if "lattice" in case else (SI_100, TURNS[turn])
     tags = {move(*site): tag for tag, sites in case.get("tags", {}).items() for site in sites}
-    save_layout("gate.sqd", Layout([move(*site) for site in case["dots"]], tags=tags))
+    defects = [defect_at(move(*site), *values) for site, *values in case.get("defects", ())]
+    dots = [move(*site) for site in case["dots"]]
+    save_layout("gate.sqd", Layout(dots, lattice, tags=tags, defects=defects))
 
     def moved(match):
         return ",".join(map(str, move(*map(int, match.groups()))))
@@ -51,8 +53,8 @@ def test_gates_that_were_misread(case, turn, cli):
     flags = [re.sub(r"(-?\d+),(-?\d+),(\d)", moved, flag) for flag in case["flags"]]
     outcome = cli("check", "gate.sqd", *flags, "--format", "json")
     assert {key: outcome.json[key] for key in case["right"]} == case["right"]
-    assert outcome.status == (not case["right"]["operational"])
-    assert ("middle of a wire" in outcome.err) == ("tags" in case)
+    assert outcome.status == (not outcome.json["operational"])
+    assert ("middle of a wire" in outcome.err) == ("tags" in case and not defects)
 
 
 @settings(max_examples=150)
@@ -195,3 +197,10 @@ def test_a_changed_file_of_pins_is_not_resumed(cli):
 def test_a_bad_file_of_pins(text, words, cli):
     Path("a.pins").write_text(text)
     assert cli("check", SAMPLES / "and.sqd", "--pins", "a.pins").is_one_line_error(1, "a.pins", words)
+
+
+def test_a_row_that_the_body_prolongs_evenly_reads_as_pairs():
+    """This is the convention that docs/pins.md states: nothing else tells such a row from a perturber's."""
+    arms = [(side * (10 - 2 * k), k, 0) for side in (1, -1) for k in range(4)]
+    inputs, _ = reading([*arms, (0, 6, 0), (0, 7, 0), (0, 9, 1)], TURNS["as drawn"])
+    assert inputs == {((10, 0, 0), (8, 1, 0)), ((-10, 0, 0), (-8, 1, 0))}
