@@ -28,6 +28,11 @@ SHAPES = [
 ]
 
 
+def slanted_wire(pairs):
+    """The dots of a wire as fiction's tiles have it, without a perturber."""
+    return [(6 * k + n, 2 * k + m, 0) for k in range(pairs) for n, m in ((0, 0), (2, 1))]
+
+
 def place(site):
     return complex(*SI_100.position_angstrom(site)) / 10
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from sidbsim.errors import InputError
+from sidbsim.formats import pins_file
 from sidbsim.formats.io import files
-from sidbsim.formats.pins_file import SUFFIX as PINS_SUFFIX
 
 DESIGN_SUFFIXES = (".sqd", ".qad")
 STDIN = "stdin"
@@ -50,10 +50,10 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
 
 def _without_files_of_pins(entries: list[Input]) -> list[Input]:
     """`gates/*` also names the file of pins beside each design, which is read with that design."""
-    if not any(entry.path.endswith(PINS_SUFFIX) for entry in entries):
+    designs = [entry.path for entry in entries if not entry.path.endswith(pins_file.SUFFIX)]
+    if len(designs) == len(entries):
         return entries
-    stems = {os.path.splitext(entry.path)[0] for entry in entries if not entry.path.endswith(PINS_SUFFIX)}
-    companions = {stem + PINS_SUFFIX for stem in stems}
+    companions = set(map(pins_file.path_for, designs))
     return [entry for entry in entries if entry.path not in companions]
 
 

@@ -50,6 +50,10 @@ class Plan(NamedTuple):
     in_place: bool
     order: Order | None
 
+    @property
+    def is_printed(self) -> bool:
+        return self.path is None and not self.in_place
+
 
 class _Destination(NamedTuple):
     format: str

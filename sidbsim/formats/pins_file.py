@@ -17,8 +17,13 @@ MAX_LINES = 20_000
 _PIN_SIZES = {"input": (1, 2), "output": (2,), "logic": (1,)}
 
 
+def path_for(design: str) -> str:
+    """Gives the path that a design's file of pins has, whether or not there is one."""
+    return os.path.splitext(design)[0] + SUFFIX
+
+
 def path_beside(design: str | None) -> str | None:
-    path = os.path.splitext(design or "")[0] + SUFFIX
+    path = path_for(design or "")
     return path if design and os.path.isfile(path) else None
 
 

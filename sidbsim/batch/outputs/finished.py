@@ -44,12 +44,12 @@ def lacks_pins(path: str) -> bool:
     """Tells whether a design at this path, or in this folder, has no readable file of pins beside it."""
     paths = [os.path.join(path, name) for name in os.listdir(path)] if os.path.isdir(path) else [path]
     for design in paths:
-        if not any(record.get("files") for record in _records_in(design)):
-            continue
         try:
-            pins_file.load(os.path.splitext(design)[0] + pins_file.SUFFIX)
+            pins_file.load(pins_file.path_for(design))
         except SidbsimError:
-            return True
+            # Reading a design is slow, so only now is it asked whether this file is one.
+            if any(record.get("files") for record in _records_in(design)):
+                return True
     return False
 
 

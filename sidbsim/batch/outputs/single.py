@@ -57,10 +57,9 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def write(self, number: int, job: Job, row: Row) -> Row:
         """Returns the row, or a failure if it could not be written."""
         plan, failed = self._plan, "error" in row.summary
-        is_printed = plan.path is None and not plan.in_place
         if failed and not prints_failure(plan, row.summary):
             return row
-        if is_printed:
+        if plan.is_printed:
             if row.data:
                 saving.write_standard_output(row.data)
         elif plan.path is None:
@@ -114,7 +113,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
 def prints_failure(plan: Plan, record: Record) -> bool:
     """Tells whether a failure's record goes to standard output. Of JSON, only a list of readings does."""
     formats = ("json", "jsonl") if "candidates" in record else ("jsonl",)
-    return plan.path is None and not plan.in_place and plan.form.format in formats
+    return plan.is_printed and plan.form.format in formats
 
 
 def warn_if_stale(path: str) -> None:

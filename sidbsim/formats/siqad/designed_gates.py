@@ -46,7 +46,7 @@ def design_file(report: DesignReport, design: Design, number: int, files: int) -
 def pins_beside(report: DesignReport, design: Design, path: str) -> tuple[str, bytes]:
     """Gives the name and bytes of the file that keeps a design's pins when SiQAD drops its tags."""
     data = pins_file.render(naming_of(report, design), report.pins.source)
-    return os.path.splitext(path)[0] + pins_file.SUFFIX, data
+    return pins_file.path_for(path), data
 
 
 def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:

@@ -153,7 +153,7 @@ def _place_in_a_gate(geometry: Geometry, arm: Arm, ends: list[Arm]) -> Place | N
 def _before_the_centre(geometry: Geometry, end: Arm) -> tuple[Site, ...]:
     """A wire may run right through a gate to another pin. It is this end's as long as it leads inwards."""
     dots = max(end.dots, end.loose_dots, key=len)
-    centre_nm = geometry.centre_nm(geometry.layout.dots, end.tip)
+    centre_nm = geometry.to_the_centre_nm(end.tip)
     before = [
         site for site in dots if ((geometry.step_nm(end.tip, site) - centre_nm) / end.heading).real > -PAST_NM
     ]

@@ -11,8 +11,8 @@ from sidbsim.gates.pins.arms import perturbing_defect
 from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.gates.pins.inference import infer_pins
 from sidbsim.gates.pins.readings import Pin, PinCounts, Reading, in_order
-from sidbsim.gates.pins.runs import Start, regular_wires
-from sidbsim.gates.pins.wires import Bit, Spacing
+from sidbsim.gates.pins.runs import regular_wires
+from sidbsim.gates.pins.wires import Bit, Spacing, Start
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 
@@ -101,8 +101,7 @@ class PinFinder:
         self.pins = self._with_wires()
 
     def inner_wires(self) -> list[list[Bit]]:
-        left = {site: other for site, other in self._pairs.items() if other not in self._wired}
-        return wires.inner_wires(self.geometry, left, self._wired, self.spacing, self._depths)
+        return wires.inner_wires(self.geometry, self._pairs, self._wired, self.spacing, self._depths)
 
     def _read(self, counts: PinCounts | None) -> tuple[Reading, str]:
         naming = self._naming

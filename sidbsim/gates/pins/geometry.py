@@ -23,6 +23,7 @@ class Geometry:
         self._am = dict(zip(layout.dots, (layout.positions_am @ (1, 1j)).tolist(), strict=True))
         self._all_am = layout.positions_am @ np.array((1, 1j))
         self._near: dict[tuple[Site, float], list[Site]] = {}
+        self._to_the_centre_nm: dict[Site, complex] = {}
 
     def step_nm(self, start: Site, end: Site) -> complex:
         """Gives the step from one dot to another as x + iy."""
@@ -33,6 +34,12 @@ class Geometry:
         """Gives the step from `origin` to the mean of these dots."""
         steps_nm = [self.step_nm(origin, site) for site in sites]
         return sum(steps_nm) / len(steps_nm)
+
+    def to_the_centre_nm(self, origin: Site) -> complex:
+        """Gives the step from `origin` to the mean of all dots."""
+        if origin not in self._to_the_centre_nm:
+            self._to_the_centre_nm[origin] = self.centre_nm(self.layout.dots, origin)
+        return self._to_the_centre_nm[origin]
 
     @functools.cached_property
     def out_nm(self) -> dict[Site, float]:
@@ -70,6 +77,13 @@ class Geometry:
             if distance_nm <= most_nm and angle_deg(heading, step_nm) <= most_deg:
                 found.append(DefectAhead(defect, distance_nm))
         return sorted(found, key=lambda each: each.distance_nm)
+
+    def has_defect_near(self, site: Site, limit_nm: float) -> bool:
+        """Tells whether a defect lies nearer than this to a site, which need not hold a dot."""
+        place_nm = complex(*self.layout.lattice.position_angstrom(site)) / 10
+        aside_nm = np.abs(self._defects_nm - place_nm)
+        close = np.flatnonzero(aside_nm < limit_nm).tolist()
+        return any(math.hypot(aside_nm[index], self.layout.defects[index].z_nm) < limit_nm for index in close)
 
     @functools.cached_property
     def _defects_nm(self) -> NDArray[np.complex128]:

@@ -1,6 +1,6 @@
 """Tells inputs from outputs by the shape of the wires' ends, or says that it cannot.
 
-Only geometry takes part, never a simulation or an expected table. docs/pins.md gives the rules.
+Only geometry takes part, never a simulation or an expected table's values. docs/pins.md gives the rules.
 """
 
 import itertools

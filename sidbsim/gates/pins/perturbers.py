@@ -1,6 +1,5 @@
 """fiction's circuits end in a slanted pair, and leave its perturber to the next tile. This adds it."""
 
-import math
 from typing import NamedTuple
 
 from sidbsim.gates.pins.arms import CONE_DEG, perturbing_defect
@@ -8,7 +7,6 @@ from sidbsim.gates.pins.finder import OutputPin, Pins
 from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.gates.pins.wires import LONG_LINK_NM
 from sidbsim.lattice import SI_100, Site
-from sidbsim.layout import Defect, Layout
 
 ON_A_SITE_NM = 0.1  # A defect so near to a site takes it up.
 
@@ -29,7 +27,7 @@ def missing_perturbers(geometry: Geometry, pins: Pins) -> MissingPerturbers:
                 f"The charged defect {ahead.distance_nm:.2f} nm beyond {pin.bit.one} is taken as that "
                 "output's perturber, so no dot was added."
             )
-        elif any(_lies_on(geometry.layout, defect, site) for defect in geometry.layout.defects):
+        elif geometry.has_defect_near(site, ON_A_SITE_NM):
             warning = f"An output lacks its perturber, but none was added, as a defect lies at {site}."
         else:
             missing.sites.append(site)
@@ -46,10 +44,3 @@ def _vacant_site(geometry: Geometry, pin: OutputPin) -> Site | None:
     if is_slanted and len(pin.wire) > 1 and not geometry.ahead(zero, one, LONG_LINK_NM, CONE_DEG):
         return one[0] + 2 * dn, one[1] + dm, one[2]
     return None
-
-
-def _lies_on(layout: Layout, defect: Defect, site: Site) -> bool:
-    x_angstrom, y_angstrom = layout.lattice.position_angstrom(site)
-    return (
-        math.hypot(defect.x_nm - x_angstrom / 10, defect.y_nm - y_angstrom / 10, defect.z_nm) < ON_A_SITE_NM
-    )

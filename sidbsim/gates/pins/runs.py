@@ -7,14 +7,21 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
-from sidbsim.gates.pins.wires import LINK_NM, STRAIGHT_DEG, Bit, Partners, Spacing, grow_wires
+from sidbsim.gates.pins.wires import (
+    LINK_NM,
+    STRAIGHT_DEG,
+    Bit,
+    Partners,
+    Spacing,
+    Start,
+    free_pairs,
+    grow_wires,
+)
 from sidbsim.lattice import Site
 
 SAME_NM, SAME_DEG = 0.01, 1.0
 SLANT_DEG = 25  # A slanted wire is a staircase, whose links leave the line of its pairs by up to this.
 COLUMN_NM = 0.4  # A pitch that is no whole number of columns makes the links differ by one.
-
-Start = tuple[Site | None, Site]  # This is a pair in the direction of travel, or None and a perturber.
 
 
 def is_repeat(geometry: Geometry, first: Bit, second: Bit) -> bool:
@@ -61,9 +68,8 @@ def regular_wires(
     else:
         runs = _grow_runs(geometry, starts, free, spacing)
     taken = {site for run in runs for bit in run for site in bit}
-    left = {site: other for site, other in pairs.items() if site not in taken and other not in taken}
     heads = [run[-1] if run else start for run, start in zip(runs, starts, strict=True)]
-    onward = grow_wires(geometry, heads, left, spacing)
+    onward = grow_wires(geometry, heads, free_pairs(pairs, taken), spacing)
     wires = []
     for (back, front), run, more in zip(starts, runs, onward, strict=True):
         known = [Bit(back, front), *run] if back else run

@@ -30,6 +30,7 @@ class Spacing(NamedTuple):
 
 
 Partners = dict[Site, Site]
+Start = tuple[Site | None, Site]  # This is a pair in the direction of travel, or None and a perturber.
 
 
 def find_pairs(
@@ -56,6 +57,11 @@ def find_pairs(
     return partners
 
 
+def free_pairs(pairs: Partners, taken: Collection[Site]) -> Partners:
+    """Gives the pairs of which neither dot is taken."""
+    return {site: other for site, other in pairs.items() if site not in taken and other not in taken}
+
+
 def next_pairs(
     geometry: Geometry, back: Site | None, front: Site, pairs: Partners, spacing: Spacing
 ) -> list[Bit]:
@@ -78,7 +84,7 @@ def next_pairs(
 
 
 def grow_wires(
-    geometry: Geometry, starts: Sequence[tuple[Site | None, Site]], pairs: Partners, spacing: Spacing
+    geometry: Geometry, starts: Sequence[Start], pairs: Partners, spacing: Spacing
 ) -> list[list[Bit]]:
     """Grows a wire from each start, all at one pace. It ends at a fork, or before a contested pair."""
     free, heads = dict(pairs), dict(enumerate(starts))
@@ -103,7 +109,7 @@ def inner_wires(
     depths: Mapping[Site, float],
 ) -> list[list[Bit]]:
     """Gives the wires between a circuit's gates, each from its upstream end."""
-    free, wires = {site: other for site, other in pairs.items() if site not in taken}, []
+    free, wires = free_pairs(pairs, taken), []
     for site in sorted(free, key=depths.__getitem__):
         if site in free:
             first = Bit(site, free.pop(site))

@@ -1,11 +1,12 @@
 """An output gets the perturber that it lacks, unless a defect is in that place."""
 
 import pytest
+from drawn_gates import slanted_wire
 from support import defect_at
 
 from sidbsim import Layout, check_gate
 
-WIRE = [(6 * k + n, 2 * k + m, 0) for k in range(3) for n, m in ((0, 0), (2, 1))]
+WIRE = slanted_wire(3)
 TAGS = dict.fromkeys(WIRE[:2], "input") | dict.fromkeys(WIRE[-2:], "output")
 VACANT = (18, 6, 0)
 

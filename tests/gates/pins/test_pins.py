@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from drawn_gates import SI_111_TURNS, TURNS, draw_gate
+from drawn_gates import SI_111_TURNS, TURNS, draw_gate, slanted_wire
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import DATA, SAMPLES, defect_at, read_lines, save_layout
@@ -18,7 +18,7 @@ from sidbsim import SI_100, SI_111, InputError, Layout, Parameters, check_gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
 
 WIRE, AND = (sidbsim.load(SAMPLES / f"{name}.sqd") for name in ("wire", "and"))
-SLANTED = [(6 * k + n, 2 * k + m, 0) for k in range(4) for n, m in ((0, 0), (2, 1))]
+SLANTED = slanted_wire(4)
 SLANTED_PINS = {"input_pins": [SLANTED[:2]], "output_pins": [SLANTED[-2:]]}
 
 

@@ -5,13 +5,14 @@ import io
 import itertools
 
 import pytest
+from drawn_gates import slanted_wire
 from support import SAMPLES, save_layout
 
 import sidbsim
 from sidbsim import InputError, Layout, check_gate
 
 # Neither end of this wire has a perturber, so it could run either way.
-WIRE = [(6 * k + n, 2 * k + m, 0) for k in range(4) for n, m in ((0, 0), (2, 1))]
+WIRE = slanted_wire(4)
 FLAGS = [
     "--input-pin 0,0,0:2,1,0 --output-pin 18,6,0:20,7,0",
     "--input-pin 20,7,0:18,6,0 --output-pin 2,1,0:0,0,0",
