@@ -11,7 +11,7 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import UNREADABLE, Pattern
+from sidbsim.gates.patterns import FEW_PATTERNS, UNREADABLE, Pattern
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.gates.truth_tables import name_of
@@ -20,7 +20,6 @@ from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states, unsearched
 
-FEW_PATTERNS = 16  # More can take long together, even if each is quick.
 FIRST_WINDOW_EV = 0.004
 WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
 

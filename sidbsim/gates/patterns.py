@@ -5,13 +5,22 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.pins.finder import Pins
+from sidbsim.gates.pins.finder import InputPin, Pins
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags
 
 UNREADABLE = "?"
+FEW_PATTERNS = 16  # More can take long together, even if each is quick.
+
+
+def absent_dots(pin: InputPin, value: int, encoding: str) -> list[Site]:
+    """Gives the dots that are taken away to apply this value to an input."""
+    gone = [pin.far] if value or encoding == "absence" else []
+    if not value:
+        gone.append(pin.near)
+    return [site for site in gone if site]
 
 
 class Pattern:
@@ -25,15 +34,10 @@ class Pattern:
     @functools.cached_property
     def layout(self) -> Layout:
         """It is made when needed, as a time limit can leave thousands of patterns untouched."""
-        gone: list[Site | None] = []
-        for pin, bit in zip(self._pins.inputs, self.inputs, strict=True):
-            if bit == "1":
-                gone.append(pin.far)
-            elif self._encoding == "distance":
-                gone.append(pin.near)
-            else:
-                gone += [pin.near, pin.far]
-        return self._gate.without(site for site in gone if site)
+        values = zip(self._pins.inputs, map(int, self.inputs), strict=True)
+        return self._gate.without(
+            site for pin, value in values for site in absent_dots(pin, value, self._encoding)
+        )
 
     @functools.cached_property
     def _column(self) -> dict[Site, int]:

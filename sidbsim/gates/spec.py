@@ -8,12 +8,15 @@ from numpy.typing import NDArray
 
 from sidbsim import native
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import Pattern
+from sidbsim.gates.patterns import FEW_PATTERNS, absent_dots
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import SCALE, TemperatureScale
 from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.physics import Flags
 
-MOST_NODES = 4000  # Beyond these, the search by regions is quicker.
+MOST_NODES = 4000  # Beyond these, the spanning search is quicker.
+MOST_ROUNDS = 500  # So many rounds of the spanning search take about as long as one `check`.
+MOST_CORE_DOTS = 1000  # With more, each thread's spanning search could take over 100 MB.
 # A verdict is a row of these columns, and its status is one of the three below.
 STATUS, TEMPERATURE_K, GAP_EV = VERDICT_COLUMNS = range(3)
 FAILS, WORKS, UNDECIDED = range(3)
@@ -32,15 +35,27 @@ class GateSpec(NamedTuple):
     by_output: NDArray[np.uint8]
     one_dots: NDArray[np.int32]
     wanted: NDArray[np.int32]
+    guesses: NDArray[np.int8]
     hops: tuple[int, float]
     most_nodes: int
+    most_rounds: int
     wants_temperature: bool
     scale: TemperatureScale
 
 
 def fits_the_core(gate: Gate, added_dots: int = 0) -> bool:
     size = len(gate.layout) + added_dots
-    return native.available() and size <= MAX_GATE_DOTS and len(gate.pins.outputs) <= _MOST_OUTPUTS
+    return native.available() and size <= MOST_CORE_DOTS and len(gate.pins.outputs) <= _MOST_OUTPUTS
+
+
+def has_quick_verdicts(gate: Gate, added_dots: int = 0) -> bool:
+    """Tells whether no single verdict is long enough to delay a stop."""
+    is_small = len(gate.layout) + added_dots <= MAX_GATE_DOTS and 1 << len(gate.pins.inputs) <= FEW_PATTERNS
+    return is_small and fits_the_core(gate, added_dots)
+
+
+def present_dots(spec: GateSpec, patterns: slice) -> Flags:
+    return np.asarray(spec.by_pattern[patterns] != _ABSENT)
 
 
 def output_bits(outputs: str) -> int:
@@ -49,7 +64,10 @@ def output_bits(outputs: str) -> int:
 
 
 def spec_of(gate: Gate, wants_temperature: bool, added_dots: int = 0) -> GateSpec:
-    """The added dots come after the gate's own, and any charge of theirs is good."""
+    """The added dots come after the gate's own, and any charge of theirs is good.
+
+    All states are listed if the gate is small enough for that. `methods.py` chooses by what is quicker.
+    """
     size = len(gate.layout) + added_dots
     column = {site: index for index, site in enumerate(gate.layout.dots)}
 
@@ -60,26 +78,34 @@ def spec_of(gate: Gate, wants_temperature: bool, added_dots: int = 0) -> GateSpe
             charges[column[pair[1 - value]]] &= _NEUTRAL
         return charges
 
-    def demanded_by(pattern: Pattern) -> NDArray[np.uint8]:
-        charges = np.full(size, _ANY_CHARGE, np.uint8)
-        if gate.reject_kinks:
-            for pin, value in zip(gate.pins.inputs, pattern.inputs, strict=True):
-                charges &= holding(pin.wire, int(value))
-        charges[[column[site] for site in column.keys() - pattern.layout.dots]] = _ABSENT
-        return charges
+    inputs = gate.pins.inputs
+    numbers = np.arange(1 << len(inputs))
+    by_pattern = np.full((len(numbers), size), _ANY_CHARGE, np.uint8)
+    is_absent = np.zeros(by_pattern.shape, np.bool_)
+    for place, pin in enumerate(reversed(inputs)):
+        for value in (0, 1):
+            has_value = numbers >> place & 1 == value
+            if gate.reject_kinks:
+                by_pattern[has_value] &= holding(pin.wire, value)
+            for site in absent_dots(pin, value, gate.encoding):
+                is_absent[has_value, column[site]] = True
+    by_pattern[is_absent] = _ABSENT
 
-    patterns = gate.input_patterns()
     output_pairs = [(pin.bit, *pin.wire) if gate.reject_kinks else (pin.bit,) for pin in gate.pins.outputs]
-    wanted = [gate.wanted(pattern) for pattern in patterns]
+    wanted = np.full(len(numbers), _ANY_OUTPUTS, np.int32)
+    if gate.expected:
+        wanted[:] = [output_bits("".join(outputs)) for outputs in zip(*gate.expected, strict=True)]
     return GateSpec(
         size=size,
         base=gate.parameters.base,
-        by_pattern=np.array([demanded_by(pattern) for pattern in patterns]),
+        by_pattern=by_pattern,
         by_output=np.array([[holding(pairs, value) for value in (0, 1)] for pairs in output_pairs]),
         one_dots=np.array([column[pin.bit.one] for pin in gate.pins.outputs], np.int32),
-        wanted=np.array([output_bits(outputs) if outputs else _ANY_OUTPUTS for outputs in wanted], np.int32),
+        wanted=wanted,
+        guesses=np.zeros(by_pattern.shape, np.int8),
         hops=_HOP_RULES,
-        most_nodes=MOST_NODES,
+        most_nodes=MOST_NODES if size <= MAX_GATE_DOTS else 0,
+        most_rounds=MOST_ROUNDS,
         wants_temperature=wants_temperature,
         scale=SCALE,
     )

@@ -6,6 +6,7 @@ native/gates/variants.h judges nearly all of them. The rest, and all without the
 import dataclasses
 import functools
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ import numpy as np
 from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
-from sidbsim.gates.check import FEW_PATTERNS, GateReport, examine
+from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.methods import tuned_spec
 from sidbsim.gates.spec import (
     FAILS,
     STATUS,
@@ -24,7 +26,7 @@ from sidbsim.gates.spec import (
     WORKS,
     GateSpec,
     fits_the_core,
-    spec_of,
+    has_quick_verdicts,
 )
 from sidbsim.lattice import Sites
 from sidbsim.layout import Layout
@@ -58,13 +60,16 @@ class VariantJudge:
         self._gate = gate
         self._make = make
         self._wants_temperature = wants_temperature
-        self._step_variants = STEP_SHIFTED_VARIANTS if only_shifts else STEP_VARIANTS
-        self._has_quick_steps = fits_the_core(gate) and 1 << len(gate.pins.inputs) <= FEW_PATTERNS
+        self._only_shifts = only_shifts
+        self._has_quick_steps = has_quick_verdicts(gate)
 
     @functools.cached_property
     def _spec(self) -> GateSpec | None:
         """The first step makes it, under the time limit, as that takes long for many patterns."""
-        return spec_of(self._gate, self._wants_temperature) if fits_the_core(self._gate) else None
+        if not fits_the_core(self._gate):
+            return None
+        spec = tuned_spec(self._gate, self._wants_temperature, self._only_shifts)
+        return spec if spec.most_nodes or spec.most_rounds else None
 
     def verdicts(self, count: int, resources: Resources) -> Floats:
         """Gives a row for each variant. Its status is UNDECIDED if the time ran out before its turn."""
@@ -89,20 +94,22 @@ class VariantJudge:
         return statuses
 
     def step(self, numbers: range, seconds: float) -> tuple[int, Floats]:
-        """A step ends with the first variant that needs `check`, since that is slow."""
-        numbers = numbers[: self._step_variants]
+        """Once its time is up, a step ends before the next variant that needs `check`, since that is slow."""
+        until_s = time.perf_counter() + seconds
+        verdicts = self._by_core(numbers, max(seconds, _LEAST_STEP_S))
+        for turn, index in enumerate(np.flatnonzero(verdicts[:, STATUS] == UNDECIDED).tolist()):
+            if turn and time.perf_counter() > until_s:
+                return numbers[index], verdicts[:index]
+            verdicts[index] = self._by_check(numbers[index], Resources(1, seconds=TRIAL_S))
+        return numbers.start + len(verdicts), verdicts
+
+    def _by_core(self, numbers: range, seconds: float) -> Floats:
+        """Gives at least the first variant's verdict, which may be UNDECIDED."""
+        if not self._spec or not native.available():
+            return _undecided(1)
+        numbers = numbers[: STEP_SHIFTED_VARIANTS if self._only_shifts else STEP_VARIANTS]
         verdicts = _undecided(len(numbers))
-        done = 1
-        if self._spec and native.available():
-            places_am, external, materials = self._arrays(numbers)
-            seconds = max(seconds, _LEAST_STEP_S)
-            done = native.core.judge_variants(self._spec, places_am, external, materials, seconds, verdicts)
-        undecided = np.flatnonzero(verdicts[:done, STATUS] == UNDECIDED)
-        if len(undecided):
-            first = int(undecided[0])
-            verdicts[first] = self._by_check(numbers[first], Resources(1, seconds=TRIAL_S))
-            done = first + 1
-        return numbers.start + done, verdicts[:done]
+        return verdicts[: native.core.judge_variants(self._spec, *self._arrays(numbers), seconds, verdicts)]
 
     def _arrays(self, numbers: range) -> tuple[Floats, Floats, Floats]:
         layout, parameters = self._gate.layout, self._gate.parameters

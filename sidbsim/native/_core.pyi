@@ -146,6 +146,19 @@ def judge_variants(
 ) -> int:
     """Fills the first rows of `verdicts`, and tells how many."""
 
+def find_pattern_states(
+    gate: _GateSpec,
+    places_am: Floats,
+    external: Floats,
+    material: Floats,
+    guesses: Charges,
+    start: int,
+    stop: int,
+    seconds: float,
+    /,
+) -> _States[bytes]:
+    """Gives some patterns' ground states, and a PatternOutcome (gates/gate_spec.h) for each pattern."""
+
 def prepare_canvas(
     skeleton: _GateSpec,
     with_added_dots: _GateSpec,

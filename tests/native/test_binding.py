@@ -62,11 +62,12 @@ def test_a_read_only_array_is_not_written():
         judge(wire_with(0), verdicts)
 
 
-def test_python_and_the_core_agree_on_the_most_dots_of_a_gate():
+def test_python_and_the_core_agree_on_the_most_dots_whose_states_are_listed():
     room = MAX_GATE_DOTS - len(wire_with(0).layout)
-    assert judge(wire_with(room), np.empty((1, 3))) == 1
+    assert judge(wire_with(room), np.empty((1, 3)), most_nodes=1) == 1
+    assert judge(wire_with(room + 1), np.empty((1, 3))) == 1
     with pytest.raises(ValueError):
-        judge(wire_with(room + 1), np.empty((1, 3)))
+        judge(wire_with(room + 1), np.empty((1, 3)), most_nodes=1)
 
 
 def test_python_and_the_core_agree_on_the_most_added_dots():

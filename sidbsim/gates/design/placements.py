@@ -18,6 +18,7 @@ from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.methods import tuned_spec
 from sidbsim.gates.spec import (
     GAP_EV,
     STATUS,
@@ -109,9 +110,10 @@ class Placements:
         gate, layout = self.gate, self.gate.layout
         sites_am = layout.lattice.places_am(self.sites)
         on_sites_v = layout.nearest_potentials(sites_am) + physics.defect_potentials(layout.defects, sites_am)
+        spec = tuned_spec(gate, wants_temperature=True, shares_tables=True, added_dots=dots)
         return native.core.prepare_canvas(
-            spec_of(gate, wants_temperature=True),
-            spec_of(gate, wants_temperature=True, added_dots=dots),
+            spec_of(gate, wants_temperature=True)._replace(most_nodes=spec.most_nodes),
+            spec,
             physics.material_of(gate.parameters),
             layout.positions_am,
             physics.fixed_potentials(layout) + gate.parameters.global_potential,

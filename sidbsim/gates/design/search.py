@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from sidbsim import native
 from sidbsim.errors import InputError, TooLargeError
-from sidbsim.gates.check import FEW_PATTERNS
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.placements import DesignRecords, Placements
@@ -21,7 +20,7 @@ from sidbsim.gates.design.report import DesignReport, is_finished
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
-from sidbsim.gates.spec import fits_the_core
+from sidbsim.gates.spec import fits_the_core, has_quick_verdicts
 from sidbsim.physics import Floats
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.ranges import work_through
@@ -235,9 +234,7 @@ def _try_placements(
             f"the time of a search cannot be foretold. {_WAYS_OUT}"
         )
     in_core = fits_the_core(search.gate, options.dot_counts[-1])
-    is_quick = (
-        in_core and 1 << len(search.gate.pins.inputs) <= FEW_PATTERNS and len(search.sites) <= FEW_SITES
-    )
+    is_quick = has_quick_verdicts(search.gate, options.dot_counts[-1]) and len(search.sites) <= FEW_SITES
     is_long = shortlist.untried > SURELY_QUICK and not options.first and resources.seconds > WORTH_PROBING_S
     if in_core and is_long and (may_refuse or is_quick) and not resources.scheduler:
         estimate_s = _seconds_a_placement(search) * shortlist.untried / resources.workers

@@ -78,7 +78,7 @@ def sites_around(layout: Layout, radius_nm: float) -> tuple[Sites, Floats]:
             f"The defect can matter up to {radius_nm:,.0f} nm away, on {count:.2g} sites; the limit is "
             f"{MAX_SITES:,}. Give a defect with a shorter lambda_tf, or leave defects out of --figures."
         )
-    tile = np.indices((TILE_CELLS, TILE_CELLS, len(lattice.basis))).reshape(3, -1).T
+    tile = _tile_sites(len(lattice.basis))
     corners = np.indices((*tiles.astype(int), 1)).reshape(3, -1).T * TILE_CELLS + (*low.astype(int), 0)
     tile_am = lattice.places_am(tile)
     middles_am, slant_nm = (
@@ -91,6 +91,13 @@ def sites_around(layout: Layout, radius_nm: float) -> tuple[Sites, Floats]:
     nearest_nm = _nearest_nm(lattice.places_am(sites), layout)
     inside = (nearest_nm <= radius_nm) & (nearest_nm > physics.SAME_PLACE_NM)
     return sites[inside], nearest_nm[inside]
+
+
+def _tile_sites(atoms: int) -> Sites:
+    """They come in Z-order, so that any run of them lies close together."""
+    sites = np.indices((TILE_CELLS, TILE_CELLS, atoms)).reshape(3, -1).T
+    bits = range((TILE_CELLS - 1).bit_length())
+    return np.asarray(sites[np.lexsort([sites[:, axis] >> bit & 1 for bit in bits for axis in (0, 1)])])
 
 
 def _nearest_nm(places_am: Floats, layout: Layout) -> Floats:

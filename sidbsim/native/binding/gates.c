@@ -48,17 +48,17 @@ static PyObject *py_critical_temperature_k(PyObject *Py_UNUSED(module), PyObject
 
 /* `tuple` is a GateSpec of gates/spec.py. */
 static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
-    PyObject *by_pattern, *by_output, *one_dots, *wanted;
+    PyObject *by_pattern, *by_output, *one_dots, *wanted, *guesses;
     int wants_temperature;
     *gate = (GateSpec){0};
     if (PyErr_Occurred() ||
-        !PyArg_ParseTuple(tuple, "iiOOOOO&ipO&", &gate->size, &gate->base, &by_pattern, &by_output, &one_dots,
-                          &wanted, to_hop_choice, &gate->hops, &gate->most_nodes, &wants_temperature,
-                          to_temperature_scale, &gate->scale))
+        !PyArg_ParseTuple(tuple, "iiOOOOOO&iipO&", &gate->size, &gate->base, &by_pattern, &by_output,
+                          &one_dots, &wanted, &guesses, to_hop_choice, &gate->hops, &gate->most_nodes,
+                          &gate->most_rounds, &wants_temperature, to_temperature_scale, &gate->scale))
         return;
-    if (gate->size < 1 || gate->size > DOT_SET_BITS) {
-        PyErr_Format(PyExc_ValueError, "a gate must have 1 to %d dots, not %d", (int)DOT_SET_BITS,
-                     gate->size);
+    if (gate->size < 1 || (lists_all_states(gate) && gate->size > DOT_SET_BITS)) {
+        PyErr_Format(PyExc_ValueError, "a gate whose states are listed must have 1 to %d dots, not %d",
+                     (int)DOT_SET_BITS, gate->size);
         return;
     }
     gate->wants_temperature = wants_temperature;
@@ -68,6 +68,7 @@ static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
     gate->output_count = count_last_rows(borrowed, 1);
     gate->by_pattern =
         borrow(borrowed, "by_pattern", by_pattern, UINT8, (Py_ssize_t)gate->pattern_count * gate->size);
+    gate->guesses = borrow(borrowed, "guesses", guesses, INT8, (Py_ssize_t)gate->pattern_count * gate->size);
     gate->by_output =
         borrow(borrowed, "by_output", by_output, UINT8, (Py_ssize_t)2 * gate->output_count * gate->size);
 }
@@ -83,6 +84,15 @@ static const double *borrow_rows(Borrowed *borrowed, const char *name, PyObject 
     return numbers;
 }
 
+static void borrow_variants(Borrowed *borrowed, PyObject *places, PyObject *external, PyObject *materials,
+                            int size, Variants *variants) {
+    int count = variants->count;
+    variants->places_am =
+        borrow_rows(borrowed, "places_am", places, count, 2 * size, &variants->places_stride);
+    variants->external = borrow_rows(borrowed, "external", external, count, size, &variants->external_stride);
+    variants->materials = borrow_rows(borrowed, "materials", materials, count, 3, &variants->material_stride);
+}
+
 static PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *gate_tuple, *places, *external, *materials, *verdict_array;
     double seconds;
@@ -91,22 +101,39 @@ static PyObject *py_judge_variants(PyObject *Py_UNUSED(module), PyObject *args) 
         return NULL;
     Borrowed borrowed = {0};
     GateSpec gate;
-    Variants variants;
     borrow_gate(&borrowed, gate_tuple, &gate);
     Verdict *verdicts = borrow_writable(&borrowed, "verdicts", verdict_array, FLOAT64, ANY_LENGTH);
-    int count = count_last_rows(&borrowed, sizeof(Verdict) / sizeof(double));
-    variants.count = count;
-    variants.places_am =
-        borrow_rows(&borrowed, "places_am", places, count, 2 * gate.size, &variants.places_stride);
-    variants.external =
-        borrow_rows(&borrowed, "external", external, count, gate.size, &variants.external_stride);
-    variants.materials = borrow_rows(&borrowed, "materials", materials, count, 3, &variants.material_stride);
+    Variants variants = {.count = count_last_rows(&borrowed, sizeof(Verdict) / sizeof(double))};
+    borrow_variants(&borrowed, places, external, materials, gate.size, &variants);
     if (borrowing_failed(&borrowed)) return NULL;
 
     int done;
     WITHOUT_LOCK(done = kernels->judge_variants(&gate, &variants, seconds, verdicts))
     give_back(&borrowed);
     return done < 0 ? PyErr_NoMemory() : PyLong_FromLong(done);
+}
+
+static PyObject *py_find_pattern_states(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *gate_tuple, *places, *external, *material, *guesses;
+    PatternJob job = {.states = {.ceiling_ev = INFINITY}};
+    if (!PyArg_ParseTuple(args, "O!OOOOiid", &PyTuple_Type, &gate_tuple, &places, &external, &material,
+                          &guesses, &job.start, &job.stop, &job.seconds))
+        return NULL;
+    Borrowed borrowed = {0};
+    GateSpec gate;
+    Variants variant = {.count = 1};
+    borrow_gate(&borrowed, gate_tuple, &gate);
+    borrow_variants(&borrowed, places, external, material, gate.size, &variant);
+    job.guesses =
+        borrow_writable(&borrowed, "guesses", guesses, INT8, (Py_ssize_t)gate.pattern_count * gate.size);
+    if (!PyErr_Occurred() && (job.start < 0 || job.stop > gate.pattern_count))
+        PyErr_Format(PyExc_ValueError, "the gate has only %d patterns", gate.pattern_count);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->find_pattern_states(&gate, &variant, &job))
+    give_back(&borrowed);
+    return pack_states(had_memory, &job.states, take_bytes(&job.outcomes));
 }
 
 typedef struct {
@@ -174,9 +201,7 @@ static PyObject *py_try_placements(PyObject *Py_UNUSED(module), PyObject *args) 
 }
 
 PyMethodDef gate_methods[] = {
-    METHOD(critical_temperature_k, METH_VARARGS),
-    METHOD(judge_variants, METH_VARARGS),
-    METHOD(prepare_canvas, METH_VARARGS),
-    METHOD(try_placements, METH_VARARGS),
-    END_OF_METHODS,
+    METHOD(critical_temperature_k, METH_VARARGS), METHOD(judge_variants, METH_VARARGS),
+    METHOD(find_pattern_states, METH_VARARGS),    METHOD(prepare_canvas, METH_VARARGS),
+    METHOD(try_placements, METH_VARARGS),         END_OF_METHODS,
 };

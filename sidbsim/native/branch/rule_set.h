@@ -39,8 +39,6 @@ HOT bool is_possible_decision(ChargeRange range, Decision decision) {
     return is_open_decision(range, decision) || is_taken_decision(range, decision);
 }
 
-enum { NO_DOT = -1 };
-
 /* A search branches into this decision on this dot, which it tries first, and its opposite. */
 typedef struct {
     int dot;

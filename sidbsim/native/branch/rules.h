@@ -6,6 +6,7 @@
 
 #include "branch/positives.h"
 #include "branch/rule_set.h"
+#include "model/extremes.h"
 #include "model/neighbours.h"
 #include "model/potentials.h"
 #include "model/problem.h"
@@ -22,46 +23,16 @@ typedef struct {
     Buffer *rules;
 } RuleBuilder;
 
-HOT void strike_highest_charge(RuleBuilder *builder, int dot) {
-    builder->ranges[dot].high--;
-    add_row(builder->problem, builder->highest_v, dot, -1);
+HOT Extremes extremes_of(const RuleBuilder *builder) {
+    return (Extremes){builder->ranges, builder->lowest_v, builder->highest_v};
 }
 
-HOT void strike_lowest_charge(RuleBuilder *builder, int dot) {
-    builder->ranges[dot].low++;
-    add_row(builder->problem, builder->lowest_v, dot, 1);
-}
-
-/* Narrows each dot's range by the extremes of its potential, until nothing changes. */
-static void narrow_by_extremes(RuleBuilder *builder) {
+static void narrow_from_every_charge(RuleBuilder *builder) {
     const Problem *problem = builder->problem;
-    bool changed = true;
-    while (changed) {
-        changed = false;
-        for (int dot = 0; dot < problem->size; dot++) {
-            const ChargeRange *range = &builder->ranges[dot];
-            while (is_open(*range) && builder->lowest_v[dot] >= upper_limit_v(problem, range->high)) {
-                strike_highest_charge(builder, dot);
-                changed = true;
-            }
-            while (is_open(*range) && builder->highest_v[dot] <= lower_limit_v(problem, range->low)) {
-                strike_lowest_charge(builder, dot);
-                changed = true;
-            }
-        }
-    }
-}
-
-static void allow_every_charge(RuleBuilder *builder) {
-    const Problem *problem = builder->problem;
-    double *from_electrons_v = builder->lowest_v;
-    memset(from_electrons_v, 0, sizeof(double) * (size_t)problem->size);
-    for (int dot = 0; dot < problem->size; dot++) add_row(problem, from_electrons_v, dot, -1);
-    for (int dot = 0; dot < problem->size; dot++) {
-        builder->ranges[dot] = (ChargeRange){-1, (int8_t)(problem->base - 2)};
-        builder->highest_v[dot] = problem->external[dot] - (problem->base == 3 ? from_electrons_v[dot] : 0);
-        builder->lowest_v[dot] = problem->external[dot] + from_electrons_v[dot];
-    }
+    memset(builder->lowest_v, 0, sizeof(double) * (size_t)problem->size);
+    for (int dot = 0; dot < problem->size; dot++) add_row(problem, builder->lowest_v, dot, 1);
+    allow_every_charge(problem, extremes_of(builder));
+    narrow_by_extremes(problem, extremes_of(builder));
 }
 
 static void narrow_by_positives(RuleBuilder *builder, Arena *arena) {
@@ -74,8 +45,8 @@ static void narrow_by_positives(RuleBuilder *builder, Arena *arena) {
     find_possible_positives(problem, builder->ranges, possible);
     for (int dot = 0; dot < problem->size; dot++)
         if (!possible[dot] && is_open_decision(builder->ranges[dot], POSITIVE))
-            strike_highest_charge(builder, dot);
-    narrow_by_extremes(builder);
+            strike_highest_charge(problem, extremes_of(builder), dot);
+    narrow_by_extremes(problem, extremes_of(builder));
 }
 
 static void add_term(const RuleBuilder *builder, Rule *rule, int dot, Decision decision, double loss_ev) {
@@ -214,8 +185,7 @@ static bool build_rules(RuleSet *set, HopChoice hops) {
             .widths = numbers + 2 * size,
             .rules = &set->rules,
         };
-        allow_every_charge(&builder);
-        narrow_by_extremes(&builder);
+        narrow_from_every_charge(&builder);
         narrow_by_positives(&builder, &scratch);
         for (int dot = 0; dot < size; dot++) {
             builder.widths[dot] = set->ranges[dot].high - set->ranges[dot].low;

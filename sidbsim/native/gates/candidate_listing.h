@@ -324,12 +324,13 @@ static bool list_pattern(PatternCandidates *candidates, CandidateTable *table, C
 }
 
 /* Sets all of a table but its patterns. `most_shift_v` bounds any dot's shift, and any potential beside it.
- */
-static void begin_candidate_table(CandidateTable *table, UnshiftedGate unshifted, double most_shift_v) {
+ * `headroom_v` has room for the table's width. */
+static void begin_candidate_table(CandidateTable *table, UnshiftedGate unshifted, double most_shift_v,
+                                  float *headroom_v) {
     const GateSpec *gate = unshifted.gate;
     int size = gate->size;
     double largest_v = 0;
-    *table = (CandidateTable){.width = rounded_up(size, FLOAT_LANES)};
+    *table = (CandidateTable){.width = rounded_up(size, FLOAT_LANES), .headroom_v = headroom_v};
     for (int dot = 0; dot < table->width; dot++) table->headroom_v[dot] = INFINITY;
     for (int pattern = 0; pattern < gate->pattern_count; pattern++) {
         for (int dot = 0; dot < size; dot++) {
@@ -337,9 +338,8 @@ static void begin_candidate_table(CandidateTable *table, UnshiftedGate unshifted
             for (int i = 0; i < size; i++)
                 sum_v += is_present(gate, pattern, i) ? unshifted.couplings[dot * size + i] : 0;
             largest_v = MAX(largest_v, fabs(unshifted.external[dot]) + sum_v);
-            float headroom_v = (float)(unshifted.external[dot] - sum_v - unshifted.mu + TRANSITION_GAP_EV);
-            if (is_present(gate, pattern, dot))
-                table->headroom_v[dot] = MIN(table->headroom_v[dot], headroom_v);
+            float own_v = (float)(unshifted.external[dot] - sum_v - unshifted.mu + TRANSITION_GAP_EV);
+            if (is_present(gate, pattern, dot)) table->headroom_v[dot] = MIN(table->headroom_v[dot], own_v);
         }
     }
     /* This allows for 64 roundings of the largest number, and no test has half as many. */

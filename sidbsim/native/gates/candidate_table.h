@@ -45,7 +45,7 @@ typedef struct {
     int width;     /* This is the gate's number of dots, padded. */
     float error_v; /* This exceeds the tolerance and all rounding of a potential. */
     /* By dot: the shift beyond which it could be positive in some pattern, and the table does not serve. */
-    float headroom_v[DOT_SET_BITS];
+    float *headroom_v;
     PatternCandidates *patterns; /* This is NULL if there were too many states to list. */
     Arena arena;
 } CandidateTable;

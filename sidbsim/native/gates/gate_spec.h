@@ -8,11 +8,12 @@
 #include "branch/rule_set.h"
 #include "gates/temperature.h"
 #include "model/problem.h"
+#include "model/states.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* A set of dots has a bit for each, so the core judges no gate with more dots than that. */
+/* A set of dots has a bit for each, so no larger gate has its states listed. */
 typedef uint64_t DotSet;
 enum { DOT_SET_BITS = 8 * sizeof(DotSet) };
 
@@ -28,11 +29,16 @@ typedef struct {
     const uint8_t *by_output;  /* By output, value and dot: the set of charges that this value demands. */
     const int32_t *one_dots;   /* By output: the dot that is negative for a 1. */
     const int32_t *wanted;     /* By pattern: a set of outputs, or ANY_OUTPUTS. */
+    const int8_t *guesses;     /* By pattern and dot: charges that are likely to be near the ground state. */
     HopChoice hops;
-    int most_nodes;
+    /* A pattern gets so many nodes to list all its states, and then so many rounds of the spanning search. */
+    int most_nodes, most_rounds;
     bool wants_temperature; /* The gap comes with it. */
     TemperatureScale scale;
 } GateSpec;
+
+/* Tables of candidates and SIMD batches serve only such a gate. */
+HOT bool lists_all_states(const GateSpec *gate) { return gate->most_nodes > 0; }
 
 HOT bool is_present(const GateSpec *gate, int pattern, int dot) {
     return gate->by_pattern[pattern * gate->size + dot] != ABSENT;
@@ -63,8 +69,9 @@ HOT int pattern_in_turn(const GateSpec *gate, int first_pattern, int turn) {
     return (first_pattern + turn) & (gate->pattern_count - 1);
 }
 
-/* What the core leaves UNDECIDED goes to gates/check.py. */
-typedef enum { FAILS, WORKS, UNDECIDED } Status;
+/* What the core leaves UNDECIDED goes to gates/check.py. UNMEASURED never leaves the core: it works, but its
+ * temperature and gap are still to be found. */
+typedef enum { FAILS, WORKS, UNDECIDED, UNMEASURED } Status;
 
 /* Python reads verdicts as rows of doubles. Each figure is the least over the patterns judged so far. */
 typedef struct {
@@ -77,6 +84,7 @@ HOT Verdict open_verdict(void) { return (Verdict){WORKS, INFINITY, INFINITY}; }
 HOT void update_verdict(Verdict *verdict, Status status) {
     if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0};
     if (status == UNDECIDED) verdict->status = UNDECIDED;
+    if (status == UNMEASURED && verdict->status == WORKS) verdict->status = UNMEASURED;
 }
 
 /* These are the dots of some ground states, end to end. physics.transition_margins takes their margins from
@@ -100,6 +108,23 @@ typedef struct {
 HOT const double *external_of(const Variants *variants, int number) {
     return variants->external + number * variants->external_stride;
 }
+
+/* This asks for the ground states of some patterns of one variant. */
+typedef struct {
+    int start, stop; /* These are patterns. Afterwards, `stop` is the one that was reached. */
+    double seconds;
+    Buffer outcomes; /* This gets a PatternOutcome for each. */
+    StateList states;
+    int8_t
+        *guesses; /* It has the shape of the gate's own, and gets the lowest state found in each pattern. */
+} PatternJob;
+
+/* Python reads these as rows of int32. */
+typedef struct {
+    int32_t state_count; /* This is GAVE_UP if the ground states are not known. */
+    int32_t may_be_positive;
+} PatternOutcome;
+enum { GAVE_UP = -1 };
 
 HOT Material material_of(const Variants *variants, int number) {
     const double *row = variants->materials + number * variants->material_stride;

@@ -23,6 +23,7 @@ static const double WEAK_SHIFT_V = 0.03;
 typedef struct {
     CandidateTable table;
     ShiftBounds bounds;
+    float headroom_v[DOT_SET_BITS];
     float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* This is the shift of the variant in hand. */
     int states[MOST_SHARED_CANDIDATES];
 } SharedTable;
@@ -143,7 +144,7 @@ static int judge_shifted_variants(Judge *judge, SharedTable *shared, const doubl
     UnshiftedGate unshifted = {judge->gate, judge->variant_couplings, external, mu};
     double largest_v = 0;
     for (int i = 0; i < count * size; i++) largest_v = MAX(largest_v, fabs(external[i]));
-    begin_candidate_table(&shared->table, unshifted, 2 * largest_v);
+    begin_candidate_table(&shared->table, unshifted, 2 * largest_v, shared->headroom_v);
     memset(&shared->bounds, 0, sizeof shared->bounds);
     for (int i = 0; i < count; i++) widen_bounds(shared, size, external, external + i * size);
     fill_candidate_table(&shared->table, unshifted, &shared->bounds, MOST_SHARED_CANDIDATES);

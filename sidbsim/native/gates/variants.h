@@ -1,12 +1,14 @@
 /* Judges variants of one gate: other materials, other potentials, or dots in other places.
  *
  * It takes a GateSpec and arrays of variants, and gives the verdicts of verdict.h on as many as it reaches in
- * a given time. It chooses only how their states are found: from a table that they share, from a SIMD batch,
- * or by a search for each. */
+ * a given time. It chooses only how their states are found. A gate whose states are all listed gets them from
+ * a table that the variants share, from a SIMD batch, or by a search for each. Any other gate gets a spanning
+ * search for each variant, or for each run of variants that screening.h takes together. */
 #ifndef SIDBSIM_GATES_VARIANTS_H
 #define SIDBSIM_GATES_VARIANTS_H
 
 #include "gates/gate_spec.h"
+#include "gates/screening.h"
 #include "gates/shifted_variants.h"
 #include "gates/simd_batch.h"
 #include "gates/verdict.h"
@@ -35,7 +37,8 @@ static void fill_variant_couplings(const Variants *variants, int number, int siz
     fill_couplings(places_am, size, material_of(variants, number), couplings);
 }
 
-/* `previous` holds the couplings of the variant before. Only the dots that have moved since cost time. */
+/* `previous` holds the couplings of the variant before, and may be `couplings` itself. Only the dots that
+ * have moved since cost time. */
 static void update_variant_couplings(const Variants *variants, int number, int size, const double *previous,
                                      double *couplings) {
     Material material = material_of(variants, number);
@@ -44,7 +47,7 @@ static void update_variant_couplings(const Variants *variants, int number, int s
         fill_variant_couplings(variants, number, size, couplings);
         return;
     }
-    memcpy(couplings, previous, sizeof(double) * (size_t)(size * size));
+    if (couplings != previous) memcpy(couplings, previous, sizeof(double) * (size_t)(size * size));
     const double *places_am = variants->places_am + number * variants->places_stride;
     for (int i = 0; i < size; i++) {
         const double *place_am = places_am + 2 * i;
@@ -106,6 +109,7 @@ static void judge_members(Judge *judge, VariantGroup *group, int pattern, const 
 static void judge_group(Judge *judge, VariantGroup *group, int count) {
     int size = judge->gate->size;
     int open[MOST_IN_GROUP];
+    int member_count = count;
     fill_variant_couplings(group->variants, group->first, size, group->couplings);
     for (int member = 1; member < count; member++)
         update_variant_couplings(group->variants, group->first + member, size,
@@ -134,6 +138,13 @@ static void judge_group(Judge *judge, VariantGroup *group, int count) {
         }
         count = left;
     }
+    for (int member = 0; member < member_count; member++) {
+        if (group->verdicts[member].status != UNMEASURED) continue;
+        int number = group->first + member;
+        judge->variant_couplings = member_couplings(group, size, member);
+        group->verdicts[member] =
+            judge_gate(judge, external_of(group->variants, number), material_of(group->variants, number).mu);
+    }
 }
 
 /* A group cannot be cut short, so a full one is taken only where it is known to be quick. */
@@ -143,41 +154,74 @@ static int group_size(const VariantGroup *group, int done, double started_s) {
     return is_quick ? MOST_IN_GROUP : LANES;
 }
 
-static bool differ_only_by_shifts(const Variants *variants) {
-    return variants->external_stride && !variants->places_stride && !variants->material_stride;
+/* Only variants that differ in nothing but their potentials can, and only for a status. */
+static bool can_share_states(const GateSpec *gate, const Variants *variants) {
+    bool differ_only_by_shifts =
+        variants->external_stride && !variants->places_stride && !variants->material_stride;
+    return differ_only_by_shifts && !gate->wants_temperature;
 }
 
-/* Returns how many it judged in about that time, or -1 for lack of memory. */
-static int judge_variants(const GateSpec *gate, const Variants *variants, double seconds, Verdict *verdicts) {
-    Judge judge;
-    judge_open(&judge, gate);
-    bool can_share_a_table = differ_only_by_shifts(variants) && !gate->wants_temperature;
-    SharedTable *shared = can_share_a_table ? ZEROS(&judge.arena, SharedTable, 1) : NULL;
-    VariantGroup group = {.variants = variants, .batch = new_simd_batch(&judge.arena, gate->size)};
-    group.couplings = TAKE(&judge.arena, double, MOST_IN_GROUP * gate->size * gate->size);
-    if (judge.arena.out_of_memory) {
-        judge_close(&judge);
-        return -1;
-    }
+/* Each of these two returns how many variants it judged in about that time, or -1 for lack of memory. */
+
+static int judge_by_listing(Judge *judge, const Variants *variants, double seconds, Verdict *verdicts) {
+    const GateSpec *gate = judge->gate;
+    SharedTable *shared = can_share_states(gate, variants) ? ZEROS(&judge->arena, SharedTable, 1) : NULL;
+    VariantGroup group = {.variants = variants, .batch = new_simd_batch(&judge->arena, gate->size)};
+    group.couplings = TAKE(&judge->arena, double, MOST_IN_GROUP * gate->size * gate->size);
+    if (judge->arena.out_of_memory) return -1;
     double started_s = now_s();
     int done = 0;
     while (done < variants->count && (done == 0 || seconds_since(started_s) < seconds)) {
         int left = variants->count - done;
         if (shared && left >= FEWEST_SHIFTED) {
             if (done == 0) fill_variant_couplings(variants, 0, gate->size, group.couplings);
-            judge.variant_couplings = group.couplings;
+            judge->variant_couplings = group.couplings;
             double mu = material_of(variants, 0).mu;
-            done += judge_shifted_variants(&judge, shared, external_of(variants, done), left, mu,
-                                           verdicts + done);
+            done +=
+                judge_shifted_variants(judge, shared, external_of(variants, done), left, mu, verdicts + done);
         } else {
             int count = group_size(&group, done, started_s);
             count = MIN(count, left);
             group.first = done;
             group.verdicts = verdicts + done;
-            judge_group(&judge, &group, count);
+            judge_group(judge, &group, count);
             done += count;
         }
     }
+    return done;
+}
+
+/* It also ends after a variant that stays undecided, as the next ones would have to wait for that. */
+static int judge_by_spanning(Judge *judge, const Variants *variants, double seconds, Verdict *verdicts) {
+    int size = judge->gate->size;
+    double *couplings = TAKE(&judge->arena, double, (size_t)size * size);
+    Screen *screen = can_share_states(judge->gate, variants) ? new_screen(&judge->arena, size) : NULL;
+    if (judge->arena.out_of_memory) return -1;
+    judge->variant_couplings = couplings;
+    double started_s = now_s();
+    fill_variant_couplings(variants, 0, size, couplings);
+    int done = 0;
+    do {
+        const double *external = external_of(variants, done);
+        double mu = material_of(variants, done).mu;
+        if (screen) {
+            done +=
+                judge_screened_variants(judge, screen, external, variants->count - done, mu, verdicts + done);
+        } else {
+            if (done > 0) update_variant_couplings(variants, done, size, couplings, couplings);
+            verdicts[done] = judge_gate(judge, external, mu);
+            done++;
+        }
+    } while (done < variants->count && verdicts[done - 1].status != UNDECIDED &&
+             seconds_since(started_s) < seconds);
+    return done;
+}
+
+static int judge_variants(const GateSpec *gate, const Variants *variants, double seconds, Verdict *verdicts) {
+    Judge judge;
+    judge_open(&judge, gate);
+    int done = lists_all_states(gate) ? judge_by_listing(&judge, variants, seconds, verdicts)
+                                      : judge_by_spanning(&judge, variants, seconds, verdicts);
     judge_close(&judge);
     return done;
 }

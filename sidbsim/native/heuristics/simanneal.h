@@ -113,7 +113,7 @@ static bool relax_population(Annealer *annealer) {
 static bool relax_hops(Annealer *annealer) {
     const Problem *problem = annealer->problem;
     State state = annealer->state;
-    if (is_configuration_stable(problem, state, annealer->scratch)) return false;
+    if (find_drawing_dot(problem, state, annealer->scratch) == NO_DOT) return false;
     for (int to = 0; to < problem->size; to++) {
         if (state.charges[to] < 0) continue;
         int best_giver = -1;

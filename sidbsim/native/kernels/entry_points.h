@@ -11,6 +11,7 @@
 #include "enumeration/quickexact.h"
 #include "gates/design/canvas_tables.h"
 #include "gates/design/placements.h"
+#include "gates/pattern_states.h"
 #include "gates/variants.h"
 #include "heuristics/lns.h"
 #include "heuristics/quicksim.h"
@@ -29,6 +30,7 @@
         .quicksim = quicksim,                                                                                \
         .simanneal = simanneal,                                                                              \
         .judge_variants = judge_variants,                                                                    \
+        .find_pattern_states = find_pattern_states,                                                          \
         .prepare_canvas = prepare_canvas,                                                                    \
         .try_placements = try_placements,                                                                    \
     }

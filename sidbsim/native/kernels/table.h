@@ -31,6 +31,7 @@ typedef struct {
     bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,
                       StateList *);
     int (*judge_variants)(const GateSpec *, const Variants *, double seconds, Verdict *);
+    bool (*find_pattern_states)(const GateSpec *, const Variants *, PatternJob *);
     bool (*prepare_canvas)(Canvas *);
     bool (*try_placements)(const Canvas *, PlacementJob *);
 } Kernels;

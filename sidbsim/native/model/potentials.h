@@ -30,6 +30,11 @@ HOT void set_charge(const Problem *problem, State state, int dot, int charge) {
     state.charges[dot] = (int8_t)charge;
 }
 
+/* Only the charges that change cost time. */
+HOT void set_charges(const Problem *problem, State state, const int8_t *charges) {
+    for (int dot = 0; dot < problem->size; dot++) set_charge(problem, state, dot, charges[dot]);
+}
+
 HOT void copy_state(const Problem *problem, State to, State from) {
     memcpy(to.charges, from.charges, (size_t)problem->size);
     memcpy(to.potentials, from.potentials, sizeof(double) * (size_t)problem->size);

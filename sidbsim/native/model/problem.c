@@ -27,30 +27,46 @@ static double round_limits(Problem *problem, double mu, double total_ev) {
     return offset;
 }
 
+/* The separate sums let the loop vectorise. */
+static double sum_of_row(const double *row, size_t size) {
+    enum { SUMS = 8 };
+    double sums[SUMS] = {0};
+    double sum = 0;
+    size_t j = 0;
+    for (; j + SUMS <= size; j += SUMS)
+        for (int i = 0; i < SUMS; i++) sums[i] += row[j + i];
+    for (; j < size; j++) sum += row[j];
+    for (int i = 0; i < SUMS; i++) sum += sums[i];
+    return sum;
+}
+
 double round_problem(Problem *problem, double *couplings, double *external, double mu,
                      bool *may_be_positive) {
     size_t size = (size_t)problem->size;
     double total_ev = fabs(mu);
-    for (size_t i = 0; i < size; i++) {
-        double sum = 2 * fabs(external[i]);
-        for (size_t j = 0; j < size; j++) sum += couplings[i * size + j];
-        total_ev += sum;
-    }
+    for (size_t i = 0; i < size; i++)
+        total_ev += 2 * fabs(external[i]) + sum_of_row(couplings + i * size, size);
     double offset = round_limits(problem, mu, total_ev);
     *may_be_positive = false;
     for (size_t i = 0; i < size; i++) {
         double *row = couplings + i * size;
         external[i] = rounded(external[i], offset);
-        double lowest_v = external[i];
-        for (size_t j = 0; j < size; j++) {
-            row[j] = rounded(row[j], offset);
-            lowest_v -= row[j];
-        }
-        if (lowest_v < problem->positive_below) *may_be_positive = true;
+        for (size_t j = 0; j < size; j++) row[j] = rounded(row[j], offset);
+        if (external[i] - sum_of_row(row, size) < problem->positive_below) *may_be_positive = true;
     }
     problem->couplings = couplings;
     problem->external = external;
     return total_ev;
+}
+
+double lowest_potential_v(const Problem *problem, int dot) {
+    return problem->external[dot] - sum_of_row(coupling_row(problem, dot), (size_t)problem->size);
+}
+
+bool passes_the_positive_level(const Problem *problem, double mu) {
+    for (int dot = 0; dot < problem->size; dot++)
+        if (lowest_potential_v(problem, dot) < mu - TRANSITION_GAP_EV) return true;
+    return false;
 }
 
 double reach_am(Material material, double least_ev) {

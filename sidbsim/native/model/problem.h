@@ -13,6 +13,8 @@
 #define TOLERANCE_EV 1e-6
 #define MAX_TOTAL_EV 1e7
 
+enum { NO_DOT = -1 };
+
 typedef struct {
     double eps_r, lambda_tf, mu;
 } Material;
@@ -80,6 +82,16 @@ HOT double upper_limit_v(const Problem *problem, int charge) {
     return charge == 0 ? problem->neutral_below : problem->positive_below;
 }
 
+/* Returns the problem in which a state is valid if it misses no limit by more than so much. */
+HOT Problem loosened(Problem problem, double by_ev) {
+    problem.negative_above -= by_ev;
+    problem.neutral_below += by_ev;
+    problem.neutral_above -= by_ev;
+    problem.positive_below += by_ev;
+    problem.hop_at_least -= by_ev;
+    return problem;
+}
+
 /* Returns a distance beyond which a coupling is less than `least_ev`. */
 double reach_am(Material material, double least_ev);
 
@@ -89,6 +101,13 @@ void fill_couplings(const double *places_am, int size, Material material, double
 /* Rounds both arrays in place, makes them the problem's, and sets its limits. The problem's size must be
  * set. Returns a bound on any sum of its numbers. */
 double round_problem(Problem *problem, double *couplings, double *external, double mu, bool *may_be_positive);
+
+/* Returns a dot's potential when all others are negative. The problem must store its couplings. */
+double lowest_potential_v(const Problem *problem, int dot);
+
+/* Tells whether some potential passes the (+/0) level when all dots are negative. As published, this test has
+ * no tolerance. */
+bool passes_the_positive_level(const Problem *problem, double mu);
 
 /* Does what round_problem does, for a problem that has its places and material and stores no couplings.
  * `lowest_v` gets each dot's potential when all others are negative. */

@@ -59,8 +59,9 @@ HOT bool draws_an_electron(const Problem *problem, int target, const double *res
     return gaining_count > 0;
 }
 
-/* Tells whether no electron gains by a hop. `givers_v` is scratch for one number a dot. */
-static bool is_configuration_stable(const Problem *problem, State state, double *restrict givers_v) {
+/* Returns a dot to which some electron gains by a hop, or NO_DOT if the state is configuration stable.
+ * `givers_v` is scratch for one number a dot, and then has the potentials of that dot's possible givers. */
+static int find_drawing_dot(const Problem *problem, State state, double *restrict givers_v) {
     for (int charge = 0; charge < problem->base - 1; charge++) {
         if (!memchr(state.charges, charge, (size_t)problem->size)) continue;
         for (int i = 0; i < problem->size; i++)
@@ -68,15 +69,20 @@ static bool is_configuration_stable(const Problem *problem, State state, double 
         for (int target = 0; target < problem->size; target++) {
             if (state.charges[target] != charge) continue;
             double least_v = state.potentials[target] + problem->hop_at_least;
-            if (draws_an_electron(problem, target, givers_v, least_v)) return false;
+            if (draws_an_electron(problem, target, givers_v, least_v)) return target;
         }
     }
-    return true;
+    return NO_DOT;
 }
 
-/* Adds the state to `found` if it is valid. `scratch` has room for one number a dot. */
+/* `scratch` has room for one number a dot. */
+HOT bool is_valid_state(const Problem *problem, State state, double *scratch) {
+    return is_population_stable(problem, state) && find_drawing_dot(problem, state, scratch) == NO_DOT;
+}
+
+/* Adds the state to `found` if it is valid. */
 HOT void offer_state(const Problem *problem, State state, double *scratch, StateList *found) {
-    if (is_population_stable(problem, state) && is_configuration_stable(problem, state, scratch))
+    if (is_valid_state(problem, state, scratch))
         state_list_add(found, state.charges, problem->size, state_energy_ev(problem, state));
 }
 
@@ -112,8 +118,7 @@ static void checker_init(ValidityChecker *checker, const Problem *problem, Arena
 /* Adds checker->charges to `found` if they are valid. */
 static void checker_offer(ValidityChecker *checker, StateList *found) {
     const Problem *problem = checker->problem;
-    for (int dot = 0; dot < problem->size; dot++)
-        set_charge(problem, checker->previous, dot, checker->charges[dot]);
+    set_charges(problem, checker->previous, checker->charges);
     offer_state(problem, checker->previous, checker->scratch, found);
 }
 

@@ -7,6 +7,14 @@
 HOT uint64_t only_bit(int bit) { return UINT64_C(1) << bit; }
 HOT bool has_bit(uint64_t bits, int bit) { return bits >> bit & 1; }
 
+/* Compilers turn this into one instruction where there is one. */
+HOT int count_bits(uint64_t bits) {
+    bits -= bits >> 1 & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
+    bits = (bits + (bits >> 4)) & UINT64_C(0x0f0f0f0f0f0f0f0f);
+    return (int)(bits * UINT64_C(0x0101010101010101) >> 56);
+}
+
 /* At least one bit must be set. */
 HOT int lowest_bit(uint64_t bits) {
 #ifdef _MSC_VER

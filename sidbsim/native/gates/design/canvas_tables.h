@@ -166,20 +166,26 @@ static bool prepare_canvas(Canvas *canvas) {
     const GateSpec *skeleton = &canvas->skeleton;
     ShiftBounds *bounds = ZEROS(&canvas->arena, ShiftBounds, 1);
     double *scratch = TAKE(&canvas->arena, double, canvas->site_count);
+    float *headroom_v = TAKE(&canvas->arena, float, rounded_up(skeleton->size, FLOAT_LANES));
     if (!allocate_canvas(canvas)) return false;
     fill_couplings(canvas->places_am, skeleton->size, canvas->material, canvas->skeleton_couplings);
     double largest_v = couple_sites(canvas);
     fill_binomials(canvas);
 
     UnshiftedGate unshifted = {skeleton, canvas->skeleton_couplings, canvas->external, canvas->material.mu};
-    begin_candidate_table(&canvas->table, unshifted, largest_v);
+    begin_candidate_table(&canvas->table, unshifted, largest_v, headroom_v);
+    if (!lists_all_states(skeleton)) return true;
     bound_shifts(canvas, bounds);
     size_t bytes_a_candidate =
         sizeof(float) * (size_t)(canvas->stride + 2 * canvas->table.width) + OTHER_BYTES_A_CANDIDATE;
     double affordable = MOST_TABLE_BYTES / skeleton->pattern_count / (double)bytes_a_candidate;
     canvas->most_candidates = (int)MIN(canvas->most_candidates, affordable);
     fill_candidate_table(&canvas->table, unshifted, bounds, canvas->most_candidates);
-    if (!canvas->table.patterns) return true;
+    if (!canvas->table.patterns) {
+        /* With that many states, the spanning search is quicker than a listing for each placement. */
+        canvas->gate.most_nodes = 0;
+        return true;
+    }
     for (int pattern = 0; pattern < skeleton->pattern_count; pattern++)
         if (!fill_site_potentials(canvas, pattern, scratch)) return false;
     return true;

@@ -41,7 +41,7 @@ typedef struct {
     int sites[MOST_ADDED];
     int64_t rank;
     /* These two go by the number of dots placed, and take them all as negative. */
-    float shift_v[MOST_ADDED + 1][DOT_SET_BITS];  /* By dot of the skeleton. */
+    float *shift_v[MOST_ADDED + 1];               /* By dot of the skeleton. */
     float headroom_v[MOST_ADDED + 1][MOST_ADDED]; /* By added dot. */
 
     /* The next three go by earlier dot, and by subset of the earlier dots. */
@@ -170,6 +170,7 @@ static bool open_placement_search(PlacementSearch *search, const Canvas *canvas,
     search->below_level_v = ZEROS(arena, float, canvas->stride);
     search->best_ev = ZEROS(arena, float, canvas->stride);
     search->zeros = ZEROS(arena, float, MAX(canvas->stride, DOT_SET_BITS));
+    for (int depth = 0; depth <= added; depth++) search->shift_v[depth] = ZEROS(arena, float, search->width);
     search->couplings = TAKE(arena, double, size * size);
     search->external = TAKE(arena, double, size);
     if (arena->out_of_memory) return false;

@@ -56,9 +56,11 @@ static void judge_placement(PlacementSearch *search, bool is_in_table) {
     int32_t first_ground_dot = BUFFER_COUNT(job->ground_states.charges, int8_t);
     couple_added_dots(search);
     judge->source = (CandidateSource){is_in_table ? list_candidates_of_placement : NULL, search};
-    Verdict verdict = judge_gate(judge, search->external, search->canvas->material.mu);
+    double mu = search->canvas->material.mu;
+    Verdict verdict = judge_all_patterns(judge, search->external, mu);
     search->steps_to_next_look = 0;
-    if (verdict.status == WORKS && judged_as_constant(judge)) update_verdict(&verdict, FAILS);
+    if (works_so_far(verdict) && judged_as_constant(judge)) update_verdict(&verdict, FAILS);
+    if (verdict.status == UNMEASURED) measure_by_windows(judge, search->external, mu, &verdict);
     if (verdict.status != WORKS) drop_ground_states(&job->ground_states, (size_t)first_ground_dot);
     if (verdict.status == FAILS) return;
     buffer_append(&job->verdicts, &verdict, sizeof verdict);
@@ -119,7 +121,8 @@ static void place_last_dot(PlacementSearch *search, int first_site) {
             PositiveRisk risk = place_dot(search, search->added_count - 1, site);
             bool is_in_table = risk == NEVER_POSITIVE && canvas->table.patterns;
             bool is_open_site = has_bit(search->open_sites[group], (int)lane);
-            if (!is_in_table || (is_open_site && may_be_a_design(search)))
+            bool has_failed = risk == PAST_THE_POSITIVE_LEVEL && canvas->gate.base == 2;
+            if (is_in_table ? is_open_site && may_be_a_design(search) : !has_failed)
                 judge_placement(search, is_in_table);
             search->rank++;
             stop_if_time_is_up(search);

@@ -370,6 +370,7 @@ static void sweep_sites(PlacementSearch *search, int first_site) {
     memset(search->open_sites + groups.first, UINT8_MAX, (size_t)(groups.stop - groups.first));
     search->open_sites[groups.first] &= (uint8_t)(UINT8_MAX << first_site % FLOAT_LANES);
     search->open_sites[groups.stop - 1] &= (uint8_t)(UINT8_MAX >> (FLOAT_LANES * groups.stop - site_count));
+    if (!lists_all_states(gate)) return;
     if (gate->base == 2 && !sweep_positives(search, groups)) return;
     sum_mutual_shifts(search);
     if (!search->sweeps) return;

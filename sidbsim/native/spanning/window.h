@@ -1,0 +1,16 @@
+/* Tells a spanning search which states are wanted. */
+#ifndef SIDBSIM_SPANNING_WINDOW_H
+#define SIDBSIM_SPANNING_WINDOW_H
+
+#include "model/problem.h"
+
+typedef struct {
+    double width_ev; /* Every valid state up to so far above the lowest is listed. */
+    /* Unless this kT is 0, each round lists further by kT times the logarithm of its count of states. Those
+     * that it leaves out then weigh at most exp(-width_ev / kT) together, at that temperature or below. */
+    double thermal_ev;
+} Window;
+
+#define GROUND_STATES ((Window){TOLERANCE_EV, 0})
+
+#endif
