@@ -6,13 +6,14 @@ from pathlib import Path
 
 import click
 
-from benchmarks import calls, gates, processes, reach
+from benchmarks import calls, gates, joined, processes, reach
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
 SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     calls.enumeration,
     calls.branch,
+    calls.turns,
     calls.circuits,
     calls.threads,
     reach.ground,
@@ -31,6 +32,13 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     gates.displacements,
     gates.scorecards,
     gates.design,
+    joined.joined_maps,
+    joined.joined_moves,
+    joined.joined_designs,
+    joined.joined_memory,
+    joined.surfaces,
+    joined.many_patterns,
+    joined.failed_circuit,
     calls.heuristics,
     calls.annealing,
 )

@@ -1,12 +1,14 @@
 """Calls within one process: `simulate()` beside fiction's engines, summed over sets of layouts."""
 
+import statistics
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import sidbsim
 from benchmarks import peer
-from benchmarks.measuring import Row, best_times, ratio_row, require, seconds
+from benchmarks.measuring import ROUNDS, Row, best_times, ratio_row, require, seconds
 from sidbsim import Layout, Parameters, Result
 from sidbsim.formats.siqad import sqd
 from sidbsim.formats.siqad.sqd_output import new_design
@@ -77,6 +79,28 @@ def branch(corpus: Path) -> Iterator[Row]:
         (f"{len(fresh)} generated dense layouts", fresh, 3),
     ):
         yield race(f"`auto`, {work}, base {base}", layouts, base, "auto", "clustercomplete", 10)
+
+
+def turns(corpus: Path) -> Iterator[Row]:
+    """Each call comes straight after the peer's, and so finds the processor's caches cold."""
+    layouts, parameters = load_all(corpus, "table2/*.sqd"), Parameters(base=2)
+    rounds = []
+    for _ in range(ROUNDS):
+        ours_s = peer_s = 0.0
+        for layout in layouts:
+            call = peer.simulation("clustercomplete", layout, 2)
+            started_s = time.perf_counter()
+            answer = call()
+            between_s = time.perf_counter()
+            result = sidbsim.simulate(layout, parameters)
+            ours_s += time.perf_counter() - between_s
+            peer_s += between_s - started_s
+            require(peer.agrees(result, answer), f"{layout.file} differs.")
+        rounds.append((ours_s, peer_s))
+    ours_s, peer_s = map(statistics.median, zip(*rounds, strict=True))
+    yield ratio_row(
+        "`auto`, table2, base 2, taking turns layout by layout", ours_s, "ClusterComplete", peer_s, 20
+    )
 
 
 def circuits(corpus: Path) -> Iterator[Row]:

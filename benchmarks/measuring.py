@@ -53,11 +53,11 @@ def best_times(*works: Callable[[], Any]) -> list[tuple[float, Any]]:
     return best
 
 
-def run(*command: object) -> str:
+def run(*command: object, status: int = 0) -> str:
     # As after an ordinary install, the byte code is cached.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=environment)
-    require(done.returncode == 0, f"{command} failed: {done.stderr}")
+    require(done.returncode == status, f"{command} failed: {done.stderr}")
     return done.stdout
 
 

@@ -61,9 +61,9 @@ def hard(corpus: Path) -> Iterator[Row]:
 
 
 def arrays(corpus: Path) -> Iterator[Row]:
-    for name in ("5x5", "5x6"):
+    for name, target in (("5x5", 25), ("5x6", 20)):
         layouts = load_all(corpus, f"hard/array_{name}.sqd")
-        yield race(f"`auto`, the {name} array, base 3", layouts, 3, "auto", "clustercomplete", 20)
+        yield race(f"`auto`, the {name} array, base 3", layouts, 3, "auto", "clustercomplete", target)
     others = [
         Layout([(pitch * i, 2 * j, 0) for i in range(columns) for j in range(rows)])
         for columns, rows, pitch in ((4, 6, 4), (4, 7, 4), (6, 5, 4), (9, 3, 4), (5, 5, 5), (6, 5, 5))

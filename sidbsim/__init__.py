@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sidbsim.api.batches import Failure, simulate_many
     from sidbsim.api.designs import design_gates, gate_robustness
     from sidbsim.api.gates import check_gate, operational_domain
+    from sidbsim.defects import Defect
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.formats.siqad.sqd import load
     from sidbsim.formats.stored import load_result
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.robustness.scorecard import Scorecard
     from sidbsim.lattice import SI_100, SI_111, Lattice
-    from sidbsim.layout import Defect, Layout
+    from sidbsim.layout import Layout
     from sidbsim.parameters import Parameters
     from sidbsim.result import Result
     from sidbsim.simulation import Interrupted, simulate
@@ -74,7 +75,8 @@ _NAMES_BY_MODULE = {
     "gates.check": ("GateReport",),
     "gates.domain": ("Domain",),
     "lattice": ("SI_100", "SI_111", "Lattice"),
-    "layout": ("Defect", "Layout"),
+    "defects": ("Defect",),
+    "layout": ("Layout",),
     "parameters": ("Parameters",),
     "result": ("Result",),
     "simulation": ("Interrupted", "simulate"),

@@ -1,15 +1,16 @@
 """Layouts: where the dots and fixed charges are."""
 
 import copy
+import itertools
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import validation
+from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
 from sidbsim.parameters import Parameters
@@ -19,26 +20,6 @@ MAX_DOTS = 10_000
 MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
 ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pair, or neither dot.
-
-
-@dataclass(frozen=True)
-class Defect:
-    """A fixed point charge, in elementary charges, with its own screening. z_nm is its height."""
-
-    x_nm: float
-    y_nm: float
-    charge: float = 0.0
-    eps_r: float = 5.6
-    lambda_tf: float = 5.0
-    z_nm: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, value in list(vars(self).items()):
-            # Screening means nothing without a charge, and fiction writes zeros there.
-            check = (
-                validation.positive if name in ("eps_r", "lambda_tf") and self.charge else validation.finite
-            )
-            object.__setattr__(self, name, check(f"A defect's {name}", value))
 
 
 class DesignedFor(NamedTuple):
@@ -91,7 +72,7 @@ class Layout:
         self._given = lattice.sites(dots)
         self.dots: tuple[Site, ...] = tuple(sorted(set(self._given), key=dot_order))
         self.lattice = lattice
-        self.defects = tuple(defects)
+        self.defects = defects if isinstance(defects, Defects) else Defects(defects)
         self.tags = dict(tags or {})
         self.parameters = parameters or Parameters()
         self.file = file
@@ -126,18 +107,17 @@ class Layout:
     def without(self, sites: Iterable[Site]) -> "Layout":
         """Gives a copy that lacks the dots on these sites."""
         gone = set(sites)
-        kept = [index for index, site in enumerate(self.dots) if site not in gone]
-        changed = Layout(
-            [self.dots[index] for index in kept],
-            self.lattice,
-            defects=self.defects,
-            local_potentials=None if self.local_potentials is None else self.local_potentials[kept],
-            tags={site: tag for site, tag in self.tags.items() if site not in gone},
-            parameters=self.parameters,
-            file=self.file,
-            warnings=self.warnings,
-        )
-        changed._designed_for = self._designed_for
+        is_kept = [site not in gone for site in self.dots]
+        kept = np.frombuffer(bytes(is_kept), np.bool_)
+        # The dots that stay need no new checks, which counts for the thousands of patterns of a circuit.
+        changed = object.__new__(Layout)
+        vars(changed).update(vars(self))
+        changed._given = list(itertools.compress(self.dots, is_kept))
+        changed.dots = tuple(changed._given)
+        changed.positions_am = self.positions_am.compress(kept, axis=0)
+        changed.local_potentials = None if self.local_potentials is None else self.local_potentials[kept]
+        changed.tags = {site: tag for site, tag in self.tags.items() if site not in gone}
+        changed.document = None
         return changed
 
     def with_dots(self, sites: Iterable[Site], tag: str | None = None) -> "Layout":

@@ -75,10 +75,13 @@ def swept_names(points: Sequence[Point]) -> list[str]:
     return [name for name in points[0] if any(point[name] != points[0][name] for point in points)]
 
 
-@functools.lru_cache(maxsize=64)
 def likely_slips(parameters: Parameters) -> tuple[str, ...]:
     """Gives values that can be simulated, but that nobody is likely to mean."""
-    mu, eps_r, lambda_tf, _, volts = vars(parameters).values()
+    return _slips(parameters.mu, parameters.eps_r, parameters.lambda_tf, parameters.global_potential)
+
+
+@functools.lru_cache(maxsize=64)  # Every simulation asks.
+def _slips(mu: float, eps_r: float, lambda_tf: float, volts: float) -> tuple[str, ...]:
     slips = {
         f"mu is {mu:g} eV. The transition level is usually negative: is it {-mu:g}?": 0 < mu < 2,
         f"mu is {mu:g} eV, but is usually near -0.32. Is it in meV, so {-abs(mu) / 1000:g} eV?": abs(mu) >= 2,

@@ -1,15 +1,16 @@
 """The model: couplings, local potentials, validity and energy. docs/physics.md states it in full."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.defects import DefectColumns, Defects
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM
-from sidbsim.layout import Defect, Layout
+from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 
 Floats = NDArray[np.float64]
@@ -128,7 +129,10 @@ def build_problem(layout: Layout, parameters: Parameters) -> Problem:
 
 def fixed_potentials(layout: Layout) -> Floats:
     fixed = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials.copy()
-    if layout.defects and np.isnan(defect_potentials(layout.defects, layout.positions_am, fixed)).any():
+    if not layout.defects:
+        return fixed
+    fixed += defect_potentials(layout.defects, layout.positions_am)
+    if np.isnan(fixed).any():
         raise InputError(
             f"A charged defect lies on the dot at {layout.dots[np.isnan(fixed).argmax()]}, "
             "where its potential is infinite. Move or remove one of them."
@@ -136,15 +140,28 @@ def fixed_potentials(layout: Layout) -> Floats:
     return fixed
 
 
-def defect_potentials(defects: Iterable[Defect], places_am: Floats, add_to: Floats | None = None) -> Floats:
+def defect_potentials(defects: Defects, places_am: Floats) -> Floats:
     """Gives the defects' potential at each place. It is NaN where a charged defect lies."""
-    volts = np.zeros(len(places_am)) if add_to is None else add_to
-    for defect in defects:
-        if defect.charge:
-            place_am = np.rint(np.array([[defect.x_nm, defect.y_nm]]) * AM_PER_NM)
-            distances = np.hypot(distances_nm(place_am, places_am)[0], defect.z_nm)
-            distances[distances < SAME_PLACE_NM] = np.nan
-            volts += defect.charge * screened_potential(distances, defect.eps_r, defect.lambda_tf)
+    if not defects:
+        return np.zeros(len(places_am))
+    known_v, places = defects.known_potentials_v, [(x, y) for x, y in places_am.tolist()]
+    if new := list(set(places).difference(known_v)):
+        known_v.update(zip(new, _sum_defect_potentials(defects.columns, np.array(new)).tolist(), strict=True))
+    return np.array([known_v[place] for place in places], np.float64)
+
+
+def _sum_defect_potentials(columns: DefectColumns, places_am: Floats) -> Floats:
+    """Each place has a sum of its own, so its value does not depend on which others are asked for."""
+    charged = DefectColumns(*(column[columns.charge != 0] for column in columns))
+    defects_am = np.rint(np.column_stack([charged.x_nm, charged.y_nm]) * AM_PER_NM)
+    volts, rows = np.empty(len(places_am)), 1 + _BLOCK_ENTRIES // (len(defects_am) + 1)
+    for start in range(0, len(places_am), rows):
+        distances = distances_nm(places_am[start : start + rows], defects_am)
+        if charged.z_nm.any():
+            distances = np.hypot(distances, charged.z_nm)
+        distances[distances < SAME_PLACE_NM] = np.nan
+        potentials = charged.charge * screened_potential(distances, charged.eps_r, charged.lambda_tf)
+        volts[start : start + rows] = potentials.sum(axis=1)
     return volts
 
 

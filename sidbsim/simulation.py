@@ -12,10 +12,11 @@ import numpy as np
 
 from sidbsim import native
 from sidbsim.engines import HEURISTICS, MODULES, problems
+from sidbsim.engines.branch import dot_search
 from sidbsim.engines.branch import engine as branch
 from sidbsim.engines.branch.regions import TooWideError
 from sidbsim.engines.options import SearchOptions
-from sidbsim.engines.search import Search
+from sidbsim.engines.search import Search, SliceResult
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
@@ -30,6 +31,9 @@ from sidbsim.tail import Spectrum, Tail
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
 QUICK_STEP_DOTS = 300
+# Checking these anew would take a good part of the time of a gate.
+_DEFAULT_OPTIONS, _DEFAULT_RESOURCES = SearchOptions(), Resources()
+_DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:9]  # These are the fields that `simulate` takes.
 
 
 class Interrupted(KeyboardInterrupt):
@@ -79,8 +83,10 @@ def simulate(
     >>> result.configurations, result.energies.tolist()
     (['-0', '0-'], [0.0, 0.0])
     """
-    options = SearchOptions(engine, ground, top, max_states, timeout, force, seed, effort, within_ev)
-    return find_states(layout, parameters, options, Resources(threads, scheduler, progress))
+    search = engine, ground, top, max_states, timeout, force, seed, effort, within_ev
+    if search == _DEFAULT_SEARCH and threads is None and scheduler is None and progress is None:
+        return find_states(layout, parameters, _DEFAULT_OPTIONS, _DEFAULT_RESOURCES)
+    return find_states(layout, parameters, SearchOptions(*search), Resources(threads, scheduler, progress))
 
 
 def find_states(
@@ -98,8 +104,14 @@ def find_states(
         raise InputError(
             f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
+    parameters = parameters or layout.parameters
+    is_default = options is _DEFAULT_OPTIONS and resources is _DEFAULT_RESOURCES
+    if (is_default or _may_list_at_once(options, resources)) and native.available():
+        if listed := _list_at_once(layout, parameters):
+            return listed
+        options = dataclasses.replace(options, without=(dot_search.PART_NAME,))
     native.warn_if_missing()
-    simulation = _Simulation(layout, parameters or layout.parameters, options, resources)
+    simulation = _Simulation(layout, parameters, options, resources)
     stopped_by = simulation.search_until_stopped()
     if isinstance(stopped_by, ClusterLostError) and not resources.absorbs(stopped_by):
         raise stopped_by
@@ -109,9 +121,63 @@ def find_states(
     return result
 
 
+def _may_list_at_once(options: SearchOptions, resources: Resources) -> bool:
+    is_plain = options.engine in ("auto", "branch") and options.lowest is None and not options.slack_ev
+    # The quick search never finds more states than it has nodes.
+    keeps_all = options.max_states >= dot_search.QUICK_NODES
+    return is_plain and keeps_all and not (resources.scheduler or resources.is_stopped)
+
+
+def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
+    """A gate is listed in less time than a runner and a collector take to set up."""
+    started_s = time.perf_counter()
+    if not (listed := dot_search.try_listing(layout, parameters)):
+        return None
+    charges, energies, may_be_positive = listed
+    return Result(
+        layout=layout,
+        parameters=parameters,
+        charges=charges,
+        energies=energies,
+        engine="branch",
+        count=len(energies),
+        lower_bound_ev=energies.item(0) if len(energies) else None,
+        may_be_positive=may_be_positive,
+        warnings=layout.warnings + _warnings_of(parameters, may_be_positive, "branch"),
+        timing_s={"simulate": time.perf_counter() - started_s},
+    )
+
+
+def _warnings_of(parameters: Parameters, may_be_positive: bool | None, engine: str) -> tuple[str, ...]:
+    slips = likely_slips(parameters)
+    if parameters.base == 3 or not may_be_positive:
+        return slips
+    way_out = "Use another engine" if engine == "quicksim" else "Use --base 3"
+    return (
+        *slips,
+        f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}.",
+    )
+
+
 def unsearched(layout: Layout, parameters: Parameters, options: SearchOptions) -> Result:
     """Gives the result of a search for which no time was left."""
-    return _Simulation(layout, parameters, options, Resources()).result(TimeIsUpError(), salvages=False)
+    return _Simulation(layout, parameters, options, _DEFAULT_RESOURCES).result(
+        TimeIsUpError(), salvages=False
+    )
+
+
+def proved_result(
+    layout: Layout,
+    parameters: Parameters,
+    options: SearchOptions,
+    found: SliceResult,
+    may_be_positive: bool,
+    spent_s: float,
+) -> Result:
+    """Gives the result of an exact search that was made elsewhere, and found all the wanted states."""
+    simulation = _Simulation(layout, parameters, options, _DEFAULT_RESOURCES)
+    simulation.take_in(found, may_be_positive, spent_s)
+    return simulation.result(None, salvages=False)
 
 
 class _Simulation:
@@ -160,6 +226,11 @@ class _Simulation:
         finally:
             self._bound_ev = runner.bound_ev
         return None
+
+    def take_in(self, found: SliceResult, may_be_positive: bool, spent_s: float) -> None:
+        self._collector.add(found)
+        self._may_be_positive = may_be_positive
+        self._started_s -= spent_s
 
     def result(self, stopped_by: BaseException | None, salvages: bool) -> Result:
         search, is_complete = self._search, stopped_by is None
@@ -239,12 +310,7 @@ class _Simulation:
         yield from self._layout.warnings
         if isinstance(stopped_by, TooWideError):
             yield f"{stopped_by} This is the best state found, with no proof."
-        yield from likely_slips(self._parameters)
-        if self._parameters.base == 2 and self._may_be_positive:
-            way_out = "Use another engine" if self._engine == "quicksim" else "Use --base 3"
-            yield (
-                f"Positive dots are possible here, and base 2 leaves out every state that has one. {way_out}."
-            )
+        yield from _warnings_of(self._parameters, self._may_be_positive, self._engine)
 
 
 @functools.cache

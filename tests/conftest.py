@@ -9,7 +9,9 @@ from support import CORPUS
 
 from sidbsim import native
 from sidbsim.cli.app import execute
+from sidbsim.engines.branch import dot_search
 from sidbsim.gates.design.placements import Placements
+from sidbsim.gates.pattern_states import PatternSearch
 from sidbsim.running.runner import LocalRunner
 
 PLACEMENTS_A_SLICE = 500_000
@@ -68,10 +70,11 @@ def step_clock(monkeypatch):
     """Time counts steps, so that a limit cuts a search short however fast the machine is.
 
     Each look at the clock takes a millisecond, and each slice of a search a second. A slice of a design
-    search is a fixed number of placements.
+    search is a fixed number of placements, and one of a gate's patterns is a single pattern.
     """
     now_s = [time.perf_counter()]
     collect, step = LocalRunner.collect, Placements.step
+    try_listing, pattern_step = dot_search.try_listing, PatternSearch.step
 
     def look():
         now_s[0] += 0.001
@@ -81,11 +84,21 @@ def step_clock(monkeypatch):
         collect(runner, found)
         now_s[0] += 1
 
+    def list_in_one_second(*given):
+        listed = try_listing(*given)
+        now_s[0] += bool(listed)
+        return listed
+
+    def one_pattern(search, numbers, seconds, guesses=None):
+        return pattern_step(search, numbers[:1] if guesses is None else numbers, seconds, guesses)
+
     def fixed_step(placements, numbers, _seconds):
         return step(placements, numbers[:PLACEMENTS_A_SLICE], 60)
 
     monkeypatch.setattr(time, "perf_counter", look)
     monkeypatch.setattr(LocalRunner, "collect", collect_in_one_second)
+    monkeypatch.setattr(dot_search, "try_listing", list_in_one_second)
+    monkeypatch.setattr(PatternSearch, "step", one_pattern)
     monkeypatch.setattr(Placements, "step", fixed_step)
 
 

@@ -32,6 +32,10 @@ scatter = sidbsim.Layout({(7 * dot * dot % 61, 5 * dot % 31, 0) for dot in range
 assert sidbsim.simulate(scatter, ground=True, timeout=1).configurations
 assert sidbsim.check_gate(gate, "and").critical_temperature_k == 111.7
 assert sidbsim.operational_domain(gate, "and", axes={"eps_r": [5.6], "mu": [-0.32]}).operational.all()
+wires = [[(n, 30 * row, 0) for n in (0, 2, 6, 8, 13)] for row in range(5)]
+pins = {"input_pins": [wire[:2] for wire in wires], "output_pins": [wire[2:4] for wire in wires]}
+five_wires = sidbsim.Layout([site for wire in wires for site in wire])
+assert sidbsim.check_gate(five_wires, temperature=False, **pins).operational
 skeleton = sidbsim.load(SAMPLES / "skeletons/two_inputs.sqd")
 assert sidbsim.design_gates(skeleton, "and", dots=3).count == 40
 assert not unreached, unreached

@@ -17,6 +17,7 @@ LAYERS = [
     "validation",
     "parameters",
     "lattice",
+    "defects",
     "layout",
     "physics",
     "tail",

@@ -1,6 +1,7 @@
 """Does a gate compute its function, and up to what temperature?"""
 
 import dataclasses
+import functools
 import math
 import time
 from dataclasses import dataclass
@@ -11,11 +12,13 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import FEW_PATTERNS, UNREADABLE, Pattern
+from sidbsim.gates.pattern_states import simulate_patterns
+from sidbsim.gates.patterns import UNREADABLE, Pattern, agreed
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.gates.truth_tables import name_of
 from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.physics import Charges
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states, unsearched
@@ -91,38 +94,40 @@ class GateReport(Gate):
 
 def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateReport:
     """With `search.ground`, there is no critical temperature."""
-    deadline_s, patterns, reports = resources.deadline_s(search.timeout), gate.input_patterns(), []
+    deadline_s, patterns = resources.deadline_s(search.timeout), gate.input_patterns()
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
     first = dataclasses.replace(search, ground=True) if by_windows else search
-    steps = 2 * len(patterns) if by_windows else len(patterns)
-    for pattern in patterns:
-        if resources.has_passed(deadline_s):
-            reports += _unreached(gate, patterns[pattern.number :], first)
-            break
-        share = resources.for_step(deadline_s, pattern.number, steps)
-        if share.progress and len(patterns) > FEW_PATTERNS:
-            share.progress(0)
-        result = find_states(pattern.layout, gate.parameters, first, share, salvages=False)
+    stages = 2 if by_windows else 1
+    found: dict[int, PatternReport] = {}
+
+    def take(pattern: Pattern, result: Result) -> None:
         report = _judge(gate, pattern, result)
-        reports.append(report if search.ground else _with_temperature(gate, pattern, report))
+        found[pattern.number] = report if search.ground else _with_temperature(gate, pattern, report)
+
+    simulate_patterns(gate, patterns, first, take, resources.for_step(deadline_s, 0, stages))
+    found |= _unreached(gate, [pattern for pattern in patterns if pattern.number not in found], first)
+    reports = [found[pattern.number] for pattern in patterns]
     complete = all(report.result.complete for report in reports)
-    if by_windows and complete and not any(report.failure for report in reports):
+    if by_windows and complete and not _reason_for_failing(gate, reports):
         own_limit_s = math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
-        reports = _widen(gate, reports, search, resources.for_step(min(deadline_s, own_limit_s), 1, 2))
+        widening = resources.for_step(min(deadline_s, own_limit_s), 1, stages)
+        reports = _widen(gate, patterns, reports, search, widening)
         complete = not resources.has_passed(deadline_s)
-    return _summed_up(gate, reports, complete)
+    return _summed_up(gate, patterns, reports, complete)
 
 
-def _unreached(gate: Gate, patterns: list[Pattern], search: SearchOptions) -> list[PatternReport]:
+def _unreached(gate: Gate, patterns: list[Pattern], search: SearchOptions) -> dict[int, PatternReport]:
     """These patterns share one empty result, which has the layout of the whole gate."""
+    if not patterns:
+        return {}
     result = unsearched(gate.layout, gate.parameters, search)
     outputs = UNREADABLE * len(gate.pins.outputs)
-    return [
-        PatternReport(
+    return {
+        pattern.number: PatternReport(
             inputs=pattern.inputs, outputs=outputs, expected=gate.wanted(pattern), failure=None, result=result
         )
         for pattern in patterns
-    ]
+    }
 
 
 def least_margin_v(report: GateReport) -> float:
@@ -141,19 +146,31 @@ def _passes_the_positive_level(result: Result) -> bool:
     return bool(lowest_v.min() < result.parameters.mu - physics.TRANSITION_GAP_EV)
 
 
+def _ground_states(result: Result) -> Charges:
+    """A search that was stopped has none."""
+    if not result.complete:
+        return result.charges[:0]
+    return result.charges if len(result.charges) == 1 else result.charges[result.ground]
+
+
+def _agreed_outputs(gate: Gate, shown: list[str]) -> str:
+    return "".join(agreed([each[output] for each in shown]) for output in range(len(gate.pins.outputs)))
+
+
 def _judge(gate: Gate, pattern: Pattern, result: Result) -> PatternReport:
-    ground, expected = result.charges[result.ground & result.complete], gate.wanted(pattern)
-    outputs = pattern.read_outputs(ground)
+    ground, expected = _ground_states(result), gate.wanted(pattern)
+    shown = pattern.read_outputs(ground)
+    outputs = shown[0] if len(shown) == 1 else _agreed_outputs(gate, shown)
     wanted = expected or outputs
-    wrong = pattern.wrong(ground, wanted)
+    wrong = [each != wanted or UNREADABLE in each for each in shown]
     failure = None
     if result.parameters.base == 2 and _passes_the_positive_level(result):
         failure = "positive_charge"
     elif result.complete and not len(ground):
         failure = "no_valid_state"
-    elif wrong.any():
-        disagree = any(pattern.read_outputs(state[None]) != outputs for state in ground)
-        failure = "degenerate" if disagree and not (expected and wrong.all()) else "wrong_output"
+    elif any(wrong):
+        disagree = len(set(shown)) > 1
+        failure = "degenerate" if disagree and not (expected and all(wrong)) else "wrong_output"
     elif gate.reject_kinks and pattern.kinked(ground, wanted).any():
         failure = "kink"
     return PatternReport(
@@ -188,10 +205,14 @@ def _with_temperature(gate: Gate, pattern: Pattern, report: PatternReport) -> Pa
 
 
 def _widen(
-    gate: Gate, reports: list[PatternReport], search: SearchOptions, resources: Resources
+    gate: Gate,
+    patterns: list[Pattern],
+    reports: list[PatternReport],
+    search: SearchOptions,
+    resources: Resources,
 ) -> list[PatternReport]:
     """Looks further above the ground states, until the gate's gap and temperature are settled."""
-    deadline_s, patterns, window_ev = resources.deadline_s(), gate.input_patterns(), FIRST_WINDOW_EV
+    deadline_s, window_ev = resources.deadline_s(), FIRST_WINDOW_EV
 
     def show_time_spent(_: float | None) -> None:
         if resources.progress and deadline_s < math.inf:
@@ -199,46 +220,64 @@ def _widen(
         elif resources.progress:
             resources.progress(None)
 
-    while wanted := _those_that_may_matter(reports):
+    least = functools.reduce(_Least.lowered_by, reports, _Least())
+    while wanted := [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]:
+        options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
         for number in wanted:
-            if number in _those_that_may_matter(reports):
-                options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
-                left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
-                show_time_spent(None)
-                result = find_states(patterns[number].layout, gate.parameters, options, left, salvages=False)
-                if not result.complete:
-                    return reports
-                reports[number] = _with_temperature(
-                    gate, patterns[number], _judge(gate, patterns[number], result)
-                )
+            if not least.may_be_lowered_by(reports[number]):
+                continue
+            left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
+            show_time_spent(None)
+            pattern = patterns[number]
+            result = find_states(pattern.layout, gate.parameters, options, left, salvages=False)
+            if not result.complete:
+                return reports
+            reports[number] = _with_temperature(gate, pattern, _judge(gate, pattern, result))
+            least = least.lowered_by(reports[number])
+        least = functools.reduce(_Least.lowered_by, reports, _Least())
         window_ev *= 1.5
     return reports
 
 
-def _those_that_may_matter(reports: list[PatternReport]) -> list[int]:
-    """Gives the patterns in which states beyond the window could change the least temperature or gap."""
-    high_k = min(bounds[1] for report in reports if (bounds := report.critical_temperature_bounds_k))
-    least_ev = min((report.gap_ev for report in reports if report.gap_ev is not None), default=math.inf)
-    numbers = []
-    for number, report in enumerate(reports):
+class _Least(NamedTuple):
+    """The gate's temperature and gap are at most these."""
+
+    temperature_k: float = math.inf
+    gap_ev: float = math.inf
+
+    def lowered_by(self, report: PatternReport) -> "_Least":
+        high_k = (report.critical_temperature_bounds_k or (0, math.inf))[1]
+        own_ev = math.inf if report.gap_ev is None else report.gap_ev
+        return _Least(min(self.temperature_k, high_k), min(self.gap_ev, own_ev))
+
+    def may_be_lowered_by(self, report: PatternReport) -> bool:
+        """Tells whether states beyond the pattern's window could change the least temperature or gap."""
         if report.result.truncated or not report.critical_temperature_bounds_k:
-            continue
+            return False
         unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
-        may_lower_the_gap = unseen_ev < min(least_ev, len(report.result.layout))
-        if report.critical_temperature_bounds_k[0] < high_k or may_lower_the_gap:
-            numbers.append(number)
-    return numbers
+        may_lower_the_gap = unseen_ev < min(self.gap_ev, len(report.result.layout))
+        return report.critical_temperature_bounds_k[0] < self.temperature_k or may_lower_the_gap
 
 
-def _summed_up(gate: Gate, reports: list[PatternReport], complete: bool) -> GateReport:
-    outputs = tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
-    failed = next((report for report in reports if report.failure), None)
-    reason = _reason(failed) if failed else None
-    known = UNREADABLE not in "".join(outputs)
+def _table_of(reports: list[PatternReport]) -> tuple[str, ...]:
+    return tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
+
+
+def _reason_for_failing(gate: Gate, reports: list[PatternReport]) -> str | None:
+    if failed := next((report for report in reports if report.failure), None):
+        return _reason(failed)
+    outputs = _table_of(reports)
     constant = [number for number, bits in enumerate(outputs, 1) if len(set(bits)) == 1]
-    if known and constant and not (failed or gate.expected):
-        reason = f"output {constant[0]} never changes" if len(outputs) > 1 else "the output never changes"
+    if gate.expected or UNREADABLE in "".join(outputs) or not constant:
+        return None
+    return f"output {constant[0]} never changes" if len(outputs) > 1 else "the output never changes"
 
+
+def _summed_up(
+    gate: Gate, patterns: list[Pattern], reports: list[PatternReport], complete: bool
+) -> GateReport:
+    outputs, reason = _table_of(reports), _reason_for_failing(gate, reports)
+    failed = any(report.failure for report in reports)
     all_bounds = [bounds for report in reports if (bounds := report.critical_temperature_bounds_k)]
     bounds_k = (
         (min(low for low, _ in all_bounds), min(high for _, high in all_bounds)) if all_bounds else None
@@ -247,13 +286,14 @@ def _summed_up(gate: Gate, reports: list[PatternReport], complete: bool) -> Gate
         bounds_k = 0.0, bounds_k[1]
     gap = min((report.gap_ev for report in reports if report.gap_ev is not None), default=None)
     unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
-    warnings = gate.warnings + (_idle_inputs(outputs) if known and len(constant) < len(outputs) else ())
+    has_function = UNREADABLE not in "".join(outputs) and any(len(set(bits)) > 1 for bits in outputs)
+    warnings = gate.warnings + (_idle_inputs(outputs) if has_function else ())
     if reason:
         reports = [
             dataclasses.replace(report, lost_at=_losses(gate, pattern, report))
             if report.failure or not failed
             else report
-            for pattern, report in zip(gate.input_patterns(), reports, strict=True)
+            for pattern, report in zip(patterns, reports, strict=True)
         ]
     return GateReport(
         **{field.name: getattr(gate, field.name) for field in dataclasses.fields(Gate)}
@@ -281,8 +321,8 @@ def _idle_inputs(outputs: tuple[str, ...]) -> tuple[str, ...]:
 
 def _losses(gate: Gate, pattern: Pattern, report: PatternReport) -> tuple[Loss, ...]:
     """A wire between two gates should hold what its first pair does."""
-    ground = report.result.charges[report.result.ground & report.result.complete]
-    if not len(ground):
+    ground = _ground_states(report.result).tolist()
+    if not ground:
         return ()
     wires = [(f"input {n + 1}", pin.wire, pattern.inputs[n]) for n, pin in enumerate(gate.pins.inputs)]
     wires += [("an inner wire", wire, pattern.read(ground, wire[0])) for wire in gate.inner_wires]

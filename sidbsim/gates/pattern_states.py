@@ -1,23 +1,37 @@
-"""Finds the ground states of all of a gate's patterns at once, by native/gates/pattern_states.h."""
+"""Simulates all of a gate's input patterns. Many are first tried by native/gates/pattern_states.h."""
 
+import contextlib
+import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim import native, physics
+from sidbsim.engines.options import SearchOptions
+from sidbsim.engines.search import SliceResult
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.spec import GateSpec, present_dots, spec_of
-from sidbsim.physics import Charges, Floats
+from sidbsim.gates.patterns import FEW_PATTERNS, Pattern
+from sidbsim.gates.spec import GateSpec, fits_the_core, present_dots, spec_of
+from sidbsim.physics import Charges
+from sidbsim.result import Result
+from sidbsim.running.ranges import work_through
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states, proved_result
 
 _GAVE_UP = -1
+
+
+class _DoesNotPayError(Exception):
+    """The branch engine suits this layout better."""
 
 
 class GroundStates(NamedTuple):
     """They come in no order, and have only the dots that are present in their pattern."""
 
-    charges: Charges
-    energies: Floats
+    states: SliceResult
     may_be_positive: bool
+    spent_s: float
 
 
 class PatternSearch:
@@ -32,6 +46,7 @@ class PatternSearch:
     ) -> tuple[int, list[GroundStates | None]]:
         """Gives None for a pattern on which the search gave up. `guesses` gets the lowest states found."""
         guesses = np.zeros_like(self._spec.guesses) if guesses is None else guesses
+        started_s = time.perf_counter()
         arrays = self._places_am, self._external, self._material, guesses
         packed_charges, packed_energies, _, packed_outcomes = native.core.find_pattern_states(
             self._spec, *arrays, numbers.start, numbers.stop, seconds
@@ -39,6 +54,7 @@ class PatternSearch:
         charges, energies = np.frombuffer(packed_charges, np.int8), np.frombuffer(packed_energies)
         outcomes = np.frombuffer(packed_outcomes, np.int32).reshape(-1, 2).tolist()
         reached = numbers.start + len(outcomes)
+        each_s = (time.perf_counter() - started_s) / len(outcomes)
         sizes = present_dots(self._spec, slice(numbers.start, reached)).sum(axis=1).tolist()
         found: list[GroundStates | None] = []
         for size, (count, may_be_positive) in zip(sizes, outcomes, strict=True):
@@ -46,6 +62,57 @@ class PatternSearch:
                 found.append(None)
                 continue
             own = charges[: count * size].reshape(count, size)
-            found.append(GroundStates(own, energies[:count], bool(may_be_positive)))
+            found.append(
+                GroundStates(SliceResult(own, energies[:count], count), bool(may_be_positive), each_s)
+            )
             charges, energies = charges[count * size :], energies[count:]
         return reached, found
+
+
+def simulate_patterns(
+    gate: Gate,
+    patterns: list[Pattern],
+    search: SearchOptions,
+    take: Callable[[Pattern, Result], None],
+    resources: Resources,
+) -> None:
+    """`take` gets the results one at a time and in any order, until the time is up."""
+    deadline_s, are_many = resources.deadline_s(), len(patterns) > FEW_PATTERNS
+    left = patterns
+    if are_many and search.ground and search.engine == "auto" and fits_the_core(gate):
+        left = _try_together(gate, patterns, search, take, resources)
+    for step, pattern in enumerate(left, len(patterns) - len(left)):
+        if resources.has_passed(deadline_s):
+            return
+        share = resources.for_step(deadline_s, step, len(patterns))
+        if share.progress and are_many:
+            share.progress(0)
+        take(pattern, find_states(pattern.layout, gate.parameters, search, share, salvages=False))
+
+
+def _try_together(
+    gate: Gate,
+    patterns: list[Pattern],
+    search: SearchOptions,
+    take: Callable[[Pattern, Result], None],
+    resources: Resources,
+) -> list[Pattern]:
+    """Gives the patterns that are left. It ends once the search has given up on more than it has solved."""
+    solved: set[int] = set()
+    given_up: set[int] = set()
+
+    def take_all(numbers: range, all_found: list[GroundStates | None]) -> None:
+        for number, found in zip(numbers, all_found, strict=True):
+            if found:
+                take(
+                    patterns[number], proved_result(patterns[number].layout, gate.parameters, search, *found)
+                )
+            (solved if found else given_up).add(number)
+        if len(given_up) > len(solved):
+            raise _DoesNotPayError
+
+    with contextlib.suppress(_DoesNotPayError):
+        work_through(
+            [range(len(patterns))], PatternSearch(gate).step, take_all, resources, has_quick_steps=False
+        )
+    return [pattern for pattern in patterns if pattern.number not in solved]

@@ -1,6 +1,7 @@
 """A gate under one input pattern: its layout, and how its states read."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +14,18 @@ from sidbsim.physics import Charges, Flags
 
 UNREADABLE = "?"
 FEW_PATTERNS = 16  # More can take long together, even if each is quick.
+_VALUE_OF_CHARGES = {(-1, 0): "0", (0, -1): "1"}  # A key has the charges of a bit's zero and one dot.
+
+
+def agreed(values: Sequence[str]) -> str:
+    """Gives the one value that they all have."""
+    return values[0] if len(set(values)) == 1 else UNREADABLE
 
 
 def absent_dots(pin: InputPin, value: int, encoding: str) -> list[Site]:
     """Gives the dots that are taken away to apply this value to an input."""
-    gone = [pin.far] if value or encoding == "absence" else []
-    if not value:
-        gone.append(pin.near)
-    return [site for site in gone if site]
+    far = [pin.far] if pin.far and (value or encoding == "absence") else []
+    return far if value else [pin.near, *far]
 
 
 class Pattern:
@@ -34,22 +39,27 @@ class Pattern:
     @functools.cached_property
     def layout(self) -> Layout:
         """It is made when needed, as a time limit can leave thousands of patterns untouched."""
-        values = zip(self._pins.inputs, map(int, self.inputs), strict=True)
-        return self._gate.without(
-            site for pin, value in values for site in absent_dots(pin, value, self._encoding)
-        )
+        gone: list[Site] = []
+        for pin, bit in zip(self._pins.inputs, self.inputs, strict=True):
+            gone += absent_dots(pin, bit == "1", self._encoding)
+        return self._gate.without(gone)
 
     @functools.cached_property
     def _column(self) -> dict[Site, int]:
-        return {site: index for index, site in enumerate(self.layout.dots)}
+        return dict(zip(self.layout.dots, range(len(self.layout)), strict=True))
 
-    def read_outputs(self, charges: Charges) -> str:
-        """Gives what these states agree on, for each output."""
-        return "".join(self.read(charges, pin.bit) for pin in self._pins.outputs)
+    def read_outputs(self, charges: Charges) -> list[str]:
+        """Gives what each state shows on all outputs. Lists are quicker than arrays for a few states."""
+        columns = [(self._column[pin.bit.zero], self._column[pin.bit.one]) for pin in self._pins.outputs]
+        return [
+            "".join([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for zero, one in columns])
+            for state in charges.tolist()
+        ]
 
-    def read(self, charges: Charges, bit: Bit) -> str:
-        held = (value for value in "01" if len(charges) and self._holds(charges, bit, value).all())
-        return next(held, UNREADABLE)
+    def read(self, states: list[list[int]], bit: Bit) -> str:
+        """Gives the value that all these states show."""
+        zero, one = self._column[bit.zero], self._column[bit.one]
+        return agreed([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for state in states])
 
     def wrong(self, charges: Charges, outputs: str) -> Flags:
         """Tells for each state whether it fails to show these outputs."""

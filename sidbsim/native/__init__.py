@@ -43,7 +43,7 @@ def kernel() -> str:
 
 
 def available() -> bool:
-    return kernel() != NUMPY
+    return (_chosen or kernel()) != NUMPY
 
 
 def require(engine: str) -> None:

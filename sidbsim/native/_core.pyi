@@ -68,6 +68,17 @@ def quickexact(
 def search_by_dots(problem: Problem, hops: _HopChoice, most_nodes: int, /) -> _States[bool]:
     """Lists all valid states, and also tells whether it finished within the nodes."""
 
+def list_small_layout(
+    places_am: Floats,
+    material: _Material,
+    external: Floats | None,
+    base: int,
+    hops: _HopChoice,
+    most_nodes: int,
+    /,
+) -> _States[bool | None]:
+    """Lists all valid states in a result's order. Also tells whether + is possible, or None if it gave up."""
+
 def advance_lns(
     problem: Problem,
     near: NDArray[np.int32],

@@ -58,15 +58,16 @@ class Collector:
         charges, energies = self._charges[0], self._energies[0]
         if len(self._energies) > 1:
             charges, energies = np.concatenate(self._charges), np.concatenate(self._energies)
-        order = _distinct_in_order(charges, energies)
-        charges, energies = charges.take(order, axis=0), energies[order]
+        if len(energies) > 1:
+            order = _distinct_in_order(charges, energies)
+            charges, energies = charges.take(order, axis=0), energies[order]
         # One state beyond the limit is held, as the proof that the limit was passed.
         kept = self._max_states + 1
         if len(energies) >= kept:
             self.ceiling_ev = min(self.ceiling_ev, float(energies[kept - 1]))
         if self._lowest is not None and len(energies) >= self._lowest:
             ground_ceiling_ev = float(energies[0]) + self._window_ev
-            kept = min(kept, max(self._lowest, int((energies <= ground_ceiling_ev).sum())))
+            kept = min(kept, max(self._lowest, int(energies.searchsorted(ground_ceiling_ev, "right"))))
             self.ceiling_ev = min(self.ceiling_ev, max(float(energies[self._lowest - 1]), ground_ceiling_ev))
         self._charges, self._energies, self._held = (
             [charges[:kept]],

@@ -196,7 +196,7 @@ def test_the_spanning_search_finds_the_ground_states_of_crowded_dots(seed):
     gate = prepare_gate(Layout([*dots, near, zero, one]), parameters, options)
     patient = spec.spec_of(gate, False)._replace(most_rounds=100_000)
     found = PatternSearch(gate, patient).step(range(2), math.inf)[1]
-    for pattern, states in zip(gate.input_patterns(), found, strict=True):
+    for pattern, (states, *_) in zip(gate.input_patterns(), found, strict=True):
         wanted = simulate(pattern.layout, parameters, ground=True)
         assert sorted(states.charges.tolist()) == sorted(wanted.charges.tolist())
         assert sorted(states.energies.tolist()) == wanted.energies.tolist()

@@ -10,7 +10,7 @@ from support import SAMPLES, kernel, read_lines, save_layout
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate, native
 from sidbsim.engines.branch import dot_search
-from sidbsim.gates import check
+from sidbsim.gates import check, pattern_states
 from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
 
 WIRE = sidbsim.load(SAMPLES / "wire.sqd")
@@ -110,7 +110,7 @@ def test_no_valid_state(monkeypatch):
     """Some state is always valid unless base 2 forbids it, which is reported first. So one is taken away."""
     nothing = sidbsim.simulate(WIRE.without(WIRE.dots[:1]), Parameters(base=2, global_potential=-2))
     monkeypatch.setattr(
-        check,
+        pattern_states,
         "find_states",
         lambda *_, **__: type(nothing)(**vars(nothing) | {"may_be_positive": False}),
     )
@@ -229,10 +229,10 @@ def test_windows_give_what_the_whole_list_gives(gate, kinks, monkeypatch):
     whole = check_gate(gate, reject_kinks=kinks)
     monkeypatch.setattr(check, "MAX_GATE_DOTS", 0)
     monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", 0)
-    windowed = check_gate(gate, reject_kinks=kinks)
+    windowed = check_gate(gate, whole.outputs, reject_kinks=kinks)
     assert (windowed.critical_temperature_k, windowed.gap_ev) == (whole.critical_temperature_k, whole.gap_ev)
     monkeypatch.setattr(check, "WINDOWS_S", 1e-9)
-    low_k, high_k = check_gate(gate, reject_kinks=kinks).critical_temperature_bounds_k
+    low_k, high_k = check_gate(gate, whole.outputs, reject_kinks=kinks).critical_temperature_bounds_k
     assert low_k <= whole.critical_temperature_k <= high_k
 
 

@@ -14,6 +14,8 @@ from support import COMMAND, SAMPLES, lone_pairs, read_lines, save_layout, scatt
 import sidbsim
 from sidbsim import Layout, Parameters
 from sidbsim.engines import problems
+from sidbsim.gates import check
+from sidbsim.running.resources import usable_cores
 from sidbsim.running.runner import LocalRunner
 
 pytestmark = pytest.mark.compiled
@@ -110,16 +112,17 @@ def many_inputs(count):
 
 @pytest.fixture
 def searches(monkeypatch):
-    """Counts the searches that are begun."""
-    begun, build = [], problems.build_problem
-    monkeypatch.setattr(problems, "build_problem", lambda *given: begun.append(1) or build(*given))
-    return begun
+    """Counts the patterns that are simulated."""
+    judged, judge = [], check._judge
+    monkeypatch.setattr(check, "_judge", lambda *given: judged.append(1) or judge(*given))
+    return judged
 
 
 @pytest.mark.parametrize("command", ["check", "domain", "robustness"])
 def test_one_deadline_covers_all_patterns(command, cli, step_clock, searches):
     outcome = cli(command, save_layout("a.sqd", many_inputs(12)), "--timeout", 3.5, "--format", "json")
-    assert (outcome.status, outcome.json["complete"], len(searches)) == (3, False, 4)
+    assert (outcome.status, outcome.json["complete"]) == (3, False)
+    assert 4 <= len(searches) < 4 + usable_cores()
 
 
 def test_one_deadline_covers_all_candidate_readings(cli, step_clock, searches):

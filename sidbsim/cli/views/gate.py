@@ -31,7 +31,7 @@ _PIN_SOURCES = {
     "inferred": "inferred from the wire ends",
 }
 MOST_LOSSES = 12
-MOST_STOPPED_ROWS = 64
+MOST_ROWS, FEW_ROWS = 256, 64
 NAMED_PATTERNS = 8
 
 
@@ -95,8 +95,7 @@ def print_report(report: GateReport, cause: str) -> None:
     page = page_with_setup(report, ())
     expected = [] if report.expected is None else ["Expected"]
     headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
-    # Printing thousands of rows would outlast the time limit that stopped them.
-    shown = report.patterns if report.complete else report.patterns[:MOST_STOPPED_ROWS]
+    shown = _patterns_to_show(report)
     page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
     if len(shown) < len(report.patterns):
         page.line(f"... and {len(report.patterns) - len(shown):,} more; see --format json.", "dim")
@@ -119,7 +118,17 @@ def print_report(report: GateReport, cause: str) -> None:
     page.print()
 
 
+def _patterns_to_show(report: GateReport) -> Sequence[PatternReport]:
+    """Printing thousands of rows takes longer than finding them. Of too many, the failing ones come first."""
+    if len(report.patterns) <= (MOST_ROWS if report.complete else FEW_ROWS):
+        return report.patterns
+    chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:FEW_ROWS]
+    return sorted(chosen, key=lambda pattern: pattern.inputs)
+
+
 def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> str:
+    if bounds_k[0] < bounds_k[1] and report.reason and report.complete:
+        return "not sought, as the circuit fails"
     if bounds_k[0] < bounds_k[1]:
         return f"between {bounds_k[0]:.2f} and {bounds_k[1]:.2f} K, as not all states could be listed"
     words = f"{bounds_k[0]:.2f} K"

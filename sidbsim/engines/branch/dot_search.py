@@ -1,8 +1,11 @@
 """The quick search, dot by dot (native/branch/dot_search.h). It gives up on anything but a gate."""
 
+import numpy as np
+
 from sidbsim import native
-from sidbsim.layout import MAX_GATE_DOTS
-from sidbsim.physics import Problem
+from sidbsim.layout import MAX_GATE_DOTS, Layout
+from sidbsim.parameters import Parameters
+from sidbsim.physics import Charges, Floats, Problem, fixed_potentials, material_of
 
 # These are the neighbours a dot, and their least coupling in eV, whose hops prune. More would not pay.
 HOP_RULES = (5, 0.04)
@@ -10,12 +13,35 @@ HOP_RULES = (5, 0.04)
 QUICK_NODES = 1500
 # With more dots the search is less likely to end in that time, and gets only a third of it.
 FEW_DOTS = 32
+PART_NAME = "dot-search"  # `SearchOptions.without` switches it off by this name.
+
+
+def _most_nodes(size: int) -> int:
+    return QUICK_NODES if size <= FEW_DOTS else QUICK_NODES // 3
 
 
 def try_quick_search(problem: Problem) -> tuple[bytes, bytes, int] | None:
     """Gives the packed charges, energies and count of all valid states, or None if it gives up."""
     if problem.size > MAX_GATE_DOTS or problem.rounding_offset:
         return None
-    nodes = QUICK_NODES if problem.size <= FEW_DOTS else QUICK_NODES // 3
-    charges, energies, total, finished = native.core.search_by_dots(problem, HOP_RULES, nodes)
+    charges, energies, total, finished = native.core.search_by_dots(
+        problem, HOP_RULES, _most_nodes(problem.size)
+    )
     return (charges, energies, total) if finished else None
+
+
+def try_listing(layout: Layout, parameters: Parameters) -> tuple[Charges, Floats, bool] | None:
+    """Does the same from the layout on, and sorts the states. Also tells whether a dot may be positive."""
+    size = len(layout.dots)
+    if size > MAX_GATE_DOTS:
+        return None
+    external = None
+    if layout.defects or parameters.global_potential or layout.local_potentials is not None:
+        external = fixed_potentials(layout) + parameters.global_potential
+    packed_charges, packed_energies, count, may_be_positive = native.core.list_small_layout(
+        layout.positions_am, material_of(parameters), external, parameters.base, HOP_RULES, _most_nodes(size)
+    )
+    if may_be_positive is None:
+        return None
+    charges = np.ndarray((count, size), np.int8, bytearray(packed_charges))
+    return charges, np.ndarray(count, np.float64, bytearray(packed_energies)), may_be_positive

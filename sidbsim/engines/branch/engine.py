@@ -70,7 +70,8 @@ class Branch(TreeSearch):
         return self.unpack(*found) if found[2] else None, [(half, trial_ev) for half in halves]
 
     def conduct(self, runner: Runner) -> None:
-        if listed := dot_search.try_quick_search(self.problem):
+        is_due = dot_search.PART_NAME not in self.options.without
+        if is_due and (listed := dot_search.try_quick_search(self.problem)):
             charges, self._all_energies, total = listed
             runner.collect(self.unpack(charges, self._all_energies, total))
             return

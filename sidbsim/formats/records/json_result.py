@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from sidbsim import validation
+from sidbsim.defects import Defect
 from sidbsim.errors import InputError
 from sidbsim.formats.records import json_input
 from sidbsim.lattice import AM_PER_NM, Lattice, Site
-from sidbsim.layout import Defect, Layout
+from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import TOLERANCE_EV, Charges
 from sidbsim.result import Result, may_name_ground

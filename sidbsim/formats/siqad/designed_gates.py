@@ -7,6 +7,7 @@ from lxml import etree
 
 from sidbsim.formats import pins_file
 from sidbsim.formats.siqad import design_note
+from sidbsim.formats.siqad.defect_output import defect_layer, with_defect_layer
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.gates.design.report import (
@@ -25,12 +26,13 @@ from sidbsim.parameters import Parameters
 def best_design_file(report: DesignReport) -> bytes:
     """The bytes are empty if there is no design."""
     best = next(each_design(report), None)
-    return design_file(report, best, 1, 1) if best else b""
+    return with_defect_layer(_design_file(report, best, 1, 1), defect_layer(report.layout)) if best else b""
 
 
-def design_file(report: DesignReport, design: Design, number: int, files: int) -> bytes:
+def _design_file(report: DesignReport, design: Design, number: int, files: int) -> bytes:
+    """Its layer of defects, if it has one, is empty."""
     usual = report.parameters == Parameters(base=GATE_BASE)
-    root = new_design(design.layout, None if usual else report.parameters)
+    root = new_design(design.layout, None if usual else report.parameters, with_defects=False)
     notes = [f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}."]
     if not report.complete:
         notes.append("The search was incomplete, so there may be better ones.")
@@ -53,9 +55,13 @@ def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
     """Yields names and bytes. Each design's file of pins comes first, so that it never lacks one."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
+    defects = defect_layer(report.layout)
     for number, design in enumerate(each_design(report), 1):
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
         name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
         yield pins_beside(report, design, f"{name}.sqd")
-        yield f"{name}.sqd", design_file(report, design, number, listed_count(report))
+        yield (
+            f"{name}.sqd",
+            with_defect_layer(_design_file(report, design, number, listed_count(report)), defects),
+        )

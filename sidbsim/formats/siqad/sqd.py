@@ -1,6 +1,7 @@
 """Reads SiQAD designs (.sqd) and problem files."""
 
 import functools
+import itertools
 import math
 import os
 import re
@@ -9,9 +10,10 @@ from collections.abc import Iterator
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import design_note, sim_params
+from sidbsim.formats.siqad.defect_input import read_defects
 from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
-from sidbsim.lattice import ANGSTROM_PER_NM, SI_100, SI_111, Lattice, Site, Vector
-from sidbsim.layout import MAX_DOTS, Defect, Layout
+from sidbsim.lattice import SI_100, SI_111, Lattice, Site
+from sidbsim.layout import MAX_DOTS, Layout
 
 TAGS = ("input", "output", "logic")
 OFF_LATTICE_ANGSTROM = 0.5
@@ -116,8 +118,9 @@ def read_layout(document: Document) -> Layout:
         raise InputError(
             f"{document.name}: has {len(dots):,} dots; the limit is {MAX_DOTS:,}. Split the design."
         )
+    layers = [layer for layer in design.iterchildren("{*}layer") if layer.find(".//{*}dbdot") is not None]
     latcoords, physlocs, types = (
-        _children_by_dot(document, name) for name in ("latcoord", "physloc", "type")
+        _children_by_dot(document, layers, name) for name in ("latcoord", "physloc", "type")
     )
     sites = [_dot_site(document, dot, latcoords.get(dot), physlocs.get(dot), lattice) for dot in dots]
     tags = {
@@ -125,9 +128,7 @@ def read_layout(document: Document) -> Layout:
         for dot, site in zip(dots, sites, strict=True)
         if dot in types and (tag := text_of(types[dot]).lower()) in TAGS
     }
-    defects = [
-        defect for element in design.iter("{*}defect") for defect in _defects(document, element, lattice)
-    ]
+    defects = read_defects(document, design, lattice)
     parameters = sim_params.read(document, root)
     warnings = [*document.warnings, *_what_is_left_out(document, dots)]
     with document.at(root):
@@ -196,16 +197,10 @@ def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Elemen
         groups += [(inner, depth + 1) for inner in group.iterchildren("{*}aggregate", reversed=True)]
 
 
-def _site(document: Document, latcoord: Element, lattice: Lattice) -> Site:
-    coordinates = [document.integer(latcoord, axis) for axis in "nml"]
-    with document.at(latcoord):
-        return lattice.site(coordinates)
-
-
-def _children_by_dot(document: Document, name: str) -> dict[Element | None, Element]:
+def _children_by_dot(document: Document, layers: list[Element], name: str) -> dict[Element | None, Element]:
     """One scan for all dots is several times quicker than looking into each."""
     children: dict[Element | None, Element] = {}
-    for child in document.root.iter("{*}" + name):
+    for child in itertools.chain.from_iterable(layer.iter("{*}" + name) for layer in layers):
         parent = child.getparent()
         if (
             children.setdefault(parent, child) is not child
@@ -220,7 +215,7 @@ def _dot_site(
     document: Document, dot: Element, latcoord: Element | None, physloc: Element | None, lattice: Lattice
 ) -> Site:
     if latcoord is not None and (physloc is None or document.integer(latcoord, "l") != -1):
-        return _site(document, latcoord, lattice)
+        return document.site(latcoord, lattice)
     if physloc is None:
         raise document.error(dot, "<dbdot> has neither <latcoord> nor <physloc>. Add one, or remove the dot.")
     place = document.number(physloc, "x"), document.number(physloc, "y")
@@ -234,40 +229,6 @@ def _dot_site(
             f"The dot on line {dot.sourceline} lies off the lattice, and was moved to {site}."
         )
     return site
-
-
-def _defects(document: Document, element: Element, lattice: Lattice) -> Iterator[Defect]:
-    coulomb = element.find("{*}coulomb")
-    charge = 0.0 if coulomb is None else document.number(coulomb, "charge")
-    screening = [
-        document.number(coulomb, name) for name in ("eps_r", "lambda_tf") if charge and coulomb is not None
-    ]
-    for (x, y), z in _defect_places_angstrom(document, element, lattice):
-        with document.at(element if coulomb is None else coulomb):
-            defect = Defect(
-                x / ANGSTROM_PER_NM, y / ANGSTROM_PER_NM, charge, *screening, z_nm=z / ANGSTROM_PER_NM
-            )  # type: ignore[misc]
-        yield defect
-
-
-def _defect_places_angstrom(
-    document: Document, element: Element, lattice: Lattice
-) -> list[tuple[Vector, float]]:
-    if covered := element.findall("{*}incl_coords/{*}latcoord"):  # This is fiction's dialect.
-        return [(lattice.position_angstrom(_site(document, latcoord, lattice)), 0.0) for latcoord in covered]
-    latcoord, latdim, physloc = (element.find("{*}" + name) for name in ("latcoord", "latdim", "physloc"))
-    if latcoord is not None:
-        n, m, l = _site(document, latcoord, lattice)
-        w, h = (1, 1) if latdim is None else (document.integer(latdim, "w"), document.integer(latdim, "h"))
-        with document.at(element):
-            corner = (n, m, l) if w == h == 1 else lattice.site((n + w, m + (h - l) // 2, (h - l) % 2))
-        (x1, y1), (x2, y2) = lattice.position_angstrom((n, m, l)), lattice.position_angstrom(corner)
-        return [(((x1 + x2) / 2, (y1 + y2) / 2), 0.0)]
-    if physloc is None:
-        raise document.error(element, "<defect> has no position. Give it a <latcoord>, or remove it.")
-    return [
-        ((document.number(physloc, "x"), document.number(physloc, "y")), document.number(physloc, "z", 0.0))
-    ]
 
 
 def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:

@@ -1,16 +1,14 @@
 """Writes SiQAD designs: a new one for a layout, or a user's own with a result section added."""
 
-import contextlib
-import math
-
 from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import sim_out, sim_params
+from sidbsim.formats.siqad.defect_output import defect_layer
 from sidbsim.formats.siqad.xml_input import MAX_TAGS, Document, Element, local_name
 from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
-from sidbsim.lattice import ANGSTROM_PER_NM, Site
+from sidbsim.lattice import ANGSTROM_PER_NM
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.result import Result
@@ -19,8 +17,13 @@ VIEW_MARGIN_ANGSTROM = 20
 METAL_Z = 1000, 100  # SiQAD's own offset and height keep electrodes out of the dots' plane.
 
 
-def new_design(layout: Layout, parameters: Parameters | None = None, with_tags: bool = True) -> Element:
-    """With parameters, it is a problem file. Tags are fiction's, and the GUI logs an error for each."""
+def new_design(
+    layout: Layout, parameters: Parameters | None = None, with_tags: bool = True, with_defects: bool = True
+) -> Element:
+    """With parameters, it is a problem file. Tags are fiction's, and the GUI logs an error for each.
+
+    Without defects their layer stays empty, for `with_defect_layer` to fill.
+    """
     root = etree.Element("siqad")
     program = add(root, "program")
     add(program, "file_purpose", "simulation" if parameters else "save")
@@ -56,29 +59,10 @@ def new_design(layout: Layout, parameters: Parameters | None = None, with_tags: 
         if with_tags and site in layout.tags:
             add(dot, "type", layout.tags[site])
         add(dot, "color", "#ffc8c8c8")
-    for defect in layout.defects:
-        element = add(layers["Defects"], "defect")
-        x, y, z = (value * ANGSTROM_PER_NM for value in (defect.x_nm, defect.y_nm, defect.z_nm))
-        whole = defect.charge.is_integer()
-        if whole and not z and (place := _site_at(layout, x, y)):  # fiction reads only this dialect.
-            add(add(element, "incl_coords"), "latcoord", **dict(zip("nml", place, strict=True)))
-        add(element, "physloc", x=x, y=y, z=z)
-        add(
-            element,
-            "coulomb",
-            charge=int(defect.charge) if whole else defect.charge,
-            eps_r=defect.eps_r,
-            lambda_tf=defect.lambda_tf,
-        )
+    if layout.defects and with_defects:
+        design.replace(layers["Defects"], etree.fromstring(defect_layer(layout)))
     etree.indent(root)
     return root
-
-
-def _site_at(layout: Layout, x: float, y: float) -> Site | None:
-    with contextlib.suppress(InputError):
-        site = layout.lattice.nearest_site(x, y)
-        return site if math.dist(layout.lattice.position_angstrom(site), (x, y)) < 1e-6 else None
-    return None
 
 
 def _add_view(root: Element, layout: Layout) -> None:

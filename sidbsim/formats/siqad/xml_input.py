@@ -10,6 +10,7 @@ from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
+from sidbsim.lattice import Lattice, Site
 
 Element = etree._Element
 
@@ -29,6 +30,7 @@ class Document:
     def __init__(self, data: bytes, name: str, keep_blanks: bool = False) -> None:
         self.name, self._keep_blanks = name, keep_blanks
         self.warnings: list[str] = []
+        self._integers: dict[str | None, int] = {}  # A large file repeats the same few coordinates.
         text = self._decode(data).rstrip("\0\x1a \t\r\n")
         self.newline = "\r\n" if "\r\n" in text[:4096] else "\n"
         self._check(text)
@@ -72,6 +74,18 @@ class Document:
             quoted = _quote(element, attribute, element.get(attribute, "") if attribute else text_of(element))
             raise self.error(element, f"{quoted}, which is not an integer. Correct it.")
         return int(value)
+
+    def site(self, latcoord: Element, lattice: Lattice) -> Site:
+        known, texts = self._integers, (latcoord.get("n"), latcoord.get("m"), latcoord.get("l"))
+        try:
+            site = known[texts[0]], known[texts[1]], known[texts[2]]
+        except KeyError:
+            site = self.integer(latcoord, "n"), self.integer(latcoord, "m"), self.integer(latcoord, "l")
+            known.update(zip(texts, site, strict=True))
+        try:
+            return lattice.sites([site])[0]
+        except InputError as error:
+            raise self.error(latcoord, str(error)) from None
 
     def _decode(self, data: bytes) -> str:
         if files.marked_encoding(data):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import physics
+from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
 from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites
@@ -69,10 +70,17 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
     sites = box.sites(lattice)
     places_am = lattice.places_am(sites)
     free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
-    for defect in layout.defects:
+    for defect in _defects_near(layout.defects, places_am / AM_PER_NM):
         offsets_nm = places_am / AM_PER_NM - (defect.x_nm, defect.y_nm)
         free &= np.hypot(np.hypot(*offsets_nm.T), defect.z_nm) > ON_A_DEFECT_NM
     return canvas, sites[free]
+
+
+def _defects_near(defects: Defects, places_nm: physics.Floats) -> list[Defect]:
+    """Gives those that lie within the box around the places, or close enough to be on one of them."""
+    own_nm = np.column_stack([defects.columns.x_nm, defects.columns.y_nm])
+    outside_nm = np.maximum(places_nm.min(axis=0) - own_nm, own_nm - places_nm.max(axis=0)).max(axis=1)
+    return [defects[index] for index in np.flatnonzero(outside_nm <= 2 * ON_A_DEFECT_NM).tolist()]
 
 
 def _between_wires(gate: Gate) -> _Box:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.defects import Defect
 from sidbsim.lattice import AM_PER_NM, Site
-from sidbsim.layout import Defect, Layout
+from sidbsim.layout import Layout
 
 
 class DefectAhead(NamedTuple):
@@ -87,7 +88,8 @@ class Geometry:
 
     @functools.cached_property
     def _defects_nm(self) -> NDArray[np.complex128]:
-        return np.array([complex(defect.x_nm, defect.y_nm) for defect in self.layout.defects], np.complex128)
+        columns = self.layout.defects.columns
+        return np.asarray(columns.x_nm + 1j * columns.y_nm, np.complex128)
 
     def room_nm(self, site: Site, own: Collection[Site], skipped: int) -> float:
         """Tells how far off the nearest dot lies that is not one's own, with so many nearer ones skipped."""

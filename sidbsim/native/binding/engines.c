@@ -62,6 +62,43 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     return pack_states(true, &found, PyBool_FromLong(finished));
 }
 
+/* One call builds the problem and searches it, as calls cost a small layout more than its search does. */
+static PyObject *py_list_small_layout(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *place_array, *external_array;
+    Material material;
+    Problem problem = {0};
+    HopChoice hops;
+    int most_nodes;
+    if (!PyArg_ParseTuple(args, "OO&OiO&i", &place_array, to_material, &material, &external_array,
+                          &problem.base, to_hop_choice, &hops, &most_nodes))
+        return NULL;
+    Borrowed borrowed = {0};
+    const double *places_am = borrow(&borrowed, "places_am", place_array, FLOAT64, ANY_LENGTH);
+    int size = problem.size = count_last_rows(&borrowed, 2);
+    const double *fixed_v =
+        external_array == Py_None ? NULL : borrow(&borrowed, "external", external_array, FLOAT64, size);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    StateList found = {.ceiling_ev = INFINITY};
+    double *external = calloc((size_t)(size + 1) * size + 1, sizeof(double));
+    bool finished = false;
+    bool may_be_positive = false;
+    if (external) {
+        if (fixed_v) memcpy(external, fixed_v, sizeof(double) * (size_t)size);
+        WITHOUT_LOCK({
+            fill_couplings(places_am, size, material, external + size);
+            double total_ev =
+                round_problem(&problem, external + size, external, material.mu, &may_be_positive);
+            finished = total_ev < MAX_TOTAL_EV &&
+                       kernels->search_by_dots(&problem, hops, most_nodes, &found) &&
+                       sort_states(&found, size);
+        })
+    }
+    free(external);
+    give_back(&borrowed);
+    return pack_states(true, &found, finished ? PyBool_FromLong(may_be_positive) : Py_NewRef(Py_None));
+}
+
 static PyObject *py_advance_lns(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *problem_tuple, *near, *charge_array, *potential_array, *schedule;
     unsigned long long seed;
@@ -139,6 +176,11 @@ static PyObject *py_simanneal(PyObject *Py_UNUSED(module), PyObject *args) {
 }
 
 PyMethodDef engine_methods[] = {
-    METHOD(quickexact, METH_VARARGS), METHOD(search_by_dots, METH_VARARGS), METHOD(advance_lns, METH_VARARGS),
-    METHOD(quicksim, METH_VARARGS),   METHOD(simanneal, METH_VARARGS),      END_OF_METHODS,
+    METHOD(quickexact, METH_VARARGS),
+    METHOD(search_by_dots, METH_VARARGS),
+    METHOD(list_small_layout, METH_VARARGS),
+    METHOD(advance_lns, METH_VARARGS),
+    METHOD(quicksim, METH_VARARGS),
+    METHOD(simanneal, METH_VARARGS),
+    END_OF_METHODS,
 };

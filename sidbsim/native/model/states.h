@@ -33,6 +33,10 @@ void state_list_add(StateList *list, const int8_t *charges, int size, double ene
 void state_list_clear(StateList *list);
 void state_list_free(StateList *list);
 
+/* Sorts states of so many dots by energy, and ties as text in -, 0 and +. Returns false for lack of memory.
+ */
+bool sort_states(StateList *list, int size);
+
 HOT bool state_list_is_whole(const StateList *list) {
     return !list->charges.out_of_memory && !list->energies.out_of_memory;
 }
