@@ -84,18 +84,18 @@ def branch(corpus: Path) -> Iterator[Row]:
 def turns(corpus: Path) -> Iterator[Row]:
     """Each call comes straight after the peer's, and so finds the processor's caches cold."""
     layouts, parameters = load_all(corpus, "table2/*.sqd"), Parameters(base=2)
+    calls = [peer.simulation("clustercomplete", layout, 2) for layout in layouts]
     rounds = []
     for _ in range(ROUNDS):
-        ours_s = peer_s = 0.0
-        for layout in layouts:
-            call = peer.simulation("clustercomplete", layout, 2)
+        ours_s, peer_s, results, answers = 0.0, 0.0, [], []
+        for layout, call in zip(layouts, calls, strict=True):
             started_s = time.perf_counter()
-            answer = call()
+            answers.append(call())
             between_s = time.perf_counter()
-            result = sidbsim.simulate(layout, parameters)
+            results.append(sidbsim.simulate(layout, parameters))
             ours_s += time.perf_counter() - between_s
             peer_s += between_s - started_s
-            require(peer.agrees(result, answer), f"{layout.file} differs.")
+        require(all(map(peer.agrees, results, answers)), "Taking turns, an answer differs on table2.")
         rounds.append((ours_s, peer_s))
     ours_s, peer_s = map(statistics.median, zip(*rounds, strict=True))
     yield ratio_row(

@@ -144,7 +144,8 @@ def _design_row(skeleton: Circuit, canvas: tuple[Site, Site]) -> Row:
         skeleton.layout, skeleton.table, dots=3, canvas=canvas, reject_kinks=False, **skeleton.pins
     )
     ours_s, designs = time.perf_counter() - started_s, {design.dots for design in report.designs}
-    work = f"`design_gates`, 3 dots on {len(report.sites)} sites among {len(skeleton.layout)}: {len(designs):,} designs"
+    work = f"`design_gates`, 3 dots on {len(report.sites)} sites among {len(skeleton.layout)} dots"
+    work += f": {len(designs):,} designs"
 
     def works(dots: tuple[Site, ...]) -> bool:
         return skeleton.works([*skeleton.layout.dots, *dots])

@@ -72,7 +72,9 @@ def time_and_peak(*command: object) -> tuple[float, float]:
 
 
 def seconds(value_s: float) -> str:
-    return f"{value_s * 1000:.3g} ms" if value_s < 0.9995 else f"{value_s:.3g} s"
+    if value_s < 0.9995:
+        return f"{value_s * 1000:.3g} ms"
+    return f"{value_s:.3g} s" if value_s < 999.5 else f"{value_s:,.0f} s"
 
 
 def ratio_row(work: str, ours_s: float, peer: str, peer_s: float, target: float | None) -> Row:

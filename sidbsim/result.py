@@ -1,7 +1,7 @@
 """The outcome of a simulation."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -138,6 +138,16 @@ class Result:
         """Bounds the Boltzmann weight of the unlisted valid states as a share of all, from 0 to 1."""
         weight = self.weight_left_out(temperature_k)
         return weight and float(weight / (weight + 1 / self.probabilities(temperature_k)[0]))
+
+
+_DEFAULTS = {each.name: each.default for each in fields(Result)}
+
+
+def quick_result(**values: Any) -> Result:
+    """Does what `Result(**values)` does, but sets all fields at once. It calls no default factory."""
+    result = object.__new__(Result)
+    object.__setattr__(result, "__dict__", _DEFAULTS | values)
+    return result
 
 
 def lowest_states(result: Result) -> Flags:

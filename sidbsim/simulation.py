@@ -21,7 +21,7 @@ from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
 from sidbsim.physics import Charges, Floats, Problem
-from sidbsim.result import Result
+from sidbsim.result import Result, quick_result
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
@@ -107,7 +107,8 @@ def find_states(
     parameters = parameters or layout.parameters
     is_default = options is _DEFAULT_OPTIONS and resources is _DEFAULT_RESOURCES
     if (is_default or _may_list_at_once(options, resources)) and native.available():
-        if listed := _list_at_once(layout, parameters):
+        listed = _list_at_once(layout, parameters)
+        if listed and len(listed.energies) <= options.max_states:
             return listed
         options = dataclasses.replace(options, without=(dot_search.PART_NAME,))
     native.warn_if_missing()
@@ -123,9 +124,7 @@ def find_states(
 
 def _may_list_at_once(options: SearchOptions, resources: Resources) -> bool:
     is_plain = options.engine in ("auto", "branch") and options.lowest is None and not options.slack_ev
-    # The quick search never finds more states than it has nodes.
-    keeps_all = options.max_states >= dot_search.QUICK_NODES
-    return is_plain and keeps_all and not (resources.scheduler or resources.is_stopped)
+    return is_plain and not (resources.scheduler or resources.is_stopped)
 
 
 def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
@@ -134,7 +133,7 @@ def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
     if not (listed := dot_search.try_listing(layout, parameters)):
         return None
     charges, energies, may_be_positive = listed
-    return Result(
+    return quick_result(
         layout=layout,
         parameters=parameters,
         charges=charges,
@@ -144,6 +143,7 @@ def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
         lower_bound_ev=energies.item(0) if len(energies) else None,
         may_be_positive=may_be_positive,
         warnings=layout.warnings + _warnings_of(parameters, may_be_positive, "branch"),
+        statistics={},
         timing_s={"simulate": time.perf_counter() - started_s},
     )
 

@@ -75,6 +75,7 @@ def list_small_layout(
     base: int,
     hops: _HopChoice,
     most_nodes: int,
+    most_rounds: int,
     /,
 ) -> _States[bool | None]:
     """Lists all valid states in a result's order. Also tells whether + is possible, or None if it gave up."""

@@ -15,6 +15,7 @@ import sidbsim
 from sidbsim import Layout, Parameters
 from sidbsim.engines import problems
 from sidbsim.gates import check
+from sidbsim.gates.pattern_states import PatternSearch
 from sidbsim.running.resources import usable_cores
 from sidbsim.running.runner import LocalRunner
 
@@ -134,9 +135,13 @@ def test_one_deadline_covers_all_candidate_readings(cli, step_clock, searches):
 
 
 @pytest.mark.parametrize("ask", [sidbsim.check_gate, sidbsim.operational_domain, sidbsim.gate_robustness])
-def test_progress_shows_during_the_first_check(ask, step_clock):
-    shares = []
-    assert not ask(many_inputs(8), timeout=9.5, progress=shares.append).complete and len(shares) > 5
+def test_progress_shows_during_the_first_check(ask, step_clock, monkeypatch):
+    """Patterns that are tried together show it while they are waited for, so those must take real time."""
+    shares, step = [], PatternSearch.step
+    monkeypatch.setattr(PatternSearch, "step", lambda *given: time.sleep(0.12) or step(*given))
+    assert (
+        not ask(many_inputs(8), timeout=9.5, threads=1, progress=shares.append).complete and len(shares) > 5
+    )
 
 
 @pytest.mark.parametrize("command", ["check", "domain", "robustness"])

@@ -1,4 +1,4 @@
-"""The quick search, dot by dot (native/branch/dot_search.h). It gives up on anything but a gate."""
+"""The quick searches (native/branch/dot_search.h, native/spanning/). They give up on anything but a gate."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ HOP_RULES = (5, 0.04)
 QUICK_NODES = 1500
 # With more dots the search is less likely to end in that time, and gets only a third of it.
 FEW_DOTS = 32
+QUICK_ROUNDS = 60  # The spanning search gets so many, which take about as long.
 PART_NAME = "dot-search"  # `SearchOptions.without` switches it off by this name.
 
 
@@ -31,7 +32,7 @@ def try_quick_search(problem: Problem) -> tuple[bytes, bytes, int] | None:
 
 
 def try_listing(layout: Layout, parameters: Parameters) -> tuple[Charges, Floats, bool] | None:
-    """Does the same from the layout on, and sorts the states. Also tells whether a dot may be positive."""
+    """Gives all valid states in order, and whether a dot may be positive; or None if it gives up."""
     size = len(layout.dots)
     if size > MAX_GATE_DOTS:
         return None
@@ -39,7 +40,13 @@ def try_listing(layout: Layout, parameters: Parameters) -> tuple[Charges, Floats
     if layout.defects or parameters.global_potential or layout.local_potentials is not None:
         external = fixed_potentials(layout) + parameters.global_potential
     packed_charges, packed_energies, count, may_be_positive = native.core.list_small_layout(
-        layout.positions_am, material_of(parameters), external, parameters.base, HOP_RULES, _most_nodes(size)
+        layout.positions_am,
+        material_of(parameters),
+        external,
+        parameters.base,
+        HOP_RULES,
+        _most_nodes(size),
+        QUICK_ROUNDS,
     )
     if may_be_positive is None:
         return None

@@ -62,36 +62,50 @@ static PyObject *py_search_by_dots(PyObject *Py_UNUSED(module), PyObject *args) 
     return pack_states(true, &found, PyBool_FromLong(finished));
 }
 
+typedef struct {
+    HopChoice hops;
+    int most_nodes, most_rounds;
+} ListingLimits;
+
+/* The spanning search is the quicker one, unless dots are so crowded that some may be positive. */
+static bool list_states(const Problem *problem, bool may_be_positive, ListingLimits limits,
+                        StateList *found) {
+    bool is_sparse = problem->size > 0 && !may_be_positive;
+    bool finished = is_sparse ? kernels->list_by_spanning(problem, limits.most_rounds, found)
+                              : kernels->search_by_dots(problem, limits.hops, limits.most_nodes, found);
+    return finished && sort_states(found, problem->size);
+}
+
 /* One call builds the problem and searches it, as calls cost a small layout more than its search does. */
 static PyObject *py_list_small_layout(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *place_array, *external_array;
     Material material;
     Problem problem = {0};
-    HopChoice hops;
-    int most_nodes;
-    if (!PyArg_ParseTuple(args, "OO&OiO&i", &place_array, to_material, &material, &external_array,
-                          &problem.base, to_hop_choice, &hops, &most_nodes))
+    ListingLimits limits;
+    if (!PyArg_ParseTuple(args, "OO&OiO&ii", &place_array, to_material, &material, &external_array,
+                          &problem.base, to_hop_choice, &limits.hops, &limits.most_nodes,
+                          &limits.most_rounds))
         return NULL;
     Borrowed borrowed = {0};
     const double *places_am = borrow(&borrowed, "places_am", place_array, FLOAT64, ANY_LENGTH);
-    int size = problem.size = count_last_rows(&borrowed, 2);
-    const double *fixed_v =
-        external_array == Py_None ? NULL : borrow(&borrowed, "external", external_array, FLOAT64, size);
+    problem.size = count_last_rows(&borrowed, 2);
+    const double *fixed_v = external_array == Py_None
+                                ? NULL
+                                : borrow(&borrowed, "external", external_array, FLOAT64, problem.size);
     if (borrowing_failed(&borrowed)) return NULL;
 
+    size_t size = (size_t)problem.size;
     StateList found = {.ceiling_ev = INFINITY};
-    double *external = calloc((size_t)(size + 1) * size + 1, sizeof(double));
+    double *external = calloc(size + size * size + 1, sizeof(double));
     bool finished = false;
     bool may_be_positive = false;
     if (external) {
-        if (fixed_v) memcpy(external, fixed_v, sizeof(double) * (size_t)size);
+        double *couplings = external + size;
+        if (fixed_v) memcpy(external, fixed_v, sizeof(double) * size);
         WITHOUT_LOCK({
-            fill_couplings(places_am, size, material, external + size);
-            double total_ev =
-                round_problem(&problem, external + size, external, material.mu, &may_be_positive);
-            finished = total_ev < MAX_TOTAL_EV &&
-                       kernels->search_by_dots(&problem, hops, most_nodes, &found) &&
-                       sort_states(&found, size);
+            fill_couplings(places_am, problem.size, material, couplings);
+            double total_ev = round_problem(&problem, couplings, external, material.mu, &may_be_positive);
+            finished = total_ev < MAX_TOTAL_EV && list_states(&problem, may_be_positive, limits, &found);
         })
     }
     free(external);

@@ -61,7 +61,7 @@ typedef struct {
 
 /* Beyond the end of the scale, a trial lists all states. */
 static Window window_at(TemperatureScale scale, double trial_k) {
-    if (trial_k * scale.steps_per_k > scale.last_step) return (Window){INFINITY, 0};
+    if (trial_k * scale.steps_per_k > scale.last_step) return ALL_STATES;
     double thermal_ev = scale.boltzmann_ev_per_k * trial_k;
     return (Window){WINDOW_KT * thermal_ev + TOLERANCE_EV, thermal_ev};
 }

@@ -16,12 +16,14 @@
 #include "heuristics/lns.h"
 #include "heuristics/quicksim.h"
 #include "heuristics/simanneal.h"
+#include "spanning/search.h"
 
 #define KERNEL_TABLE(instruction_set)                                                                        \
     {                                                                                                        \
         .name = instruction_set,                                                                             \
         .quickexact = quickexact,                                                                            \
         .search_by_dots = search_by_dots,                                                                    \
+        .list_by_spanning = list_by_spanning,                                                                \
         .build_rules = build_rules,                                                                          \
         .first_tiling = first_tiling,                                                                        \
         .refine_tiling = refine_tiling,                                                                      \

@@ -227,9 +227,13 @@ static bool regroup(SpanningSearch *search, Move move) {
     return true;
 }
 
-HOT bool has_many_small_groups(const Grouping *grouping) {
-    return grouping->group_count > FEW_GROUPS &&
-           grouping->slot_count < SMALL_GROUP_SLOTS * grouping->group_count;
+HOT bool wants_all_states(const SpanningSearch *search) { return search->window.width_ev == INFINITY; }
+
+static bool needs_energies(const SpanningSearch *search) {
+    const Grouping *grouping = search->round.grouping;
+    bool has_many_small_groups = grouping->group_count > FEW_GROUPS &&
+                                 grouping->slot_count < SMALL_GROUP_SLOTS * grouping->group_count;
+    return !wants_all_states(search) && !(search->rounds < 2 && has_many_small_groups);
 }
 
 /* Narrows the round's grouping, and returns whether it still holds untested choices. It then gives the move
@@ -242,9 +246,11 @@ static bool narrow_grouping(SpanningSearch *search, Move *move) {
         return false;
     }
     if (!strike_invalid_states(round)) return false;
-    if (search->rounds < 2 && has_many_small_groups(round->grouping)) {
+    if (!needs_energies(search)) {
         solve_tree(tree, round, false);
-        return limit_cost(tree, round->grouping, 0);
+        if (!limit_cost(tree, round->grouping, 0)) return false;
+        find_cheapest_choice(tree, round->grouping, search->choice);
+        return !wants_all_states(search) || !offer_all_choices(search, INFINITY);
     }
     double window_ev = window_of_round(search);
     solve_tree(tree, round, true);
@@ -290,7 +296,8 @@ static bool find_lowest_states(SpanningSearch *search, const Problem *problem, W
                                StateList *found) {
     begin_at_best_charges(search, problem, NULL);
     search->best_ev = INFINITY;
-    note_valid_state(search, descend_to_valid_state(problem, search->trial, search->scratch));
+    if (window.width_ev < INFINITY)
+        note_valid_state(search, descend_to_valid_state(problem, search->trial, search->scratch));
     return play_rounds(search, window, most_rounds, found);
 }
 
@@ -301,6 +308,16 @@ static bool find_rivals(SpanningSearch *search, const Problem *problem, const Sh
     begin_at_best_charges(search, problem, shifts);
     search->best_ev = state_energy_ev(problem, search->trial);
     return play_rounds(search, window, most_rounds, found);
+}
+
+/* Adds all valid states to `found`, with a search of its own. Returns false if it gave up. */
+static bool list_by_spanning(const Problem *problem, int most_rounds, StateList *found) {
+    SpanningSearch search;
+    spanning_open(&search, problem->size);
+    bool finished =
+        !search.arena.out_of_memory && find_lowest_states(&search, problem, ALL_STATES, most_rounds, found);
+    spanning_close(&search);
+    return finished;
 }
 
 #endif

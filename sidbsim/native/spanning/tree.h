@@ -219,9 +219,13 @@ static void pass_costs_down(Tree *tree, const Grouping *grouping, int g) {
     for (int t = 0; t < group->count; t++) marginals[t] += tree->subtree_costs[group->first_state + t];
 }
 
-/* Without energies, every choice of states costs nothing unless it is invalid. */
+/* Without energies, every choice of states costs nothing unless it is invalid, and the group with the most
+ * states counts as the loosest. */
 static void clear_costs(Tree *tree, const Grouping *grouping) {
-    for (int s = 0; s < grouping->state_count; s++) tree->subtree_costs[s] = 0;
+    for (int s = 0; s < grouping->state_count; s++) {
+        tree->subtree_costs[s] = 0;
+        tree->far_shares[s] = -1;
+    }
     for (int g = 1; g < grouping->group_count; g++) {
         int count = grouping->groups[g].count * grouping->groups[tree->edges[g].parent].count;
         memset(tree->edges[g].costs, 0, sizeof(double) * (size_t)count);

@@ -11,6 +11,7 @@ typedef struct {
     double thermal_ev;
 } Window;
 
+#define ALL_STATES ((Window){INFINITY, 0})
 #define GROUND_STATES ((Window){TOLERANCE_EV, 0})
 
 #endif
