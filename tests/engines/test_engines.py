@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import C_KERNELS, kernel, lone_pairs, oracle, problems, scattered, states
 
-from sidbsim import SI_100, Layout, Parameters, physics, simulate
+from sidbsim import SI_100, Layout, Parameters, physics, simulate, simulation
 from sidbsim.engines import quickexact
 from sidbsim.engines.branch import dot_search, regions
 from sidbsim.engines.options import SearchOptions
@@ -29,6 +29,15 @@ def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):
 def by_dots(layout, parameters):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(dot_search, "QUICK_NODES", 10**7)
+        patch.setattr(simulation, "_may_list_at_once", lambda *_: False)
+        return simulate(layout, parameters, "branch")
+
+
+def at_once(layout, parameters):
+    """This is the spanning search, unless a dot may be positive."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dot_search, "QUICK_NODES", 10**7)
+        patch.setattr(dot_search, "QUICK_ROUNDS", 10**7)
         return simulate(layout, parameters, "branch")
 
 
@@ -38,6 +47,7 @@ def assert_all_agree(layout, parameters):
         with kernel(name):
             assert states(simulate(layout, parameters, "quickexact")) == expected, name
             if name != "numpy":
+                assert states(at_once(layout, parameters)) == expected, name
                 assert states(by_dots(layout, parameters)) == expected, name
                 assert states(by_regions(layout, parameters)) == expected, name
                 assert states(by_regions(layout, parameters, most_states=8)) == expected, name

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SAMPLES, kernel, read_lines, save_layout
+from support import SAMPLES, kernel, read_lines, save_layout, states
 
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate, native
 from sidbsim.engines.branch import dot_search
-from sidbsim.gates import check, pattern_states
+from sidbsim.gates import check, pattern_states, spec
 from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
 
 WIRE = sidbsim.load(SAMPLES / "wire.sqd")
@@ -241,3 +241,45 @@ def test_a_circuit_is_not_listed_and_a_wrong_one_is_0_k_at_once():
     report = check_gate(long_wire(40), "not")
     assert (report.operational, report.critical_temperature_k) == (False, 0)
     assert {pattern.result.scope for pattern in report.patterns} == {"ground"}
+
+
+@pytest.mark.compiled
+def test_a_circuit_with_a_constant_output_gets_no_search_for_its_temperature(cli):
+    wire = long_wire(40)
+    pins = check_gate(wire, temperature=False).pins.reading()
+    # An electron behind the output's last dot holds it at 0.
+    stuck = wire.with_dots([(max(wire.dots)[0] - 2, 0, 0)])
+    report = check_gate(stuck, input_pins=pins.inputs, output_pins=pins.outputs)
+    assert (report.reason, report.complete) == ("the output never changes", True)
+    assert {pattern.result.scope for pattern in report.patterns} == {"ground"}
+    low_k, high_k = report.critical_temperature_bounds_k
+    expecting = check_gate(stuck, report.outputs, input_pins=pins.inputs, output_pins=pins.outputs)
+    assert low_k <= expecting.critical_temperature_k <= high_k
+
+
+def parallel_wires(count, rows_apart):
+    rows = range(0, count * rows_apart, rows_apart)
+    tags = {(n, m + row, l): tag for row in rows for (n, m, l), tag in WIRE.tags.items()}
+    return Layout([(n, m + row, l) for row in rows for n, m, l in WIRE.dots], tags=tags)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("rows_apart", "most_rounds"), [(30, 500), (9, 500), (9, 2), (9, 1)])
+def test_patterns_that_are_tried_together_get_the_engines_states(rows_apart, most_rounds, monkeypatch):
+    """With few rounds, the spanning search gives up on some or all of them."""
+    monkeypatch.setattr(spec, "MOST_ROUNDS", most_rounds)
+    layout = parallel_wires(5, rows_apart)
+    together, apart = (check_gate(layout, temperature=False, engine=name) for name in ("auto", "branch"))
+    assert (together.outputs, together.reason, together.complete) == (apart.outputs, apart.reason, True)
+    for ours, theirs in zip(together.patterns, apart.patterns, strict=True):
+        assert (states(ours.result), ours.lost_at) == (states(theirs.result), theirs.lost_at)
+
+
+@pytest.mark.compiled
+def test_of_many_patterns_the_table_shows_the_failing_ones(cli):
+    path = save_layout("a.sqd", parallel_wires(9, 30))
+    table = list(check_gate(sidbsim.load(path), temperature=False).outputs)
+    table[0] = table[0][:-1] + "0"
+    outcome = cli("check", path, "--no-temperature", "--expect", ",".join(table))
+    rows = [line for line in outcome.out.splitlines() if line.endswith(("  ok", "  wrong output"))]
+    assert (len(rows), rows[-1].split()[0], "448 more" in outcome.out) == (64, "1" * 9, True)

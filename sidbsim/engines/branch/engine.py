@@ -35,6 +35,18 @@ class _StoppedError(Exception):
     """Ends the making of a tree that nobody waits for any more."""
 
 
+class _RootWatch:
+    """The tree reports here. If it held the search, its memory would wait for the garbage collector."""
+
+    bound_ev = -math.inf
+    is_stopped = False
+
+    def note_bound(self, bound_ev: float) -> None:
+        if self.is_stopped:
+            raise _StoppedError
+        self.bound_ev = max(self.bound_ev, bound_ev)
+
+
 class Branch(TreeSearch):
     """A part is a subtree and a trial ceiling, above which this round wants nothing."""
 
@@ -45,17 +57,15 @@ class Branch(TreeSearch):
         self._lock = threading.Lock()
         self._tree: TilingTree | None = None
         self._lns: LargeNeighbourhoodSearch | None = None
-        self._all_energies, self._root_bound_ev, self._stopped = b"", -math.inf, False
+        self._all_energies = b""
+        self._root = _RootWatch()
         self._started_s = self._gained_s = time.perf_counter()
 
     def tree(self) -> TilingTree:
-        def on_bound(bound_ev: float) -> None:
-            if self._stopped:
-                raise _StoppedError
-            self._root_bound_ev = max(self._root_bound_ev, bound_ev)
-
         with self._lock:
-            self._tree = self._tree or TilingTree(self.problem, self.options.lowest is not None, on_bound)
+            self._tree = self._tree or TilingTree(
+                self.problem, self.options.lowest is not None, self._root.note_bound
+            )
             return self._tree
 
     def parts(self, trial_ev: float = math.inf) -> list[Part]:
@@ -86,8 +96,8 @@ class Branch(TreeSearch):
             else:
                 self._close_the_gap(runner)
         finally:
-            self._stopped = True
-            runner.note_bound(self._root_bound_ev)
+            self._root.is_stopped = True
+            runner.note_bound(self._root.bound_ev)
 
     def _close_the_gap(self, runner: Runner) -> None:
         """A round finds every state below its trial ceiling. A low one strikes out most regional states."""
@@ -117,7 +127,7 @@ class Branch(TreeSearch):
                     if last_round and last_round.take_turn(runner):
                         return
                     turn_ends_s = self._give_lns_a_turn(runner, overrun_s)
-                runner.note_bound(self._root_bound_ev)
+                runner.note_bound(self._root.bound_ev)
                 started_s = time.perf_counter()
                 until_s = min(turn_ends_s, started_s + max(patience_s - round_s, 0.002))
                 parts = runner.explore(self, parts, until_s)
@@ -146,7 +156,7 @@ class Branch(TreeSearch):
         except RuntimeError:  # The system has no thread to spare.
             make()
         while not runner.wait(done, alone_until_s - time.perf_counter()):
-            runner.note_bound(self._root_bound_ev)
+            runner.note_bound(self._root.bound_ev)
             self._advance_lns(runner, max(1, runner.workers - 1))
         while errors and isinstance(errors[0], TooWideError) and self._is_lns_worth_more_time():
             self._advance_lns(runner, runner.workers)

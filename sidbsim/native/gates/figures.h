@@ -15,7 +15,7 @@
 #include "support/memory.h"
 
 /* A window is so many kT wide. What it leaves out then seldom moves the temperature by a step. */
-static const double WINDOW_KT = 22;
+static const double WINDOW_KT = 20;
 /* gates/check.py takes at least so many times as long with the temperature as without. */
 enum { WINDOW_PATIENCE = 4 };
 static const double FIRST_TRIAL_K = 4;
@@ -94,8 +94,13 @@ static void measure_by_windows(Judge *judge, const double *external, double mu, 
     double trial_k = FIRST_TRIAL_K;
     while (true) {
         TemperatureTrial trial = {trial_k, INFINITY, INFINITY, INFINITY};
-        for (int pattern = 0; pattern < judge->gate->pattern_count; pattern++)
+        int first_pattern = judge->weakest_pattern;
+        for (int turn = 0; turn < judge->gate->pattern_count; turn++) {
+            int pattern = pattern_in_turn(judge->gate, first_pattern, turn);
+            double high_k = trial.high_k;
             if (!try_pattern(judge, pattern, external, mu, &trial, verdict)) return;
+            if (trial.high_k < high_k) judge->weakest_pattern = pattern;
+        }
         if (trial.high_k <= trial_k) {
             if (trial.low_k < trial.high_k || verdict->gap_ev > trial.complete_ev) return;
             verdict->temperature_k = MIN(verdict->temperature_k, trial.high_k);

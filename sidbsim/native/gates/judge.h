@@ -31,7 +31,8 @@ typedef struct {
     GroundStates *ground_states;     /* Unless it is NULL, each pattern that works adds its ground states. */
     int first_pattern; /* The last pattern to fail comes first, as neighbouring variants fail alike. */
 
-    int32_t *outputs; /* By pattern: the outputs that were due in the last variant. */
+    int weakest_pattern; /* It had the least critical temperature last, and so is measured first. */
+    int32_t *outputs;    /* By pattern: the outputs that were due in the last variant. */
 
     /* The rest is for the pattern in hand. Its arrays have only the dots that are present. */
     int *dots; /* This gives each dot's number in the gate. */

@@ -16,6 +16,7 @@
 #include "model/validity.h"
 #include "spanning/search.h"
 #include "spanning/shifts.h"
+#include "support/clock.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
@@ -25,6 +26,8 @@ enum {
     SCREENING_PATIENCE = 3, /* A run gets so many times the rounds that its middle variant took. */
 };
 static const double MOST_SPREAD_V = 0.05;
+/* A run that takes longer drops its later variants, so that a stop need not wait for them. */
+static const double LONGEST_RUN_S = 2;
 
 typedef struct {
     double *volts;            /* These are the rows of a Shifts, from the middle variant. */
@@ -147,6 +150,7 @@ static int judge_screened_variants(Judge *judge, Screen *screen, const double *e
     int count = count_alike(screen, external, gate->size, most);
     const double *middle = external + count / 2 * gate->size;
     for (int number = 0; number < count; number++) verdicts[number] = open_verdict();
+    double started_s = now_s();
     int open_count = count;
     int first_pattern = judge->first_pattern;
     int most_failures = 0;
@@ -162,6 +166,7 @@ static int judge_screened_variants(Judge *judge, Screen *screen, const double *e
             update_verdict(&verdicts[number],
                            judge_pattern(judge, pattern, external + number * gate->size, mu, &unused));
             failures += verdicts[number].status != WORKS;
+            if (seconds_since(started_s) > LONGEST_RUN_S) count = number + 1;
         }
         open_count -= failures;
         if (failures > most_failures) {

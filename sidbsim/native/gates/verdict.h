@@ -1,8 +1,8 @@
-/* The core's exact verdict. It takes one variant of a gate, finds the valid states of each pattern in double
+/* The core's exact verdict. It takes one variant of a gate, finds each pattern's ground states in double
  * precision, and says what gates/check.py would. Where its search gives up, it says UNDECIDED.
  *
- * Two filters in single precision settle clear cases before this: shifted_variants.h, and design/filter.h
- * with design/sweep.h. docs/architecture.md lists what must change together. */
+ * Three filters settle clear cases before this: shifted_variants.h, screening.h, and design/filter.h with
+ * design/sweep.h. docs/architecture.md lists what must change together. */
 #ifndef SIDBSIM_GATES_VERDICT_H
 #define SIDBSIM_GATES_VERDICT_H
 

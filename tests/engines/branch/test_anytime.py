@@ -1,8 +1,10 @@
 """A search for the lowest states: its bound wherever it is cut, energy windows, and large layouts."""
 
 import contextlib
+import gc
 import itertools
 import math
+import weakref
 
 import numpy as np
 import pytest
@@ -279,3 +281,22 @@ def test_a_crowded_listing_is_refused_before_it_starts(monkeypatch):
 
 def test_a_sparse_listing_of_as_many_dots_is_not_refused():
     assert simulate(random_layout(300, (189, 94), "sparse")).complete
+
+
+def test_a_finished_search_lets_go_of_its_tilings_at_once(monkeypatch):
+    """A loop over large layouts makes too few objects to wake the garbage collector."""
+    trees = []
+
+    def watched_tree(*given):
+        tree = regions.TilingTree(*given)
+        trees.append(weakref.ref(tree))
+        return tree
+
+    monkeypatch.setattr(branch, "TilingTree", watched_tree)
+    wire = Layout([(7 * pair + n, 0, 0) for pair in range(40) for n in (0, 2)])
+    gc.disable()
+    try:
+        assert simulate(wire, ground=True, threads=1).complete
+        assert [tree() for tree in trees] == [None]
+    finally:
+        gc.enable()
