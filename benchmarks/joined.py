@@ -14,7 +14,17 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import sidbsim
-from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
+from benchmarks.measuring import (
+    SIDBSIM,
+    Row,
+    WrongAnswerError,
+    best_times,
+    ratio_row,
+    require,
+    run,
+    seconds,
+    time_and_peak,
+)
 from sidbsim import Defect, Layout, Parameters
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
@@ -42,8 +52,8 @@ class Circuit(NamedTuple):
 
     layout: Layout
     table: Sequence[str]
-    inputs: list[tuple[Site, ...]]
-    outputs: list[tuple[Site, ...]]
+    inputs: Sequence[tuple[Site, ...]]
+    outputs: Sequence[tuple[Site, ...]]
 
     @property
     def pins(self) -> dict[str, Any]:
@@ -93,6 +103,8 @@ def _map_row(circuit: Circuit, kind: str) -> Row:
     layout, started_s = circuit.layout, time.perf_counter()
     card = sidbsim.gate_robustness(layout, circuit.table, figures=["defects"], defects=[kind], **circuit.pins)
     ours_s, found = time.perf_counter() - started_s, card.defects[0]
+    if found.sites is None or found.clearance_nm is None:
+        raise WrongAnswerError(f"The circuit of {len(layout)} dots has no clearance.")
     breaking = set(map(tuple, found.sites.tolist()))
     sites = list(map(tuple, sites_around(layout, found.clearance_nm)[0].tolist()))
 

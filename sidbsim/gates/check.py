@@ -1,66 +1,23 @@
 """Does a gate compute its function, and up to what temperature?"""
 
 import dataclasses
-import functools
 import math
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
 from sidbsim.gates.pattern_states import simulate_patterns
-from sidbsim.gates.patterns import UNREADABLE, Pattern, agreed
-from sidbsim.gates.pins.wires import Bit
-from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
+from sidbsim.gates.patterns import UNREADABLE, Pattern
 from sidbsim.gates.truth_tables import name_of
+from sidbsim.gates.windows import widen
 from sidbsim.layout import MAX_GATE_DOTS
-from sidbsim.physics import Charges
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states, unsearched
+from sidbsim.simulation import unsearched
 
-FIRST_WINDOW_EV = 0.004
 WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
-
-FAILURES = {
-    "positive_charge": "a positive charge is possible, which base 2 cannot show",
-    "no_valid_state": "there is no valid state",
-    "degenerate": "degenerate ground states disagree on the output",
-    "wrong_output": "the ground state shows a wrong output",
-    "kink": "a wire has a kink",
-}
-POSITIVE_NOTE = "0 K, as a positive charge is possible"
-
-
-class Loss(NamedTuple):
-    """The first pair along a wire that does not hold the wire's bit."""
-
-    wire: str
-    pair: Bit
-    holds: str
-    wanted: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class PatternReport:
-    """One input pattern. `failure` is None or a key of FAILURES; "?" marks an output with no one value."""
-
-    inputs: str
-    outputs: str
-    expected: str | None
-    failure: str | None
-    result: Result
-    critical_temperature_k: float | None = None
-    gap_ev: float | None = None
-    critical_temperature_bounds_k: tuple[float, float] | None = None
-    gap_at_least_ev: float | None = None  # The search ended at this height before it met a bad state.
-    note: str | None = None
-    lost_at: tuple[Loss, ...] = ()
-    first_right_ev: float | None = None  # If a ground state is bad, the lowest good state lies so far up.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -101,8 +58,8 @@ def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateRepo
     found: dict[int, PatternReport] = {}
 
     def take(pattern: Pattern, result: Result) -> None:
-        report = _judge(gate, pattern, result)
-        found[pattern.number] = report if search.ground else _with_temperature(gate, pattern, report)
+        report = judge_pattern(gate, pattern, result)
+        found[pattern.number] = report if search.ground else with_temperature(gate, pattern, report)
 
     simulate_patterns(gate, patterns, first, take, resources.for_step(deadline_s, 0, stages))
     found |= _unreached(gate, [pattern for pattern in patterns if pattern.number not in found], first)
@@ -111,7 +68,7 @@ def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateRepo
     if by_windows and complete and not _reason_for_failing(gate, reports):
         own_limit_s = math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
         widening = resources.for_step(min(deadline_s, own_limit_s), 1, stages)
-        reports = _widen(gate, patterns, reports, search, widening)
+        reports = widen(gate, patterns, reports, search, widening)
         complete = not resources.has_passed(deadline_s)
     return _summed_up(gate, patterns, reports, complete)
 
@@ -134,129 +91,6 @@ def least_margin_v(report: GateReport) -> float:
     """Gives the least distance of any dot from a transition, over the ground states of all patterns."""
     results = [pattern.result for pattern in report.patterns]
     return float(min(each.margins(index).min() for each in results for index in range(each.ground.sum())))
-
-
-def _passes_the_positive_level(result: Result) -> bool:
-    """Tells whether a dot is below the (+/0) level when all are negative: with no tolerance, as published."""
-    if not result.may_be_positive:
-        return False
-    lowest_v = physics.potentials_in(
-        result.layout, result.parameters, np.full(len(result.layout), -1, np.int8)
-    )
-    return bool(lowest_v.min() < result.parameters.mu - physics.TRANSITION_GAP_EV)
-
-
-def _ground_states(result: Result) -> Charges:
-    """A search that was stopped has none."""
-    if not result.complete:
-        return result.charges[:0]
-    return result.charges if len(result.charges) == 1 else result.charges[result.ground]
-
-
-def _agreed_outputs(gate: Gate, shown: list[str]) -> str:
-    return "".join(agreed([each[output] for each in shown]) for output in range(len(gate.pins.outputs)))
-
-
-def _judge(gate: Gate, pattern: Pattern, result: Result) -> PatternReport:
-    ground, expected = _ground_states(result), gate.wanted(pattern)
-    shown = pattern.read_outputs(ground)
-    outputs = shown[0] if len(shown) == 1 else _agreed_outputs(gate, shown)
-    wanted = expected or outputs
-    wrong = [each != wanted or UNREADABLE in each for each in shown]
-    failure = None
-    if result.parameters.base == 2 and _passes_the_positive_level(result):
-        failure = "positive_charge"
-    elif result.complete and not len(ground):
-        failure = "no_valid_state"
-    elif any(wrong):
-        disagree = len(set(shown)) > 1
-        failure = "degenerate" if disagree and not (expected and all(wrong)) else "wrong_output"
-    elif gate.reject_kinks and pattern.kinked(ground, wanted).any():
-        failure = "kink"
-    return PatternReport(
-        inputs=pattern.inputs, outputs=outputs, expected=expected, failure=failure, result=result
-    )
-
-
-def _with_temperature(gate: Gate, pattern: Pattern, report: PatternReport) -> PatternReport:
-    result = report.result
-    if not result.complete:
-        return report
-    bad = pattern.bad(result.charges, report.expected or report.outputs, gate.reject_kinks)
-    is_whole = result.count == len(bad)
-    positive = _passes_the_positive_level(result)
-    if positive:
-        low_k = high_k = 0.0
-    elif is_whole:
-        low_k = high_k = critical_temperature_k(result.energies, bad)
-    else:
-        low_k, high_k = temperature_bounds_k(result.energies, bad, lambda k: result.weight_left_out(k) or 0)
-    seen_ev = 0.0 if is_whole or not len(bad) else float(result.energies[-1] - result.energies[0])
-    seen_ev = seen_ev if result.truncated else result.within_ev or seen_ev
-    return dataclasses.replace(
-        report,
-        critical_temperature_k=low_k if low_k == high_k else None,
-        critical_temperature_bounds_k=(low_k, high_k),
-        gap_ev=gap_ev(result.energies, bad),
-        first_right_ev=gap_ev(result.energies, ~bad) if bad[result.ground].any() else None,
-        gap_at_least_ev=None if is_whole or bad.any() or not len(bad) else seen_ev,
-        note=POSITIVE_NOTE if positive and not report.failure else None,
-    )
-
-
-def _widen(
-    gate: Gate,
-    patterns: list[Pattern],
-    reports: list[PatternReport],
-    search: SearchOptions,
-    resources: Resources,
-) -> list[PatternReport]:
-    """Looks further above the ground states, until the gate's gap and temperature are settled."""
-    deadline_s, window_ev = resources.deadline_s(), FIRST_WINDOW_EV
-
-    def show_time_spent(_: float | None) -> None:
-        if resources.progress and deadline_s < math.inf:
-            resources.progress(max(0, min(1, 1 - (deadline_s - time.perf_counter()) / resources.seconds)))
-        elif resources.progress:
-            resources.progress(None)
-
-    least = functools.reduce(_Least.lowered_by, reports, _Least())
-    while wanted := [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]:
-        options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
-        for number in wanted:
-            if not least.may_be_lowered_by(reports[number]):
-                continue
-            left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
-            show_time_spent(None)
-            pattern = patterns[number]
-            result = find_states(pattern.layout, gate.parameters, options, left, salvages=False)
-            if not result.complete:
-                return reports
-            reports[number] = _with_temperature(gate, pattern, _judge(gate, pattern, result))
-            least = least.lowered_by(reports[number])
-        least = functools.reduce(_Least.lowered_by, reports, _Least())
-        window_ev *= 1.5
-    return reports
-
-
-class _Least(NamedTuple):
-    """The gate's temperature and gap are at most these."""
-
-    temperature_k: float = math.inf
-    gap_ev: float = math.inf
-
-    def lowered_by(self, report: PatternReport) -> "_Least":
-        high_k = (report.critical_temperature_bounds_k or (0, math.inf))[1]
-        own_ev = math.inf if report.gap_ev is None else report.gap_ev
-        return _Least(min(self.temperature_k, high_k), min(self.gap_ev, own_ev))
-
-    def may_be_lowered_by(self, report: PatternReport) -> bool:
-        """Tells whether states beyond the pattern's window could change the least temperature or gap."""
-        if report.result.truncated or not report.critical_temperature_bounds_k:
-            return False
-        unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
-        may_lower_the_gap = unseen_ev < min(self.gap_ev, len(report.result.layout))
-        return report.critical_temperature_bounds_k[0] < self.temperature_k or may_lower_the_gap
 
 
 def _table_of(reports: list[PatternReport]) -> tuple[str, ...]:
@@ -290,7 +124,7 @@ def _summed_up(
     warnings = gate.warnings + (_idle_inputs(outputs) if has_function else ())
     if reason:
         reports = [
-            dataclasses.replace(report, lost_at=_losses(gate, pattern, report))
+            dataclasses.replace(report, lost_at=losses_of(gate, pattern, report))
             if report.failure or not failed
             else report
             for pattern, report in zip(patterns, reports, strict=True)
@@ -317,30 +151,6 @@ def _idle_inputs(outputs: tuple[str, ...]) -> tuple[str, ...]:
         for place in reversed(range(count))
         if all(bit == bits[number ^ 1 << place] for bits in outputs for number, bit in enumerate(bits))
     )
-
-
-def _losses(gate: Gate, pattern: Pattern, report: PatternReport) -> tuple[Loss, ...]:
-    """A wire between two gates should hold what its first pair does."""
-    ground = _ground_states(report.result).tolist()
-    if not ground:
-        return ()
-    wires = [(f"input {n + 1}", pin.wire, pattern.inputs[n]) for n, pin in enumerate(gate.pins.inputs)]
-    wires += [("an inner wire", wire, pattern.read(ground, wire[0])) for wire in gate.inner_wires]
-    for n, pin in enumerate(gate.pins.outputs):
-        wires.append(
-            (
-                f"output {n + 1}",
-                pin.wire,
-                report.expected[n] if report.expected else pattern.read(ground, pin.wire[0]),
-            )
-        )
-    losses: dict[Bit, Loss] = {}
-    for name, wire, wanted in wires:
-        for pair in wire:
-            if (holds := pattern.read(ground, pair)) != wanted or holds == UNREADABLE:
-                losses.setdefault(pair, Loss(name, pair, holds, wanted))
-                break
-    return tuple(losses.values())
 
 
 def _reason(report: PatternReport) -> str:

@@ -114,8 +114,8 @@ def many_inputs(count):
 @pytest.fixture
 def searches(monkeypatch):
     """Counts the patterns that are simulated."""
-    judged, judge = [], check._judge
-    monkeypatch.setattr(check, "_judge", lambda *given: judged.append(1) or judge(*given))
+    judged, judge = [], check.judge_pattern
+    monkeypatch.setattr(check, "judge_pattern", lambda *given: judged.append(1) or judge(*given))
     return judged
 
 

@@ -12,8 +12,9 @@ from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_layout
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
-from sidbsim.gates.check import GateReport, Loss, PatternReport
+from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.patterns import UNREADABLE
 from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.temperature import HIGHEST_K

@@ -10,9 +10,10 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
-    from sidbsim.gates.check import GateReport, PatternReport
+    from sidbsim.gates.check import GateReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate
+    from sidbsim.gates.pattern_report import PatternReport
 
 REPORT_COLUMNS = (
     "file",

@@ -10,7 +10,8 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates.check import GateReport, PatternReport
+from sidbsim.gates.check import GateReport
+from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats, Problem

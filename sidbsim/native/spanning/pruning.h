@@ -117,7 +117,7 @@ static void strike_invalid_pairs(const Round *round, int first, int second, doub
             if (lies_within(drop_by_group(round, second, condition), allowed)) continue;
             double *restrict row = costs + t * width;
             for (int s = 0; s < width; s++)
-                row[s] = (drops[s] < allowed.least) | (drops[s] > allowed.most) ? INFINITY : row[s];
+                row[s] = ((drops[s] < allowed.least) | (drops[s] > allowed.most)) ? INFINITY : row[s];
         }
     }
     EACH_OWN_CONDITION(round, second, condition) {
@@ -130,7 +130,7 @@ static void strike_invalid_pairs(const Round *round, int first, int second, doub
             double *restrict row = costs + t * width;
             for (int s = 0; s < width; s++)
                 row[s] =
-                    (sum.most < allowance.least[s]) | (sum.least > allowance.most[s]) ? INFINITY : row[s];
+                    ((sum.most < allowance.least[s]) | (sum.least > allowance.most[s])) ? INFINITY : row[s];
         }
     }
 }

@@ -7,6 +7,7 @@
 
 #include "spanning/conditions.h"
 #include "spanning/grouping.h"
+#include "spanning/marginals.h"
 #include "spanning/round.h"
 #include "spanning/tree.h"
 #include "support/bits.h"

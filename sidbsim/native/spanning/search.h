@@ -1,9 +1,9 @@
 /* The spanning search lists a circuit's lowest valid states. It takes a problem with stored couplings, a
  * window and a guess at the ground state, and gives every valid state in the window, or says that it gave up.
  *
- * It is a branch and bound over groupings. A round strikes out the states that cannot be valid (round.h) or
- * lie above the window (tree.h). If few choices are left it tests them all, and otherwise it regroups. The
- * ceiling comes from valid states alone, and model/validity.h passes each state that is listed. */
+ * It is a branch and bound over groupings. A round strikes out the states that cannot be valid (pruning.h) or
+ * lie above the window (marginals.h). If few choices are left it tests them all, and otherwise it regroups.
+ * The ceiling comes from valid states alone, and model/validity.h passes each state that is listed. */
 #ifndef SIDBSIM_SPANNING_SEARCH_H
 #define SIDBSIM_SPANNING_SEARCH_H
 
@@ -15,6 +15,7 @@
 #include "spanning/conditions.h"
 #include "spanning/division.h"
 #include "spanning/grouping.h"
+#include "spanning/marginals.h"
 #include "spanning/pruning.h"
 #include "spanning/regrouping.h"
 #include "spanning/round.h"

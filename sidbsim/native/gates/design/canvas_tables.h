@@ -182,8 +182,8 @@ static bool prepare_canvas(Canvas *canvas) {
     canvas->most_candidates = (int)MIN(canvas->most_candidates, affordable);
     fill_candidate_table(&canvas->table, unshifted, bounds, canvas->most_candidates);
     if (!canvas->table.patterns) {
-        /* With that many states, the spanning search is quicker than a listing for each placement. */
-        canvas->gate.most_nodes = 0;
+        /* With that many states, the spanning search is quicker than a listing, but for positive dots. */
+        if (canvas->gate.most_rounds > 0 && canvas->gate.base == 2) canvas->gate.most_nodes = 0;
         return true;
     }
     for (int pattern = 0; pattern < skeleton->pattern_count; pattern++)
