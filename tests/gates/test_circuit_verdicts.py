@@ -75,7 +75,7 @@ def seeded_circuit(rng, sizes):
                 return circuit
 
 
-@pytest.fixture(params=range(len(SIZES) + 1))
+@pytest.fixture(params=range(4), ids=["small", "middling", "large", "small again"])
 def rng(request):
     return random.Random(request.param)
 
