@@ -105,8 +105,7 @@ def find_states(
             f"layout must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
     parameters = parameters or layout.parameters
-    is_default = options is _DEFAULT_OPTIONS and resources is _DEFAULT_RESOURCES
-    if (is_default or _may_list_at_once(options, resources)) and native.available():
+    if _may_list_at_once(options, resources) and native.available():
         listed = _list_at_once(layout, parameters)
         if listed and len(listed.energies) <= options.max_states:
             return listed

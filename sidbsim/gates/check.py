@@ -87,6 +87,12 @@ def _unreached(gate: Gate, patterns: list[Pattern], search: SearchOptions) -> di
     }
 
 
+def failing_first(report: GateReport, most: int) -> list[PatternReport]:
+    """Gives at most so many patterns, in their order. Of too many, the failing ones are chosen first."""
+    chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:most]
+    return sorted(chosen, key=lambda pattern: pattern.inputs)
+
+
 def least_margin_v(report: GateReport) -> float:
     """Gives the least distance of any dot from a transition, over the ground states of all patterns."""
     results = [pattern.result for pattern in report.patterns]

@@ -43,7 +43,7 @@ def kernel() -> str:
 
 
 def available() -> bool:
-    return (_chosen or kernel()) != NUMPY
+    return kernel() != NUMPY
 
 
 def require(engine: str) -> None:

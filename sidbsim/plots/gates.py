@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidbsim.gates.candidate_readings import Candidates
-from sidbsim.gates.check import GateReport
+from sidbsim.gates.check import GateReport, failing_first
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.readings import Reading
 from sidbsim.gates.truth_tables import describe_table
@@ -87,9 +87,7 @@ def draw_candidates(found: Candidates) -> "Figure":
 
 
 def draw_patterns(report: GateReport) -> "Figure":
-    # Of too many, the failing ones come first.
-    chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:MOST_PANELS]
-    chosen.sort(key=lambda pattern: pattern.inputs)
+    chosen = failing_first(report, MOST_PANELS)
     columns, rows = min(4, len(chosen)), math.ceil(len(chosen) / 4)
     inches = _panel_inches(report.layout)
     width, height = surface.panel_inches(report.layout, inches)

@@ -12,7 +12,7 @@ from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_layout
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
-from sidbsim.gates.check import GateReport
+from sidbsim.gates.check import GateReport, failing_first
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.patterns import UNREADABLE
@@ -96,7 +96,9 @@ def print_report(report: GateReport, cause: str) -> None:
     page = page_with_setup(report, ())
     expected = [] if report.expected is None else ["Expected"]
     headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
-    shown = _patterns_to_show(report)
+    # Printing thousands of rows takes longer than finding them.
+    shows_all = report.complete and len(report.patterns) <= MOST_ROWS
+    shown = failing_first(report, MOST_ROWS if shows_all else FEW_ROWS)
     page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
     if len(shown) < len(report.patterns):
         page.line(f"... and {len(report.patterns) - len(shown):,} more; see --format json.", "dim")
@@ -117,14 +119,6 @@ def print_report(report: GateReport, cause: str) -> None:
     for hint in report.hints:
         page.whole_line(hint)
     page.print()
-
-
-def _patterns_to_show(report: GateReport) -> Sequence[PatternReport]:
-    """Printing thousands of rows takes longer than finding them. Of too many, the failing ones come first."""
-    if len(report.patterns) <= (MOST_ROWS if report.complete else FEW_ROWS):
-        return report.patterns
-    chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:FEW_ROWS]
-    return sorted(chosen, key=lambda pattern: pattern.inputs)
 
 
 def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> str:

@@ -1,10 +1,8 @@
 """Reads the defects of a design or problem file, in the dialects of fiction and of SimAnneal."""
 
-import functools
-
 from sidbsim.defects import Defect
 from sidbsim.errors import InputError
-from sidbsim.formats.siqad.xml_input import Document, Element
+from sidbsim.formats.siqad.xml_input import Document, Element, local_name
 from sidbsim.lattice import ANGSTROM_PER_NM, Lattice
 
 _Place = tuple[float, float, float]  # These are x, y and z in ångström.
@@ -13,14 +11,13 @@ _Parts = dict[str, list[Element]]  # These are an element's children, by local n
 
 def read_defects(document: Document, design: Element, lattice: Lattice) -> list[Defect]:
     defects = []
-    kinds: dict[
-        object, tuple[float, float, float]
-    ] = {}  # A surface has few kinds, each of which is read once.
+    # A surface has few kinds of defect, and each is read once.
+    kinds: dict[object, tuple[float, float, float]] = {}
     for element in design.iter("{*}defect"):
         parts = _parts_of(element)
         coulomb = parts["coulomb"][0] if "coulomb" in parts else None
-        kind = () if coulomb is None else tuple(coulomb.items())
-        if kind not in kinds or not kind:
+        kind = None if coulomb is None else tuple(coulomb.items())
+        if kind not in kinds:
             kinds[kind] = _charge_and_screening(document, coulomb)
         charge, eps_r, lambda_tf = kinds[kind]
         for x, y, z in _places(document, element, parts, lattice):
@@ -36,13 +33,8 @@ def _parts_of(element: Element) -> _Parts:
     """One walk through the children is several times quicker than a search for each name."""
     parts: _Parts = {}
     for child in element:
-        parts.setdefault(_local_name(child.tag), []).append(child)
+        parts.setdefault(local_name(child), []).append(child)
     return parts
-
-
-@functools.lru_cache(maxsize=64)
-def _local_name(tag: object) -> str:
-    return tag.rpartition("}")[2] if isinstance(tag, str) else ""
 
 
 def _charge_and_screening(document: Document, coulomb: Element | None) -> tuple[float, float, float]:
@@ -56,7 +48,7 @@ def _places(document: Document, element: Element, parts: _Parts, lattice: Lattic
         (*lattice.position_angstrom(document.site(latcoord, lattice)), 0.0)
         for sites in parts.get("incl_coords", ())
         for latcoord in sites
-        if _local_name(latcoord.tag) == "latcoord"
+        if local_name(latcoord) == "latcoord"
     ]
     if covered:  # This is fiction's dialect.
         return covered

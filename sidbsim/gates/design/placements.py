@@ -110,10 +110,9 @@ class Placements:
         gate, layout = self.gate, self.gate.layout
         sites_am = layout.lattice.places_am(self.sites)
         on_sites_v = layout.nearest_potentials(sites_am) + physics.defect_potentials(layout.defects, sites_am)
-        spec = tuned_spec(gate, wants_temperature=True, shares_tables=True, added_dots=dots)
         return native.core.prepare_canvas(
-            spec_of(gate, wants_temperature=True)._replace(most_nodes=spec.most_nodes),
-            spec,
+            spec_of(gate, wants_temperature=True),
+            tuned_spec(gate, wants_temperature=True, shares_tables=True, added_dots=dots),
             physics.material_of(gate.parameters),
             layout.positions_am,
             physics.fixed_potentials(layout) + gate.parameters.global_potential,

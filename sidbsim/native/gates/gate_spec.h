@@ -109,14 +109,18 @@ HOT const double *external_of(const Variants *variants, int number) {
     return variants->external + number * variants->external_stride;
 }
 
+HOT Material material_of(const Variants *variants, int number) {
+    const double *row = variants->materials + number * variants->material_stride;
+    return (Material){row[0], row[1], row[2]};
+}
+
 /* This asks for the ground states of some patterns of one variant. */
 typedef struct {
     int start, stop; /* These are patterns. Afterwards, `stop` is the one that was reached. */
     double seconds;
     Buffer outcomes; /* This gets a PatternOutcome for each. */
     StateList states;
-    int8_t
-        *guesses; /* It has the shape of the gate's own, and gets the lowest state found in each pattern. */
+    int8_t *guesses; /* By pattern and dot: it gets the lowest state found. */
 } PatternJob;
 
 /* Python reads these as rows of int32. */
@@ -125,10 +129,5 @@ typedef struct {
     int32_t may_be_positive;
 } PatternOutcome;
 enum { GAVE_UP = -1 };
-
-HOT Material material_of(const Variants *variants, int number) {
-    const double *row = variants->materials + number * variants->material_stride;
-    return (Material){row[0], row[1], row[2]};
-}
 
 #endif

@@ -135,13 +135,11 @@ static void offer_choice(SpanningSearch *search, const int *choice, double windo
     const Problem *problem = search->conditions.problem;
     double energy_ev = try_choice(search, choice);
     if (energy_ev + least_shift_ev(search, search->trial.charges) > search->best_ev + window_ev) return;
-    if (search->conditions.shifts) {
-        state_list_add(search->found, search->trial.charges, problem->size, energy_ev);
-        return;
-    }
-    int64_t count = search->found->count;
-    offer_state(problem, search->trial, search->scratch, search->found);
-    if (search->found->count > count) note_valid_state(search, energy_ev);
+    /* Under shifts, the caller tests each rival where it matters, and the best state stays as it is. */
+    bool is_rival = search->conditions.shifts != NULL;
+    if (!is_rival && !is_valid_state(problem, search->trial, search->scratch)) return;
+    state_list_add(search->found, search->trial.charges, problem->size, energy_ev);
+    if (!is_rival) note_valid_state(search, energy_ev);
 }
 
 /* A cheapest choice that lies below the best state leads to a better one, or else shows where the bound is

@@ -174,7 +174,7 @@ static bool prepare_canvas(Canvas *canvas) {
 
     UnshiftedGate unshifted = {skeleton, canvas->skeleton_couplings, canvas->external, canvas->material.mu};
     begin_candidate_table(&canvas->table, unshifted, largest_v, headroom_v);
-    if (!lists_all_states(skeleton)) return true;
+    if (!lists_all_states(&canvas->gate)) return true;
     bound_shifts(canvas, bounds);
     size_t bytes_a_candidate =
         sizeof(float) * (size_t)(canvas->stride + 2 * canvas->table.width) + OTHER_BYTES_A_CANDIDATE;
