@@ -127,6 +127,6 @@ def prepare_gate(
         warnings=(*layout.warnings, *likely_slips(parameters), *finder.warnings, *notes),
         added_perturbers=tuple(added),
         inner_wires=tuple(map(tuple, finder.inner_wires())),
-        naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file),
+        naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file, naming.wires),
         _as_drawn=as_drawn,
     )

@@ -70,10 +70,16 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
     sites = box.sites(lattice)
     places_am = lattice.places_am(sites)
     free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
-    for defect in _defects_near(layout.defects, places_am / AM_PER_NM):
+    return canvas, sites[free & is_clear_of_defects(layout.defects, places_am)]
+
+
+def is_clear_of_defects(defects: Defects, places_am: physics.Floats) -> physics.Flags:
+    """Tells for each place whether no defect lies on it, charged or not."""
+    is_clear = np.ones(len(places_am), np.bool_)
+    for defect in _defects_near(defects, places_am / AM_PER_NM):
         offsets_nm = places_am / AM_PER_NM - (defect.x_nm, defect.y_nm)
-        free &= np.hypot(np.hypot(*offsets_nm.T), defect.z_nm) > ON_A_DEFECT_NM
-    return canvas, sites[free]
+        is_clear &= np.hypot(np.hypot(*offsets_nm.T), defect.z_nm) > ON_A_DEFECT_NM
+    return is_clear
 
 
 def _defects_near(defects: Defects, places_nm: physics.Floats) -> list[Defect]:

@@ -32,6 +32,7 @@ class Naming:
     link_distance: float | None = None
     logic: tuple[Site, ...] = ()  # These dots belong to no wire.
     file: str | None = None
+    wires: tuple[tuple[Bit, str], ...] = ()  # `repair` is to give each pair's wire these values, by pattern.
 
     def __post_init__(self) -> None:
         if self.link_distance is not None:

@@ -1,0 +1,105 @@
+"""Reads a junction's own function, by cutting it out with its nearest pairs and simulating it alone."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+
+from sidbsim import physics
+from sidbsim.building.netlist import Junction, Netlist, Wire
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.patterns import absent_dots
+from sidbsim.gates.truth_tables import Table
+from sidbsim.lattice import Site
+from sidbsim.layout import MAX_GATE_DOTS, Layout
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
+
+MOST_JUNCTION_INPUTS = 4
+# A cut has so many pairs before and after the junction. The first is that of a published tile.
+_CUTS = ((2, 2), (2, 3), (3, 2), (3, 3), (1, 2), (1, 1))
+_SIDE_NM = 7.0  # A lone dot so near to a junction may have been drawn for it.
+_BEHIND_A_PIN_NM = 3.0
+_GROUND = SearchOptions(ground=True)
+
+
+def own_functions(gate: Gate, netlist: Netlist, junction: Junction, resources: Resources) -> list[Table]:
+    """Gives the clear readings, the likeliest first. In those every input matters, and every output changes.
+
+    A layout that is being fitted to another material may show its functions only in the default one.
+    """
+    if len(junction.inputs) > MOST_JUNCTION_INPUTS or len(junction.dots) > MAX_GATE_DOTS:
+        return []
+    cuts = [_CutOut(gate, netlist, junction, *pairs) for pairs in _CUTS]
+    materials = dict.fromkeys((gate.parameters, Parameters(base=gate.parameters.base)))
+    tables = [cut.table(parameters, resources) for parameters in materials for cut in cuts]
+    return [table for table, _ in Counter(table for table in tables if table and is_proper(table)).most_common()]
+
+
+def is_proper(table: Table) -> bool:
+    rows, input_count = list(zip(*table, strict=True)), len(table[0]).bit_length() - 1
+    every_input_matters = all(
+        any(row != rows[number ^ 1 << place] for number, row in enumerate(rows))
+        for place in range(input_count)
+    )
+    return every_input_matters and all(len(set(bits)) == 2 for bits in table)
+
+
+class _CutOut:
+    def __init__(
+        self, gate: Gate, netlist: Netlist, junction: Junction, pairs_before: int, pairs_after: int
+    ) -> None:
+        self._gate = gate
+        self._read = [netlist.wires[number][:pairs_after][-1] for number in junction.outputs]
+        self._drivers = [self._drivers_of(n, netlist.wires[n], pairs_before) for n in junction.inputs]
+        pairs = [bit for number in junction.inputs for bit in netlist.wires[number][-pairs_before:]]
+        pairs += [bit for number in junction.outputs for bit in netlist.wires[number][:pairs_after]]
+        own = [*junction.dots, *(site for bit in pairs for site in bit)]
+        loads = [site for n in junction.outputs for site in self._load_of(netlist.wires[n], pairs_after)]
+        drivers = {site for both in self._drivers for sites in both for site in sites}
+        self._dots = {*own, *loads, *self._near(netlist.side_dots, own, _SIDE_NM)} - drivers
+
+    def table(self, parameters: Parameters, resources: Resources) -> Table | None:
+        """Gives None if some output pair holds no one value."""
+        rows = []
+        for drivers in itertools.product(*self._drivers):
+            layout = Layout(self._dots.union(*drivers), self._gate.layout.lattice)
+            result = find_states(layout, parameters, _GROUND, resources, salvages=False)
+            shown = set(self._values(layout, result.charges[result.ground].tolist()))
+            if not result.complete or len(shown) != 1 or None in shown:
+                return None
+            rows.append(str(shown.pop()))
+        return tuple(map("".join, zip(*rows, strict=True)))
+
+    def _values(self, layout: Layout, states: list[list[int]]) -> Iterator[str | None]:
+        for state in states:
+            charge = dict(zip(layout.dots, state, strict=True))
+            is_readable = all(charge[bit.zero] + charge[bit.one] == -1 for bit in self._read)
+            yield "".join(str(int(charge[bit.one] < 0)) for bit in self._read) if is_readable else None
+
+    def _drivers_of(self, number: int, wire: Wire, pairs: int) -> list[list[Site]]:
+        """Gives the dots that apply a 0 and a 1: those of a pair further up, or of the input's own pin."""
+        if len(wire) > pairs or number >= len(self._gate.pins.inputs):
+            return [[site] for site in wire[-pairs - 1 :][0]]
+        pin = self._gate.pins.inputs[number]
+        both = [site for site in (pin.far, pin.near) if site]
+        return [
+            [site for site in both if site not in absent_dots(pin, value, self._gate.encoding)]
+            for value in (0, 1)
+        ]
+
+    def _load_of(self, wire: Wire, pairs: int) -> list[Site]:
+        """The next pair's first dot serves as the perturber. A short wire keeps the dot that follows it."""
+        if len(wire) > pairs:
+            return [wire[pairs].zero]
+        own = {site for bit in wire for site in bit}
+        others = tuple(site for site in self._gate.layout.dots if site not in own)
+        behind = set(self._near(others, [wire[-1].zero], 2 * _BEHIND_A_PIN_NM / 3))
+        return [site for site in self._near(others, [wire[-1].one], _BEHIND_A_PIN_NM) if site not in behind][:1]
+
+    def _near(self, sites: tuple[Site, ...], others: list[Site], most_nm: float) -> list[Site]:
+        """Gives those of the sites that lie so near to one of the others, the nearest first."""
+        places_am = self._gate.layout.lattice.positions_am
+        distances_nm = physics.distances_nm(places_am(sites), places_am(others)).min(axis=1).tolist()
+        return [site for far_nm, site in sorted(zip(distances_nm, sites, strict=True)) if far_nm <= most_nm]

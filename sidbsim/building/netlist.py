@@ -1,0 +1,162 @@
+"""Divides a circuit into wires and the junctions between them.
+
+A wire is a straight run of equal pairs. All that lies between wires is a junction: a gate, a fan-out, a
+crossing, or just a bend.
+"""
+
+import graphlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.pins.finder import InputPin
+from sidbsim.gates.pins.geometry import Geometry
+from sidbsim.gates.pins.runs import next_in_run
+from sidbsim.gates.pins.wires import LONG_LINK_NM, PAIR_NM, Bit
+from sidbsim.lattice import Site
+
+FEWEST_PAIRS = 3  # Two equal pairs may well be part of a gate.
+JUNCTION_LINK_NM = 4.6  # The dots and wire ends of one junction are linked by steps of at most this.
+
+Wire = tuple[Bit, ...]  # It runs downstream.
+
+
+class Junction(NamedTuple):
+    dots: tuple[Site, ...]
+    inputs: tuple[int, ...]  # These and the next are numbers of wires.
+    outputs: tuple[int, ...]
+
+
+class Netlist(NamedTuple):
+    """The wires are those of the inputs, then those of the outputs, and then the inner ones."""
+
+    wires: tuple[Wire, ...]
+    junctions: tuple[Junction, ...]  # Each comes after those that feed it.
+    side_dots: tuple[Site, ...]  # These lie apart from every junction.
+
+
+def netlists_of(gate: Gate) -> Iterator[Netlist]:
+    """Gives one for each way to tell which end of a wire lies downstream, the likelier first."""
+    geometry, pins = Geometry(gate.layout), gate.pins
+    outer = [_input_wire(geometry, pin) for pin in pins.inputs]
+    outer += [_reversed(_run(geometry, pin.bit.reversed())) for pin in pins.outputs]
+    pin_dots = {site for pin in pins.reading().inputs for site in pin}
+    outer = _disjoint(outer, len(pins.inputs))
+    taken = pin_dots | {site for wire in outer for bit in wire for site in bit}
+    runs = _runs_among(geometry, [site for site in gate.layout.dots if site not in taken])
+    seen = []
+    for height in (_along_the_flow(gate, geometry), geometry.depths(pin_dots).__getitem__):
+        inner = [run if height(run[0].zero) < height(run[-1].one) else _reversed(run) for run in runs]
+        if inner not in seen and (netlist := _connected(gate, outer, inner)):
+            yield netlist
+        seen.append(inner)
+
+
+def _run(geometry: Geometry, first: Bit) -> Wire:
+    """The pitch may change, as it does where tiles of an odd height are joined."""
+    run = [first]
+    while following := next_in_run(geometry, run[-1:], LONG_LINK_NM):
+        run.append(following)
+    return tuple(run)
+
+
+def _reversed(wire: Wire) -> Wire:
+    return tuple(bit.reversed() for bit in reversed(wire))
+
+
+def _input_wire(geometry: Geometry, pin: InputPin) -> Wire:
+    """It leaves out the pin itself."""
+    if pin.far and (run := _run(geometry, Bit(pin.far, pin.near))[1:]):
+        return run
+    return _run(geometry, pin.wire[0]) if pin.wire else ()
+
+
+def _disjoint(outer: list[Wire], input_count: int) -> list[Wire]:
+    """A straight wire may run from an input through to an output. The output then keeps only its pin."""
+    pins = {site for wire in outer[input_count:] for site in wire[-1]}
+    inputs = [tuple(bit for bit in wire if pins.isdisjoint(bit)) for wire in outer[:input_count]]
+    taken = {site for wire in inputs for bit in wire for site in bit}
+    outputs = []
+    for wire in outer[input_count:]:
+        outputs.append(wire if all(taken.isdisjoint(bit) for bit in wire) else wire[-1:])
+    return inputs + outputs
+
+
+def _runs_among(geometry: Geometry, sites: list[Site]) -> list[Wire]:
+    """Gives the runs that are long enough, and share no dot. The longest are chosen first."""
+    free, (least_nm, most_nm) = set(sites), PAIR_NM
+    runs = [
+        _run(geometry, Bit(site, other))
+        for site in sites
+        for other in geometry.near(site, most_nm)
+        if site < other and other in free and geometry.distance_nm(site, other) >= least_nm
+    ]
+    chosen = []
+    for run in sorted(runs, key=len, reverse=True):
+        own = tuple(bit for bit in run if free.issuperset(bit))
+        if len(own) >= FEWEST_PAIRS:
+            chosen.append(own)
+            free.difference_update(*own)
+    return chosen
+
+
+def _along_the_flow(gate: Gate, geometry: Geometry) -> Callable[[Site], float]:
+    """Tiled circuits flow along one axis, from their inputs to their outputs."""
+    origin, pins = gate.layout.dots[0], gate.pins
+    inputs_nm = geometry.centre_nm([pin.near for pin in pins.inputs], origin)
+    flow_nm = geometry.centre_nm([pin.bit.one for pin in pins.outputs], origin) - inputs_nm
+    axis = max((1j, -1j, 1, -1), key=lambda each: (flow_nm / each).real)
+    return lambda site: (geometry.step_nm(origin, site) / axis).real
+
+
+def _connected(gate: Gate, outer: list[Wire], inner: list[Wire]) -> Netlist | None:
+    """Gives None if the wires form a loop."""
+    input_count, wires = len(gate.pins.inputs), outer + inner
+    wired = {site for wire in wires for bit in wire for site in bit}
+    wired |= {site for pin in gate.pins.reading().inputs for site in pin}
+    loose = [site for site in gate.layout.dots if site not in wired]
+    ends = {
+        number: wire[-1].one if wire else gate.pins.inputs[number].near
+        for number, wire in enumerate(wires)
+        if not input_count <= number < len(outer)
+    }
+    starts = {number: wire[0].zero for number, wire in enumerate(wires) if number >= input_count}
+    cluster = _clusters(gate, [*loose, *ends.values(), *starts.values()])
+    sources, sinks = ({cluster[site] for site in sites.values()} for sites in (starts, ends))
+    for number in range(len(outer), len(wires)):
+        source, sink = cluster[starts[number]], cluster[ends[number]]
+        if source == sink or source not in sinks or sink not in sources:
+            return _connected(gate, outer, [wire for wire in inner if wire is not wires[number]])
+    junctions = {
+        label: Junction(
+            tuple(site for site in loose if cluster[site] == label),
+            tuple(number for number, site in ends.items() if cluster[site] == label),
+            tuple(number for number, site in starts.items() if cluster[site] == label),
+        )
+        for label in sorted(sources | sinks)
+    }
+    feeders = {
+        label: [cluster[starts[number]] for number in junction.inputs if number in starts]
+        for label, junction in junctions.items()
+    }
+    try:
+        in_order = [junctions[label] for label in graphlib.TopologicalSorter(feeders).static_order()]
+    except graphlib.CycleError:
+        return None
+    side_dots = tuple(site for site in loose if cluster[site] not in junctions)
+    return Netlist(tuple(wires), tuple(in_order), side_dots)
+
+
+def _clusters(gate: Gate, sites: Sequence[Site]) -> dict[Site, int]:
+    """Gives linked sites the same label."""
+    places_am = gate.layout.lattice.positions_am(sites)
+    is_linked = physics.distances_nm(places_am, places_am) <= JUNCTION_LINK_NM
+    labels = np.arange(len(sites))
+    while True:
+        least = np.where(is_linked, labels, len(sites)).min(axis=1)
+        if (least == labels).all():
+            return dict(zip(sites, labels.tolist(), strict=True))
+        labels = least

@@ -1,0 +1,184 @@
+"""Works out what each wire of a circuit should hold, from the junctions' own functions.
+
+These values only guide the search. Whatever it finds is judged by the outputs alone.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sidbsim.building.junctions import is_proper, own_functions
+from sidbsim.building.netlist import Junction, Netlist, Wire, netlists_of
+from sidbsim.errors import InputError
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.pins.readings import pin_text
+from sidbsim.gates.pins.wires import Bit
+from sidbsim.gates.truth_tables import Table, describe_table
+from sidbsim.running.resources import Resources
+
+MOST_COMBINATIONS = 5000
+_MOST_TABLE_BITS = 8  # All functions are tried for a junction whose table is no larger.
+_NAME_A_WIRE = "A line such as `wire n,m,l:n,m,l 0110` in the pins file names what a wire should hold."
+
+Functions = Sequence[Table | None]  # It has one for each junction, or None where that is unknown.
+
+
+class Signal(NamedTuple):
+    """A wire, and what it should hold."""
+
+    pairs: Wire
+    values: str  # It has a character for each input pattern.
+    source: str  # It is "input", "output", "inferred" or "named".
+
+
+class Signals(NamedTuple):
+    wires: tuple[Signal, ...]
+    warnings: tuple[str, ...]
+
+
+def infer_signals(gate: Gate, resources: Resources) -> Signals:
+    """The gate must have an expected table."""
+    check_named_wires(gate)
+    attempts = []
+    for netlist in netlists_of(gate):
+        circuit = _Circuit(gate, netlist, resources)
+        if (functions := circuit.as_read()) is not None:
+            return Signals(circuit.signals(functions), ())
+        attempts.append(circuit)
+    if not attempts:
+        return _without_a_netlist(gate)
+    circuit = attempts[0]
+    read = circuit.likeliest
+    warning = f"The junctions' own functions add up to {circuit.describe_outputs(read)}, not to --expect."
+    if changed := circuit.with_one_changed():
+        number, functions = changed
+        where, taken = circuit.place_of(number), describe_table(functions[number] or ())
+        warning += f" So the junction at {where} is taken as {taken}."
+        return Signals(circuit.signals(functions), (f"{warning} {_NAME_A_WIRE}",))
+    return Signals(circuit.signals(read), (f"{warning} {_NAME_A_WIRE}",))
+
+
+def check_named_wires(gate: Gate) -> None:
+    pattern_count, dots = 1 << len(gate.pins.inputs), set(gate.layout.dots)
+    pin_dots = {site for pin in gate.pins.reading().inputs for site in pin}
+    for pair, values in gate.naming.wires:
+        line = f"{gate.naming.file}: the wire {pin_text(pair)}"
+        if missing := [site for site in pair if site not in dots or site in pin_dots]:
+            raise InputError(f"{line} names {missing[0]}, where no wire has a dot. Name one of its pairs.")
+        if len(values) != pattern_count:
+            raise InputError(f"{line} has {len(values)} bits. Give {pattern_count}, one for each input pattern.")
+
+
+def _input_values(gate: Gate) -> list[str]:
+    count = len(gate.pins.inputs)
+    patterns = itertools.product("01", repeat=count)
+    return list(map("".join, zip(*patterns, strict=True)))
+
+
+def _without_a_netlist(gate: Gate) -> Signals:
+    pins = gate.pins
+    wires = [Signal(pin.wire, bits, "input") for pin, bits in zip(pins.inputs, _input_values(gate), strict=True)]
+    wires += [Signal(pin.wire, bits, "output") for pin, bits in zip(pins.outputs, gate.expected or (), strict=True)]
+    wires += [Signal((pair,), values, "named") for pair, values in gate.naming.wires]
+    return Signals(tuple(wires), (f"The inner wires form a loop, so their values are unknown. {_NAME_A_WIRE}",))
+
+
+def _all_functions(junction: Junction) -> Iterator[Table]:
+    rows, outputs = 1 << len(junction.inputs), len(junction.outputs)
+    if rows * outputs > _MOST_TABLE_BITS:
+        return
+    columns = ["".join(bits) for bits in itertools.product("01", repeat=rows)]
+    yield from filter(is_proper, itertools.product(columns, repeat=outputs))
+
+
+def _differences(first: Table | None, second: Table) -> int:
+    return sum(a != b for a, b in zip("".join(first), "".join(second), strict=True)) if first else 0
+
+
+class _Circuit:
+    def __init__(self, gate: Gate, netlist: Netlist, resources: Resources) -> None:
+        self._gate, self._netlist = gate, netlist
+        self._inputs, self._expected = _input_values(gate), gate.expected or ()
+        self._first_inner = len(self._inputs) + len(self._expected)
+        self._named: dict[int, str] = {}
+        self._loose_pairs: list[Signal] = []
+        for pair, values in gate.naming.wires:
+            self._name(pair, values)
+        has_inner_wires = len(netlist.wires) > self._first_inner
+        self._choices = [
+            self._choices_for(junction, resources) if has_inner_wires else [None]
+            for junction in netlist.junctions
+        ]
+        self.likeliest: Functions = [choices[0] for choices in self._choices]
+
+    def as_read(self) -> Functions | None:
+        """Gives readings that add up to the expected table, if there are any."""
+        combinations = itertools.islice(itertools.product(*self._choices), MOST_COMBINATIONS)
+        return next(filter(self._adds_up, combinations), None)
+
+    def with_one_changed(self) -> tuple[int, Functions] | None:
+        """Gives the junction and the functions that add up with the least change, the last of equals."""
+        found = []
+        for number, junction in enumerate(self._netlist.junctions):
+            for table in _all_functions(junction):
+                functions = [*self.likeliest[:number], table, *self.likeliest[number + 1 :]]
+                if self._adds_up(functions):
+                    change = len(junction.inputs) == 1, _differences(self.likeliest[number], table)
+                    found.append((change, -number, functions))
+        if not found:
+            return None
+        _, negated, functions = min(found, key=lambda each: each[:2])
+        return -negated, functions
+
+    def signals(self, functions: Functions) -> tuple[Signal, ...]:
+        values = self._values(functions) | dict(enumerate(self._expected, len(self._inputs)))
+        wires = self._netlist.wires
+        known = [Signal(wires[n], values[n], self._source_of(n)) for n in sorted(values) if wires[n]]
+        return (*known, *self._loose_pairs)
+
+    def describe_outputs(self, functions: Functions) -> str:
+        values, unknown = self._values(functions), "?" * len(self._inputs[0])
+        return ",".join(values.get(number, unknown) for number in range(len(self._inputs), self._first_inner))
+
+    def place_of(self, number: int) -> str:
+        junction = self._netlist.junctions[number]
+        return pin_text(junction.dots[:1] or self._netlist.wires[junction.outputs[0]][0][:1])
+
+    def _name(self, pair: Bit, values: str) -> None:
+        inverse = values.translate(str.maketrans("01", "10"))
+        for number, wire in enumerate(self._netlist.wires):
+            if pair in wire or pair.reversed() in wire:
+                if number >= self._first_inner:
+                    self._named[number] = values if pair in wire else inverse
+                return
+        self._loose_pairs.append(Signal((pair,), values, "named"))
+
+    def _choices_for(self, junction: Junction, resources: Resources) -> Sequence[Table | None]:
+        """A junction that shows no function may have any. With one input, it most likely passes that on."""
+        if not junction.inputs or not junction.outputs or self._named.keys() >= set(junction.outputs):
+            return [None]
+        read = own_functions(self._gate, self._netlist, junction, resources)
+        if len(junction.inputs) == 1:
+            return list(dict.fromkeys([*read, ("01",) * len(junction.outputs)]))
+        is_last = max(junction.outputs) < self._first_inner
+        return read or (not is_last and list(_all_functions(junction))) or [None]
+
+    def _values(self, functions: Functions) -> dict[int, str]:
+        values = dict(enumerate(self._inputs)) | self._named
+        for junction, table in zip(self._netlist.junctions, functions, strict=True):
+            if table and values.keys() >= set(junction.inputs):
+                columns = [values[number] for number in junction.inputs]
+                rows = [int("".join(bits), 2) for bits in zip(*columns, strict=True)]
+                for number, bits in zip(junction.outputs, table, strict=True):
+                    values.setdefault(number, "".join([bits[row] for row in rows]))
+        return values
+
+    def _adds_up(self, functions: Functions) -> bool:
+        values = self._values(functions)
+        outputs = enumerate(self._expected, len(self._inputs))
+        return all(values.get(number, bits) == bits for number, bits in outputs)
+
+    def _source_of(self, number: int) -> str:
+        if number < self._first_inner:
+            return "input" if number < len(self._inputs) else "output"
+        return "named" if number in self._named else "inferred"

@@ -1,0 +1,82 @@
+"""The sites on which a repair may put dots, or from which it may take them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import physics
+from sidbsim.gates.design.canvas import is_clear_of_defects
+from sidbsim.gates.gate import Gate
+from sidbsim.lattice import ANGSTROM_PER_NM, Lattice, Site, Sites
+from sidbsim.physics import Flags, Floats
+
+NEAR_NM = 5.0  # A dot may go so far from the layout's own. Further off, it hardly pulls on a pair.
+
+Box = tuple[Site, Site]
+Cells = NDArray[np.int32]  # A row is a column n and a row, which is 2 m + l on Si(100).
+
+
+class SiteTable(NamedTuple):
+    """It has the layout's own sites and all near them, in the order of a layout's dots."""
+
+    sites: Sites
+    cells: Cells
+    places_am: Floats
+    fixed_v: Floats  # This is from defects and local potentials.
+    is_open: Flags  # A dot may come to such a site, and leave it.
+    homes: NDArray[np.int32]  # By dot of the layout: the number of its site.
+
+    def sites_of(self, numbers: Sequence[int] | NDArray[np.int32]) -> list[Site]:
+        return [(n, m, l) for n, m, l in self.sites[numbers].tolist()]
+
+
+def cell_size_nm(lattice: Lattice) -> tuple[float, float]:
+    """Gives the mean distances between columns and between rows."""
+    column_nm, cell_nm = (math.hypot(*vector) / ANGSTROM_PER_NM for vector in (lattice.a1, lattice.a2))
+    return column_nm, cell_nm / len(lattice.basis)
+
+
+def cells_of(sites: Sites, lattice: Lattice) -> Cells:
+    return np.column_stack([sites[:, 0], sites[:, 1] * len(lattice.basis) + sites[:, 2]]).astype(np.int32)
+
+
+def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
+    layout, lattice = gate.layout, gate.layout.lattice
+    own = np.array(layout.dots, np.int64)
+    around = [sites_within(lattice, dot, NEAR_NM) for dot in layout.dots]
+    keys, firsts = np.unique(_keys(np.concatenate(around), lattice), return_index=True)
+    sites = np.concatenate(around)[firsts]
+    homes = np.searchsorted(keys, _keys(own, lattice)).astype(np.int32)
+    cells, places_am = cells_of(sites, lattice), lattice.places_am(sites)
+    is_open = is_clear_of_defects(layout.defects, places_am)
+    is_open[homes] = True
+    for corners in keep:
+        ends = cells_of(np.array(lattice.sites(corners)), lattice)
+        is_open &= ((cells < ends.min(axis=0)) | (cells > ends.max(axis=0))).any(axis=1)
+    reading = gate.pins.reading()
+    held = {site for pin in reading.inputs + reading.outputs for site in pin} | set(gate.added_perturbers)
+    is_open[homes[[dot in held for dot in layout.dots]]] = False
+    fixed_v = physics.defect_potentials(layout.defects, places_am)
+    if layout.local_potentials is not None:
+        fixed_v += np.concatenate([layout.nearest_potentials(part) for part in np.array_split(places_am, len(own))])
+    return SiteTable(sites, cells, places_am, np.nan_to_num(fixed_v), is_open & np.isfinite(fixed_v), homes)
+
+
+def sites_within(lattice: Lattice, centre: Site, most_nm: float) -> Sites:
+    """They include the centre."""
+    column_nm, row_nm = cell_size_nm(lattice)
+    atoms = len(lattice.basis)
+    columns, cells = math.ceil(most_nm / column_nm) + 1, math.ceil(most_nm / (row_nm * atoms)) + 1
+    steps = np.mgrid[-columns : columns + 1, -cells : cells + 1, :atoms].reshape(3, -1).T
+    sites: Sites = steps + np.array((centre[0], centre[1], 0))
+    distances_nm = physics.distances_nm(lattice.positions_am([centre]), lattice.places_am(sites))[0]
+    return sites[distances_nm <= most_nm]
+
+
+def _keys(sites: Sites, lattice: Lattice) -> NDArray[np.int64]:
+    """They sort as a layout's dots do."""
+    cells = cells_of(sites, lattice).astype(np.int64)
+    return (cells[:, 1] << 32) + cells[:, 0]

@@ -1,0 +1,172 @@
+/* The pool of rivals: it measures a set of flips against a pattern's wanted state, and keeps the dangerous
+ * ones. */
+#ifndef SIDBSIM_BUILDING_RIVALS_H
+#define SIDBSIM_BUILDING_RIVALS_H
+
+#include "building/brief.h"
+#include "building/draft.h"
+#include "support/bits.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+
+/* A level or a witness must hold by so much, which is more than single precision loses. */
+#define FIRM_EV ((float)TUNE(FIRM, 0.0005))
+static const float NO_WITNESS_EV = 10;
+static const float HOP_NM = 3.2f;
+
+typedef struct {
+    Draft *draft;
+    float *charges, *potentials; /* These are of the rival in hand. */
+    int *dots;
+} RivalPool;
+
+static void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
+    *pool = (RivalPool){draft, TAKE(arena, float, draft->stride), TAKE(arena, float, draft->stride),
+                        TAKE(arena, int, draft->size)};
+}
+
+HOT Rival *rivals_of(const Leg *leg, int pattern) { return leg->rivals + (size_t)pattern * leg->most_rivals; }
+
+HOT bool flips_dot(const Rival *rival, int dot) { return has_bit(rival->flips[dot / 64], dot % 64); }
+
+HOT void toggle_flip(Rival *rival, int dot) { rival->flips[dot / 64] ^= (uint64_t)1 << dot % 64; }
+
+/* Returns their number. */
+HOT int list_flips(const uint64_t *flips, int size, int *dots) {
+    int count = 0;
+    for (int word = 0; word * 64 < size; word++)
+        for (uint64_t bits = flips[word]; bits; bits &= bits - 1) dots[count++] = 64 * word + lowest_bit(bits);
+    return count;
+}
+
+/* An invalid rival that lies below the wanted state would relax to one that is lower still. */
+HOT float slack_of(float free_ev, float energy_above_margin_ev, float least_move_ev) {
+    return MAX(energy_above_margin_ev, MIN(free_ev, -least_move_ev) - FIRM_EV);
+}
+
+/* Puts the pool's state on the rival, and works out its free energy. */
+static int enter_rival(RivalPool *pool, int pattern, Rival *rival) {
+    const Draft *draft = pool->draft;
+    size_t bytes = sizeof(float) * (size_t)draft->stride;
+    memcpy(pool->charges, row_at(draft, draft->charges, pattern), bytes);
+    memcpy(pool->potentials, row_at(draft, draft->potentials, pattern), bytes);
+    int count = list_flips(rival->flips, draft->size, pool->dots);
+    rival->free_ev = rival->lost_count = 0;
+    for (int i = 0; i < count; i++) {
+        int dot = pool->dots[i];
+        float change = pool->charges[dot] < 0 ? 1 : -1;
+        rival->free_ev += change * (pool->potentials[dot] - draft->mu);
+        rival->lost_count += change;
+        pool->charges[dot] += change;
+        add_couplings(draft, pool->potentials, dot, change);
+    }
+    rival->first_dot = (int16_t)pool->dots[count / 2];
+    return count;
+}
+
+HOT void offer_witness(Rival *rival, int from, int to, float move_ev) {
+    int place = MOST_WITNESSES - 1;
+    if (move_ev >= rival->move_ev[place]) return;
+    for (; place > 0 && move_ev < rival->move_ev[place - 1]; place--) {
+        rival->move_ev[place] = rival->move_ev[place - 1];
+        rival->from[place] = rival->from[place - 1];
+        rival->to[place] = rival->to[place - 1];
+    }
+    rival->move_ev[place] = move_ev;
+    rival->from[place] = (int16_t)from;
+    rival->to[place] = (int16_t)to;
+}
+
+/* Takes the cheapest moves of the flipped dots. The draft's idle entry stands for the bulk. */
+static void choose_witnesses(RivalPool *pool, int pattern, Rival *rival, int flip_count) {
+    const Draft *draft = pool->draft;
+    const float *signs = row_at(draft, draft->signs, pattern), *potentials = pool->potentials;
+    int bulk = draft->size;
+    for (int i = 0; i < flip_count; i++) {
+        int dot = pool->dots[i];
+        bool gives = pool->charges[dot] < 0;
+        float sign = gives ? 1 : -1;
+        offer_witness(rival, gives ? dot : bulk, gives ? bulk : dot, sign * (potentials[dot] - draft->mu));
+        const float *row = row_at(draft, draft->couplings, dot);
+        for (int other = 0; other < draft->size; other++) {
+            float hop_ev = sign * (potentials[dot] - potentials[other]) - row[other];
+            if (hop_ev >= rival->move_ev[MOST_WITNESSES - 1] || pool->charges[other] == pool->charges[dot]) continue;
+            if (signs[other] == 0 || (other < dot && flips_dot(rival, other))) continue;
+            if (squared_distance_nm(draft, dot, other) < HOP_NM * HOP_NM)
+                offer_witness(rival, gives ? dot : other, gives ? other : dot, hop_ev);
+        }
+    }
+    const float *wanted_v = row_at(draft, draft->potentials, pattern);
+    for (int dot = 0; dot < draft->size; dot++) {
+        bool is_shifted = fabsf(potentials[dot] - wanted_v[dot]) > 0.01f;
+        if (!is_shifted || signs[dot] == 0 || flips_dot(rival, dot)) continue;
+        bool gives = signs[dot] > 0;
+        offer_witness(rival, gives ? dot : bulk, gives ? bulk : dot, signs[dot] * (potentials[dot] - draft->mu));
+    }
+}
+
+/* A wide margin lies above many states that are invalid, so those get witnesses too. */
+static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
+    const Draft *draft = pool->draft;
+    float margin_ev = (float)draft->leg->margin_ev;
+    int flip_count = enter_rival(pool, pattern, rival);
+    for (int k = 0; k < MOST_WITNESSES; k++) {
+        rival->move_ev[k] = NO_WITNESS_EV;
+        rival->from[k] = rival->to[k] = (int16_t)draft->size;
+    }
+    bool has_witnesses = rival->lost_count > 0 || margin_ev > TUNE(WIDE, 0.008);
+    rival->witness_count = has_witnesses ? MOST_WITNESSES : 0;
+    if (has_witnesses) choose_witnesses(pool, pattern, rival, flip_count);
+    float energy_ev = rival->free_ev + rival->lost_count * draft->mu;
+    rival->slack_ev = slack_of(rival->free_ev, energy_ev - margin_ev, rival->move_ev[0]);
+}
+
+/* A rival that was often in the way is worth keeping, though it is harmless now. */
+HOT float worth_of(const Rival *rival) { return (rival->weight - 1) * (float)TUNE(WORTH, 0.01) - rival->slack_ev; }
+
+static const Rival *find_rival(const Leg *leg, int pattern, const Rival *rival, int size) {
+    const Rival *rivals = rivals_of(leg, pattern);
+    for (int i = 0; i < leg->rival_counts[pattern]; i++) {
+        uint64_t differing = 0;
+        for (int word = 0; word * 64 < size; word++) differing |= rivals[i].flips[word] ^ rival->flips[word];
+        if (!differing) return &rivals[i];
+    }
+    return NULL;
+}
+
+/* Adds the rival if its slack is less than that. A full pool gives up the one of least worth. Returns the
+ * slack. */
+static float offer_rival(RivalPool *pool, int pattern, Rival *rival, float most_slack_ev) {
+    Leg *leg = pool->draft->leg;
+    const Rival *known = find_rival(leg, pattern, rival, pool->draft->size);
+    if (known) return known->slack_ev;
+    measure_rival(pool, pattern, rival);
+    rival->weight = 1;
+    if (rival->slack_ev >= most_slack_ev) return rival->slack_ev;
+    Rival *rivals = rivals_of(leg, pattern);
+    int place = leg->rival_counts[pattern];
+    if (place < leg->most_rivals) {
+        leg->rival_counts[pattern]++;
+    } else {
+        place = 0;
+        for (int i = 1; i < leg->most_rivals; i++)
+            if (worth_of(&rivals[i]) < worth_of(&rivals[place])) place = i;
+        if (rival->slack_ev >= 0 && worth_of(rival) < worth_of(&rivals[place])) return rival->slack_ev;
+    }
+    rivals[place] = *rival;
+    return rival->slack_ev;
+}
+
+/* Measures all anew, and drops those that have become far from dangerous. */
+static void refresh_rivals(RivalPool *pool, int pattern) {
+    Leg *leg = pool->draft->leg;
+    Rival *rivals = rivals_of(leg, pattern);
+    int kept = 0;
+    for (int i = 0; i < leg->rival_counts[pattern]; i++) {
+        measure_rival(pool, pattern, &rivals[i]);
+        if (worth_of(&rivals[i]) > -TUNE(DROP, 0.04)) rivals[kept++] = rivals[i];
+    }
+    leg->rival_counts[pattern] = kept;
+}
+
+#endif
