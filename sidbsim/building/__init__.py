@@ -1,1 +1,1 @@
-"""Makes layouts work: the search that moves dots until every wire holds its value, and what is built on it."""
+"""Makes layouts work: a search that moves dots until each wire holds its value, and the repair on top."""

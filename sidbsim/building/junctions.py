@@ -34,7 +34,9 @@ def own_functions(gate: Gate, netlist: Netlist, junction: Junction, resources: R
     cuts = [_CutOut(gate, netlist, junction, *pairs) for pairs in _CUTS]
     materials = dict.fromkeys((gate.parameters, Parameters(base=gate.parameters.base)))
     tables = [cut.table(parameters, resources) for parameters in materials for cut in cuts]
-    return [table for table, _ in Counter(table for table in tables if table and is_proper(table)).most_common()]
+    return [
+        table for table, _ in Counter(table for table in tables if table and is_proper(table)).most_common()
+    ]
 
 
 def is_proper(table: Table) -> bool:
@@ -96,7 +98,9 @@ class _CutOut:
         own = {site for bit in wire for site in bit}
         others = tuple(site for site in self._gate.layout.dots if site not in own)
         behind = set(self._near(others, [wire[-1].zero], 2 * _BEHIND_A_PIN_NM / 3))
-        return [site for site in self._near(others, [wire[-1].one], _BEHIND_A_PIN_NM) if site not in behind][:1]
+        return [site for site in self._near(others, [wire[-1].one], _BEHIND_A_PIN_NM) if site not in behind][
+            :1
+        ]
 
     def _near(self, sites: tuple[Site, ...], others: list[Site], most_nm: float) -> list[Site]:
         """Gives those of the sites that lie so near to one of the others, the nearest first."""

@@ -14,12 +14,13 @@ from sidbsim import physics
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import InputPin
 from sidbsim.gates.pins.geometry import Geometry
-from sidbsim.gates.pins.runs import next_in_run
-from sidbsim.gates.pins.wires import LONG_LINK_NM, PAIR_NM, Bit
+from sidbsim.gates.pins.runs import SAME_NM, is_repeat
+from sidbsim.gates.pins.wires import LONG_LINK_NM, PAIR_NM, STRAIGHT_DEG, Bit
 from sidbsim.lattice import Site
 
 FEWEST_PAIRS = 3  # Two equal pairs may well be part of a gate.
 JUNCTION_LINK_NM = 4.6  # The dots and wire ends of one junction are linked by steps of at most this.
+_PITCH_NM = 0.5  # Links differ by less, where tiles of an odd height are joined.
 
 Wire = tuple[Bit, ...]  # It runs downstream.
 
@@ -56,11 +57,26 @@ def netlists_of(gate: Gate) -> Iterator[Netlist]:
 
 
 def _run(geometry: Geometry, first: Bit) -> Wire:
-    """The pitch may change, as it does where tiles of an odd height are joined."""
     run = [first]
-    while following := next_in_run(geometry, run[-1:], LONG_LINK_NM):
+    while (following := _next_pair(geometry, run[-1])) and _keeps_the_pitch(geometry, run, following):
         run.append(following)
     return tuple(run)
+
+
+def _next_pair(geometry: Geometry, last: Bit) -> Bit | None:
+    pair_nm = geometry.distance_nm(*last)
+    ahead = geometry.ahead(*last, LONG_LINK_NM, STRAIGHT_DEG)
+    if not ahead or geometry.distance_nm(last.one, ahead[0]) < pair_nm - SAME_NM:
+        return None
+    pairs = [Bit(ahead[0], site) for site in geometry.near(ahead[0], pair_nm + SAME_NM)]
+    return next((pair for pair in pairs if is_repeat(geometry, last, pair)), None)
+
+
+def _keeps_the_pitch(geometry: Geometry, run: list[Bit], following: Bit) -> bool:
+    if len(run) == 1:
+        return True
+    link_nm = geometry.step_nm(run[-1].one, following.zero)
+    return abs(link_nm - geometry.step_nm(run[-2].one, run[-1].zero)) < _PITCH_NM
 
 
 def _reversed(wire: Wire) -> Wire:

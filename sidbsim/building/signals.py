@@ -14,6 +14,7 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table, describe_table
+from sidbsim.lattice import Site
 from sidbsim.running.resources import Resources
 
 MOST_COMBINATIONS = 5000
@@ -31,8 +32,15 @@ class Signal(NamedTuple):
     source: str  # It is "input", "output", "inferred" or "named".
 
 
+class WiredJunction(NamedTuple):
+    dots: tuple[Site, ...]
+    inputs: tuple[Signal, ...]
+    outputs: tuple[Signal, ...]
+
+
 class Signals(NamedTuple):
     wires: tuple[Signal, ...]
+    junctions: tuple[WiredJunction, ...]  # These are the ones whose wires all have known values.
     warnings: tuple[str, ...]
 
 
@@ -43,7 +51,7 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
     for netlist in netlists_of(gate):
         circuit = _Circuit(gate, netlist, resources)
         if (functions := circuit.as_read()) is not None:
-            return Signals(circuit.signals(functions), ())
+            return circuit.signals(functions)
         attempts.append(circuit)
     if not attempts:
         return _without_a_netlist(gate)
@@ -54,8 +62,8 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
         number, functions = changed
         where, taken = circuit.place_of(number), describe_table(functions[number] or ())
         warning += f" So the junction at {where} is taken as {taken}."
-        return Signals(circuit.signals(functions), (f"{warning} {_NAME_A_WIRE}",))
-    return Signals(circuit.signals(read), (f"{warning} {_NAME_A_WIRE}",))
+        return circuit.signals(functions, f"{warning} {_NAME_A_WIRE}")
+    return circuit.signals(read, f"{warning} {_NAME_A_WIRE}")
 
 
 def check_named_wires(gate: Gate) -> None:
@@ -66,7 +74,9 @@ def check_named_wires(gate: Gate) -> None:
         if missing := [site for site in pair if site not in dots or site in pin_dots]:
             raise InputError(f"{line} names {missing[0]}, where no wire has a dot. Name one of its pairs.")
         if len(values) != pattern_count:
-            raise InputError(f"{line} has {len(values)} bits. Give {pattern_count}, one for each input pattern.")
+            raise InputError(
+                f"{line} has {len(values)} bits. Give {pattern_count}, one for each input pattern."
+            )
 
 
 def _input_values(gate: Gate) -> list[str]:
@@ -77,10 +87,16 @@ def _input_values(gate: Gate) -> list[str]:
 
 def _without_a_netlist(gate: Gate) -> Signals:
     pins = gate.pins
-    wires = [Signal(pin.wire, bits, "input") for pin, bits in zip(pins.inputs, _input_values(gate), strict=True)]
-    wires += [Signal(pin.wire, bits, "output") for pin, bits in zip(pins.outputs, gate.expected or (), strict=True)]
+    wires = [
+        Signal(pin.wire, bits, "input") for pin, bits in zip(pins.inputs, _input_values(gate), strict=True)
+    ]
+    wires += [
+        Signal(pin.wire, bits, "output") for pin, bits in zip(pins.outputs, gate.expected or (), strict=True)
+    ]
     wires += [Signal((pair,), values, "named") for pair, values in gate.naming.wires]
-    return Signals(tuple(wires), (f"The inner wires form a loop, so their values are unknown. {_NAME_A_WIRE}",))
+    return Signals(
+        tuple(wires), (), (f"The inner wires form a loop, so their values are unknown. {_NAME_A_WIRE}",)
+    )
 
 
 def _all_functions(junction: Junction) -> Iterator[Table]:
@@ -130,11 +146,15 @@ class _Circuit:
         _, negated, functions = min(found, key=lambda each: each[:2])
         return -negated, functions
 
-    def signals(self, functions: Functions) -> tuple[Signal, ...]:
+    def signals(self, functions: Functions, *warnings: str) -> Signals:
         values = self._values(functions) | dict(enumerate(self._expected, len(self._inputs)))
-        wires = self._netlist.wires
-        known = [Signal(wires[n], values[n], self._source_of(n)) for n in sorted(values) if wires[n]]
-        return (*known, *self._loose_pairs)
+        known = {n: Signal(self._netlist.wires[n], values[n], self._source_of(n)) for n in sorted(values)}
+        junctions = [
+            WiredJunction(dots, tuple(known[n] for n in inputs), tuple(known[n] for n in outputs))
+            for dots, inputs, outputs in self._netlist.junctions
+            if known.keys() >= {*inputs, *outputs}
+        ]
+        return Signals((*known.values(), *self._loose_pairs), tuple(junctions), warnings)
 
     def describe_outputs(self, functions: Functions) -> str:
         values, unknown = self._values(functions), "?" * len(self._inputs[0])

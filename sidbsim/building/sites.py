@@ -14,8 +14,9 @@ from sidbsim.lattice import ANGSTROM_PER_NM, Lattice, Site, Sites
 from sidbsim.physics import Flags, Floats
 
 NEAR_NM = 5.0  # A dot may go so far from the layout's own. Further off, it hardly pulls on a pair.
+NO_SITE = -1
 
-Box = tuple[Site, Site]
+Box = Sequence[Site]  # These are two corners.
 Cells = NDArray[np.int32]  # A row is a column n and a row, which is 2 m + l on Si(100).
 
 
@@ -28,6 +29,19 @@ class SiteTable(NamedTuple):
     fixed_v: Floats  # This is from defects and local potentials.
     is_open: Flags  # A dot may come to such a site, and leave it.
     homes: NDArray[np.int32]  # By dot of the layout: the number of its site.
+
+    @property
+    def movable(self) -> NDArray[np.int32]:
+        """Gives the sites of the dots that may be edited."""
+        return self.homes[self.is_open[self.homes]]
+
+    @property
+    def free(self) -> NDArray[np.int32]:
+        """Gives the empty sites on which a dot may go."""
+        return np.setdiff1d(np.flatnonzero(self.is_open), self.homes).astype(np.int32)
+
+    def site(self, number: int) -> Site | None:
+        return None if number == NO_SITE else self.sites_of([number])[0]
 
     def sites_of(self, numbers: Sequence[int] | NDArray[np.int32]) -> list[Site]:
         return [(n, m, l) for n, m, l in self.sites[numbers].tolist()]
@@ -54,14 +68,16 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
     is_open = is_clear_of_defects(layout.defects, places_am)
     is_open[homes] = True
     for corners in keep:
-        ends = cells_of(np.array(lattice.sites(corners)), lattice)
+        ends = cells_of(np.array(corners), lattice)
         is_open &= ((cells < ends.min(axis=0)) | (cells > ends.max(axis=0))).any(axis=1)
     reading = gate.pins.reading()
     held = {site for pin in reading.inputs + reading.outputs for site in pin} | set(gate.added_perturbers)
     is_open[homes[[dot in held for dot in layout.dots]]] = False
     fixed_v = physics.defect_potentials(layout.defects, places_am)
     if layout.local_potentials is not None:
-        fixed_v += np.concatenate([layout.nearest_potentials(part) for part in np.array_split(places_am, len(own))])
+        fixed_v += np.concatenate(
+            [layout.nearest_potentials(part) for part in np.array_split(places_am, len(own))]
+        )
     return SiteTable(sites, cells, places_am, np.nan_to_num(fixed_v), is_open & np.isfinite(fixed_v), homes)
 
 
@@ -73,7 +89,7 @@ def sites_within(lattice: Lattice, centre: Site, most_nm: float) -> Sites:
     steps = np.mgrid[-columns : columns + 1, -cells : cells + 1, :atoms].reshape(3, -1).T
     sites: Sites = steps + np.array((centre[0], centre[1], 0))
     distances_nm = physics.distances_nm(lattice.positions_am([centre]), lattice.places_am(sites))[0]
-    return sites[distances_nm <= most_nm]
+    return np.asarray(sites[distances_nm <= most_nm])
 
 
 def _keys(sites: Sites, lattice: Lattice) -> NDArray[np.int64]:

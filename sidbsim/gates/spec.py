@@ -24,7 +24,7 @@ FAILS, WORKS, UNDECIDED = range(3)
 # A set of charges has a bit for each of -, 0 and +.
 _NEGATIVE, _NEUTRAL, _ANY_CHARGE, _ABSENT = 1, 2, 7, 8
 _ANY_OUTPUTS = -1
-_MOST_OUTPUTS = 31  # They are the bits of an int32.
+MOST_OUTPUTS = 31  # They are the bits of an int32.
 _HOP_RULES = (2, 0.04)  # A gate's search is so short that setting up more rules would not pay.
 
 
@@ -45,7 +45,7 @@ class GateSpec(NamedTuple):
 
 def fits_the_core(gate: Gate, added_dots: int = 0) -> bool:
     size = len(gate.layout) + added_dots
-    return native.available() and size <= MOST_CORE_DOTS and len(gate.pins.outputs) <= _MOST_OUTPUTS
+    return native.available() and size <= MOST_CORE_DOTS and len(gate.pins.outputs) <= MOST_OUTPUTS
 
 
 def has_quick_verdicts(gate: Gate, added_dots: int = 0) -> bool:

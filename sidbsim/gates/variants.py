@@ -55,8 +55,15 @@ VariantMaker = Callable[[range], Variants]
 
 class VariantJudge:
     def __init__(
-        self, gate: Gate, make: VariantMaker, wants_temperature: bool = False, only_shifts: bool = False
+        self,
+        gate: Gate,
+        make: VariantMaker,
+        wants_temperature: bool = False,
+        only_shifts: bool = False,
+        takes_lower_bound: bool = False,
     ) -> None:
+        """Unless it `takes_lower_bound`, a critical temperature that has only bounds is an error."""
+        self._takes_lower_bound = takes_lower_bound
         self._gate = gate
         self._make = make
         self._wants_temperature = wants_temperature
@@ -123,7 +130,10 @@ class VariantJudge:
 
     def _by_check(self, number: int, resources: Resources) -> tuple[float, float, float]:
         search = SearchOptions(ground=not self._wants_temperature)
-        return _verdict_of(examine(self._as_gate(number), search, resources), self._wants_temperature)
+        report = examine(self._as_gate(number), search, resources)
+        if self._takes_lower_bound and (bounds_k := report.critical_temperature_bounds_k):
+            report = dataclasses.replace(report, critical_temperature_k=bounds_k[0])
+        return _verdict_of(report, self._wants_temperature)
 
     def _as_gate(self, number: int) -> Gate:
         gate = self._gate

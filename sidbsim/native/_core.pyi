@@ -1,7 +1,7 @@
 """The C core. An array must be C-contiguous and of the type given, or the call raises an error."""
 
 from collections.abc import Callable
-from typing import NewType, TypeAlias, TypeVar
+from typing import Any, NewType, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -186,3 +186,23 @@ def try_placements(
     canvas: Canvas, start: int, stop: int, seconds: float, one_will_do: bool, /
 ) -> tuple[int, bytes, bytes, bytes, bytes]:
     """Gives the rank that it reached, then the four buffers of a PlacementJob (gates/design/canvas.h)."""
+
+# binding/building.c
+
+def rival_words() -> int:
+    """Tells how many float64 one rival takes up."""
+
+def run_leg(
+    brief: tuple[Any, ...],
+    draft: tuple[Any, ...],
+    seed: int,
+    rounds: int,
+    aim: tuple[int, float, float, float],
+    /,
+) -> tuple[int, float, float, float, int, int]:
+    """Takes a Brief, a Draft and an Aim of building/legs.py, and gives the fields of an Outcome."""
+
+def design_junction(
+    job: tuple[Any, ...], seed: int, effort: tuple[int, float, float, float], body: NDArray[np.int32], /
+) -> tuple[float, float]:
+    """Changes the body to the best that it finds. Gives its rating, and the price of its edits."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from sidbsim.engines.search import Part, rest_of_range
+from sidbsim.engines.search import Part, Work, rest_of_range
 from sidbsim.running.choice import open_runner
 from sidbsim.running.forecast import Forecast, Refusal
 from sidbsim.running.resources import Resources
@@ -14,6 +14,10 @@ from sidbsim.running.runner import ClusterLostError, TimeIsUpError
 T = TypeVar("T")
 # Works from the start of a range for about so many seconds. Gives the number that it reached, and an outcome.
 Step = Callable[[range, float], tuple[int, T]]
+
+
+class _HasEnoughError(Exception):
+    """The rest of the work is not wanted."""
 
 
 class _Stretch(NamedTuple):
@@ -36,11 +40,12 @@ class _RangeWork:
 
 
 class _CallbackStore(NamedTuple):
-    take: Callable[[range, Any], None]
+    take: Callable[[Any], bool | None]
     ceiling_ev: float = math.inf
 
-    def add(self, found: _Stretch) -> None:
-        self.take(found.done, found.outcome)
+    def add(self, found: Any) -> None:
+        if self.take(found):
+            raise _HasEnoughError
 
     def settle(self) -> None:
         """The callback has everything, so there is nothing to settle."""
@@ -58,11 +63,27 @@ def work_through(
     has_quick_steps: bool = True,
 ) -> bool:
     """`take` gets each finished stretch, one at a time and in any order. Returns False if time ran out."""
-    deadline_s = resources.deadline_s()
     size = sum(each.stop - each.start for each in ranges)
     parts = [Part((each.stop - each.start) / size, each) for each in reversed(ranges) if each]
-    if not parts:
-        return True
+
+    def take_stretch(found: _Stretch) -> None:
+        take(found.done, found.outcome)
+
+    work = _RangeWork(step, size)
+    return not parts or work_on(work, lambda _: parts, take_stretch, resources, refusal, has_quick_steps)
+
+
+def work_on(
+    work: Work,
+    parts_for: Callable[[int], list[Part]],
+    take: Callable[[Any], bool | None],
+    resources: Resources,
+    refusal: Refusal | None = None,
+    has_quick_steps: bool = False,
+) -> bool:
+    """`parts_for` gets the number of workers. `take` gets what each slice gives, and returns True to end the
+    work. Returns False if time ran out."""
+    deadline_s = resources.deadline_s()
     if resources.has_passed(deadline_s):
         return False
     try:
@@ -70,7 +91,9 @@ def work_through(
             _CallbackStore(take), resources, deadline_s, Forecast(resources.progress, refusal)
         )
         runner.has_quick_steps = has_quick_steps
-        runner.explore(_RangeWork(step, size), parts)
+        runner.explore(work, parts_for(runner.workers))
+    except _HasEnoughError:
+        return True
     except TimeIsUpError:
         return False
     except (KeyboardInterrupt, ClusterLostError) as cause:

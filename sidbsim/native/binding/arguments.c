@@ -3,6 +3,8 @@
 
 #include "binding/arguments.h"
 #include "branch/rule_set.h"
+#include "gates/gate_spec.h"
+#include "gates/temperature.h"
 #include "model/problem.h"
 #include "model/states.h"
 #include "support/compiler.h"
@@ -134,4 +136,36 @@ PyObject *new_capsule(size_t bytes, const char *name, PyCapsule_Destructor destr
     PyObject *capsule = PyCapsule_New(content, name, destructor);
     if (!capsule) free(content);
     return capsule;
+}
+
+int to_temperature_scale(PyObject *tuple, void *address) {
+    TemperatureScale *scale = address;
+    return PyArg_Parse(tuple, "(ddii)", &scale->bad_share, &scale->boltzmann_ev_per_k, &scale->steps_per_k,
+                       &scale->last_step);
+}
+
+void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
+    PyObject *by_pattern, *by_output, *one_dots, *wanted, *guesses;
+    int wants_temperature;
+    *gate = (GateSpec){0};
+    if (PyErr_Occurred() ||
+        !PyArg_ParseTuple(tuple, "iiOOOOOO&iipO&", &gate->size, &gate->base, &by_pattern, &by_output,
+                          &one_dots, &wanted, &guesses, to_hop_choice, &gate->hops, &gate->most_nodes,
+                          &gate->most_rounds, &wants_temperature, to_temperature_scale, &gate->scale))
+        return;
+    if (gate->size < 1 || (lists_all_states(gate) && gate->size > DOT_SET_BITS)) {
+        PyErr_Format(PyExc_ValueError, "a gate whose states are listed must have 1 to %d dots, not %d",
+                     (int)DOT_SET_BITS, gate->size);
+        return;
+    }
+    gate->wants_temperature = wants_temperature;
+    gate->wanted = borrow(borrowed, "wanted", wanted, INT32, ANY_LENGTH);
+    gate->pattern_count = count_last_rows(borrowed, 1);
+    gate->one_dots = borrow(borrowed, "one_dots", one_dots, INT32, ANY_LENGTH);
+    gate->output_count = count_last_rows(borrowed, 1);
+    gate->by_pattern =
+        borrow(borrowed, "by_pattern", by_pattern, UINT8, (Py_ssize_t)gate->pattern_count * gate->size);
+    gate->guesses = borrow(borrowed, "guesses", guesses, INT8, (Py_ssize_t)gate->pattern_count * gate->size);
+    gate->by_output =
+        borrow(borrowed, "by_output", by_output, UINT8, (Py_ssize_t)2 * gate->output_count * gate->size);
 }

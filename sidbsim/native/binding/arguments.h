@@ -8,6 +8,7 @@
 
 #include <Python.h>
 
+#include "gates/gate_spec.h"
 #include "kernels/table.h"
 #include "model/problem.h"
 #include "model/states.h"
@@ -18,7 +19,7 @@
 extern const Kernels *kernels;
 
 typedef enum { FLOAT64, INT32, INT8, UINT8, BOOL8 } ItemType;
-enum { ANY_LENGTH = -1, MOST_BORROWED = 16 };
+enum { ANY_LENGTH = -1, MOST_BORROWED = 20 };
 
 /* These are the arrays that a call has borrowed. */
 typedef struct {
@@ -38,10 +39,13 @@ bool borrowing_failed(Borrowed *borrowed);
 
 /* `tuple` is a physics.Problem. */
 void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *problem);
+/* `tuple` is a GateSpec of gates/spec.py. */
+void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate);
 
 /* These are converters for the format O& of PyArg_ParseTuple. */
 int to_material(PyObject *tuple, void *material);
 int to_hop_choice(PyObject *tuple, void *hops);
+int to_temperature_scale(PyObject *tuple, void *scale);
 
 /* Frees the buffer. It raises MemoryError if that is not whole. */
 PyObject *take_bytes(Buffer *buffer);

@@ -10,12 +10,6 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-static int to_temperature_scale(PyObject *tuple, void *address) {
-    TemperatureScale *scale = address;
-    return PyArg_Parse(tuple, "(ddii)", &scale->bad_share, &scale->boltzmann_ev_per_k, &scale->steps_per_k,
-                       &scale->last_step);
-}
-
 /* After an error it calls no more, and the search runs out on a weight of 0. */
 static double call_for_weight(void *function, double temperature_k) {
     if (PyErr_Occurred()) return 0;
@@ -44,33 +38,6 @@ static PyObject *py_critical_temperature_k(PyObject *Py_UNUSED(module), PyObject
     double temperature_k = critical_temperature_k(&states, scale);
     give_back(&borrowed);
     return PyErr_Occurred() ? NULL : PyFloat_FromDouble(temperature_k);
-}
-
-/* `tuple` is a GateSpec of gates/spec.py. */
-static void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
-    PyObject *by_pattern, *by_output, *one_dots, *wanted, *guesses;
-    int wants_temperature;
-    *gate = (GateSpec){0};
-    if (PyErr_Occurred() ||
-        !PyArg_ParseTuple(tuple, "iiOOOOOO&iipO&", &gate->size, &gate->base, &by_pattern, &by_output,
-                          &one_dots, &wanted, &guesses, to_hop_choice, &gate->hops, &gate->most_nodes,
-                          &gate->most_rounds, &wants_temperature, to_temperature_scale, &gate->scale))
-        return;
-    if (gate->size < 1 || (lists_all_states(gate) && gate->size > DOT_SET_BITS)) {
-        PyErr_Format(PyExc_ValueError, "a gate whose states are listed must have 1 to %d dots, not %d",
-                     (int)DOT_SET_BITS, gate->size);
-        return;
-    }
-    gate->wants_temperature = wants_temperature;
-    gate->wanted = borrow(borrowed, "wanted", wanted, INT32, ANY_LENGTH);
-    gate->pattern_count = count_last_rows(borrowed, 1);
-    gate->one_dots = borrow(borrowed, "one_dots", one_dots, INT32, ANY_LENGTH);
-    gate->output_count = count_last_rows(borrowed, 1);
-    gate->by_pattern =
-        borrow(borrowed, "by_pattern", by_pattern, UINT8, (Py_ssize_t)gate->pattern_count * gate->size);
-    gate->guesses = borrow(borrowed, "guesses", guesses, INT8, (Py_ssize_t)gate->pattern_count * gate->size);
-    gate->by_output =
-        borrow(borrowed, "by_output", by_output, UINT8, (Py_ssize_t)2 * gate->output_count * gate->size);
 }
 
 /* The array has a row of `width` numbers for each of `count` variants, or one row for all. */

@@ -10,6 +10,14 @@
 #include "support/memory.h"
 #include "support/random.h"
 
+/* These were found by trial, and decide only how soon the search succeeds. */
+enum { MOVES_PER_ROUND = 1000 };
+static const double UNFOCUSED_SHARE = 0.2, LONG_STEP_NM = 1, JUMP_NM = 5;
+static const float FIRST_KT_EV = 0.004f, LAST_KT_EV = 0.0002f;
+/* A move pays for the squared changes of its couplings. The pool knows only the rivals that are near to
+ * dangerous now, and a violent move would wake others. */
+static const float DISTURBANCE_PER_EV = 2;
+
 typedef struct {
     Penalty *penalty;
     uint64_t *random;
@@ -28,8 +36,10 @@ static int find_site(const SiteTable *sites, int column, int row) {
     while (low < high) {
         int middle = (low + high) / 2;
         const int32_t *cell = sites->cells + 2 * middle;
-        if (cell[1] < row || (cell[1] == row && cell[0] < column)) low = middle + 1;
-        else high = middle;
+        if (cell[1] < row || (cell[1] == row && cell[0] < column))
+            low = middle + 1;
+        else
+            high = middle;
     }
     bool is_found = low < sites->count && sites->cells[2 * low] == column && sites->cells[2 * low + 1] == row;
     return is_found ? low : NO_SITE;
@@ -53,7 +63,7 @@ HOT bool is_movable(const Draft *draft, int dot) {
 
 HOT bool is_edited(const Draft *draft, int dot) { return draft->leg->sites[dot] != draft->brief->homes[dot]; }
 
-/* Each of these three gives NO_DOT if there is no such dot. */
+/* Each of these two gives NO_DOT if there is no such dot. */
 
 static int random_edited_dot(Annealing *annealing) {
     const Draft *draft = annealing->penalty->draft;
@@ -72,7 +82,7 @@ static int spare_dot(const Draft *draft) {
 }
 
 static int random_troubled_dot(Annealing *annealing) {
-    if (annealing->troubled_count == 0 || random_unit(annealing->random) < TUNE(ANY, 0.2))
+    if (annealing->troubled_count == 0 || random_unit(annealing->random) < UNFOCUSED_SHARE)
         return random_below(annealing->random, annealing->penalty->draft->size);
     return annealing->troubled[random_below(annealing->random, annealing->troubled_count)];
 }
@@ -80,7 +90,7 @@ static int random_troubled_dot(Annealing *annealing) {
 static Proposal propose_step(Annealing *annealing, int dot) {
     const Draft *draft = annealing->penalty->draft;
     if (dot == NO_DOT || !is_movable(draft, dot)) return NO_PROPOSAL;
-    double most_nm = random_below(annealing->random, 3) ? 0 : TUNE(STEP, 1.0);
+    double most_nm = random_below(annealing->random, 3) ? 0 : LONG_STEP_NM;
     int site = random_site_near(annealing, draft->leg->sites[dot], most_nm);
     return site == NO_SITE ? NO_PROPOSAL : (Proposal){dot, site};
 }
@@ -89,7 +99,7 @@ static Proposal propose_jump(Annealing *annealing, int dot) {
     const Draft *draft = annealing->penalty->draft;
     if (dot == NO_DOT || !annealing->is_steady[dot]) return NO_PROPOSAL;
     if (is_placed(draft, dot) && !is_movable(draft, dot)) return NO_PROPOSAL;
-    int site = random_site_near(annealing, draft->leg->sites[random_troubled_dot(annealing)], TUNE(JUMP, 5.0));
+    int site = random_site_near(annealing, draft->leg->sites[random_troubled_dot(annealing)], JUMP_NM);
     return site == NO_SITE ? NO_PROPOSAL : (Proposal){dot, site};
 }
 
@@ -101,55 +111,65 @@ static Proposal propose_undoing(Annealing *annealing, int dot) {
     return is_possible ? (Proposal){dot, home} : NO_PROPOSAL;
 }
 
+/* Each number adds the share of one kind of move, in percent. */
 static Proposal propose(Annealing *annealing) {
     const Draft *draft = annealing->penalty->draft;
-    int kind = random_below(annealing->random, 100), any = random_below(annealing->random, draft->size);
-    if (kind < 35) return propose_step(annealing, random_troubled_dot(annealing));
-    if (kind < 55) return propose_step(annealing, random_edited_dot(annealing));
-    if (kind < 75) return propose_jump(annealing, spare_dot(draft));
-    if (kind < 87) return propose_jump(annealing, random_edited_dot(annealing));
-    if (kind < 93) return propose_jump(annealing, any);
-    if (kind < 97) return propose_undoing(annealing, random_edited_dot(annealing));
+    int percent = random_below(annealing->random, 100), any = random_below(annealing->random, draft->size);
+    if (percent < 35) return propose_step(annealing, random_troubled_dot(annealing));
+    if (percent < 55) return propose_step(annealing, random_edited_dot(annealing));
+    if (percent < 75) return propose_jump(annealing, spare_dot(draft));
+    if (percent < 87) return propose_jump(annealing, random_edited_dot(annealing));
+    if (percent < 93) return propose_jump(annealing, any);
+    if (percent < 97) return propose_undoing(annealing, random_edited_dot(annealing));
     return annealing->is_steady[any] && is_movable(draft, any) ? (Proposal){any, NO_SITE} : NO_PROPOSAL;
 }
 
 static int edit_count_after(const Draft *draft, Proposal proposal) {
     int vacated = draft->vacated_count, added = draft->added_count, old = draft->leg->sites[proposal.dot];
-    if (old != NO_SITE) vacated += draft->is_home[old], added -= !draft->is_home[old];
-    if (proposal.site != NO_SITE) vacated -= draft->is_home[proposal.site], added += !draft->is_home[proposal.site];
+    if (old != NO_SITE) {
+        vacated += draft->is_home[old];
+        added -= !draft->is_home[old];
+    }
+    if (proposal.site != NO_SITE) {
+        vacated -= draft->is_home[proposal.site];
+        added += !draft->is_home[proposal.site];
+    }
     return MAX(vacated, added);
 }
 
-static void anneal(Annealing *annealing, int move_count, float price_ev, float first_kt_ev, float last_kt_ev) {
+static void anneal(Annealing *annealing) {
     Penalty *penalty = annealing->penalty;
     const Draft *draft = penalty->draft;
-    for (int move = 0; move < move_count && penalty->total_ev > 0; move++) {
+    for (int move = 0; move < MOVES_PER_ROUND && penalty->total_ev > 0; move++) {
         Proposal proposal = propose(annealing);
         if (proposal.dot == NO_DOT) continue;
         int edits = edit_count_after(draft, proposal), more_edits = edits - edit_count(draft);
         if (more_edits > 0 && edits > draft->leg->most_edits) continue;
-        float kt_ev = first_kt_ev + (last_kt_ev - first_kt_ev) * (float)move / (float)move_count;
+        float kt_ev = FIRST_KT_EV + (LAST_KT_EV - FIRST_KT_EV) * (float)move / MOVES_PER_ROUND;
         float heat_ev = -kt_ev * (float)log(1 - random_unit(annealing->random));
-        float most_ev = penalty->total_ev + heat_ev - price_ev * (float)more_edits;
-        if (try_site(penalty, proposal.dot, proposal.site, most_ev) <= most_ev)
-            make_move(penalty, proposal.dot, proposal.site);
+        float most_ev = penalty->total_ev + heat_ev - (float)draft->leg->price_ev * (float)more_edits;
+        if (try_site(penalty, proposal.dot, proposal.site, most_ev) > most_ev) continue;
+        float disturbance_ev =
+            DISTURBANCE_PER_EV * dot_product(penalty->row_changes, penalty->row_changes, draft->stride);
+        if (penalty->tried_ev + disturbance_ev <= most_ev) move_dot(penalty, proposal.dot, proposal.site);
     }
 }
 
-/* Takes back the edit that is missed least, or any one. Returns false if there is none that can be. */
-static bool undo_an_edit(Annealing *annealing, bool is_any) {
+/* Takes back the edit that is missed least. Returns false if there is none that can be. */
+static bool undo_an_edit(Annealing *annealing) {
     Penalty *penalty = annealing->penalty;
+    const Draft *draft = penalty->draft;
     Proposal best = NO_PROPOSAL;
     float least_ev = INFINITY;
-    for (int dot = 0; dot < penalty->draft->size; dot++) {
-        Proposal proposal = is_edited(penalty->draft, dot) ? propose_undoing(annealing, dot) : NO_PROPOSAL;
-        if (proposal.dot == NO_DOT) continue;
-        float cost_ev = is_any ? (float)random_unit(annealing->random) : try_site(penalty, dot, proposal.site, least_ev);
-        if (cost_ev < least_ev) least_ev = cost_ev, best = proposal;
+    for (int dot = 0; dot < draft->size; dot++) {
+        Proposal proposal = is_edited(draft, dot) ? propose_undoing(annealing, dot) : NO_PROPOSAL;
+        if (proposal.dot == NO_DOT || !(try_site(penalty, dot, proposal.site, least_ev) < least_ev)) continue;
+        least_ev = penalty->tried_ev;
+        best = proposal;
     }
     if (best.dot == NO_DOT) return false;
     try_site(penalty, best.dot, best.site, INFINITY);
-    make_move(penalty, best.dot, best.site);
+    move_dot(penalty, best.dot, best.site);
     return true;
 }
 

@@ -1,5 +1,5 @@
 /* What the search for a working layout is asked for, and what it carries from one leg to the next.
- * building/search.py describes both. */
+ * building/legs.py describes both. */
 #ifndef SIDBSIM_BUILDING_BRIEF_H
 #define SIDBSIM_BUILDING_BRIEF_H
 
@@ -27,36 +27,43 @@ typedef struct {
     const int8_t *signals; /* By pattern and dot: the charge that its wire's value demands, or FREE_CHARGE. */
 } Brief;
 
-/* A rival is a state that could beat a pattern's wanted one. It is harmless while it lies high enough, or
- * while one of its witnesses, each a move of one electron, gains and so makes it invalid. */
+/* A rival is a state that could beat a pattern's wanted one. It is harmless while it lies a margin above
+ * that, or while one of its witnesses, each a move of one electron, gains and so makes it invalid. */
 typedef struct {
     uint64_t flips[FLIP_WORDS]; /* These dots have the other charge than in the wanted state. */
     int16_t from[MOST_WITNESSES], to[MOST_WITNESSES];
-    int16_t witness_count, first_dot;
+    int16_t has_witnesses, middle_dot;
     float weight;
-    float free_ev, lost_count;     /* Its free energy above the wanted state's, and the electrons it lacks. */
+    float free_ev;                 /* Its free energy lies so far above the wanted state's. */
+    float offset_ev;               /* This turns that into its energy above the margin. */
     float move_ev[MOST_WITNESSES]; /* Each witness adds so much to its free energy. */
     float slack_ev;                /* This is negative while it is not harmless. */
 } Rival;
 
-/* A leg is a fixed amount of work on one layout. The arrays are changed in place. */
+/* A leg is a fixed amount of work on one layout. It changes the arrays in place. */
 typedef struct {
     int32_t *sites;        /* By dot: where it is now, or NO_SITE. */
     int8_t *wanted;        /* By pattern and dot: the state that is to be the ground state. */
-    float *level_weights;  /* By pattern and dot, with one more row for the positive level. */
+    double *level_weights; /* By pattern and dot, with one more row for the positive level. */
     Rival *rivals;         /* Each pattern has room for `most_rivals`. */
     int32_t *rival_counts; /* By pattern. A count of -1 asks for a new wanted state. */
     int most_rivals;
 
     uint64_t seed;
     int rounds, most_edits;
-    bool is_strict; /* If so, every wire must hold its value. Otherwise only the outputs must. */
-    double margin_ev, least_temperature_k;
+    double price_ev; /* An edit must lower the penalty by so much. */
+    double least_temperature_k;
+    double margin_ev; /* It widens while the temperature is too low though no rival is in the way. */
 
-    Verdict verdict;   /* The leg ends early on a layout that works at that temperature, or may. */
-    int rounds_played;
-    double gap_ev;     /* The worst rival lay so far above its wanted state in the leg's best round. */
-    int worst_pattern, worst_site;
+    /* The leg ends early on a layout that works at the least temperature, or that is left UNDECIDED. */
+    Verdict verdict;
+    /* In the leg's best round the dots were on these sites, and the worst obstacle left so much of a gap. */
+    int32_t *nearest_sites;
+    double nearest_gap_ev;
+    int nearest_pattern, nearest_dot;
+    /* By pattern: the heaviest obstacle's weight at the leg's end, and how it changes each dot's charge. */
+    double *obstacle_weights;
+    int8_t *obstacles;
 } Leg;
 
 #endif

@@ -8,14 +8,10 @@
 #include "building/brief.h"
 #include "gates/gate_spec.h"
 #include "model/problem.h"
+#include "simd/block_sums.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
-enum { BLOCK = 16 }; /* Sums are taken in so many lanes, so that every instruction set gives the same. */
 /* These two are counted from the (0/-) level. The second stays above the (+/0) level. */
 static const float HOLDS_NEGATIVE_V = 2, HOLDS_NEUTRAL_V = -0.5f;
 static const float FAR_AWAY_NM = 1e6f;
@@ -50,19 +46,6 @@ HOT float level_v(const Draft *draft, int row) {
 /* A move both vacates a site and adds one, and is one edit. */
 HOT int edit_count(const Draft *draft) { return MAX(draft->vacated_count, draft->added_count); }
 
-HOT float sum_of_lanes(const float lanes[BLOCK]) {
-    float halves[BLOCK / 2];
-    for (int i = 0; i < BLOCK / 2; i++) halves[i] = lanes[i] + lanes[i + BLOCK / 2];
-    return ((halves[0] + halves[4]) + (halves[2] + halves[6])) + ((halves[1] + halves[5]) + (halves[3] + halves[7]));
-}
-
-HOT float dot_product(const float *restrict one, const float *restrict two, int stride) {
-    float lanes[BLOCK] = {0};
-    for (int first = 0; first < stride; first += BLOCK)
-        for (int i = 0; i < BLOCK; i++) lanes[i] += one[first + i] * two[first + i];
-    return sum_of_lanes(lanes);
-}
-
 HOT float squared_distance_nm(const Draft *draft, int first, int second) {
     float dx_nm = draft->x_nm[first] - draft->x_nm[second], dy_nm = draft->y_nm[first] - draft->y_nm[second];
     return dx_nm * dx_nm + dy_nm * dy_nm;
@@ -70,7 +53,8 @@ HOT float squared_distance_nm(const Draft *draft, int first, int second) {
 
 /* Places are counted from the first site, so that single precision serves wherever a layout lies. */
 HOT float site_nm(const SiteTable *sites, int site, int axis) {
-    return site == NO_SITE ? FAR_AWAY_NM : (float)((sites->places_am[2 * site + axis] - sites->places_am[axis]) / 1e9);
+    return site == NO_SITE ? FAR_AWAY_NM
+                           : (float)((sites->places_am[2 * site + axis] - sites->places_am[axis]) / 1e9);
 }
 
 /* Fills in the couplings that the dot would have on this site. The exponential is a polynomial's eighth
@@ -102,8 +86,10 @@ HOT float external_on(const Draft *draft, int dot, int site) {
 HOT void count_edit(Draft *draft, int site, int step) {
     if (site == NO_SITE) return;
     draft->is_taken[site] = step > 0;
-    if (draft->is_home[site]) draft->vacated_count -= step;
-    else draft->added_count += step;
+    if (draft->is_home[site])
+        draft->vacated_count -= step;
+    else
+        draft->added_count += step;
 }
 
 /* The caller sees to the couplings and potentials. */
@@ -118,6 +104,14 @@ static void set_site(Draft *draft, int dot, int site) {
 HOT void add_couplings(const Draft *draft, float *restrict potentials, int dot, float change) {
     const float *restrict row = row_at(draft, draft->couplings, dot);
     for (int i = 0; i < draft->stride; i++) potentials[i] += change * row[i];
+}
+
+/* Turns a negative dot neutral, or a neutral one negative. Returns the change in its charge. */
+HOT float flip_charge(const Draft *draft, float *charges, float *potentials, int dot) {
+    float change = charges[dot] < 0 ? 1 : -1;
+    charges[dot] += change;
+    add_couplings(draft, potentials, dot, change);
+    return change;
 }
 
 static void refresh_pattern(Draft *draft, int row) {
@@ -146,7 +140,8 @@ static void refresh_draft(Draft *draft) {
 
 static void draft_open(Draft *draft, const Brief *brief, Leg *leg, Arena *arena) {
     int size = brief->gate.size, stride = (size / BLOCK + 1) * BLOCK, rows = brief->gate.pattern_count + 1;
-    *draft = (Draft){brief, leg, size, rows - 1, stride, .mu = (float)brief->material.mu};
+    *draft = (Draft){.brief = brief, .leg = leg, .size = size, .pattern_count = rows - 1, .stride = stride};
+    draft->mu = (float)brief->material.mu;
     draft->x_nm = TAKE(arena, float, stride);
     draft->y_nm = TAKE(arena, float, stride);
     draft->external = ZEROS(arena, float, stride);

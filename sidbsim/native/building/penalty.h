@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     BlockEnergies now, tried;
-    float weights[BLOCK], offsets_ev[BLOCK]; /* An offset turns a free energy into an energy above the margin. */
+    float weights[BLOCK], offsets_ev[BLOCK];
     int32_t from[MOST_WITNESSES][BLOCK], to[MOST_WITNESSES][BLOCK];
     int pattern, first_column, column_count;
     bool has_witnesses;
@@ -57,10 +57,11 @@ static void penalty_allocate(Penalty *penalty, Draft *draft, Arena *arena) {
 
 static int compare_rivals(const void *one, const void *two) {
     const Rival *first = one, *second = two;
-    if (first->witness_count != second->witness_count) return first->witness_count - second->witness_count;
-    if (first->first_dot != second->first_dot) return first->first_dot - second->first_dot;
+    if (first->has_witnesses != second->has_witnesses) return first->has_witnesses - second->has_witnesses;
+    if (first->middle_dot != second->middle_dot) return first->middle_dot - second->middle_dot;
     for (int word = 0; word < FLIP_WORDS; word++)
-        if (first->flips[word] != second->flips[word]) return first->flips[word] < second->flips[word] ? -1 : 1;
+        if (first->flips[word] != second->flips[word])
+            return first->flips[word] < second->flips[word] ? -1 : 1;
     return 0;
 }
 
@@ -68,14 +69,14 @@ static void add_block(Penalty *penalty, int pattern, const Rival *rivals, int co
     const Draft *draft = penalty->draft;
     RivalBlock *block = &penalty->blocks[penalty->block_count++];
     *block = (RivalBlock){.pattern = pattern, .first_column = penalty->column_count};
-    block->has_witnesses = rivals[count - 1].witness_count > 0;
+    block->has_witnesses = rivals[count - 1].has_witnesses;
     uint64_t flips[FLIP_WORDS] = {0};
     for (int lane = 0; lane < count; lane++) {
         const Rival *rival = &rivals[lane];
         for (int word = 0; word < FLIP_WORDS; word++) flips[word] |= rival->flips[word];
         block->weights[lane] = rival->weight;
         block->now.free_ev[lane] = rival->free_ev;
-        block->offsets_ev[lane] = rival->lost_count * draft->mu - (float)draft->leg->margin_ev;
+        block->offsets_ev[lane] = rival->offset_ev;
         for (int k = 0; k < MOST_WITNESSES; k++) {
             block->now.move_ev[k][lane] = rival->move_ev[k];
             block->from[k][lane] = rival->from[k];
@@ -109,7 +110,8 @@ HOT void try_block(Penalty *penalty, RivalBlock *restrict block, int dot, float 
     float least_move_ev[BLOCK];
     for (int lane = 0; lane < BLOCK; lane++) {
         float change = own->changes[lane];
-        block->tried.free_ev[lane] = block->now.free_ev[lane] + change * own_v + (charge + change) * sums_v[lane];
+        block->tried.free_ev[lane] =
+            block->now.free_ev[lane] + change * own_v + (charge + change) * sums_v[lane];
         least_move_ev[lane] = NO_WITNESS_EV;
     }
     for (int k = 0; block->has_witnesses && k < MOST_WITNESSES; k++) {
@@ -138,12 +140,12 @@ HOT void try_levels(Penalty *penalty, int row, int dot, float *restrict lanes_ev
     const float *restrict weights = row_at(draft, penalty->level_weights, row);
     const float *restrict row_changes = penalty->row_changes;
     float charge = row_at(draft, draft->charges, row)[dot], level = level_v(draft, row);
-    float own_v = penalty->own_changes_v[row], firm_ev = FIRM_EV;
+    float own_v = penalty->own_changes_v[row];
     for (int first = 0; first < draft->stride; first += BLOCK) {
         for (int lane = 0; lane < BLOCK; lane++) {
             int i = first + lane;
             float potential = potentials[i] + charge * row_changes[i] + (i == dot ? own_v : 0);
-            lanes_ev[lane] += weights[i] * MAX(firm_ev - signs[i] * (potential - level), 0);
+            lanes_ev[lane] += weights[i] * MAX(FIRM_EV - signs[i] * (potential - level), 0);
         }
     }
 }
@@ -159,7 +161,8 @@ static float try_site(Penalty *penalty, int dot, int site, float most_ev) {
     RivalBlock *block = penalty->blocks, *stop = block + penalty->block_count;
     for (int row = 0; row <= draft->pattern_count; row++) {
         const float *charges = row_at(draft, draft->charges, row);
-        penalty->own_changes_v[row] = external_change_v + dot_product(charges, penalty->row_changes, draft->stride);
+        penalty->own_changes_v[row] =
+            external_change_v + dot_product(charges, penalty->row_changes, draft->stride);
         try_levels(penalty, row, dot, lanes_ev);
         for (; block < stop && block->pattern == row; block++) try_block(penalty, block, dot, lanes_ev);
         penalty->tried_ev = sum_of_lanes(lanes_ev);
@@ -169,7 +172,7 @@ static float try_site(Penalty *penalty, int dot, int site, float most_ev) {
 }
 
 /* The move must be the one that was tried last, and to its end. */
-static void make_move(Penalty *penalty, int dot, int site) {
+static void move_dot(Penalty *penalty, int dot, int site) {
     Draft *draft = penalty->draft;
     for (int row = 0; row <= draft->pattern_count; row++) {
         float *restrict potentials = row_at(draft, draft->potentials, row);
@@ -179,13 +182,15 @@ static void make_move(Penalty *penalty, int dot, int site) {
     }
     for (int b = 0; b < penalty->block_count; b++) penalty->blocks[b].now = penalty->blocks[b].tried;
     memcpy(row_at(draft, draft->couplings, dot), penalty->row, sizeof(float) * (size_t)draft->stride);
-    for (int other = 0; other < draft->size; other++) row_at(draft, draft->couplings, other)[dot] = penalty->row[other];
+    for (int other = 0; other < draft->size; other++)
+        row_at(draft, draft->couplings, other)[dot] = penalty->row[other];
     draft->external[dot] = external_on(draft, dot, site);
     set_site(draft, dot, site);
     penalty->total_ev = penalty->tried_ev;
 }
 
-/* The rivals must have been measured on the draft as it is. They are sorted, so that like ones share a block. */
+/* The rivals must have been measured on the draft as it is. They are sorted, so that like ones share a block.
+ */
 static void build_penalty(Penalty *penalty) {
     const Draft *draft = penalty->draft;
     const Leg *leg = draft->leg;
@@ -198,9 +203,11 @@ static void build_penalty(Penalty *penalty) {
             add_block(penalty, pattern, rivals + first, MIN(BLOCK, count - first));
     }
     for (int row = 0; row <= draft->pattern_count; row++)
-        for (int dot = 0; dot < draft->size; dot++)
+        for (int dot = 0; dot < draft->stride; dot++)
             row_at(draft, penalty->level_weights, row)[dot] =
-                leg->level_weights[row * draft->size + dot] * fabsf(row_at(draft, draft->signs, row)[dot]);
+                row_at(draft, draft->signs, row)[dot] == 0
+                    ? 0
+                    : (float)leg->level_weights[row * draft->size + dot];
     penalty->total_ev = try_site(penalty, 0, leg->sites[0], INFINITY);
 }
 

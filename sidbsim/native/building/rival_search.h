@@ -1,8 +1,9 @@
 /* Finds rivals for the pool, in three ways.
  *
- * A chain begins with one hop, and goes on with the cheapest hop beside those that it has made, uphill too, as
- * in Kernighan and Lin's method. So it runs along wires and through gates. A loss takes one electron away, and
- * lets the others hop. And each state that the exact search has found is split into its connected parts. */
+ * A chain begins with one hop, and goes on with the cheapest hop beside those that it has made, uphill too,
+ * as in Kernighan and Lin's method. So it runs along wires and through gates. A loss takes one electron away,
+ * and lets the others hop. And each state that the exact search has found is split into its connected parts.
+ */
 #ifndef SIDBSIM_BUILDING_RIVAL_SEARCH_H
 #define SIDBSIM_BUILDING_RIVAL_SEARCH_H
 
@@ -14,20 +15,20 @@
 #include "support/random.h"
 
 enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6 };
-#define LINK_NM ((float)TUNE(LINK, 5.0))
-#define NEAR_SLACK_EV ((float)TUNE(NEAR, 0.012))
+static const float LINK_NM = 5;            /* The flips of one rival are linked by steps of at most this. */
+static const float NEAR_SLACK_EV = 0.012f; /* A rival with less slack joins the pool. */
+static const float COSTLY_EV = 0.15f; /* No chain makes a dearer hop, and no loss takes a firmer electron. */
+static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends so far above the margin. */
 static const float BARRED_EV = 100;
 
 typedef struct {
     RivalPool *pool;
     int pattern;
-    const uint8_t *is_watched; /* By dot. A state is a rival only if it flips one of these. */
     int hop_count;
     int *from, *to;
     float *hop_couplings;
     float *potentials;
     float *reach_ev, *lock_ev; /* By dot: each is 0 or BARRED_EV. A chain's next hop has one dot in reach. */
-    float *costs_ev;
     int *queue;
 } RivalSearch;
 
@@ -37,7 +38,6 @@ static void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *a
     search->from = TAKE(arena, int, most_hops);
     search->to = TAKE(arena, int, most_hops);
     search->hop_couplings = TAKE(arena, float, most_hops);
-    search->costs_ev = TAKE(arena, float, most_hops);
     search->potentials = TAKE(arena, float, stride);
     search->reach_ev = TAKE(arena, float, stride);
     search->lock_ev = TAKE(arena, float, stride);
@@ -54,7 +54,7 @@ static void list_hops(RivalSearch *search) {
         for (int to = 0; to < draft->size && search->hop_count < MOST_HOPS_PER_DOT * draft->size; to++) {
             if (signs[to] >= 0 || squared_distance_nm(draft, from, to) > HOP_NM * HOP_NM) continue;
             float coupling_ev = row_at(draft, draft->couplings, from)[to];
-            if (potentials[from] - potentials[to] - coupling_ev > TUNE(HOPMAX, 0.15)) continue;
+            if (potentials[from] - potentials[to] - coupling_ev > COSTLY_EV) continue;
             search->from[search->hop_count] = from;
             search->to[search->hop_count] = to;
             search->hop_couplings[search->hop_count++] = coupling_ev;
@@ -62,7 +62,7 @@ static void list_hops(RivalSearch *search) {
     }
 }
 
-static void begin_chain(RivalSearch *search) {
+static void clear_chain(RivalSearch *search) {
     const Draft *draft = search->pool->draft;
     const float *wanted_v = row_at(draft, draft->potentials, search->pattern);
     for (int i = 0; i < draft->stride; i++) {
@@ -79,13 +79,13 @@ HOT void flip_in_chain(RivalSearch *search, Rival *rival, int dot, float change)
     toggle_flip(rival, dot);
     add_couplings(draft, search->potentials, dot, change);
     search->lock_ev[dot] = BARRED_EV;
-    float link_nm = LINK_NM;
     for (int i = 0; i < draft->stride; i++)
-        reach_ev[i] = squared_distance_nm(draft, dot, i) < link_nm * link_nm ? 0 : reach_ev[i];
+        reach_ev[i] = squared_distance_nm(draft, dot, i) < LINK_NM * LINK_NM ? 0 : reach_ev[i];
 }
 
 HOT float hop_cost_ev(const RivalSearch *search, int hop) {
-    return search->potentials[search->from[hop]] - search->potentials[search->to[hop]] - search->hop_couplings[hop];
+    return search->potentials[search->from[hop]] - search->potentials[search->to[hop]] -
+           search->hop_couplings[hop];
 }
 
 /* Returns the cheapest hop that the chain may make next, or -1. */
@@ -96,31 +96,33 @@ static int cheapest_hop(const RivalSearch *search) {
         int from = search->from[hop], to = search->to[hop];
         if (search->reach_ev[from] + search->lock_ev[from] + search->lock_ev[to] > 0) continue;
         float cost_ev = hop_cost_ev(search, hop);
-        if (cost_ev < least_ev) least_ev = cost_ev, cheapest = hop;
+        if (cost_ev >= least_ev) continue;
+        least_ev = cost_ev;
+        cheapest = hop;
     }
     return cheapest;
 }
 
+/* Offers the chain's most dangerous beginning. */
 static void follow_chain(RivalSearch *search, int hop) {
-    float margin_ev = (float)search->pool->draft->leg->margin_ev;
-    Rival chain = {0}, best = {.free_ev = margin_ev + NEAR_SLACK_EV};
-    bool is_watched = false, has_best = false;
-    begin_chain(search);
+    float ceiling_ev = (float)search->pool->draft->leg->margin_ev + CHAIN_CEILING_EV;
+    Rival chain = {0}, best = {.slack_ev = NEAR_SLACK_EV};
+    clear_chain(search);
     for (int length = 0; hop >= 0 && length < MOST_CHAIN_HOPS; length++) {
         chain.free_ev += hop_cost_ev(search, hop);
-        if (chain.free_ev > margin_ev + TUNE(CEIL, 0.09)) break;
+        if (chain.free_ev > ceiling_ev) break;
         flip_in_chain(search, &chain, search->from[hop], 1);
         flip_in_chain(search, &chain, search->to[hop], -1);
-        is_watched = is_watched || search->is_watched[search->from[hop]] || search->is_watched[search->to[hop]];
-        if (is_watched && chain.free_ev < best.free_ev) best = chain, has_best = true;
+        chain.slack_ev = chain.free_ev - margin_for(search->pool, &chain);
+        if (chain.slack_ev < best.slack_ev) best = chain;
         hop = cheapest_hop(search);
     }
-    if (has_best) offer_rival(search->pool, search->pattern, &best, NEAR_SLACK_EV);
+    if (best.slack_ev < NEAR_SLACK_EV) offer_rival(search->pool, search->pattern, &best, NEAR_SLACK_EV);
 }
 
 static void follow_loss(RivalSearch *search, int dot) {
     Rival loss = {0};
-    begin_chain(search);
+    clear_chain(search);
     flip_in_chain(search, &loss, dot, 1);
     for (int length = 0; length < MOST_LOSS_HOPS; length++) {
         int hop = cheapest_hop(search);
@@ -136,33 +138,33 @@ static void follow_loss(RivalSearch *search, int dot) {
 /* Each chain is begun with that chance. */
 static void find_likely_rivals(RivalSearch *search, int pattern, double chance, uint64_t *random) {
     const Draft *draft = search->pool->draft;
-    const float *signs = row_at(draft, draft->signs, pattern), *potentials = row_at(draft, draft->potentials, pattern);
+    const float *signs = row_at(draft, draft->signs, pattern),
+                *potentials = row_at(draft, draft->potentials, pattern);
     search->pattern = pattern;
     list_hops(search);
     for (int hop = 0; hop < search->hop_count; hop++)
         if (random_unit(random) < chance) follow_chain(search, hop);
     for (int dot = 0; dot < draft->size; dot++)
-        if (signs[dot] > 0 && potentials[dot] - draft->mu < TUNE(LOSS, 0.15) && random_unit(random) < chance) follow_loss(search, dot);
+        if (signs[dot] > 0 && potentials[dot] - draft->mu < COSTLY_EV && random_unit(random) < chance)
+            follow_loss(search, dot);
 }
 
-/* Moves the flips that are linked to this one from `rest` to `part`. Returns whether one of them is watched. */
-static bool take_part(RivalSearch *search, Rival *rest, Rival *part, int first) {
+/* Moves the flips that are linked to this one from `rest` to `part`. */
+static void split_off(RivalSearch *search, Rival *rest, Rival *part, int first) {
     const Draft *draft = search->pool->draft;
-    bool is_watched = false;
     int count = 0;
     search->queue[count++] = first;
     toggle_flip(rest, first);
     for (int next = 0; next < count; next++) {
         int dot = search->queue[next];
         toggle_flip(part, dot);
-        is_watched = is_watched || search->is_watched[dot];
         for (int other = 0; other < draft->size; other++) {
-            if (!flips_dot(rest, other) || squared_distance_nm(draft, dot, other) > LINK_NM * LINK_NM) continue;
+            if (!flips_dot(rest, other) || squared_distance_nm(draft, dot, other) > LINK_NM * LINK_NM)
+                continue;
             toggle_flip(rest, other);
             search->queue[count++] = other;
         }
     }
-    return is_watched;
 }
 
 /* A bad state whose parts are each harmless is taken whole. */
@@ -174,8 +176,8 @@ static void learn_from_state(RivalSearch *search, int pattern, const Rival *whol
         if (!flips_dot(&rest, dot)) continue;
         Rival part = {0};
         part_count++;
-        if (take_part(search, &rest, &part, dot))
-            is_explained |= offer_rival(search->pool, pattern, &part, NEAR_SLACK_EV) < 0;
+        split_off(search, &rest, &part, dot);
+        is_explained |= offer_rival(search->pool, pattern, &part, NEAR_SLACK_EV) < 0;
     }
     rest = *whole;
     if (!is_explained && part_count > 0) offer_rival(search->pool, pattern, &rest, NEAR_SLACK_EV);

@@ -5,12 +5,20 @@
 
 #include "building/brief.h"
 #include "building/draft.h"
+#include "gates/gate_spec.h"
 #include "support/bits.h"
 #include "support/compiler.h"
 #include "support/memory.h"
 
 /* A level or a witness must hold by so much, which is more than single precision loses. */
-#define FIRM_EV ((float)TUNE(FIRM, 0.0005))
+static const float FIRM_EV = 0.0005f;
+/* A rival that leaves the outputs right needs no more margin than this. One that must lie higher than
+ * WIDE_MARGIN_EV gets witnesses, since many states below that are invalid. */
+static const float NARROW_MARGIN_EV = 0.0025f, WIDE_MARGIN_EV = 0.008f;
+/* A rival stays in the pool up to this slack, and further for each unit of weight that it has gained. */
+static const float KEPT_SLACK_EV = 0.04f, SLACK_PER_WEIGHT_EV = 0.01f;
+/* A dot whose potential a rival shifts by more than this may witness against it. */
+static const float SHIFTED_V = 0.01f;
 static const float NO_WITNESS_EV = 10;
 static const float HOP_NM = 3.2f;
 
@@ -18,24 +26,39 @@ typedef struct {
     Draft *draft;
     float *charges, *potentials; /* These are of the rival in hand. */
     int *dots;
+    Rival judged; /* It flips the dots by whose charges a state is good or bad. */
 } RivalPool;
-
-static void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
-    *pool = (RivalPool){draft, TAKE(arena, float, draft->stride), TAKE(arena, float, draft->stride),
-                        TAKE(arena, int, draft->size)};
-}
 
 HOT Rival *rivals_of(const Leg *leg, int pattern) { return leg->rivals + (size_t)pattern * leg->most_rivals; }
 
 HOT bool flips_dot(const Rival *rival, int dot) { return has_bit(rival->flips[dot / 64], dot % 64); }
 
-HOT void toggle_flip(Rival *rival, int dot) { rival->flips[dot / 64] ^= (uint64_t)1 << dot % 64; }
+HOT void toggle_flip(Rival *rival, int dot) { rival->flips[dot / 64] ^= only_bit(dot % 64); }
+
+static void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
+    const GateSpec *gate = &draft->brief->gate;
+    *pool = (RivalPool){.draft = draft, .dots = TAKE(arena, int, draft->size)};
+    pool->charges = TAKE(arena, float, draft->stride);
+    pool->potentials = TAKE(arena, float, draft->stride);
+    for (int dot = 0; dot < draft->size; dot++) {
+        int charges = good_charges(gate, 0, 0, dot);
+        bool is_free = has_charge(charges, -1) && has_charge(charges, 0);
+        if (is_present(gate, 0, dot) && !is_free) toggle_flip(&pool->judged, dot);
+    }
+}
+
+HOT float margin_for(const RivalPool *pool, const Rival *rival) {
+    uint64_t judged = 0;
+    for (int word = 0; word < FLIP_WORDS; word++) judged |= rival->flips[word] & pool->judged.flips[word];
+    float margin_ev = (float)pool->draft->leg->margin_ev;
+    return judged ? margin_ev : MIN(margin_ev, NARROW_MARGIN_EV);
+}
 
 /* Returns their number. */
 HOT int list_flips(const uint64_t *flips, int size, int *dots) {
     int count = 0;
     for (int word = 0; word * 64 < size; word++)
-        for (uint64_t bits = flips[word]; bits; bits &= bits - 1) dots[count++] = 64 * word + lowest_bit(bits);
+        EACH_BIT(bit, flips[word]) dots[count++] = 64 * word + (int)bit;
     return count;
 }
 
@@ -44,24 +67,22 @@ HOT float slack_of(float free_ev, float energy_above_margin_ev, float least_move
     return MAX(energy_above_margin_ev, MIN(free_ev, -least_move_ev) - FIRM_EV);
 }
 
-/* Puts the pool's state on the rival, and works out its free energy. */
-static int enter_rival(RivalPool *pool, int pattern, Rival *rival) {
+/* Puts the pool's state on the rival, and works out its free energy. Returns how many electrons it lacks. */
+static float enter_rival(RivalPool *pool, int pattern, Rival *rival, int flip_count) {
     const Draft *draft = pool->draft;
     size_t bytes = sizeof(float) * (size_t)draft->stride;
     memcpy(pool->charges, row_at(draft, draft->charges, pattern), bytes);
     memcpy(pool->potentials, row_at(draft, draft->potentials, pattern), bytes);
-    int count = list_flips(rival->flips, draft->size, pool->dots);
-    rival->free_ev = rival->lost_count = 0;
-    for (int i = 0; i < count; i++) {
+    float lost_count = 0;
+    rival->free_ev = 0;
+    for (int i = 0; i < flip_count; i++) {
         int dot = pool->dots[i];
-        float change = pool->charges[dot] < 0 ? 1 : -1;
-        rival->free_ev += change * (pool->potentials[dot] - draft->mu);
-        rival->lost_count += change;
-        pool->charges[dot] += change;
-        add_couplings(draft, pool->potentials, dot, change);
+        float above_level_v = pool->potentials[dot] - draft->mu;
+        float change = flip_charge(draft, pool->charges, pool->potentials, dot);
+        rival->free_ev += change * above_level_v;
+        lost_count += change;
     }
-    rival->first_dot = (int16_t)pool->dots[count / 2];
-    return count;
+    return lost_count;
 }
 
 HOT void offer_witness(Rival *rival, int from, int to, float move_ev) {
@@ -90,7 +111,8 @@ static void choose_witnesses(RivalPool *pool, int pattern, Rival *rival, int fli
         const float *row = row_at(draft, draft->couplings, dot);
         for (int other = 0; other < draft->size; other++) {
             float hop_ev = sign * (potentials[dot] - potentials[other]) - row[other];
-            if (hop_ev >= rival->move_ev[MOST_WITNESSES - 1] || pool->charges[other] == pool->charges[dot]) continue;
+            if (hop_ev >= rival->move_ev[MOST_WITNESSES - 1] || pool->charges[other] == pool->charges[dot])
+                continue;
             if (signs[other] == 0 || (other < dot && flips_dot(rival, other))) continue;
             if (squared_distance_nm(draft, dot, other) < HOP_NM * HOP_NM)
                 offer_witness(rival, gives ? dot : other, gives ? other : dot, hop_ev);
@@ -98,31 +120,31 @@ static void choose_witnesses(RivalPool *pool, int pattern, Rival *rival, int fli
     }
     const float *wanted_v = row_at(draft, draft->potentials, pattern);
     for (int dot = 0; dot < draft->size; dot++) {
-        bool is_shifted = fabsf(potentials[dot] - wanted_v[dot]) > 0.01f;
+        bool is_shifted = fabsf(potentials[dot] - wanted_v[dot]) > SHIFTED_V;
         if (!is_shifted || signs[dot] == 0 || flips_dot(rival, dot)) continue;
         bool gives = signs[dot] > 0;
-        offer_witness(rival, gives ? dot : bulk, gives ? bulk : dot, signs[dot] * (potentials[dot] - draft->mu));
+        offer_witness(rival, gives ? dot : bulk, gives ? bulk : dot,
+                      signs[dot] * (potentials[dot] - draft->mu));
     }
 }
 
-/* A wide margin lies above many states that are invalid, so those get witnesses too. */
 static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     const Draft *draft = pool->draft;
-    float margin_ev = (float)draft->leg->margin_ev;
-    int flip_count = enter_rival(pool, pattern, rival);
+    int flip_count = list_flips(rival->flips, draft->size, pool->dots);
+    float lost_count = enter_rival(pool, pattern, rival, flip_count), margin_ev = margin_for(pool, rival);
+    rival->middle_dot = (int16_t)pool->dots[flip_count / 2];
+    rival->offset_ev = lost_count * draft->mu - margin_ev;
     for (int k = 0; k < MOST_WITNESSES; k++) {
         rival->move_ev[k] = NO_WITNESS_EV;
         rival->from[k] = rival->to[k] = (int16_t)draft->size;
     }
-    bool has_witnesses = rival->lost_count > 0 || margin_ev > TUNE(WIDE, 0.008);
-    rival->witness_count = has_witnesses ? MOST_WITNESSES : 0;
-    if (has_witnesses) choose_witnesses(pool, pattern, rival, flip_count);
-    float energy_ev = rival->free_ev + rival->lost_count * draft->mu;
-    rival->slack_ev = slack_of(rival->free_ev, energy_ev - margin_ev, rival->move_ev[0]);
+    rival->has_witnesses = lost_count > 0 || margin_ev > WIDE_MARGIN_EV;
+    if (rival->has_witnesses) choose_witnesses(pool, pattern, rival, flip_count);
+    rival->slack_ev = slack_of(rival->free_ev, rival->free_ev + rival->offset_ev, rival->move_ev[0]);
 }
 
 /* A rival that was often in the way is worth keeping, though it is harmless now. */
-HOT float worth_of(const Rival *rival) { return (rival->weight - 1) * (float)TUNE(WORTH, 0.01) - rival->slack_ev; }
+HOT float worth_of(const Rival *rival) { return (rival->weight - 1) * SLACK_PER_WEIGHT_EV - rival->slack_ev; }
 
 static const Rival *find_rival(const Leg *leg, int pattern, const Rival *rival, int size) {
     const Rival *rivals = rivals_of(leg, pattern);
@@ -164,7 +186,7 @@ static void refresh_rivals(RivalPool *pool, int pattern) {
     int kept = 0;
     for (int i = 0; i < leg->rival_counts[pattern]; i++) {
         measure_rival(pool, pattern, &rivals[i]);
-        if (worth_of(&rivals[i]) > -TUNE(DROP, 0.04)) rivals[kept++] = rivals[i];
+        if (worth_of(&rivals[i]) > -KEPT_SLACK_EV) rivals[kept++] = rivals[i];
     }
     leg->rival_counts[pattern] = kept;
 }

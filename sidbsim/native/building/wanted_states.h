@@ -13,7 +13,10 @@
 
 enum { SHAKES = 4 };
 static const float SHAKE_NM = 3.5f, SETTLE_NM = 6;
-static const float LEAST_GAIN_EV = 1e-5f;
+static const float SETTLED_EV = 1e-5f;
+enum {
+    PASSES = 3
+}; /* The first only leads each cluster downhill, so that its neighbours see it about right. */
 
 typedef struct {
     Draft *draft;
@@ -32,13 +35,8 @@ static void settling_allocate(Settling *settling, Draft *draft, Arena *arena) {
 }
 
 HOT bool is_free_dot(const Draft *draft, int pattern, int dot) {
-    return takes_part(draft, pattern, dot) && draft->brief->signals[pattern * draft->size + dot] == FREE_CHARGE;
-}
-
-HOT void flip_charge(const Draft *draft, float *charges, float *potentials, int dot) {
-    float change = charges[dot] < 0 ? 1 : -1;
-    charges[dot] += change;
-    add_couplings(draft, potentials, dot, change);
+    return takes_part(draft, pattern, dot) &&
+           draft->brief->signals[pattern * draft->size + dot] == FREE_CHARGE;
 }
 
 /* Makes the steepest move among the near free dots. Returns false if none gains. */
@@ -46,22 +44,35 @@ static bool take_downhill_step(Settling *settling) {
     const Draft *draft = settling->draft;
     const float *charges = settling->charges, *potentials = settling->potentials;
     int first = NO_DOT, second = NO_DOT;
-    float least_ev = -LEAST_GAIN_EV;
+    float least_ev = -SETTLED_EV;
     for (int a = 0; a < settling->near_count; a++) {
         int dot = settling->near[a];
         if (!is_free_dot(draft, settling->pattern, dot)) continue;
         float change_ev = (potentials[dot] - draft->mu) * (charges[dot] < 0 ? 1 : -1);
-        if (change_ev < least_ev) least_ev = change_ev, first = dot, second = NO_DOT;
+        if (change_ev < least_ev) {
+            least_ev = change_ev;
+            first = dot;
+            second = NO_DOT;
+        }
         for (int b = 0; charges[dot] < 0 && b < settling->near_count; b++) {
             int to = settling->near[b];
             if (charges[to] < 0 || !is_free_dot(draft, settling->pattern, to)) continue;
             float hop_ev = potentials[dot] - potentials[to] - row_at(draft, draft->couplings, dot)[to];
-            if (hop_ev < least_ev) least_ev = hop_ev, first = dot, second = to;
+            if (hop_ev < least_ev) {
+                least_ev = hop_ev;
+                first = dot;
+                second = to;
+            }
         }
     }
     if (first != NO_DOT) flip_charge(draft, settling->charges, settling->potentials, first);
     if (second != NO_DOT) flip_charge(draft, settling->charges, settling->potentials, second);
     return first != NO_DOT;
+}
+
+/* The steps are counted, since rounding could lead them round in a circle. */
+static void settle(Settling *settling) {
+    for (int step = 0; step < 4 * settling->near_count && take_downhill_step(settling);) step++;
 }
 
 /* Adds up what the best move of each near dot would gain. */
@@ -89,14 +100,16 @@ static float settled_cost_ev(const Settling *settling, float instability_weight)
     return twice_ev / 2 + instability_weight * instability_ev(settling);
 }
 
-static void shake_around(Settling *settling, int centre, int shakes, float instability_weight, uint64_t *random) {
+static void shake_around(Settling *settling, int centre, int shakes, float instability_weight,
+                         uint64_t *random) {
     const Draft *draft = settling->draft;
     size_t bytes = sizeof(float) * (size_t)draft->stride;
     settling->near_count = 0;
     for (int dot = 0; dot < draft->size; dot++)
-        if (takes_part(draft, settling->pattern, dot) && squared_distance_nm(draft, centre, dot) < SETTLE_NM * SETTLE_NM)
+        if (takes_part(draft, settling->pattern, dot) &&
+            squared_distance_nm(draft, centre, dot) < SETTLE_NM * SETTLE_NM)
             settling->near[settling->near_count++] = dot;
-    while (take_downhill_step(settling)) continue;
+    settle(settling);
     float best_ev = settled_cost_ev(settling, instability_weight);
     for (int shake = 0; shake < shakes; shake++) {
         memcpy(settling->best_charges, settling->charges, bytes);
@@ -105,9 +118,10 @@ static void shake_around(Settling *settling, int centre, int shakes, float insta
             int dot = settling->near[a];
             bool is_shaken = is_free_dot(draft, settling->pattern, dot) &&
                              squared_distance_nm(draft, centre, dot) < SHAKE_NM * SHAKE_NM;
-            if (is_shaken && random_below(random, 2)) flip_charge(draft, settling->charges, settling->potentials, dot);
+            if (is_shaken && random_below(random, 2))
+                flip_charge(draft, settling->charges, settling->potentials, dot);
         }
-        while (take_downhill_step(settling)) continue;
+        settle(settling);
         float cost_ev = settled_cost_ev(settling, instability_weight);
         if (cost_ev < best_ev) {
             best_ev = cost_ev;
@@ -129,7 +143,7 @@ static void choose_wanted_state(Settling *settling, int pattern, float instabili
     settling->pattern = pattern;
     settling->charges = row_at(draft, draft->charges, pattern);
     settling->potentials = row_at(draft, draft->potentials, pattern);
-    for (int pass = 0; pass < 3; pass++)
+    for (int pass = 0; pass < PASSES; pass++)
         for (int dot = 0; dot < draft->size; dot++)
             if (is_free_dot(draft, pattern, dot))
                 shake_around(settling, dot, pass == 0 ? 0 : SHAKES, instability_weight, random);

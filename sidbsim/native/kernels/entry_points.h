@@ -8,6 +8,8 @@
 #include "branch/regions/refinement.h"
 #include "branch/regions/renewal.h"
 #include "branch/rules.h"
+#include "building/junction/design.h"
+#include "building/search.h"
 #include "enumeration/quickexact.h"
 #include "gates/design/canvas_tables.h"
 #include "gates/design/placements.h"
@@ -35,6 +37,8 @@
         .find_pattern_states = find_pattern_states,                                                          \
         .prepare_canvas = prepare_canvas,                                                                    \
         .try_placements = try_placements,                                                                    \
+        .run_leg = run_leg,                                                                                  \
+        .design_junction = design_junction,                                                                  \
     }
 
 #endif

@@ -7,6 +7,8 @@
 
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
+#include "building/brief.h"
+#include "building/junction/job.h"
 #include "enumeration/block.h"
 #include "gates/design/canvas.h"
 #include "gates/gate_spec.h"
@@ -35,6 +37,8 @@ typedef struct {
     bool (*find_pattern_states)(const GateSpec *, const Variants *, PatternJob *);
     bool (*prepare_canvas)(Canvas *);
     bool (*try_placements)(const Canvas *, PlacementJob *);
+    bool (*run_leg)(const Brief *, Leg *);
+    bool (*design_junction)(JunctionJob *);
 } Kernels;
 
 extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;

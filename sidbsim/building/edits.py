@@ -1,0 +1,62 @@
+"""An edit adds, removes or moves one dot."""
+
+import dataclasses
+import itertools
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from sidbsim import physics
+from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.pins.finder import Naming
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout, dot_order
+
+
+class Edit(NamedTuple):
+    """It adds a dot if `old` is None, removes one if `new` is None, and else moves one."""
+
+    old: Site | None
+    new: Site | None
+
+
+def edits_between(layout: Layout, dots: Collection[Site]) -> tuple[Edit, ...]:
+    """Gives the fewest edits that leave just these dots. The nearest old and new sites make a move."""
+    old = sorted(set(layout.dots).difference(dots), key=dot_order)
+    new = sorted(set(dots).difference(layout.dots), key=dot_order)
+    distances_nm = physics.distances_nm(layout.lattice.positions_am(old), layout.lattice.positions_am(new))
+    moves: dict[Site, Site] = {}
+    for i, j in sorted(itertools.product(range(len(old)), range(len(new))), key=distances_nm.__getitem__):
+        if old[i] not in moves and new[j] not in moves.values():
+            moves[old[i]] = new[j]
+    edits = [Edit(site, moves.get(site)) for site in old]
+    edits += [Edit(None, site) for site in new if site not in moves.values()]
+    return tuple(edits)
+
+
+def edited_layout(layout: Layout, edits: Sequence[Edit]) -> Layout:
+    """A moved dot keeps its tag. A new site takes the local potential of the nearest old dot."""
+    tags = {edit.new: layout.tags[edit.old] for edit in edits if edit.new and edit.old in layout.tags}
+    with_new = layout.with_dots(edit.new for edit in edits if edit.new)
+    changed = with_new.without(edit.old for edit in edits if edit.old)
+    changed.tags |= tags
+    return changed
+
+
+def edited_naming(naming: Naming, edits: Sequence[Edit]) -> Naming:
+    """What it says of a dot follows that dot."""
+    new_site = {edit.old: edit.new for edit in edits}
+    logic = [new_site.get(site, site) for site in naming.logic]
+    wires = [(pair, values) for pair, values in naming.wires if new_site.keys().isdisjoint(pair)]
+    return dataclasses.replace(naming, logic=tuple(filter(None, logic)), wires=tuple(wires))
+
+
+def edited_gate(gate: Gate, edits: Sequence[Edit]) -> Gate:
+    """Reads the edited layout anew with the gate's pins, as `check` will read the file that is written."""
+    options = GateOptions(
+        expect=gate.expected,
+        encoding=gate.encoding,
+        reject_kinks=gate.reject_kinks,
+        as_drawn=gate._as_drawn,
+        pins=edited_naming(gate.naming, edits),
+    )
+    return prepare_gate(edited_layout(gate.layout, edits), gate.parameters, options)

@@ -1,0 +1,138 @@
+"""Places the dots of one junction anew, where no pull on its wires would make it work.
+
+native/building/junction/ does the annealing. It sees the junction's ports, which are the ends of its wires,
+and all other dots as one background that is the mean over the input patterns.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim import native, physics
+from sidbsim.building.legs import FREE_CHARGE, Aim, Brief, Numbers, new_draft, run_leg
+from sidbsim.building.signals import WiredJunction
+from sidbsim.building.sites import NO_SITE
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.spec import present_dots
+from sidbsim.physics import Charges, Flags, Floats
+
+MOST_PORTS, PORT_PAIRS, MOST_BODY_DOTS = 4, 2, 12  # These must fit native/building/junction/job.h.
+MOST_BODY_SITES = 900
+BEYOND_THE_PORTS_NM = 0.5  # The body lies in a disc that reaches so far beyond the ends of the wires.
+PULL_WEIGHT = 0.03
+
+
+class JunctionJob(NamedTuple):
+    material: tuple[float, float, float]
+    places_am: Floats
+    background_v: Floats
+    crowded_v: Floats
+    is_open: Flags
+    is_home: Flags
+    pull_weights: Floats
+    is_right: Flags
+    port_charges: Charges
+
+
+class Effort(NamedTuple):
+    move_count: int
+    gap_ev: float
+    price_ev: float
+    heat_ev: float
+
+
+class Body(NamedTuple):
+    sites: tuple[int, ...]
+    rating_ev: float  # It is 0 if the right rows lie level, and the wrong ones the whole gap above.
+    price_paid_ev: float
+
+
+class JunctionDesigner(NamedTuple):
+    job: JunctionJob
+    sites: Numbers  # By place of the job: its number in the table of sites.
+    dots: list[int]  # These are the body's, as given.
+    port_dots: list[int]  # By port: the dot that is negative for a 1, of the pair nearest the body.
+
+    def design(self, effort: Effort, seed: int) -> Body:
+        """With no moves, it rates the body as it was given."""
+        places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
+        places[: len(self.dots)] = np.flatnonzero(self.job.is_home)
+        rating_ev, price_paid_ev = native.core.design_junction(self.job, seed, effort, places)
+        return Body(tuple(self.sites[places[places != NO_SITE]].tolist()), rating_ev, price_paid_ev)
+
+    def is_to_blame(self, wanted: Charges, changes: Charges) -> bool:
+        """Tells whether a rival shows a wrong row here, or changes the number of the body's electrons."""
+        row = sum(int(wanted[dot] + changes[dot] < 0) << port for port, dot in enumerate(self.port_dots))
+        return bool(changes[self.dots].sum()) or not self.job.is_right[row]
+
+
+def junction_designers(
+    gate: Gate, brief: Brief, junctions: Sequence[WiredJunction]
+) -> list[JunctionDesigner]:
+    """Leaves out the junctions that are too large, or whose wires are too short to have ports."""
+    settled = new_draft(brief, brief.homes)
+    run_leg(brief, settled, Aim(0, 0, 0, 0), seed=0, rounds=0)
+    mean_charges = (settled.wanted * present_dots(brief.gate, slice(None))).mean(axis=0)
+    mean_charges[brief.signals[0] != FREE_CHARGE] = -0.5
+    designers = (_designer_for(gate, brief, junction, mean_charges) for junction in junctions)
+    return [designer for designer in designers if designer]
+
+
+def _designer_for(
+    gate: Gate, brief: Brief, junction: WiredJunction, mean_charges: Floats
+) -> JunctionDesigner | None:
+    wires = junction.inputs + junction.outputs
+    if len(wires) > MOST_PORTS or not (junction.inputs and junction.outputs and all(w.pairs for w in wires)):
+        return None
+    column = {site: index for index, site in enumerate(gate.layout.dots)}
+    ports = [wire.pairs[::-1][:PORT_PAIRS] for wire in junction.inputs]
+    ends = [port[0].one for port in ports] + [wire.pairs[0].zero for wire in junction.outputs]
+    ports += [wire.pairs[:PORT_PAIRS] for wire in junction.outputs]
+    is_inside = _disc_through(brief, brief.homes[[column[site] for site in ends]])
+    port_dots = [column[site] for port in ports for pair in port for site in pair]
+    body = [column[site] for site in junction.dots if is_inside[brief.homes[column[site]]]]
+    others = sorted(set(column.values()).difference(port_dots, body))
+    is_for_body = is_inside & brief.is_open
+    is_for_body[brief.homes[: len(column)]] = False
+    is_for_body[brief.homes[body]] = True
+    if len(body) > MOST_BODY_DOTS or not 0 < is_for_body.sum() <= MOST_BODY_SITES:
+        return None
+
+    sites = np.r_[brief.homes[port_dots], np.flatnonzero(is_for_body)].astype(np.int32)
+    distances_nm = physics.distances_nm(brief.places_am[sites], brief.places_am[brief.homes[others]])
+    couplings_ev = physics.screened_potential(distances_nm, *brief.material[:2])
+    rows = np.arange(1 << len(ports))
+    values = [rows >> number & 1 for number, port in enumerate(ports) for _ in port]
+    right_rows = [int("".join(bits)[::-1], 2) for bits in zip(*(wire.values for wire in wires), strict=True)]
+    job = JunctionJob(
+        material=brief.material,
+        places_am=brief.places_am[sites],
+        background_v=brief.external[sites] + (couplings_ev * mean_charges[others]).sum(axis=1),
+        crowded_v=brief.external[sites] - couplings_ev.sum(axis=1),
+        is_open=brief.is_open[sites],
+        is_home=np.isin(sites, brief.homes[body]),
+        pull_weights=np.full(len(ports), PULL_WEIGHT),
+        is_right=np.isin(rows, right_rows),
+        port_charges=np.column_stack([charge for v in values for charge in (v - 1, -v)]).astype(np.int8),
+    )
+    return JunctionDesigner(job, sites, body, [column[port[0].one] for port in ports])
+
+
+def _disc_through(brief: Brief, ends: Numbers) -> Flags:
+    centre_am = brief.places_am[ends].mean(axis=0, keepdims=True)
+    distances_nm = physics.distances_nm(centre_am, brief.places_am)[0]
+    return np.asarray(distances_nm < distances_nm[ends].max() + BEYOND_THE_PORTS_NM)
+
+
+def sites_with(brief: Brief, bodies: Sequence[tuple[JunctionDesigner, Body]]) -> Numbers:
+    """Gives each dot's site in the layout that has these bodies. A dot that none needs is removed."""
+    sites = brief.homes.copy()
+    spare = np.flatnonzero(brief.homes == NO_SITE).tolist()
+    for designer, body in bodies:
+        loose = [dot for dot in designer.dots if brief.homes[dot] not in body.sites]
+        sites[loose] = NO_SITE
+        for site in body.sites:
+            if site not in sites and (loose or spare):
+                sites[(loose or spare).pop(0)] = site
+    return sites

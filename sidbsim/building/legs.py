@@ -1,0 +1,110 @@
+"""Describes the search to the C core, which runs it leg by leg. native/building/brief.h reads all this."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import native, physics
+from sidbsim.building.signals import Signal
+from sidbsim.building.sites import NO_SITE, Cells, SiteTable, cell_size_nm
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.spec import GateSpec, spec_of
+from sidbsim.physics import Charges, Flags, Floats
+
+FREE_CHARGE = 1
+ROUNDS = 20  # A leg has so many.
+MOST_RIVALS, MOST_RIVALS_A_PATTERN = 8192, 256
+LEAST_SPARE_DOTS = 8
+
+Numbers = NDArray[np.int32]
+
+
+class Brief(NamedTuple):
+    """What all legs of a search share. The layout's dots are followed by spare ones."""
+
+    gate: GateSpec
+    material: tuple[float, float, float]
+    cells: Cells
+    places_am: Floats
+    external: Floats
+    is_open: Flags
+    cell_size_nm: tuple[float, float]
+    homes: Numbers
+    signals: Charges  # By pattern and dot: the charge that it must have, or FREE_CHARGE.
+
+
+class Draft(NamedTuple):
+    """A layout in the making, with all that the search has learnt about it. Each leg changes it in place."""
+
+    sites: Numbers
+    wanted: Charges
+    level_weights: Floats
+    rivals: Floats
+    rival_counts: Numbers
+    nearest_sites: Numbers
+    obstacle_weights: Floats
+    obstacles: Charges
+
+
+class Aim(NamedTuple):
+    most_edits: int
+    price_ev: float
+    least_temperature_k: float
+    margin_ev: float
+
+
+class Outcome(NamedTuple):
+    status: int
+    temperature_k: float
+    margin_ev: float
+    nearest_gap_ev: float
+    nearest_pattern: int
+    nearest_dot: int
+
+
+def make_brief(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int) -> Brief:
+    spec = spec_of(gate, wants_temperature=True, added_dots=spare_count)
+    column = {site: index for index, site in enumerate(gate.layout.dots)}
+    signals = np.full(spec.by_pattern.shape, FREE_CHARGE, np.int8)
+    for wire in wires:
+        values = np.array(list(map(int, wire.values)))
+        for pair in wire.pairs:
+            signals[:, column[pair.one]] = -values
+            signals[:, column[pair.zero]] = values - 1
+    return Brief(
+        gate=spec._replace(base=2),  # The search keeps clear of positive charges.
+        material=physics.material_of(gate.parameters),
+        cells=table.cells,
+        places_am=table.places_am,
+        external=table.fixed_v + gate.parameters.global_potential,
+        is_open=table.is_open,
+        cell_size_nm=cell_size_nm(gate.layout.lattice),
+        homes=np.r_[table.homes, np.full(spare_count, NO_SITE)].astype(np.int32),
+        signals=signals,
+    )
+
+
+def new_draft(brief: Brief, sites: Numbers) -> Draft:
+    pattern_count, size = brief.signals.shape
+    most_rivals = min(MOST_RIVALS_A_PATTERN, MOST_RIVALS // pattern_count)
+    return Draft(
+        sites=sites.copy(),
+        wanted=np.full((pattern_count, size), -1, np.int8),
+        level_weights=np.ones((pattern_count + 1, size)),
+        rivals=np.zeros((pattern_count, most_rivals, native.core.rival_words())),
+        rival_counts=np.full(pattern_count, -1, np.int32),
+        nearest_sites=sites.copy(),
+        obstacle_weights=np.zeros(pattern_count),
+        obstacles=np.zeros((pattern_count, size), np.int8),
+    )
+
+
+def run_leg(brief: Brief, draft: Draft, aim: Aim, seed: int, rounds: int = ROUNDS) -> Outcome:
+    return Outcome(*native.core.run_leg(brief, draft, seed, rounds, aim))
+
+
+def edit_count(brief: Brief, sites: Numbers) -> int:
+    given, now = set(brief.homes.tolist()) - {NO_SITE}, set(sites.tolist()) - {NO_SITE}
+    return max(len(given - now), len(now - given))

@@ -1,0 +1,67 @@
+"""The small repairs that are all tried: single edits, and pairs of one-site moves."""
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.building.referee import NumberedEdits, Referee, Repair
+from sidbsim.building.sites import NO_SITE, SiteTable
+from sidbsim.gates.spec import STATUS, UNDECIDED
+from sidbsim.running.resources import Resources
+
+MOVE_NM = 3.0  # A single edit moves a dot up to so far.
+MOST_DIAGONAL_DOTS = 40  # In a larger layout, a one-site move changes the column or the row, but not both.
+MOST_REFUSED = 50  # `check` seldom refuses what the core has passed, and only for how it reads the result.
+
+
+def single_edits(table: SiteTable) -> NumberedEdits:
+    """Removals and short moves come first, since of equally good repairs the first is taken."""
+    movable, free = table.movable, table.free
+    removals = np.column_stack([movable, np.full(len(movable), NO_SITE)])
+    additions = np.column_stack([np.full(len(free), NO_SITE), free])
+    moves, lengths_nm = [np.empty((0, 2), np.int32)], [np.empty(0)]
+    for site in movable:
+        distances_nm = physics.distances_nm(table.places_am[site][None], table.places_am[free])[0]
+        is_near = distances_nm <= MOVE_NM
+        moves.append(np.column_stack([np.full(is_near.sum(), site), free[is_near]]))
+        lengths_nm.append(distances_nm[is_near])
+    by_length = np.concatenate(moves)[np.argsort(np.concatenate(lengths_nm), kind="stable")]
+    return np.concatenate([removals, by_length, additions]).astype(np.int32)[:, None]
+
+
+def pairs_of_moves(table: SiteTable) -> NumberedEdits:
+    """A dot may also take the site that another one leaves, but that is a single edit."""
+    moves = []
+    free = table.free
+    for site in table.movable:
+        steps = np.abs(table.cells[free] - table.cells[site])
+        reach = steps.max(axis=1) if len(table.homes) <= MOST_DIAGONAL_DOTS else steps.sum(axis=1)
+        moves += [(site, target) for target in free[reach == 1]]
+    pairs = np.array(moves, np.int32).reshape(-1, 2)[np.column_stack(np.triu_indices(len(moves), 1))]
+    return np.asarray(pairs[(pairs[:, 0] != pairs[:, 1]).all(axis=1)])
+
+
+def best_of(
+    referee: Referee, numbered: NumberedEdits, most: int, resources: Resources
+) -> tuple[list[Repair], bool]:
+    """Gives the best repairs among these variants, and tells whether all were judged.
+
+    After a stop `check` still gets to pass the best one, since that would be lost otherwise.
+    """
+    verdicts = referee.verdicts(numbered, resources)
+    is_whole = bool((verdicts[:, STATUS] != UNDECIDED).all())
+    repairs: list[Repair] = []
+    for row in _varied(numbered, referee.passing(verdicts))[: most + MOST_REFUSED]:
+        is_late = resources.has_passed(resources.deadline_s())
+        if len(repairs) == most or (repairs and is_late):
+            break
+        if repair := referee.confirm(referee.edits_of(numbered[row]), Resources(resources.threads)):
+            repairs.append(repair)
+    return repairs, is_whole
+
+
+def _varied(numbered: NumberedEdits, rows: list[int]) -> list[int]:
+    """Puts first the best row for each set of edited dots, so that the alternatives differ in kind."""
+    firsts: dict[tuple[int, ...], int] = {}
+    for row, old in zip(rows, numbered[rows, :, 0].tolist(), strict=True):
+        firsts.setdefault(tuple(old), row)
+    return list(dict.fromkeys([*firsts.values(), *rows]))

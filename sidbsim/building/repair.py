@@ -1,0 +1,308 @@
+"""Finds few edits after which a layout works. docs/repair.md gives the method."""
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from sidbsim import native, validation
+from sidbsim.building import listed_edits
+from sidbsim.building.edits import Edit, edited_layout
+from sidbsim.building.junction_design import junction_designers
+from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
+from sidbsim.building.referee import NumberedEdits, Referee, Repair, as_repair, merit
+from sidbsim.building.search import Tally, run_starts
+from sidbsim.building.signals import Signal, Signals, check_named_wires, infer_signals
+from sidbsim.building.sites import SiteTable, site_table
+from sidbsim.building.start import Miss, Workshop
+from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import InputError, TooLargeError
+from sidbsim.gates.check import GateReport, examine
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
+from sidbsim.gates.temperature import HIGHEST_K
+from sidbsim.layout import MAX_GATE_DOTS, Layout
+from sidbsim.physics import Charges
+from sidbsim.running.ranges import call_in_time
+from sidbsim.running.resources import Resources
+from sidbsim.running.runner import TimeIsUpError
+
+MAX_DOTS, MAX_INPUTS = 600, 8
+MOST_ALTERNATIVES = 4
+# The listed edits of a larger layout take minutes. So they wait for the search, and are tried only if that
+# leaves room for them to be better.
+LISTED_FIRST_DOTS = 120
+MOST_STARTS = 32  # Without a time limit, the search gives up after so many.
+# After its first success the search goes on for this many starts divided by the dots, but within the range.
+MORE_STARTS_DOTS, MORE_STARTS = 1200, (3, 24)
+SAVE_EVERY_S = 10.0
+
+
+@dataclass(frozen=True)
+class RepairOptions:
+    """`repair_gate` describes these options."""
+
+    min_temperature: float = 4.0
+    max_edits: int | None = None
+    keep: Sequence[Sequence[Sequence[int]]] = ()
+    seed: int = 0
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= validation.finite("min_temperature", self.min_temperature) <= HIGHEST_K:
+            raise InputError(f"min_temperature is from 0 to {HIGHEST_K:g} K, not {self.min_temperature}.")
+        if self.max_edits is not None:
+            object.__setattr__(self, "max_edits", validation.whole("max_edits", self.max_edits, 0))
+        object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
+        if self.timeout is not None:
+            validation.positive("timeout", self.timeout)
+        for box in self.keep if isinstance(self.keep, Sequence) else [self.keep]:
+            if not (isinstance(box, Sequence) and len(box) == 2 and all(map(_is_a_site, box))):
+                raise InputError(
+                    f"keep is a list of boxes, each two corners such as ((0, 0, 0), (9, 4, 1)), not {box!r}."
+                )
+
+
+def _is_a_site(corner: object) -> bool:
+    return isinstance(corner, Sequence) and len(corner) == 3
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RepairReport(Gate):
+    """The edits that make a layout work, as far as they were found.
+
+    Attributes:
+        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`.
+        edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
+            or if none were found.
+        fewest: whether the count is proved least; docs/repair.md says among which edits.
+        layout: the whole layout after the edits, with any `added_perturbers`.
+        given: the layout before the edits, also with those.
+        outputs, critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for
+            `layout`.
+        reason: why `given` does not work, if it does not.
+        alternatives: other repairs, each with its `edits`, `critical_temperature_k` and `gap_ev`.
+        wires: what the search took each wire between junctions to hold: its `pairs`, `values` and `source`.
+        nearest: if it is not repaired, the search's own estimate of how near it came, and where.
+        complete: False if the search was stopped, so that there may be a better repair.
+    """
+
+    repaired: bool
+    edits: tuple[Edit, ...]
+    fewest: bool
+    given: Layout
+    outputs: tuple[str, ...]
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: tuple[float, float] | None
+    gap_ev: float | None
+    reason: str | None
+    alternatives: tuple[Repair, ...]
+    wires: tuple[Signal, ...]
+    nearest: Miss | None
+    complete: bool
+    min_temperature_k: float
+    max_edits: int | None
+    seed: int
+    timing_s: dict[str, float]
+    _tried_single_edits: bool = False
+
+
+@dataclass
+class Findings:
+    """All that a stopped repair needs to go on."""
+
+    tally: Tally
+    listed: list[Repair] = field(default_factory=list)
+    listed_up_to: int = 0  # All listed repairs of up to so many edits have been tried.
+
+    def repairs(self) -> list[Repair]:
+        """Gives the best first, with too many edits or not."""
+        by_edits = {frozenset(each.edits): each for each in (*self.listed, *self.tally.repairs())}
+        return sorted(by_edits.values(), key=merit)
+
+
+class Checkpoint(Protocol):
+    def restore(self, findings: Findings) -> None: ...
+    def save(self, findings: Findings) -> None: ...
+
+
+def find_repair(
+    gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint | None = None
+) -> RepairReport:
+    started_s = time.perf_counter()
+    _refuse_if_unfit(gate)
+    repairer = _Repairer(gate, options, resources.for_step(resources.deadline_s(options.timeout)), checkpoint)
+    complete = repairer.run()
+    return repairer.report(complete, time.perf_counter() - started_s)
+
+
+def _refuse_if_unfit(gate: Gate) -> None:
+    if not gate.expected:
+        raise InputError(
+            "A repair needs the function to aim for. Give it with --expect, such as --expect and."
+        )
+    native.require("repair")
+    for things, count, limit in (
+        ("dots", len(gate.layout), MAX_DOTS),
+        ("inputs", len(gate.pins.inputs), MAX_INPUTS),
+        ("outputs", len(gate.pins.outputs), MOST_OUTPUTS),
+    ):
+        if count > limit:
+            raise TooLargeError(f"The layout has {count:,} {things}; repair takes {limit}. Mend it in parts.")
+    check_named_wires(gate)
+
+
+class _Repairer:
+    def __init__(
+        self, gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint | None
+    ) -> None:
+        self._gate, self._options, self._resources, self._checkpoint = gate, options, resources, checkpoint
+        self._keep = [gate.layout.lattice.sites(box) for box in options.keep]
+        self._most_edits = math.inf if options.max_edits is None else options.max_edits
+        more_starts = min(max(MORE_STARTS_DOTS // len(gate.layout), MORE_STARTS[0]), MORE_STARTS[1])
+        tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else MOST_STARTS)
+        self._findings, self._saved_s = Findings(tally), time.perf_counter()
+        self._signals = Signals((), (), ())
+        if checkpoint:
+            checkpoint.restore(self._findings)
+        self._before = examine(gate, SearchOptions(), resources.for_side_work())
+
+    def run(self) -> bool:
+        """Returns False if it was stopped."""
+        if as_is := as_repair((), self._before, self._options.min_temperature):
+            self._findings.listed = [as_is]
+            return True
+        try:
+            if not self._before.complete:
+                raise TimeIsUpError
+            table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
+            self._work(Referee(self._gate, table, self._options.min_temperature))
+        except TimeIsUpError:
+            self._save()
+            return False
+        return True
+
+    def _work(self, referee: Referee) -> None:
+        lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
+        if lists_first:
+            self._try_listed(referee, 1, listed_edits.single_edits)
+            self._try_listed(referee, 2, listed_edits.pairs_of_moves)
+        if not self._findings.listed and self._most_edits > 1:
+            self._search(referee)
+        if not lists_first and self._fewest_found() <= 2:
+            self._try_listed(referee, 1, listed_edits.single_edits)
+        elif not lists_first and self._fewest_found() == 3:
+            self._try_listed(referee, 1, listed_edits.single_edits)
+            self._try_listed(referee, 2, listed_edits.pairs_of_moves)
+
+    def _fewest_found(self) -> float:
+        return min((len(repair.edits) for repair in self._findings.repairs()), default=math.inf)
+
+    def _try_listed(
+        self, referee: Referee, count: int, listing: Callable[[SiteTable], NumberedEdits]
+    ) -> None:
+        findings = self._findings
+        is_needless = findings.listed and len(findings.listed[0].edits) < count
+        if findings.listed_up_to >= count or count > self._most_edits or is_needless:
+            return
+        numbered = listing(referee.table)
+        self._say(f"{len(numbered):,} {'single edits' if count == 1 else 'pairs of moves'}")
+        repairs, is_whole = listed_edits.best_of(referee, numbered, 1 + MOST_ALTERNATIVES, self._resources)
+        findings.listed = repairs if is_whole else [*findings.listed, *repairs]
+        if not is_whole:
+            raise TimeIsUpError
+        findings.listed_up_to = count
+
+    def _search(self, referee: Referee) -> None:
+        shop = call_in_time(lambda: self._workshop(referee), self._resources)
+        if not run_starts(shop, self._findings.tally, self._tell_news, self._resources):
+            raise TimeIsUpError
+
+    def _workshop(self, referee: Referee) -> Workshop:
+        gate = self._gate
+        self._signals = infer_signals(gate, Resources(1))
+        brief = make_brief(
+            gate, referee.table, self._signals.wires, max(LEAST_SPARE_DOTS, len(gate.layout) // 2)
+        )
+        return Workshop(
+            referee=referee,
+            brief=brief,
+            designers=junction_designers(gate, brief, self._signals.junctions),
+            ground_signals=_ground_signals(brief, self._before),
+            fewest_edits=2 if len(gate.layout) <= LISTED_FIRST_DOTS else 1,
+            seed=self._options.seed,
+        )
+
+    def _tell_news(self) -> None:
+        tally = self._findings.tally
+        if repairs := tally.repairs():
+            gap = "" if repairs[0].gap_ev is None else f", gap {1000 * repairs[0].gap_ev:.1f} meV"
+            self._say(f"best: {len(repairs[0].edits)} edits{gap}")
+        elif nearest := tally.nearest():
+            self._say(f"best gap {1000 * nearest.gap_ev:.1f} meV")
+        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
+            self._save()
+
+    def _say(self, words: str) -> None:
+        if self._resources.note:
+            self._resources.note(words)
+
+    def _save(self) -> None:
+        self._saved_s = time.perf_counter()
+        if self._checkpoint:
+            self._checkpoint.save(self._findings)
+
+    def report(self, complete: bool, spent_s: float) -> RepairReport:
+        gate, before, findings = self._gate, self._before, self._findings
+        repairs = findings.repairs()
+        best = repairs[0] if repairs and len(repairs[0].edits) <= self._most_edits else None
+        edits, figures = best.edits if best else (), best or before
+        others = [
+            each for each in repairs if each is not best and (not best or len(each.edits) <= self._most_edits)
+        ]
+        fields = {each.name: getattr(gate, each.name) for each in dataclasses.fields(Gate)}
+        fields["layout"] = edited_layout(gate.layout, edits)
+        fields["warnings"] = gate.warnings + self._signals.warnings
+        return RepairReport(
+            **fields,
+            repaired=best is not None,
+            edits=edits,
+            fewest=best is not None and len(edits) <= 1 + min(findings.listed_up_to, 1),
+            given=gate.layout,
+            outputs=gate.expected if best and gate.expected else before.outputs,
+            critical_temperature_k=figures.critical_temperature_k,
+            critical_temperature_bounds_k=figures.critical_temperature_bounds_k,
+            gap_ev=figures.gap_ev,
+            reason=_reason(before, self._options.min_temperature),
+            alternatives=tuple(others[:MOST_ALTERNATIVES]),
+            wires=tuple(wire for wire in self._signals.wires if wire.source in ("inferred", "named")),
+            nearest=None if best else findings.tally.nearest(),
+            complete=complete,
+            min_temperature_k=self._options.min_temperature,
+            max_edits=self._options.max_edits,
+            seed=self._options.seed,
+            timing_s={"simulate": spent_s},
+            _tried_single_edits=findings.listed_up_to > 0,
+        )
+
+
+def _reason(before: GateReport, least_k: float) -> str | None:
+    bounds_k = before.critical_temperature_bounds_k
+    if before.reason or not (before.complete and bounds_k) or bounds_k[0] >= least_k:
+        return before.reason
+    if bounds_k[0] < bounds_k[1]:
+        return f"its critical temperature is only proved to be {bounds_k[0]:g} K or more"
+    return f"its critical temperature is {bounds_k[0]:g} K"
+
+
+def _ground_signals(brief: Brief, before: GateReport) -> Charges | None:
+    """In a failing circuit a right output is mostly chance, with broken wires behind it."""
+    if not before.operational and len(before.layout) > MAX_GATE_DOTS:
+        return None
+    signals, is_present = brief.signals.copy(), present_dots(brief.gate, slice(None))[:, : len(before.layout)]
+    for number, pattern in enumerate(before.patterns):
+        if not pattern.failure and (pattern.result.charges[0] <= 0).all():
+            signals[number, : len(before.layout)][is_present[number]] = pattern.result.charges[0]
+    return signals

@@ -1,0 +1,210 @@
+"""One start of the search: it finds a layout that works, then one with fewer edits, then a warmer one.
+
+A start is a function of the seed and its number alone. It goes in short steps, between which it can be
+stopped, or sent to another machine.
+"""
+
+import enum
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim.building.edits import Edit, edits_between
+from sidbsim.building.junction_design import Body, Effort, JunctionDesigner, sites_with
+from sidbsim.building.legs import Aim, Brief, Draft, Numbers, Outcome, edit_count, new_draft, run_leg
+from sidbsim.building.referee import Referee, Repair, merit
+from sidbsim.building.sites import NO_SITE
+from sidbsim.gates.spec import FAILS, UNDECIDED
+from sidbsim.gates.temperature import HIGHEST_K
+from sidbsim.lattice import Site
+from sidbsim.physics import BOLTZMANN_EV_PER_K, Charges
+from sidbsim.running.resources import Resources
+
+# All these were found by trial. They decide how soon the search succeeds, and never what counts as working.
+MARGIN_KT, LEAST_MARGIN_EV = 7, 0.0015
+PRICES_EV = (0.01, 0.03)  # Each start draws the price of an edit from this range.
+JUNCTION_EFFORT = Effort(move_count=50_000, gap_ev=0.010, price_ev=0.0003, heat_ev=0.0008)
+JUNCTION_TRIES = 2
+WEAK_RATING_EV = 0.012  # Every second start begins by placing anew each junction that rates worse.
+HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
+WARMER = 1.1
+UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
+
+
+class Phase(enum.Enum):
+    """Each ends after so many legs without a find, and one more for each DOTS_PER_LEG dots."""
+
+    FIND = 6
+    SHRINK = 14
+    WARM = 4
+    DONE = 0
+
+
+DOTS_PER_LEG = 20
+
+
+class Workshop(NamedTuple):
+    """What all starts share."""
+
+    referee: Referee
+    brief: Brief
+    designers: list[JunctionDesigner]
+    ground_signals: Charges | None  # These are the brief's signals, but with each ground state that is right.
+    fewest_edits: int  # No repair has fewer.
+    seed: int
+
+
+class Miss(NamedTuple):
+    """A layout that does not work, by the search's own estimate.
+
+    Attributes:
+        gap_ev: its most dangerous wrong state lies so far above the wanted one, or below it if negative.
+        inputs: the pattern that this is in.
+        site: a dot whose charge that state changes.
+    """
+
+    edits: tuple[Edit, ...]
+    gap_ev: float
+    inputs: str
+    site: Site
+
+
+class Start:
+    def __init__(self, number: int, shop: Workshop) -> None:
+        self.number = number
+        self.phase = Phase.FIND
+        self.best: Repair | None = None
+        self.nearest: Miss | None = None
+        self._random = np.random.default_rng([shop.seed, number])
+        self._price_ev = math.exp(self._random.uniform(*np.log(PRICES_EV)))
+        self._attempts_left = 2 + len(shop.designers)
+        self._bodies: dict[int, Body] = {}
+        self._to_design = _weak_junctions(shop) if number % 2 else []
+        self._draft: Draft | None = None
+        self._aim = Aim(0, 0, 0, 0)
+        self._idle_legs = 0
+        self._found: Numbers | None = None  # The last find had these sites.
+        self._is_confirmed = True
+
+    def step(self, shop: Workshop) -> None:
+        if self._to_design:
+            self._design_junction(shop, self._to_design.pop())
+            return
+        draft = self._draft or self._begin_attempt(shop)
+        outcome = run_leg(self._brief(shop), draft, self._aim, self._new_seed())
+        self._aim = self._aim._replace(margin_ev=outcome.margin_ev)
+        self._idle_legs += 1
+        if outcome.status != FAILS:
+            self._take_find(shop, draft, outcome)
+        if not self.best:
+            self._note_miss(shop, draft, outcome)
+        if self._idle_legs >= UNCONFIRMED_LEGS:
+            self._confirm(shop)
+        if self._idle_legs >= self.phase.value + len(shop.referee.gate.layout) // DOTS_PER_LEG:
+            self._end_phase(shop, draft)
+
+    def _new_seed(self) -> int:
+        return int(self._random.integers(1 << 63))
+
+    def _brief(self, shop: Workshop) -> Brief:
+        """Half of the starts on the layout as drawn try to keep the ground states that are right."""
+        if shop.ground_signals is None or self._bodies or self.number % 4:
+            return shop.brief
+        return shop.brief._replace(signals=shop.ground_signals)
+
+    def _design_junction(self, shop: Workshop, number: int) -> None:
+        gap_ev = max(JUNCTION_EFFORT.gap_ev, _margin_ev(shop.referee.least_temperature_k))
+        effort = JUNCTION_EFFORT._replace(gap_ev=gap_ev * self._random.uniform(0.7, 1.1))
+        bodies = [shop.designers[number].design(effort, self._new_seed()) for _ in range(JUNCTION_TRIES)]
+        self._bodies[number] = min(bodies, key=lambda body: body.rating_ev + body.price_paid_ev)
+
+    def _begin_attempt(self, shop: Workshop) -> Draft:
+        bodies = [(shop.designers[number], body) for number, body in self._bodies.items()]
+        least_k = shop.referee.least_temperature_k
+        self._aim = Aim(len(shop.brief.homes), self._price_ev, least_k, _margin_ev(least_k))
+        self._draft = new_draft(shop.brief, sites_with(shop.brief, bodies))
+        return self._draft
+
+    def _take_find(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
+        earlier = self._found
+        must_confirm = outcome.status == UNDECIDED or not self.best
+        if must_confirm:
+            self._confirm(shop)
+        self._found, self._is_confirmed = draft.sites.copy(), False
+        if must_confirm and not self._confirm(shop):
+            self._found = earlier
+            return
+        self._idle_legs = 0
+        if self.phase is Phase.WARM:
+            self._aim_warmer(outcome.temperature_k)
+            return
+        self.phase = Phase.SHRINK
+        fewest = min(edit_count(shop.brief, draft.sites), len(self.best.edits) if self.best else math.inf)
+        self._aim = self._aim._replace(most_edits=int(fewest) - 1)
+        if fewest <= shop.fewest_edits:
+            self._end_phase(shop, draft)
+
+    def _confirm(self, shop: Workshop) -> bool:
+        """Hands the last find to `check`, and tells whether that has given a better repair."""
+        if self._is_confirmed or self._found is None:
+            return False
+        self._is_confirmed = True
+        repair = shop.referee.without_needless(_edits_of(shop, self._found), Resources(1))
+        if not repair or (self.best and merit(self.best) <= merit(repair)):
+            return False
+        self.best = repair
+        return True
+
+    def _aim_warmer(self, temperature_k: float) -> None:
+        least_k = max(WARMER * temperature_k, self._aim.least_temperature_k)
+        self._aim = self._aim._replace(least_temperature_k=least_k, margin_ev=_margin_ev(least_k))
+        if least_k > HIGHEST_K:
+            self._idle_legs = 1 << 30
+
+    def _end_phase(self, shop: Workshop, draft: Draft) -> None:
+        self._confirm(shop)
+        self._idle_legs = 0
+        if self.phase is Phase.SHRINK and self.best and self._found is not None:
+            self.phase = Phase.WARM
+            self._draft = new_draft(shop.brief, self._found)
+            self._draft.wanted[:], self._draft.rival_counts[:] = draft.wanted, 0
+            self._aim = self._aim._replace(most_edits=len(self.best.edits))
+            self._aim_warmer(self.best.critical_temperature_bounds_k[0])
+            return
+        self._attempts_left -= 1
+        self._draft = None
+        self._to_design = _blamed_junctions(shop, draft)
+        if self.phase is not Phase.FIND or not self._attempts_left:
+            self.phase = Phase.DONE
+
+    def _note_miss(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
+        if outcome.nearest_gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
+            return
+        gate = shop.referee.gate
+        if site := shop.referee.table.site(draft.nearest_sites[outcome.nearest_dot]):
+            inputs = format(outcome.nearest_pattern, f"0{len(gate.pins.inputs)}b")
+            self.nearest = Miss(_edits_of(shop, draft.nearest_sites), outcome.nearest_gap_ev, inputs, site)
+
+
+def _margin_ev(temperature_k: float) -> float:
+    return max(LEAST_MARGIN_EV, MARGIN_KT * BOLTZMANN_EV_PER_K * temperature_k)
+
+
+def _edits_of(shop: Workshop, sites: Numbers) -> tuple[Edit, ...]:
+    return edits_between(shop.referee.gate.layout, shop.referee.table.sites_of(sites[sites != NO_SITE]))
+
+
+def _weak_junctions(shop: Workshop) -> list[int]:
+    as_given = JUNCTION_EFFORT._replace(move_count=0)
+    ratings_ev = [designer.design(as_given, seed=0).rating_ev for designer in shop.designers]
+    return [number for number, rating_ev in enumerate(ratings_ev) if rating_ev > WEAK_RATING_EV]
+
+
+def _blamed_junctions(shop: Workshop, draft: Draft) -> list[int]:
+    heavy = np.flatnonzero(draft.obstacle_weights >= HEAVY_SHARE * draft.obstacle_weights.max())
+    return [
+        number
+        for number, designer in enumerate(shop.designers)
+        if any(designer.is_to_blame(draft.wanted[pattern], draft.obstacles[pattern]) for pattern in heavy)
+    ]

@@ -1,0 +1,128 @@
+/* Binds building/: a leg of the search for a working layout, and the design of one junction. */
+#include <Python.h>
+
+#include "binding/arguments.h"
+#include "binding/methods.h"
+#include "building/brief.h"
+#include "building/junction/job.h"
+#include "support/compiler.h"
+
+/* `tuple` is a Brief of building/legs.py. */
+static void borrow_brief(Borrowed *borrowed, PyObject *tuple, Brief *brief) {
+    PyObject *gate, *cells, *places, *external, *is_open, *homes, *signals;
+    SiteTable *sites = &brief->sites;
+    if (!PyArg_ParseTuple(tuple, "O!O&OOOO(dd)OO", &PyTuple_Type, &gate, to_material, &brief->material,
+                          &cells, &places, &external, &is_open, &sites->column_nm, &sites->row_nm, &homes,
+                          &signals))
+        return;
+    borrow_gate(borrowed, gate, &brief->gate);
+    int size = brief->gate.size;
+    if (!PyErr_Occurred() && size > MOST_BUILT_DOTS)
+        PyErr_Format(PyExc_ValueError, "at most %d dots can be built with, not %d", (int)MOST_BUILT_DOTS,
+                     size);
+    sites->cells = borrow(borrowed, "cells", cells, INT32, ANY_LENGTH);
+    sites->count = count_last_rows(borrowed, 2);
+    sites->places_am = borrow(borrowed, "places_am", places, FLOAT64, 2 * sites->count);
+    sites->external = borrow(borrowed, "external", external, FLOAT64, sites->count);
+    sites->is_open = borrow(borrowed, "is_open", is_open, BOOL8, sites->count);
+    brief->homes = borrow(borrowed, "homes", homes, INT32, size);
+    brief->signals = borrow(borrowed, "signals", signals, INT8, (Py_ssize_t)brief->gate.pattern_count * size);
+}
+
+/* `tuple` is a Draft of building/legs.py. Rivals are kept in an array of float64, which aligns them. */
+static void borrow_draft(Borrowed *borrowed, PyObject *tuple, const GateSpec *gate, Leg *leg) {
+    PyObject *sites, *wanted, *level_weights, *rivals, *rival_counts, *nearest_sites, *obstacle_weights,
+        *obstacles;
+    if (PyErr_Occurred() || !PyArg_ParseTuple(tuple, "OOOOOOOO", &sites, &wanted, &level_weights, &rivals,
+                                              &rival_counts, &nearest_sites, &obstacle_weights, &obstacles))
+        return;
+    Py_ssize_t size = gate->size, patterns = gate->pattern_count;
+    leg->sites = borrow_writable(borrowed, "sites", sites, INT32, size);
+    leg->wanted = borrow_writable(borrowed, "wanted", wanted, INT8, patterns * size);
+    leg->level_weights =
+        borrow_writable(borrowed, "level_weights", level_weights, FLOAT64, (patterns + 1) * size);
+    leg->rivals = borrow_writable(borrowed, "rivals", rivals, FLOAT64, ANY_LENGTH);
+    leg->most_rivals = count_last_rows(borrowed, gate->pattern_count * (int)(sizeof(Rival) / sizeof(double)));
+    leg->rival_counts = borrow_writable(borrowed, "rival_counts", rival_counts, INT32, patterns);
+    leg->nearest_sites = borrow_writable(borrowed, "nearest_sites", nearest_sites, INT32, size);
+    leg->obstacle_weights =
+        borrow_writable(borrowed, "obstacle_weights", obstacle_weights, FLOAT64, patterns);
+    leg->obstacles = borrow_writable(borrowed, "obstacles", obstacles, INT8, patterns * size);
+}
+
+static PyObject *py_rival_words(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none)) {
+    return PyLong_FromSize_t(sizeof(Rival) / sizeof(double));
+}
+
+static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *brief_tuple, *draft_tuple;
+    Brief brief = {0};
+    Leg leg = {0};
+    unsigned long long seed;
+    if (!PyArg_ParseTuple(args, "O!O!Ki(iddd)", &PyTuple_Type, &brief_tuple, &PyTuple_Type, &draft_tuple,
+                          &seed, &leg.rounds, &leg.most_edits, &leg.price_ev, &leg.least_temperature_k,
+                          &leg.margin_ev))
+        return NULL;
+    leg.seed = seed;
+    Borrowed borrowed = {0};
+    borrow_brief(&borrowed, brief_tuple, &brief);
+    borrow_draft(&borrowed, draft_tuple, &brief.gate, &leg);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->run_leg(&brief, &leg))
+    give_back(&borrowed);
+    if (!had_memory) return PyErr_NoMemory();
+    return Py_BuildValue("idddii", (int)leg.verdict.status, leg.verdict.temperature_k, leg.margin_ev,
+                         leg.nearest_gap_ev, leg.nearest_pattern, leg.nearest_dot);
+}
+
+/* `tuple` is a JunctionJob of building/junction_design.py. */
+static void borrow_junction(Borrowed *borrowed, PyObject *tuple, JunctionJob *job) {
+    PyObject *places, *background, *crowded, *is_open, *is_home, *pull_weights, *is_right, *port_charges;
+    if (!PyArg_ParseTuple(tuple, "O&OOOOOOOO", to_material, &job->material, &places, &background, &crowded,
+                          &is_open, &is_home, &pull_weights, &is_right, &port_charges))
+        return;
+    job->places_am = borrow(borrowed, "places_am", places, FLOAT64, ANY_LENGTH);
+    int count = job->place_count = count_last_rows(borrowed, 2);
+    job->background_v = borrow(borrowed, "background_v", background, FLOAT64, count);
+    job->crowded_v = borrow(borrowed, "crowded_v", crowded, FLOAT64, count);
+    job->is_open = borrow(borrowed, "is_open", is_open, BOOL8, count);
+    job->is_home = borrow(borrowed, "is_home", is_home, BOOL8, count);
+    job->pull_weights = borrow(borrowed, "pull_weights", pull_weights, FLOAT64, ANY_LENGTH);
+    job->port_count = count_last_rows(borrowed, 1);
+    int row_count = 1 << MIN(job->port_count, MOST_PORTS);
+    job->is_right = borrow(borrowed, "is_right", is_right, BOOL8, row_count);
+    job->port_charges = borrow(borrowed, "port_charges", port_charges, INT8, ANY_LENGTH);
+    job->port_dot_count = count_last_rows(borrowed, row_count);
+    bool fits = job->port_count <= MOST_PORTS && job->port_dot_count <= MIN(MOST_PORT_DOTS, count - 1);
+    if (!PyErr_Occurred() && !fits)
+        PyErr_Format(PyExc_ValueError, "a junction has at most %d ports with %d dots, and some site",
+                     (int)MOST_PORTS, (int)MOST_PORT_DOTS);
+}
+
+static PyObject *py_design_junction(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *tuple, *body;
+    JunctionJob job = {0};
+    unsigned long long seed;
+    if (!PyArg_ParseTuple(args, "O!K(iddd)O", &PyTuple_Type, &tuple, &seed, &job.move_count, &job.gap_ev,
+                          &job.price_ev, &job.heat_ev, &body))
+        return NULL;
+    job.seed = seed;
+    Borrowed borrowed = {0};
+    borrow_junction(&borrowed, tuple, &job);
+    job.body = borrow_writable(&borrowed, "body", body, INT32, MOST_BODY_DOTS);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->design_junction(&job))
+    give_back(&borrowed);
+    return had_memory ? Py_BuildValue("dd", job.rating_ev, job.price_paid_ev) : PyErr_NoMemory();
+}
+
+PyMethodDef building_methods[] = {
+    METHOD(rival_words, METH_NOARGS),
+    METHOD(run_leg, METH_VARARGS),
+    METHOD(design_junction, METH_VARARGS),
+    END_OF_METHODS,
+};
