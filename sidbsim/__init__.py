@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from sidbsim.api.batches import Failure, simulate_many
     from sidbsim.api.designs import design_gates, gate_robustness
     from sidbsim.api.gates import check_gate, operational_domain
+    from sidbsim.api.repairs import repair_gate
+    from sidbsim.building.report import RepairReport
     from sidbsim.defects import Defect
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.formats.siqad.sqd import load
@@ -45,6 +47,7 @@ __all__ = [
     "Lattice",
     "Layout",
     "Parameters",
+    "RepairReport",
     "Result",
     "Scorecard",
     "SidbsimError",
@@ -56,6 +59,7 @@ __all__ = [
     "load",
     "load_result",
     "operational_domain",
+    "repair_gate",
     "save",
     "simulate",
     "simulate_many",
@@ -67,6 +71,8 @@ _NAMES_BY_MODULE = {
     "api.designs": ("design_gates", "gate_robustness"),
     "gates.design.report": ("Design", "DesignReport"),
     "gates.robustness.scorecard": ("Scorecard",),
+    "api.repairs": ("repair_gate",),
+    "building.report": ("RepairReport",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
     "formats.siqad.sqd": ("load",),

@@ -37,7 +37,7 @@ _DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:9]  # These are the fie
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `simulate` or `design_gates`. `result` holds what had been found, marked incomplete."""
+    """Ctrl-C during a search from Python. `result` holds what had been found, marked incomplete."""
 
     def __init__(self, result: Any) -> None:
         super().__init__()

@@ -28,6 +28,7 @@ LAYERS = [
     "running",
     "simulation",
     "gates",
+    "building",
     "bench",
     "formats",
     "plugin",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sidbsim.api.gates import prepared
 from sidbsim.formats.io.files import PathLike
+from sidbsim.gates.design.canvas import with_empty_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.report import DesignReport
 from sidbsim.gates.design.search import find_designs
@@ -24,6 +25,7 @@ def design_gates(
     *,
     dots: int | Sequence[int],
     canvas: Sequence[Sequence[int]] | None = None,
+    clear: bool = False,
     reject_kinks: bool = True,
     top: int | None = None,
     first: bool = False,
@@ -50,6 +52,7 @@ def design_gates(
         expect: the function. Without it, the report is a catalogue of all `functions`.
         dots: how many to add: a number, (least, most), or a range.
         canvas: two corner sites. By default the free area between the wire ends.
+        clear: empty the canvas first, so that a whole gate can serve as the skeleton.
         reject_kinks: unlike for `check_gate`, it is the default.
         top: keep only so many best designs. The others are still counted.
         first: stop at any one design.
@@ -63,6 +66,8 @@ def design_gates(
         expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
     )
     gate = prepared(skeleton, parameters, options, pins)
+    if clear:
+        gate = with_empty_canvas(gate, canvas)
     return find_designs(gate, search, scoring, Resources(threads, scheduler, progress))
 
 

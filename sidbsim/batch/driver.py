@@ -126,5 +126,5 @@ class _Run:
         self._view.add(number, summary, resumed)
         if status.is_failure(summary):
             self.outcome = status.FAILED
-        elif not summary["complete"] and self.outcome == status.DONE:
+        elif status.has_timed_out(summary) and self.outcome == status.DONE:
             self.outcome = status.TIMED_OUT

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
@@ -81,7 +81,10 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         _check_in_place(destination, found, points)
     read = [*(entry.path for entry in found), inputs.ext_pots]
     _protect(read, [destination.path, output.plot, output.side_file])
-    if output.resume and task.takes == "each":
+    if task.resumes_alone and output.resume and names_one_file and jobs == 1 and not destination.is_folder:
+        _check_can_be_read_back(destination, "--resume needs the -o of the search that was stopped.")
+        output = replace(output, resume=False)
+    elif output.resume and task.takes == "each":
         _check_resumable(destination)
     form = _form(task, destination, output, jobs, names_one_file)
     task.check_usage(form)
@@ -94,7 +97,12 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
 
 
 def _names_the_design_itself(task: Task[Any], destination: _Destination, design: Input) -> bool:
-    if task.takes != "each" or destination.format != "sqd" or destination.path is None:
+    if (
+        task.takes != "each"
+        or not task.writes_in_place
+        or destination.format != "sqd"
+        or not destination.path
+    ):
         return False
     return saving.identity(design.path) == saving.identity(destination.path)
 
@@ -109,10 +117,15 @@ def _check_in_place(destination: _Destination, found: list[Input], points: list[
 
 
 def _check_resumable(destination: _Destination) -> None:
-    can_be_read_back = destination.path is not None and not saving.is_stream(destination.path)
-    holds_many_jobs = destination.is_folder or destination.format in STREAM_FORMATS
-    if not (can_be_read_back and holds_many_jobs):
-        raise UsageError("--resume needs -o with a .jsonl file, a .csv file or a folder.")
+    advice = "--resume needs -o with a .jsonl file, a .csv file or a folder."
+    _check_can_be_read_back(destination, advice)
+    if not (destination.is_folder or destination.format in STREAM_FORMATS):
+        raise UsageError(advice)
+
+
+def _check_can_be_read_back(destination: _Destination, advice: str) -> None:
+    if destination.path is None or saving.is_stream(destination.path):
+        raise UsageError(advice)
 
 
 def _check_extra_files(destination: _Destination, output: OutputOptions, has_several_jobs: bool) -> None:
@@ -205,7 +218,7 @@ def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
     if path is None:
         return "table"
     if is_folder:
-        return task.folder_format or "json"
+        return task.folder_format or task.folder_default
     try:
         return writers.format_of(path)
     except InputError:

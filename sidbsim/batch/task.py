@@ -43,6 +43,9 @@ class Task(ABC, Generic[R]):
 
     # If one report can fill a folder, `render_files` gives this format.
     folder_format: ClassVar[str | None] = None
+    folder_default: ClassVar[str] = "json"  # A batch's folder gets this format, unless another is given.
+    resumes_alone: ClassVar[bool] = False  # If set, --resume does not make a batch of one file.
+    writes_in_place: ClassVar[bool] = True  # Otherwise an -o that names the input is refused.
 
     @abstractmethod
     def answer(self, job: Job, resources: Resources) -> R: ...
@@ -51,7 +54,7 @@ class Task(ABC, Generic[R]):
     def render(self, report: R, form: Form, fingerprint: str | None) -> bytes: ...
 
     def summarise(self, report: R) -> Record:
-        """Gives the report's row of CSV. The driver reads `complete`, `operational` and `failed`."""
+        """Gives the report's row of CSV. The driver reads `complete`, and what status.py does."""
         return {"complete": getattr(report, "complete", True)}
 
     def failure_record(self, job: Job, error: Exception) -> Record:
@@ -64,9 +67,9 @@ class Task(ABC, Generic[R]):
         """Yields the name and the bytes of each file of a folder."""
         raise NotImplementedError
 
-    def render_companions(self, report: R, form: Form, path: str) -> Iterator[tuple[str, bytes]]:
-        """Yields the path and the bytes of each file that must lie beside this output."""
-        return iter(())
+    def render_pins(self, report: R) -> bytes:
+        """Gives the file of pins that must lie beside an output in the format sqd, if it needs one."""
+        return b""
 
     def finish_mark(self, job: Job) -> str | None:
         """Gives the fingerprint that this job's output has once it is finished, if it has one when alone."""
@@ -88,6 +91,12 @@ class Task(ABC, Generic[R]):
     def summarise_record(self, record: Record) -> Record:
         """Does what `summarise` does, for a report that an earlier run wrote as JSON."""
         raise NotImplementedError
+
+    def summarise_design(self, path: str, data: bytes, job: Job) -> Record:
+        """Does the same for a file in one of SiQAD's formats, or raises ValueError."""
+        from sidbsim.formats import stored
+
+        return csv_table.summary_row(stored.load_result(path))
 
     def has_one_line_a_job(self, form: Form) -> bool:
         return True
@@ -111,6 +120,7 @@ class Row(NamedTuple):
     report: Any = None  # Only a job that is alone brings its report.
     is_partial: bool = False
     stopped_by: BaseException | None = None  # It is Ctrl-C or a lost cluster, and never the time limit.
+    pins: bytes = b""
 
 
 class Worker(NamedTuple):
@@ -156,7 +166,8 @@ class Worker(NamedTuple):
         summary = task.summarise(report)
         if form.format == "job":  # Only this format adds warnings of its own.
             summary["warnings"] = " ".join(task.warnings(report, form))
-        return Row(data, summary, report if form.alone else None, is_partial, stopped_by)
+        pins = task.render_pins(report) if form.format == "sqd" else b""
+        return Row(data, summary, report if form.alone else None, is_partial, stopped_by, pins)
 
     def failure(self, job: Job, error: Exception) -> Row:
         record = self.task.failure_record(job, error)

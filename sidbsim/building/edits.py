@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sidbsim import physics
-from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.gate import Gate, read_again
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout, dot_order
@@ -51,12 +51,4 @@ def edited_naming(naming: Naming, edits: Sequence[Edit]) -> Naming:
 
 
 def edited_gate(gate: Gate, edits: Sequence[Edit]) -> Gate:
-    """Reads the edited layout anew with the gate's pins, as `check` will read the file that is written."""
-    options = GateOptions(
-        expect=gate.expected,
-        encoding=gate.encoding,
-        reject_kinks=gate.reject_kinks,
-        as_drawn=gate._as_drawn,
-        pins=edited_naming(gate.naming, edits),
-    )
-    return prepare_gate(edited_layout(gate.layout, edits), gate.parameters, options)
+    return read_again(gate, edited_layout(gate.layout, edits), edited_naming(gate.naming, edits))

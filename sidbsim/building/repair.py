@@ -9,21 +9,22 @@ from typing import Protocol
 
 from sidbsim import native, validation
 from sidbsim.building import listed_edits
-from sidbsim.building.edits import Edit, edited_layout
+from sidbsim.building.edits import edited_layout
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
 from sidbsim.building.referee import NumberedEdits, Referee, Repair, as_repair, merit
+from sidbsim.building.report import RepairReport
 from sidbsim.building.search import Tally, run_starts
-from sidbsim.building.signals import Signal, Signals, check_named_wires, infer_signals
+from sidbsim.building.signals import Signals, check_named_wires, infer_signals
 from sidbsim.building.sites import SiteTable, site_table
-from sidbsim.building.start import Miss, Workshop
+from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.gates.temperature import HIGHEST_K
-from sidbsim.layout import MAX_GATE_DOTS, Layout
+from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import Charges
 from sidbsim.running.ranges import call_in_time
 from sidbsim.running.resources import Resources
@@ -67,46 +68,6 @@ class RepairOptions:
 
 def _is_a_site(corner: object) -> bool:
     return isinstance(corner, Sequence) and len(corner) == 3
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class RepairReport(Gate):
-    """The edits that make a layout work, as far as they were found.
-
-    Attributes:
-        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`.
-        edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
-            or if none were found.
-        fewest: whether the count is proved least; docs/repair.md says among which edits.
-        layout: the whole layout after the edits, with any `added_perturbers`.
-        given: the layout before the edits, also with those.
-        outputs, critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for
-            `layout`.
-        reason: why `given` does not work, if it does not.
-        alternatives: other repairs, each with its `edits`, `critical_temperature_k` and `gap_ev`.
-        wires: what the search took each wire between junctions to hold: its `pairs`, `values` and `source`.
-        nearest: if it is not repaired, the search's own estimate of how near it came, and where.
-        complete: False if the search was stopped, so that there may be a better repair.
-    """
-
-    repaired: bool
-    edits: tuple[Edit, ...]
-    fewest: bool
-    given: Layout
-    outputs: tuple[str, ...]
-    critical_temperature_k: float | None
-    critical_temperature_bounds_k: tuple[float, float] | None
-    gap_ev: float | None
-    reason: str | None
-    alternatives: tuple[Repair, ...]
-    wires: tuple[Signal, ...]
-    nearest: Miss | None
-    complete: bool
-    min_temperature_k: float
-    max_edits: int | None
-    seed: int
-    timing_s: dict[str, float]
-    _tried_single_edits: bool = False
 
 
 @dataclass
@@ -159,7 +120,7 @@ class _Repairer:
         self, gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint | None
     ) -> None:
         self._gate, self._options, self._resources, self._checkpoint = gate, options, resources, checkpoint
-        self._keep = [gate.layout.lattice.sites(box) for box in options.keep]
+        self._keep = tuple(tuple(gate.layout.lattice.sites(box)) for box in options.keep)
         self._most_edits = math.inf if options.max_edits is None else options.max_edits
         more_starts = min(max(MORE_STARTS_DOTS // len(gate.layout), MORE_STARTS[0]), MORE_STARTS[1])
         tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else MOST_STARTS)
@@ -263,7 +224,7 @@ class _Repairer:
             each for each in repairs if each is not best and (not best or len(each.edits) <= self._most_edits)
         ]
         fields = {each.name: getattr(gate, each.name) for each in dataclasses.fields(Gate)}
-        fields["layout"] = edited_layout(gate.layout, edits)
+        fields["layout"] = edited_layout(tagged_layout(gate), edits)
         fields["warnings"] = gate.warnings + self._signals.warnings
         return RepairReport(
             **fields,
@@ -282,6 +243,7 @@ class _Repairer:
             complete=complete,
             min_temperature_k=self._options.min_temperature,
             max_edits=self._options.max_edits,
+            keep=self._keep,
             seed=self._options.seed,
             timing_s={"simulate": spent_s},
             _tried_single_edits=findings.listed_up_to > 0,

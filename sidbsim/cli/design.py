@@ -1,7 +1,5 @@
 """`sidbsim design`."""
 
-import contextlib
-import os
 import re
 from functools import partial
 
@@ -16,7 +14,6 @@ from sidbsim.cli.gate_options import Parsed, disturbances, gate_flags
 from sidbsim.cli.views.design import DesignView
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import checkpoint, pins_file
-from sidbsim.formats.io import saving
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions
@@ -61,6 +58,7 @@ def _parse_dots(text: str) -> tuple[int, int]:
     options.timeout("Stop after S seconds, with the designs found so far."),
     options.force,
 )
+@options.switch("--clear", "Empty the canvas first, so that a whole gate can be designed anew.")
 @options.group("scoring", RobustnessOptions, *disturbances, besides=("timeout",))
 @options.output(
     DesignTask.formats,
@@ -74,6 +72,7 @@ def design(
     inputs: Inputs,
     gate: GateOptions,
     search: DesignOptions,
+    clear: bool,
     scoring: RobustnessOptions,
     output: OutputOptions,
     resources: Resources,
@@ -88,16 +87,12 @@ def design(
       sidbsim design samples/skeletons/two_inputs.sqd --expect and --dots 3 --top 5 -o and/
       sidbsim design samples/skeletons/two_inputs.sqd --dots 2:3 --tolerate-kinks
     """
-    named = output.output if output.output != "-" else None
-    path = os.path.abspath(named) + checkpoint.SUFFIX if named and not saving.is_stream(named) else None
-    if path and not os.access(os.path.dirname(path), os.W_OK) and os.path.isdir(named or ""):
-        path = os.path.join(named or "", checkpoint.SUFFIX)
+    path = checkpoint.path_for(output.output)
     if output.resume and not path:
         raise UsageError("--resume needs the -o of the search that was stopped.")
-    task = DesignTask(gate, search, scoring, path, output.resume)
+    task = DesignTask(gate, search, scoring, path, output.resume, clear)
     view = DesignView(can_resume=bool(path))
     outcome = drive(task, inputs, output, resources, view)
     if path and outcome == status.DONE and not view.was_kept:
-        with contextlib.suppress(FileNotFoundError):
-            os.unlink(path)
+        checkpoint.discard(path)
     return outcome

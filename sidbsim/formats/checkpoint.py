@@ -1,5 +1,6 @@
-"""An unfinished design search as a file, for --resume."""
+"""An unfinished search as a file, for --resume: where it lies, and the format of that of `design`."""
 
+import contextlib
 import io
 import os
 import warnings
@@ -20,21 +21,49 @@ SUFFIX = ".resume"
 _FORMAT = "0.2.0"
 
 
-def search_fingerprint(gate: Gate, options: DesignOptions) -> str:
-    """It covers all that decides which designs are found and kept."""
+def path_for(output: str | None) -> str | None:
+    """Gives the checkpoint's path for this -o, if that can have one."""
+    if not output or output == "-" or saving.is_stream(output):
+        return None
+    path = os.path.abspath(output) + SUFFIX
+    if os.path.isdir(output) and not os.access(os.path.dirname(path), os.W_OK):
+        return os.path.join(output, SUFFIX)
+    return path
+
+
+def save_bytes(path: str, data: bytes) -> None:
+    try:
+        with saving.writing(path):
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+        saving.write_atomically(path, data, is_precious=False)
+    except SidbsimError as error:  # The result itself may still be written.
+        warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)
+
+
+def discard(path: str) -> None:
+    with contextlib.suppress(FileNotFoundError):
+        os.unlink(path)
+
+
+def facts_of(gate: Gate) -> tuple[object, object]:
+    """Gives its physics, and what is demanded of it."""
     layout = gate.layout
     volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
     physics = layout.dots, layout.lattice, layout.defects, volts, gate.parameters
-    demands = gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks
-    return _digest(_FORMAT, physics, demands, replace(options, timeout=None, force=False))
+    return physics, (gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks)
+
+
+def search_fingerprint(gate: Gate, options: DesignOptions) -> str:
+    """It covers all that decides which designs are found and kept."""
+    return digest(_FORMAT, *facts_of(gate), replace(options, timeout=None, force=False))
 
 
 def scoring_fingerprint(search: str, scoring: RobustnessOptions) -> str:
     """It covers all that decides the scores of a search's designs."""
-    return _digest(search, scoring.defect_kinds(), scoring.error_rate, scoring.seed)
+    return digest(search, scoring.defect_kinds(), scoring.error_rate, scoring.seed)
 
 
-def _digest(*facts: object) -> str:
+def digest(*facts: object) -> str:
     from hashlib import sha256
 
     return sha256(repr(facts).encode()).hexdigest()
@@ -84,9 +113,4 @@ class CheckpointFile:
             scores=shortlist.scores,
             is_scored=shortlist.is_scored,
         )
-        try:
-            with saving.writing(self.path):
-                os.makedirs(os.path.dirname(self.path), exist_ok=True)
-            saving.write_atomically(self.path, data.getvalue(), is_precious=False)
-        except SidbsimError as error:  # The designs themselves may still be written.
-            warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)
+        save_bytes(self.path, data.getvalue())

@@ -11,6 +11,7 @@ from sidbsim.lattice import Site
 
 if TYPE_CHECKING:
     from sidbsim.gates.pins.finder import Naming
+    from sidbsim.gates.pins.wires import Bit
 
 SUFFIX = ".pins"
 MAX_LINES = 20_000
@@ -67,20 +68,23 @@ def parse(data: bytes, name: str) -> "Naming":
         try:
             if word in pins:
                 pins[word].append(parse_sites(value, _PIN_SIZES[word]))
+            elif word == "wire":
+                naming = dataclasses.replace(naming, wires=(*naming.wires, _parse_wire(value)))
             elif word == "pair-distance":
                 naming = dataclasses.replace(naming, pair_distance=parse_span(value))
             elif word == "link-distance":
                 naming = dataclasses.replace(naming, link_distance=float(value))
             elif word:
                 raise InputError(
-                    f"Begin with input, output, logic, pair-distance or link-distance, not {word[:40]!r}."
+                    "Begin with input, output, logic, wire, pair-distance or link-distance, "
+                    f"not {word[:40]!r}."
                 )
         except ValueError as error:
             message = (
                 error if isinstance(error, InputError) else f"Give a distance in nm, not {value[:60]!r}."
             )
             raise InputError(f"{name}, line {number}: {message}") from None
-    if not (pins["input"] or pins["output"]):
+    if not (pins["input"] or pins["output"] or naming.wires):
         raise InputError(
             f"{name}: names no pin. Write lines such as `input 0,0,0:2,1,0`, or remove the file."
         )
@@ -88,7 +92,20 @@ def parse(data: bytes, name: str) -> "Naming":
     return dataclasses.replace(naming, input_pins=pins["input"], output_pins=pins["output"], logic=logic)
 
 
+def _parse_wire(text: str) -> "tuple[Bit, str]":
+    from sidbsim.gates.pins.wires import Bit
+
+    pair, _, values = text.rpartition(" ")
+    if not pair or values.strip("01"):
+        raise InputError(
+            f"Give a pair and a bit for each pattern, as in 4,2,0:6,3,0 0110, not {text[:60]!r}."
+        )
+    return Bit(*parse_sites(pair, (2,))), values
+
+
 def render(naming: "Naming", source: str) -> bytes:
+    from sidbsim.gates.pins.readings import pin_text
+
     lines = ["# Pins for sidbsim. The first input is the most significant bit."]
     if source == "inferred":
         lines.append("# They were inferred from the wire ends.")
@@ -97,7 +114,8 @@ def render(naming: "Naming", source: str) -> bytes:
         ("output", naming.output_pins),
         ("logic", [[site] for site in naming.logic]),
     ):
-        lines += [f"{word} {':'.join(','.join(map(str, site)) for site in pin)}" for pin in pins or ()]
+        lines += [f"{word} {pin_text(pin)}" for pin in pins or ()]
+    lines += [f"wire {pin_text(pair)} {values}" for pair, values in naming.wires]
     if naming.pair_distance:
         lines.append(f"pair-distance {naming.pair_distance[0]}:{naming.pair_distance[1]}")
     if naming.link_distance:

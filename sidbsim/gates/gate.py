@@ -12,7 +12,7 @@ from sidbsim.gates.pins.readings import PinCounts
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
 from sidbsim.lattice import Site
-from sidbsim.layout import ENCODINGS, Layout
+from sidbsim.layout import ENCODINGS, DesignedFor, Layout
 from sidbsim.parameters import Parameters, likely_slips
 
 GATE_BASE = 2  # The published figures use this base.
@@ -23,7 +23,7 @@ class _UnlessDesigned(str):
 
 
 def gate_parameters(layout: Layout) -> Parameters:
-    """Only a gate that `design` made keeps its own base."""
+    """Only a gate that `design` or `repair` made keeps its own base."""
     designed = layout._designed_for
     return dataclasses.replace(layout.parameters, base=designed.base if designed else GATE_BASE)
 
@@ -79,6 +79,7 @@ class Gate:
     inner_wires: tuple[tuple[Bit, ...], ...]
     naming: Naming  # It names all that it takes to get these pins and wires again.
     _as_drawn: bool = False
+    _document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
@@ -86,6 +87,29 @@ class Gate:
 
     def wanted(self, pattern: Pattern) -> str | None:
         return "".join(bits[pattern.number] for bits in self.expected) if self.expected else None
+
+
+def designed_for(gate: Gate) -> DesignedFor:
+    regular_wires = gate.naming.link_distance is None
+    return DesignedFor(gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires)
+
+
+def tagged_layout(gate: Gate) -> Layout:
+    """Gives a copy of the layout that carries the gate's pins and settings, for `check` to find."""
+    layout, (inputs, outputs) = gate.layout.without(()), gate.pins.reading()
+    layout.tags = {site: "logic" for site in gate.naming.logic if site in layout.dots}
+    for tag, pins in (("input", inputs), ("output", outputs)):
+        layout.tags |= {site: tag for pin in pins for site in pin}
+    layout.parameters, layout._designed_for = gate.parameters, designed_for(gate)
+    return layout
+
+
+def read_again(gate: Gate, layout: Layout, naming: Naming) -> Gate:
+    """Gives the gate that a changed layout is under the same options, as `check` would read its file."""
+    options = GateOptions(
+        gate.expected, gate.encoding, gate.reject_kinks, as_drawn=gate._as_drawn, pins=naming
+    )
+    return prepare_gate(layout, gate.parameters, options)
 
 
 def _pin_counts(expect: Expectation | None) -> PinCounts | None:
@@ -129,4 +153,5 @@ def prepare_gate(
         inner_wires=tuple(map(tuple, finder.inner_wires())),
         naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file, naming.wires),
         _as_drawn=as_drawn,
+        _document=layout.document,
     )

@@ -29,7 +29,7 @@ _AXIS_LABELS = {"eps_r": "eps_r", "lambda_tf": "lambda_tf (nm)", "mu": "mu (eV)"
 _FAILS, _NOT_SIMULATED = "#dcdfe3", "white"
 
 
-def _panel_inches(layout: Layout) -> float:
+def panel_size_inches(layout: Layout) -> float:
     return max(3.2, min(9.0, 0.4 * len(layout) ** 0.5))
 
 
@@ -38,7 +38,7 @@ def describe_source(gate: Gate) -> str:
     return f"from {gate.naming.file}" if gate.naming.file and gate.pins.source == "named" else source
 
 
-def _ring(axes: "Axes", layout: Layout, sites: Sequence[Site], colour: str, label: str, marker: str) -> None:
+def ring(axes: "Axes", layout: Layout, sites: Sequence[Site], colour: str, label: str, marker: str) -> None:
     if sites:
         x, y = (layout.lattice.positions_am(sites) / AM_PER_NM).T
         axes.scatter(
@@ -69,7 +69,7 @@ def mark_pins(axes: "Axes", layout: Layout, reading: Reading) -> None:
 
 def draw_candidates(found: Candidates) -> "Figure":
     layout, count = found.layout, max(1, len(found.tables))
-    columns, inches = min(3, count), _panel_inches(layout)
+    columns, inches = min(3, count), panel_size_inches(layout)
     rows, (width, height) = math.ceil(count / columns), surface.panel_inches(layout, inches)
     title = f"{layout.file}: the pins are unclear"
     if found.tables:
@@ -89,7 +89,7 @@ def draw_candidates(found: Candidates) -> "Figure":
 def draw_patterns(report: GateReport) -> "Figure":
     chosen = failing_first(report, MOST_PANELS)
     columns, rows = min(4, len(chosen)), math.ceil(len(chosen) / 4)
-    inches = _panel_inches(report.layout)
+    inches = panel_size_inches(report.layout)
     width, height = surface.panel_inches(report.layout, inches)
     verdict = {True: "operational", False: f"not operational: {report.reason}", None: "incomplete"}[
         report.operational
@@ -105,9 +105,9 @@ def draw_patterns(report: GateReport) -> "Figure":
         charges = result.charges[0] if len(result.energies) and result.complete else None
         surface.draw_surface(axes, result.layout, charges, report.layout, inches)
         mark_pins(axes, report.layout, report.pins.reading())
-        _ring(axes, report.layout, report.added_perturbers, AMBER, "added perturber (inferred)", "s")
+        ring(axes, report.layout, report.added_perturbers, AMBER, "added perturber (inferred)", "s")
         lost = [site for loss in pattern.lost_at for site in loss.pair]
-        _ring(axes, report.layout, lost, RED, "signal lost", "o")
+        ring(axes, report.layout, lost, RED, "signal lost", "o")
         note = (
             f" ({pattern.failure.replace('_', ' ')})"
             if pattern.failure

@@ -74,6 +74,14 @@ def draw_canvas(
     return _encodable(lines, legend, unicode)
 
 
+def draw_edits(
+    layout: Layout, old: Sequence[Site], new: Sequence[Site], columns: int, unicode: bool
+) -> tuple[list[str], str]:
+    places_am = np.vstack([layout.positions_am, layout.lattice.positions_am([*old, *new])])
+    lines = draw_symbols(places_am / AM_PER_NM, "o" * len(layout) + "x" * len(old) + "█" * len(new), columns)
+    return _encodable(lines, "o dot, x old site, █ new site", unicode)
+
+
 def draw_areas(
     layout: Layout, areas: Mapping[str, NDArray[np.int64]], columns: int, unicode: bool
 ) -> tuple[list[str], str]:

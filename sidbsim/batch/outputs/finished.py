@@ -18,7 +18,7 @@ from sidbsim.result import Result
 # A result of `run` holds its whole problem. Other outputs hold only the name of their layout.
 _RESULT_KEYS = ("lattice", "dots", "defects", "parameters", "scope", "within_ev", "exact")
 _REPORT_KEYS = ("file", "parameters", "encoding", "reject_kinks", "pins", "dot_count", "axes", "method")
-_DESIGN_KEYS = ("canvas", "dot_counts", "placements", "rank")
+_DESIGN_KEYS = ("canvas", "dot_counts", "placements", "rank", "min_temperature_k")
 _COLUMNS = ("file", "dots", "scope", "exact", "encoding", "reject_kinks", *csv_table.PARAMETER_COLUMNS)
 _DOMAIN_STATUS = "operational_status"
 

@@ -9,7 +9,7 @@ from typing import Any
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
-from sidbsim.formats import writers
+from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
@@ -69,19 +69,11 @@ class Output(contextlib.AbstractContextManager["Output"]):
         elif not row.data and plan.form.format == "sqd":
             warn_if_stale(plan.path)
         elif target := self._target(plan.path, job, row):
-            self._write_with_companions(target, row)
+            self._wrote_to += write_with_pins(target, row)
         return row
 
     def written(self) -> list[str]:
         return self._wrote_to
-
-    def _write_with_companions(self, path: str, row: Row) -> None:
-        saving.write_atomically(path, row.data)
-        self._wrote_to.append(path)
-        if not saving.is_stream(path):
-            for companion, data in self._worker.task.render_companions(row.report, self._plan.form, path):
-                saving.write_atomically(companion, data)
-                self._wrote_to.append(companion)
 
     def _is_finished(self, job: Job) -> bool:
         from sidbsim.batch.outputs.finished import is_marked
@@ -108,6 +100,15 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def _keep(self, path: str, reason: str) -> None:
         self.was_diverted = True
         warnings.warn(f"{path} holds a complete result {reason}.", stacklevel=2)
+
+
+def write_with_pins(path: str, row: Row) -> list[str]:
+    """Returns the paths that it wrote."""
+    saving.write_atomically(path, row.data)
+    if not row.pins or saving.is_stream(path):
+        return [path]
+    saving.write_atomically(pins_file.path_for(path), row.pins)
+    return [path, pins_file.path_for(path)]
 
 
 def prints_failure(plan: Plan, record: Record) -> bool:

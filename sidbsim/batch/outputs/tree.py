@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.outputs.earlier import earlier_jobs
-from sidbsim.batch.outputs.single import Output
+from sidbsim.batch.outputs.finished import lacks_pins
+from sidbsim.batch.outputs.single import Output, warn_if_stale, write_with_pins
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import stored, writers
+from sidbsim.formats import writers
 from sidbsim.formats.io import files, saving
-from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Point, swept_names
 
@@ -73,7 +73,7 @@ class TreeOutput(Output):
                 if earlier.fingerprint in fingerprints:
                     return self._worker.recall(earlier.data.partition(b"\n")[0])
             elif any(fingerprint.encode() in data for fingerprint in fingerprints):
-                return csv_table.summary_row(stored.load_result(path))
+                return None if lacks_pins(path) else self._worker.task.summarise_design(path, data, job)
         return None
 
     def write(self, number: int, job: Job, row: Row) -> Row:
@@ -82,10 +82,13 @@ class TreeOutput(Output):
         try:
             if self._paths is None:
                 return super().write(number, job, row)
+            if not row.data:
+                warn_if_stale(self._paths[number])
+                return row
             with saving.writing(self._paths[number]):
                 os.makedirs(os.path.dirname(self._paths[number]), exist_ok=True)
             if target := self._target(self._paths[number], job, row):
-                saving.write_atomically(target, row.data)
+                write_with_pins(target, row)
         except SidbsimError as error:
             return self._worker.failure(job, error)
         self._wrote_to = [str(self._plan.path)]

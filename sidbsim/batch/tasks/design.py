@@ -13,9 +13,11 @@ from sidbsim.formats.records import design_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import designed_gates
+from sidbsim.gates.design.canvas import with_empty_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.report import DesignReport, each_design, is_finished
 from sidbsim.gates.design.search import find_designs
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.running.resources import Resources
 
@@ -29,6 +31,7 @@ class DesignTask(GateTask[DesignReport]):
     scoring: RobustnessOptions
     checkpoint: str | None = None  # This is the checkpoint's path.
     resume: bool = False
+    clear: bool = False
 
     formats, takes, columns = ("table", "json", "jsonl", "csv", "sqd"), "one", design_records.COLUMNS
     folder_format = "sqd"
@@ -36,6 +39,10 @@ class DesignTask(GateTask[DesignReport]):
     @property
     def timeout(self) -> float | None:
         return self.options.timeout
+
+    def load(self, job: Job) -> Gate:
+        gate = super().load(job)
+        return with_empty_canvas(gate, self.options.canvas) if self.clear else gate
 
     def answer(self, job: Job, resources: Resources) -> DesignReport:
         gate = self.load(job)
@@ -76,9 +83,9 @@ class DesignTask(GateTask[DesignReport]):
     def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes]]:
         return designed_gates.design_files(report)
 
-    def render_companions(self, report: DesignReport, form: Form, path: str) -> Iterator[tuple[str, bytes]]:
-        if form.format == "sqd":
-            yield designed_gates.pins_beside(report, next(each_design(report)), path)
+    def render_pins(self, report: DesignReport) -> bytes:
+        best = next(each_design(report), None)
+        return designed_gates.pins_beside(report, best) if best else b""
 
     def summarise(self, report: DesignReport) -> Record:
         return {"complete": is_finished(report)}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.views.view import TIME_LIMIT, View
+from sidbsim.cli.views.view import REPAIR_ADVICE, TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_layout
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
@@ -19,6 +19,7 @@ from sidbsim.gates.patterns import UNREADABLE
 from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.plots import terminal
@@ -47,7 +48,7 @@ class CheckView(View[GateReport | Candidates]):
         computes = f"{row['outputs']} ({row['function']})" if row.get("function") else row["outputs"]
         temperature_k = row.get("critical_temperature_k")
         bounds_k = row.get("bounds_k") if temperature_k is None else (temperature_k, temperature_k)
-        return [f"{row['dots']:,}", row.get("pins", ""), computes, verdict, _span(bounds_k)]
+        return [f"{row['dots']:,}", row.get("pins", ""), computes, verdict, span_text(bounds_k)]
 
     def brief_cells(self, row: Record) -> list[str]:
         dots, pins, _, _, temperature = self.cells(row)
@@ -118,6 +119,8 @@ def print_report(report: GateReport, cause: str) -> None:
         page.line(f"Not operational: {report.reason}.", "bold red")
     for hint in report.hints:
         page.whole_line(hint)
+    if report.reason:
+        page.line(REPAIR_ADVICE if report.expected else f"{REPAIR_ADVICE} Add --expect.")
     page.print()
 
 
@@ -177,7 +180,7 @@ def _add_losses(page: Page, report: GateReport) -> None:
         page.line(f"... and {len(rows) - MOST_LOSSES} more; see --plot or --format json.", "dim")
 
 
-def _span(bounds_k: Sequence[float] | None) -> str:
+def span_text(bounds_k: Sequence[float] | None) -> str:
     return " to ".join(dict.fromkeys(f"{value:.2f}" for value in bounds_k or ()))
 
 
@@ -211,11 +214,13 @@ def print_domain(domain: "Domain", elapsed_s: float, cause: str) -> None:
     page.print()
 
 
-def page_with_setup(report: Gate, swept: tuple[str, ...]) -> Page:
+def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None = None) -> Page:
+    """It describes the report's own layout, unless another is to be `shown`."""
     page, pins = Page(), report.pins
-    page.line(describe_layout(report.layout), "bold")
+    page.line(describe_layout(shown or report.layout), "bold")
+    designed = (shown or report.layout)._designed_for
     base = " (the default for gates, as published)" if report.parameters.base == 2 else ""
-    if report.parameters.base == 3 and (designed := report.layout._designed_for) and designed.base == 3:
+    if report.parameters.base == 3 and designed and designed.base == 3:
         base = " (as it was designed)"
     page.line(f"{describe_parameters(report.parameters, swept)}{base}")
     kinks = "rejected" if report.reject_kinks else "tolerated"
@@ -248,6 +253,6 @@ def _pattern_cells(pattern: PatternReport) -> list[str]:
         *([pattern.expected] if pattern.expected else []),
         f"{result.energies[0]:.6f}" if len(result.energies) and result.complete else "",
         gap,
-        _span(pattern.critical_temperature_bounds_k),
+        span_text(pattern.critical_temperature_bounds_k),
         f"{verdict}; {pattern.note}" if pattern.note else verdict,
     ]

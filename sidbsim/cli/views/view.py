@@ -26,6 +26,7 @@ ALL_ROWS_UP_TO = 60
 EXCERPT_ROWS = 10
 MOST_MESSAGES = 20
 TIME_LIMIT = "the time limit"
+REPAIR_ADVICE = "`sidbsim repair` with the same flags looks for edits that mend it."
 
 _settings_of = operator.itemgetter(*PARAMETER_COLUMNS)
 Numbered = tuple[int, Record]
@@ -173,6 +174,8 @@ class View(ABC, Generic[R]):
         page.line()
         page.line(f"Total: {counted(self.jobs, 'job' if self._swept else 'file')}{totals}.", "bold")
         page.line(f"{duration(elapsed_s)} in all; the simulations add up to {duration(self._simulate_s)}.")
+        if self.tally["not operational"]:
+            page.line("`sidbsim repair` looks for edits that mend a gate.")
         page.print()
 
     def _print_problems(self) -> None:

@@ -32,8 +32,9 @@ RESULT_COLUMNS = (
     "error",
     "fingerprint",
 )
-FLAG_COLUMNS = ("ground", "exact", "complete", "truncated", "operational")
+FLAG_COLUMNS = ("ground", "exact", "complete", "truncated", "operational", "repaired", "fewest")
 _NUMBER_COLUMNS = (
+    "edit_count",
     "count",
     "dots",
     "ground_states",

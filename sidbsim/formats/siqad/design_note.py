@@ -1,19 +1,21 @@
-"""The note in the files that `design` writes. It tells how to read the gate, and which search it is from."""
+"""The note that `design` and `repair` write. It tells how to read the gate, and which search it is from."""
 
 import re
 
+from lxml import etree
+
 from sidbsim import validation
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
-from sidbsim.formats.siqad.xml_output import add
+from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text
 from sidbsim.layout import ENCODINGS, DesignedFor
 from sidbsim.parameters import Parameters
 
 # The base stands in the text, where release 0.2.0 also has it.
-_TEXT = re.compile(r"Design \d+ of \d+: .* base ([23])\.")
+_TEXT = re.compile(r"(Design \d+ of \d+|Repaired with \d+ edits?): .* base ([23])\.")
 
 
-def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | None, files: int) -> None:
-    """A finished search has a fingerprint, which it gives to so many files."""
+def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | None, files: int) -> Element:
+    """It replaces an earlier one. A finished search has a fingerprint, which it gives to so many files."""
     attributes: dict[str, object] = {
         "encoding": designed.encoding,
         "as_drawn": str(designed.as_drawn).lower(),
@@ -22,20 +24,27 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
         attributes["wires"] = "regular"
     if fingerprint:
         attributes |= {"fingerprint": fingerprint, "files": files}
-    add(root[0], "note", text, **attributes)
+    if (earlier := _own_note(root)) is not None:
+        remove_keeping_text(earlier)
+    if (program := root.find("{*}program")) is None:
+        insert_indented(root, 0, program := etree.Element("program"))
+    note = etree.Element("note", {name: str(value) for name, value in attributes.items()})
+    note.text = text
+    insert_indented(program, len(program), note)
+    return note
 
 
 def read(document: Document, stored: Parameters) -> DesignedFor | None:
-    """Gives None for any file that `design` did not write. `sim_params` has the last word on the base."""
-    note = _find(document)
-    if note is None or not (match := _TEXT.match(" ".join(text_of(note).split()))):
+    """Gives None for any other file. In a file from `design`, `sim_params` has the last word on the base."""
+    note = find(document)
+    if note is None or not (match := _match(note)):
         return None
-    has_parameters = document.root.find("{*}sim_params") is not None
+    has_parameters = match[1].startswith("Design") and document.root.find("{*}sim_params") is not None
     encoding = note.get("encoding", ENCODINGS[0])
     with document.at(note):
         validation.one_of("encoding", encoding, ENCODINGS)
     return DesignedFor(
-        base=stored.base if has_parameters else int(match[1]),
+        base=stored.base if has_parameters else int(match[2]),
         encoding=encoding,
         as_drawn=note.get("as_drawn") == "true",
         regular_wires=note.get("wires") == "regular",
@@ -43,11 +52,19 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
 
 
 def finish_record(data: bytes, name: str) -> dict[str, object]:
-    note = _find(Document(data, name))
+    note = find(Document(data, name))
     if note is None:
         return {}
     return {"fingerprint": note.get("fingerprint"), "files": int(note.get("files", "1"))}
 
 
-def _find(document: Document) -> Element | None:
-    return document.root.find("{*}program/{*}note")
+def find(document: Document) -> Element | None:
+    return _own_note(document.root)
+
+
+def _own_note(root: Element) -> Element | None:
+    return next((note for note in root.iterfind("{*}program/{*}note") if _match(note)), None)
+
+
+def _match(note: Element) -> re.Match[str] | None:
+    return _TEXT.match(" ".join(text_of(note).split()))

@@ -13,12 +13,11 @@ from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.gates.design.report import (
     Design,
     DesignReport,
-    designed_for,
     each_design,
     listed_count,
     naming_of,
 )
-from sidbsim.gates.gate import GATE_BASE
+from sidbsim.gates.gate import GATE_BASE, designed_for
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.parameters import Parameters
 
@@ -45,10 +44,9 @@ def _design_file(report: DesignReport, design: Design, number: int, files: int) 
     return serialise(root)
 
 
-def pins_beside(report: DesignReport, design: Design, path: str) -> tuple[str, bytes]:
-    """Gives the name and bytes of the file that keeps a design's pins when SiQAD drops its tags."""
-    data = pins_file.render(naming_of(report, design), report.pins.source)
-    return pins_file.path_for(path), data
+def pins_beside(report: DesignReport, design: Design) -> bytes:
+    """Gives the file that keeps a design's pins when SiQAD drops its tags."""
+    return pins_file.render(naming_of(report, design), report.pins.source)
 
 
 def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
@@ -60,7 +58,7 @@ def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
         name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
-        yield pins_beside(report, design, f"{name}.sqd")
+        yield name + pins_file.SUFFIX, pins_beside(report, design)
         yield (
             f"{name}.sqd",
             with_defect_layer(_design_file(report, design, number, listed_count(report)), defects),

@@ -6,6 +6,7 @@ from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
+from sidbsim.formats.siqad.xml_output import insert_indented
 from sidbsim.parameters import Parameters
 
 # The first of each is the name that sidbsim writes.
@@ -52,3 +53,17 @@ def element(parameters: Parameters) -> Element:
     for field, names in NAMES.items():
         etree.SubElement(section, names[0]).text = repr(getattr(parameters, field))
     return section
+
+
+def update(document: Document, parameters: Parameters) -> None:
+    """Writes the physical parameters that differ from the file's. The base is left as it is."""
+    root, own = document.root, read(document, document.root)
+    for field, names in NAMES.items():
+        if field == "base" or getattr(parameters, field) == getattr(own, field):
+            continue
+        if (section := root.find("{*}sim_params")) is None:
+            insert_indented(root, min(1, len(root)), section := etree.Element("sim_params"))
+        if (entry := find(root, *names)) is None:
+            insert_indented(section, len(section), entry := etree.Element(names[0]))
+        entry[:] = []
+        entry.text = repr(getattr(parameters, field))

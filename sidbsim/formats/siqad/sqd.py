@@ -145,6 +145,15 @@ def read_layout(document: Document) -> Layout:
     return layout
 
 
+def dots_with_sites(document: Document) -> list[tuple[Element, Site]]:
+    """Gives each dot that `read_layout` reads. The document must be one that it accepts."""
+    lattice, design = _lattice(document), next(document.root.iterchildren("{*}design"))
+    return [
+        (dot, _dot_site(document, dot, dot.find("{*}latcoord"), dot.find("{*}physloc"), lattice))
+        for dot in _dots_in_siqad_order(document, design)
+    ]
+
+
 def _lattice(document: Document) -> Lattice:
     element = next(document.root.iter("{*}lat_vec"), None)
     return SI_100 if element is None else _read_lattice(document, element)

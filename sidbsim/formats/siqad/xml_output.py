@@ -14,6 +14,27 @@ def add(parent: Element, tag: str, text: object = None, /, **attributes: object)
     return child
 
 
+def insert_indented(parent: Element, index: int, child: Element) -> None:
+    """The child gets a line of its own, if its siblings have theirs."""
+    indent = parent.text if len(parent) and parent.text and parent.text.isspace() else None
+    if index > 0 and index == len(parent):
+        child.tail, parent[-1].tail = parent[-1].tail, indent
+    else:
+        child.tail = indent
+    parent.insert(index, child)
+
+
+def remove_keeping_text(element: Element) -> None:
+    """What follows the element takes the place of the blanks before it."""
+    parent, previous = element.getparent(), element.getprevious()
+    if previous is not None:
+        previous.tail = (previous.tail or "").rstrip() + (element.tail or "")
+    elif parent is not None:
+        parent.text = (parent.text or "").rstrip() + (element.tail or "")
+    if parent is not None:
+        parent.remove(element)
+
+
 def xml_safe(text: str) -> str:
     """File names can hold characters that XML cannot."""
     return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", text)

@@ -1,5 +1,6 @@
 """A canvas: the rectangle of sites on which a design's dots may go."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +10,8 @@ import numpy as np
 from sidbsim import physics
 from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, read_again
+from sidbsim.gates.pins.readings import pin_text
 from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites
 
 MAX_SITES = 2000
@@ -44,6 +46,10 @@ class _Box(NamedTuple):
     def size(self) -> int:
         return max(0, self.right - self.left + 1) * max(0, self.bottom - self.top + 1)
 
+    def holds(self, site: Site, lattice: Lattice) -> bool:
+        n, m, l = site
+        return self.left <= n <= self.right and self.top <= m * len(lattice.basis) + l <= self.bottom
+
     def sites(self, lattice: Lattice) -> Sites:
         rows, columns = np.mgrid[self.top : self.bottom + 1, self.left : self.right + 1].reshape(2, -1)
         return np.stack([columns, *np.divmod(rows, len(lattice.basis))], axis=1).astype(np.int64)
@@ -58,9 +64,7 @@ class _Box(NamedTuple):
 def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[Canvas, Sites]:
     """Gives the canvas and its free sites, in the order of a layout's dots."""
     layout, lattice = gate.layout, gate.layout.lattice
-    if corners is not None and not (isinstance(corners, Sequence) and len(corners) == 2):
-        raise InputError(f"A canvas is two corners, such as ((14, 6, 0), (24, 10, 0)), not {corners!r}.")
-    box = _between_wires(gate) if corners is None else _Box.around(lattice.sites(corners), lattice)
+    box = _box_of(gate, corners)
     canvas = box.canvas(lattice, corners is None)
     if box.size > MAX_SITES:
         raise InputError(
@@ -71,6 +75,33 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
     places_am = lattice.places_am(sites)
     free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
     return canvas, sites[free & is_clear_of_defects(layout.defects, places_am)]
+
+
+def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Gate:
+    """Removes all dots but the pins from the canvas. If that is inferred, those tagged as logic go too."""
+    box, lattice, reading = _box_of(gate, corners), gate.layout.lattice, gate.pins.reading()
+    pins = {site for pin in reading.inputs + reading.outputs for site in pin}
+    body = gate.naming.logic if corners is None else ()
+    gone = [
+        site for site in gate.layout.dots if site not in pins and (box.holds(site, lattice) or site in body)
+    ]
+    logic = tuple(site for site in gate.naming.logic if site not in gone)
+    emptied = read_again(gate, gate.layout.without(gone), dataclasses.replace(gate.naming, logic=logic))
+    note = f"Clearing the canvas removed the dots at {' '.join(pin_text([site]) for site in gone)}."
+    return dataclasses.replace(
+        emptied,
+        pins=emptied.pins._replace(source=gate.pins.source),
+        added_perturbers=gate.added_perturbers + emptied.added_perturbers,
+        warnings=tuple(dict.fromkeys([*gate.warnings, *emptied.warnings, *[note] * bool(gone)])),
+    )
+
+
+def _box_of(gate: Gate, corners: Sequence[Sequence[int]] | None) -> _Box:
+    if corners is None:
+        return _between_wires(gate)
+    if not (isinstance(corners, Sequence) and len(corners) == 2):
+        raise InputError(f"A canvas is two corners, such as ((14, 6, 0), (24, 10, 0)), not {corners!r}.")
+    return _Box.around(gate.layout.lattice.sites(corners), gate.layout.lattice)
 
 
 def is_clear_of_defects(defects: Defects, places_am: physics.Floats) -> physics.Flags:

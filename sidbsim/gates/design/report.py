@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, tagged_layout
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.lattice import Site, Sites
-from sidbsim.layout import DesignedFor, Layout
+from sidbsim.layout import Layout
 from sidbsim.physics import Floats
 
 
@@ -104,11 +104,6 @@ def is_finished(report: DesignReport) -> bool:
     return report.complete or (report.first and report.count > 0)
 
 
-def designed_for(report: DesignReport) -> DesignedFor:
-    regular_wires = report.naming.link_distance is None
-    return DesignedFor(report.parameters.base, report.encoding, report._as_drawn, regular_wires)
-
-
 def listed_count(report: DesignReport) -> int:
     return len(report._found)
 
@@ -124,13 +119,8 @@ def each_design(report: DesignReport) -> Iterator[Design]:
 
 
 def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Iterator[Design]:
-    found, search, (inputs, outputs) = report._found[chosen], report._search, report.pins.reading()
-    skeleton = report.layout.without(())
-    skeleton.tags = {site: "logic" for site in report.naming.logic if site in skeleton.dots}
-    for tag, pins in (("input", inputs), ("output", outputs)):
-        skeleton.tags |= {site: tag for pin in pins for site in pin}
-    skeleton.parameters, skeleton.file = report.parameters, None
-    skeleton._designed_for = designed_for(report)
+    found, search, skeleton = report._found[chosen], report._search, tagged_layout(report)
+    skeleton.file = None
     columns = [found[name].tolist() for name in found.dtype.names or ()]
     for temperature_k, gap_ev, margin_v, indices, shown, score in zip(
         *columns, report._scores[chosen].tolist(), strict=True

@@ -19,7 +19,7 @@ class Reading(NamedTuple):
         return " ".join(f"--{kind}-pin {pin_text(pin)}" for kind, pin in pins)
 
 
-def pin_text(pin: Sequence[Site | None]) -> str:
+def pin_text(pin: Sequence[Sequence[int] | None]) -> str:
     """Writes a pin as --input-pin and --output-pin take it."""
     return ":".join(",".join(map(str, site)) for site in pin if site)
 

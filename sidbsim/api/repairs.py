@@ -1,0 +1,70 @@
+"""Repairing layouts from Python."""
+
+from collections.abc import Sequence
+
+from sidbsim.api.gates import prepared
+from sidbsim.building.repair import RepairOptions, find_repair
+from sidbsim.building.report import RepairReport
+from sidbsim.formats.io.files import PathLike
+from sidbsim.gates.gate import GateOptions
+from sidbsim.gates.pins.finder import NamedPins
+from sidbsim.gates.truth_tables import Expectation
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Progress, Resources, Stop
+from sidbsim.simulation import Interrupted
+
+
+def repair_gate(
+    layout: Layout,
+    expect: Expectation,
+    parameters: Parameters | None = None,
+    *,
+    min_temperature: float = RepairOptions.min_temperature,
+    max_edits: int | None = None,
+    keep: Sequence[Sequence[Sequence[int]]] = (),
+    seed: int = RepairOptions.seed,
+    encoding: str = GateOptions.encoding,
+    reject_kinks: bool = False,
+    input_pins: NamedPins | None = None,
+    output_pins: NamedPins | None = None,
+    pins: PathLike | None = None,
+    pair_distance: tuple[float, float] | None = None,
+    link_distance: float | None = None,
+    as_drawn: bool = False,
+    threads: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> RepairReport:
+    """Find few edits after which `check_gate` passes a gate or a circuit.
+
+    Ctrl-C raises `Interrupted`, whose `result` is the report with the best repair found.
+
+    Args:
+        min_temperature: the critical temperature that it must reach, in K.
+        max_edits: accept no repair with more.
+        keep: boxes in which nothing may change, each given by two corner sites.
+        seed: a search that ends by itself gives the same result for the same seed.
+        The other arguments are as for `check_gate` and `simulate`.
+
+    >>> import sidbsim
+    >>> report = sidbsim.repair_gate(sidbsim.load("samples/broken/and.sqd"), "and")
+    >>> len(report.edits), sidbsim.check_gate(report.layout, "and").operational
+    (1, True)
+    """
+    wishes = RepairOptions(min_temperature, max_edits, keep, seed, timeout)
+    options = GateOptions(
+        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+    )
+    stop = Stop()
+    report = find_repair(
+        prepared(layout, parameters, options, pins),
+        wishes,
+        Resources(threads, scheduler, progress, stop=stop),
+    )
+    if isinstance(stop.cause, KeyboardInterrupt):
+        raise Interrupted(report)
+    if stop.cause:
+        raise stop.cause
+    return report

@@ -1,0 +1,57 @@
+"""What a repair has found."""
+
+from dataclasses import dataclass
+
+from sidbsim.building.edits import Edit
+from sidbsim.building.referee import Repair
+from sidbsim.building.signals import Signal
+from sidbsim.building.start import Miss
+from sidbsim.gates.gate import Gate
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RepairReport(Gate):
+    """The edits that make a layout work, as far as they were found.
+
+    Attributes:
+        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`.
+        edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
+            or if none were found.
+        fewest: whether the count is proved least; docs/repair.md says among which edits.
+        layout: the whole layout after the edits, with any `added_perturbers`, and with its pins tagged.
+        given: the layout before the edits, also with those.
+        outputs, critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for
+            `layout`.
+        reason: why `given` does not work, if it does not.
+        alternatives: other repairs, each with its `edits`, `critical_temperature_k` and `gap_ev`.
+        wires: what the search took each wire between junctions to hold: its `pairs`, `values` and `source`.
+        nearest: if it is not repaired, the search's own estimate of how near it came, and where.
+        complete: False if the search was stopped, so that there may be a better repair.
+    """
+
+    repaired: bool
+    edits: tuple[Edit, ...]
+    fewest: bool
+    given: Layout
+    outputs: tuple[str, ...]
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: tuple[float, float] | None
+    gap_ev: float | None
+    reason: str | None
+    alternatives: tuple[Repair, ...]
+    wires: tuple[Signal, ...]
+    nearest: Miss | None
+    complete: bool
+    min_temperature_k: float
+    max_edits: int | None
+    keep: tuple[tuple[Site, ...], ...]
+    seed: int
+    timing_s: dict[str, float]
+    _tried_single_edits: bool = False
+    _fingerprint: str | None = None  # The command gives one to a finished repair.
+
+    def __repr__(self) -> str:
+        outcome = f"{len(self.edits)} edits" if self.repaired else "no repair found"
+        return f"<RepairReport: {outcome}{'' if self.complete else ', incomplete'}>"

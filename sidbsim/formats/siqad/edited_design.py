@@ -1,0 +1,77 @@
+"""Writes a user's own design with some dots edited. All else in the document stays as it was."""
+
+import copy
+from collections.abc import Sequence
+
+from lxml import etree
+
+from sidbsim.building.edits import Edit
+from sidbsim.formats.siqad import sim_params
+from sidbsim.formats.siqad.sqd import dots_with_sites
+from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.xml_input import Document, Element, local_name
+from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, serialise
+from sidbsim.lattice import Lattice, Site
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+
+_MODEL_FIELDS = ("layer_id", "latcoord", "physloc", "color")  # A new dot copies these from an old one.
+
+
+def edited_document(layout: Layout, edits: Sequence[Edit], parameters: Parameters) -> Document:
+    """A stored result is dropped, as it no longer belongs to the design. So that `check` finds the physics
+    for which the edits were made, those that differ from the file's go into its `sim_params`."""
+    data = layout.document or serialise(new_design(layout))
+    document = Document(data, layout.file or "layout", keep_blanks=True)
+    dots = dots_with_sites(document)
+    model = dots[0][0]
+    for edit in edits:
+        if edit.old is None and edit.new:
+            _add_dot(model, edit.new, layout.lattice)
+    new_sites = {edit.old: edit.new for edit in edits}
+    for dot, site in dots:
+        if new_site := new_sites.get(site):
+            _move_dot(dot, new_site, layout.lattice)
+        elif site in new_sites:
+            _remove_dot(dot)
+    for result in list(document.root.iterchildren("{*}sim_out")):
+        remove_keeping_text(result)
+    sim_params.update(document, parameters)
+    return document
+
+
+def document_bytes(document: Document) -> bytes:
+    return serialise(document.root).replace(b"\n", document.newline.encode())
+
+
+def _add_dot(model: Element, site: Site, lattice: Lattice) -> None:
+    """It goes to the end of the model's layer, outside any group."""
+    layer = next(model.iterancestors("{*}layer"))
+    dot = copy.deepcopy(model)
+    dot.attrib.clear()
+    for child in list(dot):
+        if not isinstance(child.tag, str) or local_name(child) not in _MODEL_FIELDS:
+            remove_keeping_text(child)
+    _move_dot(dot, site, lattice)
+    insert_indented(layer, len(layer), dot)
+
+
+def _move_dot(dot: Element, site: Site, lattice: Lattice) -> None:
+    for latcoord in dot.iterchildren("{*}latcoord"):
+        for name, value in zip("nml", site, strict=True):
+            latcoord.set(name, str(value))
+    for physloc in dot.iterchildren("{*}physloc"):
+        for name, angstrom in zip("xy", lattice.position_angstrom(site), strict=True):
+            physloc.set(name, repr(round(angstrom, 6)))
+
+
+def _remove_dot(dot: Element) -> None:
+    """A group that is left empty goes too."""
+    parent = dot.getparent()
+    remove_keeping_text(dot)
+    if (
+        parent is not None
+        and local_name(parent) == "aggregate"
+        and not len(list(parent.iterchildren(etree.Element)))
+    ):
+        _remove_dot(parent)
