@@ -72,7 +72,7 @@ def junction_designers(
 ) -> list[JunctionDesigner]:
     """Leaves out the junctions that are too large, or whose wires are too short to have ports."""
     settled = new_draft(brief, brief.homes)
-    run_leg(brief, settled, Aim(0, 0, 0, 0), seed=0, rounds=0)
+    run_leg(brief, settled, Aim(0, 0, 0, 0, 0), seed=0, rounds=0)
     mean_charges = (settled.wanted * present_dots(brief.gate, slice(None))).mean(axis=0)
     mean_charges[brief.signals[0] != FREE_CHARGE] = -0.5
     designers = (_designer_for(gate, brief, junction, mean_charges) for junction in junctions)

@@ -15,7 +15,7 @@ from sidbsim.physics import Charges, Flags, Floats
 
 FREE_CHARGE = 1
 ROUNDS = 20  # A leg has so many.
-MOST_RIVALS, MOST_RIVALS_A_PATTERN = 8192, 256
+MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
 
 Numbers = NDArray[np.int32]
@@ -51,6 +51,7 @@ class Draft(NamedTuple):
 class Aim(NamedTuple):
     most_edits: int
     price_ev: float
+    caution_per_ev: float
     least_temperature_k: float
     margin_ev: float
 
@@ -88,7 +89,7 @@ def make_brief(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_coun
 
 def new_draft(brief: Brief, sites: Numbers) -> Draft:
     pattern_count, size = brief.signals.shape
-    most_rivals = min(MOST_RIVALS_A_PATTERN, MOST_RIVALS // pattern_count)
+    most_rivals = min(max(LEAST_RIVALS_A_PATTERN, size), MOST_RIVALS // pattern_count)
     return Draft(
         sites=sites.copy(),
         wanted=np.full((pattern_count, size), -1, np.int8),

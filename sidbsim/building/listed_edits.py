@@ -1,16 +1,26 @@
-"""The small repairs that are all tried: single edits, and pairs of one-site moves."""
+"""The small repairs that are all tried: single edits, pairs of one-site moves, and follow-ups."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim import physics
-from sidbsim.building.referee import NumberedEdits, Referee, Repair
+from sidbsim.building.referee import NumberedEdits, Referee, Repair, warmest_first
 from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.gates.spec import STATUS, UNDECIDED
 from sidbsim.running.resources import Resources
 
 MOVE_NM = 3.0  # A single edit moves a dot up to so far.
-MOST_DIAGONAL_DOTS = 40  # In a larger layout, a one-site move changes the column or the row, but not both.
+# Only a layout of up to so many dots gets follow-ups, and one-site moves that change both column and row.
+SMALL_DOTS = 40
+MOST_FOLLOWED = 4  # So many variants that work, but are too cold, get follow-ups.
 MOST_REFUSED = 50  # `check` seldom refuses what the core has passed, and only for how it reads the result.
+
+
+class Tried(NamedTuple):
+    repairs: list[Repair]  # The best comes first.
+    too_cold: NumberedEdits  # These are the warmest variants that work, but not at the least temperature.
+    is_whole: bool
 
 
 def single_edits(table: SiteTable) -> NumberedEdits:
@@ -34,29 +44,32 @@ def pairs_of_moves(table: SiteTable) -> NumberedEdits:
     free = table.free
     for site in table.movable:
         steps = np.abs(table.cells[free] - table.cells[site])
-        reach = steps.max(axis=1) if len(table.homes) <= MOST_DIAGONAL_DOTS else steps.sum(axis=1)
+        reach = steps.max(axis=1) if len(table.homes) <= SMALL_DOTS else steps.sum(axis=1)
         moves += [(site, target) for target in free[reach == 1]]
     pairs = np.array(moves, np.int32).reshape(-1, 2)[np.column_stack(np.triu_indices(len(moves), 1))]
     return np.asarray(pairs[(pairs[:, 0] != pairs[:, 1]).all(axis=1)])
 
 
-def best_of(
-    referee: Referee, numbered: NumberedEdits, most: int, resources: Resources
-) -> tuple[list[Repair], bool]:
-    """Gives the best repairs among these variants, and tells whether all were judged.
+def follow_ups(table: SiteTable, too_cold: NumberedEdits) -> NumberedEdits:
+    """Gives each of these variants with each single edit that touches none of its sites."""
+    singles, variants = single_edits(table), [np.empty((0, too_cold.shape[1] + 1, 2), np.int32)]
+    for edits in too_cold:
+        others = singles[~np.isin(singles, edits[edits != NO_SITE]).any(axis=(1, 2))]
+        variants.append(np.concatenate([np.broadcast_to(edits, (len(others), *edits.shape)), others], axis=1))
+    return np.concatenate(variants)
 
-    After a stop `check` still gets to pass the best one, since that would be lost otherwise.
-    """
+
+def try_all(referee: Referee, numbered: NumberedEdits, most: int, resources: Resources) -> Tried:
+    """After a stop `check` still gets to pass the best variant, since that would be lost otherwise."""
     verdicts = referee.verdicts(numbered, resources)
-    is_whole = bool((verdicts[:, STATUS] != UNDECIDED).all())
     repairs: list[Repair] = []
-    for row in _varied(numbered, referee.passing(verdicts))[: most + MOST_REFUSED]:
-        is_late = resources.has_passed(resources.deadline_s())
-        if len(repairs) == most or (repairs and is_late):
+    for row in _varied(numbered, warmest_first(verdicts, referee.least_temperature_k))[: most + MOST_REFUSED]:
+        if len(repairs) == most or (repairs and resources.has_passed(resources.deadline_s())):
             break
         if repair := referee.confirm(referee.edits_of(numbered[row]), Resources(resources.threads)):
             repairs.append(repair)
-    return repairs, is_whole
+    too_cold = numbered[_varied(numbered, warmest_first(verdicts, 0))[: 0 if repairs else MOST_FOLLOWED]]
+    return Tried(repairs, too_cold, bool((verdicts[:, STATUS] != UNDECIDED).all()))
 
 
 def _varied(numbered: NumberedEdits, rows: list[int]) -> list[int]:

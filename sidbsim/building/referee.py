@@ -56,6 +56,12 @@ def as_repair(edits: Sequence[Edit], report: GateReport, least_temperature_k: fl
     return Repair(tuple(edits), report.critical_temperature_k, bounds_k, report.gap_ev)
 
 
+def warmest_first(verdicts: Floats, least_temperature_k: float) -> list[int]:
+    """Gives the variants that work at that temperature."""
+    passes = (verdicts[:, STATUS] == WORKS) & (verdicts[:, TEMPERATURE_K] >= least_temperature_k)
+    return sorted(np.flatnonzero(passes).tolist(), key=lambda row: (-verdicts[row]).tolist())
+
+
 class Referee:
     def __init__(self, gate: Gate, table: SiteTable, least_temperature_k: float) -> None:
         self.gate, self.table, self.least_temperature_k = gate, table, least_temperature_k
@@ -68,10 +74,12 @@ class Referee:
             return None
         if edited.added_perturbers or edited.pins.reading() != self.gate.pins.reading():
             return None
-        return as_repair(edits, examine(edited, SearchOptions(), resources), self.least_temperature_k)
+        # With force, no clock decides whether a circuit's temperature is found.
+        report = examine(edited, SearchOptions(force=True), resources)
+        return as_repair(edits, report, self.least_temperature_k)
 
     def verdicts(self, numbered: NumberedEdits, resources: Resources) -> Floats:
-        """Gives a row for each variant, as `VariantJudge` does. It counts as failing if it is too cold."""
+        """Gives a row for each variant, as `VariantJudge` does."""
         spare_count = int((numbered[:, :, 0] == NO_SITE).sum(axis=1).max(initial=0))
         gate, parks = self._with_parked_dots(spare_count, numbered.shape[1])
         parked_v = _PARKED_V + gate.parameters.mu - gate.parameters.global_potential
@@ -79,22 +87,17 @@ class Referee:
         judge = VariantJudge(gate, make, wants_temperature=True, takes_lower_bound=True)
         return judge.verdicts(len(numbered), resources)
 
-    def passing(self, verdicts: Floats) -> list[int]:
-        """Gives the variants that work at the least temperature, the warmest first."""
-        passes = (verdicts[:, STATUS] == WORKS) & (verdicts[:, TEMPERATURE_K] >= self.least_temperature_k)
-        return sorted(np.flatnonzero(passes).tolist(), key=lambda row: (-verdicts[row]).tolist())
-
-    def without_needless(self, edits: Sequence[Edit], resources: Resources) -> Repair | None:
+    def without_needless(self, repair: Repair, resources: Resources) -> Repair:
         """Takes back one edit after another, for as long as `check` passes what is left."""
-        stages = [tuple(edits)]
+        stages = [repair.edits]
         while len(stages[-1]) > 1:
             last = stages[-1]
             fewer = [last[:index] + last[index + 1 :] for index in range(len(last))]
-            passing = self.passing(self.verdicts(np.array(list(map(self._numbered, fewer))), resources))
-            if not passing:
+            verdicts = self.verdicts(np.array(list(map(self._numbered, fewer))), resources)
+            if not (passing := warmest_first(verdicts, self.least_temperature_k)):
                 break
             stages.append(fewer[passing[0]])
-        return next(filter(None, (self.confirm(stage, resources) for stage in reversed(stages))), None)
+        return next(filter(None, (self.confirm(stage, resources) for stage in stages[:0:-1])), repair)
 
     def edits_of(self, numbered: NumberedEdits) -> tuple[Edit, ...]:
         """It takes one variant's."""

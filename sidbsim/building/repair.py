@@ -3,20 +3,22 @@
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
+
+import numpy as np
 
 from sidbsim import native, validation
 from sidbsim.building import listed_edits
 from sidbsim.building.edits import edited_layout
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
-from sidbsim.building.referee import NumberedEdits, Referee, Repair, as_repair, merit
+from sidbsim.building.referee import Referee, Repair, as_repair, merit
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import Tally, run_starts
 from sidbsim.building.signals import Signals, check_named_wires, infer_signals
-from sidbsim.building.sites import SiteTable, site_table
+from sidbsim.building.sites import site_table
 from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TooLargeError
@@ -37,7 +39,7 @@ MOST_ALTERNATIVES = 4
 LISTED_FIRST_DOTS = 120
 MOST_STARTS = 32  # Without a time limit, the search gives up after so many.
 # After its first success the search goes on for this many starts divided by the dots, but within the range.
-MORE_STARTS_DOTS, MORE_STARTS = 1200, (3, 24)
+MORE_STARTS_DOTS, MORE_STARTS = 800, (3, 12)
 SAVE_EVERY_S = 10.0
 
 
@@ -148,36 +150,45 @@ class _Repairer:
     def _work(self, referee: Referee) -> None:
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
         if lists_first:
-            self._try_listed(referee, 1, listed_edits.single_edits)
-            self._try_listed(referee, 2, listed_edits.pairs_of_moves)
-        if not self._findings.listed and self._most_edits > 1:
+            self._try_listed(referee, 3)
+        if min(self._fewest_found(), self._most_edits + 1) > 2:
             self._search(referee)
-        if not lists_first and self._fewest_found() <= 2:
-            self._try_listed(referee, 1, listed_edits.single_edits)
-        elif not lists_first and self._fewest_found() == 3:
-            self._try_listed(referee, 1, listed_edits.single_edits)
-            self._try_listed(referee, 2, listed_edits.pairs_of_moves)
+        if not lists_first and self._fewest_found() <= 3:
+            self._try_listed(referee, max(1, int(self._fewest_found()) - 1))
 
     def _fewest_found(self) -> float:
         return min((len(repair.edits) for repair in self._findings.repairs()), default=math.inf)
 
-    def _try_listed(
-        self, referee: Referee, count: int, listing: Callable[[SiteTable], NumberedEdits]
-    ) -> None:
-        findings = self._findings
-        is_needless = findings.listed and len(findings.listed[0].edits) < count
-        if findings.listed_up_to >= count or count > self._most_edits or is_needless:
+    def _try_listed(self, referee: Referee, most_edits: int) -> None:
+        """Goes through the listed repairs by their number of edits, until some work."""
+        findings, table = self._findings, referee.table
+        is_small = len(self._gate.layout) <= listed_edits.SMALL_DOTS
+        last_count = int(min(most_edits, self._most_edits, 3 if is_small else 2))
+        has_ended = any(len(repair.edits) <= findings.listed_up_to for repair in findings.listed)
+        if has_ended or findings.listed_up_to >= last_count:
             return
-        numbered = listing(referee.table)
-        self._say(f"{len(numbered):,} {'single edits' if count == 1 else 'pairs of moves'}")
-        repairs, is_whole = listed_edits.best_of(referee, numbered, 1 + MOST_ALTERNATIVES, self._resources)
-        findings.listed = repairs if is_whole else [*findings.listed, *repairs]
-        if not is_whole:
-            raise TimeIsUpError
-        findings.listed_up_to = count
+        # A small layout is quick to list again, and needs the variants that were too cold.
+        too_cold = np.empty((0, 0, 2), np.int32)
+        for count in range(1 if is_small else findings.listed_up_to + 1, last_count + 1):
+            lists = [listed_edits.follow_ups(table, too_cold)] if is_small and count > 1 else []
+            if count <= 2:
+                lists.append(
+                    (listed_edits.single_edits if count == 1 else listed_edits.pairs_of_moves)(table)
+                )
+            numbered = np.concatenate(lists)
+            self._say(f"{len(numbered):,} ways to edit {count} of the dots")
+            tried = listed_edits.try_all(referee, numbered, 1 + MOST_ALTERNATIVES, self._resources)
+            findings.listed = tried.repairs if tried.is_whole else [*findings.listed, *tried.repairs]
+            if not tried.is_whole:
+                raise TimeIsUpError
+            findings.listed_up_to, too_cold = count, tried.too_cold
+            if tried.repairs:
+                return
 
     def _search(self, referee: Referee) -> None:
         shop = call_in_time(lambda: self._workshop(referee), self._resources)
+        if self._findings.listed:
+            self._findings.tally.most_starts = self._findings.tally.more_starts
         if not run_starts(shop, self._findings.tally, self._tell_news, self._resources):
             raise TimeIsUpError
 

@@ -24,9 +24,16 @@ from sidbsim.running.resources import Resources
 # All these were found by trial. They decide how soon the search succeeds, and never what counts as working.
 MARGIN_KT, LEAST_MARGIN_EV = 7, 0.0015
 PRICES_EV = (0.01, 0.03)  # Each start draws the price of an edit from this range.
+CAUTION_PER_EV = 2
+# In a large layout all parts must come right at once. Until they have, edits are cheap and moves gentle.
+LARGE_DOTS, CALM_PRICE_EV, CALM_CAUTION_PER_EV = 150, 0.005, 10
+LIVELIER = 1.3  # Each find then takes both back by this factor.
 JUNCTION_EFFORT = Effort(move_count=50_000, gap_ev=0.010, price_ev=0.0003, heat_ev=0.0008)
-JUNCTION_TRIES = 2
-WEAK_RATING_EV = 0.012  # Every second start begins by placing anew each junction that rates worse.
+# A junction is annealed anew until it rates below this share of the gap, but at most so often.
+GOOD_RATING_SHARE, JUNCTION_TRIES = 0.5, 6
+# One start in so many begins by placing anew each junction that rates worse. That finds a repair soonest,
+# but seldom the one with fewest edits.
+BOLD_EVERY, WEAK_RATING_EV = 6, 0.012
 HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
 WARMER = 1.1
 UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
@@ -80,12 +87,13 @@ class Start:
         self._price_ev = math.exp(self._random.uniform(*np.log(PRICES_EV)))
         self._attempts_left = 2 + len(shop.designers)
         self._bodies: dict[int, Body] = {}
-        self._to_design = _weak_junctions(shop) if number % 2 else []
+        self._to_design = _weak_junctions(shop) if number % BOLD_EVERY == 1 else []
         self._draft: Draft | None = None
-        self._aim = Aim(0, 0, 0, 0)
+        self._aim = Aim(0, 0, 0, 0, 0)
         self._idle_legs = 0
         self._found: Numbers | None = None  # The last find had these sites.
         self._is_confirmed = True
+        self._pared: Repair | None = None  # This one is known to have no needless edit.
 
     def step(self, shop: Workshop) -> None:
         if self._to_design:
@@ -108,21 +116,27 @@ class Start:
         return int(self._random.integers(1 << 63))
 
     def _brief(self, shop: Workshop) -> Brief:
-        """Half of the starts on the layout as drawn try to keep the ground states that are right."""
-        if shop.ground_signals is None or self._bodies or self.number % 4:
+        """Every third start tries to keep the ground states that are right."""
+        if shop.ground_signals is None or self._bodies or self.number % 3:
             return shop.brief
         return shop.brief._replace(signals=shop.ground_signals)
 
     def _design_junction(self, shop: Workshop, number: int) -> None:
         gap_ev = max(JUNCTION_EFFORT.gap_ev, _margin_ev(shop.referee.least_temperature_k))
         effort = JUNCTION_EFFORT._replace(gap_ev=gap_ev * self._random.uniform(0.7, 1.1))
-        bodies = [shop.designers[number].design(effort, self._new_seed()) for _ in range(JUNCTION_TRIES)]
+        bodies: list[Body] = []
+        while len(bodies) < JUNCTION_TRIES and all(
+            b.rating_ev > GOOD_RATING_SHARE * effort.gap_ev for b in bodies
+        ):
+            bodies.append(shop.designers[number].design(effort, self._new_seed()))
         self._bodies[number] = min(bodies, key=lambda body: body.rating_ev + body.price_paid_ev)
 
     def _begin_attempt(self, shop: Workshop) -> Draft:
         bodies = [(shop.designers[number], body) for number, body in self._bodies.items()]
         least_k = shop.referee.least_temperature_k
-        self._aim = Aim(len(shop.brief.homes), self._price_ev, least_k, _margin_ev(least_k))
+        self._aim = Aim(len(shop.brief.homes), self._price_ev, CAUTION_PER_EV, least_k, _margin_ev(least_k))
+        if len(shop.referee.gate.layout) > LARGE_DOTS:
+            self._aim = self._aim._replace(price_ev=CALM_PRICE_EV, caution_per_ev=CALM_CAUTION_PER_EV)
         self._draft = new_draft(shop.brief, sites_with(shop.brief, bodies))
         return self._draft
 
@@ -141,7 +155,11 @@ class Start:
             return
         self.phase = Phase.SHRINK
         fewest = min(edit_count(shop.brief, draft.sites), len(self.best.edits) if self.best else math.inf)
-        self._aim = self._aim._replace(most_edits=int(fewest) - 1)
+        self._aim = self._aim._replace(
+            most_edits=int(fewest) - 1,
+            price_ev=min(self._price_ev, LIVELIER * self._aim.price_ev),
+            caution_per_ev=max(CAUTION_PER_EV, self._aim.caution_per_ev / LIVELIER),
+        )
         if fewest <= shop.fewest_edits:
             self._end_phase(shop, draft)
 
@@ -150,7 +168,7 @@ class Start:
         if self._is_confirmed or self._found is None:
             return False
         self._is_confirmed = True
-        repair = shop.referee.without_needless(_edits_of(shop, self._found), Resources(1))
+        repair = shop.referee.confirm(_edits_of(shop, self._found), Resources(1))
         if not repair or (self.best and merit(self.best) <= merit(repair)):
             return False
         self.best = repair
@@ -165,6 +183,8 @@ class Start:
     def _end_phase(self, shop: Workshop, draft: Draft) -> None:
         self._confirm(shop)
         self._idle_legs = 0
+        if self.best and self.best is not self._pared:
+            self.best = self._pared = shop.referee.without_needless(self.best, Resources(1))
         if self.phase is Phase.SHRINK and self.best and self._found is not None:
             self.phase = Phase.WARM
             self._draft = new_draft(shop.brief, self._found)

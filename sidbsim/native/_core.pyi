@@ -197,7 +197,7 @@ def run_leg(
     draft: tuple[Any, ...],
     seed: int,
     rounds: int,
-    aim: tuple[int, float, float, float],
+    aim: tuple[int, float, float, float, float],
     /,
 ) -> tuple[int, float, float, float, int, int]:
     """Takes a Brief, a Draft and an Aim of building/legs.py, and gives the fields of an Outcome."""

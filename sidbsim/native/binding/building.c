@@ -59,9 +59,9 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
     Brief brief = {0};
     Leg leg = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!O!Ki(iddd)", &PyTuple_Type, &brief_tuple, &PyTuple_Type, &draft_tuple,
-                          &seed, &leg.rounds, &leg.most_edits, &leg.price_ev, &leg.least_temperature_k,
-                          &leg.margin_ev))
+    if (!PyArg_ParseTuple(args, "O!O!Ki(idddd)", &PyTuple_Type, &brief_tuple, &PyTuple_Type, &draft_tuple,
+                          &seed, &leg.rounds, &leg.most_edits, &leg.price_ev, &leg.caution_per_ev,
+                          &leg.least_temperature_k, &leg.margin_ev))
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};

@@ -13,10 +13,7 @@
 /* These were found by trial, and decide only how soon the search succeeds. */
 enum { MOVES_PER_ROUND = 1000 };
 static const double UNFOCUSED_SHARE = 0.2, LONG_STEP_NM = 1, JUMP_NM = 5;
-static const float FIRST_KT_EV = 0.004f, LAST_KT_EV = 0.0002f;
-/* A move pays for the squared changes of its couplings. The pool knows only the rivals that are near to
- * dangerous now, and a violent move would wake others. */
-static const float DISTURBANCE_PER_EV = 2;
+static const double FIRST_KT_SHARE = 0.2, LAST_KT_SHARE = 0.01; /* These are shares of an edit's price. */
 
 typedef struct {
     Penalty *penalty;
@@ -145,12 +142,12 @@ static void anneal(Annealing *annealing) {
         if (proposal.dot == NO_DOT) continue;
         int edits = edit_count_after(draft, proposal), more_edits = edits - edit_count(draft);
         if (more_edits > 0 && edits > draft->leg->most_edits) continue;
-        float kt_ev = FIRST_KT_EV + (LAST_KT_EV - FIRST_KT_EV) * (float)move / MOVES_PER_ROUND;
-        float heat_ev = -kt_ev * (float)log(1 - random_unit(annealing->random));
+        double share = FIRST_KT_SHARE + (LAST_KT_SHARE - FIRST_KT_SHARE) * move / MOVES_PER_ROUND;
+        float heat_ev = (float)(-share * draft->leg->price_ev * log(1 - random_unit(annealing->random)));
         float most_ev = penalty->total_ev + heat_ev - (float)draft->leg->price_ev * (float)more_edits;
         if (try_site(penalty, proposal.dot, proposal.site, most_ev) > most_ev) continue;
-        float disturbance_ev =
-            DISTURBANCE_PER_EV * dot_product(penalty->row_changes, penalty->row_changes, draft->stride);
+        float disturbance_ev = (float)draft->leg->caution_per_ev *
+                               dot_product(penalty->row_changes, penalty->row_changes, draft->stride);
         if (penalty->tried_ev + disturbance_ev <= most_ev) move_dot(penalty, proposal.dot, proposal.site);
     }
 }

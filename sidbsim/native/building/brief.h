@@ -52,6 +52,9 @@ typedef struct {
     uint64_t seed;
     int rounds, most_edits;
     double price_ev; /* An edit must lower the penalty by so much. */
+    /* A move pays this times the squared changes of its couplings. The pool knows only the rivals that are
+     * near to dangerous now, and a violent move would wake others. */
+    double caution_per_ev;
     double least_temperature_k;
     double margin_ev; /* It widens while the temperature is too low though no rival is in the way. */
 

@@ -21,8 +21,10 @@
 #include "support/memory.h"
 #include "support/random.h"
 
-enum { ROUNDS_PER_EXAMINATION = 10 };
+enum { ROUNDS_PER_EXAMINATION = 10, QUICKLY_EXAMINED_DOTS = 200 };
 static const double CHAIN_CHANCE = 0.3, MARGIN_GROWTH = 1.1;
+/* An undecided draft is worth a `check` if no obstacle takes more than this share of the margin. */
+static const double PROMISING_SHARE = 0.25;
 /* A wanted state pays about so many times what its instabilities would gain. Each start draws its own. */
 static const double INSTABILITY_WEIGHT = 10;
 
@@ -102,15 +104,17 @@ static bool play_building_round(Builder *builder, int round) {
     Leg *leg = draft->leg;
     survey_rivals(builder);
     Obstacles obstacles = find_obstacles(draft);
-    bool is_due = obstacles.least_slack_ev > -leg->margin_ev || round % ROUNDS_PER_EXAMINATION == 1;
+    double due_ev = leg->margin_ev * (draft->size > QUICKLY_EXAMINED_DOTS ? 0.5 : 1);
+    bool is_due = obstacles.least_slack_ev > -due_ev || round % ROUNDS_PER_EXAMINATION == 1;
     if (round > 0 && is_due && edit_count(draft) <= leg->most_edits) {
         Verdict verdict = examine_draft(&builder->examination);
         bool is_warm_enough = verdict.status == WORKS && verdict.temperature_k >= leg->least_temperature_k;
-        if (is_warm_enough || verdict.status == UNDECIDED) {
+        obstacles = find_obstacles(draft);
+        bool is_promising = obstacles.least_slack_ev > -PROMISING_SHARE * leg->margin_ev;
+        if (is_warm_enough || (verdict.status == UNDECIDED && is_promising)) {
             leg->verdict = verdict;
             return true;
         }
-        obstacles = find_obstacles(draft);
         note_nearness(draft, &obstacles);
         if (obstacles.least_slack_ev >= 0) leg->margin_ev *= MARGIN_GROWTH;
     }
