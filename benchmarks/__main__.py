@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import calls, gates, joined, processes, reach
+from benchmarks import calls, gates, joined, processes, reach, repairs
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
@@ -39,6 +39,9 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     joined.surfaces,
     joined.many_patterns,
     joined.failed_circuit,
+    repairs.gate_repairs,
+    repairs.circuit_repairs,
+    repairs.large_repairs,
     calls.heuristics,
     calls.annealing,
 )

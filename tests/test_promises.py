@@ -31,6 +31,7 @@ ARGUMENTS = {
     "operational_domain": "layout expect parameters axes method samples seed temperature",
     "design_gates": "skeleton expect parameters dots canvas reject_kinks top first rank defects",
     "gate_robustness": "layout expect parameters figures defects error_rate seed encoding reject_kinks",
+    "repair_gate": "layout expect parameters min_temperature max_edits keep seed encoding reject_kinks",
 }
 
 
@@ -141,6 +142,18 @@ SCHEMA = json.loads(resources.files("sidbsim.formats").joinpath("output.schema.j
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--expect", "or", "--format", "json"],
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--expect", "or", "--format", "jsonl"],
         ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--expect", "or", "--format", "jsonl"],
+        pytest.param(
+            [
+                "repair",
+                SAMPLES / "broken/and.sqd",
+                SAMPLES / "or.sqd",
+                "--expect",
+                "and",
+                "--format",
+                "jsonl",
+            ],
+            marks=pytest.mark.compiled,
+        ),
         ["bench", SAMPLES / "pair.sqd", "--engines", "exgs,auto", "--format", "json"],
     ],
 )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError, UsageError
-from sidbsim.formats import writers
+from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad.potentials import Potentials, load_potentials
@@ -81,6 +81,8 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         _check_in_place(destination, found, points)
     read = [*(entry.path for entry in found), inputs.ext_pots]
     _protect(read, [destination.path, output.plot, output.side_file])
+    if destination.format == "sqd" and destination.path and not destination.is_folder:
+        _protect(task.pins_files([entry.path for entry in found]), [pins_file.path_for(destination.path)])
     if task.resumes_alone and output.resume and names_one_file and jobs == 1 and not destination.is_folder:
         _check_can_be_read_back(destination, "--resume needs the -o of the search that was stopped.")
         output = replace(output, resume=False)

@@ -71,6 +71,10 @@ class Task(ABC, Generic[R]):
         """Gives the file of pins that must lie beside an output in the format sqd, if it needs one."""
         return b""
 
+    def pins_files(self, designs: list[str]) -> list[str | None]:
+        """Gives the files of pins that count as input, so that no output may replace them."""
+        return []
+
     def finish_mark(self, job: Job) -> str | None:
         """Gives the fingerprint that this job's output has once it is finished, if it has one when alone."""
         return None

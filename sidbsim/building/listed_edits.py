@@ -13,6 +13,7 @@ from sidbsim.running.resources import Resources
 MOVE_NM = 3.0  # A single edit moves a dot up to so far.
 # Only a layout of up to so many dots gets follow-ups, and one-site moves that change both column and row.
 SMALL_DOTS = 40
+MOST_PAIRED_DOTS = 250  # The pairs of moves of a larger layout would take many minutes.
 MOST_FOLLOWED = 4  # So many variants that work, but are too cold, get follow-ups.
 MOST_REFUSED = 50  # `check` seldom refuses what the core has passed, and only for how it reads the result.
 
@@ -21,6 +22,12 @@ class Tried(NamedTuple):
     repairs: list[Repair]  # The best comes first.
     too_cold: NumberedEdits  # These are the warmest variants that work, but not at the least temperature.
     is_whole: bool
+
+
+def most_listed_edits(table: SiteTable) -> int:
+    if len(table.homes) <= SMALL_DOTS:
+        return 3
+    return 2 if len(table.homes) <= MOST_PAIRED_DOTS else 1
 
 
 def single_edits(table: SiteTable) -> NumberedEdits:

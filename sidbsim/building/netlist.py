@@ -5,7 +5,7 @@ crossing, or just a bend.
 """
 
 import graphlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +39,11 @@ class Netlist(NamedTuple):
     side_dots: tuple[Site, ...]  # These lie apart from every junction.
 
 
-def netlists_of(gate: Gate) -> Iterator[Netlist]:
-    """Gives one for each way to tell which end of a wire lies downstream, the likelier first."""
+def netlists_of(gate: Gate) -> list[Netlist]:
+    """Gives one for each way to tell which end of a wire lies downstream, the likelier first.
+
+    A wire that is taken the wrong way round mostly leads nowhere. So those with fewer wires are left out.
+    """
     geometry, pins = Geometry(gate.layout), gate.pins
     outer = [_input_wire(geometry, pin) for pin in pins.inputs]
     outer += [_reversed(_run(geometry, pin.bit.reversed())) for pin in pins.outputs]
@@ -48,12 +51,12 @@ def netlists_of(gate: Gate) -> Iterator[Netlist]:
     outer = _disjoint(outer, len(pins.inputs))
     taken = pin_dots | {site for wire in outer for bit in wire for site in bit}
     runs = _runs_among(geometry, [site for site in gate.layout.dots if site not in taken])
-    seen = []
+    netlists = []
     for height in (_along_the_flow(gate, geometry), geometry.depths(pin_dots).__getitem__):
         inner = [run if height(run[0].zero) < height(run[-1].one) else _reversed(run) for run in runs]
-        if inner not in seen and (netlist := _connected(gate, outer, inner)):
-            yield netlist
-        seen.append(inner)
+        if (netlist := _connected(gate, outer, inner)) and netlist not in netlists:
+            netlists.append(netlist)
+    return [each for each in netlists if len(each.wires) == max(len(other.wires) for other in netlists)]
 
 
 def _run(geometry: Geometry, first: Bit) -> Wire:
@@ -140,6 +143,8 @@ def _connected(gate: Gate, outer: list[Wire], inner: list[Wire]) -> Netlist | No
         if not input_count <= number < len(outer)
     }
     starts = {number: wire[0].zero for number, wire in enumerate(wires) if number >= input_count}
+    if not inner:  # A gate's body may be missing, and then nothing links the ends of its wires.
+        return Netlist(tuple(wires), (Junction(tuple(loose), tuple(ends), tuple(starts)),), ())
     cluster = _clusters(gate, [*loose, *ends.values(), *starts.values()])
     sources, sinks = ({cluster[site] for site in sites.values()} for sites in (starts, ends))
     for number in range(len(outer), len(wires)):

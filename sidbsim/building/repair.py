@@ -128,6 +128,7 @@ class _Repairer:
         tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else MOST_STARTS)
         self._findings, self._saved_s = Findings(tally), time.perf_counter()
         self._signals = Signals((), (), ())
+        self._notes: list[str] = []
         if checkpoint:
             checkpoint.restore(self._findings)
         self._before = examine(gate, SearchOptions(), resources.for_side_work())
@@ -140,15 +141,21 @@ class _Repairer:
         try:
             if not self._before.complete:
                 raise TimeIsUpError
+            self._signals = call_in_time(lambda: infer_signals(self._gate, Resources(1)), self._resources)
             table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
             self._work(Referee(self._gate, table, self._options.min_temperature))
-        except TimeIsUpError:
+        except (TimeIsUpError, KeyboardInterrupt) as stop:
+            if isinstance(stop, KeyboardInterrupt) and not self._resources.absorbs(stop):
+                raise
             self._save()
             return False
         return True
 
     def _work(self, referee: Referee) -> None:
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
+        if not referee.table.is_open.any():
+            self._notes.append("The pins and --keep leave no site to edit.")
+            return
         if lists_first:
             self._try_listed(referee, 3)
         if min(self._fewest_found(), self._most_edits + 1) > 2:
@@ -163,7 +170,7 @@ class _Repairer:
         """Goes through the listed repairs by their number of edits, until some work."""
         findings, table = self._findings, referee.table
         is_small = len(self._gate.layout) <= listed_edits.SMALL_DOTS
-        last_count = int(min(most_edits, self._most_edits, 3 if is_small else 2))
+        last_count = int(min(most_edits, self._most_edits, listed_edits.most_listed_edits(table)))
         has_ended = any(len(repair.edits) <= findings.listed_up_to for repair in findings.listed)
         if has_ended or findings.listed_up_to >= last_count:
             return
@@ -194,7 +201,6 @@ class _Repairer:
 
     def _workshop(self, referee: Referee) -> Workshop:
         gate = self._gate
-        self._signals = infer_signals(gate, Resources(1))
         brief = make_brief(
             gate, referee.table, self._signals.wires, max(LEAST_SPARE_DOTS, len(gate.layout) // 2)
         )
@@ -236,7 +242,7 @@ class _Repairer:
         ]
         fields = {each.name: getattr(gate, each.name) for each in dataclasses.fields(Gate)}
         fields["layout"] = edited_layout(tagged_layout(gate), edits)
-        fields["warnings"] = gate.warnings + self._signals.warnings
+        fields["warnings"] = (*gate.warnings, *self._signals.warnings, *self._notes)
         return RepairReport(
             **fields,
             repaired=best is not None,

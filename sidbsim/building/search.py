@@ -1,18 +1,19 @@
 """Runs the numbered starts of the search on all cores, or on a cluster.
 
-Each worker has a lane of starts. Which starts count is decided by their numbers and never by the clock, so a
-search that ends by itself gives the same result on any number of workers.
+Which starts count is decided by their numbers and never by the clock. So a search that ends by itself gives
+the same result on any number of workers.
 """
 
 import dataclasses
+import itertools
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sidbsim.building.referee import Repair, merit
-from sidbsim.building.start import Miss, Phase, Start, Workshop
+from sidbsim.building.start import Miss, Start, Workshop
 from sidbsim.engines.search import Part
 from sidbsim.running.ranges import work_on
 from sidbsim.running.resources import Resources
@@ -76,56 +77,45 @@ class Tally:
         return [self.standings[number] for number in sorted(self.standings) if number < count]
 
 
-class _Lane(NamedTuple):
-    number: int  # This is the number of its start in hand.
-    stride: int
-    start: Start | None = None
-
-
 class _Stretch(NamedTuple):
-    standings: list[Standing]
+    standing: Standing
     remaining: list[Part]
     share_done: float = 0.0
 
 
 class _Starts:
-    """Implements engines.search.Work."""
+    """Implements engines.search.Work. A part is a start, or the number of one that has not begun."""
 
     has_known_extent = False
 
-    def __init__(self, shop: Workshop, done: Collection[int]) -> None:
-        self._shop, self._done = shop, done
+    def __init__(self, shop: Workshop) -> None:
+        self._shop = shop
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> _Stretch:
-        until_s = time.perf_counter() + seconds
-        standings: dict[int, Standing] = {}
-        lanes: list[_Lane] = sorted((part.where for part in parts), key=lambda lane: lane.number)
-        number, stride, start = lanes[0]
-        while not standings or time.perf_counter() < until_s:
-            while number in self._done:
-                number += stride
-            start = start or Start(number, self._shop)
+        until_s, where = time.perf_counter() + seconds, parts[-1].where
+        start = where if isinstance(where, Start) else Start(where, self._shop)
+        start.step(self._shop)
+        while not start.is_done and time.perf_counter() < until_s:
             start.step(self._shop)
-            standings[number] = Standing(number, start.best, start.nearest, start.phase is Phase.DONE)
-            if start.phase is Phase.DONE:
-                number, start = number + stride, None
-        lanes[0] = _Lane(number, stride, start)
-        return _Stretch(list(standings.values()), [Part(1, lane) for lane in lanes])
+        remaining = parts[:-1] if start.is_done else [*parts[:-1], Part(1, start)]
+        return _Stretch(Standing(start.number, start.best, start.nearest, start.is_done), remaining)
 
 
 def run_starts(shop: Workshop, tally: Tally, on_news: Callable[[], None], resources: Resources) -> bool:
     """Goes on from the tally, and adds to it. Returns False if it was stopped."""
-    progress = resources.progress
+    progress, done = resources.progress, tally.done
+    numbers = (number for number in itertools.count() if number not in done)
+
+    def next_parts(count: int) -> list[Part]:
+        return [Part(1, number) for number in itertools.islice(numbers, count) if number < tally.start_count]
 
     def take(stretch: _Stretch) -> bool:
-        for standing in stretch.standings if tally.share_done < 1 else ():
-            tally.add(standing)
+        if tally.share_done < 1:
+            tally.add(stretch.standing)
+        stretch.remaining.extend(next_parts(stretch.standing.is_done))
         on_news()
         return tally.share_done == 1
 
-    def lanes(workers: int) -> list[Part]:
-        return [Part(1, _Lane(number, workers)) for number in reversed(range(workers))]
-
     if progress:
         resources = dataclasses.replace(resources, progress=lambda _: progress(tally.share_done or None))
-    return tally.share_done == 1 or work_on(_Starts(shop, tally.done), lanes, take, resources)
+    return tally.share_done == 1 or work_on(_Starts(shop), next_parts, take, resources)

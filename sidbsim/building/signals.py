@@ -47,23 +47,23 @@ class Signals(NamedTuple):
 def infer_signals(gate: Gate, resources: Resources) -> Signals:
     """The gate must have an expected table."""
     check_named_wires(gate)
-    attempts = []
+    circuits = []
     for netlist in netlists_of(gate):
-        circuit = _Circuit(gate, netlist, resources)
-        if (functions := circuit.as_read()) is not None:
-            return circuit.signals(functions)
-        attempts.append(circuit)
-    if not attempts:
+        circuits.append(_Circuit(gate, netlist, resources))
+        if circuits[-1].adds_up(circuits[-1].likeliest):
+            return circuits[-1].signals(circuits[-1].likeliest)
+    if not circuits:
         return _without_a_netlist(gate)
-    circuit = attempts[0]
+    circuit = circuits[0]
     read = circuit.likeliest
-    warning = f"The junctions' own functions add up to {circuit.describe_outputs(read)}, not to --expect."
-    if changed := circuit.with_one_changed():
-        number, functions = changed
-        where, taken = circuit.place_of(number), describe_table(functions[number] or ())
-        warning += f" So the junction at {where} is taken as {taken}."
-        return circuit.signals(functions, f"{warning} {_NAME_A_WIRE}")
-    return circuit.signals(read, f"{warning} {_NAME_A_WIRE}")
+    functions = circuit.by_other_readings() or circuit.with_one_changed() or read
+    notes = [f"The junctions' own functions add up to {circuit.describe_outputs(read)}, not to --expect."]
+    notes += [
+        f"So the junction at {circuit.place_of(number)} is taken as {describe_table(table)}."
+        for number, table in enumerate(functions)
+        if table and table != read[number]
+    ]
+    return circuit.signals(functions, " ".join([*notes, _NAME_A_WIRE]))
 
 
 def check_named_wires(gate: Gate) -> None:
@@ -127,24 +127,21 @@ class _Circuit:
         ]
         self.likeliest: Functions = [choices[0] for choices in self._choices]
 
-    def as_read(self) -> Functions | None:
-        """Gives readings that add up to the expected table, if there are any."""
+    def by_other_readings(self) -> Functions | None:
+        """Gives less likely readings that add up to the expected table, if there are any."""
         combinations = itertools.islice(itertools.product(*self._choices), MOST_COMBINATIONS)
-        return next(filter(self._adds_up, combinations), None)
+        return next(filter(self.adds_up, combinations), None)
 
-    def with_one_changed(self) -> tuple[int, Functions] | None:
-        """Gives the junction and the functions that add up with the least change, the last of equals."""
+    def with_one_changed(self) -> Functions | None:
+        """Gives the functions that add up with the least change, and of equals that of the last junction."""
         found = []
         for number, junction in enumerate(self._netlist.junctions):
             for table in _all_functions(junction):
                 functions = [*self.likeliest[:number], table, *self.likeliest[number + 1 :]]
-                if self._adds_up(functions):
+                if self.adds_up(functions):
                     change = len(junction.inputs) == 1, _differences(self.likeliest[number], table)
                     found.append((change, -number, functions))
-        if not found:
-            return None
-        _, negated, functions = min(found, key=lambda each: each[:2])
-        return -negated, functions
+        return min(found, key=lambda each: each[:2])[2] if found else None
 
     def signals(self, functions: Functions, *warnings: str) -> Signals:
         values = self._values(functions) | dict(enumerate(self._expected, len(self._inputs)))
@@ -181,7 +178,7 @@ class _Circuit:
         if len(junction.inputs) == 1:
             return list(dict.fromkeys([*read, ("01",) * len(junction.outputs)]))
         is_last = max(junction.outputs) < self._first_inner
-        return read or (not is_last and list(_all_functions(junction))) or [None]
+        return read or ([None] if is_last else [None, *_all_functions(junction)])
 
     def _values(self, functions: Functions) -> dict[int, str]:
         values = dict(enumerate(self._inputs)) | self._named
@@ -193,10 +190,17 @@ class _Circuit:
                     values.setdefault(number, "".join([bits[row] for row in rows]))
         return values
 
-    def _adds_up(self, functions: Functions) -> bool:
+    def adds_up(self, functions: Functions) -> bool:
+        """A last junction of unknown function will do, if its inputs tell the patterns well enough apart."""
         values = self._values(functions)
-        outputs = enumerate(self._expected, len(self._inputs))
-        return all(values.get(number, bits) == bits for number, bits in outputs)
+        for number, bits in enumerate(self._expected, len(self._inputs)):
+            inputs = next(each.inputs for each in self._netlist.junctions if number in each.outputs)
+            if values.get(number, bits) != bits or not values.keys() >= set(inputs):
+                return False
+            rows = list(zip(*(values[each] for each in inputs), bits, strict=True))
+            if len(set(rows)) > len({row[:-1] for row in rows}):
+                return False
+        return True
 
     def _source_of(self, number: int) -> str:
         if number < self._first_inner:

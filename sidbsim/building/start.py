@@ -13,6 +13,7 @@ import numpy as np
 from sidbsim.building.edits import Edit, edits_between
 from sidbsim.building.junction_design import Body, Effort, JunctionDesigner, sites_with
 from sidbsim.building.legs import Aim, Brief, Draft, Numbers, Outcome, edit_count, new_draft, run_leg
+from sidbsim.building.listed_edits import SMALL_DOTS
 from sidbsim.building.referee import Referee, Repair, merit
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.spec import FAILS, UNDECIDED
@@ -34,8 +35,9 @@ GOOD_RATING_SHARE, JUNCTION_TRIES = 0.5, 6
 # One start in so many begins by placing anew each junction that rates worse. That finds a repair soonest,
 # but seldom the one with fewest edits.
 BOLD_EVERY, WEAK_RATING_EV = 6, 0.012
+PLAIN_ATTEMPTS = 12
 HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
-WARMER = 1.1
+WARMER, MOST_WARMINGS = 1.2, 5  # Each find must be so much warmer than the last, so many times at most.
 UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
 
 
@@ -85,15 +87,22 @@ class Start:
         self.nearest: Miss | None = None
         self._random = np.random.default_rng([shop.seed, number])
         self._price_ev = math.exp(self._random.uniform(*np.log(PRICES_EV)))
-        self._attempts_left = 2 + len(shop.designers)
+        is_bold = number % BOLD_EVERY == 1
+        # On a small layout, many plain attempts take less time than one junction, and need fewer edits.
+        self._redesigns = is_bold or len(shop.referee.gate.layout) > SMALL_DOTS
+        self._attempts_left = 1 + len(shop.designers) if self._redesigns else PLAIN_ATTEMPTS
         self._bodies: dict[int, Body] = {}
-        self._to_design = _weak_junctions(shop) if number % BOLD_EVERY == 1 else []
+        self._to_design = _weak_junctions(shop) if is_bold else []
         self._draft: Draft | None = None
         self._aim = Aim(0, 0, 0, 0, 0)
-        self._idle_legs = 0
+        self._idle_legs = self._warmings = 0
         self._found: Numbers | None = None  # The last find had these sites.
         self._is_confirmed = True
         self._pared: Repair | None = None  # This one is known to have no needless edit.
+
+    @property
+    def is_done(self) -> bool:
+        return self.phase is Phase.DONE
 
     def step(self, shop: Workshop) -> None:
         if self._to_design:
@@ -109,7 +118,8 @@ class Start:
             self._note_miss(shop, draft, outcome)
         if self._idle_legs >= UNCONFIRMED_LEGS:
             self._confirm(shop)
-        if self._idle_legs >= self.phase.value + len(shop.referee.gate.layout) // DOTS_PER_LEG:
+        patience = self.phase.value + len(shop.referee.gate.layout) // DOTS_PER_LEG
+        if self._idle_legs >= patience or self.is_done:
             self._end_phase(shop, draft)
 
     def _new_seed(self) -> int:
@@ -177,8 +187,9 @@ class Start:
     def _aim_warmer(self, temperature_k: float) -> None:
         least_k = max(WARMER * temperature_k, self._aim.least_temperature_k)
         self._aim = self._aim._replace(least_temperature_k=least_k, margin_ev=_margin_ev(least_k))
-        if least_k > HIGHEST_K:
-            self._idle_legs = 1 << 30
+        self._warmings += 1
+        if least_k > HIGHEST_K or self._warmings > MOST_WARMINGS:
+            self.phase = Phase.DONE
 
     def _end_phase(self, shop: Workshop, draft: Draft) -> None:
         self._confirm(shop)
@@ -194,7 +205,7 @@ class Start:
             return
         self._attempts_left -= 1
         self._draft = None
-        self._to_design = _blamed_junctions(shop, draft)
+        self._to_design = _blamed_junctions(shop, draft) if self._redesigns else []
         if self.phase is not Phase.FIND or not self._attempts_left:
             self.phase = Phase.DONE
 

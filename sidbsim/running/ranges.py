@@ -81,8 +81,10 @@ def work_on(
     refusal: Refusal | None = None,
     has_quick_steps: bool = False,
 ) -> bool:
-    """`parts_for` gets the number of workers. `take` gets what each slice gives, and returns True to end the
-    work. Returns False if time ran out."""
+    """`parts_for` gets the number of workers. Returns False if time ran out.
+
+    `take` gets what each slice gives, and may add to its remaining parts. It returns True to end the work.
+    """
     deadline_s = resources.deadline_s()
     if resources.has_passed(deadline_s):
         return False

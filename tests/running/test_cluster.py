@@ -91,6 +91,7 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
         ["domain", SAMPLES / "or.sqd"],
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", "2:4", "--expect", "xor", "--top", 20],
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--rank", "arsenic"],
+        ["repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor"],
         ["robustness", SAMPLES / "xor.sqd"],
         ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
         ["check", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],

@@ -10,6 +10,7 @@ from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
+from sidbsim.formats import pins_file
 from sidbsim.formats.records import repair_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
@@ -68,6 +69,10 @@ class RepairTask(GateTask[RepairReport]):
 
     def render_pins(self, report: RepairReport) -> bytes:
         return repaired_design.pins_beside(report) if report.repaired else b""
+
+    def pins_files(self, designs: list[str]) -> list[str | None]:
+        named = self.gate.pins.file if self.gate.pins else None
+        return [named, *map(pins_file.path_beside, designs)]
 
     def summarise(self, report: RepairReport) -> Record:
         return self.summarise_record(repair_records.record_of(report))
