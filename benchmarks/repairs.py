@@ -15,6 +15,7 @@ from typing import NamedTuple
 import sidbsim
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 from sidbsim import Defect, Layout
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.lattice import Site
@@ -108,14 +109,15 @@ def gate_repairs(corpus: Path) -> Iterator[Row]:
                 results.append(mend(path, table))
         counts = [each.edit_count for each in results if each.edit_count is not None]
         times_s = [each.time_s for each in results]
+        median, longest = seconds(statistics.median(times_s)), seconds(max(times_s))
         met = sum((each.edit_count or math.inf) <= most_edits and each.time_s <= most_s for each in results)
         peak_mb = max(each.peak_mb for each in results)
         yield Row(
             f"{len(results)} Bestagon gates with {name}",
-            f"median {seconds(statistics.median(times_s))}, at most {seconds(max(times_s))}; {peak_mb:.0f} MB",
+            f"median {median}, at most {longest}; {peak_mb:.0f} MB",
             "",
             f"{len(counts)} repaired, with at most {max(counts)} edits; {met} within the target",
-            f"{most_edits} edits in {most_s} s",
+            f"{counted(most_edits, 'edit')} in {most_s} s",
             met == len(results) and peak_mb < MOST_MB,
         )
 

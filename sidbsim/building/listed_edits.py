@@ -30,6 +30,16 @@ def most_listed_edits(table: SiteTable) -> int:
     return 2 if len(table.homes) <= MOST_PAIRED_DOTS else 1
 
 
+def with_count(count: int, table: SiteTable, too_cold: NumberedEdits) -> NumberedEdits:
+    """Gives the list of so many edits. `too_cold` is from the list before it."""
+    if count == 1:
+        return single_edits(table)
+    lists = [follow_ups(table, too_cold)] if len(table.homes) <= SMALL_DOTS else []
+    if count == 2:
+        lists.append(pairs_of_moves(table))
+    return np.concatenate(lists)
+
+
 def single_edits(table: SiteTable) -> NumberedEdits:
     """Removals and short moves come first, since of equally good repairs the first is taken."""
     movable, free = table.movable, table.free

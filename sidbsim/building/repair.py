@@ -1,5 +1,6 @@
 """Finds few edits after which a layout works. docs/repair.md gives the method."""
 
+import contextlib
 import dataclasses
 import math
 import time
@@ -37,9 +38,11 @@ MOST_ALTERNATIVES = 4
 # The listed edits of a larger layout take minutes. So they wait for the search, and are tried only if that
 # leaves room for them to be better.
 LISTED_FIRST_DOTS = 120
-MOST_STARTS = 32  # Without a time limit, the search gives up after so many.
-# After its first success the search goes on for this many starts divided by the dots, but within the range.
+# A start takes longer with more dots. So each of these counts is the first number divided by the dots, but
+# within the range. The search goes on for so many starts after its first success. With none, and without a
+# time limit, it gives up after the second count.
 MORE_STARTS_DOTS, MORE_STARTS = 800, (3, 12)
+MOST_STARTS_DOTS, MOST_STARTS = 3200, (8, 32)
 SAVE_EVERY_S = 10.0
 
 
@@ -124,8 +127,9 @@ class _Repairer:
         self._gate, self._options, self._resources, self._checkpoint = gate, options, resources, checkpoint
         self._keep = tuple(tuple(gate.layout.lattice.sites(box)) for box in options.keep)
         self._most_edits = math.inf if options.max_edits is None else options.max_edits
-        more_starts = min(max(MORE_STARTS_DOTS // len(gate.layout), MORE_STARTS[0]), MORE_STARTS[1])
-        tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else MOST_STARTS)
+        more_starts = int(np.clip(MORE_STARTS_DOTS // len(gate.layout), *MORE_STARTS))
+        most_starts = int(np.clip(MOST_STARTS_DOTS // len(gate.layout), *MOST_STARTS))
+        tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else most_starts)
         self._findings, self._saved_s = Findings(tally), time.perf_counter()
         self._signals = Signals((), (), ())
         self._notes: list[str] = []
@@ -152,21 +156,26 @@ class _Repairer:
         return True
 
     def _work(self, referee: Referee) -> None:
-        lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
         if not referee.table.is_open.any():
             self._notes.append("The pins and --keep leave no site to edit.")
             return
+        lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
         if lists_first:
-            self._try_listed(referee, 3)
+            # Half of a time limit is kept for the search, which has some repair far sooner.
+            now_s, resources = time.perf_counter(), self._resources
+            with contextlib.suppress(TimeIsUpError):
+                self._try_listed(referee, 3, resources.for_step((now_s + resources.deadline_s()) / 2))
         if min(self._fewest_found(), self._most_edits + 1) > 2:
             self._search(referee)
-        if not lists_first and self._fewest_found() <= 3:
-            self._try_listed(referee, max(1, int(self._fewest_found()) - 1))
+        if lists_first:
+            self._try_listed(referee, 3, self._resources)
+        elif self._fewest_found() <= 3:
+            self._try_listed(referee, max(1, int(self._fewest_found()) - 1), self._resources)
 
     def _fewest_found(self) -> float:
         return min((len(repair.edits) for repair in self._findings.repairs()), default=math.inf)
 
-    def _try_listed(self, referee: Referee, most_edits: int) -> None:
+    def _try_listed(self, referee: Referee, most_edits: int, resources: Resources) -> None:
         """Goes through the listed repairs by their number of edits, until some work."""
         findings, table = self._findings, referee.table
         is_small = len(self._gate.layout) <= listed_edits.SMALL_DOTS
@@ -177,14 +186,11 @@ class _Repairer:
         # A small layout is quick to list again, and needs the variants that were too cold.
         too_cold = np.empty((0, 0, 2), np.int32)
         for count in range(1 if is_small else findings.listed_up_to + 1, last_count + 1):
-            lists = [listed_edits.follow_ups(table, too_cold)] if is_small and count > 1 else []
-            if count <= 2:
-                lists.append(
-                    (listed_edits.single_edits if count == 1 else listed_edits.pairs_of_moves)(table)
-                )
-            numbered = np.concatenate(lists)
+            if resources.has_passed(resources.deadline_s()):
+                raise TimeIsUpError
+            numbered = listed_edits.with_count(count, table, too_cold)
             self._say(f"{len(numbered):,} ways to edit {count} of the dots")
-            tried = listed_edits.try_all(referee, numbered, 1 + MOST_ALTERNATIVES, self._resources)
+            tried = listed_edits.try_all(referee, numbered, 1 + MOST_ALTERNATIVES, resources)
             findings.listed = tried.repairs if tried.is_whole else [*findings.listed, *tried.repairs]
             if not tried.is_whole:
                 raise TimeIsUpError

@@ -35,9 +35,10 @@ GOOD_RATING_SHARE, JUNCTION_TRIES = 0.5, 6
 # One start in so many begins by placing anew each junction that rates worse. That finds a repair soonest,
 # but seldom the one with fewest edits.
 BOLD_EVERY, WEAK_RATING_EV = 6, 0.012
-PLAIN_ATTEMPTS = 12
+PLAIN_ATTEMPTS, MOST_REDESIGNS = 12, 6  # A start makes so many attempts to find its first layout.
 HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
 WARMER, MOST_WARMINGS = 1.2, 5  # Each find must be so much warmer than the last, so many times at most.
+DOTS_PER_LEG = 20
 UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
 
 
@@ -48,9 +49,6 @@ class Phase(enum.Enum):
     SHRINK = 14
     WARM = 4
     DONE = 0
-
-
-DOTS_PER_LEG = 20
 
 
 class Workshop(NamedTuple):
@@ -90,7 +88,9 @@ class Start:
         is_bold = number % BOLD_EVERY == 1
         # On a small layout, many plain attempts take less time than one junction, and need fewer edits.
         self._redesigns = is_bold or len(shop.referee.gate.layout) > SMALL_DOTS
-        self._attempts_left = 1 + len(shop.designers) if self._redesigns else PLAIN_ATTEMPTS
+        self._attempts_left = (
+            min(1 + len(shop.designers), MOST_REDESIGNS) if self._redesigns else PLAIN_ATTEMPTS
+        )
         self._bodies: dict[int, Body] = {}
         self._to_design = _weak_junctions(shop) if is_bold else []
         self._draft: Draft | None = None
@@ -135,10 +135,10 @@ class Start:
         gap_ev = max(JUNCTION_EFFORT.gap_ev, _margin_ev(shop.referee.least_temperature_k))
         effort = JUNCTION_EFFORT._replace(gap_ev=gap_ev * self._random.uniform(0.7, 1.1))
         bodies: list[Body] = []
-        while len(bodies) < JUNCTION_TRIES and all(
-            b.rating_ev > GOOD_RATING_SHARE * effort.gap_ev for b in bodies
-        ):
+        for _ in range(JUNCTION_TRIES):
             bodies.append(shop.designers[number].design(effort, self._new_seed()))
+            if bodies[-1].rating_ev <= GOOD_RATING_SHARE * effort.gap_ev:
+                break
         self._bodies[number] = min(bodies, key=lambda body: body.rating_ev + body.price_paid_ev)
 
     def _begin_attempt(self, shop: Workshop) -> Draft:
@@ -151,6 +151,7 @@ class Start:
         return self._draft
 
     def _take_find(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
+        """Only `check` can make a start's first find count, or one that the core has left undecided."""
         earlier = self._found
         must_confirm = outcome.status == UNDECIDED or not self.best
         if must_confirm:
@@ -192,6 +193,7 @@ class Start:
             self.phase = Phase.DONE
 
     def _end_phase(self, shop: Workshop, draft: Draft) -> None:
+        """An attempt that has found nothing is followed by another, with the blamed junctions placed anew."""
         self._confirm(shop)
         self._idle_legs = 0
         if self.best and self.best is not self._pared:

@@ -11,7 +11,7 @@ from support import C_KERNELS, SAMPLES, kernel
 
 import sidbsim
 from sidbsim import Layout
-from sidbsim.building import junction_design, legs, repair, start
+from sidbsim.building import junction_design, legs, listed_edits, repair, start
 from sidbsim.building.referee import Repair
 from sidbsim.building.search import Standing, Tally
 from sidbsim.building.signals import infer_signals
@@ -114,7 +114,7 @@ def test_the_seed_decides_and_not_the_threads(only_searching):
 
 
 def test_a_repair_with_too_many_edits_is_only_an_alternative(only_searching, monkeypatch):
-    monkeypatch.setattr(repair, "MOST_STARTS", 2)
+    monkeypatch.setattr(repair, "MOST_STARTS", (2, 2))
     report = sidbsim.repair_gate(sidbsim.load(SKELETON), "nor", max_edits=2)
     assert (report.repaired, report.edits, report.complete) == (False, (), True)
     assert len(report.alternatives[0].edits) > 2
@@ -138,6 +138,20 @@ def test_ctrl_c_carries_the_best_repair_so_far(only_searching, monkeypatch):
         sidbsim.repair_gate(sidbsim.load(SKELETON), "nor", progress=interrupt)
     report = stop.value.result
     assert report.repaired and not report.complete and sidbsim.check_gate(report.layout, "nor").operational
+
+
+def test_lists_that_are_slow_leave_time_for_the_search(monkeypatch):
+    try_all, limits_s = listed_edits.try_all, []
+
+    def never_in_time(referee, numbered, most, resources):
+        limits_s.append(resources.seconds)
+        return try_all(referee, numbered[:0], most, resources)._replace(is_whole=False)
+
+    monkeypatch.setattr(listed_edits, "try_all", never_in_time)
+    monkeypatch.setattr(repair, "MORE_STARTS", (0, 0))
+    report = sidbsim.repair_gate(sidbsim.load(SKELETON), "nor", timeout=1000)
+    assert (report.repaired, report.fewest, report.complete) == (True, False, False)
+    assert limits_s[0] <= 500 < limits_s[1]
 
 
 def test_only_starts_up_to_some_after_the_first_success_count():

@@ -87,7 +87,7 @@ def test_it_needs_a_function(cli):
 
 
 def test_without_a_repair_it_says_how_near_it_came(cli, monkeypatch):
-    monkeypatch.setattr(repair, "MOST_STARTS", 1)
+    monkeypatch.setattr(repair, "MOST_STARTS", (1, 1))
     flags = ["repair", SKELETON, "--expect", "xor", "--keep", "-20,-20,0:50,14,1"]
     outcome = cli(*flags, "-o", "fixed.sqd")
     assert outcome.status == 1 and not list(Path().iterdir())
