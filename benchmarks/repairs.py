@@ -137,7 +137,9 @@ def circuit_row(
         name,
         f"{seconds(found.time_s)}, {found.peak_mb:.0f} MB",
         f"The trial: {trial_edits} edits" if trial_edits else "",
-        "no repair" if found.edit_count is None else f"{found.edit_count} edits, {found.temperature_k:g} K",
+        "no repair"
+        if found.edit_count is None
+        else f"{counted(found.edit_count, 'edit')}, {found.temperature_k:g} K",
         f"{most_s} s" + ", half the trial's edits" * bool(trial_edits) if most_s else "",
         is_met and found.time_s <= most_s and found.peak_mb < MOST_MB if most_s else None,
     )
