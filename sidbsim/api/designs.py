@@ -25,7 +25,6 @@ def design_gates(
     *,
     dots: int | Sequence[int],
     canvas: Sequence[Sequence[int]] | None = None,
-    clear: bool = False,
     reject_kinks: bool = True,
     top: int | None = None,
     first: bool = False,
@@ -45,6 +44,7 @@ def design_gates(
     force: bool = False,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    clear: bool = False,
 ) -> DesignReport:
     """Find every way to add dots to a skeleton so that `check_gate` passes it.
 

@@ -63,7 +63,7 @@ def test_the_core_gives_checks_verdict_and_the_same_on_each_kernel():
 def test_the_core_designs_a_junction_for_another_function():
     gate, table, found, brief, pins = workpiece("xor", "or")
     designers = junction_design.junction_designers(gate, brief, found.junctions)
-    bodies = [(each, each.design(JUNCTION_EFFORT, seed=1)) for each in designers]
+    bodies = [(each, each.design(JUNCTION_EFFORT._replace(move_count=5000), seed=1)) for each in designers]
     as_given = [each.design(JUNCTION_EFFORT._replace(move_count=0), 0) for each in designers]
     assert bodies and all(
         new.rating_ev < old.rating_ev for (_, new), old in zip(bodies, as_given, strict=True)

@@ -23,7 +23,7 @@ typedef struct {
     int pattern;
     float *charges, *potentials;
     float *best_charges, *best_potentials;
-    int *near; /* These are the dots that take part within SETTLE_NM of the centre. */
+    int *nearby; /* These are the dots that take part within SETTLE_NM of the centre. */
     int near_count;
 } Settling;
 
@@ -31,7 +31,7 @@ static void settling_allocate(Settling *settling, Draft *draft, Arena *arena) {
     *settling = (Settling){.draft = draft};
     settling->best_charges = TAKE(arena, float, draft->stride);
     settling->best_potentials = TAKE(arena, float, draft->stride);
-    settling->near = TAKE(arena, int, draft->size);
+    settling->nearby = TAKE(arena, int, draft->size);
 }
 
 HOT bool is_free_dot(const Draft *draft, int pattern, int dot) {
@@ -46,7 +46,7 @@ static bool take_downhill_step(Settling *settling) {
     int first = NO_DOT, second = NO_DOT;
     float least_ev = -SETTLED_EV;
     for (int a = 0; a < settling->near_count; a++) {
-        int dot = settling->near[a];
+        int dot = settling->nearby[a];
         if (!is_free_dot(draft, settling->pattern, dot)) continue;
         float change_ev = (potentials[dot] - draft->mu) * (charges[dot] < 0 ? 1 : -1);
         if (change_ev < least_ev) {
@@ -55,7 +55,7 @@ static bool take_downhill_step(Settling *settling) {
             second = NO_DOT;
         }
         for (int b = 0; charges[dot] < 0 && b < settling->near_count; b++) {
-            int to = settling->near[b];
+            int to = settling->nearby[b];
             if (charges[to] < 0 || !is_free_dot(draft, settling->pattern, to)) continue;
             float hop_ev = potentials[dot] - potentials[to] - row_at(draft, draft->couplings, dot)[to];
             if (hop_ev < least_ev) {
@@ -81,10 +81,10 @@ static float instability_ev(const Settling *settling) {
     const float *charges = settling->charges, *potentials = settling->potentials;
     float sum_ev = 0;
     for (int a = 0; a < settling->near_count; a++) {
-        int dot = settling->near[a];
+        int dot = settling->nearby[a];
         float least_ev = MIN(0, (potentials[dot] - draft->mu) * (charges[dot] < 0 ? 1 : -1));
         for (int b = 0; charges[dot] < 0 && b < settling->near_count; b++) {
-            int to = settling->near[b];
+            int to = settling->nearby[b];
             float hop_ev = potentials[dot] - potentials[to] - row_at(draft, draft->couplings, dot)[to];
             if (charges[to] == 0) least_ev = MIN(least_ev, hop_ev);
         }
@@ -108,14 +108,14 @@ static void shake_around(Settling *settling, int centre, int shakes, float insta
     for (int dot = 0; dot < draft->size; dot++)
         if (takes_part(draft, settling->pattern, dot) &&
             squared_distance_nm(draft, centre, dot) < SETTLE_NM * SETTLE_NM)
-            settling->near[settling->near_count++] = dot;
+            settling->nearby[settling->near_count++] = dot;
     settle(settling);
     float best_ev = settled_cost_ev(settling, instability_weight);
     for (int shake = 0; shake < shakes; shake++) {
         memcpy(settling->best_charges, settling->charges, bytes);
         memcpy(settling->best_potentials, settling->potentials, bytes);
         for (int a = 0; a < settling->near_count; a++) {
-            int dot = settling->near[a];
+            int dot = settling->nearby[a];
             bool is_shaken = is_free_dot(draft, settling->pattern, dot) &&
                              squared_distance_nm(draft, centre, dot) < SHAKE_NM * SHAKE_NM;
             if (is_shaken && random_below(random, 2))

@@ -15,21 +15,21 @@ static const double COOLING_SHARE = 0.8; /* The heat falls by this share of itse
 typedef struct {
     Rater rater;
     uint64_t random;
-    int (*near)[NEAR_PLACES]; /* By place: the nearest other sites, the nearest first. */
+    int (*nearby)[NEAR_PLACES]; /* By place: the nearest other sites, the nearest first. */
     int homes[MOST_BODY_DOTS], home_count;
 } Designer;
 
 static void list_near_places(Designer *designer) {
     const JunctionJob *job = designer->rater.job;
     for (int place = job->port_dot_count; place < job->place_count; place++) {
-        int *near = designer->near[place];
-        for (int k = 0; k < NEAR_PLACES; k++) near[k] = place;
+        int *nearby = designer->nearby[place];
+        for (int k = 0; k < NEAR_PLACES; k++) nearby[k] = place;
         for (int other = job->port_dot_count; other < job->place_count; other++) {
             float coupling = place_coupling(&designer->rater, place, other);
             int k = NEAR_PLACES;
-            for (; k > 0 && coupling > place_coupling(&designer->rater, place, near[k - 1]); k--)
-                if (k < NEAR_PLACES) near[k] = near[k - 1];
-            if (k < NEAR_PLACES) near[k] = other;
+            for (; k > 0 && coupling > place_coupling(&designer->rater, place, nearby[k - 1]); k--)
+                if (k < NEAR_PLACES) nearby[k] = nearby[k - 1];
+            if (k < NEAR_PLACES) nearby[k] = other;
         }
     }
 }
@@ -47,7 +47,7 @@ HOT int random_place(Designer *designer) {
 }
 
 HOT int place_near(Designer *designer, int place) {
-    return designer->near[place][random_below(
+    return designer->nearby[place][random_below(
         &designer->random, random_below(&designer->random, 2) ? NEAREST_PLACES : NEAR_PLACES)];
 }
 
@@ -146,7 +146,7 @@ static bool design_junction(JunctionJob *job) {
     Arena arena = {0};
     Designer designer = {.random = job->seed};
     rater_open(&designer.rater, job, &arena);
-    designer.near = arena_take(&arena, (size_t)job->place_count, sizeof *designer.near);
+    designer.nearby = arena_take(&arena, (size_t)job->place_count, sizeof *designer.nearby);
     bool has_memory = !arena.out_of_memory;
     if (has_memory) {
         for (int place = job->port_dot_count; place < job->place_count; place++)
