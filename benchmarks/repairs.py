@@ -18,6 +18,7 @@ from sidbsim import Defect, Layout
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
+from sidbsim.gates.pins.readings import pin_text
 from sidbsim.lattice import Site
 
 MOST_MB = 500
@@ -88,7 +89,7 @@ def broken_gates(corpus: Path, fault: Fault) -> Iterator[tuple[Layout, Sequence[
     for path in sorted(corpus.glob("gates/bestagon_*.sqd")):
         gate, found = sidbsim.load(path), 0
         report = sidbsim.check_gate(gate)
-        pins = {site for kind in report.pins.reading() for pin in kind for site in pin}
+        pins = report.pins.reading().dots
         while found < CASES_A_GATE:
             broken = fault(gate, pins, rng)
             if broken and not sidbsim.check_gate(broken, report.outputs, temperature=False).operational:
@@ -130,7 +131,7 @@ def circuit_row(
     flags: list[object] = [] if most_s else ["--timeout", LARGEST_TIMEOUT_S]
     for kind in ("input", "output"):
         for pin in reading[f"{kind}s"]:
-            flags += [f"--{kind}-pin", ":".join(",".join(map(str, pin[end])) for end in ("zero", "one"))]
+            flags += [f"--{kind}-pin", pin_text([pin["zero"], pin["one"]])]
     found = mend(corpus / reading["file"], table, *flags, perturbers=reading["added_perturbers"])
     is_met = found.edit_count is not None and found.edit_count <= (trial_edits or math.inf) / 2
     return Row(

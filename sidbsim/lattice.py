@@ -131,5 +131,11 @@ class Lattice:
         )
 
 
+def cell_size_nm(lattice: Lattice) -> tuple[float, float]:
+    """Gives the mean distances between columns and between rows."""
+    column_nm, cell_nm = (math.hypot(*vector) / ANGSTROM_PER_NM for vector in (lattice.a1, lattice.a2))
+    return column_nm, cell_nm / len(lattice.basis)
+
+
 SI_100 = Lattice((3.84, 0.0), (0.0, 7.68), ((0.0, 0.0), (0.0, 2.25)), "Si(100) 2x1")
 SI_111 = Lattice((6.65, 0.0), (0.0, 3.84), ((0.0, 0.0), (3.3255, 1.92)), "Si(111) 1x1")

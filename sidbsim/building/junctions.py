@@ -2,14 +2,13 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
 
 from sidbsim import physics
 from sidbsim.building.netlist import Junction, Netlist, Wire
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import absent_dots
-from sidbsim.gates.truth_tables import Table
+from sidbsim.gates.patterns import UNREADABLE, absent_dots, value_in
+from sidbsim.gates.truth_tables import Table, idle_inputs
 from sidbsim.lattice import Site
 from sidbsim.layout import MAX_GATE_DOTS, Layout
 from sidbsim.parameters import Parameters
@@ -40,12 +39,7 @@ def own_functions(gate: Gate, netlist: Netlist, junction: Junction, resources: R
 
 
 def is_proper(table: Table) -> bool:
-    rows, input_count = list(zip(*table, strict=True)), len(table[0]).bit_length() - 1
-    every_input_matters = all(
-        any(row != rows[number ^ 1 << place] for number, row in enumerate(rows))
-        for place in range(input_count)
-    )
-    return every_input_matters and all(len(set(bits)) == 2 for bits in table)
+    return not idle_inputs(table) and all(len(set(bits)) == 2 for bits in table)
 
 
 class _CutOut:
@@ -68,17 +62,12 @@ class _CutOut:
         for drivers in itertools.product(*self._drivers):
             layout = Layout(self._dots.union(*drivers), self._gate.layout.lattice)
             result = find_states(layout, parameters, _GROUND, resources, salvages=False)
-            shown = set(self._values(layout, result.charges[result.ground].tolist()))
-            if not result.complete or len(shown) != 1 or None in shown:
+            states = result.charges[result.ground].tolist()
+            row = [value_in(states, *map(layout.dots.index, bit)) for bit in self._read]
+            if not result.complete or UNREADABLE in row:
                 return None
-            rows.append(str(shown.pop()))
+            rows.append(row)
         return tuple(map("".join, zip(*rows, strict=True)))
-
-    def _values(self, layout: Layout, states: list[list[int]]) -> Iterator[str | None]:
-        for state in states:
-            charge = dict(zip(layout.dots, state, strict=True))
-            is_readable = all(charge[bit.zero] + charge[bit.one] == -1 for bit in self._read)
-            yield "".join(str(int(charge[bit.one] < 0)) for bit in self._read) if is_readable else None
 
     def _drivers_of(self, number: int, wire: Wire, pairs: int) -> list[list[Site]]:
         """Gives the dots that apply a 0 and a 1: those of a pair further up, or of the input's own pin."""
@@ -98,9 +87,8 @@ class _CutOut:
         own = {site for bit in wire for site in bit}
         others = tuple(site for site in self._gate.layout.dots if site not in own)
         behind = set(self._near(others, [wire[-1].zero], 2 * _BEHIND_A_PIN_NM / 3))
-        return [site for site in self._near(others, [wire[-1].one], _BEHIND_A_PIN_NM) if site not in behind][
-            :1
-        ]
+        near = self._near(others, [wire[-1].one], _BEHIND_A_PIN_NM)
+        return [site for site in near if site not in behind][:1]
 
     def _near(self, sites: tuple[Site, ...], others: list[Site], most_nm: float) -> list[Site]:
         """Gives those of the sites that lie so near to one of the others, the nearest first."""

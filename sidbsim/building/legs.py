@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from sidbsim import native, physics
 from sidbsim.building.signals import Signal
-from sidbsim.building.sites import NO_SITE, Cells, SiteTable, cell_size_nm
+from sidbsim.building.sites import NO_SITE, Cells, SiteTable
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import GateSpec, spec_of
+from sidbsim.lattice import cell_size_nm
 from sidbsim.physics import Charges, Flags, Floats
 
 FREE_CHARGE = 1

@@ -85,7 +85,8 @@ def try_all(referee: Referee, numbered: NumberedEdits, most: int, resources: Res
             break
         if repair := referee.confirm(referee.edits_of(numbered[row]), Resources(resources.threads)):
             repairs.append(repair)
-    too_cold = numbered[_varied(numbered, warmest_first(verdicts, 0))[: 0 if repairs else MOST_FOLLOWED]]
+    cold_rows = [] if repairs else _varied(numbered, warmest_first(verdicts, 0))
+    too_cold = numbered[cold_rows[:MOST_FOLLOWED]]
     return Tried(repairs, too_cold, bool((verdicts[:, STATUS] != UNDECIDED).all()))
 
 

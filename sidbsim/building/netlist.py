@@ -47,7 +47,7 @@ def netlists_of(gate: Gate) -> list[Netlist]:
     geometry, pins = Geometry(gate.layout), gate.pins
     outer = [_input_wire(geometry, pin) for pin in pins.inputs]
     outer += [_reversed(_run(geometry, pin.bit.reversed())) for pin in pins.outputs]
-    pin_dots = {site for pin in pins.reading().inputs for site in pin}
+    pin_dots = pins.reading().input_dots
     outer = _disjoint(outer, len(pins.inputs))
     taken = pin_dots | {site for wire in outer for bit in wire for site in bit}
     runs = _runs_among(geometry, [site for site in gate.layout.dots if site not in taken])
@@ -135,7 +135,7 @@ def _connected(gate: Gate, outer: list[Wire], inner: list[Wire]) -> Netlist | No
     """Gives None if the wires form a loop."""
     input_count, wires = len(gate.pins.inputs), outer + inner
     wired = {site for wire in wires for bit in wire for site in bit}
-    wired |= {site for pin in gate.pins.reading().inputs for site in pin}
+    wired |= gate.pins.reading().input_dots
     loose = [site for site in gate.layout.dots if site not in wired]
     ends = {
         number: wire[-1].one if wire else gate.pins.inputs[number].near

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.building.edits import Edit, edited_gate
 from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.engines.options import SearchOptions
@@ -131,5 +130,5 @@ def _edited_variants(
     own_parks = first_park + spare_count + np.arange(old.shape[1])
     np.put_along_axis(places, dots, np.where(new == NO_SITE, own_parks, new), axis=1)
     sites: Sites = np.concatenate([table.sites, parks])[places]
-    fixed_v: physics.Floats = np.r_[table.fixed_v, np.full(len(parks), parked_v)][places]
+    fixed_v: Floats = np.r_[table.fixed_v, np.full(len(parks), parked_v)][places]
     return Variants(sites=sites, fixed_v=fixed_v)

@@ -1,7 +1,6 @@
 """Finds few edits after which a layout works. docs/repair.md gives the method."""
 
 import contextlib
-import dataclasses
 import math
 import time
 from collections.abc import Sequence
@@ -24,7 +23,7 @@ from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
-from sidbsim.gates.gate import Gate, tagged_layout
+from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.layout import MAX_GATE_DOTS
@@ -246,7 +245,7 @@ class _Repairer:
         others = [
             each for each in repairs if each is not best and (not best or len(each.edits) <= self._most_edits)
         ]
-        fields = {each.name: getattr(gate, each.name) for each in dataclasses.fields(Gate)}
+        fields = fields_of(gate)
         fields["layout"] = edited_layout(tagged_layout(gate), edits)
         fields["warnings"] = (*gate.warnings, *self._signals.warnings, *self._notes)
         return RepairReport(

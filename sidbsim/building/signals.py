@@ -13,7 +13,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.gates.truth_tables import Table, describe_table
+from sidbsim.gates.truth_tables import Table, describe_table, inverted
 from sidbsim.lattice import Site
 from sidbsim.running.resources import Resources
 
@@ -45,8 +45,7 @@ class Signals(NamedTuple):
 
 
 def infer_signals(gate: Gate, resources: Resources) -> Signals:
-    """The gate must have an expected table."""
-    check_named_wires(gate)
+    """The gate must have an expected table, and have passed `check_named_wires`."""
     circuits = []
     for netlist in netlists_of(gate):
         circuits.append(_Circuit(gate, netlist, resources))
@@ -68,7 +67,7 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
 
 def check_named_wires(gate: Gate) -> None:
     pattern_count, dots = 1 << len(gate.pins.inputs), set(gate.layout.dots)
-    pin_dots = {site for pin in gate.pins.reading().inputs for site in pin}
+    pin_dots = gate.pins.reading().input_dots
     for pair, values in gate.naming.wires:
         line = f"{gate.naming.file}: the wire {pin_text(pair)}"
         if missing := [site for site in pair if site not in dots or site in pin_dots]:
@@ -162,11 +161,10 @@ class _Circuit:
         return pin_text(junction.dots[:1] or self._netlist.wires[junction.outputs[0]][0][:1])
 
     def _name(self, pair: Bit, values: str) -> None:
-        inverse = values.translate(str.maketrans("01", "10"))
         for number, wire in enumerate(self._netlist.wires):
             if pair in wire or pair.reversed() in wire:
                 if number >= self._first_inner:
-                    self._named[number] = values if pair in wire else inverse
+                    self._named[number] = values if pair in wire else inverted(values)
                 return
         self._loose_pairs.append(Signal((pair,), values, "named"))
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sidbsim import physics
 from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
-from sidbsim.lattice import ANGSTROM_PER_NM, Lattice, Site, Sites
+from sidbsim.lattice import Lattice, Site, Sites, cell_size_nm
 from sidbsim.physics import Flags, Floats
 
 NEAR_NM = 5.0  # A dot may go so far from the layout's own. Further off, it hardly pulls on a pair.
@@ -47,12 +47,6 @@ class SiteTable(NamedTuple):
         return [(n, m, l) for n, m, l in self.sites[numbers].tolist()]
 
 
-def cell_size_nm(lattice: Lattice) -> tuple[float, float]:
-    """Gives the mean distances between columns and between rows."""
-    column_nm, cell_nm = (math.hypot(*vector) / ANGSTROM_PER_NM for vector in (lattice.a1, lattice.a2))
-    return column_nm, cell_nm / len(lattice.basis)
-
-
 def cells_of(sites: Sites, lattice: Lattice) -> Cells:
     return np.column_stack([sites[:, 0], sites[:, 1] * len(lattice.basis) + sites[:, 2]]).astype(np.int32)
 
@@ -60,9 +54,9 @@ def cells_of(sites: Sites, lattice: Lattice) -> Cells:
 def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
     layout, lattice = gate.layout, gate.layout.lattice
     own = np.array(layout.dots, np.int64)
-    around = [sites_within(lattice, dot, NEAR_NM) for dot in layout.dots]
-    keys, firsts = np.unique(_keys(np.concatenate(around), lattice), return_index=True)
-    sites = np.concatenate(around)[firsts]
+    around = np.concatenate([sites_within(lattice, dot, NEAR_NM) for dot in layout.dots])
+    keys, firsts = np.unique(_keys(around, lattice), return_index=True)
+    sites = around[firsts]
     homes = np.searchsorted(keys, _keys(own, lattice)).astype(np.int32)
     cells, places_am = cells_of(sites, lattice), lattice.places_am(sites)
     is_open = is_clear_of_defects(layout.defects, places_am)
@@ -70,8 +64,7 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
     for corners in keep:
         ends = cells_of(np.array(corners), lattice)
         is_open &= ((cells < ends.min(axis=0)) | (cells > ends.max(axis=0))).any(axis=1)
-    reading = gate.pins.reading()
-    held = {site for pin in reading.inputs + reading.outputs for site in pin} | set(gate.added_perturbers)
+    held = gate.pins.reading().dots | set(gate.added_perturbers)
     is_open[homes[[dot in held for dot in layout.dots]]] = False
     fixed_v = physics.defect_potentials(layout.defects, places_am)
     if layout.local_potentials is not None:

@@ -6,11 +6,11 @@ import time
 from dataclasses import dataclass
 
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
 from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import UNREADABLE, Pattern
-from sidbsim.gates.truth_tables import name_of
+from sidbsim.gates.truth_tables import idle_inputs, name_of
 from sidbsim.gates.windows import widen
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.result import Result
@@ -127,7 +127,9 @@ def _summed_up(
     gap = min((report.gap_ev for report in reports if report.gap_ev is not None), default=None)
     unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
     has_function = UNREADABLE not in "".join(outputs) and any(len(set(bits)) > 1 for bits in outputs)
-    warnings = gate.warnings + (_idle_inputs(outputs) if has_function else ())
+    idle = idle_inputs(outputs) if has_function else []
+    fields = fields_of(gate)
+    fields["warnings"] = (*gate.warnings, *(f"Input {number} changes no output." for number in idle))
     if reason:
         reports = [
             dataclasses.replace(report, lost_at=losses_of(gate, pattern, report))
@@ -136,8 +138,7 @@ def _summed_up(
             for pattern, report in zip(patterns, reports, strict=True)
         ]
     return GateReport(
-        **{field.name: getattr(gate, field.name) for field in dataclasses.fields(Gate)}
-        | {"warnings": warnings},  # type: ignore[arg-type]
+        **fields,
         operational=False if reason else all(report.result.complete for report in reports) or None,
         complete=complete,
         outputs=outputs,
@@ -147,15 +148,6 @@ def _summed_up(
         critical_temperature_bounds_k=bounds_k,
         gap_ev=gap if gap is not None and gap <= unseen_ev and len(all_bounds) == len(reports) else None,
         patterns=tuple(reports),
-    )
-
-
-def _idle_inputs(outputs: tuple[str, ...]) -> tuple[str, ...]:
-    count = len(outputs[0]).bit_length() - 1
-    return tuple(
-        f"Input {count - place} changes no output."
-        for place in reversed(range(count))
-        if all(bit == bits[number ^ 1 << place] for bits in outputs for number, bit in enumerate(bits))
     )
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 from sidbsim import validation
 from sidbsim.errors import InputError
@@ -87,6 +88,11 @@ class Gate:
 
     def wanted(self, pattern: Pattern) -> str | None:
         return "".join(bits[pattern.number] for bits in self.expected) if self.expected else None
+
+
+def fields_of(gate: Gate) -> dict[str, Any]:
+    """Gives the keywords that any report takes over from its gate."""
+    return {field.name: getattr(gate, field.name) for field in dataclasses.fields(Gate)}
 
 
 def designed_for(gate: Gate) -> DesignedFor:

@@ -8,7 +8,7 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.readings import pin_text
-from sidbsim.gates.truth_tables import Table
+from sidbsim.gates.truth_tables import Table, inverted
 from sidbsim.running.resources import Resources
 
 MOST_REORDERED = 5  # With more input pins, other orders are not tried.
@@ -53,7 +53,7 @@ def _has_guessed_wires(gate: Gate) -> bool:
 
 def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:
     inputs, output_pins = gate.pins.reading()
-    flipped = [bits.translate(str.maketrans("01", "10")) for bits in outputs]
+    flipped = [inverted(bits) for bits in outputs]
     if all(wanted in options for wanted, *options in zip(expected, outputs, flipped, strict=True)):
         numbers = [str(n + 1) for n, wanted in enumerate(expected) if wanted != outputs[n]]
         which = f"output {' and '.join(numbers)}" if len(outputs) > 1 else "the output"

@@ -1,6 +1,5 @@
 """Simulates all of a gate's input patterns. Many are first tried by native/gates/pattern_states.h."""
 
-import contextlib
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,10 +19,6 @@ from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states, proved_result
 
 _GAVE_UP = -1
-
-
-class _DoesNotPayError(Exception):
-    """The branch engine suits this layout better."""
 
 
 class GroundStates(NamedTuple):
@@ -101,18 +96,14 @@ def _try_together(
     solved: set[int] = set()
     given_up: set[int] = set()
 
-    def take_all(numbers: range, all_found: list[GroundStates | None]) -> None:
+    def take_all(numbers: range, all_found: list[GroundStates | None]) -> bool:
         for number, found in zip(numbers, all_found, strict=True):
             if found:
                 take(
                     patterns[number], proved_result(patterns[number].layout, gate.parameters, search, *found)
                 )
             (solved if found else given_up).add(number)
-        if len(given_up) > len(solved):
-            raise _DoesNotPayError
+        return len(given_up) > len(solved)
 
-    with contextlib.suppress(_DoesNotPayError):
-        work_through(
-            [range(len(patterns))], PatternSearch(gate).step, take_all, resources, has_quick_steps=False
-        )
+    work_through([range(len(patterns))], PatternSearch(gate).step, take_all, resources, has_quick_steps=False)
     return [pattern for pattern in patterns if pattern.number not in solved]

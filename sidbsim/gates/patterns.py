@@ -22,6 +22,11 @@ def agreed(values: Sequence[str]) -> str:
     return values[0] if len(set(values)) == 1 else UNREADABLE
 
 
+def value_in(states: list[list[int]], zero: int, one: int) -> str:
+    """Gives the value that all these states show on the pair of dots with these numbers."""
+    return agreed([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for state in states])
+
+
 def absent_dots(pin: InputPin, value: int, encoding: str) -> list[Site]:
     """Gives the dots that are taken away to apply this value to an input."""
     far = [pin.far] if pin.far and (value or encoding == "absence") else []
@@ -58,8 +63,7 @@ class Pattern:
 
     def read(self, states: list[list[int]], bit: Bit) -> str:
         """Gives the value that all these states show."""
-        zero, one = self._column[bit.zero], self._column[bit.one]
-        return agreed([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for state in states])
+        return value_in(states, self._column[bit.zero], self._column[bit.one])
 
     def wrong(self, charges: Charges, outputs: str) -> Flags:
         """Tells for each state whether it fails to show these outputs."""

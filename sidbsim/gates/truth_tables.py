@@ -44,6 +44,20 @@ def name_of(table: Table) -> str | None:
     return next((name for name, known in named_tables(input_count).items() if known == table), None)
 
 
+def inverted(bits: str) -> str:
+    return bits.translate(str.maketrans("01", "10"))
+
+
+def idle_inputs(table: Table) -> list[int]:
+    """Gives the inputs that change no output, counted from 1."""
+    count = len(table[0]).bit_length() - 1
+    return [
+        count - place
+        for place in reversed(range(count))
+        if all(bit == bits[number ^ 1 << place] for bits in table for number, bit in enumerate(bits))
+    ]
+
+
 def describe_table(table: Table) -> str:
     """
     >>> describe_table(("0110", "0001")), describe_table(("0100",))

@@ -57,17 +57,20 @@ class _CallbackStore(NamedTuple):
 def work_through(
     ranges: list[range],
     step: Step[T],
-    take: Callable[[range, T], None],
+    take: Callable[[range, T], bool | None],
     resources: Resources,
     refusal: Refusal | None = None,
     has_quick_steps: bool = True,
 ) -> bool:
-    """`take` gets each finished stretch, one at a time and in any order. Returns False if time ran out."""
+    """Returns False if time ran out.
+
+    `take` gets each finished stretch, one at a time and in any order. It returns True to end the work.
+    """
     size = sum(each.stop - each.start for each in ranges)
     parts = [Part((each.stop - each.start) / size, each) for each in reversed(ranges) if each]
 
-    def take_stretch(found: _Stretch) -> None:
-        take(found.done, found.outcome)
+    def take_stretch(found: _Stretch) -> bool | None:
+        return take(found.done, found.outcome)
 
     work = _RangeWork(step, size)
     return not parts or work_on(work, lambda _: parts, take_stretch, resources, refusal, has_quick_steps)

@@ -6,7 +6,7 @@ from support import read_lines
 
 import sidbsim
 from sidbsim import Layout
-from sidbsim.building.signals import infer_signals
+from sidbsim.building.signals import check_named_wires, infer_signals
 from sidbsim.formats import pins_file
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.running.resources import Resources
@@ -18,6 +18,7 @@ A_AND_B, A_OR_B, A_XOR_B = "00000011", "00111111", "00111100"
 def signals_of(layout, expect, lines="", **pins):
     naming = pins_file.parse(lines.encode(), "mine.pins") if lines else None
     gate = prepare_gate(layout, None, GateOptions(expect, **pins), naming)
+    check_named_wires(gate)
     found = infer_signals(gate, Resources(1))
     return [wire for wire in found.wires if wire.source in ("inferred", "named")], found.warnings
 

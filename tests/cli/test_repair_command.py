@@ -159,6 +159,8 @@ def test_a_folder_is_mended_and_resumed(output, cli):
     if output == "out/":
         assert cli("check", "out", "--expect", "and").status == 0
         assert sorted(path.name for path in Path("out").glob("*.pins")) == ["broken.pins", "good.pins"]
+        Path("out/good.pins").unlink()
+        assert f"{totals}, 1 kept" in cli(*flags, "--resume").out and Path("out/good.pins").exists()
     if output == "all.csv":
         rows = list(csv.DictReader(Path(output).read_text().splitlines()))
         assert [row["edits"] for row in rows] == ["move 13,8,0 to 12,8,0", "", ""]

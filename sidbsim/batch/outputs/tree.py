@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.outputs.earlier import earlier_jobs
-from sidbsim.batch.outputs.finished import lacks_pins
 from sidbsim.batch.outputs.single import Output, warn_if_stale, write_with_pins
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
@@ -73,7 +72,7 @@ class TreeOutput(Output):
                 if earlier.fingerprint in fingerprints:
                     return self._worker.recall(earlier.data.partition(b"\n")[0])
             elif any(fingerprint.encode() in data for fingerprint in fingerprints):
-                return None if lacks_pins(path) else self._worker.task.summarise_design(path, data, job)
+                return self._worker.task.summarise_design(path, data, job)
         return None
 
     def write(self, number: int, job: Job, row: Row) -> Row:

@@ -81,6 +81,7 @@ class RepairTask(GateTask[RepairReport]):
         return repair_records.row_of(record)
 
     def summarise_design(self, path: str, data: bytes, job: Job) -> Record:
+        pins_file.load(pins_file.path_for(path))  # A design that has lost its pins is made again.
         return repaired_design.stored_row(data, path) | {"file": job.name}
 
     def draw(self, report: RepairReport) -> "Figure":

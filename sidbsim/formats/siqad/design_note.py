@@ -24,7 +24,7 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
         attributes["wires"] = "regular"
     if fingerprint:
         attributes |= {"fingerprint": fingerprint, "files": files}
-    if (earlier := _own_note(root)) is not None:
+    if (earlier := find(root)) is not None:
         remove_keeping_text(earlier)
     if (program := root.find("{*}program")) is None:
         insert_indented(root, 0, program := etree.Element("program"))
@@ -36,7 +36,7 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
 
 def read(document: Document, stored: Parameters) -> DesignedFor | None:
     """Gives None for any other file. In a file from `design`, `sim_params` has the last word on the base."""
-    note = find(document)
+    note = find(document.root)
     if note is None or not (match := _match(note)):
         return None
     has_parameters = match[1].startswith("Design") and document.root.find("{*}sim_params") is not None
@@ -52,17 +52,13 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
 
 
 def finish_record(data: bytes, name: str) -> dict[str, object]:
-    note = find(Document(data, name))
+    note = find(Document(data, name).root)
     if note is None:
         return {}
     return {"fingerprint": note.get("fingerprint"), "files": int(note.get("files", "1"))}
 
 
-def find(document: Document) -> Element | None:
-    return _own_note(document.root)
-
-
-def _own_note(root: Element) -> Element | None:
+def find(root: Element) -> Element | None:
     return next((note for note in root.iterfind("{*}program/{*}note") if _match(note)), None)
 
 

@@ -8,9 +8,9 @@ from lxml import etree
 from sidbsim.building.edits import Edit
 from sidbsim.formats.siqad import sim_params
 from sidbsim.formats.siqad.sqd import dots_with_sites
-from sidbsim.formats.siqad.sqd_output import new_design
+from sidbsim.formats.siqad.sqd_output import document_of
 from sidbsim.formats.siqad.xml_input import Document, Element, local_name
-from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, serialise
+from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text
 from sidbsim.lattice import Lattice, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
@@ -21,8 +21,7 @@ _MODEL_FIELDS = ("layer_id", "latcoord", "physloc", "color")  # A new dot copies
 def edited_document(layout: Layout, edits: Sequence[Edit], parameters: Parameters) -> Document:
     """A stored result is dropped, as it no longer belongs to the design. So that `check` finds the physics
     for which the edits were made, those that differ from the file's go into its `sim_params`."""
-    data = layout.document or serialise(new_design(layout))
-    document = Document(data, layout.file or "layout", keep_blanks=True)
+    document = document_of(layout)
     dots = dots_with_sites(document)
     model = dots[0][0]
     for edit in edits:
@@ -38,10 +37,6 @@ def edited_document(layout: Layout, edits: Sequence[Edit], parameters: Parameter
         remove_keeping_text(result)
     sim_params.update(document, parameters)
     return document
-
-
-def document_bytes(document: Document) -> bytes:
-    return serialise(document.root).replace(b"\n", document.newline.encode())
 
 
 def _add_dot(model: Element, site: Site, lattice: Lattice) -> None:

@@ -1,6 +1,5 @@
 """The layout that `repair` has mended, as a SiQAD design with its file of pins."""
 
-import dataclasses
 import json
 
 from sidbsim.building.edits import Edit, edited_naming
@@ -10,7 +9,8 @@ from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import repair_records
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import design_note
-from sidbsim.formats.siqad.edited_design import document_bytes, edited_document
+from sidbsim.formats.siqad.edited_design import edited_document
+from sidbsim.formats.siqad.sqd_output import document_bytes
 from sidbsim.formats.siqad.xml_input import Document
 from sidbsim.gates.gate import designed_for
 from sidbsim.gates.truth_tables import describe_table
@@ -44,13 +44,12 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
 
 
 def pins_beside(report: RepairReport) -> bytes:
-    naming = dataclasses.replace(edited_naming(report.naming, report.edits), file=None)
-    return pins_file.render(naming, report.pins.source)
+    return pins_file.render(edited_naming(report.naming, report.edits), report.pins.source)
 
 
 def stored_row(data: bytes, name: str) -> Record:
     """Raises ValueError if `repair` did not write this file."""
-    note = design_note.find(Document(data, name))
+    note = design_note.find(Document(data, name).root)
     row = json.loads("" if note is None else note.get(_ROW, ""))
     if not isinstance(row, dict) or row.keys() != set(repair_records.SUMMARY_COLUMNS):
         raise ValueError(name)

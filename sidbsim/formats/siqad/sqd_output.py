@@ -88,12 +88,19 @@ def _add_lattice(layer: Element, layout: Layout) -> None:
         add(vectors, f"b{number}", x=x, y=y)
 
 
+def document_of(layout: Layout) -> Document:
+    """Gives the user's own design, or else a new one, to be changed and written back."""
+    data = layout.document or serialise(new_design(layout))
+    return Document(data, layout.file or "layout", keep_blanks=True)
+
+
+def document_bytes(document: Document) -> bytes:
+    return serialise(document.root).replace(b"\n", document.newline.encode())
+
+
 def with_result(result: Result, extra: dict[str, object]) -> bytes:
     """The section must be the root's last child: elsewhere, SiQAD or its plugins fail to read the design."""
-    layout = result.layout
-    document = Document(
-        layout.document or serialise(new_design(layout)), layout.file or "layout", keep_blanks=True
-    )
+    document = document_of(result.layout)
     root = document.root
     for old in [child for child in root if local_name(child) == "sim_out"]:
         previous = old.getprevious()
@@ -106,7 +113,7 @@ def with_result(result: Result, extra: dict[str, object]) -> bytes:
     root[-1].tail = f"{(root[-1].tail or '').rstrip()}\n{indent or '  '}"
     section.tail = "\n"
     root.append(section)
-    data = serialise(root).replace(b"\n", document.newline.encode())
+    data = document_bytes(document)
     if len(data) > files.MAX_FILE_BYTES or data.count(b"<") > MAX_TAGS:
         raise InputError(
             f"{document.name}: with {len(result.energies):,} states it would be too large to read. Use --top."

@@ -12,7 +12,7 @@ from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate, read_again
 from sidbsim.gates.pins.readings import pin_text
-from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites
+from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites, cell_size_nm
 
 MAX_SITES = 2000
 ON_A_DEFECT_NM = 0.05
@@ -79,20 +79,22 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
 
 def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Gate:
     """Removes all dots but the pins from the canvas. If that is inferred, those tagged as logic go too."""
-    box, lattice, reading = _box_of(gate, corners), gate.layout.lattice, gate.pins.reading()
-    pins = {site for pin in reading.inputs + reading.outputs for site in pin}
+    box, lattice, pins = _box_of(gate, corners), gate.layout.lattice, gate.pins.reading().dots
     body = gate.naming.logic if corners is None else ()
     gone = [
         site for site in gate.layout.dots if site not in pins and (box.holds(site, lattice) or site in body)
     ]
     logic = tuple(site for site in gate.naming.logic if site not in gone)
     emptied = read_again(gate, gate.layout.without(gone), dataclasses.replace(gate.naming, logic=logic))
-    note = f"Clearing the canvas removed the dots at {' '.join(pin_text([site]) for site in gone)}."
+    warnings = [*gate.warnings, *emptied.warnings]
+    if gone:
+        sites = " ".join(pin_text([site]) for site in gone)
+        warnings.append(f"Clearing the canvas removed the dots at {sites}.")
     return dataclasses.replace(
         emptied,
         pins=emptied.pins._replace(source=gate.pins.source),
         added_perturbers=gate.added_perturbers + emptied.added_perturbers,
-        warnings=tuple(dict.fromkeys([*gate.warnings, *emptied.warnings, *[note] * bool(gone)])),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -125,13 +127,13 @@ def _between_wires(gate: Gate) -> _Box:
     lattice, pins = gate.layout.lattice, gate.pins
     ends = [pin.wire[-1].one if pin.wire else pin.near for pin in pins.inputs]
     box = _Box.around(ends + [pin.wire[0].zero for pin in pins.outputs], lattice)
-    column_nm, row_nm = math.hypot(*lattice.a1) / 10, math.hypot(*lattice.a2) / 10 / len(lattice.basis)
+    column_nm, row_nm = cell_size_nm(lattice)
     wider = max(0, math.ceil((LEAST_SPAN_NM / column_nm - box.right + box.left) / 2))
     higher = max(0, math.ceil((LEAST_SPAN_NM / row_nm - box.bottom + box.top) / 2))
     box = _Box(box.left - wider, box.right + wider, box.top - higher, box.bottom + higher)
     wires = [pin.wire for pin in pins.inputs] + [pin.wire for pin in pins.outputs]
     wired = {site for wire in wires for bit in wire for site in bit}
-    wired |= {site for pin in pins.reading().inputs for site in pin}
+    wired |= pins.reading().input_dots
     for place_am in lattice.positions_am(sorted(wired)) if box.size < 10 * MAX_SITES else ():
         sites = box.sites(lattice)
         near = physics.distances_nm(place_am[None], lattice.places_am(sites))[0] < CLEAR_NM

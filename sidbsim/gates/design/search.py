@@ -1,6 +1,5 @@
 """Finds every way to put dots on a skeleton's canvas so that the gate works."""
 
-import contextlib
 import dataclasses
 import math
 import random
@@ -42,10 +41,6 @@ _WAYS_OUT = "Give fewer --dots or a smaller --canvas; --first, --timeout or --fo
 class Checkpoint(Protocol):
     def restore(self, shortlist: Shortlist) -> None: ...
     def save(self, shortlist: Shortlist) -> None: ...
-
-
-class _EnoughError(Exception):
-    """One design was wanted, and there it is."""
 
 
 class _Saver:
@@ -218,14 +213,15 @@ def _try_placements(
     def refusal(span: str) -> str:
         return f"Trying {shortlist.untried:,} placements would take {span}. {_WAYS_OUT}"
 
-    def take(done: range, found: DesignRecords) -> None:
+    def take(done: range, found: DesignRecords) -> bool:
         if not (options.first and shortlist.counts):
             shortlist.add(done, found)
         if options.first and shortlist.counts:
-            raise _EnoughError
+            return True
         if resources.note and len(found):
             resources.note(f"{shortlist.counts.total():,} found")
         saver.save_if_due()
+        return False
 
     may_refuse = not (options.force or options.first or resources.seconds <= MAX_SECONDS)
     if may_refuse and shortlist.untried > MOST_FORETOLD:
@@ -240,10 +236,9 @@ def _try_placements(
         estimate_s = _seconds_a_placement(search) * shortlist.untried / resources.workers
         Forecast(None, refusal if may_refuse else None).refuse_if_too_long(estimate_s)
         resources = _no_faster_than(estimate_s, resources)
-    with contextlib.suppress(_EnoughError):
-        work_through(
-            list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, is_quick
-        )
+    work_through(
+        list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, is_quick
+    )
 
 
 def _no_faster_than(estimate_s: float, resources: Resources) -> Resources:

@@ -95,8 +95,8 @@ class PinFinder:
         self.spacing = Spacing(naming.pair_distance or wires.PAIR_NM, link_nm, straight_nm)
         self.logic = {*naming.logic, *(site for site, tag in layout.tags.items() if tag == "logic")}
         self._reading, self._source = self._read(counts)
-        self._depths = self.geometry.depths({site for pin in self._reading.inputs for site in pin})
-        sites = {site for pin in self._reading.inputs + self._reading.outputs for site in pin}
+        self._depths = self.geometry.depths(self._reading.input_dots)
+        sites = self._reading.dots
         self._plain = set(layout.dots) - sites - self.logic
         self._pairs = wires.find_pairs(self.geometry, self._plain, self.spacing, self._depths)
         self.pins = self._with_wires()

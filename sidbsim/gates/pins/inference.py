@@ -48,7 +48,7 @@ def infer_pins(
     ends = wire_ends(geometry, _without(find_arms(geometry, pair_nm), logic))
     if len(ends.sure) > MOST_ARMS:
         raise UnclearPinsError
-    claimed = {site for pin in known.inputs + known.outputs for site in pin}
+    claimed = known.dots
     readings = _Readings()
     for sure in _with_and_without_defects(geometry, known, _without(ends.sure, claimed)):
         for arms, is_likely in _ways_to_see(sure, _without(ends.doubtful, claimed)[:MOST_ARMS]):

@@ -14,6 +14,14 @@ class Reading(NamedTuple):
     inputs: tuple[Pin, ...]
     outputs: tuple[Pin, ...]
 
+    @property
+    def input_dots(self) -> set[Site]:
+        return {site for pin in self.inputs for site in pin}
+
+    @property
+    def dots(self) -> set[Site]:
+        return {site for pin in self.inputs + self.outputs for site in pin}
+
     def flags(self) -> str:
         pins = [("input", pin) for pin in self.inputs] + [("output", pin) for pin in self.outputs]
         return " ".join(f"--{kind}-pin {pin_text(pin)}" for kind, pin in pins)

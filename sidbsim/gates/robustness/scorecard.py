@@ -1,7 +1,6 @@
 """A gate's scorecard: how much disturbance it survives."""
 
 import contextlib
-import dataclasses
 import functools
 import time
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import numpy as np
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, least_margin_v
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.robustness.defects import DefectMap, map_defect
 from sidbsim.gates.robustness.displacements import Displacements, Moves, Yield
@@ -63,7 +62,7 @@ def _measure(
     report: GateReport, options: RobustnessOptions, resources: Resources, figures: dict[str, Any]
 ) -> None:
     """Adds each figure as soon as it is known."""
-    own = {field.name: getattr(report, field.name) for field in dataclasses.fields(Gate)}
+    own = fields_of(report)
     own["expected"] = report.outputs
     gate, wanted, kinds = Gate(**own), options.figures, options.defect_kinds()
     deadline_s, margin_v, steps = resources.deadline_s(), least_margin_v(report), len(kinds) + 2

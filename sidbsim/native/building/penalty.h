@@ -33,7 +33,7 @@ typedef struct {
     int block_count;
     Column *columns;
     int *column_dots;
-    int column_count, most_columns;
+    int column_count;
     float *level_weights; /* These are the leg's, in padded rows. */
     float total_ev;
 
@@ -45,10 +45,11 @@ typedef struct {
 
 static void penalty_allocate(Penalty *penalty, Draft *draft, Arena *arena) {
     int most_blocks = draft->pattern_count * (draft->leg->most_rivals / BLOCK + 2);
-    *penalty = (Penalty){.draft = draft, .most_columns = most_blocks * draft->size};
+    int most_columns = most_blocks * draft->size;
+    *penalty = (Penalty){.draft = draft};
     penalty->blocks = TAKE(arena, RivalBlock, most_blocks);
-    penalty->columns = TAKE(arena, Column, penalty->most_columns);
-    penalty->column_dots = TAKE(arena, int, penalty->most_columns);
+    penalty->columns = TAKE(arena, Column, most_columns);
+    penalty->column_dots = TAKE(arena, int, most_columns);
     penalty->level_weights = ZEROS(arena, float, (draft->pattern_count + 1) * draft->stride);
     penalty->row = TAKE(arena, float, draft->stride);
     penalty->row_changes = TAKE(arena, float, draft->stride);

@@ -15,11 +15,9 @@
 #include "support/random.h"
 
 enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6 };
-static const float LINK_NM = 5;            /* The flips of one rival are linked by steps of at most this. */
-static const float NEAR_SLACK_EV = 0.012f; /* A rival with less slack joins the pool. */
+static const float LINK_NM = 5;       /* The flips of one rival are linked by steps of at most this. */
 static const float COSTLY_EV = 0.15f; /* No chain makes a dearer hop, and no loss takes a firmer electron. */
 static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends so far above the margin. */
-static const float BARRED_EV = 100;
 
 typedef struct {
     RivalPool *pool;
@@ -28,7 +26,8 @@ typedef struct {
     int *from, *to;
     float *hop_couplings;
     float *potentials;
-    float *reach_ev, *lock_ev; /* By dot: each is 0 or BARRED_EV. A chain's next hop has one dot in reach. */
+    /* By dot. A chain's next hop begins in its reach, and has no dot that it has flipped. */
+    uint8_t *is_in_reach, *is_flipped;
     int *queue;
 } RivalSearch;
 
@@ -39,8 +38,8 @@ static void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *a
     search->to = TAKE(arena, int, most_hops);
     search->hop_couplings = TAKE(arena, float, most_hops);
     search->potentials = TAKE(arena, float, stride);
-    search->reach_ev = TAKE(arena, float, stride);
-    search->lock_ev = TAKE(arena, float, stride);
+    search->is_in_reach = TAKE(arena, uint8_t, stride);
+    search->is_flipped = TAKE(arena, uint8_t, stride);
     search->queue = TAKE(arena, int, stride);
 }
 
@@ -64,23 +63,21 @@ static void list_hops(RivalSearch *search) {
 
 static void clear_chain(RivalSearch *search) {
     const Draft *draft = search->pool->draft;
-    const float *wanted_v = row_at(draft, draft->potentials, search->pattern);
-    for (int i = 0; i < draft->stride; i++) {
-        search->potentials[i] = wanted_v[i];
-        search->reach_ev[i] = BARRED_EV;
-        search->lock_ev[i] = 0;
-    }
+    size_t stride = (size_t)draft->stride;
+    memcpy(search->potentials, row_at(draft, draft->potentials, search->pattern), sizeof(float) * stride);
+    memset(search->is_in_reach, false, stride);
+    memset(search->is_flipped, false, stride);
 }
 
 /* No dot flips twice in a chain. */
 HOT void flip_in_chain(RivalSearch *search, Rival *rival, int dot, float change) {
     const Draft *draft = search->pool->draft;
-    float *restrict reach_ev = search->reach_ev;
+    uint8_t *restrict is_in_reach = search->is_in_reach;
     toggle_flip(rival, dot);
     add_couplings(draft, search->potentials, dot, change);
-    search->lock_ev[dot] = BARRED_EV;
+    search->is_flipped[dot] = true;
     for (int i = 0; i < draft->stride; i++)
-        reach_ev[i] = squared_distance_nm(draft, dot, i) < LINK_NM * LINK_NM ? 0 : reach_ev[i];
+        is_in_reach[i] |= squared_distance_nm(draft, dot, i) < LINK_NM * LINK_NM;
 }
 
 HOT float hop_cost_ev(const RivalSearch *search, int hop) {
@@ -91,10 +88,10 @@ HOT float hop_cost_ev(const RivalSearch *search, int hop) {
 /* Returns the cheapest hop that the chain may make next, or -1. */
 static int cheapest_hop(const RivalSearch *search) {
     int cheapest = -1;
-    float least_ev = BARRED_EV / 2;
+    float least_ev = INFINITY;
     for (int hop = 0; hop < search->hop_count; hop++) {
         int from = search->from[hop], to = search->to[hop];
-        if (search->reach_ev[from] + search->lock_ev[from] + search->lock_ev[to] > 0) continue;
+        if (!search->is_in_reach[from] || search->is_flipped[from] || search->is_flipped[to]) continue;
         float cost_ev = hop_cost_ev(search, hop);
         if (cost_ev >= least_ev) continue;
         least_ev = cost_ev;
@@ -117,7 +114,7 @@ static void follow_chain(RivalSearch *search, int hop) {
         if (chain.slack_ev < best.slack_ev) best = chain;
         hop = cheapest_hop(search);
     }
-    if (best.slack_ev < NEAR_SLACK_EV) offer_rival(search->pool, search->pattern, &best, NEAR_SLACK_EV);
+    if (best.slack_ev < NEAR_SLACK_EV) offer_rival(search->pool, search->pattern, &best);
 }
 
 static void follow_loss(RivalSearch *search, int dot) {
@@ -132,7 +129,7 @@ static void follow_loss(RivalSearch *search, int dot) {
     }
     /* Most losses are far from valid, as the dot would take its electron back. */
     if (search->potentials[dot] - search->pool->draft->mu < NEAR_SLACK_EV)
-        offer_rival(search->pool, search->pattern, &loss, NEAR_SLACK_EV);
+        offer_rival(search->pool, search->pattern, &loss);
 }
 
 /* Each chain is begun with that chance. */
@@ -177,10 +174,10 @@ static void learn_from_state(RivalSearch *search, int pattern, const Rival *whol
         Rival part = {0};
         part_count++;
         split_off(search, &rest, &part, dot);
-        is_explained |= offer_rival(search->pool, pattern, &part, NEAR_SLACK_EV) < 0;
+        is_explained |= offer_rival(search->pool, pattern, &part) < 0;
     }
     rest = *whole;
-    if (!is_explained && part_count > 0) offer_rival(search->pool, pattern, &rest, NEAR_SLACK_EV);
+    if (!is_explained && part_count > 0) offer_rival(search->pool, pattern, &rest);
 }
 
 #endif

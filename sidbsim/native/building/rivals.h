@@ -15,6 +15,7 @@ static const float FIRM_EV = 0.0005f;
 /* A rival that leaves the outputs right needs no more margin than this. One that must lie higher than
  * WIDE_MARGIN_EV gets witnesses, since many states below that are invalid. */
 static const float NARROW_MARGIN_EV = 0.0025f, WIDE_MARGIN_EV = 0.008f;
+static const float NEAR_SLACK_EV = 0.012f; /* A rival with less slack joins the pool. */
 /* A rival stays in the pool up to this slack, and further for each unit of weight that it has gained. */
 static const float KEPT_SLACK_EV = 0.04f, SLACK_PER_WEIGHT_EV = 0.01f;
 /* A dot whose potential a rival shifts by more than this may witness against it. */
@@ -156,15 +157,15 @@ static const Rival *find_rival(const Leg *leg, int pattern, const Rival *rival, 
     return NULL;
 }
 
-/* Adds the rival if its slack is less than that. A full pool gives up the one of least worth. Returns the
+/* Adds the rival if it is near to dangerous. A full pool gives up the one of least worth. Returns the
  * slack. */
-static float offer_rival(RivalPool *pool, int pattern, Rival *rival, float most_slack_ev) {
+static float offer_rival(RivalPool *pool, int pattern, Rival *rival) {
     Leg *leg = pool->draft->leg;
     const Rival *known = find_rival(leg, pattern, rival, pool->draft->size);
     if (known) return known->slack_ev;
     measure_rival(pool, pattern, rival);
     rival->weight = 1;
-    if (rival->slack_ev >= most_slack_ev) return rival->slack_ev;
+    if (rival->slack_ev >= NEAR_SLACK_EV) return rival->slack_ev;
     Rival *rivals = rivals_of(leg, pattern);
     int place = leg->rival_counts[pattern];
     if (place < leg->most_rivals) {

@@ -90,7 +90,7 @@ static void survey_rivals(Builder *builder) {
 static void note_nearness(const Draft *draft, const Obstacles *obstacles) {
     Leg *leg = draft->leg;
     double gap_ev = obstacles->least_slack_ev + leg->margin_ev;
-    if (edit_count(draft) > leg->most_edits || !(gap_ev > leg->nearest_gap_ev && gap_ev < INFINITY)) return;
+    if (!(gap_ev > leg->nearest_gap_ev && gap_ev < INFINITY)) return;
     leg->nearest_gap_ev = gap_ev;
     leg->nearest_pattern = obstacles->worst_pattern;
     leg->nearest_dot = obstacles->worst_dot;

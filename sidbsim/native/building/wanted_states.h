@@ -14,9 +14,8 @@
 enum { SHAKES = 4 };
 static const float SHAKE_NM = 3.5f, SETTLE_NM = 6;
 static const float SETTLED_EV = 1e-5f;
-enum {
-    PASSES = 3
-}; /* The first only leads each cluster downhill, so that its neighbours see it about right. */
+/* The first pass only leads each cluster downhill, so that its neighbours see it about right. */
+enum { PASSES = 3 };
 
 typedef struct {
     Draft *draft;

@@ -6,7 +6,8 @@ from support import design, dot
 from sidbsim import Parameters
 from sidbsim.building.edits import Edit
 from sidbsim.formats.siqad import sqd
-from sidbsim.formats.siqad.edited_design import document_bytes, edited_document
+from sidbsim.formats.siqad.edited_design import edited_document
+from sidbsim.formats.siqad.sqd_output import document_bytes
 
 
 def edited(text, edits, parameters=None):
