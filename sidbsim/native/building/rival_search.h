@@ -18,6 +18,7 @@ enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6 };
 static const float LINK_NM = 5;       /* The flips of one rival are linked by steps of at most this. */
 static const float COSTLY_EV = 0.15f; /* No chain makes a dearer hop, and no loss takes a firmer electron. */
 static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends so far above the margin. */
+static const float BARRED_EV = 100;
 
 typedef struct {
     RivalPool *pool;
@@ -26,8 +27,9 @@ typedef struct {
     int *from, *to;
     float *hop_couplings;
     float *potentials;
-    /* By dot. A chain's next hop begins in its reach, and has no dot that it has flipped. */
-    uint8_t *is_in_reach, *is_flipped;
+    /* By dot: each is 0 or BARRED_EV. A chain's next hop has one dot in reach. With bytes for these flags, a
+     * leg takes a quarter longer. */
+    float *reach_ev, *lock_ev;
     int *queue;
 } RivalSearch;
 
@@ -38,8 +40,8 @@ static void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *a
     search->to = TAKE(arena, int, most_hops);
     search->hop_couplings = TAKE(arena, float, most_hops);
     search->potentials = TAKE(arena, float, stride);
-    search->is_in_reach = TAKE(arena, uint8_t, stride);
-    search->is_flipped = TAKE(arena, uint8_t, stride);
+    search->reach_ev = TAKE(arena, float, stride);
+    search->lock_ev = TAKE(arena, float, stride);
     search->queue = TAKE(arena, int, stride);
 }
 
@@ -63,21 +65,23 @@ static void list_hops(RivalSearch *search) {
 
 static void clear_chain(RivalSearch *search) {
     const Draft *draft = search->pool->draft;
-    size_t stride = (size_t)draft->stride;
-    memcpy(search->potentials, row_at(draft, draft->potentials, search->pattern), sizeof(float) * stride);
-    memset(search->is_in_reach, false, stride);
-    memset(search->is_flipped, false, stride);
+    const float *wanted_v = row_at(draft, draft->potentials, search->pattern);
+    for (int i = 0; i < draft->stride; i++) {
+        search->potentials[i] = wanted_v[i];
+        search->reach_ev[i] = BARRED_EV;
+        search->lock_ev[i] = 0;
+    }
 }
 
 /* No dot flips twice in a chain. */
 HOT void flip_in_chain(RivalSearch *search, Rival *rival, int dot, float change) {
     const Draft *draft = search->pool->draft;
-    uint8_t *restrict is_in_reach = search->is_in_reach;
+    float *restrict reach_ev = search->reach_ev;
     toggle_flip(rival, dot);
     add_couplings(draft, search->potentials, dot, change);
-    search->is_flipped[dot] = true;
+    search->lock_ev[dot] = BARRED_EV;
     for (int i = 0; i < draft->stride; i++)
-        is_in_reach[i] |= squared_distance_nm(draft, dot, i) < LINK_NM * LINK_NM;
+        reach_ev[i] = squared_distance_nm(draft, dot, i) < LINK_NM * LINK_NM ? 0 : reach_ev[i];
 }
 
 HOT float hop_cost_ev(const RivalSearch *search, int hop) {
@@ -88,10 +92,10 @@ HOT float hop_cost_ev(const RivalSearch *search, int hop) {
 /* Returns the cheapest hop that the chain may make next, or -1. */
 static int cheapest_hop(const RivalSearch *search) {
     int cheapest = -1;
-    float least_ev = INFINITY;
+    float least_ev = BARRED_EV / 2;
     for (int hop = 0; hop < search->hop_count; hop++) {
         int from = search->from[hop], to = search->to[hop];
-        if (!search->is_in_reach[from] || search->is_flipped[from] || search->is_flipped[to]) continue;
+        if (search->reach_ev[from] + search->lock_ev[from] + search->lock_ev[to] > 0) continue;
         float cost_ev = hop_cost_ev(search, hop);
         if (cost_ev >= least_ev) continue;
         least_ev = cost_ev;
