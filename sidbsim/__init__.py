@@ -14,9 +14,11 @@ from sidbsim.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from sidbsim.api.batches import Failure, simulate_many
+    from sidbsim.api.circuits import design_circuit
     from sidbsim.api.designs import design_gates, gate_robustness
     from sidbsim.api.gates import check_gate, operational_domain
     from sidbsim.api.repairs import repair_gate
+    from sidbsim.building.circuit_report import CircuitReport
     from sidbsim.building.report import RepairReport
     from sidbsim.defects import Defect
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 __all__ = [
     "SI_100",
     "SI_111",
+    "CircuitReport",
     "Defect",
     "Design",
     "DesignReport",
@@ -54,6 +57,7 @@ __all__ = [
     "TooLargeError",
     "__version__",
     "check_gate",
+    "design_circuit",
     "design_gates",
     "gate_robustness",
     "load",
@@ -73,6 +77,8 @@ _NAMES_BY_MODULE = {
     "gates.robustness.scorecard": ("Scorecard",),
     "api.repairs": ("repair_gate",),
     "building.report": ("RepairReport",),
+    "api.circuits": ("design_circuit",),
+    "building.circuit_report": ("CircuitReport",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
     "formats.siqad.sqd": ("load",),

@@ -23,12 +23,13 @@ ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pa
 
 
 class DesignedFor(NamedTuple):
-    """How a gate that `design` made must be read, unless the user says otherwise."""
+    """How a gate that `design`, `repair` or `circuit` made must be read, unless the user says otherwise."""
 
     base: int
     encoding: str
     as_drawn: bool
     regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
+    pin_order: tuple[Site, ...] = ()  # A circuit's tagged pins are read in the order of these, a dot of each.
 
 
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).

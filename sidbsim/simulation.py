@@ -6,7 +6,7 @@ import importlib
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -25,9 +25,11 @@ from sidbsim.result import Result, quick_result
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
-from sidbsim.running.resources import Progress, Resources
+from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.runner import ClusterLostError, TimeIsUpError
 from sidbsim.tail import Spectrum, Tail
+
+T = TypeVar("T")
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
 QUICK_STEP_DOTS = 300
@@ -42,6 +44,15 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
+
+
+def unless_stopped(report: T, stop: Stop) -> T:
+    """Gives the report of a search from Python, or raises what has stopped it."""
+    if isinstance(stop.cause, KeyboardInterrupt):
+        raise Interrupted(report)
+    if stop.cause:
+        raise stop.cause
+    return report
 
 
 def simulate(

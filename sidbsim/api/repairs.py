@@ -12,7 +12,7 @@ from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
-from sidbsim.simulation import Interrupted
+from sidbsim.simulation import unless_stopped
 
 
 def repair_gate(
@@ -63,8 +63,4 @@ def repair_gate(
         wishes,
         Resources(threads, scheduler, progress, stop=stop),
     )
-    if isinstance(stop.cause, KeyboardInterrupt):
-        raise Interrupted(report)
-    if stop.cause:
-        raise stop.cause
-    return report
+    return unless_stopped(report, stop)

@@ -26,6 +26,7 @@ class Inputs:
     sweep: Sweep = Sweep()
     ext_pots: str | None = None
     ext_pots_step: int = 0
+    is_typed: bool = False  # The task holds its own input, and the one name is only for messages.
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
     points = inputs.sweep.points()
     potentials = None if inputs.ext_pots is None else load_potentials(inputs.ext_pots, inputs.ext_pots_step)
     destination = _destination(task, output)
-    found, names_one_file = _find(task, inputs.names, destination.path if destination.is_folder else None)
+    found, names_one_file = _find(task, inputs, destination.path if destination.is_folder else None)
     jobs = len(found) * len(points)
     if task.takes in ("one", "file") and jobs > 1:
         raise UsageError(f"That names {jobs:,} files or points, but this command takes one.")
@@ -179,8 +180,11 @@ def _if_writable(entry: Input) -> Input:
     return entry
 
 
-def _find(task: Task[Any], names: tuple[str, ...], skipped: str | None) -> tuple[list[Input], bool]:
+def _find(task: Task[Any], inputs: Inputs, skipped: str | None) -> tuple[list[Input], bool]:
     """Gives the inputs, and tells whether just one file was named."""
+    names = inputs.names
+    if inputs.is_typed:
+        return [Input(names[0], "", data=b"")], True
     entries: list[str | Input] = []
     for name in dict.fromkeys(names):
         if name == "-":

@@ -16,10 +16,10 @@ STOP_SIGNALS = [
 
 
 def is_failure(summary: Mapping[str, object]) -> bool:
-    has_failed = summary.get("operational") is False or summary.get("repaired") is False
+    has_failed = any(summary.get(key) is False for key in ("operational", "repaired", "built"))
     return "error" in summary or has_failed or bool(summary.get("failed"))
 
 
 def has_timed_out(summary: Mapping[str, object]) -> bool:
-    """A repair has done its job once it has one layout that works, though it could look on for better."""
-    return not (summary["complete"] or summary.get("repaired"))
+    """A search has done its job once it has one layout that works, though it could look on for better."""
+    return not (summary["complete"] or summary.get("repaired") or summary.get("built"))

@@ -21,6 +21,7 @@ MOST_PORTS, PORT_PAIRS, MOST_BODY_DOTS = 4, 2, 12  # These must fit native/build
 MOST_BODY_SITES = 900
 BEYOND_THE_PORTS_NM = 0.5  # The body lies in a disc that reaches so far beyond the ends of the wires.
 PULL_WEIGHT = 0.03
+LOSS_MARGINS_EV = (0.025, 0.06)  # The lone dots that come later will lower all potentials.
 
 
 class JunctionJob(NamedTuple):
@@ -33,6 +34,9 @@ class JunctionJob(NamedTuple):
     pull_weights: Floats
     is_right: Flags
     port_charges: Charges
+    rated_dot_count: int
+    kinks: Flags
+    loss_margins_ev: tuple[float, float]  # These are for the body and for the ports.
 
 
 class Effort(NamedTuple):
@@ -102,8 +106,6 @@ def _designer_for(
     sites = np.r_[brief.homes[port_dots], np.flatnonzero(is_for_body)].astype(np.int32)
     distances_nm = physics.distances_nm(brief.places_am[sites], brief.places_am[brief.homes[others]])
     couplings_ev = physics.screened_potential(distances_nm, *brief.material[:2])
-    rows = np.arange(1 << len(ports))
-    values = [rows >> number & 1 for number, port in enumerate(ports) for _ in port]
     right_rows = [int("".join(bits)[::-1], 2) for bits in zip(*(wire.values for wire in wires), strict=True)]
     job = JunctionJob(
         material=brief.material,
@@ -113,10 +115,20 @@ def _designer_for(
         is_open=brief.is_open[sites],
         is_home=np.isin(sites, brief.homes[body]),
         pull_weights=np.full(len(ports), PULL_WEIGHT),
-        is_right=np.isin(rows, right_rows),
-        port_charges=np.column_stack([charge for v in values for charge in (v - 1, -v)]).astype(np.int8),
+        is_right=np.isin(np.arange(1 << len(ports)), right_rows),
+        port_charges=port_charges([number for number, port in enumerate(ports) for _ in port]),
+        rated_dot_count=len(port_dots),
+        kinks=np.zeros((0, len(port_dots)), np.bool_),  # The lone dots that come later would change them.
+        loss_margins_ev=LOSS_MARGINS_EV,
     )
     return JunctionDesigner(job, sites, body, [column[port[0].one] for port in ports])
+
+
+def port_charges(ports: Sequence[int]) -> Charges:
+    """Takes each pair's port. Gives the charges by row and dot; the first port is a row's lowest bit."""
+    rows = np.arange(2 << max(ports))
+    values = [rows >> port & 1 for port in ports]
+    return np.column_stack([charge for value in values for charge in (value - 1, -value)]).astype(np.int8)
 
 
 def _disc_through(brief: Brief, ends: Numbers) -> Flags:

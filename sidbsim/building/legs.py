@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 from sidbsim import native, physics
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE, Cells, SiteTable
+from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import GateSpec, spec_of
-from sidbsim.lattice import cell_size_nm
+from sidbsim.lattice import Site, cell_size_nm
 from sidbsim.physics import Charges, Flags, Floats
 
 FREE_CHARGE = 1
 ROUNDS = 20  # A leg has so many.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
+MOST_LESSONS_A_PATTERN = 24
 
 Numbers = NDArray[np.int32]
 
@@ -55,6 +57,17 @@ class Aim(NamedTuple):
     caution_per_ev: float
     least_temperature_k: float
     margin_ev: float
+    loss_margin_ev: float = 0
+
+
+class Lessons(NamedTuple):
+    """States that may be rivals. Each has a charge for each dot of a draft."""
+
+    charges: Charges
+    patterns: Numbers
+
+
+NO_LESSONS = Lessons(np.zeros(0, np.int8), np.zeros(0, np.int32))
 
 
 class Outcome(NamedTuple):
@@ -103,8 +116,25 @@ def new_draft(brief: Brief, sites: Numbers) -> Draft:
     )
 
 
-def run_leg(brief: Brief, draft: Draft, aim: Aim, seed: int, rounds: int = ROUNDS) -> Outcome:
-    return Outcome(*native.core.run_leg(brief, draft, seed, rounds, aim))
+def run_leg(
+    brief: Brief, draft: Draft, aim: Aim, seed: int, rounds: int = ROUNDS, lessons: Lessons = NO_LESSONS
+) -> Outcome:
+    return Outcome(*native.core.run_leg(brief, draft, seed, rounds, aim, lessons))
+
+
+def lessons_from(report: GateReport, dots: Sequence[Site | None]) -> Lessons:
+    """Takes the ground states and lowest bad ones from the `check` of a draft with its dots on these sites."""
+    columns = {site: column for column, site in enumerate(dots)}
+    blocks, patterns = [], []
+    for pattern, found in zip(report.input_patterns(), report.patterns, strict=True):
+        is_wanted = pattern.bad(found.result.charges, str(found.expected), report.reject_kinks)
+        is_wanted[:1] = True
+        states = found.result.charges[is_wanted][:MOST_LESSONS_A_PATTERN]
+        block = np.zeros((len(states), len(dots)), np.int8)
+        block[:, [columns[site] for site in found.result.layout.dots]] = np.minimum(states, 0)
+        blocks.append(block)
+        patterns += [pattern.number] * len(states)
+    return Lessons(np.concatenate(blocks), np.array(patterns, np.int32))
 
 
 def edit_count(brief: Brief, sites: Numbers) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim import validation
 from sidbsim.building.edits import Edit, edited_gate
 from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.engines.options import SearchOptions
@@ -16,6 +17,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import STATUS, TEMPERATURE_K, WORKS
+from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.lattice import Site, Sites
 from sidbsim.physics import Floats
@@ -43,6 +45,11 @@ class Repair(NamedTuple):
     gap_ev: float | None
 
 
+def check_least_temperature(temperature_k: float) -> None:
+    if not 0 <= validation.finite("min_temperature", temperature_k) <= HIGHEST_K:
+        raise InputError(f"min_temperature is from 0 to {HIGHEST_K:g} K, not {temperature_k}.")
+
+
 def merit(repair: Repair) -> tuple[int, float, float]:
     """The best repair has the least."""
     return len(repair.edits), -repair.critical_temperature_bounds_k[0], -(repair.gap_ev or math.inf)
@@ -62,11 +69,14 @@ def warmest_first(verdicts: Floats, least_temperature_k: float) -> list[int]:
 
 
 class Referee:
-    def __init__(self, gate: Gate, table: SiteTable, least_temperature_k: float) -> None:
+    def __init__(
+        self, gate: Gate, table: SiteTable, least_temperature_k: float, window_ev: float | None = None
+    ) -> None:
         self.gate, self.table, self.least_temperature_k = gate, table, least_temperature_k
+        self._window_ev = window_ev
 
-    def confirm(self, edits: Sequence[Edit], resources: Resources) -> Repair | None:
-        """The edits must also leave the pins reading as they did, and no output without its perturber."""
+    def check(self, edits: Sequence[Edit], resources: Resources) -> GateReport | None:
+        """The edits must leave the pins reading as they did, and no output without its perturber."""
         try:
             edited = edited_gate(self.gate, edits)
         except InputError:
@@ -74,8 +84,11 @@ class Referee:
         if edited.added_perturbers or edited.pins.reading() != self.gate.pins.reading():
             return None
         # With force, no clock decides whether a circuit's temperature is found.
-        report = examine(edited, SearchOptions(force=True), resources)
-        return as_repair(edits, report, self.least_temperature_k)
+        return examine(edited, SearchOptions(force=True), resources, self._window_ev)
+
+    def confirm(self, edits: Sequence[Edit], resources: Resources) -> Repair | None:
+        report = self.check(edits, resources)
+        return as_repair(edits, report, self.least_temperature_k) if report else None
 
     def verdicts(self, numbered: NumberedEdits, resources: Resources) -> Floats:
         """Gives a row for each variant, as `VariantJudge` does."""

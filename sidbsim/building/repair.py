@@ -14,7 +14,7 @@ from sidbsim.building import listed_edits
 from sidbsim.building.edits import edited_layout
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
-from sidbsim.building.referee import Referee, Repair, as_repair, merit
+from sidbsim.building.referee import Referee, Repair, as_repair, check_least_temperature, merit
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import Tally, run_starts
 from sidbsim.building.signals import Signals, check_named_wires, infer_signals
@@ -25,7 +25,6 @@ from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
-from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import Charges
 from sidbsim.running.ranges import call_in_time
@@ -56,8 +55,7 @@ class RepairOptions:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= validation.finite("min_temperature", self.min_temperature) <= HIGHEST_K:
-            raise InputError(f"min_temperature is from 0 to {HIGHEST_K:g} K, not {self.min_temperature}.")
+        check_least_temperature(self.min_temperature)
         if self.max_edits is not None:
             object.__setattr__(self, "max_edits", validation.whole("max_edits", self.max_edits, 0))
         object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))

@@ -6,15 +6,28 @@ stopped, or sent to another machine.
 
 import enum
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim.building.edits import Edit, edits_between
 from sidbsim.building.junction_design import Body, Effort, JunctionDesigner, sites_with
-from sidbsim.building.legs import Aim, Brief, Draft, Numbers, Outcome, edit_count, new_draft, run_leg
+from sidbsim.building.legs import (
+    NO_LESSONS,
+    Aim,
+    Brief,
+    Draft,
+    Lessons,
+    Numbers,
+    Outcome,
+    edit_count,
+    lessons_from,
+    new_draft,
+    run_leg,
+)
 from sidbsim.building.listed_edits import SMALL_DOTS
-from sidbsim.building.referee import Referee, Repair, merit
+from sidbsim.building.referee import Referee, Repair, as_repair, merit
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
@@ -28,6 +41,11 @@ PRICES_EV = (0.01, 0.03)  # Each start draws the price of an edit from this rang
 CAUTION_PER_EV = 2
 # In a large layout all parts must come right at once. Until they have, edits are cheap and moves gentle.
 LARGE_DOTS, CALM_PRICE_EV, CALM_CAUTION_PER_EV = 150, 0.005, 10
+# Only `check` judges a new circuit. That takes long, so it should pass at once, and not be slowed by states
+# that have lost an electron and are barely invalid.
+NEW_MARGIN_SHARE, NEW_LOSS_MARGIN_EV = 1.25, 0.002
+NEW_PRICE_EV, NEW_CAUTION_PER_EV = 0.0005, 6
+WIDER = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
 LIVELIER = 1.3  # Each find then takes both back by this factor.
 JUNCTION_EFFORT = Effort(move_count=50_000, gap_ev=0.010, price_ev=0.0003, heat_ev=0.0008)
 # A junction is annealed anew until it rates below this share of the gap, but at most so often.
@@ -35,10 +53,11 @@ GOOD_RATING_SHARE, JUNCTION_TRIES = 0.5, 6
 # One start in so many begins by placing anew each junction that rates worse. That finds a repair soonest,
 # but seldom the one with fewest edits.
 BOLD_EVERY, WEAK_RATING_EV = 6, 0.012
-PLAIN_ATTEMPTS, MOST_REDESIGNS = 12, 6  # A start makes so many attempts to find its first layout.
+# A start makes so many attempts to find its first layout.
+PLAIN_ATTEMPTS, MOST_REDESIGNS, NEW_REDESIGNS = 12, 6, 2
 HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
 WARMER, MOST_WARMINGS = 1.2, 5  # Each find must be so much warmer than the last, so many times at most.
-DOTS_PER_LEG = 20
+DOTS_PER_LEG, NEW_DOTS_PER_LEG = 20, 60
 UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
 
 
@@ -60,6 +79,14 @@ class Workshop(NamedTuple):
     ground_signals: Charges | None  # These are the brief's signals, but with each ground state that is right.
     fewest_edits: int  # No repair has fewer.
     seed: int
+    # Only a circuit that was laid from tiles has this. It corrects a settled draft, and gives its likeliest
+    # rivals.
+    teach: Callable[[Brief, Draft], Lessons] | None = None
+
+    @property
+    def is_new(self) -> bool:
+        """Nobody has drawn a new circuit, so its edits do not count, and a start ends with its first find."""
+        return self.teach is not None
 
 
 class Miss(NamedTuple):
@@ -88,13 +115,14 @@ class Start:
         is_bold = number % BOLD_EVERY == 1
         # On a small layout, many plain attempts take less time than one junction, and need fewer edits.
         self._redesigns = is_bold or len(shop.referee.gate.layout) > SMALL_DOTS
+        most_redesigns = NEW_REDESIGNS if shop.is_new else MOST_REDESIGNS
         self._attempts_left = (
-            min(1 + len(shop.designers), MOST_REDESIGNS) if self._redesigns else PLAIN_ATTEMPTS
+            min(1 + len(shop.designers), most_redesigns) if self._redesigns else PLAIN_ATTEMPTS
         )
         self._bodies: dict[int, Body] = {}
         self._to_design = _weak_junctions(shop) if is_bold else []
         self._draft: Draft | None = None
-        self._aim = Aim(0, 0, 0, 0, 0)
+        self._aim, self._lessons = Aim(0, 0, 0, 0, 0), NO_LESSONS
         self._idle_legs = self._warmings = 0
         self._found: Numbers | None = None  # The last find had these sites.
         self._is_confirmed = True
@@ -109,16 +137,20 @@ class Start:
             self._design_junction(shop, self._to_design.pop())
             return
         draft = self._draft or self._begin_attempt(shop)
-        outcome = run_leg(self._brief(shop), draft, self._aim, self._new_seed())
-        self._aim = self._aim._replace(margin_ev=outcome.margin_ev)
+        outcome = run_leg(self._brief(shop), draft, self._aim, self._new_seed(), lessons=self._lessons)
+        self._aim, self._lessons = self._aim._replace(margin_ev=outcome.margin_ev), NO_LESSONS
         self._idle_legs += 1
         if outcome.status != FAILS:
             self._take_find(shop, draft, outcome)
+        if self.best and shop.is_new:
+            self.phase = Phase.DONE
+            return
         if not self.best:
             self._note_miss(shop, draft, outcome)
         if self._idle_legs >= UNCONFIRMED_LEGS:
             self._confirm(shop)
-        patience = self.phase.value + len(shop.referee.gate.layout) // DOTS_PER_LEG
+        dots_per_leg = NEW_DOTS_PER_LEG if shop.is_new else DOTS_PER_LEG
+        patience = self.phase.value + len(shop.referee.gate.layout) // dots_per_leg
         if self._idle_legs >= patience or self.is_done:
             self._end_phase(shop, draft)
 
@@ -148,6 +180,16 @@ class Start:
         if len(shop.referee.gate.layout) > LARGE_DOTS:
             self._aim = self._aim._replace(price_ev=CALM_PRICE_EV, caution_per_ev=CALM_CAUTION_PER_EV)
         self._draft = new_draft(shop.brief, sites_with(shop.brief, bodies))
+        self._lessons = NO_LESSONS
+        if shop.teach:
+            self._aim = self._aim._replace(
+                price_ev=NEW_PRICE_EV,
+                caution_per_ev=NEW_CAUTION_PER_EV,
+                margin_ev=NEW_MARGIN_SHARE * self._aim.margin_ev,
+                loss_margin_ev=NEW_LOSS_MARGIN_EV,
+            )
+            run_leg(shop.brief, self._draft, self._aim, self._new_seed(), rounds=0)
+            self._lessons = shop.teach(shop.brief, self._draft)
         return self._draft
 
     def _take_find(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
@@ -179,7 +221,13 @@ class Start:
         if self._is_confirmed or self._found is None:
             return False
         self._is_confirmed = True
-        repair = shop.referee.confirm(_edits_of(shop, self._found), Resources(1))
+        edits = _edits_of(shop, self._found)
+        report = shop.referee.check(edits, Resources(1))
+        repair = as_repair(edits, report, shop.referee.least_temperature_k) if report else None
+        if report and not repair and self.phase is Phase.FIND:
+            self._lessons = lessons_from(report, list(map(shop.referee.table.site, self._found)))
+            if report.operational:
+                self._aim = self._aim._replace(margin_ev=WIDER * self._aim.margin_ev)
         if not repair or (self.best and merit(self.best) <= merit(repair)):
             return False
         self.best = repair

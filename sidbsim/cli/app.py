@@ -18,7 +18,19 @@ from sidbsim.errors import SidbsimError, UsageError
 from sidbsim.formats.io import saving
 from sidbsim.version import VERSION
 
-COMMANDS = ("run", "show", "check", "repair", "domain", "design", "robustness", "generate", "bench", "plugin")
+COMMANDS = (
+    "run",
+    "show",
+    "check",
+    "repair",
+    "domain",
+    "design",
+    "robustness",
+    "circuit",
+    "generate",
+    "bench",
+    "plugin",
+)
 
 
 class _LazyGroup(click.Group):

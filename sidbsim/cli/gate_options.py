@@ -35,7 +35,8 @@ def gate_flags(kinks: Decorator) -> Decorator:
         click.option(
             "--expect",
             metavar="TABLE",
-            help="A name (and, xor, half-adder, ...), or a bit string for each output: 0110,0001.",
+            help="A name (and, xor, half-adder, ...), a bit string for each output (0110,0001), "
+            'or formulas ("a ^ b, a & b").',
         ),
         click.option(
             "--encoding",

@@ -33,7 +33,8 @@ def group(keyword: str, kind: type, *flags: Decorator, besides: tuple[str, ...] 
                 raise UsageError(str(error)) from None
             return command(**given, **{keyword: options})
 
-        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)  # type: ignore[arg-type, return-value]
+        # type: ignore[arg-type, return-value]
+        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)
 
     return apply
 
@@ -88,12 +89,15 @@ class Values(click.ParamType):  # type: ignore[type-arg]
         return (Listed if "," in value or ":" in value else tuple)(dict.fromkeys(values))
 
 
-def sweep(several: bool = True, base: int | None = None) -> Decorator:
+def sweep(several: bool = True, base: int | None = None, reads_designs: bool = True) -> Decorator:
+    from_file = "the file's, or " if reads_designs else ""
+
     def physical(flag: str, number: Number, meaning: str, default: float) -> Decorator:
-        help = f"{meaning}  [default: the file's, or {default:g}]"
+        help = f"{meaning}  [default: {from_file}{default:g}]"
         return click.option(flag, type=Values(number, several), help=help)
 
     usual_base = f"what it was designed for, or {base}" if base else f"the file's, or {Parameters.base}"
+    usual_base = usual_base if reads_designs else str(base)
     return group(
         "sweep",
         Sweep,
@@ -151,6 +155,11 @@ def output(formats: tuple[str, ...], plot: str, *flags: Decorator, folder: str =
 
 def timeout(meaning: str) -> Decorator:
     return click.option("--timeout", type=Number("S", positive=True), help=meaning)
+
+
+def min_temperature(default_k: float) -> Decorator:
+    help = f"The critical temperature that it must reach.  [default: {default_k:g}]"
+    return click.option("--min-temperature", type=Number("K"), help=help)
 
 
 def seed(meaning: str) -> Decorator:

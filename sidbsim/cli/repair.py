@@ -25,11 +25,7 @@ from sidbsim.running.resources import Resources
 @options.group(
     "search",
     RepairOptions,
-    click.option(
-        "--min-temperature",
-        type=options.Number("K"),
-        help=f"The critical temperature that it must reach.  [default: {RepairOptions.min_temperature:g}]",
-    ),
+    options.min_temperature(RepairOptions.min_temperature),
     click.option("--max-edits", type=click.IntRange(0), metavar="N", help="Accept no repair with more."),
     click.option(
         "--keep",

@@ -3,10 +3,12 @@
 import dataclasses
 import os
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
+from sidbsim.formats.io.text import printable
 from sidbsim.lattice import Site
 
 if TYPE_CHECKING:
@@ -103,18 +105,20 @@ def _parse_wire(text: str) -> "tuple[Bit, str]":
     return Bit(*parse_sites(pair, (2,))), values
 
 
-def render(naming: "Naming", source: str) -> bytes:
+def render(naming: "Naming", source: str, names: Sequence[str] = ()) -> bytes:
+    """The names of the inputs and then the outputs become comments."""
     from sidbsim.gates.pins.readings import pin_text
 
     lines = ["# Pins for sidbsim. The first input is the most significant bit."]
     if source == "inferred":
         lines.append("# They were inferred from the wire ends.")
+    comments = (f"  # {printable(name)}" for name in names)
     for word, pins in (
         ("input", naming.input_pins),
         ("output", naming.output_pins),
         ("logic", [[site] for site in naming.logic]),
     ):
-        lines += [f"{word} {pin_text(pin)}" for pin in pins or ()]
+        lines += [f"{word} {pin_text(pin)}{next(comments, '')}" for pin in pins or ()]
     lines += [f"wire {pin_text(pair)} {values}" for pair, values in naming.wires]
     if naming.pair_distance:
         lines.append(f"pair-distance {naming.pair_distance[0]}:{naming.pair_distance[1]}")

@@ -49,11 +49,16 @@ class GateReport(Gate):
     hints: tuple[str, ...] = ()
 
 
-def examine(gate: Gate, search: SearchOptions, resources: Resources) -> GateReport:
-    """With `search.ground`, there is no critical temperature."""
+def examine(
+    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None = None
+) -> GateReport:
+    """With `search.ground`, there is no critical temperature.
+
+    A circuit that is likely to work is done sooner if its states are listed in a wide window from the start.
+    """
     deadline_s, patterns = resources.deadline_s(search.timeout), gate.input_patterns()
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
-    first = dataclasses.replace(search, ground=True) if by_windows else search
+    first = dataclasses.replace(search, ground=not window_ev, within_ev=window_ev) if by_windows else search
     stages = 2 if by_windows else 1
     found: dict[int, PatternReport] = {}
 

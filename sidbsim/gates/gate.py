@@ -24,7 +24,7 @@ class _UnlessDesigned(str):
 
 
 def gate_parameters(layout: Layout) -> Parameters:
-    """Only a gate that `design` or `repair` made keeps its own base."""
+    """Only a gate that `design`, `repair` or `circuit` made keeps its own base."""
     designed = layout._designed_for
     return dataclasses.replace(layout.parameters, base=designed.base if designed else GATE_BASE)
 
@@ -100,13 +100,17 @@ def designed_for(gate: Gate) -> DesignedFor:
     return DesignedFor(gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires)
 
 
-def tagged_layout(gate: Gate) -> Layout:
+def tagged_layout(gate: Gate, keeps_order: bool = False) -> Layout:
     """Gives a copy of the layout that carries the gate's pins and settings, for `check` to find."""
     layout, (inputs, outputs) = gate.layout.without(()), gate.pins.reading()
     layout.tags = {site: "logic" for site in gate.naming.logic if site in layout.dots}
     for tag, pins in (("input", inputs), ("output", outputs)):
         layout.tags |= {site: tag for pin in pins for site in pin}
-    layout.parameters, layout._designed_for = gate.parameters, designed_for(gate)
+    pin_order = tuple(pin[-1] for pin in inputs + outputs) if keeps_order else ()
+    layout.parameters, layout._designed_for = (
+        gate.parameters,
+        designed_for(gate)._replace(pin_order=pin_order),
+    )
     return layout
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sidbsim.errors import InputError
+from sidbsim.gates.formulas import is_a_formula, parse_formulas, table_of
 
 Table = tuple[str, ...]
 Expectation = str | Sequence[str]
@@ -68,12 +69,16 @@ def describe_table(table: Table) -> str:
 
 
 def parse_table(expect: Expectation, input_count: int = 2) -> Table:
-    text = (expect if isinstance(expect, str) else ",".join(expect)).strip().lower().replace("_", "-")
+    text = (expect if isinstance(expect, str) else ",".join(expect)).strip()
+    if is_a_formula(text):
+        return table_of(parse_formulas(text))
+    text = text.lower().replace("_", "-")
     tables = named_tables(input_count)
     table = tables.get(_ALIASES.get(text, text)) or tuple(bits.strip() for bits in text.split(","))
     if any(not bits or bits.strip("01") for bits in table):
         raise InputError(
-            f"Cannot expect {text!r}. Give one of {', '.join(tables)}, or bit strings such as 0110,0001."
+            f"Cannot expect {text!r}. Give one of {', '.join(tables)}, "
+            'bit strings such as 0110,0001, or a formula such as "(a & b) | c".'
         )
     return table
 

@@ -10,10 +10,12 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import PatternReport, judge_pattern, with_temperature
 from sidbsim.gates.patterns import Pattern
+from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
 FIRST_WINDOW_EV = 0.004
+GROWTH, QUICK_GROWTH, FEW_STATES = 1.5, 3, 50
 
 
 def widen(
@@ -24,7 +26,7 @@ def widen(
     resources: Resources,
 ) -> list[PatternReport]:
     """Looks further above the ground states, until the gate's gap and temperature are settled."""
-    deadline_s, window_ev = resources.deadline_s(), FIRST_WINDOW_EV
+    deadline_s = resources.deadline_s()
 
     def show_time_spent(_: float | None) -> None:
         if resources.progress and deadline_s < math.inf:
@@ -33,7 +35,9 @@ def widen(
             resources.progress(None)
 
     least = functools.reduce(_Least.lowered_by, reports, _Least())
+    window_ev = reports[0].result.within_ev or 0
     while wanted := [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]:
+        window_ev = _next_window_ev([reports[number].result for number in wanted], window_ev)
         options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
         for number in wanted:
             if not least.may_be_lowered_by(reports[number]):
@@ -47,8 +51,13 @@ def widen(
             reports[number] = with_temperature(gate, pattern, judge_pattern(gate, pattern, result))
             least = least.lowered_by(reports[number])
         least = functools.reduce(_Least.lowered_by, reports, _Least())
-        window_ev *= 1.5
     return reports
+
+
+def _next_window_ev(results: list[Result], last_ev: float) -> float:
+    """While a window holds few states, a wider one takes hardly longer."""
+    has_few_states = max(len(result.energies) for result in results) <= FEW_STATES
+    return max(FIRST_WINDOW_EV, last_ev * (QUICK_GROWTH if has_few_states else GROWTH))
 
 
 class _Least(NamedTuple):

@@ -197,10 +197,11 @@ def run_leg(
     draft: tuple[Any, ...],
     seed: int,
     rounds: int,
-    aim: tuple[int, float, float, float, float],
+    aim: tuple[int, float, float, float, float, float],
+    lessons: tuple[Any, ...],
     /,
 ) -> tuple[int, float, float, float, int, int]:
-    """Takes a Brief, a Draft and an Aim of building/legs.py, and gives the fields of an Outcome."""
+    """Takes a Brief, a Draft, an Aim and Lessons of building/legs.py, and gives the fields of an Outcome."""
 
 def design_junction(
     job: tuple[Any, ...], seed: int, effort: tuple[int, float, float, float], body: NDArray[np.int32], /

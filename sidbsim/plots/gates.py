@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
 from sidbsim.gates.gate import Gate
@@ -46,7 +47,9 @@ def ring(axes: "Axes", layout: Layout, sites: Sequence[Site], colour: str, label
         )
 
 
-def mark_pins(axes: "Axes", layout: Layout, reading: Reading) -> None:
+def mark_pins(axes: "Axes", layout: Layout, reading: Reading, names: Sequence[str] = ()) -> None:
+    """The names are those of the inputs and then the outputs. Without them, the pins are numbered."""
+    labels = map(xml_safe, names)
     for kind, pins, colour in (("in", reading.inputs, GREEN), ("out", reading.outputs, PURPLE)):
         for number, pin in enumerate(pins, 1):
             places = layout.lattice.positions_am(pin) / AM_PER_NM
@@ -61,9 +64,15 @@ def mark_pins(axes: "Axes", layout: Layout, reading: Reading) -> None:
                 solid_capstyle="round",
                 zorder=0.5,
             )
-            label = f"{kind} {number}"
+            label = next(labels, f"{kind} {number}")
             axes.annotate(
-                label, places.mean(axis=0), (9, -3), textcoords="offset points", color=colour, fontsize=8
+                label,
+                places.mean(axis=0),
+                (9, -3),
+                textcoords="offset points",
+                color=colour,
+                fontsize=8,
+                parse_math=False,
             )
 
 

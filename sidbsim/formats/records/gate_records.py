@@ -46,14 +46,18 @@ def setup_record(report: "Gate", complete: bool) -> Record:
         "parameters": dict(vars(report.parameters)),
         "encoding": report.encoding,
         "reject_kinks": report.reject_kinks,
-        "pins": {
-            "source": report.pins.source,
-            "inputs": [{"near": pin.near, "far": pin.far} for pin in report.pins.inputs],
-            "outputs": [pin.bit._asdict() for pin in report.pins.outputs],
-            "file": report.naming.file,
-            "added_perturbers": report.added_perturbers,
-        },
+        "pins": pins_record(report),
         "version": VERSION,
+    }
+
+
+def pins_record(gate: "Gate") -> Record:
+    return {
+        "source": gate.pins.source,
+        "inputs": [{"near": pin.near, "far": pin.far} for pin in gate.pins.inputs],
+        "outputs": [pin.bit._asdict() for pin in gate.pins.outputs],
+        "file": gate.naming.file,
+        "added_perturbers": gate.added_perturbers,
     }
 
 

@@ -1,4 +1,4 @@
-"""The note that `design` and `repair` write. It tells how to read the gate, and which search it is from."""
+"""The note that `design`, `repair` and `circuit` write: how to read the gate, and which search it is from."""
 
 import re
 
@@ -11,7 +11,10 @@ from sidbsim.layout import ENCODINGS, DesignedFor
 from sidbsim.parameters import Parameters
 
 # The base stands in the text, where release 0.2.0 also has it.
-_TEXT = re.compile(r"(Design \d+ of \d+|Repaired with \d+ edits?): .* base ([23])\.")
+_TEXT = re.compile(
+    r"(Design \d+ of \d+|Repaired with \d+ edits?|(?:Circuit|Skeleton) of .*?): .* base ([23])\."
+)
+_SITE = re.compile(r"(-?\d{1,9}),(-?\d{1,9}),(\d{1,9})")
 
 
 def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | None, files: int) -> Element:
@@ -22,6 +25,8 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
     }
     if designed.regular_wires:
         attributes["wires"] = "regular"
+    if designed.pin_order:
+        attributes["pin_order"] = " ".join(f"{n},{m},{l}" for n, m, l in designed.pin_order)
     if fingerprint:
         attributes |= {"fingerprint": fingerprint, "files": files}
     if (earlier := find(root)) is not None:
@@ -48,6 +53,7 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
         encoding=encoding,
         as_drawn=note.get("as_drawn") == "true",
         regular_wires=note.get("wires") == "regular",
+        pin_order=tuple((int(n), int(m), int(l)) for n, m, l in _SITE.findall(note.get("pin_order", ""))),
     )
 
 

@@ -159,7 +159,12 @@ class PinFinder:
                     f"The dot at {pin[0]} is tagged {kind}, but has no one partner {least_nm:g} to "
                     f"{most_nm:g} nm away. Name the pins with --{kind}-pin, or give --pair-distance."
                 )
-        return tuple(pins)
+        return self._in_designed_order(pins)
+
+    def _in_designed_order(self, pins: list[Pin]) -> tuple[Pin, ...]:
+        designed = self._layout._designed_for
+        ordered = [pin for site in (designed.pin_order if designed else ()) for pin in pins if site in pin]
+        return tuple(ordered if sorted(ordered) == sorted(pins) else pins)
 
     def _lies_in_a_wire(self, pin: Pin) -> bool:
         geometry, (least_nm, most_nm) = self.geometry, self.spacing.pair_nm

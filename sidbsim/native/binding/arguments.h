@@ -19,7 +19,7 @@
 extern const Kernels *kernels;
 
 typedef enum { FLOAT64, INT32, INT8, UINT8, BOOL8 } ItemType;
-enum { ANY_LENGTH = -1, MOST_BORROWED = 20 };
+enum { ANY_LENGTH = -1, MOST_BORROWED = 24 };
 
 /* These are the arrays that a call has borrowed. */
 typedef struct {

@@ -50,23 +50,35 @@ static void borrow_draft(Borrowed *borrowed, PyObject *tuple, const GateSpec *ga
     leg->obstacles = borrow_writable(borrowed, "obstacles", obstacles, INT8, patterns * size);
 }
 
+static void borrow_lessons(Borrowed *borrowed, PyObject *charges, PyObject *patterns, const GateSpec *gate,
+                           Leg *leg) {
+    leg->lesson_patterns = borrow(borrowed, "lesson_patterns", patterns, INT32, ANY_LENGTH);
+    leg->lesson_count = count_last_rows(borrowed, 1);
+    leg->lessons = borrow(borrowed, "lessons", charges, INT8, (Py_ssize_t)leg->lesson_count * gate->size);
+    for (int lesson = 0; !PyErr_Occurred() && lesson < leg->lesson_count; lesson++)
+        if (leg->lesson_patterns[lesson] < 0 || leg->lesson_patterns[lesson] >= gate->pattern_count)
+            PyErr_SetString(PyExc_ValueError, "a lesson is of no pattern of the gate");
+}
+
 static PyObject *py_rival_words(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none)) {
     return PyLong_FromSize_t(sizeof(Rival) / sizeof(double));
 }
 
 static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *brief_tuple, *draft_tuple;
+    PyObject *brief_tuple, *draft_tuple, *lessons, *lesson_patterns;
     Brief brief = {0};
     Leg leg = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!O!Ki(idddd)", &PyTuple_Type, &brief_tuple, &PyTuple_Type, &draft_tuple,
-                          &seed, &leg.rounds, &leg.most_edits, &leg.price_ev, &leg.caution_per_ev,
-                          &leg.least_temperature_k, &leg.margin_ev))
+    if (!PyArg_ParseTuple(args, "O!O!Ki(iddddd)(OO)", &PyTuple_Type, &brief_tuple, &PyTuple_Type,
+                          &draft_tuple, &seed, &leg.rounds, &leg.most_edits, &leg.price_ev,
+                          &leg.caution_per_ev, &leg.least_temperature_k, &leg.margin_ev, &leg.loss_margin_ev,
+                          &lessons, &lesson_patterns))
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};
     borrow_brief(&borrowed, brief_tuple, &brief);
     borrow_draft(&borrowed, draft_tuple, &brief.gate, &leg);
+    borrow_lessons(&borrowed, lessons, lesson_patterns, &brief.gate, &leg);
     if (borrowing_failed(&borrowed)) return NULL;
 
     bool had_memory;
@@ -79,9 +91,11 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
 
 /* `tuple` is a JunctionJob of building/junction_design.py. */
 static void borrow_junction(Borrowed *borrowed, PyObject *tuple, JunctionJob *job) {
-    PyObject *places, *background, *crowded, *is_open, *is_home, *pull_weights, *is_right, *port_charges;
-    if (!PyArg_ParseTuple(tuple, "O&OOOOOOOO", to_material, &job->material, &places, &background, &crowded,
-                          &is_open, &is_home, &pull_weights, &is_right, &port_charges))
+    PyObject *places, *background, *crowded, *is_open, *is_home, *pull_weights, *is_right, *port_charges,
+        *kinks;
+    if (!PyArg_ParseTuple(tuple, "O&OOOOOOOOiO(dd)", to_material, &job->material, &places, &background,
+                          &crowded, &is_open, &is_home, &pull_weights, &is_right, &port_charges,
+                          &job->rated_dot_count, &kinks, &job->body_loss_ev, &job->port_loss_ev))
         return;
     job->places_am = borrow(borrowed, "places_am", places, FLOAT64, ANY_LENGTH);
     int count = job->place_count = count_last_rows(borrowed, 2);
@@ -95,10 +109,16 @@ static void borrow_junction(Borrowed *borrowed, PyObject *tuple, JunctionJob *jo
     job->is_right = borrow(borrowed, "is_right", is_right, BOOL8, row_count);
     job->port_charges = borrow(borrowed, "port_charges", port_charges, INT8, ANY_LENGTH);
     job->port_dot_count = count_last_rows(borrowed, row_count);
-    bool fits = job->port_count <= MOST_PORTS && job->port_dot_count <= MIN(MOST_PORT_DOTS, count - 1);
+    job->kinks = borrow(borrowed, "kinks", kinks, BOOL8, ANY_LENGTH);
+    job->kink_count = count_last_rows(borrowed, job->port_dot_count);
+    bool fits = job->port_count <= MOST_PORTS && job->port_dot_count <= MIN(MOST_PORT_DOTS, count - 1) &&
+                job->rated_dot_count >= 0 &&
+                job->rated_dot_count <= MIN(MOST_RATED_DOTS, job->port_dot_count) &&
+                job->kink_count <= MOST_KINKS;
     if (!PyErr_Occurred() && !fits)
-        PyErr_Format(PyExc_ValueError, "a junction has at most %d ports with %d dots, and some site",
-                     (int)MOST_PORTS, (int)MOST_PORT_DOTS);
+        PyErr_Format(PyExc_ValueError,
+                     "a junction has at most %d ports with %d dots, %d rated ones, %d kinks, and some site",
+                     (int)MOST_PORTS, (int)MOST_PORT_DOTS, (int)MOST_RATED_DOTS, (int)MOST_KINKS);
 }
 
 static PyObject *py_design_junction(PyObject *Py_UNUSED(module), PyObject *args) {

@@ -49,6 +49,11 @@ typedef struct {
     int32_t *rival_counts; /* By pattern. A count of -1 asks for a new wanted state. */
     int most_rivals;
 
+    /* These are low states that `check` has found, each with a charge for each dot, and their patterns. */
+    const int8_t *lessons;
+    const int32_t *lesson_patterns;
+    int lesson_count;
+
     uint64_t seed;
     int rounds, most_edits;
     double price_ev; /* An edit must lower the penalty by so much. */
@@ -57,6 +62,9 @@ typedef struct {
     double caution_per_ev;
     double least_temperature_k;
     double margin_ev; /* It widens while the temperature is too low though no rival is in the way. */
+    /* A state that has lost an electron must be invalid by so much more. If many barely are, `check` is slow.
+     */
+    double loss_margin_ev;
 
     /* The leg ends early on a layout that works at the least temperature, or that is left UNDECIDED. */
     Verdict verdict;

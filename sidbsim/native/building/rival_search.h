@@ -132,7 +132,8 @@ static void follow_loss(RivalSearch *search, int dot) {
         flip_in_chain(search, &loss, search->to[hop], -1);
     }
     /* Most losses are far from valid, as the dot would take its electron back. */
-    if (search->potentials[dot] - search->pool->draft->mu < NEAR_SLACK_EV)
+    const Draft *draft = search->pool->draft;
+    if (search->potentials[dot] - draft->mu < NEAR_SLACK_EV + draft->leg->loss_margin_ev)
         offer_rival(search->pool, search->pattern, &loss);
 }
 
@@ -182,6 +183,24 @@ static void learn_from_state(RivalSearch *search, int pattern, const Rival *whol
     }
     rest = *whole;
     if (!is_explained && part_count > 0) offer_rival(search->pool, pattern, &rest);
+}
+
+static void learn_lessons(RivalSearch *search) {
+    const Draft *draft = search->pool->draft;
+    const GateSpec *gate = &draft->brief->gate;
+    const Leg *leg = draft->leg;
+    for (int lesson = 0; lesson < leg->lesson_count; lesson++) {
+        int pattern = leg->lesson_patterns[lesson];
+        const int8_t *charges = leg->lessons + (size_t)lesson * draft->size;
+        Rival rival = {0};
+        bool is_bad = false;
+        for (int dot = 0; dot < draft->size; dot++) {
+            if (!takes_part(draft, pattern, dot)) continue;
+            if (charges[dot] != leg->wanted[pattern * draft->size + dot]) toggle_flip(&rival, dot);
+            is_bad |= !has_charge(good_charges(gate, pattern, gate->wanted[pattern], dot), charges[dot]);
+        }
+        learn_from_state(search, pattern, &rival, is_bad);
+    }
 }
 
 #endif

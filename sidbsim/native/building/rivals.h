@@ -141,6 +141,8 @@ static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     }
     rival->has_witnesses = lost_count > 0 || margin_ev > WIDE_MARGIN_EV;
     if (rival->has_witnesses) choose_witnesses(pool, pattern, rival, flip_count);
+    for (int k = 0; lost_count > 0 && k < MOST_WITNESSES; k++)
+        rival->move_ev[k] += (float)draft->leg->loss_margin_ev;
     rival->slack_ev = slack_of(rival->free_ev, rival->free_ev + rival->offset_ev, rival->move_ev[0]);
 }
 

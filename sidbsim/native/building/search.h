@@ -135,6 +135,7 @@ static bool run_leg(const Brief *brief, Leg *leg) {
     leg->nearest_gap_ev = -INFINITY;
     if (has_memory) {
         settle_wanted_states(&builder);
+        learn_lessons(&builder.rival_search);
         for (int round = 0; round < leg->rounds && !play_building_round(&builder, round);) round++;
         for (int pattern = 0; pattern < brief->gate.pattern_count; pattern++)
             report_heaviest_obstacle(&builder.draft, pattern);

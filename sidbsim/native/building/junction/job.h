@@ -8,7 +8,9 @@
 enum {
     MOST_PORTS = 4,
     JUNCTION_ROWS = 1 << MOST_PORTS,
-    MOST_PORT_DOTS = 4 * MOST_PORTS,
+    MOST_RATED_DOTS = 6 * MOST_PORTS,
+    MOST_PORT_DOTS = 16 * MOST_PORTS,
+    MOST_KINKS = 3 * MOST_PORTS,
     MOST_BODY_DOTS = 12
 };
 
@@ -17,14 +19,20 @@ enum {
 typedef struct {
     Material material;
     int port_count, port_dot_count, place_count;
+    int rated_dot_count; /* Only the first so many of the ports' dots are rated for their stability. */
     const double *places_am;
     const double *background_v; /* By place: the potential from all else, with the wires at their mean. */
     const double *crowded_v;    /* By place: the same with all else negative. */
     const uint8_t *is_open, *is_home;
     const int8_t *port_charges; /* By row and port dot. */
     const uint8_t *is_right;    /* By row: it occurs in some input pattern. */
-    const double
-        *pull_weights; /* By port: how much a pull on its wire counts, beside a gap that is too small. */
+    /* By port: how much a pull on its wire counts, beside a gap that is too small. */
+    const double *pull_weights;
+    /* The body should draw back a lost electron by so much. A wire's electron must be held by the second, as
+     * its neighbours would close up behind it. */
+    double body_loss_ev, port_loss_ev;
+    int kink_count;
+    const uint8_t *kinks; /* By kink and port dot: the dot lies beyond the kink, and so is flipped. */
 
     uint64_t seed;
     int move_count;

@@ -14,11 +14,10 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-enum { MOST_JUNCTION_DOTS = MOST_PORT_DOTS + MOST_BODY_DOTS, MOST_TILTS = MOST_PORTS + 1 };
-/* The right rows' dots should be stable by so much. A wire's electron needs more, as its neighbours would
- * close up behind it. So does one that the body could lose, as the lone dots will lower all potentials. */
-static const float BODY_LEVEL_EV = 0.008f, BODY_LOSS_EV = 0.025f;
-static const float PORT_NEGATIVE_EV = 0.06f, PORT_NEUTRAL_EV = 0.004f;
+enum { MOST_JUNCTION_DOTS = MOST_RATED_DOTS + MOST_BODY_DOTS, MOST_TILTS = MOST_PORTS + 1 };
+/* The right rows' dots should be stable by so much. */
+static const float BODY_LEVEL_EV = 0.008f, PORT_NEUTRAL_EV = 0.004f;
+static const float LEAST_HOP_EV = 0.06f; /* A hop between dots that are coupled less is not rated. */
 /* These weigh a shortfall, beside one in a wrong row's gap. */
 static const float LEVEL_WEIGHT = 0.3f, RIGHT_ROW_WEIGHT = 2;
 /* The search for the tilts takes so many steps, and expects this share of the wrong rows to be too low. */
@@ -38,11 +37,14 @@ typedef struct {
 
 typedef struct {
     const JunctionJob *job;
-    float *couplings;        /* These are between all places. */
-    Rows *above_level_v;     /* By place: its potential without the body, from the (0/-) level. */
-    float *above_positive_v; /* By place: the same with all ports' dots negative, from the (+/0) level. */
+    float *couplings;           /* These are between all places. */
+    Rows *above_level_v;        /* By place: its potential without the body, from the (0/-) level. */
+    float *least_above_level_v; /* By place: the least of those. */
+    float *above_positive_v;    /* By place: the same with all ports' dots negative, from the (+/0) level. */
     Rows port_energy_ev, port_electrons[MOST_PORT_DOTS];
-    Rows is_right, is_wrong; /* A row that the junction does not have is neither. */
+    Rows kinks_ev[MOST_KINKS]; /* Each costs so much without the body. */
+    Rows *kink_shifts_ev;      /* By place and kink: an electron there adds so much. */
+    Rows is_right, is_wrong;   /* A row that the junction does not have is neither. */
     /* The first tilt lifts all rows alike, and each other one is a port's pull. */
     Rows levers[MOST_TILTS];
     float ridges[MOST_TILTS];
@@ -96,11 +98,28 @@ static void describe_rows(Rater *rater) {
     invert_tilt_equations(rater, LOW_ROW_SHARE, rater->whole_inverse);
 }
 
+static void describe_kink(Rater *rater, int kink) {
+    const JunctionJob *job = rater->job;
+    for (int dot = 0; dot < job->port_dot_count; dot++) {
+        if (!job->kinks[kink * job->port_dot_count + dot]) continue;
+        for (int place = 0; place < job->place_count; place++) {
+            Rows *shifts_ev = &rater->kink_shifts_ev[place * job->kink_count + kink];
+            float coupling = place_coupling(rater, place, dot);
+            EACH_ROW shifts_ev->of[row] += coupling * (1 - 2 * rater->port_electrons[dot].of[row]);
+        }
+        const Rows *so_far_ev = &rater->kink_shifts_ev[dot * job->kink_count + kink];
+        EACH_ROW rater->kinks_ev[kink].of[row] += (1 - 2 * rater->port_electrons[dot].of[row]) *
+                                                  (so_far_ev->of[row] - rater->above_level_v[dot].of[row]);
+    }
+}
+
 static void rater_open(Rater *rater, const JunctionJob *job, Arena *arena) {
     int count = job->place_count;
     *rater = (Rater){.job = job, .couplings = ZEROS(arena, float, count * count)};
     rater->above_level_v = TAKE(arena, Rows, count);
+    rater->least_above_level_v = TAKE(arena, float, count);
     rater->above_positive_v = TAKE(arena, float, count);
+    rater->kink_shifts_ev = ZEROS(arena, Rows, count * job->kink_count);
     if (arena->out_of_memory) return;
     for (int i = 0; i < count; i++)
         for (int j = 0; j < i; j++)
@@ -117,11 +136,15 @@ static void rater_open(Rater *rater, const JunctionJob *job, Arena *arena) {
             EACH_ROW rater->above_level_v[place].of[row] -= coupling * rater->port_electrons[dot].of[row];
             rater->above_positive_v[place] -= coupling;
         }
+        float least_v = INFINITY;
+        EACH_ROW least_v = MIN(least_v, rater->above_level_v[place].of[row]);
+        rater->least_above_level_v[place] = least_v;
         if (place < job->port_dot_count)
             EACH_ROW rater->port_energy_ev.of[row] -= rater->port_electrons[place].of[row] *
                                                       (background_v + rater->above_level_v[place].of[row]) /
                                                       2;
     }
+    for (int kink = 0; kink < job->kink_count; kink++) describe_kink(rater, kink);
 }
 
 HOT float squared_shortfall(float slack_ev) { return MIN(slack_ev, 0) * MIN(slack_ev, 0); }
@@ -133,12 +156,38 @@ HOT uint32_t next_subset(uint32_t subset) {
     return carried | (subset ^ carried) >> (2 + lowest_bit(subset));
 }
 
-/* These are the body's own numbers, side by side. */
+/* These are the body's own numbers, side by side. A dot that is negative whatever the others do is steady,
+ * and only shifts the potentials. That saves most of the states of a body with lone dots. */
 typedef struct {
-    int dot_count;
-    Rows above_level_v[MOST_BODY_DOTS];
+    int dot_count, steady_count;
+    int places[MOST_BODY_DOTS]; /* The steady dots come last. */
+    Rows steady_ev, above_level_v[MOST_BODY_DOTS];
     float couplings[MOST_BODY_DOTS][BLOCK];
 } BodyTable;
+
+static void fill_body_table(const Rater *rater, const Body *body, BodyTable *table) {
+    table->dot_count = table->steady_count = 0;
+    for (int i = 0; i < body->dot_count; i++) {
+        int place = body->places[i];
+        float least_v = rater->least_above_level_v[place];
+        for (int j = 0; j < body->dot_count; j++) least_v -= place_coupling(rater, place, body->places[j]);
+        table->places[least_v > (float)rater->job->body_loss_ev ? body->dot_count - ++table->steady_count
+                                                                : table->dot_count++] = place;
+    }
+    table->steady_ev = (Rows){{0}};
+    for (int i = 0; i < body->dot_count; i++) {
+        float steady_v = 0;
+        for (int j = MAX(i + 1, table->dot_count); j < body->dot_count; j++)
+            steady_v += place_coupling(rater, table->places[i], table->places[j]);
+        EACH_ROW table->above_level_v[i].of[row] = rater->above_level_v[table->places[i]].of[row] - steady_v;
+        if (i >= table->dot_count) EACH_ROW table->steady_ev.of[row] -= table->above_level_v[i].of[row];
+    }
+    for (int i = 0; i < table->dot_count; i++) {
+        for (int j = 0; j < BLOCK; j++) table->couplings[i][j] = 0;
+        for (int j = 0; j < table->dot_count; j++)
+            table->couplings[i][j] = place_coupling(rater, table->places[i], table->places[j]);
+    }
+}
 
 /* Returns the electrons' energy among themselves, and gives their potential on each dot. */
 HOT float repulsion_ev(const BodyTable *table, uint32_t electrons, float potentials_v[BLOCK]) {
@@ -165,7 +214,7 @@ static void find_lowest_rows(const BodyTable *table, int electron_count, Rows *l
 }
 
 /* A valid state with one electron less would be the lowest by far. So in each, some dot must draw another. */
-static void rate_losses(const BodyTable *table, int electron_count, Rows *costs) {
+static void rate_losses(const BodyTable *table, int electron_count, float margin_ev, Rows *costs) {
     if (electron_count == 0) return;
     uint32_t all = (1u << table->dot_count) - 1;
     Rows least_v;
@@ -180,15 +229,16 @@ static void rate_losses(const BodyTable *table, int electron_count, Rows *costs)
                 MAX(highest_v.of[row], table->above_level_v[dot].of[row] + potentials_v[dot]);
         EACH_ROW least_v.of[row] = MIN(least_v.of[row], highest_v.of[row]);
     }
-    EACH_ROW costs->of[row] += LEVEL_WEIGHT * squared_shortfall(least_v.of[row] - BODY_LOSS_EV);
+    EACH_ROW costs->of[row] += LEVEL_WEIGHT * squared_shortfall(least_v.of[row] - margin_ev);
 }
 
 /* Rates the levels of all dots, and the hops of the ports' dots. `costs` serves only for the right rows. */
-static float rate_stability(const Rater *rater, const Body *body, const uint32_t *lowest, Rows *costs) {
-    int first = rater->job->port_dot_count, count = first + body->dot_count, places[MOST_JUNCTION_DOTS];
+static float rate_stability(const Rater *rater, const BodyTable *table, const uint32_t *lowest, Rows *costs) {
+    int first = rater->job->rated_dot_count, count = first + table->dot_count + table->steady_count;
+    int places[MOST_JUNCTION_DOTS];
     Rows electrons[MOST_JUNCTION_DOTS], above_v[MOST_JUNCTION_DOTS];
     for (int i = 0; i < count; i++) {
-        places[i] = i < first ? i : body->places[i - first];
+        places[i] = i < first ? i : table->places[i - first];
         if (i < first)
             electrons[i] = rater->port_electrons[i];
         else
@@ -204,7 +254,7 @@ static float rate_stability(const Rater *rater, const Body *body, const uint32_t
             positive_v -= coupling;
         }
         crowding += LEVEL_WEIGHT * squared_shortfall(positive_v - BODY_LEVEL_EV);
-        float negative_ev = i < first ? PORT_NEGATIVE_EV : BODY_LEVEL_EV,
+        float negative_ev = i < first ? (float)rater->job->port_loss_ev : BODY_LEVEL_EV,
               neutral_ev = i < first ? PORT_NEUTRAL_EV : BODY_LEVEL_EV;
         EACH_ROW {
             float slack_ev = electrons[i].of[row] > 0 ? above_v[i].of[row] - negative_ev
@@ -215,7 +265,7 @@ static float rate_stability(const Rater *rater, const Body *body, const uint32_t
     for (int i = 0; i < first; i++) {
         for (int j = i + 1; j < count; j++) {
             float coupling = place_coupling(rater, places[i], places[j]);
-            if (coupling < PORT_NEGATIVE_EV) continue;
+            if (coupling < LEAST_HOP_EV) continue;
             EACH_ROW {
                 float direction = electrons[i].of[row] - electrons[j].of[row];
                 float hop_ev = direction * (above_v[i].of[row] - above_v[j].of[row]) - coupling;
@@ -226,8 +276,10 @@ static float rate_stability(const Rater *rater, const Body *body, const uint32_t
     return crowding;
 }
 
-/* Returns what is left of the squared errors under the best tilts. Each step is one of least squares. */
-static float rate_energies(const Rater *rater, Rows heights_ev) {
+/* Tilts the heights as suits them best, and returns what is left of the squared errors. Each step is one of
+ * least squares. */
+static float rate_energies(const Rater *rater, Rows *tilted_ev) {
+    Rows heights_ev = *tilted_ev;
     float tilts_ev[MOST_TILTS] = {0}, gap_ev = (float)rater->job->gap_ev;
     for (int step = 0; step < TILT_STEPS; step++) {
         Rows errors_ev;
@@ -252,29 +304,46 @@ static float rate_energies(const Rater *rater, Rows heights_ev) {
         rater->is_wrong.of[row] * squared_shortfall(heights_ev.of[row] - gap_ev);
     float sum = sum_of_lanes(costs.of);
     for (int i = 0; i < MOST_TILTS; i++) sum += rater->ridges[i] * tilts_ev[i] * tilts_ev[i];
+    *tilted_ev = heights_ev;
     return sum;
+}
+
+/* A row with a kink in one of its wires is as wrong as a wrong row. */
+static float rate_kinks(const Rater *rater, const BodyTable *table, const uint32_t *lowest, Rows heights_ev) {
+    int kink_count = rater->job->kink_count;
+    float gap_ev = (float)rater->job->gap_ev;
+    Rows costs = {{0}};
+    for (int kink = 0; kink < kink_count; kink++) {
+        Rows kink_ev = rater->kinks_ev[kink];
+        for (int i = 0; i < table->dot_count + table->steady_count; i++) {
+            const Rows *shifts_ev = &rater->kink_shifts_ev[table->places[i] * kink_count + kink];
+            EACH_ROW kink_ev.of[row] += (float)(int)(lowest[row] >> i & 1) * shifts_ev->of[row];
+        }
+        EACH_ROW costs.of[row] += squared_shortfall(heights_ev.of[row] + kink_ev.of[row] - gap_ev);
+    }
+    EACH_ROW costs.of[row] *= rater->is_right.of[row] + rater->is_wrong.of[row];
+    return sum_of_lanes(costs.of);
 }
 
 /* Returns the root of all squared shortfalls, or any number above `most_ev` if it is higher. */
 static float rate_body(const Rater *rater, const Body *body, float most_ev) {
     BodyTable table;
-    table.dot_count = body->dot_count;
-    for (int i = 0; i < body->dot_count; i++) {
-        table.above_level_v[i] = rater->above_level_v[body->places[i]];
-        for (int j = 0; j < BLOCK; j++) table.couplings[i][j] = 0;
-        for (int j = 0; j < body->dot_count; j++)
-            table.couplings[i][j] = place_coupling(rater, body->places[i], body->places[j]);
-    }
+    fill_body_table(rater, body, &table);
+    int electron_count = body->electron_count - table.steady_count;
+    if (electron_count < 0) return INFINITY;
     Rows heights_ev, right_costs = {{0}}, costs = {{0}};
     uint32_t lowest[JUNCTION_ROWS] = {0};
-    find_lowest_rows(&table, body->electron_count, &heights_ev, lowest);
-    EACH_ROW heights_ev.of[row] += rater->port_energy_ev.of[row];
-    float sum = rate_energies(rater, heights_ev);
+    find_lowest_rows(&table, electron_count, &heights_ev, lowest);
+    EACH_ROW heights_ev.of[row] += rater->port_energy_ev.of[row] + table.steady_ev.of[row];
+    EACH_ROW lowest[row] |= UINT32_MAX << table.dot_count;
+    float sum = rate_energies(rater, &heights_ev);
     if (sqrtf(sum) > most_ev) return sqrtf(sum);
-    sum += rate_stability(rater, body, lowest, &right_costs);
+    sum += rate_kinks(rater, &table, lowest, heights_ev);
+    if (sqrtf(sum) > most_ev) return sqrtf(sum);
+    sum += rate_stability(rater, &table, lowest, &right_costs);
     sum += dot_product(right_costs.of, rater->is_right.of, JUNCTION_ROWS);
     if (sqrtf(sum) > most_ev) return sqrtf(sum);
-    rate_losses(&table, body->electron_count, &costs);
+    rate_losses(&table, electron_count, (float)rater->job->body_loss_ev, &costs);
     EACH_ROW costs.of[row] *= rater->is_right.of[row] + rater->is_wrong.of[row];
     return sqrtf(sum + sum_of_lanes(costs.of));
 }

@@ -1,0 +1,62 @@
+"""Building circuits from Python."""
+
+import os
+from collections.abc import Sequence
+
+from sidbsim.building.circuit import CircuitOptions, find_circuit
+from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.logic.sources import LogicSource, source_of
+from sidbsim.errors import InputError
+from sidbsim.formats.io import files
+from sidbsim.formats.logic.logic_files import names_a_file, read_logic
+from sidbsim.gates.formulas import parse_formulas
+from sidbsim.gates.gate import GATE_BASE
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Progress, Resources, Stop
+from sidbsim.simulation import unless_stopped
+
+
+def design_circuit(
+    logic: str | Sequence[str] | os.PathLike[str],
+    parameters: Parameters | None = None,
+    *,
+    min_temperature: float = CircuitOptions.min_temperature,
+    improve: float = CircuitOptions.improve,
+    skeleton_only: bool = False,
+    seed: int = CircuitOptions.seed,
+    threads: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> CircuitReport:
+    """Build a layout that `check_gate` passes as a function. It needs the extra `circuit`.
+
+    Ctrl-C raises `Interrupted`, whose `result` is the report with the best circuit found.
+
+    Args:
+        logic: one or more formulas, or the path of a Verilog file or of a hexagonal .fgl layout.
+        parameters: by default those of `Parameters()`, in base 2 as for any gate.
+        min_temperature: the critical temperature that it must reach, in K.
+        improve: go on for so many seconds after the first success, to raise that temperature.
+        skeleton_only: give the wires, and leave the canvases empty.
+        seed: a search that ends by itself, without `improve`, gives the same result for the same seed.
+        The other arguments are as for `simulate`.
+
+    >>> import sidbsim
+    >>> report = sidbsim.design_circuit("y = (a & b) | c")
+    >>> report.built, sidbsim.check_gate(report.layout).outputs
+    (True, ('01010111',))
+    """
+    options, stop = CircuitOptions(min_temperature, improve, skeleton_only, seed, timeout), Stop()
+    if not isinstance(parameters, Parameters | None):
+        raise InputError(f"parameters must be Parameters, not {type(parameters).__name__}.")
+
+    def read(resources: Resources) -> LogicSource:
+        if isinstance(logic, os.PathLike) or (isinstance(logic, str) and names_a_file(logic)):
+            return read_logic(files.read_bytes(logic), os.fspath(logic), resources)
+        return source_of(parse_formulas(logic))
+
+    resources = Resources(threads, scheduler, progress, stop=stop)
+    return unless_stopped(
+        find_circuit(read, parameters or Parameters(base=GATE_BASE), options, resources), stop
+    )

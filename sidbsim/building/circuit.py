@@ -1,0 +1,258 @@
+"""Builds a circuit that computes a function as one ground state. docs/circuit.md gives the method."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from sidbsim import native, validation
+from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.edits import edited_gate
+from sidbsim.building.logic.names import Names
+from sidbsim.building.logic.networks import Network
+from sidbsim.building.logic.sources import LogicSource
+from sidbsim.building.referee import Repair, check_least_temperature
+from sidbsim.building.search import Tally, run_starts
+from sidbsim.building.start import Miss, Workshop
+from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.attempts import Attempt, material_of, skeleton_for
+from sidbsim.building.tiles.planning import Blueprint, make_blueprint
+from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
+from sidbsim.building.tiles.wires import holds_a_bit
+from sidbsim.errors import InputError
+from sidbsim.gates.gate import tagged_layout
+from sidbsim.gates.temperature import HIGHEST_K
+from sidbsim.gates.truth_tables import idle_inputs
+from sidbsim.parameters import Parameters, likely_slips
+from sidbsim.running.ranges import call_in_time
+from sidbsim.running.resources import Resources
+from sidbsim.running.runner import TimeIsUpError
+
+MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # Under a time limit, the attempts go on until then.
+# To improve a circuit, the search aims higher by this share. Each failure halves it, down to the second.
+FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
+SAVE_EVERY_S = 10.0
+
+
+@dataclass(frozen=True)
+class CircuitOptions:
+    """`design_circuit` describes these options."""
+
+    min_temperature: float = 4.0
+    improve: float = 0.0
+    skeleton_only: bool = False
+    seed: int = 0
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        check_least_temperature(self.min_temperature)
+        if validation.finite("improve", self.improve) < 0:
+            raise InputError(f"improve is a number of seconds, 0 or more, not {self.improve}.")
+        if self.improve and self.skeleton_only:
+            raise InputError("A skeleton cannot be improved. Leave out --improve or --skeleton-only.")
+        object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
+        if self.timeout is not None:
+            validation.positive("timeout", self.timeout)
+
+
+def _new_tally(most_starts: int = STARTS_PER_ATTEMPT) -> Tally:
+    return Tally(most_edits=math.inf, more_starts=0, most_starts=most_starts)
+
+
+@dataclass
+class CircuitFindings:
+    """All that a stopped search needs to go on. The edits are those of the attempt in hand."""
+
+    attempt: int = 0
+    bodies: Bodies | None = None
+    tally: Tally = field(default_factory=_new_tally)
+    best: Repair | None = None
+
+
+class CircuitCheckpoint(Protocol):
+    def restore(self, findings: CircuitFindings) -> None: ...
+    def save(self, findings: CircuitFindings) -> None: ...
+
+
+def find_circuit(
+    read: Callable[[Resources], LogicSource],
+    parameters: Parameters,
+    options: CircuitOptions,
+    resources: Resources,
+    checkpoint: CircuitCheckpoint | None = None,
+) -> CircuitReport:
+    """`read` gives the function, within the same time limit."""
+    started_s = time.perf_counter()
+    native.require("circuit")
+    if not holds_a_bit(material_of(parameters)):
+        slips = "".join(f" {slip}" for slip in likely_slips(parameters))
+        raise InputError(f"No wire holds a bit at {parameters}. Try values nearer the defaults.{slips}")
+    resources = resources.for_step(resources.deadline_s(options.timeout))
+    try:
+        source = read(resources)
+    except TimeIsUpError:
+        raise InputError("The time ran out while the file was read. Give a longer --timeout.") from None
+    builder = _Builder(source, parameters, options, resources, checkpoint)
+    complete = builder.run()
+    return builder.report(complete, time.perf_counter() - started_s)
+
+
+class _Builder:
+    def __init__(
+        self,
+        source: LogicSource,
+        parameters: Parameters,
+        options: CircuitOptions,
+        resources: Resources,
+        checkpoint: CircuitCheckpoint | None,
+    ) -> None:
+        self._source, self._parameters, self._options = source, parameters, options
+        self._resources, self._checkpoint = resources, checkpoint
+        self._material, self._network, self._warnings = (
+            material_of(parameters),
+            source.network,
+            list(source.warnings),
+        )
+        self._findings, self._saved_s = CircuitFindings(), time.perf_counter()
+        self._attempt: Attempt | None = None
+        self._nearest: tuple[Miss, Attempt] | None = None
+        if checkpoint:
+            checkpoint.restore(self._findings)
+
+    def run(self) -> bool:
+        """Returns False if it was stopped."""
+        try:
+            blueprint, self._warnings = make_blueprint(self._source, self._resources)
+            self._network = blueprint.network
+            self._work(blueprint)
+        except (TimeIsUpError, KeyboardInterrupt) as stop:
+            if isinstance(stop, KeyboardInterrupt) and not self._resources.absorbs(stop):
+                raise
+            self._save()
+            return False
+        return True
+
+    def _work(self, blueprint: Blueprint) -> None:
+        findings, options = self._findings, self._options
+        while True:
+            self._attempt = attempt = self._lay(blueprint)
+            if options.skeleton_only:
+                return
+            if not findings.best:
+                self._search(attempt, options.min_temperature, 0, findings.tally, self._resources)
+            if findings.best:
+                self._improve(attempt, findings.best)
+                return
+            if findings.attempt + 1 >= MOST_ATTEMPTS and not options.timeout:
+                return
+            findings.attempt, findings.bodies, findings.tally = findings.attempt + 1, None, _new_tally()
+
+    def _lay(self, blueprint: Blueprint) -> Attempt:
+        """Each attempt gives the tiles more room, and has new bodies unless they are from the stock."""
+        findings = self._findings
+        skeleton = skeleton_for(blueprint, self._material, findings.attempt % MOST_ATTEMPTS)
+        wanted = [kinds.SOURCE, kinds.SINK] if self._options.skeleton_only else skeleton.kinds
+        if findings.bodies is None or set(findings.bodies) != set(wanted):
+            findings.bodies = bodies_for(
+                wanted, self._material, [self._options.seed, findings.attempt], self._resources
+            )
+        return Attempt(blueprint, skeleton, findings.bodies, self._parameters)
+
+    def _search(
+        self, attempt: Attempt, least_k: float, rise: int, tally: Tally, resources: Resources
+    ) -> None:
+        """Keeps what it finds, even if it is stopped."""
+        seed = int(
+            np.random.default_rng([self._options.seed, self._findings.attempt, rise]).integers(1 << 63)
+        )
+        shop: Workshop = call_in_time(lambda: attempt.workshop(least_k, seed), resources)
+        try:
+            if not run_starts(shop, tally, lambda: self._tell_news(attempt, tally), resources):
+                raise TimeIsUpError
+        finally:
+            self._findings.best = next(iter(tally.repairs()), self._findings.best)
+            miss = tally.nearest()
+            if miss and not (self._nearest and self._nearest[0].gap_ev >= miss.gap_ev):
+                self._nearest = miss, attempt
+
+    def _improve(self, attempt: Attempt, best: Repair) -> None:
+        until_s = self._resources.deadline_s(self._options.improve) if self._options.improve else -math.inf
+        resources, share, rise = self._resources.for_step(until_s), FIRST_RISE, 0
+        with contextlib.suppress(TimeIsUpError):
+            while not resources.has_passed(until_s) and best.critical_temperature_bounds_k[0] < HIGHEST_K:
+                rise += 1
+                least_k = min(HIGHEST_K, max(1, (1 + share) * best.critical_temperature_bounds_k[0]))
+                self._search(attempt, least_k, rise, _new_tally(STARTS_PER_RISE), resources)
+                if self._findings.best is best:
+                    share = max(LEAST_RISE, share / 2)
+                best = self._findings.best or best
+        if self._options.improve and self._resources.has_passed(self._resources.deadline_s()):
+            raise TimeIsUpError
+
+    def _tell_news(self, attempt: Attempt, tally: Tally) -> None:
+        best, nearest, note = self._findings.best, tally.nearest(), self._resources.note
+        if note and best:
+            note(f"works up to {best.critical_temperature_bounds_k[0]:g} K")
+        elif note and nearest:
+            note(f"{len(attempt.gate.layout)} dots, best gap {1000 * nearest.gap_ev:.1f} meV")
+        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
+            self._save()
+
+    def _save(self) -> None:
+        self._saved_s = time.perf_counter()
+        if self._checkpoint:
+            self._checkpoint.save(self._findings)
+
+    def report(self, complete: bool, spent_s: float) -> CircuitReport:
+        network, options, attempt = self._network, self._options, self._attempt
+        best = self._findings.best if attempt else None
+        miss = None
+        if self._nearest and not best:
+            miss, attempt = self._nearest
+        found = best or miss
+        gate = edited_gate(attempt.gate, found.edits if found else ()) if attempt else None
+        finished = gate if best or options.skeleton_only else None
+        layout = tagged_layout(finished, keeps_order=True) if finished else None
+        width_nm, height_nm = (
+            np.ptp(layout.positions_nm, axis=0).round(3).tolist() if layout else (None, None)
+        )
+        return CircuitReport(
+            built=best is not None,
+            skeleton_only=options.skeleton_only,
+            complete=complete,
+            input_names=network.input_names,
+            output_names=network.output_names,
+            outputs=network.table,
+            logic=Names(network).formulas(),
+            layout=layout,
+            pins=finished.pins if finished else None,
+            parameters=self._parameters,
+            width_nm=width_nm,
+            height_nm=height_nm,
+            critical_temperature_k=best.critical_temperature_k if best else None,
+            critical_temperature_bounds_k=best.critical_temperature_bounds_k if best else None,
+            gap_ev=best.gap_ev if best else None,
+            tiles=attempt.tiles() if attempt else (),
+            obstacle=attempt.obstacle(miss) if attempt and miss else None,
+            stocked=self._material == DEFAULT_MATERIAL,
+            min_temperature_k=options.min_temperature,
+            seed=options.seed,
+            file=self._source.file,
+            warnings=(*self._warnings, *likely_slips(self._parameters), *_notes_on(network)),
+            timing_s={"simulate": spent_s},
+            _gate=gate,
+            _wires=attempt.wires() if attempt else (),
+        )
+
+
+def _notes_on(network: Network) -> list[str]:
+    idle = [network.input_names[number - 1] for number in idle_inputs(network.table)]
+    outputs = zip(network.output_names, network.table, strict=True)
+    return [
+        *(f"The input {name} changes no output." for name in idle),
+        *(f"The output {name} is always {bits[0]}." for name, bits in outputs if len(set(bits)) == 1),
+    ]

@@ -1,0 +1,107 @@
+"""What building a circuit has given."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.pins.finder import Pins
+from sidbsim.gates.pins.readings import pin_text
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+
+
+class CircuitTile(NamedTuple):
+    """A tile with a body: a gate, a fan-out, a crossing, a bend or an inverter.
+
+    Attributes:
+        canvas: two corners of the area between its wires.
+        inputs, outputs: the names of the signals on its wires, from left to right.
+    """
+
+    kind: str
+    canvas: tuple[Site, Site]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+class CircuitWire(NamedTuple):
+    signal: str
+    middle: Site
+
+
+class Obstacle(NamedTuple):
+    """Where the search came nearest to a circuit that works, by its own estimate.
+
+    Attributes:
+        gap_ev: a rival state of pattern `inputs` lies so far above the wanted one, or below it if negative.
+        site: a dot whose charge that state changes.
+    """
+
+    tile: CircuitTile
+    gap_ev: float
+    inputs: str
+    site: Site
+
+    def describe(self) -> str:
+        tile, size = self.tile, f"{abs(self.gap_ev) * 1000:.2f} meV"
+        route = "".join(
+            f" {word} {' and '.join(names)}"
+            for word, names in (("from", tile.inputs), ("to", tile.outputs))
+            if names
+        )
+        height = f"{size} below" if self.gap_ev < 0 else f"only {size} above"
+        return (
+            f"In the way stood the tile '{tile.kind}'{route}, around {pin_text([self.site])}. By the "
+            f"search's estimate, a rival state of pattern {self.inputs} lies {height} the wanted one there."
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CircuitReport:
+    """A circuit for a function, if one was found.
+
+    Attributes:
+        built: whether `check_gate` has passed `layout` at `min_temperature_k`. A skeleton is not built.
+        layout: the circuit or the skeleton, with its pins tagged in their order; None if there is neither.
+        outputs: the function: a string for each of `output_names`, with a character for each pattern. The
+            first of `input_names` is the most significant bit.
+        logic: the gates as formulas, after rewriting.
+        critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for `layout`.
+        obstacle: what stood in the way, if it is not built.
+        stocked: whether the tiles' bodies came from the package's stock, and were not designed in this run.
+        complete: False if the search was stopped.
+    """
+
+    built: bool
+    skeleton_only: bool
+    complete: bool
+    input_names: tuple[str, ...]
+    output_names: tuple[str, ...]
+    outputs: tuple[str, ...]
+    logic: tuple[str, ...]
+    layout: Layout | None
+    pins: Pins | None
+    parameters: Parameters
+    width_nm: float | None
+    height_nm: float | None
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: tuple[float, float] | None
+    gap_ev: float | None
+    tiles: tuple[CircuitTile, ...]
+    obstacle: Obstacle | None
+    stocked: bool
+    min_temperature_k: float
+    seed: int
+    file: str | None
+    warnings: tuple[str, ...]
+    timing_s: dict[str, float]
+    _gate: Gate | None = None  # Without a `layout`, this is the nearest miss.
+    _wires: tuple[CircuitWire, ...] = ()
+    _fingerprint: str | None = None  # The command gives one to a finished circuit.
+
+    def __repr__(self) -> str:
+        outcome = "no circuit found"
+        if self.layout is not None:
+            outcome = f"{'built' if self.built else 'a skeleton'}, {len(self.layout)} dots"
+        return f"<CircuitReport: {outcome}{'' if self.complete else ', incomplete'}>"

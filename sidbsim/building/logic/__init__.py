@@ -1,0 +1,1 @@
+"""From formulas and files to a floor plan of tiles."""

@@ -1,0 +1,138 @@
+"""A floor plan has hexagonal tiles in rows, and tells which signal runs on each link between two of them.
+
+Signals run downwards. A tile has no type: what it must do follows from the signals on its links.
+"""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sidbsim.building.logic.fiction import Wiring, ask_fiction
+from sidbsim.building.logic.networks import Network
+from sidbsim.running.resources import Resources
+
+# fiction does not tell the order of a gate's operands, and would give each inverter a tile. So it gets these
+# symmetric stand-ins, which tell apart the gates that have the same operands. Each has its lines of BLIF.
+_STAND_INS = {"and": "11 1", "xor": "01 1\n10 1", "or": "00 0", "nor": "00 1", "nand": "11 0"}
+
+
+class Tile(NamedTuple):
+    """Its neighbours in the next row have a column more and a column less."""
+
+    row: int
+    column: int
+
+    def below(self, side: int) -> "Tile":
+        return Tile(self.row + 1, self.column + side)
+
+
+class Link(NamedTuple):
+    upper: Tile
+    lower: Tile
+
+    @property
+    def side(self) -> int:
+        """It is 1 if the link runs to the right, and else -1."""
+        return self.lower.column - self.upper.column
+
+
+class FloorPlan(NamedTuple):
+    """The inputs' tiles are in the first row, and the outputs' in the last. An input may have no link.
+
+    A link that comes from no tile holds a constant.
+    """
+
+    links: dict[Link, int]  # Each signal is plain.
+    inputs: tuple[Tile, ...]
+    outputs: tuple[Tile, ...]
+
+    def inner_tiles(self) -> list[Tile]:
+        return sorted({link.upper for link in self.links} & {link.lower for link in self.links})
+
+    def with_longer_outputs(self) -> "FloorPlan":
+        """Gives each output one more tile. They all step to the same side, so none meets another."""
+        signals = {link.lower: signal for link, signal in self.links.items()}
+        more = {Link(tile, tile.below(1)): signals[tile] for tile in self.outputs}
+        return FloorPlan(self.links | more, self.inputs, tuple(tile.below(1) for tile in self.outputs))
+
+
+def place(network: Network, task: str, resources: Resources) -> FloorPlan | None:
+    """`task` names one of fiction's placers. Gives None if it has found no layout that serves."""
+    live = [signal for signal in map(network.plain, network.outputs) if signal]
+    if not live:
+        return floor_plan(network, {}, {}, [])
+    stand_ins: dict[tuple[str, frozenset[int]], int] = {}
+    lines = []
+    numbers = {signal: number for number, signal in enumerate([*network.inputs, *network.gates])}
+    for signal, operands in network.gates.items():
+        operator = next(name for name in _STAND_INS if (name, frozenset(operands)) not in stand_ins)
+        stand_ins[operator, frozenset(operands)] = signal
+        lines += [
+            ".names " + " ".join(f"n{numbers[each]}" for each in (*operands, signal)),
+            _STAND_INS[operator],
+        ]
+    used = {*live, *itertools.chain(*network.gates.values())}
+    blif = [
+        ".model top",
+        ".inputs " + " ".join(f"n{numbers[signal]}" for signal in network.inputs if signal in used),
+        ".outputs " + " ".join(f"y{number}" for number in range(len(live))),
+        *lines,
+        *(f".names n{numbers[signal]} y{number}\n1 1" for number, signal in enumerate(live)),
+        ".end\n",
+    ]
+    wiring = ask_fiction(task, "\n".join(blif).encode(), ".blif", resources)
+    if wiring is None:
+        return None
+    signals = {node: network.inputs[int(name[1:])] for node, name in wiring.inputs}
+    for node, (kind, nodes) in sorted(wiring.gates.items(), key=lambda gate: gate[0][1]):
+        taken = frozenset(signals[each] for each in nodes)
+        signals[node] = signals[nodes[0]] if kind == "wire" else stand_ins[str(kind), taken]
+    return floor_plan_of(network, wiring, signals)
+
+
+def floor_plan_of(network: Network, wiring: Wiring, signals: Mapping[Any, int]) -> FloorPlan | None:
+    """`signals` are by node. Gives None unless all run down to a neighbour, between pins on the two edges."""
+    ends = [(each, node) for node, (_, nodes) in wiring.gates.items() for each in nodes]
+    links = {Link(_tile_at(upper), _tile_at(lower)): network.plain(signals[upper]) for upper, lower in ends}
+    inputs = {signals[node]: _tile_at(node) for node, _ in wiring.inputs}
+    outputs = [_tile_at(node) for node, _ in wiring.outputs]
+    uppers, lowers = [link.upper for link in links], [link.lower for link in links]
+    inputs = {signal: tile for signal, tile in inputs.items() if tile in uppers}
+    is_regular = (
+        len(links) == len(ends) > 0
+        and all(
+            link.lower in (link.upper.below(-1), link.upper.below(1)) and signal
+            for link, signal in links.items()
+        )
+        and set(uppers) - set(lowers) == set(inputs.values())
+        and set(lowers) - set(uppers) == set(outputs)
+        and all(tile.row == min(uppers).row and uppers.count(tile) == 1 for tile in inputs.values())
+        and all(tile.row == max(lowers).row and lowers.count(tile) == 1 for tile in outputs)
+    )
+    return floor_plan(network, links, inputs, outputs) if is_regular else None
+
+
+def _tile_at(place: tuple[int, int, int]) -> Tile:
+    """fiction shifts its even rows to the right. The third number is a layer for crossings."""
+    x, y, _ = place
+    return Tile(y, 2 * x + 1 - y % 2)
+
+
+def floor_plan(
+    network: Network, links: dict[Link, int], inputs: dict[int, Tile], ends: list[Tile]
+) -> FloorPlan:
+    """Gives each output an end with its signal. Idle inputs and constant outputs get tiles on the right."""
+    top, bottom = min(inputs.values(), default=Tile(0, 0)).row, max(ends, default=Tile(1, 0)).row
+    columns = itertools.count(2 + max((tile.column for link in links for tile in link), default=0), 2)
+    all_inputs = tuple(inputs.get(signal) or Tile(top, next(columns)) for signal in network.inputs)
+    free = {link.lower: signal for link, signal in links.items() if link.lower in ends}
+    links, outputs = dict(links), []
+    for signal in map(network.plain, network.outputs):
+        if signal:
+            outputs.append(next(tile for tile in free if free[tile] == signal))
+            del free[outputs[-1]]
+        else:
+            source = Tile(bottom - 1, next(columns))
+            outputs.append(source.below(1))
+            links[Link(source, outputs[-1])] = 0
+    return FloorPlan(links, all_inputs, tuple(outputs))

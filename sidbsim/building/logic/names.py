@@ -1,0 +1,50 @@
+"""Names a network's signals for people to read, and writes its gates as formulas."""
+
+import itertools
+
+from sidbsim.building.logic.networks import Network
+from sidbsim.gates.formulas import NOT, joined
+
+
+class Names:
+    """A gate that gives an output has its name, and the others are g1, g2 and so on."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._names = {0: "0", network.always: "1"} | dict(
+            zip(network.inputs, network.input_names, strict=True)
+        )
+        taken = {*network.input_names, *network.output_names}
+        spare = (name for number in itertools.count(1) if (name := f"g{number}") not in taken)
+        outputs = list(zip(network.outputs, network.output_names, strict=True))
+        self._gates: list[int] = []
+        for plain in network.gates:
+            signal, name = next((each for each in outputs if network.plain(each[0]) == plain), None) or (
+                plain,
+                next(spare),
+            )
+            self._names[signal] = name
+            self._gates.append(signal)
+
+    def of(self, signal: int) -> str:
+        return self._names.get(signal) or NOT + self._names[signal ^ self._network.always]
+
+    def formulas(self) -> tuple[str, ...]:
+        network = self._network
+        copies = zip(network.output_names, map(self.of, network.outputs), strict=True)
+        return (
+            *(f"{self.of(signal)} = {self._expression(signal)}" for signal in self._gates),
+            *(f"{name} = {source}" for name, source in copies if name != source),
+        )
+
+    def _expression(self, signal: int) -> str:
+        network = self._network
+        firsts, seconds = (
+            (operand, operand ^ network.always) for operand in network.gates[network.plain(signal)]
+        )
+        ways = [
+            f"{self.of(first)} {operator} {self.of(second)}"
+            for first, operator, second in itertools.product(firsts, "&|^", seconds)
+            if joined(operator, first, second) == signal
+        ]
+        return min(ways, key=len)

@@ -1,0 +1,64 @@
+"""A network of gates with two inputs each. A signal is known by its truth table, as in gates/formulas.py.
+
+So equal signals are one, and a gate needs no type: it is whatever turns its operands into its own table.
+Inverters are left out, as the tiles take them in. A signal and its inverse share one plain form.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sidbsim.gates.formulas import Formulas, always, bits_of, input_signals, joined, output_signals
+
+
+@dataclass
+class Network:
+    input_names: tuple[str, ...]
+    output_names: tuple[str, ...]
+    outputs: tuple[int, ...] = ()
+    # By plain signal, in an order in which operands come first: the plain signals of its operands.
+    gates: dict[int, tuple[int, int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.inputs = input_signals(len(self.input_names))
+        self.always = always(len(self.input_names))
+
+    @property
+    def table(self) -> tuple[str, ...]:
+        return tuple(map(self.bits, self.outputs))
+
+    def bits(self, signal: int) -> str:
+        return bits_of(signal, len(self.input_names))
+
+    def plain(self, signal: int) -> int:
+        """Gives the signal or its inverse, whichever is 0 when all inputs are."""
+        return signal ^ self.always if signal & 1 else signal
+
+    def join(self, operator: str, first: int, second: int) -> int:
+        """Adds a gate, unless its signal is there already."""
+        signal = joined(operator, first, second)
+        if (own := self.plain(signal)) and own not in self.inputs:
+            self.gates.setdefault(own, (self.plain(first), self.plain(second)))
+        return signal
+
+    def without_gates(self) -> "Network":
+        return Network(self.input_names, self.output_names)
+
+    def giving(self, outputs: Sequence[int]) -> "Network":
+        """Gives the network with these outputs, and only the gates that they need."""
+        needed = set(map(self.plain, outputs))
+        for signal, operands in reversed(self.gates.items()):
+            if signal in needed:
+                needed.update(operands)
+        gates = {signal: operands for signal, operands in self.gates.items() if signal in needed}
+        return Network(self.input_names, self.output_names, tuple(outputs), gates)
+
+    def depth(self) -> int:
+        depths: dict[int, int] = {}
+        for signal, operands in self.gates.items():
+            depths[signal] = 1 + max(depths.get(operand, 0) for operand in operands)
+        return max(depths.values(), default=0)
+
+
+def network_of(formulas: Formulas) -> Network:
+    network = Network(formulas.input_names, tuple(name for name, _ in formulas.outputs))
+    return network.giving(output_signals(formulas, network.join))

@@ -1,0 +1,159 @@
+"""Finds networks with few gates for a function, however it was written.
+
+Up to four inputs, a shortest formula is looked up. A function of more is split into such parts, if it can be.
+"""
+
+import functools
+import itertools
+import random
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim.building.logic.networks import Network
+from sidbsim.gates.formulas import always, input_signals
+
+TRIES = 40  # A function has many shortest formulas, and some of them share gates.
+_LOOKED_UP_INPUTS, _LONGEST_FORMULA = (
+    4,
+    7,
+)  # No function of four inputs needs more gates (Knuth, TAOCP 7.1.2).
+_ALWAYS = always(_LOOKED_UP_INPUTS)
+# These five ways to join two plain signals give all others by inversion. Each is an operator, and whether
+# each operand is inverted.
+_JOINS = (("&", 0, 0), ("&", 0, 1), ("&", 1, 0), ("|", 0, 0), ("^", 0, 0))
+
+Values = NDArray[np.bool_]  # A function's values, with one axis for each of its operands.
+Signals = NDArray[np.uint16]
+
+
+class _CannotSplitError(Exception):
+    pass
+
+
+def rewritten(network: Network) -> list[Network]:
+    """Gives networks for the same function, with the given one among them. The smallest come first."""
+    chance, shape = random.Random(0), (2,) * len(network.inputs)
+    functions = [np.array(list(map(int, bits)), np.bool_).reshape(shape) for bits in network.table]
+    found = [network]
+    try:
+        for _ in range(TRIES if len(network.gates) > 1 else 0):
+            empty = network.without_gates()
+            found.append(
+                empty.giving([_Writer(empty, chance).write(each, empty.inputs) for each in functions])
+            )
+    except _CannotSplitError:
+        pass
+    distinct = {
+        frozenset((signal, *sorted(pair)) for signal, pair in each.gates.items()): each for each in found
+    }
+    return sorted(distinct.values(), key=lambda each: (len(each.gates), each.depth()))
+
+
+def _all_joins(first: Signals, second: Signals) -> Iterator[Signals]:
+    """They come in the order of _JOINS, each with a row for each of the first."""
+    first = first[:, None]
+    yield from (first & second, first & ~second, ~first & second, first | second, first ^ second)
+
+
+@functools.cache
+def _with_length(length: int) -> Signals:
+    """Gives the plain signals of four inputs whose shortest formula has so many gates."""
+    if length == 0:
+        return np.array(input_signals(_LOOKED_UP_INPUTS), np.uint16)
+    is_new = np.zeros(_ALWAYS + 1, np.bool_)
+    for shorter in range((length + 1) // 2):
+        for signals in _all_joins(_with_length(shorter), _with_length(length - 1 - shorter)):
+            is_new[signals] = True
+    is_new[np.concatenate([[0], *map(_with_length, range(length))])] = False
+    return np.flatnonzero(is_new).astype(np.uint16)
+
+
+@functools.cache
+def _length_of(plain: int) -> int:
+    lengths = (length for length in range(_LONGEST_FORMULA) if not plain or plain in _with_length(length))
+    return next(lengths, _LONGEST_FORMULA)
+
+
+@functools.cache
+def _last_gates(plain: int) -> list[tuple[int, int, int]]:
+    """Gives each join with its two operands, in which a shortest formula of the signal can end."""
+    length, found = _length_of(plain), []
+    for shorter in range((length + 1) // 2):
+        firsts, seconds = _with_length(shorter), _with_length(length - 1 - shorter)
+        for join, signals in enumerate(_all_joins(firsts, seconds)):
+            rows, columns = np.divmod(np.flatnonzero(signals == plain), len(seconds))
+            found += [
+                (join, *pair) for pair in zip(firsts[rows].tolist(), seconds[columns].tolist(), strict=True)
+            ]
+    return found
+
+
+def _plain_of_four(values: Values) -> int:
+    padded = np.broadcast_to(values.reshape(values.shape + (1,) * (4 - values.ndim)), (2,) * 4)
+    return int.from_bytes(np.packbits(padded ^ padded.flat[0], bitorder="little").tobytes(), "little")
+
+
+class _Writer:
+    """Adds the gates of one function to a network. Chance decides between equally short formulas."""
+
+    def __init__(self, network: Network, chance: random.Random) -> None:
+        self._network, self._chance = network, chance
+
+    def write(self, values: Values, operands: Sequence[int]) -> int:
+        for axis in range(values.ndim):
+            if (_cofactor(values, axis, 0) == _cofactor(values, axis, 1)).all():
+                return self.write(_cofactor(values, axis, 0), _without(operands, [axis]))
+        if values.ndim > _LOOKED_UP_INPUTS:
+            return self._split(values, operands)
+        return self._inverted_if(bool(values.flat[0]), self._look_up(_plain_of_four(values), operands))
+
+    def _inverted_if(self, inverts: int, signal: int) -> int:
+        return signal ^ self._network.always if inverts else signal
+
+    def _look_up(self, plain: int, operands: Sequence[int]) -> int:
+        if _length_of(plain) == 0:
+            return operands[input_signals(_LOOKED_UP_INPUTS).index(plain)] if plain else 0
+        join, *parts = self._chance.choice(_last_gates(plain))
+        operator, *inversions = _JOINS[join]
+        signals = [self._look_up(part, operands) for part in parts]
+        return self._network.join(operator, *map(self._inverted_if, inversions, signals))
+
+    def _split(self, values: Values, operands: Sequence[int]) -> int:
+        """Looks for some operands that bear on the function only through one signal (Ashenhurst)."""
+        for size in range(2, values.ndim):
+            for axes in itertools.combinations(range(values.ndim), size):
+                rows = np.moveaxis(values, axes, range(size)).reshape(1 << size, -1)
+                differs = (rows != rows[0]).any(axis=1)
+                if (rows[differs] == rows[differs.argmax()]).all():
+                    inner = self.write(differs.reshape((2,) * size), [operands[axis] for axis in axes])
+                    outer = rows[[0, differs.argmax()]].reshape((2,) * (values.ndim - size + 1))
+                    return self.write(outer, [inner, *_without(operands, axes)])
+        if values.ndim > _LOOKED_UP_INPUTS + 1:
+            raise _CannotSplitError
+        return self._expand(values, operands)
+
+    def _expand(self, values: Values, operands: Sequence[int]) -> int:
+        """Writes it as `base ^ (x & rest)`, or with `|` where that serves, for one operand x (Davio)."""
+        ways = []
+        for axis, inverts in itertools.product(range(values.ndim), (0, 1)):
+            base, other = _cofactor(values, axis, inverts), _cofactor(values, axis, 1 - inverts)
+            ways.append(("^", base, base ^ other, axis, inverts))
+            if (base <= other).all():
+                ways.append(("|", base, other, axis, inverts))
+        self._chance.shuffle(ways)
+        operator, base, rest, axis, inverts = min(
+            ways, key=lambda way: sum(_length_of(_plain_of_four(part)) for part in way[1:3])
+        )
+        others, join = _without(operands, [axis]), self._network.join
+        gated = join("&", self._inverted_if(inverts, operands[axis]), self.write(rest, others))
+        return join(operator, self.write(base, others), gated)
+
+
+def _cofactor(values: Values, axis: int, value: int) -> Values:
+    return np.asarray(values.take(value, axis))
+
+
+def _without(operands: Sequence[int], axes: Sequence[int]) -> list[int]:
+    return [operand for axis, operand in enumerate(operands) if axis not in axes]

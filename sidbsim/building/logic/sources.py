@@ -1,0 +1,30 @@
+"""What a circuit is built from: a network, and a floor plan if a file has given one."""
+
+from typing import NamedTuple
+
+from sidbsim.building.logic.floor_plans import FloorPlan
+from sidbsim.building.logic.networks import Network, network_of
+from sidbsim.errors import TooLargeError
+from sidbsim.gates.formulas import Formulas
+
+MAX_INPUTS, MAX_OUTPUTS = 8, 8
+
+
+class LogicSource(NamedTuple):
+    network: Network
+    plan: FloorPlan | None = None
+    file: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def refuse_too_many_pins(input_count: int, output_count: int) -> None:
+    for things, count, limit in (("inputs", input_count, MAX_INPUTS), ("outputs", output_count, MAX_OUTPUTS)):
+        if count > limit:
+            raise TooLargeError(
+                f"The function has {count:,} {things}; a circuit may have {limit}. Build it in parts."
+            )
+
+
+def source_of(formulas: Formulas) -> LogicSource:
+    refuse_too_many_pins(len(formulas.input_names), len(formulas.outputs))
+    return LogicSource(network_of(formulas))

@@ -1,0 +1,1 @@
+"""From a floor plan to dots: the wires, and the bodies on their canvases."""

@@ -1,0 +1,106 @@
+"""Lays the wires of a floor plan on the surface, and puts a body on each canvas."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
+from sidbsim.building.logic.networks import Network
+from sidbsim.building.signals import Signal, WiredJunction
+from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.kinds import Fit, Kind
+from sidbsim.building.tiles.polarities import Polarities, links_of
+from sidbsim.building.tiles.stock import Bodies
+from sidbsim.building.tiles.wires import WireShape, mirrored, shifted
+from sidbsim.gates.pins.wires import Bit
+from sidbsim.lattice import Site
+
+
+class Canvas(NamedTuple):
+    """The middle of a tile that needs a body."""
+
+    fit: Fit
+    centre: Site
+    inputs: tuple[Signal, ...]
+    outputs: tuple[Signal, ...]
+
+    def dots(self, bodies: Bodies) -> tuple[Site, ...]:
+        body = bodies.get(self.fit.kind)
+        return _placed(body.dots if body else (), self.centre, self.fit.side)
+
+
+class Skeleton(NamedTuple):
+    input_pins: tuple[Bit, ...]
+    output_pins: tuple[Bit, ...]
+    perturbers: tuple[Site, ...]  # A constant has one at its source too.
+    wires: tuple[Signal, ...]  # The outputs' pairs are among these.
+    canvases: tuple[Canvas, ...]  # They come row by row.
+
+    @property
+    def dots(self) -> list[Site]:
+        pairs = [*self.input_pins, *(pair for wire in self.wires for pair in wire.pairs)]
+        return [*(site for pair in pairs for site in pair), *self.perturbers]
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return list(dict.fromkeys(canvas.fit.kind for canvas in self.canvases))
+
+    def body_dots(self, bodies: Bodies) -> list[Site]:
+        return [site for canvas in self.canvases for site in canvas.dots(bodies)]
+
+    def junctions(self, bodies: Bodies) -> list[WiredJunction]:
+        return [WiredJunction(canvas.dots(bodies), canvas.inputs, canvas.outputs) for canvas in self.canvases]
+
+
+def _placed(sites: Iterable[Site], centre: Site, side: int) -> tuple[Site, ...]:
+    return tuple(shifted(mirrored(site, side), centre[:2]) for site in sites)
+
+
+def lay_out(
+    network: Network, plan: FloorPlan, polarities: Polarities, shape: WireShape, pitches: int
+) -> Skeleton:
+    """A wire takes so many pitches from one tile's centre to the next. Two of them lie on the canvases."""
+    first_row, fits = plan.inputs[0].row, polarities.fits
+    first_column = min(
+        tile.column for tile in (*plan.inputs, *(tile for link in plan.links for tile in link))
+    )
+
+    def centre(tile: Tile) -> Site:
+        columns, rows = (pitches * step for step in shape.pitch)
+        return columns * (tile.column - first_column + 1), rows * (tile.row - first_row), 0
+
+    def pair_at(tile: Tile, pair: Bit, side: int) -> Bit:
+        return Bit(*_placed(pair, centre(tile), side))
+
+    def runs_through(tile: Tile) -> bool:
+        return tile in fits and fits[tile].kind == kinds.WIRE
+
+    leaving: dict[Tile, list[Signal]] = defaultdict(list)
+    arriving: dict[Link, Signal] = {}
+    for link in sorted(link for link in plan.links if not runs_through(link.upper)):
+        last, side = link, link.side
+        while runs_through(last.lower):
+            last = Link(last.lower, last.lower.below(side))
+        numbers = range(1, pitches * (last.lower.row - link.upper.row) - 1)
+        pairs = [pair_at(link.upper, shape.pair(number, 1), side) for number in numbers]
+        if last.lower in plan.outputs:
+            pairs.append(pair_at(last.lower, shape.output_pair, side))
+        arriving[last] = Signal(tuple(pairs), network.bits(polarities.signals[link]), "named")
+        leaving[link.upper].append(arriving[last])
+
+    canvases: list[Canvas] = []
+    perturbers: list[Site] = []
+    pins = {tile: pair_at(tile, shape.first_pair, 1) for tile in plan.inputs}
+    for tile in sorted({tile for link in plan.links for tile in link if not runs_through(tile)}):
+        links = list(links_of(plan, tile).values())
+        inputs, side = tuple(arriving[link] for link in links if link.lower == tile), links[0].side
+        fit = fits.get(tile) or Fit(kinds.SINK if inputs else kinds.SOURCE, side)
+        canvases.append(Canvas(fit, centre(tile), inputs, tuple(leaving[tile])))
+        if fit.kind == kinds.SINK:
+            pins[tile] = inputs[0].pairs[-1]
+            perturbers += _placed([shape.perturber], centre(tile), side)
+        elif fit.kind == kinds.SOURCE:
+            pins[tile] = pair_at(tile, shape.first_pair, side)
+            perturbers += [] if tile in plan.inputs else [pins[tile][int(leaving[tile][0].values[0])]]
+    input_pins, output_pins = (tuple(pins[tile] for tile in tiles) for tiles in (plan.inputs, plan.outputs))
+    return Skeleton(input_pins, output_pins, tuple(perturbers), tuple(arriving.values()), tuple(canvases))

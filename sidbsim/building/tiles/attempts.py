@@ -1,0 +1,135 @@
+"""An attempt is one way to lay a blueprint on the surface. The search of `repair` then makes it work."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
+from sidbsim.building.junction_design import junction_designers
+from sidbsim.building.legs import LEAST_SPARE_DOTS, make_brief
+from sidbsim.building.logic.names import Names
+from sidbsim.building.referee import Referee
+from sidbsim.building.signals import Signal
+from sidbsim.building.sites import Box, site_table
+from sidbsim.building.start import Miss, Workshop
+from sidbsim.building.tiles.assembly import Canvas, Skeleton, lay_out
+from sidbsim.building.tiles.faults import teach
+from sidbsim.building.tiles.planning import Blueprint
+from sidbsim.building.tiles.stock import Bodies
+from sidbsim.building.tiles.wires import Material, couplings_ev, shifted, wire_shape
+from sidbsim.errors import TooLargeError
+from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.pins.finder import Naming
+from sidbsim.lattice import MAX_COORDINATE, SI_100, Site
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+
+MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/brief.h.
+DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
+PITCHES = range(5, 10)  # So many may lie between the centres of two tiles.
+# Tiles move apart until the wires of others lower no tile's potential by more. With their bodies, that is
+# about as much as a body is designed to bear.
+MOST_CROWDING_V = 0.011
+WINDOW_EV = 0.04  # A circuit has few states up to here, and they mostly settle its temperature.
+
+
+def material_of(parameters: Parameters) -> Material:
+    """A global potential acts as another mu does."""
+    return parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
+
+
+def skeleton_for(blueprint: Blueprint, material: Material, wider_by: int) -> Skeleton:
+    """Gives the smallest that is not crowded, or one with so many more pitches, as far as MAX_DOTS allows."""
+    skeletons = [lay_out(*blueprint, wire_shape(material), pitches) for pitches in PITCHES]
+    counts = [len(each.dots) + DOTS_PER_BODY * len(each.canvases) for each in skeletons]
+    if counts[0] > MAX_DOTS:
+        raise TooLargeError(
+            f"The circuit would have about {counts[0]:,} dots; the limit is {MAX_DOTS}. Build it in parts."
+        )
+    skeletons = [each for each, count in zip(skeletons, counts, strict=True) if count <= MAX_DOTS]
+    roomy = (
+        number for number, each in enumerate(skeletons) if _crowding_v(each, material) <= MOST_CROWDING_V
+    )
+    return skeletons[min(next(roomy, len(skeletons)) + wider_by, len(skeletons) - 1)]
+
+
+def _crowding_v(skeleton: Skeleton, material: Material) -> float:
+    def from_others_v(canvas: Canvas) -> float:
+        others = [wire for wire in skeleton.wires if wire not in canvas.inputs + canvas.outputs]
+        dots = [site for wire in others for pair in wire.pairs for site in pair]
+        return float(couplings_ev([canvas.centre], dots, material).sum() / 2)
+
+    return max(map(from_others_v, skeleton.canvases))
+
+
+class Attempt:
+    """A canvas stays empty if its kind has no body."""
+
+    def __init__(
+        self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, parameters: Parameters
+    ) -> None:
+        self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
+        self._pitch = wire_shape(material_of(parameters)).pitch
+        layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
+        naming = Naming(skeleton.input_pins, skeleton.output_pins)
+        self.gate: Gate = prepare_gate(layout, parameters, GateOptions(blueprint.network.table, pins=naming))
+
+    def workshop(self, least_temperature_k: float, seed: int) -> Workshop:
+        gate, skeleton = self.gate, self._skeleton
+        table = site_table(gate, self._beyond_the_edges())
+        spare_count = max(LEAST_SPARE_DOTS, len(gate.layout) // DOTS_PER_SPARE_DOT)
+        brief = make_brief(gate, table, skeleton.wires, spare_count)
+        # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
+        brief = brief._replace(gate=brief.gate._replace(most_rounds=0))
+        return Workshop(
+            referee=Referee(gate, table, least_temperature_k, WINDOW_EV),
+            brief=brief,
+            designers=junction_designers(gate, brief, skeleton.junctions(self._bodies)),
+            ground_signals=None,
+            fewest_edits=0,
+            seed=seed,
+            teach=functools.partial(teach, gate.layout, skeleton.canvases, self._bodies),
+        )
+
+    def _beyond_the_edges(self) -> list[Box]:
+        """The inputs stay the topmost dots, and the perturbers the lowest."""
+        (_, *top), (_, *bottom), far = self.gate.layout.dots[0], self.gate.layout.dots[-1], MAX_COORDINATE
+        sources = [[site, site] for site in self._skeleton.perturbers]
+        return [
+            [(-far, -far, 0), (far, top[0], top[1])],
+            [(-far, bottom[0], bottom[1]), (far, far, 0)],
+            *sources,
+        ]
+
+    def tiles(self) -> tuple[CircuitTile, ...]:
+        return tuple(
+            self._tile(canvas) for canvas in self._skeleton.canvases if canvas.inputs and canvas.outputs
+        )
+
+    def wires(self) -> tuple[CircuitWire, ...]:
+        return tuple(
+            CircuitWire(self._name(wire), wire.pairs[len(wire.pairs) // 2].zero)
+            for wire in self._skeleton.wires
+        )
+
+    def obstacle(self, miss: Miss) -> Obstacle:
+        canvases = self._skeleton.canvases
+        blamed = [each for each in canvases if each.inputs and each.outputs] or canvases
+        nearest = blamed[int(_distances_nm(miss.site, [each.centre for each in blamed]).argmin())]
+        return Obstacle(self._tile(nearest), miss.gap_ev, miss.inputs, miss.site)
+
+    def _name(self, wire: Signal) -> str:
+        return self._names.of(int(wire.values[::-1], 2))
+
+    def _tile(self, canvas: Canvas) -> CircuitTile:
+        columns, rows = self._pitch
+        n, m, _ = canvas.centre
+        corners = shifted(canvas.centre, (-2 * columns, -rows)), (n + 2 * columns, m + rows, 1)
+        inputs, outputs = (tuple(map(self._name, wires)) for wires in (canvas.inputs, canvas.outputs))
+        return CircuitTile(canvas.fit.kind.name, corners, inputs, outputs)
+
+
+def _distances_nm(site: Site, others: Sequence[Site]) -> physics.Floats:
+    return np.asarray(physics.distances_nm(SI_100.positions_am([site]), SI_100.positions_am(others))[0])

@@ -1,0 +1,119 @@
+"""Tells the search what is known of a circuit's states: the wanted ones, and their likeliest rivals.
+
+In such a rival one tile errs, and all tiles below it follow. The search would otherwise learn them one
+`check` at a time, since no chain of cheap hops leads through a gate.
+"""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sidbsim import physics
+from sidbsim.building.legs import FREE_CHARGE, Brief, Draft, Lessons
+from sidbsim.building.signals import Signal
+from sidbsim.building.sites import NO_SITE
+from sidbsim.building.tiles.assembly import Canvas
+from sidbsim.building.tiles.kinds import placed_rows
+from sidbsim.building.tiles.stock import Bodies
+from sidbsim.gates.spec import present_dots
+from sidbsim.lattice import SI_100
+from sidbsim.layout import Layout
+from sidbsim.physics import Charges
+
+MOST_SETTLED_DOTS = 12  # Only so many of a body's dots, the nearest to its centre, may change their charges.
+
+
+def teach(layout: Layout, canvases: Sequence[Canvas], bodies: Bodies, brief: Brief, draft: Draft) -> Lessons:
+    """Corrects the draft's wanted states, which the core has only shaken down, and gives the single faults."""
+    states = _States(
+        layout, [canvas for canvas in canvases if canvas.inputs and canvas.outputs], brief, draft
+    )
+    states.correct_wanted(bodies)
+    faults: list[Sequence[Signal]] = [[wire] for canvas in canvases for wire in canvas.outputs]
+    faults += [canvas.outputs for canvas in canvases if len(canvas.outputs) > 1]
+    patterns = range(len(draft.wanted))
+    rivals = [states.with_fault(pattern, wires) for pattern in patterns for wires in faults]
+    return Lessons(np.array(rivals), np.repeat(patterns, len(faults)).astype(np.int32))
+
+
+class _States:
+    """The canvases must come row by row."""
+
+    def __init__(self, layout: Layout, canvases: Sequence[Canvas], brief: Brief, draft: Draft) -> None:
+        self._canvases, self._brief, self._draft = canvases, brief, draft
+        self._columns = {site: column for column, site in enumerate(layout.dots)}
+        is_placed = draft.sites != NO_SITE
+        self._takes_part = present_dots(brief.gate, slice(None)) & is_placed
+        self._places_am = brief.places_am[draft.sites]
+        free = np.flatnonzero(is_placed & (brief.signals[0] == FREE_CHARGE) & brief.is_open[draft.sites])
+        distances_nm = physics.distances_nm(
+            SI_100.positions_am([each.centre for each in canvases]), self._places_am[free]
+        )
+        self._bodies = [
+            free[
+                [dot for dot in np.argsort(row)[:MOST_SETTLED_DOTS] if row[dot] == distances_nm[:, dot].min()]
+            ]
+            for row in distances_nm
+        ]
+        self._settled: dict[tuple[int, str], Charges] = {}  # By canvas and row: the charges of its body.
+
+    def correct_wanted(self, bodies: Bodies) -> None:
+        """A body that is still as it was designed gets the number of electrons that it was designed for."""
+        draft = self._draft
+        for number, canvas in enumerate(self._canvases):
+            dots = np.array([self._columns[site] for site in canvas.dots(bodies)], np.intp)
+            if (draft.sites[dots] != self._brief.homes[dots]).any():
+                continue
+            self._bodies[number] = dots
+            for pattern, wanted in enumerate(draft.wanted):
+                row = "".join(wire.values[pattern] for wire in canvas.inputs + canvas.outputs)
+                charges = wanted * self._takes_part[pattern]
+                wanted[dots] = self._body_charges(
+                    number, row, charges, bodies[canvas.fit.kind].electron_count
+                )
+
+    def with_fault(self, pattern: int, wrong_wires: Sequence[Signal]) -> Charges:
+        charges: Charges = self._draft.wanted[pattern] * self._takes_part[pattern]
+        flipped = set()
+
+        def values(wires: Sequence[Signal]) -> str:
+            return "".join(str(int(wire.values[pattern]) ^ (wire.pairs[0] in flipped)) for wire in wires)
+
+        def flip(wire: Signal) -> None:
+            flipped.add(wire.pairs[0])
+            dots = [self._columns[site] for pair in wire.pairs for site in pair]
+            charges[dots] = -1 - charges[dots]
+
+        for wire in wrong_wires:
+            flip(wire)
+        for number, (canvas, body) in enumerate(zip(self._canvases, self._bodies, strict=True)):
+            if any(wire.pairs[0] in flipped for wire in canvas.inputs):
+                row = next(row for row in placed_rows(canvas.fit) if row.startswith(values(canvas.inputs)))
+                for wire, value in zip(canvas.outputs, row[len(canvas.inputs) :], strict=True):
+                    if value != values([wire]):
+                        flip(wire)
+            if any(wire.pairs[0] in flipped for wire in canvas.inputs + canvas.outputs):
+                row = values(canvas.inputs + canvas.outputs)
+                charges[body] = self._body_charges(number, row, charges, -int(charges[body].sum()))
+        return charges
+
+    def _body_charges(self, number: int, row: str, charges: Charges, electron_count: int) -> Charges:
+        if (number, row) not in self._settled:
+            self._settled[number, row] = self._lowest_charges(self._bodies[number], charges, electron_count)
+        return self._settled[number, row]
+
+    def _lowest_charges(self, body: NDArray[np.intp], charges: Charges, electron_count: int) -> Charges:
+        distances_nm = physics.distances_nm(self._places_am[body], self._places_am)
+        couplings_ev = physics.screened_potential(
+            np.where(distances_nm > 0, distances_nm, np.inf), *self._brief.material[:2]
+        )
+        own_ev = couplings_ev[:, body]
+        fixed_v = (
+            self._brief.external[self._draft.sites[body]] + couplings_ev @ charges - own_ev @ charges[body]
+        )
+        chosen = list(itertools.combinations(range(len(body)), electron_count))
+        states = np.zeros((len(chosen), len(body)), np.int8)
+        np.put_along_axis(states, np.array(chosen, np.intp), -1, axis=1)
+        return np.asarray(states[(states * (fixed_v + states @ own_ev / 2)).sum(axis=1).argmin()])

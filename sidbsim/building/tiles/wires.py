@@ -1,0 +1,132 @@
+"""The shape of a circuit's wires, which is chosen to suit the surface.
+
+Wires run straight along the two diagonals, and cross at the tiles' centres. The pairs of a wire are numbered
+from a centre: pair 0 is the first below it, and pair -1 the last above.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.building.sites import sites_within
+from sidbsim.gates.pins.wires import PAIR_NM, Bit
+from sidbsim.lattice import AM_PER_NM, SI_100, Site
+from sidbsim.physics import Floats
+
+_SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
+_PERTURBER_NM = (1.55, 2.6)  # It lies so far beyond the output pair: too far to form a pair with it.
+_COUNTED_PAIRS = 12  # So many on each side bear on a pair.
+# A wire is as good as the least of these three, each as a share of its own: the cost of a kink, and the
+# margins against gaining and against losing an electron. They are what the default surface allows.
+_KINK_EV, _GAIN_EV, _LOSS_EV = 0.03, 0.045, 0.06
+
+Material = tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
+
+
+class WireShape(NamedTuple):
+    """This is the wire that runs to the right. The other is its mirror image."""
+
+    pitch: tuple[int, int]  # It is in columns and dimer rows.
+    first_pair: Bit
+    output_pair: Bit  # It stands in for pair -1.
+    perturber: Site
+
+    def pair(self, number: int, side: int) -> Bit:
+        step = (number * self.pitch[0], number * self.pitch[1])
+        return Bit(*(mirrored(shifted(site, step), side) for site in self.first_pair))
+
+    def dots(self, numbers: Sequence[int], side: int) -> list[Site]:
+        return [site for number in numbers for site in self.pair(number, side)]
+
+
+def shifted(site: Site, step: tuple[int, int]) -> Site:
+    return site[0] + step[0], site[1] + step[1], site[2]
+
+
+def mirrored(site: Site, side: int) -> Site:
+    return side * site[0], site[1], site[2]
+
+
+def couplings_ev(first: Sequence[Site], second: Sequence[Site], material: Material) -> Floats:
+    """A site does not couple to itself."""
+    distances_nm = physics.distances_nm(SI_100.positions_am(first), SI_100.positions_am(second))
+    return physics.screened_potential(np.where(distances_nm > 0, distances_nm, math.inf), *material[:2])
+
+
+@functools.cache
+def wire_shape(material: Material) -> WireShape:
+    return max(_ended_wires(_best_wire(material)), key=lambda shape: _end_quality(shape, material))
+
+
+def holds_a_bit(material: Material) -> bool:
+    return _quality(_best_wire(material), material) > 0
+
+
+@functools.cache
+def _best_wire(material: Material) -> WireShape:
+    return max(_straight_wires(), key=lambda shape: _quality(shape, material))
+
+
+def _offset_nm(start: Site, end: Site) -> complex:
+    ((x_am, y_am),) = np.diff(SI_100.positions_am([start, end]), axis=0).tolist()
+    return complex(x_am, y_am) / AM_PER_NM
+
+
+def _sites_ahead(start: Site, along_nm: complex, span_nm: tuple[float, float]) -> list[Site]:
+    sites = sites_within(SI_100, start, span_nm[1])
+    offsets_nm = (SI_100.places_am(sites) - SI_100.positions_am([start])) @ np.array([1, 1j]) / AM_PER_NM
+    is_ahead = (abs(offsets_nm) >= span_nm[0]) & (
+        abs(np.angle(offsets_nm / along_nm, deg=True)) <= _MOST_SKEW_DEG
+    )
+    return [(n, m, l) for n, m, l in sites[is_ahead].tolist()]
+
+
+def _straight_wires() -> Iterator[WireShape]:
+    """Each has the gap between two of its pairs at the origin."""
+    for columns, rows, l in itertools.product(range(2, 11), range(1, 6), (0, 1)):
+        pitch_nm = _offset_nm((0, 0, 0), (columns, rows, 0))
+        if not _SLANTS_DEG[0] <= np.angle(pitch_nm, deg=True) <= _SLANTS_DEG[1]:
+            continue
+        for one in _sites_ahead((0, 0, l), pitch_nm, (PAIR_NM[0], min(PAIR_NM[1], abs(pitch_nm) / 2 + 0.01))):
+            step = ((columns - one[0]) // 2, (rows - one[1]) // 2)
+            pair = Bit(shifted((0, 0, l), step), shifted(one, step))
+            yield WireShape((columns, rows), pair, pair, pair.one)
+
+
+def _quality(shape: WireShape, material: Material) -> float:
+    above, below = (shape.dots(range(*ends), 1) for ends in ((-_COUNTED_PAIRS, 0), (0, _COUNTED_PAIRS)))
+    between_ev = couplings_ev(above, below, material)
+    kink_ev = (between_ev[1::2, ::2] + between_ev[::2, 1::2] - 2 * between_ev[::2, ::2]).sum() / 2
+    level_v = -material[2]
+    gain_ev = couplings_ev([shape.first_pair.one], (above + below)[::2], material).sum() - level_v
+    # Where an electron is lost, those on both sides close up.
+    loss_ev = level_v - couplings_ev(shape.first_pair, above[1::2] + below[2::2], material).sum(axis=1).min()
+    return float(min(kink_ev / _KINK_EV, gain_ev / _GAIN_EV, loss_ev / _LOSS_EV))
+
+
+def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
+    zero, along_nm = shape.pair(-1, 1).zero, _offset_nm((0, 0, 0), (*shape.pitch, 0))
+    for one in _sites_ahead(zero, along_nm, PAIR_NM):
+        for perturber in _sites_ahead(one, _offset_nm(zero, one), _PERTURBER_NM):
+            if perturber[1:] > one[1:] > zero[1:]:
+                yield shape._replace(output_pair=Bit(zero, one), perturber=perturber)
+
+
+def _end_quality(shape: WireShape, material: Material) -> float:
+    """The output's neutral dot must stay so, and the perturber should pull the wire neither way."""
+    wire = [*shape.dots(range(-_COUNTED_PAIRS, -1), 1), *shape.output_pair]
+    energies_ev, margins_ev = [], []
+    for value in (0, 1):
+        electrons = [*wire[value::2], shape.perturber]
+        beyond = shape.dots(range(-2 * _COUNTED_PAIRS, -_COUNTED_PAIRS), 1)
+        own_ev = couplings_ev(electrons, electrons, material).sum()
+        energies_ev.append((own_ev + couplings_ev(electrons, beyond, material).sum()) / 2)
+        margins_ev.append(
+            couplings_ev([shape.output_pair[1 - value]], electrons, material).sum() + material[2]
+        )
+    return float(min(*margins_ev, _GAIN_EV / 3) - abs(energies_ev[1] - energies_ev[0]))

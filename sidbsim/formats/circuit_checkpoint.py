@@ -1,0 +1,53 @@
+"""An unfinished circuit as a file, for --resume. It is JSON, and docs/formats.md describes it."""
+
+from dataclasses import dataclass
+
+from sidbsim.building.circuit import CircuitFindings, CircuitOptions
+from sidbsim.building.tiles.stock import bodies_from, bodies_record
+from sidbsim.formats import checkpoint
+from sidbsim.formats.records.repair_records import repair_record
+from sidbsim.formats.repair_checkpoint import (
+    restore_starts,
+    restoring,
+    save_record,
+    starts_record,
+    stored_repair,
+)
+from sidbsim.parameters import Parameters
+
+SCHEMA = 1
+
+
+def circuit_fingerprint(logic: bytes, parameters: Parameters, options: CircuitOptions) -> str:
+    """It covers all that decides which circuit is found first."""
+    return checkpoint.digest(
+        SCHEMA, logic, parameters, float(options.min_temperature), options.skeleton_only, options.seed
+    )
+
+
+@dataclass(frozen=True)
+class CircuitCheckpointFile:
+    """Implements building.circuit.CircuitCheckpoint."""
+
+    path: str
+    fingerprint: str
+    resume: bool
+
+    def restore(self, findings: CircuitFindings) -> None:
+        with restoring(self.path, self.fingerprint, self.resume, "circuit", "function") as record:
+            if record:
+                findings.attempt = abs(int(record["attempt"]))
+                findings.bodies = record["bodies"] and bodies_from(record["bodies"])
+                findings.best = record["best"] and stored_repair(record["best"])
+                restore_starts(record["starts"], findings.tally)
+
+    def save(self, findings: CircuitFindings) -> None:
+        record = {
+            "schema": SCHEMA,
+            "fingerprint": self.fingerprint,
+            "attempt": findings.attempt,
+            "bodies": findings.bodies and bodies_record(findings.bodies),
+            "best": findings.best and repair_record(findings.best),
+            "starts": starts_record(findings.tally),
+        }
+        save_record(self.path, record)

@@ -1,0 +1,1 @@
+"""Files that say what a circuit should compute."""
