@@ -31,29 +31,18 @@ class CircuitWire(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """Where the search came nearest to a circuit that works, by its own estimate.
-
-    Attributes:
-        gap_ev: a rival state of pattern `inputs` lies so far above the wanted one, or below it if negative.
-        site: a dot whose charge that state changes.
-    """
+    """The tile that the search could not make right. It errs in pattern `inputs`, around the dot at `site`."""
 
     tile: CircuitTile
-    gap_ev: float
     inputs: str
     site: Site
 
     def describe(self) -> str:
-        tile, size = self.tile, f"{abs(self.gap_ev) * 1000:.2f} meV"
-        route = "".join(
-            f" {word} {' and '.join(names)}"
-            for word, names in (("from", tile.inputs), ("to", tile.outputs))
-            if names
-        )
-        height = f"{size} below" if self.gap_ev < 0 else f"only {size} above"
+        ends = ("from", self.tile.inputs), ("to", self.tile.outputs)
+        route = "".join(f" {word} {' and '.join(names)}" for word, names in ends if names)
         return (
-            f"In the way stood the tile '{tile.kind}'{route}, around {pin_text([self.site])}. By the "
-            f"search's estimate, a rival state of pattern {self.inputs} lies {height} the wanted one there."
+            f"In the way stood the tile '{self.tile.kind}'{route}: in pattern {self.inputs}, "
+            f"a wrong state lies too low around {pin_text([self.site])}."
         )
 
 

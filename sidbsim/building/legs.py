@@ -123,7 +123,7 @@ def run_leg(
 
 
 def lessons_from(report: GateReport, dots: Sequence[Site | None]) -> Lessons:
-    """Takes the ground states and lowest bad ones from the `check` of a draft with its dots on these sites."""
+    """Takes the ground and lowest bad states from `check`, for a draft with its dots on these sites."""
     columns = {site: column for column, site in enumerate(dots)}
     blocks, patterns = [], []
     for pattern, found in zip(report.input_patterns(), report.patterns, strict=True):

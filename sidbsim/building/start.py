@@ -262,9 +262,13 @@ class Start:
     def _note_miss(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
         if outcome.nearest_gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
             return
-        gate = shop.referee.gate
-        if site := shop.referee.table.site(draft.nearest_sites[outcome.nearest_dot]):
-            inputs = format(outcome.nearest_pattern, f"0{len(gate.pins.inputs)}b")
+        pattern, dot = outcome.nearest_pattern, outcome.nearest_dot
+        if shop.is_new and draft.obstacle_weights.any():
+            # A rival runs down from the tile that errs, and the dots are in the order of their rows.
+            pattern = int(draft.obstacle_weights.argmax())
+            dot = int(np.flatnonzero(draft.obstacles[pattern])[0])
+        if site := shop.referee.table.site(draft.nearest_sites[dot]):
+            inputs = format(pattern, f"0{len(shop.referee.gate.pins.inputs)}b")
             self.nearest = Miss(_edits_of(shop, draft.nearest_sites), outcome.nearest_gap_ev, inputs, site)
 
 

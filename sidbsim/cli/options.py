@@ -33,8 +33,7 @@ def group(keyword: str, kind: type, *flags: Decorator, besides: tuple[str, ...] 
                 raise UsageError(str(error)) from None
             return command(**given, **{keyword: options})
 
-        # type: ignore[arg-type, return-value]
-        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)
+        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)  # type: ignore[arg-type, return-value]
 
     return apply
 

@@ -39,9 +39,8 @@ class Names:
 
     def _expression(self, signal: int) -> str:
         network = self._network
-        firsts, seconds = (
-            (operand, operand ^ network.always) for operand in network.gates[network.plain(signal)]
-        )
+        operands = sorted(network.gates[network.plain(signal)], key=[*network.inputs, *network.gates].index)
+        firsts, seconds = ((operand, operand ^ network.always) for operand in operands)
         ways = [
             f"{self.of(first)} {operator} {self.of(second)}"
             for first, operator, second in itertools.product(firsts, "&|^", seconds)

@@ -118,7 +118,7 @@ class Attempt:
         canvases = self._skeleton.canvases
         blamed = [each for each in canvases if each.inputs and each.outputs] or canvases
         nearest = blamed[int(_distances_nm(miss.site, [each.centre for each in blamed]).argmin())]
-        return Obstacle(self._tile(nearest), miss.gap_ev, miss.inputs, miss.site)
+        return Obstacle(self._tile(nearest), miss.inputs, miss.site)
 
     def _name(self, wire: Signal) -> str:
         return self._names.of(int(wire.values[::-1], 2))

@@ -26,7 +26,7 @@ MOST_SETTLED_DOTS = 12  # Only so many of a body's dots, the nearest to its cent
 
 
 def teach(layout: Layout, canvases: Sequence[Canvas], bodies: Bodies, brief: Brief, draft: Draft) -> Lessons:
-    """Corrects the draft's wanted states, which the core has only shaken down, and gives the single faults."""
+    """Corrects the wanted states, which the core has only shaken down, and gives the single faults."""
     states = _States(
         layout, [canvas for canvas in canvases if canvas.inputs and canvas.outputs], brief, draft
     )

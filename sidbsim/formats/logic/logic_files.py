@@ -59,6 +59,8 @@ def _from_verilog(text: str, name: str, resources: Resources) -> LogicSource:
 
 def _from_layout(text: str, name: str, resources: Resources) -> LogicSource:
     advice = "Give a hexagonal gate-level layout, such as MNT Bench has for the Bestagon library."
+    if (topology := re.search(r"<topology>\s*(\w+)", text)) and topology[1] != "even_row_hex":
+        raise InputError(f"{name}: its topology is {topology[1]}, and not even_row_hex. {advice}")
     wiring = _read("read_layout", re.sub(r"^\s*<\?xml[^>]*>", "", text), LAYOUT, name, advice, resources)
     refuse_too_many_pins(len(wiring.inputs), len(wiring.outputs))
     network = Network(_pin_names(wiring.inputs, "x"), _pin_names(wiring.outputs, "y"))

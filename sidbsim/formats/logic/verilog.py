@@ -25,7 +25,7 @@ _SPELLINGS = {"&&": "&", "||": "|", "!": NOT, "~^": "^~"}
 
 
 class Module(NamedTuple):
-    """The pins are in the order of their declarations. Each has fiction's name for it, and then the user's."""
+    """The pins are in their declared order. Each has fiction's name for it, and then the user's."""
 
     text: str
     inputs: dict[str, str]
@@ -65,9 +65,7 @@ class _Simplifier:
         ]
         self._refuse_other_statements(headers[0].end())
         if not all(pins.values()):
-            raise InputError(
-                f"{self._file}: the module has no inputs or no outputs. Declare them with `input` and `output`."
-            )
+            raise InputError(f"{self._file}: the module has no inputs or no outputs. Declare both.")
         for name, own in self._names.items():
             if own not in self._assigned and own not in pins["input"]:
                 place = re.search(rf"(?<!\w){re.escape(name.partition('[')[0])}(?!\w)", self._text)
