@@ -31,7 +31,7 @@ class CircuitWire(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """The tile that the search could not make right. It errs in pattern `inputs`, around the dot at `site`."""
+    """A tile that the search could not make right. It errs in pattern `inputs`, around the dot at `site`."""
 
     tile: CircuitTile
     inputs: str

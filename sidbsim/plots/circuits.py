@@ -30,19 +30,14 @@ def draw_circuit(report: CircuitReport) -> "Figure":
     mark_pins(axes, gate.layout, gate.pins.reading(), (*report.input_names, *report.output_names))
     for wire in report._wires:
         _label(axes, wire.signal, wire.middle, (5, 0), color=BLUE, va="center")
+    middle_nm = gate.layout.positions_nm[:, 0].mean()
     for tile in report.tiles:
         (left, top), (right, bottom) = SI_100.positions_am(tile.canvas) / AM_PER_NM
         axes.fill([left, right, right, left], [top, top, bottom, bottom], color=GREY, alpha=0.12, linewidth=0)
-        _label(
-            axes,
-            tile.kind.partition(",")[0],
-            tile.canvas[0],
-            (-2, 0),
-            color=GREY,
-            ha="right",
-            va="top",
-            fontsize=7,
-        )
+        # The name goes on the side that faces the circuit's middle, where there is room.
+        corner, points, side = (1, 2, "left") if left + right < 2 * middle_nm else (0, -2, "right")
+        site = tile.canvas[corner][0], tile.canvas[0][1], 0
+        _label(axes, tile.kind.partition(",")[0], site, (points, -2), 7, color=GREY, ha=side, va="top")
     if report.obstacle:
         ring(axes, gate.layout, [report.obstacle.site], RED, "still fails here", "D")
         surface.add_legend([axes])

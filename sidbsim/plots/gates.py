@@ -68,7 +68,7 @@ def mark_pins(axes: "Axes", layout: Layout, reading: Reading, names: Sequence[st
             axes.annotate(
                 label,
                 places.mean(axis=0),
-                (9, -3),
+                (9, 3 if names else -3),
                 textcoords="offset points",
                 color=colour,
                 fontsize=8,

@@ -7,6 +7,7 @@ import functools
 import itertools
 import random
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ _LOOKED_UP_INPUTS, _LONGEST_FORMULA = (
     4,
     7,
 )  # No function of four inputs needs more gates (Knuth, TAOCP 7.1.2).
+_EXPANDED_INPUTS = 6  # A function of more is taken as given, unless it falls into parts.
 _ALWAYS = always(_LOOKED_UP_INPUTS)
 # These five ways to join two plain signals give all others by inversion. Each is an operator, and whether
 # each operand is inverted.
@@ -102,9 +104,8 @@ class _Writer:
         self._network, self._chance = network, chance
 
     def write(self, values: Values, operands: Sequence[int]) -> int:
-        for axis in range(values.ndim):
-            if (_cofactor(values, axis, 0) == _cofactor(values, axis, 1)).all():
-                return self.write(_cofactor(values, axis, 0), _without(operands, [axis]))
+        if (axis := _idle_axis(values)) is not None:
+            return self.write(_cofactor(values, axis, 0), _without(operands, [axis]))
         if values.ndim > _LOOKED_UP_INPUTS:
             return self._split(values, operands)
         return self._inverted_if(bool(values.flat[0]), self._look_up(_plain_of_four(values), operands))
@@ -130,25 +131,51 @@ class _Writer:
                     inner = self.write(differs.reshape((2,) * size), [operands[axis] for axis in axes])
                     outer = rows[[0, differs.argmax()]].reshape((2,) * (values.ndim - size + 1))
                     return self.write(outer, [inner, *_without(operands, axes)])
-        if values.ndim > _LOOKED_UP_INPUTS + 1:
+        if values.ndim > _EXPANDED_INPUTS:
             raise _CannotSplitError
         return self._expand(values, operands)
 
     def _expand(self, values: Values, operands: Sequence[int]) -> int:
-        """Writes it as `base ^ (x & rest)`, or with `|` where that serves, for one operand x (Davio)."""
-        ways = []
-        for axis, inverts in itertools.product(range(values.ndim), (0, 1)):
-            base, other = _cofactor(values, axis, inverts), _cofactor(values, axis, 1 - inverts)
-            ways.append(("^", base, base ^ other, axis, inverts))
-            if (base <= other).all():
-                ways.append(("|", base, other, axis, inverts))
+        ways = list(_expansions(values))
         self._chance.shuffle(ways)
-        operator, base, rest, axis, inverts = min(
-            ways, key=lambda way: sum(_length_of(_plain_of_four(part)) for part in way[1:3])
-        )
-        others, join = _without(operands, [axis]), self._network.join
-        gated = join("&", self._inverted_if(inverts, operands[axis]), self.write(rest, others))
-        return join(operator, self.write(base, others), gated)
+        way, join = min(ways, key=_Expansion.length), self._network.join
+        pivot, others = self._inverted_if(way.inverts, operands[way.axis]), _without(operands, [way.axis])
+        base = self.write(way.base, others)
+        if way.gates_the_base:
+            base = join("&", self._inverted_if(True, pivot), base)
+        return join(way.operator, base, join("&", pivot, self.write(way.rest, others)))
+
+
+class _Expansion(NamedTuple):
+    """The function is `base operator (x & rest)`, where x is one operand or its inverse."""
+
+    axis: int
+    inverts: int
+    base: Values
+    operator: str
+    rest: Values
+    gates_the_base: bool = False  # If set, `~x & base` stands for the base.
+
+    def length(self) -> int:
+        return self.gates_the_base + _likely_length(self.base) + _likely_length(self.rest)
+
+
+def _expansions(values: Values) -> Iterator[_Expansion]:
+    """These are Davio's and Shannon's, and a shorter one where the function only rises with x."""
+    for axis, inverts in itertools.product(range(values.ndim), (0, 1)):
+        base, other = _cofactor(values, axis, inverts), _cofactor(values, axis, 1 - inverts)
+        yield _Expansion(axis, inverts, base, "^", base ^ other)
+        yield _Expansion(axis, inverts, base, "|", other, gates_the_base=bool((base > other).any()))
+
+
+def _likely_length(values: Values) -> int:
+    if (axis := _idle_axis(values)) is not None:
+        return _likely_length(_cofactor(values, axis, 0))
+    return _length_of(_plain_of_four(values)) if values.ndim <= _LOOKED_UP_INPUTS else _LONGEST_FORMULA + 1
+
+
+def _idle_axis(values: Values) -> int | None:
+    return next((axis for axis in range(values.ndim) if not np.diff(values, axis=axis).any()), None)
 
 
 def _cofactor(values: Values, axis: int, value: int) -> Values:

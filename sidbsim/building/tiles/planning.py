@@ -10,8 +10,8 @@ from sidbsim.building.tiles.polarities import Polarities, choose_polarities
 from sidbsim.errors import TooLargeError
 from sidbsim.running.resources import Resources
 
-MAX_GATES, MAX_TILES = 16, 80
-EXACTLY_PLACED_GATES = 13  # With more, the exact placer takes too long.
+MAX_GATES, MAX_TILES = 12, 80
+EXACTLY_PLACED_GATES = 10  # With more, the exact placer takes too long.
 # So many networks are placed, unless one has so few links that a better would save less time than it takes.
 PLACED_NETWORKS, FEW_LINKS = 4, 20
 LINKS_PER_WEAKNESS = 4  # A tile that is worth nothing weighs as much as so many links.

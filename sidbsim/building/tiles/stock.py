@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sidbsim import physics
-from sidbsim.building.tiles.bodies import TileBody, tile_designer
+from sidbsim.building.tiles.bodies import tile_designer
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
+from sidbsim.building.tiles.rigs import TileBody
 from sidbsim.building.tiles.wires import Material, wire_shape
 from sidbsim.lattice import SI_100
 from sidbsim.parameters import Parameters
@@ -38,9 +39,7 @@ class Diligence(NamedTuple):
     enough_ev: float
 
 
-FOR_THE_STOCK = Diligence(most_rounds=10, tries_per_round=32, move_count=100_000, enough_ev=0.009)
-
-
+FOR_THE_STOCK = Diligence(most_rounds=14, tries_per_round=32, move_count=100_000, enough_ev=0.009)
 FOR_ONE_CIRCUIT = Diligence(most_rounds=5, tries_per_round=6, move_count=60_000, enough_ev=0.004)
 
 
@@ -74,11 +73,8 @@ def bodies_for(
         return {kind: stock()[kind] for kind in kinds}
     best: dict[Kind, list[TileBody]] = {kind: [] for kind in kinds}
     if wire_shape(material)[:2] == wire_shape(DEFAULT_MATERIAL)[:2]:
-        best = {
-            kind: [tile_designer(kind, material).measured(stock()[kind].dots)]
-            for kind in kinds
-            if kind != SINK
-        } | {SINK: []}
+        for kind in set(kinds) - {SINK}:  # An output's pair and perturber may still differ.
+            best[kind].append(tile_designer(kind, material).rig.measured(stock()[kind].dots))
     return _design_bodies(best, material, FOR_ONE_CIRCUIT, seed, resources)
 
 
@@ -104,32 +100,38 @@ def _design_bodies(
             kind for kind, bodies in best.items() if not bodies or bodies[0].worth_ev < diligence.enough_ev
         ]
         tries = [next_try(kind, number) for kind in wanting for number in range(diligence.tries_per_round)]
-        if resources.note and wanting:
+        if not tries:
+            break
+        if resources.note:
             resources.note(f"designing {len(wanting)} kinds of tile")
-        found: dict[int, TileBody] = {}
-        step = functools.partial(_make_a_try, tries, material, diligence.move_count)
-
-        def take(numbers: range, body: TileBody, found: dict[int, TileBody] = found) -> None:
-            found[numbers.start] = body
-
-        if not work_through(
-            [range(len(tries))] if tries else [], step, take, resources, has_quick_steps=False
+        for each, body in zip(
+            tries, _make_tries(tries, material, diligence.move_count, resources), strict=True
         ):
-            raise TimeIsUpError
-        for number, each in enumerate(tries):
-            best[each.kind] = sorted(
-                {*best[each.kind], found[number]}, key=lambda body: (-body.worth_ev, body)
-            )[:KEPT_BODIES]
+            ranked = sorted({*best[each.kind], body}, key=lambda body: (-body.worth_ev, body))
+            best[each.kind] = ranked[:KEPT_BODIES]
     return {kind: bodies[0] for kind, bodies in best.items()}
+
+
+def _make_tries(
+    tries: Sequence[_Try], material: Material, move_count: int, resources: Resources
+) -> list[TileBody]:
+    found: dict[int, TileBody] = {}
+
+    def take(numbers: range, body: TileBody) -> None:
+        found[numbers.start] = body
+
+    step = functools.partial(_make_a_try, tries, material, move_count)
+    if not work_through([range(len(tries))], step, take, resources, has_quick_steps=False):
+        raise TimeIsUpError
+    return [found[number] for number in range(len(tries))]
 
 
 def _make_a_try(
     tries: Sequence[_Try], material: Material, move_count: int, numbers: range, _: float
 ) -> tuple[int, TileBody]:
     kind, seed, gap_ev, start = tries[numbers.start]
-    return numbers.start + 1, tile_designer(kind, material).design(
-        seed, move_count, gap_ev, start.dots if start else ()
-    )
+    body = tile_designer(kind, material).design(seed, move_count, gap_ev, start.dots if start else ())
+    return numbers.start + 1, body
 
 
 def _new_stock() -> str:

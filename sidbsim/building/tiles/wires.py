@@ -36,6 +36,10 @@ class WireShape(NamedTuple):
     output_pair: Bit  # It stands in for pair -1.
     perturber: Site
 
+    @property
+    def pitch_nm(self) -> complex:
+        return _offset_nm((0, 0, 0), (*self.pitch, 0))
+
     def pair(self, number: int, side: int) -> Bit:
         step = (number * self.pitch[0], number * self.pitch[1])
         return Bit(*(mirrored(shifted(site, step), side) for site in self.first_pair))
@@ -110,8 +114,8 @@ def _quality(shape: WireShape, material: Material) -> float:
 
 
 def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
-    zero, along_nm = shape.pair(-1, 1).zero, _offset_nm((0, 0, 0), (*shape.pitch, 0))
-    for one in _sites_ahead(zero, along_nm, PAIR_NM):
+    zero = shape.pair(-1, 1).zero
+    for one in _sites_ahead(zero, shape.pitch_nm, PAIR_NM):
         for perturber in _sites_ahead(one, _offset_nm(zero, one), _PERTURBER_NM):
             if perturber[1:] > one[1:] > zero[1:]:
                 yield shape._replace(output_pair=Bit(zero, one), perturber=perturber)

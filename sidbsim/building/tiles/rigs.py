@@ -1,0 +1,128 @@
+"""A rig is one kind of tile between endless straight wires. It measures a body exactly, row by row.
+
+In each row the far part of each wire is held at its port's value. All else settles as it will, so a kink in a
+wire or a lost electron shows in the row's energy.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim.building.junction_design import port_charges
+from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.kinds import Kind
+from sidbsim.building.tiles.wires import Material, WireShape, couplings_ev, wire_shape
+from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.pins.wires import Bit
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.physics import Floats
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
+
+# A wire's first pairs are simulated, the next are held at its value, and the last at their mean charge.
+SIMULATED_PAIRS, SWITCHING_PAIRS, COUNTED_PAIRS = 3, 8, 24
+# The other tiles of a circuit add about the first of these to all potentials, and seldom pass the others.
+SURROUNDINGS_V = (-0.007, 0.0, -0.014)
+LOSS_TESTS_V = (-0.02, -0.026, -0.033, -0.042)
+# These were found by trial. In a circuit the pulls of many tiles add up, and a wider gap is then of no use.
+AMPLE_GAP_EV, PULL_BURDEN, LOSS_WORTH, DOT_BURDEN_EV = 0.014, 0.5, 0.08, 0.0002
+_HOPELESS_EV = -0.01
+
+
+class TileBody(NamedTuple):
+    """Its dots are counted from the tile's centre."""
+
+    dots: tuple[Site, ...]
+    electron_count: int
+    pull_ev: float  # It still pulls on its wires by so much in all, which the search can cancel.
+    gap_ev: float  # In all surroundings, each wrong row would then lie so far above the right ones.
+    loss_ev: float  # No row loses an electron if all potentials fall by so much.
+
+    @property
+    def worth_ev(self) -> float:
+        burden_ev = PULL_BURDEN * self.pull_ev + DOT_BURDEN_EV * len(self.dots)
+        return min(self.gap_ev, AMPLE_GAP_EV) - burden_ev + LOSS_WORTH * (self.loss_ev + LOSS_TESTS_V[-1])
+
+
+class Rig:
+    """A row gives each port a value, with the first port as its lowest bit."""
+
+    def __init__(self, kind: Kind, material: Material) -> None:
+        self.kind, self.material, self.shape = kind, material, wire_shape(material)
+        arms = [_arm(self.shape, port) for port in kind.ports]
+        # The inner pairs come first. An input's pair is never whole, and so counts as an outer one.
+        pairs = sorted(
+            (SWITCHING_PAIRS if len(arm) == 1 and kind == kinds.SOURCE else depth, port, pair)
+            for port, arm in enumerate(arms)
+            for depth, pair in enumerate(arm[:SWITCHING_PAIRS])
+        )
+        self.port_dots = [site for *_, pair in pairs for site in pair]
+        self.depths = np.repeat([depth for depth, _, _ in pairs], 2)
+        self.ports = np.repeat([port for _, port, _ in pairs], 2)
+        self.port_charges = port_charges(self.ports[::2].tolist())
+        self.is_right = np.isin(np.arange(1 << len(arms)), [int(row[::-1], 2) for row in kind.rows])
+        self.perturbers = [self.shape.perturber] if kind == kinds.SINK else []
+        self.pin_dots = [site for arm in arms if len(arm) == 1 for site in arm[0]]
+        self._far_dots = [site for arm in arms for pair in arm[SWITCHING_PAIRS:] for site in pair]
+        self._is_held = (self.depths >= SIMULATED_PAIRS) | [site in self.pin_dots for site in self.port_dots]
+
+    def background_v(self, sites: Sequence[Site]) -> Floats:
+        far_v = couplings_ev(sites, self._far_dots, self.material).sum(axis=1) / 2
+        return np.asarray(-far_v - couplings_ev(sites, self.perturbers, self.material).sum(axis=1))
+
+    def measured(self, dots: tuple[Site, ...]) -> TileBody:
+        usual_ev = self.rows_ev(dots, SURROUNDINGS_V[0])
+        pull_ev, tilts_ev = self._levelling(usual_ev)
+
+        def gap_ev(rows_ev: Floats) -> float:
+            tilted_ev = rows_ev - tilts_ev
+            return float(tilted_ev[~self.is_right].min() - tilted_ev[self.is_right].max())
+
+        electron_count = self._simulated(dots, int(self.is_right.argmax()), SURROUNDINGS_V[0])[1]
+        body = TileBody(dots, electron_count, pull_ev, gap_ev(usual_ev), 0)
+        if body.worth_ev < _HOPELESS_EV:
+            return body
+        gaps_ev = [body.gap_ev, *(gap_ev(self.rows_ev(dots, each_v)) for each_v in SURROUNDINGS_V[1:])]
+        safe_v, lost_below_ev = min(SURROUNDINGS_V), usual_ev.min() + self.material[2] / 2
+        for test_v in LOSS_TESTS_V:
+            if self.rows_ev(dots, test_v).min() < lost_below_ev:
+                break
+            safe_v = test_v
+        return body._replace(gap_ev=min(gaps_ev), loss_ev=-safe_v)
+
+    def rows_ev(self, dots: tuple[Site, ...], surroundings_v: float) -> Floats:
+        return np.array([self._simulated(dots, row, surroundings_v)[0] for row in range(len(self.is_right))])
+
+    def _levelling(self, rows_ev: Floats) -> tuple[float, Floats]:
+        """Gives the sum of the least pulls that level the right rows, and what they add to each row."""
+        levers = (np.arange(len(rows_ev))[:, None] >> np.arange(len(self.kind.ports)) & 1) - 0.5
+        if self.kind == kinds.SOURCE:  # No pull moves an input, so the two right rows need not lie level.
+            return 0, levers[:, 0] * np.diff(rows_ev[self.is_right])
+        right_levers, right_ev = levers[self.is_right], rows_ev[self.is_right]
+        centred = right_levers - right_levers.mean(axis=0), right_ev - right_ev.mean()
+        pulls_ev = np.linalg.lstsq(*centred, rcond=1e-9)[0]
+        return float(abs(pulls_ev).sum()), levers @ pulls_ev
+
+    def _simulated(self, dots: tuple[Site, ...], row: int, surroundings_v: float) -> tuple[float, int]:
+        """Gives the lowest energy, with that of the held electrons, and the number of the body's own."""
+        free = [self.port_dots[dot] for dot in np.flatnonzero(~self._is_held)] + list(dots)
+        held = [self.port_dots[dot] for dot in np.flatnonzero(self._is_held & (self.port_charges[row] < 0))]
+        fixed_v = self.background_v(free) - couplings_ev(free, held, self.material).sum(axis=1)
+        layout, (eps_r, lambda_tf, mu) = Layout(free, local_potentials=fixed_v), self.material
+        parameters = Parameters(mu=mu - surroundings_v, eps_r=eps_r, lambda_tf=lambda_tf, base=2)
+        result = find_states(layout, parameters, SearchOptions(ground=True), Resources(1))
+        held_ev = couplings_ev(held, held, self.material).sum() / 2 - self.background_v(held).sum()
+        charges = result.charges[0, [layout.dots.index(site) for site in dots]]
+        return float(result.energies[0] + held_ev), -int(charges.sum())
+
+
+def _arm(shape: WireShape, port: str) -> list[Bit]:
+    """Gives a port's pairs, from the tile outwards."""
+    if port in (kinds.INPUT, kinds.OUTPUT):
+        return [shape.first_pair if port == kinds.INPUT else shape.output_pair]
+    side = 1 if port in (kinds.UPPER_LEFT, kinds.LOWER_RIGHT) else -1
+    is_upper = port in (kinds.UPPER_LEFT, kinds.UPPER_RIGHT)
+    return [shape.pair(-2 - depth if is_upper else 1 + depth, side) for depth in range(COUNTED_PAIRS)]
