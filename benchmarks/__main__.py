@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import calls, gates, joined, processes, reach, repairs
+from benchmarks import calls, circuits, gates, joined, processes, reach, repairs
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
@@ -42,6 +42,9 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     repairs.gate_repairs,
     repairs.circuit_repairs,
     repairs.large_repairs,
+    circuits.paper_circuits,
+    circuits.npn_circuits,
+    circuits.other_circuits,
     calls.heuristics,
     calls.annealing,
 )

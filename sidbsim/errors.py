@@ -25,7 +25,11 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise SidbsimError(
-            f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
-            f'In the sidbsim folder, run: pip install ".[{extra}]"'
-        ) from error
+        raise missing_extra(module.partition(".")[0], extra, purpose) from error
+
+
+def missing_extra(package: str, extra: str, purpose: str) -> SidbsimError:
+    return SidbsimError(
+        f"{purpose} needs {package}, which is not installed. "
+        f'In the sidbsim folder, run: pip install ".[{extra}]"'
+    )

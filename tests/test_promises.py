@@ -11,6 +11,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from formulas import needs_fiction
 from support import DATA, SAMPLES, read_lines
 
 import sidbsim
@@ -32,6 +33,7 @@ ARGUMENTS = {
     "design_gates": "skeleton expect parameters dots canvas reject_kinks top first rank defects",
     "gate_robustness": "layout expect parameters figures defects error_rate seed encoding reject_kinks",
     "repair_gate": "layout expect parameters min_temperature max_edits keep seed encoding reject_kinks",
+    "design_circuit": "logic parameters min_temperature improve skeleton_only seed threads timeout",
 }
 
 
@@ -154,6 +156,7 @@ SCHEMA = json.loads(resources.files("sidbsim.formats").joinpath("output.schema.j
             ],
             marks=pytest.mark.compiled,
         ),
+        pytest.param(["circuit", "a & b", "--format", "json"], marks=[pytest.mark.compiled, needs_fiction]),
         ["bench", SAMPLES / "pair.sqd", "--engines", "exgs,auto", "--format", "json"],
     ],
 )

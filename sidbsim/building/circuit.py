@@ -171,7 +171,7 @@ class _Builder:
         )
         shop: Workshop = call_in_time(lambda: attempt.workshop(least_k, seed), resources)
         try:
-            if not run_starts(shop, tally, lambda: self._tell_news(attempt, tally), resources):
+            if not run_starts(shop, tally, lambda: self._tell_news(attempt), resources):
                 raise TimeIsUpError
         finally:
             self._findings.best = next(iter(tally.repairs()), self._findings.best)
@@ -193,12 +193,12 @@ class _Builder:
         if self._options.improve and self._resources.has_passed(self._resources.deadline_s()):
             raise TimeIsUpError
 
-    def _tell_news(self, attempt: Attempt, tally: Tally) -> None:
-        best, nearest, note = self._findings.best, tally.nearest(), self._resources.note
+    def _tell_news(self, attempt: Attempt) -> None:
+        best, note = self._findings.best, self._resources.note
         if note and best:
             note(f"works up to {best.critical_temperature_bounds_k[0]:g} K")
-        elif note and nearest:
-            note(f"{len(attempt.gate.layout)} dots, best gap {1000 * nearest.gap_ev:.1f} meV")
+        elif note:
+            note(f"tuning {len(attempt.gate.layout)} dots, attempt {self._findings.attempt + 1}")
         if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
             self._save()
 

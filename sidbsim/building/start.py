@@ -45,6 +45,7 @@ LARGE_DOTS, CALM_PRICE_EV, CALM_CAUTION_PER_EV = 150, 0.005, 10
 # that have lost an electron and are barely invalid.
 NEW_MARGIN_SHARE, NEW_LOSS_MARGIN_EV = 1.25, 0.002
 NEW_PRICE_EV, NEW_CAUTION_PER_EV = 0.0005, 6
+UNMEASURED_GAP_EV = -1.0  # This stands for the gap of a leg that went straight to `check`.
 WIDER = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
 LIVELIER = 1.3  # Each find then takes both back by this factor.
 JUNCTION_EFFORT = Effort(move_count=50_000, gap_ev=0.010, price_ev=0.0003, heat_ev=0.0008)
@@ -260,16 +261,18 @@ class Start:
             self.phase = Phase.DONE
 
     def _note_miss(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
-        if outcome.nearest_gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
-            return
+        sites, gap_ev = draft.nearest_sites, outcome.nearest_gap_ev
         pattern, dot = outcome.nearest_pattern, outcome.nearest_dot
         if shop.is_new and draft.obstacle_weights.any():
             # A rival runs down from the tile that errs, and the dots are in the order of their rows.
             pattern = int(draft.obstacle_weights.argmax())
-            dot = int(np.flatnonzero(draft.obstacles[pattern])[0])
-        if site := shop.referee.table.site(draft.nearest_sites[dot]):
+            sites, dot = draft.sites, int(np.flatnonzero(draft.obstacles[pattern])[0])
+            gap_ev = max(gap_ev, UNMEASURED_GAP_EV)
+        if gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
+            return
+        if site := shop.referee.table.site(sites[dot]):
             inputs = format(pattern, f"0{len(shop.referee.gate.pins.inputs)}b")
-            self.nearest = Miss(_edits_of(shop, draft.nearest_sites), outcome.nearest_gap_ev, inputs, site)
+            self.nearest = Miss(_edits_of(shop, sites), gap_ev, inputs, site)
 
 
 def _margin_ev(temperature_k: float) -> float:

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
+from formulas import needs_fiction
 from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, timeless, wait_until
 
 import sidbsim
@@ -67,6 +68,17 @@ def running_cluster(tmp_path_factory):
 def cluster(running_cluster):
     running_cluster.grow_to(2)
     return running_cluster
+
+
+@pytest.mark.compiled
+@needs_fiction
+def test_a_circuit_is_the_same_on_a_cluster(cluster):
+    parameters = sidbsim.Parameters(mu=-0.315, base=2)
+    near, far = (
+        sidbsim.design_circuit("a | b", parameters, min_temperature=30, scheduler=each)
+        for each in (None, cluster.address)
+    )
+    assert near.built and near.layout.dots == far.layout.dots
 
 
 def test_a_killed_worker_changes_nothing(cluster, cli):

@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sidbsim.errors import InputError
+from sidbsim.errors import InputError, missing_extra
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 
@@ -34,10 +34,7 @@ class Wiring(NamedTuple):
 
 def require_fiction() -> None:
     if not (importlib.util.find_spec("mnt") and importlib.util.find_spec("mnt.pyfiction")):
-        raise InputError(
-            "Circuits need mnt.pyfiction, which places their tiles. Install the extra: in sidbsim's folder, "
-            'run pip install ".[circuit]".'
-        )
+        raise missing_extra("mnt.pyfiction", "circuit", "Building a circuit")
 
 
 def ask_fiction(task: str, data: bytes, suffix: str, resources: Resources) -> Wiring | None:

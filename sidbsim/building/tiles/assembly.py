@@ -90,7 +90,9 @@ def lay_out(
 
     canvases: list[Canvas] = []
     perturbers: list[Site] = []
-    pins = {tile: pair_at(tile, shape.first_pair, 1) for tile in plan.inputs}
+    pins = {
+        tile: pair_at(tile, shape.first_pair, -1) for tile in plan.inputs
+    }  # An idle one faces the others.
     for tile in sorted({tile for link in plan.links for tile in link if not runs_through(tile)}):
         links = list(links_of(plan, tile).values())
         inputs, side = tuple(arriving[link] for link in links if link.lower == tile), links[0].side

@@ -51,7 +51,7 @@ class TileDesigner:
             crowded_v=background_v + CROWDED_V,
             is_open=np.ones(len(self._sites), np.bool_),
             is_home=np.zeros(len(self._sites), np.bool_),
-            pull_weights=np.array([INPUT_PULL_WEIGHT if port == kinds.INPUT else 1 for port in kind.ports]),
+            pull_weights=np.array([INPUT_PULL_WEIGHT if port == kinds.INPUT else 1.0 for port in kind.ports]),
             is_right=rig.is_right,
             port_charges=rig.port_charges,
             rated_dot_count=int((rig.depths < RATED_PAIRS).sum()),

@@ -39,7 +39,7 @@ class Diligence(NamedTuple):
     enough_ev: float
 
 
-FOR_THE_STOCK = Diligence(most_rounds=14, tries_per_round=32, move_count=100_000, enough_ev=0.009)
+FOR_THE_STOCK = Diligence(most_rounds=11, tries_per_round=32, move_count=100_000, enough_ev=0.009)
 FOR_ONE_CIRCUIT = Diligence(most_rounds=5, tries_per_round=6, move_count=60_000, enough_ev=0.004)
 
 

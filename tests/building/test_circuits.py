@@ -1,0 +1,156 @@
+"""A circuit that is said to be built computes its formula, by a `check` of nothing but its dots and pins."""
+
+import random
+
+import numpy as np
+import pytest
+from formulas import needs_fiction, random_formula, table_by_python
+
+import sidbsim
+from sidbsim import Layout, Parameters, design_circuit
+from sidbsim.building import circuit, start
+from sidbsim.building.referee import Referee
+from sidbsim.building.tiles import planning, stock
+
+pytestmark = [pytest.mark.compiled, needs_fiction]
+
+
+def assert_it_computes(report, expressions, least_k=4):
+    assert report.built and report.complete
+    table = tuple(table_by_python(each, report.input_names) for each in expressions)
+    inputs, outputs = report.pins.reading()
+    checked = sidbsim.check_gate(
+        Layout(report.layout.dots), table, report.parameters, input_pins=inputs, output_pins=outputs
+    )
+    assert checked.operational and report.outputs == table and not checked.added_perturbers
+    assert checked.critical_temperature_k == report.critical_temperature_k >= least_k
+    assert checked.gap_ev == pytest.approx(report.gap_ev)
+    rows = sorted({site[1:] for site in report.layout.dots})
+    assert {min(site[1:] for site in pin) for pin in inputs} == {rows[0]}
+    assert all(rows[-1][0] - one[1] <= 3 for _, one in outputs)
+    assert (report.width_nm, report.height_nm) == pytest.approx(
+        np.ptp(report.layout.positions_nm, axis=0), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_formulas(seed):
+    rng = random.Random(seed)
+    expression = random_formula(rng, "abcd", 2 + seed % 2)
+    assert_it_computes(design_circuit(expression, seed=seed), [expression])
+
+
+@pytest.mark.parametrize(
+    "expressions", [["~a"], ["a", "~a", "~a"], ["a & ~a | b", "a | ~a", "0"], ["a & ~a"]], ids=", ".join
+)
+def test_outputs_that_need_no_gate(expressions):
+    assert_it_computes(design_circuit(expressions), expressions)
+
+
+def test_a_half_adder_has_fan_outs_and_a_crossing():
+    report = design_circuit(["sum = a ^ b", "carry = a & b"])
+    assert_it_computes(report, ["a ^ b", "a & b"])
+    names = [tile.kind.partition(",")[0] for tile in report.tiles]
+    assert names.count("fan-out") == 2 and "crossing" in names and report.output_names == ("sum", "carry")
+
+
+def test_the_layout_keeps_the_order_of_its_pins():
+    report = design_circuit("(a | ~c) & b")
+    columns = [pin.near[0] for pin in report.pins.inputs]
+    assert columns != sorted(columns) and sidbsim.check_gate(report.layout).outputs == report.outputs
+
+
+def test_a_seed_gives_one_circuit_on_any_number_of_threads():
+    found = [
+        design_circuit("a & b | c", min_temperature=25, seed=seed, threads=threads)
+        for seed, threads in ((1, 1), (1, 3), (2, 1))
+    ]
+    assert found[0].layout.dots == found[1].layout.dots != found[2].layout.dots
+    assert_it_computes(found[0], ["a & b | c"], least_k=25)
+
+
+@pytest.mark.parametrize(
+    "parameters", [Parameters(mu=-0.25), Parameters(global_potential=0.005, base=2)], ids=str
+)
+def test_other_physics_gets_its_own_tiles(parameters):
+    report = design_circuit("a | b", parameters)
+    assert_it_computes(report, ["a | b"])
+    assert not report.stocked and report.parameters == parameters
+
+
+def test_improving_raises_the_temperature(monkeypatch):
+    """It ends at the top of the scale, so no clock decides."""
+    monkeypatch.setattr(circuit, "HIGHEST_K", 35)
+    assert design_circuit("a & b").critical_temperature_k < 35
+    assert_it_computes(design_circuit("a & b", improve=600), ["a & b"], least_k=35)
+
+
+def test_the_quick_placer_serves_too(monkeypatch):
+    monkeypatch.setattr(planning, "EXACTLY_PLACED_GATES", 0)
+    assert_it_computes(design_circuit("a & ~b | c"), ["a & ~b | c"])
+
+
+def test_the_search_mends_a_tile_without_a_body(monkeypatch):
+    emptied = {
+        kind: body._replace(dots=(), electron_count=0) if kind.name == "and" else body
+        for kind, body in stock.stock().items()
+    }
+    monkeypatch.setattr(stock, "stock", lambda: emptied)
+    assert_it_computes(design_circuit("a & b"), ["a & b"])
+
+
+def test_nothing_is_built_unless_check_passes_it(monkeypatch):
+    monkeypatch.setattr(Referee, "check", lambda *_: None)
+    monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
+    monkeypatch.setattr(start, "NEW_REDESIGNS", 1)
+    report = design_circuit("a & b")
+    assert (report.built, report.complete, report.layout, report.critical_temperature_k) == (
+        False,
+        True,
+        None,
+        None,
+    )
+
+
+def test_the_gate_in_the_way_is_named(monkeypatch):
+    """The OR's body is an AND's, and may not be designed anew or edited."""
+    by_name = {kind.name: kind for kind in stock.stock()}
+    swapped = {**stock.stock(), by_name["or"]: stock.stock()[by_name["and"]]}
+    monkeypatch.setattr(stock, "stock", lambda: swapped)
+    monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
+    for name, value in (
+        ("NEW_REDESIGNS", 1),
+        ("NEW_PRICE_EV", 1e-9),
+        ("NEW_CAUTION_PER_EV", 1e9),
+        ("BOLD_EVERY", 1),
+    ):
+        monkeypatch.setattr(start, name, value)
+    obstacle = design_circuit("(a | b) & c").obstacle
+    assert (obstacle.tile.kind, sorted(obstacle.tile.inputs)) == ("or", ["a", "b"])
+
+
+def test_a_skeleton_serves_design():
+    report = design_circuit("a & b", skeleton_only=True)
+    assert not report.built and report.critical_temperature_k is None
+    assert not sidbsim.check_gate(report.layout, "and").operational
+    assert sidbsim.design_gates(
+        report.layout, "and", dots=range(3, 5), canvas=report.tiles[0].canvas, first=True
+    ).count
+
+
+@pytest.mark.parametrize(
+    ("logic", "keywords", "words"),
+    [
+        ("a & b & c & d & e & f & g & h & i", {}, "9 inputs"),
+        (["a"] * 9, {}, "9 outputs"),
+        ("a&b&c | a&d&e | b&d&f | c&e&f | g&a&f | g&b&e | g&c&d", {}, "gates"),
+        ("a", {"parameters": Parameters(mu=0.32)}, "No wire holds a bit"),
+        ("a", {"parameters": {"mu": -0.3}}, "must be Parameters"),
+        ("a", {"min_temperature": 500}, "min_temperature"),
+        ("a", {"improve": -1}, "improve"),
+        ("gone.v", {}, "no such file"),
+    ],
+)
+def test_refusals(logic, keywords, words):
+    with pytest.raises(sidbsim.SidbsimError, match=words):
+        design_circuit(logic, **keywords)

@@ -1,0 +1,111 @@
+"""`sidbsim circuit`, as a user runs it."""
+
+import csv
+import importlib.util
+import shutil
+from pathlib import Path
+
+import pytest
+from formulas import needs_fiction
+from support import SAMPLES
+
+import sidbsim
+from sidbsim.building import circuit
+from sidbsim.building.search import Tally
+from sidbsim.building.start import Start
+from sidbsim.running.runner import TimeIsUpError
+
+pytestmark = [pytest.mark.compiled, needs_fiction]
+FORMULA, TABLE = "y = (a | ~c) & b", "00100011"
+
+
+def test_the_design_works_with_and_without_its_pins(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    built = cli("circuit", FORMULA, "-o", "y.sqd", "--plot", "y.svg", "--mu", -0.315)
+    assert built.status == 0 and max(map(len, built.out.splitlines())) <= 80 and "Critical T/K" in built.out
+    assert "# c" in Path("y.pins").read_text() and "works up to" in Path("y.svg").read_text()
+    shutil.copy("y.sqd", "alone.sqd")
+    for name in ("y.sqd", "alone.sqd"):
+        checked = cli("check", name, "--expect", FORMULA, "--format", "json").json
+        assert checked["operational"] and checked["parameters"]["mu"] == -0.315
+        assert f"{checked['critical_temperature_k']:.2f}" in built.out
+
+
+def test_json_and_csv_agree(cli):
+    record = cli("circuit", FORMULA, "--format", "json").json
+    (row,) = csv.DictReader(cli("circuit", FORMULA, "--format", "csv").out.splitlines())
+    assert (record["built"], record["input_names"], record["outputs"]) == (True, ["a", "b", "c"], [TABLE])
+    assert (row["built"], row["outputs"], int(row["dots"])) == ("true", TABLE, len(record["dots"]))
+    pins = {
+        "input_pins": [(pin["far"], pin["near"]) for pin in record["pins"]["inputs"]],
+        "output_pins": [(pin["zero"], pin["one"]) for pin in record["pins"]["outputs"]],
+    }
+    checked = sidbsim.check_gate(sidbsim.Layout(record["dots"]), TABLE, **pins)
+    assert checked.critical_temperature_k == record["critical_temperature_k"] >= 4
+
+
+def test_a_skeleton_says_that_it_is_one(cli):
+    outcome = cli("circuit", "a & b & c", "--skeleton-only", "-o", "wires.sqd")
+    assert outcome.status == 0 and "not checked" in outcome.out and outcome.out.count("and  ") == 2
+    checked = cli("check", "wires.sqd", "--expect", "and", "--format", "json").json
+    assert len(checked["pins"]["inputs"]) == 3 and not checked["operational"]
+
+
+def test_a_failure_names_the_gate_and_writes_no_design(cli, monkeypatch):
+    monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
+    monkeypatch.setattr(Start, "_design_junction", lambda *_: None)
+    outcome = cli("circuit", "a ^ b", "--min-temperature", 300, "-o", "y.sqd", "--plot", "y.svg")
+    assert outcome.status == 1 and "In the way stood the tile 'x" in outcome.err
+    assert [path.name for path in Path().iterdir()] == ["y.svg"]
+
+
+def test_a_time_limit_before_any_circuit(cli, step_clock):
+    outcome = cli("circuit", FORMULA, "--timeout", 0.001, "--format", "json", "--plot", "y.svg")
+    assert (outcome.status, outcome.json["built"], outcome.json["complete"]) == (1, False, False)
+    assert outcome.json["dots"] == [] and outcome.json["outputs"] == [TABLE]
+
+
+def test_a_stopped_search_keeps_its_circuit_and_is_resumed(cli, monkeypatch):
+    flags, add = ["circuit", "a & b", "--threads", 1, "-o", "y.sqd"], Tally.add
+
+    def add_and_stop(tally, standing):
+        add(tally, standing)
+        if standing.best:
+            raise TimeIsUpError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Tally, "add", add_and_stop)
+        stopped = cli(*flags)
+    assert stopped.status == 0 and "Incomplete" in stopped.out and "Continue with --resume" in stopped.err
+    assert "incomplete" in Path("y.sqd").read_text() and cli("check", "y.sqd", "--expect", "and").status == 0
+    assert cli(*flags, "--resume", "--seed", 1).is_one_line_error(1, "other flags")
+
+    dots = sidbsim.load("y.sqd").dots
+    monkeypatch.delattr(Start, "step")
+    assert cli(*flags, "--resume").status == 0 and sidbsim.load("y.sqd").dots == dots
+    assert not Path("y.sqd.resume").exists() and "incomplete" not in Path("y.sqd").read_text()
+    assert "already holds the finished result" in cli(*flags, "--resume").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["y = (a & b"], 2, "character 5"),
+        (["y", "=", "a"], 2, "in quotes"),
+        (["mine.v", "a & b"], 2, "Give one file"),
+        (["gone.v"], 1, "no such file"),
+        (["a", "--resume"], 2, "--resume needs"),
+        (["a", "--skeleton-only", "--improve", 1], 2, "skeleton"),
+        (["mine.v", "--format", "json", "-o", "mine.v"], 2, "would overwrite"),
+        (["a", "-o", "damaged.sqd", "--resume"], 1, "cannot be read as an unfinished circuit"),
+    ],
+)
+def test_wrong_use(arguments, status, words, cli):
+    shutil.copy(SAMPLES / "logic/multiplexer.v", "mine.v")
+    Path("damaged.sqd.resume").write_text("[]")
+    assert cli("circuit", *arguments).is_one_line_error(status, words)
+
+
+def test_without_the_extra(cli, monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
+    assert cli("circuit", "a & b").is_one_line_error(1, ".[circuit]")
