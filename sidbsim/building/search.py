@@ -16,7 +16,8 @@ from sidbsim.building.referee import Repair, merit
 from sidbsim.building.start import Miss, Start, Workshop
 from sidbsim.engines.search import Part
 from sidbsim.running.ranges import work_on
-from sidbsim.running.resources import Resources
+from sidbsim.running.resources import Resources, Stop
+from sidbsim.running.runner import TimeIsUpError
 
 
 class Standing(NamedTuple):
@@ -118,4 +119,9 @@ def run_starts(shop: Workshop, tally: Tally, on_news: Callable[[], None], resour
 
     if progress:
         resources = dataclasses.replace(resources, progress=lambda _: progress(tally.share_done or None))
-    return tally.share_done == 1 or work_on(_Starts(shop), next_parts, take, resources)
+    stop = Stop()
+    starts = _Starts(shop._replace(resources=Resources(1, stop=stop)))
+    try:
+        return tally.share_done == 1 or work_on(starts, next_parts, take, resources)
+    finally:
+        stop.cause = TimeIsUpError()  # Otherwise a start that is left behind would finish a long `check`.

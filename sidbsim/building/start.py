@@ -83,6 +83,7 @@ class Workshop(NamedTuple):
     # Only a circuit that was laid from tiles has this. It corrects a settled draft, and gives its likeliest
     # rivals.
     teach: Callable[[Brief, Draft], Lessons] | None = None
+    resources: Resources = Resources(1)  # A start's calls of `check` have these.
 
     @property
     def is_new(self) -> bool:
@@ -223,7 +224,7 @@ class Start:
             return False
         self._is_confirmed = True
         edits = _edits_of(shop, self._found)
-        report = shop.referee.check(edits, Resources(1))
+        report = shop.referee.check(edits, shop.resources)
         repair = as_repair(edits, report, shop.referee.least_temperature_k) if report else None
         if report and not repair and self.phase is Phase.FIND:
             self._lessons = lessons_from(report, list(map(shop.referee.table.site, self._found)))
@@ -246,7 +247,7 @@ class Start:
         self._confirm(shop)
         self._idle_legs = 0
         if self.best and self.best is not self._pared:
-            self.best = self._pared = shop.referee.without_needless(self.best, Resources(1))
+            self.best = self._pared = shop.referee.without_needless(self.best, shop.resources)
         if self.phase is Phase.SHRINK and self.best and self._found is not None:
             self.phase = Phase.WARM
             self._draft = new_draft(shop.brief, self._found)

@@ -11,7 +11,8 @@ from sidbsim.errors import TooLargeError
 from sidbsim.running.resources import Resources
 
 MAX_GATES, MAX_TILES = 12, 80
-EXACTLY_PLACED_GATES = 10  # With more, the exact placer takes too long.
+# With more gates than these, the exact placer takes too long: for one network, and for several.
+EXACTLY_PLACED_GATES, COMPARED_GATES = 10, 7
 # So many networks are placed, unless one has so few links that a better would save less time than it takes.
 PLACED_NETWORKS, FEW_LINKS = 4, 20
 LINKS_PER_WEAKNESS = 4  # A tile that is worth nothing weighs as much as so many links.
@@ -46,8 +47,10 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
     if resources.note:
         resources.note("placing the tiles")
     found: list[Blueprint] = []
-    for task in ("place_exactly", "place_quickly")[count > EXACTLY_PLACED_GATES :]:
-        for network in [each for each in networks if len(each.gates) <= count + 1][:PLACED_NETWORKS]:
+    for is_exact in (True, False)[count > EXACTLY_PLACED_GATES :]:
+        task = "place_exactly" if is_exact else "place_quickly"
+        placed_count = 1 if is_exact and count > COMPARED_GATES else PLACED_NETWORKS
+        for network in [each for each in networks if len(each.gates) <= count + 1][:placed_count]:
             if not (blueprint := _placed(network, task, resources)):
                 break
             found.append(blueprint)
