@@ -50,8 +50,8 @@ def circuit(
     \b
     Examples:
       sidbsim circuit "y = (a ^ b) & (c | d)" -o y.sqd --plot y.png
-      sidbsim circuit "sum = a ^ b" "carry = a & b" --improve 10
-      sidbsim circuit samples/logic/multiplexer.v --mu -0.28
+      sidbsim circuit "sum = a ^ b" "carry = a & b" --improve 1
+      sidbsim circuit samples/logic/multiplexer.v --min-temperature 10
     """
     formulas = _formulas(logic)
     inputs = Inputs(("formula",), sweep, is_typed=True) if formulas else Inputs(logic, sweep)

@@ -43,9 +43,8 @@ def is_a_formula(text: str) -> bool:
 def parse_formulas(texts: str | Sequence[str]) -> Formulas:
     """A text may hold several, with semicolons, commas or line breaks between them.
 
-    >>> parse_formulas("carry = b & a; a ^ b")
-    Formulas(input_names=('a', 'b'), outputs=(Formula(name='carry', steps=('b', 'a', '&')), Formula(name='y2',
-    steps=('a', 'b', '^'))))
+    >>> parse_formulas("carry = b & a; a ^ b").outputs
+    (Formula(name='carry', steps=('b', 'a', '&')), Formula(name='y2', steps=('a', 'b', '^')))
     """
     given = [texts] if isinstance(texts, str) else texts
     if not (isinstance(given, Sequence) and all(isinstance(text, str) for text in given)):

@@ -80,9 +80,9 @@ def test_other_physics_gets_its_own_tiles(parameters):
 
 def test_improving_raises_the_temperature(monkeypatch):
     """It ends at the top of the scale, so no clock decides."""
-    monkeypatch.setattr(circuit, "HIGHEST_K", 35)
-    assert design_circuit("a & b").critical_temperature_k < 35
-    assert_it_computes(design_circuit("a & b", improve=600), ["a & b"], least_k=35)
+    top_k = 1.7 * design_circuit("a ^ b").critical_temperature_k
+    monkeypatch.setattr(circuit, "HIGHEST_K", top_k)
+    assert_it_computes(design_circuit("a ^ b", improve=60), ["a ^ b"], least_k=top_k)
 
 
 def test_the_quick_placer_serves_too(monkeypatch):
