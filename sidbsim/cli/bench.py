@@ -52,7 +52,7 @@ def bench(inputs: Inputs, setup: BenchOptions, output: OutputOptions, resources:
 
     \b
     Examples:
-      sidbsim bench samples --engines exgs,quickexact,branch --base 2
+      sidbsim bench samples/or.sqd samples/crowded.sqd --engines exgs,quickexact,branch --base 2
       sidbsim bench samples/or.sqd --engines quickexact --ablate -o parts.csv
       sidbsim bench samples --engines branch,quicksim,simanneal --plot times.svg
     """
