@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from sidbsim.building.circuit import CircuitOptions, find_circuit
 from sidbsim.building.circuit_report import CircuitReport
-from sidbsim.building.logic.sources import LogicSource, source_of
+from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.logic.logic_files import names_a_file, read_logic
-from sidbsim.gates.formulas import parse_formulas
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
@@ -54,7 +53,7 @@ def design_circuit(
     def read(resources: Resources) -> LogicSource:
         if isinstance(logic, os.PathLike) or (isinstance(logic, str) and names_a_file(logic)):
             return read_logic(files.read_bytes(logic), os.fspath(logic), resources)
-        return source_of(parse_formulas(logic))
+        return source_of(circuit_formulas(logic))
 
     resources = Resources(threads, scheduler, progress, stop=stop)
     return unless_stopped(

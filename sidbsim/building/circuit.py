@@ -112,16 +112,14 @@ class _Builder:
     ) -> None:
         self._source, self._parameters, self._options = source, parameters, options
         self._resources, self._checkpoint = resources, checkpoint
-        self._material, self._network, self._warnings = (
-            material_of(parameters),
-            source.network,
-            list(source.warnings),
-        )
+        self._material = material_of(parameters)
+        self._network, self._warnings = source.network, list(source.warnings)
         self._findings, self._saved_s = CircuitFindings(), time.perf_counter()
         self._attempt: Attempt | None = None
         self._nearest: tuple[Miss, Attempt] | None = None
         if checkpoint:
             checkpoint.restore(self._findings)
+        self._is_best_stored = self._findings.best is not None  # If set, this run has not yet checked it.
 
     def run(self) -> bool:
         """Returns False if it was stopped."""
@@ -142,6 +140,8 @@ class _Builder:
             self._attempt = attempt = self._lay(blueprint)
             if options.skeleton_only:
                 return
+            if self._is_best_stored:
+                self._check_again(attempt)
             if not findings.best:
                 self._search(attempt, options.min_temperature, 0, findings.tally, self._resources)
             if findings.best:
@@ -162,13 +162,20 @@ class _Builder:
             )
         return Attempt(blueprint, skeleton, findings.bodies, self._parameters)
 
+    def _check_again(self, attempt: Attempt) -> None:
+        """Another fiction may have placed the tiles otherwise, and then the stored edits mean nothing."""
+        findings = self._findings
+        referee = attempt.workshop(self._options.min_temperature, seed=0).referee
+        edits = findings.best.edits if findings.best else ()
+        findings.best = call_in_time(lambda: referee.confirm(edits, Resources(1)), self._resources)
+        findings.tally, self._is_best_stored = _new_tally(), False
+
     def _search(
         self, attempt: Attempt, least_k: float, rise: int, tally: Tally, resources: Resources
     ) -> None:
         """Keeps what it finds, even if it is stopped."""
-        seed = int(
-            np.random.default_rng([self._options.seed, self._findings.attempt, rise]).integers(1 << 63)
-        )
+        random = np.random.default_rng([self._options.seed, self._findings.attempt, rise])
+        seed = int(random.integers(1 << 63))
         shop: Workshop = call_in_time(lambda: attempt.workshop(least_k, seed), resources)
         try:
             if not run_starts(shop, tally, lambda: self._tell_news(attempt), resources):
@@ -209,7 +216,7 @@ class _Builder:
 
     def report(self, complete: bool, spent_s: float) -> CircuitReport:
         network, options, attempt = self._network, self._options, self._attempt
-        best = self._findings.best if attempt else None
+        best = None if self._is_best_stored else self._findings.best
         miss = None
         if self._nearest and not best:
             miss, attempt = self._nearest

@@ -6,12 +6,13 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.circuit import CircuitTask
 from sidbsim.building.circuit import CircuitOptions
+from sidbsim.building.logic.sources import circuit_formulas
 from sidbsim.cli import options
 from sidbsim.cli.views.circuit import CircuitView
 from sidbsim.errors import InputError, TooLargeError, UsageError
 from sidbsim.formats import checkpoint
 from sidbsim.formats.logic.logic_files import names_a_file
-from sidbsim.gates.formulas import Formulas, parse_formulas
+from sidbsim.gates.formulas import Formulas
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.parameters import Sweep
 from sidbsim.running.resources import Resources
@@ -70,7 +71,7 @@ def _formulas(arguments: tuple[str, ...]) -> Formulas | None:
             raise UsageError(f"{files[0]} names a file. Give one file, or else only formulas.")
         return None
     try:
-        return parse_formulas(arguments)
+        return circuit_formulas(arguments)
     except TooLargeError:
         raise
     except InputError as error:

@@ -38,8 +38,9 @@ class CircuitCheckpointFile:
             if record:
                 findings.attempt = abs(int(record["attempt"]))
                 findings.bodies = record["bodies"] and bodies_from(record["bodies"])
-                findings.best = record["best"] and stored_repair(record["best"])
                 restore_starts(record["starts"], findings.tally)
+                newest = next(iter(findings.tally.repairs()), None)
+                findings.best = stored_repair(record["best"]) if record["best"] else newest
 
     def save(self, findings: CircuitFindings) -> None:
         record = {

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from sidbsim.errors import InputError, TooLargeError
+from sidbsim.gates.pins.finder import MAX_INPUTS
 
-MAX_CHARACTERS, MAX_NAMES = 100_000, 12
+MAX_CHARACTERS = 100_000
 NOT, CONSTANTS = "~", ("0", "1")
 BINDING = {"|": 1, "^": 2, "&": 3, NOT: 4}  # This is the order of Verilog, C and Python.
 _NAME = r"[^\W\d]\w*(?:\[\d+\])?"
@@ -40,7 +41,7 @@ def is_a_formula(text: str) -> bool:
     return any(mark in text for mark in "&|^~=(")
 
 
-def parse_formulas(texts: str | Sequence[str]) -> Formulas:
+def parse_formulas(texts: str | Sequence[str], most_inputs: int = MAX_INPUTS) -> Formulas:
     """A text may hold several, with semicolons, commas or line breaks between them.
 
     >>> parse_formulas("carry = b & a; a ^ b").outputs
@@ -68,8 +69,8 @@ def parse_formulas(texts: str | Sequence[str]) -> Formulas:
                 f"{name} is already an {'input' if name in inputs else 'output'}. Rename this output",
             )
         outputs[name] = Formula(name, steps)
-    if len(inputs) > MAX_NAMES:
-        raise TooLargeError(f"The formulas have {len(inputs):,} inputs; the limit is {MAX_NAMES}.")
+    if len(inputs) > most_inputs:
+        raise TooLargeError(f"The formulas have {len(inputs):,} inputs; the limit is {most_inputs}.")
     if not inputs:
         raise InputError('The formula has no input. Give one such as "y = (a & b) | c".')
     return Formulas(tuple(sorted(inputs, key=lambda name: (name.casefold(), name))), tuple(outputs.values()))

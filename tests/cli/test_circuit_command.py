@@ -2,6 +2,7 @@
 
 import csv
 import importlib.util
+import json
 import shutil
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def test_json_and_csv_agree(cli):
     assert checked.critical_temperature_k == record["critical_temperature_k"] >= 4
 
 
+def test_names_stay_text(cli):
+    Path("odd.v").write_text(r"module m(input \=1+$a$<b> , output y); assign y = \=1+$a$<b> ; endmodule")
+    outcome = cli("circuit", "odd.v", "--format", "csv", "--plot", "y.svg")
+    assert "'=1+$a$<b>" in outcome.out and "=1+$a$&lt;b&gt;" in Path("y.svg").read_text()
+    assert cli("circuit", "odd.v", "-o", "y.sqd").status == cli("check", "y.sqd").status == 0
+
+
 def test_a_skeleton_says_that_it_is_one(cli):
     outcome = cli("circuit", "a & b & c", "--skeleton-only", "-o", "wires.sqd")
     assert outcome.status == 0 and "not checked" in outcome.out and outcome.out.count("and  ") == 2
@@ -81,6 +89,14 @@ def test_a_stopped_search_keeps_its_circuit_and_is_resumed(cli, monkeypatch):
     assert cli(*flags, "--resume", "--seed", 1).is_one_line_error(1, "other flags")
 
     dots = sidbsim.load("y.sqd").dots
+    stored = Path("y.sqd.resume").read_text()
+    broken = json.loads(stored)
+    broken["best"]["edits"] = [{"from": dots[len(dots) // 4], "to": None}]
+    Path("y.sqd.resume").write_text(json.dumps(broken))
+    assert cli(*flags, "--resume").status == 0 and sidbsim.load("y.sqd").dots == dots
+
+    Path("y.sqd").unlink()
+    Path("y.sqd.resume").write_text(stored)
     monkeypatch.delattr(Start, "step")
     assert cli(*flags, "--resume").status == 0 and sidbsim.load("y.sqd").dots == dots
     assert not Path("y.sqd.resume").exists() and "incomplete" not in Path("y.sqd").read_text()

@@ -1,11 +1,12 @@
 """What a circuit is built from: a network, and a floor plan if a file has given one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidbsim.building.logic.floor_plans import FloorPlan
 from sidbsim.building.logic.networks import Network, network_of
 from sidbsim.errors import TooLargeError
-from sidbsim.gates.formulas import Formulas
+from sidbsim.gates.formulas import Formulas, parse_formulas
 
 MAX_INPUTS, MAX_OUTPUTS = 8, 8
 
@@ -25,6 +26,11 @@ def refuse_too_many_pins(input_count: int, output_count: int) -> None:
             )
 
 
-def source_of(formulas: Formulas) -> LogicSource:
+def circuit_formulas(texts: str | Sequence[str]) -> Formulas:
+    formulas = parse_formulas(texts, MAX_INPUTS)
     refuse_too_many_pins(len(formulas.input_names), len(formulas.outputs))
+    return formulas
+
+
+def source_of(formulas: Formulas) -> LogicSource:
     return LogicSource(network_of(formulas))

@@ -8,11 +8,10 @@ from typing import Any
 from sidbsim.building.logic.fiction import FictionError, Wiring, ask_fiction
 from sidbsim.building.logic.floor_plans import floor_plan_of
 from sidbsim.building.logic.networks import Network
-from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins, source_of
+from sidbsim.building.logic.sources import LogicSource, circuit_formulas, refuse_too_many_pins, source_of
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.formats.io import files
 from sidbsim.formats.logic.verilog import simplified
-from sidbsim.gates.formulas import parse_formulas
 from sidbsim.running.resources import Resources
 
 SUFFIXES = VERILOG, LAYOUT = ".v", ".fgl"
@@ -42,7 +41,7 @@ def read_logic(data: bytes, name: str, resources: Resources) -> LogicSource:
         return _from_layout(text, name, resources)
     if re.search(r"\bendmodule\b", text) or name.lower().endswith(VERILOG):
         return _from_verilog(text, name, resources)
-    return source_of(parse_formulas(text))._replace(file=name)
+    return source_of(circuit_formulas(text))._replace(file=name)
 
 
 def _from_verilog(text: str, name: str, resources: Resources) -> LogicSource:

@@ -48,7 +48,7 @@ _NUMBER_COLUMNS = (
     "yield_low",
     "yield_high",
 )
-_USERS_TEXT = ("file", "error", "warnings", "engine", "group")
+_USERS_TEXT = ("file", "error", "warnings", "engine", "group", "input_names", "output_names")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _MISREAD_AS_NUMBERS = ("charges", "outputs", "expected")
 
