@@ -28,7 +28,7 @@ from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
 from sidbsim.parameters import Parameters, likely_slips
-from sidbsim.running.ranges import call_in_time
+from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 
@@ -123,18 +123,14 @@ class _Builder:
 
     def run(self) -> bool:
         """Returns False if it was stopped."""
-        try:
-            blueprint, self._warnings = make_blueprint(self._source, self._resources)
-            self._network = blueprint.network
-            self._work(blueprint)
-        except (TimeIsUpError, KeyboardInterrupt) as stop:
-            if isinstance(stop, KeyboardInterrupt) and not self._resources.absorbs(stop):
-                raise
+        complete = runs_to_its_end(self._work, self._resources)
+        if not complete:
             self._save()
-            return False
-        return True
+        return complete
 
-    def _work(self, blueprint: Blueprint) -> None:
+    def _work(self) -> None:
+        blueprint, self._warnings = make_blueprint(self._source, self._resources)
+        self._network = blueprint.network
         findings, options = self._findings, self._options
         while True:
             self._attempt = attempt = self._lay(blueprint)

@@ -27,7 +27,7 @@ from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import Charges
-from sidbsim.running.ranges import call_in_time
+from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
 
@@ -139,20 +139,15 @@ class _Repairer:
         if as_is := as_repair((), self._before, self._options.min_temperature):
             self._findings.listed = [as_is]
             return True
-        try:
-            if not self._before.complete:
-                raise TimeIsUpError
-            self._signals = call_in_time(lambda: infer_signals(self._gate, Resources(1)), self._resources)
-            table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
-            self._work(Referee(self._gate, table, self._options.min_temperature))
-        except (TimeIsUpError, KeyboardInterrupt) as stop:
-            if isinstance(stop, KeyboardInterrupt) and not self._resources.absorbs(stop):
-                raise
+        complete = self._before.complete and runs_to_its_end(self._work, self._resources)
+        if not complete:
             self._save()
-            return False
-        return True
+        return complete
 
-    def _work(self, referee: Referee) -> None:
+    def _work(self) -> None:
+        self._signals = call_in_time(lambda: infer_signals(self._gate, Resources(1)), self._resources)
+        table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
+        referee = Referee(self._gate, table, self._options.min_temperature)
         if not referee.table.is_open.any():
             self._notes.append("The pins and --keep leave no site to edit.")
             return

@@ -108,6 +108,19 @@ def work_on(
     return True
 
 
+def runs_to_its_end(work: Callable[[], None], resources: Resources) -> bool:
+    """Returns False if the time limit has stopped it, or a Ctrl-C that `resources` absorbs."""
+    try:
+        work()
+    except TimeIsUpError:
+        return False
+    except KeyboardInterrupt as cause:
+        if not resources.absorbs(cause):
+            raise
+        return False
+    return True
+
+
 def call_in_time(function: Callable[[], T], resources: Resources) -> T:
     """Waits on this machine for one long step that cannot look at the clock. Raises TimeIsUpError."""
     outcomes: list[T] = []

@@ -19,7 +19,7 @@ TRIES = 40  # A function has many shortest formulas, and some of them share gate
 _LOOKED_UP_INPUTS, _LONGEST_FORMULA = (
     4,
     7,
-)  # No function of four inputs needs more gates (Knuth, TAOCP 7.1.2).
+)  # No function of four inputs needs more gates.
 _EXPANDED_INPUTS = 6  # A function of more is taken as given, unless it falls into parts.
 _ALWAYS = always(_LOOKED_UP_INPUTS)
 # These five ways to join two plain signals give all others by inversion. Each is an operator, and whether
