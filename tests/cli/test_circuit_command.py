@@ -14,6 +14,7 @@ import sidbsim
 from sidbsim.building import circuit
 from sidbsim.building.search import Tally
 from sidbsim.building.start import Start
+from sidbsim.formats import pins_file
 from sidbsim.running.runner import TimeIsUpError
 
 pytestmark = [pytest.mark.compiled, needs_fiction]
@@ -30,6 +31,16 @@ def test_the_design_works_with_and_without_its_pins(cli, monkeypatch):
         checked = cli("check", name, "--expect", FORMULA, "--format", "json").json
         assert checked["operational"] and checked["parameters"]["mu"] == -0.315
         assert f"{checked['critical_temperature_k']:.2f}" in built.out
+
+
+def test_the_pins_file_says_what_the_wires_hold(cli):
+    cli("circuit", FORMULA, "-o", "y.sqd")
+    wires, report = pins_file.load("y.pins").wires, sidbsim.check_gate(sidbsim.load("y.sqd"))
+    states = [
+        dict(zip(each.result.layout.dots, each.result.charges[0], strict=True)) for each in report.patterns
+    ]
+    shown = ["".join(str(-state[pair.one]) for state in states) for pair, _ in wires]
+    assert len(wires) >= 4 and shown == [values for _, values in wires]
 
 
 def test_json_and_csv_agree(cli):

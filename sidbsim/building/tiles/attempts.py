@@ -73,7 +73,10 @@ class Attempt:
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
         self._pitch = wire_shape(material_of(parameters)).pitch
         layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
-        naming = Naming(skeleton.input_pins, skeleton.output_pins)
+        # The pins file tells a later `repair` what each wire should hold. A skeleton may yet become anything.
+        named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
+        wires = tuple((wire.pairs[len(wire.pairs) // 2], wire.values) for wire in named)
+        naming = Naming(skeleton.input_pins, skeleton.output_pins, wires=wires)
         self.gate: Gate = prepare_gate(layout, parameters, GateOptions(blueprint.network.table, pins=naming))
 
     def workshop(self, least_temperature_k: float, seed: int) -> Workshop:
