@@ -59,6 +59,9 @@ PLAIN_ATTEMPTS, MOST_REDESIGNS, NEW_REDESIGNS = 12, 6, 2
 HEAVY_SHARE = 0.5  # An obstacle counts against a junction if it has this share of the greatest weight.
 WARMER, MOST_WARMINGS = 1.2, 5  # Each find must be so much warmer than the last, so many times at most.
 DOTS_PER_LEG, NEW_DOTS_PER_LEG = 20, 60
+# Now and then a large draft has so many states that are barely invalid that `check` would take minutes. It is
+# then passed over. The limit doubles each time, so that a slow machine still comes to an end.
+CHECK_S, CHECK_S_A_PATTERN = 15, 1.5
 UNCONFIRMED_LEGS = 3  # A find waits so long for `check`, as a better one often follows at once.
 
 
@@ -125,7 +128,7 @@ class Start:
         self._to_design = _weak_junctions(shop) if is_bold else []
         self._draft: Draft | None = None
         self._aim, self._lessons = Aim(0, 0, 0, 0, 0), NO_LESSONS
-        self._idle_legs = self._warmings = 0
+        self._idle_legs = self._warmings = self._slow_checks = 0
         self._found: Numbers | None = None  # The last find had these sites.
         self._is_confirmed = True
         self._pared: Repair | None = None  # This one is known to have no needless edit.
@@ -224,7 +227,12 @@ class Start:
             return False
         self._is_confirmed = True
         edits = _edits_of(shop, self._found)
-        report = shop.referee.check(edits, shop.resources)
+        patience_s = CHECK_S + CHECK_S_A_PATTERN * len(shop.brief.signals)
+        deadline_s = shop.resources.deadline_s(patience_s * 2**self._slow_checks)
+        report = shop.referee.check(edits, shop.resources.for_step(deadline_s))
+        if report and not report.complete:
+            self._slow_checks += 1
+            return False
         repair = as_repair(edits, report, shop.referee.least_temperature_k) if report else None
         if report and not repair and self.phase is Phase.FIND:
             self._lessons = lessons_from(report, list(map(shop.referee.table.site, self._found)))

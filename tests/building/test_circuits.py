@@ -112,6 +112,21 @@ def test_nothing_is_built_unless_check_passes_it(monkeypatch):
     )
 
 
+def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch):
+    reports, check = [], Referee.check
+
+    def check_and_keep(*given):
+        reports.append(check(*given))
+        return reports[-1]
+
+    monkeypatch.setattr(Referee, "check", check_and_keep)
+    monkeypatch.setattr(start, "CHECK_S", 0)
+    monkeypatch.setattr(start, "CHECK_S_A_PATTERN", 1e-7)
+    monkeypatch.setattr(start, "NEW_DOTS_PER_LEG", 1)
+    assert_it_computes(design_circuit("a & b", threads=1), ["a & b"])
+    assert not reports[0].complete and reports[-1].complete
+
+
 def test_the_gate_in_the_way_is_named(monkeypatch):
     """The OR's body is an AND's, and may not be designed anew or edited."""
     by_name = {kind.name: kind for kind in stock.stock()}
