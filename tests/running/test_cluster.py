@@ -246,8 +246,12 @@ def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypat
     monkeypatch.setattr(sidbsim_cluster, "PIECE_BYTES", 200_000)
     monkeypatch.setattr(sidbsim_cluster, "SLICE_RANGE_S", (0.05, 0.05))
 
+    def all_have_worked():
+        return all(count > before[worker] + 5 for worker, count in executed().items())
+
     def enough(_):
-        if len(sent) > 40:
+        # Dask may favour one worker for a while, so no fixed number of tasks is sure to reach both.
+        if len(sent) > 600 or (len(sent) > 20 and all_have_worked()):
             raise KeyboardInterrupt
 
     layout = lone_pairs(120)
@@ -257,4 +261,4 @@ def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypat
         )
     problem_bytes = 8 * len(layout) ** 2
     assert problem_bytes < sum(sent) < 1.2 * problem_bytes
-    assert all(count > before[worker] + 5 for worker, count in executed().items())
+    assert all_have_worked()
