@@ -16,15 +16,17 @@ if TYPE_CHECKING:
     from sidbsim.api.batches import Failure, simulate_many
     from sidbsim.api.circuits import design_circuit
     from sidbsim.api.designs import design_gates, gate_robustness
+    from sidbsim.api.fits import fit_parameters
     from sidbsim.api.gates import check_gate, operational_domain
     from sidbsim.api.repairs import repair_gate
+    from sidbsim.api.saving import plot, save
     from sidbsim.building.circuit_report import CircuitReport
     from sidbsim.building.report import RepairReport
     from sidbsim.defects import Defect
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
+    from sidbsim.fitting.report import Fit
     from sidbsim.formats.siqad.sqd import load
     from sidbsim.formats.stored import load_result
-    from sidbsim.formats.writers import save
     from sidbsim.gates.check import GateReport
     from sidbsim.gates.design.report import Design, DesignReport
     from sidbsim.gates.domain import Domain
@@ -44,6 +46,7 @@ __all__ = [
     "DesignReport",
     "Domain",
     "Failure",
+    "Fit",
     "GateReport",
     "InputError",
     "Interrupted",
@@ -59,10 +62,12 @@ __all__ = [
     "check_gate",
     "design_circuit",
     "design_gates",
+    "fit_parameters",
     "gate_robustness",
     "load",
     "load_result",
     "operational_domain",
+    "plot",
     "repair_gate",
     "save",
     "simulate",
@@ -83,7 +88,9 @@ _NAMES_BY_MODULE = {
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
     "formats.siqad.sqd": ("load",),
     "formats.stored": ("load_result",),
-    "formats.writers": ("save",),
+    "api.saving": ("plot", "save"),
+    "api.fits": ("fit_parameters",),
+    "fitting.report": ("Fit",),
     "gates.check": ("GateReport",),
     "gates.domain": ("Domain",),
     "lattice": ("SI_100", "SI_111", "Lattice"),

@@ -131,6 +131,11 @@ class Lattice:
         )
 
 
+def pin_text(pin: Sequence[Sequence[int] | None]) -> str:
+    """Writes one site, or several, as the flags take them: n,m,l:n,m,l."""
+    return ":".join(",".join(map(str, site)) for site in pin if site)
+
+
 def cell_size_nm(lattice: Lattice) -> tuple[float, float]:
     """Gives the mean distances between columns and between rows."""
     column_nm, cell_nm = (math.hypot(*vector) / ANGSTROM_PER_NM for vector in (lattice.a1, lattice.a2))

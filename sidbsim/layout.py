@@ -13,6 +13,7 @@ from sidbsim import validation
 from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
+from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.parameters import Parameters
 
 MAX_DOTS = 10_000
@@ -20,6 +21,10 @@ MAX_DOTS = 10_000
 MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
 ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pair, or neither dot.
+# A gate is read with these distances: between the dots of a pair, and between the pairs of a wire.
+PAIR_NM = (0.75, 1.5)
+LINK_NM = 2.0  # fiction uses the same.
+LONG_LINK_NM = 3.0  # Published three-input gates reach this.
 
 
 class DesignedFor(NamedTuple):
@@ -32,10 +37,17 @@ class DesignedFor(NamedTuple):
     pin_order: tuple[Site, ...] = ()  # A circuit's tagged pins are read in the order of these, a dot of each.
 
 
+class Origin(NamedTuple):
+    """Where a layout is from, if the stored report that it belongs to does not hold it."""
+
+    note: str
+    is_whole: bool  # Otherwise it has only the dots that the report names.
+
+
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).
 
 
-class Layout:
+class Layout(ShownInNotebooks):
     """Dangling bonds on a lattice. Treat it as immutable.
 
     Args:
@@ -57,6 +69,7 @@ class Layout:
     """
 
     _designed_for: DesignedFor | None = None
+    _origin: Origin | None = None
 
     def __init__(
         self,
@@ -137,7 +150,7 @@ class Layout:
             file=self.file,
             warnings=self.warnings,
         )
-        changed._designed_for = self._designed_for
+        changed._designed_for, changed._origin = self._designed_for, self._origin
         return changed
 
     def nearest_potentials(self, places_am: NDArray[np.float64]) -> NDArray[np.float64]:

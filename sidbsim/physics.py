@@ -40,6 +40,23 @@ class Limits(NamedTuple):
         return Limits(*(limit + way * by_ev for limit, way in zip(self, (-1, 1, -1, 1, -1), strict=True)))
 
 
+class ChargeCosts(NamedTuple):
+    """What each charged dot adds to the energy E. With those of `free_energy_costs`, the sum is F."""
+
+    negative_ev: float = 0.0
+    positive_ev: float = 0.0
+
+    def total_ev(self, charges: Charges | Floats) -> Floats:
+        """Gives the sum for each configuration."""
+        negative, positive = (charges < 0).sum(axis=-1), (charges > 0).sum(axis=-1)
+        total: Floats = self.negative_ev * negative + self.positive_ev * positive
+        return total
+
+
+def free_energy_costs(mu: float) -> ChargeCosts:
+    return ChargeCosts(mu, TRANSITION_GAP_EV - mu)
+
+
 class Problem(NamedTuple):
     """All that an engine sees of a layout.
 
@@ -56,6 +73,7 @@ class Problem(NamedTuple):
     # Unless 0, `couplings` is empty: the C core works each out, and rounds it by this.
     rounding_offset: float = 0.0
     floor_ev: float = -math.inf  # It is set only with a rounding_offset: see floor_ev.
+    charge_costs: ChargeCosts = ChargeCosts()
 
     @property
     def size(self) -> int:
@@ -86,11 +104,17 @@ def material_of(parameters: Parameters) -> tuple[float, float, float]:
 
 
 def potentials_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
-    """Gives V_i in one configuration, without storing the couplings."""
-    potentials = fixed_potentials(layout) + parameters.global_potential
+    """Gives V_i in one configuration, or a row for each of several, without storing the couplings."""
+    potentials = np.zeros(charges.shape) + (fixed_potentials(layout) + parameters.global_potential)
     for start, couplings in _coupling_rows(layout, parameters):
-        potentials[start : start + len(couplings)] += couplings @ charges
+        potentials[..., start : start + len(couplings)] += (couplings @ charges.T).T
     return potentials
+
+
+def energies_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
+    """Gives E for each configuration, without storing the couplings."""
+    fixed_v = fixed_potentials(layout) + parameters.global_potential
+    return np.asarray(0.5 * (charges * (potentials_in(layout, parameters, charges) + fixed_v)).sum(axis=-1))
 
 
 def _coupling_rows(layout: Layout, parameters: Parameters) -> Iterator[tuple[int, Floats]]:
@@ -112,8 +136,7 @@ def build_problem(layout: Layout, parameters: Parameters) -> Problem:
         external = fixed_potentials(layout) + parameters.global_potential
         total_ev = float(couplings.sum() + 2 * np.abs(external).sum()) + abs(parameters.mu)
     check_resolution(total_ev)
-    # Adding this and taking it off again rounds to a step at which sums up to total_ev are exact.
-    rounding_offset = math.ldexp(3.0, math.frexp(total_ev + 1)[1])
+    rounding_offset = _rounding_offset(total_ev)
     for values in (couplings, external):
         values += rounding_offset
         values -= rounding_offset
@@ -125,6 +148,28 @@ def build_problem(layout: Layout, parameters: Parameters) -> Problem:
         )
     )
     return Problem(couplings, external, limits, parameters.base, positions_am, material_of(parameters))
+
+
+def _rounding_offset(total_ev: float) -> float:
+    """Adding this and taking it off again rounds to a step at which sums up to the total are exact."""
+    return math.ldexp(3.0, math.frexp(total_ev + 1)[1])
+
+
+def with_free_energy(problem: Problem) -> Problem:
+    """Gives the problem whose energies are free energies. Their sums are larger, so it is rounded anew."""
+    costs = free_energy_costs(problem.material[2])
+    own_ev = problem.rounding_offset or float(problem.couplings.sum() + 2 * np.abs(problem.external).sum())
+    total_ev = own_ev + (problem.size + 1) * max(map(abs, costs))
+    check_resolution(total_ev)
+    offset = _rounding_offset(total_ev)
+    return problem._replace(
+        couplings=(problem.couplings + offset) - offset,
+        external=(problem.external + offset) - offset,
+        limits=Limits(*((limit + offset) - offset for limit in problem.limits)),
+        rounding_offset=offset if problem.rounding_offset else 0.0,
+        floor_ev=problem.floor_ev + problem.size * min(0, *costs),
+        charge_costs=ChargeCosts(*((cost + offset) - offset for cost in costs)),
+    )
 
 
 def fixed_potentials(layout: Layout) -> Floats:
@@ -183,7 +228,7 @@ def local_potentials(problem: Problem, charges: Charges | Floats) -> Floats:
 
 def energies(problem: Problem, charges: Charges | Floats, potentials: Floats) -> Floats:
     result: Floats = 0.5 * (charges * (potentials + problem.external)).sum(axis=-1) + 0.0
-    return result
+    return result + problem.charge_costs.total_ev(charges) if any(problem.charge_costs) else result
 
 
 def population_stable(limits: Limits, charges: Charges | Floats, potentials: Floats) -> Flags:
@@ -225,9 +270,10 @@ def lowest_potentials(problem: Problem) -> Floats:
 
 
 def floor_ev(problem: Problem, lowest_v: Floats) -> float:
-    """No valid state lies lower: only fixed potentials, and pairs with a positive dot, take energy away."""
+    """No valid state lies lower: only costs, fixed potentials and pairs with a positive dot lower E."""
     positive = (lowest_v < problem.limits.positive_below) & (problem.base == 3)
-    return -float(np.abs(problem.external).sum() + (problem.external - lowest_v)[positive].sum()) + 0.0
+    taken_ev = float(np.abs(problem.external).sum() + (problem.external - lowest_v)[positive].sum())
+    return problem.size * min(0, *problem.charge_costs) - taken_ev + 0.0
 
 
 def may_be_positive(problem: Problem) -> Flags:

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import physics, validation
+from sidbsim.applied_pattern import AppliedPattern
 from sidbsim.layout import Layout
+from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Charges, Flags, Floats
 from sidbsim.tail import Tail
 
+FREE_ENERGY_NOTE = "Ranked by the free energy F, not by the energy E."
 _SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")
 
 
@@ -30,12 +33,15 @@ def caveat_words(exact: bool, complete: bool, truncated: bool) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(ShownInNotebooks):
     """Valid configurations, sorted by energy, ties by their string.
+
+    If `free_energy` is set, the free energy F takes the place of the energy E in the order, the ground
+    states, the window, the bound and the probabilities. `energies` stays E.
 
     Attributes:
         charges: int8, configurations x dots, in the order of `layout.dots`.
-        energies: float64 in eV, ascending.
+        energies: float64 in eV.
         engine: the engine that ran; never "auto".
         exact: False for a heuristic. Its states are valid, but lower ones may exist.
         complete: False if a time limit or Ctrl-C cut the search short.
@@ -63,12 +69,14 @@ class Result:
     within_ev: float | None = None
     lower_bound_ev: float | None = None
     _tail: Tail | None = None
+    _free_energies: Floats | None = None
+    _pattern: AppliedPattern | None = None
     warnings: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
     timing_s: dict[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        caveats = "".join(f" {caveat}" for caveat in self.caveats)
+        caveats = "".join(f" {caveat}" for caveat in (*notes_on(self), *self.caveats))
         size = f"{len(self.energies)} configurations of {len(self.layout)} dots"
         return f"<Result of {self.engine}: {size}.{caveats}>"
 
@@ -77,6 +85,18 @@ class Result:
         """Gives each configuration as a string of -, 0 and +."""
         size, text = len(self.layout), self.charges.tobytes().translate(_SYMBOL_OF_BYTE).decode()
         return [text[index * size : (index + 1) * size] for index in range(len(self.energies))]
+
+    @property
+    def free_energy(self) -> bool:
+        """Tells whether the configurations are ranked by their free energy."""
+        return self._free_energies is not None
+
+    @property
+    def free_energies(self) -> Floats:
+        """Gives each configuration's F = E + mu N(-) - mu+ N(+) in eV, however they are ranked."""
+        if self._free_energies is not None:
+            return self._free_energies
+        return self.energies + physics.free_energy_costs(self.parameters.mu).total_ev(self.charges)
 
     @property
     def ground(self) -> Flags:
@@ -95,7 +115,7 @@ class Result:
         if not self.complete:
             caveats.append("Incomplete: the search was stopped, so lower states may exist.")
             if self.lower_bound_ev is not None and len(self.energies):
-                gap_mev = math.ceil((self.energies[0] - self.lower_bound_ev) * 1e6) / 1000
+                gap_mev = math.ceil((ranked_energies(self)[0] - self.lower_bound_ev) * 1e6) / 1000
                 caveats[-1] += (
                     f" The lowest found is at most {gap_mev:,.3f} meV above the true minimum"
                     f" (lower bound {self.lower_bound_ev:.6f} eV)."
@@ -119,8 +139,9 @@ class Result:
     def probabilities(self, temperature_k: float) -> Floats:
         """Gives each configuration's Boltzmann probability, among those listed here."""
         thermal_ev = physics.BOLTZMANN_EV_PER_K * validation.positive("temperature_k", temperature_k)
+        energies = ranked_energies(self)
         with np.errstate(over="ignore"):
-            weights = np.exp((self.energies[:1] - self.energies) / max(thermal_ev, 1e-300))
+            weights = np.exp((energies[:1] - energies) / max(thermal_ev, 1e-300))
         probabilities: Floats = weights / weights.sum()
         return probabilities
 
@@ -132,7 +153,7 @@ class Result:
         validation.positive("temperature_k", temperature_k)
         if self.count == len(self.energies):
             return 0.0
-        return self._tail.weight(self.energies[0], temperature_k) if self._tail else None
+        return self._tail.weight(ranked_energies(self)[0], temperature_k) if self._tail else None
 
     def share_left_out(self, temperature_k: float) -> float | None:
         """Bounds the Boltzmann weight of the unlisted valid states as a share of all, from 0 to 1."""
@@ -150,9 +171,25 @@ def quick_result(**values: Any) -> Result:
     return result
 
 
+def ranked_energies(result: Result) -> Floats:
+    """Gives the energies by which it is ranked, and which therefore ascend."""
+    return result.energies if result._free_energies is None else result._free_energies
+
+
+def energy_symbol(result: Result) -> str:
+    return "F" if result.free_energy else "E"
+
+
+def notes_on(result: Result) -> list[str]:
+    """Gives one sentence for each way in which it answers another question than the plain one."""
+    notes = [result._pattern.describe()] if result._pattern else []
+    return [*notes, FREE_ENERGY_NOTE] if result.free_energy else notes
+
+
 def lowest_states(result: Result) -> Flags:
     """Marks the states that tie with the first, whether or not it is proved to be a ground state."""
-    return result.energies <= result.energies[:1] + physics.TOLERANCE_EV
+    energies = ranked_energies(result)
+    return energies <= energies[:1] + physics.TOLERANCE_EV
 
 
 def may_name_ground(result: Result) -> bool:

@@ -20,7 +20,7 @@ from sidbsim.engines.search import Search, SliceResult
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters, likely_slips
-from sidbsim.physics import Charges, Floats, Problem
+from sidbsim.physics import Charges, Floats, Problem, with_free_energy
 from sidbsim.result import Result, quick_result
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
@@ -35,7 +35,7 @@ T = TypeVar("T")
 QUICK_STEP_DOTS = 300
 # Checking these anew would take a good part of the time of a gate.
 _DEFAULT_OPTIONS, _DEFAULT_RESOURCES = SearchOptions(), Resources()
-_DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:9]  # These are the fields that `simulate` takes.
+_DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:10]  # These are the fields that `simulate` takes.
 
 
 class Interrupted(KeyboardInterrupt):
@@ -71,6 +71,7 @@ def simulate(
     progress: Progress | None = None,
     scheduler: str | None = None,
     within_ev: float | None = None,
+    free_energy: bool = False,
 ) -> Result:
     """Find the physically valid configurations of a layout.
 
@@ -82,6 +83,7 @@ def simulate(
         ground: find only the ground states. This reaches far larger layouts.
         top: find only so many lowest states, and in any case all ground states.
         within_ev: find every state up to so far above the ground state, and no other.
+        free_energy: rank the states by the free energy F, and not by the energy E.
         max_states: keep no more than so many lowest states. The others are still counted.
         timeout: seconds after which to return what was found, marked incomplete.
         force: run a search that would take days, instead of raising TooLargeError.
@@ -94,7 +96,7 @@ def simulate(
     >>> result.configurations, result.energies.tolist()
     (['-0', '0-'], [0.0, 0.0])
     """
-    search = engine, ground, top, max_states, timeout, force, seed, effort, within_ev
+    search = engine, ground, top, max_states, timeout, force, seed, effort, within_ev, free_energy
     if search == _DEFAULT_SEARCH and threads is None and scheduler is None and progress is None:
         return find_states(layout, parameters, _DEFAULT_OPTIONS, _DEFAULT_RESOURCES)
     return find_states(layout, parameters, SearchOptions(*search), Resources(threads, scheduler, progress))
@@ -134,7 +136,7 @@ def find_states(
 
 def _may_list_at_once(options: SearchOptions, resources: Resources) -> bool:
     is_plain = options.engine in ("auto", "branch") and options.lowest is None and not options.slack_ev
-    return is_plain and not (resources.scheduler or resources.is_stopped)
+    return is_plain and not (options.free_energy or resources.scheduler or resources.is_stopped)
 
 
 def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
@@ -249,11 +251,13 @@ class _Simulation:
         is_exact = self._engine not in HEURISTICS
         is_proved = is_exact and is_complete and len(energies) > 0
         has_unlisted_states = is_proved and count != len(energies)
+        by_free_energy = self._options.free_energy
         return Result(
             layout=self._layout,
             parameters=self._parameters,
             charges=charges,
-            energies=energies,
+            energies=self._less_charge_costs(charges, energies) if by_free_energy else energies,
+            _free_energies=energies if by_free_energy else None,
             engine=self._engine,
             exact=is_exact,
             complete=is_complete,
@@ -273,9 +277,16 @@ class _Simulation:
         problem, may_be_positive = problems.build_problem(
             self._layout, self._parameters, self._engine != "branch"
         )
+        if self._options.free_energy:
+            problem = with_free_energy(problem)
         if self._options.slack_ev:
             problem = problem._replace(limits=problem.limits.loosened(self._options.slack_ev))
         return problem, may_be_positive
+
+    def _less_charge_costs(self, charges: Charges, free_energies: Floats) -> Floats:
+        if not self._search:  # Then there are no states either.
+            return free_energies
+        return free_energies - self._search.problem.charge_costs.total_ev(charges)
 
     def _states(self, salvages: bool) -> tuple[Charges, Floats, bool]:
         """A search that was stopped before it had a state may still know of a good one."""

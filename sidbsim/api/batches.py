@@ -41,6 +41,7 @@ def simulate_many(
     seed: int = SearchOptions.seed,
     effort: float = SearchOptions.effort,
     within_ev: float | None = None,
+    free_energy: bool = False,
 ) -> Iterator[Result | Failure]:
     """Simulate files, folders, patterns and layouts, each at one or more parameter points.
 
@@ -54,7 +55,9 @@ def simulate_many(
     >>> [result.count for result in simulate_many([Layout([(0, 0, 0)]), Layout([(0, 0, 0), (1, 0, 0)])])]
     [1, 2]
     """
-    task = RunTask(SearchOptions(engine, ground, top, max_states, timeout, force, seed, effort, within_ev))
+    task = RunTask(
+        SearchOptions(engine, ground, top, max_states, timeout, force, seed, effort, within_ev, free_energy)
+    )
     resources = Resources(threads, scheduler)
     entries: list[Input | Layout] = []
     for entry in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:

@@ -50,6 +50,7 @@ def check_gate(
     link_distance: float | None = None,
     as_drawn: bool = False,
     save_pins: PathLike | None = None,
+    free_energy: bool = False,
 ) -> GateReport:
     """Apply every input pattern to a gate and simulate it exactly.
 
@@ -66,10 +67,13 @@ def check_gate(
         pair_distance, link_distance: in nm, between the dots of a pair, and between the pairs of a wire.
         as_drawn: add no perturber behind an output that lacks one.
         temperature: False finds only the ground states, which is quicker.
+        free_energy: rank each pattern's states by the free energy F, and not by the energy E.
         timeout: seconds for all patterns together. The other arguments are as for `simulate`.
     """
     validation.one_of("engine", engine, ("auto", *EXACT_ENGINES))
-    search = SearchOptions(engine, ground=not temperature, timeout=timeout, force=force)
+    search = SearchOptions(
+        engine, ground=not temperature, timeout=timeout, force=force, free_energy=free_energy
+    )
     options = GateOptions(
         expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
     )

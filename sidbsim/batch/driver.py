@@ -104,7 +104,10 @@ class _Run:
             path = output.plot
             if was_diverted and os.path.exists(path):
                 path = saving.name_beside(path, INCOMPLETE)
-            pictures.save(lambda: task.draw(report), path)
+            if (format := pictures.format_of(path)) == pictures.PAGE_FORMAT:
+                saving.write_atomically(path, task.render_page(report))
+            else:
+                saving.write_atomically(path, pictures.render(lambda: task.draw(report), format))
             yield path
 
     def _still_to_do(self, sink: Output) -> Iterator[tuple[int, Job]]:

@@ -80,7 +80,7 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         # A link and its file count as one design.
         found = list({os.path.realpath(entry.path): entry for entry in found}.values())
         _check_in_place(destination, found, points)
-    read = [*(entry.path for entry in found), inputs.ext_pots]
+    read = [*(entry.path for entry in found), inputs.ext_pots, *task.files_named_by(found[0].path)]
     _protect(read, [destination.path, output.plot, output.side_file])
     if destination.format == "sqd" and destination.path and not destination.is_folder:
         _protect(task.pins_files([entry.path for entry in found]), [pins_file.path_for(destination.path)])
@@ -212,7 +212,7 @@ def _destination(task: Task[Any], output: OutputOptions) -> _Destination:
         others = ", ".join(name for name in task.formats if name != "table")
         raise UsageError(f"This command cannot write {format} to {path}. Give --format with one of {others}.")
     if output.plot is not None:
-        _check_plot(output.plot, path)
+        _check_plot(output.plot, path, task.has_page)
     if path and is_folder:
         saving.check_folder_writable(path)
     elif path:
@@ -235,16 +235,19 @@ def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
         raise UsageError(f"{path}: its suffix names no format. {ways}") from None
 
 
-def _check_plot(plot: str, output_path: str | None) -> None:
+def _check_plot(plot: str, output_path: str | None, has_page: bool) -> None:
     from sidbsim.plots import pictures
 
     try:
-        pictures.format_of(plot)
+        is_page = pictures.format_of(plot) == pictures.PAGE_FORMAT
     except InputError as error:
         raise UsageError(str(error)) from None
     if output_path and os.path.realpath(output_path) == os.path.realpath(plot):
         raise UsageError(f"-o and --plot both name {plot}. Give each its own file.")
-    pictures.require()
+    if is_page and not has_page:
+        raise UsageError(f"{plot}: {pictures.NO_PAGE}")
+    if not is_page:
+        pictures.require()
     saving.check_writable(plot)
 
 

@@ -41,6 +41,8 @@ class Task(ABC, Generic[R]):
     columns: ClassVar[tuple[str, ...]] = ()  # These head a batch's CSV.
     keeps_partial: ClassVar[bool] = False  # If set, a job that is alone still has a report after a stop.
 
+    has_page: ClassVar[bool] = False  # If set, --plot can also write a page of HTML.
+
     # If one report can fill a folder, `render_files` gives this format.
     folder_format: ClassVar[str | None] = None
     folder_default: ClassVar[str] = "json"  # A batch's folder gets this format, unless another is given.
@@ -62,6 +64,16 @@ class Task(ABC, Generic[R]):
 
     def draw(self, report: R) -> "Figure":
         raise NotImplementedError
+
+    def render_page(self, report: R) -> bytes:
+        """Only a task that `has_page` is asked."""
+        from sidbsim.plots.page import scenes
+
+        return scenes.render_page(report)
+
+    def files_named_by(self, path: str) -> list[str]:
+        """Gives the other files that this input makes it read, so that no output may replace them."""
+        return []
 
     def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
         """Yields the name and the bytes of each file of a folder."""

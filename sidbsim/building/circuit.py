@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
@@ -28,6 +27,7 @@ from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
 from sidbsim.parameters import Parameters, likely_slips
+from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
@@ -35,7 +35,6 @@ from sidbsim.running.runner import TimeIsUpError
 MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # Under a time limit, the attempts go on until then.
 # To improve a circuit, the search aims higher by this share. Each failure halves it, down to the second.
 FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
-SAVE_EVERY_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -73,17 +72,12 @@ class CircuitFindings:
     best: Repair | None = None
 
 
-class CircuitCheckpoint(Protocol):
-    def restore(self, findings: CircuitFindings) -> None: ...
-    def save(self, findings: CircuitFindings) -> None: ...
-
-
 def find_circuit(
     read: Callable[[Resources], LogicSource],
     parameters: Parameters,
     options: CircuitOptions,
     resources: Resources,
-    checkpoint: CircuitCheckpoint | None = None,
+    checkpoint: Checkpoint[CircuitFindings] | None = None,
 ) -> CircuitReport:
     """`read` gives the function, within the same time limit."""
     started_s = time.perf_counter()
@@ -108,24 +102,23 @@ class _Builder:
         parameters: Parameters,
         options: CircuitOptions,
         resources: Resources,
-        checkpoint: CircuitCheckpoint | None,
+        checkpoint: Checkpoint[CircuitFindings] | None,
     ) -> None:
         self._source, self._parameters, self._options = source, parameters, options
-        self._resources, self._checkpoint = resources, checkpoint
+        self._resources = resources
         self._material = material_of(parameters)
         self._network, self._warnings = source.network, list(source.warnings)
-        self._findings, self._saved_s = CircuitFindings(), time.perf_counter()
+        self._findings = CircuitFindings()
         self._attempt: Attempt | None = None
         self._nearest: tuple[Miss, Attempt] | None = None
-        if checkpoint:
-            checkpoint.restore(self._findings)
+        self._autosave = Autosave(checkpoint, self._findings)
         self._is_best_stored = self._findings.best is not None  # If set, this run has not yet checked it.
 
     def run(self) -> bool:
         """Returns False if it was stopped."""
         complete = runs_to_its_end(self._work, self._resources)
         if not complete:
-            self._save()
+            self._autosave.now()
         return complete
 
     def _work(self) -> None:
@@ -202,13 +195,7 @@ class _Builder:
             note(f"works up to {best.critical_temperature_bounds_k[0]:g} K")
         elif note:
             note(f"tuning {len(attempt.gate.layout)} dots, attempt {self._findings.attempt + 1}")
-        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
-            self._save()
-
-    def _save(self) -> None:
-        self._saved_s = time.perf_counter()
-        if self._checkpoint:
-            self._checkpoint.save(self._findings)
+        self._autosave.if_due()
 
     def report(self, complete: bool, spent_s: float) -> CircuitReport:
         network, options, attempt = self._network, self._options, self._attempt

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Pins
-from sidbsim.gates.pins.readings import pin_text
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import Layout
+from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.parameters import Parameters
 
 
@@ -47,7 +47,7 @@ class Obstacle(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CircuitReport:
+class CircuitReport(ShownInNotebooks):
     """A circuit for a function, if one was found.
 
     Attributes:

@@ -4,10 +4,11 @@ import itertools
 from collections import Counter
 
 from sidbsim import physics
+from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.building.netlist import Junction, Netlist, Wire
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import UNREADABLE, absent_dots, value_in
+from sidbsim.gates.patterns import absent_dots, value_in
 from sidbsim.gates.truth_tables import Table, idle_inputs
 from sidbsim.lattice import Site
 from sidbsim.layout import MAX_GATE_DOTS, Layout

@@ -83,7 +83,7 @@ class Referee:
             return None
         if edited.added_perturbers or edited.pins.reading() != self.gate.pins.reading():
             return None
-        # With force, no clock decides whether a circuit's temperature is found.
+        # With force, `check` sets no time limit of its own on a circuit's temperature.
         return examine(edited, SearchOptions(force=True), resources, self._window_ev)
 
     def confirm(self, edits: Sequence[Edit], resources: Resources) -> Repair | None:

@@ -5,7 +5,6 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.physics import Charges
+from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import TimeIsUpError
@@ -41,7 +41,6 @@ LISTED_FIRST_DOTS = 120
 # time limit, it gives up after the second count.
 MORE_STARTS_DOTS, MORE_STARTS = 800, (3, 12)
 MOST_STARTS_DOTS, MOST_STARTS = 3200, (8, 32)
-SAVE_EVERY_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -86,13 +85,8 @@ class Findings:
         return sorted(by_edits.values(), key=merit)
 
 
-class Checkpoint(Protocol):
-    def restore(self, findings: Findings) -> None: ...
-    def save(self, findings: Findings) -> None: ...
-
-
 def find_repair(
-    gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint | None = None
+    gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint[Findings] | None = None
 ) -> RepairReport:
     started_s = time.perf_counter()
     _refuse_if_unfit(gate)
@@ -119,19 +113,22 @@ def _refuse_if_unfit(gate: Gate) -> None:
 
 class _Repairer:
     def __init__(
-        self, gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint | None
+        self,
+        gate: Gate,
+        options: RepairOptions,
+        resources: Resources,
+        checkpoint: Checkpoint[Findings] | None,
     ) -> None:
-        self._gate, self._options, self._resources, self._checkpoint = gate, options, resources, checkpoint
+        self._gate, self._options, self._resources = gate, options, resources
         self._keep = tuple(tuple(gate.layout.lattice.sites(box)) for box in options.keep)
         self._most_edits = math.inf if options.max_edits is None else options.max_edits
         more_starts = int(np.clip(MORE_STARTS_DOTS // len(gate.layout), *MORE_STARTS))
         most_starts = int(np.clip(MOST_STARTS_DOTS // len(gate.layout), *MOST_STARTS))
         tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else most_starts)
-        self._findings, self._saved_s = Findings(tally), time.perf_counter()
+        self._findings = Findings(tally)
         self._signals = Signals((), (), ())
         self._notes: list[str] = []
-        if checkpoint:
-            checkpoint.restore(self._findings)
+        self._autosave = Autosave(checkpoint, self._findings)
         self._before = examine(gate, SearchOptions(), resources.for_side_work())
 
     def run(self) -> bool:
@@ -141,7 +138,7 @@ class _Repairer:
             return True
         complete = self._before.complete and runs_to_its_end(self._work, self._resources)
         if not complete:
-            self._save()
+            self._autosave.now()
         return complete
 
     def _work(self) -> None:
@@ -218,17 +215,11 @@ class _Repairer:
             self._say(f"best: {len(repairs[0].edits)} edits{gap}")
         elif nearest := tally.nearest():
             self._say(f"best gap {1000 * nearest.gap_ev:.1f} meV")
-        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
-            self._save()
+        self._autosave.if_due()
 
     def _say(self, words: str) -> None:
         if self._resources.note:
             self._resources.note(words)
-
-    def _save(self) -> None:
-        self._saved_s = time.perf_counter()
-        if self._checkpoint:
-            self._checkpoint.save(self._findings)
 
     def report(self, complete: bool, spent_s: float) -> RepairReport:
         gate, before, findings = self._gate, self._before, self._findings

@@ -9,10 +9,11 @@ from sidbsim.building.start import Miss
 from sidbsim.gates.gate import Gate
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
+from sidbsim.notebook_display import ShownInNotebooks
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RepairReport(Gate):
+class RepairReport(Gate, ShownInNotebooks):
     """The edits that make a layout work, as far as they were found.
 
     Attributes:

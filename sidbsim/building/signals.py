@@ -11,10 +11,9 @@ from sidbsim.building.junctions import is_proper, own_functions
 from sidbsim.building.netlist import Junction, Netlist, Wire, netlists_of
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table, describe_table, inverted
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, pin_text
 from sidbsim.running.resources import Resources
 
 MOST_COMBINATIONS = 5000

@@ -1,7 +1,7 @@
 """One start of the search: it finds a layout that works, then one with fewer edits, then a warmer one.
 
-A start is a function of the seed and its number alone. It goes in short steps, between which it can be
-stopped, or sent to another machine.
+A start is a function of the seed and its number, unless a draft's `check` runs out of time. It goes in short
+steps, between which it can be stopped, or sent to another machine.
 """
 
 import enum
@@ -41,13 +41,13 @@ PRICES_EV = (0.01, 0.03)  # Each start draws the price of an edit from this rang
 CAUTION_PER_EV = 2
 # In a large layout all parts must come right at once. Until they have, edits are cheap and moves gentle.
 LARGE_DOTS, CALM_PRICE_EV, CALM_CAUTION_PER_EV = 150, 0.005, 10
+LIVELIER = 1.3  # Each find then takes both back by this factor.
 # Only `check` judges a new circuit. That takes long, so it should pass at once, and not be slowed by states
 # that have lost an electron and are barely invalid.
 NEW_MARGIN_SHARE, NEW_LOSS_MARGIN_EV = 1.25, 0.002
 NEW_PRICE_EV, NEW_CAUTION_PER_EV = 0.0005, 6
 UNMEASURED_GAP_EV = -1.0  # This stands for the gap of a leg that went straight to `check`.
 WIDER = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
-LIVELIER = 1.3  # Each find then takes both back by this factor.
 JUNCTION_EFFORT = Effort(move_count=50_000, gap_ev=0.010, price_ev=0.0003, heat_ev=0.0008)
 # A junction is annealed anew until it rates below this share of the gap, but at most so often.
 GOOD_RATING_SHARE, JUNCTION_TRIES = 0.5, 6

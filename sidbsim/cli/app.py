@@ -27,6 +27,7 @@ COMMANDS = (
     "design",
     "robustness",
     "circuit",
+    "fit",
     "generate",
     "bench",
     "plugin",

@@ -22,7 +22,7 @@ def _engines(_: click.Context, __: click.Parameter, text: str) -> tuple[str, ...
 
 @click.command(short_help="Time engines side by side, and check that they agree.")
 @options.sweep(several=False)
-@options.inputs(flags=())
+@options.inputs(more=())
 @options.group(
     "setup",
     BenchOptions,

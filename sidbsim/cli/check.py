@@ -27,6 +27,7 @@ from sidbsim.running.resources import Resources
         help="Without the critical temperature only ground states are needed, which is quicker.",
     ),
     click.option("--engine", type=click.Choice(("auto", *EXACT_ENGINES), case_sensitive=False)),
+    options.free_energy,
     options.timeout("Stop each gate after S seconds."),
     options.force,
 )
@@ -39,6 +40,7 @@ from sidbsim.running.resources import Resources
     options.resume,
     options.for_spreadsheet,
     folder="one file an input",
+    has_page=True,
 )
 @options.resources
 def check(
@@ -54,4 +56,4 @@ def check(
       sidbsim check samples/or.sqd --expect or
       sidbsim check samples/and.sqd --mu -0.32,-0.31 -o and.csv
     """
-    return drive(CheckTask(gate, search), inputs, output, resources, CheckView())
+    return drive(CheckTask(gate, search), inputs, output, resources, CheckView(search.free_energy))

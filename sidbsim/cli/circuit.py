@@ -10,7 +10,7 @@ from sidbsim.building.logic.sources import circuit_formulas
 from sidbsim.cli import options
 from sidbsim.cli.views.circuit import CircuitView
 from sidbsim.errors import InputError, TooLargeError, UsageError
-from sidbsim.formats import checkpoint
+from sidbsim.formats.checkpoints import storage
 from sidbsim.formats.logic.logic_files import names_a_file
 from sidbsim.gates.formulas import Formulas
 from sidbsim.gates.gate import GATE_BASE
@@ -37,6 +37,7 @@ from sidbsim.running.resources import Resources
     "the circuit with its signals",
     options.switch("--resume", "Go on with a search that was stopped, and had the same -o."),
     options.for_spreadsheet,
+    has_page=True,
 )
 @options.resources
 def circuit(
@@ -56,11 +57,11 @@ def circuit(
     """
     formulas = _formulas(logic)
     inputs = Inputs(("formula",), sweep, is_typed=True) if formulas else Inputs(logic, sweep)
-    path = checkpoint.path_for(output.output)
+    path = storage.path_for(output.output)
     view = CircuitView(can_resume=bool(path))
     outcome = drive(CircuitTask(search, formulas, path, output.resume), inputs, output, resources, view)
     if path and view.was_complete:
-        checkpoint.discard(path)
+        storage.discard(path)
     return outcome
 
 

@@ -10,10 +10,12 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.design import DesignTask
 from sidbsim.cli import options
-from sidbsim.cli.gate_options import Parsed, disturbances, gate_flags
+from sidbsim.cli.gate_options import disturbances, gate_flags
+from sidbsim.cli.pin_options import Parsed
 from sidbsim.cli.views.design import DesignView
 from sidbsim.errors import InputError, UsageError
-from sidbsim.formats import checkpoint, pins_file
+from sidbsim.formats import pins_file
+from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions
@@ -87,12 +89,12 @@ def design(
       sidbsim design samples/skeletons/two_inputs.sqd --expect and --dots 3 --top 5 -o and/
       sidbsim design samples/skeletons/two_inputs.sqd --dots 2:3 --tolerate-kinks
     """
-    path = checkpoint.path_for(output.output)
+    path = storage.path_for(output.output)
     if output.resume and not path:
         raise UsageError("--resume needs the -o of the search that was stopped.")
     task = DesignTask(gate, search, scoring, path, output.resume, clear)
     view = DesignView(can_resume=bool(path))
     outcome = drive(task, inputs, output, resources, view)
     if path and outcome == status.DONE and not view.was_kept:
-        checkpoint.discard(path)
+        storage.discard(path)
     return outcome

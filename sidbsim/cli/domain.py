@@ -8,12 +8,11 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.domain import DomainTask
 from sidbsim.cli import options
+from sidbsim.cli.axes import take_axes
 from sidbsim.cli.gate_options import gate_options
 from sidbsim.cli.views.gate import DomainView
-from sidbsim.errors import UsageError
-from sidbsim.gates.domain import AXES, DEFAULT_AXES, METHODS, DomainOptions
+from sidbsim.gates.domain import METHODS, DomainOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
-from sidbsim.parameters import Sweep
 from sidbsim.running.resources import Resources
 
 
@@ -50,23 +49,7 @@ def domain(
       sidbsim domain samples/or.sqd --expect or -o domain.csv --plot domain.png
       sidbsim domain samples/or.sqd --eps-r 4:7:0.1 --mu -0.4:-0.2:0.01 --temperature
     """
-    axes = _axes(inputs.sweep)
+    axes, inputs = take_axes(inputs)
     sampled = sampling.method == "grid" and click.get_current_context().params["samples"]
     sampling = replace(sampling, axes=axes, method="random" if sampled else sampling.method)
-    inputs = replace(inputs, sweep=replace(inputs.sweep, **dict.fromkeys(axes, ())))  # type: ignore[arg-type]
     return drive(DomainTask(gate, sampling), inputs, output, resources, DomainView())
-
-
-def _axes(sweep: Sweep) -> dict[str, list[float]]:
-    given = {name: getattr(sweep, name) for name in AXES}
-    axes = {name: list(values) for name, values in given.items() if isinstance(values, options.Listed)}
-    for name in AXES:
-        if len(axes) < 2 and not given[name]:
-            axes[name] = DEFAULT_AXES[name]
-    if len(axes) < 2 and sweep.eps_r and sweep.lambda_tf:
-        # Then the single values of the usual two count as axes.
-        lists = [name for name in axes if given[name]]
-        axes = {name: list(given[name]) for name in (*lists, *AXES[:2])}
-    if len(axes) < 2:
-        raise UsageError("A domain needs two axes. Give a LIST for two of --eps-r, --lambda-tf and --mu.")
-    return axes

@@ -5,7 +5,7 @@ import functools
 import math
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -16,24 +16,40 @@ from sidbsim.errors import InputError, UsageError
 from sidbsim.parameters import Parameters, Sweep, value_range
 from sidbsim.running.resources import MAX_THREADS, Resources
 
+T = TypeVar("T")
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(readable=False)  # The commands check paths themselves, with better messages.
 
 
-def group(keyword: str, kind: type, *flags: Decorator, besides: tuple[str, ...] = ()) -> Decorator:
+def flags(*each: Decorator) -> Decorator:
+    """They appear in the help in this order."""
+
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for flag in reversed(each):
+            command = flag(command)
+        return command
+
+    return apply
+
+
+def filled(kind: Callable[..., T], values: dict[str, Any]) -> T:
+    """Makes an object of options. A flag that was not given leaves its default."""
+    try:
+        return kind(**{name: value for name, value in values.items() if value not in (None, ())})
+    except InputError as error:
+        raise UsageError(str(error)) from None
+
+
+def group(keyword: str, kind: type, *members: Decorator, besides: tuple[str, ...] = ()) -> Decorator:
     """Flags fill the dataclass's fields of the same names, but those `besides`. It arrives as `keyword`."""
 
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
         def build(**given: Any) -> Any:
             own = {f.name: given.pop(f.name, None) for f in dataclasses.fields(kind) if f.name not in besides}
-            try:
-                options = kind(**{name: value for name, value in own.items() if value not in (None, ())})
-            except InputError as error:
-                raise UsageError(str(error)) from None
-            return command(**given, **{keyword: options})
+            return command(**given, **{keyword: filled(kind, own)})
 
-        return functools.reduce(lambda function, flag: flag(function), reversed(flags), build)  # type: ignore[arg-type, return-value]
+        return flags(*members)(build)
 
     return apply
 
@@ -122,7 +138,7 @@ potentials = (
 )
 
 
-def inputs(name: str = "INPUT...", flags: tuple[Decorator, ...] = potentials) -> Decorator:
+def inputs(name: str = "INPUT...", more: tuple[Decorator, ...] = potentials) -> Decorator:
     """It goes below `sweep`, which it takes in."""
     count = -1 if name.endswith("...") else 1
     names = click.argument(
@@ -133,10 +149,13 @@ def inputs(name: str = "INPUT...", flags: tuple[Decorator, ...] = potentials) ->
         metavar=name,
         callback=lambda _, __, given: given if count < 0 else (given,),
     )
-    return group("inputs", Inputs, names, *flags)
+    return group("inputs", Inputs, names, *more)
 
 
-def output(formats: tuple[str, ...], plot: str, *flags: Decorator, folder: str = "") -> Decorator:
+def output(
+    formats: tuple[str, ...], plot: str, *more: Decorator, folder: str = "", has_page: bool = False
+) -> Decorator:
+    page = ", or as an .html page to zoom into" if has_page else ""
     return group(
         "output",
         OutputOptions,
@@ -147,8 +166,8 @@ def output(formats: tuple[str, ...], plot: str, *flags: Decorator, folder: str =
             type=PATH,
             help=f"A file, or DIR/ for {folder}." if folder else "Write to this file.",
         ),
-        click.option("--plot", type=PATH, help=f"Draw {plot} as .svg, .png or .pdf."),
-        *flags,
+        click.option("--plot", type=PATH, help=f"Draw {plot} as .svg, .png or .pdf{page}."),
+        *more,
     )
 
 
@@ -200,6 +219,7 @@ resources = group(
     ),
 )
 force = switch("--force", "Run a search that would take days.")
+free_energy = switch("--free-energy", "Rank the states by the free energy F, and not by the energy E.")
 resume = switch("--resume", "Keep what -o already holds, and do only the rest.")
 for_spreadsheet = switch(
     "--for-spreadsheet", "Put an apostrophe before charges and truth tables in CSV, so that they stay text."
@@ -208,6 +228,11 @@ effort = click.option(
     "--effort",
     type=Number("X", positive=True),
     help=f"Multiplies a heuristic's runs.  [default: {SearchOptions.effort:g}]",
+)
+rows = click.option(
+    "--rows",
+    type=click.Choice(("states", "files")),
+    help="A CSV row for each state, or for each file's lowest.  [default: files for a batch in one CSV]",
 )
 details = (
     switch("--potentials", "Add each dot's local potential and its margin to a transition."),

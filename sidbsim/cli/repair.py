@@ -10,10 +10,12 @@ from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.repair import RepairTask
 from sidbsim.building.repair import RepairOptions
 from sidbsim.cli import options
-from sidbsim.cli.gate_options import Parsed, gate_options
+from sidbsim.cli.gate_options import gate_options
+from sidbsim.cli.pin_options import Parsed
 from sidbsim.cli.views.repair import RepairView
 from sidbsim.errors import UsageError
-from sidbsim.formats import checkpoint, pins_file
+from sidbsim.formats import pins_file
+from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.running.resources import Resources
 
@@ -43,6 +45,7 @@ from sidbsim.running.resources import Resources
     options.switch("--resume", "Go on with a repair or a batch that was stopped, and had the same -o."),
     options.for_spreadsheet,
     folder="one .sqd a layout",
+    has_page=True,
 )
 @options.resources
 def repair(
@@ -60,9 +63,9 @@ def repair(
     """
     if gate.expect is None:
         raise UsageError("Give the function to aim for with --expect, such as --expect and.")
-    path = None if os.path.isdir(output.output or "") else checkpoint.path_for(output.output)
+    path = None if os.path.isdir(output.output or "") else storage.path_for(output.output)
     view = RepairView(can_resume=bool(path))
     outcome = drive(RepairTask(gate, search, path, output.resume), inputs, output, resources, view)
     if path and view.was_complete:
-        checkpoint.discard(path)
+        storage.discard(path)
     return outcome

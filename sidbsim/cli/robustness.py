@@ -10,7 +10,8 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.robustness import RobustnessTask
 from sidbsim.cli import options
-from sidbsim.cli.gate_options import Parsed, disturbances, gate_options
+from sidbsim.cli.gate_options import disturbances, gate_options
+from sidbsim.cli.pin_options import Parsed
 from sidbsim.cli.views.scorecard import ScorecardView
 from sidbsim.errors import UsageError
 from sidbsim.formats.records.json_result import Record

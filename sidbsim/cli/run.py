@@ -1,6 +1,7 @@
 """`sidbsim run`."""
 
 import dataclasses
+from typing import Any
 
 import click
 
@@ -8,9 +9,11 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.run import RunTask
 from sidbsim.cli import options
+from sidbsim.cli.pin_options import pin_flags
 from sidbsim.cli.views.result import RunView
 from sidbsim.engines import ENGINES
 from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import UsageError
 from sidbsim.formats.writers import Details
 from sidbsim.running.resources import Resources
 
@@ -19,6 +22,12 @@ def _in_electronvolts(_context: click.Context, _option: click.Parameter, mev: fl
     if mev is not None and mev < 0:
         raise click.BadParameter(f"must be a number of meV, 0 or more, not {mev:g}.")
     return None if mev is None else mev / 1000
+
+
+def _only_bits(_context: click.Context, _option: click.Parameter, bits: str | None) -> str | None:
+    if bits is not None and (not bits or bits.strip("01")):
+        raise click.BadParameter(f"must be a 0 or a 1 for each input, such as 01, not {bits[:40]!r}.")
+    return bits
 
 
 @click.command(short_help="Find the valid charge configurations of layouts.")
@@ -41,6 +50,7 @@ def _in_electronvolts(_context: click.Context, _option: click.Parameter, mev: fl
         callback=_in_electronvolts,
         help="Find every state up to so many meV above the ground state.",
     ),
+    options.free_energy,
     options.count(
         "--max-states", "Keep the N lowest states, and only count the rest.", SearchOptions.max_states
     ),
@@ -56,20 +66,32 @@ def _in_electronvolts(_context: click.Context, _option: click.Parameter, mev: fl
     options.resume,
     options.for_spreadsheet,
     folder="one file an input",
+    has_page=True,
 )
 @options.group(
     "details",
     Details,
     *options.details,
-    click.option(
-        "--rows",
-        type=click.Choice(("states", "files")),
-        help="A CSV row for each state, or for each file's lowest.  [default: files for a batch in one CSV]",
-    ),
+    options.rows,
 )
 @options.resources
+@options.flags(
+    click.option(
+        "--pattern",
+        metavar="BITS",
+        callback=_only_bits,
+        help="Apply this input pattern to a gate, with `check`'s pins. The next flags go with it.",
+    ),
+    *pin_flags,
+)
 def run(
-    inputs: Inputs, search: SearchOptions, output: OutputOptions, details: Details, resources: Resources
+    inputs: Inputs,
+    search: SearchOptions,
+    output: OutputOptions,
+    details: Details,
+    resources: Resources,
+    pattern: str | None,
+    **pins: Any,
 ) -> int:
     """Find every physically valid charge configuration, with its energy.
 
@@ -80,7 +102,20 @@ def run(
     Examples:
       sidbsim run samples/or.sqd
       sidbsim run samples/crowded.sqd --ground -o crowded.json
+      sidbsim run samples/and.sqd --pattern 01 --plot and.html
       sidbsim run samples --mu -0.32:-0.28:0.02 -o all.csv
     """
-    view = RunView(dataclasses.replace(details, show=details.show or search.top))
-    return drive(RunTask(search, dataclasses.replace(details, show=None)), inputs, output, resources, view)
+    view = RunView(dataclasses.replace(details, show=details.show or search.top), search.free_energy, pattern)
+    details = dataclasses.replace(details, show=None)
+    pins = {name: value for name, value in pins.items() if value}
+    if pattern is None and pins:
+        raise UsageError("The flags for a gate's pins need --pattern, such as --pattern 01.")
+    if pattern is None:
+        return drive(RunTask(search, details), inputs, output, resources, view)
+    if output.in_place:
+        raise UsageError("A pattern lacks some of the design's dots, so it takes no --in-place. Use -o FILE.")
+    from sidbsim.batch.tasks.pattern import PatternTask
+    from sidbsim.gates.gate import GateOptions
+
+    task = PatternTask(search, details, gate=options.filled(GateOptions, pins), pattern=pattern)
+    return drive(task, inputs, output, resources, view)

@@ -11,21 +11,28 @@ from sidbsim.formats.writers import Details
 from sidbsim.running.resources import Resources
 
 
-@click.command(short_help="Show, draw or convert a stored result.")
+@click.command(short_help="Show, draw or convert a stored result or report.")
 @options.inputs("FILE", ())
 @options.group(
-    "details", Details, options.count("--state", "The state to draw.", "1, the lowest", "K"), *options.details
+    "details",
+    Details,
+    options.count("--state", "The state to draw.", "1, the lowest", "K"),
+    *options.details,
+    options.rows,
 )
-@options.output(ShowTask.formats, "the state and the ladder of states")
+@options.output(ShowTask.formats, "what it holds", has_page=True)
 def show(inputs: Inputs, details: Details, output: OutputOptions) -> int:
-    """Show a stored result without simulating again.
+    """Show, draw or convert what any command has stored, without simulating again.
 
-    FILE is a design with a result section, SiQAD's result file or job archive, JSON, JSON Lines or CSV, or
-    - for standard input. A design without a result is only drawn.
+    FILE is a design, SiQAD's result file or job archive, JSON, JSON Lines or CSV, or - for standard input.
+    With -o, a batch is converted between JSON Lines and CSV.
 
     \b
     Examples:
       sidbsim run samples/crowded.sqd -o crowded.sqd
       sidbsim show crowded.sqd --state 2 --plot second.svg
+      sidbsim check samples/and.sqd samples/or.sqd -o gates.jsonl
+      sidbsim show gates.jsonl -o gates.csv
     """
-    return drive(ShowTask(details), inputs, output, Resources(), StoredView(details))
+    is_converted_or_drawn = bool(output.output or output.plot or output.format not in (None, "table"))
+    return drive(ShowTask(details, is_converted_or_drawn), inputs, output, Resources(), StoredView(details))

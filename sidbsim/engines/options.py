@@ -20,6 +20,7 @@ class SearchOptions:
     seed: int = 0
     effort: float = 1.0
     within_ev: float | None = None
+    free_energy: bool = False
     without: tuple[str, ...] = ()  # These parts of the engine are switched off.
     slack_ev: float = 0.0  # States count as valid if they miss each rule by no more.
 

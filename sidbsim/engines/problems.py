@@ -42,4 +42,12 @@ def part_of(problem: Problem, dots: NDArray[np.intp]) -> Problem:
     places_am, external = problem.positions_am[dots], problem.external[dots]
     couplings = np.empty((len(dots), len(dots)))
     limits = Limits(*core.build_problem(places_am, problem.material, couplings, external)[1])
-    return Problem(couplings, external, limits, problem.base, places_am, problem.material)
+    return Problem(
+        couplings,
+        external,
+        limits,
+        problem.base,
+        places_am,
+        problem.material,
+        charge_costs=problem.charge_costs,
+    )

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.io.text import printable
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, pin_text
+from sidbsim.layout import PAIR_NM
 
 if TYPE_CHECKING:
     from sidbsim.gates.pins.finder import Naming
@@ -45,8 +46,6 @@ def parse_sites(text: str, sizes: tuple[int, ...]) -> tuple[Site, ...]:
 
 def parse_span(text: str) -> tuple[float, float]:
     """Reads LEAST:MOST, or only MOST."""
-    from sidbsim.gates.pins.wires import PAIR_NM
-
     try:
         *least, most = map(float, text.split(":", 1))
     except ValueError:
@@ -107,8 +106,6 @@ def _parse_wire(text: str) -> "tuple[Bit, str]":
 
 def render(naming: "Naming", source: str, names: Sequence[str] = ()) -> bytes:
     """The names of the inputs and then the outputs become comments."""
-    from sidbsim.gates.pins.readings import pin_text
-
     lines = ["# Pins for sidbsim. The first input is the most significant bit."]
     if source == "inferred":
         lines.append("# They were inferred from the wire ends.")

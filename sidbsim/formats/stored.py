@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import os
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
@@ -17,7 +17,7 @@ from sidbsim.result import Result
 
 
 class Rows(NamedTuple):
-    """A CSV. It holds no positions, so it can be listed but not drawn."""
+    """A table, as a CSV has it. It holds no positions."""
 
     file: str
     columns: list[str]
@@ -51,10 +51,10 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError
         from sidbsim.formats.siqad import job_archive
 
         data = job_archive.result_bytes(data, name)
+    if (records := json_records(data, name)) is not None:
+        yield from _results(records, name)
+        return
     if files.first_character(data) not in ("<", ""):
-        if json_input.looks_like_json(text := files.decode(data, name, lenient=True)):
-            yield from _read_json(text, name)
-            return
         from sidbsim.formats.records import csv_input
 
         if not (table := csv_input.read_table(data, name)):
@@ -96,14 +96,21 @@ def _changed_rows(rows: list[dict[str, str]]) -> Iterator[str]:
         )
 
 
-def _read_json(text: str, name: str) -> Iterator[Result | InputError]:
+def json_records(data: bytes, name: str) -> list[Any] | None:
+    """Gives None if the data is not JSON. A list of records counts as those."""
+    if data.startswith(b"PK") or files.first_character(data) in ("<", ""):
+        return None
+    if not json_input.looks_like_json(text := files.decode(data, name, lenient=True)):
+        return None
     try:
         records = list(json_input.values(text))
     except ValueError as error:
         raise InputError(f"{name}: not valid JSON ({error}). The file may be truncated.") from None
-    for record in (
-        records[0] if len(records) == 1 and isinstance(records[0], list) and records[0] else records
-    ):
+    return records[0] if len(records) == 1 and isinstance(records[0], list) and records[0] else records
+
+
+def _results(records: list[Any], name: str) -> Iterator[Result | InputError]:
+    for record in records:
         try:
             yield json_result.from_record(record, name)
         except InputError as error:

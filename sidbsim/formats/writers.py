@@ -1,12 +1,10 @@
 """Chooses a format, and renders a result in it."""
 
 import os
-import warnings
 from dataclasses import dataclass
 
-from sidbsim import validation
 from sidbsim.errors import InputError
-from sidbsim.formats.io import files, saving
+from sidbsim.formats.io import files
 from sidbsim.formats.records import json_result
 from sidbsim.result import Result
 
@@ -55,10 +53,10 @@ def render(
             extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
         return json_result.to_text(result, extra, states).encode() + b"\n"
     if format == "csv":
-        from sidbsim.formats.records.csv_table import RESULT_COLUMNS, encode_rows, result_rows
+        from sidbsim.formats.records.csv_table import columns_of, encode_rows, result_rows
 
         rows = result_rows(result, details.temperature, details.rows == "files", extra)
-        return encode_rows(RESULT_COLUMNS, rows, header)
+        return encode_rows(columns_of(result), rows, header)
     if format == "job":
         from sidbsim.formats.siqad import job_archive
 
@@ -75,17 +73,3 @@ def surprises(result: Result, format: str) -> list[str]:
     from sidbsim.formats.siqad import job_archive
 
     return job_archive.surprises(result)
-
-
-def save(result: Result, path: files.PathLike, format: str | None = None) -> None:
-    """Write a result atomically.
-
-    Args:
-        format: "json", "jsonl", "csv", "sqd" (the design with a result section), "sim-out" (SiQAD's result
-            file) or "job" (SiQAD's job archive). By default the path's suffix decides.
-    """
-    validation.one_of("format", format or "json", tuple(SUFFIXES))
-    format = format or format_of(path)
-    saving.write_atomically(path, render(result, format, Details()))
-    for message in surprises(result, format):
-        warnings.warn(message, stacklevel=2)

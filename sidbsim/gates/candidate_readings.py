@@ -22,6 +22,7 @@ class Candidates(NamedTuple):
     tables: dict[Reading, Table | None]  # A table is None where it could not be had in time.
     error: UnclearPinsError
     complete: bool
+    free_energy: bool
 
 
 def try_candidates(
@@ -29,6 +30,7 @@ def try_candidates(
     parameters: Parameters,
     options: GateOptions,
     error: UnclearPinsError,
+    free_energy: bool,
     resources: Resources,
 ) -> Candidates:
     tables: dict[Reading, Table | None] = {}
@@ -43,8 +45,8 @@ def try_candidates(
         try:
             gate = prepare_gate(layout, parameters, named, Naming())
             left = resources.for_step(deadline_s, number, len(error.candidates))
-            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S), left)
+            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S, free_energy=free_energy), left)
             tables[reading] = report.outputs if report.complete else None
         except SidbsimError:
             tables[reading] = None
-    return Candidates(layout, tables, error, not resources.has_passed(deadline_s))
+    return Candidates(layout, tables, error, not resources.has_passed(deadline_s), free_energy)

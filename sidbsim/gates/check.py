@@ -2,17 +2,20 @@
 
 import dataclasses
 import math
+import textwrap
 import time
 from dataclasses import dataclass
 
+from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
 from sidbsim.gates.pattern_states import simulate_patterns
-from sidbsim.gates.patterns import UNREADABLE, Pattern
-from sidbsim.gates.truth_tables import idle_inputs, name_of
+from sidbsim.gates.patterns import Pattern
+from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
 from sidbsim.gates.windows import widen
 from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import unsearched
@@ -21,7 +24,7 @@ WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a ti
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GateReport(Gate):
+class GateReport(Gate, ShownInNotebooks):
     """What a gate really does.
 
     Attributes:
@@ -33,6 +36,7 @@ class GateReport(Gate):
         critical_temperature_k: the least over the patterns, at most 400; None if it is not known exactly.
         critical_temperature_bounds_k: it lies between these two; None if it was not asked for.
         gap_ev: the least energy from a ground state to a bad state; None if there is none or it is unknown.
+        free_energy: whether the states were ranked by the free energy, for the verdict and all figures.
         hints: what to try next, if it fails.
         added_perturbers: sites at which `layout` has a dot that the design lacks.
     """
@@ -47,6 +51,19 @@ class GateReport(Gate):
     gap_ev: float | None
     patterns: tuple[PatternReport, ...]
     hints: tuple[str, ...] = ()
+    free_energy: bool = False
+
+    def __repr__(self) -> str:
+        verdict = {True: "operational", False: "not operational", None: "undecided"}[self.operational]
+        facts = [
+            textwrap.shorten(f"computes {describe_table(self.outputs)}", 80, placeholder=" ..."),
+            verdict,
+        ]
+        if self.free_energy:
+            facts.append("ranked by the free energy")
+        if not self.complete:
+            facts.append("incomplete")
+        return f"<{type(self).__name__}: {', '.join(facts)}>"
 
 
 def examine(
@@ -153,6 +170,7 @@ def _summed_up(
         critical_temperature_bounds_k=bounds_k,
         gap_ev=gap if gap is not None and gap <= unseen_ev and len(all_bounds) == len(reports) else None,
         patterns=tuple(reports),
+        free_energy=reports[0].result.free_energy,
     )
 
 

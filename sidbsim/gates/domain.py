@@ -18,18 +18,13 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS
 from sidbsim.gates.truth_tables import Table
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.parameters import Parameters, likely_slips, value_range
+from sidbsim.grids import AXES, checked_axes, slips_on
+from sidbsim.notebook_display import ShownInNotebooks
+from sidbsim.parameters import Parameters
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
-DEFAULT_AXES = {
-    "eps_r": value_range(1, 10, 0.1),
-    "lambda_tf": value_range(1, 10, 0.1),
-    "mu": value_range(-0.5, -0.1, 0.01),
-}
-AXES = tuple(DEFAULT_AXES)
 METHODS = ("grid", "random", "flood")
-MAX_POINTS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class DomainOptions:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Domain(Gate):
+class Domain(Gate, ShownInNotebooks):
     """A map of where a gate works. The arrays have one dimension for each axis, in the order of `axes`.
 
     Attributes:
@@ -68,16 +63,19 @@ class Domain(Gate):
     simulated: Flags
     critical_temperature_k: Floats | None
 
+    def __repr__(self) -> str:
+        points = f"works at {self.operational.sum():,} of {self.simulated.sum():,} simulated points"
+        return f"<Domain: {points}{'' if self.complete else ', incomplete'}>"
+
 
 def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Domain:
     native.warn_if_missing()
     deadline_s = resources.deadline_s(options.timeout)
-    axes = _checked_axes(options.axes or {name: DEFAULT_AXES[name] for name in AXES[:2]}, gate.parameters)
+    axes = checked_axes(options.axes)
     if gate.expected is None:
         gate = _with_own_function(gate, resources.for_side_work().for_step(deadline_s))
 
-    middle = {name: float(np.median(values)) for name, values in axes.items()}
-    slips = likely_slips(dataclasses.replace(gate.parameters, **middle))  # type: ignore[arg-type]
+    slips = slips_on(axes, gate.parameters)
     gate = dataclasses.replace(gate, warnings=tuple(dict.fromkeys((*gate.warnings, *slips))))
     shape = tuple(len(values) for values in axes.values())
     size = math.prod(shape)
@@ -121,20 +119,6 @@ def _with_own_function(gate: Gate, resources: Resources) -> Gate:
     if not report.complete:
         warnings += ("It was stopped before the gate's function was known. --expect spares that step.",)
     return dataclasses.replace(gate, expected=report.outputs, warnings=warnings)
-
-
-def _checked_axes(axes: Mapping[str, Sequence[float]], parameters: Parameters) -> dict[str, Floats]:
-    if len(axes) < 2 or not set(axes) <= set(AXES):
-        raise InputError(f"A domain needs two or three of the axes {', '.join(AXES)}, not {', '.join(axes)}.")
-    points = math.prod(len(values) for values in axes.values())
-    if not 0 < points <= MAX_POINTS:
-        raise InputError(
-            f"The grid has {points:,} points; it may have 1 to {MAX_POINTS:,}. Change the steps."
-        )
-    for name, values in axes.items():
-        for value in values:
-            dataclasses.replace(parameters, **{name: value})  # type: ignore[arg-type]
-    return {name: np.unique(np.array(axes[name], np.float64)) for name in AXES if name in axes}
 
 
 def _points(

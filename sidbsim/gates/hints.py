@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.truth_tables import Table, inverted
+from sidbsim.lattice import pin_text
 from sidbsim.running.resources import Resources
 
 MOST_REORDERED = 5  # With more input pins, other orders are not tried.
@@ -39,7 +39,7 @@ def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str
         return
     if any(pin.far for pin in gate.pins.inputs):
         other = "absence" if gate.encoding == "distance" else "distance"
-        search = SearchOptions(ground=True, timeout=SECOND_LOOK_S)
+        search = SearchOptions(ground=True, timeout=SECOND_LOOK_S, free_energy=report.free_energy)
         if examine(dataclasses.replace(gate, encoding=other), search, resources).operational:
             yield f"It works with --encoding {other}."
     if expected:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import physics
+from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.patterns import UNREADABLE, Pattern, agreed
+from sidbsim.gates.patterns import Pattern, agreed
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.physics import Charges
-from sidbsim.result import Result
+from sidbsim.result import Result, ranked_energies
 
 FAILURES = {
     "positive_charge": "a positive charge is possible, which base 2 cannot show",
@@ -98,22 +99,23 @@ def with_temperature(gate: Gate, pattern: Pattern, report: PatternReport) -> Pat
     if not result.complete:
         return report
     bad = pattern.bad(result.charges, report.expected or report.outputs, gate.reject_kinks)
+    energies = ranked_energies(result)
     is_whole = result.count == len(bad)
     positive = _passes_the_positive_level(result)
     if positive:
         low_k = high_k = 0.0
     elif is_whole:
-        low_k = high_k = critical_temperature_k(result.energies, bad)
+        low_k = high_k = critical_temperature_k(energies, bad)
     else:
-        low_k, high_k = temperature_bounds_k(result.energies, bad, lambda k: result.weight_left_out(k) or 0)
-    seen_ev = 0.0 if is_whole or not len(bad) else float(result.energies[-1] - result.energies[0])
+        low_k, high_k = temperature_bounds_k(energies, bad, lambda k: result.weight_left_out(k) or 0)
+    seen_ev = 0.0 if is_whole or not len(bad) else float(energies[-1] - energies[0])
     seen_ev = seen_ev if result.truncated else result.within_ev or seen_ev
     return dataclasses.replace(
         report,
         critical_temperature_k=low_k if low_k == high_k else None,
         critical_temperature_bounds_k=(low_k, high_k),
-        gap_ev=gap_ev(result.energies, bad),
-        first_right_ev=gap_ev(result.energies, ~bad) if bad[result.ground].any() else None,
+        gap_ev=gap_ev(energies, bad),
+        first_right_ev=gap_ev(energies, ~bad) if bad[result.ground].any() else None,
         gap_at_least_ev=None if is_whole or bad.any() or not len(bad) else seen_ev,
         note=POSITIVE_NOTE if positive and not report.failure else None,
     )

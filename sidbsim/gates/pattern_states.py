@@ -74,7 +74,8 @@ def simulate_patterns(
     """`take` gets the results one at a time and in any order, until the time is up."""
     deadline_s, are_many = resources.deadline_s(), len(patterns) > FEW_PATTERNS
     left = patterns
-    if are_many and search.ground and search.engine == "auto" and fits_the_core(gate):
+    is_plain = search.ground and search.engine == "auto" and not search.free_energy
+    if are_many and is_plain and fits_the_core(gate):
         left = _try_together(gate, patterns, search, take, resources)
     for step, pattern in enumerate(left, len(patterns) - len(left)):
         if resources.has_passed(deadline_s):

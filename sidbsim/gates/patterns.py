@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.applied_pattern import UNREADABLE, VALUE_OF_CHARGES, outputs_of
 from sidbsim.gates.pins.finder import InputPin, Pins
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.lattice import Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags
 
-UNREADABLE = "?"
 FEW_PATTERNS = 16  # More can take long together, even if each is quick.
-_VALUE_OF_CHARGES = {(-1, 0): "0", (0, -1): "1"}  # A key has the charges of a bit's zero and one dot.
 
 
 def agreed(values: Sequence[str]) -> str:
@@ -24,7 +23,7 @@ def agreed(values: Sequence[str]) -> str:
 
 def value_in(states: list[list[int]], zero: int, one: int) -> str:
     """Gives the value that all these states show on the pair of dots with these numbers."""
-    return agreed([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for state in states])
+    return agreed([VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for state in states])
 
 
 def absent_dots(pin: InputPin, value: int, encoding: str) -> list[Site]:
@@ -54,12 +53,9 @@ class Pattern:
         return dict(zip(self.layout.dots, range(len(self.layout)), strict=True))
 
     def read_outputs(self, charges: Charges) -> list[str]:
-        """Gives what each state shows on all outputs. Lists are quicker than arrays for a few states."""
+        """Gives what each state shows on all outputs."""
         columns = [(self._column[pin.bit.zero], self._column[pin.bit.one]) for pin in self._pins.outputs]
-        return [
-            "".join([_VALUE_OF_CHARGES.get((state[zero], state[one]), UNREADABLE) for zero, one in columns])
-            for state in charges.tolist()
-        ]
+        return outputs_of(charges, columns)
 
     def read(self, states: list[list[int]], bit: Bit) -> str:
         """Gives the value that all these states show."""

@@ -1,61 +1,94 @@
 """The best designs, and a map of the sites that all designs use."""
 
 import itertools
+import math
 from typing import TYPE_CHECKING
 
-from sidbsim.formats.records.design_records import describe_listing
-from sidbsim.gates.design.report import DesignReport, each_design
-from sidbsim.gates.truth_tables import describe_table
+from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
+from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.lattice import AM_PER_NM
-from sidbsim.plots import surface
-from sidbsim.plots.gates import describe_source, mark_pins
+from sidbsim.plots import titles
+from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.pictures import AMBER, BLUE, new_figure
+from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend, label_outer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_DESIGNS, PANEL_INCHES = 6, 2.8
+MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give no more functions than that.
+PANEL_INCHES, MAP_INCHES = 2.8, 4.2
+
+
+def _chosen(report: DesignReport) -> tuple[list[Design], list[str]]:
+    """Gives the designs to draw, and a note if there are more."""
+    if report.expected:
+        designs = list(itertools.islice(each_design(report), MOST_DESIGNS))
+        total, which = report.count, "designs, the best first"
+    else:
+        named_first = sorted(report.functions, key=lambda each: name_of(each.outputs) is None)
+        designs = [each.best for each in named_first[:MOST_FUNCTIONS]]
+        total, which = function_count(report), "functions, those with a name first"
+    return designs, [f"Drawn: {len(designs)} of {total:,} {which}."] if len(designs) < total else []
 
 
 def draw_designs(report: DesignReport) -> "Figure":
-    designs, skeleton = list(itertools.islice(each_design(report), MOST_DESIGNS)), report.layout
-    title = f"{skeleton.file}: {describe_listing(report)}"
-    if not report.complete:
-        title += " (incomplete)"
-    title += f"\n{report.parameters}; pins {describe_source(report)}; canvas {report.canvas}"
-    if report.canvas.inferred:
-        title += " (inferred)"
-    columns = (len(designs) + 1) // 2
-    figure = new_figure(max(8, 5.6 + columns * PANEL_INCHES), 6.2, title)
-    grid = figure.add_gridspec(2, 1 + columns, width_ratios=[2, *[1] * columns])
-    axes, places_nm = figure.add_subplot(grid[:, 0]), skeleton.lattice.places_am(report.sites) / AM_PER_NM
-    around = skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots))
-    surface.draw_surface(axes, skeleton, None, around, 4.2)
-    mark_pins(axes, skeleton, report.pins.reading())
-    used = report.site_uses > 0
-    surface.scatter(
-        axes, places_nm[~used], 12, "white", marker="s", edgecolors=AMBER, linewidths=0.5, label="unused site"
+    (designs, notes), skeleton = _chosen(report), report.layout
+    frame = frame_of(skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots)))
+    rows = max(2, math.ceil(len(designs) / 4))
+    columns, (width, height) = math.ceil(len(designs) / rows), frame.inches(PANEL_INCHES)
+    map_inches = frame.inches(MAP_INCHES)[0]
+    figure = new_figure(
+        max(8, map_inches + columns * (width + 0.2) + 2 * AXES_INCHES),
+        max(5.5, rows * (height + 0.4) + AXES_INCHES + 0.3),
+        [*titles.designs_title(report), *notes, *omissions(skeleton, frame)],
     )
+    grid = figure.add_gridspec(rows, 1 + columns, width_ratios=[map_inches, *[width] * columns])
+    canvas = Surface(figure.add_subplot(grid[:, 0]), skeleton, frame, MAP_INCHES)
+    _draw_canvas(canvas, report)
+    panels = []
+    for number, design in enumerate(designs):
+        panels.append(figure.add_subplot(grid[number // columns, 1 + number % columns]))
+        _draw_added_dots(Surface(panels[-1], design.layout, frame, PANEL_INCHES), design)
+        figures = [f"#{number + 1}" if report.expected else describe_table(design.outputs)]
+        if design.critical_temperature_k is not None:
+            figures.append(f"{design.critical_temperature_k:.2f} K")
+        if design.score is not None:
+            figures.append(f"{report.rank} {design.score:.3g}")
+        panels[-1].set_title(", ".join(figures), fontsize=9)
+    label_outer(panels, columns)
+    add_legend([canvas.axes, *panels])
+    return figure
+
+
+def draw_design(design: Design) -> "Figure":
+    layout = design.layout
+    frame = frame_of(layout)
+    width, height = frame.inches(MAP_INCHES)
+    title = [*titles.design_title(design), *omissions(layout, frame)]
+    figure = new_figure(max(6, width + AXES_INCHES), height + AXES_INCHES + 0.4, title)
+    surface = Surface(figure.subplots(), layout, frame, MAP_INCHES)
+    _draw_added_dots(surface, design)
+    add_legend([surface.axes])
+    return figure
+
+
+def _draw_added_dots(surface: Surface, design: Design) -> None:
+    surface.draw_dots()
+    surface.scatter(surface.places_nm(design.dots), surface.diameter**2, BLUE, label="added dot")
+    surface.name([[site] for site in design.dots], BLUE)
+
+
+def _draw_canvas(surface: Surface, report: DesignReport) -> None:
+    surface.draw_dots()
+    surface.mark_pins(*report.pins.reading())
+    surface.mark_perturbers(report.added_perturbers)
+    places_nm, used = report.layout.lattice.places_am(report.sites) / AM_PER_NM, report.site_uses > 0
+    style = {"marker": "s", "edgecolors": AMBER, "linewidths": 0.5}
+    surface.scatter(places_nm[~used], 12, "white", label="unused site", **style)
     if used.any():
         heat = surface.scatter(
-            axes, places_nm[used], 22, report.site_uses[used], marker="s", cmap="viridis_r", vmin=0
+            places_nm[used], 22, report.site_uses[used], marker="s", cmap="viridis_r", vmin=0
         )
-        figure.colorbar(heat, ax=axes, label="designs with a dot on the site", location="bottom", shrink=0.7)
-    axes.set_title("Sites of the canvas", fontsize=10)
-    panels = [axes]
-    for number, design in enumerate(designs):
-        axes = figure.add_subplot(grid[number // columns, 1 + number % columns])
-        surface.draw_surface(axes, skeleton, None, around, PANEL_INCHES)
-        surface.scatter(
-            axes, (skeleton.lattice.positions_am(design.dots) / AM_PER_NM), 26, BLUE, label="added dot"
-        )
-        name = f"#{number + 1}" if report.expected else describe_table(design.outputs)
-        figures = (
-            [f"{design.critical_temperature_k:.2f} K"] if design.critical_temperature_k is not None else []
-        )
-        figures += [f"{report.rank} {design.score:.3g}"] if design.score is not None else []
-        axes.set(xlabel="", ylabel="")
-        axes.set_title(", ".join([name, *figures]), fontsize=9)
-        panels.append(axes)
-    surface.add_legend(panels)
-    return figure
+        label = f"{'' if report._listing.has_all_uses else 'stored '}designs with a dot on the site"
+        surface.axes.figure.colorbar(heat, ax=surface.axes, label=label, location="bottom", shrink=0.7)
+    surface.axes.set_title("Sites of the canvas", fontsize=10)

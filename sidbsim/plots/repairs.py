@@ -4,16 +4,13 @@ from typing import TYPE_CHECKING
 
 from sidbsim.building.edits import Edit
 from sidbsim.building.report import RepairReport
-from sidbsim.formats.io.text import counted
-from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import AM_PER_NM
-from sidbsim.layout import Layout
-from sidbsim.plots import surface
-from sidbsim.plots.gates import describe_source, mark_pins, panel_size_inches, ring
-from sidbsim.plots.pictures import AMBER, BLUE, GREEN, RED, new_figure
+from sidbsim.plots import titles
+from sidbsim.plots.frames import frame_of, omissions
+from sidbsim.plots.gates import panel_size_inches
+from sidbsim.plots.pictures import BLUE, GREEN, GREY, RED, new_figure
+from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend, label_outer
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -22,46 +19,39 @@ def draw_repair(report: RepairReport) -> "Figure":
     given, miss = report.given, report.nearest
     edits = miss.edits if miss else report.edits
     old, new = [edit.old for edit in edits if edit.old], [edit.new for edit in edits if edit.new]
-    frame = given.with_dots(new)
-    inches = max(4.5, 1.5 * panel_size_inches(given))
-    width, height = surface.panel_inches(frame, inches)
-    figure = new_figure(max(8, 2 * width + 1.2), height + 1.8, _title(report))
-    before, after = figure.subplots(1, 2, sharey=True)
-    for axes, layout in ((before, given), (after, frame.without(old))):
-        surface.draw_surface(axes, layout, None, frame, inches)
-        mark_pins(axes, given, report.pins.reading())
-        ring(axes, given, report.added_perturbers, AMBER, "added perturber (inferred)", "s")
-        axes.label_outer()
-    ring(before, given, old, RED, "moved or removed", "o")
-    ring(after, given, new, BLUE, "moved or added", "o")
-    ring(after, given, [miss.site] if miss else [], RED, "still fails here", "D")
-    _mark_old_sites(after, given, edits)
-    before.set_title(f"Before: {report.reason or 'it works'}", fontsize=9, wrap=True)
-    after.set_title(_outcome(report), fontsize=9, color=GREEN if report.repaired else RED)
-    surface.add_legend([before, after])
+    frame, inches = frame_of(given.with_dots(new)), max(4.5, 1.5 * panel_size_inches(given))
+    width, height = frame.inches(inches)
+    title = [*titles.repair_title(report), *omissions(given, frame)]
+    figure = new_figure(max(8, 2 * width + AXES_INCHES + 0.3), height + AXES_INCHES + 0.9, title)
+    panels = figure.subplots(1, 2)
+    before = Surface(panels[0], given, frame, inches)
+    after = Surface(panels[1], given.with_dots(new).without(old), frame, inches)
+    before.draw_dots()
+    after.draw_dots()
+    before.mark_sites(old, RED, "moved or removed")
+    after.mark_sites(new, BLUE, "moved or added")
+    after.mark_sites([miss.site] if miss else [], RED, "still fails here", "D")
+    _mark_old_sites(after, edits)
+    for surface in (before, after):
+        surface.mark_pins(*report.pins.reading(), with_sites=surface is before)
+        surface.mark_perturbers(report.added_perturbers, with_sites=surface is before)
+    before.name([wire.pairs[0] for wire in report.wires], GREY)
+    before.axes.set_title(f"Before: {report.reason or 'it works'}", fontsize=9, wrap=True, parse_math=False)
+    after.axes.set_title(_outcome(report), fontsize=9, color=GREEN if report.repaired else RED)
+    label_outer(panels, 2)
+    add_legend(panels)
     return figure
-
-
-def _title(report: RepairReport) -> str:
-    verdict = f"repaired with {counted(len(report.edits), 'edit')}" if report.edits else "needs no edit"
-    title = f"{report.layout.file} as {describe_table(report.expected or ())}: "
-    title += verdict if report.repaired else "no repair was found"
-    if not report.complete:
-        title += " (incomplete)"
-    return f"{title}\n{report.parameters}; pins {describe_source(report)}"
 
 
 def _outcome(report: RepairReport) -> str:
     if report.repaired and (bounds_k := report.critical_temperature_bounds_k):
-        return f"After: works up to {'at least ' * (bounds_k[0] < bounds_k[1])}{bounds_k[0]:.2f} K"
+        return f"After: {titles.works_up_to(bounds_k)}"
     return "The nearest miss, which does not work" if report.nearest else "Unchanged"
 
 
-def _mark_old_sites(axes: "Axes", layout: Layout, edits: tuple[Edit, ...]) -> None:
+def _mark_old_sites(surface: Surface, edits: tuple[Edit, ...]) -> None:
     for edit in edits:
         if edit.old:
-            places_nm = layout.lattice.positions_am([site for site in edit if site]) / AM_PER_NM
-            axes.plot(*places_nm.T, color=RED, linewidth=1, zorder=2)
-            surface.scatter(
-                axes, places_nm[:1], 30, RED, marker="x", linewidths=1, label="old site", zorder=2
-            )
+            places_nm = surface.places_nm([site for site in edit if site])
+            surface.axes.plot(*places_nm.T, color=RED, linewidth=1, zorder=2)
+            surface.scatter(places_nm[:1], 30, RED, marker="x", linewidths=1, label="old site", zorder=2)

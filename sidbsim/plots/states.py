@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 from sidbsim.formats.io.text import counted
 from sidbsim.layout import Layout
-from sidbsim.plots import surface
-from sidbsim.plots.pictures import BLUE, GREY, new_figure
-from sidbsim.result import Result
+from sidbsim.plots import titles
+from sidbsim.plots.frames import frame_of, omissions
+from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
+from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+from sidbsim.result import Result, energy_symbol, ranked_energies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,53 +22,46 @@ def _longest_inches(layout: Layout) -> float:
 
 
 def draw_layout(layout: Layout) -> "Figure":
-    longest = _longest_inches(layout)
-    width, height = surface.panel_inches(layout, longest)
-    figure = new_figure(max(width + 1, 5), height + 1.3, f"{layout.file or 'layout'}: {len(layout):,} dots")
-    axes = figure.subplots()
-    surface.draw_surface(axes, layout, None, layout, longest)
-    surface.add_legend([axes])
+    frame, longest = frame_of(layout), _longest_inches(layout)
+    width, height = frame.inches(longest)
+    title = [*titles.layout_title(layout), *omissions(layout, frame)]
+    figure = new_figure(max(width + AXES_INCHES, 5), height + AXES_INCHES + 0.4, title)
+    surface = Surface(figure.subplots(), layout, frame, longest)
+    surface.draw_dots()
+    add_legend([surface.axes])
     return figure
 
 
-def draw_result(result: Result, state: int = 0) -> "Figure":
-    layout, found = result.layout, len(result.energies) > 0
-    what = "no valid configuration found"
-    if found:
-        name = (
-            "ground state"
-            if result.ground[state] and result.exact and result.complete
-            else f"state {state + 1}"
-        )
-        what = f"{name}, E = {result.energies[state]:.6f} eV"
-    stale = [warning for warning in result.warnings if warning.startswith("The stored result is stale")]
-    title = [
-        f"{layout.file or 'layout'}: {what}",
-        f"{result.parameters}; engine {result.engine}",
-        *result.caveats,
-        *stale,
-    ]
-    longest = _longest_inches(layout)
-    width, height = surface.panel_inches(layout, longest)
-    has_ladder = len(result.energies) > 1
-    figure = new_figure(
-        max(width + (2.8 if has_ladder else 1), 7),
-        max(height, 2.5) + 1.1 + 0.2 * len(title),
-        "\n".join(title),
+def draw_result(result: Result, state: int = 0, names_fragile_dot: bool = False) -> "Figure":
+    layout, found, has_ladder = result.layout, len(result.energies) > 0, len(result.energies) > 1
+    pattern = result._pattern
+    absent = (
+        [site for pin in pattern.input_pins for site in pin if site not in layout.dots] if pattern else []
     )
-    ratios = [max(width, 3.5)]
-    if has_ladder:
-        ratios.append(1.2)
+    frame, longest = frame_of(layout.with_dots(absent) if absent else layout), _longest_inches(layout)
+    width, height = frame.inches(longest)
+    figure = new_figure(
+        max(width + AXES_INCHES + (1.9 if has_ladder else 0), 7),
+        max(height, 2.5) + AXES_INCHES + 0.4,
+        [*titles.result_title(result, state), *omissions(layout, frame)],
+    )
+    ratios = [max(width, 3.5), 1.2] if has_ladder else [1]
     axes, *ladders = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
-    surface.draw_surface(axes, layout, result.charges[state] if found else None, layout, longest)
-    surface.add_legend([axes])
+    surface = Surface(axes, layout, frame, longest)
+    surface.draw_dots(result.charges[state] if found else None)
+    if pattern:
+        surface.mark_pins(pattern.input_pins, pattern.output_pins)
+        surface.mark_perturbers(pattern.added_perturbers)
+    if names_fragile_dot and found and len(layout):
+        surface.mark_sites([layout.dots[result.margins(state).argmin()]], RED, "most fragile dot")
+    add_legend([axes])
     for ladder in ladders:
         _draw_ladder(ladder, result, state)
     return figure
 
 
 def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
-    above_mev = (result.energies - result.energies[0]) * 1000
+    above_mev = (ranked_energies(result) - ranked_energies(result)[0]) * 1000
     rungs = above_mev[:LADDER_RUNGS]
     axes.hlines(rungs, 0.25, 1, color=GREY, linewidth=1)
     axes.hlines(above_mev[state], 0.25, 1, color=BLUE, linewidth=2.5)
@@ -78,7 +73,10 @@ def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
     else:
         title = counted(total, "valid state" if result.count else "listed state")
     axes.set(
-        xlim=(0, 1.1), ylim=(-0.05 * span_mev, 1.05 * span_mev), xticks=[], ylabel="above the lowest (meV)"
+        xlim=(0, 1.1),
+        ylim=(-0.05 * span_mev, 1.05 * span_mev),
+        xticks=[],
+        ylabel=f"{energy_symbol(result)} above the lowest (meV)",
     )
     axes.set_title(title, fontsize=9)
     axes.tick_params(labelsize=8)

@@ -1,20 +1,25 @@
 """Draws a layout to scale. Shape and fill tell the charges apart, so colour is never needed."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sidbsim.lattice import ANGSTROM_PER_NM
+from sidbsim.formats.siqad.xml_output import xml_safe
+from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM, Site, pin_text
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Floats
-from sidbsim.plots.pictures import AMBER, BLUE, GREY, RED
+from sidbsim.plots import labels
+from sidbsim.plots.frames import Frame, defect_places_nm
+from sidbsim.plots.pictures import AMBER, BLUE, GREEN, GREY, PURPLE, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import PathCollection
 
-MARGIN_NM = 1.2
 MOST_LATTICE_SITES = 12_000  # More would be a grey haze.
+MOST_NAMES = 60  # No more dots of one kind get their sites written beside them.
+AXES_INCHES = 1.0  # The axes on both sides of a panel take about so much room.
 _MARKERS = {
     -1: ("DB\N{MINUS SIGN}", "o", BLUE, BLUE),
     0: ("DB0", "o", "white", "#333333"),
@@ -22,81 +27,185 @@ _MARKERS = {
 }
 _DEFECT_MARKERS = {-1: ("negative defect", "v"), 0: ("neutral defect", "x"), 1: ("positive defect", "^")}
 
-
-def extent_nm(layout: Layout) -> tuple[Floats, Floats]:
-    """Gives two corners around the dots and the charged defects."""
-    defects = [(defect.x_nm, defect.y_nm) for defect in layout.defects if defect.charge]
-    places = np.vstack([layout.positions_nm, *defects]) if len(layout) or defects else np.zeros((1, 2))
-    margin_nm = max(MARGIN_NM, 0.03 * np.ptp(places, axis=0).max())
-    return places.min(axis=0) - margin_nm, places.max(axis=0) + margin_nm
+Pins = Sequence[Sequence[Site]]
 
 
-def panel_inches(layout: Layout, longest: float) -> tuple[float, float]:
-    low, high = extent_nm(layout)
-    width, height = np.maximum((high - low) / (high - low).max(), 0.4) * longest
-    return float(width), float(height)
+class Surface:
+    """One panel, with the lattice and the defects. Its axes give nm, and on the other sides n and m."""
 
+    def __init__(self, axes: "Axes", layout: Layout, frame: Frame, longest_inches: float) -> None:
+        self.axes, self._layout, self._frame = axes, layout, frame
+        self.points_per_nm = 72 * longest_inches / float(frame.size_nm.max())
+        self.diameter = float(np.clip(0.36 * self.points_per_nm, 3.5, 14))
+        dots = self._in_points(layout.positions_nm)
+        self._placer = labels.LabelPlacer(dots, self.diameter, frame.size_nm * self.points_per_nm)
+        (left, top), (right, bottom) = frame
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        axes.set_xlabel("x (nm)", fontsize=8)
+        axes.set_ylabel("y (nm)", fontsize=8)
+        axes.tick_params(labelsize=8)
+        self._draw_lattice()
+        self._add_lattice_axes()
+        self._draw_defects()
 
-def draw_surface(
-    axes: "Axes", layout: Layout, charges: Charges | None, frame: Layout, longest_inches: float
-) -> None:
-    """`frame` sets the view, so that panels side by side share one."""
-    diameter = draw_frame(axes, layout, *extent_nm(frame), longest_inches)
-    x, y = layout.positions_nm.T
-    if charges is None:
-        axes.scatter(x, y, diameter**2, GREY, label="dot")
-    for charge, (label, marker, fill, edge) in _MARKERS.items():
-        if charges is not None and (own := charges == charge).any():
-            area, line = (diameter * (1.25 if charge == 1 else 1)) ** 2, min(1.2, diameter / 7)
-            axes.scatter(
-                x[own], y[own], area, fill, marker=marker, label=label, edgecolors=edge, linewidths=line
+    def places_nm(self, sites: Sequence[Site]) -> Floats:
+        return self._layout.lattice.positions_am(sites) / AM_PER_NM
+
+    def scatter(self, places_nm: Floats, area: float, colour: Any, **style: Any) -> "PathCollection":
+        return self.axes.scatter(places_nm[:, 0], places_nm[:, 1], area, colour, **style)
+
+    def draw_dots(self, charges: Charges | None = None) -> None:
+        places_nm = self._layout.positions_nm
+        if charges is None:
+            self.scatter(places_nm, self.diameter**2, GREY, label="dot")
+        for charge, (label, marker, fill, edge) in _MARKERS.items():
+            if charges is not None and (own := charges == charge).any():
+                area, line = (self.diameter * (1.25 if charge == 1 else 1)) ** 2, min(1.2, self.diameter / 7)
+                self.scatter(
+                    places_nm[own], area, fill, marker=marker, label=label, edgecolors=edge, linewidths=line
+                )
+
+    def ring(self, sites: Sequence[Site], colour: str, label: str, marker: str = "o") -> None:
+        if sites:
+            area = max(130, (self.diameter + 6) ** 2)
+            style = {"marker": marker, "edgecolors": colour, "linewidths": 1.3, "zorder": 3}
+            self.scatter(self.places_nm(sites), area, "none", label=label, **style)
+
+    def write(self, text: str, sites: Sequence[Site], colour: str) -> None:
+        """Puts a label where there is room near these sites, with a line to their middle."""
+        anchor_nm = self.places_nm(sites).mean(axis=0)
+        right, down = self._placer.place(self._in_points(anchor_nm), text)
+        label = self.axes.annotate(
+            "\n".join(map(xml_safe, text.split("\n"))),
+            anchor_nm,
+            (right, -down),
+            textcoords="offset points",
+            arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3},
+            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+            color=colour,
+            fontsize=labels.FONT_POINTS,
+            ha="center",
+            va="center",
+            parse_math=False,
+        )
+        label.set_in_layout(False)
+
+    def name(self, groups: Pins, colour: str) -> None:
+        """Labels each dot or pair with its sites, as the reports write them."""
+        for sites in groups[:MOST_NAMES]:
+            self.write(pin_text(sites), sites, colour)
+        if len(groups) > MOST_NAMES:
+            note = f"{MOST_NAMES} of {len(groups):,} are labelled"
+            self.axes.text(0.01, 0.01, note, transform=self.axes.transAxes, color=colour, fontsize=8)
+
+    def mark_sites(self, sites: Sequence[Site], colour: str, label: str, marker: str = "o") -> None:
+        self.ring(sites, colour, label, marker)
+        self.name([[site] for site in sites], colour)
+
+    def mark_pins(
+        self, inputs: Pins, outputs: Pins, names: Sequence[str] = (), with_sites: bool = True
+    ) -> None:
+        """The names are those of the inputs and then the outputs. Without them, the pins are numbered."""
+        given = iter(names)
+        for kind, pins, colour in (("in", inputs, GREEN), ("out", outputs, PURPLE)):
+            for number, pin in enumerate(pins, 1):
+                self.axes.plot(
+                    *self.places_nm(pin)[[0, -1]].T,
+                    "o-",
+                    color=colour,
+                    alpha=0.25,
+                    linewidth=12,
+                    markersize=12,
+                    markeredgewidth=0,
+                    solid_capstyle="round",
+                    zorder=0.5,
+                )
+                name = next(given, f"{kind} {number}")
+                self.write(f"{name}\n{pin_text(pin)}" if with_sites else name, pin, colour)
+
+    def mark_perturbers(self, added: Sequence[Site], with_sites: bool = True) -> None:
+        (self.mark_sites if with_sites else self.ring)(added, AMBER, "added perturber (inferred)", "s")
+
+    def _in_points(self, places_nm: Floats) -> Floats:
+        return (places_nm - self._frame.low_nm) * self.points_per_nm
+
+    def _draw_defects(self) -> None:
+        places_nm = defect_places_nm(self._layout)
+        signs, is_inside = np.sign(self._layout.defects.columns.charge), self._frame.holds(places_nm)
+        for sign, (label, marker) in _DEFECT_MARKERS.items():
+            if (own := is_inside & (signs == sign)).any():
+                area = (0.8 * self.diameter) ** 2
+                self.scatter(places_nm[own], area, AMBER, marker=marker, label=label, zorder=0.8)
+
+    def _draw_lattice(self) -> None:
+        lattice, (low, high) = self._layout.lattice, self._frame
+        cell_nm = np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM
+        corners_nm = np.array([(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])])
+        corners = corners_nm @ np.linalg.inv(cell_nm)
+        first, last = np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1
+        if np.prod(last - first) * len(lattice.basis) <= MOST_LATTICE_SITES:
+            cells = np.stack(np.meshgrid(*map(np.arange, first, last)), axis=-1).reshape(-1, 2) @ cell_nm
+            sites = (cells[:, None] + np.array(lattice.basis) / ANGSTROM_PER_NM).reshape(-1, 2)
+            x, y = sites[self._frame.holds(sites)].T
+            self.axes.plot(
+                x, y, ".", color="#d5d8dc", markersize=self.diameter / 2, markeredgewidth=0, zorder=0
             )
-    draw_defects(axes, layout, diameter)
+
+    def _add_lattice_axes(self) -> None:
+        """A tick marks the sites with l = 0. On a slanted lattice, it holds along the edge that it is on."""
+        from matplotlib.ticker import MaxNLocator
+
+        lattice, top, right = self._layout.lattice, self._frame.low_nm[1], self._frame.high_nm[0]
+        to_cells = np.linalg.inv(np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM)
+        origin_nm = np.array(lattice.basis[0]) / ANGSTROM_PER_NM
+        along_top, along_right = to_cells[0], to_cells[1]
+        # A lattice whose first vector points down has its columns along the right edge.
+        order = (0, 1) if abs(along_top[0] * along_right[1]) >= abs(along_top[1] * along_right[0]) else (1, 0)
+        edges = (
+            (self.axes.secondary_xaxis, "top", along_top, (0, top)),
+            (self.axes.secondary_yaxis, "right", along_right, (right, 0)),
+        )
+        for (add_axis, side, per_nm, start_nm), index in zip(edges, order, strict=True):
+            start = float(((start_nm - origin_nm) @ to_cells)[index])
+            secondary = add_axis(side, functions=_linear_and_inverse(float(per_nm[index]), start))  # type: ignore[arg-type]
+            axis = secondary.xaxis if side == "top" else secondary.yaxis
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter("{x:.0f}")
+            axis.set_label_text(("column n", "row m")[index], fontsize=8)
+            secondary.tick_params(labelsize=8)
 
 
-def scatter(axes: "Axes", places_nm: Floats, area: float, colour: Any, **style: Any) -> "PathCollection":
-    return axes.scatter(places_nm[:, 0], places_nm[:, 1], area, colour, **style)
+def _linear_and_inverse(slope: float, start: float) -> tuple[Any, Any]:
+    return lambda value: start + slope * value, lambda value: (value - start) / slope
 
 
-def draw_defects(axes: "Axes", layout: Layout, diameter: float) -> None:
-    for sign, (label, marker) in _DEFECT_MARKERS.items():
-        if defects := [defect for defect in layout.defects if np.sign(defect.charge) == sign]:
-            x, y = np.array([(defect.x_nm, defect.y_nm) for defect in defects]).T
-            axes.scatter(x, y, diameter**2, AMBER, marker=marker, label=label)
+def label_outer(panels: "Sequence[Axes]", columns: int) -> None:
+    """Panels with one frame write their numbers only along the outside of their grid."""
+    for number, axes in enumerate(panels):
+        top, right = axes.child_axes
+        is_last_column = number % columns == columns - 1 or number == len(panels) - 1
+        for axis, is_outside in (
+            (axes.xaxis, number + columns >= len(panels)),
+            (axes.yaxis, number % columns == 0),
+            (top.xaxis, number < columns),
+            (right.yaxis, is_last_column),
+        ):
+            if not is_outside:
+                axis.set_tick_params(label1On=False, label2On=False)
+                axis.label.set_visible(False)
 
 
-def draw_frame(axes: "Axes", layout: Layout, low: Floats, high: Floats, longest_inches: float) -> float:
-    """Draws the lattice and the axes, and gives a dot's diameter in points."""
-    diameter = float(np.clip(0.36 * 72 * longest_inches / (high - low).max(), 3.5, 14))
-    _draw_lattice(axes, layout, low, high, diameter / 4)
-    axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), xlabel="x (nm)", ylabel="y (nm)", aspect="equal")
-    axes.tick_params(labelsize=8)
-    return diameter
-
-
-def _draw_lattice(axes: "Axes", layout: Layout, low: Floats, high: Floats, diameter: float) -> None:
-    lattice = layout.lattice
-    cell_nm = np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM
-    corners = np.array([(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])]) @ np.linalg.inv(
-        cell_nm
-    )
-    first, last = np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1
-    if np.prod(last - first) * len(lattice.basis) <= MOST_LATTICE_SITES:
-        cells = np.stack(np.meshgrid(*map(np.arange, first, last)), axis=-1).reshape(-1, 2) @ cell_nm
-        sites = (cells[:, None] + np.array(lattice.basis) / ANGSTROM_PER_NM).reshape(-1, 2)
-        sites = sites[((sites > low) & (sites < high)).all(axis=1)]
-        axes.plot(*sites.T, ".", color="#d5d8dc", markersize=2 * diameter, markeredgewidth=0, zorder=0)
-
-
-def add_legend(panels: "list[Axes]") -> None:
+def add_legend(panels: "Sequence[Axes]") -> None:
     entries = {
         label: handle
         for axes in panels
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        legend = panels[0].figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=6, frameon=False, fontsize=9
+        figure = panels[0].figure
+        columns = max(3, int(figure.bbox.width / figure.dpi / 1.6))
+        legend = figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
         )
         for handle in legend.legend_handles:
             handle.set_sizes([50])  # type: ignore[union-attr]

@@ -6,9 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.formats.io.text import counted
+from sidbsim.grids import drawing_order
 from sidbsim.lattice import AM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Flags, Floats
+from sidbsim.plots.frames import defect_places_nm
 
 # A column is one site of Si(100); a character is twice as high as wide, and so is its cell.
 COLUMN_NM = 0.384
@@ -34,17 +37,21 @@ def draw_layout(
     symbols = ["o"] * len(layout) if charges is None else ["●○+"[charge + 1] for charge in charges.tolist()]
     for (x, y), symbol in zip(cells, symbols, strict=True):
         grid[y][x] = symbol if grid[y][x] == " " else "*"
-    for defect in layout.defects:
-        x, y = np.rint((np.array([defect.x_nm, defect.y_nm]) - corner) / cell_nm)
-        if 0 <= y < len(grid) and 0 <= x < len(grid[0]) and grid[int(y)][int(x)] == " ":
-            grid[int(y)][int(x)] = "x"
+    defect_cells = np.rint((defect_places_nm(layout) - corner) / cell_nm)
+    is_inside = ((defect_cells >= 0) & (defect_cells < (len(grid[0]), len(grid)))).all(axis=1)
+    for x, y in defect_cells[is_inside].astype(int).tolist():
+        if grid[y][x] == " ":
+            grid[y][x] = "x"
     lines = ["".join(row).rstrip() for row in grid]
     used = ", ".join(
         f"{symbol} {meaning}"
         for symbol, meaning in _MEANINGS.items()
         if any(symbol in line for line in lines)
     )
-    return _encodable(lines, f"{used}; {width_nm:.1f} x {height_nm:.1f} nm", unicode)
+    legend = f"{used}; {width_nm:.1f} x {height_nm:.1f} nm"
+    if outside := int((~is_inside).sum()):
+        legend += f"; {counted(outside, 'defect')} outside"
+    return _encodable(lines, legend, unicode)
 
 
 def draw_symbols(
@@ -98,18 +105,28 @@ def draw_areas(
     )
 
 
-def draw_domain(
-    axes: dict[str, Floats], operational: Flags, simulated: Flags, columns: int, unicode: bool
+def draw_map(
+    axes: dict[str, Floats],
+    is_set: Flags,
+    simulated: Flags,
+    words: tuple[str, str],
+    columns: int,
+    unicode: bool,
 ) -> tuple[list[str], str]:
-    """The first axis runs to the right and the second upwards. A character sums up the points behind it."""
-    (x_name, x_values), (y_name, y_values), *rest = axes.items()
+    """The first axis runs to the right and the second upwards. A character sums up the points behind it.
+
+    The two `words` tell what it means that a point is set, and that it is not.
+    """
+    order = drawing_order(axes)
+    (x_name, x_values), (y_name, y_values), *rest = (list(axes.items())[index] for index in order)
+    is_set, simulated = is_set.transpose(order), simulated.transpose(order)
     xs = np.array_split(np.arange(len(x_values)), max(1, min(len(x_values), columns - 12, 46)))
     ys = np.array_split(np.arange(len(y_values)), min(len(y_values), MAP_ROWS))[::-1]
     repeat = max(1, min(3, min(columns - 12, 46) // len(xs)))
 
     def symbol(x: np.ndarray, y: np.ndarray) -> str:
         working, known = (
-            int(flags[x[0] : x[-1] + 1, y[0] : y[-1] + 1].sum()) for flags in (operational, simulated)
+            int(flags[x[0] : x[-1] + 1, y[0] : y[-1] + 1].sum()) for flags in (is_set, simulated)
         )
         return " " if not known else "█" if working == known else "▒" if working else "·"
 
@@ -120,10 +137,12 @@ def draw_domain(
     ]
     low, high, width = f"{x_values[0]:g}", f"{x_values[-1]:g}", len(xs) * repeat
     lines.append(f"{'':11}{low}{f' {x_name} '.center(width - len(low) - len(high))}{high}")
-    legend = "█ works, ▒ partly, · fails"
+    legend = f"█ {words[0]}, ▒ partly, · {words[1]}"
     if int(simulated.sum()) < math.prod(simulated.shape):
         legend += ", blank not simulated"
-    return _encodable(lines, legend + "".join(f"; over all {name}" for name, _ in rest), unicode)
+    return _encodable(
+        lines, legend + "".join(f"; over all {name}" for name, values in rest if len(values) > 1), unicode
+    )
 
 
 def _encodable(lines: list[str], legend: str, unicode: bool) -> tuple[list[str], str]:

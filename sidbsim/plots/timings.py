@@ -14,7 +14,7 @@ _MARKERS = "osDv<>pP"
 
 
 def draw_timings(groups: Sequence[Group], by: str) -> "Figure":
-    figure = new_figure(min(20, max(7, 0.4 * len(groups) + 3)), 4.8, f"Time of each engine, summed by {by}")
+    figure = new_figure(min(20, max(7, 0.4 * len(groups) + 3)), 4.6, [f"Time of each engine, summed by {by}"])
     axes = figure.subplots()
     for number, engine in enumerate(groups[0].engines):
         totals = [group.engines[engine] for group in groups]

@@ -20,6 +20,7 @@ _RESULT_KEYS = ("lattice", "dots", "defects", "parameters", "scope", "within_ev"
 _REPORT_KEYS = ("file", "parameters", "encoding", "reject_kinks", "pins", "dot_count", "axes", "method")
 _DESIGN_KEYS = ("canvas", "dot_counts", "placements", "rank", "min_temperature_k")
 _COLUMNS = ("file", "dots", "scope", "exact", "encoding", "reject_kinks", *csv_table.PARAMETER_COLUMNS)
+_QUESTION_KEYS = ("ranked_by", "pattern")
 _DOMAIN_STATUS = "operational_status"
 
 
@@ -70,10 +71,11 @@ def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:
 
 def _job_of(record: Record) -> Record:
     if "lattice" in record:
-        return {key: record.get(key) for key in _RESULT_KEYS}
+        return {key: record.get(key) for key in (*_RESULT_KEYS, *_QUESTION_KEYS)}
     if "schema" in record:
-        return {key: record.get(key) for key in (*_REPORT_KEYS, *_DESIGN_KEYS)}
-    return {key: csv_checksum.plain_value(key, record.get(key, "")) for key in (*_COLUMNS, *_DESIGN_KEYS)}
+        return {key: record.get(key) for key in (*_REPORT_KEYS, *_DESIGN_KEYS, *_QUESTION_KEYS)}
+    columns = (*_COLUMNS, *_DESIGN_KEYS, *_QUESTION_KEYS)
+    return {key: csv_checksum.plain_value(key, record.get(key, "")) for key in columns}
 
 
 def _is_fuller_domain(old: list[Record], new: list[Record]) -> bool:

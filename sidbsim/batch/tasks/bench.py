@@ -7,12 +7,11 @@ from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.bench import groups, measure
 from sidbsim.errors import SidbsimError
-from sidbsim.formats.records import csv_table, json_result
+from sidbsim.formats.records import bench_records
 from sidbsim.formats.records.json_result import Record
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Resources
-from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
@@ -49,21 +48,7 @@ class BenchTask(Task[groups.Timings]):
         return {"complete": True, "failed": bool(report.disagreements)}
 
     def render(self, report: groups.Timings, form: Form, fingerprint: str | None) -> bytes:
-        if form.format == "csv":
-            return csv_table.encode_rows(groups.COLUMNS, groups.rows(report.groups), header=True)
-        record = {
-            "schema": json_result.SCHEMA,
-            "version": VERSION,
-            "by": self.options.by,
-            "parameters": [vars(parameters) for parameters in report.parameters],
-            "threads": report.threads,
-            "timeout_s": self.options.timeout,
-            "cross_checked": report.cross_checked,
-            "disagreements": report.disagreements,
-            "rows": groups.rows(report.groups[:-1]),
-            "sum": groups.rows(report.groups[-1:]),
-        }
-        return json_result.encode(record)
+        return bench_records.render(report, form.format)
 
     def draw(self, report: groups.Timings) -> "Figure":
         from sidbsim.plots import timings

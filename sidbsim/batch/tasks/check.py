@@ -24,7 +24,11 @@ if TYPE_CHECKING:
 class CheckTask(GateTask[GateReport | Candidates]):
     search: SearchOptions
 
-    formats, columns = ("table", "json", "jsonl", "csv"), gate_records.REPORT_COLUMNS
+    formats, has_page = ("table", "json", "jsonl", "csv"), True
+
+    @property
+    def columns(self) -> tuple[str, ...]:  # type: ignore[override]
+        return gate_records.report_columns(self.search.free_energy)
 
     @property
     def timeout(self) -> float | None:
@@ -38,6 +42,7 @@ class CheckTask(GateTask[GateReport | Candidates]):
                 *self.load_layout(job),
                 self.gate,
                 error,
+                self.search.free_energy,
                 resources.for_step(resources.deadline_s(self.timeout)),
             )
         return check_with_hints(gate, self.search, resources)
@@ -45,8 +50,7 @@ class CheckTask(GateTask[GateReport | Candidates]):
     def render(self, report: GateReport | Candidates, form: Form, fingerprint: str | None) -> bytes:
         if isinstance(report, Candidates):
             return failures.render(self.summarise(report), form.format, self.columns, {})
-        record = gate_records.report_record(report) | ({"fingerprint": fingerprint} if fingerprint else {})
-        return gate_records.render_report(record, form.format, form.own_file)
+        return gate_records.render_report(report, form.format, form.own_file, fingerprint)
 
     def render_side_file(self, report: GateReport | Candidates) -> bytes | None:
         return None if isinstance(report, Candidates) else pins_file.render(report.naming, report.pins.source)

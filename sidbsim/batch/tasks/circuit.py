@@ -9,8 +9,8 @@ from sidbsim.batch.task import Form, Task
 from sidbsim.building.circuit import CircuitOptions, find_circuit
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
-from sidbsim.formats import checkpoint
-from sidbsim.formats.circuit_checkpoint import CircuitCheckpointFile, circuit_fingerprint
+from sidbsim.formats.checkpoints import storage
+from sidbsim.formats.checkpoints.circuit import CircuitCheckpointFile, circuit_fingerprint
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.formats.records import circuit_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
@@ -34,7 +34,7 @@ class CircuitTask(Task[CircuitReport]):
     resume: bool = field(default=False, repr=False)
 
     formats, columns = ("table", "json", "jsonl", "csv", "sqd"), circuit_records.COLUMNS
-    takes, keeps_partial, resumes_alone = "file", True, True
+    takes, keeps_partial, resumes_alone, has_page = "file", True, True, True
 
     @property
     def timeout(self) -> float | None:
@@ -66,14 +66,13 @@ class CircuitTask(Task[CircuitReport]):
 
     def finish_mark(self, job: Job) -> str | None:
         with contextlib.suppress(*JOB_ERRORS):  # `answer` will report it.
-            return checkpoint.digest(self._fingerprint(job), float(self.options.improve))[:FINGERPRINT_DIGITS]
+            return storage.digest(self._fingerprint(job), float(self.options.improve))[:FINGERPRINT_DIGITS]
         return None
 
     def render(self, report: CircuitReport, form: Form, fingerprint: str | None) -> bytes:
         if form.format == "sqd":
             return built_design.design_file(report, report._fingerprint)
-        mark = {"fingerprint": report._fingerprint} if report._fingerprint else {}
-        return circuit_records.render(circuit_records.record_of(report) | mark, form.format)
+        return circuit_records.render(report, form.format)
 
     def render_pins(self, report: CircuitReport) -> bytes:
         return built_design.pins_beside(report)

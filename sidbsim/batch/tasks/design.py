@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats.checkpoint import CheckpointFile, scoring_fingerprint, search_fingerprint
+from sidbsim.formats.checkpoints.design import CheckpointFile, scoring_fingerprint, search_fingerprint
 from sidbsim.formats.records import design_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record

@@ -31,6 +31,6 @@ class DomainTask(GateTask[Domain]):
         return gate_records.render_domain(report, form.format)
 
     def draw(self, report: Domain) -> "Figure":
-        from sidbsim.plots import gates
+        from sidbsim.plots import maps
 
-        return gates.draw_domain(report)
+        return maps.draw_domain(report)

@@ -32,12 +32,18 @@ class GateTask(Task[R]):
         return layout, dataclasses.replace(gate_parameters(layout), **job.point)
 
     def load(self, job: Job) -> Gate:
-        layout, parameters = self.load_layout(job)
-        beside = job.source.pins
-        naming = pins_file.parse(beside.read(), beside.name) if beside else None
-        return prepare_gate(layout, parameters, self.gate, naming)
+        return load_gate(job, *self.load_layout(job), self.gate)
 
     def failure_record(self, job: Job, error: Exception) -> Record:
-        if isinstance(error, UnclearPinsError):
-            return failures.refusal_record(job.name, error, {})
-        return super().failure_record(job, error)
+        return gate_failure(job, error) or super().failure_record(job, error)
+
+
+def load_gate(job: Job, layout: Layout, parameters: Parameters, options: GateOptions) -> Gate:
+    beside = job.source.pins
+    naming = pins_file.parse(beside.read(), beside.name) if beside else None
+    return prepare_gate(layout, parameters, options, naming)
+
+
+def gate_failure(job: Job, error: Exception) -> Record | None:
+    """Gives the record of an error that only a gate can have."""
+    return failures.refusal_record(job.name, error, {}) if isinstance(error, UnclearPinsError) else None

@@ -11,10 +11,10 @@ from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.formats import pins_file
+from sidbsim.formats.checkpoints.repair import RepairCheckpoint, repair_fingerprint
 from sidbsim.formats.records import repair_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.repair_checkpoint import RepairCheckpoint, repair_fingerprint
 from sidbsim.formats.siqad import repaired_design
 from sidbsim.running.resources import Resources
 
@@ -30,6 +30,7 @@ class RepairTask(GateTask[RepairReport]):
     resume: bool = field(default=False, repr=False)
 
     formats, columns = ("table", "json", "jsonl", "csv", "sqd"), repair_records.COLUMNS
+    has_page = True
     folder_default, resumes_alone, writes_in_place = "sqd", True, False
 
     @property
@@ -64,8 +65,7 @@ class RepairTask(GateTask[RepairReport]):
         fingerprint = fingerprint or report._fingerprint
         if form.format == "sqd":
             return repaired_design.design_file(report, fingerprint, not form.alone)
-        record = repair_records.record_of(report) | ({"fingerprint": fingerprint} if fingerprint else {})
-        return repair_records.render(record, form.format, form.own_file)
+        return repair_records.render(report, form.format, form.own_file, fingerprint)
 
     def render_pins(self, report: RepairReport) -> bytes:
         return repaired_design.pins_beside(report) if report.repaired else b""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats.records import csv_table, gate_records, json_result, scorecard_records
+from sidbsim.formats.records import scorecard_records
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
@@ -35,13 +35,7 @@ class RobustnessTask(GateTask[Scorecard]):
         return score_gate(self.load(job), self.options, resources)
 
     def render(self, report: Scorecard, form: Form, fingerprint: str | None) -> bytes:
-        record = scorecard_records.record_of(report) | ({"fingerprint": fingerprint} if fingerprint else {})
-        if form.format != "csv":
-            return json_result.encode(record)
-        notes = " ".join([*report.warnings, *gate_records.remarks(record)])
-        return csv_table.encode_rows(
-            self.columns, [self.summarise_record(record) | {"warnings": notes}], form.own_file
-        )
+        return scorecard_records.render(report, form.format, self.columns, form.own_file, fingerprint)
 
     def render_side_file(self, report: Scorecard) -> bytes | None:
         return scorecard_records.render_sites(report)
@@ -56,6 +50,6 @@ class RobustnessTask(GateTask[Scorecard]):
         return scorecard_records.row_of(record)
 
     def draw(self, report: Scorecard) -> "Figure":
-        from sidbsim.plots import gates, scorecards
+        from sidbsim.plots import scorecards
 
-        return scorecards.draw_scorecard(report) if report.operational else gates.draw_patterns(report)
+        return scorecards.draw_scorecard(report)

@@ -25,7 +25,11 @@ class RunTask(Task[Result]):
     search: SearchOptions
     details: writers.Details = writers.Details()
 
-    formats, columns, keeps_partial = ("table", *writers.SUFFIXES), csv_table.RESULT_COLUMNS, True
+    formats, keeps_partial, has_page = ("table", *writers.SUFFIXES), True, True
+
+    @property
+    def columns(self) -> tuple[str, ...]:  # type: ignore[override]
+        return csv_table.result_columns(self.search.free_energy, has_pattern=False)
 
     @property
     def timeout(self) -> float | None:
@@ -38,8 +42,11 @@ class RunTask(Task[Result]):
         if self.details.temperature and not (one_table or form.format in ("json", "jsonl", "csv")):
             raise UsageError("--temperature needs the table of one layout, or --format json, jsonl or csv.")
 
+    def find(self, job: Job, resources: Resources) -> Result:
+        return find_states(*job.load(), self.search, resources)
+
     def answer(self, job: Job, resources: Resources) -> Result:
-        result = find_states(*job.load(), self.search, resources)
+        result = self.find(job, resources)
         result.timing_s.update(read=job.source.read_s, simulate=result.timing_s.pop("simulate"))
         return result
 
@@ -70,4 +77,4 @@ class RunTask(Task[Result]):
     def draw(self, report: Result) -> "Figure":
         from sidbsim.plots import states
 
-        return states.draw_result(report)
+        return states.draw_result(report, names_fragile_dot=self.details.potentials)

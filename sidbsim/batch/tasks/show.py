@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError
-from sidbsim.formats import stored, writers
+from sidbsim.formats import reports, stored, writers
+from sidbsim.formats.records import json_result
 from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.reports import Report
+from sidbsim.formats.restoring import conversion
+from sidbsim.formats.restoring.kinds import kind_of, restore
 from sidbsim.layout import Layout
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
@@ -16,56 +20,107 @@ from sidbsim.running.resources import Resources
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
 
-Stored = list[Result | Layout | stored.Rows | InputError]
+MOST_IN_FULL = 60  # A longer batch is shown as a table.
+Item = Report | stored.Rows | InputError
+
+
+class Stored(NamedTuple):
+    name: str
+    items: list[Item]
+    records: list[Record]  # It is empty unless the file is JSON.
 
 
 @dataclass(frozen=True)
 class ShowTask(Task[Stored]):
     details: writers.Details
+    is_converted_or_drawn: bool  # A batch is then taken as one table.
 
-    formats, takes = ("table", *writers.SUFFIXES), "file"
+    formats, takes, has_page = ("table", *writers.SUFFIXES), "file", True
 
     def answer(self, job: Job, resources: Resources) -> Stored:
-        items, state = list(stored.read(job.source.read(), job.name)), self.details.state
+        data, name = job.source.read(), job.name
+        records = stored.json_records(data, name) or []
+        if self._is_a_table(records):
+            data = conversion.as_csv(records, name, self.details)
+        elif records:
+            return self._checked(Stored(name, [restore(record, name) for record in records], records))
+        return self._checked(Stored(name, list(stored.read(data, name)), records))
+
+    def _is_a_table(self, records: list[Record]) -> bool:
+        if any(kind_of(record) in ("row", "design line") for record in records):
+            return True
+        return len(records) > (1 if self.is_converted_or_drawn else MOST_IN_FULL)
+
+    def _checked(self, found: Stored) -> Stored:
+        state, items = self.details.state, found.items
         for index, item in enumerate(items):
             if isinstance(item, Result) and state > max(1, len(item.energies)):
-                count = len(item.energies)
                 items[index] = InputError(
-                    f"{job.name}: has {count:,} states, so there is no --state {state}."
+                    f"{found.name}: has {len(item.energies):,} states, so there is no --state {state}."
                 )
         if len(items) == 1 and isinstance(items[0], InputError):
             raise items[0]
-        return items
+        return found
 
     def warnings(self, report: Stored, form: Form) -> Sequence[str]:
-        own = [message for item in report for message in getattr(item, "warnings", ())]
-        return own + (writers.surprises(report[0], form.format) if isinstance(report[0], Result) else [])
+        first = report.items[0]
+        own = [message for item in report.items for message in getattr(item, "warnings", ())]
+        return own + (writers.surprises(first, form.format) if isinstance(first, Result) else [])
 
     def summarise(self, report: Stored) -> Record:
-        return {"complete": True, "failed": any(isinstance(item, InputError) for item in report)}
+        return {"complete": True, "failed": any(isinstance(item, InputError) for item in report.items)}
 
     def render(self, report: Stored, form: Form, fingerprint: str | None) -> bytes:
-        if not isinstance(item := _only(report), Result):
-            raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
-        return writers.render(item, form.format, self.details)
+        item, records, format = _only(report), report.records, form.format
+        if isinstance(item, Result):
+            return writers.render(item, format, self.details)
+        if isinstance(item, Layout):
+            return _layout_as(item, format)
+        if format not in reports.RECORD_FORMATS:
+            raise InputError(
+                f"It holds no single list of states, so it converts to json, jsonl or csv, not {format}."
+            )
+        if format != "csv":
+            return _as_json(item, records, format)
+        if isinstance(item, stored.Rows) and not records:
+            records = stored.json_records(conversion.as_json_lines(item), report.name) or []
+        if kind_of(records[0]) in conversion.ROW_KINDS:
+            return conversion.as_csv(records, report.name, self.details)
+        assert not isinstance(item, stored.Rows)
+        return reports.render_record(item, format)
 
     def draw(self, report: Stored) -> "Figure":
-        from sidbsim.plots import states
+        from sidbsim.plots import any_report, rows
 
         item = _only(report)
-        return (
-            states.draw_result(item, self.details.state - 1)
-            if isinstance(item, Result)
-            else states.draw_layout(item)
-        )
+        if isinstance(item, stored.Rows):
+            return rows.draw_rows(item)
+        return any_report.draw(item, self.details.state - 1, self.details.potentials)
+
+    def render_page(self, report: Stored) -> bytes:
+        from sidbsim.plots.page import scenes
+
+        return scenes.render_page(_only(report), self.details.state - 1)
 
 
-def _only(report: Stored) -> Result | Layout:
-    if isinstance(report[0], stored.Rows):
-        raise InputError("A CSV holds no positions, so it cannot be drawn or converted. Use JSON for that.")
-    if len(report) > 1 or isinstance(report[0], InputError):
-        raise InputError(
-            "It holds several results, and only one can be drawn or converted. "
-            "Pipe one line to `sidbsim show -`."
-        )
-    return report[0]
+def _only(report: Stored) -> Report | stored.Rows:
+    """A batch has become one table by now, and a lone error was raised."""
+    (item,) = report.items
+    assert not isinstance(item, InputError)
+    return item
+
+
+def _layout_as(layout: Layout, format: str) -> bytes:
+    if format not in reports.formats_of(layout):
+        raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
+    return reports.render_design(layout).data if format == "sqd" else reports.render_record(layout, format)
+
+
+def _as_json(item: Report | stored.Rows, records: list[Record], format: str) -> bytes:
+    """Stored records pass as they are, so that nothing is lost or inferred."""
+    lines = b"".join(map(json_result.encode, records))
+    if isinstance(item, stored.Rows) and not records:
+        lines = conversion.as_json_lines(item)
+    if format == "json" and lines.count(b"\n") > 1:
+        raise InputError("It holds several records, and json only one. Use jsonl or csv.")
+    return lines

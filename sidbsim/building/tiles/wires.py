@@ -14,8 +14,9 @@ import numpy as np
 
 from sidbsim import physics
 from sidbsim.building.sites import sites_within
-from sidbsim.gates.pins.wires import PAIR_NM, Bit
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.lattice import AM_PER_NM, SI_100, Site
+from sidbsim.layout import PAIR_NM
 from sidbsim.physics import Floats
 
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20

@@ -6,20 +6,14 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.gate import span_text
 from sidbsim.cli.views.view import View
-from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import pin_text
 from sidbsim.plots import terminal
 
 
 class CircuitView(View[CircuitReport]):
-    was_complete = False
-
     def __init__(self, can_resume: bool) -> None:
         self._can_resume = can_resume
-
-    def show(self, report: CircuitReport, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
-        self.was_complete = report.complete
-        super().show(report, warnings, stopped_by)
 
     def print_report(self, report: CircuitReport) -> None:
         page = Page()

@@ -7,22 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import REPAIR_ADVICE, TIME_LIMIT, View
-from sidbsim.cli.views.wording import describe_layout
+from sidbsim.cli.views.wording import describe_axes, describe_layout, describe_pins
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport
-from sidbsim.gates.patterns import UNREADABLE
-from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import pin_text
 from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.plots import terminal
+from sidbsim.result import FREE_ENERGY_NOTE, ranked_energies
 
 if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain
@@ -41,6 +42,9 @@ class CheckView(View[GateReport | Candidates]):
     headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
     optional = ("Dots",)
     lists_candidates = True
+
+    def __init__(self, by_free_energy: bool) -> None:
+        self.preamble = [FREE_ENERGY_NOTE] if by_free_energy else []
 
     def cells(self, row: Record) -> list[str]:
         verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"
@@ -71,6 +75,8 @@ class CheckView(View[GateReport | Candidates]):
             page.line(
                 "The wire ends allow these readings. Give the flags of the right one; --save-pins keeps it."
             )
+            for line in self.preamble:
+                page.line(line, "bold")
             for number, (reading, table) in enumerate(report.tables.items(), 1):
                 page.line()
                 page.line(
@@ -90,17 +96,21 @@ def brief_verdict(row: Record) -> str:
 
 class DomainView(View["Domain"]):
     def print_report(self, report: "Domain") -> None:
-        print_domain(report, time.perf_counter() - self.started_s, self.cause)
+        print_domain(report, None if self.is_stored else time.perf_counter() - self.started_s, self.cause)
 
 
 def print_report(report: GateReport, cause: str) -> None:
     page = page_with_setup(report, ())
     expected = [] if report.expected is None else ["Expected"]
-    headers = ["Input", "Output", *expected, "Ground/eV", "Gap/meV", "Critical T/K", "Verdict"]
+    if report.free_energy:
+        page.line(FREE_ENERGY_NOTE, "bold")
+    ground = "Ground F/eV" if report.free_energy else "Ground/eV"
+    headers = ["Input", "Output", *expected, ground, "Gap/meV", "Critical T/K", "Verdict"]
     # Printing thousands of rows takes longer than finding them.
     shows_all = report.complete and len(report.patterns) <= MOST_ROWS
     shown = failing_first(report, MOST_ROWS if shows_all else FEW_ROWS)
-    page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
+    if shown:  # A stored scorecard has no patterns.
+        page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
     if len(shown) < len(report.patterns):
         page.line(f"... and {len(report.patterns) - len(shown):,} more; see --format json.", "dim")
     _add_losses(page, report)
@@ -119,7 +129,7 @@ def print_report(report: GateReport, cause: str) -> None:
         page.line(f"Not operational: {report.reason}.", "bold red")
     for hint in report.hints:
         page.whole_line(hint)
-    if report.reason:
+    if report.reason and not report.free_energy:  # `repair` ranks by the energy alone.
         page.line(REPAIR_ADVICE if report.expected else f"{REPAIR_ADVICE} Add --expect.")
     page.print()
 
@@ -144,7 +154,7 @@ def describe_gap(report: GateReport) -> str:
     if report.gap_ev is not None:
         return f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
     unseen_ev = [each.gap_at_least_ev for each in report.patterns if each.gap_at_least_ev is not None]
-    if not all(each.result.complete for each in report.patterns):
+    if not (report.patterns and all(each.result.complete for each in report.patterns)):
         return "the gap is not known"
     return (
         f"no wrong state lies within {min(unseen_ev) * 1000:.2f} meV"
@@ -184,12 +194,12 @@ def span_text(bounds_k: Sequence[float] | None) -> str:
     return " to ".join(dict.fromkeys(f"{value:.2f}" for value in bounds_k or ()))
 
 
-def print_domain(domain: "Domain", elapsed_s: float, cause: str) -> None:
+def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
     page = page_with_setup(domain, tuple(domain.axes))
-    for name, values in domain.axes.items():
-        page.line(f"Axis {name}: {len(values):,} values from {values[0]:g} to {values[-1]:g}")
-    lines, legend = terminal.draw_domain(
-        domain.axes, domain.operational, domain.simulated, page.columns, page.unicode
+    for line in describe_axes(domain.axes):
+        page.line(line)
+    lines, legend = terminal.draw_map(
+        domain.axes, domain.operational, domain.simulated, ("works", "fails"), page.columns, page.unicode
     )
     page.picture(lines, legend)
     page.line()
@@ -200,7 +210,7 @@ def print_domain(domain: "Domain", elapsed_s: float, cause: str) -> None:
     verdict = f"Works as {describe_table(domain.expected)} at {working:,} of {points}"
     if UNREADABLE in "".join(domain.expected):
         verdict = "The gate's function is not known yet"
-    page.line(f"{verdict} ({duration(elapsed_s)}).", "bold")
+    page.line(f"{verdict}." if elapsed_s is None else f"{verdict} ({duration(elapsed_s)}).", "bold")
     if simulated < size:
         why = f"method {domain.method}" if domain.complete else f"incomplete: {cause} stopped it"
         page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
@@ -218,6 +228,8 @@ def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None =
     """It describes the report's own layout, unless another is to be `shown`."""
     page, pins = Page(), report.pins
     page.line(describe_layout(shown or report.layout), "bold")
+    if origin := (shown or report.layout)._origin:
+        page.line(origin.note, "yellow")
     designed = (shown or report.layout)._designed_for
     base = " (the default for gates, as published)" if report.parameters.base == 2 else ""
     if report.parameters.base == 3 and designed and designed.base == 3:
@@ -230,10 +242,8 @@ def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None =
         if pins.source == "inferred":
             source += ", and the rest inferred"
     page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
-    page.line(f"  inputs   {'  '.join(pin_text(pin) for pin in pins.reading().inputs)}")
-    page.line(f"  outputs  {'  '.join(pin_text(pin.bit) for pin in pins.outputs)}")
-    if report.added_perturbers:
-        page.line(f"  added    {'  '.join(pin_text([site]) for site in report.added_perturbers)} (inferred)")
+    for line in describe_pins(*pins.reading(), report.added_perturbers):
+        page.line(line)
     return page
 
 
@@ -251,7 +261,7 @@ def _pattern_cells(pattern: PatternReport) -> list[str]:
         pattern.inputs,
         pattern.outputs,
         *([pattern.expected] if pattern.expected else []),
-        f"{result.energies[0]:.6f}" if len(result.energies) and result.complete else "",
+        f"{ranked_energies(result)[0]:.6f}" if len(result.energies) and result.complete else "",
         gap,
         span_text(pattern.critical_temperature_bounds_k),
         f"{verdict}; {pattern.note}" if pattern.note else verdict,

@@ -10,9 +10,9 @@ from sidbsim.cli.views.view import View
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.repair_records import edits_text, kind_of
-from sidbsim.gates.pins.readings import pin_text
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import pin_text
 from sidbsim.plots import terminal
 
 MOST_SPELT_EDITS = 3  # An alternative with more is only counted.
@@ -21,7 +21,6 @@ MOST_SPELT_EDITS = 3  # An alternative with more is only counted.
 class RepairView(View[RepairReport]):
     headers = ("Dots", "Verdict", "Edits", "Critical T/K")
     optional = ("Dots",)
-    was_complete = False
 
     def __init__(self, can_resume: bool) -> None:
         self._can_resume = can_resume
@@ -42,10 +41,6 @@ class RepairView(View[RepairReport]):
             "working as they are": row["repaired"] and not row["edit_count"],
             "not repaired": not row["repaired"],
         }
-
-    def show(self, report: RepairReport, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
-        self.was_complete = report.complete
-        super().show(report, warnings, stopped_by)
 
     def print_report(self, report: RepairReport) -> None:
         page = page_with_setup(report, (), report.given)

@@ -4,14 +4,14 @@ from rich.text import Text
 
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import View
-from sidbsim.cli.views.wording import describe_count, describe_layout
+from sidbsim.cli.views.wording import describe_count, describe_layout, describe_pins
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges
 from sidbsim.plots import terminal
-from sidbsim.result import Result, caveat_words, lowest_states
+from sidbsim.result import FREE_ENERGY_NOTE, Result, caveat_words, lowest_states, notes_on, ranked_energies
 
 GROUND_ROWS, OTHER_ROWS = 16, 5
 LONG_STRING = 40  # With more dots, a string is not folded into its cell.
@@ -19,14 +19,23 @@ _STYLES = {"●": "cyan", "+": "bold red", "x": "yellow"}
 
 
 class RunView(View[Result]):
-    headers = ("Dots", "Valid states", "Lowest energy/eV", "Engine")
+    def __init__(self, details: Details, by_free_energy: bool, pattern: str | None) -> None:
+        self._details = details
+        self._energy_key = "free_energy_ev" if by_free_energy else "energy_ev"
+        lowest = "Lowest free energy/eV" if by_free_energy else "Lowest energy/eV"
+        self.headers = ("Dots", "Valid states", lowest, *(["Pins"] if pattern else []), "Engine")
+        self.preamble = [f"Input pattern {pattern}."] if pattern else []
+        if by_free_energy:
+            self.preamble.append(FREE_ENERGY_NOTE)
 
     def cells(self, row: Record) -> list[str]:
+        energy_ev = row.get(self._energy_key)
         notes = ", ".join(caveat_words(row["exact"], row["complete"], row["truncated"]))
         return [
             f"{row['dots']:,}",
             "not counted" if row.get("count") is None else f"{row['count']:,}",
-            "none" if row.get("energy_ev") is None else f"{row['energy_ev']:.6f}",
+            "none" if energy_ev is None else f"{energy_ev:.6f}",
+            *([row["pins"]] if "Pins" in self.headers else []),
             f"{row['engine']} ({notes})" if notes else row["engine"],
         ]
 
@@ -38,9 +47,6 @@ class RunView(View[Result]):
             "heuristic and not proved": not row["exact"],
             "truncated": row["truncated"],
         }
-
-    def __init__(self, details: Details) -> None:
-        self._details = details
 
     def print_report(self, report: Result) -> None:
         print_result(report, self._details)
@@ -70,6 +76,11 @@ def print_result(result: Result, details: Details) -> None:
     page, state = Page(), details.state - 1
     page.line(describe_layout(result.layout), "bold")
     page.line(str(result.parameters))
+    for note in notes_on(result):
+        page.line(note, "bold")
+    if pattern := result._pattern:
+        for line in describe_pins(pattern.input_pins, pattern.output_pins, pattern.added_perturbers):
+            page.line(line)
     page.line(f"Engine {result.engine} ({'exact' if result.exact else 'heuristic'}){_describe_work(result)}")
     for caveat in result.caveats:
         page.line(caveat, "bold yellow")
@@ -116,28 +127,23 @@ def _add_states(
     label = "ground" if result.exact and result.complete else "lowest"
     probabilities = result.probabilities(temperature_k) if temperature_k else None
     strings = result.configurations
-    other_columns = 54 if temperature_k else 30
-    too_long = len(result.layout) > max(LONG_STRING, page.width - other_columns)
-    cells = []
-    for index in sorted({*range(shown), state}):
-        above = label if ground[index] else f"{(result.energies[index] - result.energies[0]) * 1000:.3f}"
-        chance = [] if probabilities is None else [f"{probabilities[index]:.4g}"]
-        cells.append(
-            [
-                str(index + 1),
-                f"{result.energies[index]:.6f}",
-                above,
-                *chance,
-                _digest(result, index) if too_long else strings[index],
-            ]
-        )
-    headers = [
-        "#",
-        "Energy/eV",
-        "Above/meV",
-        *([f"Probability at {temperature_k:g} K"] if temperature_k else []),
-        "Charges",
+    chosen = sorted({*range(shown), state})
+    ranked = ranked_energies(result)
+    columns = {"#": [str(index + 1) for index in chosen]}
+    if result.free_energy:
+        columns["Free energy/eV"] = [f"{ranked[index]:.6f}" for index in chosen]
+    columns["Energy/eV"] = [f"{result.energies[index]:.6f}" for index in chosen]
+    columns["Above/meV"] = [
+        label if ground[index] else f"{(ranked[index] - ranked[0]) * 1000:.3f}" for index in chosen
     ]
+    if probabilities is not None:
+        columns[f"Probability at {temperature_k:g} K"] = [f"{probabilities[index]:.4g}" for index in chosen]
+    if result._pattern:
+        columns["Output"] = result._pattern.read_outputs(result.layout, result.charges[chosen])
+    other_columns = sum(len(header) + 2 for header in columns) + 5
+    too_long = len(result.layout) > max(LONG_STRING, page.width - other_columns)
+    columns["Charges"] = [_digest(result, index) if too_long else strings[index] for index in chosen]
+    headers, cells = list(columns), list(zip(*columns.values(), strict=True))
     page.table(headers, cells, left=["Charges"])
     if listed > len(cells):
         page.line(f"... and {listed - len(cells):,} more; see --show N or --format json.", "dim")

@@ -13,14 +13,12 @@ from sidbsim.cli.views.gate import (
 from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
-from sidbsim.gates.pins.readings import pin_text
-from sidbsim.gates.robustness.displacements import Displacements
+from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, Displacements, most_fragile
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import DOMAIN_VALUES, Scorecard
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import pin_text
 from sidbsim.plots import terminal
-
-NAMED_DOTS = 6
 
 
 class ScorecardView(View[Scorecard]):
@@ -120,10 +118,7 @@ def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:
 
 
 def _name_fragile_dots(page: Page, moves: Displacements) -> None:
-    fragile = sorted(
-        (dot for dot in moves.dots if dot.harmful), key=lambda dot: (len(dot.harmless), -len(dot.harmful))
-    )
-    if worst := [dot for dot in fragile if len(dot.harmless) == len(fragile[0].harmless)]:
-        more = f" and {len(worst) - NAMED_DOTS} more" if len(worst) > NAMED_DOTS else ""
-        names = "  ".join(pin_text([dot.dot]) for dot in worst[:NAMED_DOTS])
+    if worst := most_fragile(moves):
+        more = f" and {len(worst) - NAMED_FRAGILE_DOTS} more" if len(worst) > NAMED_FRAGILE_DOTS else ""
+        names = "  ".join(pin_text([dot.dot]) for dot in worst[:NAMED_FRAGILE_DOTS])
         page.line(f"Most fragile, with {counted(len(worst[0].harmless), 'harmless move')}: {names}{more}")

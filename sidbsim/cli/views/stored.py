@@ -1,22 +1,40 @@
 """What a file has stored, in the terminal."""
 
 import contextlib
+from collections.abc import Callable
+from typing import Any
 
 from sidbsim.batch.tasks.show import Stored
+from sidbsim.bench.groups import Timings
+from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.report import RepairReport
 from sidbsim.cli.console import Page
+from sidbsim.cli.views.circuit import CircuitView
+from sidbsim.cli.views.design import DesignView
+from sidbsim.cli.views.fit import FitView
+from sidbsim.cli.views.gate import CheckView, DomainView
+from sidbsim.cli.views.repair import RepairView
 from sidbsim.cli.views.result import print_layout, print_result
+from sidbsim.cli.views.scorecard import ScorecardView
+from sidbsim.cli.views.timings import BenchView
 from sidbsim.cli.views.view import View
 from sidbsim.errors import InputError
+from sidbsim.fitting.report import Fit
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.stored import Rows
 from sidbsim.formats.writers import Details
+from sidbsim.gates.check import GateReport
+from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.domain import Domain
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.layout import Layout
 from sidbsim.result import Result
 
 MOST_ROWS = 60
 _LEAST_TELLING = ("simulate_s", "warnings", "reason", "dots", "function", "moves", "yield_low", "yield_high")
-_ALWAYS_SHOWN = ("file", "exact", "complete", "truncated", "operational", "error")
+_ALWAYS_SHOWN = ("file", "exact", "complete", "truncated", "ranked_by", "operational", "error")
 
 
 class StoredView(View[Stored]):
@@ -24,18 +42,44 @@ class StoredView(View[Stored]):
         self._details = details
 
     def print_report(self, report: Stored) -> None:
-        for item in report:
+        for item in report.items:
             if isinstance(item, Layout):
                 print_layout(item)
             elif isinstance(item, Result):
                 print_result(item, self._details)
             elif isinstance(item, Rows):
                 _print_rows(item, self._details.show or MOST_ROWS)
-            if len(report) > 1:
+            elif view := _view_of(item):
+                view.print_report(item)
+            if len(report.items) > 1:
                 print()
 
     def remarks(self, report: Stored) -> list[str]:
-        return [f"Error: {item}" for item in report if isinstance(item, InputError)]
+        lines = [f"Error: {item}" for item in report.items if isinstance(item, InputError)]
+        for item in report.items:
+            # What the view of designs remarks is about the command's own output.
+            if not isinstance(item, DesignReport) and (view := _view_of(item)):
+                lines += view.remarks(item)
+        return lines
+
+
+def _view_of(item: object) -> View[Any] | None:
+    """Gives the view of the command that made the report."""
+    makers: dict[type, Callable[[], View[Any]]] = {
+        GateReport: lambda: CheckView(by_free_energy=False),
+        Scorecard: lambda: ScorecardView(RobustnessOptions()),
+        Domain: DomainView,
+        DesignReport: lambda: DesignView(can_resume=False),
+        RepairReport: lambda: RepairView(can_resume=False),
+        CircuitReport: lambda: CircuitView(can_resume=False),
+        Fit: lambda: FitView(can_resume=False),
+        Timings: BenchView,
+    }
+    if type(item) not in makers:
+        return None
+    view = makers[type(item)]()
+    view.is_stored = True
+    return view
 
 
 def _print_rows(table: Rows, most: int) -> None:

@@ -19,6 +19,7 @@ from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.records.failures import whole_error
 from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Parameters, describe_parameters, swept_names
+from sidbsim.result import FREE_ENERGY_NOTE
 
 R = TypeVar("R")
 
@@ -37,14 +38,19 @@ class View(ABC, Generic[R]):
 
     headers: tuple[str, ...] = ()  # In a batch's table, these stand between the file and the time.
 
+    preamble: Sequence[str] = ()  # These lines stand above a batch's table.
     optional: tuple[str, ...] = ()  # A narrow table leaves these headers out, in this order.
     lists_candidates = False  # If set, a report shows the readings of pins that are unclear.
     stopped_by: BaseException | None = None
+    is_stored = False  # If set, the report was read from a file, which does not tell what stopped it.
+    was_complete = False  # If set, the report of a job that is alone was complete.
     was_kept = False  # If set, the output of a job that is alone was already finished.
 
     @property
     def cause(self) -> str:
         """Names what stopped an incomplete report."""
+        if self.is_stored:
+            return "a time limit or an interruption"
         if self.stopped_by is None:
             return TIME_LIMIT
         return (
@@ -96,7 +102,7 @@ class View(ABC, Generic[R]):
         self._bar.note(words)
 
     def show(self, report: R, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
-        self.stopped_by = stopped_by
+        self.stopped_by, self.was_complete = stopped_by, getattr(report, "complete", True)
         self._bar.__exit__()
         for message in warnings:
             warn(message, self._plan.inputs[0].path)
@@ -162,6 +168,8 @@ class View(ABC, Generic[R]):
             page.line(describe_parameters(Parameters(*min(self._settings)), self._swept))
         elif self._settings:
             page.line("Each file has its own parameters; jsonl and csv list them.")
+        for line in self.preamble:
+            page.line(line, "bold")
         if self._plan.order:
             self._add_rows(page, "File" if self.jobs <= ALL_ROWS_UP_TO else "Best files", self._first)
         elif self.jobs <= ALL_ROWS_UP_TO:
@@ -174,7 +182,7 @@ class View(ABC, Generic[R]):
         page.line()
         page.line(f"Total: {counted(self.jobs, 'job' if self._swept else 'file')}{totals}.", "bold")
         page.line(f"{duration(elapsed_s)} in all; the simulations add up to {duration(self._simulate_s)}.")
-        if self.tally["not operational"]:
+        if self.tally["not operational"] and FREE_ENERGY_NOTE not in self.preamble:
             page.line("`sidbsim repair` looks for edits that mend a gate.")
         page.print()
 

@@ -1,15 +1,42 @@
 """Sentences that several reports share."""
 
+from collections.abc import Sequence
+
 from sidbsim.formats.io.text import counted
+from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.physics import Floats
+from sidbsim.result import Result, ranked_energies
 
 
 def describe_layout(layout: Layout) -> str:
+    if layout._origin and not layout._origin.is_whole:
+        return layout.file or "layout"
     defects = f" and {counted(len(layout.defects), 'defect')}" if layout.defects else ""
     potentials = ", with external potentials" if layout.local_potentials is not None else ""
     dots = counted(len(layout), "dot")
     return f"{layout.file or 'layout'}: {dots}{defects} on {layout.lattice.name}{potentials}"
+
+
+def describe_axes(axes: dict[str, Floats]) -> list[str]:
+    return [
+        f"Axis {name}: {len(values):,} values from {values[0]:g} to {values[-1]:g}"
+        if len(values) > 1
+        else f"Axis {name}: only {values[0]:g}"
+        for name, values in axes.items()
+    ]
+
+
+def describe_pins(
+    inputs: Sequence[Sequence[Site]], outputs: Sequence[Sequence[Site]], added: Sequence[Site]
+) -> list[str]:
+    lines = [
+        f"  inputs   {'  '.join(map(pin_text, inputs))}",
+        f"  outputs  {'  '.join(map(pin_text, outputs))}",
+    ]
+    if added:
+        lines.append(f"  added    {'  '.join(pin_text([site]) for site in added)} (inferred)")
+    return lines
 
 
 def describe_count(result: Result) -> str:
@@ -23,7 +50,7 @@ def describe_count(result: Result) -> str:
             if proved
             else "No valid configuration was found; one may still exist."
         )
-    energy = f"{result.energies[0]:.6f} eV"
+    energy = f"{'F = ' if result.free_energy else ''}{ranked_energies(result)[0]:.6f} eV"
     if not proved:
         return f"{counted(listed, 'valid configuration')} found; the lowest is at {energy}."
     at_least = "at least " if result.truncated and ground == listed else ""

@@ -105,6 +105,7 @@ class Branch(TreeSearch):
         total_ev = problem.rounding_offset or float(
             problem.couplings.sum() / 2 + np.abs(problem.external).sum()
         )
+        total_ev += problem.size * max(0, *problem.charge_costs)
         runner.note_bound(
             problem.floor_ev if problem.rounding_offset else floor_ev(problem, lowest_potentials(problem))
         )

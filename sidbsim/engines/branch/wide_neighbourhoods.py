@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 
+from sidbsim import physics
 from sidbsim.engines.branch.regions import TilingTree
 from sidbsim.engines.problems import part_of
 from sidbsim.physics import Charges, Floats, Problem
@@ -27,10 +28,9 @@ def propose(
     dots = np.sort(np.hypot(*offsets_am.T).argsort(kind="stable")[:count])
     neighbourhood = part_of(problem, dots)
     fixed_v = potentials[dots] - neighbourhood.couplings @ charges[dots]
-    now_ev = float(charges[dots] @ (fixed_v + potentials[dots])) / 2
-    inside = _lowest_below(
-        neighbourhood._replace(external=fixed_v), now_ev - LEAST_GAIN_EV, started_s + 4 * NEIGHBOURHOOD_S
-    )
+    neighbourhood = neighbourhood._replace(external=fixed_v)
+    now_ev = float(physics.energies(neighbourhood, charges[dots], potentials[dots]))
+    inside = _lowest_below(neighbourhood, now_ev - LEAST_GAIN_EV, started_s + 4 * NEIGHBOURHOOD_S)
     most_dots *= 1.15 if time.perf_counter() - started_s < NEIGHBOURHOOD_S else 0.8
     if inside is None:
         return None, most_dots

@@ -29,7 +29,7 @@ COLUMNS = (
 
 
 def record_of(report: CircuitReport) -> Record:
-    obstacle = report.obstacle
+    obstacle, draft = report.obstacle, None if report.layout else report._gate
     return {
         "schema": json_result.SCHEMA,
         "file": report.file,
@@ -51,6 +51,7 @@ def record_of(report: CircuitReport) -> Record:
         "tiles": [tile._asdict() for tile in report.tiles],
         "wires": [wire._asdict() for wire in report._wires],
         "obstacle": obstacle and obstacle._asdict() | {"tile": obstacle.tile._asdict()},
+        "draft": {"dots": draft.layout.dots, "pins": pins_record(draft)} if draft else None,
         "stocked": report.stocked,
         "min_temperature_k": report.min_temperature_k,
         "seed": report.seed,
@@ -60,14 +61,18 @@ def record_of(report: CircuitReport) -> Record:
     }
 
 
-def render(record: Record, format: str) -> bytes:
-    if format != "csv":
-        return json_result.encode(record)
+def csv_row(record: Record) -> Record:
     row: Record = {column: record[column] for column in COLUMNS if column in record} | record["parameters"]
     row |= {column: ",".join(record[column]) for column in ("input_names", "output_names", "outputs")}
-    row |= {
+    return row | {
         "dots": len(record["dots"]) or None,
         "simulate_s": record["timing_s"]["simulate"],
         "warnings": " ".join([*record["warnings"], *(remarks(record) if record["pins"] else ())]),
     }
-    return csv_table.encode_rows(COLUMNS, [row], True)
+
+
+def render(report: CircuitReport, format: str) -> bytes:
+    record = record_of(report) | ({"fingerprint": report._fingerprint} if report._fingerprint else {})
+    if format != "csv":
+        return json_result.encode(record)
+    return csv_table.encode_rows(COLUMNS, [csv_row(record)], True)

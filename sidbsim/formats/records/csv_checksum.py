@@ -13,7 +13,7 @@ from sidbsim.formats.records import csv_table
 
 FINGERPRINT_DIGITS = 24
 CHECKSUM_DIGITS = 8
-_CHECKED_TEXT = ("charges", "outputs", "expected", *csv_table.FLAG_COLUMNS)
+_CHECKED_TEXT = ("charges", "outputs", "expected", "pattern", *csv_table.FLAG_COLUMNS)
 _EXACT_DIGITS = 15  # A float holds every whole number that is no longer.
 
 Cells = Mapping[str, str]

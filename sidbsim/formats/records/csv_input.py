@@ -26,7 +26,7 @@ class Table(NamedTuple):
     rows: Iterator[tuple[int, dict[str, str] | None]]
 
 
-def read_table(data: bytes, name: str) -> Table | None:
+def read_table(data: bytes, name: str, least_columns: int = 3) -> Table | None:
     """Gives the cells in the spelling that we write, or None if the data has no header of ours."""
     lines = io.StringIO(files.decode(data, name, lenient=True), newline=None)
     for number in range(1, _HEADER_WITHIN + 1):
@@ -36,7 +36,7 @@ def read_table(data: bytes, name: str) -> Table | None:
             _column(cell)
             for cell in next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
         ]
-        if len(header) > 2 and not _FIRST_COLUMNS.isdisjoint(header):
+        if len(header) >= least_columns and not _FIRST_COLUMNS.isdisjoint(header):
             return Table(
                 [column for column in header if column], _rows(lines, delimiter, header, number, name)
             )

@@ -1,15 +1,18 @@
 """Tables for spreadsheets and scripts."""
 
 import bisect
+import contextlib
 import csv
 import io
 import itertools
+import re
 from collections.abc import Iterable, Sequence
 
+from sidbsim import validation
 from sidbsim.formats.io.text import printable
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.json_result import Record, ranking_record
 from sidbsim.physics import TOLERANCE_EV
-from sidbsim.result import Result, charge_bytes, may_name_ground
+from sidbsim.result import Result, charge_bytes, may_name_ground, ranked_energies
 
 PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
 RESULT_COLUMNS = (
@@ -48,9 +51,15 @@ _NUMBER_COLUMNS = (
     "yield_low",
     "yield_high",
 )
+# `show` gives these their types too, but they are in no batch, and so no part of a checksum.
+_OTHER_FLAGS = ("valid", "built", "skeleton_only", "reject_kinks")
+_OTHER_NUMBERS = re.compile(
+    "epsilon_r|mu_minus|operational_status|critical_temperature|rank|score|placements|tried|seed"
+    "|least_dots|most_dots|instances|timeouts|speed_up|accuracy"
+)
 _USERS_TEXT = ("file", "error", "warnings", "engine", "group", "input_names", "output_names")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-_MISREAD_AS_NUMBERS = ("charges", "outputs", "expected")
+_MISREAD_AS_NUMBERS = ("charges", "outputs", "expected", "pattern")
 
 
 def as_text(text: str) -> str:
@@ -107,13 +116,43 @@ def _value(column: str, cell: str) -> object:
     return cell.removeprefix("'")
 
 
+def typed_value(column: str, cell: str) -> object:
+    """Gives a cell of any of our tables as JSON would have it. What does not fit its column stays text."""
+    if not cell:
+        return None
+    if column in (*FLAG_COLUMNS, *_OTHER_FLAGS) and cell.lower() in ("true", "false"):
+        return cell.lower() == "true"
+    if is_numeric(column) or _OTHER_NUMBERS.fullmatch(column):
+        with contextlib.suppress(ValueError):
+            return int(cell) if cell.isdecimal() else validation.finite(column, float(cell))
+    return cell.removeprefix("'")
+
+
 def is_numeric(column: str) -> bool:
     return column in _NUMBER_COLUMNS or column.endswith(("_ev", "_k", "_s", "_v", "_nm", "_sites"))
 
 
+def with_columns(columns: tuple[str, ...], more: Sequence[str]) -> tuple[str, ...]:
+    """The new ones go before the time, so that `fingerprint` stays last."""
+    place = columns.index("simulate_s")
+    return (*columns[:place], *more, *columns[place:])
+
+
+def result_columns(by_free_energy: bool, has_pattern: bool) -> tuple[str, ...]:
+    """A column that a flag brings is absent without it, so that earlier tables can be resumed."""
+    more = ["ranked_by", "free_energy_ev"] if by_free_energy else []
+    if has_pattern:
+        more += ["pattern", "outputs", "encoding", "pins"]
+    return with_columns(RESULT_COLUMNS, more)
+
+
+def columns_of(result: Result) -> tuple[str, ...]:
+    return result_columns(result.free_energy, result._pattern is not None)
+
+
 def summary_row(result: Result) -> Record:
     """Gives the result's one row, with the energy of its lowest state if it has any."""
-    energies = result.energies.tolist()
+    energies = ranked_energies(result).tolist()
     row = {
         "file": result.layout.file,
         "ground_states": bisect.bisect(energies, energies[0] + TOLERANCE_EV)
@@ -131,7 +170,11 @@ def summary_row(result: Result) -> Record:
         **vars(result.parameters),
     }
     if energies:
-        row["energy_ev"] = energies[0]
+        row["energy_ev"] = result.energies.item(0)
+    if result.free_energy:
+        row |= ranking_record(True) | {"free_energy_ev": energies[0] if energies else None}
+    if pattern := result._pattern:
+        row |= {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pattern.source}
     return row
 
 
@@ -145,6 +188,10 @@ def result_rows(
         "energy_ev": result.energies[:rows].tolist(),
         "ground": result.ground[:rows].tolist(),
     }
+    if result.free_energy:
+        columns["free_energy_ev"] = result.free_energies[:rows].tolist()
+    if result._pattern:
+        columns["outputs"] = result._pattern.read_outputs(result.layout, result.charges[:rows])
     if temperature_k is not None:
         columns["probability"] = result.probabilities(temperature_k)[:rows].tolist()
     states = zip(*columns.values(), strict=True)

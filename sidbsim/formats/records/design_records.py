@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import remarks, setup_record
+from sidbsim.formats.records.gate_records import remarks, setup_record, with_layout
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
 from sidbsim.gates.truth_tables import describe_table, name_of
@@ -39,7 +39,7 @@ def sites_text(sites: Iterable[Site]) -> str:
     return " ".join(f"{n},{m},{l}" for n, m, l in sites)
 
 
-def _design_record(design: Design) -> Record:
+def design_record(design: Design) -> Record:
     return {key: value for key, value in vars(design).items() if key != "_skeleton"}
 
 
@@ -62,14 +62,14 @@ def _search_record(report: DesignReport) -> Record:
 def _entries(report: DesignReport) -> Iterator[Record]:
     """Gives each design, or each function of a catalogue."""
     if report.expected:
-        return map(_design_record, each_design(report))
-    return (each._asdict() | {"best": _design_record(each.best)} for each in report.functions)
+        return map(design_record, each_design(report))
+    return (each._asdict() | {"best": design_record(each.best)} for each in report.functions)
 
 
 def render(report: DesignReport, format: str) -> bytes:
     record = _search_record(report)
     if format == "json":
-        data = bytearray(json_result.encode(record).rstrip()[:-1])
+        data = bytearray(json_result.encode(with_layout(record, report.layout, None)).rstrip()[:-1])
         data += b', "designs": [' if report.expected else b', "functions": ['
         for number, entry in enumerate(_entries(report)):
             if number > 0:
@@ -97,10 +97,10 @@ def render(report: DesignReport, format: str) -> bytes:
         | record["parameters"]
         | {"canvas": str(report.canvas), "warnings": " ".join(common["warnings"])}
     )
-    return csv_table.encode_rows(COLUMNS, (common | _row(entry) for entry in entries), header=True)
+    return csv_table.encode_rows(COLUMNS, (common | csv_row(entry) for entry in entries), header=True)
 
 
-def _row(entry: Record) -> Record:
+def csv_row(entry: Record) -> Record:
     row: Record = entry.get("best", {}) | entry
     return row | {
         "added_dots": sites_text(row["dots"]),

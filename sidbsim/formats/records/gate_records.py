@@ -7,6 +7,7 @@ import numpy as np
 
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.layout_records import layout_record
 from sidbsim.version import VERSION
 
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate
     from sidbsim.gates.pattern_report import PatternReport
+    from sidbsim.layout import Layout
 
 REPORT_COLUMNS = (
     "file",
@@ -34,7 +36,8 @@ REPORT_COLUMNS = (
     "fingerprint",
 )
 NOT_SIMULATED = "not simulated"
-_FICTION_AXES = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
+# These are fiction's names.
+AXIS_COLUMNS = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
 
 
 def setup_record(report: "Gate", complete: bool) -> Record:
@@ -79,6 +82,7 @@ def report_record(report: "GateReport") -> Record:
         "critical_temperature_k": report.critical_temperature_k,
         "critical_temperature_bounds_k": report.critical_temperature_bounds_k,
         "gap_ev": report.gap_ev,
+        **json_result.ranking_record(report.free_energy),
         "hints": report.hints,
         "dot_count": len(report.layout),
         "patterns": [_pattern_record(pattern) for pattern in report.patterns],
@@ -87,8 +91,12 @@ def report_record(report: "GateReport") -> Record:
     }
 
 
+def report_columns(by_free_energy: bool) -> tuple[str, ...]:
+    return csv_table.with_columns(REPORT_COLUMNS, ["ranked_by"] if by_free_energy else [])
+
+
 def report_row(record: Record) -> Record:
-    row: Record = {column: record[column] for column in REPORT_COLUMNS if column in record}
+    row: Record = {column: record[column] for column in report_columns(True) if column in record}
     row |= record["parameters"]
     return row | {
         "outputs": ",".join(record["outputs"]),
@@ -119,14 +127,23 @@ def remarks(record: Record) -> list[str]:
     return notes + list(record.get("hints", ()))
 
 
-def render_report(record: Record, format: str, header: bool) -> bytes:
+def with_layout(record: Record, layout: "Layout", fingerprint: str | None) -> Record:
+    """Gives the record as it is stored. A row needs none of the layout, which can have many defects."""
+    return record | {"layout": layout_record(layout)} | ({"fingerprint": fingerprint} if fingerprint else {})
+
+
+def csv_row(record: Record) -> Record:
+    return report_row(record) | {"warnings": " ".join([*record["warnings"], *remarks(record)])}
+
+
+def render_report(
+    report: "GateReport", format: str, header: bool = True, fingerprint: str | None = None
+) -> bytes:
+    record = report_record(report)
     if format != "csv":
-        return json_result.encode(record)
-    return csv_table.encode_rows(
-        REPORT_COLUMNS,
-        [report_row(record) | {"warnings": " ".join([*record["warnings"], *remarks(record)])}],
-        header,
-    )
+        return json_result.encode(with_layout(record, report.layout, fingerprint))
+    row = csv_row(record) | {"fingerprint": fingerprint}
+    return csv_table.encode_rows(report_columns(report.free_energy), [row], header)
 
 
 def render_domain(domain: "Domain", format: str) -> bytes:
@@ -144,8 +161,8 @@ def render_domain(domain: "Domain", format: str) -> bytes:
             else _known(domain, temperatures_k, None).tolist(),
             "warnings": list(domain.warnings),
         }
-        return json_result.encode(record)
-    header = [*(_FICTION_AXES[name] for name in domain.axes), "operational status"]
+        return json_result.encode(with_layout(record, domain.layout, None))
+    header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
     columns = [_known(domain, domain.operational.astype(int), NOT_SIMULATED).ravel().tolist()]
     if temperatures_k is not None:
         header.append("critical temperature")

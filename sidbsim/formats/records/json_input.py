@@ -1,9 +1,12 @@
 """JSON as people type and paste it: with comments, a last comma, a Markdown fence, or numbers in quotes."""
 
+import contextlib
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
+
+from sidbsim.errors import InputError
 
 _FENCE = r"(?m:^[ \t]*```\w*[ \t\r]*$)"
 _COMMENT = r"(?://|#)[^\r\n]*|/\*(?s:.*?)(?:\*/|\Z)"
@@ -12,7 +15,9 @@ _BLANKS = re.compile(f"{_STRING}|{_FENCE}|{_COMMENT}|[\xa0\ufeff\x1a\0]")
 _LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*[\]}}])")
 _START = re.compile(rf"(?:\s|\ufeff|{_FENCE}|{_COMMENT})*+[\[{{]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_TEXT_KEYS = frozenset(("file", "charges", "engine", "name", "version", "fingerprint", "warnings", "error"))
+_WORDS = ("file", "engine", "name", "group", "version", "fingerprint", "warnings", "error", "logic")
+_BITS = ("charges", "ground_states", "pattern", "inputs", "outputs", "expected", "values", "holds", "wanted")
+_TEXT_KEYS = frozenset((*_WORDS, *_BITS))
 
 
 def looks_like_json(text: str) -> bool:
@@ -42,12 +47,26 @@ def _tidy(text: str) -> str:
     return text
 
 
-def with_numbers(value: Any) -> Any:
-    """Numbers in quotes become numbers."""
+def with_numbers(value: Any, is_text: bool = False) -> Any:
+    """Numbers in quotes become numbers, but for those that are names, charges or bits."""
     if isinstance(value, dict):
-        return {key: each if key in _TEXT_KEYS else with_numbers(each) for key, each in value.items()}
+        return {key: with_numbers(each, key in _TEXT_KEYS) for key, each in value.items()}
     if isinstance(value, list):
-        return list(map(with_numbers, value))
-    if isinstance(value, str) and _NUMBER.fullmatch(text := value.strip().replace("\N{MINUS SIGN}", "-")):
+        return [with_numbers(each, is_text) for each in value]
+    if is_text or not isinstance(value, str):
+        return value
+    if _NUMBER.fullmatch(text := value.strip().replace("\N{MINUS SIGN}", "-")):
         return int(text) if text.lstrip("+-").isdecimal() and len(text) < 20 else float(text)
     return value
+
+
+@contextlib.contextmanager
+def reading(name: str, what: str, way_out: str) -> Iterator[None]:
+    """Any fault in a stored record becomes one clear error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{name}: not {what} ({cause}). {way_out}") from None

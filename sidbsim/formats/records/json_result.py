@@ -1,19 +1,21 @@
 """A result as JSON. output.schema.json describes it."""
 
 import functools
+import itertools
 import json
 from typing import Any
 
 import numpy as np
 
 from sidbsim import validation
+from sidbsim.applied_pattern import PIN_SOURCES, AppliedPattern
 from sidbsim.defects import Defect
 from sidbsim.errors import InputError
 from sidbsim.formats.records import json_input
 from sidbsim.lattice import AM_PER_NM, Lattice, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, Charges
+from sidbsim.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.result import Result, may_name_ground
 from sidbsim.version import VERSION
 
@@ -41,6 +43,8 @@ def to_text(result: Result, more: Record, states: str | None = None) -> str:
         "count": result.count,
         "lower_bound_ev": result.lower_bound_ev,
         **({} if result.within_ev is None else {"within_ev": result.within_ev}),
+        **ranking_record(result.free_energy),
+        **(_pattern_record(result._pattern) if result._pattern else {}),
         "warnings": result.warnings,
         "statistics": result.statistics,
         "timing_s": {stage: round(seconds, 6) for stage, seconds in result.timing_s.items()},
@@ -49,6 +53,42 @@ def to_text(result: Result, more: Record, states: str | None = None) -> str:
     head = _head_text(kind, result.parameters, layout.lattice, layout.lattice.name)
     tail = text(rest | more)[1:-1] + (f', "configurations": [{states}]' if states is not None else "")
     return f'{{"schema": {SCHEMA}, "file": {text(layout.file)}, {head}, "dots": [{", ".join(dots)}], {tail}}}'
+
+
+def ranking_record(by_free_energy: bool) -> Record:
+    """The usual ranking has no key, as in the outputs of earlier releases."""
+    return {"ranked_by": "free_energy"} if by_free_energy else {}
+
+
+def _pattern_record(pattern: AppliedPattern) -> Record:
+    inputs = [{"near": pin[-1], "far": pin[0] if len(pin) > 1 else None} for pin in pattern.input_pins]
+    pins = {
+        "source": pattern.source,
+        "inputs": inputs,
+        "outputs": [{"zero": zero, "one": one} for zero, one in pattern.output_pins],
+        "file": pattern.pins_file,
+        "added_perturbers": pattern.added_perturbers,
+    }
+    return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pins}
+
+
+def _pattern(record: Record, layout: Layout) -> AppliedPattern:
+    pins, site = record["pins"], layout.lattice.site
+    outputs = tuple((site(pin["zero"]), site(pin["one"])) for pin in pins["outputs"])
+    if not set(layout.dots).issuperset(itertools.chain(*outputs)):
+        raise InputError("an output pin is none of its dots. Simulate the design again.")
+    validation.one_of("The source of the pins", pins["source"], PIN_SOURCES)
+    return AppliedPattern(
+        inputs=str(record["pattern"]),
+        encoding=str(record["encoding"]),
+        input_pins=tuple(
+            tuple(site(pin[key]) for key in ("far", "near") if pin[key]) for pin in pins["inputs"]
+        ),
+        output_pins=outputs,
+        source=pins["source"],
+        pins_file=pins["file"] and str(pins["file"]),
+        added_perturbers=tuple(map(site, pins["added_perturbers"])),
+    )
 
 
 @functools.lru_cache(maxsize=64)
@@ -78,11 +118,17 @@ _dot_texts = functools.lru_cache(maxsize=4)(_DotTexts)
 
 def configurations(result: Result, temperature_k: float | None, potentials_of: int | None) -> str:
     energies = result.energies.tolist()
-    ground_ev = energies[0] + TOLERANCE_EV if energies and may_name_ground(result) else -np.inf
+    ranked = result.free_energies.tolist() if result.free_energy else energies
+    ground_ev = ranked[0] + TOLERANCE_EV if ranked and may_name_ground(result) else -np.inf
     states = [
-        f'"charges": "{charges}", "energy_ev": {energy}, "ground": {_BOOLEANS[energy <= ground_ev]}'
-        for charges, energy in zip(result.configurations, energies, strict=True)
+        f'"charges": "{charges}", "energy_ev": {energy}, "ground": {_BOOLEANS[level <= ground_ev]}'
+        for charges, energy, level in zip(result.configurations, energies, ranked, strict=True)
     ]
+    if result.free_energy:
+        states = [f'{state}, "free_energy_ev": {free}' for state, free in zip(states, ranked, strict=True)]
+    if result._pattern:
+        shown = result._pattern.read_outputs(result.layout, result.charges)
+        states = [f'{state}, "outputs": "{bits}"' for state, bits in zip(states, shown, strict=True)]
     if temperature_k is not None:
         chances = result.probabilities(temperature_k).tolist()
         states = [f'{state}, "probability": {chance}' for state, chance in zip(states, chances, strict=True)]
@@ -111,41 +157,42 @@ def parse_charges(strings: list[str], size: int) -> Charges:
 
 def from_record(record: Any, name: str) -> Result:
     """Keys that later versions add are ignored."""
-    try:
-        if "error" in record:
-            raise InputError(f"holds no result, only an error: {record['error']}")
-        if isinstance(record["schema"], str):
-            record = json_input.with_numbers(record)
-        if record["schema"] != SCHEMA:
-            raise InputError(
-                f"has schema {record['schema']!r}, but this sidbsim reads {SCHEMA}. Upgrade sidbsim."
-            )
-        if "pins" in record:
-            raise InputError(
-                "is a report on a gate, and holds no list of states. Read it as JSON, or use CSV."
-            )
-        return _result(record)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(
-            f"{name}: not a result of `sidbsim run` ({cause}). Simulate the design again."
-        ) from None
+    with json_input.reading(name, "a result of `sidbsim run`", "Simulate the design again."):
+        record = checked(record)
+        if "configurations" not in record and not {"pins", "axes", "rows", "layout"}.isdisjoint(record):
+            raise InputError("is a report, and holds no list of states. Open it with `sidbsim show`.")
+        return result_of(record)
 
 
-def _known(kind: Any, fields: Record) -> Any:
+def checked(record: Any) -> Record:
+    """Gives a stored record of any command with its numbers as numbers, if this release can read it."""
+    if "error" in record:
+        flags = [each["flags"] for each in record.get("candidates", ())]
+        readings = f" Its readings: {'; or '.join(flags)}." if flags else ""
+        raise InputError(f"holds no result, only an error: {record['error']}{readings}")
+    own: Record = json_input.with_numbers(record) if isinstance(record["schema"], str) else record
+    if own["schema"] != SCHEMA:
+        raise InputError(f"has schema {own['schema']!r}, but this sidbsim reads {SCHEMA}. Upgrade sidbsim.")
+    return own
+
+
+def from_fields(kind: Any, fields: Record) -> Any:
+    """Makes a dataclass, and passes over the keys that it does not know."""
     return kind(**{key: value for key, value in fields.items() if key in kind.__dataclass_fields__})
 
 
-def _result(record: Record) -> Result:
+def _energies(states: list[Record], key: str) -> Floats:
+    return np.array([validation.finite(key, state[key]) for state in states])
+
+
+def result_of(record: Record) -> Result:
     dots, states = record["dots"], record["configurations"]
     sites = [(dot["n"], dot["m"], dot["l"]) for dot in dots]
-    parameters = _known(Parameters, record["parameters"])
+    parameters = from_fields(Parameters, record["parameters"])
     layout = Layout(
         sites,
-        *([_known(Lattice, record["lattice"])] if "lattice" in record else []),
-        defects=[_known(Defect, defect) for defect in record.get("defects", ())],
+        *([from_fields(Lattice, record["lattice"])] if "lattice" in record else []),
+        defects=[from_fields(Defect, defect) for defect in record.get("defects", ())],
         local_potentials=[dot["external_potential_v"] for dot in dots]
         if dots and "external_potential_v" in dots[0]
         else None,
@@ -158,7 +205,9 @@ def _result(record: Record) -> Result:
         layout=layout,
         parameters=parameters,
         charges=parse_charges([state["charges"] for state in states], len(layout)),
-        energies=np.array([validation.finite("energy_ev", state["energy_ev"]) for state in states]),
+        energies=_energies(states, "energy_ev"),
+        _free_energies=_energies(states, "free_energy_ev") if record.get("ranked_by") else None,
+        _pattern=_pattern(record, layout) if "pattern" in record else None,
         engine=str(record["engine"]),
         exact=record["exact"] is True,
         complete=record["complete"] is True,

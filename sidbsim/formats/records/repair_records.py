@@ -7,9 +7,9 @@ from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
 from sidbsim.building.start import Miss
 from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import remarks, setup_record
+from sidbsim.formats.records.gate_records import remarks, setup_record, with_layout
 from sidbsim.formats.records.json_result import Record
-from sidbsim.gates.pins.readings import pin_text
+from sidbsim.lattice import pin_text
 
 SUMMARY_COLUMNS = (
     "repaired",
@@ -103,10 +103,15 @@ def row_of(record: Record) -> Record:
     }
 
 
-def render(record: Record, format: str, header: bool) -> bytes:
-    if format != "csv":
-        return json_result.encode(record)
+def csv_row(record: Record) -> Record:
     notes = [*record["warnings"], *remarks(record)]
     if any(wire["source"] == "inferred" for wire in record["wires"]):
         notes.append("The values of the inner wires were inferred.")
-    return csv_table.encode_rows(COLUMNS, [row_of(record) | {"warnings": " ".join(notes)}], header)
+    return row_of(record) | {"warnings": " ".join(notes)}
+
+
+def render(report: RepairReport, format: str, header: bool = True, fingerprint: str | None = None) -> bytes:
+    record = record_of(report)
+    if format != "csv":
+        return json_result.encode(with_layout(record, report.given, fingerprint))
+    return csv_table.encode_rows(COLUMNS, [csv_row(record) | {"fingerprint": fingerprint}], header)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from sidbsim.formats.records import csv_table, gate_records
+from sidbsim.formats.records import csv_table, gate_records, json_result
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.lattice import AM_PER_NM
@@ -74,6 +74,18 @@ def row_of(record: Record) -> Record:
         row |= {"error_rate": chance["error_rate"], "yield": chance["probability"]}
         row |= {"yield_low": chance["low"], "yield_high": chance["high"]}
     return row
+
+
+def csv_row(record: Record) -> Record:
+    return row_of(record) | {"warnings": " ".join([*record["warnings"], *gate_records.remarks(record)])}
+
+
+def render(card: Scorecard, format: str, head: Sequence[str], header: bool, fingerprint: str | None) -> bytes:
+    """`head` has the columns of a CSV, which in a batch do not depend on what this gate got."""
+    record = record_of(card)
+    if format != "csv":
+        return json_result.encode(gate_records.with_layout(record, card.layout, fingerprint))
+    return csv_table.encode_rows(head, [csv_row(record) | {"fingerprint": fingerprint}], header)
 
 
 def render_sites(card: Scorecard) -> bytes | None:

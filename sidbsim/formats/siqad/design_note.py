@@ -7,12 +7,13 @@ from lxml import etree
 from sidbsim import validation
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text
+from sidbsim.lattice import pin_text
 from sidbsim.layout import ENCODINGS, DesignedFor
 from sidbsim.parameters import Parameters
 
 # The base stands in the text, where release 0.2.0 also has it.
 _TEXT = re.compile(
-    r"(Design \d+ of \d+|Repaired with \d+ edits?|(?:Circuit|Skeleton) of .*?): .* base ([23])\."
+    r"(Design \d+ of \d+|Repaired with \d+ edits?|(?:Circuit|Skeleton|Layout) of .*?): .* base ([23])\."
 )
 _SITE = re.compile(r"(-?\d{1,9}),(-?\d{1,9}),(\d{1,9})")
 
@@ -26,7 +27,7 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
     if designed.regular_wires:
         attributes["wires"] = "regular"
     if designed.pin_order:
-        attributes["pin_order"] = " ".join(f"{n},{m},{l}" for n, m, l in designed.pin_order)
+        attributes["pin_order"] = " ".join(pin_text([site]) for site in designed.pin_order)
     if fingerprint:
         attributes |= {"fingerprint": fingerprint, "files": files}
     if (earlier := find(root)) is not None:

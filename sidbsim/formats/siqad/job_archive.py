@@ -13,7 +13,7 @@ from sidbsim.formats.io.text import printable
 from sidbsim.formats.siqad import sim_out, sqd_output
 from sidbsim.formats.siqad.xml_input import Document, text_of
 from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
-from sidbsim.result import Result, caveat_words, lowest_states
+from sidbsim.result import Result, caveat_words, lowest_states, notes_on
 
 STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
 NO_STATE = "No valid state was found. SiQAD then draws every dot neutral, which is not a result."
@@ -25,6 +25,10 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
     flaws = caveat_words(result.exact, result.complete, result.truncated)
     if not len(result.energies):
         flaws.append("no_valid_state")
+    if result.free_energy:
+        flaws.insert(0, "free_energy")
+    if result._pattern:
+        flaws.insert(0, f"pattern_{result._pattern.inputs}")
     name = os.path.splitext(os.path.basename(result.layout.file or "layout"))[0]
     add(manifest, "name", "_".join([xml_safe(name), *flaws]))
     add(manifest, "state", "FinishedNormally")
@@ -46,6 +50,7 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
         )
         zipped.writestr(RESULT, sim_out.result_file(result, extra))
         found = f"{len(result.energies):,} valid states listed." if len(result.energies) else NO_STATE
+        found = printable(" ".join([found, *notes_on(result)]))
         problems = [*result.warnings, *result.caveats, *surprises(result)]
         zipped.writestr(
             f"{STEP}/runtime_stdout.log", f"sidbsim {result.engine}: {result.parameters}\n{found}\n"

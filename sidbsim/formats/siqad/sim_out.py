@@ -11,7 +11,7 @@ from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import add, serialise
 from sidbsim.lattice import SI_100, SI_111, Site
 from sidbsim.layout import Layout
-from sidbsim.result import Result, lowest_states
+from sidbsim.result import Result, lowest_states, notes_on, ranked_energies
 from sidbsim.version import VERSION
 
 _EXACT_ELSEWHERE = ("exhaustive", "exgs", "quickexact", "clustercomplete")
@@ -29,8 +29,8 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     settings = sim_params.element(result.parameters)  # The GUI warns of strangers anywhere else.
     for flag in ("exact", "complete", "truncated"):
         add(settings, flag, str(getattr(result, flag)).lower())
-    for caveat in result.caveats:
-        add(settings, "note", caveat)
+    for note in (*notes_on(result), *result.caveats):
+        add(settings, "note", note)
     add(settings, "sidbsim", json_result.to_text(result, extra))
     root.append(settings)
     places, states = add(root, "physloc", "\n"), add(root, "elec_dist", "\n")
@@ -39,13 +39,20 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
         add(places, "dbdot", x=x, y=y)
     if not result.layout.dots:  # The GUI aborts on a state without dots.
         return root
-    energies, strings = result.energies.tolist(), result.configurations
+    energies, ranked, strings = (
+        result.energies.tolist(),
+        ranked_energies(result).tolist(),
+        result.configurations,
+    )
     ground_count = int(lowest_states(result).sum())
     order = [*range(len(energies) - 1, ground_count - 1, -1), *range(ground_count)]
     for index in order if ground_last else sorted(order):
-        shown = f"{energies[index if index >= ground_count else 0]:.9f}"
+        shown = f"{ranked[index if index >= ground_count else 0]:.9f}"
         attributes = {"energy": shown, "count": 1, "physically_valid": 1, "state_count": 3}
-        add(states, "dist", strings[index], **attributes, energy_ev=energies[index])
+        attributes["energy_ev"] = energies[index]
+        if result.free_energy:
+            attributes["free_energy_ev"] = ranked[index]
+        add(states, "dist", strings[index], **attributes)
     return root
 
 
@@ -64,10 +71,14 @@ def read(document: Document, section: Element) -> Result:
         record = dict(*json_input.values(text_of(own)))
     except (ValueError, TypeError, RecursionError):
         raise document.error(own, "the stored result is damaged. Simulate the design again.") from None
-    pairs = sorted((document.number(state, "energy_ev"), text_of(state)) for state in states)
+    ranking = "free_energy_ev" if record.get("ranked_by") else "energy_ev"
+    listed = [
+        {"charges": text_of(state), **{key: document.number(state, key) for key in ("energy_ev", ranking)}}
+        for state in states
+    ]
     if record.get("dots") == [] and record.get("complete"):
-        pairs = [(0.0, "")]
-    record["configurations"] = [{"charges": charges, "energy_ev": energy} for energy, charges in pairs]
+        listed = [{"charges": "", "energy_ev": 0.0, ranking: 0.0}]
+    record["configurations"] = sorted(listed, key=lambda state: (state[ranking], state["charges"]))
     return json_result.from_record(record, document.name)
 
 

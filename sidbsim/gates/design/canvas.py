@@ -11,8 +11,7 @@ from sidbsim import physics
 from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate, read_again
-from sidbsim.gates.pins.readings import pin_text
-from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites, cell_size_nm
+from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites, cell_size_nm, pin_text
 
 MAX_SITES = 2000
 ON_A_DEFECT_NM = 0.05

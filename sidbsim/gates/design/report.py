@@ -3,9 +3,9 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +18,12 @@ from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.lattice import Site, Sites
 from sidbsim.layout import Layout
+from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.physics import Floats
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(ShownInNotebooks):
     """A gate that works. `dots` are the added ones, and `score` is the figure that `rank` named.
 
     The other figures are those of `check_gate` and `gate_robustness`.
@@ -49,8 +50,55 @@ class Function(NamedTuple):
     best: Design
 
 
+class Listing(Protocol):
+    """The designs that a report lists, the best first."""
+
+    @property
+    def has_all_uses(self) -> bool:
+        """Tells whether the report's `site_uses` also count the designs that are not listed."""
+
+    @property
+    def counts(self) -> Mapping[Table, int]:
+        """Gives the number of all designs of each function."""
+
+    def __len__(self) -> int: ...
+    def designs(self, skeleton: Layout) -> Iterator[Design]: ...
+    def best_of_each_function(self, skeleton: Layout) -> Iterator[Design]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class FoundDesigns:
+    """The listing of a search. There can be millions, so a `Design` is made only when it is asked for."""
+
+    search: Placements
+    found: DesignRecords
+    scores: Floats
+    counts: Mapping[Table, int]
+
+    has_all_uses = True
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def designs(self, skeleton: Layout) -> Iterator[Design]:
+        for start in range(0, len(self.found), 1000):
+            yield from self._as_designs(slice(start, start + 1000), skeleton)
+
+    def best_of_each_function(self, skeleton: Layout) -> Iterator[Design]:
+        return self._as_designs(first_of_each_function(self.found["shown"]), skeleton)
+
+    def _as_designs(self, chosen: slice | NDArray[np.intp], skeleton: Layout) -> Iterator[Design]:
+        found = self.found[chosen]
+        columns = [found[name].tolist() for name in found.dtype.names or ()]
+        for temperature_k, gap_ev, margin_v, indices, shown, score in zip(
+            *columns, self.scores[chosen].tolist(), strict=True
+        ):
+            figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
+            yield Design(self.search.dots_of(indices), self.search.table_of(shown), *figures, skeleton)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class DesignReport(Gate):
+class DesignReport(Gate, ShownInNotebooks):
     """What a canvas can give. `layout` is the skeleton.
 
     Attributes:
@@ -76,10 +124,7 @@ class DesignReport(Gate):
     first: bool
     rank: str | None
     timing_s: dict[str, float]
-    _search: Placements
-    _found: DesignRecords
-    _scores: Floats
-    _counts: dict[Table, int]
+    _listing: Listing
     _fingerprint: str | None = None  # The command gives one to a finished search.
 
     def __repr__(self) -> str:
@@ -93,9 +138,9 @@ class DesignReport(Gate):
 
     @property
     def functions(self) -> tuple[Function, ...]:
-        bests = _as_designs(self, first_of_each_function(self._found["shown"]))
+        counts, bests = self._listing.counts, self._listing.best_of_each_function(_skeleton_of(self))
         return tuple(
-            Function(best.outputs, name_of(best.outputs), self._counts[best.outputs], best) for best in bests
+            Function(best.outputs, name_of(best.outputs), counts[best.outputs], best) for best in bests
         )
 
 
@@ -105,28 +150,22 @@ def is_finished(report: DesignReport) -> bool:
 
 
 def listed_count(report: DesignReport) -> int:
-    return len(report._found)
+    return len(report._listing)
 
 
 def function_count(report: DesignReport) -> int:
-    return len(report._counts)
+    return len(report._listing.counts)
 
 
 def each_design(report: DesignReport) -> Iterator[Design]:
     """Yields the report's `designs` without holding them all."""
-    for start in range(0, listed_count(report), 1000):
-        yield from _as_designs(report, slice(start, start + 1000))
+    return report._listing.designs(_skeleton_of(report))
 
 
-def _as_designs(report: DesignReport, chosen: slice | NDArray[np.intp]) -> Iterator[Design]:
-    found, search, skeleton = report._found[chosen], report._search, tagged_layout(report)
+def _skeleton_of(report: DesignReport) -> Layout:
+    skeleton = tagged_layout(report)
     skeleton.file = None
-    columns = [found[name].tolist() for name in found.dtype.names or ()]
-    for temperature_k, gap_ev, margin_v, indices, shown, score in zip(
-        *columns, report._scores[chosen].tolist(), strict=True
-    ):
-        figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
-        yield Design(search.dots_of(indices), search.table_of(shown), *figures, skeleton)
+    return skeleton
 
 
 def naming_of(report: DesignReport, design: Design) -> Naming:

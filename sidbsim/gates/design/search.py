@@ -5,7 +5,6 @@ import math
 import random
 import time
 from collections.abc import Callable, Iterator
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +14,13 @@ from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.placements import DesignRecords, Placements
-from sidbsim.gates.design.report import DesignReport, is_finished
+from sidbsim.gates.design.report import DesignReport, FoundDesigns, is_finished
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.spec import fits_the_core, has_quick_verdicts
 from sidbsim.physics import Floats
+from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
@@ -28,7 +28,6 @@ from sidbsim.simulation import Interrupted
 
 MOST_KEPT = 200_000  # So many designs are kept, unless `top` asks for more.
 MAX_PLACEMENTS = 1 << 62
-SAVE_EVERY_S = 20.0
 WORTH_SAVING_S = 2.0
 SURELY_QUICK = 10**9  # The C core gets through so many placements well within the limit of time.
 # Among more placements, the few that cost time are too rare for the probes to meet.
@@ -38,35 +37,12 @@ FEW_SITES = 500  # With more, preparing the canvas is long enough to delay a sto
 _WAYS_OUT = "Give fewer --dots or a smaller --canvas; --first, --timeout or --force runs it anyway."
 
 
-class Checkpoint(Protocol):
-    def restore(self, shortlist: Shortlist) -> None: ...
-    def save(self, shortlist: Shortlist) -> None: ...
-
-
-class _Saver:
-    """Saves a search to its checkpoint, if it has one."""
-
-    def __init__(self, checkpoint: Checkpoint | None, shortlist: Shortlist) -> None:
-        self._checkpoint = checkpoint
-        self._shortlist = shortlist
-        self._saved_s = time.perf_counter()
-
-    def save(self) -> None:
-        if self._checkpoint:
-            self._checkpoint.save(self._shortlist)
-        self._saved_s = time.perf_counter()
-
-    def save_if_due(self) -> None:
-        if time.perf_counter() > self._saved_s + SAVE_EVERY_S:
-            self.save()
-
-
 def find_designs(
     gate: Gate,
     options: DesignOptions,
     scoring: RobustnessOptions,
     resources: Resources,
-    checkpoint: Checkpoint | None = None,
+    checkpoint: Checkpoint[Shortlist] | None = None,
 ) -> DesignReport:
     """Ctrl-C raises Interrupted, with a report of what was found."""
     native.warn_if_missing()
@@ -76,9 +52,7 @@ def find_designs(
     search = Placements(gate, sites, options.dot_counts, options.first)
     _check_size(search, options, canvas)
     shortlist = Shortlist(search, _most_kept(gate, options))
-    if checkpoint:
-        checkpoint.restore(shortlist)
-    saver = _Saver(checkpoint, shortlist)
+    saver = Autosave(checkpoint, shortlist)
 
     steps = 2 if options.rank else 1
     trying = resources.for_step(deadline_s, 0, steps)
@@ -94,7 +68,7 @@ def find_designs(
     report = _report(search, canvas, options, shortlist, started_s)
     # A long search is saved even if it is finished, since a stop can still come while its output is written.
     if not is_finished(report) or report.timing_s["simulate"] > WORTH_SAVING_S:
-        saver.save()
+        saver.now()
     if interrupted:
         raise Interrupted(report)
     return report
@@ -123,14 +97,12 @@ def _score(
     rank: str,
     scoring: RobustnessOptions,
     resources: Resources,
-    saver: _Saver,
+    saver: Autosave[Shortlist],
 ) -> None:
     from sidbsim.gates.design.ranking import score_designs
 
     scores, is_scored = shortlist.scores, shortlist.is_scored
-    score_designs(
-        search, shortlist.best_first(), rank, scoring, resources, scores, is_scored, saver.save_if_due
-    )
+    score_designs(search, shortlist.best_first(), rank, scoring, resources, scores, is_scored, saver.if_due)
 
 
 def _listing_order(
@@ -173,11 +145,13 @@ def _report(
         first=options.first,
         rank=options.rank,
         timing_s={"simulate": time.perf_counter() - started_s},
-        # It gets a new search, so that it does not hold on to the prepared canvases.
-        _search=Placements(gate, search.sites, options.dot_counts, options.first),
-        _found=found[order],
-        _scores=shortlist.scores[order],
-        _counts={search.table_of(shown): count for shown, count in shortlist.counts.items()},
+        _listing=FoundDesigns(
+            # It gets a new search, so that it does not hold on to the prepared canvases.
+            Placements(gate, search.sites, options.dot_counts, options.first),
+            found[order],
+            shortlist.scores[order],
+            {search.table_of(shown): count for shown, count in shortlist.counts.items()},
+        ),
     )
 
 
@@ -208,7 +182,7 @@ def _try_placements(
     shortlist: Shortlist,
     options: DesignOptions,
     resources: Resources,
-    saver: _Saver,
+    saver: Autosave[Shortlist],
 ) -> None:
     def refusal(span: str) -> str:
         return f"Trying {shortlist.untried:,} placements would take {span}. {_WAYS_OUT}"
@@ -220,7 +194,7 @@ def _try_placements(
             return True
         if resources.note and len(found):
             resources.note(f"{shortlist.counts.total():,} found")
-        saver.save_if_due()
+        saver.if_due()
         return False
 
     may_refuse = not (options.force or options.first or resources.seconds <= MAX_SECONDS)

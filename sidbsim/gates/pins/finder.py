@@ -14,7 +14,7 @@ from sidbsim.gates.pins.readings import Pin, PinCounts, Reading, in_order
 from sidbsim.gates.pins.runs import regular_wires
 from sidbsim.gates.pins.wires import Bit, Spacing, Start
 from sidbsim.lattice import Site
-from sidbsim.layout import Layout
+from sidbsim.layout import LINK_NM, LONG_LINK_NM, PAIR_NM, Layout
 
 MAX_INPUTS = 12
 IN_LINE_DEG = 50
@@ -90,9 +90,9 @@ class PinFinder:
             tagged = False
         # Unless tags or a link distance say which pairs form wires, only their regularity does.
         self.has_regular_wires = not tagged and not naming.link_distance
-        link_nm = naming.link_distance or wires.LINK_NM
-        straight_nm = wires.LONG_LINK_NM if self.has_regular_wires else link_nm
-        self.spacing = Spacing(naming.pair_distance or wires.PAIR_NM, link_nm, straight_nm)
+        link_nm = naming.link_distance or LINK_NM
+        straight_nm = LONG_LINK_NM if self.has_regular_wires else link_nm
+        self.spacing = Spacing(naming.pair_distance or PAIR_NM, link_nm, straight_nm)
         self.logic = {*naming.logic, *(site for site, tag in layout.tags.items() if tag == "logic")}
         self._reading, self._source = self._read(counts)
         self._depths = self.geometry.depths(self._reading.input_dots)
@@ -149,9 +149,7 @@ class PinFinder:
                     f"The {kind} tag at {' and '.join(map(str, pin))} lies in the middle of a wire, as where "
                     "tiles were joined. It is no pin."
                 )
-            elif len(pin) == 2 or (
-                kind == "input" and not set(geometry.near(pin[0], wires.LINK_NM)) & set(sites)
-            ):
+            elif len(pin) == 2 or (kind == "input" and not set(geometry.near(pin[0], LINK_NM)) & set(sites)):
                 pins.append(pin)
             else:
                 least_nm, most_nm = self.spacing.pair_nm
@@ -197,7 +195,7 @@ class PinFinder:
         return ways[0] if is_output else ways[1]
 
     def _has_perturber_ahead(self, way: Bit, depths: Mapping[Site, float]) -> bool:
-        if ahead := self.geometry.ahead(*way, wires.LONG_LINK_NM, wires.STRAIGHT_DEG):
+        if ahead := self.geometry.ahead(*way, LONG_LINK_NM, wires.STRAIGHT_DEG):
             return depths[ahead[0]] > max(depths[site] for site in way)
         return perturbing_defect(self.geometry, way) is not None
 

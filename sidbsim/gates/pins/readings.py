@@ -4,7 +4,7 @@ from collections.abc import Collection, Container, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.lattice import Site
+from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import dot_order
 
 Pin = tuple[Site, ...]
@@ -25,11 +25,6 @@ class Reading(NamedTuple):
     def flags(self) -> str:
         pins = [("input", pin) for pin in self.inputs] + [("output", pin) for pin in self.outputs]
         return " ".join(f"--{kind}-pin {pin_text(pin)}" for kind, pin in pins)
-
-
-def pin_text(pin: Sequence[Sequence[int] | None]) -> str:
-    """Writes a pin as --input-pin and --output-pin take it."""
-    return ":".join(",".join(map(str, site)) for site in pin if site)
 
 
 def in_order(pins: Collection[Pin]) -> tuple[Pin, ...]:

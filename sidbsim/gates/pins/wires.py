@@ -7,9 +7,6 @@ from typing import NamedTuple
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.lattice import Site
 
-PAIR_NM = (0.75, 1.5)
-LINK_NM = 2.0  # fiction uses the same.
-LONG_LINK_NM = 3.0  # Published three-input gates reach this.
 STRAIGHT_DEG = 35
 
 

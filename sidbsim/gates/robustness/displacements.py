@@ -17,6 +17,7 @@ from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.
 CONFIDENCE = 0.99
+NAMED_FRAGILE_DOTS = 6  # A table and a picture name so many.
 BISECTION_STEPS = 40
 WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
 
@@ -34,6 +35,13 @@ class Displacements(NamedTuple):
     moves: int
     harmless: int
     dots: tuple[DotMoves, ...]
+
+
+def most_fragile(moves: Displacements) -> list[DotMoves]:
+    """Gives the dots with a harmful move that have the fewest harmless ones, the most harmful first."""
+    fragile = sorted((dot for dot in moves.dots if dot.harmful), key=lambda dot: -len(dot.harmful))
+    fewest = min((len(dot.harmless) for dot in fragile), default=0)
+    return [dot for dot in fragile if len(dot.harmless) == fewest]
 
 
 class Yield(NamedTuple):

@@ -28,7 +28,7 @@ DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these 
 LEAST_SHIFT_V = 1e-9  # What is proved for less could be rounding.
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Scorecard(GateReport):
     """What `check_gate` reports, and the figures of docs/robustness.md.
 

@@ -98,10 +98,11 @@ void borrow_problem(Borrowed *borrowed, PyObject *tuple, Problem *problem) {
     double unused_floor_ev;
     *problem = (Problem){0};
     if (!is_tuple(tuple) ||
-        !PyArg_ParseTuple(tuple, "OO(ddddd)iOO&dd", &couplings, &external, &problem->negative_above,
+        !PyArg_ParseTuple(tuple, "OO(ddddd)iOO&dd(dd)", &couplings, &external, &problem->negative_above,
                           &problem->neutral_below, &problem->neutral_above, &problem->positive_below,
                           &problem->hop_at_least, &problem->base, &places, to_material, &problem->material,
-                          &problem->rounding_offset, &unused_floor_ev))
+                          &problem->rounding_offset, &unused_floor_ev, &problem->negative_ev,
+                          &problem->positive_ev))
         return;
     problem->external = borrow(borrowed, "external", external, FLOAT64, ANY_LENGTH);
     problem->size = count_last_rows(borrowed, 1);

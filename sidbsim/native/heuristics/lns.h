@@ -173,6 +173,7 @@ static bool list_neighbourhood(Lns *lns, int count, int most_nodes, double above
             lns->external[i] -= lns->couplings[i * count + j] * state.charges[lns->dots[j]];
         }
         present_ev += 0.5 * state.charges[dot] * (lns->external[i] + state.potentials[dot]);
+        present_ev += charge_cost_ev(&part, state.charges[dot]);
     }
     state_list_clear(&lns->listed);
     lns->listed.ceiling_ev = present_ev + above_ev;

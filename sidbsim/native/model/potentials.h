@@ -52,7 +52,10 @@ static double state_energy_ev(const Problem *problem, State state) {
     double twice_ev = 0;
     for (int i = 0; i < problem->size; i++)
         twice_ev += state.charges[i] * (state.potentials[i] + problem->external[i]);
-    return 0.5 * twice_ev;
+    double energy_ev = 0.5 * twice_ev;
+    if (problem->negative_ev == 0 && problem->positive_ev == 0) return energy_ev;
+    for (int i = 0; i < problem->size; i++) energy_ev += charge_cost_ev(problem, state.charges[i]);
+    return energy_ev;
 }
 
 #endif

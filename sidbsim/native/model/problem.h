@@ -29,7 +29,13 @@ typedef struct {
     Material material;
     double rounding_offset; /* This and the next serve only where no couplings are stored. */
     double reach_am;        /* Beyond this distance a coupling rounds to 0. */
+    /* Each negative and each positive dot adds this much to the energy. Only a free energy has any. */
+    double negative_ev, positive_ev;
 } Problem;
+
+HOT double charge_cost_ev(const Problem *problem, int charge) {
+    return (charge < 0) * problem->negative_ev + (charge > 0) * problem->positive_ev;
+}
 
 HOT double coupling_ev(const double *from_am, const double *to_am, Material material) {
     double dx_am = from_am[0] - to_am[0];

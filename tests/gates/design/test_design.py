@@ -378,7 +378,7 @@ def test_a_search_cut_short_says_so_with_no_design(cli, format):
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_every_stop_keeps_what_was_found(stop, tmp_path):
-    script = "import sidbsim.cli, sidbsim.gates.design.search as s; s.SAVE_EVERY_S = 0.2; sidbsim.cli.main()"
+    script = "import sidbsim.cli, sidbsim.running.autosave as s; s.SAVE_EVERY_S = 0.2; sidbsim.cli.main()"
     arguments = ["design", SKELETON, "--dots", "2:8", "--expect", "or", "-o", tmp_path / "or.json"]
     command = [COMMAND[0], "-c", script, *arguments, "--force"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as running:

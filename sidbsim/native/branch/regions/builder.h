@@ -386,9 +386,11 @@ static void build_region(TilingBuilder *builder, int a) {
         add_dot_losses(builder, region, i);
         double potential = builder->tiling->reference.potentials[region->dots[i]];
         double unlinked_ev = unlinked_coupling_ev(builder, a);
+        double reference_ev = charge_cost_ev(builder->problem, builder->outline->reference[region->dots[i]]);
         for (int s = 0; s < count; s++) {
             changes[s] = change_of_charge(builder, region, s, i);
             own_costs_ev[s] += changes[s] * (potential - 0.5 * changes[s] * unlinked_ev);
+            own_costs_ev[s] += charge_cost_ev(builder->problem, state_charges(region, s)[i]) - reference_ev;
         }
         for (int k = 0; k < linked_count; k++) {
             double coupling = builder->row[builder->linked_dots[k]];

@@ -1,18 +1,13 @@
-"""An unfinished circuit as a file, for --resume. It is JSON, and docs/formats.md describes it."""
+"""An unfinished circuit, as JSON."""
 
 from dataclasses import dataclass
 
 from sidbsim.building.circuit import CircuitFindings, CircuitOptions
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
-from sidbsim.formats import checkpoint
+from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
+from sidbsim.formats.checkpoints.storage import digest, restoring_record, save_record
 from sidbsim.formats.records.repair_records import repair_record
-from sidbsim.formats.repair_checkpoint import (
-    restore_starts,
-    restoring,
-    save_record,
-    starts_record,
-    stored_repair,
-)
+from sidbsim.formats.restoring.building import stored_repair
 from sidbsim.parameters import Parameters
 
 SCHEMA = 1
@@ -20,21 +15,21 @@ SCHEMA = 1
 
 def circuit_fingerprint(logic: bytes, parameters: Parameters, options: CircuitOptions) -> str:
     """It covers all that decides which circuit is found first."""
-    return checkpoint.digest(
+    return digest(
         SCHEMA, logic, parameters, float(options.min_temperature), options.skeleton_only, options.seed
     )
 
 
 @dataclass(frozen=True)
 class CircuitCheckpointFile:
-    """Implements building.circuit.CircuitCheckpoint."""
+    """Implements running.autosave.Checkpoint."""
 
     path: str
     fingerprint: str
     resume: bool
 
     def restore(self, findings: CircuitFindings) -> None:
-        with restoring(self.path, self.fingerprint, self.resume, "circuit", "function") as record:
+        with restoring_record(self.path, self.fingerprint, self.resume, "circuit", "function") as record:
             if record:
                 findings.attempt = abs(int(record["attempt"]))
                 findings.bodies = record["bodies"] and bodies_from(record["bodies"])

@@ -1,0 +1,116 @@
+"""Saving and drawing from Python."""
+
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+from sidbsim import validation
+from sidbsim.api.gates import prepared
+from sidbsim.errors import InputError, SidbsimError, import_extra
+from sidbsim.formats import pins_file, reports, writers
+from sidbsim.formats.io import saving
+from sidbsim.formats.io.files import PathLike
+from sidbsim.formats.reports import Report
+from sidbsim.gates.design.report import Design
+from sidbsim.gates.gate import GateOptions
+from sidbsim.layout import Layout
+from sidbsim.plots import any_report, pictures
+from sidbsim.plots.page import scenes
+from sidbsim.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PICTURE_FORMATS = (*pictures.FORMATS, pictures.PAGE_FORMAT)
+
+
+def _check_kind(report: object) -> None:
+    if not isinstance(report, Report):
+        raise InputError(f"Give a Layout, a Design, a Result or a report, not {type(report).__name__}.")
+
+
+def require_matplotlib() -> None:
+    """The program's own backend stays, which the command line's way of importing it would replace."""
+    import_extra("matplotlib", "plot", "A picture")
+
+
+def plot(report: Report, *, state: int = 0) -> "Figure":
+    """Draw a layout, a design, a result or any report, as `--plot` does. It needs the extra `plot`.
+
+    Args:
+        state: the index of the configuration to draw, if it is a `Result`.
+
+    >>> plot(Layout([(0, 0, 0), (2, 0, 0)])).get_suptitle()
+    'layout: 2 dots'
+    """
+    _check_kind(report)
+    count = max(1, len(report.energies)) if isinstance(report, Result) else 1
+    if validation.whole("state", state, 0) >= count:
+        raise InputError(f"state must be below {count:,}, not {state}.")
+    require_matplotlib()
+    with pictures.own_settings():
+        return any_report.draw(report, int(state))
+
+
+def save(result: Report, path: PathLike, format: str | None = None) -> None:
+    """Write a layout, a design, a result or any report atomically, as its command would.
+
+    A design of a gate or a circuit that sidbsim made also gets its file of pins.
+
+    Args:
+        format: by default the path's suffix decides. "json" suits all, and "jsonl" and "csv" all results and
+            reports. "sqd" gives the layout, for a `Result` with its result section. A `Result` can also be
+            "sim-out" (SiQAD's result file) or "job" (SiQAD's job archive). "svg", "png", "pdf" and "html"
+            give the picture.
+    """
+    _check_kind(result)
+    validation.one_of("format", format or "json", (*writers.SUFFIXES, *_PICTURE_FORMATS))
+    suffix = os.path.splitext(path)[1].lower().removeprefix(".")
+    format = format or (suffix if suffix in _PICTURE_FORMATS else writers.format_of(path))
+    if format in _PICTURE_FORMATS:
+        saving.write_atomically(path, _picture(result, format))
+    elif format not in reports.formats_of(result):
+        others = ", ".join(writers.SUFFIXES[name] for name in reports.formats_of(result))
+        raise InputError(
+            f"{os.fspath(path)}: a {type(result).__name__} cannot be saved as {format}. Use {others}."
+        )
+    elif isinstance(result, Result):
+        saving.write_atomically(path, writers.render(result, format, writers.Details()))
+        for message in writers.surprises(result, format):
+            warnings.warn(message, stacklevel=2)
+    elif format == "sqd":
+        _save_design(result.layout if isinstance(result, Design) else result, os.fspath(path))
+    else:
+        saving.write_atomically(path, reports.render_record(result, format))
+
+
+def _picture(report: Report, format: str) -> bytes:
+    if format == pictures.PAGE_FORMAT:
+        return scenes.render_page(report)
+    require_matplotlib()
+    return pictures.render(lambda: any_report.draw(report), format)
+
+
+def _save_design(report: Report, path: str) -> None:
+    data, pins = reports.render_design(report)
+    if not data:
+        raise InputError(f"{path}: the report has no layout that works. Save it as .json.")
+    layout = report if isinstance(report, Layout) else getattr(report, "layout", None)
+    if isinstance(report, Layout):
+        pins = _pins_of(report)
+    saving.write_atomically(path, data)
+    if pins and not saving.is_stream(path):
+        saving.write_atomically(pins_file.path_for(path), pins)
+    if layout and layout.local_potentials is not None:
+        warnings.warn(f"{path}: a .sqd file does not hold the external potentials. JSON does.", stacklevel=3)
+
+
+def _pins_of(layout: Layout) -> bytes:
+    """Gives the pins that `check_gate` finds, for a layout that sidbsim made or that has a file of them."""
+    if not (layout._designed_for or pins_file.path_beside(layout.file)):
+        return b""
+    try:
+        gate = prepared(layout, None, GateOptions(), None)
+    except SidbsimError:  # It was changed, and is no longer that gate.
+        return b""
+    return pins_file.render(gate.naming, gate.pins.source)

@@ -1,0 +1,71 @@
+"""For which surfaces measured charges are valid."""
+
+import contextlib
+import os
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from sidbsim.batch.jobs import JOB_ERRORS, Job
+from sidbsim.batch.task import Form, Task
+from sidbsim.fitting.fit import FitOptions, fit_measurements
+from sidbsim.fitting.measurements import Measurement, checked_measurement, shared_parameters
+from sidbsim.fitting.report import Fit
+from sidbsim.formats import measured_charges
+from sidbsim.formats.checkpoints.fit import FitCheckpointFile, fit_fingerprint
+from sidbsim.formats.io import files
+from sidbsim.formats.records import fit_records
+from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
+from sidbsim.parameters import Parameters
+from sidbsim.running.resources import Resources
+
+if TYPE_CHECKING:
+    from sidbsim.plots.pictures import Figure
+
+
+@dataclass(frozen=True)
+class FitTask(Task[Fit]):
+    options: FitOptions
+    charges: str | None  # Without them, the job's file is a table of measurements.
+    # Neither field bears on the output.
+    checkpoint: str | None = field(default=None, repr=False)
+    resume: bool = field(default=False, repr=False)
+
+    formats, takes, keeps_partial, resumes_alone = ("table", "csv", "json"), "file", True, True
+
+    @property
+    def timeout(self) -> float | None:
+        return self.options.timeout
+
+    def _load(self, job: Job) -> tuple[list[Measurement], Parameters]:
+        if self.charges is None:
+            measurements = measured_charges.read_measurements(job.source.read(), job.name)
+        else:
+            measurements = [checked_measurement(job.source.layout(), self.charges)]
+        own = shared_parameters(measurements, [*job.point, *(self.options.axes or ())])
+        return measurements, replace(own, **job.point)
+
+    def answer(self, job: Job, resources: Resources) -> Fit:
+        measurements, parameters = self._load(job)
+        fingerprint = fit_fingerprint(measurements, parameters, self.options)
+        checkpoint = FitCheckpointFile(self.checkpoint, fingerprint, self.resume) if self.checkpoint else None
+        fit = fit_measurements(measurements, parameters, self.options, resources, checkpoint)
+        return replace(fit, _fingerprint=fingerprint[:FINGERPRINT_DIGITS]) if fit.complete else fit
+
+    def finish_mark(self, job: Job) -> str | None:
+        with contextlib.suppress(*JOB_ERRORS):  # `answer` will report it.
+            return fit_fingerprint(*self._load(job), self.options)[:FINGERPRINT_DIGITS]
+        return None
+
+    def files_named_by(self, path: str) -> list[str]:
+        if self.charges is None and os.path.isfile(path):
+            with contextlib.suppress(*JOB_ERRORS):
+                return [entry.path for entry in measured_charges.read_entries(files.read_bytes(path), path)]
+        return []
+
+    def render(self, report: Fit, form: Form, fingerprint: str | None) -> bytes:
+        return fit_records.render(report, form.format)
+
+    def draw(self, report: Fit) -> "Figure":
+        from sidbsim.plots import fits
+
+        return fits.draw_fit(report)

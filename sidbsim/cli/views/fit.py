@@ -1,0 +1,108 @@
+"""A fit in the terminal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sidbsim.cli.console import Page, duration
+from sidbsim.cli.views.view import View
+from sidbsim.cli.views.wording import describe_axes, describe_layout
+from sidbsim.fitting import wording
+from sidbsim.fitting.measurements import UNREAD
+from sidbsim.fitting.near_miss import NearMiss
+from sidbsim.fitting.report import Fit
+from sidbsim.lattice import pin_text
+from sidbsim.parameters import describe_parameters
+from sidbsim.plots import terminal
+
+MOST_ROWS = 12
+
+
+class FitView(View[Fit]):
+    def __init__(self, can_resume: bool) -> None:
+        self._can_resume = can_resume
+
+    def print_report(self, report: Fit) -> None:
+        page = Page()
+        _add_measurements(page, report)
+        page.line(describe_parameters(report.parameters, report.axes))
+        for line in describe_axes(report.axes):
+            page.line(line)
+        if report.valid.size > 1 and report.valid.any():
+            words = "valid", "not valid"
+            page.picture(
+                *terminal.draw_map(
+                    report.axes, report.valid, report.judged, words, page.columns, page.unicode
+                )
+            )
+        page.line()
+        outcome = wording.describe_outcome(report).capitalize()
+        page.line(f"{outcome} ({duration(report.timing_s['simulate'])}).", "bold")
+        if report.valid.any():
+            _add_ranges(page, report)
+        page.line(wording.describe_mu(report))
+        if report.nearest:
+            _add_near_miss(page, report, report.nearest)
+        for caveat in wording.caveats_of(report):
+            page.line(caveat, "bold yellow")
+        page.print()
+
+    def remarks(self, report: Fit) -> Sequence[str]:
+        if report.complete:
+            return []
+        way_on = " Continue with --resume." if self._can_resume else ""
+        return [f"Incomplete: {self.cause} stopped the fit.{way_on}"]
+
+
+def _add_measurements(page: Page, fit: Fit) -> None:
+    first, *others = fit.measurements
+    if not others:
+        page.line(describe_layout(first.layout), "bold")
+        page.line(f"Measured: {first.charges}")
+        return
+    page.line(wording.describe_subject(fit), "bold")
+    rows = [
+        [each.name, f"{len(each.layout):,}", str(each.charges.count(UNREAD)), each.charges]
+        for each in fit.measurements[:MOST_ROWS]
+    ]
+    page.table(
+        ["File", "Dots", "Unread", "Charges"],
+        rows,
+        left=["File", "Charges"],
+        paths="File",
+        optional=["Charges"],
+    )
+    if len(rows) < len(fit.measurements):
+        page.line(f"... and {len(fit.measurements) - len(rows):,} more.", "dim")
+    page.line()
+
+
+def _add_ranges(page: Page, fit: Fit) -> None:
+    page.line(f"They lie within {wording.describe_ranges(fit, fit.valid)}.")
+    if np.isnan(fit.rank).all():
+        return
+    lowest = int(np.nanmin(fit.rank))
+    best = fit.rank == lowest
+    what = "Rank 0, as a ground state," if lowest == 0 else f"The best rank is {lowest},"
+    page.line(f"{what} at {best.sum():,} of them, within {wording.describe_ranges(fit, best)}.")
+
+
+def _add_near_miss(page: Page, fit: Fit, miss: NearMiss) -> None:
+    page.line(
+        f"The nearest miss is at {describe_parameters(miss.parameters, ['base'])}, where these rule it out:"
+    )
+    rows = [
+        [
+            fit.measurements[breach.measurement].name,
+            " to ".join(pin_text([dot]) for dot in breach.dots),
+            wording.describe_rule(breach),
+            f"{breach.by_ev * 1000:.3f}",
+        ]
+        for breach in miss.breaches[:MOST_ROWS]
+    ]
+    if rows:
+        skipped = 0 if len(fit.measurements) > 1 else 1
+        headers = ["File", "Dot", "Rule", "By/meV"][skipped:]
+        page.table(headers, [row[skipped:] for row in rows], left=["File", "Dot", "Rule"], paths="File")
+    if len(rows) < miss.count:
+        page.line(f"... and {miss.count - len(rows):,} more; see --format json.", "dim")

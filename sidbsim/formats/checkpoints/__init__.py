@@ -1,0 +1,1 @@
+"""Unfinished searches as files, for --resume."""

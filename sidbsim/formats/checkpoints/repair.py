@@ -1,0 +1,44 @@
+"""An unfinished repair, as JSON."""
+
+from dataclasses import dataclass
+
+from sidbsim.building.repair import Findings, RepairOptions
+from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
+from sidbsim.formats.checkpoints.storage import digest, facts_of, restoring_record, save_record
+from sidbsim.formats.records.repair_records import repair_record
+from sidbsim.formats.restoring.building import stored_repair
+from sidbsim.gates.gate import Gate
+
+SCHEMA = 1
+
+
+def repair_fingerprint(gate: Gate, options: RepairOptions) -> str:
+    """It covers all that decides which repairs are found."""
+    wishes = options.min_temperature, options.max_edits, options.keep, options.seed
+    return digest(SCHEMA, *facts_of(gate), gate.naming.wires, wishes)
+
+
+@dataclass(frozen=True)
+class RepairCheckpoint:
+    """Implements running.autosave.Checkpoint."""
+
+    path: str
+    fingerprint: str
+    resume: bool
+
+    def restore(self, findings: Findings) -> None:
+        with restoring_record(self.path, self.fingerprint, self.resume, "repair", "layout") as record:
+            if record:
+                findings.listed = [stored_repair(each) for each in record["listed"]]
+                findings.listed_up_to = int(record["listed_up_to"])
+                restore_starts(record["starts"], findings.tally)
+
+    def save(self, findings: Findings) -> None:
+        record = {
+            "schema": SCHEMA,
+            "fingerprint": self.fingerprint,
+            "listed_up_to": findings.listed_up_to,
+            "listed": [repair_record(each) for each in findings.listed],
+            "starts": starts_record(findings.tally),
+        }
+        save_record(self.path, record)

@@ -1,0 +1,113 @@
+"""What all checkpoints share: where one lies, how it is saved, and how it is known to be a job's own."""
+
+import contextlib
+import functools
+import io
+import json
+import os
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sidbsim.errors import InputError, SidbsimError
+from sidbsim.formats.io import files, saving
+from sidbsim.formats.records.json_result import Record
+from sidbsim.layout import Layout
+
+if TYPE_CHECKING:
+    from sidbsim.gates.gate import Gate
+
+SUFFIX = ".resume"
+_FAULTS = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    EOFError,
+)
+
+
+def path_for(output: str | None) -> str | None:
+    """Gives the checkpoint's path for this -o, if that can have one."""
+    if not output or output == "-" or saving.is_stream(output):
+        return None
+    path = os.path.abspath(output) + SUFFIX
+    if os.path.isdir(output) and not os.access(os.path.dirname(path), os.W_OK):
+        return os.path.join(output, SUFFIX)
+    return path
+
+
+def _save_bytes(path: str, data: bytes) -> None:
+    try:
+        with saving.writing(path):
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+        saving.write_atomically(path, data, is_precious=False)
+    except SidbsimError as error:  # The result itself may still be written.
+        warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)
+
+
+def discard(path: str) -> None:
+    with contextlib.suppress(FileNotFoundError):
+        os.unlink(path)
+
+
+def layout_facts(layout: Layout) -> tuple[object, ...]:
+    volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
+    return layout.dots, layout.lattice, layout.defects, volts
+
+
+def facts_of(gate: "Gate") -> tuple[object, object]:
+    """Gives its physics, and what is demanded of it."""
+    physics = *layout_facts(gate.layout), gate.parameters
+    return physics, (gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks)
+
+
+def digest(*facts: object) -> str:
+    from hashlib import sha256
+
+    return sha256(repr(facts).encode()).hexdigest()
+
+
+def save_record(path: str, record: Record) -> None:
+    _save_bytes(path, json.dumps(record).encode() + b"\n")
+
+
+def save_arrays(path: str, **arrays: Any) -> None:
+    data = io.BytesIO()
+    np.savez(data, **arrays)
+    _save_bytes(path, data.getvalue())
+
+
+def _read_record(path: str) -> Any:
+    return json.loads(files.read_bytes(path))
+
+
+def _read_arrays(path: str) -> Record:
+    with open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+@contextlib.contextmanager
+def _restoring(
+    read: Callable[[str], Record], path: str, fingerprint: str, resume: bool, work: str, source: str
+) -> Iterator[Record | None]:
+    """Yields what is stored, if there is something to go on from. Any fault in it becomes one clear error."""
+    way_out = "leave out --resume to start anew."
+    try:
+        record = read(path) if resume and os.path.exists(path) else None
+        is_own = record is None or str(record["fingerprint"]) == fingerprint
+        yield record if is_own else None
+    except (*_FAULTS, zipfile.BadZipFile):
+        raise InputError(f"{path} cannot be read as an unfinished {work}. {way_out.capitalize()}") from None
+    if not is_own:
+        raise InputError(f"{path} is from another {source} or other flags. Give those again, or {way_out}")
+
+
+restoring_record = functools.partial(_restoring, _read_record)
+restoring_arrays = functools.partial(_restoring, _read_arrays)

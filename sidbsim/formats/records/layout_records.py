@@ -1,0 +1,42 @@
+"""A layout as JSON: alone, or within a report, which can then be drawn without the design's file."""
+
+from sidbsim.defects import Defect
+from sidbsim.formats.records import json_result
+from sidbsim.formats.records.json_result import Record
+from sidbsim.lattice import Lattice
+from sidbsim.layout import Layout
+from sidbsim.parameters import Parameters
+from sidbsim.version import VERSION
+
+
+def layout_record(layout: Layout) -> Record:
+    lattice, volts = layout.lattice, layout.local_potentials
+    return {
+        "lattice": {"a1": lattice.a1, "a2": lattice.a2, "basis": lattice.basis, "name": lattice.name},
+        "dots": layout.dots,
+        "defects": [vars(defect) for defect in layout.defects],
+        "external_potentials_v": None if volts is None else volts.tolist(),
+    }
+
+
+def lone_layout_record(layout: Layout) -> Record:
+    return {
+        "schema": json_result.SCHEMA,
+        "file": layout.file,
+        "parameters": dict(vars(layout.parameters)),
+        "layout": layout_record(layout),
+        "tags": [{"dot": site, "tag": tag} for site, tag in layout.tags.items()],
+        "version": VERSION,
+    }
+
+
+def stored_layout(record: Record, file: str | None, parameters: Parameters) -> Layout:
+    lattice = json_result.from_fields(Lattice, record["lattice"] | {"name": str(record["lattice"]["name"])})
+    return Layout(
+        record["dots"],
+        lattice,
+        defects=[json_result.from_fields(Defect, defect) for defect in record["defects"]],
+        local_potentials=record["external_potentials_v"],
+        parameters=parameters,
+        file=file,
+    )

@@ -1,0 +1,1 @@
+"""Makes reports again from the JSON that any release has stored."""

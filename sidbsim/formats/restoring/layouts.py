@@ -1,0 +1,59 @@
+"""The layout of a stored report. Releases before 0.3.0 stored only its file's name, and some of its dots."""
+
+import contextlib
+import os
+from collections.abc import Callable, Collection
+
+from sidbsim.errors import SidbsimError
+from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.layout_records import stored_layout
+from sidbsim.formats.restoring import values
+from sidbsim.formats.siqad import sqd
+from sidbsim.lattice import Site
+from sidbsim.layout import Layout, Origin
+
+Agrees = Callable[[Layout], bool]
+
+
+def lone_layout(record: Record) -> Layout:
+    file, parameters = values.optional(values.text, record["file"]), values.parameters(record["parameters"])
+    layout = stored_layout(record["layout"], file, parameters)
+    layout.tags = {values.site(entry["dot"]): values.text(entry["tag"]) for entry in record["tags"]}
+    return layout
+
+
+def layout_of(record: Record, stored_in: str, named: Collection[Site], agrees: Agrees) -> Layout:
+    """`named` has the dots that the record names. A design is taken only if it `agrees` with all the rest."""
+    file, parameters = values.optional(values.text, record["file"]), values.parameters(record["parameters"])
+    if "layout" in record:
+        layout = stored_layout(record["layout"], file, parameters)
+        if not set(layout.dots).issuperset(named):
+            raise ValueError("it names a dot that its layout lacks")
+        return layout
+    added = values.each(values.site, record["pins"].get("added_perturbers", ()))
+    beside = os.path.dirname(stored_in)
+    paths = [file, os.path.join(beside, file), os.path.join(beside, os.path.basename(file))] if file else []
+    for path in filter(os.path.isfile, paths):
+        with contextlib.suppress(SidbsimError):
+            layout = sqd.load(path).with_dots(added)
+            if _has_its_dots(layout, record, named) and agrees(layout):
+                layout.file = file
+                layout._origin = Origin(
+                    f"The report holds no layout, so it was read from {path} (inferred).", True
+                )
+                return layout
+    layout = Layout(set(named), parameters=parameters, file=file)
+    note = (
+        "The report holds no layout, and no design that agrees with it was found. "
+        f"Only the dots that it names are shown, on {layout.lattice.name} (inferred)."
+    )
+    layout._origin = Origin(note, is_whole=False)
+    return layout
+
+
+def is_whole(layout: Layout) -> bool:
+    return layout._origin is None or layout._origin.is_whole
+
+
+def _has_its_dots(layout: Layout, record: Record, named: Collection[Site]) -> bool:
+    return set(layout.dots).issuperset(named) and len(layout) == record.get("dot_count", len(layout))

@@ -1,0 +1,36 @@
+"""The states of a gate under one input pattern."""
+
+import dataclasses
+
+from sidbsim.applied_pattern import AppliedPattern
+from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import InputError
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.patterns import Pattern
+from sidbsim.result import Result
+from sidbsim.running.resources import Resources
+from sidbsim.simulation import find_states
+
+
+def simulate_pattern(gate: Gate, inputs: str, search: SearchOptions, resources: Resources) -> Result:
+    """`inputs` has a 0 or a 1 for each input, the most significant first."""
+    count = len(gate.pins.inputs)
+    if len(inputs) != count:
+        raise InputError(
+            f"--pattern needs a bit for each of the gate's inputs, such as {1:0{count}}, not {inputs[:40]}."
+        )
+    layout = Pattern(gate.layout, gate.pins, int(inputs, 2), gate.encoding).layout
+    # With half of each input pair gone, the tags would no longer describe a gate.
+    layout.tags, layout._designed_for, layout.warnings = {}, None, ()
+    applied = AppliedPattern(
+        inputs=inputs,
+        encoding=gate.encoding,
+        input_pins=gate.pins.reading().inputs,
+        output_pins=tuple(pin.bit for pin in gate.pins.outputs),
+        source=gate.pins.source,
+        pins_file=gate.naming.file,
+        added_perturbers=gate.added_perturbers,
+    )
+    result = find_states(layout, gate.parameters, search, resources)
+    warnings = tuple(dict.fromkeys((*gate.warnings, *result.warnings)))
+    return dataclasses.replace(result, _pattern=applied, warnings=warnings)

@@ -1,0 +1,111 @@
+"""Puts a scene into the page. viewer.js draws it."""
+
+import html
+import json
+import re
+from collections.abc import Sequence
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from sidbsim import physics
+from sidbsim.formats.io.text import printable
+from sidbsim.formats.records.json_result import Record
+from sidbsim.lattice import ANGSTROM_PER_NM, Site
+from sidbsim.layout import Layout
+from sidbsim.plots.frames import frame_of
+from sidbsim.result import Result, charge_bytes
+
+_UNKNOWN_CHARGE = "o"
+
+
+class Mark(NamedTuple):
+    """A label for a dot, a pair, or the middle of an area. viewer.js has a style for each kind."""
+
+    kind: str
+    label: str
+    sites: Sequence[Site]
+
+
+class Group(NamedTuple):
+    """One layout, with the states between which the page can switch."""
+
+    name: str
+    layout: Layout
+    marks: Sequence[Mark] = ()
+    result: Result | None = None
+    state_names: Sequence[str] = ()  # The result's first states are shown, one for each name.
+    is_failing: bool = False
+
+
+class Scene(NamedTuple):
+    title: Sequence[str]
+    layout: Layout  # It has the dots of all groups.
+    groups: Sequence[Group]
+    marks: Sequence[Mark] = ()
+    first_state: int = 0
+
+
+def _microvolts(values: physics.Floats) -> list[list[int]]:
+    return np.rint(values * 1e6).astype(np.int64).tolist()  # type: ignore[no-any-return]
+
+
+def _states(group: Group) -> list[Record]:
+    if not (group.result and group.state_names and len(group.layout)):
+        return [{"name": "no state", "charges": _UNKNOWN_CHARGE * len(group.layout)}]
+    charges, parameters = group.result.charges[: len(group.state_names)], group.result.parameters
+    potentials = physics.potentials_in(group.layout, parameters, charges)
+    margins = physics.transition_margins(parameters.mu, charges, potentials)
+    columns = group.state_names, charge_bytes(charges).tolist(), _microvolts(potentials), _microvolts(margins)
+    return [
+        {"name": name, "charges": string.decode(), "potentials_uv": own_uv, "margins_uev": margins_uev}
+        for name, string, own_uv, margins_uev in zip(*columns, strict=True)
+    ]
+
+
+def _marks(marks: Sequence[Mark]) -> list[Record]:
+    return [{"kind": mark.kind, "label": printable(mark.label), "sites": mark.sites} for mark in marks]
+
+
+def _data(scene: Scene) -> Record:
+    """A group names the dots that it lacks, and its states have a value for each of the others."""
+    layout, lattice, defects = scene.layout, scene.layout.lattice, scene.layout.defects.columns
+    a1, a2, *basis = (np.array([lattice.a1, lattice.a2, *lattice.basis]) / ANGSTROM_PER_NM).tolist()
+    groups = []
+    for group in scene.groups:
+        present = set(group.layout.dots)
+        groups.append(
+            {
+                "name": printable(group.name),
+                "absent": [index for index, site in enumerate(layout.dots) if site not in present],
+                "marks": _marks(group.marks),
+                "states": _states(group),
+            }
+        )
+    return {
+        "lattice": {"a1": a1, "a2": a2, "basis": basis},
+        "frame": np.concatenate(frame_of(layout)).tolist(),
+        "sites": layout.dots,
+        "defects": np.column_stack([defects.x_nm, defects.y_nm, defects.charge]).round(4).tolist(),
+        "marks": _marks(scene.marks),
+        "groups": groups,
+        "first_group": next((index for index, group in enumerate(scene.groups) if group.is_failing), 0),
+        "first_state": scene.first_state,
+    }
+
+
+def render(scene: Scene) -> bytes:
+    def part(name: str) -> str:
+        return resources.files(__package__).joinpath(name).read_text("utf-8")
+
+    headline, *others = (html.escape(printable(line)) for line in scene.title)
+    pieces = {
+        "headline": headline,
+        "notes": "<br>".join(others),
+        "style": part("viewer.css"),
+        "script": part("viewer.js"),
+        # With no angle bracket in the data, nothing in it can end its element.
+        "data": json.dumps(_data(scene), separators=(",", ":")).replace("<", "\\u003c"),
+    }
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: pieces[match[1]], part("viewer.html")).encode()

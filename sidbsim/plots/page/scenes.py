@@ -1,0 +1,172 @@
+"""What the page shows of a layout, a result, or the report of `check`, `repair` or `circuit`."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.report import RepairReport
+from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import InputError
+from sidbsim.gates.candidate_readings import Candidates
+from sidbsim.gates.check import GateReport, examine, failing_first
+from sidbsim.gates.design.report import Design
+from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.robustness.scorecard import Scorecard
+from sidbsim.gates.truth_tables import describe_table
+from sidbsim.lattice import Site, pin_text
+from sidbsim.layout import Layout
+from sidbsim.plots import pictures, titles
+from sidbsim.plots.page import document
+from sidbsim.plots.page.document import Group, Mark, Scene
+from sidbsim.result import Result, ranked_energies
+from sidbsim.running.resources import Resources
+
+MOST_VALUES = 500_000  # The states of all groups together have no more dots, which makes about 7 MB.
+MOST_STATES, MOST_STATES_A_PATTERN, MOST_PATTERNS = 200, 20, 256
+# A repair or a circuit keeps no states, so they are found for the page. After a stop that must be brief.
+SEARCH_S, SEARCH_AFTER_A_STOP_S = 20.0, 1.0
+
+
+def render_page(report: object, state: int = 0) -> bytes:
+    """`state` is the one of a `Result` that the page opens on."""
+    return document.render(_scene_of(report, state))
+
+
+def _scene_of(report: object, state: int) -> Scene:
+    match report:
+        case Layout():
+            return Scene(titles.layout_title(report), report, [Group("", report)])
+        case Design():
+            marks = _site_marks("new", "added", report.dots)
+            return Scene(titles.design_title(report), report.layout, [Group("", report.layout)], marks)
+        case Result():
+            return _result_scene(report, state)
+        case GateReport() if not isinstance(report, Scorecard):
+            groups, notes = _pattern_groups(report)
+            return Scene([*titles.check_title(report), *notes], report.layout, groups, _gate_marks(report))
+        case Candidates():
+            return _candidates_scene(report)
+        case RepairReport():
+            return _repair_scene(report)
+        case CircuitReport():
+            return _circuit_scene(report)
+    raise InputError(f"This cannot be drawn as HTML: {pictures.NO_PAGE}")
+
+
+def _site_marks(kind: str, words: str, sites: Sequence[Site]) -> list[Mark]:
+    return [Mark(kind, f"{words} {pin_text([site])}", [site]) for site in sites]
+
+
+def _pin_marks(
+    inputs: Sequence[Sequence[Site]], outputs: Sequence[Sequence[Site]], names: Sequence[str] = ()
+) -> list[Mark]:
+    given = iter(names)
+    return [
+        Mark(kind, next(given, f"{kind} {number}"), pin)
+        for kind, pins in (("in", inputs), ("out", outputs))
+        for number, pin in enumerate(pins, 1)
+    ]
+
+
+def _gate_marks(gate: Gate, names: Sequence[str] = ()) -> list[Mark]:
+    return _pin_marks(*gate.pins.reading(), names) + _site_marks(
+        "inferred", "inferred perturber", gate.added_perturbers
+    )
+
+
+def _state_names(result: Result, most: int) -> list[str]:
+    energies = ranked_energies(result)
+    return [
+        titles.describe_state(result, state)
+        + (f", {(energies[state] - energies[0]) * 1000:.2f} meV up" if state else "")
+        for state in range(min(most, len(energies)))
+    ]
+
+
+def _result_scene(result: Result, state: int) -> Scene:
+    layout, title, marks = result.layout, titles.result_title(result, None), []
+    names = _state_names(result, max(state + 1, min(MOST_STATES, MOST_VALUES // max(1, len(layout)))))
+    if len(names) < (total := result.count or len(result.energies)):
+        title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
+    if pattern := result._pattern:
+        marks = _pin_marks(pattern.input_pins, pattern.output_pins)
+        marks += _site_marks("inferred", "inferred perturber", pattern.added_perturbers)
+        shown = pattern.read_outputs(layout, result.charges[: len(names)])
+        names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
+    return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
+
+
+def _pattern_groups(
+    report: GateReport, prefix: str = "", marks: Sequence[Mark] = ()
+) -> tuple[list[Group], list[str]]:
+    """Gives the groups, and a note on each thing that is left out."""
+    most_states = max(1, MOST_VALUES // len(report.layout))
+    chosen = failing_first(report, min(MOST_PATTERNS, most_states))
+    most_each = min(MOST_STATES_A_PATTERN, most_states // len(chosen))
+    groups = []
+    for pattern in chosen:
+        result = pattern.result
+        losses = [Mark("fault", f"signal lost {pin_text(loss.pair)}", loss.pair) for loss in pattern.lost_at]
+        names = _state_names(result, most_each) if result.complete else []
+        name = prefix + titles.describe_pattern(pattern)
+        groups.append(Group(name, result.layout, [*marks, *losses], result, names, bool(pattern.failure)))
+    notes = [report.layout._origin.note] if report.layout._origin else []
+    if len(chosen) < len(report.patterns):
+        notes.append(f"Shown: {len(chosen)} of {len(report.patterns):,} patterns, the failing ones first.")
+    if any(len(pattern.result.energies) > most_each for pattern in chosen):
+        notes.append(f"Shown: at most the lowest {most_each} states of a pattern.")
+    return groups, notes
+
+
+def _candidates_scene(found: Candidates) -> Scene:
+    groups = [
+        Group(
+            f"Reading {number}: {describe_table(table) if table else '?'}", found.layout, _pin_marks(*reading)
+        )
+        for number, (reading, table) in enumerate(found.tables.items(), 1)
+    ]
+    return Scene(titles.candidates_title(found), found.layout, groups or [Group("", found.layout)])
+
+
+def _searched_groups(
+    gate: Gate, seconds: float, prefix: str, marks: Sequence[Mark]
+) -> tuple[list[Group], list[str]]:
+    report = examine(gate, SearchOptions(ground=True, timeout=seconds), Resources())
+    groups, notes = _pattern_groups(report, prefix, marks)
+    if not report.complete:
+        notes.append(
+            f"Some ground states were not found within {seconds:g} s. `check --plot` can take longer."
+        )
+    return groups, notes
+
+
+def _repair_scene(report: RepairReport) -> Scene:
+    edits = report.nearest.edits if report.nearest else report.edits
+    old, new = [edit.old for edit in edits if edit.old], [edit.new for edit in edits if edit.new]
+    both, seconds = report.given.with_dots(new), (SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S) / 2
+    before = dataclasses.replace(Gate(**fields_of(report)), layout=report.given)
+    groups, notes = _searched_groups(before, seconds, "Before: ", _site_marks("old", "old", old))
+    if edits:
+        marks = _site_marks("new", "new", new)
+        marks += _site_marks("fault", "still fails at", [report.nearest.site] if report.nearest else [])
+        after = dataclasses.replace(before, layout=both.without(old), inner_wires=())
+        more, more_notes = _searched_groups(
+            after, seconds, "After: " if report.repaired else "Nearest miss: ", marks
+        )
+        groups, notes = groups + more, notes + more_notes
+    return Scene([*titles.repair_title(report), *dict.fromkeys(notes)], both, groups, _gate_marks(report))
+
+
+def _circuit_scene(report: CircuitReport) -> Scene:
+    gate, title = report._gate, titles.circuit_title(report)
+    if gate is None:
+        return Scene(title, Layout([]), [Group("", Layout([]))])
+    marks = _gate_marks(gate, (*report.input_names, *report.output_names))
+    marks += [Mark("signal", wire.signal, [wire.middle]) for wire in report._wires]
+    marks += [Mark("tile", tile.kind.partition(",")[0], tile.canvas) for tile in report.tiles]
+    marks += _site_marks("fault", "still fails at", [report.obstacle.site] if report.obstacle else [])
+    if not report.built:
+        return Scene(title, gate.layout, [Group("", gate.layout)], marks)
+    groups, notes = _searched_groups(gate, SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S, "", ())
+    order = f"A pattern has {', '.join(report.input_names)}, in that order."
+    return Scene([*title, order, *notes], gate.layout, groups, marks)

@@ -1,0 +1,420 @@
+
+// Draws the data that document.py puts into the page. Places are in nm, and y grows downwards.
+"use strict";
+
+const BLUE = "#0b6fb8", RED = "#c8341f", GREY = "#8a8f98", AMBER = "#b87700";
+const CHARGE_STYLES = {
+  "-": { name: "negative", fill: BLUE, edge: BLUE },
+  "0": { name: "neutral", fill: "white", edge: "#333333" },
+  "+": { name: "positive", fill: RED, edge: RED },
+  "o": { name: "not known", fill: GREY, edge: GREY },
+};
+const MARK_COLOURS = {
+  in: "#1c7c3c", out: "#7a3fa0", inferred: AMBER, fault: RED, old: RED, new: BLUE, signal: BLUE, tile: GREY,
+};
+const DOT_RADIUS_NM = 0.11, RADIUS_RANGE_PX = [1.6, 16], REACH_PX = 8;
+const SCALE_RANGE_PX_PER_NM = [1e-5, 600], FOUND_PX_PER_NM = 60, ZOOM_STEP = 1.5;
+const MOST_LATTICE_SITES = 12000;
+const AXIS_WIDTH_PX = 52, AXIS_HEIGHT_PX = 22, TICK_GAP_PX = 60;
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, [low, high]) => Math.min(high, Math.max(low, value));
+const data = JSON.parse(byId("data").textContent);
+const canvas = byId("surface"), pen = canvas.getContext("2d"), tip = byId("tip");
+
+function placeOf([n, m, l]) {
+  const { a1, a2, basis } = data.lattice;
+  return [0, 1].map((axis) => n * a1[axis] + m * a2[axis] + basis[l][axis]);
+}
+
+// Gives n and m, as fractions, for a place.
+function cellAt([x, y]) {
+  const { a1, a2, basis } = data.lattice;
+  const area = a1[0] * a2[1] - a1[1] * a2[0], dx = x - basis[0][0], dy = y - basis[0][1];
+  return [(dx * a2[1] - dy * a2[0]) / area, (dy * a1[0] - dx * a1[1]) / area];
+}
+
+// ---- What is shown, and from where
+
+const view = { left: 0, top: 0, scale: 1, isMoved: false };
+let group, state, dots; // Each dot has its site and place, in the order of the state's values.
+let canvasSize; // It is kept, since asking the canvas for each dot would be slow.
+let pointer = null, foundSite = null, isDrawDue = false;
+
+const toScreen = ([x, y]) => [(x - view.left) * view.scale, (y - view.top) * view.scale];
+const toPlace = ([x, y]) => [view.left + x / view.scale, view.top + y / view.scale];
+const middlePx = () => [canvas.clientWidth / 2, canvas.clientHeight / 2];
+const radiusPx = () => clamp(DOT_RADIUS_NM * view.scale, RADIUS_RANGE_PX);
+
+function moveView(place, screen, scale) {
+  view.scale = clamp(scale, SCALE_RANGE_PX_PER_NM);
+  view.left = place[0] - screen[0] / view.scale;
+  view.top = place[1] - screen[1] / view.scale;
+  view.isMoved = true;
+  drawSoon();
+}
+
+function zoom(factor, screen = middlePx()) {
+  moveView(toPlace(screen), screen, view.scale * factor);
+}
+
+function showAllDots() {
+  const [left, top, right, bottom] = data.frame;
+  const width = canvas.clientWidth - AXIS_WIDTH_PX, height = canvas.clientHeight - AXIS_HEIGHT_PX;
+  const scale = Math.min(width / (right - left), height / (bottom - top));
+  moveView([(left + right) / 2, (top + bottom) / 2], [AXIS_WIDTH_PX + width / 2, AXIS_HEIGHT_PX + height / 2], scale);
+  view.isMoved = false;
+}
+
+function fillSwitch(id, entries, chosen) {
+  byId(id).replaceChildren(...entries.map((entry) => new Option(entry.name)));
+  byId(id).selectedIndex = chosen;
+}
+
+function chooseGroup(stateIndex = 0) {
+  group = data.groups[byId("group").selectedIndex];
+  const absent = new Set(group.absent);
+  dots = data.sites.filter((_, index) => !absent.has(index)).map((site) => ({ site, place: placeOf(site) }));
+  fillSwitch("state", group.states, stateIndex);
+  byId("state-switch").hidden = !group.states[0].potentials_uv;
+  chooseState();
+}
+
+function chooseState() {
+  state = group.states[byId("state").selectedIndex];
+  drawSoon();
+}
+
+// ---- Drawing
+
+function drawSoon() {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  requestAnimationFrame(draw);
+}
+
+function draw() {
+  isDrawDue = false;
+  const ratio = window.devicePixelRatio;
+  const width = Math.round(canvas.clientWidth * ratio), height = Math.round(canvas.clientHeight * ratio);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  pen.fillStyle = "white";
+  pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  pen.font = "12px system-ui, sans-serif";
+  const marks = [...group.marks, ...data.marks];
+  if (foundSite) marks.unshift({ kind: "fault", label: foundSite.join(), sites: [foundSite] });
+  drawLattice();
+  drawDefects();
+  marks.forEach(drawMark);
+  drawDots();
+  drawLabels(marks);
+  drawAxes();
+  drawScaleBar();
+  updateTip();
+}
+
+function isOnScreen([x, y]) {
+  const margin = RADIUS_RANGE_PX[1];
+  return x > -margin && y > -margin && x < canvasSize[0] + margin && y < canvasSize[1] + margin;
+}
+
+function drawLattice() {
+  const [width, height] = canvasSize;
+  const cells = [[0, 0], [width, 0], [0, height], [width, height]].map((corner) => cellAt(toPlace(corner)));
+  const [columns, rows] = [0, 1].map((axis) => {
+    const values = cells.map((cell) => cell[axis]);
+    return [Math.floor(Math.min(...values)) - 1, Math.ceil(Math.max(...values))];
+  });
+  const atoms = data.lattice.basis.length;
+  if ((columns[1] - columns[0]) * (rows[1] - rows[0]) * atoms > MOST_LATTICE_SITES) return;
+  const side = Math.max(1.5, radiusPx() / 2.5);
+  pen.fillStyle = "#d5d8dc";
+  for (let n = columns[0]; n <= columns[1]; n++) {
+    for (let m = rows[0]; m <= rows[1]; m++) {
+      for (let l = 0; l < atoms; l++) {
+        const [x, y] = toScreen(placeOf([n, m, l]));
+        pen.fillRect(x - side / 2, y - side / 2, side, side);
+      }
+    }
+  }
+}
+
+function drawDefects() {
+  const size = 0.9 * radiusPx();
+  pen.fillStyle = pen.strokeStyle = AMBER;
+  pen.lineWidth = 1.2;
+  for (const defect of data.defects) {
+    const screen = toScreen(defect), [x, y] = screen, way = Math.sign(defect[2]);
+    if (!isOnScreen(screen)) continue;
+    if (size < 2) { // A shape would not show at this size, and there can be 100,000.
+      pen.fillRect(x - 0.5, y - 0.5, 1, 1);
+      continue;
+    }
+    pen.beginPath();
+    if (way) {
+      pen.moveTo(x, y - way * size);
+      pen.lineTo(x + size, y + way * size);
+      pen.lineTo(x - size, y + way * size);
+      pen.fill();
+    } else {
+      for (const side of [-size, size]) {
+        pen.moveTo(x - size, y - side);
+        pen.lineTo(x + size, y + side);
+      }
+      pen.stroke();
+    }
+  }
+}
+
+// Each kind of dot is drawn once, and then copied. That is several times as quick as a path for each.
+function stampOf(charge) {
+  const radius = radiusPx(), ratio = window.devicePixelRatio, half = Math.ceil(1.3 * radius + 1);
+  const stamp = Object.assign(document.createElement("canvas"), { width: 2 * half * ratio, height: 2 * half * ratio });
+  const own = stamp.getContext("2d");
+  own.setTransform(ratio, 0, 0, ratio, half * ratio, half * ratio);
+  own.fillStyle = CHARGE_STYLES[charge].fill;
+  own.strokeStyle = CHARGE_STYLES[charge].edge;
+  own.lineWidth = Math.min(1.5, radius / 3);
+  if (charge === "+") {
+    own.fillRect(-1.25 * radius, -0.45 * radius, 2.5 * radius, 0.9 * radius);
+    own.fillRect(-0.45 * radius, -1.25 * radius, 0.9 * radius, 2.5 * radius);
+  } else {
+    own.arc(0, 0, radius, 0, 2 * Math.PI);
+    own.fill();
+    own.stroke();
+  }
+  return { stamp, half };
+}
+
+function drawDots() {
+  const stamps = Object.fromEntries(Object.keys(CHARGE_STYLES).map((charge) => [charge, stampOf(charge)]));
+  dots.forEach(({ place }, index) => {
+    const screen = toScreen(place), { stamp, half } = stamps[state.charges[index]];
+    if (isOnScreen(screen)) pen.drawImage(stamp, screen[0] - half, screen[1] - half, 2 * half, 2 * half);
+  });
+}
+
+function drawMark({ kind, sites }) {
+  const points = sites.map((site) => toScreen(placeOf(site))), [first, last] = [points[0], points.at(-1)];
+  pen.save();
+  pen.fillStyle = pen.strokeStyle = MARK_COLOURS[kind];
+  pen.beginPath();
+  if (kind === "tile") {
+    pen.globalAlpha = 0.12;
+    pen.fillRect(first[0], first[1], last[0] - first[0], last[1] - first[1]);
+  } else if (kind === "in" || kind === "out") {
+    Object.assign(pen, { globalAlpha: 0.25, lineCap: "round", lineWidth: 2 * radiusPx() + 9 });
+    pen.moveTo(first[0], first[1]);
+    pen.lineTo(last[0] + 0.01, last[1]); // A line of no length would not be drawn.
+  } else if (kind !== "signal") {
+    pen.lineWidth = 1.5;
+    for (const [x, y] of points) {
+      pen.moveTo(x + radiusPx() + 4, y);
+      pen.arc(x, y, radiusPx() + 4, 0, 2 * Math.PI);
+    }
+  }
+  pen.stroke();
+  pen.restore();
+}
+
+// A label that would cover an earlier one waits until the view is zoomed in.
+function drawLabels(marks) {
+  const taken = [];
+  Object.assign(pen, { textAlign: "left", textBaseline: "middle", lineWidth: 3, lineJoin: "round", strokeStyle: "white" });
+  for (const { kind, label, sites } of marks) {
+    const points = sites.map((site) => toScreen(placeOf(site)));
+    const anchor = points.reduce((best, point) => (point[0] > best[0] ? point : best));
+    const [x, y, width] = [anchor[0] + radiusPx() + 7, anchor[1], pen.measureText(label).width];
+    const covers = (other) => Math.abs(other.y - y) < 13 && x < other.x + other.width && other.x < x + width;
+    if (!isOnScreen(anchor) || taken.some(covers)) continue;
+    taken.push({ x, y, width });
+    pen.fillStyle = MARK_COLOURS[kind];
+    pen.strokeText(label, x, y);
+    pen.fillText(label, x, y);
+  }
+}
+
+// Gives the least of 1, 2, 5, 10 and so on, times any power of ten, that is at least this large.
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => power * factor >= least);
+}
+
+// Gives each tick between two ends of an edge: its number, and its share of the way.
+function ticksAlong(start, end, index) {
+  const [first, last] = [start, end].map((point) => cellAt(toPlace(point))[index]);
+  const lengthPx = Math.hypot(end[0] - start[0], end[1] - start[1]);
+  const step = roundStep(Math.max(1, Math.abs(last - first) * TICK_GAP_PX / lengthPx)), ticks = [];
+  for (let value = Math.ceil(Math.min(first, last) / step) * step; value < Math.max(first, last); value += step) {
+    ticks.push({ value, share: (value - first) / (last - first) });
+  }
+  return ticks;
+}
+
+function drawAxes() {
+  const [width, height] = canvasSize, corner = [AXIS_WIDTH_PX, AXIS_HEIGHT_PX], { a1, a2 } = data.lattice;
+  // A lattice whose first vector points down has its columns along the left edge.
+  const [across, down] = Math.abs(a1[0] * a2[1]) >= Math.abs(a1[1] * a2[0]) ? [0, 1] : [1, 0];
+  pen.fillStyle = "#f4f5f7";
+  pen.fillRect(0, 0, width, AXIS_HEIGHT_PX);
+  pen.fillRect(0, 0, AXIS_WIDTH_PX, height);
+  Object.assign(pen, { fillStyle: "#4a4f57", textAlign: "center", textBaseline: "middle" });
+  pen.fillText(`${"nm"[down]}\u2193 ${"nm"[across]}\u2192`, AXIS_WIDTH_PX / 2, 9);
+  for (const { value, share } of ticksAlong(corner, [width, AXIS_HEIGHT_PX], across)) {
+    const x = AXIS_WIDTH_PX + share * (width - AXIS_WIDTH_PX);
+    pen.fillRect(x - 0.5, AXIS_HEIGHT_PX - 5, 1, 5);
+    pen.fillText(value, x, 9);
+  }
+  pen.textAlign = "right";
+  for (const { value, share } of ticksAlong(corner, [AXIS_WIDTH_PX, height], down)) {
+    const y = AXIS_HEIGHT_PX + share * (height - AXIS_HEIGHT_PX);
+    pen.fillRect(AXIS_WIDTH_PX - 5, y - 0.5, 5, 1);
+    pen.fillText(value, AXIS_WIDTH_PX - 8, y);
+  }
+}
+
+function drawScaleBar() {
+  const lengthNm = roundStep(TICK_GAP_PX / view.scale), right = canvasSize[0] - 14, y = canvasSize[1] - 12;
+  Object.assign(pen, { fillStyle: "#1c1e21", textAlign: "right" });
+  pen.fillRect(right - lengthNm * view.scale, y, lengthNm * view.scale, 2);
+  pen.fillText(`${Number(lengthNm.toPrecision(1))} nm`, right, y - 9);
+}
+
+// ---- The tip
+
+// Gives the index of the place nearest to a point of the screen, or -1 if none is within reach.
+function nearestIndex(places, screen) {
+  const [x, y] = toPlace(screen);
+  let nearest = -1, least = (radiusPx() + REACH_PX) / view.scale;
+  places.forEach((place, index) => {
+    const distance = Math.hypot(place[0] - x, place[1] - y);
+    if (distance < least) [nearest, least] = [index, distance];
+  });
+  return nearest;
+}
+
+function describeAt(screen) {
+  const index = nearestIndex(dots.map((dot) => dot.place), screen);
+  if (index < 0) {
+    const defect = data.defects[nearestIndex(data.defects, screen)];
+    return defect && `Defect at ${defect[0]}, ${defect[1]} nm\nCharge ${defect[2]}`;
+  }
+  const lines = [`Site ${dots[index].site.join()}`, `Charge ${CHARGE_STYLES[state.charges[index]].name}`];
+  if (state.potentials_uv) {
+    lines.push(`Potential ${(state.potentials_uv[index] / 1e6).toFixed(6)} V`);
+    lines.push(`Margin ${(state.margins_uev[index] / 1e3).toFixed(3)} meV`);
+  }
+  return lines.join("\n");
+}
+
+function updateTip() {
+  const screen = pointer || (foundSite && toScreen(placeOf(foundSite)));
+  const text = screen && isOnScreen(screen) && describeAt(screen);
+  tip.hidden = !text;
+  if (!text) return;
+  tip.textContent = text;
+  const fitsBelow = screen[1] + 16 + tip.offsetHeight < canvasSize[1];
+  tip.style.left = `${clamp(screen[0] + 16, [0, canvasSize[0] - tip.offsetWidth])}px`;
+  tip.style.top = `${fitsBelow ? screen[1] + 16 : screen[1] - 16 - tip.offsetHeight}px`;
+}
+
+// ---- The user's input
+
+const touches = new Map(); // It has the last point of each finger or button that is down.
+
+function pointOf(event) {
+  const box = canvas.getBoundingClientRect();
+  return [event.clientX - box.left, event.clientY - box.top];
+}
+
+function onPointerMove(event) {
+  pointer = pointOf(event);
+  const before = touches.get(event.pointerId);
+  if (!before) {
+    updateTip();
+    return;
+  }
+  touches.set(event.pointerId, pointer);
+  const other = [...touches].find(([id]) => id !== event.pointerId)?.[1];
+  if (other) {
+    const span = (point) => Math.max(1, Math.hypot(point[0] - other[0], point[1] - other[1]));
+    zoom(span(pointer) / span(before), other);
+  } else {
+    moveView(toPlace(before), pointer, view.scale);
+  }
+}
+
+function onWheel(event) {
+  event.preventDefault();
+  const distancePx = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+  zoom(Math.exp(-0.002 * clamp(distancePx, [-300, 300])), pointOf(event));
+}
+
+function stepSwitch(id, by) {
+  const select = byId(id);
+  select.selectedIndex = clamp(select.selectedIndex + by, [0, select.length - 1]);
+  select.dispatchEvent(new Event("change"));
+}
+
+function onKey(event) {
+  if (event.target.matches?.("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
+  const sideways = data.groups.length > 1 ? "group" : "state";
+  const action = {
+    "ArrowLeft": () => stepSwitch(sideways, -1),
+    "ArrowRight": () => stepSwitch(sideways, 1),
+    "ArrowUp": () => stepSwitch("state", -1),
+    "ArrowDown": () => stepSwitch("state", 1),
+    "+": () => zoom(ZOOM_STEP),
+    "-": () => zoom(1 / ZOOM_STEP),
+    "0": showAllDots,
+  }[event.key];
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
+
+// Of a pair such as 0,0,0:2,1,0 it takes the first site.
+function onFind({ target }) {
+  const site = (target.value.replaceAll("\u2212", "-").match(/-?\d+/g) || []).slice(0, 3).map(Number);
+  foundSite = site.length === 3 && data.lattice.basis[site[2]] ? site : null;
+  pointer = null;
+  if (foundSite) moveView(placeOf(foundSite), middlePx(), Math.max(view.scale, FOUND_PX_PER_NM));
+  drawSoon();
+}
+
+function onResize() {
+  canvasSize = [canvas.clientWidth, canvas.clientHeight];
+  if (!view.isMoved) showAllDots();
+  drawSoon();
+}
+
+canvas.addEventListener("pointerdown", (event) => {
+  touches.set(event.pointerId, pointOf(event));
+  onPointerMove(event);
+});
+canvas.addEventListener("pointermove", onPointerMove);
+canvas.addEventListener("pointerleave", (event) => {
+  touches.delete(event.pointerId);
+  if (event.pointerType === "touch") return; // A tap leaves its tip standing.
+  pointer = null;
+  updateTip();
+});
+for (const name of ["pointerup", "pointercancel"]) {
+  canvas.addEventListener(name, (event) => touches.delete(event.pointerId));
+}
+canvas.addEventListener("wheel", onWheel, { passive: false });
+document.addEventListener("keydown", onKey);
+byId("group").addEventListener("change", () => chooseGroup());
+byId("state").addEventListener("change", chooseState);
+byId("zoom-in").addEventListener("click", () => zoom(ZOOM_STEP));
+byId("zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
+byId("whole").addEventListener("click", showAllDots);
+byId("find").addEventListener("input", onFind);
+
+fillSwitch("group", data.groups, data.first_group);
+byId("group-switch").hidden = data.groups.length === 1;
+chooseGroup(data.first_state);
+onResize();
+draw();
+new ResizeObserver(onResize).observe(canvas);
