@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import calls, circuits, gates, joined, processes, reach, repairs
+from benchmarks import calls, circuits, fits, gates, joined, processes, reach, repairs
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
@@ -27,6 +27,7 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
     processes.memory,
     processes.library,
     processes.domain,
+    fits.fits,
     gates.large_designs,
     gates.defect_maps,
     gates.displacements,

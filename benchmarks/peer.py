@@ -38,15 +38,17 @@ def simulation(engine: str, layout: Layout, base: int) -> Callable[[], Any]:
     return lambda: getattr(fiction, engine)(cells, settings)
 
 
+def _charge_string(state: Any) -> str:
+    """It has sidbsim's order of dots."""
+    places = [(y, x) for x, y in state.get_all_sidb_locations_in_nm()]
+    dots = sorted(zip(places, state.get_all_sidb_charges(), strict=True), key=lambda dot: dot[0])
+    return "".join("-0+"[fiction.charge_state_to_sign(charge) + 1] for _, charge in dots)
+
+
 def states(result: Any) -> dict[str, float]:
-    """Energies by charge string, in sidbsim's order of dots."""
-    found = {}
-    for state in result.charge_distributions if result else ():
-        places = [(y, x) for x, y in state.get_all_sidb_locations_in_nm()]
-        dots = sorted(zip(places, state.get_all_sidb_charges(), strict=True), key=lambda dot: dot[0])
-        string = "".join("-0+"[fiction.charge_state_to_sign(charge) + 1] for _, charge in dots)
-        found[string] = state.get_electrostatic_potential_energy()
-    return found
+    """Gives the energies by charge string."""
+    listed = result.charge_distributions if result else ()
+    return {_charge_string(state): state.get_electrostatic_potential_energy() for state in listed}
 
 
 def agrees(result: Result, answer: Any) -> bool:
@@ -66,15 +68,20 @@ def _within_peer_tolerance(result: Result, strings: list[str]) -> bool:
     return by_us == 0 and by_them == len(strings)
 
 
-def and_gate_domain(path: str, engine: str) -> Callable[[], int]:
-    """Counts the working points of the default grid."""
-    gate, settings = fiction.read_sqd_layout_100(path), fiction.operational_domain_params()
+def _default_grid() -> Any:
+    settings = fiction.operational_domain_params()
     settings.operational_params.simulation_parameters.base = 2
-    settings.operational_params.sim_engine = getattr(fiction.sidb_simulation_engine, engine.upper())
     axes = fiction.sweep_parameter.EPSILON_R, fiction.sweep_parameter.LAMBDA_TF
     settings.sweep_dimensions = [
         fiction.operational_domain_value_range(axis, 1.0, 10.0, 0.1) for axis in axes
     ]
+    return settings
+
+
+def and_gate_domain(path: str, engine: str) -> Callable[[], int]:
+    """Counts the working points of the default grid."""
+    gate, settings = fiction.read_sqd_layout_100(path), _default_grid()
+    settings.operational_params.sim_engine = getattr(fiction.sidb_simulation_engine, engine.upper())
 
     def count() -> int:
         statistics = fiction.operational_domain_stats()
@@ -82,6 +89,27 @@ def and_gate_domain(path: str, engine: str) -> Callable[[], int]:
         return int(statistics.num_operational_parameter_combinations)
 
     return count
+
+
+def valid_parameters(layout: Layout, charges: str) -> Callable[[], Any]:
+    """Fits a valid state of the usual surface over the default grid, in base 2.
+
+    It takes fiction's default engine, QuickExact: with ClusterComplete it returns no point at all.
+    """
+    listed = simulation("clustercomplete", layout, 2)().charge_distributions
+    (state,) = (each for each in listed if _charge_string(each) == charges)
+    settings = _default_grid()
+    return lambda: fiction.physically_valid_parameters(state, settings)
+
+
+def rank_at(domain: Any, eps_r: float, lambda_tf: float) -> float:
+    """Gives NaN where the state is not valid."""
+    try:
+        return float(
+            domain.get_excited_state_number_for_parameter(fiction.parameter_point([eps_r, lambda_tf]))
+        )
+    except ValueError:
+        return math.nan
 
 
 def read_and_simulate(path: str) -> Any:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 from hypothesis import strategies as st
 
@@ -24,6 +25,10 @@ C_KERNELS = native.kernels()[:-1]
 
 def read_lines(path):
     return [json.loads(line) for line in Path(path).read_text().splitlines()]
+
+
+def texts_in(path):
+    return "\n".join(element.text or "" for element in ElementTree.parse(path).iterfind(".//{*}text"))
 
 
 def timeless(records):

@@ -34,6 +34,8 @@ ARGUMENTS = {
     "gate_robustness": "layout expect parameters figures defects error_rate seed encoding reject_kinks",
     "repair_gate": "layout expect parameters min_temperature max_edits keep seed encoding reject_kinks",
     "design_circuit": "logic parameters min_temperature improve skeleton_only seed threads timeout",
+    "fit_parameters": "measurements parameters axes rank threads timeout scheduler progress",
+    "plot": "report state",
 }
 
 
@@ -157,6 +159,20 @@ SCHEMA = json.loads(resources.files("sidbsim.formats").joinpath("output.schema.j
             marks=pytest.mark.compiled,
         ),
         pytest.param(["circuit", "a & b", "--format", "json"], marks=[pytest.mark.compiled, needs_fiction]),
+        ["run", SAMPLES / "and.sqd", "--pattern", "01", "--free-energy", "--format", "json"],
+        ["check", SAMPLES / "and.sqd", "--free-energy", "--format", "json"],
+        ["fit", SAMPLES / "measured.csv", "--eps-r", "5,5.6", "--lambda-tf", "4,5", "--format", "json"],
+        [
+            "fit",
+            SAMPLES / "pair.sqd",
+            "--charges=+?",
+            "--eps-r",
+            "9,10",
+            "--lambda-tf",
+            "4,5",
+            "--format",
+            "json",
+        ],
         ["bench", SAMPLES / "pair.sqd", "--engines", "exgs,auto", "--format", "json"],
     ],
 )
@@ -164,12 +180,27 @@ def test_the_schema_describes_every_key(arguments, cli):
     records = cli(*arguments).records
     assert records
     for record in records:
-        jsonschema.validate(record, closed(SCHEMA))
+        jsonschema.Draft202012Validator(closed(SCHEMA)).validate(record)
 
 
 def test_stored_json_fits_the_schema():
     paths = [path for path in (DATA / "stored").glob("*/*") if path.suffix in (".json", ".jsonl")]
     assert paths
+    jsonschema.Draft202012Validator.check_schema(SCHEMA)
     for path in paths:
         for record in read_lines(path):
-            jsonschema.validate(record, SCHEMA)
+            jsonschema.Draft202012Validator(SCHEMA).validate(record)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in sorted((DATA / "stored").glob("*/*")) if path.suffix in (".json", ".jsonl", ".csv")],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_show_opens_and_converts_every_stored_table_and_record(path, cli):
+    has_a_failure = path.name == "batch.jsonl"
+    shown = cli("show", path)
+    assert shown.status == has_a_failure and shown.out
+    if path.name != "layout.json":
+        other = "jsonl" if path.suffix == ".csv" else "csv"
+        assert cli("show", path, "-o", f"other.{other}").status == cli("show", f"other.{other}").status == 0

@@ -19,7 +19,7 @@ from sidbsim.plots.page import scenes
 from sidbsim.result import Result
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from sidbsim.plots.pictures import Figure
 
 _PICTURE_FORMATS = (*pictures.FORMATS, pictures.PAGE_FORMAT)
 

@@ -1,6 +1,5 @@
 """The points of a fit. All three parameters count as axes here, if need be with one value."""
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -31,7 +30,8 @@ class Grid(NamedTuple):
     def point(self, number: int) -> Parameters:
         pair, index = divmod(number, len(self.mu))
         eps_r, lambda_tf = self.pair(pair)
-        return dataclasses.replace(self.parameters, mu=self.mu.item(index), eps_r=eps_r, lambda_tf=lambda_tf)
+        own = self.parameters
+        return Parameters(self.mu.item(index), eps_r, lambda_tf, own.base, own.global_potential)
 
     def stretches(self, pairs: range, most: int) -> Iterator[tuple[range, Floats, float]]:
         """Cuts the pairs into stretches that share lambda_tf, and gives each with its eps_r and lambda_tf."""

@@ -7,21 +7,33 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim import native
+from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement, read_charges
-from sidbsim.layout import MAX_GATE_DOTS
 from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, Floats
+from sidbsim.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import find_states
 
-MOST_STATES = 4096  # A state that is not among so many lowest gets no rank.
+MOST_STATES = 1024  # A state that is not among so many lowest gets no rank.
 TOO_HIGH, UNDECIDED = math.inf, math.nan
 TRIAL_S = 0.5  # A point that takes longer waits for the end, and then gets all cores.
-FEW_DOTS = MAX_GATE_DOTS // 2  # With no more, listing all states is the quickest way.
-_EVERY_STATE = [SearchOptions(max_states=MOST_STATES)]
-_EVER_MORE_STATES = [SearchOptions(top=top, max_states=MOST_STATES) for top in (1, 16, 256, MOST_STATES)]
+_EVER_MORE_STATES = [SearchOptions(top=top, max_states=MOST_STATES) for top in (1, 32, MOST_STATES)]
+
+
+class _ReadDots:
+    def __init__(self, measurement: Measurement) -> None:
+        self._dots = np.flatnonzero([symbol != UNREAD for symbol in measurement.charges])
+        self._charges = read_charges(measurement)[self._dots].tolist()
+
+    def rank_among(self, charges: Charges, energies_ev: Floats) -> float:
+        """Of the ascending states that agree with what was read, the lowest counts."""
+        states = charges[:MOST_STATES].take(self._dots, axis=1).tolist()
+        if self._charges not in states:
+            return TOO_HIGH
+        return levels_below(energies_ev[: states.index(self._charges) + 1].tolist())
 
 
 class Ranker:
@@ -29,8 +41,7 @@ class Ranker:
         """It ranks the measurements at these points of the grid, at which all are valid."""
         self._grid, self._points = grid, points
         self._layouts = [each.layout for each in measurements]
-        self._charges = [read_charges(each) for each in measurements]
-        self._is_read = [np.array([symbol != UNREAD for symbol in each.charges]) for each in measurements]
+        self._read = [_ReadDots(each) for each in measurements]
 
     def step(self, numbers: range, seconds: float) -> tuple[int, Floats]:
         until_s, ranks = time.perf_counter() + seconds, []
@@ -52,15 +63,16 @@ class Ranker:
         return highest
 
     def _rank_of(self, index: int, parameters: Parameters, resources: Resources) -> float:
-        """Of the valid states that agree with what was read, the lowest counts."""
-        layout = self._layouts[index]
-        for options in _EVERY_STATE if len(layout) <= FEW_DOTS else _EVER_MORE_STATES:
+        layout, read = self._layouts[index], self._read[index]
+        # A gate's whole list takes less time than setting up a search for its lowest states.
+        if native.available() and (listed := dot_search.try_listing(layout, parameters)):
+            return read.rank_among(*listed[:2])
+        for options in _EVER_MORE_STATES:
             result = find_states(layout, parameters, options, resources, salvages=False)
             if not result.complete:
                 return UNDECIDED
-            differs = ((result.charges != self._charges[index]) & self._is_read[index]).any(axis=1).tolist()
-            if False in differs:
-                return levels_below(result.energies[: differs.index(False) + 1].tolist())
+            if (rank := read.rank_among(result.charges, result.energies)) < TOO_HIGH:
+                return rank
         return TOO_HIGH
 
 

@@ -26,11 +26,12 @@ def describe_outcome(fit: Fit) -> str:
 
 
 def describe_ranges(fit: Fit, chosen: Flags) -> str:
-    """Gives the extent of these points along each axis."""
+    """Gives the extent of these points along each axis, but for those with only one value."""
     spans = []
     for (name, values), indices in zip(fit.axes.items(), np.nonzero(chosen), strict=True):
         ends = dict.fromkeys(f"{values[index]:g}" for index in (indices.min(), indices.max()))
-        spans.append(f"{name} {' to '.join(ends)}{_UNITS[name]}")
+        if len(values) > 1 or chosen.size == 1:
+            spans.append(f"{name} {' to '.join(ends)}{_UNITS[name]}")
     return ", ".join(spans)
 
 
@@ -43,7 +44,7 @@ def describe_mu(fit: Fit) -> str:
     spans = [_describe_interval(*ends) for ends in fit.mu_intervals_ev[:MOST_INTERVALS]]
     if more := len(fit.mu_intervals_ev) - len(spans):
         spans.append(f"{more:,} more intervals")
-    return f"{place}, exactly these fit: {', or '.join(spans)}."
+    return f"{place}, it takes {', or '.join(spans)}."
 
 
 def _describe_interval(low_ev: float, high_ev: float) -> str:

@@ -8,7 +8,8 @@ from sidbsim.physics import Floats
 
 FONT_POINTS = 7.5
 LETTER_POINTS, LINE_POINTS = 0.6 * FONT_POINTS, 1.25 * FONT_POINTS
-GAPS_POINTS = (7.0, 16.0, 28.0, 44.0)
+PADDING_POINTS = 1.5
+GAPS_POINTS = (8.0, 16.0, 28.0, 44.0)
 _DIRECTIONS = ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1))
 
 
@@ -22,7 +23,7 @@ class LabelPlacer:
     def place(self, anchor: Floats, text: str) -> Floats:
         """Gives the offset of the label's middle from its anchor."""
         lines = text.split("\n")
-        half = np.array([LETTER_POINTS * max(map(len, lines)), LINE_POINTS * len(lines)]) / 2
+        half = np.array([LETTER_POINTS * max(map(len, lines)), LINE_POINTS * len(lines)]) / 2 + PADDING_POINTS
         offsets = np.array([way * (half + gap) for gap, way in itertools.product(GAPS_POINTS, _DIRECTIONS)])
         low, high = anchor + offsets - half, anchor + offsets + half
         covered = _overlaps(low, high, self._taken).sum(axis=1)

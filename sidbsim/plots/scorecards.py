@@ -34,7 +34,7 @@ def draw_scorecard(card: Scorecard) -> "Figure":
     title = [*titles.scorecard_title(card), *omissions(card.layout, frame_of(card.layout))]
     if any(defect.breaking_sites and defect.sites is None for defect in card.defects):
         title.append("The stored report does not list the breaking sites, so only their reach is drawn.")
-    figure = new_figure(max(8, columns * side_inches), rows * side_inches + 0.6, title)
+    figure = new_figure(max(8, columns * side_inches), rows * (side_inches + 0.4) + 0.6, title)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
     surface, moves = _draw_gate(panels[0], card), card.displacements
     surface.name([[dot.dot] for dot in most_fragile(moves)[:NAMED_FRAGILE_DOTS]] if moves else [], RED)

@@ -42,7 +42,7 @@ def draw_result(result: Result, state: int = 0, names_fragile_dot: bool = False)
     width, height = frame.inches(longest)
     figure = new_figure(
         max(width + AXES_INCHES + (1.9 if has_ladder else 0), 7),
-        max(height, 2.5) + AXES_INCHES + 0.4,
+        max(height, 2.5) + AXES_INCHES + 0.6,
         [*titles.result_title(result, state), *omissions(layout, frame)],
     )
     ratios = [max(width, 3.5), 1.2] if has_ladder else [1]

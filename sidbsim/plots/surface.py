@@ -81,7 +81,14 @@ class Surface:
             (right, -down),
             textcoords="offset points",
             arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3},
-            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+            # Without a box around the text, the line would read as a minus sign.
+            bbox={
+                "boxstyle": "round,pad=0.2",
+                "facecolor": "white",
+                "edgecolor": colour,
+                "linewidth": 0.4,
+                "alpha": 0.85,
+            },
             color=colour,
             fontsize=labels.FONT_POINTS,
             ha="center",

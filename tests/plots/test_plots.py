@@ -1,17 +1,14 @@
 import os
+import re
 from pathlib import Path
-from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from support import SAMPLES, process, save_layout
+from support import SAMPLES, process, save_layout, texts_in
 
 import sidbsim
-from sidbsim import Defect, Layout
+from sidbsim import SI_100, SI_111, Defect, Lattice, Layout
 from sidbsim.plots import states, terminal
-
-
-def texts_in(path):
-    return "\n".join(element.text or "" for element in ElementTree.parse(path).iterfind(".//{*}text"))
 
 
 def test_each_charge_is_drawn_where_it_is():
@@ -81,3 +78,52 @@ def test_the_users_settings_change_no_picture(settings, cli):
     assert done.returncode == 0 and Path("own.svg").read_bytes() == Path("plain.svg").read_bytes(), (
         done.stderr
     )
+
+
+@pytest.mark.parametrize("lattice", [SI_100, SI_111, Lattice((0, 4), (7, 0), ((1, 1),))], ids=str)
+def test_the_lattice_axes_read_a_dots_site(lattice):
+    layout = Layout([(89, 60, 0), (99, 65, 0)], lattice)
+    figure = sidbsim.plot(layout)
+    figure.draw_without_rendering()
+    axes, read = figure.axes[0], {}
+    pixels = axes.transData.transform(layout.positions_nm[0])
+    for index, secondary in enumerate(axes.child_axes):
+        name = (secondary.get_xlabel, secondary.get_ylabel)[index]()
+        read[name] = secondary.transData.inverted().transform(pixels)[index]
+    assert read == pytest.approx({"column n": 89, "row m": 60})
+
+
+def test_the_frame_follows_the_dots_and_says_what_lies_outside():
+    dots, places = [(0, 0, 0), (9, 2, 0)], np.random.default_rng(0).uniform(-100, 100, (5000, 2))
+    plain = sidbsim.plot(Layout(dots)).axes[0]
+    figure = sidbsim.plot(Layout(dots, defects=[Defect(x, y, -1) for x, y in places]))
+    assert (figure.axes[0].get_xlim(), figure.axes[0].get_ylim()) == (plain.get_xlim(), plain.get_ylim())
+    drawn = len(figure.axes[0].collections[0].get_offsets())
+    assert f"{5000 - drawn:,} of 5,000" in figure.get_suptitle()
+    assert sidbsim.plot(Layout(dots, defects=[Defect(-4, 0, -1)])).axes[0].get_xlim()[0] < -4
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["check", SAMPLES / "and.sqd", "--expect", "or"],
+        ["repair", SAMPLES / "broken/and.sqd", "--expect", "and"],
+        ["robustness", SAMPLES / "and.sqd", "--figures", "displacements"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_the_dots_that_the_text_names_are_labelled(arguments, cli):
+    text = cli(*arguments, "--plot", "a.svg").out.partition("Other repairs")[0]
+    named = set(re.findall(r"-?\d+,-?\d+,[01]\b", text))
+    assert len(named) > 6 and named <= set(re.findall(r"-?\d+,-?\d+,[01]\b", texts_in("a.svg")))
+
+
+@pytest.mark.compiled
+def test_a_catalogue_draws_every_function_or_says_so(monkeypatch):
+    found = sidbsim.design_gates(sidbsim.load(SAMPLES / "skeletons/two_inputs.sqd"), dots=3)
+    figure = sidbsim.plot(found)
+    titles = {axes.get_title().partition(" ")[0] for axes in figure.axes}
+    assert {"and", "or", "nand", "1010,"} <= titles and "Drawn" not in figure.get_suptitle()
+    monkeypatch.setattr("sidbsim.plots.designs.MOST_FUNCTIONS", 2)
+    assert "Drawn: 2 of 11 functions" in sidbsim.plot(found).get_suptitle()

@@ -105,6 +105,7 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--rank", "arsenic"],
         ["repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor"],
         ["robustness", SAMPLES / "xor.sqd"],
+        ["fit", SAMPLES / "or.sqd", "--charges=--00--00--??-0-0-"],
         ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
         ["check", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
     ],

@@ -74,8 +74,10 @@ class ShowTask(Task[Stored]):
         item, records, format = _only(report), report.records, form.format
         if isinstance(item, Result):
             return writers.render(item, format, self.details)
-        if isinstance(item, Layout):
-            return _layout_as(item, format)
+        if isinstance(item, Layout) and records and format == "sqd":
+            return reports.render_design(item).data
+        if isinstance(item, Layout) and (format == "csv" or not records):
+            raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
         if format not in reports.RECORD_FORMATS:
             raise InputError(
                 f"It holds no single list of states, so it converts to json, jsonl or csv, not {format}."
@@ -108,12 +110,6 @@ def _only(report: Stored) -> Report | stored.Rows:
     (item,) = report.items
     assert not isinstance(item, InputError)
     return item
-
-
-def _layout_as(layout: Layout, format: str) -> bytes:
-    if format not in reports.formats_of(layout):
-        raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
-    return reports.render_design(layout).data if format == "sqd" else reports.render_record(layout, format)
 
 
 def _as_json(item: Report | stored.Rows, records: list[Record], format: str) -> bytes:

@@ -38,9 +38,9 @@ class FitView(View[Fit]):
         page.line()
         outcome = wording.describe_outcome(report).capitalize()
         page.line(f"{outcome} ({duration(report.timing_s['simulate'])}).", "bold")
+        page.line(wording.describe_mu(report))
         if report.valid.any():
             _add_ranges(page, report)
-        page.line(wording.describe_mu(report))
         if report.nearest:
             _add_near_miss(page, report, report.nearest)
         for caveat in wording.caveats_of(report):
@@ -51,6 +51,8 @@ class FitView(View[Fit]):
         if report.complete:
             return []
         way_on = " Continue with --resume." if self._can_resume else ""
+        if report.judged.all() and report.valid.any() and not self.is_stored:
+            way_on += " With --no-rank it ends sooner."
         return [f"Incomplete: {self.cause} stopped the fit.{way_on}"]
 
 
@@ -78,19 +80,18 @@ def _add_measurements(page: Page, fit: Fit) -> None:
 
 
 def _add_ranges(page: Page, fit: Fit) -> None:
-    page.line(f"They lie within {wording.describe_ranges(fit, fit.valid)}.")
-    if np.isnan(fit.rank).all():
-        return
-    lowest = int(np.nanmin(fit.rank))
-    best = fit.rank == lowest
-    what = "Rank 0, as a ground state," if lowest == 0 else f"The best rank is {lowest},"
-    page.line(f"{what} at {best.sum():,} of them, within {wording.describe_ranges(fit, best)}.")
+    groups = {"Valid": fit.valid}
+    if not np.isnan(fit.rank).all():
+        lowest = int(np.nanmin(fit.rank))
+        groups["Rank 0 (ground state)" if lowest == 0 else f"Best rank, {lowest}"] = fit.rank == lowest
+    rows = [
+        [name, f"{chosen.sum():,}", wording.describe_ranges(fit, chosen)] for name, chosen in groups.items()
+    ]
+    page.table(["Where", "Points", "Within"], rows, left=["Where", "Within"])
 
 
 def _add_near_miss(page: Page, fit: Fit, miss: NearMiss) -> None:
-    page.line(
-        f"The nearest miss is at {describe_parameters(miss.parameters, ['base'])}, where these rule it out:"
-    )
+    page.line(f"The nearest miss is at {describe_parameters(miss.parameters, ['base'])}:")
     rows = [
         [
             fit.measurements[breach.measurement].name,

@@ -4,15 +4,17 @@
 
 const BLUE = "#0b6fb8", RED = "#c8341f", GREY = "#8a8f98", AMBER = "#b87700";
 const CHARGE_STYLES = {
-  "-": { name: "negative", fill: BLUE, edge: BLUE },
-  "0": { name: "neutral", fill: "white", edge: "#333333" },
-  "+": { name: "positive", fill: RED, edge: RED },
-  "o": { name: "not known", fill: GREY, edge: GREY },
+  "-": { name: "negative", fill: BLUE, edge: BLUE, speck: BLUE },
+  "0": { name: "neutral", fill: "white", edge: "#333333", speck: "#c4c8ce" },
+  "+": { name: "positive", fill: RED, edge: RED, speck: RED },
+  "o": { name: "not known", fill: GREY, edge: GREY, speck: GREY },
 };
 const MARK_COLOURS = {
   in: "#1c7c3c", out: "#7a3fa0", inferred: AMBER, fault: RED, old: RED, new: BLUE, signal: BLUE, tile: GREY,
 };
-const DOT_RADIUS_NM = 0.11, RADIUS_RANGE_PX = [1.6, 16], REACH_PX = 8;
+const DOT_RADIUS_NM = 0.11, RADIUS_RANGE_PX = [1.5, 16], REACH_PX = 8;
+// A smaller dot does not show its charge. So dots grow to this size early, though neighbours then touch.
+const CLEAR_RADIUS_PX = 3.5, TOUCHING_RADIUS_NM = 0.38;
 const SCALE_RANGE_PX_PER_NM = [1e-5, 600], FOUND_PX_PER_NM = 60, ZOOM_STEP = 1.5;
 const MOST_LATTICE_SITES = 12000;
 const AXIS_WIDTH_PX = 52, AXIS_HEIGHT_PX = 22, TICK_GAP_PX = 60;
@@ -44,7 +46,11 @@ let pointer = null, foundSite = null, isDrawDue = false;
 const toScreen = ([x, y]) => [(x - view.left) * view.scale, (y - view.top) * view.scale];
 const toPlace = ([x, y]) => [view.left + x / view.scale, view.top + y / view.scale];
 const middlePx = () => [canvas.clientWidth / 2, canvas.clientHeight / 2];
-const radiusPx = () => clamp(DOT_RADIUS_NM * view.scale, RADIUS_RANGE_PX);
+
+function radiusPx() {
+  const earlyPx = Math.min(CLEAR_RADIUS_PX, TOUCHING_RADIUS_NM * view.scale);
+  return clamp(Math.max(earlyPx, DOT_RADIUS_NM * view.scale), RADIUS_RANGE_PX);
+}
 
 function moveView(place, screen, scale) {
   view.scale = clamp(scale, SCALE_RANGE_PX_PER_NM);
@@ -62,7 +68,8 @@ function showAllDots() {
   const [left, top, right, bottom] = data.frame;
   const width = canvas.clientWidth - AXIS_WIDTH_PX, height = canvas.clientHeight - AXIS_HEIGHT_PX;
   const scale = Math.min(width / (right - left), height / (bottom - top));
-  moveView([(left + right) / 2, (top + bottom) / 2], [AXIS_WIDTH_PX + width / 2, AXIS_HEIGHT_PX + height / 2], scale);
+  const middle = [AXIS_WIDTH_PX + width / 2, AXIS_HEIGHT_PX + height / 2];
+  moveView([(left + right) / 2, (top + bottom) / 2], middle, scale);
   view.isMoved = false;
 }
 
@@ -107,7 +114,8 @@ function draw() {
   drawLattice();
   drawDefects();
   marks.forEach(drawMark);
-  drawDots();
+  if (radiusPx() > RADIUS_RANGE_PX[0]) drawDots();
+  else drawSpecks();
   drawLabels(marks);
   drawAxes();
   drawScaleBar();
@@ -167,12 +175,12 @@ function drawDefects() {
   }
 }
 
-// Each kind of dot is drawn once, and then copied. That is several times as quick as a path for each.
+// Each kind of dot is drawn once, and then copied to whole pixels of the device, which is quickest.
 function stampOf(charge) {
-  const radius = radiusPx(), ratio = window.devicePixelRatio, half = Math.ceil(1.3 * radius + 1);
-  const stamp = Object.assign(document.createElement("canvas"), { width: 2 * half * ratio, height: 2 * half * ratio });
+  const radius = radiusPx(), ratio = window.devicePixelRatio, half = Math.ceil((1.3 * radius + 1) * ratio);
+  const stamp = Object.assign(document.createElement("canvas"), { width: 2 * half, height: 2 * half });
   const own = stamp.getContext("2d");
-  own.setTransform(ratio, 0, 0, ratio, half * ratio, half * ratio);
+  own.setTransform(ratio, 0, 0, ratio, half, half);
   own.fillStyle = CHARGE_STYLES[charge].fill;
   own.strokeStyle = CHARGE_STYLES[charge].edge;
   own.lineWidth = Math.min(1.5, radius / 3);
@@ -187,12 +195,30 @@ function stampOf(charge) {
   return { stamp, half };
 }
 
+// At this size no shape shows, and there can be thousands on the screen.
+function drawSpecks() {
+  const side = 2 * radiusPx();
+  for (const [charge, { speck }] of Object.entries(CHARGE_STYLES)) {
+    pen.fillStyle = speck;
+    dots.forEach(({ place }, index) => {
+      if (state.charges[index] !== charge) return;
+      const [x, y] = toScreen(place);
+      pen.fillRect(Math.round(x - side / 2), Math.round(y - side / 2), side, side);
+    });
+  }
+}
+
 function drawDots() {
   const stamps = Object.fromEntries(Object.keys(CHARGE_STYLES).map((charge) => [charge, stampOf(charge)]));
+  const ratio = window.devicePixelRatio;
+  pen.save();
+  pen.resetTransform();
   dots.forEach(({ place }, index) => {
     const screen = toScreen(place), { stamp, half } = stamps[state.charges[index]];
-    if (isOnScreen(screen)) pen.drawImage(stamp, screen[0] - half, screen[1] - half, 2 * half, 2 * half);
+    if (!isOnScreen(screen)) return;
+    pen.drawImage(stamp, Math.round(screen[0] * ratio) - half, Math.round(screen[1] * ratio) - half);
   });
+  pen.restore();
 }
 
 function drawMark({ kind, sites }) {
@@ -221,7 +247,8 @@ function drawMark({ kind, sites }) {
 // A label that would cover an earlier one waits until the view is zoomed in.
 function drawLabels(marks) {
   const taken = [];
-  Object.assign(pen, { textAlign: "left", textBaseline: "middle", lineWidth: 3, lineJoin: "round", strokeStyle: "white" });
+  Object.assign(pen, { textAlign: "left", textBaseline: "middle" });
+  Object.assign(pen, { lineWidth: 3, lineJoin: "round", strokeStyle: "white" });
   for (const { kind, label, sites } of marks) {
     const points = sites.map((site) => toScreen(placeOf(site)));
     const anchor = points.reduce((best, point) => (point[0] > best[0] ? point : best));
