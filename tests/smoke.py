@@ -38,6 +38,6 @@ five_wires = sidbsim.Layout([site for wire in wires for site in wire])
 assert sidbsim.check_gate(five_wires, temperature=False, **pins).operational
 skeleton = sidbsim.load(SAMPLES / "skeletons/two_inputs.sqd")
 assert sidbsim.design_gates(skeleton, "and", dots=3).count == 40
-assert sidbsim.repair_gate(skeleton, "xor").repaired
+assert sidbsim.repair_gate(sidbsim.load(SAMPLES / "skeletons/one_input.sqd"), "10").repaired
 assert not unreached, unreached
 print("The C core works.")

@@ -93,6 +93,37 @@ def test_stored_designs_and_scorecards_open(release, cli):
         assert set((release / name).read_text().splitlines()) < set(Path(name).read_text().splitlines())
 
 
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("arguments", "statuses"),
+    [
+        (["repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor", "--timeout", 0.1], (0, 1)),
+        pytest.param(
+            ["circuit", "a | b", "--min-temperature", 30, "--mu", -0.315], (0,), marks=needs_fiction
+        ),
+        (
+            [
+                "fit",
+                SAMPLES / "or.sqd",
+                "--charges=--00--00--??-0-0-",
+                "--eps-r",
+                "5:6:0.1",
+                "--lambda-tf",
+                "4:6:0.1",
+            ],
+            (0,),
+        ),
+    ],
+    ids=["repair", "circuit", "fit"],
+)
+def test_the_checkpoints_of_release_0_3_0_are_taken_up(arguments, statuses, cli):
+    name = f"stopped_{arguments[0]}.json"
+    shutil.copy(DATA / f"stored/0.3.0/{name}.resume", ".")
+    assert cli(*arguments, "--mu", -0.3, "-o", name, "--resume").is_one_line_error(1, "other flags")
+    outcome = cli(*arguments, "-o", name, "--resume")
+    assert outcome.status in statuses and "Error" not in outcome.err and read_lines(name)
+
+
 def test_a_script_written_against_0_1_0(tmp_path):
     command = [sys.executable, "-P", DATA / "release_0_1_0.py", SAMPLES]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

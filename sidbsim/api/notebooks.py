@@ -27,7 +27,8 @@ def _table(summary: Summary) -> str:
     if not summary.rows:
         return ""
     body = "".join(line("td", list(row.values())) for row in summary.rows)
-    table = f"<table><thead>{line('th', list(summary.rows[0]))}</thead><tbody>{body}</tbody></table>"
+    head = line("th", list(summary.rows[0]))
+    table = f'<table><thead>{head}</thead><tbody style="font-family: monospace">{body}</tbody></table>'
     more = summary.total - len(summary.rows)
     return f"{table}<p>... and {more:,} more</p>" if more > 0 else table
 

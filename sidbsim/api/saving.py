@@ -97,7 +97,7 @@ def _save_design(report: Report, path: str) -> None:
         raise InputError(f"{path}: the report has no layout that works. Save it as .json.")
     layout = report if isinstance(report, Layout) else getattr(report, "layout", None)
     if isinstance(report, Layout):
-        pins = _pins_of(report)
+        pins = _pins_of(report, path)
     saving.write_atomically(path, data)
     if pins and not saving.is_stream(path):
         saving.write_atomically(pins_file.path_for(path), pins)
@@ -105,10 +105,13 @@ def _save_design(report: Report, path: str) -> None:
         warnings.warn(f"{path}: a .sqd file does not hold the external potentials. JSON does.", stacklevel=3)
 
 
-def _pins_of(layout: Layout) -> bytes:
+def _pins_of(layout: Layout, path: str) -> bytes:
     """Gives the pins that `check_gate` finds, for a layout that sidbsim made or that has a file of them."""
-    if not (layout._designed_for or pins_file.path_beside(layout.file)):
+    own_file = pins_file.path_beside(layout.file)
+    if not (layout._designed_for or own_file):
         return b""
+    if own_file and os.path.realpath(own_file) == os.path.realpath(pins_file.path_for(path)):
+        return b""  # The user's own file stays as it was written.
     try:
         gate = prepared(layout, None, GateOptions(), None)
     except SidbsimError:  # It was changed, and is no longer that gate.

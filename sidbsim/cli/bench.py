@@ -54,6 +54,6 @@ def bench(inputs: Inputs, setup: BenchOptions, output: OutputOptions, resources:
     Examples:
       sidbsim bench samples/or.sqd samples/crowded.sqd --engines exgs,quickexact,branch --base 2
       sidbsim bench samples/or.sqd --engines quickexact --ablate -o parts.csv
-      sidbsim bench samples --engines branch,quicksim,simanneal --plot times.svg
+      sidbsim bench samples/or.sqd samples/xor.sqd --engines branch,quicksim,simanneal --plot times.svg
     """
     return drive(BenchTask(setup), inputs, output, resources, BenchView())

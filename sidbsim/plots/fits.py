@@ -39,7 +39,13 @@ def draw_fit(fit: Fit) -> "Figure":
         which = f" ({index + 1} of {len(fit.measurements)})" if len(fit.measurements) > 1 else ""
         axes.set_title(xml_safe(os.path.basename(measurement.name)) + which, fontsize=9, parse_math=False)
         axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=3, frameon=False, fontsize=8
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=4,
+            ncols=4,
+            columnspacing=1,
+            frameon=False,
+            fontsize=8,
         )
 
     meanings = [

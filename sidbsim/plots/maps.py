@@ -54,7 +54,7 @@ def draw_map(
         title = [*title, f"Drawn: {len(slices)} of {depth} slices."]
     count = len(slices) + bool(draw_beside)
     columns, rows, side = min(4, count), math.ceil(count / 4), 3 if depth > 1 else 5
-    figure = new_figure(max(6.5, columns * side + 1), rows * side + 0.7, title)
+    figure = new_figure(max(6.5, columns * side + 1), rows * side + (1.4 if draw_beside else 0.7), title)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(slices))]
 
     def paint(panel: "Axes", values: NDArray[Any], index: int, **style: Any) -> Any:

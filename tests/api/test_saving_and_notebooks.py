@@ -113,6 +113,15 @@ def test_a_layout_keeps_all_that_its_format_can_hold(cli):
     assert "<!-- mine -->" in Path("copy.sqd").read_text()
 
 
+def test_a_file_of_pins_goes_with_its_layout_and_is_not_rewritten(cli):
+    shutil.copy(SAMPLES / "and.sqd", ".")
+    Path("and.pins").write_text(text := "# mine\ninput 30,0,0:28,1,0\ninput 0,0,0:2,1,0\n")
+    for name in ("and.sqd", "copy.sqd"):
+        sidbsim.save(sidbsim.load("and.sqd"), name)
+    assert Path("and.pins").read_text() == text
+    assert sidbsim.check_gate(sidbsim.load("copy.sqd")).pins.inputs[0].near == (28, 1, 0)
+
+
 def test_what_cannot_be_saved_or_drawn_is_refused(cli):
     failed = sidbsim.repair_gate(GATE, "xor", timeout=1e-6)
     for call, words in (

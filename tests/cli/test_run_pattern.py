@@ -6,9 +6,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from drawn_gates import slanted_wire
 from support import SAMPLES, save_layout
 
 import sidbsim
+from sidbsim.lattice import pin_text
 
 AND = SAMPLES / "and.sqd"
 
@@ -27,14 +29,21 @@ def test_it_has_the_ground_states_of_check(flags, cli):
         assert (result["pattern"], result["pins"]) == (pattern["inputs"], checked["pins"])
 
 
-def test_what_was_inferred_is_shown_and_a_file_of_pins_is_read(cli):
+def test_what_was_inferred_is_shown(cli):
+    wire = slanted_wire(3)
+    save_layout("wire.sqd", sidbsim.Layout(wire))
+    named = "--input-pin", pin_text(wire[:2]), "--output-pin", pin_text(wire[-2:])
+    out = cli("run", "wire.sqd", "--pattern", "1", *named).out
+    assert "pins as named, with inferred perturbers" in out and "added    18,6,0 (inferred)" in out
+    save_layout("untagged.sqd", sidbsim.Layout(sidbsim.load(AND).dots))
+    assert "pins inferred" in cli("run", "untagged.sqd", "--pattern", "11").out
+
+
+def test_unclear_pins_are_refused_until_a_file_names_them(cli):
     save_layout("bare.sqd", sidbsim.Layout(sidbsim.load(AND).dots[:-1]))
     assert cli("run", "bare.sqd", "--pattern", "11").is_one_line_error(1, "--input-pin")
     cli("check", AND, "--save-pins", "bare.pins")
-    out = cli("run", "bare.sqd", "--pattern", "11").out
-    assert "from bare.pins, with inferred perturbers" in out and "added" in out
-    save_layout("untagged.sqd", sidbsim.Layout(sidbsim.load(AND).dots))
-    assert "pins inferred" in cli("run", "untagged.sqd", "--pattern", "11").out
+    assert "from bare.pins" in cli("run", "bare.sqd", "--pattern", "11").out
 
 
 @pytest.mark.parametrize("name", ["a.json", "a.sqd", "a.sqjx.zip"])

@@ -35,14 +35,14 @@ def in_browser(path, script):
     probe = f"""<script>{HELPERS}
     let seen;
     try {{ seen = (() => {{ {script} }})(); }} catch (error) {{ seen = {{ error: String(error) }}; }}
-    document.body.replaceChildren(Object.assign(document.createElement("pre"), {{ textContent:
-    JSON.stringify(seen) }}));
+    const report = Object.assign(document.createElement("pre"), {{ textContent: JSON.stringify(seen) }});
+    document.body.replaceChildren(report);
     </script>"""
     Path("probe.html").write_text(
         Path(path).read_text("utf-8").replace("</body>", probe + "</body>"), "utf-8"
     )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    command = [CHROMIUM, *(f"--{flag}" for flag in flags.split()), "--disable-sync", "--window-size=1000,800"]
+    command = [CHROMIUM, "--headless", "--disable-gpu", "--no-first-run", "--window-size=1000,800"]
+    command += [f"--disable-{each}" for each in ("quic", "background-networking", "component-update", "sync")]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium does not start as root otherwise.
         command.append("--no-sandbox")
     command += [

@@ -103,7 +103,7 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
         ["domain", SAMPLES / "or.sqd"],
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", "2:4", "--expect", "xor", "--top", 20],
         ["design", SAMPLES / "skeletons/two_inputs.sqd", "--dots", 2, "--rank", "arsenic"],
-        ["repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor"],
+        ["repair", SAMPLES / "skeletons/one_input.sqd", "--expect", "10"],
         ["robustness", SAMPLES / "xor.sqd"],
         ["fit", SAMPLES / "or.sqd", "--charges=--00--00--??-0-0-"],
         ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],

@@ -83,7 +83,7 @@ def _add_ranges(page: Page, fit: Fit) -> None:
     groups = {"Valid": fit.valid}
     if not np.isnan(fit.rank).all():
         lowest = int(np.nanmin(fit.rank))
-        groups["Rank 0 (ground state)" if lowest == 0 else f"Best rank, {lowest}"] = fit.rank == lowest
+        groups["Rank 0 (ground state)" if lowest == 0 else f"Best known rank, {lowest}"] = fit.rank == lowest
     rows = [
         [name, f"{chosen.sum():,}", wording.describe_ranges(fit, chosen)] for name, chosen in groups.items()
     ]

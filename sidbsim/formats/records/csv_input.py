@@ -55,7 +55,7 @@ def _rows(
     try:
         for cells in reader:
             cells = [cell.strip(_PADDING) for cell in cells]
-            if any(cells) and list(map(_column, cells)) != header:
+            if any(cells) and cells != ["```"] and list(map(_column, cells)) != header:
                 fits = len(cells) >= width and not any(cells[width:])
                 row = {
                     column: _tidy(column, cell) for column, cell in zip(header, cells, strict=False) if column

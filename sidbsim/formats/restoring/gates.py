@@ -175,8 +175,12 @@ def stored_domain(record: Record, name: str) -> Domain:
 def stored_scorecard(record: Record, name: str) -> Scorecard:
     """Neither the patterns nor the breaking sites are stored."""
     moves = optional(_displacements, record["displacements"])
+    moved = tuple(dot.dot for dot in moves.dots) if moves else ()
+    gate = stored_gate(record, name, moved)
+    if moves and moved != gate.layout.dots:
+        raise ValueError("its moves are not those of its dots")
     return Scorecard(
-        **fields_of(stored_gate(record, name, [dot.dot for dot in moves.dots] if moves else ())),
+        **fields_of(gate),
         **_verdict(record),
         patterns=(),
         margin_v=optional(number, record["margin_v"]),
