@@ -60,6 +60,11 @@ def test_the_table_names_what_rules_it_out_and_fits(cli, monkeypatch):
     )
 
 
+def test_a_script_is_told_too_what_rules_it_out(cli):
+    outcome = cli("fit", WIRE, "--charges=-00--0-0-", "--format", "csv")
+    assert "No point fits" in outcome.err and "8,0,0:6,0,0" in outcome.err
+
+
 @pytest.mark.parametrize(
     "data",
     [

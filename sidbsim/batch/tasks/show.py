@@ -20,7 +20,6 @@ from sidbsim.running.resources import Resources
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
 
-MOST_IN_FULL = 60  # A longer batch is shown as a table.
 Item = Report | stored.Rows | InputError
 
 
@@ -49,7 +48,7 @@ class ShowTask(Task[Stored]):
     def _is_a_table(self, records: list[Record]) -> bool:
         if any(kind_of(record) in ("row", "design line") for record in records):
             return True
-        return len(records) > (1 if self.is_converted_or_drawn else MOST_IN_FULL)
+        return len(records) > 1 and self.is_converted_or_drawn
 
     def _checked(self, found: Stored) -> Stored:
         state, items = self.details.state, found.items
@@ -71,25 +70,25 @@ class ShowTask(Task[Stored]):
         return {"complete": True, "failed": any(isinstance(item, InputError) for item in report.items)}
 
     def render(self, report: Stored, form: Form, fingerprint: str | None) -> bytes:
-        item, records, format = _only(report), report.records, form.format
+        item, format = _only(report), form.format
         if isinstance(item, Result):
             return writers.render(item, format, self.details)
-        if isinstance(item, Layout) and records and format == "sqd":
-            return reports.render_design(item).data
-        if isinstance(item, Layout) and (format == "csv" or not records):
-            raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
+        if isinstance(item, Layout):
+            return _converted_layout(item, report.records, format)
         if format not in reports.RECORD_FORMATS:
             raise InputError(
                 f"It holds no single list of states, so it converts to json, jsonl or csv, not {format}."
             )
-        if format != "csv":
-            return _as_json(item, records, format)
-        if isinstance(item, stored.Rows) and not records:
-            records = stored.json_records(conversion.as_json_lines(item), report.name) or []
-        if kind_of(records[0]) in conversion.ROW_KINDS:
-            return conversion.as_csv(records, report.name, self.details)
-        assert not isinstance(item, stored.Rows)
-        return reports.render_record(item, format)
+        records = report.records
+        if isinstance(item, stored.Rows):
+            records = records or conversion.as_records(item)
+        elif format == "csv" and kind_of(records[0]) not in conversion.ROW_KINDS:
+            return reports.render_record(item, format)
+        return (
+            conversion.as_csv(records, report.name, self.details)
+            if format == "csv"
+            else _as_json(records, format)
+        )
 
     def draw(self, report: Stored) -> "Figure":
         from sidbsim.plots import any_report, rows
@@ -112,11 +111,17 @@ def _only(report: Stored) -> Report | stored.Rows:
     return item
 
 
-def _as_json(item: Report | stored.Rows, records: list[Record], format: str) -> bytes:
+def _converted_layout(layout: Layout, records: list[Record], format: str) -> bytes:
+    """Only a layout from JSON is converted. From a design, the user will have expected a result."""
+    if records and format == "sqd":
+        return reports.render_design(layout).data
+    if records and format in ("json", "jsonl"):
+        return _as_json(records, format)
+    raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
+
+
+def _as_json(records: list[Record], format: str) -> bytes:
     """Stored records pass as they are, so that nothing is lost or inferred."""
-    lines = b"".join(map(json_result.encode, records))
-    if isinstance(item, stored.Rows) and not records:
-        lines = conversion.as_json_lines(item)
-    if format == "json" and lines.count(b"\n") > 1:
+    if format == "json" and len(records) > 1:
         raise InputError("It holds several records, and json only one. Use jsonl or csv.")
-    return lines
+    return b"".join(map(json_result.encode, records))

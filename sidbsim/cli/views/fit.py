@@ -48,6 +48,11 @@ class FitView(View[Fit]):
         page.print()
 
     def remarks(self, report: Fit) -> Sequence[str]:
+        if report.nearest and report.nearest.breaches and not (self.is_stored or self._plan.form.has_table):
+            worst = report.nearest.breaches[0]
+            place = f"{pin_text(worst.dots)} of {report.measurements[worst.measurement].name}"
+            rule = f"{wording.describe_rule(worst)}, by {worst.by_ev * 1000:.3f} meV"
+            return [f"No point fits. The nearest miss is at {place}: {rule}."]
         if report.complete:
             return []
         way_on = " Continue with --resume." if self._can_resume else ""

@@ -23,15 +23,15 @@ ROW_KINDS = ("run", "check", "robustness", "repair", "circuit", "design line", "
 _LAST_COLUMNS = ("error", "fingerprint")
 
 
-def as_json_lines(table: Rows) -> bytes:
-    """A CSV holds no positions. So each line has just its row's cells, and says that it is from one."""
-    lines = []
+def as_records(table: Rows) -> list[Record]:
+    """A CSV holds no positions. So each record has just its row's cells, and says that it is from one."""
+    records = []
     for row in table.rows:
         cells = {column: csv_table.typed_value(column, row[column]) for column in table.columns}
         if not cells.get("error"):  # Scripts know a failure by this key.
             cells.pop("error", None)
-        lines.append(json_result.encode({"schema": json_result.SCHEMA, "from_csv": True} | cells))
-    return b"".join(lines)
+        records.append({"schema": json_result.SCHEMA, "from_csv": True} | cells)
+    return records
 
 
 def as_csv(records: Sequence[Record], name: str, details: Details) -> bytes:
