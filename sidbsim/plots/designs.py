@@ -83,12 +83,13 @@ def _draw_canvas(surface: Surface, report: DesignReport) -> None:
     surface.mark_pins(*report.pins.reading())
     surface.mark_perturbers(report.added_perturbers)
     places_nm, used = report.layout.lattice.places_am(report.sites) / AM_PER_NM, report.site_uses > 0
+    which = "" if report._listing.has_all_uses else "stored "
     style = {"marker": "s", "edgecolors": AMBER, "linewidths": 0.5}
-    surface.scatter(places_nm[~used], 12, "white", label="unused site", **style)
+    surface.scatter(places_nm[~used], 12, "white", label=f"site that no {which}design uses", **style)
     if used.any():
         heat = surface.scatter(
             places_nm[used], 22, report.site_uses[used], marker="s", cmap="viridis_r", vmin=0
         )
-        label = f"{'' if report._listing.has_all_uses else 'stored '}designs with a dot on the site"
+        label = f"{which}designs with a dot on the site"
         surface.axes.figure.colorbar(heat, ax=surface.axes, label=label, location="bottom", shrink=0.7)
     surface.axes.set_title("Sites of the canvas", fontsize=10)

@@ -106,6 +106,12 @@ def test_what_release_0_2_0_stored_is_drawn(name, words, cli):
     assert cli("show", OLD / name, "--plot", "a.svg").status == 0 and words in texts_in("a.svg")
 
 
+def test_a_stored_scorecard_of_a_failing_gate(cli):
+    cli("robustness", SAMPLES / "or.sqd", "--expect", "and", "-o", "a.json")
+    shown = cli("show", "a.json")
+    assert shown.status == 0 and "0.00 K; a ground state is wrong" in shown.out
+
+
 def test_a_stored_scorecard_says_that_it_lacks_the_breaking_sites(cli):
     Path("a.json").write_text((OLD / "robustness.jsonl").read_text().splitlines()[0])
     assert "6.19 nm" in cli("show", "a.json", "--plot", "a.svg").out and "only their reach" in texts_in(
@@ -120,7 +126,7 @@ def test_a_stored_scorecard_says_that_it_lacks_the_breaking_sites(cli):
         ["run", "--free-energy", "--pattern", "01"],
         ["check", "--expect", "and"],
         ["robustness", "--expect", "and", "--figures", "margin,defects", "--defect", "arsenic"],
-        pytest.param(["repair", "--expect", "and", "--max-edits", 0, "--timeout", 0.1], marks=compiled),
+        pytest.param(["repair", "--expect", "and"], marks=compiled),
     ],
     ids=lambda arguments: arguments[0],
 )

@@ -91,6 +91,16 @@ def test_check_judges_the_states_of_lowest_free_energy():
         assert pattern.result.free_energies[0] == pytest.approx(before.result.free_energies.min(), abs=1e-9)
 
 
+@pytest.mark.compiled
+def test_the_windows_of_a_circuit_give_the_figures_of_its_whole_list(monkeypatch):
+    whole = sidbsim.check_gate(sidbsim.load(AND), "1111", free_energy=True)
+    monkeypatch.setattr("sidbsim.gates.check.MAX_GATE_DOTS", 0)
+    windowed = sidbsim.check_gate(sidbsim.load(AND), "1111", free_energy=True)
+    assert windowed.patterns[0].result.scope != "all" and 0 < whole.critical_temperature_k < 400
+    assert windowed.critical_temperature_k == whole.critical_temperature_k
+    assert windowed.gap_ev == pytest.approx(whole.gap_ev)
+
+
 def test_eleven_published_gates_show_another_output(corpus):
     changed = 0
     for job in read_lines(corpus / "gates.jsonl"):

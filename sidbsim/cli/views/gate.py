@@ -151,6 +151,8 @@ def describe_gap(report: GateReport) -> str:
     for pattern in report.patterns:
         if pattern.failure and pattern.gap_ev is not None and pattern.gap_ev <= TOLERANCE_EV:
             return f"in pattern {pattern.inputs}, {_describe_first_right(pattern)}"
+    if report.gap_ev is not None and report.gap_ev <= TOLERANCE_EV and not report.patterns:
+        return "a ground state is wrong"  # A stored scorecard has no patterns to say more.
     if report.gap_ev is not None:
         return f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
     unseen_ev = [each.gap_at_least_ev for each in report.patterns if each.gap_at_least_ev is not None]
