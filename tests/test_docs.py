@@ -52,7 +52,13 @@ def test_help_examples(command, cli):
 
 def test_python_examples():
     modules = [found.name for found in pkgutil.walk_packages(sidbsim.__path__, "sidbsim.")]
-    outcomes = [doctest.testmod(importlib.import_module(name)) for name in ("sidbsim", *modules)]
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner()
+    docstrings = [
+        each for name in ("sidbsim", *modules) for each in finder.find(importlib.import_module(name))
+    ]
+    # A run checks every source file on disk, so one for each plain docstring would take minutes under Wine.
+    outcomes = [runner.run(each) for each in docstrings if each.examples]
+    assert len(outcomes) > 10
     outcomes += [doctest.testfile(str(page), False, encoding="utf-8") for page in PAGES]
     assert sum(outcome.failed for outcome in outcomes) == 0 < sum(outcome.attempted for outcome in outcomes)
 
