@@ -98,9 +98,7 @@ def _save_design(report: Report, path: str) -> None:
     layout = report if isinstance(report, Layout) else getattr(report, "layout", None)
     if isinstance(report, Layout):
         pins = _pins_of(report, path)
-    saving.write_atomically(path, data)
-    if pins and not saving.is_stream(path):
-        saving.write_atomically(pins_file.path_for(path), pins)
+    pins_file.write_with_design(path, data, pins)
     if layout and layout.local_potentials is not None:
         warnings.warn(f"{path}: a .sqd file does not hold the external potentials. JSON does.", stacklevel=3)
 

@@ -19,6 +19,10 @@ class Edit(NamedTuple):
     new: Site | None
 
 
+def old_and_new_sites(edits: Sequence[Edit]) -> tuple[list[Site], list[Site]]:
+    return [edit.old for edit in edits if edit.old], [edit.new for edit in edits if edit.new]
+
+
 def edits_between(layout: Layout, dots: Collection[Site]) -> tuple[Edit, ...]:
     """Gives the fewest edits that leave just these dots. The nearest old and new sites make a move."""
     old = sorted(set(layout.dots).difference(dots), key=dot_order)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sidbsim.errors import InputError
-from sidbsim.formats.io import files
+from sidbsim.formats.io import files, saving
 from sidbsim.formats.io.text import printable
 from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import PAIR_NM
@@ -29,6 +29,15 @@ def path_for(design: str) -> str:
 def path_beside(design: str | None) -> str | None:
     path = path_for(design or "")
     return path if design and os.path.isfile(path) else None
+
+
+def write_with_design(path: str, design: bytes, pins: bytes) -> list[str]:
+    """Returns the paths that it wrote. A stream gets only the design."""
+    saving.write_atomically(path, design)
+    if not pins or saving.is_stream(path):
+        return [path]
+    saving.write_atomically(path_for(path), pins)
+    return [path, path_for(path)]
 
 
 def parse_sites(text: str, sizes: tuple[int, ...]) -> tuple[Site, ...]:

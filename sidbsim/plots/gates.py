@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
-from sidbsim.gates.truth_tables import describe_table
 from sidbsim.layout import Layout
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
@@ -53,7 +52,7 @@ def draw_candidates(found: Candidates) -> "Figure":
         zip(surfaces, found.tables.items(), strict=False), 1
     ):
         surface.mark_pins(*reading)
-        surface.axes.set_title(f"Reading {number}: {describe_table(table) if table else '?'}", fontsize=10)
+        surface.axes.set_title(titles.describe_reading(number, table), fontsize=10)
     return _figure_of(surfaces)
 
 

@@ -1,16 +1,30 @@
-"""Finds room for labels beside the dots. Lengths are in points, and y grows downwards."""
+"""Names pins, and finds room for labels. Lengths are in points, and y grows downwards."""
 
 import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sidbsim.lattice import Site
 from sidbsim.physics import Floats
+
+Pins = Sequence[Sequence[Site]]
 
 FONT_POINTS = 7.5
 LETTER_POINTS, LINE_POINTS = 0.6 * FONT_POINTS, 1.25 * FONT_POINTS
 PADDING_POINTS = 1.5
 GAPS_POINTS = (8.0, 16.0, 28.0, 44.0)
 _DIRECTIONS = ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1))
+
+
+def named_pins(
+    inputs: Pins, outputs: Pins, names: Sequence[str]
+) -> Iterator[tuple[str, str, Sequence[Site]]]:
+    """Yields "in" or "out", the name and the sites of each pin. Without names, the pins are numbered."""
+    given = iter(names)
+    for kind, pins in (("in", inputs), ("out", outputs)):
+        for number, pin in enumerate(pins, 1):
+            yield kind, next(given, f"{kind} {number}"), pin
 
 
 class LabelPlacer:

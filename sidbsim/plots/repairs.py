@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sidbsim.building.edits import Edit
+from sidbsim.building.edits import Edit, old_and_new_sites
 from sidbsim.building.report import RepairReport
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
@@ -18,7 +18,7 @@ def draw_repair(report: RepairReport) -> "Figure":
     """A layout that is not repaired is shown beside the nearest that the search came."""
     given, miss = report.given, report.nearest
     edits = miss.edits if miss else report.edits
-    old, new = [edit.old for edit in edits if edit.old], [edit.new for edit in edits if edit.new]
+    old, new = old_and_new_sites(edits)
     frame, inches = frame_of(given.with_dots(new)), max(4.5, 1.5 * panel_size_inches(given))
     width, height = frame.inches(inches)
     title = [*titles.repair_title(report), *omissions(given, frame)]

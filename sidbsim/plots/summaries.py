@@ -8,6 +8,7 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.report import RepairReport
 from sidbsim.fitting import wording
 from sidbsim.fitting.report import Fit
+from sidbsim.formats.io.text import span_text
 from sidbsim.formats.records.design_records import sites_text
 from sidbsim.formats.records.repair_records import kind_of
 from sidbsim.gates.check import GateReport, failing_first
@@ -37,7 +38,7 @@ def _figure(value: float | None, unit: float = 1) -> str:
 def _gate_figures(gap_ev: float | None, bounds_k: Sequence[float] | None) -> Row:
     return {
         "Gap/meV": _figure(gap_ev, 1000),
-        "Critical T/K": " to ".join(dict.fromkeys(map(_figure, bounds_k or ()))),
+        "Critical T/K": span_text(bounds_k),
     }
 
 

@@ -11,6 +11,7 @@ from sidbsim.layout import Layout
 from sidbsim.physics import Charges, Floats
 from sidbsim.plots import labels
 from sidbsim.plots.frames import Frame, defect_places_nm
+from sidbsim.plots.labels import Pins
 from sidbsim.plots.pictures import AMBER, BLUE, GREEN, GREY, PURPLE, RED
 
 if TYPE_CHECKING:
@@ -26,8 +27,6 @@ _MARKERS = {
     1: ("DB+", "P", RED, RED),
 }
 _DEFECT_MARKERS = {-1: ("negative defect", "v"), 0: ("neutral defect", "x"), 1: ("positive defect", "^")}
-
-Pins = Sequence[Sequence[Site]]
 
 
 class Surface:
@@ -113,22 +112,20 @@ class Surface:
         self, inputs: Pins, outputs: Pins, names: Sequence[str] = (), with_sites: bool = True
     ) -> None:
         """The names are those of the inputs and then the outputs. Without them, the pins are numbered."""
-        given = iter(names)
-        for kind, pins, colour in (("in", inputs, GREEN), ("out", outputs, PURPLE)):
-            for number, pin in enumerate(pins, 1):
-                self.axes.plot(
-                    *self.places_nm(pin)[[0, -1]].T,
-                    "o-",
-                    color=colour,
-                    alpha=0.25,
-                    linewidth=12,
-                    markersize=12,
-                    markeredgewidth=0,
-                    solid_capstyle="round",
-                    zorder=0.5,
-                )
-                name = next(given, f"{kind} {number}")
-                self.write(f"{name}\n{pin_text(pin)}" if with_sites else name, pin, colour)
+        for kind, name, pin in labels.named_pins(inputs, outputs, names):
+            colour = GREEN if kind == "in" else PURPLE
+            self.axes.plot(
+                *self.places_nm(pin)[[0, -1]].T,
+                "o-",
+                color=colour,
+                alpha=0.25,
+                linewidth=12,
+                markersize=12,
+                markeredgewidth=0,
+                solid_capstyle="round",
+                zorder=0.5,
+            )
+            self.write(f"{name}\n{pin_text(pin)}" if with_sites else name, pin, colour)
 
     def mark_perturbers(self, added: Sequence[Site], with_sites: bool = True) -> None:
         (self.mark_sites if with_sites else self.ring)(added, AMBER, "added perturber (inferred)", "s")

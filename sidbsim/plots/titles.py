@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.applied_pattern import describe_pins_source
 from sidbsim.formats.io.text import counted
-from sidbsim.gates.truth_tables import describe_table
+from sidbsim.gates.truth_tables import Table, describe_table
 from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
 from sidbsim.result import FREE_ENERGY_NOTE, Result, energy_symbol, notes_on, ranked_energies
@@ -58,6 +58,10 @@ def candidates_title(found: "Candidates") -> list[str]:
     if found.tables:
         title += "; these readings are inferred candidates"
     return [title, FREE_ENERGY_NOTE] if found.free_energy else [title]
+
+
+def describe_reading(number: int, table: Table | None) -> str:
+    return f"Reading {number}: {describe_table(table) if table else '?'}"
 
 
 def check_title(report: "GateReport") -> list[str]:

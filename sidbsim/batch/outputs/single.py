@@ -69,7 +69,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         elif not row.data and plan.form.format == "sqd":
             warn_if_stale(plan.path)
         elif target := self._target(plan.path, job, row):
-            self._wrote_to += write_with_pins(target, row)
+            self._wrote_to += pins_file.write_with_design(target, row.data, row.pins)
         return row
 
     def written(self) -> list[str]:
@@ -100,15 +100,6 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def _keep(self, path: str, reason: str) -> None:
         self.was_diverted = True
         warnings.warn(f"{path} holds a complete result {reason}.", stacklevel=2)
-
-
-def write_with_pins(path: str, row: Row) -> list[str]:
-    """Returns the paths that it wrote."""
-    saving.write_atomically(path, row.data)
-    if not row.pins or saving.is_stream(path):
-        return [path]
-    saving.write_atomically(pins_file.path_for(path), row.pins)
-    return [path, pins_file.path_for(path)]
 
 
 def prints_failure(plan: Plan, record: Record) -> bool:

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.outputs.earlier import earlier_jobs
-from sidbsim.batch.outputs.single import Output, warn_if_stale, write_with_pins
+from sidbsim.batch.outputs.single import Output, warn_if_stale
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.errors import InputError, SidbsimError
-from sidbsim.formats import writers
+from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records.json_result import Record
 from sidbsim.parameters import Point, swept_names
@@ -87,7 +87,7 @@ class TreeOutput(Output):
             with saving.writing(self._paths[number]):
                 os.makedirs(os.path.dirname(self._paths[number]), exist_ok=True)
             if target := self._target(self._paths[number], job, row):
-                write_with_pins(target, row)
+                pins_file.write_with_design(target, row.data, row.pins)
         except SidbsimError as error:
             return self._worker.failure(job, error)
         self._wrote_to = [str(self._plan.path)]

@@ -10,7 +10,7 @@ from sidbsim.building.circuit import CircuitOptions, find_circuit
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
 from sidbsim.formats.checkpoints import storage
-from sidbsim.formats.checkpoints.circuit import CircuitCheckpointFile, circuit_fingerprint
+from sidbsim.formats.checkpoints.circuit import CircuitCheckpoint, circuit_fingerprint
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.formats.records import circuit_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
@@ -49,7 +49,7 @@ class CircuitTask(Task[CircuitReport]):
             )
 
         stored = (
-            CircuitCheckpointFile(self.checkpoint, self._fingerprint(job), self.resume)
+            CircuitCheckpoint(self.checkpoint, self._fingerprint(job), self.resume)
             if self.checkpoint
             else None
         )

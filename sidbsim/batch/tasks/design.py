@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
-from sidbsim.formats.checkpoints.design import CheckpointFile, scoring_fingerprint, search_fingerprint
+from sidbsim.formats.checkpoints.design import DesignCheckpoint, scoring_fingerprint, search_fingerprint
 from sidbsim.formats.records import design_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
@@ -49,8 +49,8 @@ class DesignTask(GateTask[DesignReport]):
         search = search_fingerprint(gate, self.options)
         checkpoint = None
         if self.checkpoint:
-            checkpoint = CheckpointFile(
-                self.checkpoint, search, scoring_fingerprint(search, self.scoring), self.resume
+            checkpoint = DesignCheckpoint(
+                self.checkpoint, search, self.resume, scoring_fingerprint(search, self.scoring)
             )
         report = find_designs(gate, self.options, self.scoring, resources, checkpoint)
         return replace(report, _fingerprint=self._mark(search)) if is_finished(report) else report

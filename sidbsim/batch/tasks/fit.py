@@ -11,7 +11,7 @@ from sidbsim.fitting.fit import FitOptions, fit_measurements
 from sidbsim.fitting.measurements import Measurement, checked_measurement, shared_parameters
 from sidbsim.fitting.report import Fit
 from sidbsim.formats import measured_charges
-from sidbsim.formats.checkpoints.fit import FitCheckpointFile, fit_fingerprint
+from sidbsim.formats.checkpoints.fit import FitCheckpoint, fit_fingerprint
 from sidbsim.formats.io import files
 from sidbsim.formats.records import fit_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
@@ -47,7 +47,7 @@ class FitTask(Task[Fit]):
     def answer(self, job: Job, resources: Resources) -> Fit:
         measurements, parameters = self._load(job)
         fingerprint = fit_fingerprint(measurements, parameters, self.options)
-        checkpoint = FitCheckpointFile(self.checkpoint, fingerprint, self.resume) if self.checkpoint else None
+        checkpoint = FitCheckpoint(self.checkpoint, fingerprint, self.resume) if self.checkpoint else None
         fit = fit_measurements(measurements, parameters, self.options, resources, checkpoint)
         return replace(fit, _fingerprint=fingerprint[:FINGERPRINT_DIGITS]) if fit.complete else fit
 

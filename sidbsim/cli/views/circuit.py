@@ -4,17 +4,14 @@ from collections.abc import Sequence
 
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.views.gate import span_text
-from sidbsim.cli.views.view import View
+from sidbsim.cli.views.view import ResumableView
+from sidbsim.formats.io.text import span_text
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import pin_text
 from sidbsim.plots import terminal
 
 
-class CircuitView(View[CircuitReport]):
-    def __init__(self, can_resume: bool) -> None:
-        self._can_resume = can_resume
-
+class CircuitView(ResumableView[CircuitReport]):
     def print_report(self, report: CircuitReport) -> None:
         page = Page()
         page.line("; ".join(report.logic), "bold")
@@ -35,9 +32,8 @@ class CircuitView(View[CircuitReport]):
         """The obstacle is among them, so that a script's log has it too."""
         lines = [report.obstacle.describe()] if report.obstacle else []
         if not report.complete:
-            way_on = " Continue with --resume." if self._can_resume else ""
             hope = "a warmer circuit" if report.built else "a circuit"
-            lines.append(f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{way_on}")
+            lines.append(f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.way_on}")
         elif not report.layout:
             lines.append(
                 "There may still be one. Try a long --timeout, another --seed, or a lower --min-temperature."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.gate import page_with_setup
-from sidbsim.cli.views.view import View
+from sidbsim.cli.views.view import ResumableView
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.design_records import describe_listing, sites_text
 from sidbsim.gates.design.placements import DESIGN_FIGURES
@@ -24,10 +24,7 @@ from sidbsim.plots import terminal
 SHOWN_DESIGNS, MOST_ROWS = 10, 256
 
 
-class DesignView(View[DesignReport]):
-    def __init__(self, can_resume: bool) -> None:
-        self._can_resume = can_resume
-
+class DesignView(ResumableView[DesignReport]):
     def print_report(self, report: DesignReport) -> None:
         page, counts = page_with_setup(report, ()), report.dot_counts
         dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
@@ -62,9 +59,7 @@ class DesignView(View[DesignReport]):
             return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
         if is_finished(report):
             return ()
-        way_on = (
-            " Continue with --resume." if self._can_resume else " With -o, --resume could go on from there."
-        )
+        way_on = self.way_on or " With -o, --resume could go on from there."
         how = f"{self.cause.capitalize()} stopped it"
         if isinstance(self.stopped_by, KeyboardInterrupt):
             how = "Interrupted"

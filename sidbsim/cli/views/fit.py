@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.views.view import View
+from sidbsim.cli.views.view import ResumableView
 from sidbsim.cli.views.wording import describe_axes, describe_layout
 from sidbsim.fitting import wording
 from sidbsim.fitting.measurements import UNREAD
@@ -18,10 +18,7 @@ from sidbsim.plots import terminal
 MOST_ROWS = 12
 
 
-class FitView(View[Fit]):
-    def __init__(self, can_resume: bool) -> None:
-        self._can_resume = can_resume
-
+class FitView(ResumableView[Fit]):
     def print_report(self, report: Fit) -> None:
         page = Page()
         _add_measurements(page, report)
@@ -55,7 +52,7 @@ class FitView(View[Fit]):
             return [f"No point fits. The nearest miss is at {place}: {rule}."]
         if report.complete:
             return []
-        way_on = " Continue with --resume." if self._can_resume else ""
+        way_on = self.way_on
         if report.judged.all() and report.valid.any() and not self.is_stored:
             way_on += " With --no-rank it ends sooner."
         return [f"Incomplete: {self.cause} stopped the fit.{way_on}"]

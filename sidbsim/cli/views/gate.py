@@ -2,15 +2,15 @@
 
 import re
 import time
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sidbsim.applied_pattern import UNREADABLE
+from sidbsim.applied_pattern import UNREADABLE, describe_pins_source
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import REPAIR_ADVICE, TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_axes, describe_layout, describe_pins
+from sidbsim.formats.io.text import span_text
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
@@ -192,10 +192,6 @@ def _add_losses(page: Page, report: GateReport) -> None:
         page.line(f"... and {len(rows) - MOST_LOSSES} more; see --plot or --format json.", "dim")
 
 
-def span_text(bounds_k: Sequence[float] | None) -> str:
-    return " to ".join(dict.fromkeys(f"{value:.2f}" for value in bounds_k or ()))
-
-
 def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
     page = page_with_setup(domain, tuple(domain.axes))
     for line in describe_axes(domain.axes):
@@ -238,11 +234,8 @@ def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None =
         base = " (as it was designed)"
     page.line(f"{describe_parameters(report.parameters, swept)}{base}")
     kinks = "rejected" if report.reject_kinks else "tolerated"
-    source = _PIN_SOURCES[pins.source]
-    if report.naming.file:
-        source = f"from {report.naming.file}"
-        if pins.source == "inferred":
-            source += ", and the rest inferred"
+    file = report.naming.file
+    source = describe_pins_source(pins.source, file) if file else _PIN_SOURCES[pins.source]
     page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
     for line in describe_pins(*pins.reading(), report.added_perturbers):
         page.line(line)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from sidbsim.building.edits import old_and_new_sites
 from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.views.gate import page_with_setup, span_text
-from sidbsim.cli.views.view import View
-from sidbsim.formats.io.text import counted
+from sidbsim.cli.views.gate import page_with_setup
+from sidbsim.cli.views.view import ResumableView
+from sidbsim.formats.io.text import counted, span_text
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.repair_records import edits_text, kind_of
 from sidbsim.gates.temperature import HIGHEST_K
@@ -18,12 +19,9 @@ from sidbsim.plots import terminal
 MOST_SPELT_EDITS = 3  # An alternative with more is only counted.
 
 
-class RepairView(View[RepairReport]):
+class RepairView(ResumableView[RepairReport]):
     headers = ("Dots", "Verdict", "Edits", "Critical T/K")
     optional = ("Dots",)
-
-    def __init__(self, can_resume: bool) -> None:
-        self._can_resume = can_resume
 
     def cells(self, row: Record) -> list[str]:
         verdict = "no repair found"
@@ -64,12 +62,11 @@ class RepairView(View[RepairReport]):
         if report.complete:
             return []
         hope = "a better repair" if report.repaired else "a repair"
-        way_on = " Continue with --resume." if self._can_resume else ""
-        return [f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{way_on}"]
+        return [f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.way_on}"]
 
 
 def _add_edits(page: Page, report: RepairReport) -> None:
-    old, new = ([site for site in sites if site] for sites in zip(*report.edits, strict=True))
+    old, new = old_and_new_sites(report.edits)
     page.picture(*terminal.draw_edits(report.given, old, new, page.columns, page.unicode))
     rows = [[kind_of(edit), pin_text([edit.old]), pin_text([edit.new])] for edit in report.edits]
     page.table(["Edit", "From", "To"], rows, left=["Edit", "From", "To"])

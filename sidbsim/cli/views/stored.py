@@ -69,10 +69,10 @@ def _view_of(item: object) -> View[Any] | None:
         GateReport: lambda: CheckView(by_free_energy=False),
         Scorecard: lambda: ScorecardView(RobustnessOptions()),
         Domain: DomainView,
-        DesignReport: lambda: DesignView(can_resume=False),
-        RepairReport: lambda: RepairView(can_resume=False),
-        CircuitReport: lambda: CircuitView(can_resume=False),
-        Fit: lambda: FitView(can_resume=False),
+        DesignReport: DesignView,
+        RepairReport: RepairView,
+        CircuitReport: CircuitView,
+        Fit: FitView,
         Timings: BenchView,
     }
     if type(item) not in makers:

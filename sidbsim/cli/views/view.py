@@ -220,3 +220,10 @@ class View(ABC, Generic[R]):
         if "error" not in row:
             cells = [*cells_of(row), duration(row["simulate_s"])]
         return [row["file"], *(f"{row[name]:g}" for name in self._swept), *cells]
+
+
+class ResumableView(View[R]):
+    """The view of a search that keeps a checkpoint, if it has an output to keep it beside."""
+
+    def __init__(self, can_resume: bool = False) -> None:
+        self.way_on = " Continue with --resume." if can_resume else ""

@@ -1,11 +1,9 @@
 """An unfinished circuit, as JSON."""
 
-from dataclasses import dataclass
-
 from sidbsim.building.circuit import CircuitFindings, CircuitOptions
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
 from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
-from sidbsim.formats.checkpoints.storage import digest, restoring_record, save_record
+from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, read_record, save_record
 from sidbsim.formats.records.repair_records import repair_record
 from sidbsim.formats.restoring.building import stored_repair
 from sidbsim.parameters import Parameters
@@ -20,16 +18,9 @@ def circuit_fingerprint(logic: bytes, parameters: Parameters, options: CircuitOp
     )
 
 
-@dataclass(frozen=True)
-class CircuitCheckpointFile:
-    """Implements running.autosave.Checkpoint."""
-
-    path: str
-    fingerprint: str
-    resume: bool
-
+class CircuitCheckpoint(CheckpointFile):
     def restore(self, findings: CircuitFindings) -> None:
-        with restoring_record(self.path, self.fingerprint, self.resume, "circuit", "function") as record:
+        with self.restoring(read_record, "circuit", "function") as record:
             if record:
                 findings.attempt = abs(int(record["attempt"]))
                 findings.bodies = record["bodies"] and bodies_from(record["bodies"])

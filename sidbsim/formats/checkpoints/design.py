@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sidbsim.formats.checkpoints.storage import digest, facts_of, restoring_arrays, save_arrays
+from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, facts_of, read_arrays, save_arrays
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.shortlist import Shortlist
 from sidbsim.gates.gate import Gate
@@ -25,16 +25,11 @@ def scoring_fingerprint(search: str, scoring: RobustnessOptions) -> str:
 
 
 @dataclass(frozen=True)
-class CheckpointFile:
-    """Implements running.autosave.Checkpoint."""
-
-    path: str
-    fingerprint: str
+class DesignCheckpoint(CheckpointFile):
     scoring: str  # Scores that were saved under another fingerprint are worked out again.
-    resume: bool
 
     def restore(self, shortlist: Shortlist) -> None:
-        with restoring_arrays(self.path, self.fingerprint, self.resume, "search", "skeleton") as arrays:
+        with self.restoring(read_arrays, "search", "skeleton") as arrays:
             if arrays:
                 shortlist.left = [range(*ends) for ends in arrays["left"].tolist()]
                 shortlist.counts.update({tuple(row[1:]): row[0] for row in arrays["counts"].tolist()})

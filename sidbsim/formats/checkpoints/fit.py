@@ -1,14 +1,13 @@
 """An unfinished fit, as NumPy arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from sidbsim.fitting.fit import FitFindings, FitOptions
 from sidbsim.fitting.intervals import INTERVAL, covered
 from sidbsim.fitting.measurements import Measurement
-from sidbsim.formats.checkpoints.storage import digest, layout_facts, restoring_arrays, save_arrays
+from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, layout_facts, read_arrays, save_arrays
 from sidbsim.parameters import Parameters
 
 SCHEMA = 1
@@ -19,16 +18,9 @@ def fit_fingerprint(measurements: Sequence[Measurement], parameters: Parameters,
     return digest(SCHEMA, measured, parameters, options.axes, options.rank)
 
 
-@dataclass(frozen=True)
-class FitCheckpointFile:
-    """Implements running.autosave.Checkpoint."""
-
-    path: str
-    fingerprint: str
-    resume: bool
-
+class FitCheckpoint(CheckpointFile):
     def restore(self, findings: FitFindings) -> None:
-        with restoring_arrays(self.path, self.fingerprint, self.resume, "fit", "measurement") as arrays:
+        with self.restoring(read_arrays, "fit", "measurement") as arrays:
             if arrays:
                 findings.is_judged[:], findings.ranks[:] = arrays["is_judged"], arrays["ranks"]
                 for number, own in enumerate(findings.intervals):

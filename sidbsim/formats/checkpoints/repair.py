@@ -1,10 +1,8 @@
 """An unfinished repair, as JSON."""
 
-from dataclasses import dataclass
-
 from sidbsim.building.repair import Findings, RepairOptions
 from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
-from sidbsim.formats.checkpoints.storage import digest, facts_of, restoring_record, save_record
+from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, facts_of, read_record, save_record
 from sidbsim.formats.records.repair_records import repair_record
 from sidbsim.formats.restoring.building import stored_repair
 from sidbsim.gates.gate import Gate
@@ -18,16 +16,9 @@ def repair_fingerprint(gate: Gate, options: RepairOptions) -> str:
     return digest(SCHEMA, *facts_of(gate), gate.naming.wires, wishes)
 
 
-@dataclass(frozen=True)
-class RepairCheckpoint:
-    """Implements running.autosave.Checkpoint."""
-
-    path: str
-    fingerprint: str
-    resume: bool
-
+class RepairCheckpoint(CheckpointFile):
     def restore(self, findings: Findings) -> None:
-        with restoring_record(self.path, self.fingerprint, self.resume, "repair", "layout") as record:
+        with self.restoring(read_record, "repair", "layout") as record:
             if record:
                 findings.listed = [stored_repair(each) for each in record["listed"]]
                 findings.listed_up_to = int(record["listed_up_to"])

@@ -1,13 +1,13 @@
 """What all checkpoints share: where one lies, how it is saved, and how it is known to be a job's own."""
 
 import contextlib
-import functools
 import io
 import json
 import os
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +30,7 @@ _FAULTS = (
     OverflowError,
     RecursionError,
     EOFError,
+    zipfile.BadZipFile,
 )
 
 
@@ -84,30 +85,36 @@ def save_arrays(path: str, **arrays: Any) -> None:
     _save_bytes(path, data.getvalue())
 
 
-def _read_record(path: str) -> Any:
+def read_record(path: str) -> Any:
     return json.loads(files.read_bytes(path))
 
 
-def _read_arrays(path: str) -> Record:
+def read_arrays(path: str) -> Record:
     with open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
         return dict(arrays)
 
 
-@contextlib.contextmanager
-def _restoring(
-    read: Callable[[str], Record], path: str, fingerprint: str, resume: bool, work: str, source: str
-) -> Iterator[Record | None]:
-    """Yields what is stored, if there is something to go on from. Any fault in it becomes one clear error."""
-    way_out = "leave out --resume to start anew."
-    try:
-        record = read(path) if resume and os.path.exists(path) else None
-        is_own = record is None or str(record["fingerprint"]) == fingerprint
-        yield record if is_own else None
-    except (*_FAULTS, zipfile.BadZipFile):
-        raise InputError(f"{path} cannot be read as an unfinished {work}. {way_out.capitalize()}") from None
-    if not is_own:
-        raise InputError(f"{path} is from another {source} or other flags. Give those again, or {way_out}")
+@dataclass(frozen=True)
+class CheckpointFile:
+    """Each subclass implements running.autosave.Checkpoint for one kind of search."""
 
+    path: str
+    fingerprint: str
+    resume: bool
 
-restoring_record = functools.partial(_restoring, _read_record)
-restoring_arrays = functools.partial(_restoring, _read_arrays)
+    @contextlib.contextmanager
+    def restoring(self, read: Callable[[str], Record], work: str, source: str) -> Iterator[Record | None]:
+        """Yields what is stored, if there is something to go on from. Any fault becomes one clear error."""
+        path, way_out = self.path, "leave out --resume to start anew."
+        try:
+            record = read(path) if self.resume and os.path.exists(path) else None
+            is_own = record is None or str(record["fingerprint"]) == self.fingerprint
+            yield record if is_own else None
+        except _FAULTS:
+            raise InputError(
+                f"{path} cannot be read as an unfinished {work}. {way_out.capitalize()}"
+            ) from None
+        if not is_own:
+            raise InputError(
+                f"{path} is from another {source} or other flags. Give those again, or {way_out}"
+            )

@@ -3,6 +3,7 @@
 import bisect
 import contextlib
 import csv
+import functools
 import io
 import itertools
 import re
@@ -138,6 +139,7 @@ def with_columns(columns: tuple[str, ...], more: Sequence[str]) -> tuple[str, ..
     return (*columns[:place], *more, *columns[place:])
 
 
+@functools.cache
 def result_columns(by_free_energy: bool, has_pattern: bool) -> tuple[str, ...]:
     """A column that a flag brings is absent without it, so that earlier tables can be resumed."""
     more = ["ranked_by", "free_energy_ev"] if by_free_energy else []

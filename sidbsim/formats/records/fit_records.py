@@ -9,7 +9,7 @@ import numpy as np
 from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.fitting.report import Fit, MuIntervals
 from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED
+from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, where_known
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import layout_record
 from sidbsim.version import VERSION
@@ -23,15 +23,7 @@ def _ends(interval: tuple[float, float]) -> list[float | None]:
 
 
 def _ranks(fit: Fit) -> np.ndarray:
-    ranks = np.nan_to_num(fit.rank).astype(int).astype(object)
-    ranks[np.isnan(fit.rank)] = None
-    return ranks
-
-
-def _where_judged(fit: Fit, values: np.ndarray, otherwise: object) -> np.ndarray:
-    cells = values.astype(object)
-    cells[~fit.judged] = otherwise
-    return cells
+    return where_known(np.nan_to_num(fit.rank).astype(int), ~np.isnan(fit.rank), None)
 
 
 def _near_miss_record(miss: NearMiss) -> Record:
@@ -50,9 +42,9 @@ def record_of(fit: Fit) -> Record:
         "points": fit.valid.size,
         "judged_points": int(fit.judged.sum()),
         "valid_points": int(fit.valid.sum()),
-        "valid": _where_judged(fit, fit.valid, None).tolist(),
+        "valid": where_known(fit.valid, fit.judged, None).tolist(),
         "rank": _ranks(fit).tolist(),
-        "valid_counts": _where_judged(fit, fit.valid_counts, None).tolist(),
+        "valid_counts": where_known(fit.valid_counts, fit.judged, None).tolist(),
         "grid_mu_intervals": [
             {"eps_r": eps_r, "lambda_tf": lambda_tf, "mu_intervals_ev": list(map(_ends, intervals))}
             for (eps_r, lambda_tf), intervals in fit.grid_mu_intervals_ev.items()
@@ -77,7 +69,7 @@ def _nearest_interval(intervals: MuIntervals, mu: float) -> list[float | None]:
 
 def _lines(fit: Fit) -> Iterator[list[object]]:
     places = itertools.product(*(values.tolist() for values in fit.axes.values()))
-    verdicts = _where_judged(fit, np.where(fit.valid, "true", "false"), NOT_SIMULATED)
+    verdicts = where_known(np.where(fit.valid, "true", "false"), fit.judged, NOT_SIMULATED)
     last = [str(fit.complete).lower(), fit._fingerprint]
     for place, verdict, rank in zip(places, verdicts.flat, _ranks(fit).flat, strict=True):
         point = vars(fit.parameters) | dict(zip(fit.axes, place, strict=True))

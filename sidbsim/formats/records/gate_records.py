@@ -1,5 +1,6 @@
 """Gate reports and operational domains as JSON and CSV."""
 
+import functools
 import itertools
 from typing import TYPE_CHECKING
 
@@ -55,13 +56,9 @@ def setup_record(report: "Gate", complete: bool) -> Record:
 
 
 def pins_record(gate: "Gate") -> Record:
-    return {
-        "source": gate.pins.source,
-        "inputs": [{"near": pin.near, "far": pin.far} for pin in gate.pins.inputs],
-        "outputs": [pin.bit._asdict() for pin in gate.pins.outputs],
-        "file": gate.naming.file,
-        "added_perturbers": gate.added_perturbers,
-    }
+    return json_result.pins_record(
+        *gate.pins.reading(), gate.pins.source, gate.naming.file, gate.added_perturbers
+    )
 
 
 def _pattern_record(pattern: "PatternReport") -> Record:
@@ -91,6 +88,7 @@ def report_record(report: "GateReport") -> Record:
     }
 
 
+@functools.cache
 def report_columns(by_free_energy: bool) -> tuple[str, ...]:
     return csv_table.with_columns(REPORT_COLUMNS, ["ranked_by"] if by_free_energy else [])
 
@@ -155,24 +153,26 @@ def render_domain(domain: "Domain", format: str) -> bytes:
             "points": domain.simulated.size,
             "simulated_points": int(domain.simulated.sum()),
             "operational_points": int(domain.operational.sum()),
-            "operational": _known(domain, domain.operational, None).tolist(),
+            "operational": where_known(domain.operational, domain.simulated, None).tolist(),
             "critical_temperature_k": None
             if temperatures_k is None
-            else _known(domain, temperatures_k, None).tolist(),
+            else where_known(temperatures_k, domain.simulated, None).tolist(),
             "warnings": list(domain.warnings),
         }
         return json_result.encode(with_layout(record, domain.layout, None))
     header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
-    columns = [_known(domain, domain.operational.astype(int), NOT_SIMULATED).ravel().tolist()]
+    columns = [where_known(domain.operational.astype(int), domain.simulated, NOT_SIMULATED).ravel().tolist()]
     if temperatures_k is not None:
         header.append("critical temperature")
-        columns.append(_known(domain, np.char.mod("%g", temperatures_k), NOT_SIMULATED).ravel().tolist())
+        columns.append(
+            where_known(np.char.mod("%g", temperatures_k), domain.simulated, NOT_SIMULATED).ravel().tolist()
+        )
     places = itertools.product(*([f"{value:g}" for value in values] for values in domain.axes.values()))
     rows = ([*place, *cells] for place, *cells in zip(places, *columns, strict=True))
     return csv_table.encode_lines(itertools.chain([header], rows))
 
 
-def _known(domain: "Domain", values: np.ndarray, otherwise: object) -> np.ndarray:
+def where_known(values: np.ndarray, is_known: np.ndarray, otherwise: object) -> np.ndarray:
     cells = values.astype(object)
-    cells[~domain.simulated] = otherwise
+    cells[~is_known] = otherwise
     return cells

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -60,15 +61,31 @@ def ranking_record(by_free_energy: bool) -> Record:
     return {"ranked_by": "free_energy"} if by_free_energy else {}
 
 
-def _pattern_record(pattern: AppliedPattern) -> Record:
-    inputs = [{"near": pin[-1], "far": pin[0] if len(pin) > 1 else None} for pin in pattern.input_pins]
-    pins = {
-        "source": pattern.source,
-        "inputs": inputs,
-        "outputs": [{"zero": zero, "one": one} for zero, one in pattern.output_pins],
-        "file": pattern.pins_file,
-        "added_perturbers": pattern.added_perturbers,
+def lattice_record(lattice: Lattice) -> Record:
+    return {"a1": lattice.a1, "a2": lattice.a2, "basis": lattice.basis, "name": lattice.name}
+
+
+def pins_record(
+    inputs: Sequence[Sequence[Site]],
+    outputs: Sequence[Sequence[Site]],
+    source: str,
+    file: str | None,
+    added_perturbers: Sequence[Site],
+) -> Record:
+    """An input ends with its near dot, and an output with the dot that is negative for a 1."""
+    return {
+        "source": source,
+        "inputs": [{"near": pin[-1], "far": pin[0] if len(pin) > 1 else None} for pin in inputs],
+        "outputs": [{"zero": zero, "one": one} for zero, one in outputs],
+        "file": file,
+        "added_perturbers": added_perturbers,
     }
+
+
+def _pattern_record(pattern: AppliedPattern) -> Record:
+    pins = pins_record(
+        pattern.input_pins, pattern.output_pins, pattern.source, pattern.pins_file, pattern.added_perturbers
+    )
     return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pins}
 
 
@@ -93,9 +110,9 @@ def _pattern(record: Record, layout: Layout) -> AppliedPattern:
 
 @functools.lru_cache(maxsize=64)
 def _head_text(kind: tuple[object, ...], parameters: Parameters, lattice: Lattice, name: str) -> str:
+    """The lattice's name is for the cache alone, as equal lattices may differ in it."""
     head = dict(zip(("engine", "exact", "complete", "truncated", "scope"), kind, strict=True))
-    vectors = {"a1": lattice.a1, "a2": lattice.a2, "basis": lattice.basis, "name": name}
-    return _ENCODER.encode(head | {"parameters": vars(parameters), "lattice": vectors})[1:-1]
+    return _ENCODER.encode(head | {"parameters": vars(parameters), "lattice": lattice_record(lattice)})[1:-1]
 
 
 class _DotTexts(dict[Site, str]):

@@ -10,9 +10,9 @@ from sidbsim.version import VERSION
 
 
 def layout_record(layout: Layout) -> Record:
-    lattice, volts = layout.lattice, layout.local_potentials
+    volts = layout.local_potentials
     return {
-        "lattice": {"a1": lattice.a1, "a2": lattice.a2, "basis": lattice.basis, "name": lattice.name},
+        "lattice": json_result.lattice_record(layout.lattice),
         "dots": layout.dots,
         "defects": [vars(defect) for defect in layout.defects],
         "external_potentials_v": None if volts is None else volts.tolist(),

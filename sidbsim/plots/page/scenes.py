@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 
 from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.edits import old_and_new_sites
 from sidbsim.building.report import RepairReport
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
@@ -12,10 +13,10 @@ from sidbsim.gates.check import GateReport, examine, failing_first
 from sidbsim.gates.design.report import Design
 from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.gates.truth_tables import describe_table
 from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import Layout
 from sidbsim.plots import pictures, titles
+from sidbsim.plots.labels import Pins, named_pins
 from sidbsim.plots.page import document
 from sidbsim.plots.page.document import Group, Mark, Scene
 from sidbsim.result import Result, ranked_energies
@@ -58,20 +59,14 @@ def _site_marks(kind: str, words: str, sites: Sequence[Site]) -> list[Mark]:
 
 
 def _pin_marks(
-    inputs: Sequence[Sequence[Site]], outputs: Sequence[Sequence[Site]], names: Sequence[str] = ()
+    inputs: Pins, outputs: Pins, added: Sequence[Site] = (), names: Sequence[str] = ()
 ) -> list[Mark]:
-    given = iter(names)
-    return [
-        Mark(kind, next(given, f"{kind} {number}"), pin)
-        for kind, pins in (("in", inputs), ("out", outputs))
-        for number, pin in enumerate(pins, 1)
-    ]
+    pins = [Mark(*each) for each in named_pins(inputs, outputs, names)]
+    return pins + _site_marks("inferred", "inferred perturber", added)
 
 
 def _gate_marks(gate: Gate, names: Sequence[str] = ()) -> list[Mark]:
-    return _pin_marks(*gate.pins.reading(), names) + _site_marks(
-        "inferred", "inferred perturber", gate.added_perturbers
-    )
+    return _pin_marks(*gate.pins.reading(), gate.added_perturbers, names)
 
 
 def _state_names(result: Result, most: int) -> list[str]:
@@ -89,8 +84,7 @@ def _result_scene(result: Result, state: int) -> Scene:
     if len(names) < (total := result.count or len(result.energies)):
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
-        marks = _pin_marks(pattern.input_pins, pattern.output_pins)
-        marks += _site_marks("inferred", "inferred perturber", pattern.added_perturbers)
+        marks = _pin_marks(pattern.input_pins, pattern.output_pins, pattern.added_perturbers)
         shown = pattern.read_outputs(layout, result.charges[: len(names)])
         names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
     return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
@@ -120,9 +114,7 @@ def _pattern_groups(
 
 def _candidates_scene(found: Candidates) -> Scene:
     groups = [
-        Group(
-            f"Reading {number}: {describe_table(table) if table else '?'}", found.layout, _pin_marks(*reading)
-        )
+        Group(titles.describe_reading(number, table), found.layout, _pin_marks(*reading))
         for number, (reading, table) in enumerate(found.tables.items(), 1)
     ]
     return Scene(titles.candidates_title(found), found.layout, groups or [Group("", found.layout)])
@@ -142,7 +134,7 @@ def _searched_groups(
 
 def _repair_scene(report: RepairReport) -> Scene:
     edits = report.nearest.edits if report.nearest else report.edits
-    old, new = [edit.old for edit in edits if edit.old], [edit.new for edit in edits if edit.new]
+    old, new = old_and_new_sites(edits)
     both, seconds = report.given.with_dots(new), (SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S) / 2
     before = dataclasses.replace(Gate(**fields_of(report)), layout=report.given)
     groups, notes = _searched_groups(before, seconds, "Before: ", _site_marks("old", "old", old))
