@@ -8,7 +8,8 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
-from sidbsim.formats.logic.logic_files import names_a_file, read_logic
+from sidbsim.formats.logic.logic_files import read_logic
+from sidbsim.gates.formulas import names_a_file
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
@@ -33,7 +34,7 @@ def design_circuit(
     Ctrl-C raises `Interrupted`, whose `result` is the report with the best circuit found.
 
     Args:
-        logic: one or more formulas, or the path of a Verilog file or of a hexagonal .fgl layout.
+        logic: one or more formulas, or the path of a Verilog, BLIF, AIGER or .fgl file.
         parameters: by default those of `Parameters()`, in base 2 as for any gate.
         min_temperature: the critical temperature that it must reach, in K.
         improve: go on for so many seconds after the first success, to raise that temperature.

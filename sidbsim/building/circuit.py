@@ -13,7 +13,7 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.edits import edited_gate
 from sidbsim.building.logic.names import Names
 from sidbsim.building.logic.networks import Network
-from sidbsim.building.logic.sources import LogicSource
+from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins
 from sidbsim.building.referee import Repair, check_least_temperature
 from sidbsim.building.search import Tally, run_starts
 from sidbsim.building.start import Miss, Workshop
@@ -90,6 +90,8 @@ def find_circuit(
         source = read(resources)
     except TimeIsUpError:
         raise InputError("The time ran out while the file was read. Give a longer --timeout.") from None
+    refuse_too_many_pins(len(source.network.inputs), len(source.network.outputs))
+    resources = resources.extended(source.setup_s)
     builder = _Builder(source, parameters, options, resources, checkpoint)
     complete = builder.run()
     return builder.report(complete, time.perf_counter() - started_s)

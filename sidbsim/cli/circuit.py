@@ -11,15 +11,14 @@ from sidbsim.cli import options
 from sidbsim.cli.views.circuit import CircuitView
 from sidbsim.errors import InputError, TooLargeError, UsageError
 from sidbsim.formats.checkpoints import storage
-from sidbsim.formats.logic.logic_files import names_a_file
-from sidbsim.gates.formulas import Formulas
+from sidbsim.gates.formulas import Formulas, names_a_file
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.parameters import Sweep
 from sidbsim.running.resources import Resources
 
 
 @click.command(short_help="Build a layout that computes a formula.")
-@click.argument("logic", nargs=-1, required=True, metavar="FORMULA... | FILE.v | FILE.fgl")
+@click.argument("logic", nargs=-1, required=True, metavar="FORMULA... | FILE")
 @options.sweep(several=False, base=GATE_BASE, reads_designs=False)
 @options.group(
     "search",

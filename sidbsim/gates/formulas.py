@@ -1,7 +1,7 @@
 """Reads formulas such as `y = (a ^ b) & ~c`. They are parsed, and never run as code."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from sidbsim.errors import InputError, TooLargeError
@@ -12,10 +12,12 @@ NOT, CONSTANTS = "~", ("0", "1")
 BINDING = {"|": 1, "^": 2, "&": 3, NOT: 4}  # This is the order of Verilog, C and Python.
 _NAME = r"[^\W\d]\w*(?:\[\d+\])?"
 _TOKEN = re.compile(rf"{_NAME}|\d\w*|&&|\|\||==|\S")
+_LOGIC_SUFFIXES = (".v", ".sv", ".blif", ".aig", ".aag", ".fgl")
 _SHOWN_CHARACTERS = 30  # An error shows so many on each side of its place.
 _OTHER_SPELLINGS = {
     **dict.fromkeys(("&&", "*", "·", "∧", "and"), "&"),
-    **dict.fromkeys(("||", "+", "∨", "or"), "|"),  # noqa: RUF001
+    **dict.fromkeys(("||", "∨", "or"), "|"),  # noqa: RUF001
+    "+": "| for OR, or ^ for the sum of two bits",
     **dict.fromkeys(("!", "¬", "'", "not"), "~ before a name"),
     **dict.fromkeys(("⊕", "xor"), "^"),
     **dict.fromkeys("[]{}", "round brackets"),
@@ -31,7 +33,7 @@ class Formula(NamedTuple):
 
 
 class Formulas(NamedTuple):
-    """A later formula may use the name of an earlier one."""
+    """A later formula may use the name that an earlier one was given."""
 
     input_names: tuple[str, ...]
     outputs: tuple[Formula, ...]
@@ -39,6 +41,12 @@ class Formulas(NamedTuple):
 
 def is_a_formula(text: str) -> bool:
     return any(mark in text for mark in "&|^~=(")
+
+
+def names_a_file(argument: str) -> bool:
+    """No formula has a point or a slash."""
+    is_a_path = re.search(r"[./\\]", argument) and not re.search(r"[&|^=]", argument)
+    return bool(is_a_path) or argument.lower().endswith(_LOGIC_SUFFIXES)
 
 
 def parse_formulas(texts: str | Sequence[str], most_inputs: int = MAX_INPUTS) -> Formulas:
@@ -57,11 +65,12 @@ def parse_formulas(texts: str | Sequence[str], most_inputs: int = MAX_INPUTS) ->
         raise InputError('There is no formula. Give one such as "y = (a & b) | c".')
     inputs: set[str] = set()
     outputs: dict[str, Formula] = {}
+    written = names_in(lines)
     for number, line in enumerate(lines, 1):
         named = re.match(rf"({_NAME})\s*=(?!=)", line)
         steps = parse_expression(line, named.end() if named else 0)
         inputs.update(set(steps).difference(BINDING, CONSTANTS, outputs))
-        name = named[1] if named else _unused_name("y" if len(lines) == 1 else f"y{number}", inputs)
+        name = named[1] if named else _unused_name("y" if len(lines) == 1 else f"y{number}", written)
         if name in inputs or name in outputs:
             _refuse(
                 line,
@@ -76,7 +85,12 @@ def parse_formulas(texts: str | Sequence[str], most_inputs: int = MAX_INPUTS) ->
     return Formulas(tuple(sorted(inputs, key=lambda name: (name.casefold(), name))), tuple(outputs.values()))
 
 
+def names_in(texts: Iterable[str]) -> set[str]:
+    return {name for text in texts for name in re.findall(_NAME, text)}
+
+
 def _unused_name(name: str, taken: set[str]) -> str:
+    """An output without a name gets one that no formula uses, since that would be an input."""
     while name in taken:
         name += "_"
     return name
@@ -137,10 +151,8 @@ def _refuse(text: str, place: int, cause: str) -> NoReturn:
 
 def input_signals(count: int) -> list[int]:
     """A signal is a truth table as a number, whose bit p is the value for input pattern p."""
-    return [
-        sum((pattern >> place & 1) << pattern for pattern in range(1 << count))
-        for place in reversed(range(count))
-    ]
+    runs = [1 << place for place in reversed(range(count))]
+    return [int(("1" * run + "0" * run) * ((1 << count) // (2 * run)), 2) for run in runs]
 
 
 def always(input_count: int) -> int:

@@ -67,6 +67,10 @@ class Resources:
     def has_passed(self, deadline_s: float) -> bool:
         return self.is_stopped or time.perf_counter() >= deadline_s
 
+    def extended(self, seconds: float) -> "Resources":
+        """Moves the deadline back, after work that does not count towards the time limit."""
+        return replace(self, seconds=self.seconds + seconds, until_s=self.until_s + seconds)
+
     def for_side_work(self) -> "Resources":
         """Gives the resources for work that stays on this machine, and has no share in the progress."""
         whole = self.progress

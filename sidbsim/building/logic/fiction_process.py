@@ -1,7 +1,6 @@
 """Runs as a program of its own, and is the only code that calls fiction. It never simulates.
 
-Its arguments are a task, the file to work on, and the file for the answer, which is JSON. A process can be
-ended at a deadline, and can crash on a bad file without taking ours along.
+Its arguments are the name of a placer, the network's file, and the file for the layout, which is JSON.
 """
 
 import json
@@ -14,36 +13,13 @@ EXACT_LIMIT_MS = 10_000
 _OPERATORS = ("inv", "and", "or", "nand", "nor", "xor", "xnor")
 
 
-def _operator_of(holder: Any, node: int) -> str | None:
-    return next((name for name in _OPERATORS if getattr(holder, f"is_{name}")(node)), None)
-
-
-def read_network(path: str) -> dict[str, Any]:
-    network = pyfiction.read_technology_network(path)
-    gates = [
-        (
-            node,
-            _operator_of(network, node) or ("wire" if network.is_buf(node) else None),
-            network.fanins(node),
-        )
-        for node in network.gates()
-    ]
-    return {
-        "inputs": [(node, network.get_name(node)) for node in network.pis()],
-        "outputs": [
-            (network.po_at(index), network.get_output_name(index)) for index in range(network.num_pos())
-        ],
-        "gates": gates,
-    }
-
-
 def _described(layout: Any) -> dict[str, Any]:
     def place(tile: Any) -> tuple[int, int, int]:
         return tile.x, tile.y, tile.z
 
-    def operator(tile: Any) -> str | None:
+    def operator(tile: Any) -> str:
         node = layout.get_node(tile)
-        return _operator_of(layout, node) or ("wire" if layout.is_wire(node) else None)
+        return next((name for name in _OPERATORS if getattr(layout, f"is_{name}")(node)), "wire")
 
     tiles = [*layout.gates(), *layout.wires()]
     return {
@@ -55,10 +31,6 @@ def _described(layout: Any) -> dict[str, Any]:
             if not layout.is_pi_tile(tile)
         ],
     }
-
-
-def read_layout(path: str) -> dict[str, Any]:
-    return _described(pyfiction.read_hexagonal_fgl_layout(path))
 
 
 def place_exactly(path: str) -> dict[str, Any] | None:
@@ -82,8 +54,7 @@ def place_quickly(path: str) -> dict[str, Any] | None:
 
 
 if __name__ == "__main__":
-    task, source, target = sys.argv[1:]
-    tasks = {each.__name__: each for each in (read_network, read_layout, place_exactly, place_quickly)}
-    answer = tasks[task](source)
+    placer, source, target = sys.argv[1:]
+    answer = {"place_exactly": place_exactly, "place_quickly": place_quickly}[placer](source)
     with open(target, "w", encoding="utf-8") as file:
         json.dump(answer, file)

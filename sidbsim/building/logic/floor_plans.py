@@ -5,9 +5,9 @@ Signals run downwards. A tile has no type: what it must do follows from the sign
 
 import itertools
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sidbsim.building.logic.fiction import Wiring, ask_fiction
+from sidbsim.building.logic.fiction import Place, Wiring, place_with_fiction
 from sidbsim.building.logic.networks import Network
 from sidbsim.running.resources import Resources
 
@@ -56,8 +56,8 @@ class FloorPlan(NamedTuple):
         return FloorPlan(self.links | more, self.inputs, tuple(tile.below(1) for tile in self.outputs))
 
 
-def place(network: Network, task: str, resources: Resources) -> FloorPlan | None:
-    """`task` names one of fiction's placers. Gives None if it has found no layout that serves."""
+def place(network: Network, placer: str, resources: Resources) -> FloorPlan | None:
+    """`placer` names one of fiction's placers. Gives None if it has found no layout that serves."""
     live = [signal for signal in map(network.plain, network.outputs) if signal]
     if not live:
         return floor_plan(network, {}, {}, [])
@@ -80,17 +80,17 @@ def place(network: Network, task: str, resources: Resources) -> FloorPlan | None
         *(f".names n{numbers[signal]} y{number}\n1 1" for number, signal in enumerate(live)),
         ".end\n",
     ]
-    wiring = ask_fiction(task, "\n".join(blif).encode(), ".blif", resources)
+    wiring = place_with_fiction(placer, "\n".join(blif), resources)
     if wiring is None:
         return None
     signals = {node: network.inputs[int(name[1:])] for node, name in wiring.inputs}
     for node, (kind, nodes) in sorted(wiring.gates.items(), key=lambda gate: gate[0][1]):
         taken = frozenset(signals[each] for each in nodes)
-        signals[node] = signals[nodes[0]] if kind == "wire" else stand_ins[str(kind), taken]
+        signals[node] = signals[nodes[0]] if kind == "wire" else stand_ins[kind, taken]
     return floor_plan_of(network, wiring, signals)
 
 
-def floor_plan_of(network: Network, wiring: Wiring, signals: Mapping[Any, int]) -> FloorPlan | None:
+def floor_plan_of(network: Network, wiring: Wiring, signals: Mapping[Place, int]) -> FloorPlan | None:
     """`signals` are by node. Gives None unless all run down to a neighbour, between pins on the two edges."""
     ends = [(each, node) for node, (_, nodes) in wiring.gates.items() for each in nodes]
     links = {Link(_tile_at(upper), _tile_at(lower)): network.plain(signals[upper]) for upper, lower in ends}
@@ -112,7 +112,7 @@ def floor_plan_of(network: Network, wiring: Wiring, signals: Mapping[Any, int]) 
     return floor_plan(network, links, inputs, outputs) if is_regular else None
 
 
-def _tile_at(place: tuple[int, int, int]) -> Tile:
+def _tile_at(place: Place) -> Tile:
     """fiction shifts its even rows to the right. The third number is a layer for crossings."""
     x, y, _ = place
     return Tile(y, 2 * x + 1 - y % 2)

@@ -1,6 +1,7 @@
 """Names a network's signals for people to read, and writes its gates as formulas."""
 
 import itertools
+from collections.abc import Sequence
 
 from sidbsim.building.logic.networks import Network
 from sidbsim.gates.formulas import NOT, joined
@@ -47,3 +48,22 @@ class Names:
             if joined(operator, first, second) == signal
         ]
         return min(ways, key=len)
+
+
+def distinct_names(given: Sequence[str], kind: str) -> tuple[tuple[str, ...], list[str]]:
+    """Makes each pin's name one word that no other pin of this kind has, and gives a warning for each repeat.
+
+    >>> distinct_names(["a", "carry in", "a"], "input")
+    (('a', 'carry_in', 'a_2'), ['Two inputs are named a, so the later one is called a_2.'])
+    """
+    words = ["_".join(name.split()) for name in given]
+    names: list[str] = []
+    warnings = []
+    for word in words:
+        name = word
+        if word in names:
+            numbered = (f"{word}_{number}" for number in itertools.count(2))
+            name = next(each for each in numbered if each not in words and each not in names)
+            warnings.append(f"Two {kind}s are named {word}, so the later one is called {name}.")
+        names.append(name)
+    return tuple(names), warnings

@@ -40,6 +40,26 @@ class Network:
             self.gates.setdefault(own, (self.plain(first), self.plain(second)))
         return signal
 
+    def add_gate(self, table: str, operands: Sequence[int]) -> int:
+        """Adds any function of these signals, as gates of two inputs. The first operand is the highest bit.
+
+        >>> network = Network(("a", "b"), ())
+        >>> network.bits(network.add_gate("0100", network.inputs)), len(network.gates)
+        ('0100', 1)
+        """
+        if not operands:
+            return self.always if table == "1" else 0
+        half, (select, *others) = len(table) // 2, operands
+        low, high = self.add_gate(table[:half], others), self.add_gate(table[half:], others)
+        if low == high:
+            return low
+        if low == high ^ self.always:
+            return self.join("^", select, low)
+        # A side that implies the other one needs no gate to select it.
+        from_low = low if low & high == low else self.join("&", select ^ self.always, low)
+        from_high = high if low & high == high else self.join("&", select, high)
+        return self.join("|", from_low, from_high)
+
     def without_gates(self) -> "Network":
         return Network(self.input_names, self.output_names)
 

@@ -16,6 +16,8 @@ class LogicSource(NamedTuple):
     plan: FloorPlan | None = None
     file: str | None = None
     warnings: tuple[str, ...] = ()
+    setup_s: float = 0.0  # Compiling Yosys took this long, which does not count towards the time limit.
+    includes: tuple[bytes, ...] = ()  # These are the contents of the files that a Verilog file includes.
 
 
 def refuse_too_many_pins(input_count: int, output_count: int) -> None:

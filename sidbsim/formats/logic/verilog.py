@@ -1,160 +1,185 @@
-"""Rewrites a Verilog module into the narrow dialect that fiction reads rightly.
+"""Gives Yosys a Verilog file with its includes, and chooses the module to build."""
 
-fiction 0.8 says nothing when it skips a module that is not named `top`, drops an idle input, or takes an
-output as 0 because it is undriven or has an expression such as `a & b & c`. So it gets one operator to a
-statement.
-"""
-
-import itertools
+import os
+import posixpath
 import re
-from collections.abc import Iterator
-from typing import NamedTuple, NoReturn
+from collections.abc import Mapping
+from typing import Any
 
+from sidbsim.building.logic.sources import LogicSource
 from sidbsim.errors import InputError, TooLargeError
-from sidbsim.gates.formulas import BINDING, CONSTANTS, NOT, Steps, parse_expression
+from sidbsim.formats.io import files
+from sidbsim.formats.logic import limits
+from sidbsim.formats.logic.source_text import source_text
+from sidbsim.formats.logic.yosys import FOLDER, MAIN_FILE, Modules, Yosys, YosysError
+from sidbsim.formats.logic.yosys_netlist import IS_A_LATCH, Port, function_of, ports_of
+from sidbsim.running.resources import Resources
 
-MOST_BUS_BITS = 64
-_IGNORED = re.compile(r"//[^\n]*|/\*.*?\*/|\(\*.*?\*\)|`timescale[^\n]*|`default_nettype[^\n]*", re.DOTALL)
-_DECLARATION = re.compile(
-    r"\b(input|output)\b\s*(?:(?:wire|logic)\b\s*)?"
-    r"(?:\[\s*(\d{1,9})\s*:\s*(\d{1,9})\s*\])?(.*?)(?=[;)]|\binput\b|\boutput\b)",
-    re.DOTALL,
-)
-_ASSIGNMENT = re.compile(r"\b(?:assign\s|wire\s(?=[^;]*=))([^;]*);")
-_SPELLINGS = {"&&": "&", "||": "|", "!": NOT, "~^": "^~"}
-
-
-class Module(NamedTuple):
-    """The pins are in their declared order. Each has fiction's name for it, and then the user's."""
-
-    text: str
-    inputs: dict[str, str]
-    outputs: dict[str, str]
+MAX_INCLUDES = 32
+_READ = "read_verilog -nodpi -nodisplay -noblackbox -mem2reg"
+_PLACE = re.compile(rf"{FOLDER}([^|]*?):(\d+)\.(\d+)")
+_COMMENT_OR_STRING = r'//[^\n]*|/\*.*?\*/|"[^"\n]*"'
 
 
-def simplified(text: str, file: str) -> Module:
-    return _Simplifier(text, file).module()
+def read_verilog(text: str, name: str, resources: Resources) -> LogicSource:
+    return _Reader(text, name, resources).read()
 
 
-class _Simplifier:
-    def __init__(self, text: str, file: str) -> None:
-        self._file = file
-        self._names: dict[str, str] = {}  # By the user's name: fiction's.
-        self._escaped: dict[str, str] = {}
-        self._assigned: set[str] = set()
-        self._steps = itertools.count()
-        without_comments = _IGNORED.sub(lambda found: " " + "\n" * found[0].count("\n"), text)
-        self._text = re.sub(r"\\(\S+)", self._unescaped, without_comments)
+def with_numbers_escaped(text: str) -> str:
+    r"""fiction's netlists use numbers as names, which Verilog allows only after a backslash.
 
-    def module(self) -> Module:
-        headers = list(re.finditer(r"\bmodule\b[^;]*;", self._text))
-        if len(headers) != 1 or "endmodule" not in self._text:
-            raise InputError(
-                f"{self._file}: it must have one whole module, from `module` to `endmodule`."
-                " Flatten a design of several."
-            )
-        pins: dict[str, dict[str, str]] = {"input": {}, "output": {}}
-        for found in _DECLARATION.finditer(self._text):
-            pins[found[1]] |= {
-                self._name(name): self._escaped.get(name, name) for name in self._declared(found)
-            }
-        statements = [
-            line
-            for found in _ASSIGNMENT.finditer(self._text)
-            for line in self._assignments(found, pins["input"])
-        ]
-        self._refuse_other_statements(headers[0].end())
-        if not all(pins.values()):
-            raise InputError(f"{self._file}: the module has no inputs or no outputs. Declare both.")
-        for name, own in self._names.items():
-            if own not in self._assigned and own not in pins["input"]:
-                place = re.search(rf"(?<!\w){re.escape(name.partition('[')[0])}(?!\w)", self._text)
-                self._refuse(
-                    place.start() if place else 0,
-                    f"nothing drives {self._escaped.get(name, name)}. Assign to it",
-                )
-        ports = ", ".join([*pins["input"], *pins["output"]])
-        lines = [
-            f"module top({ports});",
-            *(f"{word} {', '.join(own)};" for word, own in pins.items()),
-            *statements,
-            "endmodule\n",
-        ]
-        return Module("\n".join(lines), pins["input"], pins["output"])
+    >>> print(with_numbers_escaped("input 1, 2; assign y = ~1 | 2 & 1'b1;"))
+    input \1 , \2 ; assign y = ~\1  | \2  & 1'b1;
+    """
+    code = re.sub(_COMMENT_OR_STRING, " ", text, flags=re.DOTALL)
+    declared = re.findall(r"\b(?:input|output|wire)\s([^;=()\[\]{}]*)[;)]", code)
+    items = [item.strip() for names in declared for item in names.split(",")]
+    numbers = {item for item in items if re.fullmatch(r"\d\w*", item)}
+    if not numbers:
+        return text
+    # The first alternatives pass over all that may hold digits without being a name.
+    token = rf"{_COMMENT_OR_STRING}|`timescale[^\n]*|\\\S+|\[[^\]]*\]|\d*\s*'\w+|[\w$]+"
+    return re.sub(
+        token, lambda match: f"\\{match[0]} " if match[0] in numbers else match[0], text, flags=re.DOTALL
+    )
 
-    def _unescaped(self, found: re.Match[str]) -> str:
-        name = found[1] if found[1].isidentifier() else "escaped_" + found[1].encode().hex()
-        self._escaped[name] = found[1]
-        return name
 
-    def _name(self, name: str) -> str:
-        return self._names.setdefault(name, f"n{len(self._names)}")
+class _Reader:
+    def __init__(self, text: str, name: str, resources: Resources) -> None:
+        self._name, self._folder = name, os.path.dirname(name)
+        self._yosys = Yosys(name, resources)
+        self._files = {MAIN_FILE: with_numbers_escaped(text).encode()}
 
-    def _refuse(self, place: int, cause: str) -> NoReturn:
-        line = 1 + self._text.count("\n", 0, place)
-        raise InputError(f"{self._file}, line {line}: {cause.removesuffix('.')}.")
+    def read(self) -> LogicSource:
+        modules = self._modules()
+        top = modules[self._top_name(modules)]
+        inputs, outputs = self._ports(top)
+        network, warnings = function_of(top, inputs, outputs, self._name, lambda _, src: self._locate(src))
+        includes = tuple(data for path, data in self._files.items() if path != MAIN_FILE)
+        return LogicSource(network, None, self._name, warnings, self._yosys.compile_s, includes)
 
-    def _declared(self, found: re.Match[str]) -> list[str]:
-        names = found[4].replace(",", " ").split()
-        if strange := [name for name in names if not name.isidentifier() or name == "reg"]:
-            self._refuse(
-                found.start(),
-                f"{strange[0]!r} cannot be an {found[1]}. Give plain names, or a bus such as [1:0] a",
-            )
-        if found[2] is None:
-            return names
-        first, last = int(found[2]), int(found[3])
-        if abs(first - last) >= MOST_BUS_BITS:
-            raise TooLargeError(f"{self._file}: a bus has {abs(first - last) + 1:,} bits. Build it in parts.")
-        bits = range(first, last + 1) if first < last else range(first, last - 1, -1)
-        return [f"{name}[{bit}]" for name in names for bit in bits]
-
-    def _assignments(self, found: re.Match[str], inputs: dict[str, str]) -> Iterator[str]:
-        for assignment in found[1].split(","):
-            target, _, expression = (" ".join(part.split()) for part in assignment.partition("="))
+    def _modules(self) -> Modules:
+        """Plain Verilog may use SystemVerilog's keywords, such as `bit`, as names. So both are tried."""
+        errors: list[YosysError] = []
+        for command in (f"{_READ} -sv", _READ):
             try:
-                targets, steps = parse_expression(target), _steps_of(expression)
-            except InputError as error:
-                self._refuse(found.start(), str(error))
-            own = self._name(targets[0])
-            if len(targets) > 1 or targets[0] in CONSTANTS or own in self._assigned or own in inputs:
-                self._refuse(
-                    found.start(),
-                    f"{target!r} is an input, is driven twice, or is no name. Assign once to each wire",
+                return self._with_includes(command)
+            except YosysError as error:
+                errors.append(error)
+                if "syntax error" not in error.cause:
+                    break
+        # The language that Yosys has read furthest is the one that the file is written in.
+        raise self._explained(
+            max(errors, key=lambda each: ("syntax error" not in each.cause, each.line or 0))
+        )
+
+    def _with_includes(self, command: str) -> Modules:
+        """Yosys names each include that it lacks, so that only it has to know macros and `ifdef."""
+        while True:
+            try:
+                return self._yosys.read(
+                    command, self._files, lambda modules: self._ports(modules[self._top_name(modules)])
                 )
-            self._assigned.add(own)
-            yield from self._single_steps(own, steps)
+            except YosysError as error:
+                if not (missing := re.fullmatch(r"Can't open include file `(.*)'", error.cause)):
+                    raise
+                self._add_include(missing[1])
 
-    def _single_steps(self, target: str, steps: Steps) -> Iterator[str]:
-        stack: list[str] = []
-        for step in steps:
-            if step in CONSTANTS:
-                expression = f"1'b{step}"
-            elif step not in BINDING:
-                expression = self._name(step)
-            else:
-                last = stack.pop()
-                expression = NOT + last if step == NOT else f"{stack.pop()} {step} {last}"
-            stack.append(f"t{next(self._steps)}")
-            yield f"assign {stack[-1]} = {expression};"
-        yield f"assign {target} = {stack[0]};"
+    def _add_include(self, written: str) -> None:
+        """The path counts from the file that includes it, or from the main file."""
+        own_folder = os.path.join(os.path.realpath(self._folder), "")
+        folders = dict.fromkeys(map(posixpath.dirname, self._files))
+        paths = [posixpath.normpath(posixpath.join(folder, written)) for folder in folders]
+        allowed = [
+            path
+            for path in paths
+            if not (os.path.isabs(path) or ".." in re.split(r"[/\\]", path))
+            and os.path.realpath(self._path_of(path)).startswith(own_folder)
+        ]
+        found = [path for path in allowed if path not in self._files and os.path.isfile(self._path_of(path))]
+        if not found:
+            cause = (
+                "does not exist" if allowed else "is not named by a relative path within this file's folder"
+            )
+            raise InputError(
+                f"{self._first_place_of(written)}: the include {written!r} {cause}. "
+                "Put it beside this file, or in a folder below."
+            )
+        for path in found:
+            data = files.read_bytes(self._path_of(path))
+            limits.check_bytes(self._name, len(data) + sum(map(len, self._files.values())))
+            self._files[path] = source_text(data, self._path_of(path)).encode()
+        if len(self._files) > 1 + MAX_INCLUDES:
+            raise TooLargeError(f"{self._name}: more than the limit of {MAX_INCLUDES} includes. Join some.")
 
-    def _refuse_other_statements(self, start: int) -> None:
-        for found in re.compile(r"(\w+|[^\s;])[^;]*").finditer(self._text, start):
-            if found[1] not in ("input", "output", "wire", "assign", "endmodule"):
-                self._refuse(
-                    found.start(),
-                    f"{found[1]!r} cannot be built. Write the logic as `assign` statements with & | ^ ~",
+    def _top_name(self, modules: Modules) -> str:
+        """The top module has outputs, and no other such module uses it. A test bench has none."""
+        usable = {
+            name: module
+            for name, module in modules.items()
+            if any(port["direction"] != "input" for port in module["ports"].values())
+        }
+        used = set()
+        for cell in (cell for module in usable.values() for cell in module["cells"].values()):
+            kind = cell["attributes"].get("module", cell["type"])  # A flattened instance has it there.
+            used |= {kind, modules.get(kind, {}).get("attributes", {}).get("hdlname")}
+        tops = [name for name in usable if name not in used and not name.startswith("$paramod")]
+        marked = [name for name in tops if "top" in modules[name]["attributes"]]
+        in_main_file = [name for name in tops if MAIN_FILE in modules[name]["attributes"].get("src", "")]
+        choices = marked or in_main_file or tops
+        if not choices:
+            raise InputError(f"{self._name}: it has no module with an output. Give a combinational module.")
+        if len(choices) > 1:
+            raise InputError(
+                f"{self._name}: any of the modules {', '.join(choices)} could be the circuit. "
+                "Write (* top *) before the one to build."
+            )
+        return choices[0]
+
+    def _ports(self, module: Mapping[str, Any]) -> tuple[list[Port], list[Port]]:
+        """Gives the inputs and the outputs in the order of their declarations."""
+        sources = {name: module["netnames"][name]["attributes"].get("src", "") for name in module["ports"]}
+
+        def declared_at(name: str) -> tuple[int, int]:
+            place = _PLACE.search(sources[name])
+            return (int(place[2]), int(place[3])) if place else (0, 0)
+
+        ports: dict[str, list[Port]] = {"input": [], "output": []}
+        for name in sorted(sources, key=declared_at):
+            port = module["ports"][name]
+            if port["direction"] not in ports:
+                raise InputError(
+                    f"{self._locate(sources[name])}: {name} is an inout. Make it an input or an output."
                 )
+            ports[port["direction"]] += ports_of(name, module["netnames"][name])
+        limits.check_pin_counts(self._name, len(ports["input"]), len(ports["output"]))
+        return ports["input"], ports["output"]
 
+    def _explained(self, error: YosysError) -> InputError:
+        place = self._place(error.file or MAIN_FILE, error.line)
+        if "$readmem" in error.cause:
+            return InputError(
+                f"{self._first_place_of('$readmem')}: $readmemb and $readmemh cannot be used, as only "
+                "includes are opened. Write the values into the module."
+            )
+        if latch := re.match(r"Latch inferred for signal `.*?\.\\(.*?)'", error.cause):
+            return InputError(f"{place}: {IS_A_LATCH.format(latch[1])}.")
+        cause = error.cause.replace(FOLDER + MAIN_FILE, self._name).replace("`\\", "`")
+        return InputError(f"{place}: Yosys cannot read it ({cause}). Correct the Verilog.")
 
-def _steps_of(expression: str) -> Steps:
-    for spelling, operator in _SPELLINGS.items():
-        expression = expression.replace(spelling, operator)
-    *choices, last = re.sub(r"\b1'[bdhBDH]([01])\b", r"\1", expression).split(":")
-    steps = parse_expression(last)
-    for choice in reversed(choices):
-        condition, _, chosen = choice.partition("?")
-        chooses = parse_expression(condition)
-        steps = (*chooses, *parse_expression(chosen), "&", *chooses, NOT, *steps, "&", "|")
-    return steps
+    def _locate(self, src: str) -> str:
+        place = next((each for each in _PLACE.finditer(src) if int(each[2])), None)
+        return self._place(place[1], int(place[2])) if place else self._name
+
+    def _first_place_of(self, text: str) -> str:
+        for path, data in self._files.items():
+            if (start := data.find(text.encode())) >= 0:
+                return self._place(path, 1 + data.count(b"\n", 0, start))
+        return self._name
+
+    def _place(self, path: str, line: int | None) -> str:
+        file = self._name if path == MAIN_FILE else self._path_of(path)
+        return f"{file}, line {line}" if line else file
+
+    def _path_of(self, include: str) -> str:
+        return os.path.join(self._folder, include)
