@@ -20,6 +20,8 @@ class AppliedPattern(NamedTuple):
     source: str  # It is one of PIN_SOURCES.
     pins_file: str | None
     added_perturbers: tuple[Site, ...]
+    input_names: tuple[str, ...] = ()
+    output_names: tuple[str, ...] = ()
 
     def describe(self) -> str:
         pins = describe_pins_source(self.source, self.pins_file)

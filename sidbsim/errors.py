@@ -16,6 +16,10 @@ class TooLargeError(SidbsimError):
     """The search was refused, because it would not end in any useful time."""
 
 
+class TimeIsUpError(SidbsimError):
+    """The user's time limit has passed."""
+
+
 class UsageError(Exception):
     """Options that do not go together. Only the command line meets it."""
 

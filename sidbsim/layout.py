@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sidbsim import validation
 from sidbsim.defects import Defect, Defects
+from sidbsim.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.errors import InputError
 from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
 from sidbsim.notebook_display import ShownInNotebooks
@@ -25,16 +26,6 @@ ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pa
 PAIR_NM = (0.75, 1.5)
 LINK_NM = 2.0  # fiction uses the same.
 LONG_LINK_NM = 3.0  # Published three-input gates reach this.
-
-
-class DesignedFor(NamedTuple):
-    """How a gate that `design`, `repair` or `circuit` made must be read, unless the user says otherwise."""
-
-    base: int
-    encoding: str
-    as_drawn: bool
-    regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
-    pin_order: tuple[Site, ...] = ()  # A circuit's tagged pins are read in the order of these, a dot of each.
 
 
 class Origin(NamedTuple):
@@ -60,6 +51,9 @@ class Layout(ShownInNotebooks):
         file: where the layout came from.
         warnings: what a user should know about it; results repeat them.
 
+    A layout that is made from the `dots` or the `tags` of a loaded or built one keeps the order, the names
+    and the function of its pins.
+
     Attributes:
         dots: the sites, sorted by (m, l, n). Charges and `local_potentials` follow this order.
         positions_am: (x, y) for each dot, in whole attometres.
@@ -69,6 +63,7 @@ class Layout(ShownInNotebooks):
     """
 
     _designed_for: DesignedFor | None = None
+    _design_file: str | None = None  # Its dots are from this file, even if `file` does not say so.
     _origin: Origin | None = None
 
     def __init__(
@@ -100,6 +95,8 @@ class Layout(ShownInNotebooks):
                 raise InputError(f"The layout has {count:,} {things}; the limit is {limit:,}. Split it.")
         self.positions_am = lattice.positions_am(self.dots)
         self.local_potentials = None if local_potentials is None else self._by_dot(local_potentials)
+        if knowledge := knowledge_in(dots, tags):
+            self._pass_on(knowledge)
 
     def __len__(self) -> int:
         return len(self.dots)
@@ -132,6 +129,8 @@ class Layout(ShownInNotebooks):
         changed.local_potentials = None if self.local_potentials is None else self.local_potentials[kept]
         changed.tags = {site: tag for site, tag in self.tags.items() if site not in gone}
         changed.document = None
+        if isinstance(self.dots, KnownDots):
+            changed._pass_on(self.dots.knowledge)
         return changed
 
     def with_dots(self, sites: Iterable[Site], tag: str | None = None) -> "Layout":
@@ -150,8 +149,16 @@ class Layout(ShownInNotebooks):
             file=self.file,
             warnings=self.warnings,
         )
-        changed._designed_for, changed._origin = self._designed_for, self._origin
+        changed._origin = self._origin
+        changed._pass_on(PinKnowledge(self._designed_for, self._design_file))
         return changed
+
+    def _pass_on(self, knowledge: PinKnowledge) -> None:
+        """Takes this knowledge of its pins, and lets its dots and its tags carry it to new layouts."""
+        self._designed_for, self._design_file = knowledge
+        dots, tags = KnownDots(self.dots), KnownTags(self.tags)
+        dots.knowledge, dots.tags, tags.knowledge = knowledge, tags, knowledge
+        self.dots, self.tags = dots, tags
 
     def nearest_potentials(self, places_am: NDArray[np.float64]) -> NDArray[np.float64]:
         """Gives each place the local potential of the nearest dot."""

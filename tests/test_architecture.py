@@ -19,6 +19,7 @@ LAYERS = [
     "parameters",
     "lattice",
     "defects",
+    "designed_for",
     "layout",
     "physics",
     "grids",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sidbsim.api.gates import prepared
 from sidbsim.formats.io.files import PathLike
+from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.gates.design.canvas import with_empty_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.report import DesignReport
@@ -12,7 +13,6 @@ from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
-from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources
@@ -20,7 +20,7 @@ from sidbsim.running.resources import Progress, Resources
 
 def design_gates(
     skeleton: Layout,
-    expect: Expectation | None = None,
+    expect: GivenExpectation | None = None,
     parameters: Parameters | None = None,
     *,
     dots: int | Sequence[int],
@@ -63,7 +63,15 @@ def design_gates(
     search = DesignOptions(dots, canvas, top, first, rank, timeout, force)
     scoring = RobustnessOptions(defects=defects, error_rate=error_rate, seed=seed)
     options = GateOptions(
-        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+        read_expectation(expect, timeout),
+        encoding,
+        reject_kinks,
+        input_pins,
+        output_pins,
+        pair_distance,
+        link_distance,
+        as_drawn,
+        uses_stored_function=False,
     )
     gate = prepared(skeleton, parameters, options, pins)
     if clear:
@@ -73,7 +81,7 @@ def design_gates(
 
 def gate_robustness(
     layout: Layout,
-    expect: Expectation | None = None,
+    expect: GivenExpectation | None = None,
     parameters: Parameters | None = None,
     *,
     figures: Sequence[str] = RobustnessOptions.figures,
@@ -96,7 +104,7 @@ def gate_robustness(
     """Score how much disturbance a gate survives.
 
     Args:
-        expect: by default, the function that the undisturbed gate computes.
+        expect: by default the stored function, or else the one that the undisturbed gate computes.
         figures: some of "temperature", "margin", "domain", "defects", "displacements" and "yield".
         defects: each is "arsenic", "vacancy", or (charge, eps_r, lambda_tf).
         error_rate: the chance that a dot is misplaced.
@@ -105,7 +113,14 @@ def gate_robustness(
     """
     scoring = RobustnessOptions(figures, defects, error_rate, seed, timeout)
     options = GateOptions(
-        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+        read_expectation(expect, timeout),
+        encoding,
+        reject_kinks,
+        input_pins,
+        output_pins,
+        pair_distance,
+        link_distance,
+        as_drawn,
     )
     return score_gate(
         prepared(layout, parameters, options, pins), scoring, Resources(threads, scheduler, progress)

@@ -9,12 +9,12 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import pins_file
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.io.saving import write_atomically
+from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.pins.finder import NamedPins
-from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources
@@ -25,13 +25,13 @@ def prepared(
 ) -> Gate:
     if pins is not None:
         options = dataclasses.replace(options, pins=pins_file.load(pins))
-    beside = pins_file.path_beside(getattr(layout, "file", None)) if options.looks_beside else None
+    beside = pins_file.path_of_layout(layout) if options.looks_beside and isinstance(layout, Layout) else None
     return prepare_gate(layout, parameters, options, pins_file.load(beside) if beside else None)
 
 
 def check_gate(
     layout: Layout,
-    expect: Expectation | None = None,
+    expect: GivenExpectation | None = None,
     parameters: Parameters | None = None,
     *,
     encoding: str = GateOptions.encoding,
@@ -55,7 +55,8 @@ def check_gate(
     """Apply every input pattern to a gate and simulate it exactly.
 
     Args:
-        expect: a name such as "and" or "half-adder", or a bit string for each output.
+        expect: a name such as "and" or "half-adder", a bit string for each output, formulas, or the path of
+            a logic file. By default the function that the layout or its file of pins stores, if any.
         parameters: by default the layout's, in base 2.
         encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
         reject_kinks: also demand that every pair of the input and output wires holds its bit.
@@ -75,7 +76,14 @@ def check_gate(
         engine, ground=not temperature, timeout=timeout, force=force, free_energy=free_energy
     )
     options = GateOptions(
-        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+        read_expectation(expect, timeout),
+        encoding,
+        reject_kinks,
+        input_pins,
+        output_pins,
+        pair_distance,
+        link_distance,
+        as_drawn,
     )
     gate = prepared(layout, parameters, options, pins)
     if save_pins is not None:
@@ -85,7 +93,7 @@ def check_gate(
 
 def operational_domain(
     layout: Layout,
-    expect: Expectation | None = None,
+    expect: GivenExpectation | None = None,
     parameters: Parameters | None = None,
     *,
     axes: Mapping[str, Sequence[float]] | None = None,
@@ -109,7 +117,7 @@ def operational_domain(
     """Map where a gate computes its function.
 
     Args:
-        expect: by default, the function that the gate computes at `parameters`.
+        expect: by default the stored function, or else the one that the gate computes at `parameters`.
         parameters: the values that are not swept; by default the layout's, in base 2.
         axes: values for two or three of "eps_r", "lambda_tf" and "mu". By default the first two, each from
             1 to 10 in steps of 0.1.
@@ -119,7 +127,14 @@ def operational_domain(
         The other arguments are as for `check_gate` and `simulate`.
     """
     options = GateOptions(
-        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+        read_expectation(expect, timeout),
+        encoding,
+        reject_kinks,
+        input_pins,
+        output_pins,
+        pair_distance,
+        link_distance,
+        as_drawn,
     )
     gate = prepared(layout, parameters, options, pins)
     sampling = DomainOptions(axes, method, samples, seed, temperature, timeout)

@@ -6,9 +6,9 @@ from sidbsim.api.gates import prepared
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.formats.io.files import PathLike
+from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
-from sidbsim.gates.truth_tables import Expectation
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
@@ -17,7 +17,7 @@ from sidbsim.simulation import unless_stopped
 
 def repair_gate(
     layout: Layout,
-    expect: Expectation,
+    expect: GivenExpectation | None = None,
     parameters: Parameters | None = None,
     *,
     min_temperature: float = RepairOptions.min_temperature,
@@ -42,6 +42,7 @@ def repair_gate(
     Ctrl-C raises `Interrupted`, whose `result` is the report with the best repair found.
 
     Args:
+        expect: the function to aim for. By default the one that the layout or its file of pins stores.
         min_temperature: the critical temperature that it must reach, in K.
         max_edits: accept no repair with more.
         keep: boxes in which nothing may change, each given by two corner sites.
@@ -55,7 +56,14 @@ def repair_gate(
     """
     wishes = RepairOptions(min_temperature, max_edits, keep, seed, timeout)
     options = GateOptions(
-        expect, encoding, reject_kinks, input_pins, output_pins, pair_distance, link_distance, as_drawn
+        read_expectation(expect, timeout),
+        encoding,
+        reject_kinks,
+        input_pins,
+        output_pins,
+        pair_distance,
+        link_distance,
+        as_drawn,
     )
     stop = Stop()
     report = find_repair(

@@ -105,7 +105,7 @@ def _save_design(report: Report, path: str) -> None:
 
 def _pins_of(layout: Layout, path: str) -> bytes:
     """Gives the pins that `check_gate` finds, for a layout that sidbsim made or that has a file of them."""
-    own_file = pins_file.path_beside(layout.file)
+    own_file = pins_file.path_of_layout(layout)
     if not (layout._designed_for or own_file):
         return b""
     if own_file and os.path.realpath(own_file) == os.path.realpath(pins_file.path_for(path)):

@@ -14,10 +14,11 @@ from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Row, Task, Worker
+from sidbsim.errors import TimeIsUpError
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import ClusterLostError, TimeIsUpError
+from sidbsim.running.runner import ClusterLostError
 
 R = TypeVar("R")
 Shown = TypeVar("Shown", contravariant=True)

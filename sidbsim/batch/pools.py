@@ -16,9 +16,9 @@ from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sidbsim.batch import status
-from sidbsim.errors import SidbsimError
+from sidbsim.errors import SidbsimError, TimeIsUpError
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError, start_daemon
+from sidbsim.running.runner import start_daemon
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

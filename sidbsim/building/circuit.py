@@ -22,7 +22,7 @@ from sidbsim.building.tiles.attempts import Attempt, material_of, skeleton_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
-from sidbsim.errors import InputError
+from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
@@ -30,7 +30,6 @@ from sidbsim.parameters import Parameters, likely_slips
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # Under a time limit, the attempts go on until then.
 # To improve a circuit, the search aims higher by this share. Each failure halves it, down to the second.
@@ -208,7 +207,7 @@ class _Builder:
         found = best or miss
         gate = edited_gate(attempt.gate, found.edits if found else ()) if attempt else None
         finished = gate if best or options.skeleton_only else None
-        layout = tagged_layout(finished, keeps_order=True) if finished else None
+        layout = tagged_layout(finished) if finished else None
         width_nm, height_nm = (
             np.ptp(layout.positions_nm, axis=0).round(3).tolist() if layout else (None, None)
         )

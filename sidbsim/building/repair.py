@@ -20,7 +20,7 @@ from sidbsim.building.signals import Signals, check_named_wires, infer_signals
 from sidbsim.building.sites import site_table
 from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
-from sidbsim.errors import InputError, TooLargeError
+from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
@@ -29,7 +29,6 @@ from sidbsim.physics import Charges
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 MAX_DOTS, MAX_INPUTS = 600, 8
 MOST_ALTERNATIVES = 4

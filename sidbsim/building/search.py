@@ -15,9 +15,9 @@ from typing import NamedTuple
 from sidbsim.building.referee import Repair, merit
 from sidbsim.building.start import Miss, Start, Workshop
 from sidbsim.engines.search import Part
+from sidbsim.errors import TimeIsUpError
 from sidbsim.running.ranges import work_on
 from sidbsim.running.resources import Resources, Stop
-from sidbsim.running.runner import TimeIsUpError
 
 
 class Standing(NamedTuple):

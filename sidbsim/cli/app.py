@@ -14,7 +14,7 @@ import click
 
 from sidbsim.batch import status
 from sidbsim.cli.console import complain, discard_output, warn
-from sidbsim.errors import SidbsimError, UsageError
+from sidbsim.errors import SidbsimError, TimeIsUpError, UsageError
 from sidbsim.formats.io import saving
 from sidbsim.version import VERSION
 
@@ -73,6 +73,9 @@ class _LazyGroup(click.Group):
                 raise
             discard_output()
             return status.DONE
+        except TimeIsUpError as stop:  # The file of --expect was still being read.
+            complain(f"Error: {stop}")
+            return status.FAILED if ctx.invoked_subcommand == "repair" else status.TIMED_OUT
         except KeyboardInterrupt:
             complain("Interrupted.")
             return status.INTERRUPTED

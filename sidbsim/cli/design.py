@@ -1,6 +1,7 @@
 """`sidbsim design`."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import click
@@ -92,6 +93,7 @@ def design(
     path = storage.path_for(output.output)
     if output.resume and not path:
         raise UsageError("--resume needs the -o of the search that was stopped.")
+    gate = replace(gate, uses_stored_function=False)  # Without --expect, it lists every function.
     task = DesignTask(gate, search, scoring, path, output.resume, clear)
     view = DesignView(can_resume=bool(path))
     outcome = drive(task, inputs, output, resources, view)

@@ -4,8 +4,15 @@ import click
 
 from sidbsim.cli.options import Decorator, Number, group, seed, switch
 from sidbsim.cli.pin_options import pin_flags
+from sidbsim.formats.logic.expected_logic import read_expectation
+from sidbsim.gates.expectation import Expectation
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
+
+
+def _expectation(context: click.Context, _: click.Parameter, text: str | None) -> Expectation | None:
+    """--timeout is an eager option, so that its value is known by now."""
+    return None if context.resilient_parsing else read_expectation(text, context.params.get("timeout"))
 
 
 def gate_flags(kinks: Decorator) -> Decorator:
@@ -14,9 +21,10 @@ def gate_flags(kinks: Decorator) -> Decorator:
         GateOptions,
         click.option(
             "--expect",
-            metavar="TABLE",
+            metavar="FUNCTION",
+            callback=_expectation,
             help="A name (and, xor, half-adder, ...), a bit string for each output (0110,0001), "
-            'or formulas ("a ^ b, a & b").',
+            'formulas ("a ^ b, a & b"), or a logic file such as FILE.v.',
         ),
         kinks,
         *pin_flags,

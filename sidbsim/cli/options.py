@@ -172,7 +172,7 @@ def output(
 
 
 def timeout(meaning: str) -> Decorator:
-    return click.option("--timeout", type=Number("S", positive=True), help=meaning)
+    return click.option("--timeout", type=Number("S", positive=True), is_eager=True, help=meaning)
 
 
 def min_temperature(default_k: float) -> Decorator:

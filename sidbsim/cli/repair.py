@@ -13,7 +13,6 @@ from sidbsim.cli import options
 from sidbsim.cli.gate_options import gate_options
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.cli.views.repair import RepairView
-from sidbsim.errors import UsageError
 from sidbsim.formats import pins_file
 from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.gate import GATE_BASE, GateOptions
@@ -53,7 +52,8 @@ def repair(
 ) -> int:
     """Add, remove or move few dots, so that `sidbsim check` passes the layout as --expect.
 
-    LAYOUT is as INPUT for `sidbsim run`, and is never changed. With -o FILE.sqd the mended design is written,
+    LAYOUT is as INPUT for `sidbsim run`, and is never changed. Without --expect, it aims for the function
+    that the layout or its file of pins stores. With -o FILE.sqd the mended design is written,
     with a file of its pins. The exit status is 1 if no repair was found.
 
     \b
@@ -61,8 +61,6 @@ def repair(
       sidbsim repair samples/broken/and.sqd --expect and -o fixed.sqd --plot fixed.png
       sidbsim repair samples/or.sqd --expect or --min-temperature 150
     """
-    if gate.expect is None:
-        raise UsageError("Give the function to aim for with --expect, such as --expect and.")
     path = None if os.path.isdir(output.output or "") else storage.path_for(output.output)
     view = RepairView(can_resume=bool(path))
     outcome = drive(RepairTask(gate, search, path, output.resume), inputs, output, resources, view)

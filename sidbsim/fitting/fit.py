@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import validation
-from sidbsim.errors import InputError
+from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.fitting import ranks
 from sidbsim.fitting.grid import Grid, grid_of
 from sidbsim.fitting.intervals import Intervals, covered, holds
@@ -24,7 +24,6 @@ from sidbsim.physics import Flags, Floats
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end, work_through
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 MAX_PAIRS = 1_000_000
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sidbsim.errors import TimeIsUpError
 from sidbsim.fitting.completions import BLOCK_ENTRIES, HIGH_OFFSETS_EV, LOW_OFFSETS_EV, Completer, Completions
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement
@@ -17,7 +18,6 @@ from sidbsim.parameters import Parameters
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.running.ranges import call_in_time, work_through
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 # A small slack leaves few states to look at, so each is tried before the next.
 SLACKS_EV = (0.01, 0.04, 0.16, 0.64, math.inf)

@@ -3,14 +3,13 @@
 import dataclasses
 import os
 import re
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sidbsim.errors import InputError
+from sidbsim.errors import InputError, TooLargeError
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.io.text import printable
 from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import PAIR_NM
+from sidbsim.layout import PAIR_NM, Layout
 
 if TYPE_CHECKING:
     from sidbsim.gates.pins.finder import Naming
@@ -29,6 +28,11 @@ def path_for(design: str) -> str:
 def path_beside(design: str | None) -> str | None:
     path = path_for(design or "")
     return path if design and os.path.isfile(path) else None
+
+
+def path_of_layout(layout: Layout) -> str | None:
+    """Gives the file of pins beside the design that the layout, or its dots, came from."""
+    return path_beside(layout.file) or path_beside(layout._design_file)
 
 
 def write_with_design(path: str, design: bytes, pins: bytes) -> list[str]:
@@ -73,33 +77,69 @@ def parse(data: bytes, name: str) -> "Naming":
     if len(lines) > MAX_LINES:
         raise InputError(f"{name}: more than the limit of {MAX_LINES:,} lines for a file of pins.")
     pins: dict[str, list[tuple[Site, ...]]] = {kind: [] for kind in _PIN_SIZES}
+    comments: dict[str, list[str]] = {kind: [] for kind in _PIN_SIZES}
     for number, line in enumerate(lines, 1):
-        word, _, value = " ".join(line.partition("#")[0].strip("\ufeff\x1a\0").lower().split()).partition(" ")
+        statement, _, comment = line.strip("\ufeff\x1a\0").partition("#")
+        word, _, value = " ".join(statement.split()).partition(" ")
+        word = word.lower()
         try:
             if word in pins:
                 pins[word].append(parse_sites(value, _PIN_SIZES[word]))
-            elif word == "wire":
-                naming = dataclasses.replace(naming, wires=(*naming.wires, _parse_wire(value)))
-            elif word == "pair-distance":
-                naming = dataclasses.replace(naming, pair_distance=parse_span(value))
-            elif word == "link-distance":
-                naming = dataclasses.replace(naming, link_distance=float(value))
+                comments[word].append(comment.strip())
             elif word:
-                raise InputError(
-                    "Begin with input, output, logic, wire, pair-distance or link-distance, "
-                    f"not {word[:40]!r}."
-                )
+                naming = _with_setting(naming, word, value)
         except ValueError as error:
             message = (
                 error if isinstance(error, InputError) else f"Give a distance in nm, not {value[:60]!r}."
             )
             raise InputError(f"{name}, line {number}: {message}") from None
-    if not (pins["input"] or pins["output"] or naming.wires):
+    if not (pins["input"] or pins["output"] or naming.wires or naming.expect):
         raise InputError(
             f"{name}: names no pin. Write lines such as `input 0,0,0:2,1,0`, or remove the file."
         )
-    logic = tuple(site for (site,) in pins["logic"])
-    return dataclasses.replace(naming, input_pins=pins["input"], output_pins=pins["output"], logic=logic)
+    return dataclasses.replace(
+        naming,
+        input_pins=pins["input"],
+        output_pins=pins["output"],
+        logic=tuple(site for (site,) in pins["logic"]),
+        input_names=_names_in(comments["input"]),
+        output_names=_names_in(comments["output"]),
+    )
+
+
+def _with_setting(naming: "Naming", word: str, value: str) -> "Naming":
+    from sidbsim.gates.expectation import parse_expectation
+
+    match word:
+        case "wire":
+            return dataclasses.replace(naming, wires=(*naming.wires, _parse_wire(value)))
+        case "pair-distance":
+            return dataclasses.replace(naming, pair_distance=parse_span(value))
+        case "link-distance":
+            return dataclasses.replace(naming, link_distance=float(value))
+        case "pair-order" if value.lower() == "fixed":
+            return dataclasses.replace(naming, has_fixed_pair_order=True)
+        case "pair-order":
+            raise InputError(f"Write `pair-order fixed`, or leave the line out, not {value[:60]!r}.")
+        case "expect" if naming.expect:
+            raise InputError("This is a second line `expect`. Give all outputs in one, with commas between.")
+        case "expect":
+            expect = value.strip("\"'")
+            try:
+                parse_expectation(expect)
+            except TooLargeError as error:
+                raise InputError(str(error)) from None
+            return dataclasses.replace(naming, expect=expect)
+    raise InputError(
+        "Begin with input, output, expect, logic, wire, pair-order, pair-distance or link-distance, "
+        f"not {word[:40]!r}."
+    )
+
+
+def _names_in(comments: list[str]) -> tuple[str, ...]:
+    """Comments name the pins if each pin has one word that no other has, as `circuit` writes them."""
+    are_names = all(len(comment.split()) == 1 for comment in comments) and len(set(comments)) == len(comments)
+    return tuple(comments) if are_names else ()
 
 
 def _parse_wire(text: str) -> "tuple[Bit, str]":
@@ -113,18 +153,21 @@ def _parse_wire(text: str) -> "tuple[Bit, str]":
     return Bit(*parse_sites(pair, (2,))), values
 
 
-def render(naming: "Naming", source: str, names: Sequence[str] = ()) -> bytes:
-    """The names of the inputs and then the outputs become comments."""
+def render(naming: "Naming", source: str) -> bytes:
+    """The second site of each pin must be the one that means 1."""
     lines = ["# Pins for sidbsim. The first input is the most significant bit."]
     if source == "inferred":
         lines.append("# They were inferred from the wire ends.")
-    comments = (f"  # {printable(name)}" for name in names)
-    for word, pins in (
-        ("input", naming.input_pins),
-        ("output", naming.output_pins),
-        ("logic", [[site] for site in naming.logic]),
+    for word, pins, names in (
+        ("input", naming.input_pins, naming.input_names),
+        ("output", naming.output_pins, naming.output_names),
+        ("logic", [[site] for site in naming.logic], ()),
     ):
+        comments = (f"  # {printable(name)}" for name in names)
         lines += [f"{word} {pin_text(pin)}{next(comments, '')}" for pin in pins or ()]
+    lines.append("pair-order fixed")
+    if naming.expect:
+        lines.append(f"expect {naming.expect}")
     lines += [f"wire {pin_text(pair)} {values}" for pair, values in naming.wires]
     if naming.pair_distance:
         lines.append(f"pair-distance {naming.pair_distance[0]}:{naming.pair_distance[1]}")

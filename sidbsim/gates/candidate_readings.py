@@ -40,7 +40,11 @@ def try_candidates(
             tables[reading] = None
             continue
         named = dataclasses.replace(
-            options, expect=None, input_pins=reading.inputs, output_pins=reading.outputs
+            options,
+            expect=None,
+            uses_stored_function=False,
+            input_pins=reading.inputs,
+            output_pins=reading.outputs,
         )
         try:
             gate = prepare_gate(layout, parameters, named, Naming())

@@ -20,6 +20,7 @@ from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.simulation import unsearched
 
+NOT_COMPARED = "function not compared"  # Without an expected table, any function counts as operational.
 WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
 
 
@@ -31,7 +32,7 @@ class GateReport(Gate, ShownInNotebooks):
         operational: whether every pattern works; None if a time limit left that open.
         outputs: the truth table that it computes: a string for each output, a character for each pattern.
         function: that table's name, if it has one.
-        expected: the table that was asked for. Without one, a gate works if no output is constant.
+        expected: the table that was asked for or stored. Without one, a gate works if no output is constant.
         reason: why it is not operational.
         critical_temperature_k: the least over the patterns, at most 400; None if it is not known exactly.
         critical_temperature_bounds_k: it lies between these two; None if it was not asked for.

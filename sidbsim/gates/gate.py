@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from sidbsim import validation
+from sidbsim.designed_for import DesignedFor, Interface, PinKnowledge
 from sidbsim.errors import InputError
+from sidbsim.gates import interface
+from sidbsim.gates.expectation import Expectation, expected_table, parse_expectation, pin_counts
 from sidbsim.gates.patterns import Pattern
-from sidbsim.gates.pins.finder import MAX_INPUTS, NamedPins, Naming, PinFinder, Pins
+from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
 from sidbsim.gates.pins.perturbers import missing_perturbers
-from sidbsim.gates.pins.readings import PinCounts
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.gates.truth_tables import Expectation, Table, expected_table, parse_table
+from sidbsim.gates.truth_tables import Table
 from sidbsim.lattice import Site
-from sidbsim.layout import ENCODINGS, DesignedFor, Layout
+from sidbsim.layout import ENCODINGS, Layout
 from sidbsim.parameters import Parameters, likely_slips
 
 GATE_BASE = 2  # The published figures use this base.
@@ -42,13 +44,14 @@ class GateOptions:
     link_distance: float | None = None
     as_drawn: bool = False
     pins: Naming | None = None  # These were read from a file.
+    uses_stored_function: bool = True  # Without `expect`, the gate is held to the function that it stores.
     is_encoding_given: bool = dataclasses.field(init=False)
 
     def __post_init__(self) -> None:
         validation.one_of("encoding", self.encoding, ENCODINGS)
         object.__setattr__(self, "is_encoding_given", not isinstance(self.encoding, _UnlessDesigned))
         if self.expect is not None:
-            parse_table(self.expect)
+            parse_expectation(self.expect)
         self.naming(None)
 
     @property
@@ -79,6 +82,7 @@ class Gate:
     added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not.
     inner_wires: tuple[tuple[Bit, ...], ...]
     naming: Naming  # It names all that it takes to get these pins and wires again.
+    _expected_from: str | None = None  # It names the file that stores `expected`, if the user gave none.
     _as_drawn: bool = False
     _document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
 
@@ -96,40 +100,37 @@ def fields_of(gate: Gate) -> dict[str, Any]:
 
 
 def designed_for(gate: Gate) -> DesignedFor:
-    regular_wires = gate.naming.link_distance is None
-    return DesignedFor(gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires)
+    naming, regular_wires = gate.naming, gate.naming.link_distance is None
+    own = Interface(*gate.pins.reading(), *naming.names, gate.expected)
+    return DesignedFor(gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires, own)
 
 
-def tagged_layout(gate: Gate, keeps_order: bool = False) -> Layout:
+def naming_with_function(naming: Naming, table: Table | None) -> Naming:
+    return dataclasses.replace(naming, expect=",".join(table) if table else None)
+
+
+def tagged_layout(gate: Gate) -> Layout:
     """Gives a copy of the layout that carries the gate's pins and settings, for `check` to find."""
     layout, (inputs, outputs) = gate.layout.without(()), gate.pins.reading()
     layout.tags = {site: "logic" for site in gate.naming.logic if site in layout.dots}
     for tag, pins in (("input", inputs), ("output", outputs)):
         layout.tags |= {site: tag for pin in pins for site in pin}
-    pin_order = tuple(pin[-1] for pin in inputs + outputs) if keeps_order else ()
-    layout.parameters, layout._designed_for = (
-        gate.parameters,
-        designed_for(gate)._replace(pin_order=pin_order),
-    )
+    layout.parameters = gate.parameters
+    layout._pass_on(PinKnowledge(designed_for(gate), None))
     return layout
 
 
 def read_again(gate: Gate, layout: Layout, naming: Naming) -> Gate:
     """Gives the gate that a changed layout is under the same options, as `check` would read its file."""
     options = GateOptions(
-        gate.expected, gate.encoding, gate.reject_kinks, as_drawn=gate._as_drawn, pins=naming
+        gate.expected,
+        gate.encoding,
+        gate.reject_kinks,
+        as_drawn=gate._as_drawn,
+        pins=naming,
+        uses_stored_function=False,
     )
     return prepare_gate(layout, gate.parameters, options)
-
-
-def _pin_counts(expect: Expectation | None) -> PinCounts | None:
-    """Only the shape of an expected table may bear on the pins, and never its values."""
-    if expect is None:
-        return None
-    table = parse_table(expect)
-    if parse_table(expect, input_count=3) != table:  # A name such as `and` fits any number from two on.
-        return PinCounts(range(2, MAX_INPUTS + 1), len(table))
-    return PinCounts({len(table[0]).bit_length() - 1}, len(table))
 
 
 def prepare_gate(
@@ -145,23 +146,43 @@ def prepare_gate(
         as_drawn = as_drawn or designed.as_drawn
         if not options.is_encoding_given:
             encoding = designed.encoding
-    naming = options.naming(beside)
-    finder = PinFinder(layout, naming, _pin_counts(options.expect))
-    pins, spacing, expect = finder.pins, finder.spacing, options.expect
+    naming, stored = options.naming(beside), options.pins or beside or Naming()
+    if not options.uses_stored_function:
+        stored = naming_with_function(stored, None)
+    expect = stored.expect if options.expect is None else options.expect
+    counts = None if expect is None else pin_counts(expect)
+    finder = PinFinder(layout, naming, counts, interface.directed_pins(layout, stored))
+    pins, reading = finder.pins, finder.pins.reading()
     added, notes = ([], []) if as_drawn else missing_perturbers(finder.geometry, pins)
-    link_nm = None if finder.has_regular_wires else spacing.link_nm
-    logic = tuple(site for site in layout.dots if site in finder.logic)
+    input_names, output_names = interface.pin_names(reading, layout, stored)
+    expected, expected_from, function_notes = None, None, list[str]()
+    if options.expect is not None:
+        expected, function_notes = expected_table(
+            options.expect, input_names or [""] * len(pins.inputs), output_names or [""] * len(pins.outputs)
+        )
+    elif options.uses_stored_function:
+        expected, expected_from, function_notes = interface.stored_function(reading, layout, stored)
+    full_naming = dataclasses.replace(
+        naming_with_function(naming, expected if expected_from or stored.expect else None),
+        input_pins=reading.inputs,
+        output_pins=reading.outputs,
+        link_distance=None if finder.has_regular_wires else finder.spacing.link_nm,
+        logic=tuple(site for site in layout.dots if site in finder.logic),
+        input_names=input_names,
+        output_names=output_names,
+    )
     return Gate(
         layout=layout.with_dots(added) if added else layout,
         parameters=parameters,
         pins=pins,
-        expected=None if expect is None else expected_table(expect, len(pins.inputs), len(pins.outputs)),
+        expected=expected,
         encoding=encoding,
         reject_kinks=options.reject_kinks,
-        warnings=(*layout.warnings, *likely_slips(parameters), *finder.warnings, *notes),
+        warnings=(*layout.warnings, *likely_slips(parameters), *finder.warnings, *notes, *function_notes),
         added_perturbers=tuple(added),
         inner_wires=tuple(map(tuple, finder.inner_wires())),
-        naming=Naming(*pins.reading(), naming.pair_distance, link_nm, logic, naming.file, naming.wires),
+        naming=full_naming,
+        _expected_from=expected_from,
         _as_drawn=as_drawn,
         _document=layout.document,
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.truth_tables import Table, inverted
+from sidbsim.gates.truth_tables import Table, inverted, with_inputs_at
 from sidbsim.lattice import pin_text
 from sidbsim.running.resources import Resources
 
@@ -59,7 +59,8 @@ def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:
         which = f"output {' and '.join(numbers)}" if len(outputs) > 1 else "the output"
         yield f"It gives the expected table with {which} inverted."
     for order in itertools.permutations(range(len(inputs))) if len(inputs) <= MOST_REORDERED else ():
-        if tuple(_reordered(bits, order) for bits in outputs) == expected:
+        places = [order.index(old) for old in range(len(order))]
+        if tuple(with_inputs_at(bits, places, len(order)) for bits in outputs) == expected:
             flags = " ".join(f"--input-pin {pin_text(inputs[index])}" for index in order)
             yield f"It gives the expected table with the inputs in another order: {flags}"
             break
@@ -68,11 +69,3 @@ def _near_misses(gate: Gate, outputs: Table, expected: Table) -> Iterator[str]:
         pins = [left.pop([bits for bits, _ in left].index(wanted))[1] for wanted in expected]
         flags = " ".join(f"--output-pin {pin_text(pin)}" for pin in pins)
         yield f"It gives the expected table with the outputs in another order: {flags}"
-
-
-def _reordered(bits: str, order: tuple[int, ...]) -> str:
-    """Gives the table if input k were the one that is now order[k]."""
-    patterns = itertools.product("01", repeat=len(order))
-    return "".join(
-        bits[int("".join(new[order.index(old)] for old in range(len(order))), 2)] for new in patterns
-    )

@@ -3,6 +3,7 @@
 import dataclasses
 
 from sidbsim.applied_pattern import AppliedPattern
+from sidbsim.designed_for import PinKnowledge
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
@@ -21,7 +22,8 @@ def simulate_pattern(gate: Gate, inputs: str, search: SearchOptions, resources: 
         )
     layout = Pattern(gate.layout, gate.pins, int(inputs, 2), gate.encoding).layout
     # With half of each input pair gone, the tags would no longer describe a gate.
-    layout.tags, layout._designed_for, layout.warnings = {}, None, ()
+    layout.tags, layout.warnings = {}, ()
+    layout._pass_on(PinKnowledge(None, None))
     applied = AppliedPattern(
         inputs=inputs,
         encoding=gate.encoding,
@@ -30,6 +32,8 @@ def simulate_pattern(gate: Gate, inputs: str, search: SearchOptions, resources: 
         source=gate.pins.source,
         pins_file=gate.naming.file,
         added_perturbers=gate.added_perturbers,
+        input_names=gate.naming.input_names,
+        output_names=gate.naming.output_names,
     )
     result = find_states(layout, gate.parameters, search, resources)
     warnings = tuple(dict.fromkeys((*gate.warnings, *result.warnings)))

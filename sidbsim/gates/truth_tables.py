@@ -1,20 +1,9 @@
 """Truth tables: one string an output, whose p-th character is the value for input pattern p."""
 
+import itertools
 from collections.abc import Sequence
 
-from sidbsim.errors import InputError
-from sidbsim.gates.formulas import is_a_formula, parse_formulas, table_of
-
 Table = tuple[str, ...]
-Expectation = str | Sequence[str]
-
-_ALIASES = {
-    **dict.fromkeys(("id", "buffer", "buf"), "wire"),
-    **dict.fromkeys(("inv", "inverter"), "not"),
-    **dict.fromkeys(("fo2", "fan-out"), "fanout"),
-    **dict.fromkeys(("cx", "crossover"), "crossing"),
-    **{"ha": "half-adder", "fa": "full-adder", "maj": "majority"},
-}
 
 
 def named_tables(input_count: int) -> dict[str, Table]:
@@ -68,26 +57,11 @@ def describe_table(table: Table) -> str:
     return f"{name} ({','.join(table)})" if name else ",".join(table)
 
 
-def parse_table(expect: Expectation, input_count: int = 2) -> Table:
-    text = (expect if isinstance(expect, str) else ",".join(expect)).strip()
-    if is_a_formula(text):
-        return table_of(parse_formulas(text))
-    text = text.lower().replace("_", "-")
-    tables = named_tables(input_count)
-    table = tables.get(_ALIASES.get(text, text)) or tuple(bits.strip() for bits in text.split(","))
-    if any(not bits or bits.strip("01") for bits in table):
-        raise InputError(
-            f"Cannot expect {text!r}. Give one of {', '.join(tables)}, "
-            'bit strings such as 0110,0001, or a formula such as "(a & b) | c".'
-        )
-    return table
+def with_inputs_at(bits: str, places: Sequence[int], input_count: int) -> str:
+    """Gives the same function of so many inputs, of which the one at places[k] is its own input k.
 
-
-def expected_table(expect: Expectation, input_count: int, output_count: int) -> Table:
-    table = parse_table(expect, input_count)
-    if len(table) != output_count or any(len(bits) != 1 << input_count for bits in table):
-        raise InputError(
-            f"The expected table {','.join(table)} does not fit the gate, which has {input_count} input(s) "
-            f"and {output_count} output(s). Give {output_count} string(s) of {1 << input_count} bits."
-        )
-    return table
+    >>> with_inputs_at("0010", [1, 0], 2), with_inputs_at("01", [0], 2)
+    ('0100', '0011')
+    """
+    patterns = itertools.product("01", repeat=input_count)
+    return "".join(bits[int("".join(pattern[place] for place in places), 2)] for pattern in patterns)

@@ -14,7 +14,7 @@ import numpy as np
 
 from sidbsim import native, physics
 from sidbsim.engines.options import SearchOptions
-from sidbsim.errors import TooLargeError
+from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.methods import tuned_spec
@@ -33,7 +33,6 @@ from sidbsim.layout import Layout
 from sidbsim.physics import Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 TRIAL_S = 0.5  # A variant that takes longer waits for the end, and then gets all cores.
 STEP_VARIANTS = 512

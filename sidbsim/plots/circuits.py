@@ -22,7 +22,7 @@ def draw_circuit(report: CircuitReport) -> "Figure":
     figure = new_figure(max(6.5, width + AXES_INCHES), height + AXES_INCHES + 0.2, title)
     surface = Surface(figure.subplots(), gate.layout, frame, inches)
     surface.draw_dots()
-    surface.mark_pins(*gate.pins.reading(), (*report.input_names, *report.output_names))
+    surface.mark_pins(*gate.pins.reading(), gate.naming.names)
     for wire in report._wires:
         surface.write(wire.signal, [wire.middle], BLUE)
     for tile in report.tiles:

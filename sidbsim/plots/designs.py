@@ -80,7 +80,7 @@ def _draw_added_dots(surface: Surface, design: Design) -> None:
 
 def _draw_canvas(surface: Surface, report: DesignReport) -> None:
     surface.draw_dots()
-    surface.mark_pins(*report.pins.reading())
+    surface.mark_pins(*report.pins.reading(), report.naming.names)
     surface.mark_perturbers(report.added_perturbers)
     places_nm, used = report.layout.lattice.places_am(report.sites) / AM_PER_NM, report.site_uses > 0
     which = "" if report._listing.has_all_uses else "stored "

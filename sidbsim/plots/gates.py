@@ -79,6 +79,6 @@ def draw_patterns(report: GateReport) -> "Figure":
             titles.describe_pattern(pattern), color=GREEN if is_right else RED, fontsize=10
         )
     for surface in surfaces:
-        surface.mark_pins(*report.pins.reading(), with_sites=surface is surfaces[0])
+        surface.mark_pins(*report.pins.reading(), report.naming.names, with_sites=surface is surfaces[0])
         surface.mark_perturbers(report.added_perturbers, with_sites=surface is surfaces[0])
     return _figure_of(surfaces)

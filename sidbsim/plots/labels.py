@@ -9,6 +9,7 @@ from sidbsim.lattice import Site
 from sidbsim.physics import Floats
 
 Pins = Sequence[Sequence[Site]]
+Names = tuple[Sequence[str], Sequence[str]]  # These are the names of the inputs and of the outputs.
 
 FONT_POINTS = 7.5
 LETTER_POINTS, LINE_POINTS = 0.6 * FONT_POINTS, 1.25 * FONT_POINTS
@@ -17,14 +18,11 @@ GAPS_POINTS = (8.0, 16.0, 28.0, 44.0)
 _DIRECTIONS = ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1))
 
 
-def named_pins(
-    inputs: Pins, outputs: Pins, names: Sequence[str]
-) -> Iterator[tuple[str, str, Sequence[Site]]]:
+def named_pins(inputs: Pins, outputs: Pins, names: Names) -> Iterator[tuple[str, str, Sequence[Site]]]:
     """Yields "in" or "out", the name and the sites of each pin. Without names, the pins are numbered."""
-    given = iter(names)
-    for kind, pins in (("in", inputs), ("out", outputs)):
-        for number, pin in enumerate(pins, 1):
-            yield kind, next(given, f"{kind} {number}"), pin
+    for kind, pins, own_names in zip(("in", "out"), (inputs, outputs), names, strict=True):
+        for number, pin in enumerate(pins):
+            yield kind, own_names[number] if own_names else f"{kind} {number + 1}", pin
 
 
 class LabelPlacer:

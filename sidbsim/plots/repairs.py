@@ -33,7 +33,7 @@ def draw_repair(report: RepairReport) -> "Figure":
     after.mark_sites([miss.site] if miss else [], RED, "still fails here", "D")
     _mark_old_sites(after, edits)
     for surface in (before, after):
-        surface.mark_pins(*report.pins.reading(), with_sites=surface is before)
+        surface.mark_pins(*report.pins.reading(), report.naming.names, with_sites=surface is before)
         surface.mark_perturbers(report.added_perturbers, with_sites=surface is before)
     before.name([wire.pairs[0] for wire in report.wires], GREY)
     before.axes.set_title(f"Before: {report.reason or 'it works'}", fontsize=9, wrap=True, parse_math=False)

@@ -38,7 +38,7 @@ def draw_scorecard(card: Scorecard) -> "Figure":
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
     surface, moves = _draw_gate(panels[0], card), card.displacements
     surface.name([[dot.dot] for dot in most_fragile(moves)[:NAMED_FRAGILE_DOTS]] if moves else [], RED)
-    surface.mark_pins(*card.pins.reading())
+    surface.mark_pins(*card.pins.reading(), card.naming.names)
     surface.mark_perturbers(card.added_perturbers)
     heading = f"{moves.harmless} of {moves.moves} moves are harmless" if moves else "The gate"
     panels[0].set_title(heading, fontsize=10)

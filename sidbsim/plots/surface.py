@@ -109,9 +109,9 @@ class Surface:
         self.name([[site] for site in sites], colour)
 
     def mark_pins(
-        self, inputs: Pins, outputs: Pins, names: Sequence[str] = (), with_sites: bool = True
+        self, inputs: Pins, outputs: Pins, names: labels.Names = ((), ()), with_sites: bool = True
     ) -> None:
-        """The names are those of the inputs and then the outputs. Without them, the pins are numbered."""
+        """Without names, the pins are numbered."""
         for kind, name, pin in labels.named_pins(inputs, outputs, names):
             colour = GREEN if kind == "in" else PURPLE
             self.axes.plot(

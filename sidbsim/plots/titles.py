@@ -65,16 +65,27 @@ def describe_reading(number: int, table: Table | None) -> str:
 
 
 def check_title(report: "GateReport") -> list[str]:
+    from sidbsim.gates.check import NOT_COMPARED
+
     verdicts = {True: "operational", False: f"not operational: {report.reason}", None: "incomplete"}
+    if not report.expected:
+        verdicts[True] += f" ({NOT_COMPARED})"
     outcome = f"{name_of(report.layout)} computes {describe_table(report.outputs)}"
     lines = [f"{outcome}, {verdicts[report.operational]}", conditions_of(report)]
+    if report.naming.input_names:
+        lines.append(describe_pattern_order(report.naming.input_names))
     if not report.complete and report.operational is not None:
         lines.append("Incomplete: the search was stopped.")
     return [*lines, FREE_ENERGY_NOTE] if report.free_energy else lines
 
 
-def describe_pattern(pattern: "PatternReport") -> str:
-    words = f"{pattern.inputs} \N{RIGHTWARDS ARROW} {pattern.outputs}"
+def describe_pattern_order(input_names: "Collection[str]") -> str:
+    return f"A pattern has {', '.join(input_names)}, in that order."
+
+
+def describe_pattern(pattern: "PatternReport", subject: str = "") -> str:
+    """`subject` follows the inputs, and says which state the outputs and the verdict are about."""
+    words = f"{pattern.inputs}{subject} \N{RIGHTWARDS ARROW} {pattern.outputs}"
     if pattern.failure:
         return f"{words} ({pattern.failure.replace('_', ' ')})"
     return words if pattern.result.complete else f"{words} (incomplete)"

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from sidbsim.errors import TimeIsUpError
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 _GUARD = Path(__file__).with_name("program_guard.py")
 _LOG = "log.txt"

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from sidbsim.engines.search import Part, Work, rest_of_range
+from sidbsim.errors import TimeIsUpError
 from sidbsim.running.choice import open_runner
 from sidbsim.running.forecast import Forecast, Refusal
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import ClusterLostError, TimeIsUpError
+from sidbsim.running.runner import ClusterLostError
 
 T = TypeVar("T")
 # Works from the start of a range for about so many seconds. Gives the number that it reached, and an outcome.

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from sidbsim.engines.search import Part, SliceResult, Work
-from sidbsim.errors import SidbsimError
+from sidbsim.errors import SidbsimError, TimeIsUpError
 from sidbsim.running.forecast import Forecast
 from sidbsim.running.resources import Resources
 
@@ -17,10 +17,6 @@ T = TypeVar("T")
 ALONE_S = 0.003  # Starting threads for less than this would cost more than it gains.
 SHORTEST_SLICE_S = 0.001
 LONGEST_SLICE_S = 0.05
-
-
-class TimeIsUpError(SidbsimError):
-    """The user's time limit has passed."""
 
 
 class ClusterLostError(SidbsimError):

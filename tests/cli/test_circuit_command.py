@@ -14,8 +14,8 @@ import sidbsim
 from sidbsim.building import circuit
 from sidbsim.building.search import Tally
 from sidbsim.building.start import Start
+from sidbsim.errors import TimeIsUpError
 from sidbsim.formats import pins_file
-from sidbsim.running.runner import TimeIsUpError
 
 pytestmark = [pytest.mark.compiled, needs_fiction]
 FORMULA, TABLE = "y = (a | ~c) & b", "00100011"

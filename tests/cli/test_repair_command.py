@@ -14,7 +14,7 @@ import sidbsim
 from sidbsim import Layout
 from sidbsim.building import repair, start
 from sidbsim.building.search import Tally
-from sidbsim.running.runner import TimeIsUpError
+from sidbsim.errors import TimeIsUpError
 
 pytestmark = pytest.mark.compiled
 BROKEN, SKELETON = SAMPLES / "broken/and.sqd", SAMPLES / "skeletons/two_inputs.sqd"

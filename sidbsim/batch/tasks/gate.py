@@ -9,6 +9,7 @@ from sidbsim.batch.task import Task
 from sidbsim.formats import pins_file
 from sidbsim.formats.records import failures
 from sidbsim.formats.records.json_result import Record
+from sidbsim.gates.expectation import NamedFunction
 from sidbsim.gates.gate import Gate, GateOptions, gate_parameters, prepare_gate
 from sidbsim.gates.pins.readings import UnclearPinsError
 from sidbsim.layout import Layout
@@ -26,6 +27,14 @@ class GateTask(Task[R]):
     @property
     def reads_pins(self) -> bool:
         return self.gate.looks_beside
+
+    def files_named_by(self, path: str) -> list[str]:
+        expect = self.gate.expect
+        return [expect.file] if isinstance(expect, NamedFunction) and expect.file else []
+
+    def pins_files(self, designs: list[str]) -> list[str | None]:
+        named = self.gate.pins.file if self.gate.pins else None
+        return [named, *map(pins_file.path_beside, designs)]
 
     def load_layout(self, job: Job) -> tuple[Layout, Parameters]:
         layout = job.source.layout()

@@ -10,6 +10,7 @@ from sidbsim.batch.task import Form
 from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
+from sidbsim.errors import UsageError
 from sidbsim.formats import pins_file
 from sidbsim.formats.checkpoints.repair import RepairCheckpoint, repair_fingerprint
 from sidbsim.formats.records import repair_records
@@ -39,6 +40,8 @@ class RepairTask(GateTask[RepairReport]):
 
     def answer(self, job: Job, resources: Resources) -> RepairReport:
         gate = self.load(job)
+        if not (gate.expected or job.fingerprint):  # In a batch, only this job fails.
+            raise UsageError("Give the function to aim for with --expect, such as --expect and.")
         fingerprint, checkpoint = repair_fingerprint(gate, self.options), None
         if self.checkpoint and not job.fingerprint:
             checkpoint = RepairCheckpoint(self.checkpoint, fingerprint, self.resume)
@@ -69,10 +72,6 @@ class RepairTask(GateTask[RepairReport]):
 
     def render_pins(self, report: RepairReport) -> bytes:
         return repaired_design.pins_beside(report) if report.repaired else b""
-
-    def pins_files(self, designs: list[str]) -> list[str | None]:
-        named = self.gate.pins.file if self.gate.pins else None
-        return [named, *map(pins_file.path_beside, designs)]
 
     def summarise(self, report: RepairReport) -> Record:
         return self.summarise_record(repair_records.record_of(report))

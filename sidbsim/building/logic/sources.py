@@ -16,6 +16,7 @@ class LogicSource(NamedTuple):
     plan: FloorPlan | None = None
     file: str | None = None
     warnings: tuple[str, ...] = ()
+    tile_warnings: tuple[str, ...] = ()  # These tell why a layout's own tiles are not kept.
     setup_s: float = 0.0  # Compiling Yosys took this long, which does not count towards the time limit.
     includes: tuple[bytes, ...] = ()  # These are the contents of the files that a Verilog file includes.
 

@@ -76,8 +76,15 @@ class Attempt:
         # The pins file tells a later `repair` what each wire should hold. A skeleton may yet become anything.
         named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
         wires = tuple((wire.pairs[len(wire.pairs) // 2], wire.values) for wire in named)
-        naming = Naming(skeleton.input_pins, skeleton.output_pins, wires=wires)
-        self.gate: Gate = prepare_gate(layout, parameters, GateOptions(blueprint.network.table, pins=naming))
+        network = blueprint.network
+        naming = Naming(
+            skeleton.input_pins,
+            skeleton.output_pins,
+            wires=wires,
+            input_names=network.input_names,
+            output_names=network.output_names,
+        )
+        self.gate: Gate = prepare_gate(layout, parameters, GateOptions(network.table, pins=naming))
 
     def workshop(self, least_temperature_k: float, seed: int) -> Workshop:
         gate, skeleton = self.gate, self._skeleton

@@ -30,7 +30,7 @@ class Blueprint(NamedTuple):
 
 def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint, list[str]]:
     """Gives warnings too. Raises TimeIsUpError."""
-    warnings = list(source.warnings)
+    warnings = [*source.warnings, *source.tile_warnings]
     if (
         source.plan
         and len(source.plan.inner_tiles()) <= MAX_TILES

@@ -16,11 +16,11 @@ from sidbsim.building.tiles.bodies import tile_designer
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
 from sidbsim.building.tiles.rigs import TileBody
 from sidbsim.building.tiles.wires import Material, wire_shape
+from sidbsim.errors import TimeIsUpError
 from sidbsim.lattice import SI_100
 from sidbsim.parameters import Parameters
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 STOCK_FILE = Path(__file__).with_name("stock.json")
 DEFAULT_MATERIAL = physics.material_of(Parameters())

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from sidbsim.cli.views.wording import describe_axes, describe_layout, describe_p
 from sidbsim.formats.io.text import span_text
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.candidate_readings import Candidates
-from sidbsim.gates.check import GateReport, failing_first
+from sidbsim.gates.check import NOT_COMPARED, GateReport, failing_first
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.temperature import HIGHEST_K
@@ -36,18 +37,21 @@ _PIN_SOURCES = {
 MOST_LOSSES = 12
 MOST_ROWS, FEW_ROWS = 256, 64
 NAMED_PATTERNS = 8
+NOT_COMPARED_NOTE = "Its function was not compared with any other; --expect does that."
 
 
 class CheckView(View[GateReport | Candidates]):
     headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
     optional = ("Dots",)
-    lists_candidates = True
+    lists_candidates = watches_function = True
 
     def __init__(self, by_free_energy: bool) -> None:
         self.preamble = [FREE_ENERGY_NOTE] if by_free_energy else []
 
     def cells(self, row: Record) -> list[str]:
         verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"
+        if is_uncompared(row):
+            verdict += f", {NOT_COMPARED}"
         verdict += "".join(f"; {row[key]}" for key in ("note", "hints") if row.get(key))
         computes = f"{row['outputs']} ({row['function']})" if row.get("function") else row["outputs"]
         temperature_k = row.get("critical_temperature_k")
@@ -61,14 +65,11 @@ class CheckView(View[GateReport | Candidates]):
         return [dots, pins, row.get("function") or row["outputs"], brief_verdict(row), temperature]
 
     def outcomes(self, row: Record) -> dict[str, int]:
-        return {
-            "operational": row.get("operational") is True,
-            "not operational": row.get("operational") is False,
-        }
+        return verdict_counts(row)
 
     def print_report(self, report: GateReport | Candidates) -> None:
         if isinstance(report, GateReport):
-            print_report(report, self.cause)
+            print_report(report, self.cause, "give --no-temperature")
         elif report.tables:
             page = Page()
             page.line(describe_layout(report.layout), "bold")
@@ -87,7 +88,22 @@ class CheckView(View[GateReport | Candidates]):
             page.print()
 
 
+def is_uncompared(row: Record) -> bool:
+    """Tells whether a gate counts as operational though no function was expected of it."""
+    return row.get("operational") is True and not row.get("expected")
+
+
+def verdict_counts(row: Record) -> dict[str, int]:
+    return {
+        "operational": row.get("operational") is True,
+        f"of them with the {NOT_COMPARED}": is_uncompared(row),
+        "not operational": row.get("operational") is False,
+    }
+
+
 def brief_verdict(row: Record) -> str:
+    if is_uncompared(row):
+        return "not compared"
     if row.get("operational") is not False:
         return "operational" if row.get("operational") else "incomplete"
     pattern = re.match(r"pattern (\d+)", row["reason"])
@@ -99,13 +115,15 @@ class DomainView(View["Domain"]):
         print_domain(report, None if self.is_stored else time.perf_counter() - self.started_s, self.cause)
 
 
-def print_report(report: GateReport, cause: str) -> None:
+def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
+    """`quicker_way` tells how the command would need less time."""
     page = page_with_setup(report, ())
     expected = [] if report.expected is None else ["Expected"]
     if report.free_energy:
         page.line(FREE_ENERGY_NOTE, "bold")
     ground = "Ground F/eV" if report.free_energy else "Ground/eV"
-    headers = ["Input", "Output", *expected, ground, "Gap/meV", "Critical T/K", "Verdict"]
+    pin_headers = _named("Input", report.naming.input_names), _named("Output", report.naming.output_names)
+    headers = [*pin_headers, *expected, ground, "Gap/meV", "Critical T/K", "Verdict"]
     # Printing thousands of rows takes longer than finding them.
     shows_all = report.complete and len(report.patterns) <= MOST_ROWS
     shown = failing_first(report, MOST_ROWS if shows_all else FEW_ROWS)
@@ -119,12 +137,12 @@ def print_report(report: GateReport, cause: str) -> None:
     if bounds_k := report.critical_temperature_bounds_k:
         page.line(f"Critical temperature {describe_temperature(report, bounds_k)}; {describe_gap(report)}.")
     if not report.complete:
-        advice = " Raise --timeout, or give --no-temperature." if cause == TIME_LIMIT else ""
+        advice = f" Raise --timeout, or {quicker_way}." if cause == TIME_LIMIT else ""
         page.line(f"Incomplete: {cause} stopped the search.{advice}", "bold yellow")
-    if report.operational:
-        page.line(
-            f"Operational{f' as {describe_table(report.expected)}' if report.expected else ''}.", "bold green"
-        )
+    if report.operational and report.expected:
+        page.line(f"Operational as {describe_table(report.expected)}.", "bold green")
+    elif report.operational:
+        page.line(f"Operational. {NOT_COMPARED_NOTE}", "bold green")
     elif report.reason:
         page.line(f"Not operational: {report.reason}.", "bold red")
     for hint in report.hints:
@@ -132,6 +150,10 @@ def print_report(report: GateReport, cause: str) -> None:
     if report.reason and not report.free_energy:  # `repair` ranks by the energy alone.
         page.line(REPAIR_ADVICE if report.expected else f"{REPAIR_ADVICE} Add --expect.")
     page.print()
+
+
+def _named(header: str, names: Sequence[str]) -> str:
+    return f"{header} ({' '.join(names)})" if names else header
 
 
 def describe_temperature(report: GateReport, bounds_k: tuple[float, float]) -> str:
@@ -237,8 +259,10 @@ def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None =
     file = report.naming.file
     source = describe_pins_source(pins.source, file) if file else _PIN_SOURCES[pins.source]
     page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
-    for line in describe_pins(*pins.reading(), report.added_perturbers):
+    for line in describe_pins(*pins.reading(), report.added_perturbers, *report.naming.names):
         page.line(line)
+    if report.expected and report._expected_from:
+        page.line(f"Expected: {describe_table(report.expected)}, from {report._expected_from}.")
     return page
 
 

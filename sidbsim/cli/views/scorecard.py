@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from sidbsim.cli.console import Page
 from sidbsim.cli.views.gate import (
+    NOT_COMPARED_NOTE,
     brief_verdict,
     describe_gap,
     describe_temperature,
+    is_uncompared,
     page_with_setup,
     print_report,
+    verdict_counts,
 )
 from sidbsim.cli.views.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
@@ -22,6 +25,8 @@ from sidbsim.plots import terminal
 
 
 class ScorecardView(View[Scorecard]):
+    watches_function = True
+
     def __init__(self, options: RobustnessOptions) -> None:
         columns = [
             ("temperature", "Tc/K", "critical_temperature_k", 1, 2),
@@ -42,6 +47,8 @@ class ScorecardView(View[Scorecard]):
         computes = row.get("function") or row["outputs"]
         if row.get("pins") == "inferred":
             computes += ", pins inferred"
+        if is_uncompared(row):
+            computes += ", not compared"
         if not row["complete"]:
             computes += ", incomplete"
         if row.get("operational") is False:
@@ -63,17 +70,16 @@ class ScorecardView(View[Scorecard]):
         return [computes, *figures]
 
     def outcomes(self, row: Record) -> dict[str, int]:
-        return {
-            "operational": row.get("operational") is True,
-            "not operational": row.get("operational") is False,
-        }
+        return verdict_counts(row)
 
     def print_report(self, report: Scorecard) -> None:
         if not report.operational:
-            print_report(report, self.cause)
+            print_report(report, self.cause, "give fewer --figures")
             return
         page = page_with_setup(report, ())
         page.line(f"Operational as {describe_table(report.outputs)}.", "bold green")
+        if not report.expected:
+            page.line(NOT_COMPARED_NOTE)
         if maps := {
             each.name: each.sites for each in report.defects if each.sites is not None and len(each.sites)
         }:

@@ -41,6 +41,7 @@ class View(ABC, Generic[R]):
     preamble: Sequence[str] = ()  # These lines stand above a batch's table.
     optional: tuple[str, ...] = ()  # A narrow table leaves these headers out, in this order.
     lists_candidates = False  # If set, a report shows the readings of pins that are unclear.
+    watches_function = False  # If set, a sweep warns when a gate's function changes and none is expected.
     stopped_by: BaseException | None = None
     is_stored = False  # If set, the report was read from a file, which does not tell what stopped it.
     was_complete = False  # If set, the report of a job that is alone was complete.
@@ -83,6 +84,7 @@ class View(ABC, Generic[R]):
         self._slowest: list[tuple[float, int, Record]] = []
         self._failed: list[Numbered] = []
         self._warned: dict[tuple[str, str], None] = {}
+        self._functions: dict[str, dict[str, int]] = {}  # Each file has its functions with their first job.
         self._settings: set[tuple[Any, ...]] = set()
         self.tally: Counter[str] = Counter()
         self.jobs = 0
@@ -152,6 +154,9 @@ class View(ABC, Generic[R]):
         for outcome, count in (self.outcomes(row) | course).items():
             if count or self.jobs == 1:
                 self.tally[outcome] += count
+        if self._swept and self.watches_function and row.get("operational") and not row.get("expected"):
+            first_jobs = self._functions.setdefault(row["file"], {})
+            first_jobs[row["outputs"]] = min(number, first_jobs.get(row["outputs"], number))
         self._simulate_s += row["simulate_s"]
         keep = heapq.heappush if len(self._slowest) < EXCERPT_ROWS else heapq.heappushpop
         keep(self._slowest, (row["simulate_s"], number, row))
@@ -191,11 +196,25 @@ class View(ABC, Generic[R]):
             warn(message, file)
         if len(self._warned) == MOST_MESSAGES < self.tally["with warnings"]:
             warn(f"{self.tally['with warnings']:,} results have warnings in all; jsonl and csv list them.")
+        self._warn_of_changed_functions()
         errors = [self._error_of(row) for _, row in sorted(self._failed) if "error" in row]
         for message in dict.fromkeys(errors):
             complain(f"Error: {message}")
         if more := self.tally["failed"] - len(errors):
             complain(f"Error: {more:,} more failed; jsonl and csv list them.")
+
+    def _warn_of_changed_functions(self) -> None:
+        def point_of(job: int) -> str:
+            point = self._plan.points[job % len(self._plan.points)]
+            return ", ".join(f"{name} {point[name]:g}" for name in self._swept)
+
+        changed = sorted(file for file, functions in self._functions.items() if len(functions) > 1)
+        for file in changed[:MOST_MESSAGES]:
+            firsts = sorted((job, table) for table, job in self._functions[file].items())
+            functions = "; ".join(f"{table} at {point_of(job)}" for job, table in firsts[:EXCERPT_ROWS])
+            warn(f"Its function changes within the sweep: {functions}. --expect holds it to one.", file)
+        if len(changed) > MOST_MESSAGES:
+            warn(f"The functions of {len(changed):,} files change in all; jsonl and csv list them.")
 
     def _error_of(self, row: Record) -> str:
         """A refusal's readings are listed here only if standard output does not have them."""

@@ -28,12 +28,17 @@ def describe_axes(axes: dict[str, Floats]) -> list[str]:
 
 
 def describe_pins(
-    inputs: Sequence[Sequence[Site]], outputs: Sequence[Sequence[Site]], added: Sequence[Site]
+    inputs: Sequence[Sequence[Site]],
+    outputs: Sequence[Sequence[Site]],
+    added: Sequence[Site],
+    input_names: Sequence[str],
+    output_names: Sequence[str],
 ) -> list[str]:
-    lines = [
-        f"  inputs   {'  '.join(map(pin_text, inputs))}",
-        f"  outputs  {'  '.join(map(pin_text, outputs))}",
-    ]
+    def listed(pins: Sequence[Sequence[Site]], names: Sequence[str]) -> str:
+        labels = (f"{name}=" for name in names)
+        return "  ".join(next(labels, "") + pin_text(pin) for pin in pins)
+
+    lines = [f"  inputs   {listed(inputs, input_names)}", f"  outputs  {listed(outputs, output_names)}"]
     if added:
         lines.append(f"  added    {'  '.join(pin_text([site]) for site in added)} (inferred)")
     return lines

@@ -64,4 +64,4 @@ def read_aiger(data: bytes, name: str, resources: Resources) -> LogicSource:
 
     inputs, outputs = ports(input_keys, "input"), ports(output_keys, "output")
     network, warnings = function_of(module, inputs, outputs, name, lambda _wire, _src: name)
-    return LogicSource(network, None, name, (*notes, *warnings), yosys.compile_s)
+    return LogicSource(network, None, name, (*notes, *warnings), setup_s=yosys.compile_s)

@@ -47,7 +47,7 @@ def read_blif(text: str, name: str, resources: Resources) -> LogicSource:
         return Port(pin, (wires.get(pin) or wires[pin.removeprefix("\\")])["bits"][0])
 
     network, warnings = function_of(module, list(map(port, inputs)), list(map(port, outputs)), name, locate)
-    return LogicSource(network, None, name, warnings, yosys.compile_s)
+    return LogicSource(network, None, name, warnings, setup_s=yosys.compile_s)
 
 
 def _check_lines(code: str, name: str) -> None:

@@ -56,7 +56,6 @@ def read_fgl(data: bytes, name: str) -> LogicSource:
     limits.check_pin_counts(name, len(inputs), len(outputs))
     input_names, input_warnings = distinct_names(_names(gates, inputs, "x"), "input")
     output_names, output_warnings = distinct_names(_names(gates, outputs, "y"), "output")
-    warnings = [*document.warnings, *input_warnings, *output_warnings]
     network = Network(input_names, output_names)
     signals = dict(zip(inputs, network.inputs, strict=True))
     for place in _operands_first(document, gates):
@@ -71,17 +70,20 @@ def read_fgl(data: bytes, name: str) -> LogicSource:
         {place: (gate.type, gate.operands) for place, gate in gates.items() if gate.type != "PI"},
     )
     topology, plan = text_of(document.root.find("{*}layout/{*}topology")), None
+    tile_warnings = []
     if topology != _TILED_TOPOLOGY:
-        warnings.append(
+        tile_warnings.append(
             f"Its topology is {topology or 'not stated'}, so its gates are placed anew on hexagons."
         )
     elif not {*network.inputs, *network.gates}.issuperset(map(network.plain, signals.values())):
-        warnings.append("Some of its gates are not needed, so the others are placed anew.")
+        tile_warnings.append("Some of its gates are not needed, so the others are placed anew.")
     elif not (plan := floor_plan_of(network, wiring, signals)):
-        warnings.append(
+        tile_warnings.append(
             "Its tiles do not all lead from the first row down to the last, so they are placed anew."
         )
-    return LogicSource(network, plan, name, tuple(warnings))
+    return LogicSource(
+        network, plan, name, (*document.warnings, *input_warnings, *output_warnings), tuple(tile_warnings)
+    )
 
 
 def _gates(document: Document) -> dict[Place, _Gate]:

@@ -3,7 +3,7 @@
 from sidbsim.errors import InputError, TooLargeError
 
 MAX_BYTES = 1 << 20
-MAX_INPUTS, MAX_OUTPUTS, MAX_GATES = 16, 64, 20_000
+MAX_INPUTS, MAX_OUTPUTS, MAX_GATES = 16, 64, 50_000
 
 
 def check_bytes(name: str, count: int) -> None:

@@ -56,7 +56,9 @@ class _Reader:
         inputs, outputs = self._ports(top)
         network, warnings = function_of(top, inputs, outputs, self._name, lambda _, src: self._locate(src))
         includes = tuple(data for path, data in self._files.items() if path != MAIN_FILE)
-        return LogicSource(network, None, self._name, warnings, self._yosys.compile_s, includes)
+        return LogicSource(
+            network, None, self._name, warnings, setup_s=self._yosys.compile_s, includes=includes
+        )
 
     def _modules(self) -> Modules:
         """Plain Verilog may use SystemVerilog's keywords, such as `bit`, as names. So both are tried."""

@@ -57,7 +57,7 @@ def setup_record(report: "Gate", complete: bool) -> Record:
 
 def pins_record(gate: "Gate") -> Record:
     return json_result.pins_record(
-        *gate.pins.reading(), gate.pins.source, gate.naming.file, gate.added_perturbers
+        *gate.pins.reading(), gate.pins.source, gate.naming.file, gate.added_perturbers, *gate.naming.names
     )
 
 

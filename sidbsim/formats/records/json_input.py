@@ -16,8 +16,9 @@ _LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*[\]}}])")
 _START = re.compile(rf"(?:\s|\ufeff|{_FENCE}|{_COMMENT})*+[\[{{]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _WORDS = ("file", "engine", "name", "group", "version", "fingerprint", "warnings", "error", "logic")
+_NAMES = ("input_names", "output_names", "type")
 _BITS = ("charges", "ground_states", "pattern", "inputs", "outputs", "expected", "values", "holds", "wanted")
-_TEXT_KEYS = frozenset((*_WORDS, *_BITS))
+_TEXT_KEYS = frozenset((*_WORDS, *_NAMES, *_BITS))
 
 
 def looks_like_json(text: str) -> bool:

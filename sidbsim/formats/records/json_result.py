@@ -71,20 +71,38 @@ def pins_record(
     source: str,
     file: str | None,
     added_perturbers: Sequence[Site],
+    input_names: Sequence[str],
+    output_names: Sequence[str],
 ) -> Record:
     """An input ends with its near dot, and an output with the dot that is negative for a 1."""
+    names = {"input_names": input_names, "output_names": output_names}
     return {
         "source": source,
         "inputs": [{"near": pin[-1], "far": pin[0] if len(pin) > 1 else None} for pin in inputs],
         "outputs": [{"zero": zero, "one": one} for zero, one in outputs],
         "file": file,
         "added_perturbers": added_perturbers,
+        **{key: own for key, own in names.items() if own},
     }
+
+
+def stored_names(pins: Record, kind: str) -> tuple[str, ...]:
+    """Gives the names of the inputs or the outputs in a record of pins, if it has any."""
+    names = tuple(map(str, pins.get(f"{kind}_names", ())))
+    if names and len(names) != len(pins[f"{kind}s"]):
+        raise ValueError("its names do not fit its pins")
+    return names
 
 
 def _pattern_record(pattern: AppliedPattern) -> Record:
     pins = pins_record(
-        pattern.input_pins, pattern.output_pins, pattern.source, pattern.pins_file, pattern.added_perturbers
+        pattern.input_pins,
+        pattern.output_pins,
+        pattern.source,
+        pattern.pins_file,
+        pattern.added_perturbers,
+        pattern.input_names,
+        pattern.output_names,
     )
     return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pins}
 
@@ -105,6 +123,8 @@ def _pattern(record: Record, layout: Layout) -> AppliedPattern:
         source=pins["source"],
         pins_file=pins["file"] and str(pins["file"]),
         added_perturbers=tuple(map(site, pins["added_perturbers"])),
+        input_names=stored_names(pins, "input"),
+        output_names=stored_names(pins, "output"),
     )
 
 

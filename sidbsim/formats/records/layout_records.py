@@ -1,6 +1,7 @@
 """A layout as JSON: alone, or within a report, which can then be drawn without the design's file."""
 
 from sidbsim.defects import Defect
+from sidbsim.designed_for import DesignedFor
 from sidbsim.formats.records import json_result
 from sidbsim.formats.records.json_result import Record
 from sidbsim.lattice import Lattice
@@ -26,8 +27,13 @@ def lone_layout_record(layout: Layout) -> Record:
         "parameters": dict(vars(layout.parameters)),
         "layout": layout_record(layout),
         "tags": [{"dot": site, "tag": tag} for site, tag in layout.tags.items()],
+        **({"designed_for": _designed_record(layout._designed_for)} if layout._designed_for else {}),
         "version": VERSION,
     }
+
+
+def _designed_record(designed: DesignedFor) -> Record:
+    return designed._asdict() | {"interface": designed.interface and designed.interface._asdict()}
 
 
 def stored_layout(record: Record, file: str | None, parameters: Parameters) -> Layout:

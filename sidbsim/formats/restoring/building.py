@@ -1,5 +1,7 @@
 """The stored reports of `repair` and `circuit`."""
 
+from dataclasses import replace
+
 from sidbsim.building.circuit_report import CircuitReport, CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.edits import Edit, edited_layout
 from sidbsim.building.referee import Repair
@@ -96,9 +98,11 @@ def _circuit_gate(record: Record, name: str) -> Gate | None:
     ]:
         raise ValueError("its names do not fit its pins")
     reading = {"expected": record["outputs"], "encoding": ENCODINGS[0], "reject_kinks": False}
-    return stored_gate(
+    gate = stored_gate(
         record | reading | {"pins": own["pins"], "layout": layout_record(Layout(own["dots"]))}, name
     )
+    input_names, output_names = each(text, record["input_names"]), each(text, record["output_names"])
+    return replace(gate, naming=replace(gate.naming, input_names=input_names, output_names=output_names))
 
 
 def stored_circuit(record: Record, name: str) -> CircuitReport:
@@ -113,7 +117,7 @@ def stored_circuit(record: Record, name: str) -> CircuitReport:
         output_names=each(text, record["output_names"]),
         outputs=values.table(record["outputs"]),
         logic=each(text, record["logic"]),
-        layout=tagged_layout(finished, keeps_order=True) if finished else None,
+        layout=tagged_layout(finished) if finished else None,
         pins=finished.pins if finished else None,
         parameters=values.parameters(record["parameters"]),
         width_nm=number(record["width_nm"]) if finished else None,

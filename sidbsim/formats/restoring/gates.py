@@ -8,7 +8,7 @@ import numpy as np
 
 from sidbsim import physics, validation
 from sidbsim.applied_pattern import PIN_SOURCES
-from sidbsim.formats.records.json_result import Record, parse_charges
+from sidbsim.formats.records.json_result import Record, parse_charges, stored_names
 from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.layouts import is_whole, layout_of
 from sidbsim.formats.restoring.values import bits, each, number, optional, site, text
@@ -57,7 +57,12 @@ def stored_gate(
         warnings=each(text, record["warnings"]),
         added_perturbers=added,
         inner_wires=(),
-        naming=Naming(*pins.reading(), file=optional(text, record["pins"].get("file"))),
+        naming=Naming(
+            *pins.reading(),
+            file=optional(text, record["pins"].get("file")),
+            input_names=stored_names(record["pins"], "input"),
+            output_names=stored_names(record["pins"], "output"),
+        ),
     )
     dots = {*pins.reading().dots, *added, *named}
     layout = layout_of(record, name, dots, lambda own: agrees(dataclasses.replace(gate, layout=own)))

@@ -4,13 +4,16 @@ import contextlib
 import os
 from collections.abc import Callable, Collection
 
+from sidbsim import validation
+from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import stored_layout
 from sidbsim.formats.restoring import values
 from sidbsim.formats.siqad import sqd
 from sidbsim.lattice import Site
-from sidbsim.layout import Layout, Origin
+from sidbsim.layout import ENCODINGS, Layout, Origin
+from sidbsim.parameters import Parameters
 
 Agrees = Callable[[Layout], bool]
 
@@ -19,7 +22,31 @@ def lone_layout(record: Record) -> Layout:
     file, parameters = values.optional(values.text, record["file"]), values.parameters(record["parameters"])
     layout = stored_layout(record["layout"], file, parameters)
     layout.tags = {values.site(entry["dot"]): values.text(entry["tag"]) for entry in record["tags"]}
+    layout._designed_for = values.optional(_designed_for, record.get("designed_for"))
     return layout
+
+
+def _designed_for(record: Record) -> DesignedFor:
+    validation.one_of("encoding", record["encoding"], ENCODINGS)
+    return DesignedFor(
+        Parameters(base=record["base"]).base,
+        record["encoding"],
+        values.flag(record["as_drawn"]),
+        values.flag(record["regular_wires"]),
+        values.optional(_interface, record["interface"]),
+        values.each(values.site, record["pin_order"]),
+    )
+
+
+def _interface(record: Record) -> Interface:
+    inputs, outputs = (
+        values.each(lambda pin: values.each(values.site, pin), record[key]) for key in ("inputs", "outputs")
+    )
+    input_names, output_names = (
+        values.each(values.text, record[key]) for key in ("input_names", "output_names")
+    )
+    expected = values.optional(values.table, record["expected"])
+    return checked_interface(Interface(inputs, outputs, input_names, output_names, expected))
 
 
 def layout_of(record: Record, stored_in: str, named: Collection[Site], agrees: Agrees) -> Layout:

@@ -5,6 +5,7 @@ from sidbsim.formats import pins_file
 from sidbsim.formats.siqad import design_note, sim_params
 from sidbsim.formats.siqad.sqd_output import document_bytes, document_of
 from sidbsim.formats.siqad.xml_output import xml_safe
+from sidbsim.gates.gate import naming_with_function
 
 
 def design_file(report: CircuitReport, fingerprint: str | None) -> bytes:
@@ -24,4 +25,4 @@ def design_file(report: CircuitReport, fingerprint: str | None) -> bytes:
 def pins_beside(report: CircuitReport) -> bytes:
     if report.layout is None or report._gate is None:
         return b""
-    return pins_file.render(report._gate.naming, "named", (*report.input_names, *report.output_names))
+    return pins_file.render(naming_with_function(report._gate.naming, report.outputs), "named")

@@ -5,10 +5,11 @@ import re
 from lxml import etree
 
 from sidbsim import validation
+from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
-from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text
-from sidbsim.lattice import pin_text
-from sidbsim.layout import ENCODINGS, DesignedFor
+from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, xml_safe
+from sidbsim.lattice import Site, pin_text
+from sidbsim.layout import ENCODINGS
 from sidbsim.parameters import Parameters
 
 # The base stands in the text, where release 0.2.0 also has it.
@@ -26,6 +27,8 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
     }
     if designed.regular_wires:
         attributes["wires"] = "regular"
+    if designed.interface:
+        attributes |= _interface_attributes(designed.interface)
     if designed.pin_order:
         attributes["pin_order"] = " ".join(pin_text([site]) for site in designed.pin_order)
     if fingerprint:
@@ -49,13 +52,38 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
     encoding = note.get("encoding", ENCODINGS[0])
     with document.at(note):
         validation.one_of("encoding", encoding, ENCODINGS)
+        interface = _interface(note) if note.get("inputs") else None
     return DesignedFor(
         base=stored.base if has_parameters else int(match[2]),
         encoding=encoding,
         as_drawn=note.get("as_drawn") == "true",
         regular_wires=note.get("wires") == "regular",
-        pin_order=tuple((int(n), int(m), int(l)) for n, m, l in _SITE.findall(note.get("pin_order", ""))),
+        interface=interface,
+        pin_order=_sites(note.get("pin_order", "")),
     )
+
+
+def _interface_attributes(interface: Interface) -> dict[str, str]:
+    words = {
+        "inputs": map(pin_text, interface.inputs),
+        "outputs": map(pin_text, interface.outputs),
+        "input_names": interface.input_names,
+        "output_names": interface.output_names,
+        "expect": interface.expected or (),
+    }
+    return {name: text for name, each in words.items() if (text := xml_safe(" ".join(each)))}
+
+
+def _interface(note: Element) -> Interface:
+    inputs, outputs = (tuple(map(_sites, note.get(name, "").split())) for name in ("inputs", "outputs"))
+    input_names, output_names, table = (
+        tuple(note.get(name, "").split()) for name in ("input_names", "output_names", "expect")
+    )
+    return checked_interface(Interface(inputs, outputs, input_names, output_names, table or None))
+
+
+def _sites(text: str) -> tuple[Site, ...]:
+    return tuple((int(n), int(m), int(l)) for n, m, l in _SITE.findall(text))
 
 
 def finish_record(data: bytes, name: str) -> dict[str, object]:

@@ -39,7 +39,9 @@ def _design_file(report: DesignReport, design: Design, number: int, files: int) 
         notes.append("Its pins were inferred.")
     if report.layout.local_potentials is not None:
         notes.append("It needs external potentials, which this file does not hold.")
-    design_note.write(root, " ".join(notes), designed_for(report), report._fingerprint, files)
+    design_note.write(
+        root, " ".join(notes), designed_for(report).computing(design.outputs), report._fingerprint, files
+    )
     etree.indent(root)
     return serialise(root)
 

@@ -2,7 +2,7 @@
 
 import json
 
-from sidbsim.building.edits import Edit, edited_naming
+from sidbsim.building.edits import Edit, edited_naming, with_present_wires
 from sidbsim.building.report import RepairReport
 from sidbsim.formats import pins_file
 from sidbsim.formats.io.text import counted
@@ -12,7 +12,7 @@ from sidbsim.formats.siqad import design_note
 from sidbsim.formats.siqad.edited_design import edited_document
 from sidbsim.formats.siqad.sqd_output import document_bytes
 from sidbsim.formats.siqad.xml_input import Document
-from sidbsim.gates.gate import designed_for
+from sidbsim.gates.gate import designed_for, naming_with_function
 from sidbsim.gates.truth_tables import describe_table
 
 _ROW = "repair"  # This attribute of the note has the row that a resumed batch shows.
@@ -44,7 +44,8 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
 
 
 def pins_beside(report: RepairReport) -> bytes:
-    return pins_file.render(edited_naming(report.naming, report.edits), report.pins.source)
+    naming = naming_with_function(edited_naming(report.naming, report.edits), report.expected)
+    return pins_file.render(with_present_wires(naming, report.layout), report.pins.source)
 
 
 def stored_row(data: bytes, name: str) -> Record:

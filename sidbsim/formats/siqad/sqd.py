@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 
+from sidbsim.designed_for import PinKnowledge
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import design_note, sim_params
@@ -47,7 +48,9 @@ def load(path: files.PathLike) -> Layout:
     The layout's `parameters` are the file's `sim_params`, and its `warnings` tell what was repaired or is
     not modelled. Raises InputError, naming the line, for a file that cannot be read whole.
     """
-    return parse(files.read_bytes(path), os.fspath(path))
+    layout = parse(files.read_bytes(path), os.fspath(path))
+    layout._pass_on(PinKnowledge(layout._designed_for, layout.file))
+    return layout
 
 
 def parse(data: bytes, name: str) -> Layout:

@@ -10,10 +10,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.designed_for import PinKnowledge
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
-from sidbsim.gates.gate import Gate, tagged_layout
+from sidbsim.gates.gate import Gate, naming_with_function, tagged_layout
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.lattice import Site, Sites
@@ -40,7 +41,10 @@ class Design(ShownInNotebooks):
     @property
     def layout(self) -> Layout:
         """Gives the whole gate, with its pins and added dots tagged."""
-        return self._skeleton.with_dots(self.dots, "logic")
+        layout = self._skeleton.with_dots(self.dots, "logic")
+        if designed := layout._designed_for:
+            layout._pass_on(PinKnowledge(designed.computing(self.outputs), None))
+        return layout
 
 
 class Function(NamedTuple):
@@ -169,7 +173,8 @@ def _skeleton_of(report: DesignReport) -> Layout:
 
 
 def naming_of(report: DesignReport, design: Design) -> Naming:
-    return dataclasses.replace(report.naming, logic=(*report.naming.logic, *design.dots), file=None)
+    naming = naming_with_function(report.naming, design.outputs)
+    return dataclasses.replace(naming, logic=(*report.naming.logic, *design.dots), file=None)
 
 
 def _finite(value: float) -> float | None:

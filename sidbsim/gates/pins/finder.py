@@ -1,6 +1,6 @@
 """A gate's pins: how each input is set, and how each output is read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,6 +33,14 @@ class Naming:
     logic: tuple[Site, ...] = ()  # These dots belong to no wire.
     file: str | None = None
     wires: tuple[tuple[Bit, str], ...] = ()  # `repair` is to give each pair's wire these values, by pattern.
+    input_names: tuple[str, ...] = ()
+    output_names: tuple[str, ...] = ()
+    expect: str | None = None  # This is the function to hold the gate to, as --expect takes it.
+    has_fixed_pair_order: bool = False  # If set, a pin's second site means 1, whatever the layout suggests.
+
+    @property
+    def names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        return self.input_names, self.output_names
 
     def __post_init__(self) -> None:
         if self.link_distance is not None:
@@ -74,6 +82,17 @@ class Pins(NamedTuple):
             outputs=tuple(OutputPin(bits([p.bit])[0], bits(p.wire)) for p in self.outputs),
         )
 
+    def without(self, sites: Collection[Site]) -> "Pins":
+        """Gives the same pins, with their wires less each pair that has a dot on one of these sites."""
+
+        def kept(wire: Sequence[Bit]) -> tuple[Bit, ...]:
+            return tuple(bit for bit in wire if bit.zero not in sites and bit.one not in sites)
+
+        return self._replace(
+            inputs=tuple(pin._replace(wire=kept(pin.wire)) for pin in self.inputs),
+            outputs=tuple(pin._replace(wire=kept(pin.wire)) for pin in self.outputs),
+        )
+
     def reading(self) -> Reading:
         inputs = tuple((pin.far, pin.near) if pin.far else (pin.near,) for pin in self.inputs)
         return Reading(inputs, tuple(pin.bit for pin in self.outputs))
@@ -82,7 +101,11 @@ class Pins(NamedTuple):
 class PinFinder:
     """Settles the pins and wires of one layout. Nothing here depends on the order of the dots."""
 
-    def __init__(self, layout: Layout, naming: Naming, counts: PinCounts | None = None) -> None:
+    def __init__(
+        self, layout: Layout, naming: Naming, counts: PinCounts | None = None, directed: Iterable[Pin] = ()
+    ) -> None:
+        """The second site of each pin among `directed` is known to mean 1."""
+        self._directed_pins = {frozenset(pin): pin for pin in directed}
         self._layout, self._naming, self.geometry = layout, naming, Geometry(layout)
         self.warnings: list[str] = []
         tagged = any(tag in ("input", "output") for tag in layout.tags.values())
@@ -105,12 +128,12 @@ class PinFinder:
         return wires.inner_wires(self.geometry, self._pairs, self._wired, self.spacing, self._depths)
 
     def _read(self, counts: PinCounts | None) -> tuple[Reading, str]:
-        naming = self._naming
-        reading = Reading(
-            self._named(naming.input_pins, "input", (1, 2)) if naming.input_pins else self._tagged("input"),
-            self._named(naming.output_pins, "output", (2,)) if naming.output_pins else self._tagged("output"),
-        )
-        source = "named" if naming.input_pins or naming.output_pins else "tags"
+        naming, designed = self._naming, self._designed_reading()
+        inputs = self._named(naming.input_pins or designed.inputs, "input", (1, 2))
+        outputs = self._named(naming.output_pins or designed.outputs, "output", (2,))
+        reading = Reading(inputs or self._tagged("input"), outputs or self._tagged("output"))
+        is_named = naming.input_pins or naming.output_pins or not designed.dots <= self._layout.tags.keys()
+        source = "named" if is_named else "tags"
         if not all(reading):
             reading = infer_pins(self.geometry, reading, self.spacing.pair_nm, self.logic, counts)
             source = "inferred"
@@ -120,6 +143,12 @@ class PinFinder:
         if len(reading.inputs) > MAX_INPUTS:
             raise InputError(f"The gate has {len(reading.inputs)} inputs; the limit is {MAX_INPUTS}.")
         return reading, source
+
+    def _designed_reading(self) -> Reading:
+        """Gives the pins that the layout was made with, unless one of their dots has gone."""
+        designed = self._layout._designed_for
+        reading = Reading(*designed.interface[:2]) if designed and designed.interface else Reading((), ())
+        return reading if reading.dots.issubset(self._layout.dots) else Reading((), ())
 
     def _named(self, pins: NamedPins, kind: str, sizes: tuple[int, ...]) -> tuple[Pin, ...]:
         layout, where = self._layout, f" in {self._naming.file}" if self._naming.file else ""
@@ -179,6 +208,8 @@ class PinFinder:
 
     def _directed(self, pin: Pin, depths: Mapping[Site, float], is_output: bool) -> Bit:
         """`one` is the deeper dot. An output's perturber, if it has one, has the last word."""
+        if known := self._directed_pins.get(frozenset(pin)):
+            return Bit(*known) if is_output else Bit(*known).reversed()
         ways = Bit(*pin), Bit(*pin).reversed()
         if is_output:
             perturbed = [way for way in ways if self._has_perturber_ahead(way, depths)]

@@ -1,6 +1,6 @@
 """A reading says which dots are a gate's inputs and outputs. Where several may be meant, the user chooses."""
 
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
@@ -34,7 +34,7 @@ def in_order(pins: Collection[Pin]) -> tuple[Pin, ...]:
 class PinCounts(NamedTuple):
     """What an expected table implies. A name such as `and` leaves the number of inputs open."""
 
-    inputs: Container[int]
+    inputs: range
     outputs: int
 
     def allow(self, reading: Reading) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import TimeIsUpError
 from sidbsim.gates.check import GateReport, least_margin_v
 from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.hints import check_with_hints
@@ -22,7 +23,6 @@ from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.parameters import value_range
 from sidbsim.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
-from sidbsim.running.runner import TimeIsUpError
 
 DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these values.
 LEAST_SHIFT_V = 1e-9  # What is proved for less could be rounding.

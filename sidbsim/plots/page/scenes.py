@@ -16,7 +16,7 @@ from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import Layout
 from sidbsim.plots import pictures, titles
-from sidbsim.plots.labels import Pins, named_pins
+from sidbsim.plots.labels import Names, Pins, named_pins
 from sidbsim.plots.page import document
 from sidbsim.plots.page.document import Group, Mark, Scene
 from sidbsim.result import Result, ranked_energies
@@ -59,14 +59,14 @@ def _site_marks(kind: str, words: str, sites: Sequence[Site]) -> list[Mark]:
 
 
 def _pin_marks(
-    inputs: Pins, outputs: Pins, added: Sequence[Site] = (), names: Sequence[str] = ()
+    inputs: Pins, outputs: Pins, added: Sequence[Site] = (), names: Names = ((), ())
 ) -> list[Mark]:
     pins = [Mark(*each) for each in named_pins(inputs, outputs, names)]
     return pins + _site_marks("inferred", "inferred perturber", added)
 
 
-def _gate_marks(gate: Gate, names: Sequence[str] = ()) -> list[Mark]:
-    return _pin_marks(*gate.pins.reading(), gate.added_perturbers, names)
+def _gate_marks(gate: Gate) -> list[Mark]:
+    return _pin_marks(*gate.pins.reading(), gate.added_perturbers, gate.naming.names)
 
 
 def _state_names(result: Result, most: int) -> list[str]:
@@ -84,7 +84,12 @@ def _result_scene(result: Result, state: int) -> Scene:
     if len(names) < (total := result.count or len(result.energies)):
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
-        marks = _pin_marks(pattern.input_pins, pattern.output_pins, pattern.added_perturbers)
+        marks = _pin_marks(
+            pattern.input_pins,
+            pattern.output_pins,
+            pattern.added_perturbers,
+            (pattern.input_names, pattern.output_names),
+        )
         shown = pattern.read_outputs(layout, result.charges[: len(names)])
         names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
     return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
@@ -153,12 +158,12 @@ def _circuit_scene(report: CircuitReport) -> Scene:
     gate, title = report._gate, titles.circuit_title(report)
     if gate is None:
         return Scene(title, Layout([]), [Group("", Layout([]))])
-    marks = _gate_marks(gate, (*report.input_names, *report.output_names))
+    marks = _gate_marks(gate)
     marks += [Mark("signal", wire.signal, [wire.middle]) for wire in report._wires]
     marks += [Mark("tile", tile.kind.partition(",")[0], tile.canvas) for tile in report.tiles]
     marks += _site_marks("fault", "still fails at", [report.obstacle.site] if report.obstacle else [])
     if not report.built:
         return Scene(title, gate.layout, [Group("", gate.layout)], marks)
     groups, notes = _searched_groups(gate, SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S, "", ())
-    order = f"A pattern has {', '.join(report.input_names)}, in that order."
+    order = titles.describe_pattern_order(report.input_names)
     return Scene([*title, order, *notes], gate.layout, groups, marks)

@@ -1,0 +1,71 @@
+"""What a gate that `design`, `repair` or `circuit` made knows about how it must be read."""
+
+from typing import NamedTuple
+
+from sidbsim.errors import InputError
+from sidbsim.lattice import Site
+
+
+class Interface(NamedTuple):
+    """A gate's pins in their order, and what they mean. Of a pin's two sites, the second one means 1."""
+
+    inputs: tuple[tuple[Site, ...], ...]
+    outputs: tuple[tuple[Site, ...], ...]
+    input_names: tuple[str, ...] = ()
+    output_names: tuple[str, ...] = ()
+    expected: tuple[str, ...] | None = None  # This is the truth table that it was made for.
+
+
+def checked_interface(stored: Interface) -> Interface:
+    """Refuses one that was damaged in its file."""
+    inputs, outputs, input_names, output_names, table = stored
+    has_pins = {len(pin) for pin in inputs} in ({1}, {2}, {1, 2}) and {len(pin) for pin in outputs} == {2}
+    names_fit = len(input_names) in (0, len(inputs)) and len(output_names) in (0, len(outputs))
+    table_fits = table is None or (
+        len(table) == len(outputs)
+        and all(len(bits) == 1 << len(inputs) and not bits.strip("01") for bits in table)
+    )
+    if not (has_pins and names_fit and table_fits):
+        raise InputError("the stored pins, their names and their function do not fit together. Remove them.")
+    return stored
+
+
+class DesignedFor(NamedTuple):
+    """These settings hold unless the user gives others."""
+
+    base: int
+    encoding: str
+    as_drawn: bool
+    regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
+    interface: Interface | None = None  # Files up to release 0.3.0 have none.
+    pin_order: tuple[Site, ...] = ()  # A circuit of release 0.3.0 has one dot of each pin here, in order.
+
+    def computing(self, table: tuple[str, ...]) -> "DesignedFor":
+        return self._replace(interface=self.interface and self.interface._replace(expected=table))
+
+
+class PinKnowledge(NamedTuple):
+    """All that tells the order and the meaning of a layout's pins, besides its tags."""
+
+    designed_for: DesignedFor | None
+    design_file: str | None  # A file of pins may lie beside this one.
+
+
+class KnownDots(tuple[Site, ...]):
+    """A layout's dots. A new layout that is made from them keeps the order and the meaning of the pins."""
+
+    knowledge: PinKnowledge
+    tags: dict[Site, str]
+
+
+class KnownTags(dict[Site, str]):
+    """A layout's tags, which pass on what `KnownDots` do."""
+
+    knowledge: PinKnowledge
+
+
+def knowledge_in(dots: object, tags: object) -> PinKnowledge | None:
+    """Tags of the caller's own describe other pins, so then the dots pass on nothing."""
+    if isinstance(tags, KnownTags):
+        return tags.knowledge
+    return dots.knowledge if isinstance(dots, KnownDots) and (not tags or tags == dots.tags) else None
