@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sidbsim.defects import WHOLE
 from sidbsim.errors import InputError
 from sidbsim.lattice import Site
 
@@ -39,6 +40,7 @@ class DesignedFor(NamedTuple):
     regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
     interface: Interface | None = None  # Files up to release 0.3.0 have none.
     pin_order: tuple[Site, ...] = ()  # A circuit of release 0.3.0 has one dot of each pin here, in order.
+    defect_charge: str = WHOLE
 
     def computing(self, table: tuple[str, ...]) -> "DesignedFor":
         return self._replace(interface=self.interface and self.interface._replace(expected=table))

@@ -3,6 +3,8 @@
 import importlib
 from types import ModuleType
 
+OUT_OF_MEMORY = "not enough memory. Ask for fewer states or points, or use fewer threads."
+
 
 class SidbsimError(Exception):
     """Base of every error that sidbsim raises on purpose."""

@@ -3,7 +3,8 @@
 import copy
 import itertools
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sidbsim import validation
 from sidbsim.defects import Defect, Defects
 from sidbsim.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.errors import InputError
-from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site
+from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
 from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.parameters import Parameters
 
@@ -21,6 +22,7 @@ MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
 MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
+_NAMED_SITES = 6  # A warning names no more.
 ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pair, or neither dot.
 # A gate is read with these distances: between the dots of a pair, and between the pairs of a wire.
 PAIR_NM = (0.75, 1.5)
@@ -65,6 +67,8 @@ class Layout(ShownInNotebooks):
     _designed_for: DesignedFor | None = None
     _design_file: str | None = None  # Its dots are from this file, even if `file` does not say so.
     _origin: Origin | None = None
+    # Some warnings ask for a setting. They stand here under its name, and go once that setting is given.
+    _advice: Mapping[str, str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -93,6 +97,8 @@ class Layout(ShownInNotebooks):
         ):
             if count > limit:
                 raise InputError(f"The layout has {count:,} {things}; the limit is {limit:,}. Split it.")
+        if self.defects:
+            self.warnings = tuple(dict.fromkeys((*self.warnings, *self._dots_on_defects())))
         self.positions_am = lattice.positions_am(self.dots)
         self.local_potentials = None if local_potentials is None else self._by_dot(local_potentials)
         if knowledge := knowledge_in(dots, tags):
@@ -111,7 +117,7 @@ class Layout(ShownInNotebooks):
 
     def with_potentials(self, local_potentials: Iterable[float]) -> "Layout":
         """A copy with these potentials in V, in the order the dots were given: for a file, SiQAD's order."""
-        changed = copy.copy(self)
+        changed = copy.copy(self._with_given(["ext_pots"]))
         changed.local_potentials = self._by_dot(local_potentials)
         return changed
 
@@ -166,6 +172,30 @@ class Layout(ShownInNotebooks):
             return np.zeros(len(places_am))
         squares = ((places_am[:, None] - self.positions_am) ** 2).sum(axis=2)
         return np.asarray(self.local_potentials[squares.argmin(axis=1)])
+
+    def _with_given(self, settings: Collection[str]) -> "Layout":
+        """Gives the layout without the warnings that ask for one of these settings."""
+        if not self._advice:
+            return self
+        answered = {warning for setting, warning in self._advice.items() if setting in settings}
+        changed = copy.copy(self)
+        changed.warnings = tuple(warning for warning in self.warnings if warning not in answered)
+        return changed
+
+    def _dots_on_defects(self) -> list[str]:
+        taken = self.defects.by_site(self.lattice)
+        found = [
+            f"{pin_text([site])} ({taken[site].type})" if taken[site].type else pin_text([site])
+            for site in self.dots
+            if site in taken
+        ]
+        if not found:
+            return []
+        more = f" and {len(found) - _NAMED_SITES:,} more" if len(found) > _NAMED_SITES else ""
+        return [
+            f"A dot lies on a site that a defect covers, where no dot can be made: "
+            f"{'; '.join(found[:_NAMED_SITES])}{more}. It is simulated all the same."
+        ]
 
     def _repeated_sites(self) -> list[str]:
         seen: set[Site] = set()

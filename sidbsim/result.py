@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,14 @@ def caveat_words(exact: bool, complete: bool, truncated: bool) -> list[str]:
     """Gives each of `Result.caveats` as one word, for where there is no more room."""
     flaws = {"heuristic": not exact, "incomplete": not complete, "truncated": truncated}
     return [word for word, present in flaws.items() if present]
+
+
+class StoredInsight(NamedTuple):
+    """What a stored result holds beyond its states, and so shows again."""
+
+    temperature_k: float | None
+    share_left_out: float | None  # It is for that temperature.
+    state_with_potentials: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -71,6 +79,7 @@ class Result(ShownInNotebooks):
     _tail: Tail | None = None
     _free_energies: Floats | None = None
     _pattern: AppliedPattern | None = None
+    _stored_insight: StoredInsight | None = None
     warnings: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
     timing_s: dict[str, float] = field(default_factory=dict)
@@ -157,7 +166,9 @@ class Result(ShownInNotebooks):
 
     def share_left_out(self, temperature_k: float) -> float | None:
         """Bounds the Boltzmann weight of the unlisted valid states as a share of all, from 0 to 1."""
-        weight = self.weight_left_out(temperature_k)
+        weight, stored = self.weight_left_out(temperature_k), self._stored_insight
+        if weight is None and stored and stored.temperature_k == temperature_k:
+            return stored.share_left_out
         return weight and float(weight / (weight + 1 / self.probabilities(temperature_k)[0]))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from sidbsim.batch.inputs import Input, find_inputs
-from sidbsim.batch.jobs import JOB_ERRORS, Job, make_jobs
+from sidbsim.batch.jobs import JOB_ERRORS, Job, Loading, make_jobs
 from sidbsim.batch.schedule import run_jobs
 from sidbsim.batch.tasks.run import RunTask
 from sidbsim.engines.options import SearchOptions
@@ -42,6 +42,7 @@ def simulate_many(
     effort: float = SearchOptions.effort,
     within_ev: float | None = None,
     free_energy: bool = False,
+    defect_charge: str | None = None,
 ) -> Iterator[Result | Failure]:
     """Simulate files, folders, patterns and layouts, each at one or more parameter points.
 
@@ -50,6 +51,7 @@ def simulate_many(
         threads: all cores unless given.
         scheduler: the address of a Dask scheduler.
         ordered: yield in input order. Otherwise as they finish, so that none waits in memory for a hard one.
+        defect_charge: as for `load`. It applies to the files.
         The others are as for `simulate`, and apply to each layout.
 
     >>> [result.count for result in simulate_many([Layout([(0, 0, 0)]), Layout([(0, 0, 0), (1, 0, 0)])])]
@@ -68,7 +70,10 @@ def simulate_many(
     def results() -> Iterator[Result | Failure]:
         waiting: dict[int, Result | Failure] = {}
         due = 0
-        work, jobs = functools.partial(_simulate, task), enumerate(make_jobs(entries, points))
+        work, jobs = (
+            functools.partial(_simulate, task),
+            enumerate(make_jobs(entries, points, Loading(None, defect_charge))),
+        )
         for number, _, outcome in run_jobs(
             work, jobs, len(entries) * len(points), resources, timeout=timeout
         ):

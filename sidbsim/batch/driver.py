@@ -113,7 +113,7 @@ class _Run:
 
     def _still_to_do(self, sink: Output) -> Iterator[tuple[int, Job]]:
         jobs = make_jobs(
-            self._plan.inputs, self._plan.points, self._plan.potentials, self.worker.task.reads_pins
+            self._plan.inputs, self._plan.points, self._plan.loading, self.worker.task.reads_pins
         )
         if self.worker.task.takes == "all":
             jobs = iter([next(jobs)._replace(others=tuple(jobs))])

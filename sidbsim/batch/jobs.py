@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from sidbsim.batch.inputs import Input
-from sidbsim.errors import InputError, SidbsimError
+from sidbsim.errors import OUT_OF_MEMORY, InputError, SidbsimError
 from sidbsim.formats import pins_file
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import sqd
@@ -18,14 +18,21 @@ JOB_ERRORS = (SidbsimError, MemoryError)
 SMALL_BYTES = 1 << 14
 
 
+class Loading(NamedTuple):
+    """How each design is read."""
+
+    potentials: Potentials | None = None
+    defect_charge: str | None = None
+
+
 class Source:
     """One input. The jobs of a sweep share it, so it is parsed once."""
 
     read_s = 0.0
     pins: "Source | None" = None  # This is the file of pins beside the design.
 
-    def __init__(self, entry: Input | Layout, potentials: Potentials | None = None) -> None:
-        self.potentials, self.data, self.problem = potentials, b"", None
+    def __init__(self, entry: Input | Layout, loading: Loading = Loading()) -> None:
+        self.loading, self.data, self.problem = loading, b"", None
         self._layout: Layout | None = None
         if isinstance(entry, Layout):
             self.name, self._layout = entry.file or "layout", entry
@@ -45,8 +52,9 @@ class Source:
 
     def layout(self) -> Layout:
         if self._layout is None:
-            started_s, layout = time.perf_counter(), sqd.parse(self.read(), self.name)
-            self._layout = self.potentials.applied_to(layout) if self.potentials else layout
+            started_s, (potentials, defect_charge) = time.perf_counter(), self.loading
+            layout = sqd.parse(self.read(), self.name, defect_charge)
+            self._layout = potentials.applied_to(layout) if potentials else layout
             self.read_s = time.perf_counter() - started_s
         return self._layout
 
@@ -69,8 +77,11 @@ class Job(NamedTuple):
     def name(self) -> str:
         return self.source.name
 
+    def layout(self) -> Layout:
+        return self.source.layout()._with_given(self.point)
+
     def load(self) -> tuple[Layout, Parameters]:
-        layout = self.source.layout()
+        layout = self.layout()
         return layout, dataclasses.replace(
             layout.parameters, **self.point
         ) if self.point else layout.parameters
@@ -78,7 +89,7 @@ class Job(NamedTuple):
     def explain(self, error: Exception) -> str:
         """Gives one line that begins with the file's name."""
         if isinstance(error, MemoryError):
-            return f"{self.name}: not enough memory. Try --ground or a lower --max-states."
+            return f"{self.name}: {OUT_OF_MEMORY}"
         message = str(error)
         named = self.others or message.startswith(self.name) or f"for {self.name}:" in message
         return message if named else f"{self.name}: {message}"
@@ -87,11 +98,11 @@ class Job(NamedTuple):
 def make_jobs(
     entries: Iterable[Input | Layout],
     points: Sequence[Point],
-    potentials: Potentials | None = None,
+    loading: Loading = Loading(),
     with_pins: bool = False,
 ) -> Iterator[Job]:
     for entry in entries:
-        source = Source(entry, potentials)
+        source = Source(entry, loading)
         if (
             with_pins
             and isinstance(entry, Input)

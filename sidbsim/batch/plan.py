@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
+from sidbsim.batch.jobs import Loading
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.siqad.potentials import Potentials, load_potentials
+from sidbsim.formats.siqad.potentials import load_potentials
 from sidbsim.parameters import Point, Sweep
 
 STREAM_FORMATS = ("table", "jsonl", "csv")
@@ -26,6 +27,7 @@ class Inputs:
     sweep: Sweep = Sweep()
     ext_pots: str | None = None
     ext_pots_step: int = 0
+    defect_charge: str | None = None
     is_typed: bool = False  # The task holds its own input, and the one name is only for messages.
 
 
@@ -44,7 +46,7 @@ class OutputOptions:
 class Plan(NamedTuple):
     inputs: list[Input]
     points: list[Point]
-    potentials: Potentials | None
+    loading: Loading
     form: Form
     path: str | None  # None means standard output, or the designs themselves.
     is_folder: bool
@@ -96,7 +98,16 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
     if destination.in_place:
         found = [_if_writable(entry) for entry in found]
     _, path, is_folder, in_place = destination
-    return Plan(found, points, potentials, form, path, is_folder, in_place, output.order)
+    return Plan(
+        found,
+        points,
+        Loading(potentials, inputs.defect_charge),
+        form,
+        path,
+        is_folder,
+        in_place,
+        output.order,
+    )
 
 
 def _names_the_design_itself(task: Task[Any], destination: _Destination, design: Input) -> bool:

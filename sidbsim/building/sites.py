@@ -59,7 +59,7 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
     sites = around[firsts]
     homes = np.searchsorted(keys, _keys(own, lattice)).astype(np.int32)
     cells, places_am = cells_of(sites, lattice), lattice.places_am(sites)
-    is_open = is_clear_of_defects(layout.defects, places_am)
+    is_open = is_clear_of_defects(layout, sites)
     is_open[homes] = True
     for corners in keep:
         ends = cells_of(np.array(corners), lattice)

@@ -14,7 +14,7 @@ import click
 
 from sidbsim.batch import status
 from sidbsim.cli.console import complain, discard_output, warn
-from sidbsim.errors import SidbsimError, TimeIsUpError, UsageError
+from sidbsim.errors import OUT_OF_MEMORY, SidbsimError, TimeIsUpError, UsageError
 from sidbsim.formats.io import saving
 from sidbsim.version import VERSION
 
@@ -151,7 +151,7 @@ def execute(arguments: list[str]) -> int:
         except SidbsimError as error:
             complain(f"Error: {error}")
         except MemoryError:
-            complain("Error: not enough memory. Try --ground or a lower --max-states.")
+            complain(f"Error: {OUT_OF_MEMORY}")
         except OSError as error:
             complain(f"Error: {_describe(error)}.")
         if not _can_write_output():

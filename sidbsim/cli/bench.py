@@ -22,7 +22,7 @@ def _engines(_: click.Context, __: click.Parameter, text: str) -> tuple[str, ...
 
 @click.command(short_help="Time engines side by side, and check that they agree.")
 @options.sweep(several=False)
-@options.inputs(more=())
+@options.inputs(more=(options.defect_charge,))
 @options.group(
     "setup",
     BenchOptions,

@@ -11,6 +11,7 @@ import click
 
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.cli.console import warn
+from sidbsim.defects import DEFECT_CHARGES, WHOLE
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, UsageError
 from sidbsim.parameters import Parameters, Sweep, value_range
@@ -130,15 +131,23 @@ def sweep(several: bool = True, base: int | None = None, reads_designs: bool = T
     )
 
 
-potentials = (
+defect_charge = click.option(
+    "--defect-charge",
+    type=click.Choice(DEFECT_CHARGES),
+    help="A defect has one charge at the mean of its sites, or as in fiction the whole charge on each.  "
+    f"[default: what it was repaired for, or {WHOLE}]",
+)
+
+surface = (
     click.option("--ext-pots", type=PATH, help='Volts for each dot in SiQAD\'s order, as {"pots": [[...]]}.'),
     click.option(
         "--ext-pots-step", type=click.IntRange(0), metavar="K", help="Which list of that file.  [default: 0]"
     ),
+    defect_charge,
 )
 
 
-def inputs(name: str = "INPUT...", more: tuple[Decorator, ...] = potentials) -> Decorator:
+def inputs(name: str = "INPUT...", more: tuple[Decorator, ...] = surface) -> Decorator:
     """It goes below `sweep`, which it takes in."""
     count = -1 if name.endswith("...") else 1
     names = click.argument(

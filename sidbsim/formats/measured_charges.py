@@ -1,6 +1,7 @@
 """The table of measurements that `fit` reads: a CSV with the columns `file` and `charges`."""
 
 import os
+from collections.abc import Collection
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
@@ -21,7 +22,7 @@ def read_entries(data: bytes, name: str) -> list[Entry]:
         raise InputError(
             f"{name} is a layout. Give its measured state with --charges, such as --charges=-0-0-."
         )
-    table = csv_input.read_table(data, name, least_columns=2)
+    table = csv_input.read_table(data, name, least_columns=2, fills_short_rows=True)
     if not table or not {"file", "charges"} <= set(table.columns):
         raise InputError(
             f"{name}: not a table of measurements. Its first line must name the columns file,charges."
@@ -30,7 +31,7 @@ def read_entries(data: bytes, name: str) -> list[Entry]:
     for line, row in table.rows:
         if row is None or not (row["file"] and row["charges"]):
             raise InputError(
-                f"{name}, line {line}: needs a file and its charges, in {len(table.columns)} cells."
+                f"{name}, line {line}: needs a file and its charges, in at most {len(table.columns)} cells."
             )
         path, charges = (row[column].removeprefix("'") for column in ("file", "charges"))
         entries.append(Entry(line, _located(path, os.path.dirname(name)), charges))
@@ -49,11 +50,15 @@ def _located(path: str, folder: str) -> str:
     return next((each for each in choices if os.path.exists(each)), choices[0])
 
 
-def read_measurements(data: bytes, name: str) -> list[Measurement]:
+def read_measurements(
+    data: bytes, name: str, defect_charge: str | None, given: Collection[str]
+) -> list[Measurement]:
+    """`given` names the parameters that the user has set."""
     measurements = []
     for line, path, charges in read_entries(data, name):
         try:
-            measurements.append(checked_measurement(sqd.load(path), charges))
+            layout = sqd.load(path, defect_charge=defect_charge)._with_given(given)
+            measurements.append(checked_measurement(layout, charges))
         except InputError as error:
             is_worked_out = charges.startswith("#") or charges.lstrip("-") == "0"
             hint = (

@@ -6,6 +6,9 @@ import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from sidbsim.defects import PER_SITE, WHOLE
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.io.text import counted
@@ -79,9 +82,18 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError
     if document.root.find("{*}design") is None and document.root.find("{*}elec_dist") is not None:
         yield sim_out.read(document, document.root)
         return
-    layout = sqd.read_layout(document)
+    layout = sqd.read_layout(document, WHOLE)
     sections = document.root.findall("{*}sim_out")
-    yield _compared(sim_out.read(document, sections[-1]), layout) if sections else layout
+    if not sections:
+        yield layout
+        return
+    result = sim_out.read(document, sections[-1])
+    if _charged_defects(result.layout) != _charged_defects(layout):
+        split = sqd.read_layout(document, PER_SITE)
+        if _charged_defects(result.layout) == _charged_defects(split):
+            note = "This result gives each site of a defect the whole charge (--defect-charge per-site)."
+            result, layout = dataclasses.replace(result, warnings=(note, *result.warnings)), split
+    yield _compared(result, layout)
 
 
 def _changed_rows(rows: list[dict[str, str]]) -> Iterator[str]:
@@ -136,6 +148,5 @@ def _compared(result: Result, design: Layout) -> Result:
 
 
 def _charged_defects(layout: Layout) -> list[list[float]]:
-    return sorted(
-        [round(value, 9) for value in vars(defect).values()] for defect in layout.defects if defect.charge
-    )
+    columns = layout.defects.columns
+    return sorted(np.column_stack(columns)[columns.charge != 0].round(9).tolist())

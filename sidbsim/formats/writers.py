@@ -1,7 +1,7 @@
 """Chooses a format, and renders a result in it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
@@ -29,6 +29,17 @@ class Details:
     show: int | None = None  # The table has so many states.
     rows: str | None = None  # A row of CSV stands for one of the "states" or "files".
 
+    def with_those_stored_in(self, result: Result) -> "Details":
+        """A stored result keeps its probabilities and its potentials, unless others are asked for."""
+        if not (stored := result._stored_insight):
+            return self
+        details = replace(self, temperature=self.temperature or stored.temperature_k)
+        if stored.state_with_potentials is None or self.potentials:
+            return details
+        return replace(
+            details, potentials=True, state=self.state if self.state > 1 else stored.state_with_potentials + 1
+        )
+
 
 def format_of(path: files.PathLike) -> str:
     suffix = os.path.splitext(path)[1].lower()
@@ -45,12 +56,13 @@ def render(
     result: Result, format: str, details: Details, header: bool = True, fingerprint: str | None = None
 ) -> bytes:
     extra: dict[str, object] = {"fingerprint": fingerprint} if fingerprint else {}
+    details = details.with_those_stored_in(result)
+    if (kelvin := details.temperature) is not None:
+        extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
     if format in ("json", "jsonl"):
         states = json_result.configurations(
             result, details.temperature, details.state - 1 if details.potentials else None
         )
-        if (kelvin := details.temperature) is not None:
-            extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
         return json_result.to_text(result, extra, states).encode() + b"\n"
     if format == "csv":
         from sidbsim.formats.records.csv_table import columns_of, encode_rows, result_rows

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sidbsim import validation
+from sidbsim.defects import PER_SITE, WHOLE
 from sidbsim.designed_for import DesignedFor, Interface, PinKnowledge
 from sidbsim.errors import InputError
 from sidbsim.gates import interface
@@ -102,7 +103,10 @@ def fields_of(gate: Gate) -> dict[str, Any]:
 def designed_for(gate: Gate) -> DesignedFor:
     naming, regular_wires = gate.naming, gate.naming.link_distance is None
     own = Interface(*gate.pins.reading(), *naming.names, gate.expected)
-    return DesignedFor(gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires, own)
+    defect_charge = PER_SITE if gate.layout.defects.is_per_site else WHOLE
+    return DesignedFor(
+        gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires, own, defect_charge=defect_charge
+    )
 
 
 def naming_with_function(naming: Naming, table: Table | None) -> Naming:

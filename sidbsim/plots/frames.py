@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sidbsim.defects import Defects
 from sidbsim.layout import Layout
 from sidbsim.physics import Flags, Floats
 
@@ -31,13 +32,13 @@ class Frame(NamedTuple):
         return float(width), float(height)
 
 
-def defect_places_nm(layout: Layout) -> Floats:
-    return np.column_stack([layout.defects.columns.x_nm, layout.defects.columns.y_nm])
+def defect_places_nm(defects: Defects) -> Floats:
+    return np.column_stack([defects.columns.x_nm, defects.columns.y_nm])
 
 
 def frame_of(layout: Layout) -> Frame:
     """Frames the dots. A layout without any is framed around its defects."""
-    places_nm, defects_nm = layout.positions_nm, defect_places_nm(layout)
+    places_nm, defects_nm = layout.positions_nm, defect_places_nm(layout.defects)
     if not len(layout):
         places_nm = defects_nm if layout.defects else np.zeros((1, 2))
     is_near = _box(places_nm).widened(NEAR_DEFECT_NM).holds(defects_nm) & (layout.defects.columns.charge != 0)
@@ -54,6 +55,6 @@ def _box(places_nm: Floats) -> Frame:
 def omissions(layout: Layout, frame: Frame) -> list[str]:
     """Gives a sentence for each thing that a picture of this layout leaves out."""
     notes = [layout._origin.note] if layout._origin else []
-    if outside := int((~frame.holds(defect_places_nm(layout))).sum()):
+    if outside := int((~frame.holds(defect_places_nm(layout.defects))).sum()):
         notes.append(f"Defects outside the picture: {outside:,} of {len(layout.defects):,}.")
     return notes

@@ -26,7 +26,11 @@ _MARKERS = {
     0: ("DB0", "o", "white", "#333333"),
     1: ("DB+", "P", RED, RED),
 }
-_DEFECT_MARKERS = {-1: ("negative defect", "v"), 0: ("neutral defect", "x"), 1: ("positive defect", "^")}
+_DEFECT_MARKERS = {
+    -1: ("negative defect", "v"),
+    0: ("neutral defect or covered site", "x"),
+    1: ("positive defect", "^"),
+}
 
 
 class Surface:
@@ -134,8 +138,9 @@ class Surface:
         return (places_nm - self._frame.low_nm) * self.points_per_nm
 
     def _draw_defects(self) -> None:
-        places_nm = defect_places_nm(self._layout)
-        signs, is_inside = np.sign(self._layout.defects.columns.charge), self._frame.holds(places_nm)
+        points = self._layout.defects.as_points(self._layout.lattice)
+        places_nm = defect_places_nm(points)
+        signs, is_inside = np.sign(points.columns.charge), self._frame.holds(places_nm)
         for sign, (label, marker) in _DEFECT_MARKERS.items():
             if (own := is_inside & (signs == sign)).any():
                 area = (0.8 * self.diameter) ** 2

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.defects import Defects
 from sidbsim.formats.io.text import counted
 from sidbsim.grids import drawing_order
 from sidbsim.lattice import AM_PER_NM, Site
@@ -37,9 +38,12 @@ def draw_layout(
     symbols = ["o"] * len(layout) if charges is None else ["●○+"[charge + 1] for charge in charges.tolist()]
     for (x, y), symbol in zip(cells, symbols, strict=True):
         grid[y][x] = symbol if grid[y][x] == " " else "*"
-    defect_cells = np.rint((defect_places_nm(layout) - corner) / cell_nm)
-    is_inside = ((defect_cells >= 0) & (defect_cells < (len(grid[0]), len(grid)))).all(axis=1)
-    for x, y in defect_cells[is_inside].astype(int).tolist():
+
+    def cells_inside(defects: Defects) -> list[list[int]]:
+        own = np.rint((defect_places_nm(defects) - corner) / cell_nm)
+        return list(own[((own >= 0) & (own < (len(grid[0]), len(grid)))).all(axis=1)].astype(int).tolist())
+
+    for x, y in cells_inside(layout.defects.as_points(layout.lattice)):
         if grid[y][x] == " ":
             grid[y][x] = "x"
     lines = ["".join(row).rstrip() for row in grid]
@@ -49,7 +53,7 @@ def draw_layout(
         if any(symbol in line for line in lines)
     )
     legend = f"{used}; {width_nm:.1f} x {height_nm:.1f} nm"
-    if outside := int((~is_inside).sum()):
+    if outside := len(layout.defects) - len(cells_inside(layout.defects)):
         legend += f"; {counted(outside, 'defect')} outside"
     return _encodable(lines, legend, unicode)
 

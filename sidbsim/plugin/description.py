@@ -73,7 +73,7 @@ _DIALOG_TERMS = {
     r"(?<![\w/\\.-])base(?= \d\b| must\b)": '"Charge states"',
     r"\bglobal_potential(?= -?\d| must\b)": '"Global potential"',
     r"--ext-pots": 'the command "Import Potentials"',
-    r" \(--max-states\)| or a lower --max-states": "",
+    r" \(--max-states\)": "",
 }
 
 

@@ -24,7 +24,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         self._worker, self._plan, self._resume = worker, plan, resume
         self._wrote_to: list[str] = []
         self.was_diverted = False  # If set, a partial result left the output alone.
-        facts = worker.form._replace(has_table=False), plan.potentials
+        facts = worker.form._replace(has_table=False), plan.loading
         self._settings = repr((VERSION, _without_time_limit(worker.task), *facts)).encode()
         self._partial_settings = repr((VERSION, worker.task, *facts)).encode()
 

@@ -206,7 +206,7 @@ class StreamOutput(Output):
         plan = self._plan
         if not (self._earlier or self._replaced):
             return
-        jobs = make_jobs(plan.inputs, plan.points, plan.potentials, self._worker.task.reads_pins)
+        jobs = make_jobs(plan.inputs, plan.points, plan.loading, self._worker.task.reads_pins)
         for job in map(self.fingerprinted, itertools.islice(jobs, self._due, None)):
             if earlier := self._earlier.get(job.fingerprint or ""):
                 self._output.write(self._read(earlier[1]))

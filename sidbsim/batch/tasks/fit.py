@@ -38,9 +38,11 @@ class FitTask(Task[Fit]):
 
     def _load(self, job: Job) -> tuple[list[Measurement], Parameters]:
         if self.charges is None:
-            measurements = measured_charges.read_measurements(job.source.read(), job.name)
+            measurements = measured_charges.read_measurements(
+                job.source.read(), job.name, job.source.loading.defect_charge, job.point
+            )
         else:
-            measurements = [checked_measurement(job.source.layout(), self.charges)]
+            measurements = [checked_measurement(job.layout(), self.charges)]
         own = shared_parameters(measurements, [*job.point, *(self.options.axes or ())])
         return measurements, replace(own, **job.point)
 

@@ -37,7 +37,7 @@ class GateTask(Task[R]):
         return [named, *map(pins_file.path_beside, designs)]
 
     def load_layout(self, job: Job) -> tuple[Layout, Parameters]:
-        layout = job.source.layout()
+        layout = job.layout()
         return layout, dataclasses.replace(gate_parameters(layout), **job.point)
 
     def load(self, job: Job) -> Gate:

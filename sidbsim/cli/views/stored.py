@@ -46,7 +46,7 @@ class StoredView(View[Stored]):
             if isinstance(item, Layout):
                 print_layout(item)
             elif isinstance(item, Result):
-                print_result(item, self._details)
+                print_result(item, self._details.with_those_stored_in(item))
             elif isinstance(item, Rows):
                 _print_rows(item, self._details.show or MOST_ROWS)
             elif view := _view_of(item):

@@ -60,7 +60,7 @@ def discard(path: str) -> None:
 
 def layout_facts(layout: Layout) -> tuple[object, ...]:
     volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
-    return layout.dots, layout.lattice, layout.defects, volts
+    return layout.dots, layout.lattice, layout.defects.as_points(layout.lattice), volts
 
 
 def facts_of(gate: "Gate") -> tuple[object, object]:

@@ -26,8 +26,13 @@ class Table(NamedTuple):
     rows: Iterator[tuple[int, dict[str, str] | None]]
 
 
-def read_table(data: bytes, name: str, least_columns: int = 3) -> Table | None:
-    """Gives the cells in the spelling that we write, or None if the data has no header of ours."""
+def read_table(
+    data: bytes, name: str, least_columns: int = 3, fills_short_rows: bool = False
+) -> Table | None:
+    """Gives the cells in the spelling that we write, or None if the data has no header of ours.
+
+    In a table that users type, a row may leave out its last cells. In one of ours, such a row was cut off.
+    """
     lines = io.StringIO(files.decode(data, name, lenient=True), newline=None)
     for number in range(1, _HEADER_WITHIN + 1):
         line = lines.readline()
@@ -38,7 +43,8 @@ def read_table(data: bytes, name: str, least_columns: int = 3) -> Table | None:
         ]
         if len(header) >= least_columns and not _FIRST_COLUMNS.isdisjoint(header):
             return Table(
-                [column for column in header if column], _rows(lines, delimiter, header, number, name)
+                [column for column in header if column],
+                _rows(lines, delimiter, header, number, name, fills_short_rows),
             )
     return None
 
@@ -48,7 +54,7 @@ def _column(cell: str) -> str:
 
 
 def _rows(
-    lines: io.StringIO, delimiter: str, header: Sequence[str], before: int, name: str
+    lines: io.StringIO, delimiter: str, header: Sequence[str], before: int, name: str, fills_short_rows: bool
 ) -> Iterator[tuple[int, dict[str, str] | None]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     width = max(index for index, column in enumerate(header) if column) + 1
@@ -56,6 +62,7 @@ def _rows(
         for cells in reader:
             cells = [cell.strip(_PADDING) for cell in cells]
             if any(cells) and cells != ["```"] and list(map(_column, cells)) != header:
+                cells += [""] * (width - len(cells)) if fills_short_rows else []
                 fits = len(cells) >= width and not any(cells[width:])
                 row = {
                     column: _tidy(column, cell) for column, cell in zip(header, cells, strict=False) if column

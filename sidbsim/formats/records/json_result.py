@@ -17,7 +17,7 @@ from sidbsim.lattice import AM_PER_NM, Lattice, Site
 from sidbsim.layout import Layout
 from sidbsim.parameters import Parameters
 from sidbsim.physics import TOLERANCE_EV, Charges, Floats
-from sidbsim.result import Result, may_name_ground
+from sidbsim.result import Result, StoredInsight, may_name_ground
 from sidbsim.version import VERSION
 
 SCHEMA = 1
@@ -40,7 +40,7 @@ def to_text(result: Result, more: Record, states: str | None = None) -> str:
         dots = [f'{dot[:-1]}, "external_potential_v": {v}}}' for dot, v in zip(dots, volts, strict=True)]
     kind = result.engine, result.exact, result.complete, result.truncated, result.scope
     rest = {
-        "defects": [vars(defect) for defect in layout.defects],
+        "defects": list(map(defect_record, layout.defects)),
         "count": result.count,
         "lower_bound_ev": result.lower_bound_ev,
         **({} if result.within_ev is None else {"within_ev": result.within_ev}),
@@ -59,6 +59,10 @@ def to_text(result: Result, more: Record, states: str | None = None) -> str:
 def ranking_record(by_free_energy: bool) -> Record:
     """The usual ranking has no key, as in the outputs of earlier releases."""
     return {"ranked_by": "free_energy"} if by_free_energy else {}
+
+
+def defect_record(defect: Defect) -> Record:
+    return {key: value for key, value in vars(defect).items() if value not in ((), None)}
 
 
 def lattice_record(lattice: Lattice) -> Record:
@@ -222,6 +226,16 @@ def _energies(states: list[Record], key: str) -> Floats:
     return np.array([validation.finite(key, state[key]) for state in states])
 
 
+def _insight(record: Record) -> StoredInsight:
+    temperature_k, share = record.get("temperature_k"), record.get("share_left_out")
+    with_potentials = (index for index, state in enumerate(record["configurations"]) if "margins_ev" in state)
+    return StoredInsight(
+        None if temperature_k is None else validation.positive("temperature_k", temperature_k),
+        None if share is None else validation.finite("share_left_out", share),
+        next(with_potentials, None),
+    )
+
+
 def result_of(record: Record) -> Result:
     dots, states = record["dots"], record["configurations"]
     sites = [(dot["n"], dot["m"], dot["l"]) for dot in dots]
@@ -245,6 +259,7 @@ def result_of(record: Record) -> Result:
         energies=_energies(states, "energy_ev"),
         _free_energies=_energies(states, "free_energy_ev") if record.get("ranked_by") else None,
         _pattern=_pattern(record, layout) if "pattern" in record else None,
+        _stored_insight=_insight(record),
         engine=str(record["engine"]),
         exact=record["exact"] is True,
         complete=record["complete"] is True,

@@ -15,7 +15,7 @@ def layout_record(layout: Layout) -> Record:
     return {
         "lattice": json_result.lattice_record(layout.lattice),
         "dots": layout.dots,
-        "defects": [vars(defect) for defect in layout.defects],
+        "defects": list(map(json_result.defect_record, layout.defects)),
         "external_potentials_v": None if volts is None else volts.tolist(),
     }
 
@@ -33,7 +33,9 @@ def lone_layout_record(layout: Layout) -> Record:
 
 
 def _designed_record(designed: DesignedFor) -> Record:
-    return designed._asdict() | {"interface": designed.interface and designed.interface._asdict()}
+    """It needs no `defect_charge`, since a record's defects are already split."""
+    record = {key: value for key, value in designed._asdict().items() if key != "defect_charge"}
+    return record | {"interface": designed.interface and designed.interface._asdict()}
 
 
 def stored_layout(record: Record, file: str | None, parameters: Parameters) -> Layout:

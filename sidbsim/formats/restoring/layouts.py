@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Collection
 
 from sidbsim import validation
+from sidbsim.defects import PER_SITE
 from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.records.json_result import Record
@@ -50,7 +51,10 @@ def _interface(record: Record) -> Interface:
 
 
 def layout_of(record: Record, stored_in: str, named: Collection[Site], agrees: Agrees) -> Layout:
-    """`named` has the dots that the record names. A design is taken only if it `agrees` with all the rest."""
+    """`named` has the dots that the record names. A design is taken only if it `agrees` with all the rest.
+
+    The releases that stored no layout gave each site of a defect the whole charge.
+    """
     file, parameters = values.optional(values.text, record["file"]), values.parameters(record["parameters"])
     if "layout" in record:
         layout = stored_layout(record["layout"], file, parameters)
@@ -62,7 +66,7 @@ def layout_of(record: Record, stored_in: str, named: Collection[Site], agrees: A
     paths = [file, os.path.join(beside, file), os.path.join(beside, os.path.basename(file))] if file else []
     for path in filter(os.path.isfile, paths):
         with contextlib.suppress(SidbsimError):
-            layout = sqd.load(path).with_dots(added)
+            layout = sqd.load(path, defect_charge=PER_SITE).with_dots(added)
             if _has_its_dots(layout, record, named) and agrees(layout):
                 layout.file = file
                 layout._origin = Origin(

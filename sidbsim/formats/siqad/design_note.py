@@ -5,6 +5,7 @@ import re
 from lxml import etree
 
 from sidbsim import validation
+from sidbsim.defects import DEFECT_CHARGES, WHOLE
 from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, xml_safe
@@ -27,6 +28,8 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
     }
     if designed.regular_wires:
         attributes["wires"] = "regular"
+    if designed.defect_charge != WHOLE:
+        attributes["defect_charge"] = designed.defect_charge
     if designed.interface:
         attributes |= _interface_attributes(designed.interface)
     if designed.pin_order:
@@ -49,9 +52,10 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
     if note is None or not (match := _match(note)):
         return None
     has_parameters = match[1].startswith("Design") and document.root.find("{*}sim_params") is not None
-    encoding = note.get("encoding", ENCODINGS[0])
+    encoding, defect_charge = note.get("encoding", ENCODINGS[0]), note.get("defect_charge", WHOLE)
     with document.at(note):
         validation.one_of("encoding", encoding, ENCODINGS)
+        validation.one_of("defect_charge", defect_charge, DEFECT_CHARGES)
         interface = _interface(note) if note.get("inputs") else None
     return DesignedFor(
         base=stored.base if has_parameters else int(match[2]),
@@ -59,6 +63,7 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
         as_drawn=note.get("as_drawn") == "true",
         regular_wires=note.get("wires") == "regular",
         interface=interface,
+        defect_charge=defect_charge,
         pin_order=_sites(note.get("pin_order", "")),
     )
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from lxml import etree
 
+from sidbsim.defects import PER_SITE
 from sidbsim.formats.records import json_input, json_result
 from sidbsim.formats.siqad import sim_params
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
@@ -27,6 +28,8 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     add(info, "return_code", 0 if result.complete else 3)
     add(info, "time_elapsed_s", f"{result.timing_s.get('simulate', 0):.6f}")
     settings = sim_params.element(result.parameters)  # The GUI warns of strangers anywhere else.
+    if result.layout.defects.is_per_site:
+        add(settings, "defect_charge", PER_SITE)
     for flag in ("exact", "complete", "truncated"):
         add(settings, flag, str(getattr(result, flag)).lower())
     for note in (*notes_on(result), *result.caveats):

@@ -5,7 +5,7 @@ import dataclasses
 from lxml import etree
 
 from sidbsim.errors import InputError
-from sidbsim.formats.siqad.xml_input import Document, Element, text_of
+from sidbsim.formats.siqad.xml_input import Document, Element, local_name, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented
 from sidbsim.parameters import Parameters
 
@@ -17,6 +17,8 @@ NAMES = {
     "base": ("base", "base_number"),
     "global_potential": ("glob_pot", "global_potential"),
 }
+_OLD_MU = "global_v0"
+_UNITS = {"mu": " eV", "eps_r": "", "lambda_tf": " nm", "global_potential": " V"}
 _DEFAULTS = Parameters()
 
 
@@ -35,6 +37,12 @@ def read(document: Document, parent: Element) -> Parameters:
     for field, names in NAMES.items():
         if (element := find(parent, *names)) is not None:
             value = document.integer(element) if field == "base" else document.number(element)
+            if local_name(element) == _OLD_MU and value > 0:
+                document.warnings.append(
+                    f"{_OLD_MU} is {value:g}, and was read as mu {-value:g} eV: SiQAD wrote it without its "
+                    "sign until December 2019."
+                )
+                value = -value
             try:
                 parameters = dataclasses.replace(parameters, **{field: value})  # type: ignore[arg-type]
             except InputError as error:
@@ -46,6 +54,25 @@ def read(document: Document, parent: Element) -> Parameters:
     if text_of(find(parent, "autodetection")).lower() in ("1", "1.0", "true"):
         parameters = dataclasses.replace(parameters, base=3)
     return parameters
+
+
+def stored_differences(document: Document, own: Parameters, defect_charge: str) -> dict[str, str]:
+    """Gives a warning for each setting in which a design's stored result differs from the design itself."""
+    if (result := document.root.find("{*}sim_out")) is None:
+        return {}
+    try:
+        stored = read(document, result)
+    except InputError:  # A damaged result must not keep the design from being simulated again.
+        return {}
+    values = {name: (f"{getattr(stored, name):.7g}", f"{getattr(own, name):.7g}") for name in _UNITS}
+    values["defect_charge"] = text_of(find(result, "defect_charge")) or defect_charge, defect_charge
+    return {
+        name: f"The result stored in this design is for {name} {then}{_UNITS.get(name, '')}, but the design "
+        f"itself has {now}{_UNITS.get(name, '')}, which is the default here. "
+        f"For the stored value, give --{name.replace('_', '-')} {then}."
+        for name, (then, now) in values.items()
+        if then != now
+    }
 
 
 def element(parameters: Parameters) -> Element:
@@ -65,5 +92,7 @@ def update(document: Document, parameters: Parameters) -> None:
             insert_indented(root, min(1, len(root)), section := etree.Element("sim_params"))
         if (entry := find(root, *names)) is None:
             insert_indented(section, len(section), entry := etree.Element(names[0]))
+        if local_name(entry) == _OLD_MU and parameters.mu > 0:  # Under that name it would lose its sign.
+            entry.tag = entry.tag.removesuffix(_OLD_MU) + names[0]
         entry[:] = []
         entry.text = repr(getattr(parameters, field))

@@ -7,11 +7,13 @@ import os
 import re
 from collections.abc import Iterator
 
+from sidbsim import validation
+from sidbsim.defects import DEFECT_CHARGES, PER_SITE, WHOLE
 from sidbsim.designed_for import PinKnowledge
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import design_note, sim_params
-from sidbsim.formats.siqad.defect_input import read_defects
+from sidbsim.formats.siqad.defect_input import read_defects, touching_charges
 from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
 from sidbsim.lattice import SI_100, SI_111, Lattice, Site
 from sidbsim.layout import MAX_DOTS, Layout
@@ -24,7 +26,6 @@ _UNMODELLED = {
     "afmarea": "AFM areas",
     "afmpath": "AFM paths",
 }
-_PHYSICAL_THINGS = ["{*}" + name for name in ("dbdot", *_UNMODELLED)]
 _PLAIN_DOT = re.compile(
     (
         r"<dbdot>~(?:<layer_id>[0-9]+</layer_id>~)?"
@@ -42,19 +43,27 @@ _VIEW = re.compile(
 )
 
 
-def load(path: files.PathLike) -> Layout:
+def load(path: files.PathLike, *, defect_charge: str | None = None) -> Layout:
     """Read a SiQAD design or problem file.
 
     The layout's `parameters` are the file's `sim_params`, and its `warnings` tell what was repaired or is
     not modelled. Raises InputError, naming the line, for a file that cannot be read whole.
+
+    Args:
+        defect_charge: "whole" gives a defect one charge, at the mean of its sites. "per-site" gives each
+            site the whole charge, as fiction does. The default is "whole", unless `repair` used the other.
     """
-    layout = parse(files.read_bytes(path), os.fspath(path))
+    layout = parse(files.read_bytes(path), os.fspath(path), defect_charge)
     layout._pass_on(PinKnowledge(layout._designed_for, layout.file))
     return layout
 
 
-def parse(data: bytes, name: str) -> Layout:
-    layout = _read_plain(data, name) or read_layout(Document(data, name))
+def parse(data: bytes, name: str, defect_charge: str | None = None) -> Layout:
+    if defect_charge is None:
+        layout = _read_plain(data, name) or read_layout(Document(data, name))
+    else:
+        validation.one_of("defect_charge", defect_charge, DEFECT_CHARGES)
+        layout = read_layout(Document(data, name), defect_charge)._with_given(["defect_charge"])
     layout.document = data
     return layout
 
@@ -103,7 +112,7 @@ def _read_frame(before: bytes, after: bytes) -> Layout | None:
     return frame if len(frame) == 1 and not frame.warnings else None
 
 
-def read_layout(document: Document) -> Layout:
+def read_layout(document: Document, defect_charge: str | None = None) -> Layout:
     root = document.root
     designs = list(root.iterchildren("{*}design"))
     if not designs:
@@ -131,9 +140,14 @@ def read_layout(document: Document) -> Layout:
         for dot, site in zip(dots, sites, strict=True)
         if dot in types and (tag := text_of(types[dot]).lower()) in TAGS
     }
-    defects = read_defects(document, design, lattice)
     parameters = sim_params.read(document, root)
-    warnings = [*document.warnings, *_what_is_left_out(document, dots)]
+    designed = design_note.read(document, parameters)
+    defect_charge = defect_charge or (designed.defect_charge if designed else WHOLE)
+    defects = read_defects(document, design, lattice, defect_charge == PER_SITE)
+    advice = _unmodelled_things(document) | sim_params.stored_differences(document, parameters, defect_charge)
+    warnings = [*document.warnings, *advice.values(), *_what_is_left_out(document, dots)]
+    if not defects.is_per_site:
+        warnings += touching_charges(defects, lattice)
     with document.at(root):
         layout = Layout(
             sites,
@@ -144,7 +158,7 @@ def read_layout(document: Document) -> Layout:
             file=document.name,
             warnings=warnings,
         )
-    layout._designed_for = design_note.read(document, parameters)
+    layout._designed_for, layout._advice = designed, advice
     return layout
 
 
@@ -243,12 +257,21 @@ def _dot_site(
     return site
 
 
+def _unmodelled_things(document: Document) -> dict[str, str]:
+    """Gives a warning under the name of the setting that answers it."""
+    elements = document.root.iter(*("{*}" + name for name in _UNMODELLED))
+    if not (things := " and ".join(sorted({_UNMODELLED[local_name(element)] for element in elements}))):
+        return {}
+    return {
+        "ext_pots": f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
+    }
+
+
 def _what_is_left_out(document: Document, dots: list[Element]) -> Iterator[str]:
     read = set(dots)
-    unread = [element for element in document.root.iter(*_PHYSICAL_THINGS) if element not in read]
-    for things in sorted({_UNMODELLED[name] for name in map(local_name, unread) if name in _UNMODELLED}):
-        yield f"The design has {things}, which are not modelled. Give their potentials with --ext-pots."
-    if strays := [dot for dot in unread if local_name(dot) == "dbdot" and not _is_stored_result(dot)]:
+    if strays := [
+        dot for dot in document.root.iter("{*}dbdot") if not (dot in read or _is_stored_result(dot))
+    ]:
         yield f"{len(strays)} dots outside any DB layer are not simulated (line {strays[0].sourceline} on)."
     if not dots or dots[0].getparent() is dots[-1].getparent():
         return

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import physics
-from sidbsim.defects import Defect, Defects
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate, read_again
-from sidbsim.lattice import AM_PER_NM, Lattice, Site, Sites, cell_size_nm, pin_text
+from sidbsim.lattice import Lattice, Site, Sites, cell_size_nm, pin_text
+from sidbsim.layout import Layout
 
 MAX_SITES = 2000
-ON_A_DEFECT_NM = 0.05
 # Of an inferred canvas: its least extent, and its least distance from a wire.
 LEAST_SPAN_NM, CLEAR_NM = 3.0, 0.7
 
@@ -73,7 +72,7 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
     sites = box.sites(lattice)
     places_am = lattice.places_am(sites)
     free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
-    return canvas, sites[free & is_clear_of_defects(layout.defects, places_am)]
+    return canvas, sites[free & is_clear_of_defects(layout, sites)]
 
 
 def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Gate:
@@ -105,20 +104,12 @@ def _box_of(gate: Gate, corners: Sequence[Sequence[int]] | None) -> _Box:
     return _Box.around(gate.layout.lattice.sites(corners), gate.layout.lattice)
 
 
-def is_clear_of_defects(defects: Defects, places_am: physics.Floats) -> physics.Flags:
-    """Tells for each place whether no defect lies on it, charged or not."""
-    is_clear = np.ones(len(places_am), np.bool_)
-    for defect in _defects_near(defects, places_am / AM_PER_NM):
-        offsets_nm = places_am / AM_PER_NM - (defect.x_nm, defect.y_nm)
-        is_clear &= np.hypot(np.hypot(*offsets_nm.T), defect.z_nm) > ON_A_DEFECT_NM
-    return is_clear
-
-
-def _defects_near(defects: Defects, places_nm: physics.Floats) -> list[Defect]:
-    """Gives those that lie within the box around the places, or close enough to be on one of them."""
-    own_nm = np.column_stack([defects.columns.x_nm, defects.columns.y_nm])
-    outside_nm = np.maximum(places_nm.min(axis=0) - own_nm, own_nm - places_nm.max(axis=0)).max(axis=1)
-    return [defects[index] for index in np.flatnonzero(outside_nm <= 2 * ON_A_DEFECT_NM).tolist()]
+def is_clear_of_defects(layout: Layout, sites: Sites) -> physics.Flags:
+    """Tells for each site whether no defect takes it up, charged or not."""
+    if not layout.defects:
+        return np.ones(len(sites), np.bool_)
+    taken = layout.defects.by_site(layout.lattice)
+    return np.array([(n, m, l) not in taken for n, m, l in sites.tolist()], np.bool_)
 
 
 def _between_wires(gate: Gate) -> _Box:

@@ -17,7 +17,7 @@ class MissingPerturbers(NamedTuple):
 
 
 def missing_perturbers(geometry: Geometry, pins: Pins) -> MissingPerturbers:
-    missing = MissingPerturbers([], [])
+    missing, layout = MissingPerturbers([], []), geometry.layout
     for pin in pins.outputs:
         site = _vacant_site(geometry, pin)
         if site is None:
@@ -27,7 +27,7 @@ def missing_perturbers(geometry: Geometry, pins: Pins) -> MissingPerturbers:
                 f"The charged defect {ahead.distance_nm:.2f} nm beyond {pin.bit.one} is taken as that "
                 "output's perturber, so no dot was added."
             )
-        elif geometry.has_defect_near(site, ON_A_SITE_NM):
+        elif site in layout.defects.by_site(layout.lattice) or geometry.has_defect_near(site, ON_A_SITE_NM):
             warning = f"An output lacks its perturber, but none was added, as a defect lies at {site}."
         else:
             missing.sites.append(site)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim import physics
+from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
@@ -78,6 +79,8 @@ class Moves:
         )
         own_v = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials
         self._fixed_v = volts.reshape(-1, 4) + own_v[:, None]
+        self._is_blocked = ~is_clear_of_defects(layout, self._sites.reshape(-1, 3)).reshape(-1, 4)
+        self._is_blocked[:, 0] = False  # A dot that was drawn on a defect has drawn a warning.
         self._movers = np.repeat(np.arange(len(layout)), self._counts)
         self._singles = np.zeros((len(self._movers), len(layout)), np.int8)
         self._singles[np.arange(len(self._movers)), self._movers] = [
@@ -86,12 +89,12 @@ class Moves:
         self._harmless: Flags | None = None
 
     def works(self, choices: Choices, resources: Resources) -> Flags:
-        """Two dots on one site, or one on a charged defect, are a failure."""
+        """Two dots on one site, or one that is moved onto a defect, are a failure."""
         each = np.arange(choices.shape[1])
         names = np.sort(self._names[each, choices], axis=1)
-        works: Flags = (names[:, 1:] != names[:, :-1]).all(axis=1) & np.isfinite(
-            self._fixed_v[each, choices]
-        ).all(axis=1)
+        works: Flags = (names[:, 1:] != names[:, :-1]).all(axis=1) & ~self._is_blocked[each, choices].any(
+            axis=1
+        )
         make = functools.partial(_displaced, self._sites, self._fixed_v, choices[works])
         works[works.copy()] = VariantJudge(self._gate, make).statuses(int(works.sum()), resources) == WORKS
         return works

@@ -70,7 +70,8 @@ def _marks(marks: Sequence[Mark]) -> list[Record]:
 
 def _data(scene: Scene) -> Record:
     """A group names the dots that it lacks, and its states have a value for each of the others."""
-    layout, lattice, defects = scene.layout, scene.layout.lattice, scene.layout.defects.columns
+    layout, lattice = scene.layout, scene.layout.lattice
+    defects = layout.defects.as_points(lattice).columns
     a1, a2, *basis = (np.array([lattice.a1, lattice.a2, *lattice.basis]) / ANGSTROM_PER_NM).tolist()
     groups = []
     for group in scene.groups:
