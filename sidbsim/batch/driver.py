@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeVar
 
@@ -13,7 +14,7 @@ from sidbsim.batch.outputs.choice import open_output
 from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
-from sidbsim.batch.task import Row, Task, Worker
+from sidbsim.batch.task import Row, Task, Worker, finish_mark_of
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
@@ -43,7 +44,7 @@ def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resou
     run = _Run(task, plan, view)
     try:
         with open_output(run.worker, plan, output.resume) as sink, view.begin(plan, run.total):
-            others = run.work(sink, resources, output)
+            run.work(sink, resources, output)
     except KeyboardInterrupt:
         view.stopped("Interrupted")
         return status.INTERRUPTED
@@ -53,7 +54,7 @@ def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resou
     except ClusterLostError as loss:
         view.stopped(f"Error: {loss} Stopped")
         return status.FAILED
-    view.end([*sink.written(), *others])
+    view.end([*sink.written(), *run.extra_files])
     return run.outcome
 
 
@@ -62,11 +63,10 @@ class _Run:
         self.worker, self._plan, self._view = Worker(task, plan.form), plan, view
         self.total = 1 if task.takes == "all" else len(plan.inputs) * len(plan.points)
         self.outcome, self._done = status.DONE, 0
+        self.extra_files: list[str] = []  # These are the picture and the side file, if they were written.
 
-    def work(self, sink: Output, resources: Resources, output: OutputOptions) -> list[str]:
-        """Returns the paths of the picture and the side file, if they were written."""
+    def work(self, sink: Output, resources: Resources, output: OutputOptions) -> None:
         task, view = self.worker.task, self._view
-        others: list[str] = []
 
         def catch_up() -> None:
             sink.flush()
@@ -76,7 +76,7 @@ class _Run:
             resources = dataclasses.replace(resources, progress=view.progress, note=view.note)
         work: Work[Row] = self.worker.__call__
         for number, job, row in run_jobs(
-            work, self._still_to_do(sink), self.total, resources, catch_up, True, task.timeout
+            work, self._still_to_do(sink, output.plot), self.total, resources, catch_up, True, task.timeout
         ):
             try:
                 if row.report is not None:
@@ -85,11 +85,10 @@ class _Run:
                 if not (row.stopped_by and self._plan.in_place):
                     self._finish(number, sink.write(number, job, row).summary, False)
             if row.report is not None:
-                others += self._write_extra_files(row.report, output, sink.was_diverted)
+                self.extra_files += self._write_extra_files(row.report, output, sink.was_diverted)
             if row.stopped_by:
                 is_interrupted = isinstance(row.stopped_by, KeyboardInterrupt)
                 self.outcome = status.INTERRUPTED if is_interrupted else status.FAILED
-        return others
 
     def _write_extra_files(self, report: object, output: OutputOptions, was_diverted: bool) -> Iterator[str]:
         """Yields their paths. Where a complete output was kept, so is the picture that belongs to it."""
@@ -100,18 +99,24 @@ class _Run:
         elif output.side_file:
             warn_if_stale(output.side_file)
         if output.plot:
-            from sidbsim.plots import pictures
-
             path = output.plot
             if was_diverted and os.path.exists(path):
                 path = saving.name_beside(path, INCOMPLETE)
-            if (format := pictures.format_of(path)) == pictures.PAGE_FORMAT:
-                saving.write_atomically(path, task.render_page(report))
-            else:
-                saving.write_atomically(path, pictures.render(lambda: task.draw(report), format))
-            yield path
+            yield self._draw(report, path, finish_mark_of(report))
 
-    def _still_to_do(self, sink: Output) -> Iterator[tuple[int, Job]]:
+    def _draw(self, report: object, path: str, mark: str | None) -> str:
+        """The picture of a finished search has its fingerprint, so that --resume knows it."""
+        from sidbsim.plots import pictures
+
+        task = self.worker.task
+        if (format := pictures.format_of(path)) == pictures.PAGE_FORMAT:
+            data = task.render_page(report) + (f"<!-- {mark} -->\n".encode() if mark else b"")
+        else:
+            data = pictures.render(lambda: task.draw(report), format, keywords=mark)
+        saving.write_atomically(path, data)
+        return path
+
+    def _still_to_do(self, sink: Output, plot: str | None) -> Iterator[tuple[int, Job]]:
         jobs = make_jobs(
             self._plan.inputs, self._plan.points, self._plan.loading, self.worker.task.reads_pins
         )
@@ -119,11 +124,28 @@ class _Run:
             jobs = iter([next(jobs)._replace(others=tuple(jobs))])
         for number, job in enumerate(jobs):
             job = sink.fingerprinted(job)
-            if summary := sink.recall(number, job):
+            if (summary := sink.recall(number, job)) and (not plot or self._has_picture(sink, job, plot)):
                 self._finish(number, summary, True)
                 self._view.progress(self._done / self.total)
             else:
                 yield number, job
+
+    def _has_picture(self, sink: Output, job: Job, plot: str) -> bool:
+        """Draws the picture of a finished job if it is missing. Gives False if the job must run for that."""
+        from sidbsim.batch.outputs.finished import contents_of
+
+        mark = str(self.worker.task.finish_mark(job))
+        if mark.encode() in contents_of(plot):
+            return True
+        if report := sink.stored_report():
+            self.extra_files.append(self._draw(report, plot, mark))
+            return True
+        warnings.warn(
+            f"{self._plan.path} already holds the finished result of this job, so it is kept. It lacks some "
+            f"of what {plot} shows, so the search runs again for that.",
+            stacklevel=2,
+        )
+        return False
 
     def _finish(self, number: int, summary: Record, resumed: bool) -> None:
         self._done += 1

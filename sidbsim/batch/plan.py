@@ -84,8 +84,10 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         _check_in_place(destination, found, points)
     read = [*(entry.path for entry in found), inputs.ext_pots, *task.files_named_by(found[0].path)]
     _protect(read, [destination.path, output.plot, output.side_file])
-    if destination.format == "sqd" and destination.path and not destination.is_folder:
-        _protect(task.pins_files([entry.path for entry in found]), [pins_file.path_for(destination.path)])
+    pins_read = task.pins_files([entry.path for entry in found])
+    _protect(pins_read, [destination.path, output.plot])
+    if task.writes_pins and destination.format == "sqd" and destination.path and not destination.is_folder:
+        _check_place_of_pins(destination.path, [*read, *pins_read])
     if task.resumes_alone and output.resume and names_one_file and jobs == 1 and not destination.is_folder:
         _check_can_be_read_back(destination, "--resume needs the -o of the search that was stopped.")
         output = replace(output, resume=False)
@@ -119,6 +121,15 @@ def _names_the_design_itself(task: Task[Any], destination: _Destination, design:
     ):
         return False
     return saving.identity(design.path) == saving.identity(destination.path)
+
+
+def _check_place_of_pins(design: str, read: list[str | None]) -> None:
+    if saving.is_stream(design):
+        return
+    if design.lower().endswith(pins_file.SUFFIX):
+        raise UsageError(f"{design} is the name that the design's file of pins would get. Give -o FILE.sqd.")
+    _protect(read, [pins_file.path_for(design)])
+    pins_file.check_place_beside(design)
 
 
 def _check_in_place(destination: _Destination, found: list[Input], points: list[Point]) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.formats.records import csv_checksum, csv_table, failures
+from sidbsim.formats.records import csv_checksum, csv_table, failures, seals
 from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
@@ -47,6 +47,7 @@ class Task(ABC, Generic[R]):
     folder_format: ClassVar[str | None] = None
     folder_default: ClassVar[str] = "json"  # A batch's folder gets this format, unless another is given.
     resumes_alone: ClassVar[bool] = False  # If set, --resume does not make a batch of one file.
+    writes_pins: ClassVar[bool] = False  # If set, a file of pins goes beside each design that is written.
     writes_in_place: ClassVar[bool] = True  # Otherwise an -o that names the input is refused.
 
     @abstractmethod
@@ -75,8 +76,8 @@ class Task(ABC, Generic[R]):
         """Gives the other files that this input makes it read, so that no output may replace them."""
         return []
 
-    def render_files(self, report: R) -> Iterator[tuple[str, bytes]]:
-        """Yields the name and the bytes of each file of a folder."""
+    def render_files(self, report: R) -> Iterator[tuple[str, bytes, bytes]]:
+        """Yields the name of each design of a folder, its bytes, and those of its file of pins."""
         raise NotImplementedError
 
     def render_pins(self, report: R) -> bytes:
@@ -130,6 +131,11 @@ class Task(ABC, Generic[R]):
         return None
 
 
+def finish_mark_of(report: object) -> str | None:
+    """Gives the fingerprint of a search that has finished."""
+    return getattr(report, "_fingerprint", None)
+
+
 class Row(NamedTuple):
     data: bytes
     summary: Record
@@ -175,14 +181,18 @@ class Worker(NamedTuple):
             data = b"" if form.format == "table" else task.render(report, form, fingerprint)
         except JOB_ERRORS as error:
             return self.failure(job, error)
+        pins = task.render_pins(report) if form.format == "sqd" else b""
         if form.format == "csv" and fingerprint:
             data = csv_checksum.sealed(task.columns, data, fingerprint)
         if form.for_spreadsheet:
             data = csv_table.for_spreadsheet(task.columns, data)
+        # An archive has checksums of its own, and so by now has a batch's CSV.
+        has_checksum = form.format == "job" or (form.format == "csv" and fingerprint)
+        if not has_checksum and (mark := fingerprint or finish_mark_of(report)):
+            data = seals.sealed(data, mark, pins)
         summary = task.summarise(report)
         if form.format == "job":  # Only this format adds warnings of its own.
             summary["warnings"] = " ".join(task.warnings(report, form))
-        pins = task.render_pins(report) if form.format == "sqd" else b""
         return Row(data, summary, report if form.alone else None, is_partial, stopped_by, pins)
 
     def failure(self, job: Job, error: Exception) -> Row:

@@ -52,6 +52,11 @@ class _LazyGroup(click.Group):
         name, command, arguments = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing and (slip := _value_after_a_switch(command, arguments)):
             raise self._usage_error(slip, name)
+        if command and not ctx.resilient_parsing:
+            from sidbsim.cli.repeated_flags import repeated_flags
+
+            for warning in repeated_flags(command, ctx, arguments):
+                warn(warning)
         return name, command, arguments
 
     def _usage_error(self, message: str, command: str | None) -> click.UsageError:

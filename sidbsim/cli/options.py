@@ -82,12 +82,12 @@ class Values(click.ParamType):  # type: ignore[type-arg]
     def __init__(self, number: Number, several: bool) -> None:
         self.name = f"{number.name}|LIST" if several else number.name
         self._number = number
-        self._several = several
+        self.takes_several = several
 
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[float, ...]:
-        if not self._several:
+        if not self.takes_several:
             return (self._number.convert(value, param, ctx),)
         if re.fullmatch(r"[-+\N{MINUS SIGN}]?0,\d+|[-+]?\d+,0\d*", value.strip()):
             warn(f"{value} is two values. If that is a decimal comma, write {value.replace(',', '.')}.")

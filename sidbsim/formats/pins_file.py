@@ -35,12 +35,23 @@ def path_of_layout(layout: Layout) -> str | None:
     return path_beside(layout.file) or path_beside(layout._design_file)
 
 
+def check_place_beside(design: str) -> None:
+    """Refuses a design's path if no file of pins can be written beside it."""
+    path = path_for(design)
+    if os.path.realpath(path).casefold() == os.path.realpath(design).casefold():
+        raise InputError(
+            f"{design}: its file of pins would get the same name. End the design's name in .sqd."
+        )
+    saving.check_writable(path)
+
+
 def write_with_design(path: str, design: bytes, pins: bytes) -> list[str]:
-    """Returns the paths that it wrote. A stream gets only the design."""
-    saving.write_atomically(path, design)
+    """Writes both or neither, and returns the paths that it wrote. A stream gets only the design."""
     if not pins or saving.is_stream(path):
+        saving.write_atomically(path, design)
         return [path]
-    saving.write_atomically(path_for(path), pins)
+    check_place_beside(path)
+    saving.write_together(path, design, path_for(path), pins)
     return [path, path_for(path)]
 
 

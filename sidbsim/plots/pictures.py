@@ -80,8 +80,14 @@ def own_settings() -> Iterator[None]:
         yield
 
 
-def render(draw: Callable[[], "Figure"], format: str, dpi: int | None = None) -> bytes:
-    picture, metadata = io.BytesIO(), {"Date": None} if format == "svg" else None
+def render(
+    draw: Callable[[], "Figure"], format: str, dpi: int | None = None, keywords: str | None = None
+) -> bytes:
+    """All three formats hold the keywords as plain text."""
+    picture = io.BytesIO()
+    metadata: dict[str, str | None] = {"Date": None} if format == "svg" else {}
+    if keywords:
+        metadata["Keywords"] = keywords
     with own_settings():
         draw().savefig(picture, format=format, dpi=dpi, metadata=metadata)
     return picture.getvalue()

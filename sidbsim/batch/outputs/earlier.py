@@ -14,8 +14,8 @@ from typing import NamedTuple
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Worker
 from sidbsim.errors import InputError
-from sidbsim.formats.io import files
-from sidbsim.formats.records import csv_checksum, csv_input, csv_table
+from sidbsim.formats.io import files, saving
+from sidbsim.formats.records import csv_checksum, csv_input, csv_table, seals
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 
 
@@ -32,14 +32,14 @@ def earlier_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
 
 
 class Replaced(contextlib.AbstractContextManager["Replaced"]):
-    """A copy of an output that is being written anew. It is read only if a job does not finish."""
+    """A copy of an output that is being written anew. It is read only if some job does not finish."""
 
     def __init__(self, worker: Worker, path: str) -> None:
-        self._worker = worker
+        self._worker, self._path = worker, path
         self._folder = tempfile.TemporaryDirectory(prefix="sidbsim-")
         self._copy = os.path.join(self._folder.name, "earlier")
         with contextlib.suppress(OSError):
-            shutil.copyfile(path, self._copy)
+            shutil.copy(path, self._copy)
 
     def __exit__(self, *_: object) -> None:
         self._folder.cleanup()
@@ -47,6 +47,22 @@ class Replaced(contextlib.AbstractContextManager["Replaced"]):
     def rows_of(self, job: Job) -> bytes:
         """Gives the job's complete rows, or no bytes if it had none."""
         return self._by_fingerprint.get(job.fingerprint or "", b"")
+
+    def keep_if_rows_were_lost(self, word: str) -> str | None:
+        """Saves the copy beside the output if that now lacks one of its complete rows, and gives its name."""
+        if self._complete_jobs(self._copy) <= self._complete_jobs(self._path):
+            return None
+        (name,) = saving.free_names_beside([self._path], word)
+        saving.copy_file(self._copy, name)
+        return name
+
+    def _complete_jobs(self, path: str) -> set[str | bytes]:
+        found: set[str | bytes] = set()
+        with contextlib.suppress(ValueError, OSError):  # The file may have held anything.
+            for job in earlier_jobs(self._worker, path):
+                if self._worker.recall(job.data.partition(b"\n")[0]).get("complete"):
+                    found.add(job.fingerprint or job.data)
+        return found
 
     @functools.cached_property
     def _by_fingerprint(self) -> dict[str, bytes]:
@@ -73,11 +89,18 @@ def _json_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
             data = line.strip(" \t\n\x1a\0").encode().removeprefix(codecs.BOM_UTF8)
             try:
                 if data and "error" not in (summary := worker.recall(data)):
-                    yield EarlierJob(summary["file"], data + b"\n", summary["fingerprint"])
+                    yield _json_job(summary["file"], data + b"\n", str(summary["fingerprint"] or ""))
             except ValueError as error:
                 cut_off = isinstance(error, json.JSONDecodeError) and b'{"'.startswith(data[:2])
                 if line.endswith("\n") or not cut_off:
                     raise _foreign(path, line_number) from None
+
+
+def _json_job(name: str, line: bytes, seal: str) -> EarlierJob:
+    fingerprint = seals.fingerprint_in(seal)
+    if fingerprint and seals.is_intact(line, fingerprint):
+        return EarlierJob(name, line, fingerprint)
+    return EarlierJob(name, line, None, was_changed=fingerprint != seal)
 
 
 def _csv_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:

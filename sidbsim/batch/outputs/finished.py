@@ -9,7 +9,7 @@ from typing import Any
 from sidbsim.errors import SidbsimError
 from sidbsim.formats import pins_file, stored
 from sidbsim.formats.io import files, saving
-from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_input, json_result
+from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_input, json_result, seals
 from sidbsim.formats.records.gate_records import NOT_SIMULATED
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import design_note
@@ -25,48 +25,73 @@ _DOMAIN_STATUS = "operational_status"
 
 
 class Holds(enum.Enum):
-    SOMETHING_ELSE = enum.auto()
+    """What an output holds, compared with an incomplete result that is about to replace it."""
+
+    NOTHING_COMPLETE = enum.auto()
+    ANOTHER_JOB = enum.auto()
     PERHAPS_THIS_JOB = enum.auto()  # It is complete, and all that it says of its job agrees.
     THIS_JOB = enum.auto()
 
 
-def is_marked(path: str, mark: str) -> bool:
-    """Tells whether a file or a folder of designs is whole, and has this fingerprint."""
-    if os.path.isdir(path):
-        names = [os.path.join(path, name) for name in os.listdir(path) if name.endswith(".sqd")]
-        notes = [
-            record for name in names for record in _records_in(name) if record.get("fingerprint") == mark
-        ]
-        return bool(notes) and len(notes) == notes[0]["files"]
-    return any(record.get("fingerprint") == mark for record in _records_in(path)[:1])
+class Seal(enum.Enum):
+    """Whether an output has a job's seal, and is still as it was written."""
+
+    ABSENT = enum.auto()
+    BROKEN = enum.auto()
+    INTACT = enum.auto()
 
 
-def lacks_pins(path: str) -> bool:
-    """Tells whether a design at this path, or in this folder, has no readable file of pins beside it."""
-    paths = [os.path.join(path, name) for name in os.listdir(path)] if os.path.isdir(path) else [path]
-    for design in paths:
-        try:
-            pins_file.load(pins_file.path_for(design))
-        except SidbsimError:
-            # Reading a design is slow, so only now is it asked whether this file is one.
-            if any(record.get("files") for record in _records_in(design)):
-                return True
-    return False
+def seal_of(path: str, fingerprint: str, has_pins: bool) -> Seal:
+    data = contents_of(path)
+    if not seals.find_seal(data, fingerprint):
+        return Seal.ABSENT
+    pins = contents_of(pins_file.path_for(path)) if has_pins else b""
+    return Seal.INTACT if seals.is_intact(data, fingerprint, pins) else Seal.BROKEN
+
+
+def is_finished_folder(folder: str, fingerprint: str) -> bool:
+    """Tells whether it has all the designs of this search, each as it was written."""
+    names = os.listdir(folder) if os.path.isdir(folder) else []
+    designs = [os.path.join(folder, name) for name in names if name.endswith(".sqd")]
+    intact = [path for path in designs if seal_of(path, fingerprint, has_pins=True) is Seal.INTACT]
+    if not intact:
+        return False
+    count = design_note.finish_record(contents_of(intact[0]), intact[0]).get("files")
+    return len({contents_of(path) for path in intact}) == count  # A user's copy of a design counts once.
+
+
+def is_complete(path: str) -> bool:
+    return _has_a_complete_result(_records(contents_of(path), path))
 
 
 def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:
-    """Compares an output with the bytes of a partial result that is about to replace it."""
-    old, new = _records_in(path), _records(partial, path)
-    if not (old and new):
-        return Holds.SOMETHING_ELSE
-    if mark and old[0].get("fingerprint"):
-        return Holds.THIS_JOB if old[0]["fingerprint"] == mark else Holds.SOMETHING_ELSE
+    old = _records(contents_of(path), path)
+    if not old:
+        return Holds.NOTHING_COMPLETE
+    otherwise = Holds.ANOTHER_JOB if _has_a_complete_result(old) else Holds.NOTHING_COMPLETE
+    if mark and (old_mark := seals.fingerprint_in(str(old[0].get("fingerprint") or ""))):
+        if old_mark[: seals.ALIKE_DIGITS] != mark[: seals.ALIKE_DIGITS]:
+            return otherwise
+        return Holds.THIS_JOB if old_mark == mark else Holds.PERHAPS_THIS_JOB
+    new = _records(partial, path)
+    if not new or "files" in new[0]:  # A design without a fingerprint says too little of its job.
+        return otherwise
     if _DOMAIN_STATUS in new[0]:
-        return Holds.PERHAPS_THIS_JOB if _is_fuller_domain(old, new) else Holds.SOMETHING_ELSE
+        return Holds.PERHAPS_THIS_JOB if _is_fuller_domain(old, new) else otherwise
     job = _job_of(new[0])
-    if not any(record.get("complete") in (True, "true") and _job_of(record) == job for record in old):
-        return Holds.SOMETHING_ELSE
+    if not any(_says_complete(record) and _job_of(record) == job for record in old):
+        return otherwise
     return Holds.THIS_JOB if "lattice" in job else Holds.PERHAPS_THIS_JOB
+
+
+def _says_complete(record: Record) -> bool:
+    return record.get("complete") in (True, "true")
+
+
+def _has_a_complete_result(records: list[Record]) -> bool:
+    if records and _DOMAIN_STATUS in records[0]:
+        return all(row[_DOMAIN_STATUS] != NOT_SIMULATED for row in records)
+    return any(map(_says_complete, records))
 
 
 def _job_of(record: Record) -> Record:
@@ -91,16 +116,19 @@ def _is_fuller_domain(old: list[Record], new: list[Record]) -> bool:
     return _DOMAIN_STATUS in old[0] and grid(old) == grid(new) and open_points(old) < open_points(new)
 
 
-def _records_in(path: str) -> list[Record]:
+def contents_of(path: str) -> bytes:
+    """Gives no bytes unless it is a plain file that can be read."""
     if not os.path.isfile(path) or saving.is_stream(path):
-        return []
+        return b""
     with contextlib.suppress(OSError), open(path, "rb") as file:
-        return _records(file.read(), path)
-    return []
+        return file.read()
+    return b""
 
 
 def _records(data: bytes, name: str) -> list[Record]:
     """Gives the JSON records or CSV rows of any output, or none if it is not whole."""
+    if not data:
+        return []
     with contextlib.suppress(SidbsimError, ValueError):
         if data.startswith(b"PK") or files.first_character(data) == "<":
             return _xml_records(data, name)

@@ -6,16 +6,19 @@ import os
 import warnings
 from typing import Any
 
+from sidbsim.batch.inputs import DESIGN_SUFFIXES
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.plan import Plan
-from sidbsim.batch.task import Row, Worker
+from sidbsim.batch.task import Row, Worker, finish_mark_of
+from sidbsim.errors import InputError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
+from sidbsim.formats.records import seals
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
 from sidbsim.version import VERSION
 
-INCOMPLETE = "incomplete"
+INCOMPLETE, EARLIER = "incomplete", "earlier"  # These words go into the names of files.
 _NOT_WRITTEN = "of this job, so it was kept, and the incomplete one was not written"
 
 
@@ -24,6 +27,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         self._worker, self._plan, self._resume = worker, plan, resume
         self._wrote_to: list[str] = []
         self.was_diverted = False  # If set, a partial result left the output alone.
+        self.is_kept = False  # If set, the output is finished, and the job runs only for its picture.
         facts = worker.form._replace(has_table=False), plan.loading
         self._settings = repr((VERSION, _without_time_limit(worker.task), *facts)).encode()
         self._partial_settings = repr((VERSION, worker.task, *facts)).encode()
@@ -48,11 +52,21 @@ class Output(contextlib.AbstractContextManager["Output"]):
 
     def recall(self, number: int, job: Job) -> Record | None:
         """If an earlier run did this very job, put its row in place and return its summary."""
-        if not (self._resume and self._is_finished(job)):
-            return None
-        from sidbsim.batch.outputs.finished import lacks_pins
+        self.is_kept = self._resume and self._is_finished(job)
+        return {"complete": True} if self.is_kept else None
 
-        return None if lacks_pins(str(self._plan.path)) else {"complete": True}
+    def stored_report(self) -> object | None:
+        """Gives the report of a finished output, if its format holds all of it."""
+        from sidbsim.batch.outputs.finished import contents_of
+        from sidbsim.formats import stored
+        from sidbsim.formats.restoring.kinds import restore
+
+        if self._plan.form.format != "json":
+            return None
+        path = str(self._plan.path)
+        (record,) = stored.json_records(contents_of(path), path) or [None]
+        report = restore(record, path)
+        return None if isinstance(report, InputError) else report
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         """Returns the row, or a failure if it could not be written."""
@@ -75,31 +89,80 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def written(self) -> list[str]:
         return self._wrote_to
 
-    def _is_finished(self, job: Job) -> bool:
-        from sidbsim.batch.outputs.finished import is_marked
+    @property
+    def _has_pins(self) -> bool:
+        return self._worker.task.writes_pins and self._plan.form.format == "sqd"
 
-        mark = self._worker.task.finish_mark(job)
-        return bool(mark and self._plan.path and is_marked(self._plan.path, mark))
+    def _is_finished(self, job: Job) -> bool:
+        from sidbsim.batch.outputs.finished import Seal, seal_of
+
+        mark, path = self._worker.task.finish_mark(job), self._plan.path
+        return bool(mark and path and seal_of(path, mark, self._has_pins) is Seal.INTACT)
 
     def _target(self, path: str, job: Job, row: Row) -> str | None:
-        """No partial result replaces a complete one of its job. Gives where the row goes, if anywhere."""
-        if not row.is_partial:
+        """Gives where the row goes, if anywhere, so that no finished work is lost."""
+        if not os.path.lexists(path):
             return path
+        if row.is_partial:
+            return self._target_of_partial(path, job, row)
+        mark = job.fingerprint or finish_mark_of(row.report)
+        if mark and self.is_kept:
+            return self._target_beside_finished(path, mark, row)
+        if mark and self._resume:
+            self._keep_if_changed(path, mark, row)
+        return path
+
+    def _target_of_partial(self, path: str, job: Job, row: Row) -> str | None:
         from sidbsim.batch.outputs.finished import Holds, what_it_holds
 
         holds = what_it_holds(path, row.data, self._worker.task.finish_mark(job))
-        if holds is Holds.SOMETHING_ELSE:
-            return path
         if holds is Holds.THIS_JOB:
             self._keep(path, _NOT_WRITTEN)
             return None
-        beside = saving.name_beside(path, INCOMPLETE)
-        self._keep(path, f"for this file and these settings, so it was kept. The incomplete one is {beside}")
+        if holds is Holds.PERHAPS_THIS_JOB:
+            beside = saving.name_beside(path, INCOMPLETE)
+            self._keep(
+                path, f"for the same input and settings, so it was kept. The incomplete one is {beside}"
+            )
+            return beside
+        if holds is Holds.ANOTHER_JOB:
+            _copy_aside(path, "held the complete result of another job, and now gets an incomplete one")
+        return path
+
+    def _target_beside_finished(self, path: str, mark: str, row: Row) -> str | None:
+        """A search that depends on the clock can give another result the second time."""
+        from sidbsim.batch.outputs.finished import contents_of
+
+        if seals.find_seal(contents_of(path), mark) == seals.find_seal(row.data, mark):
+            return None
+        beside, _ = saving.free_names_beside([path, pins_file.path_for(path)], "new")
+        warnings.warn(
+            f"The search has given another result than {path}. The picture shows {beside}.", stacklevel=2
+        )
         return beside
+
+    def _keep_if_changed(self, path: str, mark: str, row: Row) -> None:
+        from sidbsim.batch.outputs.finished import Seal, contents_of, seal_of
+
+        pins = contents_of(pins_file.path_for(path)) if self._has_pins else b""
+        only_lacks_pins = not pins and contents_of(path) == row.data
+        if not only_lacks_pins and seal_of(path, mark, self._has_pins) is Seal.BROKEN:
+            subject = "or its file of pins was" if pins else "was"
+            _copy_aside(path, f"{subject} changed since it was written, so the job was done again")
 
     def _keep(self, path: str, reason: str) -> None:
         self.was_diverted = True
         warnings.warn(f"{path} holds a complete result {reason}.", stacklevel=2)
+
+
+def _copy_aside(path: str, why: str) -> None:
+    """A design's file of pins goes along."""
+    pins = pins_file.path_beside(path) if path.lower().endswith(DESIGN_SUFFIXES) else None
+    paths = [path, pins] if pins else [path]
+    copies = saving.free_names_beside(paths, EARLIER)
+    for original, copy in zip(paths, copies, strict=True):
+        saving.copy_file(original, copy)
+    warnings.warn(f"{path} {why}. What it held is kept as {copies[0]}.", stacklevel=2)
 
 
 def prints_failure(plan: Plan, record: Record) -> bool:
@@ -135,11 +198,18 @@ class FolderOutput(Output):
         if row.is_partial and self._is_finished(job):
             self._keep(folder, _NOT_WRITTEN)
             return row
-        for name, data in self._worker.task.render_files(row.report):
+        if row.is_partial and self._would_replace_complete_designs(row):
+            beside = f"{os.path.normpath(os.path.abspath(folder))}.{INCOMPLETE}"
+            self._keep(folder, f"of another search, so it was kept. The incomplete one is in {beside}")
+            folder = beside
+        mark = finish_mark_of(row.report)
+        for name, data, pins in self._worker.task.render_files(row.report):
             with saving.writing(folder):
                 os.makedirs(folder, exist_ok=True)
-            saving.write_atomically(os.path.join(folder, name), data)
-            self._wrote_to = [folder]
+            own = row._replace(data=seals.sealed(data, mark, pins) if mark else data, is_partial=False)
+            if target := self._target(os.path.join(folder, name), job, own):
+                pins_file.write_with_design(target, own.data, pins)
+                self._wrote_to = [folder]
             names.add(name)
         suffix = writers.SUFFIXES[self._plan.form.format]
         present = os.listdir(folder) if os.path.isdir(folder) else []
@@ -149,3 +219,16 @@ class FolderOutput(Output):
                 f"{folder} {holds} {len(others):,} earlier files, such as {min(others)}.", stacklevel=2
             )
         return row
+
+    def _is_finished(self, job: Job) -> bool:
+        from sidbsim.batch.outputs.finished import is_finished_folder
+
+        mark = self._worker.task.finish_mark(job)
+        return bool(mark and is_finished_folder(str(self._plan.path), mark))
+
+    def _would_replace_complete_designs(self, row: Row) -> bool:
+        from sidbsim.batch.outputs.finished import is_complete
+
+        folder = str(self._plan.path)
+        names = (name for name, _, _ in self._worker.task.render_files(row.report))
+        return os.path.isdir(folder) and any(is_complete(os.path.join(folder, name)) for name in names)

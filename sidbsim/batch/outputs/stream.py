@@ -18,7 +18,7 @@ from typing import BinaryIO, NamedTuple
 
 from sidbsim.batch.jobs import Job, make_jobs
 from sidbsim.batch.outputs.earlier import Replaced, earlier_jobs
-from sidbsim.batch.outputs.single import Output
+from sidbsim.batch.outputs.single import EARLIER, Output
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
 from sidbsim.formats.io import saving
@@ -56,6 +56,7 @@ class StreamOutput(Output):
         self._due = 0
         self._sorted_to: BinaryIO | None = None  # This stream gets the rows only at the end.
         self._replaced: Replaced | None = None
+        self._has_partial_rows = self._was_set_aside = False
         self._open_files = contextlib.ExitStack()
 
     def __enter__(self) -> "StreamOutput":
@@ -66,8 +67,10 @@ class StreamOutput(Output):
                 # Reading it through refuses a foreign file before anything is touched.
                 for _ in earlier_jobs(self._worker, self._path):
                     pass
-            elif self._path and self._journal_path and os.path.isfile(self._path):
+            if self._path and self._journal_path and os.path.isfile(self._path):
                 self._replaced = stack.enter_context(Replaced(self._worker, self._path))
+                if not self._resume and os.path.isfile(self._journal_path):
+                    self._set_stopped_batch_aside(self._path, self._journal_path)
             self._journal: BinaryIO = stack.enter_context(self._open_journal())
             if self._resume and self._path:
                 self._take_in_earlier_rows(self._path)
@@ -87,6 +90,8 @@ class StreamOutput(Output):
             else:
                 self._keep_rows_of_other_files()
             self._output.flush()
+            if (failure or self._has_partial_rows) and not self._was_set_aside:
+                self._keep_lost_complete_rows()
             if self._sorted_to:
                 self._output.seek(0)
                 self._sorted_to.write(self._sorted(self._output))
@@ -118,6 +123,7 @@ class StreamOutput(Output):
         if row.is_partial and self._replaced and (data := self._replaced.rows_of(job)):
             warnings.warn(f"{job.name}: its complete row from the earlier run was kept.", stacklevel=2)
             row, fingerprint = row._replace(data=data), job.fingerprint
+        self._has_partial_rows |= row.is_partial
         with saving.writing(self._name):
             fits = self._waiting_bytes + len(row.data) < WAITING_BYTES
             if fits:
@@ -145,6 +151,25 @@ class StreamOutput(Output):
                 return math.inf
 
         return header + b"".join(sorted(rows, key=place))
+
+    def _set_stopped_batch_aside(self, path: str, journal_path: str) -> None:
+        (kept,) = saving.free_names_beside([path], "stopped")
+        saving.copy_file(path, kept)
+        os.replace(journal_path, kept + JOURNAL_SUFFIX)
+        self._was_set_aside = True
+        warnings.warn(
+            f"{path} held a batch that was stopped, and this one starts anew. It is kept as {kept}: "
+            "give that to -o with --resume to go on with it.",
+            stacklevel=2,
+        )
+
+    def _keep_lost_complete_rows(self) -> None:
+        if self._replaced and (kept := self._replaced.keep_if_rows_were_lost(EARLIER)):
+            warnings.warn(
+                f"{self._path} held complete rows of other jobs, and this batch is incomplete. "
+                f"What it held is kept as {kept}.",
+                stacklevel=2,
+            )
 
     def _open_journal(self) -> BinaryIO:
         if not self._journal_path:
@@ -202,7 +227,7 @@ class StreamOutput(Output):
                     )
 
     def _keep_rows_of_jobs_not_reached(self) -> None:
-        """A stop must not leave less than the output held of this batch before."""
+        """Copies over the old rows of jobs that were not run, so that a stopped batch loses no result."""
         plan = self._plan
         if not (self._earlier or self._replaced):
             return

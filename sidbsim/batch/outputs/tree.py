@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from sidbsim.batch.inputs import Input
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.outputs.earlier import earlier_jobs
+from sidbsim.batch.outputs.finished import Seal, seal_of
 from sidbsim.batch.outputs.single import Output, warn_if_stale
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.task import Row, Worker
@@ -71,9 +72,14 @@ class TreeOutput(Output):
                 earlier = next(earlier_jobs(self._worker, path))
                 if earlier.fingerprint in fingerprints:
                     return self._worker.recall(earlier.data.partition(b"\n")[0])
-            elif any(fingerprint.encode() in data for fingerprint in fingerprints):
+            elif any(self._holds(path, data, fingerprint) for fingerprint in fingerprints):
                 return self._worker.task.summarise_design(path, data, job)
         return None
+
+    def _holds(self, path: str, data: bytes, fingerprint: str) -> bool:
+        if self._plan.form.format == "job":  # An archive has no seal, since zip has checksums of its own.
+            return fingerprint.encode() in data
+        return seal_of(path, fingerprint, self._has_pins) is Seal.INTACT
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         if "error" in row.summary:

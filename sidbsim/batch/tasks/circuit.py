@@ -11,10 +11,13 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
 from sidbsim.formats.checkpoints import storage
 from sidbsim.formats.checkpoints.circuit import CircuitCheckpoint, circuit_fingerprint
+from sidbsim.formats.logic.includes import find_includes
 from sidbsim.formats.logic.logic_files import read_logic
+from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.records import circuit_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.seals import ALIKE_DIGITS
 from sidbsim.formats.siqad import built_design
 from sidbsim.gates.formulas import Formulas
 from sidbsim.gates.gate import GATE_BASE
@@ -35,6 +38,7 @@ class CircuitTask(Task[CircuitReport]):
 
     formats, columns = ("table", "json", "jsonl", "csv", "sqd"), circuit_records.COLUMNS
     takes, keeps_partial, resumes_alone, has_page = "file", True, True, True
+    writes_pins = True
 
     @property
     def timeout(self) -> float | None:
@@ -62,11 +66,15 @@ class CircuitTask(Task[CircuitReport]):
 
     def _fingerprint(self, job: Job) -> str:
         logic = repr(self.formulas).encode() if self.formulas else job.source.read()
+        if not self.formulas:
+            logic += "".join(find_includes(source_text(logic, job.name), job.name).values()).encode()
         return circuit_fingerprint(logic, _parameters(job), self.options)
 
     def finish_mark(self, job: Job) -> str | None:
         with contextlib.suppress(*JOB_ERRORS):  # `answer` will report it.
-            return storage.digest(self._fingerprint(job), float(self.options.improve))[:FINGERPRINT_DIGITS]
+            # Jobs that differ only in --improve share the first digits, and so are known to be alike.
+            improve = storage.digest(float(self.options.improve))
+            return (self._fingerprint(job)[:ALIKE_DIGITS] + improve)[:FINGERPRINT_DIGITS]
         return None
 
     def render(self, report: CircuitReport, form: Form, fingerprint: str | None) -> bytes:

@@ -34,7 +34,7 @@ class DesignTask(GateTask[DesignReport]):
     clear: bool = False
 
     formats, takes, columns = ("table", "json", "jsonl", "csv", "sqd"), "one", design_records.COLUMNS
-    folder_format = "sqd"
+    folder_format, writes_pins = "sqd", True
 
     @property
     def timeout(self) -> float | None:
@@ -80,7 +80,7 @@ class DesignTask(GateTask[DesignReport]):
             return designed_gates.best_design_file(report)
         return design_records.render(report, form.format)
 
-    def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes]]:
+    def render_files(self, report: DesignReport) -> Iterator[tuple[str, bytes, bytes]]:
         return designed_gates.design_files(report)
 
     def render_pins(self, report: DesignReport) -> bytes:

@@ -11,7 +11,6 @@ from sidbsim.batch.tasks.gate import GateTask
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.errors import UsageError
-from sidbsim.formats import pins_file
 from sidbsim.formats.checkpoints.repair import RepairCheckpoint, repair_fingerprint
 from sidbsim.formats.records import repair_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
@@ -31,7 +30,7 @@ class RepairTask(GateTask[RepairReport]):
     resume: bool = field(default=False, repr=False)
 
     formats, columns = ("table", "json", "jsonl", "csv", "sqd"), repair_records.COLUMNS
-    has_page = True
+    has_page = writes_pins = True
     folder_default, resumes_alone, writes_in_place = "sqd", True, False
 
     @property
@@ -80,7 +79,6 @@ class RepairTask(GateTask[RepairReport]):
         return repair_records.row_of(record)
 
     def summarise_design(self, path: str, data: bytes, job: Job) -> Record:
-        pins_file.load(pins_file.path_for(path))  # A design that has lost its pins is made again.
         return repaired_design.stored_row(data, path) | {"file": job.name}
 
     def draw(self, report: RepairReport) -> "Figure":

@@ -18,7 +18,6 @@ class LogicSource(NamedTuple):
     warnings: tuple[str, ...] = ()
     tile_warnings: tuple[str, ...] = ()  # These tell why a layout's own tiles are not kept.
     setup_s: float = 0.0  # Compiling Yosys took this long, which does not count towards the time limit.
-    includes: tuple[bytes, ...] = ()  # These are the contents of the files that a Verilog file includes.
 
 
 def refuse_too_many_pins(input_count: int, output_count: int) -> None:

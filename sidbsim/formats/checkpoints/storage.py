@@ -1,7 +1,9 @@
 """What all checkpoints share: where one lies, how it is saved, and how it is known to be a job's own."""
 
 import contextlib
+import glob
 import io
+import itertools
 import json
 import os
 import warnings
@@ -102,10 +104,42 @@ class CheckpointFile:
     fingerprint: str
     resume: bool
 
+    def _make_way(self, read: Callable[[str], Record]) -> None:
+        """Sets aside a checkpoint that this search would replace, and brings back its own if that was."""
+        if not self.resume:
+            if os.path.isfile(self.path):
+                self._set_aside()
+            return
+        kept = sorted(glob.glob(f"{glob.escape(self.path)}.[0-9]*"), key=os.path.getmtime, reverse=True)
+        if not kept or self._is_own(read, self.path):
+            return
+        if own := next((path for path in kept if self._is_own(read, path)), None):
+            if os.path.isfile(self.path):
+                self._set_aside()
+            with saving.writing(self.path):
+                os.replace(own, self.path)
+
+    def _set_aside(self) -> None:
+        names = (f"{self.path}.{number}" for number in itertools.count(1))
+        kept = next(name for name in names if not os.path.lexists(name))
+        with saving.writing(kept):
+            os.replace(self.path, kept)
+        warnings.warn(
+            f"{self.path} held a search that was stopped, which this run does not continue. It is kept as "
+            f"{os.path.basename(kept)}. To go on with it, give it back its name and use --resume.",
+            stacklevel=2,
+        )
+
+    def _is_own(self, read: Callable[[str], Record], path: str) -> bool:
+        with contextlib.suppress(*_FAULTS):
+            return str(read(path)["fingerprint"]) == self.fingerprint
+        return False
+
     @contextlib.contextmanager
     def restoring(self, read: Callable[[str], Record], work: str, source: str) -> Iterator[Record | None]:
         """Yields what is stored, if there is something to go on from. Any fault becomes one clear error."""
         path, way_out = self.path, "leave out --resume to start anew."
+        self._make_way(read)
         try:
             record = read(path) if self.resume and os.path.exists(path) else None
             is_own = record is None or str(record["fingerprint"]) == self.fingerprint

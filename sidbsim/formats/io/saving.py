@@ -5,9 +5,10 @@ import errno
 import itertools
 import os
 import re
+import stat
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 from sidbsim.errors import InputError, SidbsimError
@@ -131,11 +132,46 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_pr
     If it cannot be replaced, data that `is_precious` is kept under another name, which the error gives.
     """
     check_writable(path)
+    if is_stream(path):
+        with writing(path), open_for_writing(path) as stream:
+            stream.write(data)
+        return
+    with _staged(path, data, mode) as temporary:
+        try:
+            os.replace(temporary, os.path.realpath(path))
+        except OSError as error:
+            if not (is_precious and os.path.exists(path)):
+                raise
+            (name,) = free_names_beside([path], "new")
+            os.rename(temporary, name)
+            raise _held_open(path, error, name) from None
+
+
+def write_together(path: str, data: bytes, companion: str, companion_data: bytes) -> None:
+    """Replaces a file and its small companion, or else neither. Then both are kept under other names."""
+    check_writable(path)
+    check_writable(companion)
+    old = read_bytes(companion) if os.path.isfile(companion) else None
+    with _staged(companion, companion_data) as staged_companion, _staged(path, data) as staged:
+        failing = companion
+        try:
+            os.replace(staged_companion, os.path.realpath(companion))
+            failing = path
+            os.replace(staged, os.path.realpath(path))
+        except OSError as error:
+            name, companion_name = free_names_beside([path, companion], "new")
+            write_atomically(companion_name, companion_data)
+            write_atomically(name, data)
+            raise _held_open(failing, error, name) from None
+        finally:
+            if os.path.exists(staged) and not os.path.exists(staged_companion):
+                _restore(companion, old)
+
+
+@contextlib.contextmanager
+def _staged(path: PathLike, data: bytes, mode: int | None = None) -> Iterator[str]:
+    """Gives a temporary file beside the path, with the data and the old file's access rights."""
     with writing(path):
-        if is_stream(path):
-            with open_for_writing(path) as stream:
-                stream.write(data)
-            return
         target = os.path.realpath(path)
         old = os.stat(target) if os.path.exists(target) else None
         temporary = os.path.join(os.path.dirname(target), f".sidbsim-{os.urandom(6).hex()}.tmp")
@@ -150,12 +186,7 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_pr
                     os.chmod(temporary, mode)
                 if old:  # A crash must not trade old content for none.
                     os.fsync(file.fileno())
-            try:
-                os.replace(temporary, target)
-            except OSError as error:
-                if not (old and is_precious):
-                    raise
-                raise _kept_beside(path, temporary, error) from None
+            yield temporary
         except BaseException:
             with contextlib.suppress(OSError):
                 os.unlink(temporary)
@@ -166,15 +197,32 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_pr
         warnings.warn(f"{os.fspath(path)}: had other hard links, which keep the old content.", stacklevel=2)
 
 
-def _kept_beside(path: PathLike, temporary: str, error: OSError) -> SidbsimError:
+def _restore(path: str, old: bytes | None) -> None:
+    if old is None:
+        os.unlink(os.path.realpath(path))
+    else:
+        write_atomically(path, old)
+
+
+def _held_open(path: PathLike, error: OSError, kept_as: str) -> SidbsimError:
     """Windows cannot replace a file that a program such as Excel holds open."""
-    names = (name_beside(path, f"new{number}" if number > 1 else "new") for number in itertools.count(1))
-    name = next(name for name in names if not os.path.lexists(name))
-    os.rename(temporary, name)
     return SidbsimError(
         f"{os.fspath(path)}: cannot be written ({error.strerror or error}). "
-        f"Another program may hold it open. The result was kept as {name}."
+        f"Another program may hold it open. The result was kept as {kept_as}."
     )
+
+
+def free_names_beside(paths: Sequence[PathLike], word: str) -> list[str]:
+    """Gives each path the same word before its suffix, with a number if any of those names is taken."""
+    words = (f"{word}{number}" if number > 1 else word for number in itertools.count(1))
+    choices = ([name_beside(path, each) for path in paths] for each in words)
+    return next(names for names in choices if not any(map(os.path.lexists, names)))
+
+
+def copy_file(path: str, copy: str) -> None:
+    """No more people may read the copy than may read the file."""
+    with writing(copy), open(path, "rb") as file:
+        write_atomically(copy, file.read(), stat.S_IMODE(os.fstat(file.fileno()).st_mode))
 
 
 def replace_unchanged(path: PathLike, original: bytes, data: bytes) -> None:

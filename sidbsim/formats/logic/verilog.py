@@ -1,24 +1,19 @@
 """Gives Yosys a Verilog file with its includes, and chooses the module to build."""
 
-import os
-import posixpath
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from sidbsim.building.logic.sources import LogicSource
-from sidbsim.errors import InputError, TooLargeError
-from sidbsim.formats.io import files
-from sidbsim.formats.logic import limits
-from sidbsim.formats.logic.source_text import source_text
+from sidbsim.errors import InputError
+from sidbsim.formats.logic import includes, limits
 from sidbsim.formats.logic.yosys import FOLDER, MAIN_FILE, Modules, Yosys, YosysError
 from sidbsim.formats.logic.yosys_netlist import IS_A_LATCH, Port, function_of, ports_of
 from sidbsim.running.resources import Resources
 
-MAX_INCLUDES = 32
-_READ = "read_verilog -nodpi -nodisplay -noblackbox -mem2reg"
+_READ = f"read_verilog -nodpi -nodisplay -noblackbox -mem2reg -I{FOLDER}"
 _PLACE = re.compile(rf"{FOLDER}([^|]*?):(\d+)\.(\d+)")
-_COMMENT_OR_STRING = r'//[^\n]*|/\*.*?\*/|"[^"\n]*"'
+_COMMENT_OR_STRING = rf'{includes.COMMENT}|"[^"\n]*"'
 
 
 def read_verilog(text: str, name: str, resources: Resources) -> LogicSource:
@@ -46,26 +41,26 @@ def with_numbers_escaped(text: str) -> str:
 
 class _Reader:
     def __init__(self, text: str, name: str, resources: Resources) -> None:
-        self._name, self._folder = name, os.path.dirname(name)
+        self._name = name
         self._yosys = Yosys(name, resources)
-        self._files = {MAIN_FILE: with_numbers_escaped(text).encode()}
+        texts = includes.find_includes(text, name) | {MAIN_FILE: with_numbers_escaped(text)}
+        self._files = {path: own.encode() for path, own in texts.items()}
 
     def read(self) -> LogicSource:
         modules = self._modules()
         top = modules[self._top_name(modules)]
         inputs, outputs = self._ports(top)
         network, warnings = function_of(top, inputs, outputs, self._name, lambda _, src: self._locate(src))
-        includes = tuple(data for path, data in self._files.items() if path != MAIN_FILE)
-        return LogicSource(
-            network, None, self._name, warnings, setup_s=self._yosys.compile_s, includes=includes
-        )
+        return LogicSource(network, None, self._name, warnings, setup_s=self._yosys.compile_s)
 
     def _modules(self) -> Modules:
         """Plain Verilog may use SystemVerilog's keywords, such as `bit`, as names. So both are tried."""
         errors: list[YosysError] = []
         for command in (f"{_READ} -sv", _READ):
             try:
-                return self._with_includes(command)
+                return self._yosys.read(
+                    command, self._files, lambda modules: self._ports(modules[self._top_name(modules)])
+                )
             except YosysError as error:
                 errors.append(error)
                 if "syntax error" not in error.cause:
@@ -74,45 +69,6 @@ class _Reader:
         raise self._explained(
             max(errors, key=lambda each: ("syntax error" not in each.cause, each.line or 0))
         )
-
-    def _with_includes(self, command: str) -> Modules:
-        """Yosys names each include that it lacks, so that only it has to know macros and `ifdef."""
-        while True:
-            try:
-                return self._yosys.read(
-                    command, self._files, lambda modules: self._ports(modules[self._top_name(modules)])
-                )
-            except YosysError as error:
-                if not (missing := re.fullmatch(r"Can't open include file `(.*)'", error.cause)):
-                    raise
-                self._add_include(missing[1])
-
-    def _add_include(self, written: str) -> None:
-        """The path counts from the file that includes it, or from the main file."""
-        own_folder = os.path.join(os.path.realpath(self._folder), "")
-        folders = dict.fromkeys(map(posixpath.dirname, self._files))
-        paths = [posixpath.normpath(posixpath.join(folder, written)) for folder in folders]
-        allowed = [
-            path
-            for path in paths
-            if not (os.path.isabs(path) or ".." in re.split(r"[/\\]", path))
-            and os.path.realpath(self._path_of(path)).startswith(own_folder)
-        ]
-        found = [path for path in allowed if path not in self._files and os.path.isfile(self._path_of(path))]
-        if not found:
-            cause = (
-                "does not exist" if allowed else "is not named by a relative path within this file's folder"
-            )
-            raise InputError(
-                f"{self._first_place_of(written)}: the include {written!r} {cause}. "
-                "Put it beside this file, or in a folder below."
-            )
-        for path in found:
-            data = files.read_bytes(self._path_of(path))
-            limits.check_bytes(self._name, len(data) + sum(map(len, self._files.values())))
-            self._files[path] = source_text(data, self._path_of(path)).encode()
-        if len(self._files) > 1 + MAX_INCLUDES:
-            raise TooLargeError(f"{self._name}: more than the limit of {MAX_INCLUDES} includes. Join some.")
 
     def _top_name(self, modules: Modules) -> str:
         """The top module has outputs, and no other such module uses it. A test bench has none."""
@@ -159,6 +115,12 @@ class _Reader:
 
     def _explained(self, error: YosysError) -> InputError:
         place = self._place(error.file or MAIN_FILE, error.line)
+        if include := re.fullmatch(r"Can't open include file `(.*)'", error.cause):
+            place = self._first_place_of(f'"{include[1]}"')
+            return InputError(
+                f"{place}: the include {include[1]!r} cannot be opened. Put it in this file's folder or "
+                "below that, and write its path out, relative to that folder."
+            )
         if "$readmem" in error.cause:
             return InputError(
                 f"{self._first_place_of('$readmem')}: $readmemb and $readmemh cannot be used, as only "
@@ -180,8 +142,5 @@ class _Reader:
         return self._name
 
     def _place(self, path: str, line: int | None) -> str:
-        file = self._name if path == MAIN_FILE else self._path_of(path)
+        file = self._name if path == MAIN_FILE else includes.path_on_disk(path, self._name)
         return f"{file}, line {line}" if line else file
-
-    def _path_of(self, include: str) -> str:
-        return os.path.join(self._folder, include)

@@ -95,7 +95,12 @@ def finish_record(data: bytes, name: str) -> dict[str, object]:
     note = find(Document(data, name).root)
     if note is None:
         return {}
-    return {"fingerprint": note.get("fingerprint"), "files": int(note.get("files", "1"))}
+    is_complete = "was incomplete" not in " ".join(text_of(note).split())
+    return {
+        "fingerprint": note.get("fingerprint"),
+        "files": int(note.get("files", "1")),
+        "complete": is_complete,
+    }
 
 
 def find(root: Element) -> Element | None:

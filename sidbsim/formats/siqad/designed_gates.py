@@ -51,8 +51,8 @@ def pins_beside(report: DesignReport, design: Design) -> bytes:
     return pins_file.render(naming_of(report, design), report.pins.source)
 
 
-def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
-    """Yields names and bytes. Each design's file of pins comes first, so that it never lacks one."""
+def design_files(report: DesignReport) -> Iterator[tuple[str, bytes, bytes]]:
+    """Yields each design's name, its bytes, and those of its file of pins."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
     defects = defect_layer(report.layout)
@@ -60,8 +60,5 @@ def design_files(report: DesignReport) -> Iterator[tuple[str, bytes]]:
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
         name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
-        yield name + pins_file.SUFFIX, pins_beside(report, design)
-        yield (
-            f"{name}.sqd",
-            with_defect_layer(_design_file(report, design, number, listed_count(report)), defects),
-        )
+        data = with_defect_layer(_design_file(report, design, number, listed_count(report)), defects)
+        yield f"{name}.sqd", data, pins_beside(report, design)
