@@ -1,10 +1,12 @@
 """Grids over two or three of the material's parameters."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidbsim import validation
 from sidbsim.errors import InputError
@@ -18,6 +20,7 @@ DEFAULT_AXES = {
 }
 AXES = tuple(DEFAULT_AXES)
 MAX_POINTS = 5_000_000
+STRETCHES = 64  # Work on a grid is cut into so many, so that a stop leaves no side of it untouched.
 
 
 def checked_axes(given: Mapping[str, Sequence[float]] | None) -> dict[str, Floats]:
@@ -49,3 +52,36 @@ def drawing_order(axes: Mapping[str, Floats]) -> list[int]:
     """Gives the order in which the axes are drawn. It is their own, but those with one value go last."""
     lengths = [len(values) for values in axes.values()]
     return sorted(range(len(axes)), key=lambda index: lengths[index] == 1)
+
+
+def spread_out(count: int) -> list[int]:
+    """Gives the numbers below `count` so that the first few already span the range: 0, 4, 2, 6, 1..."""
+    digits = (count - 1).bit_length()
+    return sorted(range(count), key=lambda number: f"{number:0{digits}b}"[::-1])
+
+
+@functools.lru_cache(maxsize=1)
+def coarse_to_fine(shape: tuple[int, ...], run_length: int = 1) -> NDArray[np.intp]:
+    """Gives the points' flat indices, each halving of the step after the one before.
+
+    Along the last axis, `run_length` neighbours stay together.
+    """
+    halvings = [_halvings(length) for length in shape[:-1]]
+    halvings.append(_halvings(math.ceil(shape[-1] / run_length)).repeat(run_length)[: shape[-1]])
+    levels = functools.reduce(np.maximum, np.ix_(*halvings)).ravel()
+    stretches = []
+    for level in range(levels.max() + 1):
+        points = np.flatnonzero(levels == level)
+        own = np.array_split(points, min(STRETCHES, max(1, len(points))))
+        stretches += [own[number] for number in spread_out(len(own))]
+    return np.concatenate(stretches)
+
+
+def _halvings(length: int) -> NDArray[np.int8]:
+    """Gives for each index of an axis how often the step must be halved to reach it."""
+    most = (length - 1).bit_length()
+    halvings = np.zeros(length, np.int8)
+    for count in range(1, most + 1):
+        step = 1 << (most - count)
+        halvings[step :: 2 * step] = count
+    return halvings

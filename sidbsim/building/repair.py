@@ -16,7 +16,7 @@ from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
 from sidbsim.building.referee import Referee, Repair, as_repair, check_least_temperature, merit
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import Tally, run_starts
-from sidbsim.building.signals import Signals, check_named_wires, infer_signals
+from sidbsim.building.signals import Signals, infer_signals, with_checked_wires
 from sidbsim.building.sites import site_table
 from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
@@ -89,6 +89,7 @@ def find_repair(
 ) -> RepairReport:
     started_s = time.perf_counter()
     _refuse_if_unfit(gate)
+    gate = with_checked_wires(gate)
     repairer = _Repairer(gate, options, resources.for_step(resources.deadline_s(options.timeout)), checkpoint)
     complete = repairer.run()
     return repairer.report(complete, time.perf_counter() - started_s)
@@ -107,7 +108,6 @@ def _refuse_if_unfit(gate: Gate) -> None:
     ):
         if count > limit:
             raise TooLargeError(f"The layout has {count:,} {things}; repair takes {limit}. Mend it in parts.")
-    check_named_wires(gate)
 
 
 class _Repairer:

@@ -3,10 +3,12 @@
 These values only guide the search. Whatever it finds is judged by the outputs alone.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from sidbsim.building.edits import with_present_wires
 from sidbsim.building.junctions import is_proper, own_functions
 from sidbsim.building.netlist import Junction, Netlist, Wire, netlists_of
 from sidbsim.errors import InputError
@@ -44,7 +46,7 @@ class Signals(NamedTuple):
 
 
 def infer_signals(gate: Gate, resources: Resources) -> Signals:
-    """The gate must have an expected table, and have passed `check_named_wires`."""
+    """The gate must have an expected table, and have come from `with_checked_wires`."""
     circuits = []
     for netlist in netlists_of(gate):
         circuits.append(_Circuit(gate, netlist, resources))
@@ -64,17 +66,21 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
     return circuit.signals(functions, " ".join([*notes, _NAME_A_WIRE]))
 
 
-def check_named_wires(gate: Gate) -> None:
-    pattern_count, dots = 1 << len(gate.pins.inputs), set(gate.layout.dots)
-    pin_dots = gate.pins.reading().input_dots
+def with_checked_wires(gate: Gate) -> Gate:
+    """Leaves out each named wire that has lost a dot, with a warning. That is damage for a repair to mend."""
+    pattern_count, pin_dots = 1 << len(gate.pins.inputs), gate.pins.reading().input_dots
+    naming, warnings = with_present_wires(gate.naming, gate.layout), list(gate.warnings)
     for pair, values in gate.naming.wires:
         line = f"{gate.naming.file}: the wire {pin_text(pair)}"
-        if missing := [site for site in pair if site not in dots or site in pin_dots]:
-            raise InputError(f"{line} names {missing[0]}, where no wire has a dot. Name one of its pairs.")
+        if taken := [site for site in pair if site in pin_dots]:
+            raise InputError(f"{line} names {taken[0]}, a dot of an input pin. Name a pair of the wire.")
         if len(values) != pattern_count:
             raise InputError(
                 f"{line} has {len(values)} bits. Give {pattern_count}, one for each input pattern."
             )
+        if missing := [site for site in pair if site not in gate.layout.dots]:
+            warnings.append(f"{line} names {missing[0]}, where there is no dot. So that line is not used.")
+    return dataclasses.replace(gate, naming=naming, warnings=tuple(warnings))
 
 
 def _input_values(gate: Gate) -> list[str]:
@@ -99,7 +105,7 @@ def _without_a_netlist(gate: Gate) -> Signals:
 
 def _all_functions(junction: Junction) -> Iterator[Table]:
     rows, outputs = 1 << len(junction.inputs), len(junction.outputs)
-    if rows * outputs > _MOST_TABLE_BITS:
+    if not (junction.inputs and outputs) or rows * outputs > _MOST_TABLE_BITS:
         return
     columns = ["".join(bits) for bits in itertools.product("01", repeat=rows)]
     yield from filter(is_proper, itertools.product(columns, repeat=outputs))

@@ -56,9 +56,9 @@ def fit(
     axes, inputs = take_axes(inputs)
     path = storage.path_for(output.output)
     view = FitView(can_resume=bool(path))
-    outcome = drive(
-        FitTask(replace(search, axes=axes), charges, path, output.resume), inputs, output, resources, view
-    )
+    writes_each_point = bool(output.output) or output.format in ("csv", "json")
+    task = FitTask(replace(search, axes=axes), charges, path, output.resume, writes_each_point)
+    outcome = drive(task, inputs, output, resources, view)
     if path and view.was_complete:
         storage.discard(path)
     return outcome

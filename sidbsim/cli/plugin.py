@@ -9,8 +9,8 @@ from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.tasks.plugin import PluginTask
 from sidbsim.cli import options
 from sidbsim.cli.views.view import View
-from sidbsim.cli.views.wording import describe_count
 from sidbsim.formats.io.text import printable
+from sidbsim.formats.wording import describe_count
 from sidbsim.result import Result
 from sidbsim.running.resources import Resources
 

@@ -2,9 +2,11 @@
 
 import dataclasses
 import functools
+import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +20,7 @@ from sidbsim.fitting.measurements import Measurement, check_together
 from sidbsim.fitting.near_miss import NearMiss, find_near_miss
 from sidbsim.fitting.report import Fit, MuIntervals
 from sidbsim.fitting.validity import find_intervals, has_quick_steps
-from sidbsim.grids import checked_axes, slips_on
+from sidbsim.grids import STRETCHES, checked_axes, slips_on, spread_out
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.autosave import Autosave, Checkpoint
@@ -26,6 +28,8 @@ from sidbsim.running.ranges import call_in_time, runs_to_its_end, work_through
 from sidbsim.running.resources import Resources
 
 MAX_PAIRS = 1_000_000
+MOST_WRITING_SHARE = 0.9  # The search keeps the rest of a time limit, so that each --resume gets further.
+LEAST_STRETCH = 2048  # Fewer quick pairs are not worth a step of their own.
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,16 @@ class FitOptions:
     def __post_init__(self) -> None:
         if self.timeout is not None:
             validation.positive("timeout", self.timeout)
+
+
+class WritingTime(NamedTuple):
+    """How long the output takes to write, for each point of the grid and for each interval of mu."""
+
+    point_s: float = 0.0
+    interval_s: float = 0.0
+
+
+NO_WRITING = WritingTime()
 
 
 @dataclass
@@ -56,6 +70,7 @@ def fit_measurements(
     options: FitOptions,
     resources: Resources,
     checkpoint: Checkpoint[FitFindings] | None = None,
+    writing: WritingTime = NO_WRITING,
 ) -> Fit:
     started_s = time.perf_counter()
     check_together(measurements, parameters)
@@ -67,7 +82,7 @@ def fit_measurements(
             f"The grid has {grid.pair_count:,} pairs of eps_r and lambda_tf; the limit is {MAX_PAIRS:,}. "
             "Take larger steps."
         )
-    fitting = _Fitting(measurements, grid, checkpoint)
+    fitting = _Fitting(measurements, grid, checkpoint, writing)
     left = resources.for_step(resources.deadline_s(options.timeout))
     complete = runs_to_its_end(lambda: fitting.work(options.rank, left), resources)
     if not complete:
@@ -77,30 +92,50 @@ def fit_measurements(
 
 class _Fitting:
     def __init__(
-        self, measurements: Sequence[Measurement], grid: Grid, checkpoint: Checkpoint[FitFindings] | None
+        self,
+        measurements: Sequence[Measurement],
+        grid: Grid,
+        checkpoint: Checkpoint[FitFindings] | None,
+        writing: WritingTime,
     ) -> None:
-        self._measurements, self._grid = measurements, grid
+        self._measurements, self._grid, self._writing = measurements, grid, writing
+        self._is_quick = has_quick_steps(measurements)
         self._findings = findings = FitFindings(
             np.zeros(grid.pair_count, np.bool_),
             [[] for _ in measurements],
             np.full(grid.pair_count * len(grid.mu), ranks.UNDECIDED),
         )
         self.autosave = Autosave(checkpoint, findings)
+        self._started_s = self._deadline_s = math.inf
+        # So much time is kept for writing. It grows with what the search finds.
+        self._reserved_s = writing.point_s * len(findings.ranks)
+        self._reserved_s += writing.interval_s * min(sum(map(len, own)) for own in findings.intervals)
         self._own_intervals: MuIntervals | None = None
         self._nearest: NearMiss | None = None
 
     def work(self, wants_ranks: bool, resources: Resources) -> None:
         """Raises TimeIsUpError."""
         deadline_s, stages = resources.deadline_s(), 2 if wants_ranks else 1
+        self._started_s, self._deadline_s = time.perf_counter(), deadline_s
         self._own_intervals = call_in_time(self._intervals_at_own_parameters, resources)
         self._judge(resources.for_step(deadline_s, 0, stages))
+        deadline_s = self._search_end_s
         points = np.flatnonzero(holds(self._shared_intervals(), self._grid.pair_count, self._grid.mu))
         if not len(points):
             self._nearest = find_near_miss(
                 self._measurements, self._grid, resources.for_step(deadline_s, 1, 2)
             )
         elif wants_ranks:
-            self._rank(points[np.isnan(self._findings.ranks[points])], resources.for_step(deadline_s, 1, 2))
+            self._rank(self._still_to_rank(points), resources.for_step(deadline_s, 1, 2))
+
+    def _still_to_rank(self, points: NDArray[np.intp]) -> NDArray[np.intp]:
+        stretches = np.array_split(points[np.isnan(self._findings.ranks[points])], STRETCHES)
+        return np.concatenate([stretches[number] for number in spread_out(STRETCHES)])
+
+    @property
+    def _search_end_s(self) -> float:
+        most_s = MOST_WRITING_SHARE * (self._deadline_s - self._started_s)
+        return self._deadline_s - min(self._reserved_s, max(0, most_s))
 
     def _intervals_at_own_parameters(self) -> MuIntervals:
         found = find_intervals(self._measurements, grid_of({}, self._grid.parameters), range(1), 0)[1]
@@ -109,17 +144,26 @@ class _Fitting:
     def _judge(self, resources: Resources) -> None:
         findings = self._findings
 
-        def take(pairs: range, found: list[Intervals]) -> None:
+        def take(pairs: range, found: list[Intervals]) -> bool:
             for own, more in zip(findings.intervals, found, strict=True):
                 own.append(more)
             findings.is_judged[pairs.start : pairs.stop] = True
             self.autosave.if_due()
+            self._reserved_s += self._writing.interval_s * min(map(len, found))
+            return resources.has_passed(self._search_end_s)
 
         edges = np.flatnonzero(np.diff(findings.is_judged, prepend=True, append=True)).tolist()
         left = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
         step = functools.partial(find_intervals, self._measurements, self._grid)
-        if not work_through(left, step, take, resources, has_quick_steps=has_quick_steps(self._measurements)):
+        is_whole = work_through(self._spread(left), step, take, resources, has_quick_steps=self._is_quick)
+        if not (is_whole and findings.is_judged.all()):
             raise TimeIsUpError
+
+    def _spread(self, pairs: list[range]) -> list[range]:
+        """Cuts and orders the pairs so that a stop leaves no side of the grid untouched."""
+        length = max(self._grid.pair_count // STRETCHES, LEAST_STRETCH if self._is_quick else 1)
+        stretches = [own[start : start + length] for own in pairs for start in range(0, len(own), length)]
+        return [stretches[number] for number in spread_out(len(stretches))]
 
     def _rank(self, points: NDArray[np.intp], resources: Resources) -> None:
         deadline_s, known = resources.deadline_s(), self._findings.ranks

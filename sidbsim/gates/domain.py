@@ -15,16 +15,18 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS
+from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, has_quick_verdicts
 from sidbsim.gates.truth_tables import Table
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.grids import AXES, checked_axes, slips_on
+from sidbsim.grids import AXES, checked_axes, coarse_to_fine, slips_on
 from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.parameters import Parameters
 from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
 METHODS = ("grid", "random", "flood")
+# The C core judges neighbours along mu together, twice as fast. So a large grid keeps runs of them.
+MU_RUN_LENGTH, FEW_POINTS = 32, 4096
 
 
 @dataclass(frozen=True)
@@ -80,14 +82,15 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
     shape = tuple(len(values) for values in axes.values())
     size = math.prod(shape)
     status, temperatures_k = np.full(size, UNDECIDED, np.int8), np.full(size, np.nan)
-    wave = np.arange(size)
-    if options.method != "grid":
-        wave = np.sort(
-            np.random.default_rng(int(options.seed)).choice(size, min(int(options.samples), size), False)
-        )
+    is_grid = options.method == "grid"
+    run_length = MU_RUN_LENGTH if "mu" in axes and size > FEW_POINTS and has_quick_verdicts(gate) else 1
+    if is_grid:
+        wave = coarse_to_fine(shape, run_length)
+    else:
+        wave = np.random.default_rng(int(options.seed)).choice(size, min(int(options.samples), size), False)
     complete = not resources.has_passed(deadline_s)
     while len(wave) and complete:
-        make = functools.partial(_points, gate.parameters, axes, None if len(wave) == size else wave)
+        make = functools.partial(_points, gate.parameters, axes, None if is_grid else wave, run_length)
         verdicts = VariantJudge(gate, make, options.temperature).verdicts(
             len(wave), resources.for_step(deadline_s)
         )
@@ -122,12 +125,17 @@ def _with_own_function(gate: Gate, resources: Resources) -> Gate:
 
 
 def _points(
-    parameters: Parameters, axes: dict[str, Floats], wave: NDArray[np.intp] | None, numbers: range
+    parameters: Parameters,
+    axes: dict[str, Floats],
+    wave: NDArray[np.intp] | None,
+    run_length: int,
+    numbers: range,
 ) -> Variants:
-    """Without a wave, the numbers are those of the whole grid."""
-    indices = np.arange(numbers.start, numbers.stop) if wave is None else wave[numbers.start : numbers.stop]
+    """Without a wave, it is the whole grid. Each worker works that order out, so that it need not travel."""
+    shape = tuple(len(values) for values in axes.values())
+    indices = (coarse_to_fine(shape, run_length) if wave is None else wave)[numbers.start : numbers.stop]
     points = np.tile([getattr(parameters, name) for name in AXES], (len(indices), 1))
-    places = np.unravel_index(indices, [len(values) for values in axes.values()])
+    places = np.unravel_index(indices, shape)
     for (name, values), place in zip(axes.items(), places, strict=True):
         points[:, AXES.index(name)] = values[place]
     return Variants(materials=points)

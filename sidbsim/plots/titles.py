@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.applied_pattern import describe_pins_source
 from sidbsim.formats.io.text import counted
+from sidbsim.formats.wording import describe_count, if_with_potentials
 from sidbsim.gates.truth_tables import Table, describe_table
 from sidbsim.layout import Layout
 from sidbsim.parameters import describe_parameters
@@ -23,13 +24,15 @@ if TYPE_CHECKING:
     from sidbsim.gates.pattern_report import PatternReport
     from sidbsim.gates.robustness.scorecard import Scorecard
 
+WARNING = "Warning: "
+
 
 def name_of(layout: Layout) -> str:
     return layout.file or "layout"
 
 
 def layout_title(layout: Layout) -> list[str]:
-    return [f"{name_of(layout)}: {counted(len(layout), 'dot')}"]
+    return [f"{name_of(layout)}: {counted(len(layout), 'dot')}{if_with_potentials(layout)}"]
 
 
 def describe_state(result: Result, state: int) -> str:
@@ -43,14 +46,20 @@ def result_title(result: Result, state: int | None) -> list[str]:
     what = "no valid configuration found"
     if len(result.energies):
         what = counted(len(result.layout), "dot") if state is None else describe_state(result, state)
-    stale = [warning for warning in result.warnings if warning.startswith("The stored result is stale")]
-    conditions = f"{result.parameters}; engine {result.engine}"
-    return [f"{name_of(result.layout)}: {what}", conditions, *notes_on(result), *result.caveats, *stale]
+    conditions = f"{result.parameters}{if_with_potentials(result.layout)}; engine {result.engine}"
+    lines = [f"{name_of(result.layout)}: {what}", conditions]
+    if state is None and len(result.energies):
+        lines.append(describe_count(result))
+    return [*lines, *notes_on(result), *result.caveats, *warning_lines(result.warnings)]
+
+
+def warning_lines(warnings: "Collection[str]") -> list[str]:
+    return [f"{WARNING}{warning}" for warning in dict.fromkeys(warnings)]
 
 
 def conditions_of(gate: "Gate", swept: "Collection[str]" = ()) -> str:
     pins = describe_pins_source(gate.pins.source, gate.naming.file)
-    return f"{describe_parameters(gate.parameters, swept)}; pins {pins}"
+    return f"{describe_parameters(gate.parameters, swept)}{if_with_potentials(gate.layout)}; pins {pins}"
 
 
 def candidates_title(found: "Candidates") -> list[str]:
@@ -76,7 +85,9 @@ def check_title(report: "GateReport") -> list[str]:
         lines.append(describe_pattern_order(report.naming.input_names))
     if not report.complete and report.operational is not None:
         lines.append("Incomplete: the search was stopped.")
-    return [*lines, FREE_ENERGY_NOTE] if report.free_energy else lines
+    if report.free_energy:
+        lines.append(FREE_ENERGY_NOTE)
+    return [*lines, *warning_lines(report.warnings)]
 
 
 def describe_pattern_order(input_names: "Collection[str]") -> str:

@@ -5,6 +5,7 @@ No code travels, only the names of functions and their data. Nothing here waits 
 
 import asyncio
 import atexit
+import collections
 import concurrent.futures
 import contextlib
 import hashlib
@@ -70,7 +71,7 @@ class _WakingClock:
 class Cluster:
     def __init__(self, address: str) -> None:
         distributed = import_extra("distributed", "cluster", "--scheduler")
-        self._address, self._threads, self._said = address, 0, ""
+        self._address, self._said = address, ""
         try:
             with warnings.catch_warnings():
                 # _check_versions says it better than Dask's table of differing versions.
@@ -84,7 +85,9 @@ class Cluster:
                 "or leave out --scheduler."
             ) from None
         atexit.register(self._close)
-        self._executor = self.client.get_executor(pure=False)
+        self._threads_by_worker: dict[str, int] = {}
+        self._open_tasks: collections.Counter[str | None] = collections.Counter()
+        self._open_tasks_lock = threading.Lock()
         try:
             _within(2 * CONNECT_S, self._check_versions)
         except (OSError, RuntimeError) as error:
@@ -94,6 +97,10 @@ class Cluster:
         self._clock = _WakingClock()
         self._heard_s = self._working_s = self._clock.now_s()
         threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def _threads(self) -> int:
+        return sum(self._threads_by_worker.values())
 
     @property
     def workers(self) -> int:
@@ -135,8 +142,11 @@ class Cluster:
     ) -> "concurrent.futures.Future[T]":
         """The function gets the `shared` pieces after its own arguments."""
         outcome: concurrent.futures.Future[T] = concurrent.futures.Future()
+        worker = self._claim_worker()
 
         def finish(remote: "concurrent.futures.Future[bytes]") -> None:
+            with self._open_tasks_lock:
+                self._open_tasks[worker] -= 1
             try:
                 value = pickle.loads(remote.result())
             except BaseException as error:
@@ -146,11 +156,20 @@ class Cluster:
 
         task = pickle.dumps((function, arguments))
         try:
-            remote = self._executor.submit(operator.call, self._perform, (VERSION, _python()), task, *shared)
+            executor = self.client.get_executor(pure=False, workers=worker, allow_other_workers=bool(worker))
+            remote = executor.submit(operator.call, self._perform, (VERSION, _python()), task, *shared)
             remote.add_done_callback(finish)
         except Exception as error:
             raise self.failure(error) from None
         return outcome
+
+    def _claim_worker(self) -> str | None:
+        """Gives the least busy one. Dask would choose among those that hold the data, and idle the rest."""
+        threads = self._threads_by_worker
+        with self._open_tasks_lock:
+            worker = min(threads, key=lambda each: self._open_tasks[each] / threads[each], default=None)
+            self._open_tasks[worker] += 1
+        return worker
 
     def failure(self, error: BaseException) -> ClusterLostError:
         cause = str(error).partition("\n")[0] or type(error).__name__
@@ -165,7 +184,7 @@ class Cluster:
     def _listen(self) -> None:
         while self.client.status != "closed":
             with contextlib.suppress(Exception):
-                self._threads, self._heard_s = sum(self.client.nthreads().values()), self._clock.now_s()
+                self._threads_by_worker, self._heard_s = self.client.nthreads(), self._clock.now_s()
                 self._working_s = self._heard_s if self._threads else self._working_s
             time.sleep(POLL_S)
 
@@ -192,7 +211,7 @@ class Cluster:
                     f"The worker {worker} has {has}, but this is {VERSION}. "
                     "Install the same version on every worker."
                 )
-        self._threads = sum(self.client.nthreads().values())
+        self._threads_by_worker = self.client.nthreads()
 
 
 def _within(seconds: float, function: Callable[..., T], *arguments: Any, **keywords: Any) -> T:

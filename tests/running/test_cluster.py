@@ -1,6 +1,7 @@
 """A real scheduler and worker processes, on loopback."""
 
 import json
+import operator
 import os
 import platform
 import signal
@@ -231,8 +232,27 @@ def test_time_spent_suspended_is_no_silence(cluster, monkeypatch):
     assert connection.workers == 2 and connection.stalled_s < 5
 
 
+@pytest.fixture
+def own_connection(cluster, monkeypatch):
+    """Work stealing is off meanwhile, as it hides an idle worker on most runs but not on all."""
+
+    def switch(name):
+        async def on_scheduler(dask_scheduler):
+            await getattr(dask_scheduler.extensions["stealing"], name)()
+
+        cluster.client.run_on_scheduler(on_scheduler)
+
+    monkeypatch.setattr(sidbsim_cluster, "_clusters", {})
+    switch("stop")
+    yield
+    sidbsim_cluster.connect(cluster.address).client.close()
+    switch("start")
+
+
 @pytest.mark.compiled
-def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypatch):
+def test_a_problem_travels_once_and_reaches_every_worker(cluster, own_connection, cli, monkeypatch):
+    """The pieces are put on one worker. From five pieces on, Dask would send every task there too."""
+
     def executed():
         return cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
 
@@ -241,18 +261,16 @@ def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypat
 
     def weighing_submit(client, function, *arguments, **options):
         sent.append(sum(len(each) for each in arguments if isinstance(each, bytes)))
+        if function is not operator.call:
+            options["workers"] = [min(before)]
         return submit(client, function, *arguments, **options)
 
     monkeypatch.setattr(distributed.Client, "submit", weighing_submit)
-    monkeypatch.setattr(sidbsim_cluster, "PIECE_BYTES", 200_000)
+    monkeypatch.setattr(sidbsim_cluster, "PIECE_BYTES", 20_000)
     monkeypatch.setattr(sidbsim_cluster, "SLICE_RANGE_S", (0.05, 0.05))
 
-    def all_have_worked():
-        return all(count > before[worker] + 5 for worker, count in executed().items())
-
     def enough(_):
-        # Dask may favour one worker for a while, so no fixed number of tasks is sure to reach both.
-        if len(sent) > 600 or (len(sent) > 20 and all_have_worked()):
+        if len(sent) > 20:
             raise KeyboardInterrupt
 
     layout = lone_pairs(120)
@@ -262,4 +280,4 @@ def test_a_problem_travels_once_and_reaches_every_worker(cluster, cli, monkeypat
         )
     problem_bytes = 8 * len(layout) ** 2
     assert problem_bytes < sum(sent) < 1.2 * problem_bytes
-    assert all_have_worked()
+    assert not [worker for worker, count in executed().items() if count == before[worker]]

@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import itertools
 import json
 import os
 from typing import Any
@@ -21,7 +22,8 @@ _REPORT_KEYS = ("file", "parameters", "encoding", "reject_kinks", "pins", "dot_c
 _DESIGN_KEYS = ("canvas", "dot_counts", "placements", "rank", "min_temperature_k")
 _COLUMNS = ("file", "dots", "scope", "exact", "encoding", "reject_kinks", *csv_table.PARAMETER_COLUMNS)
 _QUESTION_KEYS = ("ranked_by", "pattern")
-_DOMAIN_STATUS = "operational_status"
+_DOMAIN_STATUS, _OPEN_POINT = "operational_status", NOT_SIMULATED.encode()
+MOST_ROWS = 2000  # These tell which job a table is of. To read a million would overrun any time limit.
 
 
 class Holds(enum.Enum):
@@ -61,14 +63,16 @@ def is_finished_folder(folder: str, fingerprint: str) -> bool:
 
 
 def is_complete(path: str) -> bool:
-    return _has_a_complete_result(_records(contents_of(path), path))
+    data = contents_of(path)
+    return _has_a_complete_result(_records(data, path), data)
 
 
 def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:
-    old = _records(contents_of(path), path)
+    data = contents_of(path)
+    old = _records(data, path)
     if not old:
         return Holds.NOTHING_COMPLETE
-    otherwise = Holds.ANOTHER_JOB if _has_a_complete_result(old) else Holds.NOTHING_COMPLETE
+    otherwise = Holds.ANOTHER_JOB if _has_a_complete_result(old, data) else Holds.NOTHING_COMPLETE
     if mark and (old_mark := seals.fingerprint_in(str(old[0].get("fingerprint") or ""))):
         if old_mark[: seals.ALIKE_DIGITS] != mark[: seals.ALIKE_DIGITS]:
             return otherwise
@@ -77,7 +81,8 @@ def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:
     if not new or "files" in new[0]:  # A design without a fingerprint says too little of its job.
         return otherwise
     if _DOMAIN_STATUS in new[0]:
-        return Holds.PERHAPS_THIS_JOB if _is_fuller_domain(old, new) else otherwise
+        is_fuller = _has_same_grid(old, new) and data.count(_OPEN_POINT) < partial.count(_OPEN_POINT)
+        return Holds.PERHAPS_THIS_JOB if is_fuller else otherwise
     job = _job_of(new[0])
     if not any(_says_complete(record) and _job_of(record) == job for record in old):
         return otherwise
@@ -88,9 +93,9 @@ def _says_complete(record: Record) -> bool:
     return record.get("complete") in (True, "true")
 
 
-def _has_a_complete_result(records: list[Record]) -> bool:
+def _has_a_complete_result(records: list[Record], data: bytes) -> bool:
     if records and _DOMAIN_STATUS in records[0]:
-        return all(row[_DOMAIN_STATUS] != NOT_SIMULATED for row in records)
+        return _OPEN_POINT not in data
     return any(map(_says_complete, records))
 
 
@@ -103,17 +108,14 @@ def _job_of(record: Record) -> Record:
     return {key: csv_checksum.plain_value(key, record.get(key, "")) for key in columns}
 
 
-def _is_fuller_domain(old: list[Record], new: list[Record]) -> bool:
+def _has_same_grid(old: list[Record], new: list[Record]) -> bool:
     """A domain's CSV has only its points. The axes come first, and then the status."""
 
     def grid(rows: list[Record]) -> list[object]:
         axes = list(rows[0])[: list(rows[0]).index(_DOMAIN_STATUS)]
         return [axes, *([row[axis] for axis in axes] for row in rows)]
 
-    def open_points(rows: list[Record]) -> int:
-        return sum(row[_DOMAIN_STATUS] == NOT_SIMULATED for row in rows)
-
-    return _DOMAIN_STATUS in old[0] and grid(old) == grid(new) and open_points(old) < open_points(new)
+    return _DOMAIN_STATUS in old[0] and grid(old) == grid(new)
 
 
 def contents_of(path: str) -> bytes:
@@ -126,7 +128,7 @@ def contents_of(path: str) -> bytes:
 
 
 def _records(data: bytes, name: str) -> list[Record]:
-    """Gives the JSON records or CSV rows of any output, or none if it is not whole."""
+    """Gives the JSON records or first CSV rows of any output, or none if it is not whole."""
     if not data:
         return []
     with contextlib.suppress(SidbsimError, ValueError):
@@ -137,7 +139,7 @@ def _records(data: bytes, name: str) -> list[Record]:
         if json_input.looks_like_json(text):
             values = list(json_input.values(text))
         elif table := csv_input.read_table(data, name):
-            values = [row for _, row in table.rows]
+            values = [row for _, row in itertools.islice(table.rows, MOST_ROWS)]
         if all(isinstance(value, dict) for value in values):
             return values
     return []

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Form, Task
-from sidbsim.fitting.fit import FitOptions, fit_measurements
+from sidbsim.fitting.fit import NO_WRITING, FitOptions, fit_measurements
 from sidbsim.fitting.measurements import Measurement, checked_measurement, shared_parameters
 from sidbsim.fitting.report import Fit
 from sidbsim.formats import measured_charges
@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 class FitTask(Task[Fit]):
     options: FitOptions
     charges: str | None  # Without them, the job's file is a table of measurements.
-    # Neither field bears on the output.
+    # None of these fields bears on the output.
     checkpoint: str | None = field(default=None, repr=False)
     resume: bool = field(default=False, repr=False)
+    writes_each_point: bool = field(default=False, repr=False)
 
     formats, takes, keeps_partial, resumes_alone = ("table", "csv", "json"), "file", True, True
 
@@ -50,7 +51,8 @@ class FitTask(Task[Fit]):
         measurements, parameters = self._load(job)
         fingerprint = fit_fingerprint(measurements, parameters, self.options)
         checkpoint = FitCheckpoint(self.checkpoint, fingerprint, self.resume) if self.checkpoint else None
-        fit = fit_measurements(measurements, parameters, self.options, resources, checkpoint)
+        writing = fit_records.writing_time() if self.writes_each_point and self.timeout else NO_WRITING
+        fit = fit_measurements(measurements, parameters, self.options, resources, checkpoint, writing)
         return replace(fit, _fingerprint=fingerprint[:FINGERPRINT_DIGITS]) if fit.complete else fit
 
     def finish_mark(self, job: Job) -> str | None:

@@ -15,6 +15,7 @@ MAX_GATES, MAX_TILES = 12, 80
 EXACTLY_PLACED_GATES, COMPARED_GATES = 10, 7
 # So many networks are placed, unless one has so few links that a better would save less time than it takes.
 PLACED_NETWORKS, FEW_LINKS = 4, 20
+MOST_TRIED_NETWORKS = 12
 LINKS_PER_WEAKNESS = 4  # A tile that is worth nothing weighs as much as so many links.
 
 
@@ -46,26 +47,45 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
         )
     if resources.note:
         resources.note("placing the tiles")
+    smallest = [network for network in networks if len(network.gates) <= count + 1]
     found: list[Blueprint] = []
-    for is_exact in (True, False)[count > EXACTLY_PLACED_GATES :]:
-        task = "place_exactly" if is_exact else "place_quickly"
-        placed_count = 1 if is_exact and count > COMPARED_GATES else PLACED_NETWORKS
-        for network in [each for each in networks if len(each.gates) <= count + 1][:placed_count]:
-            if not (blueprint := _placed(network, task, resources)):
-                break
+    if count <= EXACTLY_PLACED_GATES:
+        found = _exactly_placed(smallest[: PLACED_NETWORKS if count <= COMPARED_GATES else 1], resources)
+    found = found or _quickly_placed(networks, smallest, resources)
+    if not found:
+        raise TooLargeError(
+            f"fiction has found no way to place the {count} gates of this function. Build it in parts."
+        )
+    return min(found, key=lambda blueprint: blueprint.burden), warnings
+
+
+def _exactly_placed(networks: list[Network], resources: Resources) -> list[Blueprint]:
+    """The exact placer fails by running out of time. It would on the later, larger networks too."""
+    found = []
+    for network in networks:
+        if not (plan := place(network, "place_exactly", resources)):
+            break
+        if blueprint := _blueprint(network, plan):
             found.append(blueprint)
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
-        if found:
-            return min(found, key=lambda blueprint: blueprint.burden), warnings
-    raise TooLargeError(
-        f"fiction has found no way to place the {count} gates of this function. Build it in parts."
-    )
+    return found
 
 
-def _placed(network: Network, task: str, resources: Resources) -> Blueprint | None:
-    plan = place(network, task, resources)
-    return plan and _blueprint(network, plan)
+def _quickly_placed(
+    networks: list[Network], smallest: list[Network], resources: Resources
+) -> list[Blueprint]:
+    """The quick placer fails on some networks by chance. So the others are tried until one is placed."""
+    found: list[Blueprint] = []
+    for number, network in enumerate(networks[:MOST_TRIED_NETWORKS]):
+        if found and number >= min(len(smallest), PLACED_NETWORKS):
+            break
+        plan = place(network, "place_quickly", resources)
+        if plan and (blueprint := _blueprint(network, plan)):
+            found.append(blueprint)
+            if len(blueprint.plan.links) <= FEW_LINKS:
+                break
+    return found
 
 
 def _blueprint(network: Network, plan: FloorPlan) -> Blueprint | None:

@@ -4,9 +4,10 @@ from rich.text import Text
 
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import View
-from sidbsim.cli.views.wording import describe_count, describe_layout, describe_pins
+from sidbsim.cli.views.wording import describe_layout, describe_pins
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.wording import describe_count
 from sidbsim.formats.writers import Details
 from sidbsim.layout import Layout
 from sidbsim.physics import Charges

@@ -1,20 +1,28 @@
 """A fit as JSON, or as CSV with a row for each point."""
 
-import itertools
 import math
-from collections.abc import Iterator
+import timeit
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sidbsim.fitting.fit import WritingTime
+from sidbsim.fitting.grid import grid_of
 from sidbsim.fitting.near_miss import NearMiss
-from sidbsim.fitting.report import Fit, MuIntervals
+from sidbsim.fitting.ranks import MOST_STATES
+from sidbsim.fitting.report import Fit
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, where_known
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import layout_record
+from sidbsim.physics import Floats
 from sidbsim.version import VERSION
 
 _COLUMNS = ("valid", "rank", "mu_low_ev", "mu_high_ev", "complete", "fingerprint")
+# To report and write a point, or an interval, takes as long as to turn so many numbers into text.
+NUMBERS_A_POINT, NUMBERS_AN_INTERVAL = 1, 6
+
+Texts = NDArray[np.object_]
 
 
 def _ends(interval: tuple[float, float]) -> list[float | None]:
@@ -31,7 +39,7 @@ def _near_miss_record(miss: NearMiss) -> Record:
     return {"parameters": dict(vars(miss.parameters)), "breaches": breaches, "count": miss.count}
 
 
-def record_of(fit: Fit) -> Record:
+def _record_without_intervals(fit: Fit) -> Record:
     own = fit.mu_intervals_ev
     return {
         "schema": json_result.SCHEMA,
@@ -45,10 +53,7 @@ def record_of(fit: Fit) -> Record:
         "valid": where_known(fit.valid, fit.judged, None).tolist(),
         "rank": _ranks(fit).tolist(),
         "valid_counts": where_known(fit.valid_counts, fit.judged, None).tolist(),
-        "grid_mu_intervals": [
-            {"eps_r": eps_r, "lambda_tf": lambda_tf, "mu_intervals_ev": list(map(_ends, intervals))}
-            for (eps_r, lambda_tf), intervals in fit.grid_mu_intervals_ev.items()
-        ],
+        "grid_mu_intervals": [],
         "nearest": fit.nearest and _near_miss_record(fit.nearest),
         "measurements": [
             {"file": each.layout.file, "charges": each.charges, "layout": layout_record(each.layout)}
@@ -61,24 +66,73 @@ def record_of(fit: Fit) -> Record:
     }
 
 
-def _nearest_interval(intervals: MuIntervals, mu: float) -> list[float | None]:
-    return (
-        _ends(min(intervals, key=lambda ends: max(ends[0] - mu, mu - ends[1]))) if intervals else [None, None]
-    )
+def _texts(values: Floats, if_infinite: str = "") -> Texts:
+    texts = np.array(list(map(repr, values.tolist())), object)
+    texts[np.isinf(values)] = if_infinite
+    return texts
 
 
-def _lines(fit: Fit) -> Iterator[list[object]]:
-    places = itertools.product(*(values.tolist() for values in fit.axes.values()))
-    verdicts = where_known(np.where(fit.valid, "true", "false"), fit.judged, NOT_SIMULATED)
-    last = [str(fit.complete).lower(), fit._fingerprint]
-    for place, verdict, rank in zip(places, verdicts.flat, _ranks(fit).flat, strict=True):
-        point = vars(fit.parameters) | dict(zip(fit.axes, place, strict=True))
-        intervals = fit.grid_mu_intervals_ev.get((point["eps_r"], point["lambda_tf"]), ())
-        values = [point[name] for name in AXIS_COLUMNS]
-        yield [*values, verdict, rank, *_nearest_interval(intervals, point["mu"]), *last]
+def _json_intervals(fit: Fit) -> str:
+    """It is written as text, since a million records would take the JSON encoder five times as long."""
+    grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
+    if not len(intervals):
+        return ""
+    rows, columns = np.divmod(intervals["pair"], len(grid.eps_r))
+    order = np.argsort(columns, kind="stable")
+    intervals, rows, columns = intervals[order], rows[order], columns[order]
+    # Each interval's text begins by closing what came before it: an interval, or a whole record.
+    parts = np.empty((len(intervals), 5), object)
+    parts[:, 0] = (']]}, {"eps_r": ' + _texts(grid.eps_r) + ', "lambda_tf": ')[columns]
+    parts[:, 1] = (_texts(grid.lambda_tf) + ', "mu_intervals_ev": [[')[rows]
+    parts[1:][np.diff(intervals["pair"]) == 0, :2] = "], [", ""
+    parts[:, 2], parts[:, 3] = _texts(intervals["low_ev"], "null"), ", "
+    parts[:, 4] = _texts(intervals["high_ev"], "null")
+    return "".join(parts.ravel().tolist()).removeprefix("]]}, ") + "]]}"
+
+
+def _nearest_intervals(fit: Fit) -> NDArray[np.intp]:
+    """Gives for each point the index of its pair's interval that lies nearest to its mu, or -1."""
+    grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
+    shape = grid.pair_count, len(grid.mu)
+    nearest, least_ev = np.full(shape, -1), np.full(shape, np.inf)
+    places = np.arange(len(intervals)) - intervals["pair"].searchsorted(intervals["pair"])
+    for place in range(places.max(initial=-1) + 1):
+        indices = np.flatnonzero(places == place)
+        own = intervals[indices]
+        distances_ev = np.maximum(own["low_ev"][:, None] - grid.mu, grid.mu - own["high_ev"][:, None])
+        is_nearer = distances_ev < least_ev[own["pair"]]
+        nearest[own["pair"]] = np.where(is_nearer, indices[:, None], nearest[own["pair"]])
+        least_ev[own["pair"]] = np.minimum(distances_ev, least_ev[own["pair"]])
+    return grid.over_axes(nearest, fit.axes).ravel()
+
+
+def _csv_rows(fit: Fit) -> str:
+    """No cell needs quotes. So the rows are joined as text, which is far quicker than a CSV writer."""
+    grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
+    shape = len(grid.eps_r), len(grid.lambda_tf), len(grid.mu)
+    parts = np.empty((fit.valid.size, 7), object)
+    for axis, texts in enumerate(np.ix_(*(_texts(getattr(grid, name)) + "," for name in AXIS_COLUMNS))):
+        parts.reshape(*shape, -1)[..., axis] = texts
+    verdicts = np.array([f"{NOT_SIMULATED},", "false,", "true,"], object)
+    parts[:, 3] = verdicts[np.where(fit.judged, 1 + fit.valid, 0).ravel()]
+    ranks = np.array([*(f"{rank}," for rank in range(MOST_STATES)), ","], object)
+    parts[:, 4] = ranks[np.nan_to_num(fit.rank, nan=-1).astype(int).ravel()]
+    ends = _texts(intervals["low_ev"]) + "," + _texts(intervals["high_ev"])
+    parts[:, 5] = np.append(ends, np.array([","], object))[_nearest_intervals(fit)]
+    parts[:, 6] = f",{str(fit.complete).lower()},{fit._fingerprint or ''}\n"
+    return "".join(parts.ravel().tolist())
 
 
 def render(fit: Fit, format: str) -> bytes:
-    if format != "csv":
-        return json_result.encode(record_of(fit))
-    return csv_table.encode_lines(itertools.chain([[*AXIS_COLUMNS.values(), *_COLUMNS]], _lines(fit)))
+    if format == "csv":
+        return csv_table.encode_lines([[*AXIS_COLUMNS.values(), *_COLUMNS]]) + _csv_rows(fit).encode()
+    # This key comes before any text of the user's, so it is the first match.
+    head, key, tail = json_result.encode(_record_without_intervals(fit)).partition(b'"grid_mu_intervals": [')
+    return b"".join([head, key, _json_intervals(fit).encode(), tail])
+
+
+def writing_time() -> WritingTime:
+    """Most of it goes into the digits of numbers. So it is scaled by the time that those take here."""
+    values = np.random.default_rng(0).random(500)
+    number_s = min(timeit.repeat(lambda: _texts(values), number=1, repeat=3)) / len(values)
+    return WritingTime(NUMBERS_A_POINT * number_s, NUMBERS_AN_INTERVAL * number_s)

@@ -1,7 +1,6 @@
 """Gate reports and operational domains as JSON and CSV."""
 
 import functools
-import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -161,15 +160,20 @@ def render_domain(domain: "Domain", format: str) -> bytes:
         }
         return json_result.encode(with_layout(record, domain.layout, None))
     header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
-    columns = [where_known(domain.operational.astype(int), domain.simulated, NOT_SIMULATED).ravel().tolist()]
+    # No cell needs quotes. So the rows are joined as text, which is far quicker than a CSV writer.
+    shape, is_known = domain.simulated.shape, domain.simulated.ravel()
+    cells = np.empty((is_known.size, len(shape) + 2), object)
+    labels = (np.array([f"{value:g}," for value in values], object) for values in domain.axes.values())
+    for axis, texts in enumerate(np.ix_(*labels)):
+        cells.reshape(*shape, -1)[..., axis] = texts
+    statuses = np.array([str(NOT_SIMULATED), "0", "1"], object)
+    cells[:, -2], cells[:, -1] = statuses[np.where(is_known, 1 + domain.operational.ravel(), 0)], "\n"
     if temperatures_k is not None:
         header.append("critical temperature")
-        columns.append(
-            where_known(np.char.mod("%g", temperatures_k), domain.simulated, NOT_SIMULATED).ravel().tolist()
-        )
-    places = itertools.product(*([f"{value:g}" for value in values] for values in domain.axes.values()))
-    rows = ([*place, *cells] for place, *cells in zip(places, *columns, strict=True))
-    return csv_table.encode_lines(itertools.chain([header], rows))
+        distinct_k, numbers = np.unique(temperatures_k.ravel()[is_known], return_inverse=True)
+        cells[:, -1] = f",{NOT_SIMULATED}\n"
+        cells[is_known, -1] = np.array([f",{value_k:g}\n" for value_k in distinct_k], object)[numbers]
+    return csv_table.encode_lines([header]) + "".join(cells.ravel().tolist()).encode()
 
 
 def where_known(values: np.ndarray, is_known: np.ndarray, otherwise: object) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import json
 
-from sidbsim.building.edits import Edit, edited_naming, with_present_wires
+from sidbsim.building.edits import Edit, edited_naming
 from sidbsim.building.report import RepairReport
 from sidbsim.formats import pins_file
 from sidbsim.formats.io.text import counted
@@ -45,7 +45,7 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
 
 def pins_beside(report: RepairReport) -> bytes:
     naming = naming_with_function(edited_naming(report.naming, report.edits), report.expected)
-    return pins_file.render(with_present_wires(naming, report.layout), report.pins.source)
+    return pins_file.render(naming, report.pins.source)
 
 
 def stored_row(data: bytes, name: str) -> Record:

@@ -187,9 +187,11 @@ def _explain(failure: etree.XMLSyntaxError, text: str) -> str:
         return f"elements are nested deeper than the limit of {MAX_DEPTH:,}. Ungroup the design."
     if cause.startswith("Entity"):
         return f"it uses XML entities, which are never resolved ({cause}). Write the value itself."
-    if "Premature end" in cause or ("<siqad" in text[:4096] and "</siqad" not in text[-4096:]):
+    root = re.search(r"<(siqad|fgl)\b", text[:4096])
+    if "Premature end" in cause or (root and f"</{root[1]}" not in text[-4096:]):
         return f"the XML is truncated ({cause}). Save or copy the file again."
-    return f"not well-formed XML ({cause}). Correct it, or save the design again in SiQAD."
+    place = "" if root and root[1] == "fgl" else " in SiQAD"
+    return f"not well-formed XML ({cause}). Correct it, or save the design again{place}."
 
 
 def _quote(element: Element, attribute: str | None, text: str) -> str:

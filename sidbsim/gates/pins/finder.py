@@ -9,7 +9,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.pins import wires
 from sidbsim.gates.pins.arms import perturbing_defect
 from sidbsim.gates.pins.geometry import Geometry
-from sidbsim.gates.pins.inference import infer_pins
+from sidbsim.gates.pins.inference import doubts_about, infer_pins
 from sidbsim.gates.pins.readings import Pin, PinCounts, Reading, in_order
 from sidbsim.gates.pins.runs import regular_wires
 from sidbsim.gates.pins.wires import Bit, Spacing, Start
@@ -135,7 +135,10 @@ class PinFinder:
         is_named = naming.input_pins or naming.output_pins or not designed.dots <= self._layout.tags.keys()
         source = "named" if is_named else "tags"
         if not all(reading):
+            has_inputs = bool(reading.inputs)
             reading = infer_pins(self.geometry, reading, self.spacing.pair_nm, self.logic, counts)
+            if not has_inputs:
+                self.warnings += doubts_about(self.geometry, reading, self.spacing.pair_nm)
             source = "inferred"
         sites = [site for pin in reading.inputs + reading.outputs for site in pin]
         if repeated := [site for site in sites if sites.count(site) > 1]:

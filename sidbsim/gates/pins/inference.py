@@ -8,11 +8,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from sidbsim.gates.pins import roles
-from sidbsim.gates.pins.arms import Arm, find_arms, perturbing_defect
+from sidbsim.gates.pins.arms import EVEN_NM, Arm, find_arms, perturbing_defect
 from sidbsim.gates.pins.body import wire_ends
 from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.gates.pins.readings import PinCounts, Reading, UnclearPinsError, in_order
-from sidbsim.lattice import Site
+from sidbsim.gates.pins.wires import STRAIGHT_DEG
+from sidbsim.lattice import Site, pin_text
 
 MOST_CANDIDATES = 8
 MOST_ARMS = 40
@@ -62,7 +63,25 @@ def infer_pins(
     if len(fitting(readings.conventional)) == 1 and not fitting(readings.guessed):
         return fitting(readings.conventional)[0]
     candidates = readings.conventional + readings.unlikely + readings.guessed + readings.others
-    raise UnclearPinsError((fitting(candidates) or list(dict.fromkeys(candidates)))[:MOST_CANDIDATES])
+    raise UnclearPinsError(
+        fitting(candidates)[:MOST_CANDIDATES], bool(candidates) and not fitting(candidates)
+    )
+
+
+def doubts_about(geometry: Geometry, reading: Reading, pair_nm: tuple[float, float]) -> Iterator[str]:
+    """Yields a warning for each inferred input pair whose outer dot may as well be a lone perturber."""
+    for number, pin in enumerate(reading.inputs):
+        if len(pin) < 2:
+            continue
+        far, near = pin
+        third = next(iter(geometry.ahead(far, near, pair_nm[1], STRAIGHT_DEG)), None)
+        if third and abs(geometry.distance_nm(near, third) - geometry.distance_nm(far, near)) < EVEN_NM:
+            other = reading._replace(inputs=(*reading.inputs[:number], (far,), *reading.inputs[number + 1 :]))
+            yield (
+                f"The dots {' '.join(pin_text([site]) for site in (*pin, third))} are evenly spaced. "
+                f"The first two are read as an input pair. If the first is a lone perturber, "
+                f"give {other.flags()}."
+            )
 
 
 def _without(arms: list[Arm], sites: Collection[Site]) -> list[Arm]:

@@ -42,14 +42,18 @@ class PinCounts(NamedTuple):
 
 
 class UnclearPinsError(InputError):
-    def __init__(self, candidates: Sequence[Reading] = ()) -> None:
-        self.candidates = tuple(candidates)
+    def __init__(self, candidates: Sequence[Reading] = (), none_fits: bool = False) -> None:
+        """If `none_fits`, there are readings, but none has as many pins as the expected function."""
+        self.candidates, self._none_fits = tuple(candidates), none_fits
         flags = "--input-pin n,m,l[:n,m,l] and --output-pin n,m,l:n,m,l"
         if candidates:
             flags = "the --input-pin and --output-pin flags of the right reading"
-        self.advice = f"Cannot tell the pins from the wire ends. Name them with {flags}"
+        cause = "Cannot tell the pins from the wire ends"
+        if none_fits:
+            cause += ", and no reading has the inputs and outputs of the expected function"
+        self.advice = f"{cause}. Name them with {flags}"
         choices = "; or ".join(reading.flags() for reading in candidates)
         super().__init__(f"{self.advice}: {choices}." if choices else f"{self.advice}.")
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.candidates,)
+        return type(self), (self.candidates, self._none_fits)

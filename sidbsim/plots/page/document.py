@@ -15,6 +15,7 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.lattice import ANGSTROM_PER_NM, Site
 from sidbsim.layout import Layout
 from sidbsim.plots.frames import frame_of
+from sidbsim.plots.titles import WARNING
 from sidbsim.result import Result, charge_bytes
 
 _UNKNOWN_CHARGE = "o"
@@ -37,6 +38,7 @@ class Group(NamedTuple):
     result: Result | None = None
     state_names: Sequence[str] = ()  # The result's first states are shown, one for each name.
     is_failing: bool = False
+    ground_marks: Sequence[Mark] = ()  # These are drawn with the ground states only.
 
 
 class Scene(NamedTuple):
@@ -53,14 +55,21 @@ def _microvolts(values: physics.Floats) -> list[list[int]]:
 
 def _states(group: Group) -> list[Record]:
     if not (group.result and group.state_names and len(group.layout)):
-        return [{"name": "no state", "charges": _UNKNOWN_CHARGE * len(group.layout)}]
+        return [{"name": "no state", "charges": _UNKNOWN_CHARGE * len(group.layout), "marks": []}]
     charges, parameters = group.result.charges[: len(group.state_names)], group.result.parameters
     potentials = physics.potentials_in(group.layout, parameters, charges)
     margins = physics.transition_margins(parameters.mu, charges, potentials)
     columns = group.state_names, charge_bytes(charges).tolist(), _microvolts(potentials), _microvolts(margins)
+    is_ground = group.result.ground
     return [
-        {"name": name, "charges": string.decode(), "potentials_uv": own_uv, "margins_uev": margins_uev}
-        for name, string, own_uv, margins_uev in zip(*columns, strict=True)
+        {
+            "name": name,
+            "charges": string.decode(),
+            "potentials_uv": own_uv,
+            "margins_uev": margins_uev,
+            "marks": _marks(group.ground_marks if is_ground[state] else ()),
+        }
+        for state, (name, string, own_uv, margins_uev) in enumerate(zip(*columns, strict=True))
     ]
 
 
@@ -103,7 +112,7 @@ def render(scene: Scene) -> bytes:
     headline, *others = (html.escape(printable(line)) for line in scene.title)
     pieces = {
         "headline": headline,
-        "notes": "<br>".join(others),
+        "notes": "<br>".join(f"<mark>{line}</mark>" if line.startswith(WARNING) else line for line in others),
         "style": part("viewer.css"),
         "script": part("viewer.js"),
         # With no angle bracket in the data, nothing in it can end its element.

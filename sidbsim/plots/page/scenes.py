@@ -3,6 +3,8 @@
 import dataclasses
 from collections.abc import Sequence
 
+import numpy as np
+
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.edits import old_and_new_sites
 from sidbsim.building.report import RepairReport
@@ -12,6 +14,8 @@ from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, examine, failing_first
 from sidbsim.gates.design.report import Design
 from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.pattern_report import PatternReport
+from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.lattice import Site, pin_text
 from sidbsim.layout import Layout
@@ -30,7 +34,9 @@ SEARCH_S, SEARCH_AFTER_A_STOP_S = 20.0, 1.0
 
 def render_page(report: object, state: int = 0) -> bytes:
     """`state` is the one of a `Result` that the page opens on."""
-    return document.render(_scene_of(report, state))
+    scene = _scene_of(report, state)
+    lines = [*scene.title, *titles.warning_lines(getattr(report, "warnings", ()))]
+    return document.render(scene._replace(title=list(dict.fromkeys(lines))))
 
 
 def _scene_of(report: object, state: int) -> Scene:
@@ -84,6 +90,8 @@ def _result_scene(result: Result, state: int) -> Scene:
     if len(names) < (total := result.count or len(result.energies)):
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
+        outputs = pattern.read_outputs(layout, result.charges[: len(names)])
+        names = [f"{name} \N{RIGHTWARDS ARROW} {bits}" for name, bits in zip(names, outputs, strict=True)]
         marks = _pin_marks(
             pattern.input_pins,
             pattern.output_pins,
@@ -95,6 +103,17 @@ def _result_scene(result: Result, state: int) -> Scene:
     return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
 
 
+def _state_verdicts(gate: Gate, pattern: Pattern, found: PatternReport, count: int) -> list[str]:
+    """Gives what each of the first states shows on the outputs, and what is wrong with it."""
+    charges, wanted = found.result.charges[:count], found.expected or found.outputs
+    is_wrong, is_kinked = pattern.wrong(charges, wanted), pattern.kinked(charges, wanted) & gate.reject_kinks
+    faults = np.select([is_wrong, is_kinked], [" (wrong output)", " (kink)"], "")
+    return [
+        f" \N{RIGHTWARDS ARROW} {outputs}{fault}"
+        for outputs, fault in zip(pattern.read_outputs(charges), faults, strict=True)
+    ]
+
+
 def _pattern_groups(
     report: GateReport, prefix: str = "", marks: Sequence[Mark] = ()
 ) -> tuple[list[Group], list[str]]:
@@ -102,13 +121,24 @@ def _pattern_groups(
     most_states = max(1, MOST_VALUES // len(report.layout))
     chosen = failing_first(report, min(MOST_PATTERNS, most_states))
     most_each = min(MOST_STATES_A_PATTERN, most_states // len(chosen))
+    input_patterns = {pattern.inputs: pattern for pattern in report.input_patterns()}
     groups = []
     for pattern in chosen:
         result = pattern.result
         losses = [Mark("fault", f"signal lost {pin_text(loss.pair)}", loss.pair) for loss in pattern.lost_at]
         names = _state_names(result, most_each) if result.complete else []
-        name = prefix + titles.describe_pattern(pattern)
-        groups.append(Group(name, result.layout, [*marks, *losses], result, names, bool(pattern.failure)))
+        verdicts = _state_verdicts(report, input_patterns[pattern.inputs], pattern, len(names))
+        groups.append(
+            Group(
+                name=prefix + titles.describe_pattern(pattern, ", ground state"),
+                layout=result.layout,
+                marks=marks,
+                result=result,
+                state_names=[name + verdict for name, verdict in zip(names, verdicts, strict=True)],
+                is_failing=bool(pattern.failure),
+                ground_marks=losses,
+            )
+        )
     notes = [report.layout._origin.note] if report.layout._origin else []
     if len(chosen) < len(report.patterns):
         notes.append(f"Shown: {len(chosen)} of {len(report.patterns):,} patterns, the failing ones first.")
@@ -146,7 +176,9 @@ def _repair_scene(report: RepairReport) -> Scene:
     if edits:
         marks = _site_marks("new", "new", new)
         marks += _site_marks("fault", "still fails at", [report.nearest.site] if report.nearest else [])
-        after = dataclasses.replace(before, layout=both.without(old), inner_wires=())
+        after = dataclasses.replace(
+            before, layout=both.without(old), pins=before.pins.without(old), inner_wires=()
+        )
         more, more_notes = _searched_groups(
             after, seconds, "After: " if report.repaired else "Nearest miss: ", marks
         )

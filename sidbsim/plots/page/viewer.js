@@ -109,7 +109,7 @@ function draw() {
   pen.fillStyle = "white";
   pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   pen.font = "12px system-ui, sans-serif";
-  const marks = [...group.marks, ...data.marks];
+  const marks = [...state.marks, ...group.marks, ...data.marks];
   if (foundSite) marks.unshift({ kind: "fault", label: foundSite.join(), sites: [foundSite] });
   drawLattice();
   drawDefects();
@@ -385,7 +385,9 @@ function stepSwitch(id, by) {
 }
 
 function onKey(event) {
-  if (event.target.matches?.("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
+  // A list keeps its arrow keys. It would also take 0 as the start of a pattern's name, but must not.
+  const isListsOwn = event.target.matches?.("select") && event.key.startsWith("Arrow");
+  if (isListsOwn || event.target.matches?.("input") || event.ctrlKey || event.metaKey || event.altKey) return;
   const sideways = data.groups.length > 1 ? "group" : "state";
   const action = {
     "ArrowLeft": () => stepSwitch(sideways, -1),
