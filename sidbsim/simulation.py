@@ -107,11 +107,12 @@ def find_states(
     parameters: Parameters | None,
     options: SearchOptions,
     resources: Resources,
-    salvages: bool = True,
+    is_a_step: bool = False,
 ) -> Result:
     """Ctrl-C raises Interrupted with what was found, unless `resources` absorbs it.
 
-    A stopped search that has no state yet spends a moment on finding one if it `salvages`.
+    A stopped search that has no state yet spends a moment on finding one, unless it `is_a_step` of a larger
+    task, such as a check. Advice then leaves out the flags that only `run` has.
     """
     if not isinstance(layout, Layout):
         raise InputError(
@@ -125,10 +126,10 @@ def find_states(
         options = dataclasses.replace(options, without=(dot_search.PART_NAME,))
     native.warn_if_missing()
     simulation = _Simulation(layout, parameters, options, resources)
-    stopped_by = simulation.search_until_stopped()
+    stopped_by = simulation.search_until_stopped(is_a_step)
     if isinstance(stopped_by, ClusterLostError) and not resources.absorbs(stopped_by):
         raise stopped_by
-    result = simulation.result(stopped_by, salvages)
+    result = simulation.result(stopped_by, salvages=not is_a_step)
     if isinstance(stopped_by, KeyboardInterrupt) and not resources.absorbs(stopped_by):
         raise Interrupted(result) from None
     return result
@@ -214,14 +215,16 @@ class _Simulation:
         self._may_be_positive: bool | None = None
         self._bound_ev = -math.inf
 
-    def search_until_stopped(self) -> BaseException | None:
+    def search_until_stopped(self, is_a_step: bool) -> BaseException | None:
         """Gives what cut the search short, or None if it ran to its end."""
         options, resources = self._options, self._resources
         if resources.is_stopped:
             return TimeIsUpError()
-        may_refuse = not options.force and (options.timeout or math.inf) > MAX_SECONDS
-        forecast = Forecast(resources.progress, self._refusal if may_refuse else None)
-        runner = open_runner(self._collector, resources, resources.deadline_s(options.timeout), forecast)
+        deadline_s = resources.deadline_s(options.timeout)
+        may_refuse = not options.force and deadline_s - time.perf_counter() > MAX_SECONDS
+        refusal = self._refusal_of_a_step if is_a_step else self._refusal
+        forecast = Forecast(resources.progress, refusal if may_refuse else None)
+        runner = open_runner(self._collector, resources, deadline_s, forecast)
         runner.has_quick_steps = len(self._layout) <= QUICK_STEP_DOTS
         try:
             problem, self._may_be_positive = runner.call(self._build_problem)
@@ -232,9 +235,8 @@ class _Simulation:
         except TooWideError as error:
             if options.lowest is not None:
                 return error
-            raise TooLargeError(
-                f"{error} Use --ground for the best state that can be found; --within and --top need a proof."
-            ) from None
+            way_out = "Use --ground for the best state that can be found; --within and --top need a proof."
+            raise TooLargeError(f"{error} {'Take it in parts.' if is_a_step else way_out}") from None
         finally:
             self._bound_ev = runner.bound_ev
         return None
@@ -324,8 +326,15 @@ class _Simulation:
             way_out = "Use --ground, --within MEV or --top K for the lowest states"
         else:
             way_out = "Use --engine auto, if need be with --ground, or the heuristic --engine simanneal"
+        return f"{self._describe_work(span)} {way_out}; --timeout or --force runs it anyway."
+
+    def _refusal_of_a_step(self, span: str) -> str:
+        way_out = "" if self._options.engine in ("auto", "branch") else " --engine auto is far quicker."
+        return f"{self._describe_work(span)}{way_out} With --timeout it runs anyway."
+
+    def _describe_work(self, span: str) -> str:
         work = self._search.describe_work() if self._search else "search on"
-        return f"{self._engine} would {work} ({span}). {way_out}; --timeout or --force runs it anyway."
+        return f"{self._engine} would {work} ({span})."
 
     def _warnings(self, stopped_by: BaseException | None) -> Iterator[str]:
         yield from self._layout.warnings

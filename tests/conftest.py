@@ -4,11 +4,12 @@ import time
 from typing import NamedTuple
 
 import pytest
+from advice import FLAG, foreign_flags
 from hypothesis import HealthCheck, settings
 from support import CORPUS
 
 from sidbsim import native
-from sidbsim.cli.app import execute
+from sidbsim.cli.app import COMMANDS, execute
 from sidbsim.engines.branch import dot_search
 from sidbsim.gates.design.placements import Placements
 from sidbsim.gates.pattern_states import PatternSearch
@@ -53,14 +54,18 @@ class Outcome(NamedTuple):
 
 @pytest.fixture
 def cli(capfd, tmp_path, monkeypatch):
-    """Runs a command in this process, in an empty folder."""
+    """Runs a command in this process, in an empty folder. It fails if that advises a flag which it lacks."""
     monkeypatch.chdir(tmp_path)
     for variable in ("COLUMNS", "FORCE_COLOR"):
         monkeypatch.delenv(variable, raising=False)
 
     def run(*arguments):
-        status = execute([str(argument) for argument in arguments])
-        return Outcome(status, *capfd.readouterr())
+        words = [str(argument) for argument in arguments]
+        outcome = Outcome(execute(words), *capfd.readouterr())
+        if words and words[0] in COMMANDS:
+            typed = FLAG.findall(" ".join(words))
+            assert not foreign_flags(words[0], outcome.out[-50_000:] + outcome.err).difference(typed), outcome
+        return outcome
 
     return run
 

@@ -119,7 +119,9 @@ def test_stored_designs_and_scorecards_open(release, cli):
 def test_the_checkpoints_of_release_0_3_0_are_taken_up(arguments, statuses, cli):
     name = f"stopped_{arguments[0]}.json"
     shutil.copy(DATA / f"stored/0.3.0/{name}.resume", ".")
-    assert cli(*arguments, "--mu", -0.3, "-o", name, "--resume").is_one_line_error(1, "other flags")
+    assert cli(*arguments, "--global-potential", 0.01, "-o", name, "--resume").is_one_line_error(
+        1, "other flags"
+    )
     outcome = cli(*arguments, "-o", name, "--resume")
     assert outcome.status in statuses and "Error" not in outcome.err and read_lines(name)
 

@@ -14,7 +14,7 @@ from sidbsim.batch.outputs.choice import open_output
 from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
-from sidbsim.batch.task import Row, Task, Worker, finish_mark_of
+from sidbsim.batch.task import Row, Task, Worker
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
@@ -102,10 +102,9 @@ class _Run:
             path = output.plot
             if was_diverted and os.path.exists(path):
                 path = saving.name_beside(path, INCOMPLETE)
-            yield self._draw(report, path, finish_mark_of(report))
+            yield self._draw(report, path, task.picture_mark(report))
 
     def _draw(self, report: object, path: str, mark: str | None) -> str:
-        """The picture of a finished search has its fingerprint, so that --resume knows it."""
         from sidbsim.plots import pictures
 
         task = self.worker.task

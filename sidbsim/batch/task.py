@@ -92,6 +92,10 @@ class Task(ABC, Generic[R]):
         """Gives the fingerprint that this job's output has once it is finished, if it has one when alone."""
         return None
 
+    def picture_mark(self, report: R) -> str | None:
+        """The picture of a finished search has its fingerprint, so that --resume knows it."""
+        return finish_mark_of(report)
+
     def is_partial(self, report: R) -> bool:
         return not getattr(report, "complete", True)
 

@@ -62,7 +62,7 @@ class _CutOut:
         rows = []
         for drivers in itertools.product(*self._drivers):
             layout = Layout(self._dots.union(*drivers), self._gate.layout.lattice)
-            result = find_states(layout, parameters, _GROUND, resources, salvages=False)
+            result = find_states(layout, parameters, _GROUND, resources, is_a_step=True)
             states = result.charges[result.ground].tolist()
             row = [value_in(states, *map(layout.dots.index, bit)) for bit in self._read]
             if not result.complete or UNREADABLE in row:

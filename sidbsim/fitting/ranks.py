@@ -68,7 +68,7 @@ class Ranker:
         if native.available() and (listed := dot_search.try_listing(layout, parameters)):
             return read.rank_among(*listed[:2])
         for options in _EVER_MORE_STATES:
-            result = find_states(layout, parameters, options, resources, salvages=False)
+            result = find_states(layout, parameters, options, resources, is_a_step=True)
             if not result.complete:
                 return UNDECIDED
             if (rank := read.rank_among(result.charges, result.energies)) < TOO_HIGH:

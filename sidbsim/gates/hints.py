@@ -30,7 +30,8 @@ def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str
     if any(pattern.failure == "kink" for pattern in report.patterns) and _has_guessed_wires(gate):
         yield (
             "The wires were inferred. If the kinked pair belongs to the gate's body, name its dots in "
-            "`logic` lines of a pins file (see --save-pins), or give a shorter --link-distance."
+            "`logic` lines of a pins file, which `sidbsim check --save-pins` writes. Or give a shorter "
+            "--link-distance."
         )
     expected, outputs = gate.expected, report.outputs
     if expected == outputs:

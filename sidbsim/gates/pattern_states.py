@@ -83,7 +83,7 @@ def simulate_patterns(
         share = resources.for_step(deadline_s, step, len(patterns))
         if share.progress and are_many:
             share.progress(0)
-        take(pattern, find_states(pattern.layout, gate.parameters, search, share, salvages=False))
+        take(pattern, find_states(pattern.layout, gate.parameters, search, share, is_a_step=True))
 
 
 def _try_together(

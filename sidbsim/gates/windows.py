@@ -45,7 +45,7 @@ def widen(
             left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
             show_time_spent(None)
             pattern = patterns[number]
-            result = find_states(pattern.layout, gate.parameters, options, left, salvages=False)
+            result = find_states(pattern.layout, gate.parameters, options, left, is_a_step=True)
             if not result.complete:
                 return reports
             reports[number] = with_temperature(gate, pattern, judge_pattern(gate, pattern, result))

@@ -207,7 +207,7 @@ def test_the_python_iterator(library):
 
 def test_a_sweep_parses_each_file_once(cli, library, monkeypatch):
     parsed, parse = [], sqd.parse
-    monkeypatch.setattr(sqd, "parse", lambda data, name: parsed.append(name) or parse(data, name))
+    monkeypatch.setattr(sqd, "parse", lambda data, name, way: parsed.append(name) or parse(data, name, way))
     assert cli("run", "lib", "--mu", "-0.3:-0.2:0.02", "--threads", 1).status == 0
     assert parsed == NAMES
 

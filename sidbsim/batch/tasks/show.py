@@ -8,7 +8,7 @@ from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Form, Task
 from sidbsim.errors import InputError
 from sidbsim.formats import reports, stored, writers
-from sidbsim.formats.records import json_result
+from sidbsim.formats.records import json_result, seals
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.reports import Report
 from sidbsim.formats.restoring import conversion
@@ -27,6 +27,7 @@ class Stored(NamedTuple):
     name: str
     items: list[Item]
     records: list[Record]  # It is empty unless the file is JSON.
+    seal: str | None = None  # A lone record has one if it is unchanged since a finished search wrote it.
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,10 @@ class ShowTask(Task[Stored]):
         if self._is_a_table(records):
             data = conversion.as_csv(records, name, self.details)
         elif records:
-            return self._checked(Stored(name, [restore(record, name) for record in records], records))
+            items: list[Item] = [restore(record, name) for record in records]
+            seal = str(records[0].get("fingerprint") or "")
+            is_intact = seal and seals.is_intact(data, seals.fingerprint_in(seal))
+            return self._checked(Stored(name, items, records, seal if is_intact else None))
         return self._checked(Stored(name, list(stored.read(data, name)), records))
 
     def _is_a_table(self, records: list[Record]) -> bool:
@@ -69,8 +73,15 @@ class ShowTask(Task[Stored]):
     def summarise(self, report: Stored) -> Record:
         return {"complete": True, "failed": any(isinstance(item, InputError) for item in report.items)}
 
+    def picture_mark(self, report: Stored) -> str | None:
+        return report.seal and seals.fingerprint_in(report.seal)
+
     def render(self, report: Stored, form: Form, fingerprint: str | None) -> bytes:
-        item, format = _only(report), form.format
+        data = self._converted(report, form.format)
+        return seals.resealed(data, report.seal) if report.seal else data
+
+    def _converted(self, report: Stored, format: str) -> bytes:
+        item = _only(report)
         if isinstance(item, Result):
             return writers.render(item, format, self.details)
         if isinstance(item, Layout):

@@ -96,7 +96,7 @@ def _lets_no_bad_state_in(
             slack_ev=most_v, within_ev=window_ev if problem.size > MAX_GATE_DOTS else None
         )
         near = find_states(
-            pattern.layout, report.parameters, options, resources.for_step(deadline_s), salvages=False
+            pattern.layout, report.parameters, options, resources.for_step(deadline_s), is_a_step=True
         )
         if not near.complete:
             raise TimeIsUpError

@@ -64,14 +64,17 @@ def test_a_stopped_search_leaves_the_finished_one(output, cli, step_clock):
 
 
 @pytest.mark.parametrize("output", ["r.json", "r.jsonl", "r.sqd", "r.xml", "r.sqjx.zip", "r/", "a.sqd"])
-def test_an_incomplete_result_replaces_only_that_of_another_job(output, cli):
+def test_an_incomplete_result_replaces_only_that_of_another_job_and_keeps_a_copy(output, cli):
     shutil.copy(AND, "a.sqd")
     cli("run", "a.sqd", "-o", output)
     before = contents()
     outcome = cli("run", "a.sqd", "-o", output, *AT_ONCE, "--engine", "exgs")
     assert (outcome.status, contents()) == (3, before) and "was kept" in outcome.err
-    assert cli("run", "a.sqd", "-o", output, *AT_ONCE, "--engine", "exgs", "--mu", -0.3).status == 3
-    assert contents().keys() == before.keys() and contents() != before
+    outcome = cli("run", "a.sqd", "-o", output, *AT_ONCE, "--engine", "exgs", "--mu", -0.3)
+    (copy,) = contents().keys() - before.keys()
+    original = Path(str(copy).replace(".earlier", ""))
+    assert outcome.status == 3 and str(copy) in outcome.err
+    assert contents()[copy] == before[original] != contents()[original]
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv"])

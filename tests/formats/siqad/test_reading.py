@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from support import COMMAND, SAMPLES, design, dot
 
 import sidbsim
-from sidbsim import SI_111, Defect, InputError, Parameters
+from sidbsim import SI_111, InputError, Parameters
 from sidbsim.formats.siqad import sqd
 from sidbsim.formats.siqad.xml_input import Document
 
@@ -109,9 +109,11 @@ def test_both_dialects_of_defects():
         '<defect><incl_coords><latcoord n="0" m="5" l="0"/></incl_coords></defect>'
     )
     read = parse(design(PAIR, layers=f'<layer type="Defects">{defects}</layer>')).defects
-    places = [(3.84, 0, 0), (3.84, 0.225, 0), (4.224, 1.92, 0), (0.1, 0.2, -3)]
-    expected = [*(Defect(x, y, -1, 9, 2, z) for x, y, z in places), Defect(0, 3.84)]
-    assert [vars(defect) for defect in read] == [pytest.approx(vars(defect)) for defect in expected]
+    places = [(3.84, 0.1125, 0), (4.224, 1.92, 0), (0.1, 0.2, -3)]
+    expected = [*((x, y, z, -1, 9, 2) for x, y, z in places), (0, 3.84, 0, 0, 5.6, 5)]
+    found = [(each.x_nm, each.y_nm, each.z_nm, each.charge, each.eps_r, each.lambda_tf) for each in read]
+    assert found == list(map(pytest.approx, expected))
+    assert read[0].sites == ((10, 0, 0), (10, 0, 1))
 
 
 def test_flags_override_the_file_which_overrides_the_defaults(cli):
