@@ -7,36 +7,18 @@ from typing import Any
 from sidbsim.building.logic.sources import LogicSource
 from sidbsim.errors import InputError
 from sidbsim.formats.logic import includes, limits
+from sidbsim.formats.logic.fiction_verilog import with_header_from_declarations, with_numbers_escaped
 from sidbsim.formats.logic.yosys import FOLDER, MAIN_FILE, Modules, Yosys, YosysError
 from sidbsim.formats.logic.yosys_netlist import IS_A_LATCH, Port, function_of, ports_of
 from sidbsim.running.resources import Resources
 
 _READ = f"read_verilog -nodpi -nodisplay -noblackbox -mem2reg -I{FOLDER}"
 _PLACE = re.compile(rf"{FOLDER}([^|]*?):(\d+)\.(\d+)")
-_COMMENT_OR_STRING = rf'{includes.COMMENT}|"[^"\n]*"'
+_WRONG_HEADER = re.compile("is not declared in module header|Missing details for module port")
 
 
 def read_verilog(text: str, name: str, resources: Resources) -> LogicSource:
     return _Reader(text, name, resources).read()
-
-
-def with_numbers_escaped(text: str) -> str:
-    r"""fiction's netlists use numbers as names, which Verilog allows only after a backslash.
-
-    >>> print(with_numbers_escaped("input 1, 2; assign y = ~1 | 2 & 1'b1;"))
-    input \1 , \2 ; assign y = ~\1  | \2  & 1'b1;
-    """
-    code = re.sub(_COMMENT_OR_STRING, " ", text, flags=re.DOTALL)
-    declared = re.findall(r"\b(?:input|output|wire)\s([^;=()\[\]{}]*)[;)]", code)
-    items = [item.strip() for names in declared for item in names.split(",")]
-    numbers = {item for item in items if re.fullmatch(r"\d\w*", item)}
-    if not numbers:
-        return text
-    # The first alternatives pass over all that may hold digits without being a name.
-    token = rf"{_COMMENT_OR_STRING}|`timescale[^\n]*|\\\S+|\[[^\]]*\]|\d*\s*'\w+|[\w$]+"
-    return re.sub(
-        token, lambda match: f"\\{match[0]} " if match[0] in numbers else match[0], text, flags=re.DOTALL
-    )
 
 
 class _Reader:
@@ -45,13 +27,16 @@ class _Reader:
         self._yosys = Yosys(name, resources)
         texts = includes.find_includes(text, name) | {MAIN_FILE: with_numbers_escaped(text)}
         self._files = {path: own.encode() for path, own in texts.items()}
+        self._warnings: list[str] = []
 
     def read(self) -> LogicSource:
         modules = self._modules()
         top = modules[self._top_name(modules)]
         inputs, outputs = self._ports(top)
         network, warnings = function_of(top, inputs, outputs, self._name, lambda _, src: self._locate(src))
-        return LogicSource(network, None, self._name, warnings, setup_s=self._yosys.compile_s)
+        return LogicSource(
+            network, None, self._name, (*self._warnings, *warnings), setup_s=self._yosys.compile_s
+        )
 
     def _modules(self) -> Modules:
         """Plain Verilog may use SystemVerilog's keywords, such as `bit`, as names. So both are tried."""
@@ -62,6 +47,8 @@ class _Reader:
                     command, self._files, lambda modules: self._ports(modules[self._top_name(modules)])
                 )
             except YosysError as error:
+                if _WRONG_HEADER.search(error.cause) and self._mend_header():
+                    return self._modules()
                 errors.append(error)
                 if "syntax error" not in error.cause:
                     break
@@ -69,6 +56,17 @@ class _Reader:
         raise self._explained(
             max(errors, key=lambda each: ("syntax error" not in each.cause, each.line or 0))
         )
+
+    def _mend_header(self) -> bool:
+        """Gives False if it cannot, or has done so before."""
+        text = None if self._warnings else with_header_from_declarations(self._files[MAIN_FILE].decode())
+        if text:
+            self._files[MAIN_FILE] = text.encode()
+            self._warnings.append(
+                f"{self._name}: the module's header lists other ports than its input and output lines. "
+                "The ports of those lines were taken."
+            )
+        return bool(text)
 
     def _top_name(self, modules: Modules) -> str:
         """The top module has outputs, and no other such module uses it. A test bench has none."""
