@@ -25,7 +25,7 @@ def all_flags():
 
 def foreign_flags(name, text):
     """Flags between backticks count as those of the command that stands there."""
-    text, foreign = " ".join(text.split()), set()
+    text, foreign = " ".join(re.sub(r"(?<=\w-)\n +", "", text).split()), set()
     for other, flags in QUOTED_COMMAND.findall(text):
         if other in app.COMMANDS:
             foreign |= set(FLAG.findall(flags)) - flags_of(other)

@@ -8,12 +8,13 @@ import shlex
 import shutil
 
 import pytest
+from formulas import needs_yosys
 from support import ROOT, SAMPLES
 
 import sidbsim
 from sidbsim.cli.app import COMMANDS
 
-pytestmark = pytest.mark.compiled
+pytestmark = [pytest.mark.compiled, needs_yosys]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -40,7 +40,7 @@ class Formulas(NamedTuple):
 
 
 def is_a_formula(text: str) -> bool:
-    return any(mark in text for mark in "&|^~=(")
+    return any(mark in text for mark in "&|^~=(+*!")
 
 
 def names_a_file(argument: str) -> bool:

@@ -90,6 +90,17 @@ def test_the_quick_placer_serves_too(monkeypatch):
     assert_it_computes(design_circuit("a & ~b | c"), ["a & ~b | c"])
 
 
+def test_the_next_network_is_tried_where_the_placer_fails(monkeypatch):
+    place, tried = planning.place, []
+
+    def place_only_the_second(network, placer, resources):
+        tried.append(placer)
+        return place(network, placer, resources) if tried.count("place_quickly") == 2 else None
+
+    monkeypatch.setattr(planning, "place", place_only_the_second)
+    assert design_circuit("a & b | a & c", skeleton_only=True).layout
+
+
 def test_the_search_mends_a_tile_without_a_body(monkeypatch):
     emptied = {
         kind: body._replace(dots=(), electron_count=0) if kind.name == "and" else body

@@ -6,7 +6,7 @@ from support import read_lines
 
 import sidbsim
 from sidbsim import Layout
-from sidbsim.building.signals import check_named_wires, infer_signals
+from sidbsim.building.signals import infer_signals, with_checked_wires
 from sidbsim.formats import pins_file
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.running.resources import Resources
@@ -18,8 +18,7 @@ A_AND_B, A_OR_B, A_XOR_B = "00000011", "00111111", "00111100"
 def signals_of(layout, expect, lines="", **pins):
     naming = pins_file.parse(lines.encode(), "mine.pins") if lines else None
     gate = prepare_gate(layout, None, GateOptions(expect, **pins), naming)
-    check_named_wires(gate)
-    found = infer_signals(gate, Resources(1))
+    found = infer_signals(with_checked_wires(gate), Resources(1))
     return [wire for wire in found.wires if wire.source in ("inferred", "named")], found.warnings
 
 
@@ -49,7 +48,7 @@ def test_the_pins_file_names_a_wires_value(line):
     ("line", "words"),
     [
         ("wire 0,0,1:2,1,1 0110", "mine.pins: the wire 0,0,1:2,1,1 has 4 bits. Give 8"),
-        (f"wire 0,0,1:3,1,1 {A_OR_B}", "where no wire has a dot"),
+        (f"wire 30,0,0:28,1,0 {A_OR_B}", "a dot of an input pin"),
         ("wire 0,0,1:2,1,1", "mine.pins, line 1: Give a pair and a bit for each pattern"),
         (f"wire 0,0,1 {A_OR_B}", "line 1: Give two sites"),
     ],

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from formulas import needs_fiction
+from formulas import needs_fiction, needs_yosys
 from support import SAMPLES
 
 import sidbsim
@@ -17,7 +17,7 @@ from sidbsim.building.start import Start
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats import pins_file
 
-pytestmark = [pytest.mark.compiled, needs_fiction]
+pytestmark = [pytest.mark.compiled, needs_fiction, needs_yosys]
 FORMULA, TABLE = "y = (a | ~c) & b", "00100011"
 
 

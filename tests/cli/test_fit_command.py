@@ -1,12 +1,17 @@
 import csv
 import io
 import json
+import math
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 from support import SAMPLES, timeless
+
+import sidbsim
+from sidbsim.fitting.fit import WritingTime
+from sidbsim.formats.records import fit_records
 
 WIRE, STATE = SAMPLES / "wire.sqd", "--charges=-0-0-0-0-"
 SMALL = "--eps-r", "3:8:0.5", "--lambda-tf", "2:6:1"
@@ -116,3 +121,47 @@ def test_a_stopped_fit_says_so_and_goes_on(name, cli, step_clock):
     assert finished.partition("timing_s")[0] == whole.partition("timing_s")[0]
     assert "already holds" in cli(*arguments, "-o", name, "--resume").err
     assert cli(*arguments, "-o", name, "--timeout", 0.001).status == 3 and Path(name).read_text() == finished
+
+
+def test_a_row_may_lack_its_optional_last_cell(lab, cli):
+    rows = "wire.sqd,-0-?-0-0-", "crowded.sqd,--0+---0+-00--,"
+    Path("lab/short.csv").write_text("\n".join(["file,charges,global_potential", *rows]))
+    short, whole = (
+        cli("fit", f"lab/{name}.csv", *SMALL, "--format", "json").json for name in ("short", "seen")
+    )
+    assert short["valid"] == whole["valid"]
+
+
+def test_time_is_kept_for_writing(cli, monkeypatch):
+    """Each interval is said to take a second to write, so the first ones use the time up."""
+    monkeypatch.setattr(fit_records, "writing_time", lambda: WritingTime(0, 1))
+    monkeypatch.setattr("sidbsim.fitting.fit.MOST_WRITING_SHARE", 1)
+    grid = WIRE, STATE, "--eps-r", "1:10:0.01", "--lambda-tf", "1:10:0.1", "--no-rank", "--timeout", 100
+    assert cli("fit", *grid, "-o", "a.json").status == 3
+    assert 0 < json.loads(Path("a.json").read_text())["judged_points"] < 10_000
+    assert cli("fit", *grid).status == 0
+
+
+def test_the_intervals_of_both_formats_are_those_of_the_report(cli):
+    axes, charges = {"eps_r": [2, 5.6, 9], "lambda_tf": [1, 5], "mu": [-0.6, -0.3, -0.1]}, "???????0?"
+    flags = [f"--{name.replace('_', '-')}={','.join(map(str, values))}" for name, values in axes.items()]
+    report = sidbsim.fit_parameters([(sidbsim.load(WIRE), charges)], axes=axes)
+    wanted = {
+        pair: [[end if math.isfinite(end) else None for end in ends] for ends in intervals]
+        for pair, intervals in report.grid_mu_intervals_ev.items()
+    }
+    record, text = (
+        cli("fit", WIRE, f"--charges={charges}", *flags, "--format", each).out for each in ("json", "csv")
+    )
+    stored = json.loads(record)["grid_mu_intervals"]
+    assert [((each["eps_r"], each["lambda_tf"]), each["mu_intervals_ev"]) for each in stored] == list(
+        wanted.items()
+    )
+    assert max(map(len, wanted.values())) > 1
+    for row in csv.DictReader(io.StringIO(text)):
+        mu, intervals = (
+            float(row["mu_minus"]),
+            report.grid_mu_intervals_ev[float(row["epsilon_r"]), float(row["lambda_tf"])],
+        )
+        nearest = min(intervals, key=lambda ends: max(ends[0] - mu, mu - ends[1]))
+        assert (float(row["mu_low_ev"] or "-inf"), float(row["mu_high_ev"] or "inf")) == nearest

@@ -157,3 +157,11 @@ def test_what_cannot_be_converted_is_refused(cli):
     assert "not sqd" in cli("show", OLD / "domain.json", "-o", "a.sqd").err
     assert "a page is for" in cli("show", OLD / "domain.json", "--plot", "a.html").err
     assert list(Path().iterdir()) == []
+
+
+def test_a_result_keeps_its_probabilities(cli):
+    made = cli("run", SAMPLES / "or.sqd", "--temperature", 77, "-o", "a.json")
+    assert "77 K" in made.out and words(cli("show", "a.json").out)[:90] == words(made.out)[:90]
+    probabilities = [each["probability"] for each in read_lines("a.json")[0]["configurations"]]
+    shown = cli("show", "a.json", "--format", "json").json["configurations"]
+    assert [each["probability"] for each in shown] == pytest.approx(probabilities)

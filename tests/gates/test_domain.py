@@ -7,6 +7,7 @@ from support import SAMPLES, kernel
 
 import sidbsim
 from sidbsim import Parameters, check_gate, native, operational_domain
+from sidbsim.grids import coarse_to_fine
 
 GATE = sidbsim.load(SAMPLES / "or.sqd")
 AXES = {"eps_r": [1.5, 4, 5.6, 6.5], "lambda_tf": [2, 5, 8], "mu": [-0.32, -0.28]}
@@ -98,3 +99,21 @@ def test_a_time_limit(cli, step_clock):
 def test_a_grid_of_one_point(flags, cli):
     outcome = cli("domain", SAMPLES / "or.sqd", *flags.split(), "--temperature", "--plot", "a.png")
     assert outcome.status == 0 and "at 1 of 1 points" in outcome.out
+
+
+@pytest.mark.parametrize("method", ["grid", "random"])
+@pytest.mark.parametrize("axes", [("eps_r", "lambda_tf"), ("eps_r", "lambda_tf", "mu")], ids=["two", "three"])
+@pytest.mark.compiled
+def test_a_map_that_is_cut_short_has_points_on_every_side(axes, method, step_clock):
+    ranges = {"eps_r": (3, 9, 80), "lambda_tf": (2, 8, 80), "mu": (-0.4, -0.2, 40)}
+    grid = {name: np.linspace(*ranges[name]) for name in axes}
+    domain = operational_domain(GATE, "or", axes=grid, method=method, samples=6000, timeout=3.5, threads=1)
+    assert not domain.complete and 0 < domain.simulated.mean() < 0.5
+    by_pair = domain.simulated.reshape(4, 20, 4, 20, -1).sum(axis=(1, 3, 4))
+    assert by_pair.min() > 0.2 * by_pair.mean()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 7), (5, 9), (16, 17, 70)])
+def test_coarse_to_fine_visits_each_point_once(shape):
+    for run_length in (1, 32):
+        assert sorted(coarse_to_fine(shape, run_length).tolist()) == list(range(np.prod(shape)))

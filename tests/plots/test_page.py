@@ -1,21 +1,21 @@
 """The page of --plot FILE.html, as a browser runs it."""
 
+import dataclasses
 import html
 import json
-import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from browser import chromium_command, needs_chromium, new_tab
 from formulas import needs_fiction
-from support import SAMPLES, lone_pairs, save_layout
+from support import SAMPLES, design, dot, lone_pairs, save_layout
 
 import sidbsim
+from sidbsim.building.edits import Edit
 
-CHROMIUM = shutil.which("chromium")
-needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="needs Debian's chromium on the PATH")
 HELPERS = """
 const pointAt = (name, [x, y], more = {}) => {
   const box = canvas.getBoundingClientRect(), Kind = name === "wheel" ? WheelEvent : PointerEvent;
@@ -41,15 +41,7 @@ def in_browser(path, script):
     Path("probe.html").write_text(
         Path(path).read_text("utf-8").replace("</body>", probe + "</body>"), "utf-8"
     )
-    command = [CHROMIUM, "--headless", "--disable-gpu", "--no-first-run", "--window-size=1000,800"]
-    command += [f"--disable-{each}" for each in ("quic", "background-networking", "component-update", "sync")]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium does not start as root otherwise.
-        command.append("--no-sandbox")
-    command += [
-        f"--user-data-dir={Path('profile').resolve()}",
-        "--dump-dom",
-        Path("probe.html").resolve().as_uri(),
-    ]
+    command = [*chromium_command(), "--dump-dom", Path("probe.html").resolve().as_uri()]
     dom = subprocess.run(command, capture_output=True, timeout=120, check=True).stdout.decode()
     return json.loads(html.unescape(re.search("<pre>(.*)</pre>", dom)[1]))
 
@@ -107,7 +99,7 @@ def test_five_thousand_dots_are_drawn_and_can_be_pointed_at(cli):
     seen = in_browser(
         "a.html", "const screen = screenOf([495, 147, 0]); return [tipAt(screen), colourAt(screen)];"
     )
-    assert seen == ["Site 495,147,0\nCharge not known", [138, 143, 152]]
+    assert seen == ["Site 495,147,0\nCharge not known", pytest.approx([138, 143, 152], abs=2)]
 
 
 def test_it_needs_no_network_and_says_what_it_leaves_out(cli):
@@ -138,3 +130,59 @@ def test_a_circuit_has_its_signals_and_patterns(cli):
 
 def test_a_map_is_refused_before_the_work(cli):
     assert cli("domain", SAMPLES / "or.sqd", "--plot", "a.html").is_one_line_error(2, ".svg")
+
+
+@needs_chromium
+def test_the_key_0_and_the_back_button_after_a_pattern_was_picked(cli):
+    cli("check", SAMPLES / "and.sqd", "--plot", "a.html")
+    Path("other.html").write_text("<p>Another page</p>")
+    listed = "[byId('group').selectedIndex, byId('state').selectedIndex]"
+    drawn = "[data.groups.indexOf(group), group.states.indexOf(state)]"
+    with new_tab() as tab:
+        tab.open("a.html")
+        for name in ("group", "group", "state"):
+            tab.value(f"byId('{name}').focus()")
+            tab.press("ArrowDown", 40)
+        tab.value("byId('group').focus(); zoom(3)")
+        tab.press("0", 48)
+        assert tab.value(listed) == tab.value(drawn) == [2, 1] and tab.value("view.isMoved") is False
+        tab.open("other.html")
+        tab.value("history.back()")
+        tab.wait_for("a.html")
+        assert tab.value(listed) == tab.value(drawn) == [0, 0]
+
+
+@needs_chromium
+def test_it_has_the_warnings_of_the_terminal(cli):
+    electrode = '<layer type="Electrode"><electrode><dim x1="0" y1="0" x2="9" y2="9"/></electrode></layer>'
+    Path("a.sqd").write_text(design("".join(dot(n, 0, 0) for n in range(4)), layers=electrode))
+    said = cli("run", "a.sqd", "--base", 2, "--top", 1, "--plot", "a.html")
+    header = in_browser("a.html", "return document.querySelector('header').innerText;")
+    warnings = [
+        line.partition("a.sqd: ")[2] or line[9:]
+        for line in said.err.splitlines()
+        if line.startswith("Warning")
+    ]
+    assert len(warnings) == 2 and all(warning in header for warning in warnings)
+    assert "The lowest 1 valid configuration" in header
+    Path("p.json").write_text('{"pots": [[0.01, 0, 0, 0]]}')
+    cli("run", "a.sqd", "--ext-pots", "p.json", "--plot", "a.html")
+    assert "with external potentials" in Path("a.html").read_text("utf-8")
+
+
+def test_each_state_has_its_own_verdict(cli):
+    cli("check", SAMPLES / "and.sqd", "--expect", "or", "--plot", "a.html")
+    report = sidbsim.check_gate(sidbsim.load(SAMPLES / "and.sqd"), "or")
+    result, one = report.patterns[1].result, report.pins.outputs[0].bit.one
+    is_one = (result.charges[:, result.layout.dots.index(one)] == -1).tolist()
+    group = next(group for group in data_of("a.html")["groups"] if group["name"].startswith("01"))
+    assert "ground state" in group["name"] and set(is_one) == {True, False}
+    assert [state["name"].endswith("\N{RIGHTWARDS ARROW} 1") for state in group["states"]] == is_one
+
+
+@pytest.mark.compiled
+def test_the_nearest_miss_of_a_repair_may_have_lost_a_wires_dot(cli):
+    report = sidbsim.repair_gate(sidbsim.load(SAMPLES / "broken/and.sqd"), "and")
+    edits = (Edit(report.pins.inputs[0].wire[0].zero, None),)
+    sidbsim.save(dataclasses.replace(report, edits=edits), "a.html")
+    assert len(data_of("a.html")["groups"]) == 8

@@ -280,4 +280,4 @@ def test_a_problem_travels_once_and_reaches_every_worker(cluster, own_connection
         )
     problem_bytes = 8 * len(layout) ** 2
     assert problem_bytes < sum(sent) < 1.2 * problem_bytes
-    assert not [worker for worker, count in executed().items() if count == before[worker]]
+    wait_until(lambda: all(count > before[worker] for worker, count in executed().items()))

@@ -74,7 +74,7 @@ def _add_success(page: Page, report: CircuitReport) -> None:
 
 def _add_skeleton(page: Page, report: CircuitReport) -> None:
     if report.tiles:
-        headers = ["Tile", "From", "To", "--canvas"]
+        headers = ["Tile", "From", "To", "Canvas"]
         rows = [
             [tile.kind, " ".join(tile.inputs), " ".join(tile.outputs), pin_text(tile.canvas)]
             for tile in report.tiles

@@ -116,6 +116,11 @@ def test_both_dialects_of_defects():
     assert read[0].sites == ((10, 0, 0), (10, 0, 1))
 
 
+def test_a_positive_global_v0_is_the_size_of_mu(cli):
+    Path("problem.xml").write_text(design(PAIR, "<sim_params><global_v0>0.3</global_v0></sim_params>"))
+    assert cli("run", "problem.xml", "--format", "json").json["parameters"]["mu"] == -0.3
+
+
 def test_flags_override_the_file_which_overrides_the_defaults(cli):
     settings = (
         "<sim_params><global_v0>-0.25</global_v0><debye>4</debye><base_number>2</base_number></sim_params>"

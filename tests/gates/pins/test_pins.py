@@ -204,3 +204,19 @@ def test_a_row_that_the_body_prolongs_evenly_reads_as_pairs():
     arms = [(side * (10 - 2 * k), k, 0) for side in (1, -1) for k in range(4)]
     inputs, _ = reading([*arms, (0, 6, 0), (0, 7, 0), (0, 9, 1)], TURNS["as drawn"])
     assert inputs == {((10, 0, 0), (8, 1, 0)), ((-10, 0, 0), (-8, 1, 0))}
+
+
+def test_only_readings_that_fit_the_expected_function_are_offered(cli):
+    save_layout("row.sqd", Layout([(0, 0, 0), (2, 0, 0), (6, 0, 0), (8, 0, 0), (12, 0, 0), (14, 0, 0)]))
+    assert "--input-pin 0,0,0" in cli("check", "row.sqd").out
+    outcome = cli("check", "row.sqd", "--expect", "and")
+    assert outcome.status == 1 and "--input-pin 0,0,0" not in outcome.out + outcome.err
+    assert "no reading has the inputs and outputs" in outcome.err
+
+
+def test_three_evenly_spaced_dots_are_named_with_their_other_reading():
+    dots = [(0, 0, 0), (3, 1, 0), (6, 2, 0), (9, 3, 0), (15, 3, 0), (17, 3, 0), (22, 3, 0)]
+    report = check_gate(Layout(dots))
+    assert report.pins.reading().inputs == (((0, 0, 0), (3, 1, 0)),)
+    assert any("give --input-pin 0,0,0 --output-pin 15,3,0:17,3,0" in each for each in report.warnings)
+    assert not any("evenly" in each for each in check_gate(Layout(AND.dots)).warnings)
