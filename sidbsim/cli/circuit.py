@@ -45,8 +45,9 @@ def circuit(
     """Build a layout that `sidbsim check` passes as a function: one ground state for each input pattern.
 
     A FORMULA has names, brackets, and the operators ~ & ^ |, which bind in that order. Its inputs are in
-    alphabetical order. With -o FILE.sqd the design is written, with a file of its pins. The exit status is 1
-    if no circuit was found.
+    alphabetical order. A FILE is Verilog, BLIF, AIGER or a gate-level layout (.fgl), and its inputs are in
+    the order of their declarations. With -o FILE.sqd the design is written, with a file of its pins. The exit
+    status is 1 if no circuit was found.
 
     \b
     Examples:

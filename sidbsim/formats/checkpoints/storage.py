@@ -126,7 +126,7 @@ class CheckpointFile:
             os.replace(self.path, kept)
         warnings.warn(
             f"{self.path} held a search that was stopped, which this run does not continue. It is kept as "
-            f"{os.path.basename(kept)}. To go on with it, give it back its name and use --resume.",
+            f"{os.path.basename(kept)}. Its own command goes on from there with --resume.",
             stacklevel=2,
         )
 

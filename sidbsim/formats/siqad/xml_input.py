@@ -110,6 +110,8 @@ class Document:
         if not first:
             is_design = not self.name.lower().endswith((".json", ".jsonl", ".csv"))
             way_out = "Save the design again in SiQAD" if is_design else "Give a .sqd design"
+            if self.name.lower().endswith(".fgl"):
+                way_out = "Write it again with fiction"
             raise InputError(f"{self.name}: the file is empty. {way_out}.")
         if first != "<":
             raise InputError(f"{self.name}: not a SiQAD file, as it is not XML. Give a .sqd design.")

@@ -145,3 +145,10 @@ def test_a_killed_circuit_leaves_no_placer_and_no_folder(tmp_path):
         child.kill()
         child.wait()
     wait_until(lambda: not helpers() and not any(tmp_path.iterdir()))
+
+
+def test_a_stopped_batch_is_kept_if_resume_is_forgotten(cli):
+    cli("run", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "-o", "all.jsonl")
+    Path("all.jsonl.journal").write_text(rows := Path("all.jsonl").read_text())
+    outcome = cli("run", SAMPLES / "pair.sqd", SAMPLES / "wire.sqd", "-o", "all.jsonl")
+    assert Path("all.stopped.jsonl").read_text() == rows and "all.stopped.jsonl" in outcome.err
