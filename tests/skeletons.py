@@ -1,5 +1,6 @@
 """Skeletons of many shapes, and the gates that `design` finds on them."""
 
+import functools
 import itertools
 import math
 import random
@@ -89,12 +90,16 @@ def published_skeletons(corpus):
     return skeletons | {"three_inputs": three_inputs}
 
 
+@functools.lru_cache(maxsize=1)
+def _catalogue(skeleton, added):
+    parameters = Parameters(skeleton.mu, base=2)
+    return sidbsim.design_gates(skeleton.layout, None, parameters, dots=added, canvas=skeleton.canvas)
+
+
 def designed_gates(skeleton, added, seed, most):
     """Working gates without a kink. To be quick, of more than three dots all but two are drawn at random."""
     rng, parameters = random.Random(seed), Parameters(skeleton.mu, base=2)
-    first = sidbsim.design_gates(
-        skeleton.layout, None, parameters, dots=min(added, 3), canvas=skeleton.canvas
-    )
+    first = _catalogue(skeleton, min(added, 3))
     designs = list(first.designs) if added <= 3 else []
     sites = list(map(tuple, first.sites.tolist()))
     for _ in range(4 * most):

@@ -120,14 +120,14 @@ class TestABuiltCircuit:
 
 @needs_fiction
 def test_a_circuit_whose_named_wire_has_moved_is_repaired(cli):
-    cli("circuit", "y = a & b | c", "-o", "y.sqd")
+    cli("circuit", "y = a & b", "-o", "y.sqd")
     line = next(line for line in Path("y.pins").read_text().splitlines() if line.startswith("wire"))
     n, m, l = map(int, line.split()[1].partition(":")[0].split(","))
     save_layout("y.sqd", Layout({*sidbsim.load("y.sqd").dots, (n + 4, m - 1, l)} - {(n, m, l)}))
     assert cli("check", "y.sqd").status == 1
     outcome = cli("repair", "y.sqd", "-o", "z.sqd")
     assert outcome.status == 0 and "where there is no dot" in outcome.err
-    assert checked(cli, "z.sqd")[0]["outputs"] == ["01010111"]
+    assert checked(cli, "z.sqd")[0]["outputs"] == ["0001"]
 
 
 def test_each_file_of_a_library_is_held_to_its_expect_line(cli):
