@@ -24,7 +24,8 @@ def complain(message: str) -> None:
 
 
 def warn(message: str, file: str | None = None) -> None:
-    complain(f"Warning: {file}: {message}" if file else f"Warning: {message}")
+    lacks_file = file and not message.startswith(f"{file}: ")
+    complain(f"Warning: {file}: {message}" if lacks_file else f"Warning: {message}")
 
 
 def discard_output() -> None:

@@ -101,6 +101,12 @@ def test_the_next_network_is_tried_where_the_placer_fails(monkeypatch):
     assert design_circuit("a & b | a & c", skeleton_only=True).layout
 
 
+def test_a_placer_that_overruns_its_limit_is_asked_for_less(monkeypatch):
+    monkeypatch.setattr(planning, "LONGEST_EXACT_S", 1e-6)
+    monkeypatch.setattr(planning, "_quickly_placed", None)
+    assert_it_computes(design_circuit("a & b | c"), ["a & b | c"])
+
+
 def test_the_search_mends_a_tile_without_a_body(monkeypatch):
     emptied = {
         kind: body._replace(dots=(), electron_count=0) if kind.name == "and" else body

@@ -33,12 +33,17 @@ def _described(layout: Any) -> dict[str, Any]:
     }
 
 
-def place_exactly(path: str) -> dict[str, Any] | None:
+def place_exactly(path: str, fewest_crossings: bool = True) -> dict[str, Any] | None:
     options = pyfiction.exact_params()
     options.scheme, options.timeout = "ROW", EXACT_LIMIT_MS
-    options.crossings = options.border_io = options.desynchronize = options.minimize_crossings = True
+    options.crossings = options.border_io = options.desynchronize = True
+    options.minimize_crossings = fewest_crossings
     layout = pyfiction.exact_hexagonal(pyfiction.read_technology_network(path), options)
     return _described(layout) if layout else None
+
+
+def place_with_any_crossings(path: str) -> dict[str, Any] | None:
+    return place_exactly(path, fewest_crossings=False)
 
 
 def place_quickly(path: str) -> dict[str, Any] | None:
@@ -55,6 +60,7 @@ def place_quickly(path: str) -> dict[str, Any] | None:
 
 if __name__ == "__main__":
     placer, source, target = sys.argv[1:]
-    answer = {"place_exactly": place_exactly, "place_quickly": place_quickly}[placer](source)
+    placers = {each.__name__: each for each in (place_exactly, place_with_any_crossings, place_quickly)}
+    answer = placers[placer](source)
     with open(target, "w", encoding="utf-8") as file:
         json.dump(answer, file)

@@ -7,7 +7,7 @@ from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.rewriting import rewritten
 from sidbsim.building.logic.sources import LogicSource
 from sidbsim.building.tiles.polarities import Polarities, choose_polarities
-from sidbsim.errors import TooLargeError
+from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.running.resources import Resources
 
 MAX_GATES, MAX_TILES = 12, 80
@@ -16,6 +16,7 @@ EXACTLY_PLACED_GATES, COMPARED_GATES = 10, 7
 # So many networks are placed, unless one has so few links that a better would save less time than it takes.
 PLACED_NETWORKS, FEW_LINKS = 4, 20
 MOST_TRIED_NETWORKS = 12
+LONGEST_EXACT_S = 30  # fiction can search for the fewest crossings for minutes past its own time limit.
 LINKS_PER_WEAKNESS = 4  # A tile that is worth nothing weighs as much as so many links.
 
 
@@ -63,13 +64,25 @@ def _exactly_placed(networks: list[Network], resources: Resources) -> list[Bluep
     """The exact placer fails by running out of time. It would on the later, larger networks too."""
     found = []
     for network in networks:
-        if not (plan := place(network, "place_exactly", resources)):
+        try:
+            plan = place(network, "place_exactly", resources.for_step(resources.deadline_s(LONGEST_EXACT_S)))
+        except TimeIsUpError:
+            if resources.has_passed(resources.deadline_s()):
+                raise
+            return found or _placed_with_any_crossings(network, resources)
+        if not plan:
             break
         if blueprint := _blueprint(network, plan):
             found.append(blueprint)
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
     return found
+
+
+def _placed_with_any_crossings(network: Network, resources: Resources) -> list[Blueprint]:
+    plan = place(network, "place_with_any_crossings", resources)
+    blueprint = plan and _blueprint(network, plan)
+    return [blueprint] if blueprint else []
 
 
 def _quickly_placed(
