@@ -62,7 +62,7 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
 
 def _exactly_placed(networks: list[Network], resources: Resources) -> list[Blueprint]:
     """The exact placer fails by running out of time. It would on the later, larger networks too."""
-    found = []
+    found: list[Blueprint] = []
     for network in networks:
         try:
             plan = place(network, "place_exactly", resources.for_step(resources.deadline_s(LONGEST_EXACT_S)))
