@@ -186,3 +186,9 @@ def test_the_nearest_miss_of_a_repair_may_have_lost_a_wires_dot(cli):
     edits = (Edit(report.pins.inputs[0].wire[0].zero, None),)
     sidbsim.save(dataclasses.replace(report, edits=edits), "a.html")
     assert len(data_of("a.html")["groups"]) == 8
+
+
+def test_a_state_of_one_pattern_names_its_output_once(cli):
+    cli("run", SAMPLES / "and.sqd", "--pattern", "01", "--ground", "--plot", "a.html")
+    (state,) = data_of("a.html")["groups"][0]["states"]
+    assert state["name"] == "ground state, E = 0.713819 eV, output 0"

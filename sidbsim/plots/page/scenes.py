@@ -90,8 +90,6 @@ def _result_scene(result: Result, state: int) -> Scene:
     if len(names) < (total := result.count or len(result.energies)):
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
-        outputs = pattern.read_outputs(layout, result.charges[: len(names)])
-        names = [f"{name} \N{RIGHTWARDS ARROW} {bits}" for name, bits in zip(names, outputs, strict=True)]
         marks = _pin_marks(
             pattern.input_pins,
             pattern.output_pins,
