@@ -23,6 +23,10 @@ class AppliedPattern(NamedTuple):
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
 
+    @property
+    def names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        return self.input_names, self.output_names
+
     def describe(self) -> str:
         pins = describe_pins_source(self.source, self.pins_file)
         added = ", with inferred perturbers" if self.added_perturbers else ""

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,8 @@ from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.parameters import Parameters, likely_slips, value_range
 from sidbsim.physics import Floats
+
+T = TypeVar("T")
 
 DEFAULT_AXES = {
     "eps_r": value_range(1, 10, 0.1),
@@ -54,10 +57,11 @@ def drawing_order(axes: Mapping[str, Floats]) -> list[int]:
     return sorted(range(len(axes)), key=lambda index: lengths[index] == 1)
 
 
-def spread_out(count: int) -> list[int]:
-    """Gives the numbers below `count` so that the first few already span the range: 0, 4, 2, 6, 1..."""
-    digits = (count - 1).bit_length()
-    return sorted(range(count), key=lambda number: f"{number:0{digits}b}"[::-1])
+def spread_out(stretches: Sequence[T]) -> list[T]:
+    """Orders them so that the first few already span the whole: those at 0, 4, 2, 6, 1 and so on."""
+    digits = (len(stretches) - 1).bit_length()
+    order = sorted(range(len(stretches)), key=lambda number: f"{number:0{digits}b}"[::-1])
+    return [stretches[number] for number in order]
 
 
 @functools.lru_cache(maxsize=1)
@@ -72,8 +76,7 @@ def coarse_to_fine(shape: tuple[int, ...], run_length: int = 1) -> NDArray[np.in
     stretches = []
     for level in range(levels.max() + 1):
         points = np.flatnonzero(levels == level)
-        own = np.array_split(points, min(STRETCHES, max(1, len(points))))
-        stretches += [own[number] for number in spread_out(len(own))]
+        stretches += spread_out(np.array_split(points, min(STRETCHES, max(1, len(points)))))
     return np.concatenate(stretches)
 
 

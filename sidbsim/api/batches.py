@@ -70,10 +70,8 @@ def simulate_many(
     def results() -> Iterator[Result | Failure]:
         waiting: dict[int, Result | Failure] = {}
         due = 0
-        work, jobs = (
-            functools.partial(_simulate, task),
-            enumerate(make_jobs(entries, points, Loading(None, defect_charge))),
-        )
+        work = functools.partial(_simulate, task)
+        jobs = enumerate(make_jobs(entries, points, Loading(None, defect_charge)))
         for number, _, outcome in run_jobs(
             work, jobs, len(entries) * len(points), resources, timeout=timeout
         ):

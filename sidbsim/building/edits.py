@@ -56,9 +56,3 @@ def edited_naming(naming: Naming, edits: Sequence[Edit]) -> Naming:
 
 def edited_gate(gate: Gate, edits: Sequence[Edit]) -> Gate:
     return read_again(gate, edited_layout(gate.layout, edits), edited_naming(gate.naming, edits))
-
-
-def with_present_wires(naming: Naming, layout: Layout) -> Naming:
-    """Leaves out each named wire whose pair has lost a dot."""
-    dots = set(layout.dots)
-    return dataclasses.replace(naming, wires=tuple(wire for wire in naming.wires if dots.issuperset(wire[0])))

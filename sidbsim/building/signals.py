@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sidbsim.building.edits import with_present_wires
 from sidbsim.building.junctions import is_proper, own_functions
 from sidbsim.building.netlist import Junction, Netlist, Wire, netlists_of
 from sidbsim.errors import InputError
@@ -69,7 +68,7 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
 def with_checked_wires(gate: Gate) -> Gate:
     """Leaves out each named wire that has lost a dot, with a warning. That is damage for a repair to mend."""
     pattern_count, pin_dots = 1 << len(gate.pins.inputs), gate.pins.reading().input_dots
-    naming, warnings = with_present_wires(gate.naming, gate.layout), list(gate.warnings)
+    wires, warnings = [], list(gate.warnings)
     for pair, values in gate.naming.wires:
         line = f"{gate.naming.file}: the wire {pin_text(pair)}"
         if taken := [site for site in pair if site in pin_dots]:
@@ -80,6 +79,9 @@ def with_checked_wires(gate: Gate) -> Gate:
             )
         if missing := [site for site in pair if site not in gate.layout.dots]:
             warnings.append(f"{line} names {missing[0]}, where there is no dot. So that line is not used.")
+        else:
+            wires.append((pair, values))
+    naming = dataclasses.replace(gate.naming, wires=tuple(wires))
     return dataclasses.replace(gate, naming=naming, warnings=tuple(warnings))
 
 

@@ -130,7 +130,7 @@ class _Fitting:
 
     def _still_to_rank(self, points: NDArray[np.intp]) -> NDArray[np.intp]:
         stretches = np.array_split(points[np.isnan(self._findings.ranks[points])], STRETCHES)
-        return np.concatenate([stretches[number] for number in spread_out(STRETCHES)])
+        return np.concatenate(spread_out(stretches))
 
     @property
     def _search_end_s(self) -> float:
@@ -163,7 +163,7 @@ class _Fitting:
         """Cuts and orders the pairs so that a stop leaves no side of the grid untouched."""
         length = max(self._grid.pair_count // STRETCHES, LEAST_STRETCH if self._is_quick else 1)
         stretches = [own[start : start + length] for own in pairs for start in range(0, len(own), length)]
-        return [stretches[number] for number in spread_out(len(stretches))]
+        return spread_out(stretches)
 
     def _rank(self, points: NDArray[np.intp], resources: Resources) -> None:
         deadline_s, known = resources.deadline_s(), self._findings.ranks

@@ -50,9 +50,7 @@ def draw_result(result: Result, state: int = 0, names_fragile_dot: bool = False)
     surface = Surface(axes, layout, frame, longest)
     surface.draw_dots(result.charges[state] if found else None)
     if pattern:
-        surface.mark_pins(
-            pattern.input_pins, pattern.output_pins, (pattern.input_names, pattern.output_names)
-        )
+        surface.mark_pins(pattern.input_pins, pattern.output_pins, pattern.names)
         surface.mark_perturbers(pattern.added_perturbers)
     if names_fragile_dot and found and len(layout):
         surface.mark_sites([layout.dots[result.margins(state).argmin()]], RED, "most fragile dot")

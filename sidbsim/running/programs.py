@@ -21,6 +21,11 @@ class Finished(NamedTuple):
     log: str  # This is all that the program has printed.
     answer: bytes | None  # It is None if the program has not written the file.
 
+    @property
+    def last_line(self) -> str:
+        """A program that fails mostly gives the cause there."""
+        return self.log.strip().rpartition("\n")[2].strip()
+
 
 def run_python(
     arguments: Sequence[str],

@@ -38,7 +38,7 @@ def place_with_fiction(placer: str, blif: str, resources: Resources) -> Wiring |
     arguments = [str(_PROGRAM), placer, _NETWORK_FILE, _LAYOUT_FILE]
     finished = run_python(arguments, {_NETWORK_FILE: blif.encode()}, _LAYOUT_FILE, resources)
     if finished.answer is None:
-        cause = finished.log.strip().rpartition("\n")[2] or "it has crashed"
+        cause = finished.last_line or "it has crashed"
         raise SidbsimError(f"fiction could not place the tiles ({cause}). Check that it is installed whole.")
     if (layout := json.loads(finished.answer)) is None:
         return None

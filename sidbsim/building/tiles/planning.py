@@ -69,7 +69,9 @@ def _exactly_placed(networks: list[Network], resources: Resources) -> list[Bluep
         except TimeIsUpError:
             if resources.has_passed(resources.deadline_s()):
                 raise
-            return found or _placed_with_any_crossings(network, resources)
+            if not found and (blueprint := _placed(network, "place_with_any_crossings", resources)):
+                found.append(blueprint)
+            break
         if not plan:
             break
         if blueprint := _blueprint(network, plan):
@@ -77,12 +79,6 @@ def _exactly_placed(networks: list[Network], resources: Resources) -> list[Bluep
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
     return found
-
-
-def _placed_with_any_crossings(network: Network, resources: Resources) -> list[Blueprint]:
-    plan = place(network, "place_with_any_crossings", resources)
-    blueprint = plan and _blueprint(network, plan)
-    return [blueprint] if blueprint else []
 
 
 def _quickly_placed(
@@ -93,12 +89,16 @@ def _quickly_placed(
     for number, network in enumerate(networks[:MOST_TRIED_NETWORKS]):
         if found and number >= min(len(smallest), PLACED_NETWORKS):
             break
-        plan = place(network, "place_quickly", resources)
-        if plan and (blueprint := _blueprint(network, plan)):
+        if blueprint := _placed(network, "place_quickly", resources):
             found.append(blueprint)
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
     return found
+
+
+def _placed(network: Network, placer: str, resources: Resources) -> Blueprint | None:
+    plan = place(network, placer, resources)
+    return plan and _blueprint(network, plan)
 
 
 def _blueprint(network: Network, plan: FloorPlan) -> Blueprint | None:

@@ -81,11 +81,7 @@ def print_result(result: Result, details: Details) -> None:
         page.line(note, "bold")
     if pattern := result._pattern:
         for line in describe_pins(
-            pattern.input_pins,
-            pattern.output_pins,
-            pattern.added_perturbers,
-            pattern.input_names,
-            pattern.output_names,
+            pattern.input_pins, pattern.output_pins, pattern.added_perturbers, *pattern.names
         ):
             page.line(line)
     page.line(f"Engine {result.engine} ({'exact' if result.exact else 'heuristic'}){_describe_work(result)}")

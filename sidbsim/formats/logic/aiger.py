@@ -11,7 +11,7 @@ from sidbsim.errors import InputError
 from sidbsim.formats.logic import limits
 from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.logic.yosys import MAIN_FILE, Yosys, YosysError
-from sidbsim.formats.logic.yosys_netlist import Port, function_of
+from sidbsim.formats.logic.yosys_netlist import IS_A_DECLARED_LATCH, Port, function_of
 from sidbsim.running.resources import Resources
 
 HEADER = re.compile(rb"(aag|aig) +(\d{1,9}) +(\d{1,9}) +(\d{1,9}) +(\d{1,9}) +(\d{1,9})([ \d]*)\n")
@@ -29,11 +29,9 @@ def read_aiger(data: bytes, name: str, resources: Resources) -> LogicSource:
     input_count, latch_count, output_count, and_count = map(int, header.groups()[2:6])
     if latch_count:
         symbol = re.search(rb"l0 (.+)", data)
-        raise InputError(
-            f"{name}, line {2 if is_binary else 2 + input_count}: "
-            f"{symbol[1].decode(errors='replace') if symbol else 'l0'} is a latch. "
-            "A circuit has no memory, so give only the logic that feeds it."
-        )
+        latch = symbol[1].decode(errors="replace") if symbol else "l0"
+        line_number = 2 if is_binary else 2 + input_count
+        raise InputError(f"{name}, line {line_number}: {IS_A_DECLARED_LATCH.format(latch)}.")
     if header[7].strip(b" 0"):
         raise InputError(f"{name}, line 1: it has properties for a model checker. Make them outputs.")
     limits.check_pin_counts(name, input_count, output_count)

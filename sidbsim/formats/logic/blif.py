@@ -6,7 +6,7 @@ from sidbsim.building.logic.sources import LogicSource
 from sidbsim.errors import InputError
 from sidbsim.formats.logic import limits
 from sidbsim.formats.logic.yosys import MAIN_FILE, Yosys, YosysError
-from sidbsim.formats.logic.yosys_netlist import Port, function_of
+from sidbsim.formats.logic.yosys_netlist import IS_A_DECLARED_LATCH, Port, function_of
 from sidbsim.running.resources import Resources
 
 
@@ -59,10 +59,7 @@ def _check_lines(code: str, name: str) -> None:
             continue
         words, statement = statement.split(), ""
         if words[:1] == [".latch"]:
-            raise InputError(
-                f"{name}, line {number}: {' '.join(words[2:3])} is a latch. "
-                "A circuit has no memory, so give only the logic that feeds it."
-            )
+            raise InputError(f"{name}, line {number}: {IS_A_DECLARED_LATCH.format(' '.join(words[2:3]))}.")
         if words and words[0].startswith("."):
             row_pattern = f"[-01]{{{len(words) - 2}}} ?[01]" if words[0] == ".names" else None
         elif words and not (row_pattern and re.fullmatch(row_pattern, " ".join(words))):

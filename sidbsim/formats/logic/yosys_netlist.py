@@ -31,6 +31,7 @@ _GATES = {
 }
 _NO_MEMORY = "A circuit has no memory"
 IS_A_LATCH = f"{{}} is a latch. {_NO_MEMORY}, so give it a value in every case"
+IS_A_DECLARED_LATCH = f"{{}} is a latch. {_NO_MEMORY}, so give only the logic that feeds it"
 
 
 class Port(NamedTuple):

@@ -12,7 +12,7 @@ from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.fitting.ranks import MOST_STATES
 from sidbsim.fitting.report import Fit
 from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, where_known
+from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, grid_cells, where_known
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import layout_record
 from sidbsim.physics import Floats
@@ -107,12 +107,8 @@ def _nearest_intervals(fit: Fit) -> NDArray[np.intp]:
 
 
 def _csv_rows(fit: Fit) -> str:
-    """No cell needs quotes. So the rows are joined as text, which is far quicker than a CSV writer."""
     grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
-    shape = len(grid.eps_r), len(grid.lambda_tf), len(grid.mu)
-    parts = np.empty((fit.valid.size, 7), object)
-    for axis, texts in enumerate(np.ix_(*(_texts(getattr(grid, name)) + "," for name in AXIS_COLUMNS))):
-        parts.reshape(*shape, -1)[..., axis] = texts
+    parts = grid_cells([_texts(getattr(grid, name)) + "," for name in AXIS_COLUMNS], 4)
     verdicts = np.array([f"{NOT_SIMULATED},", "false,", "true,"], object)
     parts[:, 3] = verdicts[np.where(fit.judged, 1 + fit.valid, 0).ravel()]
     ranks = np.array([*(f"{rank}," for rank in range(MOST_STATES)), ","], object)

@@ -160,12 +160,8 @@ def render_domain(domain: "Domain", format: str) -> bytes:
         }
         return json_result.encode(with_layout(record, domain.layout, None))
     header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
-    # No cell needs quotes. So the rows are joined as text, which is far quicker than a CSV writer.
-    shape, is_known = domain.simulated.shape, domain.simulated.ravel()
-    cells = np.empty((is_known.size, len(shape) + 2), object)
-    labels = (np.array([f"{value:g}," for value in values], object) for values in domain.axes.values())
-    for axis, texts in enumerate(np.ix_(*labels)):
-        cells.reshape(*shape, -1)[..., axis] = texts
+    labels = [np.array([f"{value:g}," for value in values], object) for values in domain.axes.values()]
+    cells, is_known = grid_cells(labels, 2), domain.simulated.ravel()
     statuses = np.array([str(NOT_SIMULATED), "0", "1"], object)
     cells[:, -2], cells[:, -1] = statuses[np.where(is_known, 1 + domain.operational.ravel(), 0)], "\n"
     if temperatures_k is not None:
@@ -174,6 +170,17 @@ def render_domain(domain: "Domain", format: str) -> bytes:
         cells[:, -1] = f",{NOT_SIMULATED}\n"
         cells[is_known, -1] = np.array([f",{value_k:g}\n" for value_k in distinct_k], object)[numbers]
     return csv_table.encode_lines([header]) + "".join(cells.ravel().tolist()).encode()
+
+
+def grid_cells(labels: list[np.ndarray], more_columns: int) -> np.ndarray:
+    """Gives a row of texts for each point of a grid: its label on each axis, and then empty columns.
+
+    No cell of a grid needs quotes. So these are joined as text, which is far quicker than a CSV writer.
+    """
+    cells = np.empty((*map(len, labels), len(labels) + more_columns), object)
+    for axis, texts in enumerate(np.ix_(*labels)):
+        cells[..., axis] = texts
+    return cells.reshape(-1, cells.shape[-1])
 
 
 def where_known(values: np.ndarray, is_known: np.ndarray, otherwise: object) -> np.ndarray:

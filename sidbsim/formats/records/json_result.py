@@ -105,8 +105,7 @@ def _pattern_record(pattern: AppliedPattern) -> Record:
         pattern.source,
         pattern.pins_file,
         pattern.added_perturbers,
-        pattern.input_names,
-        pattern.output_names,
+        *pattern.names,
     )
     return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pins}
 

@@ -90,12 +90,7 @@ def _result_scene(result: Result, state: int) -> Scene:
     if len(names) < (total := result.count or len(result.energies)):
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
-        marks = _pin_marks(
-            pattern.input_pins,
-            pattern.output_pins,
-            pattern.added_perturbers,
-            (pattern.input_names, pattern.output_names),
-        )
+        marks = _pin_marks(pattern.input_pins, pattern.output_pins, pattern.added_perturbers, pattern.names)
         shown = pattern.read_outputs(layout, result.charges[: len(names)])
         names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
     return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
