@@ -24,7 +24,10 @@ C_KERNELS = native.kernels()[:-1]
 
 
 def read_lines(path):
-    return [json.loads(line) for line in Path(path).read_text().splitlines()]
+    """Refuses an empty file, since a test that loops over its lines would pass without checking anything."""
+    records = [json.loads(line) for line in Path(path).read_text().splitlines()]
+    assert records, f"{path} is empty"
+    return records
 
 
 def texts_in(path):

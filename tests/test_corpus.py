@@ -53,7 +53,9 @@ def test_ground_states(corpus):
 
 
 def test_circuits_that_lack_an_end_tag_are_read_whole(corpus):
-    for path in corpus.glob("circuits/*.sqd"):
+    paths = list(corpus.glob("circuits/*.sqd"))
+    assert len(paths) > 5
+    for path in paths:
         layout = sidbsim.load(path)
         assert len(layout) == int(re.search(r"\d+", path.name)[0])
         assert any("</layer>" in warning for warning in layout.warnings) == (len(layout) >= 103)

@@ -35,6 +35,7 @@ def timeless(text):
 )
 def test_console_examples(page, cli):
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        assert block.startswith("$ sidbsim ")
         for example in block.split("$ sidbsim ")[1:]:
             command, _, shown = example.partition("\n")
             outcome = cli(*shlex.split(command, comments=True))
@@ -64,13 +65,24 @@ def test_python_examples():
     assert sum(outcome.failed for outcome in outcomes) == 0 < sum(outcome.attempted for outcome in outcomes)
 
 
-def test_links_lead_somewhere():
+def anchors_of(page):
+    """Gives the anchors that GitHub makes of a page's headings."""
+    text = re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)$", text)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_a_file_and_to_a_heading_in_it():
     links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+        (page.parent / path if path else page, anchor)
+        for page in [*PAGES, ROOT / "CHANGELOG.md"]
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
     ]
-    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+    assert sum(bool(anchor) for _, anchor in links) > 20
+    assert [target for target, _ in links if not target.exists()] == []
+    assert [
+        (target.name, anchor) for target, anchor in links if anchor and anchor not in anchors_of(target)
+    ] == []
 
 
 def test_the_source_files_that_docs_and_comments_name_exist():

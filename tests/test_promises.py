@@ -12,37 +12,32 @@ from pathlib import Path
 import jsonschema
 import pytest
 from formulas import needs_fiction
+from public_objects import public_attributes, public_objects
 from support import DATA, SAMPLES, read_lines
 
 import sidbsim
 
 RELEASES = sorted((DATA / "stored").iterdir())
-ARGUMENTS = {
-    "Defect": "x_nm y_nm charge eps_r lambda_tf z_nm",
-    "Lattice": "a1 a2 basis name",
-    "Layout": "dots lattice defects local_potentials tags parameters file warnings",
-    "Parameters": "mu eps_r lambda_tf base global_potential",
-    "load": "path",
-    "load_result": "path",
-    "save": "result path format",
-    "simulate": "layout parameters engine threads ground top max_states timeout "
-    "force seed effort progress scheduler",
-    "simulate_many": "inputs parameters threads scheduler ordered",
-    "check_gate": "layout expect parameters encoding reject_kinks input_pins output_pins temperature engine",
-    "operational_domain": "layout expect parameters axes method samples seed temperature",
-    "design_gates": "skeleton expect parameters dots canvas reject_kinks top first rank defects",
-    "gate_robustness": "layout expect parameters figures defects error_rate seed encoding reject_kinks",
-    "repair_gate": "layout expect parameters min_temperature max_edits keep seed encoding reject_kinks",
-    "design_circuit": "logic parameters min_temperature improve skeleton_only seed threads timeout",
-    "fit_parameters": "measurements parameters axes rank threads timeout scheduler progress",
-    "plot": "report state",
-}
+PUBLIC_API = json.loads((DATA / "public_api.json").read_text())
 
 
 def test_the_public_api():
+    assert set(PUBLIC_API["names"].split()) <= set(sidbsim.__all__)
     assert all(getattr(sidbsim, name) for name in sidbsim.__all__)
-    for name, arguments in ARGUMENTS.items():
-        assert " ".join(inspect.signature(getattr(sidbsim, name)).parameters).startswith(arguments)
+    for name, promised in PUBLIC_API["arguments"].items():
+        parameters = inspect.signature(getattr(sidbsim, name)).parameters
+        positional = [key for key, each in parameters.items() if each.kind == each.POSITIONAL_OR_KEYWORD]
+        assert positional[: len(promised["positional"].split())] == promised["positional"].split(), name
+        assert set(promised["keyword"].split()) <= set(parameters), name
+
+
+@pytest.mark.compiled
+@needs_fiction
+def test_the_public_attributes():
+    objects = public_objects()
+    assert objects.keys() == PUBLIC_API["attributes"].keys()
+    for name, promised in PUBLIC_API["attributes"].items():
+        assert set(promised.split()) - public_attributes(objects[name]) == set(), name
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -91,39 +86,6 @@ def test_stored_designs_and_scorecards_open(release, cli):
         shutil.copy(release / name, name)
         assert cli("robustness", SAMPLES / "wire.sqd", "-o", name, "--resume").status == 0
         assert set((release / name).read_text().splitlines()) < set(Path(name).read_text().splitlines())
-
-
-@pytest.mark.compiled
-@pytest.mark.parametrize(
-    ("arguments", "statuses"),
-    [
-        (["repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor", "--timeout", 0.1], (0, 1)),
-        pytest.param(
-            ["circuit", "a | b", "--min-temperature", 30, "--mu", -0.315], (0,), marks=needs_fiction
-        ),
-        (
-            [
-                "fit",
-                SAMPLES / "or.sqd",
-                "--charges=--00--00--??-0-0-",
-                "--eps-r",
-                "5:6:0.1",
-                "--lambda-tf",
-                "4:6:0.1",
-            ],
-            (0,),
-        ),
-    ],
-    ids=["repair", "circuit", "fit"],
-)
-def test_the_checkpoints_of_release_0_3_0_are_taken_up(arguments, statuses, cli):
-    name = f"stopped_{arguments[0]}.json"
-    shutil.copy(DATA / f"stored/0.3.0/{name}.resume", ".")
-    assert cli(*arguments, "--global-potential", 0.01, "-o", name, "--resume").is_one_line_error(
-        1, "other flags"
-    )
-    outcome = cli(*arguments, "-o", name, "--resume")
-    assert outcome.status in statuses and "Error" not in outcome.err and read_lines(name)
 
 
 def test_a_script_written_against_0_1_0(tmp_path):

@@ -20,6 +20,7 @@ AND = SAMPLES / "and.sqd"
 )
 def test_it_has_the_ground_states_of_check(flags, cli):
     checked = cli("check", AND, *flags, "--format", "json").json
+    assert len(checked["patterns"]) == 4
     for pattern in checked["patterns"]:
         result = cli(
             "run", AND, "--pattern", pattern["inputs"], *flags, "--base", 2, "--ground", "--format", "json"

@@ -62,8 +62,13 @@ def test_a_heuristic_and_a_stopped_search_go_by_it_too(step_clock):
     layout = scattered(18)
     lowest = simulate(layout, free_energy=True).free_energies[0]
     assert simulate(layout, engine="simanneal", free_energy=True).free_energies[0] == lowest
-    stopped = simulate(scattered(150), ground=True, free_energy=True, timeout=0.0001)
-    assert not stopped.complete and (stopped.lower_bound_ev or -math.inf) <= stopped.free_energies[0] < 0
+    large = scattered(150)
+    ground_ev = simulate(large, ground=True, free_energy=True).free_energies[0]
+    cut = [simulate(large, None, "auto", 1, ground=True, free_energy=True, timeout=2**-k) for k in range(12)]
+    bounded = [each for each in cut if not each.complete and each.lower_bound_ev is not None]
+    assert bounded
+    for stopped in bounded:
+        assert stopped.lower_bound_ev <= ground_ev <= stopped.free_energies[0] < 0
 
 
 def test_many_lone_electrons_keep_their_ties():

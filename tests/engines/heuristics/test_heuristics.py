@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import C_KERNELS, SAMPLES, kernel, lone_pairs, problems, scattered, states
 
@@ -12,9 +12,15 @@ pytestmark = [pytest.mark.compiled, pytest.mark.parametrize("engine", ["quicksim
 @given(problems(most_dots=20), st.integers(0, 2**64 - 1))
 def test_every_state_is_valid_and_listed_once(engine, problem, seed):
     result = simulate(*problem, engine, seed=seed, effort=0.1)
+    assume(result.configurations)  # The next test shows that the engines seldom find nothing.
     assert set(states(result)) <= set(states(simulate(result.layout, result.parameters)))
     assert len(set(result.configurations)) == len(result.energies)
     assert (result.exact, result.count) == (False, None)
+
+
+def test_it_finds_a_state_of_each_usual_layout(engine):
+    counts = [len(simulate(scattered(dots), None, engine).energies) for dots in range(1, 21)]
+    assert min(counts) > 0
 
 
 def test_one_seed_gives_one_result(engine):

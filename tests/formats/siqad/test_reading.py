@@ -261,22 +261,23 @@ def test_a_mutated_file_is_read_right_or_refused_cleanly(start, length, filling)
         stated = {tuple(int(float(place.get(axis))) for axis in "nml") for place in places}
     except (ElementTree.ParseError, ValueError, TypeError):
         stated = set(DOTS)
-    assert set(layout.dots) == stated or layout.warnings
+    assert set(layout.dots) == stated
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "is_plain"),
     [
-        CLEAN,
-        CLEAN.replace("<type>input", "<type>normal", 1),
-        design(PAIR + dot(0, 0, 0), "<sim_params><muzm>-0.2</muzm></sim_params>"),
-        design(f"<!-- {PAIR} -->"),
-        design(f"<aggregate>{PAIR}</aggregate>"),
-        design("", layers=f'<layer type="Misc">{PAIR}</layer>'),
-        design(f"{dot(5, 5, 1)}<!-- {PAIR} -->"),
+        (CLEAN, True),
+        (CLEAN.replace("<type>input", "<type>normal", 1), True),
+        (design(PAIR + dot(0, 0, 0), "<sim_params><muzm>-0.2</muzm></sim_params>"), True),
+        (design(f"<aggregate>{PAIR}</aggregate>"), True),
+        (design(f"<!-- {PAIR} -->"), False),
+        (design("", layers=f'<layer type="Misc">{PAIR}</layer>'), False),
+        (design(f"{dot(5, 5, 1)}<!-- {PAIR} -->"), False),
     ],
 )
-def test_the_quick_reader_gives_what_the_parser_gives(text):
+def test_the_quick_reader_gives_what_the_parser_gives(text, is_plain):
+    assert (sqd._read_plain(text.encode(), "test.sqd") is not None) == is_plain
     quick, general = parse(text), sqd.read_layout(Document(text.encode(), "test.sqd"))
     for field in ("dots", "tags", "parameters", "warnings", "lattice", "defects"):
         assert getattr(quick, field) == getattr(general, field)

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 from drawn_gates import SI_111_TURNS, TURNS, draw_gate, slanted_wire
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from support import DATA, SAMPLES, defect_at, read_lines, save_layout
 
 import sidbsim
@@ -34,8 +32,11 @@ def reading(dots, turn):
     }
 
 
-def assert_right_or_refused(dots, inputs, outputs):
-    assert all(reading(dots, turn) in (None, (set(inputs), set(outputs))) for turn in TURNS.values())
+def is_read(dots, inputs, outputs):
+    """Fails on a wrong reading, and gives False for a refusal."""
+    readings = [reading(dots, turn) for turn in TURNS.values()]
+    assert all(each in (None, (set(inputs), set(outputs))) for each in readings)
+    return None not in readings
 
 
 @pytest.mark.parametrize("turn", TURNS)
@@ -57,18 +58,15 @@ def test_gates_that_were_misread(case, turn, cli):
     assert ("middle of a wire" in outcome.err) == ("tags" in case and not defects)
 
 
-@settings(max_examples=150)
-@given(st.randoms(use_true_random=True))
-def test_a_reading_is_right_or_refused_however_the_gate_lies(rng):
-    dots, inputs, outputs = draw_gate(rng)
-    assert_right_or_refused(dots, inputs, outputs)
+def test_most_gates_are_read_and_none_wrongly_however_they_lie():
+    assert sum(is_read(*draw_gate(random.Random(seed))) for seed in range(150)) >= 131
 
 
 @pytest.mark.parametrize("seed", [6067, 7183, 15749, 17775, 19392])
 def test_a_second_output_with_a_shorter_wire_is_no_input(seed):
     dots, inputs, outputs = draw_gate(random.Random(seed))
     assert len(outputs) == 2
-    assert_right_or_refused(dots, inputs, outputs)
+    assert not is_read(dots, inputs, outputs)
 
 
 @pytest.mark.parametrize("seed", [724, 835, 6374, 11878, 19195])

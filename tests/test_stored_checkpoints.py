@@ -1,0 +1,101 @@
+"""Searches that release 0.3.0 stopped go on where they were, and do not repeat finished work."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from formulas import needs_fiction
+from support import DATA, SAMPLES, read_lines
+
+from sidbsim.building import circuit, listed_edits, start
+from sidbsim.fitting import fit, ranks
+
+pytestmark = pytest.mark.compiled
+REPAIR = "repair", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "xor"
+FIT = "fit", SAMPLES / "or.sqd", "--charges=--00--00--??-0-0-"
+
+
+@pytest.fixture
+def resume(cli):
+    """Resumes a stored checkpoint, after showing that a job with other physics refuses it."""
+
+    def run(name, *arguments):
+        shutil.copy(DATA / f"stored/0.3.0/{name}.json.resume", ".")
+        arguments = *arguments, "-o", f"{name}.json", "--resume"
+        assert cli(*arguments, "--global-potential", 0.01).is_one_line_error(1, "other flags")
+        assert "Error" not in cli(*arguments).err
+        return read_lines(f"{name}.json")[0]
+
+    return run
+
+
+@pytest.fixture
+def calls_of(monkeypatch):
+    """Gives a list that receives the arguments of each later call of a function."""
+
+    def watch(owner, name):
+        calls, function = [], getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(given) or function(*given))
+        return calls
+
+    return watch
+
+
+@pytest.fixture
+def starts(monkeypatch):
+    """Makes every start end without a find, and gives the set of their numbers."""
+    numbers = set()
+
+    def give_up(own, _problem):
+        numbers.add(own.number)
+        own.phase = start.Phase.DONE
+
+    monkeypatch.setattr(start.Start, "step", give_up)
+    return numbers
+
+
+def test_a_repair_keeps_its_finds_and_goes_on_with_an_unfinished_start(resume, calls_of, starts):
+    listed = calls_of(listed_edits, "try_all")
+    record = resume("halfway_repair", *REPAIR, "--threads", 1)
+    assert listed == [] and starts == {7, 11, 12, 13}
+    stored = json.loads((DATA / "stored/0.3.0/halfway_repair.json.resume").read_text())
+    assert record["repaired"] and record["edits"] in [
+        each["best"]["edits"] for each in stored["starts"] if each["best"]
+    ]
+
+
+def test_a_repair_without_a_find_skips_the_listed_edits(resume, calls_of, starts):
+    listed = calls_of(listed_edits, "try_all")
+    record = resume("stopped_repair", *REPAIR, "--threads", 1)
+    assert listed == [] and min(starts) == 0 and not record["repaired"]
+
+
+@needs_fiction
+def test_a_circuit_goes_on_with_its_attempt_and_an_unfinished_start(resume, calls_of, starts):
+    designed, laid = calls_of(circuit, "bodies_for"), calls_of(circuit, "skeleton_for")
+    resume("halfway_circuit", "circuit", "a | b", "--min-temperature", 120, "--threads", 1)
+    assert designed == [] and starts == {2, 3}
+    assert [wider_by for _, _, wider_by in laid] == [5 % circuit.MOST_ATTEMPTS]
+
+
+@needs_fiction
+def test_a_circuit_keeps_the_bodies_that_were_designed_for_its_surface(resume, calls_of):
+    designed = calls_of(circuit, "bodies_for")
+    record = resume("stopped_circuit", "circuit", "a | b", "--min-temperature", 30, "--mu", -0.315)
+    assert designed == [] and record["built"]
+
+
+def test_a_fit_ranks_only_the_points_that_were_left(resume, calls_of, cli):
+    arguments = *FIT, "--eps-r", "5:6:0.05", "--lambda-tf", "4:6:0.1"
+    whole = cli(*arguments, "--format", "json").json
+    judged, ranked = calls_of(fit, "find_intervals"), calls_of(ranks.Ranker, "rank_at")
+    record = resume("halfway_fit", *arguments)
+    assert [pairs for _, _, pairs, _ in judged] == [range(1)]  # This is the fit's own point, not the grid.
+    assert len(ranked) == whole["valid_points"] - 92
+    assert record | {"timing_s": 0} == whole | {"timing_s": 0}
+
+
+def test_a_fit_that_had_judged_nothing_is_taken_up(resume):
+    record = resume("stopped_fit", *FIT, "--eps-r", "5:6:0.1", "--lambda-tf", "4:6:0.1")
+    assert record["judged_points"] == 231 and not Path("stopped_fit.json.resume").exists()
