@@ -41,15 +41,15 @@ int usable_kernels(const Kernels *usable[MOST_KERNELS]) {
     int count = 0;
 #ifdef HAVE_X86_KERNELS
     if (has_avx2() && has_avx512()) {
-        usable[count] = &avx512_kernels;
+        usable[count] = &kernels_avx512;
         count++;
     }
     if (has_avx2()) {
-        usable[count] = &avx2_kernels;
+        usable[count] = &kernels_avx2;
         count++;
     }
 #endif
-    usable[count] = &portable_kernels;
+    usable[count] = &kernels_portable;
     count++;
     return count;
 }

@@ -41,7 +41,7 @@ typedef struct {
     bool (*design_junction)(JunctionJob *);
 } Kernels;
 
-extern const Kernels portable_kernels, avx2_kernels, avx512_kernels;
+extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;
 
 enum { MOST_KERNELS = 3 };
 

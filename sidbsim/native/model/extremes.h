@@ -6,7 +6,11 @@
 #include "model/potentials.h"
 #include "model/problem.h"
 #include "model/states.h"
+#include "simd/variants.h"
 #include "support/compiler.h"
+
+#define allow_every_charge UP_TO_AVX512(allow_every_charge)
+#define narrow_by_extremes UP_TO_AVX512(narrow_by_extremes)
 
 /* The arrays go by dot. The potentials hold for any charges within the ranges. */
 typedef struct {
@@ -15,42 +19,14 @@ typedef struct {
 } Extremes;
 
 /* On entry, `lowest_v` must have the sum of each dot's couplings. */
-static void allow_every_charge(const Problem *problem, Extremes extremes) {
-    for (int dot = 0; dot < problem->size; dot++) {
-        double sum_v = extremes.lowest_v[dot];
-        extremes.ranges[dot] = (ChargeRange){-1, (int8_t)(problem->base - 2)};
-        extremes.highest_v[dot] = problem->external[dot] + (problem->base == 3 ? sum_v : 0);
-        extremes.lowest_v[dot] = problem->external[dot] - sum_v;
-    }
-}
+void allow_every_charge(const Problem *problem, Extremes extremes);
 
 HOT void strike_highest_charge(const Problem *problem, Extremes extremes, int dot) {
     extremes.ranges[dot].high--;
     add_row(problem, extremes.highest_v, dot, -1);
 }
 
-HOT void strike_lowest_charge(const Problem *problem, Extremes extremes, int dot) {
-    extremes.ranges[dot].low++;
-    add_row(problem, extremes.lowest_v, dot, 1);
-}
-
 /* Strikes out charges until nothing changes. */
-static void narrow_by_extremes(const Problem *problem, Extremes extremes) {
-    bool changed = true;
-    while (changed) {
-        changed = false;
-        for (int dot = 0; dot < problem->size; dot++) {
-            const ChargeRange *range = &extremes.ranges[dot];
-            while (is_open(*range) && extremes.lowest_v[dot] >= upper_limit_v(problem, range->high)) {
-                strike_highest_charge(problem, extremes, dot);
-                changed = true;
-            }
-            while (is_open(*range) && extremes.highest_v[dot] <= lower_limit_v(problem, range->low)) {
-                strike_lowest_charge(problem, extremes, dot);
-                changed = true;
-            }
-        }
-    }
-}
+void narrow_by_extremes(const Problem *problem, Extremes extremes);
 
 #endif

@@ -6,7 +6,12 @@
 
 #include "model/problem.h"
 #include "model/states.h"
+#include "simd/variants.h"
 #include "support/compiler.h"
+
+#define compute_potentials UP_TO_AVX512(compute_potentials)
+#define potentials_from UP_TO_AVX512(potentials_from)
+#define state_energy_ev UP_TO_AVX512(state_energy_ev)
 
 /* Adds the effect of raising one dot's charge by `change`. */
 HOT void add_row(const Problem *problem, double *restrict potentials, int dot, double change) {
@@ -18,13 +23,10 @@ HOT void add_row(const Problem *problem, double *restrict potentials, int dot, d
     for (int i = 0; i < problem->size; i++) potentials[i] += change * row[i];
 }
 
-static void compute_potentials(const Problem *problem, const int8_t *charges, double *potentials) {
-    memcpy(potentials, problem->external, (size_t)problem->size * sizeof(double));
-    for (int dot = 0; dot < problem->size; dot++)
-        if (charges[dot]) add_row(problem, potentials, dot, charges[dot]);
-}
+void compute_potentials(const Problem *problem, const int8_t *charges, double *potentials);
 
 HOT void set_charge(const Problem *problem, State state, int dot, int charge) {
+    assert(0 <= dot && dot < problem->size && -1 <= charge && charge <= 1);
     if (state.charges[dot] == charge) return;
     add_row(problem, state.potentials, dot, charge - state.charges[dot]);
     state.charges[dot] = (int8_t)charge;
@@ -41,21 +43,14 @@ HOT void copy_state(const Problem *problem, State to, State from) {
 }
 
 /* Fills the potentials of `wanted`. It is quicker than compute_potentials where the two states are alike. */
-static void potentials_from(const Problem *problem, State known, State wanted) {
-    memcpy(wanted.potentials, known.potentials, sizeof(double) * (size_t)problem->size);
-    for (int dot = 0; dot < problem->size; dot++)
-        if (wanted.charges[dot] != known.charges[dot])
-            add_row(problem, wanted.potentials, dot, wanted.charges[dot] - known.charges[dot]);
-}
+void potentials_from(const Problem *problem, State known, State wanted);
 
-static double state_energy_ev(const Problem *problem, State state) {
-    double twice_ev = 0;
-    for (int i = 0; i < problem->size; i++)
-        twice_ev += state.charges[i] * (state.potentials[i] + problem->external[i]);
-    double energy_ev = 0.5 * twice_ev;
-    if (problem->negative_ev == 0 && problem->positive_ev == 0) return energy_ev;
-    for (int i = 0; i < problem->size; i++) energy_ev += charge_cost_ev(problem, state.charges[i]);
-    return energy_ev;
-}
+double state_energy_ev(const Problem *problem, State state);
+
+#ifndef NDEBUG
+#define has_exact_potentials UP_TO_AVX512(has_exact_potentials)
+/* For assertions: tells whether the potentials equal those computed afresh from the charges, bit for bit. */
+bool has_exact_potentials(const Problem *problem, State state);
+#endif
 
 #endif

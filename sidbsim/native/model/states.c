@@ -4,6 +4,7 @@
 #include "support/memory.h"
 
 void state_list_add(StateList *list, const int8_t *charges, int size, double energy_ev) {
+    assert(isfinite(energy_ev));
     list->count++;
     if (energy_ev > list->ceiling_ev) return;
     buffer_append(&list->charges, charges, (size_t)size);

@@ -10,7 +10,7 @@
 #include "simd/target.h"
 #include "support/compiler.h"
 
-#if defined(USE_AVX512) || defined(USE_AVX2)
+#ifdef HAVE_AVX_INTRINSICS
 
 typedef __m256 Floats8;
 HOT Floats8 load8(const float *from) { return _mm256_loadu_ps(from); }

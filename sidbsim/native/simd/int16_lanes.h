@@ -13,7 +13,7 @@
 #include "simd/target.h"
 #include "support/compiler.h"
 
-#if defined(USE_AVX512)
+#if defined(HAVE_AVX_INTRINSICS) && defined(USE_AVX512)
 
 enum { LANES = 32 };
 typedef __m512i Lanes;
@@ -31,7 +31,7 @@ HOT Sums no_sums(void) { return _mm512_setzero_si512(); }
 HOT Sums add_products(Sums s, Lanes a, Lanes b) { return _mm512_add_epi32(s, _mm512_madd_epi16(a, b)); }
 HOT float total(Sums s) { return _mm512_reduce_add_ps(_mm512_cvtepi32_ps(s)); }
 
-#elif defined(USE_AVX2)
+#elif defined(HAVE_AVX_INTRINSICS)
 
 enum { LANES = 16 };
 typedef __m256i Lanes;

@@ -4,7 +4,11 @@
 
 #include "support/compiler.h"
 
-HOT uint64_t only_bit(int bit) { return UINT64_C(1) << bit; }
+HOT uint64_t only_bit(int bit) {
+    assert(0 <= bit && bit < 64);
+    return UINT64_C(1) << bit;
+}
+
 HOT bool has_bit(uint64_t bits, int bit) { return bits >> bit & 1; }
 
 /* Compilers turn this into one instruction where there is one. */
@@ -15,8 +19,8 @@ HOT int count_bits(uint64_t bits) {
     return (int)(bits * UINT64_C(0x0101010101010101) >> 56);
 }
 
-/* At least one bit must be set. */
 HOT int lowest_bit(uint64_t bits) {
+    assert(bits != 0);
 #ifdef _MSC_VER
     unsigned long bit;
 #ifdef _WIN64

@@ -2,6 +2,7 @@
 #ifndef SIDBSIM_SUPPORT_COMPILER_H
 #define SIDBSIM_SUPPORT_COMPILER_H
 
+#include <assert.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -13,7 +14,9 @@
 #include <intrin.h>
 #endif
 
-#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__))
+/* setup.py defines BUILDS_X86_KERNELS. A universal build for macOS also compiles each file for ARM. */
+#if defined(BUILDS_X86_KERNELS) &&                                                                           \
+    (defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)))
 #define HAVE_X86_KERNELS 1
 #endif
 

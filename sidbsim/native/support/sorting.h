@@ -9,14 +9,14 @@ typedef struct {
     int index;
 } KeyedIndex;
 
-static int by_rising_key(const void *first, const void *second) {
+static inline int by_rising_key(const void *first, const void *second) {
     const KeyedIndex *one = first;
     const KeyedIndex *two = second;
     if (one->key != two->key) return one->key < two->key ? -1 : 1;
     return one->index - two->index;
 }
 
-static void sort_by_key(KeyedIndex *items, int count) {
+static inline void sort_by_key(KeyedIndex *items, int count) {
     qsort(items, (size_t)count, sizeof *items, by_rising_key);
 }
 

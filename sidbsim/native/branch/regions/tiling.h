@@ -86,8 +86,10 @@ typedef struct {
     bool uses_multipliers;
 } RefinementLimits;
 
-/* The first region must come before the second. */
-HOT int pair_index(const Tiling *tiling, int a, int b) { return a * tiling->region_count + b; }
+HOT int pair_index(const Tiling *tiling, int a, int b) {
+    assert(0 <= a && a < b && b < tiling->region_count);
+    return a * tiling->region_count + b;
+}
 
 #define EACH_REGION(tiling, region)                                                                          \
     for (Region *region = (tiling)->regions; region < (tiling)->regions + (tiling)->region_count; region++)
@@ -107,8 +109,8 @@ HOT int32_t *state_losses(const Region *region, int state) {
     return region->losses + (size_t)state * region->rule_count;
 }
 
-/* The rule must lie in the region's interval. */
 HOT int32_t loss_of(const Region *region, int state, int rule) {
+    assert(region->first_rule <= rule && rule < region->first_rule + region->rule_count);
     return state_losses(region, state)[rule - region->first_rule];
 }
 

@@ -1,0 +1,104 @@
+/* Implements figures.h, which describes the method. */
+#include "gates/figures.h"
+#include "gates/gate_spec.h"
+#include "gates/judge.h"
+#include "gates/temperature.h"
+#include "model/problem.h"
+#include "spanning/window.h"
+#include "support/compiler.h"
+#include "support/memory.h"
+
+/* A window is so many kT wide. What it leaves out then seldom moves the temperature by a step. */
+static const double WINDOW_KT = 20;
+/* gates/check.py takes at least so many times as long with the temperature as without. */
+enum { WINDOW_PATIENCE = 4 };
+static const double FIRST_TRIAL_K = 4;
+/* A gate with no bad state in the window has a critical temperature several times the trial's. */
+static const double BLIND_RISE = 3;
+static const double SIGHTED_RISE = 1.1;
+
+/* Tells the bad states in judge->found from the good ones, and lowers the verdict's gap to theirs. The states
+ * have a count of 0 for lack of memory. */
+static RatedStates rate_found_states(Judge *judge, Verdict *verdict) {
+    const double *energies_ev = found_energies_ev(judge);
+    double ground_ev = energies_ev[lowest_found_state(judge)];
+    judge->is_bad.used = 0;
+    for (int s = 0; s < judge->found.count; s++) {
+        uint8_t is_bad = is_bad_state(judge, s);
+        buffer_append(&judge->is_bad, &is_bad, 1);
+        if (is_bad) verdict->gap_ev = MIN(verdict->gap_ev, energies_ev[s] - ground_ev);
+    }
+    int count = judge->is_bad.out_of_memory ? 0 : (int)judge->found.count;
+    return (RatedStates){energies_ev, (const uint8_t *)judge->is_bad.bytes, count, NULL};
+}
+
+Status measure_whole_list(Judge *judge, Verdict *verdict) {
+    RatedStates rated = rate_found_states(judge, verdict);
+    if (rated.count == 0) return UNDECIDED;
+    if (verdict->temperature_k > 0)
+        verdict->temperature_k =
+            MIN(verdict->temperature_k, critical_temperature_k(&rated, judge->gate->scale));
+    return WORKS;
+}
+
+static double constant_weight(void *weight, double temperature_k) {
+    (void)temperature_k;
+    return *(const double *)weight;
+}
+
+/* Both bounds hold only if they are at most the trial temperature. */
+typedef struct {
+    double trial_k, low_k, high_k;
+    double complete_ev; /* Every state up to so far above its ground state has been seen. */
+} TemperatureTrial;
+
+/* Beyond the end of the scale, a trial lists all states. */
+static Window window_at(TemperatureScale scale, double trial_k) {
+    if (trial_k * scale.steps_per_k > scale.last_step) return ALL_STATES;
+    double thermal_ev = scale.boltzmann_ev_per_k * trial_k;
+    return (Window){WINDOW_KT * thermal_ev + TOLERANCE_EV, thermal_ev};
+}
+
+/* No pattern needs a window for more than the least temperature so far. Returns false if the search gave up.
+ */
+static bool try_pattern(Judge *judge, int pattern, const double *external, double mu, TemperatureTrial *trial,
+                        Verdict *verdict) {
+    TemperatureScale scale = judge->gate->scale;
+    Window window =
+        window_at(scale, verdict->gap_ev < INFINITY ? MIN(trial->trial_k, trial->high_k) : trial->trial_k);
+    build_pattern_problem(judge, pattern, external, mu);
+    if (!list_lowest_states(judge, pattern, window, WINDOW_PATIENCE)) return false;
+    mark_good_charges(judge, pattern);
+    RatedStates rated = rate_found_states(judge, verdict);
+    if (rated.count == 0) return false;
+    double weight = window.thermal_ev > 0 ? judge->spanning.rounds * exp(-WINDOW_KT) : 0;
+    UnlistedStates unlisted = {constant_weight, &weight, true};
+    rated.unlisted = &unlisted;
+    trial->low_k = MIN(trial->low_k, critical_temperature_k(&rated, scale));
+    unlisted.is_bad = false;
+    trial->high_k = MIN(trial->high_k, critical_temperature_k(&rated, scale));
+    trial->complete_ev = MIN(trial->complete_ev, window.width_ev);
+    return true;
+}
+
+void measure_by_windows(Judge *judge, const double *external, double mu, Verdict *verdict) {
+    verdict->status = UNDECIDED;
+    double trial_k = FIRST_TRIAL_K;
+    while (true) {
+        TemperatureTrial trial = {trial_k, INFINITY, INFINITY, INFINITY};
+        int first_pattern = judge->weakest_pattern;
+        for (int turn = 0; turn < judge->gate->pattern_count; turn++) {
+            int pattern = pattern_in_turn(judge->gate, first_pattern, turn);
+            double high_k = trial.high_k;
+            if (!try_pattern(judge, pattern, external, mu, &trial, verdict)) return;
+            if (trial.high_k < high_k) judge->weakest_pattern = pattern;
+        }
+        if (trial.high_k <= trial_k) {
+            if (trial.low_k < trial.high_k || verdict->gap_ev > trial.complete_ev) return;
+            verdict->temperature_k = MIN(verdict->temperature_k, trial.high_k);
+            verdict->status = WORKS;
+            return;
+        }
+        trial_k = MIN(SIGHTED_RISE * trial.high_k, BLIND_RISE * trial_k);
+    }
+}
