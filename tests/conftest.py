@@ -125,8 +125,8 @@ def yosys():
 
 @pytest.fixture
 def corpus():
-    if not CORPUS.is_dir():
-        pytest.skip("the reference corpus is not in ../shared/corpus")
+    if not (CORPUS and CORPUS.is_dir()):
+        pytest.skip("SIDBSIM_CORPUS does not name the folder of the reference corpus")
     return CORPUS
 
 

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import math
+import os
 import subprocess
 import sys
 import time
@@ -18,7 +19,9 @@ from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.generate import random_layout, usual_area
 
 ROOT = Path(__file__).parent.parent
-SAMPLES, DATA, CORPUS = ROOT / "samples", ROOT / "tests/data", ROOT.parent / "shared/corpus"
+SAMPLES, DATA = ROOT / "samples", ROOT / "tests/data"
+# The folder of the reference corpus, or None. It is resolved now, because tests change the working folder.
+CORPUS = Path(os.environ["SIDBSIM_CORPUS"]).resolve() if os.environ.get("SIDBSIM_CORPUS") else None
 COMMAND = [sys.executable, "-P", "-m", "sidbsim"]
 C_KERNELS = native.kernels()[:-1]
 
