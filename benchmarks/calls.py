@@ -13,7 +13,7 @@ from sidbsim import Layout, Parameters, Result
 from sidbsim.formats.siqad import sqd
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
-from sidbsim.generate import random_layout, usual_area
+from sidbsim.model.random_layouts import random_layout, usual_area
 
 # Dots and columns, as in the corpus's dense/.
 DENSE_SIZES = (

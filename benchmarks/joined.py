@@ -29,7 +29,7 @@ from sidbsim import Defect, Layout, Parameters
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.gates.robustness.defects import sites_around
-from sidbsim.lattice import Site
+from sidbsim.model.lattice import Site
 
 T = TypeVar("T")
 

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from sidbsim import Layout, Result, physics
+from sidbsim import Layout, Result
 from sidbsim.errors import import_extra
 from sidbsim.formats.records.json_result import parse_charges
-from sidbsim.lattice import Site
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site
 from sidbsim.running.resources import usable_cores
 
 ENERGY_TOLERANCE_EV = 1e-5  # fiction's Coulomb constant differs in the eighth digit

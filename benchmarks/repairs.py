@@ -18,7 +18,7 @@ from sidbsim import Defect, Layout
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
-from sidbsim.lattice import Site, pin_text
+from sidbsim.model.lattice import Site, pin_text
 
 MOST_MB = 500
 CASES_A_GATE = 3

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from sidbsim.api.saving import plot, save
     from sidbsim.building.circuit_report import CircuitReport
     from sidbsim.building.report import RepairReport
-    from sidbsim.defects import Defect
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.fitting.report import Fit
     from sidbsim.formats.siqad.sqd import load
@@ -31,11 +30,12 @@ if TYPE_CHECKING:
     from sidbsim.gates.design.report import Design, DesignReport
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.robustness.scorecard import Scorecard
-    from sidbsim.lattice import SI_100, SI_111, Lattice
-    from sidbsim.layout import Layout
-    from sidbsim.parameters import Parameters
-    from sidbsim.result import Result
-    from sidbsim.simulation import Interrupted, simulate
+    from sidbsim.model.defects import Defect
+    from sidbsim.model.lattice import SI_100, SI_111, Lattice
+    from sidbsim.model.layout import Layout
+    from sidbsim.model.parameters import Parameters
+    from sidbsim.model.result import Result
+    from sidbsim.running.simulation import Interrupted, simulate
 
 __all__ = [
     "SI_100",
@@ -93,12 +93,12 @@ _NAMES_BY_MODULE = {
     "fitting.report": ("Fit",),
     "gates.check": ("GateReport",),
     "gates.domain": ("Domain",),
-    "lattice": ("SI_100", "SI_111", "Lattice"),
-    "defects": ("Defect",),
-    "layout": ("Layout",),
-    "parameters": ("Parameters",),
-    "result": ("Result",),
-    "simulation": ("Interrupted", "simulate"),
+    "model.lattice": ("SI_100", "SI_111", "Lattice"),
+    "model.defects": ("Defect",),
+    "model.layout": ("Layout",),
+    "model.parameters": ("Parameters",),
+    "model.result": ("Result",),
+    "running.simulation": ("Interrupted", "simulate"),
 }
 
 if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a misspelt name.
@@ -106,7 +106,9 @@ if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a m
     def __getattr__(name: str) -> Any:
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                importlib.import_module("sidbsim.simulation")  # No first search should pay for this import.
+                importlib.import_module(
+                    "sidbsim.running.simulation"
+                )  # No first search should pay for this import.
                 globals()[name] = getattr(importlib.import_module(f"sidbsim.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module 'sidbsim' has no attribute {name!r}")

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from sidbsim import SI_100, SI_111, Defect, Layout, Parameters, native
 from sidbsim.formats.siqad.sqd_output import new_design
 from sidbsim.formats.siqad.xml_output import serialise
-from sidbsim.generate import random_layout, usual_area
+from sidbsim.model.random_layouts import random_layout, usual_area
 
 ROOT = Path(__file__).parent.parent
 SAMPLES, DATA = ROOT / "samples", ROOT / "tests/data"

@@ -11,9 +11,9 @@ from sidbsim.batch.schedule import run_jobs
 from sidbsim.batch.tasks.run import RunTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.io.files import PathLike
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.result import Result
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
 

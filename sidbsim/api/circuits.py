@@ -11,9 +11,9 @@ from sidbsim.formats.io import files
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.gates.formulas import names_a_file
 from sidbsim.gates.gate import GATE_BASE
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
-from sidbsim.simulation import unless_stopped
+from sidbsim.running.simulation import unless_stopped
 
 
 def design_circuit(

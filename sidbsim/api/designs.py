@@ -13,8 +13,8 @@ from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources
 
 

@@ -6,11 +6,11 @@ from sidbsim.errors import InputError
 from sidbsim.fitting.fit import FitOptions, fit_measurements
 from sidbsim.fitting.measurements import checked_measurement, shared_parameters
 from sidbsim.fitting.report import Fit
-from sidbsim.grids import checked_axes
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.grids import checked_axes
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
-from sidbsim.simulation import unless_stopped
+from sidbsim.running.simulation import unless_stopped
 
 
 def fit_parameters(

@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 
-from sidbsim import validation
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats import pins_file
@@ -15,8 +14,9 @@ from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.pins.finder import NamedPins
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model import validation
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources
 
 

@@ -9,10 +9,10 @@ from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
-from sidbsim.simulation import unless_stopped
+from sidbsim.running.simulation import unless_stopped
 
 
 def repair_gate(

@@ -4,7 +4,6 @@ import os
 import warnings
 from typing import TYPE_CHECKING
 
-from sidbsim import validation
 from sidbsim.api.gates import prepared
 from sidbsim.errors import InputError, SidbsimError, import_extra
 from sidbsim.formats import pins_file, reports, writers
@@ -13,10 +12,11 @@ from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.reports import Report
 from sidbsim.gates.design.report import Design
 from sidbsim.gates.gate import GateOptions
-from sidbsim.layout import Layout
+from sidbsim.model import validation
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 from sidbsim.plots import any_report, pictures
 from sidbsim.plots.page import scenes
-from sidbsim.result import Result
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure

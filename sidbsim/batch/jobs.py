@@ -11,8 +11,8 @@ from sidbsim.formats import pins_file
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import sqd
 from sidbsim.formats.siqad.potentials import Potentials
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters, Point
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters, Point
 
 JOB_ERRORS = (SidbsimError, MemoryError)
 SMALL_BYTES = 1 << 14

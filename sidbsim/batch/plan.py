@@ -14,7 +14,7 @@ from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad.potentials import load_potentials
-from sidbsim.parameters import Point, Sweep
+from sidbsim.model.parameters import Point, Sweep
 
 STREAM_FORMATS = ("table", "jsonl", "csv")
 # A batch's rows are sorted by this key, and not left in the order of the inputs.

@@ -14,7 +14,7 @@ from sidbsim.formats.records import csv_checksum, csv_table, failures, seals
 from sidbsim.formats.records.json_result import Record
 from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
-from sidbsim.simulation import Interrupted
+from sidbsim.running.simulation import Interrupted
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidbsim.bench.measure import BenchOptions, Comparison, Measurement
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 
 GROUPINGS = ("gate", "size", "file")
 COLUMNS = (

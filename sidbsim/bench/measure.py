@@ -11,11 +11,11 @@ import numpy as np
 from sidbsim.engines import HEURISTICS
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import PARTS
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.result import Result
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 CONFIDENCE = 0.997
 SHORT_S, SHORT_REPEATS = 0.05, 3

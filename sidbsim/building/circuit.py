@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sidbsim import native, validation
+from sidbsim import native
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.edits import edited_gate
 from sidbsim.building.logic.names import Names
@@ -26,7 +26,8 @@ from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
-from sidbsim.parameters import Parameters, likely_slips
+from sidbsim.model import validation
+from sidbsim.model.parameters import Parameters, likely_slips
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Pins
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import Layout
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.parameters import Parameters
 
 
 class CircuitTile(NamedTuple):

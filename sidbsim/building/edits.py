@@ -5,11 +5,11 @@ import itertools
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from sidbsim import physics
 from sidbsim.gates.gate import Gate, read_again
 from sidbsim.gates.pins.finder import Naming
-from sidbsim.lattice import Site
-from sidbsim.layout import Layout, dot_order
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout, dot_order
 
 
 class Edit(NamedTuple):

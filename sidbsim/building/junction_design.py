@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.building.legs import FREE_CHARGE, Aim, Brief, Numbers, new_draft, run_leg
 from sidbsim.building.signals import WiredJunction
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import present_dots
-from sidbsim.physics import Charges, Flags, Floats
+from sidbsim.model import physics
+from sidbsim.model.physics import Charges, Flags, Floats
 
 MOST_PORTS, PORT_PAIRS, MOST_BODY_DOTS = 4, 2, 12  # These must fit native/building/junction/job.h.
 MOST_BODY_SITES = 900

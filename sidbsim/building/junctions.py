@@ -3,18 +3,18 @@
 import itertools
 from collections import Counter
 
-from sidbsim import physics
-from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.building.netlist import Junction, Netlist, Wire
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import absent_dots, value_in
 from sidbsim.gates.truth_tables import Table, idle_inputs
-from sidbsim.lattice import Site
-from sidbsim.layout import MAX_GATE_DOTS, Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model import physics
+from sidbsim.model.applied_pattern import UNREADABLE
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import MAX_GATE_DOTS, Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 MOST_JUNCTION_INPUTS = 4
 # A cut has so many pairs before and after the junction. The first is that of a published tile.

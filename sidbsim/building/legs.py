@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE, Cells, SiteTable
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import GateSpec, spec_of
-from sidbsim.lattice import Site, cell_size_nm
-from sidbsim.physics import Charges, Flags, Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site, cell_size_nm
+from sidbsim.model.physics import Charges, Flags, Floats
 
 FREE_CHARGE = 1
 ROUNDS = 20  # A leg has so many.

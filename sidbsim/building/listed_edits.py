@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.building.referee import NumberedEdits, Referee, Repair, warmest_first
 from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.gates.spec import STATUS, UNDECIDED
+from sidbsim.model import physics
 from sidbsim.running.resources import Resources
 
 MOVE_NM = 3.0  # A single edit moves a dot up to so far.

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import InputPin
 from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.gates.pins.runs import SAME_NM, is_repeat
 from sidbsim.gates.pins.wires import STRAIGHT_DEG, Bit
-from sidbsim.lattice import Site
-from sidbsim.layout import LONG_LINK_NM, PAIR_NM
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import LONG_LINK_NM, PAIR_NM
 
 FEWEST_PAIRS = 3  # Two equal pairs may well be part of a gate.
 JUNCTION_LINK_NM = 4.6  # The dots and wire ends of one junction are linked by steps of at most this.

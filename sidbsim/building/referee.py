@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
 from sidbsim.building.edits import Edit, edited_gate
 from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.engines.options import SearchOptions
@@ -19,8 +18,9 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import STATUS, TEMPERATURE_K, WORKS
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.lattice import Site, Sites
-from sidbsim.physics import Floats
+from sidbsim.model import validation
+from sidbsim.model.lattice import Site, Sites
+from sidbsim.model.physics import Floats
 from sidbsim.running.resources import Resources
 
 # A dot that is not on the surface is parked so many columns away, where it is negative and touches nothing.

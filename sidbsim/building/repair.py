@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sidbsim import native, validation
+from sidbsim import native
 from sidbsim.building import listed_edits
 from sidbsim.building.edits import edited_layout
 from sidbsim.building.junction_design import junction_designers
@@ -24,8 +24,9 @@ from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate, fields_of, tagged_layout
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
-from sidbsim.layout import MAX_GATE_DOTS
-from sidbsim.physics import Charges
+from sidbsim.model import validation
+from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.physics import Charges
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources

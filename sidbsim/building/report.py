@@ -7,8 +7,8 @@ from sidbsim.building.referee import Repair
 from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
 from sidbsim.gates.gate import Gate
-from sidbsim.lattice import Site
-from sidbsim.layout import Layout
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout
 from sidbsim.notebook_display import ShownInNotebooks
 
 

@@ -14,7 +14,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table, describe_table, inverted
-from sidbsim.lattice import Site, pin_text
+from sidbsim.model.lattice import Site, pin_text
 from sidbsim.running.resources import Resources
 
 MOST_COMBINATIONS = 5000

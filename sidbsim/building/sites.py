@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
-from sidbsim.lattice import Lattice, Site, Sites, cell_size_nm
-from sidbsim.physics import Flags, Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm
+from sidbsim.model.physics import Flags, Floats
 
 NEAR_NM = 5.0  # A dot may go so far from the layout's own. Further off, it hardly pulls on a pair.
 NO_SITE = -1

@@ -31,8 +31,8 @@ from sidbsim.building.referee import Referee, Repair, as_repair, merit
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
-from sidbsim.lattice import Site
-from sidbsim.physics import BOLTZMANN_EV_PER_K, Charges
+from sidbsim.model.lattice import Site
+from sidbsim.model.physics import BOLTZMANN_EV_PER_K, Charges
 from sidbsim.running.resources import Resources
 
 # All these were found by trial. They decide how soon the search succeeds, and never what counts as working.

@@ -5,8 +5,8 @@ from dataclasses import replace
 from sidbsim.batch.plan import Inputs
 from sidbsim.cli import options
 from sidbsim.errors import UsageError
-from sidbsim.grids import AXES, DEFAULT_AXES
-from sidbsim.parameters import Sweep
+from sidbsim.model.grids import AXES, DEFAULT_AXES
+from sidbsim.model.parameters import Sweep
 
 
 def take_axes(inputs: Inputs) -> tuple[dict[str, list[float]], Inputs]:

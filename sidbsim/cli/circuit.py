@@ -13,7 +13,7 @@ from sidbsim.errors import InputError, TooLargeError, UsageError
 from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.formulas import Formulas, names_a_file
 from sidbsim.gates.gate import GATE_BASE
-from sidbsim.parameters import Sweep
+from sidbsim.model.parameters import Sweep
 from sidbsim.running.resources import Resources
 
 

@@ -12,10 +12,10 @@ from sidbsim.formats.io import files, saving
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad import sqd_output
 from sidbsim.formats.siqad.xml_output import serialise
-from sidbsim.generate import Area, random_layout, usual_area
-from sidbsim.lattice import MAX_COORDINATE
-from sidbsim.layout import MAX_DOTS, Layout
-from sidbsim.parameters import Parameters, Sweep
+from sidbsim.model.lattice import MAX_COORDINATE
+from sidbsim.model.layout import MAX_DOTS, Layout
+from sidbsim.model.parameters import Parameters, Sweep
+from sidbsim.model.random_layouts import Area, random_layout, usual_area
 
 MAX_TOTAL_DOTS = 5_000_000
 

@@ -11,10 +11,10 @@ import click
 
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.cli.console import warn
-from sidbsim.defects import DEFECT_CHARGES, WHOLE
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, UsageError
-from sidbsim.parameters import Parameters, Sweep, value_range
+from sidbsim.model.defects import DEFECT_CHARGES, WHOLE
+from sidbsim.model.parameters import Parameters, Sweep, value_range
 from sidbsim.running.resources import MAX_THREADS, Resources
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ import click
 from sidbsim.cli.options import PATH, Number, switch
 from sidbsim.errors import InputError
 from sidbsim.formats import pins_file
-from sidbsim.layout import ENCODINGS, LINK_NM, LONG_LINK_NM, PAIR_NM
+from sidbsim.model.layout import ENCODINGS, LINK_NM, LONG_LINK_NM, PAIR_NM
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newer Click

@@ -11,7 +11,7 @@ from sidbsim.cli import options
 from sidbsim.cli.views.view import View
 from sidbsim.formats.io.text import printable
 from sidbsim.formats.wording import describe_count
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
 _dir_option = click.option(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sidbsim.engines.search import Part, SliceResult, TreeSearch
-from sidbsim.physics import Floats
+from sidbsim.model.physics import Floats
 
 
 def all_configurations(radices: Sequence[int]) -> Floats:

@@ -4,11 +4,11 @@ import threading
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import SliceResult
-from sidbsim.physics import Floats, Problem
+from sidbsim.model import physics
+from sidbsim.model.physics import Floats, Problem
 
 BLOCK_CHARGES = 1 << 18  # A block this small stays in the processor's cache.
 TILE_PRODUCTS = 1 << 18  # For a larger matrix product, BLAS starts threads that fight with ours.

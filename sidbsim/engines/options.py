@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from sidbsim import validation
 from sidbsim.engines import ENGINES
 from sidbsim.errors import InputError
+from sidbsim.model import validation
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
-from sidbsim.layout import Layout
+from sidbsim.model import physics
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Limits, Problem
 from sidbsim.native import core
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Limits, Problem
 
 STORED_DOTS = 1500  # Beyond this, the branch engine stores no couplings.
 

@@ -10,11 +10,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.engines.enumeration import Enumeration, all_configurations, dots_that_fit
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Search, SliceResult, merge
-from sidbsim.physics import Flags, Floats, Problem
+from sidbsim.model import physics
+from sidbsim.model.physics import Flags, Floats, Problem
 
 PARTS = ("negative-dots", "dependent-dot", "cached-potentials", "gray-code")
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from sidbsim.engines.options import SearchOptions
-from sidbsim.physics import Charges, Floats, Problem
-from sidbsim.tail import Spectrum
+from sidbsim.model.physics import Charges, Floats, Problem
+from sidbsim.model.tail import Spectrum
 
 T = TypeVar("T")
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.fitting.measurements import Measurement, read_charges, unread_dots
-from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, TRANSITION_GAP_EV, Charges, Flags, Floats
+from sidbsim.model import physics
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import TOLERANCE_EV, TRANSITION_GAP_EV, Charges, Flags, Floats
 
 BLOCK_ENTRIES = 1 << 16
 # By charge + 1: mu must lie above a dot's potential plus the first, and below it plus the second.

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
 from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.fitting import ranks
 from sidbsim.fitting.grid import Grid, grid_of
@@ -20,9 +19,10 @@ from sidbsim.fitting.measurements import Measurement, check_together
 from sidbsim.fitting.near_miss import NearMiss, find_near_miss
 from sidbsim.fitting.report import Fit, MuIntervals
 from sidbsim.fitting.validity import find_intervals, has_quick_steps
-from sidbsim.grids import STRETCHES, checked_axes, slips_on, spread_out
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Flags, Floats
+from sidbsim.model import validation
+from sidbsim.model.grids import STRETCHES, checked_axes, slips_on, spread_out
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end, work_through
 from sidbsim.running.resources import Resources

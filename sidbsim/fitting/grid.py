@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.grids import AXES
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Floats
+from sidbsim.model.grids import AXES
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Floats
 
 
 class Grid(NamedTuple):

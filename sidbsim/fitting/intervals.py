@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.physics import Flags, Floats
+from sidbsim.model.physics import Flags, Floats
 
 INTERVAL = np.dtype([("pair", np.int64), ("low_ev", np.float64), ("high_ev", np.float64)])
 Intervals = NDArray[np.void]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.errors import InputError
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Charges
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Charges
 
 UNREAD = "?"
 MAX_DOTS, MAX_UNREAD, MAX_MEASUREMENTS = 2000, 16, 1000

@@ -13,9 +13,9 @@ from sidbsim.fitting.completions import BLOCK_ENTRIES, HIGH_OFFSETS_EV, LOW_OFFS
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement
 from sidbsim.fitting.validity import has_quick_steps, pairs_a_stretch
-from sidbsim.lattice import Site
-from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, Charges, Floats
+from sidbsim.model.lattice import Site
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.running.ranges import call_in_time, work_through
 from sidbsim.running.resources import Resources
 

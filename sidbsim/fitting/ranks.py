@@ -12,10 +12,10 @@ from sidbsim.engines.branch import dot_search
 from sidbsim.engines.options import SearchOptions
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement, read_charges
-from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, Charges, Floats
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 MOST_STATES = 1024  # A state that is not among so many lowest gets no rank.
 TOO_HIGH, UNDECIDED = math.inf, math.nan

@@ -10,9 +10,9 @@ from sidbsim.fitting.grid import grid_of
 from sidbsim.fitting.intervals import Intervals
 from sidbsim.fitting.measurements import Measurement
 from sidbsim.fitting.near_miss import NearMiss
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Flags, Floats
 
 MuIntervals = tuple[tuple[float, float], ...]
 

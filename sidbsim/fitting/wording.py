@@ -6,7 +6,7 @@ import numpy as np
 
 from sidbsim.fitting.near_miss import RULES, Breach
 from sidbsim.fitting.report import Fit
-from sidbsim.physics import Flags
+from sidbsim.model.physics import Flags
 
 _UNITS = {"eps_r": "", "lambda_tf": " nm", "mu": " eV"}
 MOST_INTERVALS = 4

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.io.text import printable
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import PAIR_NM, Layout
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import PAIR_NM, Layout
 
 if TYPE_CHECKING:
     from sidbsim.gates.pins.finder import Naming

@@ -23,8 +23,8 @@ from sidbsim.gates.check import GateReport
 from sidbsim.gates.design.report import Design, DesignReport, each_design
 from sidbsim.gates.domain import Domain
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 
 Report = (
     Layout

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidbsim.defects import PER_SITE, WHOLE
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import json_input, json_result
 from sidbsim.formats.siqad import sim_out, sqd
 from sidbsim.formats.siqad.xml_input import Document
-from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.model.defects import PER_SITE, WHOLE
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 
 
 class Rows(NamedTuple):

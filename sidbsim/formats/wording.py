@@ -1,8 +1,8 @@
 """Sentences that the terminal and the pictures share."""
 
 from sidbsim.formats.io.text import counted
-from sidbsim.layout import Layout
-from sidbsim.result import Result, ranked_energies
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, ranked_energies
 
 
 def if_with_potentials(layout: Layout) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.records import json_result
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 
 SUFFIXES = {
     "json": ".json",

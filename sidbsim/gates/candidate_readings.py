@@ -10,8 +10,8 @@ from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.pins.readings import Reading, UnclearPinsError
 from sidbsim.gates.truth_tables import Table
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
 
 EACH_S = 5.0

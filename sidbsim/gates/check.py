@@ -6,7 +6,6 @@ import textwrap
 import time
 from dataclasses import dataclass
 
-from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
@@ -14,11 +13,12 @@ from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
 from sidbsim.gates.windows import widen
-from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.model.applied_pattern import UNREADABLE
+from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.result import Result
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import unsearched
+from sidbsim.running.simulation import unsearched
 
 NOT_COMPARED = "function not compared"  # Without an expected table, any function counts as operational.
 WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.

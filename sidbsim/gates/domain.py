@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import native, validation
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
@@ -18,10 +18,11 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, has_quick_verdicts
 from sidbsim.gates.truth_tables import Table
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.grids import AXES, checked_axes, coarse_to_fine, slips_on
+from sidbsim.model import validation
+from sidbsim.model.grids import AXES, checked_axes, coarse_to_fine, slips_on
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
 METHODS = ("grid", "random", "flood")

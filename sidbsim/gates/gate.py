@@ -4,9 +4,6 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from sidbsim import validation
-from sidbsim.defects import PER_SITE, WHOLE
-from sidbsim.designed_for import DesignedFor, Interface, PinKnowledge
 from sidbsim.errors import InputError
 from sidbsim.gates import interface
 from sidbsim.gates.expectation import Expectation, expected_table, parse_expectation, pin_counts
@@ -15,9 +12,12 @@ from sidbsim.gates.pins.finder import NamedPins, Naming, PinFinder, Pins
 from sidbsim.gates.pins.perturbers import missing_perturbers
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table
-from sidbsim.lattice import Site
-from sidbsim.layout import ENCODINGS, Layout
-from sidbsim.parameters import Parameters, likely_slips
+from sidbsim.model import validation
+from sidbsim.model.defects import PER_SITE, WHOLE
+from sidbsim.model.designed_for import DesignedFor, Interface, PinKnowledge
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import ENCODINGS, Layout
+from sidbsim.model.parameters import Parameters, likely_slips
 
 GATE_BASE = 2  # The published figures use this base.
 

@@ -8,7 +8,7 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.truth_tables import Table, inverted, with_inputs_at
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 from sidbsim.running.resources import Resources
 
 MOST_REORDERED = 5  # With more input pins, other orders are not tried.

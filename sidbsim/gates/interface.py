@@ -5,13 +5,13 @@ Flags may name the same pins in another order. So a stored name or function foll
 
 from collections.abc import Sequence
 
-from sidbsim.designed_for import Interface
 from sidbsim.errors import InputError
 from sidbsim.gates.expectation import expected_table
 from sidbsim.gates.pins.finder import NamedPins, Naming
 from sidbsim.gates.pins.readings import Pin, Reading
 from sidbsim.gates.truth_tables import Table, with_inputs_at
-from sidbsim.layout import Layout
+from sidbsim.model.designed_for import Interface
+from sidbsim.model.layout import Layout
 
 OWN_NOTE = "the design's own note"
 

@@ -2,15 +2,15 @@
 
 import dataclasses
 
-from sidbsim.applied_pattern import AppliedPattern
-from sidbsim.designed_for import PinKnowledge
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import Pattern
-from sidbsim.result import Result
+from sidbsim.model.applied_pattern import AppliedPattern
+from sidbsim.model.designed_for import PinKnowledge
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 
 def simulate_pattern(gate: Gate, inputs: str, search: SearchOptions, resources: Resources) -> Result:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
-from sidbsim.applied_pattern import UNREADABLE
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import Pattern, agreed
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
-from sidbsim.physics import Charges
-from sidbsim.result import Result, ranked_energies
+from sidbsim.model import physics
+from sidbsim.model.applied_pattern import UNREADABLE
+from sidbsim.model.physics import Charges
+from sidbsim.model.result import Result, ranked_energies
 
 FAILURES = {
     "positive_charge": "a positive charge is possible, which base 2 cannot show",

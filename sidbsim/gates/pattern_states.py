@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import SliceResult
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import FEW_PATTERNS, Pattern
 from sidbsim.gates.spec import GateSpec, fits_the_core, present_dots, spec_of
-from sidbsim.physics import Charges
-from sidbsim.result import Result
+from sidbsim.model import physics
+from sidbsim.model.physics import Charges
+from sidbsim.model.result import Result
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states, proved_result
+from sidbsim.running.simulation import find_states, proved_result
 
 _GAVE_UP = -1
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.applied_pattern import UNREADABLE, VALUE_OF_CHARGES, outputs_of
 from sidbsim.gates.pins.finder import InputPin, Pins
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.lattice import Site
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges, Flags
+from sidbsim.model.applied_pattern import UNREADABLE, VALUE_OF_CHARGES, outputs_of
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges, Flags
 
 FEW_PATTERNS = 16  # More can take long together, even if each is quick.
 

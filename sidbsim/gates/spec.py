@@ -11,8 +11,8 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import FEW_PATTERNS, absent_dots
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import SCALE, TemperatureScale
-from sidbsim.layout import MAX_GATE_DOTS
-from sidbsim.physics import Flags
+from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.physics import Flags
 
 MOST_NODES = 4000  # Beyond these, the spanning search is quicker.
 MOST_ROUNDS = 500  # So many rounds of the spanning search take about as long as one `check`.

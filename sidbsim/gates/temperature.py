@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import native
-from sidbsim.physics import BOLTZMANN_EV_PER_K, TOLERANCE_EV, Flags, Floats
+from sidbsim.model.physics import BOLTZMANN_EV_PER_K, TOLERANCE_EV, Flags, Floats
 
 
 class TemperatureScale(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
@@ -28,9 +28,10 @@ from sidbsim.gates.spec import (
     fits_the_core,
     has_quick_verdicts,
 )
-from sidbsim.lattice import Sites
-from sidbsim.layout import Layout
-from sidbsim.physics import Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import Sites
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 

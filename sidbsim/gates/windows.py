@@ -10,9 +10,9 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import PatternReport, judge_pattern, with_temperature
 from sidbsim.gates.patterns import Pattern
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 FIRST_WINDOW_EV = 0.004
 GROWTH, QUICK_GROWTH, FEW_STATES = 1.5, 3, 50

@@ -6,7 +6,7 @@ from typing import Any, NewType, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.physics import Charges, Flags, Floats, Problem
+from sidbsim.model.physics import Charges, Flags, Floats, Problem
 
 RuleSet = NewType("RuleSet", object)
 Tiling = NewType("Tiling", object)

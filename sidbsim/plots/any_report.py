@@ -11,9 +11,9 @@ from sidbsim.gates.check import GateReport
 from sidbsim.gates.design.report import Design, DesignReport
 from sidbsim.gates.domain import Domain
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 from sidbsim.plots import circuits, designs, fits, gates, maps, repairs, scorecards, states, timings
-from sidbsim.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
 from sidbsim.gates.truth_tables import describe_table, name_of
-from sidbsim.lattice import AM_PER_NM
+from sidbsim.model.lattice import AM_PER_NM
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.pictures import AMBER, BLUE, new_figure

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim.defects import Defects
-from sidbsim.layout import Layout
-from sidbsim.physics import Flags, Floats
+from sidbsim.model.defects import Defects
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Flags, Floats
 
 MARGIN_NM = 1.2
 # Charged defects that lie so near the dots widen the frame, unless there are more of them.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.pictures import GREEN, RED, new_figure

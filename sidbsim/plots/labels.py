@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sidbsim.lattice import Site
-from sidbsim.physics import Floats
+from sidbsim.model.lattice import Site
+from sidbsim.model.physics import Floats
 
 Pins = Sequence[Sequence[Site]]
 Names = tuple[Sequence[str], Sequence[str]]  # These are the names of the inputs and of the outputs.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.grids import drawing_order
-from sidbsim.physics import Floats
+from sidbsim.model.grids import drawing_order
+from sidbsim.model.physics import Floats
 from sidbsim.plots import titles
 from sidbsim.plots.pictures import BLUE, new_figure
 

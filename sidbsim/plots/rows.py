@@ -7,8 +7,8 @@ from sidbsim.formats.io.text import counted
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.formats.stored import Rows
+from sidbsim.model.result import FREE_ENERGY_NOTE
 from sidbsim.plots.pictures import BLUE, GREY, new_figure
-from sidbsim.result import FREE_ENERGY_NOTE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.gates.robustness.defects import DefectMap
 from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, most_fragile
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.lattice import AM_PER_NM
+from sidbsim.model.lattice import AM_PER_NM
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.gates import draw_patterns

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from sidbsim.formats.io.text import counted
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, energy_symbol, ranked_energies
 from sidbsim.plots import titles
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
 from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
-from sidbsim.result import Result, energy_symbol, ranked_energies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,10 +16,10 @@ from sidbsim.gates.design.report import Design, DesignReport, each_design, funct
 from sidbsim.gates.domain import Domain
 from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import pin_text
-from sidbsim.layout import Layout
+from sidbsim.model.lattice import pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, energy_symbol, ranked_energies
 from sidbsim.plots import titles
-from sidbsim.result import Result, energy_symbol, ranked_energies
 
 MOST_ROWS = 8
 Row = dict[str, str]

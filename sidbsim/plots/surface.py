@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sidbsim.formats.siqad.xml_output import xml_safe
-from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM, Site, pin_text
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges, Floats
+from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Site, pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges, Floats
 from sidbsim.plots import labels
 from sidbsim.plots.frames import Frame, defect_places_nm
 from sidbsim.plots.labels import Pins

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.defects import Defects
 from sidbsim.formats.io.text import counted
-from sidbsim.grids import drawing_order
-from sidbsim.lattice import AM_PER_NM, Site
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges, Flags, Floats
+from sidbsim.model.defects import Defects
+from sidbsim.model.grids import drawing_order
+from sidbsim.model.lattice import AM_PER_NM, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges, Flags, Floats
 from sidbsim.plots.frames import defect_places_nm
 
 # A column is one site of Si(100); a character is twice as high as wide, and so is its cell.

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from sidbsim.applied_pattern import describe_pins_source
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.wording import describe_count, if_with_potentials
 from sidbsim.gates.truth_tables import Table, describe_table
-from sidbsim.layout import Layout
-from sidbsim.parameters import describe_parameters
-from sidbsim.result import FREE_ENERGY_NOTE, Result, energy_symbol, notes_on, ranked_energies
+from sidbsim.model.applied_pattern import describe_pins_source
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import describe_parameters
+from sidbsim.model.result import FREE_ENERGY_NOTE, Result, energy_symbol, notes_on, ranked_energies
 
 if TYPE_CHECKING:
     from collections.abc import Collection

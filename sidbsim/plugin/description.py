@@ -9,7 +9,7 @@ from lxml import etree
 from sidbsim.engines import ENGINES, HEURISTICS
 from sidbsim.formats.siqad.sim_params import NAMES
 from sidbsim.formats.siqad.xml_output import add, serialise
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 from sidbsim.version import VERSION
 
 MARK = "Written by sidbsim plugin install"

@@ -1,10 +1,10 @@
 """Reads a problem file: how the dialog or a script wants it simulated."""
 
-from sidbsim import validation
 from sidbsim.engines import ENGINES
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.siqad import sim_params
 from sidbsim.formats.siqad.xml_input import Document, text_of
+from sidbsim.model import validation
 from sidbsim.running.resources import MAX_THREADS
 
 # ExhaustiveGS's "all" also lists invalid states, which sidbsim never does.

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import SliceResult
-from sidbsim.physics import TOLERANCE_EV, Charges, Floats
-from sidbsim.result import charge_bytes
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
+from sidbsim.model.result import charge_bytes
 
 
 class Collector:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sidbsim import validation
 from sidbsim.errors import InputError
+from sidbsim.model import validation
 
 MAX_THREADS = 1024
 

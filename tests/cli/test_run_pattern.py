@@ -10,7 +10,7 @@ from drawn_gates import slanted_wire
 from support import SAMPLES, save_layout
 
 import sidbsim
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 
 AND = SAMPLES / "and.sqd"
 

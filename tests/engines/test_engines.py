@@ -8,13 +8,15 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import C_KERNELS, kernel, lone_pairs, oracle, problems, scattered, states
 
-from sidbsim import SI_100, Layout, Parameters, physics, simulate, simulation
+from sidbsim import SI_100, Layout, Parameters, simulate
 from sidbsim.engines import quickexact
 from sidbsim.engines.branch import dot_search, regions
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import build_problem
+from sidbsim.model import physics
+from sidbsim.running import simulation
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 
 def by_regions(layout, parameters, most_states=regions.MOST_STATES, **options):

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from support import SAMPLES, oracle, problems, scattered
 
 import sidbsim
-from sidbsim import Layout, Parameters, fit_parameters, physics, simulate
+from sidbsim import Layout, Parameters, fit_parameters, simulate
 from sidbsim.fitting import completions, ranks
+from sidbsim.model import physics
 
 WIRE = sidbsim.load(SAMPLES / "wire.sqd")
 

@@ -19,7 +19,7 @@ from support import SAMPLES, dot, lone_pairs, save_layout, states
 
 import sidbsim
 from sidbsim import SI_111, Defect, Layout, Parameters
-from sidbsim.generate import random_layout
+from sidbsim.model.random_layouts import random_layout
 
 CROWDED = SAMPLES / "crowded.sqd"
 

@@ -7,7 +7,7 @@ from support import SAMPLES, kernel
 
 import sidbsim
 from sidbsim import Parameters, check_gate, native, operational_domain
-from sidbsim.grids import coarse_to_fine
+from sidbsim.model.grids import coarse_to_fine
 
 GATE = sidbsim.load(SAMPLES / "or.sqd")
 AXES = {"eps_r": [1.5, 4, 5.6, 6.5], "lambda_tf": [2, 5, 8], "mu": [-0.32, -0.28]}

@@ -12,12 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import C_KERNELS, SAMPLES, kernel
 
-from sidbsim import Layout, Parameters, design_gates, load, native, physics
+from sidbsim import Layout, Parameters, design_gates, load, native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates import spec
 from sidbsim.gates.check import examine
 from sidbsim.gates.design.placements import Placements
 from sidbsim.gates.gate import GateOptions, prepare_gate
+from sidbsim.model import physics
 from sidbsim.running.resources import Resources
 
 pytestmark = pytest.mark.compiled

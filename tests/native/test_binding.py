@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from support import SAMPLES, scattered
 
-from sidbsim import Parameters, load, native, physics
+from sidbsim import Parameters, load, native
 from sidbsim.engines.problems import build_problem
 from sidbsim.gates import spec
 from sidbsim.gates.design import placements
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.temperature import SCALE
-from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.model import physics
+from sidbsim.model.layout import MAX_GATE_DOTS
 
 pytestmark = pytest.mark.compiled
 HOPS = (2, 0.04)

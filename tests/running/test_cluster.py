@@ -16,7 +16,7 @@ from formulas import needs_fiction
 from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, timeless, wait_until
 
 import sidbsim
-from sidbsim.generate import random_layout
+from sidbsim.model.random_layouts import random_layout
 from sidbsim.running import cluster as sidbsim_cluster
 
 distributed = pytest.importorskip("distributed")

@@ -14,7 +14,7 @@ from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_inp
 from sidbsim.formats.records.gate_records import NOT_SIMULATED
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import design_note
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 
 # A result of `run` holds its whole problem. Other outputs hold only the name of their layout.
 _RESULT_KEYS = ("lattice", "dots", "defects", "parameters", "scope", "within_ev", "exact")

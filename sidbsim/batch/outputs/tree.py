@@ -16,7 +16,7 @@ from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records.json_result import Record
-from sidbsim.parameters import Point, swept_names
+from sidbsim.model.parameters import Point, swept_names
 
 
 def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str, format: str) -> list[str]:

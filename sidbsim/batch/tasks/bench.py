@@ -9,8 +9,8 @@ from sidbsim.bench import groups, measure
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.records import bench_records
 from sidbsim.formats.records.json_result import Record
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

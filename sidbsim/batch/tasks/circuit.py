@@ -21,7 +21,7 @@ from sidbsim.formats.records.seals import ALIKE_DIGITS
 from sidbsim.formats.siqad import built_design
 from sidbsim.gates.formulas import Formulas
 from sidbsim.gates.gate import GATE_BASE
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

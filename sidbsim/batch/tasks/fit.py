@@ -15,7 +15,7 @@ from sidbsim.formats.checkpoints.fit import FitCheckpoint, fit_fingerprint
 from sidbsim.formats.io import files
 from sidbsim.formats.records import fit_records
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

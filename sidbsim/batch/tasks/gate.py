@@ -12,8 +12,8 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.expectation import NamedFunction
 from sidbsim.gates.gate import Gate, GateOptions, gate_parameters, prepare_gate
 from sidbsim.gates.pins.readings import UnclearPinsError
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 R = TypeVar("R")
 

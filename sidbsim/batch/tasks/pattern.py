@@ -9,7 +9,7 @@ from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.one_pattern import simulate_pattern
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
 

@@ -9,11 +9,11 @@ from sidbsim.batch.task import Form, Task
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.siqad import job_archive, sim_out
+from sidbsim.model.result import Result
 from sidbsim.plugin.description import in_dialog_terms
 from sidbsim.plugin.problem import read_settings
-from sidbsim.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from sidbsim.errors import UsageError
 from sidbsim.formats import writers
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.json_result import Record
-from sidbsim.result import Result
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure

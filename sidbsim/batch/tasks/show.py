@@ -13,8 +13,8 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.reports import Report
 from sidbsim.formats.restoring import conversion
 from sidbsim.formats.restoring.kinds import kind_of, restore
-from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
 if TYPE_CHECKING:

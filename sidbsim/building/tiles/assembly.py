@@ -13,7 +13,7 @@ from sidbsim.building.tiles.polarities import Polarities, links_of
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.wires import WireShape, mirrored, shifted
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.lattice import Site
+from sidbsim.model.lattice import Site
 
 
 class Canvas(NamedTuple):

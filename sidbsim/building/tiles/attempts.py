@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, make_brief
@@ -22,9 +21,10 @@ from sidbsim.building.tiles.wires import Material, couplings_ev, shifted, wire_s
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
-from sidbsim.lattice import MAX_COORDINATE, SI_100, Site
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model import physics
+from sidbsim.model.lattice import MAX_COORDINATE, SI_100, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/brief.h.
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7

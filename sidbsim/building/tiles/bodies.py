@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.building.junction_design import MOST_BODY_DOTS, Effort, JunctionJob
 from sidbsim.building.sites import NO_SITE, sites_within
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
 from sidbsim.building.tiles.rigs import SURROUNDINGS_V, Rig, TileBody
 from sidbsim.building.tiles.wires import Material
-from sidbsim.lattice import SI_100, Site
+from sidbsim.model import physics
+from sidbsim.model.lattice import SI_100, Site
 
 
 class _Stage(NamedTuple):

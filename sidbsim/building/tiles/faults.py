@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.building.legs import FREE_CHARGE, Brief, Draft, Lessons
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE
@@ -18,9 +17,10 @@ from sidbsim.building.tiles.assembly import Canvas
 from sidbsim.building.tiles.kinds import placed_rows
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.gates.spec import present_dots
-from sidbsim.lattice import SI_100
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges
+from sidbsim.model import physics
+from sidbsim.model.lattice import SI_100
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges
 
 MOST_SETTLED_DOTS = 12  # Only so many of a body's dots, the nearest to its centre, may change their charges.
 

@@ -15,12 +15,12 @@ from sidbsim.building.tiles.kinds import Kind
 from sidbsim.building.tiles.wires import Material, WireShape, couplings_ev, wire_shape
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.lattice import Site
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Floats
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Floats
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 # A wire's first pairs are simulated, the next are held at its value, and the last at their mean charge.
 SIMULATED_PAIRS, SWITCHING_PAIRS, COUNTED_PAIRS = 3, 8, 24

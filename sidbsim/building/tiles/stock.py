@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.building.tiles.bodies import tile_designer
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
 from sidbsim.building.tiles.rigs import TileBody
 from sidbsim.building.tiles.wires import Material, wire_shape
 from sidbsim.errors import TimeIsUpError
-from sidbsim.lattice import SI_100
-from sidbsim.parameters import Parameters
+from sidbsim.model import physics
+from sidbsim.model.lattice import SI_100
+from sidbsim.model.parameters import Parameters
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 

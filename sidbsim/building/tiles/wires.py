@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.building.sites import sites_within
 from sidbsim.gates.pins.wires import Bit
-from sidbsim.lattice import AM_PER_NM, SI_100, Site
-from sidbsim.layout import PAIR_NM
-from sidbsim.physics import Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import AM_PER_NM, SI_100, Site
+from sidbsim.model.layout import PAIR_NM
+from sidbsim.model.physics import Floats
 
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
 _PERTURBER_NM = (1.55, 2.6)  # It lies so far beyond the output pair: too far to form a pair with it.

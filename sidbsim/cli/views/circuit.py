@@ -7,7 +7,7 @@ from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import ResumableView
 from sidbsim.formats.io.text import span_text
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
 

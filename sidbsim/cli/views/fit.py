@@ -11,8 +11,8 @@ from sidbsim.fitting import wording
 from sidbsim.fitting.measurements import UNREAD
 from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.fitting.report import Fit
-from sidbsim.lattice import pin_text
-from sidbsim.parameters import describe_parameters
+from sidbsim.model.lattice import pin_text
+from sidbsim.model.parameters import describe_parameters
 from sidbsim.plots import terminal
 
 MOST_ROWS = 12

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sidbsim.applied_pattern import UNREADABLE, describe_pins_source
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.views.view import REPAIR_ADVICE, TIME_LIMIT, View
 from sidbsim.cli.views.wording import describe_axes, describe_layout, describe_pins
@@ -19,12 +18,13 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import pin_text
-from sidbsim.layout import Layout
-from sidbsim.parameters import describe_parameters
-from sidbsim.physics import TOLERANCE_EV
+from sidbsim.model.applied_pattern import UNREADABLE, describe_pins_source
+from sidbsim.model.lattice import pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import describe_parameters
+from sidbsim.model.physics import TOLERANCE_EV
+from sidbsim.model.result import FREE_ENERGY_NOTE, ranked_energies
 from sidbsim.plots import terminal
-from sidbsim.result import FREE_ENERGY_NOTE, ranked_energies
 
 if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain

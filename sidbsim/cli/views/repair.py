@@ -13,7 +13,7 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.repair_records import edits_text, kind_of
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
 MOST_SPELT_EDITS = 3  # An alternative with more is only counted.

@@ -9,10 +9,17 @@ from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.wording import describe_count
 from sidbsim.formats.writers import Details
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges
+from sidbsim.model.result import (
+    FREE_ENERGY_NOTE,
+    Result,
+    caveat_words,
+    lowest_states,
+    notes_on,
+    ranked_energies,
+)
 from sidbsim.plots import terminal
-from sidbsim.result import FREE_ENERGY_NOTE, Result, caveat_words, lowest_states, notes_on, ranked_energies
 
 GROUND_ROWS, OTHER_ROWS = 16, 5
 LONG_STRING = 40  # With more dots, a string is not folded into its cell.

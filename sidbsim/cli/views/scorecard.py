@@ -20,7 +20,7 @@ from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, Displacem
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import DOMAIN_VALUES, Scorecard
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
 

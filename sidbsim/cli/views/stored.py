@@ -29,8 +29,8 @@ from sidbsim.gates.design.report import DesignReport
 from sidbsim.gates.domain import Domain
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.layout import Layout
-from sidbsim.result import Result
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result
 
 MOST_ROWS = 60
 _LEAST_TELLING = ("simulate_s", "warnings", "reason", "dots", "function", "moves", "yield_low", "yield_high")

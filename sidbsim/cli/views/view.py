@@ -18,8 +18,8 @@ from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.records.failures import whole_error
 from sidbsim.formats.records.json_result import Record
-from sidbsim.parameters import Parameters, describe_parameters, swept_names
-from sidbsim.result import FREE_ENERGY_NOTE
+from sidbsim.model.parameters import Parameters, describe_parameters, swept_names
+from sidbsim.model.result import FREE_ENERGY_NOTE
 
 R = TypeVar("R")
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.wording import if_with_potentials
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import Layout
-from sidbsim.physics import Floats
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Floats
 
 
 def describe_layout(layout: Layout) -> str:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sidbsim import native
-from sidbsim.layout import MAX_GATE_DOTS, Layout
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Charges, Floats, Problem, fixed_potentials, material_of
+from sidbsim.model.layout import MAX_GATE_DOTS, Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Charges, Floats, Problem, fixed_potentials, material_of
 
 # These are the neighbours a dot, and their least coupling in eV, whose hops prune. More would not pay.
 HOP_RULES = (5, 0.04)

@@ -15,8 +15,8 @@ from sidbsim.engines.branch.last_round import LastRound
 from sidbsim.engines.branch.regions import BLOCK_DOTS, Subtree, TilingTree, TooWideError, listed_spectrum
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Part, Runner, SliceResult, TreeSearch
-from sidbsim.physics import Problem, floor_ev, lowest_potentials
-from sidbsim.tail import Spectrum
+from sidbsim.model.physics import Problem, floor_ev, lowest_potentials
+from sidbsim.model.tail import Spectrum
 
 if TYPE_CHECKING:
     from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.engines.branch import dot_search
 from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.problems import part_of
-from sidbsim.layout import MAX_GATE_DOTS
+from sidbsim.model import physics
+from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.physics import Charges, Floats, Problem
 from sidbsim.native import core
-from sidbsim.physics import Charges, Floats, Problem
 
 NEIGHBOURHOOD_NODES = 6000
 PATCH_DOTS = 600  # In a larger layout, so many dots in the middle stand for all.

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.engines.branch import wide_neighbourhoods
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Part, Runner, Search, SliceResult
+from sidbsim.model import physics
+from sidbsim.model.physics import Charges, Floats, Problem
 from sidbsim.native import core
-from sidbsim.physics import Charges, Floats, Problem
 
 _SCHEDULE_SIZE = 7
 _POSITION = 0  # This entry of a schedule tells how far the chain is through its cycle.

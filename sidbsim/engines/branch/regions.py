@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sidbsim.errors import TooLargeError
+from sidbsim.model.physics import Problem
+from sidbsim.model.tail import Spectrum
 from sidbsim.native import core
-from sidbsim.physics import Problem
-from sidbsim.tail import Spectrum
 
 HOP_RULES = (8, 0.02)  # Each dot has hop rules with so many neighbours, if they are coupled by so many eV.
 # In all regions of a tiling together, and more for each open dot. A step's time grows with its square.

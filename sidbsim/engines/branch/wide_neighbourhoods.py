@@ -7,10 +7,10 @@ import time
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.engines.branch.regions import TilingTree
 from sidbsim.engines.problems import part_of
-from sidbsim.physics import Charges, Floats, Problem
+from sidbsim.model import physics
+from sidbsim.model.physics import Charges, Floats, Problem
 
 FEWEST_DOTS, MOST_DOTS = 48, 400
 MOST_NODES, NEIGHBOURHOOD_S = 20, 0.04

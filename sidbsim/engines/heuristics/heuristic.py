@@ -7,7 +7,7 @@ from abc import abstractmethod
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Part, Search, SliceResult, rest_of_range
-from sidbsim.physics import Problem
+from sidbsim.model.physics import Problem
 
 
 class Heuristic(Search):

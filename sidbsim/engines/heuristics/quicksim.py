@@ -6,8 +6,8 @@ native/heuristics/quicksim.h makes the runs.
 from sidbsim.engines.heuristics.heuristic import Heuristic
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import always_negative
+from sidbsim.model.physics import Problem
 from sidbsim.native import core
-from sidbsim.physics import Problem
 
 ITERATIONS = 80  # So many runs start from each free dot.
 ALPHA = 0.7

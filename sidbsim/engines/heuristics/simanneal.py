@@ -7,8 +7,8 @@ import numpy as np
 
 from sidbsim.engines.heuristics.heuristic import Heuristic
 from sidbsim.engines.options import SearchOptions
+from sidbsim.model.physics import Problem
 from sidbsim.native import core
-from sidbsim.physics import Problem
 
 RUNS, FEWEST_RUNS = 256, 16
 FEWER_RUNS_FROM_DOTS = 600  # A run's time grows with the square of the dots.

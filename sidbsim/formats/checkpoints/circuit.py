@@ -6,7 +6,7 @@ from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
 from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, read_record, save_record
 from sidbsim.formats.records.repair_records import repair_record
 from sidbsim.formats.restoring.building import stored_repair
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 
 SCHEMA = 1
 

@@ -8,7 +8,7 @@ from sidbsim.fitting.fit import FitFindings, FitOptions
 from sidbsim.fitting.intervals import INTERVAL, covered
 from sidbsim.fitting.measurements import Measurement
 from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, layout_facts, read_arrays, save_arrays
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 
 SCHEMA = 1
 

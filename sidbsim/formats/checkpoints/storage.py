@@ -17,7 +17,7 @@ import numpy as np
 from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records.json_result import Record
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
 
 if TYPE_CHECKING:
     from sidbsim.gates.gate import Gate

@@ -2,12 +2,12 @@
 
 import os
 
-from sidbsim import validation
 from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.formats.io import files
 from sidbsim.gates.expectation import Expectation, NamedFunction
 from sidbsim.gates.formulas import names_a_file
 from sidbsim.gates.pins.finder import MAX_INPUTS
+from sidbsim.model import validation
 from sidbsim.running.resources import Resources
 
 GivenExpectation = Expectation | os.PathLike[str]

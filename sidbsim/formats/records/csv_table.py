@@ -9,11 +9,11 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 
-from sidbsim import validation
 from sidbsim.formats.io.text import printable
 from sidbsim.formats.records.json_result import Record, ranking_record
-from sidbsim.physics import TOLERANCE_EV
-from sidbsim.result import Result, charge_bytes, may_name_ground, ranked_energies
+from sidbsim.model import validation
+from sidbsim.model.physics import TOLERANCE_EV
+from sidbsim.model.result import Result, charge_bytes, may_name_ground, ranked_energies
 
 PARAMETER_COLUMNS = ("mu", "eps_r", "lambda_tf", "base", "global_potential")
 RESULT_COLUMNS = (

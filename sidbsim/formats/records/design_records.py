@@ -9,7 +9,7 @@ from sidbsim.formats.records.gate_records import remarks, setup_record, with_lay
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
 from sidbsim.gates.truth_tables import describe_table, name_of
-from sidbsim.lattice import Site
+from sidbsim.model.lattice import Site
 
 COLUMNS = (
     "file",

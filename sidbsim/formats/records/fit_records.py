@@ -15,7 +15,7 @@ from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, grid_cells, where_known
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import layout_record
-from sidbsim.physics import Floats
+from sidbsim.model.physics import Floats
 from sidbsim.version import VERSION
 
 _COLUMNS = ("valid", "rank", "mu_low_ev", "mu_high_ev", "complete", "fingerprint")

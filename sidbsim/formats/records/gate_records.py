@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sidbsim.gates.domain import Domain
     from sidbsim.gates.gate import Gate
     from sidbsim.gates.pattern_report import PatternReport
-    from sidbsim.layout import Layout
+    from sidbsim.model.layout import Layout
 
 REPORT_COLUMNS = (
     "file",

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from sidbsim import validation
-from sidbsim.applied_pattern import PIN_SOURCES, AppliedPattern
-from sidbsim.defects import Defect
 from sidbsim.errors import InputError
 from sidbsim.formats.records import json_input
-from sidbsim.lattice import AM_PER_NM, Lattice, Site
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.physics import TOLERANCE_EV, Charges, Floats
-from sidbsim.result import Result, StoredInsight, may_name_ground
+from sidbsim.model import validation
+from sidbsim.model.applied_pattern import PIN_SOURCES, AppliedPattern
+from sidbsim.model.defects import Defect
+from sidbsim.model.lattice import AM_PER_NM, Lattice, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
+from sidbsim.model.result import Result, StoredInsight, may_name_ground
 from sidbsim.version import VERSION
 
 SCHEMA = 1

@@ -1,12 +1,12 @@
 """A layout as JSON: alone, or within a report, which can then be drawn without the design's file."""
 
-from sidbsim.defects import Defect
-from sidbsim.designed_for import DesignedFor
 from sidbsim.formats.records import json_result
 from sidbsim.formats.records.json_result import Record
-from sidbsim.lattice import Lattice
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.defects import Defect
+from sidbsim.model.designed_for import DesignedFor
+from sidbsim.model.lattice import Lattice
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 from sidbsim.version import VERSION
 
 

@@ -9,7 +9,7 @@ from sidbsim.building.start import Miss
 from sidbsim.formats.records import csv_table, json_result
 from sidbsim.formats.records.gate_records import remarks, setup_record, with_layout
 from sidbsim.formats.records.json_result import Record
-from sidbsim.lattice import pin_text
+from sidbsim.model.lattice import pin_text
 
 SUMMARY_COLUMNS = (
     "repaired",

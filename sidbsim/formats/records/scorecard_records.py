@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sidbsim.formats.records import csv_table, gate_records, json_result
 from sidbsim.formats.records.json_result import Record
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.lattice import AM_PER_NM
+from sidbsim.model.lattice import AM_PER_NM
 
 _CHECKED = (
     "operational",

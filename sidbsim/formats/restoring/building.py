@@ -14,8 +14,8 @@ from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.gates import stored_bit, stored_figures, stored_gate
 from sidbsim.formats.restoring.values import each, flag, number, optional, site, text
 from sidbsim.gates.gate import Gate, fields_of, tagged_layout
-from sidbsim.lattice import SI_100
-from sidbsim.layout import ENCODINGS, Layout
+from sidbsim.model.lattice import SI_100
+from sidbsim.model.layout import ENCODINGS, Layout
 
 
 def _edits(record: Record) -> tuple[Edit, ...]:

@@ -16,7 +16,7 @@ from sidbsim.gates.design.report import Design, DesignReport
 from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import Table
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
 
 
 @dataclass(frozen=True)

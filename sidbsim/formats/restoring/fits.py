@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from sidbsim import validation
 from sidbsim.fitting.grid import Grid, grid_of
 from sidbsim.fitting.intervals import INTERVAL, Intervals
 from sidbsim.fitting.measurements import Measurement, check_together, checked_measurement
@@ -14,6 +13,7 @@ from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import stored_layout
 from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.values import each, number, optional, text
+from sidbsim.model import validation
 
 
 def _interval(ends: list[float | None]) -> tuple[float, float]:

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from sidbsim import physics, validation
-from sidbsim.applied_pattern import PIN_SOURCES
 from sidbsim.formats.records.json_result import Record, parse_charges, stored_names
 from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.layouts import is_whole, layout_of
@@ -22,9 +20,11 @@ from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.robustness.defects import DefectMap
 from sidbsim.gates.robustness.displacements import Displacements, DotMoves, Yield
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.lattice import Site
-from sidbsim.layout import ENCODINGS, Layout
-from sidbsim.result import Result
+from sidbsim.model import physics, validation
+from sidbsim.model.applied_pattern import PIN_SOURCES
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import ENCODINGS, Layout
+from sidbsim.model.result import Result
 
 
 def stored_bit(record: Record) -> Bit:

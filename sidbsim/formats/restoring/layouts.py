@@ -4,17 +4,17 @@ import contextlib
 import os
 from collections.abc import Callable, Collection
 
-from sidbsim import validation
-from sidbsim.defects import PER_SITE
-from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.records.layout_records import stored_layout
 from sidbsim.formats.restoring import values
 from sidbsim.formats.siqad import sqd
-from sidbsim.lattice import Site
-from sidbsim.layout import ENCODINGS, Layout, Origin
-from sidbsim.parameters import Parameters
+from sidbsim.model import validation
+from sidbsim.model.defects import PER_SITE
+from sidbsim.model.designed_for import DesignedFor, Interface, checked_interface
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import ENCODINGS, Layout, Origin
+from sidbsim.model.parameters import Parameters
 
 Agrees = Callable[[Layout], bool]
 

@@ -2,12 +2,12 @@
 
 import math
 
-from sidbsim import validation
 from sidbsim.bench.groups import GROUPINGS, Group, Timings, Total
 from sidbsim.bench.measure import BenchOptions
 from sidbsim.formats.records.json_result import Record
 from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.values import count, each, number, optional, text
+from sidbsim.model import validation
 
 
 def _total(row: Record) -> Total:

@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.formats.records import json_result
 from sidbsim.formats.records.json_result import Record
-from sidbsim.grids import checked_axes
-from sidbsim.lattice import MAX_COORDINATE, Site
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Flags, Floats
+from sidbsim.model import validation
+from sidbsim.model.grids import checked_axes
+from sidbsim.model.lattice import MAX_COORDINATE, Site
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Flags, Floats
 
 T = TypeVar("T")
 

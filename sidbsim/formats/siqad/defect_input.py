@@ -1,9 +1,9 @@
 """Reads the defects of a design or problem file, in the dialects of fiction and of SimAnneal."""
 
-from sidbsim.defects import Defect, Defects, mean_place_nm, split_by_site
 from sidbsim.errors import InputError
 from sidbsim.formats.siqad.xml_input import Document, Element, local_name, text_of
-from sidbsim.lattice import ANGSTROM_PER_NM, Lattice, Site, pin_text
+from sidbsim.model.defects import Defect, Defects, mean_place_nm, split_by_site
+from sidbsim.model.lattice import ANGSTROM_PER_NM, Lattice, Site, pin_text
 
 MAX_BOX_SITES = 10_000
 COVERED_SITES = "covered_sites"  # sidbsim lists the sites there that neither dialect can hold.

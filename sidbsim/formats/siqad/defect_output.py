@@ -3,11 +3,11 @@
 import html
 import math
 
-from sidbsim.defects import Defect, mean_place_nm
 from sidbsim.formats.siqad.defect_input import COVERED_SITES
 from sidbsim.formats.siqad.xml_output import xml_safe
-from sidbsim.lattice import ANGSTROM_PER_NM, Lattice, Site
-from sidbsim.layout import Layout
+from sidbsim.model.defects import Defect, mean_place_nm
+from sidbsim.model.lattice import ANGSTROM_PER_NM, Lattice, Site
+from sidbsim.model.layout import Layout
 
 _SAME_PLACE_NM = 1e-7
 _EMPTY_LAYER = b'<layer type="Defects"/>'

@@ -4,14 +4,14 @@ import re
 
 from lxml import etree
 
-from sidbsim import validation
-from sidbsim.defects import DEFECT_CHARGES, WHOLE
-from sidbsim.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, xml_safe
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import ENCODINGS
-from sidbsim.parameters import Parameters
+from sidbsim.model import validation
+from sidbsim.model.defects import DEFECT_CHARGES, WHOLE
+from sidbsim.model.designed_for import DesignedFor, Interface, checked_interface
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import ENCODINGS
+from sidbsim.model.parameters import Parameters
 
 # The base stands in the text, where release 0.2.0 also has it.
 _TEXT = re.compile(

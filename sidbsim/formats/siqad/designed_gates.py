@@ -19,7 +19,7 @@ from sidbsim.gates.design.report import (
 )
 from sidbsim.gates.gate import GATE_BASE, designed_for
 from sidbsim.gates.truth_tables import describe_table, name_of
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 
 
 def best_design_file(report: DesignReport) -> bytes:

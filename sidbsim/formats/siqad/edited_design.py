@@ -11,9 +11,9 @@ from sidbsim.formats.siqad.sqd import dots_with_sites
 from sidbsim.formats.siqad.sqd_output import document_of
 from sidbsim.formats.siqad.xml_input import Document, Element, local_name
 from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text
-from sidbsim.lattice import Lattice, Site
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.lattice import Lattice, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 _MODEL_FIELDS = ("layer_id", "latcoord", "physloc", "color")  # A new dot copies these from an old one.
 

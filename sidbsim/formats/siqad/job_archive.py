@@ -13,7 +13,7 @@ from sidbsim.formats.io.text import printable
 from sidbsim.formats.siqad import sim_out, sqd_output
 from sidbsim.formats.siqad.xml_input import Document, text_of
 from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
-from sidbsim.result import Result, caveat_words, lowest_states, notes_on
+from sidbsim.model.result import Result, caveat_words, lowest_states, notes_on
 
 STEP, PROBLEM, RESULT = "step_0", "step_0/sim_problem_0.xml", "step_0/sim_result_0.xml"
 NO_STATE = "No valid state was found. SiQAD then draws every dot neutral, which is not a result."

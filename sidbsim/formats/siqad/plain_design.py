@@ -5,8 +5,8 @@ import dataclasses
 from sidbsim.formats.siqad import design_note, sim_params
 from sidbsim.formats.siqad.sqd_output import document_bytes, document_of, new_design
 from sidbsim.formats.siqad.xml_output import serialise
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 
 def design_file(layout: Layout) -> bytes:

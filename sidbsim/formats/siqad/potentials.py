@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.records import json_input
-from sidbsim.layout import Layout
+from sidbsim.model.layout import Layout
 
 
 class Potentials(NamedTuple):

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from lxml import etree
 
-from sidbsim.defects import PER_SITE
 from sidbsim.formats.records import json_input, json_result
 from sidbsim.formats.siqad import sim_params
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import add, serialise
-from sidbsim.lattice import SI_100, SI_111, Site
-from sidbsim.layout import Layout
-from sidbsim.result import Result, lowest_states, notes_on, ranked_energies
+from sidbsim.model.defects import PER_SITE
+from sidbsim.model.lattice import SI_100, SI_111, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, lowest_states, notes_on, ranked_energies
 from sidbsim.version import VERSION
 
 _EXACT_ELSEWHERE = ("exhaustive", "exgs", "quickexact", "clustercomplete")

@@ -7,7 +7,7 @@ from lxml import etree
 from sidbsim.errors import InputError
 from sidbsim.formats.siqad.xml_input import Document, Element, local_name, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented
-from sidbsim.parameters import Parameters
+from sidbsim.model.parameters import Parameters
 
 # The first of each is the name that sidbsim writes.
 NAMES = {

@@ -7,16 +7,16 @@ import os
 import re
 from collections.abc import Iterator
 
-from sidbsim import validation
-from sidbsim.defects import DEFECT_CHARGES, PER_SITE, WHOLE
-from sidbsim.designed_for import PinKnowledge
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.siqad import design_note, sim_params
 from sidbsim.formats.siqad.defect_input import read_defects, touching_charges
 from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
-from sidbsim.lattice import SI_100, SI_111, Lattice, Site
-from sidbsim.layout import MAX_DOTS, Layout
+from sidbsim.model import validation
+from sidbsim.model.defects import DEFECT_CHARGES, PER_SITE, WHOLE
+from sidbsim.model.designed_for import PinKnowledge
+from sidbsim.model.lattice import SI_100, SI_111, Lattice, Site
+from sidbsim.model.layout import MAX_DOTS, Layout
 
 TAGS = ("input", "output", "logic")
 OFF_LATTICE_ANGSTROM = 0.5

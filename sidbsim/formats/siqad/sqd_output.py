@@ -8,10 +8,10 @@ from sidbsim.formats.siqad import sim_out, sim_params
 from sidbsim.formats.siqad.defect_output import defect_layer
 from sidbsim.formats.siqad.xml_input import MAX_TAGS, Document, Element, local_name
 from sidbsim.formats.siqad.xml_output import add, serialise, xml_safe
-from sidbsim.lattice import ANGSTROM_PER_NM
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
-from sidbsim.result import Result
+from sidbsim.model.lattice import ANGSTROM_PER_NM
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.result import Result
 
 VIEW_MARGIN_ANGSTROM = 20
 METAL_Z = 1000, 100  # SiQAD's own offset and height keep electrodes out of the dots' plane.

@@ -10,7 +10,7 @@ from lxml import etree
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
-from sidbsim.lattice import Lattice, Site
+from sidbsim.model.lattice import Lattice, Site
 
 Element = etree._Element
 

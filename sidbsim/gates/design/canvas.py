@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate, read_again
-from sidbsim.lattice import Lattice, Site, Sites, cell_size_nm, pin_text
-from sidbsim.layout import Layout
+from sidbsim.model import physics
+from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm, pin_text
+from sidbsim.model.layout import Layout
 
 MAX_SITES = 2000
 # Of an inferred canvas: its least extent, and its least distance from a wire.

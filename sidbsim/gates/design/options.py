@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.design.placements import MAX_ADDED
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
+from sidbsim.model import validation
 
 
 @dataclass(frozen=True)

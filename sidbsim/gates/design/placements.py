@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import native, physics
+from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate
@@ -30,7 +30,8 @@ from sidbsim.gates.spec import (
     spec_of,
 )
 from sidbsim.gates.truth_tables import Table
-from sidbsim.lattice import Site, Sites
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site, Sites
 from sidbsim.running.resources import Resources
 
 MAX_ADDED = 12  # The core has room for no more, and refuses them.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements
 from sidbsim.gates.robustness.figures_of_merit import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
 from sidbsim.gates.robustness.scorecard import figure_row, score_gate
-from sidbsim.physics import Flags, Floats
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 

@@ -10,17 +10,17 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.designed_for import PinKnowledge
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
 from sidbsim.gates.gate import Gate, naming_with_function, tagged_layout
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.truth_tables import Table, name_of
-from sidbsim.lattice import Site, Sites
-from sidbsim.layout import Layout
+from sidbsim.model.designed_for import PinKnowledge
+from sidbsim.model.lattice import Site, Sites
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Floats
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.physics import Floats
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.spec import fits_the_core, has_quick_verdicts
-from sidbsim.physics import Floats
+from sidbsim.model.physics import Floats
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import Interrupted
+from sidbsim.running.simulation import Interrupted
 
 MOST_KEPT = 200_000  # So many designs are kept, unless `top` asks for more.
 MAX_PLACEMENTS = 1 << 62

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.gates.design.placements import NO_SITE, DesignRecords, Placements
-from sidbsim.physics import Flags, Floats
+from sidbsim.model.physics import Flags, Floats
 
 
 class Shortlist:

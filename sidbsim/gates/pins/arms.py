@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sidbsim.gates.pins.geometry import DefectAhead, Geometry
 from sidbsim.gates.pins.runs import is_repeat, run_from
 from sidbsim.gates.pins.wires import STRAIGHT_DEG, Bit
-from sidbsim.lattice import Site
-from sidbsim.layout import LINK_NM, LONG_LINK_NM
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import LINK_NM, LONG_LINK_NM
 
 # Read off published gates.
 CONE_DEG = 65  # A dot further aside is a helper, and no part of the wire.

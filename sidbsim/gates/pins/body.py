@@ -8,8 +8,8 @@ from sidbsim.gates.pins.arms import CONE_DEG, Arm
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.gates.pins.runs import SAME_NM
 from sidbsim.gates.pins.wires import STRAIGHT_DEG
-from sidbsim.lattice import Site
-from sidbsim.layout import PAIR_NM
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import PAIR_NM
 
 MOST_HELPERS = 2  # So many dots may stand beside the end of a wire.
 ROOM_NM = 3.3  # But for those, nothing comes this near to its tip.

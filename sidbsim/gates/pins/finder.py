@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sidbsim import validation
 from sidbsim.errors import InputError
 from sidbsim.gates.pins import wires
 from sidbsim.gates.pins.arms import perturbing_defect
@@ -13,8 +12,9 @@ from sidbsim.gates.pins.inference import doubts_about, infer_pins
 from sidbsim.gates.pins.readings import Pin, PinCounts, Reading, in_order
 from sidbsim.gates.pins.runs import regular_wires
 from sidbsim.gates.pins.wires import Bit, Spacing, Start
-from sidbsim.lattice import Site
-from sidbsim.layout import LINK_NM, LONG_LINK_NM, PAIR_NM, Layout
+from sidbsim.model import validation
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import LINK_NM, LONG_LINK_NM, PAIR_NM, Layout
 
 MAX_INPUTS = 12
 IN_LINE_DEG = 50

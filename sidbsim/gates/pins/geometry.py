@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.defects import Defect
-from sidbsim.lattice import AM_PER_NM, Site
-from sidbsim.layout import Layout
+from sidbsim.model.defects import Defect
+from sidbsim.model.lattice import AM_PER_NM, Site
+from sidbsim.model.layout import Layout
 
 
 class DefectAhead(NamedTuple):

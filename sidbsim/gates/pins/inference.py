@@ -13,7 +13,7 @@ from sidbsim.gates.pins.body import wire_ends
 from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.gates.pins.readings import PinCounts, Reading, UnclearPinsError, in_order
 from sidbsim.gates.pins.wires import STRAIGHT_DEG
-from sidbsim.lattice import Site, pin_text
+from sidbsim.model.lattice import Site, pin_text
 
 MOST_CANDIDATES = 8
 MOST_ARMS = 40

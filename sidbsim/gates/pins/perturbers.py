@@ -5,8 +5,8 @@ from typing import NamedTuple
 from sidbsim.gates.pins.arms import CONE_DEG, perturbing_defect
 from sidbsim.gates.pins.finder import OutputPin, Pins
 from sidbsim.gates.pins.geometry import Geometry
-from sidbsim.lattice import SI_100, Site
-from sidbsim.layout import LONG_LINK_NM
+from sidbsim.model.lattice import SI_100, Site
+from sidbsim.model.layout import LONG_LINK_NM
 
 ON_A_SITE_NM = 0.1  # A defect so near to a site takes it up.
 

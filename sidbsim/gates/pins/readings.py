@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import dot_order
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import dot_order
 
 Pin = tuple[Site, ...]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from sidbsim.gates.pins.arms import EVEN_NM, STEP_NM, Arm
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
-from sidbsim.layout import PAIR_NM
+from sidbsim.model.layout import PAIR_NM
 
 # Read off published gates.
 INPUT_GAP_NM = 1.6  # A perturber up to here may well be an input.

@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.gates.pins.wires import STRAIGHT_DEG, Bit, Partners, Spacing, Start, free_pairs, grow_wires
-from sidbsim.lattice import Site
-from sidbsim.layout import LINK_NM
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import LINK_NM
 
 SAME_NM, SAME_DEG = 0.01, 1.0
 SLANT_DEG = 25  # A slanted wire is a staircase, whose links leave the line of its pairs by up to this.

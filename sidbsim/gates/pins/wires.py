@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
-from sidbsim.lattice import Site
+from sidbsim.model.lattice import Site
 
 STRAIGHT_DEG = 35
 

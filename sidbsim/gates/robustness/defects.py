@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import DefectKind
 from sidbsim.gates.spec import FAILS
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.lattice import AM_PER_NM, ANGSTROM_PER_NM, Sites
-from sidbsim.layout import Layout
-from sidbsim.physics import Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Sites
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Floats
 from sidbsim.running.ranges import call_in_time
 from sidbsim.running.resources import Resources
 

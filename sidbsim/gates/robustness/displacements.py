@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics
 from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.lattice import Site, Sites
-from sidbsim.physics import Flags, Floats
+from sidbsim.model import physics
+from sidbsim.model.lattice import Site, Sites
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.

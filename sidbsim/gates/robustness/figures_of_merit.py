@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidbsim import validation
 from sidbsim.errors import InputError
-from sidbsim.physics import Floats
+from sidbsim.model import validation
+from sidbsim.model.physics import Floats
 
 FIGURES = ("temperature", "margin", "domain", "defects", "displacements", "yield")
 MAX_DEFECT_KINDS = 8

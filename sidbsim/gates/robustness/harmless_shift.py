@@ -8,16 +8,16 @@ import math
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
-from sidbsim.layout import MAX_GATE_DOTS
-from sidbsim.physics import TOLERANCE_EV, Charges, Floats, Problem
+from sidbsim.model import physics
+from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats, Problem
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 MOST_SHIFT_V = 0.008  # A larger one would shrink the area but little, and make more states matter.
 CIRCUIT_WINDOW_EV = 0.02

@@ -20,8 +20,8 @@ from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.harmless_shift import harmless_shift_v
 from sidbsim.gates.spec import WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.parameters import value_range
-from sidbsim.physics import TOLERANCE_EV
+from sidbsim.model.parameters import value_range
+from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
 
 DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these values.

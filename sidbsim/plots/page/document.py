@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.formats.io.text import printable
 from sidbsim.formats.records.json_result import Record
-from sidbsim.lattice import ANGSTROM_PER_NM, Site
-from sidbsim.layout import Layout
+from sidbsim.model import physics
+from sidbsim.model.lattice import ANGSTROM_PER_NM, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, charge_bytes
 from sidbsim.plots.frames import frame_of
 from sidbsim.plots.titles import WARNING
-from sidbsim.result import Result, charge_bytes
 
 _UNKNOWN_CHARGE = "o"
 

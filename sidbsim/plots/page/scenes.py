@@ -17,13 +17,13 @@ from sidbsim.gates.gate import Gate, fields_of
 from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.robustness.scorecard import Scorecard
-from sidbsim.lattice import Site, pin_text
-from sidbsim.layout import Layout
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import Layout
+from sidbsim.model.result import Result, ranked_energies
 from sidbsim.plots import pictures, titles
 from sidbsim.plots.labels import Names, Pins, named_pins
 from sidbsim.plots.page import document
 from sidbsim.plots.page.document import Group, Mark, Scene
-from sidbsim.result import Result, ranked_energies
 from sidbsim.running.resources import Resources
 
 MOST_VALUES = 500_000  # The states of all groups together have no more dots, which makes about 7 MB.

@@ -12,12 +12,13 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import SAMPLES, lone_pairs, problems, save_layout, scattered, states
 
-from sidbsim import Layout, Parameters, TooLargeError, load, physics, simulate
+from sidbsim import Layout, Parameters, TooLargeError, load, simulate
 from sidbsim.engines import problems as building
 from sidbsim.engines.branch import ceilings, dot_search, last_round, lns, regions, wide_neighbourhoods
 from sidbsim.engines.branch import engine as branch
 from sidbsim.engines.options import SearchOptions
-from sidbsim.generate import random_layout
+from sidbsim.model import physics
+from sidbsim.model.random_layouts import random_layout
 from sidbsim.running import runner
 
 pytestmark = pytest.mark.compiled

@@ -31,7 +31,7 @@ from sidbsim.gates.check import examine
 from sidbsim.gates.robustness import defects, displacements, harmless_shift
 from sidbsim.gates.robustness.figures_of_merit import DefectKind
 from sidbsim.running.resources import Resources
-from sidbsim.simulation import find_states
+from sidbsim.running.simulation import find_states
 
 AND, WIRE = SAMPLES / "and.sqd", SAMPLES / "wire.sqd"
 pytestmark = pytest.mark.compiled

@@ -18,16 +18,16 @@ from sidbsim.engines.branch.regions import TooWideError
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Search, SliceResult
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters, likely_slips
-from sidbsim.physics import Charges, Floats, Problem, with_free_energy
-from sidbsim.result import Result, quick_result
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters, likely_slips
+from sidbsim.model.physics import Charges, Floats, Problem, with_free_energy
+from sidbsim.model.result import Result, quick_result
+from sidbsim.model.tail import Spectrum, Tail
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.runner import ClusterLostError
-from sidbsim.tail import Spectrum, Tail
 
 T = TypeVar("T")
 

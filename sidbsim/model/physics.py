@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.defects import DefectColumns, Defects
 from sidbsim.errors import InputError
-from sidbsim.lattice import AM_PER_NM
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model.defects import DefectColumns, Defects
+from sidbsim.model.lattice import AM_PER_NM
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 Floats = NDArray[np.float64]
 Charges = NDArray[np.int8]

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from sidbsim.lattice import Site
-from sidbsim.layout import Layout
-from sidbsim.physics import Charges
+from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.physics import Charges
 
 PIN_SOURCES = ("tags", "named", "inferred")
 UNREADABLE = "?"

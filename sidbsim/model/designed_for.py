@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from sidbsim.defects import WHOLE
 from sidbsim.errors import InputError
-from sidbsim.lattice import Site
+from sidbsim.model.defects import WHOLE
+from sidbsim.model.lattice import Site
 
 
 class Interface(NamedTuple):

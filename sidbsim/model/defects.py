@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
 from sidbsim.errors import InputError
-from sidbsim.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site
+from sidbsim.model import validation
+from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site
 
 DEFECT_CHARGES = WHOLE, PER_SITE = "whole", "per-site"
 ON_A_DEFECT_NM = 0.05  # A defect without sites of its own takes up a site that is this near.

@@ -9,10 +9,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
 from sidbsim.errors import InputError
-from sidbsim.parameters import Parameters, likely_slips, value_range
-from sidbsim.physics import Floats
+from sidbsim.model import validation
+from sidbsim.model.parameters import Parameters, likely_slips, value_range
+from sidbsim.model.physics import Floats
 
 T = TypeVar("T")
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
-from sidbsim.defects import Defect, Defects
-from sidbsim.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.errors import InputError
-from sidbsim.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
+from sidbsim.model import validation
+from sidbsim.model.defects import Defect, Defects
+from sidbsim.model.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
+from sidbsim.model.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
+from sidbsim.model.parameters import Parameters
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.parameters import Parameters
 
 MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.

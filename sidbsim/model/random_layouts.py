@@ -5,11 +5,11 @@ import random
 
 import numpy as np
 
-from sidbsim import physics
 from sidbsim.errors import InputError
-from sidbsim.lattice import SI_100, Site
-from sidbsim.layout import Layout
-from sidbsim.parameters import Parameters
+from sidbsim.model import physics
+from sidbsim.model.lattice import SI_100, Site
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
 
 Area = tuple[int, int]  # An area counts columns n and dimer rows m.
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from support import save_layout
 
-from sidbsim import SI_100, SI_111, Defect, InputError, Layout, load, physics
+from sidbsim import SI_100, SI_111, Defect, InputError, Layout, load
+from sidbsim.model import physics
 
 
 def seeded_defects(lattice, count=3000):

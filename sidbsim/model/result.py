@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import physics, validation
-from sidbsim.applied_pattern import AppliedPattern
-from sidbsim.layout import Layout
+from sidbsim.model import physics, validation
+from sidbsim.model.applied_pattern import AppliedPattern
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.physics import Charges, Flags, Floats
+from sidbsim.model.tail import Tail
 from sidbsim.notebook_display import ShownInNotebooks
-from sidbsim.parameters import Parameters
-from sidbsim.physics import Charges, Flags, Floats
-from sidbsim.tail import Tail
 
 FREE_ENERGY_NOTE = "Ranked by the free energy F, not by the energy E."
 _SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")

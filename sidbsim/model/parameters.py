@@ -7,8 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sidbsim import validation
 from sidbsim.errors import InputError, UsageError
+from sidbsim.model import validation
 
 MAX_RANGE_VALUES = 100_000
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.physics import BOLTZMANN_EV_PER_K, Floats
+from sidbsim.model.physics import BOLTZMANN_EV_PER_K, Floats
 
 _FRACTIONS = np.array([0, *np.geomspace(1e-3, 1, 40)])
 

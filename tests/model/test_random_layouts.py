@@ -2,7 +2,8 @@ import os
 from pathlib import Path
 
 import sidbsim
-from sidbsim import Parameters, physics
+from sidbsim import Parameters
+from sidbsim.model import physics
 
 
 def may_be_positive(path):

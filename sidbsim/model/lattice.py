@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim import validation
 from sidbsim.errors import InputError
+from sidbsim.model import validation
 
 Site = tuple[int, int, int]
 Sites = NDArray[np.int64]  # Its last axis is (n, m, l).

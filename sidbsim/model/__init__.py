@@ -1,0 +1,1 @@
+"""What is simulated and what comes out: lattices, layouts, parameters, the physics and results."""
