@@ -10,7 +10,6 @@ import numpy as np
 
 from sidbsim import native
 from sidbsim.building import listed_edits
-from sidbsim.building.edits import edited_layout
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
 from sidbsim.building.referee import Referee, Repair, as_repair, check_least_temperature, merit
@@ -22,7 +21,7 @@ from sidbsim.building.start import Workshop
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
-from sidbsim.gates.gate import Gate, fields_of, tagged_layout
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.model import validation
 from sidbsim.model.layout import MAX_GATE_DOTS
@@ -229,15 +228,11 @@ class _Repairer:
         others = [
             each for each in repairs if each is not best and (not best or len(each.edits) <= self._most_edits)
         ]
-        fields = fields_of(gate)
-        fields["layout"] = edited_layout(tagged_layout(gate), edits)
-        fields["warnings"] = (*gate.warnings, *self._signals.warnings, *self._notes)
         return RepairReport(
-            **fields,
+            gate=gate.with_warnings(*self._signals.warnings, *self._notes),
             repaired=best is not None,
             edits=edits,
             fewest=best is not None and len(edits) <= 1 + min(findings.listed_up_to, 1),
-            given=gate.layout,
             outputs=gate.expected if best and gate.expected else before.outputs,
             critical_temperature_k=figures.critical_temperature_k,
             critical_temperature_bounds_k=figures.critical_temperature_bounds_k,

@@ -1,19 +1,22 @@
 """What a repair has found."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
-from sidbsim.building.edits import Edit
+from sidbsim.building.edits import Edit, edited_layout
 from sidbsim.building.referee import Repair
 from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import tagged_layout
+from sidbsim.gates.patterns import Pattern
+from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.notebook_display import ShownInNotebooks
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RepairReport(Gate, ShownInNotebooks):
+class RepairReport(ReportOnGate, ShownInNotebooks):
     """The edits that make a layout work, as far as they were found.
 
     Attributes:
@@ -35,7 +38,6 @@ class RepairReport(Gate, ShownInNotebooks):
     repaired: bool
     edits: tuple[Edit, ...]
     fewest: bool
-    given: Layout
     outputs: tuple[str, ...]
     critical_temperature_k: float | None
     critical_temperature_bounds_k: tuple[float, float] | None
@@ -52,6 +54,17 @@ class RepairReport(Gate, ShownInNotebooks):
     timing_s: dict[str, float]
     _tried_single_edits: bool = False
     _fingerprint: str | None = None  # The command gives one to a finished repair.
+
+    @property
+    def given(self) -> Layout:
+        return self.gate.layout
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        return edited_layout(tagged_layout(self.gate), self.edits)
+
+    def input_patterns(self) -> list[Pattern]:
+        return replace(self.gate, layout=self.layout).input_patterns()
 
     def __repr__(self) -> str:
         outcome = f"{len(self.edits)} edits" if self.repaired else "no repair found"

@@ -7,10 +7,11 @@ import time
 from dataclasses import dataclass
 
 from sidbsim.engines.options import SearchOptions
-from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
 from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import Pattern
+from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
 from sidbsim.gates.windows import widen
 from sidbsim.model.applied_pattern import UNREADABLE
@@ -25,7 +26,7 @@ WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a ti
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GateReport(Gate, ShownInNotebooks):
+class GateReport(ReportOnGate, ShownInNotebooks):
     """What a gate really does.
 
     Attributes:
@@ -151,8 +152,6 @@ def _summed_up(
     unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
     has_function = UNREADABLE not in "".join(outputs) and any(len(set(bits)) > 1 for bits in outputs)
     idle = idle_inputs(outputs) if has_function else []
-    fields = fields_of(gate)
-    fields["warnings"] = (*gate.warnings, *(f"Input {number} changes no output." for number in idle))
     if reason:
         reports = [
             dataclasses.replace(report, lost_at=losses_of(gate, pattern, report))
@@ -161,7 +160,7 @@ def _summed_up(
             for pattern, report in zip(patterns, reports, strict=True)
         ]
     return GateReport(
-        **fields,
+        gate=gate.with_warnings(*(f"Input {number} changes no output." for number in idle)),
         operational=False if reason else all(report.result.complete for report in reports) or None,
         complete=complete,
         outputs=outputs,

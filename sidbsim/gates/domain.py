@@ -15,6 +15,7 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, has_quick_verdicts
 from sidbsim.gates.truth_tables import Table
 from sidbsim.gates.variants import VariantJudge, Variants
@@ -48,7 +49,7 @@ class DomainOptions:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Domain(Gate, ShownInNotebooks):
+class Domain(ReportOnGate, ShownInNotebooks):
     """A map of where a gate works. The arrays have one dimension for each axis, in the order of `axes`.
 
     Attributes:
@@ -58,13 +59,17 @@ class Domain(Gate, ShownInNotebooks):
         complete: False if a time limit cut the method short.
     """
 
-    expected: Table
     method: str
     complete: bool
     axes: dict[str, Floats]
     operational: Flags
     simulated: Flags
     critical_temperature_k: Floats | None
+
+    @property
+    def expected(self) -> Table:
+        """A domain always has one: without `expect`, it is the function that the gate itself computes."""
+        return self.gate.expected or ()
 
     def __repr__(self) -> str:
         points = f"works at {self.operational.sum():,} of {self.simulated.sum():,} simulated points"
@@ -102,7 +107,7 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         wave = _neighbours(wave[status[wave] == WORKS], shape)
         wave = wave[status[wave] == UNDECIDED]
     return Domain(
-        **vars(gate),
+        gate=gate,
         method=options.method,
         complete=complete,
         axes=axes,

@@ -2,7 +2,6 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 from sidbsim.errors import InputError
 from sidbsim.gates import interface
@@ -83,21 +82,19 @@ class Gate:
     added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not.
     inner_wires: tuple[tuple[Bit, ...], ...]
     naming: Naming  # It names all that it takes to get these pins and wires again.
-    _expected_from: str | None = None  # It names the file that stores `expected`, if the user gave none.
-    _as_drawn: bool = False
-    _document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
+    expected_from: str | None = None  # It names the file that stores `expected`, if the user gave none.
+    as_drawn: bool = False
+    document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
         return [Pattern(self.layout, self.pins, number, self.encoding) for number in range(count)]
 
+    def with_warnings(self, *more: str) -> "Gate":
+        return dataclasses.replace(self, warnings=(*self.warnings, *more)) if more else self
+
     def wanted(self, pattern: Pattern) -> str | None:
         return "".join(bits[pattern.number] for bits in self.expected) if self.expected else None
-
-
-def fields_of(gate: Gate) -> dict[str, Any]:
-    """Gives the keywords that any report takes over from its gate."""
-    return {field.name: getattr(gate, field.name) for field in dataclasses.fields(Gate)}
 
 
 def designed_for(gate: Gate) -> DesignedFor:
@@ -105,7 +102,7 @@ def designed_for(gate: Gate) -> DesignedFor:
     own = Interface(*gate.pins.reading(), *naming.names, gate.expected)
     defect_charge = PER_SITE if gate.layout.defects.is_per_site else WHOLE
     return DesignedFor(
-        gate.parameters.base, gate.encoding, gate._as_drawn, regular_wires, own, defect_charge=defect_charge
+        gate.parameters.base, gate.encoding, gate.as_drawn, regular_wires, own, defect_charge=defect_charge
     )
 
 
@@ -130,7 +127,7 @@ def read_again(gate: Gate, layout: Layout, naming: Naming) -> Gate:
         gate.expected,
         gate.encoding,
         gate.reject_kinks,
-        as_drawn=gate._as_drawn,
+        as_drawn=gate.as_drawn,
         pins=naming,
         uses_stored_function=False,
     )
@@ -186,7 +183,7 @@ def prepare_gate(
         added_perturbers=tuple(added),
         inner_wires=tuple(map(tuple, finder.inner_wires())),
         naming=full_naming,
-        _expected_from=expected_from,
-        _as_drawn=as_drawn,
-        _document=layout.document,
+        expected_from=expected_from,
+        as_drawn=as_drawn,
+        document=layout.document,
     )

@@ -80,7 +80,7 @@ def check_title(report: "GateReport") -> list[str]:
     if not report.expected:
         verdicts[True] += f" ({NOT_COMPARED})"
     outcome = f"{name_of(report.layout)} computes {describe_table(report.outputs)}"
-    lines = [f"{outcome}, {verdicts[report.operational]}", conditions_of(report)]
+    lines = [f"{outcome}, {verdicts[report.operational]}", conditions_of(report.gate)]
     if report.naming.input_names:
         lines.append(describe_pattern_order(report.naming.input_names))
     if not report.complete and report.operational is not None:
@@ -105,7 +105,7 @@ def describe_pattern(pattern: "PatternReport", subject: str = "") -> str:
 def domain_title(domain: "Domain") -> list[str]:
     working, simulated = int(domain.operational.sum()), int(domain.simulated.sum())
     works = f"{name_of(domain.layout)} works as {describe_table(domain.expected)}"
-    lines = [f"{works} at {working:,} of {simulated:,} points", conditions_of(domain, domain.axes)]
+    lines = [f"{works} at {working:,} of {simulated:,} points", conditions_of(domain.gate, domain.axes)]
     if simulated < domain.simulated.size:
         lines.append(f"{domain.simulated.size - simulated:,} points were not simulated")
     return lines
@@ -116,7 +116,7 @@ def designs_title(report: "DesignReport") -> list[str]:
 
     found = f"{name_of(report.layout)}: {describe_listing(report)}{_if_incomplete(report.complete)}"
     canvas = f"canvas {report.canvas}{' (inferred)' if report.canvas.inferred else ''}"
-    return [found, f"{conditions_of(report)}; {canvas}"]
+    return [found, f"{conditions_of(report.gate)}; {canvas}"]
 
 
 def design_title(design: "Design") -> list[str]:
@@ -138,7 +138,7 @@ def scorecard_title(card: "Scorecard") -> list[str]:
         figures.append(f"yield {chance.low:.1%} to {chance.high:.1%} at error rate {chance.error_rate:g}")
     if not card.complete:
         figures.append("incomplete")
-    return [", ".join(figures), conditions_of(card)]
+    return [", ".join(figures), conditions_of(card.gate)]
 
 
 def repair_title(report: "RepairReport") -> list[str]:
@@ -146,7 +146,7 @@ def repair_title(report: "RepairReport") -> list[str]:
     if not report.repaired:
         verdict = "no repair was found"
     subject = f"{name_of(report.given)} as {describe_table(report.expected or ())}"
-    return [f"{subject}: {verdict}{_if_incomplete(report.complete)}", conditions_of(report)]
+    return [f"{subject}: {verdict}{_if_incomplete(report.complete)}", conditions_of(report.gate)]
 
 
 def circuit_title(report: "CircuitReport") -> list[str]:

@@ -26,7 +26,7 @@ SHOWN_DESIGNS, MOST_ROWS = 10, 256
 
 class DesignView(ResumableView[DesignReport]):
     def print_report(self, report: DesignReport) -> None:
-        page, counts = page_with_setup(report, ()), report.dot_counts
+        page, counts = page_with_setup(report.gate, ()), report.dot_counts
         dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
         source = " (inferred from the wire ends)" if report.canvas.inferred else ""
         page.line(f"Canvas {report.canvas}{source}: {dots} on {counted(len(report.sites), 'free site')}.")

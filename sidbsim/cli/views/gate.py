@@ -20,7 +20,6 @@ from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.applied_pattern import UNREADABLE, describe_pins_source
 from sidbsim.model.lattice import pin_text
-from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import describe_parameters
 from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.model.result import FREE_ENERGY_NOTE, ranked_energies
@@ -117,7 +116,7 @@ class DomainView(View["Domain"]):
 
 def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
     """`quicker_way` tells how the command would need less time."""
-    page = page_with_setup(report, ())
+    page = page_with_setup(report.gate, ())
     expected = [] if report.expected is None else ["Expected"]
     if report.free_energy:
         page.line(FREE_ENERGY_NOTE, "bold")
@@ -215,7 +214,7 @@ def _add_losses(page: Page, report: GateReport) -> None:
 
 
 def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
-    page = page_with_setup(domain, tuple(domain.axes))
+    page = page_with_setup(domain.gate, tuple(domain.axes))
     for line in describe_axes(domain.axes):
         page.line(line)
     lines, legend = terminal.draw_map(
@@ -244,25 +243,25 @@ def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
     page.print()
 
 
-def page_with_setup(report: Gate, swept: tuple[str, ...], shown: Layout | None = None) -> Page:
-    """It describes the report's own layout, unless another is to be `shown`."""
-    page, pins = Page(), report.pins
-    page.line(describe_layout(shown or report.layout), "bold")
-    if origin := (shown or report.layout)._origin:
+def page_with_setup(gate: Gate, swept: tuple[str, ...]) -> Page:
+    """Starts a page with the gate, its pins, and the parameters that are not swept."""
+    page, pins = Page(), gate.pins
+    page.line(describe_layout(gate.layout), "bold")
+    if origin := gate.layout._origin:
         page.line(origin.note, "yellow")
-    designed = (shown or report.layout)._designed_for
-    base = " (the default for gates, as published)" if report.parameters.base == 2 else ""
-    if report.parameters.base == 3 and designed and designed.base == 3:
+    designed = gate.layout._designed_for
+    base = " (the default for gates, as published)" if gate.parameters.base == 2 else ""
+    if gate.parameters.base == 3 and designed and designed.base == 3:
         base = " (as it was designed)"
-    page.line(f"{describe_parameters(report.parameters, swept)}{base}")
-    kinks = "rejected" if report.reject_kinks else "tolerated"
-    file = report.naming.file
+    page.line(f"{describe_parameters(gate.parameters, swept)}{base}")
+    kinks = "rejected" if gate.reject_kinks else "tolerated"
+    file = gate.naming.file
     source = describe_pins_source(pins.source, file) if file else _PIN_SOURCES[pins.source]
-    page.line(f"{report.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
-    for line in describe_pins(*pins.reading(), report.added_perturbers, *report.naming.names):
+    page.line(f"{gate.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")
+    for line in describe_pins(*pins.reading(), gate.added_perturbers, *gate.naming.names):
         page.line(line)
-    if report.expected and report._expected_from:
-        page.line(f"Expected: {describe_table(report.expected)}, from {report._expected_from}.")
+    if gate.expected and gate.expected_from:
+        page.line(f"Expected: {describe_table(gate.expected)}, from {gate.expected_from}.")
     return page
 
 

@@ -41,7 +41,7 @@ class RepairView(ResumableView[RepairReport]):
         }
 
     def print_report(self, report: RepairReport) -> None:
-        page = page_with_setup(report, (), report.given)
+        page = page_with_setup(report.gate, ())
         if report.reason:
             page.line(f"As given it falls short: {report.reason}.")
         if report.wires:

@@ -76,7 +76,7 @@ class ScorecardView(View[Scorecard]):
         if not report.operational:
             print_report(report, self.cause, "give fewer --figures")
             return
-        page = page_with_setup(report, ())
+        page = page_with_setup(report.gate, ())
         page.line(f"Operational as {describe_table(report.outputs)}.", "bold green")
         if not report.expected:
             page.line(NOT_COMPARED_NOTE)

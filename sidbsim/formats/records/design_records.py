@@ -44,7 +44,7 @@ def design_record(design: Design) -> Record:
 
 
 def _search_record(report: DesignReport) -> Record:
-    return setup_record(report, report.complete) | {
+    return setup_record(report.gate, report.complete) | {
         "canvas": report.canvas[:2],
         "canvas_inferred": report.canvas.inferred,
         "site_count": len(report.sites),

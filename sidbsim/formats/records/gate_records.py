@@ -70,7 +70,7 @@ def _pattern_record(pattern: "PatternReport") -> Record:
 
 
 def report_record(report: "GateReport") -> Record:
-    return setup_record(report, report.complete) | {
+    return setup_record(report.gate, report.complete) | {
         "operational": report.operational,
         "outputs": list(report.outputs),
         "function": report.function,
@@ -146,7 +146,7 @@ def render_report(
 def render_domain(domain: "Domain", format: str) -> bytes:
     temperatures_k = domain.critical_temperature_k
     if format != "csv":
-        record = setup_record(domain, domain.complete) | {
+        record = setup_record(domain.gate, domain.complete) | {
             "method": domain.method,
             "axes": {name: values.tolist() for name, values in domain.axes.items()},
             "points": domain.simulated.size,

@@ -65,7 +65,7 @@ def kind_of(edit: Edit) -> str:
 
 
 def record_of(report: RepairReport) -> Record:
-    return setup_record(report, report.complete) | {
+    return setup_record(report.gate, report.complete) | {
         "repaired": report.repaired,
         "fewest": report.fewest,
         "edits": edit_records(report.edits),

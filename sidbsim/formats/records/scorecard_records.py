@@ -50,7 +50,7 @@ def columns(defects: Sequence[str]) -> tuple[str, ...]:
 
 def record_of(card: Scorecard) -> Record:
     moves, chance = card.displacements, card.fabrication_yield
-    return gate_records.setup_record(card, card.complete) | {
+    return gate_records.setup_record(card.gate, card.complete) | {
         **{key: getattr(card, key) for key in (*_CHECKED, "outputs", "hints", "margin_v", "domain_share")},
         "defects": [
             {key: value for key, value in vars(each).items() if key != "sites"} for each in card.defects

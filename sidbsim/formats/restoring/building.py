@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sidbsim.building.circuit_report import CircuitReport, CircuitTile, CircuitWire, Obstacle
-from sidbsim.building.edits import Edit, edited_layout
+from sidbsim.building.edits import Edit
 from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
 from sidbsim.building.signals import Signal
@@ -13,7 +13,7 @@ from sidbsim.formats.records.layout_records import layout_record
 from sidbsim.formats.restoring import values
 from sidbsim.formats.restoring.gates import stored_bit, stored_figures, stored_gate
 from sidbsim.formats.restoring.values import each, flag, number, optional, site, text
-from sidbsim.gates.gate import Gate, fields_of, tagged_layout
+from sidbsim.gates.gate import Gate, tagged_layout
 from sidbsim.model.lattice import SI_100
 from sidbsim.model.layout import ENCODINGS, Layout
 
@@ -53,16 +53,13 @@ def stored_repair_report(record: Record, name: str) -> RepairReport:
     gate.layout.lattice.sites(
         [*(edit.new for edit in all_edits if edit.new), *([nearest.site] if nearest else ())]
     )
-    fields = fields_of(gate)
-    fields["layout"] = edited_layout(tagged_layout(gate), edits)
-    fields["expected"] = values.table(record["expected"])
+    values.table(record["expected"])
     return RepairReport(
-        **fields,
+        gate=gate,
         **stored_figures(record),
         repaired=flag(record["repaired"]),
         edits=edits,
         fewest=flag(record["fewest"]),
-        given=gate.layout,
         outputs=values.table(record["outputs"]),
         reason=optional(text, record["reason"]),
         alternatives=each(stored_repair, record["alternatives"]),

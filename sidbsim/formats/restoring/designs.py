@@ -13,7 +13,7 @@ from sidbsim.formats.restoring.gates import stored_gate
 from sidbsim.formats.restoring.values import each, number, optional
 from sidbsim.gates.design.canvas import settle_canvas
 from sidbsim.gates.design.report import Design, DesignReport
-from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import Table
 from sidbsim.model.layout import Layout
@@ -76,7 +76,7 @@ def stored_designs(record: Record, name: str) -> DesignReport:
     if rank:
         ranking_named(rank)  # It refuses a name that it does not know.
     return DesignReport(
-        **fields_of(gate),
+        gate=gate,
         canvas=canvas._replace(inferred=values.flag(record["canvas_inferred"])),
         sites=sites,
         site_uses=np.array([uses[n, m, l] for n, m, l in sites.tolist()], np.int64),

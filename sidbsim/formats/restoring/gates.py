@@ -12,7 +12,7 @@ from sidbsim.formats.restoring.layouts import is_whole, layout_of
 from sidbsim.formats.restoring.values import bits, each, number, optional, site, text
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain
-from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.patterns import FEW_PATTERNS, Pattern
 from sidbsim.gates.pins.finder import MAX_INPUTS, InputPin, Naming, OutputPin, Pins
@@ -102,7 +102,7 @@ def stored_check(record: Record, name: str) -> GateReport:
         _pattern_report(stored, _ground_states(gate, pattern, stored, by_free_energy, is_complete), gate)
         for pattern, stored in zip(gate.input_patterns(), record["patterns"], strict=True)
     )
-    return GateReport(**fields_of(gate), **_verdict(record), patterns=patterns, free_energy=by_free_energy)
+    return GateReport(gate=gate, **_verdict(record), patterns=patterns, free_energy=by_free_energy)
 
 
 def _has_these_states(gate: Gate, patterns: list[Record]) -> bool:
@@ -164,10 +164,9 @@ def stored_domain(record: Record, name: str) -> Domain:
         temperatures_k, is_known = values.over_axes(temperatures_k, axes)
         if (is_known != simulated).any():
             raise ValueError("its temperatures do not fit its points")
-    fields = fields_of(stored_gate(record, name))
-    fields["expected"] = values.table(record["expected"])
+    values.table(record["expected"])
     return Domain(
-        **fields,
+        gate=stored_gate(record, name),
         method=text(record["method"]),
         complete=values.flag(record["complete"]),
         axes=axes,
@@ -185,7 +184,7 @@ def stored_scorecard(record: Record, name: str) -> Scorecard:
     if moves and moved != gate.layout.dots:
         raise ValueError("its moves are not those of its dots")
     return Scorecard(
-        **fields_of(gate),
+        gate=gate,
         **_verdict(record),
         patterns=(),
         margin_v=optional(number, record["margin_v"]),

@@ -40,7 +40,7 @@ def _design_file(report: DesignReport, design: Design, number: int, files: int) 
     if report.layout.local_potentials is not None:
         notes.append("It needs external potentials, which this file does not hold.")
     design_note.write(
-        root, " ".join(notes), designed_for(report).computing(design.outputs), report._fingerprint, files
+        root, " ".join(notes), designed_for(report.gate).computing(design.outputs), report._fingerprint, files
     )
     etree.indent(root)
     return serialise(root)

@@ -24,7 +24,7 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
         return b""
     perturbers = [Edit(None, site) for site in report.added_perturbers]
     drawn = report.given.without(report.added_perturbers)
-    drawn.document = report._document
+    drawn.document = report.gate.document
     document = edited_document(drawn, [*perturbers, *report.edits], report.parameters)
     edits, function = counted(len(report.edits), "edit"), describe_table(report.outputs)
     notes = [f"Repaired with {edits}: {function} at {report.parameters}."]
@@ -36,7 +36,7 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
         notes.append(f"It has {counted(len(perturbers), 'inferred perturber')} besides.")
     if report.layout.local_potentials is not None:
         notes.append("It needs external potentials, which this file does not hold.")
-    note = design_note.write(document.root, " ".join(notes), designed_for(report), fingerprint, 1)
+    note = design_note.write(document.root, " ".join(notes), designed_for(report.gate), fingerprint, 1)
     if is_in_a_batch:
         row = repair_records.row_of(repair_records.record_of(report))
         note.set(_ROW, json.dumps({key: row[key] for key in repair_records.SUMMARY_COLUMNS}))

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
-from sidbsim.gates.gate import Gate, naming_with_function, tagged_layout
+from sidbsim.gates.gate import naming_with_function, tagged_layout
 from sidbsim.gates.pins.finder import Naming
+from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.model.designed_for import PinKnowledge
 from sidbsim.model.lattice import Site, Sites
@@ -102,7 +103,7 @@ class FoundDesigns:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class DesignReport(Gate, ShownInNotebooks):
+class DesignReport(ReportOnGate, ShownInNotebooks):
     """What a canvas can give. `layout` is the skeleton.
 
     Attributes:
@@ -167,7 +168,7 @@ def each_design(report: DesignReport) -> Iterator[Design]:
 
 
 def _skeleton_of(report: DesignReport) -> Layout:
-    skeleton = tagged_layout(report)
+    skeleton = tagged_layout(report.gate)
     skeleton.file = None
     return skeleton
 

@@ -132,7 +132,7 @@ def _report(
     unranked = int(np.count_nonzero(~shortlist.is_scored))
     notes = _notes(gate, shortlist.most if truncated else None, unranked)
     return DesignReport(
-        **vars(dataclasses.replace(gate, warnings=(*gate.warnings, *notes))),
+        gate=gate.with_warnings(*notes),
         canvas=canvas,
         sites=search.sites,
         site_uses=shortlist.site_uses,

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError
 from sidbsim.gates.check import GateReport, least_margin_v
-from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.robustness.defects import DefectMap, map_defect
 from sidbsim.gates.robustness.displacements import Displacements, Moves, Yield
@@ -62,9 +62,8 @@ def _measure(
     report: GateReport, options: RobustnessOptions, resources: Resources, figures: dict[str, Any]
 ) -> None:
     """Adds each figure as soon as it is known."""
-    own = fields_of(report)
-    own["expected"] = report.outputs
-    gate, wanted, kinds = Gate(**own), options.figures, options.defect_kinds()
+    gate = replace(report.gate, expected=report.outputs)
+    wanted, kinds = options.figures, options.defect_kinds()
     deadline_s, margin_v, steps = resources.deadline_s(), least_margin_v(report), len(kinds) + 2
     if "margin" in wanted:
         figures["margin_v"] = margin_v
@@ -81,7 +80,7 @@ def _measure(
         note = (
             "The gate has no margin, so it has no finite clearance: no distance from a defect is proved safe."
         )
-        figures["warnings"] = (*report.warnings, note)
+        figures["gate"] = report.gate.with_warnings(note)
     for step, kind in enumerate(kinds, 1):
         left = resources.for_step(deadline_s, step, steps)
         found = DefectMap(*kind) if shift_v < LEAST_SHIFT_V else map_defect(gate, kind, shift_v, left)

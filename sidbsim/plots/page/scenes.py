@@ -13,7 +13,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, examine, failing_first
 from sidbsim.gates.design.report import Design
-from sidbsim.gates.gate import Gate, fields_of
+from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.robustness.scorecard import Scorecard
@@ -50,7 +50,9 @@ def _scene_of(report: object, state: int) -> Scene:
             return _result_scene(report, state)
         case GateReport() if not isinstance(report, Scorecard):
             groups, notes = _pattern_groups(report)
-            return Scene([*titles.check_title(report), *notes], report.layout, groups, _gate_marks(report))
+            return Scene(
+                [*titles.check_title(report), *notes], report.layout, groups, _gate_marks(report.gate)
+            )
         case Candidates():
             return _candidates_scene(report)
         case RepairReport():
@@ -120,7 +122,7 @@ def _pattern_groups(
         result = pattern.result
         losses = [Mark("fault", f"signal lost {pin_text(loss.pair)}", loss.pair) for loss in pattern.lost_at]
         names = _state_names(result, most_each) if result.complete else []
-        verdicts = _state_verdicts(report, input_patterns[pattern.inputs], pattern, len(names))
+        verdicts = _state_verdicts(report.gate, input_patterns[pattern.inputs], pattern, len(names))
         groups.append(
             Group(
                 name=prefix + titles.describe_pattern(pattern, ", ground state"),
@@ -164,7 +166,7 @@ def _repair_scene(report: RepairReport) -> Scene:
     edits = report.nearest.edits if report.nearest else report.edits
     old, new = old_and_new_sites(edits)
     both, seconds = report.given.with_dots(new), (SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S) / 2
-    before = dataclasses.replace(Gate(**fields_of(report)), layout=report.given)
+    before = report.gate
     groups, notes = _searched_groups(before, seconds, "Before: ", _site_marks("old", "old", old))
     if edits:
         marks = _site_marks("new", "new", new)
@@ -176,7 +178,9 @@ def _repair_scene(report: RepairReport) -> Scene:
             after, seconds, "After: " if report.repaired else "Nearest miss: ", marks
         )
         groups, notes = groups + more, notes + more_notes
-    return Scene([*titles.repair_title(report), *dict.fromkeys(notes)], both, groups, _gate_marks(report))
+    return Scene(
+        [*titles.repair_title(report), *dict.fromkeys(notes)], both, groups, _gate_marks(report.gate)
+    )
 
 
 def _circuit_scene(report: CircuitReport) -> Scene:
