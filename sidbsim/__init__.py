@@ -110,6 +110,7 @@ if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a m
                     "sidbsim.running.simulation"
                 )  # No first search should pay for this import.
                 globals()[name] = getattr(importlib.import_module(f"sidbsim.{module}"), name)
+                importlib.import_module("sidbsim.api.jupyter").enable_display()
                 return globals()[name]
         raise AttributeError(f"module 'sidbsim' has no attribute {name!r}")
 

@@ -13,10 +13,11 @@ from hypothesis import HealthCheck, settings
 from support import CORPUS
 
 from sidbsim import native
-from sidbsim.cli.app import COMMANDS, execute
+from sidbsim.cli.app import execute
 from sidbsim.engines.branch import dot_search
 from sidbsim.gates.design.placements import Placements
 from sidbsim.gates.pattern_states import PatternSearch
+from sidbsim.registry import COMMANDS
 from sidbsim.running.runner import LocalRunner
 
 PLACEMENTS_A_SLICE = 500_000

@@ -14,7 +14,7 @@ PACKAGE = Path(sidbsim.__file__).parent
 LAYERS = [
     "version",
     "errors",
-    "notebook_display",
+    "registry",
     "model",
     "native",
     "engines",
@@ -27,8 +27,9 @@ LAYERS = [
     "plugin",
     "plots",
     "batch",
-    "api",
     "cli",
+    "commands",
+    "api",
 ]
 
 

@@ -12,7 +12,7 @@ from formulas import needs_yosys
 from support import ROOT, SAMPLES
 
 import sidbsim
-from sidbsim.cli.app import COMMANDS
+from sidbsim.registry import COMMANDS
 
 pytestmark = [pytest.mark.compiled, needs_yosys]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sidbsim.batch.inputs import Input, find_inputs
 from sidbsim.batch.jobs import JOB_ERRORS, Job, Loading, make_jobs
 from sidbsim.batch.schedule import run_jobs
-from sidbsim.batch.tasks.run import RunTask
+from sidbsim.commands.run.task import RunTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.io.files import PathLike
 from sidbsim.model.layout import Layout

@@ -2,13 +2,16 @@
 
 import base64
 import html
+from typing import Any
 
+from sidbsim import registry
 from sidbsim.api.saving import require_matplotlib
 from sidbsim.errors import SidbsimError
 from sidbsim.formats.io.text import printable
-from sidbsim.formats.reports import Report
-from sidbsim.plots import any_report, pictures
-from sidbsim.plots.summaries import Summary, summary_of
+from sidbsim.formats.writers import Details
+from sidbsim.plots import pictures
+from sidbsim.plots.drawing import Picture, picture_of
+from sidbsim.plots.summaries import Summary
 
 PICTURE_DPI = 80
 LONGEST_CELL = 100
@@ -33,20 +36,26 @@ def _table(summary: Summary) -> str:
     return f"{table}<p>... and {more:,} more</p>" if more > 0 else table
 
 
-def _picture(report: Report) -> str:
+def _image(picture: Picture[Any], report: object) -> str:
     try:
         require_matplotlib()
     except SidbsimError as error:
         return f"<p>{_escaped(str(error))}</p>"
-    data = base64.b64encode(pictures.render(lambda: any_report.draw(report), "png", PICTURE_DPI)).decode()
+    data = base64.b64encode(
+        pictures.render(lambda: picture.draw(report, Details()), "png", PICTURE_DPI)
+    ).decode()
     return (
         f'<img src="data:image/png;base64,{data}" alt="The picture of sidbsim.plot" style="max-width: 100%">'
     )
 
 
-def as_html(report: Report) -> str:
-    summary = summary_of(report)
+def as_html(report: object) -> str | None:
+    """Gives None if the report has no summary. Jupyter then shows its repr."""
+    picture = picture_of(registry.command_of(report))
+    if picture.summarise is None:
+        return None
+    summary = picture.summarise(report)
     headline, *others = map(_escaped, summary.title)
     warnings = [f"Warning: {_escaped(warning)}" for warning in getattr(report, "warnings", ())]
     lines = "<br>".join([f"<b>{headline}</b>", *others, *warnings])
-    return f"<div><p>{lines}</p>{_table(summary)}{_picture(report)}</div>"
+    return f"<div><p>{lines}</p>{_table(summary)}{_image(picture, report)}</div>"

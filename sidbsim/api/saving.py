@@ -4,29 +4,26 @@ import os
 import warnings
 from typing import TYPE_CHECKING
 
+from sidbsim import registry
 from sidbsim.api.gates import prepared
 from sidbsim.errors import InputError, SidbsimError, import_extra
 from sidbsim.formats import pins_file, reports, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.reports import Report
+from sidbsim.formats.writers import Details
 from sidbsim.gates.design.report import Design
 from sidbsim.gates.gate import GateOptions
 from sidbsim.model import validation
 from sidbsim.model.layout import Layout
 from sidbsim.model.result import Result
-from sidbsim.plots import any_report, pictures
-from sidbsim.plots.page import scenes
+from sidbsim.plots import pictures
+from sidbsim.plots.drawing import picture_of
 
 if TYPE_CHECKING:
     from sidbsim.plots.pictures import Figure
 
 _PICTURE_FORMATS = (*pictures.FORMATS, pictures.PAGE_FORMAT)
-
-
-def _check_kind(report: object) -> None:
-    if not isinstance(report, Report):
-        raise InputError(f"Give a Layout, a Design, a Result or a report, not {type(report).__name__}.")
 
 
 def require_matplotlib() -> None:
@@ -43,13 +40,13 @@ def plot(report: Report, *, state: int = 0) -> "Figure":
     >>> plot(Layout([(0, 0, 0), (2, 0, 0)])).get_suptitle()
     'layout: 2 dots'
     """
-    _check_kind(report)
+    picture = picture_of(registry.command_of(report))
     count = max(1, len(report.energies)) if isinstance(report, Result) else 1
     if validation.whole("state", state, 0) >= count:
         raise InputError(f"state must be below {count:,}, not {state}.")
     require_matplotlib()
     with pictures.own_settings():
-        return any_report.draw(report, int(state))
+        return picture.draw(report, Details(state=int(state) + 1))
 
 
 def save(result: Report, path: PathLike, format: str | None = None) -> None:
@@ -63,12 +60,14 @@ def save(result: Report, path: PathLike, format: str | None = None) -> None:
             "sim-out" (SiQAD's result file) or "job" (SiQAD's job archive). "svg", "png", "pdf" and "html"
             give the picture.
     """
-    _check_kind(result)
+    command = registry.command_of(result)
     validation.one_of("format", format or "json", (*writers.SUFFIXES, *_PICTURE_FORMATS))
     suffix = os.path.splitext(path)[1].lower().removeprefix(".")
     format = format or (suffix if suffix in _PICTURE_FORMATS else writers.format_of(path))
     if format in _PICTURE_FORMATS:
-        saving.write_atomically(path, _picture(result, format))
+        if format != pictures.PAGE_FORMAT:
+            require_matplotlib()
+        saving.write_atomically(path, picture_of(command).render(result, format, Details()))
     elif format not in reports.formats_of(result):
         others = ", ".join(writers.SUFFIXES[name] for name in reports.formats_of(result))
         raise InputError(
@@ -82,13 +81,6 @@ def save(result: Report, path: PathLike, format: str | None = None) -> None:
         _save_design(result.layout if isinstance(result, Design) else result, os.fspath(path))
     else:
         saving.write_atomically(path, reports.render_record(result, format))
-
-
-def _picture(report: Report, format: str) -> bytes:
-    if format == pictures.PAGE_FORMAT:
-        return scenes.render_page(report)
-    require_matplotlib()
-    return pictures.render(lambda: any_report.draw(report), format)
 
 
 def _save_design(report: Report, path: str) -> None:

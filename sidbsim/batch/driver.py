@@ -105,14 +105,11 @@ class _Run:
             yield self._draw(report, path, task.picture_mark(report))
 
     def _draw(self, report: object, path: str, mark: str | None) -> str:
-        from sidbsim.plots import pictures
+        from sidbsim.plots import drawing, pictures
 
         task = self.worker.task
-        if (format := pictures.format_of(path)) == pictures.PAGE_FORMAT:
-            data = task.render_page(report) + (f"<!-- {mark} -->\n".encode() if mark else b"")
-        else:
-            data = pictures.render(lambda: task.draw(report), format, keywords=mark)
-        saving.write_atomically(path, data)
+        picture = drawing.picture_of(task.command)
+        saving.write_atomically(path, picture.render(report, pictures.format_of(path), task.details, mark))
         return path
 
     def _still_to_do(self, sink: Output, plot: str | None) -> Iterator[tuple[int, Job]]:

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, T
 from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.formats.records import csv_checksum, csv_table, failures, seals
 from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.writers import Details
 from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
 from sidbsim.running.simulation import Interrupted
 
 if TYPE_CHECKING:
-    from sidbsim.plots.pictures import Figure
+    pass
 
 R = TypeVar("R")
 
@@ -50,6 +51,8 @@ class Task(ABC, Generic[R]):
     writes_pins: ClassVar[bool] = False  # If set, a file of pins goes beside each design that is written.
     writes_in_place: ClassVar[bool] = True  # Otherwise an -o that names the input is refused.
 
+    details = Details()  # `run` and `show` have flags for these.
+
     @abstractmethod
     def answer(self, job: Job, resources: Resources) -> R: ...
 
@@ -62,15 +65,6 @@ class Task(ABC, Generic[R]):
 
     def failure_record(self, job: Job, error: Exception) -> Record:
         return {"file": job.name, "error": job.explain(error)}
-
-    def draw(self, report: R) -> "Figure":
-        raise NotImplementedError
-
-    def render_page(self, report: R) -> bytes:
-        """Only a task that `has_page` is asked."""
-        from sidbsim.plots.page import scenes
-
-        return scenes.render_page(report)
 
     def files_named_by(self, path: str) -> list[str]:
         """Gives the other files that this input makes it read, so that no output may replace them."""
@@ -125,6 +119,11 @@ class Task(ABC, Generic[R]):
     def was_cut_short(self, report: R, resources: Resources) -> bool:
         """Tells whether a trial's time limit stopped the job, and not the user's."""
         return resources.seconds < (self.timeout or math.inf) and self.is_partial(report)
+
+    @property
+    def command(self) -> str:
+        """The name of the folder in commands/ that holds this task, its record and its picture."""
+        return type(self).__module__.split(".")[2]
 
     @property
     def reads_pins(self) -> bool:

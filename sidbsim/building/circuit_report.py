@@ -8,7 +8,6 @@ from sidbsim.gates.pins.finder import Pins
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
-from sidbsim.notebook_display import ShownInNotebooks
 
 
 class CircuitTile(NamedTuple):
@@ -47,7 +46,7 @@ class Obstacle(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CircuitReport(ShownInNotebooks):
+class CircuitReport:
     """A circuit for a function, if one was found.
 
     Attributes:

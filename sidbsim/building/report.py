@@ -12,11 +12,10 @@ from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
-from sidbsim.notebook_display import ShownInNotebooks
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RepairReport(ReportOnGate, ShownInNotebooks):
+class RepairReport(ReportOnGate):
     """The edits that make a layout work, as far as they were found.
 
     Attributes:

@@ -1,7 +1,6 @@
 """The `sidbsim` command: finds the subcommand, and turns every failure into one line and an exit status."""
 
 import contextlib
-import importlib
 import io
 import itertools
 import os
@@ -12,26 +11,13 @@ from typing import Any
 
 import click
 
+from sidbsim import registry
 from sidbsim.batch import status
 from sidbsim.cli.console import complain, discard_output, warn
 from sidbsim.errors import OUT_OF_MEMORY, SidbsimError, TimeIsUpError, UsageError
 from sidbsim.formats.io import saving
+from sidbsim.registry import COMMANDS
 from sidbsim.version import VERSION
-
-COMMANDS = (
-    "run",
-    "show",
-    "check",
-    "repair",
-    "domain",
-    "design",
-    "robustness",
-    "circuit",
-    "fit",
-    "generate",
-    "bench",
-    "plugin",
-)
 
 
 class _LazyGroup(click.Group):
@@ -40,7 +26,7 @@ class _LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            command: click.Command = getattr(importlib.import_module(f"sidbsim.cli.{cmd_name}"), cmd_name)
+            command: click.Command = getattr(registry.load(cmd_name, "flags"), cmd_name)
             return command
         if os.path.exists(cmd_name) and not ctx.resilient_parsing:
             raise click.UsageError(f"To simulate it, write: sidbsim run {cmd_name}.", ctx)

@@ -12,13 +12,12 @@ from sidbsim.fitting.measurements import Measurement
 from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
-from sidbsim.notebook_display import ShownInNotebooks
 
 MuIntervals = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit(ShownInNotebooks):
+class Fit:
     """Where measured charges are valid. The arrays have one dimension for each axis, in the order of `axes`.
 
     Attributes:

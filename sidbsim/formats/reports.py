@@ -5,20 +5,23 @@ from typing import NamedTuple
 from sidbsim.bench.groups import Timings
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.report import RepairReport
+from sidbsim.commands.bench import record as bench_records
+from sidbsim.commands.circuit import design_file as built_design
+from sidbsim.commands.circuit import record as circuit_records
+from sidbsim.commands.design import design_files as designed_gates
+from sidbsim.commands.design import record as design_records
+from sidbsim.commands.fit import record as fit_records
+from sidbsim.commands.repair import design_file as repaired_design
+from sidbsim.commands.repair import record as repair_records
+from sidbsim.commands.robustness import record as scorecard_records
 from sidbsim.fitting.report import Fit
 from sidbsim.formats import writers
 from sidbsim.formats.records import (
-    bench_records,
-    circuit_records,
-    design_records,
-    fit_records,
     gate_records,
     json_result,
     layout_records,
-    repair_records,
-    scorecard_records,
 )
-from sidbsim.formats.siqad import built_design, designed_gates, plain_design, repaired_design
+from sidbsim.formats.siqad import plain_design
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.design.report import Design, DesignReport, each_design
 from sidbsim.gates.domain import Domain

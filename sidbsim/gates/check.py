@@ -17,7 +17,6 @@ from sidbsim.gates.windows import widen
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.result import Result
-from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import unsearched
 
@@ -26,7 +25,7 @@ WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a ti
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GateReport(ReportOnGate, ShownInNotebooks):
+class GateReport(ReportOnGate):
     """What a gate really does.
 
     Attributes:

@@ -23,7 +23,6 @@ from sidbsim.model import validation
 from sidbsim.model.grids import AXES, checked_axes, coarse_to_fine, slips_on
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
-from sidbsim.notebook_display import ShownInNotebooks
 from sidbsim.running.resources import Resources
 
 METHODS = ("grid", "random", "flood")
@@ -49,7 +48,7 @@ class DomainOptions:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Domain(ReportOnGate, ShownInNotebooks):
+class Domain(ReportOnGate):
     """A map of where a gate works. The arrays have one dimension for each axis, in the order of `axes`.
 
     Attributes:

@@ -16,7 +16,6 @@ from sidbsim.model.defects import Defect, Defects
 from sidbsim.model.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.model.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
 from sidbsim.model.parameters import Parameters
-from sidbsim.notebook_display import ShownInNotebooks
 
 MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
@@ -40,7 +39,7 @@ class Origin(NamedTuple):
 dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).
 
 
-class Layout(ShownInNotebooks):
+class Layout:
     """Dangling bonds on a lattice. Treat it as immutable.
 
     Args:

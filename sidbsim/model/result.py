@@ -13,7 +13,6 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Charges, Flags, Floats
 from sidbsim.model.tail import Tail
-from sidbsim.notebook_display import ShownInNotebooks
 
 FREE_ENERGY_NOTE = "Ranked by the free energy F, not by the energy E."
 _SYMBOL_OF_BYTE = bytes.maketrans(b"\xff\x00\x01", b"-0+")
@@ -41,7 +40,7 @@ class StoredInsight(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(ShownInNotebooks):
+class Result:
     """Valid configurations, sorted by energy, ties by their string.
 
     If `free_energy` is set, the free energy F takes the place of the energy E in the order, the ground

@@ -58,3 +58,7 @@ def omissions(layout: Layout, frame: Frame) -> list[str]:
     if outside := int((~frame.holds(defect_places_nm(layout.defects))).sum()):
         notes.append(f"Defects outside the picture: {outside:,} of {len(layout.defects):,}.")
     return notes
+
+
+def longest_side_inches(layout: Layout) -> float:
+    return min(16.0, max(4.5, 0.6 * len(layout) ** 0.5))

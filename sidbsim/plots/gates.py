@@ -3,7 +3,6 @@
 import math
 from typing import TYPE_CHECKING
 
-from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport, failing_first
 from sidbsim.model.layout import Layout
 from sidbsim.plots import titles
@@ -21,7 +20,7 @@ def panel_size_inches(layout: Layout) -> float:
     return max(3.2, min(9.0, 0.4 * len(layout) ** 0.5))
 
 
-def _grid(layout: Layout, layouts: list[Layout], most_columns: int, title: list[str]) -> list[Surface]:
+def panel_grid(layout: Layout, layouts: list[Layout], most_columns: int, title: list[str]) -> list[Surface]:
     """Gives a panel for each of the layouts, all with the frame of the first argument."""
     frame, inches = frame_of(layout), panel_size_inches(layout)
     columns, (width, height) = min(most_columns, len(layouts)), frame.inches(inches)
@@ -37,23 +36,10 @@ def _grid(layout: Layout, layouts: list[Layout], most_columns: int, title: list[
     return surfaces
 
 
-def _figure_of(surfaces: list[Surface]) -> "Figure":
+def figure_of(surfaces: list[Surface]) -> "Figure":
     add_legend([surface.axes for surface in surfaces])
     figure = surfaces[0].axes.get_figure()
     return figure  # type: ignore[return-value]  # None of our axes is in a subfigure.
-
-
-def draw_candidates(found: Candidates) -> "Figure":
-    layouts = [found.layout] * max(1, len(found.tables))
-    surfaces = _grid(found.layout, layouts, 3, titles.candidates_title(found))
-    for surface in surfaces:
-        surface.draw_dots()
-    for number, (surface, (reading, table)) in enumerate(
-        zip(surfaces, found.tables.items(), strict=False), 1
-    ):
-        surface.mark_pins(*reading)
-        surface.axes.set_title(titles.describe_reading(number, table), fontsize=10)
-    return _figure_of(surfaces)
 
 
 def draw_patterns(report: GateReport) -> "Figure":
@@ -64,7 +50,7 @@ def draw_patterns(report: GateReport) -> "Figure":
     tied = [pattern.inputs for pattern in chosen if pattern.result.ground.sum() > 1]
     if tied:
         title.append(f"Drawn: one of several ground states for {', '.join(tied)}.")
-    surfaces = _grid(
+    surfaces = panel_grid(
         report.layout, [pattern.result.layout for pattern in chosen] or [report.layout], 4, title
     )
     if not chosen:
@@ -81,4 +67,4 @@ def draw_patterns(report: GateReport) -> "Figure":
     for surface in surfaces:
         surface.mark_pins(*report.pins.reading(), report.naming.names, with_sites=surface is surfaces[0])
         surface.mark_perturbers(report.added_perturbers, with_sites=surface is surfaces[0])
-    return _figure_of(surfaces)
+    return figure_of(surfaces)

@@ -9,14 +9,12 @@ from numpy.typing import NDArray
 
 from sidbsim.model.grids import drawing_order
 from sidbsim.model.physics import Floats
-from sidbsim.plots import titles
-from sidbsim.plots.pictures import BLUE, new_figure
+from sidbsim.plots.pictures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from sidbsim.gates.domain import Domain
 
 MOST_SLICES = 12
 AXIS_LABELS = {"eps_r": "eps_r", "lambda_tf": "lambda_tf (nm)", "mu": "mu (eV)"}
@@ -88,13 +86,3 @@ def _edges(values: Floats) -> Floats:
     middles = (values[1:] + values[:-1]) / 2
     margins = (middles[0] - values[0], values[-1] - middles[-1]) if len(middles) else (0.05, 0.05)
     return np.array([values[0] - margins[0], *middles, values[-1] + margins[1]])
-
-
-def draw_domain(domain: "Domain") -> "Figure":
-    heat = None
-    if domain.critical_temperature_k is not None:
-        temperatures_k = np.where(domain.operational, domain.critical_temperature_k, np.nan)
-        heat = Heat(temperatures_k, "critical temperature (K)")
-    meanings = (NOT_SIMULATED, "not simulated"), (FAILS, "fails"), (BLUE, "works")
-    kinds = domain.simulated.astype(int) + domain.operational
-    return draw_map(domain.axes, kinds, meanings, heat, titles.domain_title(domain))

@@ -10,8 +10,8 @@ import pytest
 from support import SAMPLES, timeless
 
 import sidbsim
+from sidbsim.commands.fit import record as fit_records
 from sidbsim.fitting.fit import WritingTime
-from sidbsim.formats.records import fit_records
 
 WIRE, STATE = SAMPLES / "wire.sqd", "--charges=-0-0-0-0-"
 SMALL = "--eps-r", "3:8:0.5", "--lambda-tf", "2:6:1"

@@ -181,7 +181,7 @@ def test_a_kill_while_writing_leaves_the_original(tmp_path):
 
 
 def test_a_design_saved_during_the_run_is_left_alone(cli, monkeypatch):
-    from sidbsim.batch.tasks import run
+    from sidbsim.commands.run import task as run
 
     def simulate_while_the_user_saves(*arguments, find_states=run.find_states):
         Path("a.sqd").write_text("newer")

@@ -8,7 +8,8 @@ from support import SAMPLES, process, save_layout, texts_in
 
 import sidbsim
 from sidbsim import SI_100, SI_111, Defect, Lattice, Layout
-from sidbsim.plots import states, terminal
+from sidbsim.commands.run import picture as states
+from sidbsim.plots import terminal
 
 
 def test_each_charge_is_drawn_where_it_is():
@@ -125,5 +126,5 @@ def test_a_catalogue_draws_every_function_or_says_so(monkeypatch):
     figure = sidbsim.plot(found)
     titles = {axes.get_title().partition(" ")[0] for axes in figure.axes}
     assert {"and", "or", "nand", "1010,"} <= titles and "Drawn" not in figure.get_suptitle()
-    monkeypatch.setattr("sidbsim.plots.designs.MOST_FUNCTIONS", 2)
+    monkeypatch.setattr("sidbsim.commands.design.picture.MOST_FUNCTIONS", 2)
     assert "Drawn: 2 of 11 functions" in sidbsim.plot(found).get_suptitle()

@@ -1,8 +1,8 @@
 """The starts of the search that `repair` and `circuit` share, as they stand in a checkpoint."""
 
 from sidbsim.building.search import Standing, Tally
+from sidbsim.commands.repair.record import miss_record, repair_record
 from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.records.repair_records import miss_record, repair_record
 from sidbsim.formats.restoring.building import stored_miss, stored_repair
 
 

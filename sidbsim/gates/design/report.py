@@ -21,11 +21,10 @@ from sidbsim.model.designed_for import PinKnowledge
 from sidbsim.model.lattice import Site, Sites
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Floats
-from sidbsim.notebook_display import ShownInNotebooks
 
 
 @dataclass(frozen=True)
-class Design(ShownInNotebooks):
+class Design:
     """A gate that works. `dots` are the added ones, and `score` is the figure that `rank` named.
 
     The other figures are those of `check_gate` and `gate_robustness`.
@@ -103,7 +102,7 @@ class FoundDesigns:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class DesignReport(ReportOnGate, ShownInNotebooks):
+class DesignReport(ReportOnGate):
     """What a canvas can give. `layout` is the skeleton.
 
     Attributes:

@@ -16,7 +16,7 @@ import pytest
 from support import COMMAND, SAMPLES, process
 
 import sidbsim
-from sidbsim.batch.tasks import run
+from sidbsim.commands.run import task as run
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/fd and extended attributes")
 PAIR, ACL = SAMPLES / "pair.sqd", "system.posix_acl_access"

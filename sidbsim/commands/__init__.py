@@ -1,0 +1,1 @@
+"""One folder for each command. No command imports another, and registry.py lists them all."""

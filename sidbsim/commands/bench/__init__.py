@@ -1,0 +1,1 @@
+"""`sidbsim bench` times engines side by side."""

@@ -1,0 +1,51 @@
+"""Engines side by side, summed over all inputs."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sidbsim.batch.jobs import JOB_ERRORS, Job
+from sidbsim.batch.task import Form, Task
+from sidbsim.bench import groups, measure
+from sidbsim.commands.bench import record as bench_records
+from sidbsim.errors import SidbsimError
+from sidbsim.formats.records.json_result import Record
+from sidbsim.model.layout import Layout
+from sidbsim.model.parameters import Parameters
+from sidbsim.running.resources import Resources
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class BenchTask(Task[groups.Timings]):
+    options: measure.BenchOptions
+
+    formats, takes = ("table", "csv", "json"), "all"
+
+    def answer(self, job: Job, resources: Resources) -> groups.Timings:
+        jobs, quiet = [(each, each.load()) for each in (job, *job.others)], Resources(resources.threads)
+        # So that no engine's time includes its import.
+        measure.compare(Layout([(0, 0, 0), (2, 0, 0)]), Parameters(), self.options, quiet)
+        comparisons = []
+        for each, problem in jobs:
+            try:
+                comparisons.append(measure.compare(*problem, self.options, quiet))
+            except JOB_ERRORS as error:
+                raise SidbsimError(each._replace(others=()).explain(error)) from None
+            if resources.progress:
+                resources.progress(len(comparisons) / len(jobs))
+        return groups.Timings(
+            [*groups.group_by(comparisons, self.options.by), groups.summed("sum", comparisons)],
+            self.options,
+            list(dict.fromkeys(parameters for _, (_, parameters) in jobs)),
+            resources.workers,
+            sum(comparison.cross_checked for comparison in comparisons),
+            [line for comparison in comparisons for line in comparison.disagreements],
+        )
+
+    def summarise(self, report: groups.Timings) -> Record:
+        return {"complete": True, "failed": bool(report.disagreements)}
+
+    def render(self, report: groups.Timings, form: Form, fingerprint: str | None) -> bytes:
+        return bench_records.render(report, form.format)

@@ -1,0 +1,1 @@
+"""`sidbsim check` tells what a gate computes."""

@@ -1,0 +1,65 @@
+"""The report of `check` in the terminal."""
+
+from sidbsim.cli.console import Page
+from sidbsim.cli.gate_tables import _PIN_SOURCES, brief_verdict, is_uncompared, print_report, verdict_counts
+from sidbsim.cli.view import View
+from sidbsim.cli.wording import describe_layout
+from sidbsim.formats.io.text import span_text
+from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.writers import Details
+from sidbsim.gates.candidate_readings import Candidates
+from sidbsim.gates.check import NOT_COMPARED, GateReport
+from sidbsim.gates.truth_tables import describe_table
+from sidbsim.model.result import FREE_ENERGY_NOTE
+
+
+class CheckView(View[GateReport | Candidates]):
+    headers = ("Dots", "Pins", "Computes", "Verdict", "Critical T/K")
+    optional = ("Dots",)
+    lists_candidates = watches_function = True
+
+    def __init__(self, by_free_energy: bool) -> None:
+        self.preamble = [FREE_ENERGY_NOTE] if by_free_energy else []
+
+    def cells(self, row: Record) -> list[str]:
+        verdict = "operational" if row.get("operational") else row.get("reason") or "incomplete"
+        if is_uncompared(row):
+            verdict += f", {NOT_COMPARED}"
+        verdict += "".join(f"; {row[key]}" for key in ("note", "hints") if row.get(key))
+        computes = f"{row['outputs']} ({row['function']})" if row.get("function") else row["outputs"]
+        temperature_k = row.get("critical_temperature_k")
+        bounds_k = row.get("bounds_k") if temperature_k is None else (temperature_k, temperature_k)
+        return [f"{row['dots']:,}", row.get("pins", ""), computes, verdict, span_text(bounds_k)]
+
+    def brief_cells(self, row: Record) -> list[str]:
+        dots, pins, _, _, temperature = self.cells(row)
+        if pins not in ("", *_PIN_SOURCES):
+            pins = "file"
+        return [dots, pins, row.get("function") or row["outputs"], brief_verdict(row), temperature]
+
+    def outcomes(self, row: Record) -> dict[str, int]:
+        return verdict_counts(row)
+
+    def print_report(self, report: GateReport | Candidates) -> None:
+        if isinstance(report, GateReport):
+            print_report(report, self.cause, "give --no-temperature")
+        elif report.tables:
+            page = Page()
+            page.line(describe_layout(report.layout), "bold")
+            page.line(
+                "The wire ends allow these readings. Give the flags of the right one; --save-pins keeps it."
+            )
+            for line in self.preamble:
+                page.line(line, "bold")
+            for number, (reading, table) in enumerate(report.tables.items(), 1):
+                page.line()
+                page.line(
+                    f"Reading {number} gives {describe_table(table) if table else 'no table in time'}:",
+                    "bold",
+                )
+                page.whole_line(f"  {reading.flags()}")
+            page.print()
+
+
+def view_for_show(_: Details) -> CheckView:
+    return CheckView(by_free_energy=False)

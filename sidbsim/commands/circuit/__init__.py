@@ -1,0 +1,1 @@
+"""`sidbsim circuit` builds a layout from a formula."""

@@ -1,0 +1,90 @@
+"""A circuit in the terminal."""
+
+from collections.abc import Sequence
+
+from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.cli.console import Page, duration
+from sidbsim.cli.view import ResumableView
+from sidbsim.formats.io.text import span_text
+from sidbsim.formats.writers import Details
+from sidbsim.gates.truth_tables import describe_table
+from sidbsim.model.lattice import pin_text
+from sidbsim.plots import terminal
+
+
+class CircuitView(ResumableView[CircuitReport]):
+    def print_report(self, report: CircuitReport) -> None:
+        page = Page()
+        page.line("; ".join(report.logic), "bold")
+        page.line(str(report.parameters))
+        if report.layout:
+            page.picture(*terminal.draw_layout(report.layout, None, page.columns, page.unicode))
+            _add_pins(page, report)
+        if report.skeleton_only and report.layout:
+            _add_skeleton(page, report)
+        elif report.layout:
+            _add_success(page, report)
+        else:
+            page.line()
+            page.line(f"No circuit was found ({duration(report.timing_s['simulate'])}).", "bold red")
+        page.print()
+
+    def remarks(self, report: CircuitReport) -> Sequence[str]:
+        """The obstacle is among them, so that a script's log has it too."""
+        lines = [report.obstacle.describe()] if report.obstacle else []
+        if not report.complete:
+            hope = "a warmer circuit" if report.built else "a circuit"
+            lines.append(f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.way_on}")
+        elif not report.layout:
+            lines.append(
+                "There may still be one. Try a long --timeout, another --seed, or a lower --min-temperature."
+            )
+        return lines
+
+
+def _add_pins(page: Page, report: CircuitReport) -> None:
+    inputs, outputs = report.pins.reading() if report.pins else ((), ())
+    rows = [
+        [name, kind, pin_text(pin)]
+        for kind, names, pins in (
+            ("input", report.input_names, inputs),
+            ("output", report.output_names, outputs),
+        )
+        for name, pin in zip(names, pins, strict=True)
+    ]
+    headers = ["Signal", "Pin", "Pair"]
+    page.table(headers, rows, left=headers)
+
+
+def _size_cells(report: CircuitReport) -> list[str]:
+    return [f"{len(report.layout or ()):,}", f"{report.width_nm:.1f}", f"{report.height_nm:.1f}"]
+
+
+def _add_success(page: Page, report: CircuitReport) -> None:
+    gap = "" if report.gap_ev is None else f"{report.gap_ev * 1000:.2f}"
+    cells = [*_size_cells(report), gap, span_text(report.critical_temperature_bounds_k)]
+    page.table(["Dots", "Width/nm", "Height/nm", "Gap/meV", "Critical T/K"], [cells])
+    page.line()
+    spent = duration(report.timing_s["simulate"])
+    page.line(
+        f"Built, and passed by the exact check as {describe_table(report.outputs)} ({spent}).", "bold green"
+    )
+    if not report.complete:
+        page.line("Incomplete: there may be a warmer circuit.", "bold yellow")
+
+
+def _add_skeleton(page: Page, report: CircuitReport) -> None:
+    if report.tiles:
+        headers = ["Tile", "From", "To", "Canvas"]
+        rows = [
+            [tile.kind, " ".join(tile.inputs), " ".join(tile.outputs), pin_text(tile.canvas)]
+            for tile in report.tiles
+        ]
+        page.table(headers, rows, left=headers)
+    page.table(["Dots", "Width/nm", "Height/nm"], [_size_cells(report)])
+    page.line()
+    page.line("This is a skeleton: its canvases are empty, and it was not checked.", "bold yellow")
+
+
+def view_for_show(_: Details) -> CircuitView:
+    return CircuitView()

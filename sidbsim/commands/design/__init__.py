@@ -1,0 +1,1 @@
+"""`sidbsim design` finds the gates that a skeleton can become."""

@@ -1,0 +1,117 @@
+"""Designs in the terminal."""
+
+import itertools
+from collections.abc import Sequence
+
+from sidbsim.cli.console import Page, duration
+from sidbsim.cli.gate_tables import page_with_setup
+from sidbsim.cli.view import ResumableView
+from sidbsim.commands.design.record import describe_listing, sites_text
+from sidbsim.formats.io.text import counted
+from sidbsim.formats.writers import Details
+from sidbsim.gates.design.placements import DESIGN_FIGURES
+from sidbsim.gates.design.report import (
+    Design,
+    DesignReport,
+    each_design,
+    function_count,
+    is_finished,
+    listed_count,
+)
+from sidbsim.gates.robustness.figures_of_merit import ranking_named
+from sidbsim.gates.truth_tables import describe_table
+from sidbsim.plots import terminal
+
+SHOWN_DESIGNS, MOST_ROWS = 10, 256
+
+
+class DesignView(ResumableView[DesignReport]):
+    def print_report(self, report: DesignReport) -> None:
+        page, counts = page_with_setup(report.gate, ()), report.dot_counts
+        dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
+        source = " (inferred from the wire ends)" if report.canvas.inferred else ""
+        page.line(f"Canvas {report.canvas}{source}: {dots} on {counted(len(report.sites), 'free site')}.")
+        best = next(each_design(report), None)
+        if report.canvas.inferred or best:
+            lines, legend = terminal.draw_canvas(
+                report.layout, report.sites, best.dots if best else (), page.columns, page.unicode
+            )
+            page.picture(lines, legend)
+        shown = _add_table(page, report) if best else 0
+        tried = counted(report.placements, "placement")
+        if report.tried < report.placements:
+            tried = f"{report.tried:,} of {tried}"
+        page.line()
+        page.line(
+            f"{describe_listing(report)} among {tried} ({duration(report.timing_s['simulate'])}).", "bold"
+        )
+        if shown < (report.count if report.expected else function_count(report)):
+            way = "; -o lists more" if shown < listed_count(report) else ""
+            page.line(f"The table has the best {shown:,}{way}.", "dim")
+        if not report.complete:
+            stopped = "Stopped at the first design" if report.first and best else "Incomplete"
+            page.line(f"{stopped}: there may be more, and better ones.", "bold yellow")
+        elif not best:
+            page.line(_advice(report))
+        page.print()
+
+    def remarks(self, report: DesignReport) -> Sequence[str]:
+        if self.is_stored:  # The remarks are about the output of the search itself.
+            return ()
+        if report.complete and not report.count and not self._plan.form.has_table:
+            return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
+        if is_finished(report):
+            return ()
+        way_on = self.way_on or " With -o, --resume could go on from there."
+        how = f"{self.cause.capitalize()} stopped it"
+        if isinstance(self.stopped_by, KeyboardInterrupt):
+            how = "Interrupted"
+        if report.tried == report.placements:
+            return [f"{how} while it ranked the designs.{way_on}"]
+        return [f"{how} after {report.tried:,} of {report.placements:,} placements.{way_on}"]
+
+
+def _advice(report: DesignReport) -> str:
+    ways = [f"--dots {report.dot_counts[-1] + 1}", "a larger --canvas"]
+    if report.reject_kinks:
+        ways.append("--tolerate-kinks")
+    advice = f"Try {', '.join(ways)} or another --mu."
+    if report.expected:
+        advice += " Without --expect, it lists the functions that this canvas can give."
+    return advice
+
+
+def _add_table(page: Page, report: DesignReport) -> int:
+    """Returns its number of rows."""
+    ranking = ranking_named(report.rank) if report.rank else None
+    scored = [ranking.label] if ranking and ranking.column not in DESIGN_FIGURES else []
+    headers = [*scored, "Critical T/K", "Gap/meV", "Margin/meV", "Added dots"]
+
+    def cells(design: Design) -> list[str]:
+        figures = [(design.score, 1, 3)] if scored else []
+        figures += [
+            (design.critical_temperature_k, 1, 2),
+            (design.gap_ev, 1000, 2),
+            (design.margin_v, 1000, 2),
+        ]
+        return [
+            *("" if value is None else f"{value * unit:.{digits}f}" for value, unit, digits in figures),
+            sites_text(design.dots),
+        ]
+
+    if report.expected:
+        was_asked = listed_count(report) < report.count and not report.truncated
+        chosen = itertools.islice(each_design(report), MOST_ROWS if was_asked else SHOWN_DESIGNS)
+        headers = ["#", *headers]
+        rows = [[str(number), *cells(design)] for number, design in enumerate(chosen, 1)]
+    else:
+        headers = ["Function", "Designs", *headers]
+        rows = [
+            [describe_table(f.outputs), f"{f.count:,}", *cells(f.best)] for f in report.functions[:MOST_ROWS]
+        ]
+    page.table(headers, rows, left=["Function", "Added dots"])
+    return len(rows)
+
+
+def view_for_show(_: Details) -> DesignView:
+    return DesignView()

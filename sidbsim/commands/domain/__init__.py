@@ -1,0 +1,1 @@
+"""`sidbsim domain` maps the parameters for which a gate works."""

@@ -1,0 +1,1 @@
+"""`sidbsim fit` maps the parameters for which measured charges are valid."""

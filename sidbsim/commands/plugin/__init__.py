@@ -1,0 +1,1 @@
+"""`sidbsim plugin` runs sidbsim inside the SiQAD GUI."""

@@ -1,0 +1,1 @@
+"""`sidbsim repair` finds edits that make a layout work."""

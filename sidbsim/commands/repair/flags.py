@@ -1,0 +1,69 @@
+"""The flags and the help of `sidbsim repair`."""
+
+import os
+from functools import partial
+
+import click
+
+from sidbsim.batch.driver import drive
+from sidbsim.batch.plan import Inputs, OutputOptions
+from sidbsim.building.repair import RepairOptions
+from sidbsim.cli import options
+from sidbsim.cli.gate_options import gate_options
+from sidbsim.cli.pin_options import Parsed
+from sidbsim.commands.repair.table import RepairView
+from sidbsim.commands.repair.task import RepairTask
+from sidbsim.formats import pins_file
+from sidbsim.formats.checkpoints import storage
+from sidbsim.gates.gate import GATE_BASE, GateOptions
+from sidbsim.running.resources import Resources
+
+
+@click.command(short_help="Find few edits after which a layout works.")
+@gate_options
+@options.sweep(base=GATE_BASE)
+@options.inputs("LAYOUT...")
+@options.group(
+    "search",
+    RepairOptions,
+    options.min_temperature(RepairOptions.min_temperature),
+    click.option("--max-edits", type=click.IntRange(0), metavar="N", help="Accept no repair with more."),
+    click.option(
+        "--keep",
+        type=Parsed(partial(pins_file.parse_sites, sizes=(2,))),
+        multiple=True,
+        metavar="n,m,l:n,m,l",
+        help="Two corners of a box in which nothing may change. Repeat it for several.",
+    ),
+    options.seed("Seeds the search."),
+    options.timeout("Stop each layout after S seconds, with the best repair found."),
+)
+@options.output(
+    RepairTask.formats,
+    "the layout before and after",
+    options.switch("--resume", "Go on with a repair or a batch that was stopped, and had the same -o."),
+    options.for_spreadsheet,
+    folder="one .sqd a layout",
+    has_page=True,
+)
+@options.resources
+def repair(
+    inputs: Inputs, gate: GateOptions, search: RepairOptions, output: OutputOptions, resources: Resources
+) -> int:
+    """Add, remove or move few dots, so that `sidbsim check` passes the layout as --expect.
+
+    LAYOUT is as INPUT for `sidbsim run`, and is never changed. Without --expect, it aims for the function
+    that the layout or its file of pins stores. With -o FILE.sqd the mended design is written,
+    with a file of its pins. The exit status is 1 if no repair was found.
+
+    \b
+    Examples:
+      sidbsim repair samples/broken/and.sqd --expect and -o fixed.sqd --plot fixed.png
+      sidbsim repair samples/or.sqd --expect or --min-temperature 150
+    """
+    path = None if os.path.isdir(output.output or "") else storage.path_for(output.output)
+    view = RepairView(can_resume=bool(path))
+    outcome = drive(RepairTask(gate, search, path, output.resume), inputs, output, resources, view)
+    if path and view.was_complete:
+        storage.discard(path)
+    return outcome

@@ -1,0 +1,1 @@
+"""`sidbsim robustness` scores how well a gate survives defects and misplaced dots."""

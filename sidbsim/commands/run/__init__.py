@@ -1,0 +1,1 @@
+"""`sidbsim run` finds the valid charge configurations of layouts."""

@@ -1,0 +1,115 @@
+"""A layout in one state, beside the ladder of all its states."""
+
+from typing import TYPE_CHECKING
+
+from sidbsim.formats.io.text import counted
+from sidbsim.formats.wording import describe_count, if_with_potentials
+from sidbsim.formats.writers import Details
+from sidbsim.model.result import Result, energy_symbol, notes_on, ranked_energies
+from sidbsim.plots import titles
+from sidbsim.plots.drawing import Picture
+from sidbsim.plots.frames import frame_of, longest_side_inches, omissions
+from sidbsim.plots.page.document import Group, Scene
+from sidbsim.plots.page.scenes import MOST_STATES, MOST_VALUES, pin_marks, state_names
+from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
+from sidbsim.plots.summaries import Summary, first_rows, two_decimals
+from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+LADDER_RUNGS = 200
+
+
+def draw(result: Result, details: Details) -> "Figure":
+    state = details.state - 1
+    layout, found, has_ladder = result.layout, len(result.energies) > 0, len(result.energies) > 1
+    pattern = result._pattern
+    absent = (
+        [site for pin in pattern.input_pins for site in pin if site not in layout.dots] if pattern else []
+    )
+    frame, longest = frame_of(layout.with_dots(absent) if absent else layout), longest_side_inches(layout)
+    width, height = frame.inches(longest)
+    figure = new_figure(
+        max(width + AXES_INCHES + (1.9 if has_ladder else 0), 7),
+        max(height, 2.5) + AXES_INCHES + 0.6,
+        [*_result_title(result, state), *omissions(layout, frame)],
+    )
+    ratios = [max(width, 3.5), 1.2] if has_ladder else [1]
+    axes, *ladders = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
+    surface = Surface(axes, layout, frame, longest)
+    surface.draw_dots(result.charges[state] if found else None)
+    if pattern:
+        surface.mark_pins(pattern.input_pins, pattern.output_pins, pattern.names)
+        surface.mark_perturbers(pattern.added_perturbers)
+    if details.potentials and found and len(layout):
+        surface.mark_sites([layout.dots[result.margins(state).argmin()]], RED, "most fragile dot")
+    add_legend([axes])
+    for ladder in ladders:
+        _draw_ladder(ladder, result, state)
+    return figure
+
+
+def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
+    above_mev = (ranked_energies(result) - ranked_energies(result)[0]) * 1000
+    rungs = above_mev[:LADDER_RUNGS]
+    axes.hlines(rungs, 0.25, 1, color=GREY, linewidth=1)
+    axes.hlines(above_mev[state], 0.25, 1, color=BLUE, linewidth=2.5)
+    axes.plot(0.1, above_mev[state], ">", color=BLUE)
+    span_mev = max(rungs[-1], above_mev[state], 1.0)
+    total = result.count or len(above_mev)
+    if len(rungs) < total:
+        title = f"lowest {len(rungs):,} of\n{total:,} valid states"
+    else:
+        title = counted(total, "valid state" if result.count else "listed state")
+    axes.set(
+        xlim=(0, 1.1),
+        ylim=(-0.05 * span_mev, 1.05 * span_mev),
+        xticks=[],
+        ylabel=f"{energy_symbol(result)} above the lowest (meV)",
+    )
+    axes.set_title(title, fontsize=9)
+    axes.tick_params(labelsize=8)
+    axes.spines[["top", "right", "bottom"]].set_visible(False)
+
+
+def _result_title(result: Result, state: int | None) -> list[str]:
+    """Without a state, it speaks of all."""
+    what = "no valid configuration found"
+    if len(result.energies):
+        what = counted(len(result.layout), "dot") if state is None else titles.describe_state(result, state)
+    conditions = f"{result.parameters}{if_with_potentials(result.layout)}; engine {result.engine}"
+    lines = [f"{titles.name_of(result.layout)}: {what}", conditions]
+    if state is None and len(result.energies):
+        lines.append(describe_count(result))
+    return [*lines, *notes_on(result), *result.caveats, *titles.warning_lines(result.warnings)]
+
+
+def summarise(result: Result) -> Summary:
+    energies = ranked_energies(result)
+    rows = (
+        {
+            f"{energy_symbol(result)}/eV": f"{energy:.6f}",
+            "Above/meV": two_decimals(energy - energies[0], 1000),
+            "Charges": charges,
+        }
+        for energy, charges in zip(energies, result.configurations, strict=True)
+    )
+    return first_rows(_result_title(result, None), rows, result.count or len(energies))
+
+
+def scene(result: Result, details: Details) -> Scene:
+    state = details.state - 1
+    layout, title, marks = result.layout, _result_title(result, None), []
+    names = state_names(result, max(state + 1, min(MOST_STATES, MOST_VALUES // max(1, len(layout)))))
+    if len(names) < (total := result.count or len(result.energies)):
+        title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
+    if pattern := result._pattern:
+        marks = pin_marks(pattern.input_pins, pattern.output_pins, pattern.added_perturbers, pattern.names)
+        shown = pattern.read_outputs(layout, result.charges[: len(names)])
+        names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
+    return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
+
+
+PICTURE = Picture(draw, summarise, scene)

@@ -1,0 +1,1 @@
+"""`sidbsim show` shows, draws or converts a stored result or report."""
