@@ -7,7 +7,7 @@ from typing import Any
 
 from sidbsim import Layout, Result
 from sidbsim.errors import import_extra
-from sidbsim.formats.records.json_result import parse_charges
+from sidbsim.formats.records.result_record import parse_charges
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site
 from sidbsim.running.resources import usable_cores

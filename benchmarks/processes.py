@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import peer
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
-from sidbsim.formats.records.json_result import from_record
+from sidbsim.formats.records.result_record import read_result
 
 LIBRARY_FILES = 3000
 
@@ -95,7 +95,7 @@ def library(_: Path) -> Iterator[Row]:
             lambda: [peer.read_and_simulate(path) for path in paths],
         )
         for line, answer in zip(output.read_text().splitlines(), answers, strict=True):
-            result = from_record(json.loads(line), str(output))
+            result = read_result(json.loads(line), str(output))
             require(peer.agrees(result, answer), f"{result.layout.file} differs.")
         yield ratio_row(
             f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 5

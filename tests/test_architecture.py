@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import pkgutil
 import re
 from pathlib import Path
 
@@ -9,6 +10,10 @@ import pytest
 from support import ROOT
 
 import sidbsim
+from sidbsim import registry
+from sidbsim.formats.storage import storage_of
+from sidbsim.formats.writers import Details
+from sidbsim.plots.drawing import picture_of
 
 PACKAGE = Path(sidbsim.__file__).parent
 LAYERS = [
@@ -82,16 +87,39 @@ def test_no_modules_import_each_other():
 
 
 def test_libraries_stay_in_their_layers():
+    def place(path, layer):
+        return path.name if layer == "commands" else layer
+
     users = {
-        library: {layer for _, layer, name in imports() if name[0] == library}
+        library: {place(path, layer) for path, layer, name in imports() if name[0] == library}
         for library in ("click", "rich", "lxml", "matplotlib")
     }
     assert users == {
-        "click": {"cli"},
+        "click": {"cli", "flags.py"},
         "rich": {"cli"},
-        "lxml": {"formats", "plugin"},
-        "matplotlib": {"plots"},
+        "lxml": {"formats", "plugin", "design_files.py"},
+        "matplotlib": {"plots", "picture.py"},
     }
+
+
+def test_no_command_imports_another():
+    between_commands = [
+        (path.parent.name, name[2])
+        for path, layer, name in imports()
+        if layer == "commands" and name[:2] == ["sidbsim", "commands"]
+    ]
+    assert len(between_commands) > 20
+    assert [(own, other) for own, other in between_commands if own != other] == []
+
+
+def test_the_registry_lists_each_folder_of_commands_with_its_kinds():
+    assert {path.parent.name for path in PACKAGE.glob("commands/*/flags.py")} == set(registry.COMMANDS)
+    for command, kinds in registry.COMMANDS.items():
+        if kinds:
+            assert [each.KIND for each in storage_of(command).declarations] == list(kinds)
+            assert picture_of(command).draw and registry.load(command, "table").view_for_show(Details())
+    for name in registry.COMMAND_OF_CLASS:
+        assert isinstance(pkgutil.resolve_name(name), type)
 
 
 def test_the_folders_of_the_c_core_include_only_from_those_above():

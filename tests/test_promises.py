@@ -16,6 +16,8 @@ from public_objects import public_attributes, public_objects
 from support import DATA, SAMPLES, read_lines
 
 import sidbsim
+from sidbsim.formats.records.kinds import kind_of
+from sidbsim.formats.records.schema import output_schema
 
 RELEASES = sorted((DATA / "stored").iterdir())
 PUBLIC_API = json.loads((DATA / "public_api.json").read_text())
@@ -175,7 +177,17 @@ def test_the_schema_describes_every_key(arguments, cli):
     records = cli(*arguments).records
     assert records
     for record in records:
+        assert record["kind"] == kind_of({key: value for key, value in record.items() if key != "kind"})
         jsonschema.Draft202012Validator(closed(SCHEMA)).validate(record)
+
+
+def test_the_published_schema_is_the_one_that_the_declarations_give():
+    assert output_schema() == SCHEMA, "Write it again, as sidbsim/formats/records/schema.py says."
+
+
+def test_a_record_of_an_unknown_kind_asks_for_an_upgrade(cli):
+    Path("later.json").write_text('{"schema": 1, "kind": "spectrum", "axes": {}}')
+    assert cli("show", "later.json").is_one_line_error(1, "later.json", "'spectrum'", "Upgrade")
 
 
 def test_stored_json_fits_the_schema():

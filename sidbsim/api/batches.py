@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sidbsim.batch.inputs import Input, find_inputs
 from sidbsim.batch.jobs import JOB_ERRORS, Job, Loading, make_jobs
 from sidbsim.batch.schedule import run_jobs
+from sidbsim.batch.task import ran_out_of_trial_time
 from sidbsim.commands.run.task import RunTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.io.files import PathLike
@@ -88,4 +89,4 @@ def _simulate(task: RunTask, job: Job, resources: Resources) -> Callable[[], Res
         result = task.answer(job, resources)
     except JOB_ERRORS as error:
         return functools.partial(Failure, job.name, job.explain(error))
-    return None if task.was_cut_short(result, resources) else lambda: result
+    return None if ran_out_of_trial_time(task, result, resources) else lambda: result

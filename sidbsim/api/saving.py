@@ -2,16 +2,16 @@
 
 import os
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sidbsim import registry
 from sidbsim.api.gates import prepared
 from sidbsim.errors import InputError, SidbsimError, import_extra
-from sidbsim.formats import pins_file, reports, writers
+from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.io.files import PathLike
-from sidbsim.formats.reports import Report
-from sidbsim.formats.writers import Details
+from sidbsim.formats.storage import storage_of
+from sidbsim.formats.writers import Details, Form
 from sidbsim.gates.design.report import Design
 from sidbsim.gates.gate import GateOptions
 from sidbsim.model import validation
@@ -31,7 +31,7 @@ def require_matplotlib() -> None:
     import_extra("matplotlib", "plot", "A picture")
 
 
-def plot(report: Report, *, state: int = 0) -> "Figure":
+def plot(report: object, *, state: int = 0) -> "Figure":
     """Draw a layout, a design, a result or any report, as `--plot` does. It needs the extra `plot`.
 
     Args:
@@ -49,7 +49,7 @@ def plot(report: Report, *, state: int = 0) -> "Figure":
         return picture.draw(report, Details(state=int(state) + 1))
 
 
-def save(result: Report, path: PathLike, format: str | None = None) -> None:
+def save(result: object, path: PathLike, format: str | None = None) -> None:
     """Write a layout, a design, a result or any report atomically, as its command would.
 
     A design of a gate or a circuit that sidbsim made also gets its file of pins.
@@ -68,30 +68,30 @@ def save(result: Report, path: PathLike, format: str | None = None) -> None:
         if format != pictures.PAGE_FORMAT:
             require_matplotlib()
         saving.write_atomically(path, picture_of(command).render(result, format, Details()))
-    elif format not in reports.formats_of(result):
-        others = ", ".join(writers.SUFFIXES[name] for name in reports.formats_of(result))
+        return
+    # A design has the formats of a layout, and as .sqd it is just that.
+    layout = result.layout if isinstance(result, Design) else result
+    formats = storage_of(registry.command_of(layout)).formats
+    if format not in formats:
+        others = ", ".join(writers.SUFFIXES[name] for name in formats)
         raise InputError(
             f"{os.fspath(path)}: a {type(result).__name__} cannot be saved as {format}. Use {others}."
         )
-    elif isinstance(result, Result):
-        saving.write_atomically(path, writers.render(result, format, writers.Details()))
-        for message in writers.surprises(result, format):
-            warnings.warn(message, stacklevel=2)
-    elif format == "sqd":
-        _save_design(result.layout if isinstance(result, Design) else result, os.fspath(path))
-    else:
-        saving.write_atomically(path, reports.render_record(result, format))
+    if format == "sqd" and not isinstance(result, Result):
+        _save_design(layout, os.fspath(path))
+        return
+    saving.write_atomically(path, storage_of(command).render(result, Form(format), None))
+    for message in writers.surprises(result, format) if isinstance(result, Result) else ():
+        warnings.warn(message, stacklevel=2)
 
 
-def _save_design(report: Report, path: str) -> None:
-    data, pins = reports.render_design(report)
-    if not data:
+def _save_design(report: Any, path: str) -> None:
+    storage = storage_of(registry.command_of(report))
+    if not (data := storage.render(report, Form("sqd"), None)):
         raise InputError(f"{path}: the report has no layout that works. Save it as .json.")
-    layout = report if isinstance(report, Layout) else getattr(report, "layout", None)
-    if isinstance(report, Layout):
-        pins = _pins_of(report, path)
-    pins_file.write_with_design(path, data, pins)
-    if layout and layout.local_potentials is not None:
+    pins_file.write_with_design(path, data, storage.pins(report) if storage.pins else _pins_of(report, path))
+    layout = report if isinstance(report, Layout) else report.layout
+    if layout.local_potentials is not None:
         warnings.warn(f"{path}: a .sqd file does not hold the external potentials. JSON does.", stacklevel=3)
 
 

@@ -14,10 +14,11 @@ from sidbsim.batch.outputs.choice import open_output
 from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
-from sidbsim.batch.task import Row, Task, Worker
+from sidbsim.batch.task import Task, fingerprint_of
+from sidbsim.batch.worker import Row, Worker
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats.io import saving
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import ClusterLostError
 
@@ -86,6 +87,9 @@ class _Run:
                     self._finish(number, sink.write(number, job, row).summary, False)
             if row.report is not None:
                 self.extra_files += self._write_extra_files(row.report, output, sink.was_diverted)
+            if row.report is not None and job.checkpoint and not row.is_partial:
+                with contextlib.suppress(FileNotFoundError):
+                    os.unlink(job.checkpoint.path)
             if row.stopped_by:
                 is_interrupted = isinstance(row.stopped_by, KeyboardInterrupt)
                 self.outcome = status.INTERRUPTED if is_interrupted else status.FAILED
@@ -102,7 +106,7 @@ class _Run:
             path = output.plot
             if was_diverted and os.path.exists(path):
                 path = saving.name_beside(path, INCOMPLETE)
-            yield self._draw(report, path, task.picture_mark(report))
+            yield self._draw(report, path, fingerprint_of(report))
 
     def _draw(self, report: object, path: str, mark: str | None) -> str:
         from sidbsim.plots import drawing, pictures
@@ -113,13 +117,13 @@ class _Run:
         return path
 
     def _still_to_do(self, sink: Output, plot: str | None) -> Iterator[tuple[int, Job]]:
-        jobs = make_jobs(
-            self._plan.inputs, self._plan.points, self._plan.loading, self.worker.task.reads_pins
-        )
+        jobs = make_jobs(self._plan.inputs, self._plan.points, self._plan.loading, self._plan.reads_pins)
         if self.worker.task.takes == "all":
             jobs = iter([next(jobs)._replace(others=tuple(jobs))])
         for number, job in enumerate(jobs):
             job = sink.fingerprinted(job)
+            if self._plan.checkpoint:
+                job = job._replace(checkpoint=self._plan.checkpoint)
             if (summary := sink.recall(number, job)) and (not plot or self._has_picture(sink, job, plot)):
                 self._finish(number, summary, True)
                 self._view.progress(self._done / self.total)
@@ -130,7 +134,7 @@ class _Run:
         """Draws the picture of a finished job if it is missing. Gives False if the job must run for that."""
         from sidbsim.batch.outputs.finished import contents_of
 
-        mark = str(self.worker.task.finish_mark(job))
+        mark = str(self.worker.task.finished_fingerprint(job))
         if mark.encode() in contents_of(plot):
             return True
         if report := sink.stored_report():

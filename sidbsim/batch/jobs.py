@@ -66,12 +66,18 @@ class Source:
             self.problem = str(error)
 
 
+class CheckpointPlace(NamedTuple):
+    path: str
+    resume: bool  # The search goes on from the checkpoint that lies there, if there is one.
+
+
 class Job(NamedTuple):
     source: Source
     point: Point
     fingerprint: str | None = None
     partial_fingerprint: str | None = None  # An incomplete result also depends on the time limit.
     others: "tuple[Job, ...]" = ()  # A task that makes one report of all its inputs finds the rest here.
+    checkpoint: CheckpointPlace | None = None
 
     @property
     def name(self) -> str:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
-from sidbsim.batch.jobs import Loading
-from sidbsim.batch.task import Form, Task
+from sidbsim.batch.jobs import CheckpointPlace, Loading
+from sidbsim.batch.task import Task
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.siqad.potentials import load_potentials
+from sidbsim.formats.writers import Form
 from sidbsim.model.parameters import Point, Sweep
 
 STREAM_FORMATS = ("table", "jsonl", "csv")
@@ -52,6 +53,8 @@ class Plan(NamedTuple):
     is_folder: bool
     in_place: bool
     order: Order | None
+    reads_pins: bool  # The file of pins beside each design is part of its job.
+    checkpoint: CheckpointPlace | None
 
     @property
     def is_printed(self) -> bool:
@@ -82,19 +85,18 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         # A link and its file count as one design.
         found = list({os.path.realpath(entry.path): entry for entry in found}.values())
         _check_in_place(destination, found, points)
-    read = [*(entry.path for entry in found), inputs.ext_pots, *task.files_named_by(found[0].path)]
-    _protect(read, [destination.path, output.plot, output.side_file])
-    pins_read = task.pins_files([entry.path for entry in found])
-    _protect(pins_read, [destination.path, output.plot])
-    if task.writes_pins and destination.format == "sqd" and destination.path and not destination.is_folder:
-        _check_place_of_pins(destination.path, [*read, *pins_read])
-    if task.resumes_alone and output.resume and names_one_file and jobs == 1 and not destination.is_folder:
-        _check_can_be_read_back(destination, "--resume needs the -o of the search that was stopped.")
-        output = replace(output, resume=False)
+    _check_no_input_is_overwritten(task, found, inputs, destination, output)
+    is_single_search = task.is_resumable and (
+        task.takes != "each" or (names_one_file and jobs == 1 and not destination.is_folder)
+    )
+    checkpoint = _checkpoint(destination, output) if is_single_search else None
+    if is_single_search:
+        output = replace(output, resume=False)  # Otherwise --resume would make a batch of it.
     elif output.resume and task.takes == "each":
         _check_resumable(destination)
     form = _form(task, destination, output, jobs, names_one_file)
-    task.check_usage(form)
+    if task.takes == "each":
+        _check_details(form)
     if len(found) == 1 and found[0].problem:
         raise InputError(found[0].problem)
     if destination.in_place:
@@ -109,7 +111,49 @@ def make_plan(task: Task[Any], inputs: Inputs, output: OutputOptions) -> Plan:
         is_folder,
         in_place,
         output.order,
+        bool(task.gate_options and task.gate_options.looks_beside),
+        checkpoint,
     )
+
+
+def _check_no_input_is_overwritten(
+    task: Task[Any], found: list[Input], inputs: Inputs, destination: _Destination, output: OutputOptions
+) -> None:
+    designs, pins = [entry.path for entry in found], list[str | None]()
+    read = [*designs, inputs.ext_pots, *task.files_named_by(designs[0])]
+    if gate := task.gate_options:
+        read.append(getattr(gate.expect, "file", None))
+        pins = [gate.pins.file if gate.pins else None, *map(pins_file.path_beside, designs)]
+    _protect(read, [destination.path, output.plot, output.side_file])
+    _protect(pins, [destination.path, output.plot])  # --save-pins may replace a file of pins.
+    if _writes_pins(task, destination.format) and destination.path and not destination.is_folder:
+        _check_place_of_pins(destination.path, [*read, *pins])
+
+
+def _writes_pins(task: Task[Any], format: str) -> bool:
+    return format == "sqd" and task.is_resumable and task.storage.pins is not None
+
+
+def _fills_a_folder(task: Task[Any]) -> bool:
+    """Tells whether one report of the task can be written as a folder of designs."""
+    return task.takes == "one" and task.storage.designs is not None
+
+
+def _checkpoint(destination: _Destination, output: OutputOptions) -> CheckpointPlace | None:
+    from sidbsim.formats.checkpoints.storage import path_for
+
+    path = path_for(destination.path)
+    if output.resume and not path:
+        raise UsageError("--resume needs the -o of the search that was stopped.")
+    return CheckpointPlace(path, output.resume) if path else None
+
+
+def _check_details(form: Form) -> None:
+    one_table = form.alone and form.has_table
+    if form.details.potentials and not (one_table or form.format in ("json", "jsonl")):
+        raise UsageError("--potentials needs the table of one layout, or --format json or jsonl.")
+    if form.details.temperature and not (one_table or form.format in ("json", "jsonl", "csv")):
+        raise UsageError("--temperature needs the table of one layout, or --format json, jsonl or csv.")
 
 
 def _names_the_design_itself(task: Task[Any], destination: _Destination, design: Input) -> bool:
@@ -142,15 +186,9 @@ def _check_in_place(destination: _Destination, found: list[Input], points: list[
 
 
 def _check_resumable(destination: _Destination) -> None:
-    advice = "--resume needs -o with a .jsonl file, a .csv file or a folder."
-    _check_can_be_read_back(destination, advice)
-    if not (destination.is_folder or destination.format in STREAM_FORMATS):
-        raise UsageError(advice)
-
-
-def _check_can_be_read_back(destination: _Destination, advice: str) -> None:
-    if destination.path is None or saving.is_stream(destination.path):
-        raise UsageError(advice)
+    can_be_read_back = destination.path is not None and not saving.is_stream(destination.path)
+    if not (can_be_read_back and (destination.is_folder or destination.format in STREAM_FORMATS)):
+        raise UsageError("--resume needs -o with a .jsonl file, a .csv file or a folder.")
 
 
 def _check_extra_files(destination: _Destination, output: OutputOptions, has_several_jobs: bool) -> None:
@@ -188,9 +226,18 @@ def _form(
     if output.for_spreadsheet and format != "csv":
         raise UsageError("--for-spreadsheet is for CSV. Give -o FILE.csv or --format csv.")
     if in_place:
-        return Form("sqd", alone, own_file, has_table=True)
+        return Form("sqd", alone, own_file, has_table=True, details=task.details)
     has_table = format == "table" if path is None else not saving.is_standard_output(path)
-    return Form(format, alone, own_file, has_table, output.for_spreadsheet)
+    return Form(
+        format,
+        alone,
+        own_file,
+        has_table,
+        output.for_spreadsheet,
+        _writes_pins(task, format),
+        task.details,
+        task.columns,
+    )
 
 
 def _if_writable(entry: Input) -> Input:
@@ -226,15 +273,15 @@ def _destination(task: Task[Any], output: OutputOptions) -> _Destination:
         raise UsageError("-o is empty. Name a file.")
     path = None if output.output == "-" else output.output
     names_folder = path is not None and (path.endswith(("/", os.sep)) or os.path.isdir(path))
-    is_folder = names_folder and (task.takes == "each" or task.folder_format is not None)
+    is_folder = names_folder and (task.takes == "each" or _fills_a_folder(task))
     format = output.format or _implied_format(task, path, is_folder)
-    if is_folder and task.folder_format not in (None, format):
+    if is_folder and _fills_a_folder(task) and format != task.folder_format:
         raise UsageError(f"A folder gets {task.folder_format} files. For {format}, give -o a file's name.")
     if format not in task.formats or (path and format == "table"):
         others = ", ".join(name for name in task.formats if name != "table")
         raise UsageError(f"This command cannot write {format} to {path}. Give --format with one of {others}.")
     if output.plot is not None:
-        _check_plot(output.plot, path, task.has_page)
+        _check_plot(output.plot, path, task.command)
     if path and is_folder:
         saving.check_folder_writable(path)
     elif path:
@@ -246,19 +293,19 @@ def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
     if path is None:
         return "table"
     if is_folder:
-        return task.folder_format or task.folder_default
+        return task.folder_format
     try:
         return writers.format_of(path)
     except InputError:
         suffixes = ", ".join(writers.SUFFIXES[name] for name in task.formats if name in writers.SUFFIXES)
         ways = f"Use {suffixes}, or give --format."
-        if task.takes == "each" or task.folder_format:
+        if task.takes == "each" or _fills_a_folder(task):
             ways += f" For a folder, end it with a slash: -o {path}/."
         raise UsageError(f"{path}: its suffix names no format. {ways}") from None
 
 
-def _check_plot(plot: str, output_path: str | None, has_page: bool) -> None:
-    from sidbsim.plots import pictures
+def _check_plot(plot: str, output_path: str | None, command: str) -> None:
+    from sidbsim.plots import drawing, pictures
 
     try:
         is_page = pictures.format_of(plot) == pictures.PAGE_FORMAT
@@ -266,7 +313,8 @@ def _check_plot(plot: str, output_path: str | None, has_page: bool) -> None:
         raise UsageError(str(error)) from None
     if output_path and os.path.realpath(output_path) == os.path.realpath(plot):
         raise UsageError(f"-o and --plot both name {plot}. Give each its own file.")
-    if is_page and not has_page:
+    picture = drawing.picture_of(command)
+    if is_page and (picture.scene is None or picture.is_page_only_for_api):
         raise UsageError(f"{plot}: {pictures.NO_PAGE}")
     if not is_page:
         pictures.require()

@@ -1,6 +1,5 @@
 """Sums comparisons up by gate, size or file, as the paper's tables do."""
 
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -10,18 +9,6 @@ from sidbsim.bench.measure import BenchOptions, Comparison, Measurement
 from sidbsim.model.parameters import Parameters
 
 GROUPINGS = ("gate", "size", "file")
-COLUMNS = (
-    "group",
-    "least_dots",
-    "most_dots",
-    "instances",
-    "engine",
-    "time_s",
-    "timeouts",
-    "speed_up",
-    "accuracy",
-    "time_to_solution_s",
-)
 
 
 class Total(NamedTuple):
@@ -80,22 +67,3 @@ def _total(measurements: list[Measurement]) -> Total:
         sum(one.accuracy or 0 for one in measurements) / len(measurements) if judged else None,
         sum(one.time_to_solution_s or 0 for one in measurements) if judged else None,
     )
-
-
-def rows(groups: Sequence[Group]) -> list[dict[str, object]]:
-    """Gives a row for each group and engine. An endless time to solution is empty, as JSON has none."""
-    records: list[dict[str, object]] = []
-    for group in groups:
-        for engine, total in group.engines.items():
-            to_solution_s = None if total.time_to_solution_s == math.inf else total.time_to_solution_s
-            values = (
-                *group[:4],
-                engine,
-                total.time_s,
-                total.timeouts,
-                group.speed_up(engine),
-                total.accuracy,
-                to_solution_s,
-            )
-            records.append(dict(zip(COLUMNS, values, strict=True)))
-    return records

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import Pins
+from sidbsim.model.annotations import Bits
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
@@ -33,7 +34,7 @@ class Obstacle(NamedTuple):
     """A tile that the search could not make right. It errs in pattern `inputs`, around the dot at `site`."""
 
     tile: CircuitTile
-    inputs: str
+    inputs: Bits
     site: Site
 
     def describe(self) -> str:

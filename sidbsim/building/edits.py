@@ -3,20 +3,21 @@
 import dataclasses
 import itertools
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from sidbsim.gates.gate import Gate, read_again
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.model import physics
+from sidbsim.model.annotations import Key
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout, dot_order
 
 
 class Edit(NamedTuple):
-    """It adds a dot if `old` is None, removes one if `new` is None, and else moves one."""
+    """Adds a dot if it has no old site, removes one if it has no new site, and otherwise moves one."""
 
-    old: Site | None
-    new: Site | None
+    old: Annotated[Site | None, Key("from")]
+    new: Annotated[Site | None, Key("to")]
 
 
 def old_and_new_sites(edits: Sequence[Edit]) -> tuple[list[Site], list[Site]]:

@@ -10,12 +10,13 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from sidbsim.building.referee import Repair, merit
 from sidbsim.building.start import Miss, Start, Workshop
 from sidbsim.engines.search import Part
 from sidbsim.errors import TimeIsUpError
+from sidbsim.model.annotations import Key
 from sidbsim.running.ranges import work_on
 from sidbsim.running.resources import Resources, Stop
 
@@ -26,7 +27,7 @@ class Standing(NamedTuple):
     number: int
     best: Repair | None
     nearest: Miss | None
-    is_done: bool
+    is_done: Annotated[bool, Key("done")]
 
 
 @dataclass

@@ -6,7 +6,7 @@ These values only guide the search. Whatever it finds is judged by the outputs a
 import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from sidbsim.building.junctions import is_proper, own_functions
 from sidbsim.building.netlist import Junction, Netlist, Wire, netlists_of
@@ -14,6 +14,7 @@ from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table, describe_table, inverted
+from sidbsim.model.annotations import NOT_EMPTY, Bits
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.running.resources import Resources
 
@@ -27,8 +28,8 @@ Functions = Sequence[Table | None]  # It has one for each junction, or None wher
 class Signal(NamedTuple):
     """A wire, and what it should hold."""
 
-    pairs: Wire
-    values: str  # It has a character for each input pattern.
+    pairs: Annotated[Wire, NOT_EMPTY]
+    values: Bits  # It has a character for each input pattern.
     source: str  # It is "input", "output", "inferred" or "named".
 
 

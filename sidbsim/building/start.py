@@ -31,6 +31,7 @@ from sidbsim.building.referee import Referee, Repair, as_repair, merit
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
+from sidbsim.model.annotations import Bits
 from sidbsim.model.lattice import Site
 from sidbsim.model.physics import BOLTZMANN_EV_PER_K, Charges
 from sidbsim.running.resources import Resources
@@ -105,7 +106,7 @@ class Miss(NamedTuple):
 
     edits: tuple[Edit, ...]
     gap_ev: float
-    inputs: str
+    inputs: Bits
     site: Site
 
 

@@ -8,7 +8,7 @@ from sidbsim.cli.console import Page
 from sidbsim.cli.view import REPAIR_ADVICE, TIME_LIMIT
 from sidbsim.cli.wording import describe_layout, describe_pins
 from sidbsim.formats.io.text import span_text
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.check import NOT_COMPARED, GateReport, failing_first
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pattern_report import Loss, PatternReport

@@ -16,8 +16,8 @@ from sidbsim.batch.status import is_failure
 from sidbsim.cli.console import Page, ProgressBar, complain, duration, warn
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.records.failures import whole_error
-from sidbsim.formats.records.json_result import Record
 from sidbsim.model.parameters import Parameters, describe_parameters, swept_names
 from sidbsim.model.result import FREE_ENERGY_NOTE
 
@@ -44,7 +44,7 @@ class View(ABC, Generic[R]):
     watches_function = False  # If set, a sweep warns when a gate's function changes and none is expected.
     stopped_by: BaseException | None = None
     is_stored = False  # If set, the report was read from a file, which does not tell what stopped it.
-    was_complete = False  # If set, the report of a job that is alone was complete.
+    resume_advice = ""  # It is a sentence if the job keeps a checkpoint.
     was_kept = False  # If set, the output of a job that is alone was already finished.
 
     @property
@@ -78,6 +78,8 @@ class View(ABC, Generic[R]):
 
     def begin(self, plan: Plan, jobs: int) -> ProgressBar:
         self._plan, self._total, self._swept = plan, jobs, swept_names(plan.points)
+        if plan.checkpoint:
+            self.resume_advice = " Continue with --resume."
         self._unswept = dict.fromkeys(self._swept, 1)
         self.started_s = time.perf_counter()
         self._first: list[Numbered] = []
@@ -104,7 +106,7 @@ class View(ABC, Generic[R]):
         self._bar.note(words)
 
     def show(self, report: R, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
-        self.stopped_by, self.was_complete = stopped_by, getattr(report, "complete", True)
+        self.stopped_by = stopped_by
         self._bar.__exit__()
         for message in warnings:
             warn(message, self._plan.inputs[0].path)
@@ -239,10 +241,3 @@ class View(ABC, Generic[R]):
         if "error" not in row:
             cells = [*cells_of(row), duration(row["simulate_s"])]
         return [row["file"], *(f"{row[name]:g}" for name in self._swept), *cells]
-
-
-class ResumableView(View[R]):
-    """The view of a search that keeps a checkpoint, if it has an output to keep it beside."""
-
-    def __init__(self, can_resume: bool = False) -> None:
-        self.way_on = " Continue with --resume." if can_resume else ""

@@ -4,7 +4,7 @@ import functools
 import math
 import time
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sidbsim.fitting.completions import BLOCK_ENTRIES, HIGH_OFFSETS_EV, LOW_OFFS
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement
 from sidbsim.fitting.validity import has_quick_steps, pairs_a_stretch
+from sidbsim.model.annotations import NOT_EMPTY, Count, one_of
 from sidbsim.model.lattice import Site
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
@@ -30,15 +31,15 @@ class Breach(NamedTuple):
     """A rule of validity that a measured state misses.
 
     Attributes:
-        measurement: its index.
-        rule: a key of RULES.
+        measurement: the index of the measurement.
+        rule: "loses" or "gains" if the dot would lose or gain an electron, and "hop" if one would hop.
         dots: the one dot, or those from which and to which an electron would hop.
         unread: whether one of them was not read, so that its charge is inferred.
     """
 
-    measurement: int
-    rule: str
-    dots: tuple[Site, ...]
+    measurement: Count
+    rule: Annotated[str, one_of(tuple(RULES))]
+    dots: Annotated[tuple[Site, ...], NOT_EMPTY]
     by_ev: float
     unread: bool
 

@@ -11,7 +11,8 @@ import numpy as np
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.io.text import counted
-from sidbsim.formats.records import json_input, json_result
+from sidbsim.formats.records import json_input
+from sidbsim.formats.records.result_record import read_result
 from sidbsim.formats.siqad import sim_out, sqd
 from sidbsim.formats.siqad.xml_input import Document
 from sidbsim.model.defects import PER_SITE, WHOLE
@@ -124,7 +125,7 @@ def json_records(data: bytes, name: str) -> list[Any] | None:
 def _results(records: list[Any], name: str) -> Iterator[Result | InputError]:
     for record in records:
         try:
-            yield json_result.from_record(record, name)
+            yield read_result(record, name)
         except InputError as error:
             yield error
 

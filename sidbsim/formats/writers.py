@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
@@ -41,6 +42,25 @@ class Details:
         )
 
 
+class Form(NamedTuple):
+    """How a job's report is written."""
+
+    format: str  # "table" means that no file is written.
+    alone: bool = True  # The job is the only one that the user named, and is shown in full.
+    own_file: bool = True  # If this is False, the report becomes rows in a batch's stream.
+    has_table: bool = True  # Standard output is free for a table, as no data is written to it.
+    for_spreadsheet: bool = False
+    has_pins: bool = False  # A file of pins goes beside each design that is written.
+    details: Details = Details()
+    columns: tuple[str, ...] = ()  # All rows of a batch's CSV have these, whatever one report holds.
+
+    @property
+    def has_one_line_a_job(self) -> bool:
+        """Only the CSV of `run` can have several lines for a job, one for each state."""
+        rows = self.details.rows or ("states" if self.own_file else "files")
+        return self.format != "csv" or rows == "files"
+
+
 def format_of(path: files.PathLike) -> str:
     suffix = os.path.splitext(path)[1].lower()
     known = {suffix: name for name, suffix in SUFFIXES.items()} | _OTHER_SUFFIXES
@@ -52,11 +72,9 @@ def format_of(path: files.PathLike) -> str:
     return known[suffix]
 
 
-def render(
-    result: Result, format: str, details: Details, header: bool = True, fingerprint: str | None = None
-) -> bytes:
+def render(result: Result, form: Form, fingerprint: str | None = None) -> bytes:
     extra: dict[str, object] = {"fingerprint": fingerprint} if fingerprint else {}
-    details = details.with_those_stored_in(result)
+    format, details = form.format, form.details.with_those_stored_in(result)
     if (kelvin := details.temperature) is not None:
         extra = {"temperature_k": kelvin, "share_left_out": result.share_left_out(kelvin)} | extra
     if format in ("json", "jsonl"):
@@ -67,8 +85,8 @@ def render(
     if format == "csv":
         from sidbsim.formats.records.csv_table import columns_of, encode_rows, result_rows
 
-        rows = result_rows(result, details.temperature, details.rows == "files", extra)
-        return encode_rows(columns_of(result), rows, header)
+        rows = result_rows(result, details.temperature, form.has_one_line_a_job, extra)
+        return encode_rows(columns_of(result), rows, header=form.own_file)
     if format == "job":
         from sidbsim.formats.siqad import job_archive
 

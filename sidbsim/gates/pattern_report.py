@@ -11,6 +11,7 @@ from sidbsim.gates.patterns import Pattern, agreed
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.model import physics
+from sidbsim.model.annotations import Bits
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.model.physics import Charges
 from sidbsim.model.result import Result, ranked_energies
@@ -30,8 +31,8 @@ class Loss(NamedTuple):
 
     wire: str
     pair: Bit
-    holds: str
-    wanted: str
+    holds: Bits
+    wanted: Bits
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,13 +5,14 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.errors import InputError
 from sidbsim.model import validation
+from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site
 
 DEFECT_CHARGES = WHOLE, PER_SITE = "whole", "per-site"
@@ -33,9 +34,8 @@ class Defect:
     eps_r: float = 5.6
     lambda_tf: float = 5.0
     z_nm: float = 0.0
-    # Fingerprints hash a defect's repr, and those of release 0.3.0 had neither of these.
-    sites: tuple[Site, ...] = field(default=(), repr=False, compare=False)
-    type: str | None = field(default=None, repr=False, compare=False)
+    sites: Annotated[tuple[Site, ...], Stored.IF_SET] = field(default=(), repr=False, compare=False)
+    type: Annotated[str | None, Stored.IF_SET] = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.type, str | None):

@@ -1,8 +1,9 @@
 """What a gate that `design`, `repair` or `circuit` made knows about how it must be read."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from sidbsim.errors import InputError
+from sidbsim.model.annotations import Bits, Stored, one_of
 from sidbsim.model.defects import WHOLE
 from sidbsim.model.lattice import Site
 
@@ -14,7 +15,7 @@ class Interface(NamedTuple):
     outputs: tuple[tuple[Site, ...], ...]
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
-    expected: tuple[str, ...] | None = None  # This is the truth table that it was made for.
+    expected: tuple[Bits, ...] | None = None  # This is the truth table that it was made for.
 
 
 def checked_interface(stored: Interface) -> Interface:
@@ -34,13 +35,14 @@ def checked_interface(stored: Interface) -> Interface:
 class DesignedFor(NamedTuple):
     """These settings hold unless the user gives others."""
 
-    base: int
+    base: Annotated[int, one_of((2, 3))]
     encoding: str
     as_drawn: bool
     regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
     interface: Interface | None = None  # Files up to release 0.3.0 have none.
     pin_order: tuple[Site, ...] = ()  # A circuit of release 0.3.0 has one dot of each pin here, in order.
-    defect_charge: str = WHOLE
+    # JSON needs no such setting, since it stores the defects as they were split.
+    defect_charge: Annotated[str, Stored.NEVER] = WHOLE
 
     def computing(self, table: tuple[str, ...]) -> "DesignedFor":
         return self._replace(interface=self.interface and self.interface._replace(expected=table))

@@ -5,10 +5,11 @@ import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 from sidbsim.errors import InputError, UsageError
 from sidbsim.model import validation
+from sidbsim.model.annotations import one_of
 
 MAX_RANGE_VALUES = 100_000
 
@@ -28,7 +29,7 @@ class Parameters:
     mu: float = -0.32
     eps_r: float = 5.6
     lambda_tf: float = 5.0
-    base: int = 3
+    base: Annotated[int, one_of((2, 3))] = 3
     global_potential: float = 0.0
 
     def __post_init__(self) -> None:

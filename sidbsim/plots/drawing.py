@@ -24,6 +24,7 @@ class Picture(Generic[R]):
     draw: Callable[[R, Details], "Figure"]
     summarise: Callable[[R], Summary] | None = None  # It gives the short table for a notebook.
     scene: Callable[[R, Details], document.Scene] | None = None  # It gives the contents of an HTML page.
+    is_page_only_for_api: bool = False  # The command's own report has no page, so --plot refuses .html.
 
     def render(self, report: R, format: str, details: Details, fingerprint: str | None = None) -> bytes:
         """The fingerprint goes into the file as plain text, so that --resume can recognise the picture."""

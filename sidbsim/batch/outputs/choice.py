@@ -2,7 +2,7 @@
 
 from sidbsim.batch.outputs.single import FolderOutput, Output
 from sidbsim.batch.plan import Plan
-from sidbsim.batch.task import Worker
+from sidbsim.batch.worker import Worker
 
 
 def open_output(worker: Worker, plan: Plan, resume: bool) -> Output:

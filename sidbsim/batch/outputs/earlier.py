@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.task import Worker
+from sidbsim.batch.worker import Worker
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records import csv_checksum, csv_input, csv_table, seals

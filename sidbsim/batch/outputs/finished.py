@@ -11,8 +11,9 @@ from sidbsim.errors import SidbsimError
 from sidbsim.formats import pins_file, stored
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_input, json_result, seals
-from sidbsim.formats.records.gate_records import NOT_SIMULATED
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
+from sidbsim.formats.records.grids import NOT_SIMULATED
+from sidbsim.formats.records.kinds import kind_of
 from sidbsim.formats.siqad import design_note
 from sidbsim.model.result import Result
 
@@ -100,9 +101,9 @@ def _has_a_complete_result(records: list[Record], data: bytes) -> bool:
 
 
 def _job_of(record: Record) -> Record:
-    if "lattice" in record:
+    if "schema" in record and kind_of(record) == "result":
         return {key: record.get(key) for key in (*_RESULT_KEYS, *_QUESTION_KEYS)}
-    if "schema" in record:
+    if "schema" in record:  # A row of CSV has no such key.
         return {key: record.get(key) for key in (*_REPORT_KEYS, *_DESIGN_KEYS, *_QUESTION_KEYS)}
     columns = (*_COLUMNS, *_DESIGN_KEYS, *_QUESTION_KEYS)
     return {key: csv_checksum.plain_value(key, record.get(key, "")) for key in columns}

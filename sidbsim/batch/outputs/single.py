@@ -2,20 +2,23 @@
 
 import contextlib
 import dataclasses
+import functools
 import os
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 from sidbsim.batch.inputs import DESIGN_SUFFIXES
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.plan import Plan
-from sidbsim.batch.task import Row, Worker, finish_mark_of
+from sidbsim.batch.task import fingerprint_of
+from sidbsim.batch.worker import Row, Worker
 from sidbsim.errors import InputError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records import seals
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.version import VERSION
 
 INCOMPLETE, EARLIER = "incomplete", "earlier"  # These words go into the names of files.
@@ -28,9 +31,6 @@ class Output(contextlib.AbstractContextManager["Output"]):
         self._wrote_to: list[str] = []
         self.was_diverted = False  # If set, a partial result left the output alone.
         self.is_kept = False  # If set, the output is finished, and the job runs only for its picture.
-        facts = worker.form._replace(has_table=False), plan.loading
-        self._settings = repr((VERSION, _without_time_limit(worker.task), *facts)).encode()
-        self._partial_settings = repr((VERSION, worker.task, *facts)).encode()
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         """Each file is already whole."""
@@ -44,11 +44,21 @@ class Output(contextlib.AbstractContextManager["Output"]):
             return job
         from hashlib import sha256
 
+        settings, partial_settings = self._settings
         own = repr((job.name, job.point, job.source.pins and job.source.pins.data)).encode() + job.source.data
-        fingerprint = partial = sha256(self._settings + own).hexdigest()[:FINGERPRINT_DIGITS]
-        if self._partial_settings != self._settings:
-            partial = sha256(self._partial_settings + own).hexdigest()[:FINGERPRINT_DIGITS]
+        fingerprint = partial = sha256(settings + own).hexdigest()[:FINGERPRINT_DIGITS]
+        if partial_settings != settings:
+            partial = sha256(partial_settings + own).hexdigest()[:FINGERPRINT_DIGITS]
         return Job(job.source, job.point, fingerprint, partial)
+
+    @functools.cached_property
+    def _settings(self) -> tuple[bytes, bytes]:
+        """Gives a hash of all that the batch's jobs share: first without the time limit, then with it."""
+        from sidbsim.formats.checkpoints.fingerprints import digest
+
+        task, form = self._worker.task, self._worker.form._replace(has_table=False)
+        facts = {"version": VERSION, "command": task.command, "form": form, "loading": self._plan.loading}
+        return digest(**facts, task=_without_time_limit(task)).encode(), digest(**facts, task=task).encode()
 
     def recall(self, number: int, job: Job) -> Record | None:
         """If an earlier run did this very job, put its row in place and return its summary."""
@@ -59,7 +69,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         """Gives the report of a finished output, if its format holds all of it."""
         from sidbsim.batch.outputs.finished import contents_of
         from sidbsim.formats import stored
-        from sidbsim.formats.restoring.kinds import restore
+        from sidbsim.formats.storage import restore
 
         if self._plan.form.format != "json":
             return None
@@ -89,15 +99,11 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def written(self) -> list[str]:
         return self._wrote_to
 
-    @property
-    def _has_pins(self) -> bool:
-        return self._worker.task.writes_pins and self._plan.form.format == "sqd"
-
     def _is_finished(self, job: Job) -> bool:
         from sidbsim.batch.outputs.finished import Seal, seal_of
 
-        mark, path = self._worker.task.finish_mark(job), self._plan.path
-        return bool(mark and path and seal_of(path, mark, self._has_pins) is Seal.INTACT)
+        mark, path = self._worker.task.finished_fingerprint(job), self._plan.path
+        return bool(mark and path and seal_of(path, mark, self._plan.form.has_pins) is Seal.INTACT)
 
     def _target(self, path: str, job: Job, row: Row) -> str | None:
         """Gives where the row goes, if anywhere, so that no finished work is lost."""
@@ -105,7 +111,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
             return path
         if row.is_partial:
             return self._target_of_partial(path, job, row)
-        mark = job.fingerprint or finish_mark_of(row.report)
+        mark = job.fingerprint or fingerprint_of(row.report)
         if mark and self.is_kept:
             return self._target_beside_finished(path, mark, row)
         if mark and self._resume:
@@ -115,7 +121,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def _target_of_partial(self, path: str, job: Job, row: Row) -> str | None:
         from sidbsim.batch.outputs.finished import Holds, what_it_holds
 
-        holds = what_it_holds(path, row.data, self._worker.task.finish_mark(job))
+        holds = what_it_holds(path, row.data, self._worker.task.finished_fingerprint(job))
         if holds is Holds.THIS_JOB:
             self._keep(path, _NOT_WRITTEN)
             return None
@@ -144,9 +150,9 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def _keep_if_changed(self, path: str, mark: str, row: Row) -> None:
         from sidbsim.batch.outputs.finished import Seal, contents_of, seal_of
 
-        pins = contents_of(pins_file.path_for(path)) if self._has_pins else b""
+        pins = contents_of(pins_file.path_for(path)) if self._plan.form.has_pins else b""
         only_lacks_pins = not pins and contents_of(path) == row.data
-        if not only_lacks_pins and seal_of(path, mark, self._has_pins) is Seal.BROKEN:
+        if not only_lacks_pins and seal_of(path, mark, self._plan.form.has_pins) is Seal.BROKEN:
             subject = "or its file of pins was" if pins else "was"
             _copy_aside(path, f"{subject} changed since it was written, so the job was done again")
 
@@ -202,8 +208,8 @@ class FolderOutput(Output):
             beside = f"{os.path.normpath(os.path.abspath(folder))}.{INCOMPLETE}"
             self._keep(folder, f"of another search, so it was kept. The incomplete one is in {beside}")
             folder = beside
-        mark = finish_mark_of(row.report)
-        for name, data, pins in self._worker.task.render_files(row.report):
+        mark = fingerprint_of(row.report)
+        for name, data, pins in self._designs(row):
             with saving.writing(folder):
                 os.makedirs(folder, exist_ok=True)
             own = row._replace(data=seals.sealed(data, mark, pins) if mark else data, is_partial=False)
@@ -220,15 +226,20 @@ class FolderOutput(Output):
             )
         return row
 
+    def _designs(self, row: Row) -> Iterator[tuple[str, bytes, bytes]]:
+        designs = self._worker.task.storage.designs
+        assert designs, "the plan chooses a folder only for a report that can fill one"
+        return designs(row.report)
+
     def _is_finished(self, job: Job) -> bool:
         from sidbsim.batch.outputs.finished import is_finished_folder
 
-        mark = self._worker.task.finish_mark(job)
+        mark = self._worker.task.finished_fingerprint(job)
         return bool(mark and is_finished_folder(str(self._plan.path), mark))
 
     def _would_replace_complete_designs(self, row: Row) -> bool:
         from sidbsim.batch.outputs.finished import is_complete
 
         folder = str(self._plan.path)
-        names = (name for name, _, _ in self._worker.task.render_files(row.report))
+        names = (name for name, _, _ in self._designs(row))
         return os.path.isdir(folder) and any(is_complete(os.path.join(folder, name)) for name in names)

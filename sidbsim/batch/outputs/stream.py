@@ -20,10 +20,10 @@ from sidbsim.batch.jobs import Job, make_jobs
 from sidbsim.batch.outputs.earlier import Replaced, earlier_jobs
 from sidbsim.batch.outputs.single import EARLIER, Output
 from sidbsim.batch.plan import Plan
-from sidbsim.batch.task import Row, Worker
+from sidbsim.batch.worker import Row, Worker
 from sidbsim.formats.io import saving
 from sidbsim.formats.io.text import printable
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # Beyond this, waiting rows are read back from the journal.
@@ -128,7 +128,7 @@ class StreamOutput(Output):
             fits = self._waiting_bytes + len(row.data) < WAITING_BYTES
             if fits:
                 self._waiting_bytes += len(row.data)
-            if number == self._due and fits and self._worker.task.has_one_line_a_job(self._plan.form):
+            if number == self._due and fits and self._plan.form.has_one_line_a_job:
                 self._place(number, row.data)  # The output itself keeps it.
                 return row
             entry = self._append(None if "error" in row.summary else fingerprint, job.name, row.data)
@@ -231,7 +231,7 @@ class StreamOutput(Output):
         plan = self._plan
         if not (self._earlier or self._replaced):
             return
-        jobs = make_jobs(plan.inputs, plan.points, plan.loading, self._worker.task.reads_pins)
+        jobs = make_jobs(plan.inputs, plan.points, plan.loading, plan.reads_pins)
         for job in map(self.fingerprinted, itertools.islice(jobs, self._due, None)):
             if earlier := self._earlier.get(job.fingerprint or ""):
                 self._output.write(self._read(earlier[1]))

@@ -11,11 +11,11 @@ from sidbsim.batch.outputs.earlier import earlier_jobs
 from sidbsim.batch.outputs.finished import Seal, seal_of
 from sidbsim.batch.outputs.single import Output, warn_if_stale
 from sidbsim.batch.plan import Plan
-from sidbsim.batch.task import Row, Worker
+from sidbsim.batch.worker import Row, Worker
 from sidbsim.errors import InputError, SidbsimError
 from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import files, saving
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.model.parameters import Point, swept_names
 
 
@@ -79,7 +79,7 @@ class TreeOutput(Output):
     def _holds(self, path: str, data: bytes, fingerprint: str) -> bool:
         if self._plan.form.format == "job":  # An archive has no seal, since zip has checksums of its own.
             return fingerprint.encode() in data
-        return seal_of(path, fingerprint, self._has_pins) is Seal.INTACT
+        return seal_of(path, fingerprint, self._plan.form.has_pins) is Seal.INTACT
 
     def write(self, number: int, job: Job, row: Row) -> Row:
         if "error" in row.summary:

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.batch.task import Form, Task
+from sidbsim.batch.task import Task
 from sidbsim.bench import groups, measure
-from sidbsim.commands.bench import record as bench_records
 from sidbsim.errors import SidbsimError
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
@@ -46,6 +45,3 @@ class BenchTask(Task[groups.Timings]):
 
     def summarise(self, report: groups.Timings) -> Record:
         return {"complete": True, "failed": bool(report.disagreements)}
-
-    def render(self, report: groups.Timings, form: Form, fingerprint: str | None) -> bytes:
-        return bench_records.render(report, form.format)

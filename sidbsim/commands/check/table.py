@@ -5,7 +5,7 @@ from sidbsim.cli.gate_tables import _PIN_SOURCES, brief_verdict, is_uncompared, 
 from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_layout
 from sidbsim.formats.io.text import span_text
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.writers import Details
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import NOT_COMPARED, GateReport

@@ -1,40 +1,61 @@
 """An unfinished circuit, as JSON."""
 
+from typing import Any
+
 from sidbsim.building.circuit import CircuitFindings, CircuitOptions
+from sidbsim.building.referee import Repair
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
-from sidbsim.commands.repair.record import repair_record
-from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
-from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, read_record, save_record
-from sidbsim.formats.restoring.building import stored_repair
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
+from sidbsim.formats.checkpoints.starts import StartsRecord
+from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
+from sidbsim.formats.records.declaration import to_record
+from sidbsim.formats.records.reading import from_record
+from sidbsim.formats.records.seals import ALIKE_DIGITS
+from sidbsim.gates.formulas import Formulas
+from sidbsim.model.annotations import Count
 from sidbsim.model.parameters import Parameters
 
-SCHEMA = 1
+
+class _Record(StartsRecord):
+    attempt: Count
+    bodies: dict[str, Any] | None
+    best: Repair | None
 
 
-def circuit_fingerprint(logic: bytes, parameters: Parameters, options: CircuitOptions) -> str:
-    """It covers all that decides which circuit is found first."""
-    return digest(
-        SCHEMA, logic, parameters, float(options.min_temperature), options.skeleton_only, options.seed
-    )
+def identify(logic: Formulas | bytes, parameters: Parameters, options: CircuitOptions) -> Identity:
+    """`logic` is the formulas, or the bytes of the logic file and of all that it includes."""
+    wishes = float(options.min_temperature), options.skeleton_only, options.seed
+
+    def old() -> str:
+        from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_repr
+
+        return old_digest(
+            1, logic if isinstance(logic, bytes) else old_repr(logic).encode(), parameters, *wishes
+        )
+
+    search = Fingerprint(digest(circuit=logic, parameters=parameters, options=wishes), old)
+    # Jobs that differ only in --improve share the first digits, and so are known to be alike.
+    result = search.value[:ALIKE_DIGITS] + digest(improve=float(options.improve))
+    return Identity(search, search._replace(value=result))
 
 
 class CircuitCheckpoint(CheckpointFile):
     def restore(self, findings: CircuitFindings) -> None:
         with self.restoring(read_record, "circuit", "function") as record:
             if record:
-                findings.attempt = abs(int(record["attempt"]))
-                findings.bodies = record["bodies"] and bodies_from(record["bodies"])
-                restore_starts(record["starts"], findings.tally)
-                newest = next(iter(findings.tally.repairs()), None)
-                findings.best = stored_repair(record["best"]) if record["best"] else newest
+                stored = from_record(_Record, record)
+                findings.attempt = stored.attempt
+                findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
+                for standing in stored.starts:
+                    findings.tally.add(standing)
+                findings.best = stored.best or next(iter(findings.tally.repairs()), None)
 
     def save(self, findings: CircuitFindings) -> None:
-        record = {
-            "schema": SCHEMA,
-            "fingerprint": self.fingerprint,
-            "attempt": findings.attempt,
-            "bodies": findings.bodies and bodies_record(findings.bodies),
-            "best": findings.best and repair_record(findings.best),
-            "starts": starts_record(findings.tally),
-        }
+        record = to_record(
+            _Record,
+            findings,
+            fingerprint=self.identity.search.value,
+            starts=list(findings.tally.standings.values()),
+            bodies=findings.bodies and bodies_record(findings.bodies),
+        )
         save_record(self.path, record)

@@ -10,7 +10,6 @@ from sidbsim.cli import options
 from sidbsim.commands.circuit.table import CircuitView
 from sidbsim.commands.circuit.task import CircuitTask
 from sidbsim.errors import InputError, TooLargeError, UsageError
-from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.formulas import Formulas, names_a_file
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.model.parameters import Sweep
@@ -57,12 +56,7 @@ def circuit(
     """
     formulas = _formulas(logic)
     inputs = Inputs(("formula",), sweep, is_typed=True) if formulas else Inputs(logic, sweep)
-    path = storage.path_for(output.output)
-    view = CircuitView(can_resume=bool(path))
-    outcome = drive(CircuitTask(search, formulas, path, output.resume), inputs, output, resources, view)
-    if path and view.was_complete:
-        storage.discard(path)
-    return outcome
+    return drive(CircuitTask(search, formulas), inputs, output, resources, CircuitView())
 
 
 def _formulas(arguments: tuple[str, ...]) -> Formulas | None:

@@ -1,10 +1,33 @@
-"""Circuits as JSON, JSON Lines and CSV."""
+"""A circuit as JSON, CSV, or a SiQAD design."""
 
-from sidbsim.building.circuit_report import CircuitReport
-from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import pins_record, remarks
-from sidbsim.formats.records.json_result import Record
-from sidbsim.version import VERSION
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated
+
+from sidbsim.building.circuit_report import CircuitReport, CircuitTile, CircuitWire, Obstacle
+from sidbsim.commands.circuit import design_file
+from sidbsim.formats.records import csv_table
+from sidbsim.formats.records.declaration import Declaration, Record, ReportDeclaration, encode, to_record
+from sidbsim.formats.records.fields import (
+    Bounds,
+    Complete,
+    StoredFingerprint,
+    Timing,
+    TruthTable,
+    rounded_times,
+)
+from sidbsim.formats.records.gate_records import pins_of, remarks
+from sidbsim.formats.records.pins import PinsRecord
+from sidbsim.formats.records.reading import build
+from sidbsim.formats.records.stored_gates import gate_without_dots, with_layout
+from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
+from sidbsim.formats.writers import Form
+from sidbsim.gates.gate import Gate, tagged_layout
+from sidbsim.model import validation
+from sidbsim.model.annotations import Count, Stored
+from sidbsim.model.lattice import SI_100, Site
+from sidbsim.model.layout import ENCODINGS, Layout
+from sidbsim.model.parameters import Parameters
 
 COLUMNS = (
     "file",
@@ -28,37 +51,61 @@ COLUMNS = (
 )
 
 
-def record_of(report: CircuitReport) -> Record:
-    obstacle, draft = report.obstacle, None if report.layout else report._gate
-    return {
-        "schema": json_result.SCHEMA,
-        "file": report.file,
-        "built": report.built,
-        "skeleton_only": report.skeleton_only,
-        "complete": report.complete,
-        "input_names": report.input_names,
-        "output_names": report.output_names,
-        "outputs": report.outputs,
-        "logic": report.logic,
-        "dots": report.layout.dots if report.layout else [],
-        "pins": pins_record(report._gate) if report.layout and report._gate else None,
-        "parameters": dict(vars(report.parameters)),
-        "gap_ev": report.gap_ev,
-        "critical_temperature_k": report.critical_temperature_k,
-        "critical_temperature_bounds_k": report.critical_temperature_bounds_k,
-        "width_nm": report.width_nm,
-        "height_nm": report.height_nm,
-        "tiles": [tile._asdict() for tile in report.tiles],
-        "wires": [wire._asdict() for wire in report._wires],
-        "obstacle": obstacle and obstacle._asdict() | {"tile": obstacle.tile._asdict()},
-        "draft": {"dots": draft.layout.dots, "pins": pins_record(draft)} if draft else None,
-        "stocked": report.stocked,
-        "min_temperature_k": report.min_temperature_k,
-        "seed": report.seed,
-        "warnings": report.warnings,
-        "timing_s": {"simulate": round(report.timing_s["simulate"], 6)},
-        "version": VERSION,
-    }
+class DraftRecord(Declaration):
+    """If no circuit was built: the layout that came nearest. It does not work."""
+
+    dots: tuple[Site, ...]
+    pins: PinsRecord
+
+
+class CircuitRecord(ReportDeclaration):
+    """sidbsim circuit."""
+
+    KIND = "circuit"
+    file: Annotated[str | None, "Null if the function was given as formulas."]
+    built: Annotated[bool, "Whether check has passed the layout at min_temperature_k. False for a skeleton."]
+    skeleton_only: bool
+    complete: Complete
+    input_names: Annotated[tuple[str, ...], "The first is the most significant bit."]
+    output_names: tuple[str, ...]
+    outputs: Annotated[TruthTable, "It is the function that was asked for."]
+    logic: Annotated[tuple[str, ...], "The gates as formulas, after rewriting."]
+    dots: Annotated[tuple[Site, ...], "The whole circuit or skeleton. It is empty if there is neither."]
+    pins: Annotated[PinsRecord | None, "They are in the order of the names."]
+    parameters: Parameters
+    gap_ev: float | None
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: Bounds
+    width_nm: float | None
+    height_nm: float | None
+    tiles: tuple[CircuitTile, ...]
+    wires: tuple[CircuitWire, ...]
+    obstacle: Obstacle | None
+    draft: Annotated[DraftRecord | None, Stored.NOT_IN_OLD_FILES] = None
+    stocked: Annotated[
+        bool, "Whether the tiles' bodies came with the package, and were not designed in this run."
+    ]
+    min_temperature_k: float
+    seed: Count
+    warnings: tuple[str, ...]
+    timing_s: Timing
+    fingerprint: Annotated[StoredFingerprint, Stored.IF_SET] = None
+
+
+def record_of(report: CircuitReport, fingerprint: str | None) -> Record:
+    gate = report._gate
+    pins = pins_of(gate) if gate else None
+    is_draft = gate is not None and report.layout is None
+    return to_record(
+        CircuitRecord,
+        report,
+        dots=report.layout.dots if report.layout else [],
+        pins=None if is_draft else pins,
+        wires=report._wires,
+        draft=to_record(DraftRecord, gate.layout, pins=pins) if gate and is_draft else None,
+        timing_s=rounded_times(report.timing_s),
+        fingerprint=fingerprint,
+    )
 
 
 def csv_row(record: Record) -> Record:
@@ -71,8 +118,47 @@ def csv_row(record: Record) -> Record:
     }
 
 
-def render(report: CircuitReport, format: str) -> bytes:
-    record = record_of(report) | ({"fingerprint": report._fingerprint} if report._fingerprint else {})
-    if format != "csv":
-        return json_result.encode(record)
-    return csv_table.encode_rows(COLUMNS, [csv_row(record)], True)
+def render(report: CircuitReport, form: Form, fingerprint: str | None) -> bytes:
+    if form.format == "sqd":
+        return design_file.design_file(report, fingerprint)
+    record = record_of(report, fingerprint)
+    return (
+        csv_table.encode_rows(COLUMNS, [csv_row(record)], header=True)
+        if form.format == "csv"
+        else encode(record)
+    )
+
+
+def restore(stored: CircuitRecord, _name: str) -> CircuitReport:
+    SI_100.sites(site for tile in stored.tiles for site in tile.canvas)
+    SI_100.sites(wire.middle for wire in stored.wires)
+    SI_100.sites([stored.obstacle.site] if stored.obstacle else [])
+    if stored.pins is None:
+        draft = stored.draft and _gate(stored, stored.draft.dots, stored.draft.pins)
+        return build(CircuitReport, stored, layout=None, _gate=draft, _wires=stored.wires)
+    validation.finite("width_nm", stored.width_nm)
+    validation.finite("height_nm", stored.height_nm)
+    gate = _gate(stored, stored.dots, stored.pins)
+    return build(
+        CircuitReport, stored, layout=tagged_layout(gate), pins=gate.pins, _gate=gate, _wires=stored.wires
+    )
+
+
+def _gate(stored: CircuitRecord, dots: Sequence[Site], pins: PinsRecord) -> Gate:
+    """Every circuit lies on a clean Si(100) surface."""
+    if (len(pins.inputs), len(pins.outputs)) != (len(stored.input_names), len(stored.output_names)):
+        raise ValueError("its names do not fit its pins")
+    gate = gate_without_dots(pins, stored.parameters, stored.outputs, ENCODINGS[0], reject_kinks=False)
+    naming = replace(gate.naming, input_names=stored.input_names, output_names=stored.output_names)
+    layout = Layout(dots, parameters=stored.parameters, file=stored.file)
+    return with_layout(replace(gate, naming=naming, warnings=stored.warnings), layout)
+
+
+STORAGE = Storage(
+    (CircuitRecord,),
+    render,
+    restore,
+    formats=(*RECORD_FORMATS, "sqd"),
+    csv_rows={CircuitRecord.KIND: lambda record, _: CsvRows(COLUMNS, [csv_row(record)])},
+    pins=design_file.pins_beside,
+)

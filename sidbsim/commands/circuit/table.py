@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.view import ResumableView
+from sidbsim.cli.view import View
 from sidbsim.formats.io.text import span_text
 from sidbsim.formats.writers import Details
 from sidbsim.gates.truth_tables import describe_table
@@ -12,7 +12,7 @@ from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
 
-class CircuitView(ResumableView[CircuitReport]):
+class CircuitView(View[CircuitReport]):
     def print_report(self, report: CircuitReport) -> None:
         page = Page()
         page.line("; ".join(report.logic), "bold")
@@ -34,7 +34,9 @@ class CircuitView(ResumableView[CircuitReport]):
         lines = [report.obstacle.describe()] if report.obstacle else []
         if not report.complete:
             hope = "a warmer circuit" if report.built else "a circuit"
-            lines.append(f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.way_on}")
+            lines.append(
+                f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.resume_advice}"
+            )
         elif not report.layout:
             lines.append(
                 "There may still be one. Try a long --timeout, another --seed, or a lower --min-temperature."

@@ -51,6 +51,11 @@ def pins_beside(report: DesignReport, design: Design) -> bytes:
     return pins_file.render(naming_of(report, design), report.pins.source)
 
 
+def pins_of_best(report: DesignReport) -> bytes:
+    best = next(each_design(report), None)
+    return pins_beside(report, best) if best else b""
+
+
 def design_files(report: DesignReport) -> Iterator[tuple[str, bytes, bytes]]:
     """Yields each design's name, its bytes, and those of its file of pins."""
     digits = max(3, len(str(listed_count(report))))

@@ -6,7 +6,6 @@ from functools import partial
 
 import click
 
-from sidbsim.batch import status
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.cli import options
@@ -14,9 +13,8 @@ from sidbsim.cli.gate_options import disturbances, gate_flags
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.design.table import DesignView
 from sidbsim.commands.design.task import DesignTask
-from sidbsim.errors import InputError, UsageError
+from sidbsim.errors import InputError
 from sidbsim.formats import pins_file
-from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RANKINGS, RobustnessOptions
@@ -90,13 +88,5 @@ def design(
       sidbsim design samples/skeletons/two_inputs.sqd --expect and --dots 3 --top 5 -o and/
       sidbsim design samples/skeletons/two_inputs.sqd --dots 2:3 --tolerate-kinks
     """
-    path = storage.path_for(output.output)
-    if output.resume and not path:
-        raise UsageError("--resume needs the -o of the search that was stopped.")
     gate = replace(gate, uses_stored_function=False)  # Without --expect, it lists every function.
-    task = DesignTask(gate, search, scoring, path, output.resume, clear)
-    view = DesignView(can_resume=bool(path))
-    outcome = drive(task, inputs, output, resources, view)
-    if path and outcome == status.DONE and not view.was_kept:
-        storage.discard(path)
-    return outcome
+    return drive(DesignTask(gate, search, scoring, clear), inputs, output, resources, DesignView())

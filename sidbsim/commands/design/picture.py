@@ -4,7 +4,7 @@ import itertools
 import math
 from typing import TYPE_CHECKING
 
-from sidbsim.commands.design.record import describe_listing, sites_text
+from sidbsim.commands.design.wording import describe_listing, sites_text
 from sidbsim.formats.writers import Details
 from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
 from sidbsim.gates.truth_tables import describe_table, name_of
@@ -144,4 +144,4 @@ def scene(report: DesignReport | Design, _: Details) -> Scene:
     return Scene(_design_title(report), report.layout, [Group("", report.layout)], marks)
 
 
-PICTURE = Picture(draw, summarise, scene)
+PICTURE = Picture(draw, summarise, scene, is_page_only_for_api=True)

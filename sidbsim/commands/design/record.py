@@ -1,15 +1,20 @@
-"""Designs as JSON, JSON Lines and CSV."""
+"""Designs as JSON, JSON Lines, CSV, or SiQAD designs."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
-from sidbsim.formats.io.text import counted
-from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import remarks, setup_record, with_layout
-from sidbsim.formats.records.json_result import Record
-from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
-from sidbsim.gates.truth_tables import describe_table, name_of
-from sidbsim.model.lattice import Site
+from sidbsim.commands.design import design_files
+from sidbsim.commands.design.declarations import DesignLineRecord, DesignRecord, FunctionRecord, restore
+from sidbsim.commands.design.wording import sites_text
+from sidbsim.formats.records import csv_table
+from sidbsim.formats.records.declaration import ENCODER, Record, encode, to_record
+from sidbsim.formats.records.fields import rounded_times
+from sidbsim.formats.records.gate_records import gate_record, remarks
+from sidbsim.formats.records.layout_records import PlacementRecord, saved_layout_record
+from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
+from sidbsim.formats.writers import Details, Form
+from sidbsim.gates.design.report import Design, DesignReport, each_design
+from sidbsim.gates.truth_tables import name_of
 
 COLUMNS = (
     "file",
@@ -35,69 +40,62 @@ COLUMNS = (
 )
 
 
-def sites_text(sites: Iterable[Site]) -> str:
-    return " ".join(f"{n},{m},{l}" for n, m, l in sites)
-
-
-def design_record(design: Design) -> Record:
-    return {key: value for key, value in vars(design).items() if key != "_skeleton"}
-
-
-def _search_record(report: DesignReport) -> Record:
-    return setup_record(report.gate, report.complete) | {
-        "canvas": report.canvas[:2],
-        "canvas_inferred": report.canvas.inferred,
-        "site_count": len(report.sites),
-        "dot_counts": list(report.dot_counts),
-        **{
-            key: getattr(report, key)
-            for key in ("placements", "tried", "count", "truncated", "first", "rank")
-        },
-        "warnings": list(report.warnings),
-        "fingerprint": report._fingerprint,
-        "timing_s": {"simulate": round(report.timing_s["simulate"], 6)},
-    }
+def _search_record(report: DesignReport, with_layout: bool, fingerprint: str | None) -> Record:
+    """It lacks the designs. There can be millions, so they are written one at a time."""
+    return gate_record(
+        DesignRecord,
+        report,
+        with_layout,
+        canvas=report.canvas[:2],
+        canvas_inferred=report.canvas.inferred,
+        site_count=len(report.sites),
+        dot_counts=list(report.dot_counts),
+        fingerprint=fingerprint,
+        timing_s=rounded_times(report.timing_s),
+        designs=(),
+        functions=(),
+    )
 
 
 def _entries(report: DesignReport) -> Iterator[Record]:
     """Gives each design, or each function of a catalogue."""
     if report.expected:
-        return map(design_record, each_design(report))
-    return (each._asdict() | {"best": design_record(each.best)} for each in report.functions)
+        return (to_record(PlacementRecord, design) for design in each_design(report))
+    return (to_record(FunctionRecord, function) for function in report.functions)
 
 
-def render(report: DesignReport, format: str) -> bytes:
-    record = _search_record(report)
-    if format == "json":
-        data = bytearray(json_result.encode(with_layout(record, report.layout, None)).rstrip()[:-1])
-        data += b', "designs": [' if report.expected else b', "functions": ['
-        for number, entry in enumerate(_entries(report)):
-            if number > 0:
-                data += b", "
-            data += json.dumps(entry).encode()
-        data += b"]}\n"
-        return bytes(data)
-    notes = remarks(record)
-    if report.canvas.inferred:
-        notes.insert(0, f"The canvas {report.canvas} was inferred.")
-    common = {
-        key: record[key]
-        for key in ("schema", "file", "complete", "truncated", "count", "rank", "fingerprint")
-    }
-    common["warnings"] = [*report.warnings, *notes]
-    # A search that was cut short says so even if it has found nothing.
+def render(report: DesignReport | Design, form: Form, fingerprint: str | None) -> bytes:
+    if isinstance(report, Design):
+        return encode(saved_layout_record(report.layout, report))
+    if form.format == "sqd":
+        return design_files.best_design_file(report)
+    record = _search_record(report, form.format == "json", fingerprint)
+    if form.format == "json":
+        return _as_json(report, record)
+    notes = [f"The canvas {report.canvas} was inferred."] if report.canvas.inferred else []
+    warnings = [*report.warnings, *notes, *remarks(record)]
+    # A search that was stopped says so even if it has found nothing.
     entries = _entries(report) if report.count or report.complete else iter([{"dots": [], "outputs": []}])
-    if format == "jsonl":
-        data = bytearray()
+    if form.format == "jsonl":
+        common = to_record(
+            DesignLineRecord, report, file=record["file"], fingerprint=fingerprint, warnings=warnings
+        )
+        lines = bytearray()
         for entry in entries:
-            data += json.dumps(common | entry).encode() + b"\n"
-        return bytes(data)
-    common = (
-        record
-        | record["parameters"]
-        | {"canvas": str(report.canvas), "warnings": " ".join(common["warnings"])}
-    )
+            lines += encode(common | entry)
+        return bytes(lines)
+    common = record | record["parameters"] | {"canvas": str(report.canvas), "warnings": " ".join(warnings)}
     return csv_table.encode_rows(COLUMNS, (common | csv_row(entry) for entry in entries), header=True)
+
+
+def _as_json(report: DesignReport, record: Record) -> bytes:
+    data = bytearray(encode(record).rstrip().removesuffix(b"}"))
+    data += b', "designs": [' if report.expected else b', "functions": ['
+    for number, entry in enumerate(_entries(report)):
+        if number > 0:
+            data += b", "
+        data += ENCODER.encode(entry).encode()
+    return bytes(data + b"]}\n")
 
 
 def csv_row(entry: Record) -> Record:
@@ -109,8 +107,17 @@ def csv_row(entry: Record) -> Record:
     }
 
 
-def describe_listing(report: DesignReport) -> str:
-    found = counted(report.count, "design")
-    if report.expected:
-        return f"{found} of {describe_table(report.expected)}"
-    return f"{counted(function_count(report), 'function')} from {found}"
+def _csv_rows(line: Record, _: Details) -> CsvRows:
+    row = csv_row(line) | {"warnings": " ".join(line["warnings"])}
+    return CsvRows([column for column in COLUMNS if column in row], [row])
+
+
+STORAGE: Storage[Any] = Storage(
+    (DesignRecord, DesignLineRecord),
+    render,
+    restore,
+    formats=(*RECORD_FORMATS, "sqd"),
+    csv_rows={DesignLineRecord.KIND: _csv_rows},
+    pins=design_files.pins_of_best,
+    designs=design_files.design_files,
+)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.gate_tables import page_with_setup
-from sidbsim.cli.view import ResumableView
-from sidbsim.commands.design.record import describe_listing, sites_text
+from sidbsim.cli.view import View
+from sidbsim.commands.design.wording import describe_listing, sites_text
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.writers import Details
 from sidbsim.gates.design.placements import DESIGN_FIGURES
@@ -25,7 +25,7 @@ from sidbsim.plots import terminal
 SHOWN_DESIGNS, MOST_ROWS = 10, 256
 
 
-class DesignView(ResumableView[DesignReport]):
+class DesignView(View[DesignReport]):
     def print_report(self, report: DesignReport) -> None:
         page, counts = page_with_setup(report.gate, ()), report.dot_counts
         dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
@@ -62,7 +62,7 @@ class DesignView(ResumableView[DesignReport]):
             return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
         if is_finished(report):
             return ()
-        way_on = self.way_on or " With -o, --resume could go on from there."
+        way_on = self.resume_advice or " With -o, --resume could go on from there."
         how = f"{self.cause.capitalize()} stopped it"
         if isinstance(self.stopped_by, KeyboardInterrupt):
             how = "Interrupted"

@@ -7,15 +7,23 @@ import numpy as np
 from sidbsim.fitting.fit import FitFindings, FitOptions
 from sidbsim.fitting.intervals import INTERVAL, covered
 from sidbsim.fitting.measurements import Measurement
-from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, layout_facts, read_arrays, save_arrays
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, layout_facts
+from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_arrays, save_arrays
 from sidbsim.model.parameters import Parameters
 
-SCHEMA = 1
 
+def identify(measurements: Sequence[Measurement], parameters: Parameters, options: FitOptions) -> Identity:
+    def old() -> str:
+        from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_layout_facts
 
-def fit_fingerprint(measurements: Sequence[Measurement], parameters: Parameters, options: FitOptions) -> str:
-    measured = [(layout_facts(each.layout), each.charges) for each in measurements]
-    return digest(SCHEMA, measured, parameters, options.axes, options.rank)
+        measured = [(old_layout_facts(each.layout), each.charges) for each in measurements]
+        return old_digest(1, measured, parameters, options.axes, options.rank)
+
+    measured = [layout_facts(each.layout) | {"charges": each.charges} for each in measurements]
+    search = Fingerprint(
+        digest(fit=measured, parameters=parameters, axes=options.axes, rank=options.rank), old
+    )
+    return Identity(search, search)
 
 
 class FitCheckpoint(CheckpointFile):
@@ -29,7 +37,7 @@ class FitCheckpoint(CheckpointFile):
     def save(self, findings: FitFindings) -> None:
         save_arrays(
             self.path,
-            fingerprint=np.array(self.fingerprint),
+            fingerprint=np.array(self.identity.search.value),
             is_judged=findings.is_judged,
             ranks=findings.ranks,
             **{f"intervals_{number}": covered(own, 1) for number, own in enumerate(findings.intervals)},

@@ -12,7 +12,6 @@ from sidbsim.commands.fit.table import FitView
 from sidbsim.commands.fit.task import FitTask
 from sidbsim.errors import UsageError
 from sidbsim.fitting.fit import FitOptions
-from sidbsim.formats.checkpoints import storage
 from sidbsim.running.resources import Resources
 
 
@@ -54,11 +53,6 @@ def fit(
     if inputs.ext_pots and charges is None:
         raise UsageError("--ext-pots is for one layout, with --charges.")
     axes, inputs = take_axes(inputs)
-    path = storage.path_for(output.output)
-    view = FitView(can_resume=bool(path))
     writes_each_point = bool(output.output) or output.format in ("csv", "json")
-    task = FitTask(replace(search, axes=axes), charges, path, output.resume, writes_each_point)
-    outcome = drive(task, inputs, output, resources, view)
-    if path and view.was_complete:
-        storage.discard(path)
-    return outcome
+    task = FitTask(replace(search, axes=axes), charges, writes_each_point)
+    return drive(task, inputs, output, resources, FitView())

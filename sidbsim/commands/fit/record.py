@@ -6,17 +6,18 @@ import timeit
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.commands.fit.declarations import FitRecord, MeasurementRecord, restore
 from sidbsim.fitting.fit import WritingTime
 from sidbsim.fitting.grid import grid_of
-from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.fitting.ranks import MOST_STATES
 from sidbsim.fitting.report import Fit
-from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import AXIS_COLUMNS, NOT_SIMULATED, grid_cells, where_known
-from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.records.layout_records import layout_record
+from sidbsim.formats.records import csv_table
+from sidbsim.formats.records.declaration import Record, encode, to_record
+from sidbsim.formats.records.fields import rounded_times
+from sidbsim.formats.records.grids import AXIS_COLUMNS, NOT_SIMULATED, grid_cells, where_known
+from sidbsim.formats.storage import Storage
+from sidbsim.formats.writers import Form
 from sidbsim.model.physics import Floats
-from sidbsim.version import VERSION
 
 _COLUMNS = ("valid", "rank", "mu_low_ev", "mu_high_ev", "complete", "fingerprint")
 # To report and write a point, or an interval, takes as long as to turn so many numbers into text.
@@ -34,36 +35,23 @@ def _ranks(fit: Fit) -> np.ndarray:
     return where_known(np.nan_to_num(fit.rank).astype(int), ~np.isnan(fit.rank), None)
 
 
-def _near_miss_record(miss: NearMiss) -> Record:
-    breaches = [breach._asdict() for breach in miss.breaches]
-    return {"parameters": dict(vars(miss.parameters)), "breaches": breaches, "count": miss.count}
-
-
-def _record_without_intervals(fit: Fit) -> Record:
+def _record_without_intervals(fit: Fit, fingerprint: str | None) -> Record:
     own = fit.mu_intervals_ev
-    return {
-        "schema": json_result.SCHEMA,
-        "complete": fit.complete,
-        "parameters": dict(vars(fit.parameters)),
-        "mu_intervals_ev": None if own is None else list(map(_ends, own)),
-        "axes": {name: values.tolist() for name, values in fit.axes.items()},
-        "points": fit.valid.size,
-        "judged_points": int(fit.judged.sum()),
-        "valid_points": int(fit.valid.sum()),
-        "valid": where_known(fit.valid, fit.judged, None).tolist(),
-        "rank": _ranks(fit).tolist(),
-        "valid_counts": where_known(fit.valid_counts, fit.judged, None).tolist(),
-        "grid_mu_intervals": [],
-        "nearest": fit.nearest and _near_miss_record(fit.nearest),
-        "measurements": [
-            {"file": each.layout.file, "charges": each.charges, "layout": layout_record(each.layout)}
-            for each in fit.measurements
-        ],
-        "warnings": fit.warnings,
-        "timing_s": {"simulate": round(fit.timing_s["simulate"], 6)},
-        "version": VERSION,
-        "fingerprint": fit._fingerprint,
-    }
+    return to_record(
+        FitRecord,
+        fit,
+        mu_intervals_ev=None if own is None else list(map(_ends, own)),
+        points=fit.valid.size,
+        judged_points=int(fit.judged.sum()),
+        valid_points=int(fit.valid.sum()),
+        valid=where_known(fit.valid, fit.judged, None),
+        rank=_ranks(fit),
+        valid_counts=where_known(fit.valid_counts, fit.judged, None),
+        grid_mu_intervals=[],
+        measurements=[to_record(MeasurementRecord, each, file=each.layout.file) for each in fit.measurements],
+        timing_s=rounded_times(fit.timing_s),
+        fingerprint=fingerprint,
+    )
 
 
 def _texts(values: Floats, if_infinite: str = "") -> Texts:
@@ -106,7 +94,7 @@ def _nearest_intervals(fit: Fit) -> NDArray[np.intp]:
     return grid.over_axes(nearest, fit.axes).ravel()
 
 
-def _csv_rows(fit: Fit) -> str:
+def _csv_rows(fit: Fit, fingerprint: str | None) -> str:
     grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
     parts = grid_cells([_texts(getattr(grid, name)) + "," for name in AXIS_COLUMNS], 4)
     verdicts = np.array([f"{NOT_SIMULATED},", "false,", "true,"], object)
@@ -115,15 +103,18 @@ def _csv_rows(fit: Fit) -> str:
     parts[:, 4] = ranks[np.nan_to_num(fit.rank, nan=-1).astype(int).ravel()]
     ends = _texts(intervals["low_ev"]) + "," + _texts(intervals["high_ev"])
     parts[:, 5] = np.append(ends, np.array([","], object))[_nearest_intervals(fit)]
-    parts[:, 6] = f",{str(fit.complete).lower()},{fit._fingerprint or ''}\n"
+    parts[:, 6] = f",{str(fit.complete).lower()},{fingerprint or ''}\n"
     return "".join(parts.ravel().tolist())
 
 
-def render(fit: Fit, format: str) -> bytes:
-    if format == "csv":
-        return csv_table.encode_lines([[*AXIS_COLUMNS.values(), *_COLUMNS]]) + _csv_rows(fit).encode()
+def render(fit: Fit, form: Form, fingerprint: str | None) -> bytes:
+    if form.format == "csv":
+        return (
+            csv_table.encode_lines([[*AXIS_COLUMNS.values(), *_COLUMNS]])
+            + _csv_rows(fit, fingerprint).encode()
+        )
     # This key comes before any text of the user's, so it is the first match.
-    head, key, tail = json_result.encode(_record_without_intervals(fit)).partition(b'"grid_mu_intervals": [')
+    head, key, tail = encode(_record_without_intervals(fit, fingerprint)).partition(b'"grid_mu_intervals": [')
     return b"".join([head, key, _json_intervals(fit).encode(), tail])
 
 
@@ -132,3 +123,6 @@ def writing_time() -> WritingTime:
     values = np.random.default_rng(0).random(500)
     number_s = min(timeit.repeat(lambda: _texts(values), number=1, repeat=3)) / len(values)
     return WritingTime(NUMBERS_A_POINT * number_s, NUMBERS_AN_INTERVAL * number_s)
+
+
+STORAGE = Storage((FitRecord,), render, restore)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.view import ResumableView
+from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_axes, describe_layout
 from sidbsim.fitting import wording
 from sidbsim.fitting.measurements import UNREAD
@@ -19,7 +19,7 @@ from sidbsim.plots import terminal
 MOST_ROWS = 12
 
 
-class FitView(ResumableView[Fit]):
+class FitView(View[Fit]):
     def print_report(self, report: Fit) -> None:
         page = Page()
         _add_measurements(page, report)
@@ -53,7 +53,7 @@ class FitView(ResumableView[Fit]):
             return [f"No point fits. The nearest miss is at {place}: {rule}."]
         if report.complete:
             return []
-        way_on = self.way_on
+        way_on = self.resume_advice
         if report.judged.all() and report.valid.any() and not self.is_stored:
             way_on += " With --no-rank it ends sooner."
         return [f"Incomplete: {self.cause} stopped the fit.{way_on}"]

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.task import Form, Task
+from sidbsim.batch.task import Task
 from sidbsim.errors import SidbsimError
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.siqad import job_archive, sim_out
+from sidbsim.formats.writers import Form
 from sidbsim.model.result import Result
 from sidbsim.plugin.description import in_dialog_terms
 from sidbsim.plugin.problem import read_settings

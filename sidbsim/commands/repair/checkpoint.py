@@ -1,35 +1,43 @@
 """An unfinished repair, as JSON."""
 
+from sidbsim.building.referee import Repair
 from sidbsim.building.repair import Findings, RepairOptions
-from sidbsim.commands.repair.record import repair_record
-from sidbsim.formats.checkpoints.starts import restore_starts, starts_record
-from sidbsim.formats.checkpoints.storage import CheckpointFile, digest, facts_of, read_record, save_record
-from sidbsim.formats.restoring.building import stored_repair
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, gate_facts
+from sidbsim.formats.checkpoints.starts import StartsRecord
+from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
+from sidbsim.formats.records.declaration import to_record
+from sidbsim.formats.records.reading import from_record
 from sidbsim.gates.gate import Gate
 
-SCHEMA = 1
+
+class _Record(StartsRecord):
+    listed_up_to: int
+    listed: list[Repair]
 
 
-def repair_fingerprint(gate: Gate, options: RepairOptions) -> str:
-    """It covers all that decides which repairs are found."""
+def identify(gate: Gate, options: RepairOptions) -> Identity:
     wishes = options.min_temperature, options.max_edits, options.keep, options.seed
-    return digest(SCHEMA, *facts_of(gate), gate.naming.wires, wishes)
+
+    def old() -> str:
+        from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_gate_facts
+
+        return old_digest(1, *old_gate_facts(gate), gate.naming.wires, wishes)
+
+    search = Fingerprint(digest(repair=gate_facts(gate), wires=gate.naming.wires, options=wishes), old)
+    return Identity(search, search)
 
 
 class RepairCheckpoint(CheckpointFile):
     def restore(self, findings: Findings) -> None:
         with self.restoring(read_record, "repair", "layout") as record:
             if record:
-                findings.listed = [stored_repair(each) for each in record["listed"]]
-                findings.listed_up_to = int(record["listed_up_to"])
-                restore_starts(record["starts"], findings.tally)
+                stored = from_record(_Record, record)
+                findings.listed, findings.listed_up_to = stored.listed, stored.listed_up_to
+                for standing in stored.starts:
+                    findings.tally.add(standing)
 
     def save(self, findings: Findings) -> None:
-        record = {
-            "schema": SCHEMA,
-            "fingerprint": self.fingerprint,
-            "listed_up_to": findings.listed_up_to,
-            "listed": [repair_record(each) for each in findings.listed],
-            "starts": starts_record(findings.tally),
-        }
-        save_record(self.path, record)
+        starts = list(findings.tally.standings.values())
+        save_record(
+            self.path, to_record(_Record, findings, fingerprint=self.identity.search.value, starts=starts)
+        )

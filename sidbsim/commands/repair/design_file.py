@@ -1,13 +1,13 @@
 """The layout that `repair` has mended, as a SiQAD design with its file of pins."""
 
 import json
+from collections.abc import Collection
 
 from sidbsim.building.edits import Edit, edited_naming
 from sidbsim.building.report import RepairReport
-from sidbsim.commands.repair import record as repair_records
 from sidbsim.formats import pins_file
 from sidbsim.formats.io.text import counted
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.siqad import design_note
 from sidbsim.formats.siqad.edited_design import edited_document
 from sidbsim.formats.siqad.sqd_output import document_bytes
@@ -18,8 +18,8 @@ from sidbsim.gates.truth_tables import describe_table
 _ROW = "repair"  # This attribute of the note has the row that a resumed batch shows.
 
 
-def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bool) -> bytes:
-    """The bytes are empty if it is not repaired."""
+def design_file(report: RepairReport, fingerprint: str | None, summary: Record | None) -> bytes:
+    """The bytes are empty if it is not repaired. A batch stores its summary, to show it again on --resume."""
     if not report.repaired:
         return b""
     perturbers = [Edit(None, site) for site in report.added_perturbers]
@@ -37,21 +37,22 @@ def design_file(report: RepairReport, fingerprint: str | None, is_in_a_batch: bo
     if report.layout.local_potentials is not None:
         notes.append("It needs external potentials, which this file does not hold.")
     note = design_note.write(document.root, " ".join(notes), designed_for(report.gate), fingerprint, 1)
-    if is_in_a_batch:
-        row = repair_records.row_of(repair_records.record_of(report))
-        note.set(_ROW, json.dumps({key: row[key] for key in repair_records.SUMMARY_COLUMNS}))
+    if summary:
+        note.set(_ROW, json.dumps(summary))
     return document_bytes(document)
 
 
 def pins_beside(report: RepairReport) -> bytes:
+    if not report.repaired:
+        return b""
     naming = naming_with_function(edited_naming(report.naming, report.edits), report.expected)
     return pins_file.render(naming, report.pins.source)
 
 
-def stored_row(data: bytes, name: str) -> Record:
+def stored_row(data: bytes, name: str, columns: Collection[str]) -> Record:
     """Raises ValueError if `repair` did not write this file."""
     note = design_note.find(Document(data, name).root)
     row = json.loads("" if note is None else note.get(_ROW, ""))
-    if not isinstance(row, dict) or row.keys() != set(repair_records.SUMMARY_COLUMNS):
+    if not isinstance(row, dict) or row.keys() != set(columns):
         raise ValueError(name)
     return row | {"simulate_s": 0.0}

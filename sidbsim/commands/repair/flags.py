@@ -1,6 +1,5 @@
 """The flags and the help of `sidbsim repair`."""
 
-import os
 from functools import partial
 
 import click
@@ -14,7 +13,6 @@ from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.repair.table import RepairView
 from sidbsim.commands.repair.task import RepairTask
 from sidbsim.formats import pins_file
-from sidbsim.formats.checkpoints import storage
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.running.resources import Resources
 
@@ -61,9 +59,4 @@ def repair(
       sidbsim repair samples/broken/and.sqd --expect and -o fixed.sqd --plot fixed.png
       sidbsim repair samples/or.sqd --expect or --min-temperature 150
     """
-    path = None if os.path.isdir(output.output or "") else storage.path_for(output.output)
-    view = RepairView(can_resume=bool(path))
-    outcome = drive(RepairTask(gate, search, path, output.resume), inputs, output, resources, view)
-    if path and view.was_complete:
-        storage.discard(path)
-    return outcome
+    return drive(RepairTask(gate, search), inputs, output, resources, RepairView())

@@ -1,15 +1,31 @@
-"""Repairs as JSON, JSON Lines and CSV."""
+"""A repair as JSON, CSV, or a SiQAD design."""
 
 from collections.abc import Iterable
+from typing import Annotated
 
-from sidbsim.building.edits import Edit
+from sidbsim.building.edits import Edit, old_and_new_sites
 from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
+from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
-from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.gate_records import remarks, setup_record, with_layout
-from sidbsim.formats.records.json_result import Record
-from sidbsim.model.lattice import pin_text
+from sidbsim.commands.repair import design_file
+from sidbsim.formats.records import csv_table
+from sidbsim.formats.records.declaration import Record, encode
+from sidbsim.formats.records.fields import (
+    Bounds,
+    Complete,
+    StoredFingerprint,
+    Timing,
+    TruthTable,
+    rounded_times,
+)
+from sidbsim.formats.records.gate_records import GateRecord, gate_record, remarks
+from sidbsim.formats.records.reading import build
+from sidbsim.formats.records.stored_gates import stored_gate
+from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
+from sidbsim.formats.writers import Form
+from sidbsim.model.annotations import Count, Stored
+from sidbsim.model.lattice import Site, pin_text
 
 SUMMARY_COLUMNS = (
     "repaired",
@@ -36,16 +52,46 @@ COLUMNS = (
 )
 
 
-def edit_records(edits: Iterable[Edit]) -> list[Record]:
-    return [{"from": edit.old, "to": edit.new} for edit in edits]
+class RepairRecord(GateRecord):
+    """sidbsim repair: one layout at one parameter point."""
+
+    KIND = "repair"
+    complete: Annotated[Complete, "There may then be a better repair."]
+    expected: TruthTable
+    repaired: Annotated[bool, "Whether check has passed the layout in dots at min_temperature_k."]
+    fewest: Annotated[bool, "Whether the number of edits is proved minimal; docs/repair.md says among which."]
+    edits: Annotated[tuple[Edit, ...], "They refer to the layout as given."]
+    dots: Annotated[tuple[Site, ...], "The whole layout after the edits, with the added perturbers."]
+    outputs: TruthTable
+    gap_ev: float | None
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: Bounds
+    reason: Annotated[str | None, "Why the layout as given does not work."]
+    alternatives: Annotated[
+        tuple[Repair, ...],
+        "Other repairs that check has passed. If it is not repaired, they exceed max_edits.",
+    ]
+    wires: Annotated[
+        tuple[Signal, ...], "What each inner wire was taken to hold, with a bit for each pattern."
+    ]
+    nearest: Miss | None
+    min_temperature_k: float
+    max_edits: Count | None
+    keep: tuple[tuple[Site, ...], ...]
+    seed: Count
+    timing_s: Timing
+    fingerprint: Annotated[StoredFingerprint, Stored.IF_SET] = None
 
 
-def repair_record(repair: Repair) -> Record:
-    return repair._asdict() | {"edits": edit_records(repair.edits)}
-
-
-def miss_record(miss: Miss) -> Record:
-    return miss._asdict() | {"edits": edit_records(miss.edits)}
+def record_of(report: RepairReport, with_layout: bool = False, fingerprint: str | None = None) -> Record:
+    return gate_record(
+        RepairRecord,
+        report,
+        with_layout,
+        dots=report.layout.dots,
+        timing_s=rounded_times(report.timing_s),
+        fingerprint=fingerprint,
+    )
 
 
 def edits_text(edits: Iterable[Edit]) -> str:
@@ -62,32 +108,6 @@ def kind_of(edit: Edit) -> str:
     if edit.old and edit.new:
         return "move"
     return "add" if edit.new else "remove"
-
-
-def record_of(report: RepairReport) -> Record:
-    return setup_record(report.gate, report.complete) | {
-        "repaired": report.repaired,
-        "fewest": report.fewest,
-        "edits": edit_records(report.edits),
-        "dots": report.layout.dots,
-        "outputs": list(report.outputs),
-        "gap_ev": report.gap_ev,
-        "critical_temperature_k": report.critical_temperature_k,
-        "critical_temperature_bounds_k": report.critical_temperature_bounds_k,
-        "reason": report.reason,
-        "alternatives": [repair_record(repair) for repair in report.alternatives],
-        "wires": [
-            {"pairs": [pair._asdict() for pair in wire.pairs], "values": wire.values, "source": wire.source}
-            for wire in report.wires
-        ],
-        "nearest": report.nearest and miss_record(report.nearest),
-        "min_temperature_k": report.min_temperature_k,
-        "max_edits": report.max_edits,
-        "keep": report.keep,
-        "seed": report.seed,
-        "warnings": list(report.warnings),
-        "timing_s": {"simulate": round(report.timing_s["simulate"], 6)},
-    }
 
 
 def row_of(record: Record) -> Record:
@@ -110,8 +130,30 @@ def csv_row(record: Record) -> Record:
     return row_of(record) | {"warnings": " ".join(notes)}
 
 
-def render(report: RepairReport, format: str, header: bool = True, fingerprint: str | None = None) -> bytes:
-    record = record_of(report)
-    if format != "csv":
-        return json_result.encode(with_layout(record, report.given, fingerprint))
-    return csv_table.encode_rows(COLUMNS, [csv_row(record) | {"fingerprint": fingerprint}], header)
+def render(report: RepairReport, form: Form, fingerprint: str | None) -> bytes:
+    record = record_of(report, form.format in ("json", "jsonl"), fingerprint)
+    if form.format == "sqd":
+        row = row_of(record)
+        summary = None if form.alone else {key: row[key] for key in SUMMARY_COLUMNS}
+        return design_file.design_file(report, fingerprint, summary)
+    if form.format == "csv":
+        return csv_table.encode_rows(COLUMNS, [csv_row(record)], header=form.own_file)
+    return encode(record)
+
+
+def restore(stored: RepairRecord, name: str) -> RepairReport:
+    miss = stored.nearest
+    old, new = old_and_new_sites((*stored.edits, *(miss.edits if miss else ())))
+    gate = stored_gate(stored, name, [*old, *(dot for wire in stored.wires for dot in wire.pairs[0])])
+    gate.layout.lattice.sites([*new, miss.site] if miss else new)
+    return build(RepairReport, stored, gate=gate)
+
+
+STORAGE = Storage(
+    (RepairRecord,),
+    render,
+    restore,
+    formats=(*RECORD_FORMATS, "sqd"),
+    csv_rows={RepairRecord.KIND: lambda record, _: CsvRows(COLUMNS, [csv_row(record)])},
+    pins=design_file.pins_beside,
+)

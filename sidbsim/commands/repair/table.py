@@ -7,10 +7,10 @@ from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.gate_tables import page_with_setup
-from sidbsim.cli.view import ResumableView
+from sidbsim.cli.view import View
 from sidbsim.commands.repair.record import edits_text, kind_of
 from sidbsim.formats.io.text import counted, span_text
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.writers import Details
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
@@ -20,7 +20,7 @@ from sidbsim.plots import terminal
 MOST_SPELT_EDITS = 3  # An alternative with more is only counted.
 
 
-class RepairView(ResumableView[RepairReport]):
+class RepairView(View[RepairReport]):
     headers = ("Dots", "Verdict", "Edits", "Critical T/K")
     optional = ("Dots",)
 
@@ -63,7 +63,7 @@ class RepairView(ResumableView[RepairReport]):
         if report.complete:
             return []
         hope = "a better repair" if report.repaired else "a repair"
-        return [f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.way_on}"]
+        return [f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.resume_advice}"]
 
 
 def _add_edits(page: Page, report: RepairReport) -> None:

@@ -1,59 +1,56 @@
-"""Which edits make a layout work."""
+"""Searches for the edits that make one layout work."""
 
-import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
-from sidbsim.batch.gates import GateTask
-from sidbsim.batch.jobs import JOB_ERRORS, Job
-from sidbsim.batch.task import Form
+from sidbsim.batch.gates import load_gate
+from sidbsim.batch.jobs import Job
+from sidbsim.batch.search_task import SearchTask
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
-from sidbsim.commands.repair import design_file as repaired_design
-from sidbsim.commands.repair import record as repair_records
-from sidbsim.commands.repair.checkpoint import RepairCheckpoint, repair_fingerprint
+from sidbsim.commands.repair.checkpoint import RepairCheckpoint, identify
+from sidbsim.commands.repair.design_file import stored_row
+from sidbsim.commands.repair.record import COLUMNS, SUMMARY_COLUMNS, record_of, row_of
 from sidbsim.errors import UsageError
-from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.checkpoints.storage import Identity
+from sidbsim.formats.records.declaration import Record
+from sidbsim.formats.writers import Form
+from sidbsim.gates.gate import Gate, GateOptions
 from sidbsim.running.resources import Resources
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
-class RepairTask(GateTask[RepairReport]):
+class RepairTask(SearchTask[Gate, RepairReport]):
+    gate: GateOptions
     options: RepairOptions
-    # A job that is alone keeps its checkpoint at this path. Neither field bears on the output.
-    checkpoint: str | None = field(default=None, repr=False)
-    resume: bool = field(default=False, repr=False)
 
-    formats, columns = ("table", "json", "jsonl", "csv", "sqd"), repair_records.COLUMNS
-    has_page = writes_pins = True
-    folder_default, resumes_alone, writes_in_place = "sqd", True, False
+    formats, folder_format, writes_in_place = ("table", "json", "jsonl", "csv", "sqd"), "sqd", False
+    checkpoint_class = RepairCheckpoint
 
     @property
     def timeout(self) -> float | None:
         return self.options.timeout
 
-    def answer(self, job: Job, resources: Resources) -> RepairReport:
-        gate = self.load(job)
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return COLUMNS
+
+    def load(self, job: Job) -> Gate:
+        gate = load_gate(job, self.gate)
         if not (gate.expected or job.fingerprint):  # In a batch, only this job fails.
             raise UsageError("Give the function to aim for with --expect, such as --expect and.")
-        fingerprint, checkpoint = repair_fingerprint(gate, self.options), None
-        if self.checkpoint and not job.fingerprint:
-            checkpoint = RepairCheckpoint(self.checkpoint, fingerprint, self.resume)
-        report = find_repair(gate, self.options, resources, checkpoint)
-        is_finished = report.complete and report.repaired
-        return replace(report, _fingerprint=fingerprint[:FINGERPRINT_DIGITS]) if is_finished else report
+        return gate
 
-    def finish_mark(self, job: Job) -> str | None:
-        if job.fingerprint:
-            return job.fingerprint
-        with contextlib.suppress(*JOB_ERRORS):  # `answer` will report it.
-            return repair_fingerprint(self.load(job), self.options)[:FINGERPRINT_DIGITS]
-        return None
+    def identify(self, problem: Gate) -> Identity:
+        return identify(problem, self.options)
+
+    def search(
+        self, problem: Gate, resources: Resources, checkpoint: RepairCheckpoint | None
+    ) -> RepairReport:
+        return find_repair(problem, self.options, resources, checkpoint)
+
+    def is_finished(self, report: RepairReport) -> bool:
+        return report.complete and report.repaired
 
     def warnings(self, report: RepairReport, form: Form) -> Sequence[str]:
         if form.format == "sqd" and report.repaired and report.layout.local_potentials is not None:
@@ -63,20 +60,11 @@ class RepairTask(GateTask[RepairReport]):
             ]
         return report.warnings
 
-    def render(self, report: RepairReport, form: Form, fingerprint: str | None) -> bytes:
-        fingerprint = fingerprint or report._fingerprint
-        if form.format == "sqd":
-            return repaired_design.design_file(report, fingerprint, not form.alone)
-        return repair_records.render(report, form.format, form.own_file, fingerprint)
-
-    def render_pins(self, report: RepairReport) -> bytes:
-        return repaired_design.pins_beside(report) if report.repaired else b""
-
     def summarise(self, report: RepairReport) -> Record:
-        return self.summarise_record(repair_records.record_of(report))
+        return row_of(record_of(report))
 
     def summarise_record(self, record: Record) -> Record:
-        return repair_records.row_of(record)
+        return row_of(record)
 
     def summarise_design(self, path: str, data: bytes, job: Job) -> Record:
-        return repaired_design.stored_row(data, path) | {"file": job.name}
+        return stored_row(data, path, SUMMARY_COLUMNS) | {"file": job.name}

@@ -14,7 +14,7 @@ from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.robustness.table import ScorecardView
 from sidbsim.commands.robustness.task import RobustnessTask
 from sidbsim.errors import UsageError
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.gates.robustness.figures_of_merit import (
     FIGURES,

@@ -2,20 +2,36 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Annotated
 
-from sidbsim.formats.records import csv_table, gate_records, json_result
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records import csv_table, gate_records
+from sidbsim.formats.records.declaration import Record, encode
+from sidbsim.formats.records.fields import rounded_times
+from sidbsim.formats.records.gate_records import VerdictRecord, gate_record
+from sidbsim.formats.records.reading import build
+from sidbsim.formats.records.stored_gates import stored_gate
+from sidbsim.formats.storage import CsvRows, Storage
+from sidbsim.formats.writers import Details, Form
+from sidbsim.gates.robustness.defects import DefectMap
+from sidbsim.gates.robustness.displacements import Displacements, Yield
 from sidbsim.gates.robustness.scorecard import Scorecard
+from sidbsim.model import validation
+from sidbsim.model.annotations import Key
 from sidbsim.model.lattice import AM_PER_NM
 
-_CHECKED = (
-    "operational",
-    "function",
-    "reason",
-    "critical_temperature_k",
-    "critical_temperature_bounds_k",
-    "gap_ev",
-)
+
+class RobustnessRecord(VerdictRecord):
+    """sidbsim robustness.
+
+    A figure is null, and defects is empty, if it was not asked for, the gate fails, or the time ran out.
+    """
+
+    KIND = "robustness"
+    margin_v: float | None
+    domain_share: float | None
+    defects: tuple[DefectMap, ...]
+    displacements: Displacements | None
+    fabrication_yield: Annotated[Yield | None, Key("yield")]
 
 
 def columns(defects: Sequence[str]) -> tuple[str, ...]:
@@ -48,23 +64,19 @@ def columns(defects: Sequence[str]) -> tuple[str, ...]:
     )
 
 
-def record_of(card: Scorecard) -> Record:
-    moves, chance = card.displacements, card.fabrication_yield
-    return gate_records.setup_record(card.gate, card.complete) | {
-        **{key: getattr(card, key) for key in (*_CHECKED, "outputs", "hints", "margin_v", "domain_share")},
-        "defects": [
-            {key: value for key, value in vars(each).items() if key != "sites"} for each in card.defects
-        ],
-        "displacements": moves and moves._asdict() | {"dots": [dot._asdict() for dot in moves.dots]},
-        "yield": chance and chance._asdict(),
-        "dot_count": len(card.layout),
-        "warnings": list(card.warnings),
-        "timing_s": {"simulate": round(card.timing_s["simulate"], 6)},
-    }
+def record_of(card: Scorecard, with_layout: bool = False, fingerprint: str | None = None) -> Record:
+    return gate_record(
+        RobustnessRecord,
+        card,
+        with_layout,
+        dot_count=len(card.layout),
+        timing_s=rounded_times(card.timing_s),
+        fingerprint=fingerprint,
+    )
 
 
 def row_of(record: Record) -> Record:
-    row = gate_records.report_row(record | {"patterns": ()})
+    row = gate_records.report_row(record)
     row |= {key: record[key] for key in ("margin_v", "domain_share")}
     for defect in record["defects"]:
         row |= {f"{defect['name']}_{key}": defect[key] for key in ("clearance_nm", "breaking_sites")}
@@ -80,12 +92,16 @@ def csv_row(record: Record) -> Record:
     return row_of(record) | {"warnings": " ".join([*record["warnings"], *gate_records.remarks(record)])}
 
 
-def render(card: Scorecard, format: str, head: Sequence[str], header: bool, fingerprint: str | None) -> bytes:
-    """`head` has the columns of a CSV, which in a batch do not depend on what this gate got."""
-    record = record_of(card)
-    if format != "csv":
-        return json_result.encode(gate_records.with_layout(record, card.layout, fingerprint))
-    return csv_table.encode_rows(head, [csv_row(record) | {"fingerprint": fingerprint}], header)
+def _csv_rows(record: Record, _: Details) -> CsvRows:
+    return CsvRows(columns([defect["name"] for defect in record["defects"]]), [csv_row(record)])
+
+
+def render(card: Scorecard, form: Form, fingerprint: str | None) -> bytes:
+    record = record_of(card, form.format != "csv", fingerprint)
+    if form.format != "csv":
+        return encode(record)
+    own_columns, rows = _csv_rows(record, form.details)
+    return csv_table.encode_rows(form.columns or own_columns, rows, header=form.own_file)
 
 
 def render_sites(card: Scorecard) -> bytes | None:
@@ -100,3 +116,21 @@ def render_sites(card: Scorecard) -> bytes | None:
     if not (card.complete and any(defect.sites is not None for defect in card.defects)):
         return None
     return csv_table.encode_lines(itertools.chain([("defect", "n", "m", "l", "x_nm", "y_nm")], lines))
+
+
+def restore(stored: RobustnessRecord, name: str) -> Scorecard:
+    """Neither the patterns nor the breaking sites are stored."""
+    moves = stored.displacements
+    moved = tuple(each.dot for each in moves.dots) if moves else ()
+    gate = stored_gate(stored, name, moved)
+    if moves and moved != gate.layout.dots:
+        raise ValueError("its moves are not those of its dots")
+    for defect in stored.defects:
+        if defect.breaking_sites is not None:
+            validation.finite("proved_beyond_nm", defect.proved_beyond_nm)
+            if validation.finite("clearance_nm", defect.clearance_nm) < 0:
+                raise ValueError("a clearance is negative")
+    return build(Scorecard, stored, gate=gate, patterns=())
+
+
+STORAGE = Storage((RobustnessRecord,), render, restore, csv_rows={RobustnessRecord.KIND: _csv_rows})

@@ -15,7 +15,7 @@ from sidbsim.cli.gate_tables import (
 )
 from sidbsim.cli.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.writers import Details
 from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, Displacements, most_fragile
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions

@@ -1,50 +1,41 @@
-"""How much disturbance a gate survives."""
+"""Scores one gate's robustness."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from sidbsim.batch.gates import GateTask
+from sidbsim.batch.gates import load_gate
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.task import Form
-from sidbsim.commands.robustness import record as scorecard_records
-from sidbsim.formats.records.json_result import Record
+from sidbsim.batch.task import Task
+from sidbsim.commands.robustness.record import columns, record_of, render_sites, row_of
+from sidbsim.formats.records.declaration import Record
+from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.running.resources import Resources
 
-if TYPE_CHECKING:
-    pass
-
 
 @dataclass(frozen=True)
-class RobustnessTask(GateTask[Scorecard]):
+class RobustnessTask(Task[Scorecard]):
+    gate: GateOptions
     options: RobustnessOptions
 
-    formats = ("table", "json", "jsonl", "csv")
-
-    @property
-    def columns(self) -> tuple[str, ...]:  # type: ignore[override]
-        return scorecard_records.columns([kind.name for kind in self.options.defect_kinds()])
+    formats, keeps_partial = ("table", "json", "jsonl", "csv"), True
 
     @property
     def timeout(self) -> float | None:
         return self.options.timeout
 
-    def answer(self, job: Job, resources: Resources) -> Scorecard:
-        return score_gate(self.load(job), self.options, resources)
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return columns([kind.name for kind in self.options.defect_kinds()])
 
-    def render(self, report: Scorecard, form: Form, fingerprint: str | None) -> bytes:
-        return scorecard_records.render(report, form.format, self.columns, form.own_file, fingerprint)
+    def answer(self, job: Job, resources: Resources) -> Scorecard:
+        return score_gate(load_gate(job, self.gate), self.options, resources)
 
     def render_side_file(self, report: Scorecard) -> bytes | None:
-        return scorecard_records.render_sites(report)
-
-    def warnings(self, report: Scorecard, form: Form) -> Sequence[str]:
-        return report.warnings
+        return render_sites(report)
 
     def summarise(self, report: Scorecard) -> Record:
-        return self.summarise_record(scorecard_records.record_of(report))
+        return row_of(record_of(report))
 
     def summarise_record(self, record: Record) -> Record:
-        return scorecard_records.row_of(record)
+        return row_of(record)

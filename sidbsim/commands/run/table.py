@@ -5,7 +5,7 @@ from sidbsim.cli.layout_picture import add_layout_picture
 from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_layout, describe_pins
 from sidbsim.formats.io.text import counted
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.wording import describe_count
 from sidbsim.formats.writers import Details
 from sidbsim.model.result import (

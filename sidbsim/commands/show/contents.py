@@ -3,21 +3,23 @@
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
-from sidbsim.formats import stored
-from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.reports import Report
-
-Item = Report | stored.Rows | InputError
+from sidbsim.formats.records import seals
+from sidbsim.formats.records.declaration import Record
 
 
 class Stored(NamedTuple):
     name: str
-    items: list[Item]
+    items: list[object]  # Each is a report, a table of `Rows`, or an InputError.
     records: list[Record]  # It is empty unless the file is JSON.
     seal: str | None = None  # A lone record has one if it is unchanged since a finished search wrote it.
 
+    @property
+    def _fingerprint(self) -> str | None:
+        """A converted file or a picture keeps the fingerprint of the search, so that --resume knows it."""
+        return self.seal and seals.fingerprint_in(self.seal)
 
-def only_item(report: Stored) -> Report | stored.Rows:
+
+def only_item(report: Stored) -> object:
     """A batch has become one table by now, and a lone error was raised."""
     (item,) = report.items
     assert not isinstance(item, InputError)

@@ -4,15 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from sidbsim import registry
 from sidbsim.batch.jobs import Job
-from sidbsim.batch.task import Form, Task
+from sidbsim.batch.task import Task
 from sidbsim.commands.show import conversion
-from sidbsim.commands.show.contents import Item, Stored, only_item
+from sidbsim.commands.show.contents import Stored, only_item
 from sidbsim.errors import InputError
-from sidbsim.formats import reports, stored, writers
-from sidbsim.formats.records import json_result, seals
-from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.restoring.kinds import kind_of, restore
+from sidbsim.formats import stored, writers
+from sidbsim.formats.records import seals
+from sidbsim.formats.records.csv_rows import record_of_row
+from sidbsim.formats.records.declaration import Record, encode
+from sidbsim.formats.records.kinds import kind_of
+from sidbsim.formats.siqad import plain_design
+from sidbsim.formats.storage import RECORD_FORMATS, restore, storage_of
+from sidbsim.formats.writers import Form
 from sidbsim.model.layout import Layout
 from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
@@ -26,7 +31,7 @@ class ShowTask(Task[Stored]):
     is_converted_or_drawn: bool  # A batch is then taken as one table.
     details: writers.Details
 
-    formats, takes, has_page = ("table", *writers.SUFFIXES), "file", True
+    formats, takes = ("table", *writers.SUFFIXES), "file"
 
     def answer(self, job: Job, resources: Resources) -> Stored:
         data, name = job.source.read(), job.name
@@ -34,14 +39,14 @@ class ShowTask(Task[Stored]):
         if self._is_a_table(records):
             data = conversion.as_csv(records, name, self.details)
         elif records:
-            items: list[Item] = [restore(record, name) for record in records]
+            items = [restore(record, name) for record in records]
             seal = str(records[0].get("fingerprint") or "")
             is_intact = seal and seals.is_intact(data, seals.fingerprint_in(seal))
             return self._checked(Stored(name, items, records, seal if is_intact else None))
         return self._checked(Stored(name, list(stored.read(data, name)), records))
 
     def _is_a_table(self, records: list[Record]) -> bool:
-        if any(kind_of(record) in ("row", "design line") for record in records):
+        if any(kind_of(record) in ("csv_row", "design_line") for record in records):
             return True
         return len(records) > 1 and self.is_converted_or_drawn
 
@@ -64,28 +69,28 @@ class ShowTask(Task[Stored]):
     def summarise(self, report: Stored) -> Record:
         return {"complete": True, "failed": any(isinstance(item, InputError) for item in report.items)}
 
-    def picture_mark(self, report: Stored) -> str | None:
-        return report.seal and seals.fingerprint_in(report.seal)
-
     def render(self, report: Stored, form: Form, fingerprint: str | None) -> bytes:
-        data = self._converted(report, form.format)
-        return seals.resealed(data, report.seal) if report.seal else data
+        data = self._converted(report, form)
+        # The old checksum is dropped, and the driver adds one for the new bytes.
+        return data.replace(report.seal.encode(), str(report._fingerprint).encode()) if report.seal else data
 
-    def _converted(self, report: Stored, format: str) -> bytes:
-        item = only_item(report)
+    def _converted(self, report: Stored, form: Form) -> bytes:
+        item, format = only_item(report), form.format
         if isinstance(item, Result):
-            return writers.render(item, format, self.details)
+            return writers.render(item, form)
         if isinstance(item, Layout):
             return _converted_layout(item, report.records, format)
-        if format not in reports.RECORD_FORMATS:
+        if format not in RECORD_FORMATS:
             raise InputError(
                 f"It holds no single list of states, so it converts to json, jsonl or csv, not {format}."
             )
         records = report.records
         if isinstance(item, stored.Rows):
-            records = records or conversion.as_records(item)
-        elif format == "csv" and kind_of(records[0]) not in conversion.ROW_KINDS:
-            return reports.render_record(item, format)
+            records = records or list(map(record_of_row, item.rows))
+        elif format == "csv":
+            storage = storage_of(registry.command_of(item))
+            if kind_of(records[0]) not in storage.csv_rows:
+                return storage.render(item, form, records[0].get("fingerprint"))
         return (
             conversion.as_csv(records, report.name, self.details)
             if format == "csv"
@@ -96,7 +101,7 @@ class ShowTask(Task[Stored]):
 def _converted_layout(layout: Layout, records: list[Record], format: str) -> bytes:
     """Only a layout from JSON is converted. From a design, the user will have expected a result."""
     if records and format == "sqd":
-        return reports.render_design(layout).data
+        return plain_design.design_file(layout)
     if records and format in ("json", "jsonl"):
         return _as_json(records, format)
     raise InputError("holds no stored result. Add one with `sidbsim run --in-place`.")
@@ -106,4 +111,4 @@ def _as_json(records: list[Record], format: str) -> bytes:
     """Stored records pass as they are, so that nothing is lost or inferred."""
     if format == "json" and len(records) > 1:
         raise InputError("It holds several records, and json only one. Use jsonl or csv.")
-    return b"".join(map(json_result.encode, records))
+    return b"".join(map(encode, records))

@@ -10,17 +10,14 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sidbsim.errors import InputError, SidbsimError
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint
 from sidbsim.formats.io import files, saving
-from sidbsim.formats.records.json_result import Record
-from sidbsim.model.layout import Layout
-
-if TYPE_CHECKING:
-    from sidbsim.gates.gate import Gate
+from sidbsim.formats.records.declaration import Record, encode
 
 SUFFIX = ".resume"
 _FAULTS = (
@@ -55,30 +52,8 @@ def _save_bytes(path: str, data: bytes) -> None:
         warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)
 
 
-def discard(path: str) -> None:
-    with contextlib.suppress(FileNotFoundError):
-        os.unlink(path)
-
-
-def layout_facts(layout: Layout) -> tuple[object, ...]:
-    volts = None if layout.local_potentials is None else layout.local_potentials.tolist()
-    return layout.dots, layout.lattice, layout.defects.as_points(layout.lattice), volts
-
-
-def facts_of(gate: "Gate") -> tuple[object, object]:
-    """Gives its physics, and what is demanded of it."""
-    physics = *layout_facts(gate.layout), gate.parameters
-    return physics, (gate.pins[:2], gate.expected, gate.encoding, gate.reject_kinks)
-
-
-def digest(*facts: object) -> str:
-    from hashlib import sha256
-
-    return sha256(repr(facts).encode()).hexdigest()
-
-
 def save_record(path: str, record: Record) -> None:
-    _save_bytes(path, json.dumps(record).encode() + b"\n")
+    _save_bytes(path, encode(record))
 
 
 def save_arrays(path: str, **arrays: Any) -> None:
@@ -96,13 +71,20 @@ def read_arrays(path: str) -> Record:
         return dict(arrays)
 
 
+class Identity(NamedTuple):
+    """Says which job a search belongs to."""
+
+    search: Fingerprint  # A checkpoint can be resumed only if it has this fingerprint.
+    result: Fingerprint  # It also covers the options that act after the search, such as a ranking.
+
+
 @dataclass(frozen=True)
 class CheckpointFile:
     """Each subclass implements running.autosave.Checkpoint for one kind of search."""
 
     path: str
-    fingerprint: str
     resume: bool
+    identity: Identity
 
     def _make_way(self, read: Callable[[str], Record]) -> None:
         """Sets aside a checkpoint that this search would replace, and brings back its own if that was."""
@@ -132,7 +114,7 @@ class CheckpointFile:
 
     def _is_own(self, read: Callable[[str], Record], path: str) -> bool:
         with contextlib.suppress(*_FAULTS):
-            return str(read(path)["fingerprint"]) == self.fingerprint
+            return self.identity.search.matches(str(read(path)["fingerprint"]))
         return False
 
     @contextlib.contextmanager
@@ -142,7 +124,7 @@ class CheckpointFile:
         self._make_way(read)
         try:
             record = read(path) if self.resume and os.path.exists(path) else None
-            is_own = record is None or str(record["fingerprint"]) == self.fingerprint
+            is_own = record is None or self.identity.search.matches(str(record["fingerprint"]))
             yield record if is_own else None
         except _FAULTS:
             raise InputError(

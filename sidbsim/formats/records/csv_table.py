@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from sidbsim.formats.io.text import printable
-from sidbsim.formats.records.json_result import Record, ranking_record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.model import validation
 from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.model.result import Result, charge_bytes, may_name_ground, ranked_energies
@@ -174,7 +174,7 @@ def summary_row(result: Result) -> Record:
     if energies:
         row["energy_ev"] = result.energies.item(0)
     if result.free_energy:
-        row |= ranking_record(True) | {"free_energy_ev": energies[0] if energies else None}
+        row |= {"ranked_by": "free_energy", "free_energy_ev": energies[0] if energies else None}
     if pattern := result._pattern:
         row |= {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pattern.source}
     return row

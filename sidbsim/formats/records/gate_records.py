@@ -1,99 +1,86 @@
-"""Gate reports and operational domains as JSON and CSV."""
+"""The keys that all reports about a gate share, and the row of CSV for a verdict."""
 
-import functools
-from typing import TYPE_CHECKING
+from typing import Annotated, Any
 
-import numpy as np
+from sidbsim.formats.records.declaration import Record, ReportDeclaration, to_record
+from sidbsim.formats.records.fields import Bounds, Complete, Encoding, StoredFingerprint, Timing, TruthTable
+from sidbsim.formats.records.layout_records import LayoutRecord
+from sidbsim.formats.records.pins import PinsRecord, pins_record
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.report_base import ReportOnGate
+from sidbsim.model.annotations import Count, Stored
+from sidbsim.model.parameters import Parameters
 
-from sidbsim.formats.records import csv_table, json_result
-from sidbsim.formats.records.json_result import Record
-from sidbsim.formats.records.layout_records import layout_record
-from sidbsim.version import VERSION
-
-if TYPE_CHECKING:
-    from sidbsim.gates.check import GateReport
-    from sidbsim.gates.domain import Domain
-    from sidbsim.gates.gate import Gate
-    from sidbsim.gates.pattern_report import PatternReport
-    from sidbsim.model.layout import Layout
-
-REPORT_COLUMNS = (
+# A record has these keys as they are to stand in a row of CSV.
+_PLAIN_COLUMNS = (
     "file",
     "operational",
     "complete",
-    "outputs",
     "function",
-    "expected",
     "reason",
     "critical_temperature_k",
     "gap_ev",
-    "dots",
-    *csv_table.PARAMETER_COLUMNS,
     "encoding",
-    "simulate_s",
-    "warnings",
-    "error",
+    "ranked_by",
     "fingerprint",
 )
-NOT_SIMULATED = "not simulated"
-# These are fiction's names.
-AXIS_COLUMNS = {"eps_r": "epsilon_r", "lambda_tf": "lambda_tf", "mu": "mu_minus"}
 
 
-def setup_record(report: "Gate", complete: bool) -> Record:
-    return {
-        "schema": json_result.SCHEMA,
-        "file": report.layout.file,
-        "complete": complete,
-        "expected": report.expected and list(report.expected),
-        "parameters": dict(vars(report.parameters)),
-        "encoding": report.encoding,
-        "reject_kinks": report.reject_kinks,
-        "pins": pins_record(report),
-        "version": VERSION,
-    }
+class GateRecord(ReportDeclaration):
+    file: str | None
+    complete: Complete
+    expected: TruthTable | None
+    parameters: Parameters
+    encoding: Encoding
+    reject_kinks: bool
+    pins: PinsRecord
+    warnings: tuple[str, ...]
+    layout: Annotated[
+        LayoutRecord | None,
+        Stored.NOT_IN_OLD_FILES,
+        "The gate, with the added perturbers. For a repair it is the layout as given, and for a design the "
+        "skeleton.",
+    ] = None
 
 
-def pins_record(gate: "Gate") -> Record:
-    return json_result.pins_record(
-        *gate.pins.reading(), gate.pins.source, gate.naming.file, gate.added_perturbers, *gate.naming.names
+class VerdictRecord(GateRecord):
+    operational: Annotated[bool | None, "Null if the work was stopped before that was known."]
+    outputs: TruthTable
+    function: str | None
+    reason: str | None
+    critical_temperature_k: float | None
+    critical_temperature_bounds_k: Annotated[Bounds, Stored.NOT_IN_OLD_FILES] = None
+    gap_ev: float | None
+    hints: Annotated[tuple[str, ...], Stored.NOT_IN_OLD_FILES, "What to try next."] = ()
+    dot_count: Count
+    timing_s: Timing
+    fingerprint: Annotated[StoredFingerprint, Stored.IF_SET] = None
+
+
+def gate_record(
+    declaration: type[GateRecord], report: ReportOnGate, with_layout: bool, **given: Any
+) -> Record:
+    """A row of a table needs no layout, which is slow to write if it has many defects."""
+    gate = report.gate
+    layout = gate.layout if with_layout else None
+    return to_record(declaration, report, file=gate.layout.file, pins=pins_of(gate), layout=layout, **given)
+
+
+def pins_of(gate: Gate) -> Record:
+    return pins_record(
+        *gate.pins.reading(), gate.pins.source, gate.naming.file, gate.added_perturbers, gate.naming.names
     )
 
 
-def _pattern_record(pattern: "PatternReport") -> Record:
-    result = pattern.result
-    ground_count = int(result.ground.sum()) if result.complete else 0
-    record = {key: value for key, value in vars(pattern).items() if key != "result"}
-    record["ground_states"] = result.configurations[:ground_count]
-    record["lost_at"] = [loss._asdict() | {"pair": loss.pair._asdict()} for loss in pattern.lost_at]
-    return record
-
-
-def report_record(report: "GateReport") -> Record:
-    return setup_record(report.gate, report.complete) | {
-        "operational": report.operational,
-        "outputs": list(report.outputs),
-        "function": report.function,
-        "reason": report.reason,
-        "critical_temperature_k": report.critical_temperature_k,
-        "critical_temperature_bounds_k": report.critical_temperature_bounds_k,
-        "gap_ev": report.gap_ev,
-        **json_result.ranking_record(report.free_energy),
-        "hints": report.hints,
-        "dot_count": len(report.layout),
-        "patterns": [_pattern_record(pattern) for pattern in report.patterns],
-        "warnings": list(report.warnings),
-        "timing_s": {"simulate": round(sum(p.result.timing_s["simulate"] for p in report.patterns), 6)},
-    }
-
-
-@functools.cache
-def report_columns(by_free_energy: bool) -> tuple[str, ...]:
-    return csv_table.with_columns(REPORT_COLUMNS, ["ranked_by"] if by_free_energy else [])
+def bounds_or_exact(
+    bounds_k: tuple[float, float] | None, temperature_k: float | None
+) -> tuple[float, float] | None:
+    """Release 0.1.0 stored no bounds, since all its temperatures were exact."""
+    return bounds_k or (None if temperature_k is None else (temperature_k, temperature_k))
 
 
 def report_row(record: Record) -> Record:
-    row: Record = {column: record[column] for column in report_columns(True) if column in record}
+    row: Record = {column: record[column] for column in _PLAIN_COLUMNS if column in record}
     row |= record["parameters"]
     return row | {
         "outputs": ",".join(record["outputs"]),
@@ -102,7 +89,7 @@ def report_row(record: Record) -> Record:
         "simulate_s": record["timing_s"]["simulate"],
         "warnings": " ".join(record["warnings"]),
         "pins": record["pins"].get("file") or record["pins"]["source"],
-        "note": next((p["note"] for p in record["patterns"] if p.get("note")), None),
+        "note": next((p["note"] for p in record.get("patterns", ()) if p.get("note")), None),
         "hints": " ".join(record.get("hints", ())),
         "bounds_k": record.get("critical_temperature_bounds_k"),
     }
@@ -124,66 +111,5 @@ def remarks(record: Record) -> list[str]:
     return notes + list(record.get("hints", ()))
 
 
-def with_layout(record: Record, layout: "Layout", fingerprint: str | None) -> Record:
-    """Gives the record as it is stored. A row needs none of the layout, which can have many defects."""
-    return record | {"layout": layout_record(layout)} | ({"fingerprint": fingerprint} if fingerprint else {})
-
-
 def csv_row(record: Record) -> Record:
     return report_row(record) | {"warnings": " ".join([*record["warnings"], *remarks(record)])}
-
-
-def render_report(
-    report: "GateReport", format: str, header: bool = True, fingerprint: str | None = None
-) -> bytes:
-    record = report_record(report)
-    if format != "csv":
-        return json_result.encode(with_layout(record, report.layout, fingerprint))
-    row = csv_row(record) | {"fingerprint": fingerprint}
-    return csv_table.encode_rows(report_columns(report.free_energy), [row], header)
-
-
-def render_domain(domain: "Domain", format: str) -> bytes:
-    temperatures_k = domain.critical_temperature_k
-    if format != "csv":
-        record = setup_record(domain.gate, domain.complete) | {
-            "method": domain.method,
-            "axes": {name: values.tolist() for name, values in domain.axes.items()},
-            "points": domain.simulated.size,
-            "simulated_points": int(domain.simulated.sum()),
-            "operational_points": int(domain.operational.sum()),
-            "operational": where_known(domain.operational, domain.simulated, None).tolist(),
-            "critical_temperature_k": None
-            if temperatures_k is None
-            else where_known(temperatures_k, domain.simulated, None).tolist(),
-            "warnings": list(domain.warnings),
-        }
-        return json_result.encode(with_layout(record, domain.layout, None))
-    header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
-    labels = [np.array([f"{value:g}," for value in values], object) for values in domain.axes.values()]
-    cells, is_known = grid_cells(labels, 2), domain.simulated.ravel()
-    statuses = np.array([str(NOT_SIMULATED), "0", "1"], object)
-    cells[:, -2], cells[:, -1] = statuses[np.where(is_known, 1 + domain.operational.ravel(), 0)], "\n"
-    if temperatures_k is not None:
-        header.append("critical temperature")
-        distinct_k, numbers = np.unique(temperatures_k.ravel()[is_known], return_inverse=True)
-        cells[:, -1] = f",{NOT_SIMULATED}\n"
-        cells[is_known, -1] = np.array([f",{value_k:g}\n" for value_k in distinct_k], object)[numbers]
-    return csv_table.encode_lines([header]) + "".join(cells.ravel().tolist()).encode()
-
-
-def grid_cells(labels: list[np.ndarray], more_columns: int) -> np.ndarray:
-    """Gives a row of texts for each point of a grid: its label on each axis, and then empty columns.
-
-    No cell of a grid needs quotes. So these are joined as text, which is far quicker than a CSV writer.
-    """
-    cells = np.empty((*map(len, labels), len(labels) + more_columns), object)
-    for axis, texts in enumerate(np.ix_(*labels)):
-        cells[..., axis] = texts
-    return cells.reshape(-1, cells.shape[-1])
-
-
-def where_known(values: np.ndarray, is_known: np.ndarray, otherwise: object) -> np.ndarray:
-    cells = values.astype(object)
-    cells[~is_known] = otherwise
-    return cells

@@ -1,12 +1,9 @@
 """JSON as people type and paste it: with comments, a last comma, a Markdown fence, or numbers in quotes."""
 
-import contextlib
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
-
-from sidbsim.errors import InputError
 
 _FENCE = r"(?m:^[ \t]*```\w*[ \t\r]*$)"
 _COMMENT = r"(?://|#)[^\r\n]*|/\*(?s:.*?)(?:\*/|\Z)"
@@ -59,15 +56,3 @@ def with_numbers(value: Any, is_text: bool = False) -> Any:
     if _NUMBER.fullmatch(text := value.strip().replace("\N{MINUS SIGN}", "-")):
         return int(text) if text.lstrip("+-").isdecimal() and len(text) < 20 else float(text)
     return value
-
-
-@contextlib.contextmanager
-def reading(name: str, what: str, way_out: str) -> Iterator[None]:
-    """Any fault in a stored record becomes one clear error."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{name}: not {what} ({cause}). {way_out}") from None

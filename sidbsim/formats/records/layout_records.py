@@ -1,50 +1,80 @@
 """A layout as JSON: alone, or within a report, which can then be drawn without the design's file."""
 
-from sidbsim.formats.records import json_result
-from sidbsim.formats.records.json_result import Record
+from typing import Annotated, NamedTuple
+
+from sidbsim.formats.records.declaration import Declaration, Record, ReportDeclaration, to_record
+from sidbsim.formats.records.fields import TruthTable
+from sidbsim.model import validation
+from sidbsim.model.annotations import Key, Stored
 from sidbsim.model.defects import Defect
-from sidbsim.model.designed_for import DesignedFor
-from sidbsim.model.lattice import Lattice
-from sidbsim.model.layout import Layout
+from sidbsim.model.designed_for import DesignedFor, checked_interface
+from sidbsim.model.lattice import Lattice, Site
+from sidbsim.model.layout import ENCODINGS, Layout
 from sidbsim.model.parameters import Parameters
-from sidbsim.version import VERSION
 
 
-def layout_record(layout: Layout) -> Record:
-    volts = layout.local_potentials
-    return {
-        "lattice": json_result.lattice_record(layout.lattice),
-        "dots": layout.dots,
-        "defects": list(map(json_result.defect_record, layout.defects)),
-        "external_potentials_v": None if volts is None else volts.tolist(),
-    }
+class LayoutRecord(Declaration):
+    lattice: Lattice
+    dots: Annotated[tuple[Site, ...], "Sorted by (m, l, n)."]
+    defects: tuple[Defect, ...]
+    local_potentials: Annotated[list[float] | None, Key("external_potentials_v")]
+
+    def as_layout(self, file: str | None, parameters: Parameters) -> Layout:
+        return Layout(
+            self.dots,
+            self.lattice,
+            defects=self.defects,
+            local_potentials=self.local_potentials,
+            parameters=parameters,
+            file=file,
+        )
 
 
-def lone_layout_record(layout: Layout) -> Record:
-    return {
-        "schema": json_result.SCHEMA,
-        "file": layout.file,
-        "parameters": dict(vars(layout.parameters)),
-        "layout": layout_record(layout),
-        "tags": [{"dot": site, "tag": tag} for site, tag in layout.tags.items()],
-        **({"designed_for": _designed_record(layout._designed_for)} if layout._designed_for else {}),
-        "version": VERSION,
-    }
+class PlacementRecord(Declaration):
+    """One design that sidbsim design has found."""
+
+    dots: Annotated[tuple[Site, ...], "The added dots."]
+    outputs: TruthTable
+    critical_temperature_k: float | None
+    gap_ev: float | None
+    margin_v: float
+    score: Annotated[float | None, "The figure that --rank named."]
 
 
-def _designed_record(designed: DesignedFor) -> Record:
-    """It needs no `defect_charge`, since a record's defects are already split."""
-    record = {key: value for key, value in designed._asdict().items() if key != "defect_charge"}
-    return record | {"interface": designed.interface and designed.interface._asdict()}
+class TaggedDot(NamedTuple):
+    dot: Site
+    tag: str
 
 
-def stored_layout(record: Record, file: str | None, parameters: Parameters) -> Layout:
-    lattice = json_result.from_fields(Lattice, record["lattice"] | {"name": str(record["lattice"]["name"])})
-    return Layout(
-        record["dots"],
-        lattice,
-        defects=[json_result.from_fields(Defect, defect) for defect in record["defects"]],
-        local_potentials=record["external_potentials_v"],
-        parameters=parameters,
-        file=file,
+class SavedLayoutRecord(ReportDeclaration):
+    """What sidbsim.save writes for a Layout or a Design."""
+
+    KIND = "layout"
+    file: str | None
+    parameters: Parameters
+    layout: LayoutRecord
+    tags: tuple[TaggedDot, ...]
+    designed_for: Annotated[DesignedFor | None, Stored.IF_SET, "Present for a gate that sidbsim made."] = None
+    design: Annotated[PlacementRecord | None, Stored.IF_SET] = None
+
+
+def saved_layout_record(layout: Layout, design: object = None) -> Record:
+    return to_record(
+        SavedLayoutRecord,
+        layout,
+        layout=layout,
+        tags=[TaggedDot(*each) for each in layout.tags.items()],
+        designed_for=layout._designed_for,
+        design=design,
     )
+
+
+def restore_saved_layout(stored: SavedLayoutRecord, _name: str) -> Layout:
+    layout = stored.layout.as_layout(stored.file, stored.parameters)
+    layout.tags = dict(stored.tags)
+    if designed := stored.designed_for:
+        validation.one_of("encoding", designed.encoding, ENCODINGS)
+        if designed.interface:
+            checked_interface(designed.interface)
+        layout._designed_for = designed
+    return layout

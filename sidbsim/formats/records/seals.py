@@ -23,12 +23,6 @@ def sealed(data: bytes, fingerprint: str, pins: bytes = b"") -> bytes:
     return data.replace(fingerprint.encode(), f"{fingerprint}-{_checksum(data, pins)}".encode())
 
 
-def resealed(data: bytes, seal: str) -> bytes:
-    """Renews the checksum of an output that was converted to another format."""
-    fingerprint = fingerprint_in(seal)
-    return sealed(data.replace(seal.encode(), fingerprint.encode()), fingerprint)
-
-
 def fingerprint_in(seal: str) -> str:
     return seal.partition("-")[0]
 

@@ -6,6 +6,7 @@ import numpy as np
 from lxml import etree
 
 from sidbsim.formats.records import json_input, json_result
+from sidbsim.formats.records.result_record import parse_charges, read_result
 from sidbsim.formats.siqad import sim_params
 from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import add, serialise
@@ -82,7 +83,7 @@ def read(document: Document, section: Element) -> Result:
     if record.get("dots") == [] and record.get("complete"):
         listed = [{"charges": "", "energy_ev": 0.0, ranking: 0.0}]
     record["configurations"] = sorted(listed, key=lambda state: (state[ranking], state["charges"]))
-    return json_result.from_record(record, document.name)
+    return read_result(record, document.name)
 
 
 def _read_foreign(document: Document, section: Element, states: list[Element]) -> Result:
@@ -93,7 +94,7 @@ def _read_foreign(document: Document, section: Element, states: list[Element]) -
         if document.integer(state, "physically_valid", 1) == 1:
             string = text_of(state).replace("1", "-")
             with document.at(state):
-                json_result.parse_charges([string], len(sites))
+                parse_charges([string], len(sites))
             by_site = dict(zip(sites, string, strict=True))
             energy_of["".join(by_site[site] for site in layout.dots)] = document.number(state, "energy")
     strings = sorted(energy_of, key=lambda string: (energy_of[string], string))
@@ -101,7 +102,7 @@ def _read_foreign(document: Document, section: Element, states: list[Element]) -
     return Result(
         layout=layout,
         parameters=sim_params.read(document, section),
-        charges=json_result.parse_charges(strings, len(layout)),
+        charges=parse_charges(strings, len(layout)),
         energies=np.array([energy_of[string] for string in strings]),
         engine=engine,
         exact=any(name in engine.lower() for name in _EXACT_ELSEWHERE),

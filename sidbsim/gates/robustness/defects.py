@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from sidbsim.gates.robustness.figures_of_merit import DefectKind
 from sidbsim.gates.spec import FAILS
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import physics
+from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Sites
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Floats
@@ -40,7 +42,7 @@ class DefectMap:
     clearance_nm: float | None = None
     breaking_sites: int | None = None
     proved_beyond_nm: float | None = None
-    sites: Sites | None = field(default=None, repr=False)
+    sites: Annotated[Sites | None, Stored.NEVER] = field(default=None, repr=False)
 
 
 def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resources) -> DefectMap:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim.formats.io.text import printable
-from sidbsim.formats.records.json_result import Record
+from sidbsim.formats.records.declaration import Record
 from sidbsim.model import physics
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Site
 from sidbsim.model.layout import Layout

@@ -1,1 +1,0 @@
-"""Makes reports again from the JSON that any release has stored."""
