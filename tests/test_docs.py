@@ -87,7 +87,7 @@ def test_links_lead_to_a_file_and_to_a_heading_in_it():
 
 def test_the_source_files_that_docs_and_comments_name_exist():
     sources = [path for folder in ("sidbsim", "tests") for path in (ROOT / folder).rglob("*.*")]
-    known = [path.as_posix() for path in sources]
+    known = [path.as_posix() for path in (*sources, ROOT / "setup.py")]
     texts = [*PAGES, *(path for path in sources if path.suffix in (".py", ".pyi", ".c", ".h"))]
     named = {
         name

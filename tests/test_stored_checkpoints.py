@@ -86,6 +86,12 @@ def test_a_circuit_keeps_the_bodies_that_were_designed_for_its_surface(resume, c
     assert designed == [] and record["built"]
 
 
+def comparable(record):
+    """The stored numbers come from another processor, whose exponentials may differ in the last bit."""
+    text = json.dumps(record | {"timing_s": None, "fingerprint": None})
+    return json.loads(text, parse_float=lambda digits: round(float(digits), 9))
+
+
 def test_a_fit_ranks_only_the_points_that_were_left(resume, calls_of, cli):
     arguments = *FIT, "--eps-r", "5:6:0.05", "--lambda-tf", "4:6:0.1"
     whole = cli(*arguments, "--format", "json").json
@@ -93,7 +99,7 @@ def test_a_fit_ranks_only_the_points_that_were_left(resume, calls_of, cli):
     record = resume("halfway_fit", *arguments)
     assert [pairs for _, _, pairs, _ in judged] == [range(1)]  # This is the fit's own point, not the grid.
     assert len(ranked) == whole["valid_points"] - 92
-    assert record | {"timing_s": 0} == whole | {"timing_s": 0}
+    assert comparable(record) == comparable(whole)
 
 
 def test_a_fit_that_had_judged_nothing_is_taken_up(resume):

@@ -52,7 +52,7 @@ def test_a_bad_file_is_a_row_and_the_others_go_on(cli, library):
     records = read_lines("all.jsonl")
     assert (outcome.status, [list(record) for record in records if "error" in record]) == (
         1,
-        [["file", "error"]],
+        [["kind", "file", "error"]],
     )
     assert records[3]["count"] == sidbsim.simulate(sidbsim.load(NAMES[2])).count
     assert "5 files" in outcome.out and "1 failed" in outcome.out and "truncated" in outcome.err

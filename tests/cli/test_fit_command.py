@@ -10,7 +10,6 @@ import pytest
 from support import SAMPLES, timeless
 
 import sidbsim
-from sidbsim.commands.fit import record as fit_records
 from sidbsim.fitting.fit import WritingTime
 
 WIRE, STATE = SAMPLES / "wire.sqd", "--charges=-0-0-0-0-"
@@ -134,7 +133,7 @@ def test_a_row_may_lack_its_optional_last_cell(lab, cli):
 
 def test_time_is_kept_for_writing(cli, monkeypatch):
     """Each interval is said to take a second to write, so the first ones use the time up."""
-    monkeypatch.setattr(fit_records, "writing_time", lambda: WritingTime(0, 1))
+    monkeypatch.setattr("sidbsim.commands.fit.task.writing_time", lambda: WritingTime(0, 1))
     monkeypatch.setattr("sidbsim.fitting.fit.MOST_WRITING_SHARE", 1)
     grid = WIRE, STATE, "--eps-r", "1:10:0.01", "--lambda-tf", "1:10:0.1", "--no-rank", "--timeout", 100
     assert cli("fit", *grid, "-o", "a.json").status == 3

@@ -111,7 +111,7 @@ def test_wrong_usage(flags, words, cli):
 def test_a_missing_file(cli):
     outcome = cli("run", "gone.sqd", "--format", "jsonl")
     assert outcome.is_one_line_error(1, "gone.sqd: no such file")
-    assert list(outcome.json) == ["file", "error"]
+    assert list(outcome.json) == ["kind", "file", "error"]
 
 
 def test_a_narrow_terminal_loses_no_charge(cli, monkeypatch):

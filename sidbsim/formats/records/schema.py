@@ -61,6 +61,8 @@ def _describe_plain(hint: Any, definitions: Record) -> Record:
         return {"type": _JSON_TYPES[hint]}
     if is_declaration(hint):
         name = re.sub(r"\B([A-Z])", r"_\1", hint.__name__.removesuffix("Record")).lower()
+        if name in registry.COMMAND_OF_KIND and not hint.__name__.endswith("Record"):
+            name += "_entry"  # A `repair` report lists objects of the class `Repair`.
         if name not in definitions:
             definitions[name] = _describe_object(hint, definitions)
         return {"$ref": f"#/$defs/{name}"}

@@ -65,7 +65,7 @@ def passes_after(card, moves):
         return False
     layout = Layout(to.values(), defects=card.layout.defects)
     gate = dataclasses.replace(
-        card, layout=layout, pins=card.pins.moved(to), expected=card.outputs, inner_wires=()
+        card.gate, layout=layout, pins=card.pins.moved(to), expected=card.outputs, inner_wires=()
     )
     return examine(gate, SearchOptions(ground=True), Resources(1)).operational
 
@@ -104,7 +104,7 @@ def test_a_wider_scan_without_a_candidate_table_finds_the_same_sites(rng):
     kind = DefectKind("custom", rng.choice([-1, 1]), 10, rng.uniform(1.5, 2.5))
     card = gate_robustness(layout, None, parameters, defects=[kind[1:]], figures=["defects"], **flags)
     assume(card.operational)
-    gate = dataclasses.replace(card, expected=card.outputs)
+    gate = dataclasses.replace(card.gate, expected=card.outputs)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(variants, "STEP_SHIFTED_VARIANTS", 20)
         wider = defects.map_defect(
@@ -127,7 +127,7 @@ def test_no_weaker_potential_shift_breaks_a_gate(rng, as_circuit):
         np.random.default_rng(0).integers(2, size=(2, 300, len(layout))) * [[[0.999]], [[-0.999]]] * shift_v
     )
     rows = fixed_v + shifts_v.reshape(-1, len(layout))
-    gate = dataclasses.replace(report, expected=report.outputs)
+    gate = dataclasses.replace(report.gate, expected=report.outputs)
     judge = variants.VariantJudge(
         gate, lambda numbers: variants.Variants(fixed_v=rows[numbers.start : numbers.stop])
     )
