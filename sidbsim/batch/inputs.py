@@ -1,5 +1,6 @@
 """Finds the files that the user named: paths, folders and patterns."""
 
+import codecs
 import contextlib
 import glob
 import os
@@ -88,7 +89,7 @@ def _looks_like_design(path: str) -> bool:
             head = file.read(4096)
     except OSError:
         return True  # Reading it will then report the error.
-    return "<siqad" in head.decode(files.marked_encoding(head) or "latin-1", "ignore")
+    return "<siqad" in files.decode(head)
 
 
 def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | list[Input]:
@@ -97,8 +98,8 @@ def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | l
     files.check_size(len(data), STDIN)
     if files.first_character(data) == "<" or not may_list_paths:
         return [Input(STDIN, "", data=data)]
-    if files.marked_encoding(data):
-        data = files.decode(data, STDIN).encode()
+    if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = files.decode(data).encode()  # Without such a mark, paths are in the system's encoding.
     lines = data.split(b"\0") if b"\0" in data else re.split(rb"[\r\n]", data)
     paths = [_path_of(line) for line in lines if line.strip()]
     if not paths:

@@ -84,7 +84,7 @@ def load(path: files.PathLike) -> "Naming":
 def parse(data: bytes, name: str) -> "Naming":
     from sidbsim.gates.pins.finder import Naming
 
-    naming, lines = Naming(file=name), re.split(r"\r\n?|\n", files.decode(data, name, lenient=True))
+    naming, lines = Naming(file=name), re.split(r"\r\n?|\n", files.decode(data))
     if len(lines) > MAX_LINES:
         raise InputError(f"{name}: more than the limit of {MAX_LINES:,} lines for a file of pins.")
     pins: dict[str, list[tuple[Site, ...]]] = {kind: [] for kind in _PIN_SIZES}

@@ -49,7 +49,7 @@ def load_result(path: files.PathLike) -> Result:
 
 def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError]:
     """Yields each result, the layout of a design that has none, or the error of a failed row."""
-    if not files.first_character(data) and not files.decode(data, name, lenient=True).strip():
+    if not files.first_character(data) and not files.decode(data).strip():
         raise InputError(f"{name}: the file is empty. Write it again with the program that made it.")
     if data.startswith(b"PK"):
         from sidbsim.formats.siqad import job_archive
@@ -113,10 +113,10 @@ def json_records(data: bytes, name: str) -> list[Any] | None:
     """Gives None if the data is not JSON. A list of records counts as those."""
     if data.startswith(b"PK") or files.first_character(data) in ("<", ""):
         return None
-    if not json_input.looks_like_json(text := files.decode(data, name, lenient=True)):
+    if not json_input.looks_like_json(text := files.decode(data)):
         return None
     try:
-        records = list(json_input.values(text))
+        records = json_input.values(text)
     except ValueError as error:
         raise InputError(f"{name}: not valid JSON ({error}). The file may be truncated.") from None
     return records[0] if len(records) == 1 and isinstance(records[0], list) and records[0] else records

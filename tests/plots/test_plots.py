@@ -17,7 +17,7 @@ def test_each_charge_is_drawn_where_it_is():
     result = sidbsim.simulate(sidbsim.load(SAMPLES / "crowded.sqd"))
     drawn = {
         dots.get_label(): dots.get_offsets().tolist()
-        for dots in states.draw(result, Details()).axes[0].collections
+        for dots in states.draw(result, Details(state=2)).axes[0].collections
     }
     labels = {"DB\N{MINUS SIGN}": -1, "DB0": 0, "DB+": 1}
     assert drawn == {

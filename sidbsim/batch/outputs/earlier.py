@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.worker import Worker
 from sidbsim.errors import InputError
-from sidbsim.formats.io import files, saving
+from sidbsim.formats.io import saving
 from sidbsim.formats.records import csv_checksum, csv_input, csv_table, seals
 from sidbsim.formats.records.csv_checksum import FINGERPRINT_DIGITS
 
@@ -83,7 +83,7 @@ def _foreign(path: str, line_number: int) -> InputError:
 
 def _json_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
     with open(path, "rb") as file:
-        encoding = files.marked_encoding(file.read(4)) or "utf-8"
+        encoding = json.detect_encoding(file.read(4))
     with open(path, encoding=encoding, errors="replace") as lines:
         for line_number, line in enumerate(lines, 1):
             data = line.strip(" \t\n\x1a\0").encode().removeprefix(codecs.BOM_UTF8)

@@ -135,10 +135,10 @@ def _records(data: bytes, name: str) -> list[Record]:
     with contextlib.suppress(SidbsimError, ValueError):
         if data.startswith(b"PK") or files.first_character(data) == "<":
             return _xml_records(data, name)
-        text = files.decode(data, name, lenient=True)
+        text = files.decode(data)
         values: list[Any] = []
         if json_input.looks_like_json(text):
-            values = list(json_input.values(text))
+            values = json_input.values(text)
         elif table := csv_input.read_table(data, name):
             values = [row for _, row in itertools.islice(table.rows, MOST_ROWS)]
         if all(isinstance(value, dict) for value in values):

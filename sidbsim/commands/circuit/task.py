@@ -51,7 +51,7 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
     def identify(self, problem: _Problem) -> Identity:
         file, logic, parameters = problem
         if isinstance(logic, bytes):
-            logic += "".join(find_includes(source_text(logic, file), file).values()).encode()
+            logic += "".join(find_includes(source_text(logic), file).values()).encode()
         return identify(logic, parameters, self.options)
 
     def search(

@@ -1,21 +1,23 @@
 """Reading whole files, in whatever encoding they were saved."""
 
 import codecs
+import json
 import os
-import re
 
 from sidbsim.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 128 << 20
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
+
+def _read_as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Old Windows programs save accents as Windows-1252, which is not valid UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("sidbsim.windows-1252", _read_as_windows_1252)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -48,38 +50,11 @@ def check_size(size_bytes: int, path: PathLike) -> None:
         )
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """Gives the encoding that the first bytes give away, if any."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    if len(data) >= 4 and data[:4].count(0) == 2 and data[0] != data[1]:
-        return "utf-16-le" if data[0] else "utf-16-be"
-    return None
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Gives the text of a file in UTF-8, UTF-16 or UTF-32, or in the encoding that it declares."""
+    return data.decode(encoding or json.detect_encoding(data), "sidbsim.windows-1252")
 
 
 def first_character(data: bytes) -> str:
-    """Gives the first that is not blank, in any encoding: it tells XML from JSON."""
-    return data[:4096].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()[:1]
-
-
-def _decode_legacy(data: bytes) -> str:
-    """Decodes as UTF-8 where the bytes are that, and otherwise as Windows-1252."""
-    # In Shift JIS, a letter's second byte can be a backslash. No real escape follows a stray byte.
-    text = re.sub(r'(?<=[\udc81-\udcfc])\\(?![\\"/bfnrtu])', "", data.decode(errors="surrogateescape"))
-    return re.sub(
-        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
-    )
-
-
-def decode(data: bytes, name: str, lenient: bool = False) -> str:
-    """Be lenient where accents can only stand in names and comments."""
-    try:
-        return data.decode(marked_encoding(data) or "utf-8")
-    except UnicodeDecodeError as error:
-        if lenient and not marked_encoding(data):
-            return _decode_legacy(data)
-        raise InputError(
-            f"{name}: byte {error.start} is not valid {error.encoding}. The file is truncated or not text; "
-            "save it again as UTF-8."
-        ) from None
+    """Gives the first character that is not blank, which tells XML from other text."""
+    return decode(data[:4096]).lstrip()[:1]

@@ -20,7 +20,7 @@ HEADER = re.compile(rb"(aag|aig) +(\d{1,9}) +(\d{1,9}) +(\d{1,9}) +(\d{1,9}) +(\
 def read_aiger(data: bytes, name: str, resources: Resources) -> LogicSource:
     is_binary = data.startswith(b"aig")
     if not is_binary:
-        lines = [" ".join(line.split()) for line in source_text(data, name).split("\n")]
+        lines = [" ".join(line.split()) for line in source_text(data).split("\n")]
         data = "".join(f"{line}\n" for line in lines if line).encode()
     if not (header := HEADER.match(data)):
         raise InputError(
@@ -44,7 +44,7 @@ def read_aiger(data: bytes, name: str, resources: Resources) -> LogicSource:
         raise InputError(
             f"{name}: it does not hold the pins and gates that its header counts. Write it again."
         )
-    table = source_text(data[body.end() :], name).partition("\nc\n")[0]
+    table = source_text(data[body.end() :]).partition("\nc\n")[0]
     symbols = {} if table.startswith("c\n") else dict(re.findall(r"(?m)^([io]\d+) (.+)", table))
     input_keys, output_keys = [f"i{k}" for k in range(input_count)], [f"o{k}" for k in range(output_count)]
     numbered = data[: body.end()] + "".join(f"{key} {key}\n" for key in input_keys + output_keys).encode()

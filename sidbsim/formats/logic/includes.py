@@ -29,7 +29,7 @@ def find_includes(text: str, name: str) -> dict[str, str]:
             ):
                 on_disk = path_on_disk(path, name)
                 if path not in found and is_within_bounds(path, name) and os.path.isfile(on_disk):
-                    found[path] = source_text(files.read_bytes(on_disk), on_disk)
+                    found[path] = source_text(files.read_bytes(on_disk))
                     waiting.append((posixpath.dirname(path), found[path]))
                     _check_size(name, text, found)
     return found

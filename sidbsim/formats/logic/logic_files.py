@@ -20,7 +20,7 @@ def read_logic(data: bytes, name: str, resources: Resources) -> LogicSource:
     suffix = os.path.splitext(name)[1].lower()
     if suffix in (".aig", ".aag") or re.match(rb"a[ai]g \d", data):
         return read_aiger(data, name, resources)
-    text = source_text(data, name)
+    text = source_text(data)
     if suffix == ".fgl" or text.lstrip().startswith("<"):
         return read_fgl(data, name)
     if suffix in (".v", ".sv") or (suffix != ".blif" and re.search(r"\bendmodule\b", text)):

@@ -33,7 +33,7 @@ def read_table(
 
     In a table that users type, a row may leave out its last cells. In one of ours, such a row was cut off.
     """
-    lines = io.StringIO(files.decode(data, name, lenient=True), newline=None)
+    lines = io.StringIO(files.decode(data), newline=None)
     for number in range(1, _HEADER_WITHIN + 1):
         line = lines.readline()
         delimiter = max(_DELIMITERS, key=line.count)

@@ -41,8 +41,7 @@ def is_intact(data: bytes, fingerprint: str, pins: bytes = b"") -> bool:
 
 
 def _as_utf8(data: bytes) -> bytes:
-    encoding = files.marked_encoding(data)
-    return data.decode(encoding, "replace").encode() if encoding else data
+    return files.decode(data).encode()
 
 
 def _checksum(data: bytes, pins: bytes) -> str:

@@ -1,6 +1,7 @@
 """Reads per-dot potentials: SiQAD's `{"pots": [[v0, v1, ...], ...]}`, with one inner list a step."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
@@ -20,11 +21,11 @@ class Potentials(NamedTuple):
 
 
 def load_potentials(path: str, step: int = 0) -> Potentials:
-    text = files.decode(files.read_bytes(path), path, lenient=True)
+    text = files.decode(files.read_bytes(path))
     expected = 'Write {"pots": [[v0, v1, ...]]}, in volts.'
     try:
-        content, *more = [*map(json_input.with_numbers, json_input.values(text))] or [None]
-    except (ValueError, RecursionError) as error:
+        content, *more = json_input.values(text) or [None]
+    except ValueError as error:
         raise InputError(f"{path}: not valid JSON ({error}). {expected}") from None
     if more:
         raise InputError(f"{path}: holds several JSON values. {expected}")
@@ -38,8 +39,16 @@ def load_potentials(path: str, step: int = 0) -> Potentials:
     if not isinstance(steps[step], list):
         raise InputError(f"{path}: step {step} is not a list. {expected}")
     for index, value in enumerate(steps[step]):
-        if type(value) not in (int, float) or not abs(value) < 1e300:
+        if not _is_finite_number(value):
             raise InputError(
                 f"{path}: potential {index} of step {step} is {value!r:.40}, not a finite number. {expected}"
             )
     return Potentials(path, list(map(float, steps[step])))
+
+
+def _is_finite_number(value: Any) -> bool:
+    """A number in quotes counts, because spreadsheets export numbers that way."""
+    try:
+        return not isinstance(value, bool) and math.isfinite(float(value))
+    except (TypeError, ValueError, OverflowError):
+        return False

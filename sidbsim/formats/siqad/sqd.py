@@ -69,9 +69,11 @@ def parse(data: bytes, name: str, defect_charge: str | None = None) -> Layout:
 
 
 def _read_plain(data: bytes, name: str) -> Layout | None:
-    """Most files are one run of plainly written dots, in a frame that a whole library shares.
+    """A shortcut that makes a batch over many small files more than twice as fast.
 
-    Only the frame goes through the XML parser, with one dot in the run's place. None means any doubt.
+    Most files list their dots in SiQAD's own spelling, between a head and a tail that a whole library shares.
+    A regular expression reads the dots, and the XML parser reads the shared text once. The result is None
+    for any other file, which the XML parser then reads whole.
     """
     pieces = _PLAIN_DOT.split(data) if len(data) < files.MAX_FILE_BYTES // 16 else []
     if not 3 < len(pieces) <= 3 * MAX_DOTS + 1 or any(pieces[3:-1:3]):

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -88,22 +89,14 @@ class Document:
             raise self.error(latcoord, str(error)) from None
 
     def _decode(self, data: bytes) -> str:
-        if files.marked_encoding(data):
-            return files.decode(data, self.name)
-        declared = _DECLARED_ENCODING.match(data[:1024])
-        encoding = declared[1].decode() if declared else "utf-8"
-        for attempt in (encoding, "utf-8"):
-            with contextlib.suppress(UnicodeError, LookupError):
-                if b"<a>".decode(attempt) == "<a>":  # A declared UTF-16 is a leftover if the file is not.
-                    return data.decode(attempt)
-        self.warnings.append(
-            f"The file is not valid {encoding}, so it was read as Windows-1252. "
-            "Only accents in names can be affected."
-        )
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError:
-            return data.decode("latin-1")
+        encoding = _declared_encoding(data) or json.detect_encoding(data)
+        text = files.decode(data, encoding)
+        if not data.isascii() and text != data.decode(encoding, "ignore"):
+            self.warnings.append(
+                f"Some bytes are not valid {encoding}, so they were read as Windows-1252. "
+                "Only accents in names can be affected."
+            )
+        return text
 
     def _check(self, text: str) -> None:
         first = text.lstrip("\ufeff \t\r\n")[:1]
@@ -157,6 +150,15 @@ class Document:
                 )
                 return root
         raise InputError(f"{self.name}, line {failure.lineno}: {_explain(failure, text)}")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """Ignores a declaration that cannot be true, such as UTF-16 left over in a file saved as UTF-8."""
+    declared = _DECLARED_ENCODING.match(data[:1024])
+    with contextlib.suppress(UnicodeError, LookupError):
+        if declared and b"<a>".decode(declared[1].decode()) == "<a>":
+            return declared[1].decode()
+    return None
 
 
 def _parse(text: str, keep_blanks: bool) -> Element:

@@ -317,7 +317,7 @@ def test_a_tag_named_depth_is_not_deep():
     "text",
     [
         '// from PoisSolver\n{"pots": [[0, 0.1,],], /* "x" */}',
-        '```json\n{"pots":\xa0[["0", " 0.1"]]}\n```\n',
+        '{"pots":\xa0[["0", " 0.1"]]}\n',
         '{"pots": [[0, 1e-1]], "note": "a, ] // b"}\x1a',
     ],
 )
@@ -330,5 +330,5 @@ def test_potentials_as_people_type_them(text, cli):
 def test_a_stored_result_as_people_paste_it(cli):
     clean = cli("run", SAMPLES / "pair.sqd", "--format", "json")
     quoted = json.dumps(json.loads(clean.out, parse_int=str, parse_float=str), indent=2)
-    Path("a.json").write_text(f"# mine\n{quoted[:-2]},\n}}")
+    Path("a.json").write_text(f"// mine\n{quoted[:-2]},\n}}")
     assert cli("show", "a.json", "--format", "json").json == clean.json
