@@ -14,14 +14,14 @@ from sidbsim.building.edits import edited_gate
 from sidbsim.building.logic.names import Names
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins
-from sidbsim.building.referee import Repair, check_least_temperature
-from sidbsim.building.search import Tally, run_starts
-from sidbsim.building.start import Miss, Workshop
+from sidbsim.building.search import StartResults, run_starts
+from sidbsim.building.start import Miss, SearchSetup
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.attempts import Attempt, material_of, skeleton_for
+from sidbsim.building.tiles.attempts import Attempt, effective_material, skeleton_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
+from sidbsim.building.verifier import Repair, check_least_temperature
 from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.temperature import HIGHEST_K
@@ -58,8 +58,8 @@ class CircuitOptions:
             validation.positive("timeout", self.timeout)
 
 
-def _new_tally(most_starts: int = STARTS_PER_ATTEMPT) -> Tally:
-    return Tally(most_edits=math.inf, more_starts=0, most_starts=most_starts)
+def _no_results(most_starts: int = STARTS_PER_ATTEMPT) -> StartResults:
+    return StartResults(most_edits=math.inf, more_starts=0, most_starts=most_starts)
 
 
 @dataclass
@@ -68,7 +68,7 @@ class CircuitFindings:
 
     attempt: int = 0
     bodies: Bodies | None = None
-    tally: Tally = field(default_factory=_new_tally)
+    results: StartResults = field(default_factory=_no_results)
     best: Repair | None = None
 
 
@@ -82,7 +82,7 @@ def find_circuit(
     """`read` gives the function, within the same time limit."""
     started_s = time.perf_counter()
     native.require("circuit")
-    if not holds_a_bit(material_of(parameters)):
+    if not holds_a_bit(effective_material(parameters)):
         slips = "".join(f" {slip}" for slip in likely_slips(parameters))
         raise InputError(f"No wire holds a bit at {parameters}. Try values nearer the defaults.{slips}")
     resources = resources.for_step(resources.deadline_s(options.timeout))
@@ -108,7 +108,7 @@ class _Builder:
     ) -> None:
         self._source, self._parameters, self._options = source, parameters, options
         self._resources = resources
-        self._material = material_of(parameters)
+        self._material = effective_material(parameters)
         self._network, self._warnings = source.network, list(source.warnings)
         self._findings = CircuitFindings()
         self._attempt: Attempt | None = None
@@ -134,13 +134,13 @@ class _Builder:
             if self._is_best_stored:
                 self._check_again(attempt)
             if not findings.best:
-                self._search(attempt, options.min_temperature, 0, findings.tally, self._resources)
+                self._search(attempt, options.min_temperature, 0, findings.results, self._resources)
             if findings.best:
                 self._improve(attempt, findings.best)
                 return
             if findings.attempt + 1 >= MOST_ATTEMPTS and not options.timeout:
                 return
-            findings.attempt, findings.bodies, findings.tally = findings.attempt + 1, None, _new_tally()
+            findings.attempt, findings.bodies, findings.results = findings.attempt + 1, None, _no_results()
 
     def _lay(self, blueprint: Blueprint) -> Attempt:
         """Each attempt gives the tiles more room, and has new bodies unless they are from the stock."""
@@ -156,24 +156,24 @@ class _Builder:
     def _check_again(self, attempt: Attempt) -> None:
         """Another fiction may have placed the tiles otherwise, and then the stored edits mean nothing."""
         findings = self._findings
-        referee = attempt.workshop(self._options.min_temperature, seed=0).referee
+        verifier = attempt.search_setup(self._options.min_temperature, seed=0).verifier
         edits = findings.best.edits if findings.best else ()
-        findings.best = call_in_time(lambda: referee.confirm(edits, Resources(1)), self._resources)
-        findings.tally, self._is_best_stored = _new_tally(), False
+        findings.best = call_in_time(lambda: verifier.confirm(edits, Resources(1)), self._resources)
+        findings.results, self._is_best_stored = _no_results(), False
 
     def _search(
-        self, attempt: Attempt, least_k: float, rise: int, tally: Tally, resources: Resources
+        self, attempt: Attempt, least_k: float, rise: int, results: StartResults, resources: Resources
     ) -> None:
         """Keeps what it finds, even if it is stopped."""
         random = np.random.default_rng([self._options.seed, self._findings.attempt, rise])
         seed = int(random.integers(1 << 63))
-        shop: Workshop = call_in_time(lambda: attempt.workshop(least_k, seed), resources)
+        setup: SearchSetup = call_in_time(lambda: attempt.search_setup(least_k, seed), resources)
         try:
-            if not run_starts(shop, tally, lambda: self._tell_news(attempt), resources):
+            if not run_starts(setup, results, lambda: self._tell_news(attempt), resources):
                 raise TimeIsUpError
         finally:
-            self._findings.best = next(iter(tally.repairs()), self._findings.best)
-            miss = tally.nearest()
+            self._findings.best = next(iter(results.repairs()), self._findings.best)
+            miss = results.nearest()
             if miss and not (self._nearest and self._nearest[0].gap_ev >= miss.gap_ev):
                 self._nearest = miss, attempt
 
@@ -184,7 +184,7 @@ class _Builder:
             while not resources.has_passed(until_s) and best.critical_temperature_bounds_k[0] < HIGHEST_K:
                 rise += 1
                 least_k = min(HIGHEST_K, max(1, (1 + share) * best.critical_temperature_bounds_k[0]))
-                self._search(attempt, least_k, rise, _new_tally(STARTS_PER_RISE), resources)
+                self._search(attempt, least_k, rise, _no_results(STARTS_PER_RISE), resources)
                 if self._findings.best is best:
                     share = max(LEAST_RISE, share / 2)
                 best = self._findings.best or best

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import native
-from sidbsim.building.legs import FREE_CHARGE, Aim, Brief, Numbers, new_draft, run_leg
+from sidbsim.building.legs import FREE_CHARGE, LayoutProblem, Numbers, Targets, new_draft, run_leg
 from sidbsim.building.signals import WiredJunction
 from sidbsim.building.sites import NO_SITE
 from sidbsim.gates.gate import Gate
@@ -73,19 +73,19 @@ class JunctionDesigner(NamedTuple):
 
 
 def junction_designers(
-    gate: Gate, brief: Brief, junctions: Sequence[WiredJunction]
+    gate: Gate, problem: LayoutProblem, junctions: Sequence[WiredJunction]
 ) -> list[JunctionDesigner]:
     """Leaves out the junctions that are too large, or whose wires are too short to have ports."""
-    settled = new_draft(brief, brief.homes)
-    run_leg(brief, settled, Aim(0, 0, 0, 0, 0), seed=0, rounds=0)
-    mean_charges = (settled.wanted * present_dots(brief.gate, slice(None))).mean(axis=0)
-    mean_charges[brief.signals[0] != FREE_CHARGE] = -0.5
-    designers = (_designer_for(gate, brief, junction, mean_charges) for junction in junctions)
+    settled = new_draft(problem, problem.homes)
+    run_leg(problem, settled, Targets(0, 0, 0, 0, 0), seed=0, rounds=0)
+    mean_charges = (settled.wanted * present_dots(problem.gate, slice(None))).mean(axis=0)
+    mean_charges[problem.signals[0] != FREE_CHARGE] = -0.5
+    designers = (_designer_for(gate, problem, junction, mean_charges) for junction in junctions)
     return [designer for designer in designers if designer]
 
 
 def _designer_for(
-    gate: Gate, brief: Brief, junction: WiredJunction, mean_charges: Floats
+    gate: Gate, problem: LayoutProblem, junction: WiredJunction, mean_charges: Floats
 ) -> JunctionDesigner | None:
     wires = junction.inputs + junction.outputs
     if len(wires) > MOST_PORTS or not (junction.inputs and junction.outputs and all(w.pairs for w in wires)):
@@ -94,27 +94,27 @@ def _designer_for(
     ports = [wire.pairs[::-1][:PORT_PAIRS] for wire in junction.inputs]
     ends = [port[0].one for port in ports] + [wire.pairs[0].zero for wire in junction.outputs]
     ports += [wire.pairs[:PORT_PAIRS] for wire in junction.outputs]
-    is_inside = _disc_through(brief, brief.homes[[column[site] for site in ends]])
+    is_inside = _disc_through(problem, problem.homes[[column[site] for site in ends]])
     port_dots = [column[site] for port in ports for pair in port for site in pair]
-    body = [column[site] for site in junction.dots if is_inside[brief.homes[column[site]]]]
+    body = [column[site] for site in junction.dots if is_inside[problem.homes[column[site]]]]
     others = sorted(set(column.values()).difference(port_dots, body))
-    is_for_body = is_inside & brief.is_open
-    is_for_body[brief.homes[: len(column)]] = False
-    is_for_body[brief.homes[body]] = True
+    is_for_body = is_inside & problem.is_open
+    is_for_body[problem.homes[: len(column)]] = False
+    is_for_body[problem.homes[body]] = True
     if len(body) > MOST_BODY_DOTS or not 0 < is_for_body.sum() <= MOST_BODY_SITES:
         return None
 
-    sites = np.r_[brief.homes[port_dots], np.flatnonzero(is_for_body)].astype(np.int32)
-    distances_nm = physics.distances_nm(brief.places_am[sites], brief.places_am[brief.homes[others]])
-    couplings_ev = physics.screened_potential(distances_nm, *brief.material[:2])
+    sites = np.r_[problem.homes[port_dots], np.flatnonzero(is_for_body)].astype(np.int32)
+    distances_nm = physics.distances_nm(problem.places_am[sites], problem.places_am[problem.homes[others]])
+    couplings_ev = physics.screened_potential(distances_nm, *problem.material[:2])
     right_rows = [int("".join(bits)[::-1], 2) for bits in zip(*(wire.values for wire in wires), strict=True)]
     job = JunctionJob(
-        material=brief.material,
-        places_am=brief.places_am[sites],
-        background_v=brief.external[sites] + (couplings_ev * mean_charges[others]).sum(axis=1),
-        crowded_v=brief.external[sites] - couplings_ev.sum(axis=1),
-        is_open=brief.is_open[sites],
-        is_home=np.isin(sites, brief.homes[body]),
+        material=problem.material,
+        places_am=problem.places_am[sites],
+        background_v=problem.external[sites] + (couplings_ev * mean_charges[others]).sum(axis=1),
+        crowded_v=problem.external[sites] - couplings_ev.sum(axis=1),
+        is_open=problem.is_open[sites],
+        is_home=np.isin(sites, problem.homes[body]),
         pull_weights=np.full(len(ports), PULL_WEIGHT),
         is_right=np.isin(np.arange(1 << len(ports)), right_rows),
         port_charges=port_charges([number for number, port in enumerate(ports) for _ in port]),
@@ -132,18 +132,18 @@ def port_charges(ports: Sequence[int]) -> Charges:
     return np.column_stack([charge for value in values for charge in (value - 1, -value)]).astype(np.int8)
 
 
-def _disc_through(brief: Brief, ends: Numbers) -> Flags:
-    centre_am = brief.places_am[ends].mean(axis=0, keepdims=True)
-    distances_nm = physics.distances_nm(centre_am, brief.places_am)[0]
+def _disc_through(problem: LayoutProblem, ends: Numbers) -> Flags:
+    centre_am = problem.places_am[ends].mean(axis=0, keepdims=True)
+    distances_nm = physics.distances_nm(centre_am, problem.places_am)[0]
     return np.asarray(distances_nm < distances_nm[ends].max() + BEYOND_THE_PORTS_NM)
 
 
-def sites_with(brief: Brief, bodies: Sequence[tuple[JunctionDesigner, Body]]) -> Numbers:
+def sites_with(problem: LayoutProblem, bodies: Sequence[tuple[JunctionDesigner, Body]]) -> Numbers:
     """Gives each dot's site in the layout that has these bodies. A dot that none needs is removed."""
-    sites = brief.homes.copy()
-    spare = np.flatnonzero(brief.homes == NO_SITE).tolist()
+    sites = problem.homes.copy()
+    spare = np.flatnonzero(problem.homes == NO_SITE).tolist()
     for designer, body in bodies:
-        loose = [dot for dot in designer.dots if brief.homes[dot] not in body.sites]
+        loose = [dot for dot in designer.dots if problem.homes[dot] not in body.sites]
         sites[loose] = NO_SITE
         for site in body.sites:
             if site not in sites and (loose or spare):

@@ -1,4 +1,4 @@
-"""Describes the search to the C core, which runs it leg by leg. native/building/brief.h reads all this."""
+"""Describes the search to the C core, which runs it leg by leg. native/building/layout_problem.h reads all this."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,12 +20,12 @@ FREE_CHARGE = 1
 ROUNDS = 20  # A leg has so many.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
-MOST_LESSONS_A_PATTERN = 24
+MOST_COUNTEREXAMPLES_PER_PATTERN = 24
 
 Numbers = NDArray[np.int32]
 
 
-class Brief(NamedTuple):
+class LayoutProblem(NamedTuple):
     """What all legs of a search share. The layout's dots are followed by spare ones."""
 
     gate: GateSpec
@@ -52,7 +52,7 @@ class Draft(NamedTuple):
     obstacles: Charges
 
 
-class Aim(NamedTuple):
+class Targets(NamedTuple):
     most_edits: int
     price_ev: float
     caution_per_ev: float
@@ -61,14 +61,14 @@ class Aim(NamedTuple):
     loss_margin_ev: float = 0
 
 
-class Lessons(NamedTuple):
+class Counterexamples(NamedTuple):
     """States that may be rivals. Each has a charge for each dot of a draft."""
 
     charges: Charges
     patterns: Numbers
 
 
-NO_LESSONS = Lessons(np.zeros(0, np.int8), np.zeros(0, np.int32))
+NO_COUNTEREXAMPLES = Counterexamples(np.zeros(0, np.int8), np.zeros(0, np.int32))
 
 
 class Outcome(NamedTuple):
@@ -80,7 +80,7 @@ class Outcome(NamedTuple):
     nearest_dot: int
 
 
-def make_brief(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int) -> Brief:
+def make_problem(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int) -> LayoutProblem:
     spec = spec_of(gate, wants_temperature=True, added_dots=spare_count)
     column = {site: index for index, site in enumerate(gate.layout.dots)}
     signals = np.full(spec.by_pattern.shape, FREE_CHARGE, np.int8)
@@ -89,7 +89,7 @@ def make_brief(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_coun
         for pair in wire.pairs:
             signals[:, column[pair.one]] = -values
             signals[:, column[pair.zero]] = values - 1
-    return Brief(
+    return LayoutProblem(
         gate=spec._replace(base=2),  # The search keeps clear of positive charges.
         material=physics.material_of(gate.parameters),
         cells=table.cells,
@@ -102,8 +102,8 @@ def make_brief(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_coun
     )
 
 
-def new_draft(brief: Brief, sites: Numbers) -> Draft:
-    pattern_count, size = brief.signals.shape
+def new_draft(problem: LayoutProblem, sites: Numbers) -> Draft:
+    pattern_count, size = problem.signals.shape
     most_rivals = min(max(LEAST_RIVALS_A_PATTERN, size), MOST_RIVALS // pattern_count)
     return Draft(
         sites=sites.copy(),
@@ -118,26 +118,31 @@ def new_draft(brief: Brief, sites: Numbers) -> Draft:
 
 
 def run_leg(
-    brief: Brief, draft: Draft, aim: Aim, seed: int, rounds: int = ROUNDS, lessons: Lessons = NO_LESSONS
+    problem: LayoutProblem,
+    draft: Draft,
+    targets: Targets,
+    seed: int,
+    rounds: int = ROUNDS,
+    counterexamples: Counterexamples = NO_COUNTEREXAMPLES,
 ) -> Outcome:
-    return Outcome(*native.core.run_leg(brief, draft, seed, rounds, aim, lessons))
+    return Outcome(*native.core.run_leg(problem, draft, seed, rounds, targets, counterexamples))
 
 
-def lessons_from(report: GateReport, dots: Sequence[Site | None]) -> Lessons:
+def counterexamples_from(report: GateReport, dots: Sequence[Site | None]) -> Counterexamples:
     """Takes the ground and lowest bad states from `check`, for a draft with its dots on these sites."""
     columns = {site: column for column, site in enumerate(dots)}
     blocks, patterns = [], []
     for pattern, found in zip(report.input_patterns(), report.patterns, strict=True):
         is_wanted = pattern.bad(found.result.charges, str(found.expected), report.reject_kinks)
         is_wanted[:1] = True
-        states = found.result.charges[is_wanted][:MOST_LESSONS_A_PATTERN]
+        states = found.result.charges[is_wanted][:MOST_COUNTEREXAMPLES_PER_PATTERN]
         block = np.zeros((len(states), len(dots)), np.int8)
         block[:, [columns[site] for site in found.result.layout.dots]] = np.minimum(states, 0)
         blocks.append(block)
         patterns += [pattern.number] * len(states)
-    return Lessons(np.concatenate(blocks), np.array(patterns, np.int32))
+    return Counterexamples(np.concatenate(blocks), np.array(patterns, np.int32))
 
 
-def edit_count(brief: Brief, sites: Numbers) -> int:
-    given, now = set(brief.homes.tolist()) - {NO_SITE}, set(sites.tolist()) - {NO_SITE}
+def edit_count(problem: LayoutProblem, sites: Numbers) -> int:
+    given, now = set(problem.homes.tolist()) - {NO_SITE}, set(sites.tolist()) - {NO_SITE}
     return max(len(given - now), len(now - given))

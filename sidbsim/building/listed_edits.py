@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim.building.referee import NumberedEdits, Referee, Repair, warmest_first
 from sidbsim.building.sites import NO_SITE, SiteTable
+from sidbsim.building.verifier import NumberedEdits, Repair, Verifier, warmest_first
 from sidbsim.gates.spec import STATUS, UNDECIDED
 from sidbsim.model import physics
 from sidbsim.running.resources import Resources
@@ -76,14 +76,16 @@ def follow_ups(table: SiteTable, too_cold: NumberedEdits) -> NumberedEdits:
     return np.concatenate(variants)
 
 
-def try_all(referee: Referee, numbered: NumberedEdits, most: int, resources: Resources) -> Tried:
+def try_all(verifier: Verifier, numbered: NumberedEdits, most: int, resources: Resources) -> Tried:
     """After a stop `check` still gets to pass the best variant, since that would be lost otherwise."""
-    verdicts = referee.verdicts(numbered, resources)
+    verdicts = verifier.verdicts(numbered, resources)
     repairs: list[Repair] = []
-    for row in _varied(numbered, warmest_first(verdicts, referee.least_temperature_k))[: most + MOST_REFUSED]:
+    for row in _varied(numbered, warmest_first(verdicts, verifier.least_temperature_k))[
+        : most + MOST_REFUSED
+    ]:
         if len(repairs) == most or (repairs and resources.has_passed(resources.deadline_s())):
             break
-        if repair := referee.confirm(referee.edits_of(numbered[row]), Resources(resources.threads)):
+        if repair := verifier.confirm(verifier.edits_of(numbered[row]), Resources(resources.threads)):
             repairs.append(repair)
     cold_rows = [] if repairs else _varied(numbered, warmest_first(verdicts, 0))
     too_cold = numbered[cold_rows[:MOST_FOLLOWED]]

@@ -11,13 +11,13 @@ import numpy as np
 from sidbsim import native
 from sidbsim.building import listed_edits
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, Brief, make_brief
-from sidbsim.building.referee import Referee, Repair, as_repair, check_least_temperature, merit
+from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
 from sidbsim.building.report import RepairReport
-from sidbsim.building.search import Tally, run_starts
+from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.signals import Signals, infer_signals, with_checked_wires
 from sidbsim.building.sites import site_table
-from sidbsim.building.start import Workshop
+from sidbsim.building.start import SearchSetup
+from sidbsim.building.verifier import Repair, Verifier, as_repair, check_least_temperature, merit
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
@@ -74,13 +74,13 @@ def _is_a_site(corner: object) -> bool:
 class Findings:
     """All that a stopped repair needs to go on."""
 
-    tally: Tally
+    results: StartResults
     listed: list[Repair] = field(default_factory=list)
     listed_up_to: int = 0  # All listed repairs of up to so many edits have been tried.
 
     def repairs(self) -> list[Repair]:
         """Gives the best first, with too many edits or not."""
-        by_edits = {frozenset(each.edits): each for each in (*self.listed, *self.tally.repairs())}
+        by_edits = {frozenset(each.edits): each for each in (*self.listed, *self.results.repairs())}
         return sorted(by_edits.values(), key=merit)
 
 
@@ -123,8 +123,8 @@ class _Repairer:
         self._most_edits = math.inf if options.max_edits is None else options.max_edits
         more_starts = int(np.clip(MORE_STARTS_DOTS // len(gate.layout), *MORE_STARTS))
         most_starts = int(np.clip(MOST_STARTS_DOTS // len(gate.layout), *MOST_STARTS))
-        tally = Tally(self._most_edits, more_starts, math.inf if options.timeout else most_starts)
-        self._findings = Findings(tally)
+        results = StartResults(self._most_edits, more_starts, math.inf if options.timeout else most_starts)
+        self._findings = Findings(results)
         self._signals = Signals((), (), ())
         self._notes: list[str] = []
         self._autosave = Autosave(checkpoint, self._findings)
@@ -143,8 +143,8 @@ class _Repairer:
     def _work(self) -> None:
         self._signals = call_in_time(lambda: infer_signals(self._gate, Resources(1)), self._resources)
         table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
-        referee = Referee(self._gate, table, self._options.min_temperature)
-        if not referee.table.is_open.any():
+        verifier = Verifier(self._gate, table, self._options.min_temperature)
+        if not verifier.table.is_open.any():
             self._notes.append("The pins and --keep leave no site to edit.")
             return
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
@@ -152,20 +152,20 @@ class _Repairer:
             # Half of a time limit is kept for the search, which has some repair far sooner.
             now_s, resources = time.perf_counter(), self._resources
             with contextlib.suppress(TimeIsUpError):
-                self._try_listed(referee, 3, resources.for_step((now_s + resources.deadline_s()) / 2))
+                self._try_listed(verifier, 3, resources.for_step((now_s + resources.deadline_s()) / 2))
         if min(self._fewest_found(), self._most_edits + 1) > 2:
-            self._search(referee)
+            self._search(verifier)
         if lists_first:
-            self._try_listed(referee, 3, self._resources)
+            self._try_listed(verifier, 3, self._resources)
         elif self._fewest_found() <= 3:
-            self._try_listed(referee, max(1, int(self._fewest_found()) - 1), self._resources)
+            self._try_listed(verifier, max(1, int(self._fewest_found()) - 1), self._resources)
 
     def _fewest_found(self) -> float:
         return min((len(repair.edits) for repair in self._findings.repairs()), default=math.inf)
 
-    def _try_listed(self, referee: Referee, most_edits: int, resources: Resources) -> None:
+    def _try_listed(self, verifier: Verifier, most_edits: int, resources: Resources) -> None:
         """Goes through the listed repairs by their number of edits, until some work."""
-        findings, table = self._findings, referee.table
+        findings, table = self._findings, verifier.table
         is_small = len(self._gate.layout) <= listed_edits.SMALL_DOTS
         last_count = int(min(most_edits, self._most_edits, listed_edits.most_listed_edits(table)))
         has_ended = any(len(repair.edits) <= findings.listed_up_to for repair in findings.listed)
@@ -178,7 +178,7 @@ class _Repairer:
                 raise TimeIsUpError
             numbered = listed_edits.with_count(count, table, too_cold)
             self._say(f"{len(numbered):,} ways to edit {count} of the dots")
-            tried = listed_edits.try_all(referee, numbered, 1 + MOST_ALTERNATIVES, resources)
+            tried = listed_edits.try_all(verifier, numbered, 1 + MOST_ALTERNATIVES, resources)
             findings.listed = tried.repairs if tried.is_whole else [*findings.listed, *tried.repairs]
             if not tried.is_whole:
                 raise TimeIsUpError
@@ -186,33 +186,33 @@ class _Repairer:
             if tried.repairs:
                 return
 
-    def _search(self, referee: Referee) -> None:
-        shop = call_in_time(lambda: self._workshop(referee), self._resources)
+    def _search(self, verifier: Verifier) -> None:
+        setup = call_in_time(lambda: self._search_setup(verifier), self._resources)
         if self._findings.listed:
-            self._findings.tally.most_starts = self._findings.tally.more_starts
-        if not run_starts(shop, self._findings.tally, self._tell_news, self._resources):
+            self._findings.results.most_starts = self._findings.results.more_starts
+        if not run_starts(setup, self._findings.results, self._tell_news, self._resources):
             raise TimeIsUpError
 
-    def _workshop(self, referee: Referee) -> Workshop:
+    def _search_setup(self, verifier: Verifier) -> SearchSetup:
         gate = self._gate
-        brief = make_brief(
-            gate, referee.table, self._signals.wires, max(LEAST_SPARE_DOTS, len(gate.layout) // 2)
+        problem = make_problem(
+            gate, verifier.table, self._signals.wires, max(LEAST_SPARE_DOTS, len(gate.layout) // 2)
         )
-        return Workshop(
-            referee=referee,
-            brief=brief,
-            designers=junction_designers(gate, brief, self._signals.junctions),
-            ground_signals=_ground_signals(brief, self._before),
+        return SearchSetup(
+            verifier=verifier,
+            problem=problem,
+            designers=junction_designers(gate, problem, self._signals.junctions),
+            ground_signals=_ground_signals(problem, self._before),
             fewest_edits=2 if len(gate.layout) <= LISTED_FIRST_DOTS else 1,
             seed=self._options.seed,
         )
 
     def _tell_news(self) -> None:
-        tally = self._findings.tally
-        if repairs := tally.repairs():
+        results = self._findings.results
+        if repairs := results.repairs():
             gap = "" if repairs[0].gap_ev is None else f", gap {1000 * repairs[0].gap_ev:.1f} meV"
             self._say(f"best: {len(repairs[0].edits)} edits{gap}")
-        elif nearest := tally.nearest():
+        elif nearest := results.nearest():
             self._say(f"best gap {1000 * nearest.gap_ev:.1f} meV")
         self._autosave.if_due()
 
@@ -240,7 +240,7 @@ class _Repairer:
             reason=_reason(before, self._options.min_temperature),
             alternatives=tuple(others[:MOST_ALTERNATIVES]),
             wires=tuple(wire for wire in self._signals.wires if wire.source in ("inferred", "named")),
-            nearest=None if best else findings.tally.nearest(),
+            nearest=None if best else findings.results.nearest(),
             complete=complete,
             min_temperature_k=self._options.min_temperature,
             max_edits=self._options.max_edits,
@@ -260,11 +260,14 @@ def _reason(before: GateReport, least_k: float) -> str | None:
     return f"its critical temperature is {bounds_k[0]:g} K"
 
 
-def _ground_signals(brief: Brief, before: GateReport) -> Charges | None:
+def _ground_signals(problem: LayoutProblem, before: GateReport) -> Charges | None:
     """In a failing circuit a right output is mostly chance, with broken wires behind it."""
     if not before.operational and len(before.layout) > MAX_GATE_DOTS:
         return None
-    signals, is_present = brief.signals.copy(), present_dots(brief.gate, slice(None))[:, : len(before.layout)]
+    signals, is_present = (
+        problem.signals.copy(),
+        present_dots(problem.gate, slice(None))[:, : len(before.layout)],
+    )
     for number, pattern in enumerate(before.patterns):
         if not pattern.failure and (pattern.result.charges[0] <= 0).all():
             signals[number, : len(before.layout)][is_present[number]] = pattern.result.charges[0]

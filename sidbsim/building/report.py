@@ -4,9 +4,9 @@ import functools
 from dataclasses import dataclass, replace
 
 from sidbsim.building.edits import Edit, edited_layout
-from sidbsim.building.referee import Repair
 from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
+from sidbsim.building.verifier import Repair
 from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.report_base import ReportOnGate

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
-from sidbsim.building.referee import Repair, merit
-from sidbsim.building.start import Miss, Start, Workshop
+from sidbsim.building.start import Miss, SearchSetup, Start
+from sidbsim.building.verifier import Repair, merit
 from sidbsim.engines.search import Part
 from sidbsim.errors import TimeIsUpError
 from sidbsim.model.annotations import Key
@@ -21,7 +21,7 @@ from sidbsim.running.ranges import work_on
 from sidbsim.running.resources import Resources, Stop
 
 
-class Standing(NamedTuple):
+class StartStatus(NamedTuple):
     """How far one start has come."""
 
     number: int
@@ -31,28 +31,28 @@ class Standing(NamedTuple):
 
 
 @dataclass
-class Tally:
+class StartResults:
     """What the starts have found. It counts the first start that succeeds, and `more_starts` after that."""
 
     most_edits: float
     more_starts: int
     most_starts: float  # It gives up after so many.
-    standings: dict[int, Standing] = field(default_factory=dict)
+    statuses: dict[int, StartStatus] = field(default_factory=dict)
 
-    def add(self, standing: Standing) -> None:
+    def add(self, status: StartStatus) -> None:
         """A start that is run again after a stop keeps its earlier find until it has a better one."""
-        earlier = self.standings.get(standing.number)
-        finds = [each.best for each in (standing, earlier) if each and each.best]
-        self.standings[standing.number] = standing._replace(best=min(finds, key=merit, default=None))
+        earlier = self.statuses.get(status.number)
+        finds = [each.best for each in (status, earlier) if each and each.best]
+        self.statuses[status.number] = status._replace(best=min(finds, key=merit, default=None))
 
     @property
     def done(self) -> set[int]:
-        return {number for number, standing in self.standings.items() if standing.is_done}
+        return {number for number, status in self.statuses.items() if status.is_done}
 
     @property
     def start_count(self) -> float:
         """So many starts count, as far as is known."""
-        successes = [number for number, each in self.standings.items() if self._succeeds(each)]
+        successes = [number for number, each in self.statuses.items() if self._succeeds(each)]
         first = min(successes, default=math.inf)
         return first + 1 + self.more_starts if first < self.most_starts else self.most_starts
 
@@ -63,24 +63,24 @@ class Tally:
 
     def repairs(self) -> list[Repair]:
         """Gives the best first, with too many edits or not."""
-        found = dict.fromkeys(standing.best for standing in self._counted() if standing.best)
+        found = dict.fromkeys(status.best for status in self._counted() if status.best)
         return sorted(found, key=merit)
 
     def nearest(self) -> Miss | None:
-        misses = [standing.nearest for standing in self._counted() if standing.nearest]
+        misses = [status.nearest for status in self._counted() if status.nearest]
         return max(misses, key=lambda miss: miss.gap_ev, default=None)
 
-    def _succeeds(self, standing: Standing) -> bool:
-        return standing.best is not None and len(standing.best.edits) <= self.most_edits
+    def _succeeds(self, status: StartStatus) -> bool:
+        return status.best is not None and len(status.best.edits) <= self.most_edits
 
-    def _counted(self) -> list[Standing]:
+    def _counted(self) -> list[StartStatus]:
         """After a stop, all count."""
         count = self.start_count if self.share_done == 1 else math.inf
-        return [self.standings[number] for number in sorted(self.standings) if number < count]
+        return [self.statuses[number] for number in sorted(self.statuses) if number < count]
 
 
 class _Stretch(NamedTuple):
-    standing: Standing
+    status: StartStatus
     remaining: list[Part]
     share_done: float = 0.0
 
@@ -90,39 +90,43 @@ class _Starts:
 
     has_known_extent = False
 
-    def __init__(self, shop: Workshop) -> None:
-        self._shop = shop
+    def __init__(self, setup: SearchSetup) -> None:
+        self._setup = setup
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> _Stretch:
         until_s, where = time.perf_counter() + seconds, parts[-1].where
-        start = where if isinstance(where, Start) else Start(where, self._shop)
-        start.step(self._shop)
+        start = where if isinstance(where, Start) else Start(where, self._setup)
+        start.step(self._setup)
         while not start.is_done and time.perf_counter() < until_s:
-            start.step(self._shop)
+            start.step(self._setup)
         remaining = parts[:-1] if start.is_done else [*parts[:-1], Part(1, start)]
-        return _Stretch(Standing(start.number, start.best, start.nearest, start.is_done), remaining)
+        return _Stretch(StartStatus(start.number, start.best, start.nearest, start.is_done), remaining)
 
 
-def run_starts(shop: Workshop, tally: Tally, on_news: Callable[[], None], resources: Resources) -> bool:
-    """Goes on from the tally, and adds to it. Returns False if it was stopped."""
-    progress, done = resources.progress, tally.done
+def run_starts(
+    setup: SearchSetup, results: StartResults, on_news: Callable[[], None], resources: Resources
+) -> bool:
+    """Goes on from the results, and adds to it. Returns False if it was stopped."""
+    progress, done = resources.progress, results.done
     numbers = (number for number in itertools.count() if number not in done)
 
     def next_parts(count: int) -> list[Part]:
-        return [Part(1, number) for number in itertools.islice(numbers, count) if number < tally.start_count]
+        return [
+            Part(1, number) for number in itertools.islice(numbers, count) if number < results.start_count
+        ]
 
     def take(stretch: _Stretch) -> bool:
-        if tally.share_done < 1:
-            tally.add(stretch.standing)
-        stretch.remaining.extend(next_parts(stretch.standing.is_done))
+        if results.share_done < 1:
+            results.add(stretch.status)
+        stretch.remaining.extend(next_parts(stretch.status.is_done))
         on_news()
-        return tally.share_done == 1
+        return results.share_done == 1
 
     if progress:
-        resources = dataclasses.replace(resources, progress=lambda _: progress(tally.share_done or None))
+        resources = dataclasses.replace(resources, progress=lambda _: progress(results.share_done or None))
     stop = Stop()
-    starts = _Starts(shop._replace(resources=Resources(1, stop=stop)))
+    starts = _Starts(setup._replace(resources=Resources(1, stop=stop)))
     try:
-        return tally.share_done == 1 or work_on(starts, next_parts, take, resources)
+        return results.share_done == 1 or work_on(starts, next_parts, take, resources)
     finally:
         stop.cause = TimeIsUpError()  # Otherwise a start that is left behind would finish a long `check`.

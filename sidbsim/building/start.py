@@ -14,21 +14,21 @@ import numpy as np
 from sidbsim.building.edits import Edit, edits_between
 from sidbsim.building.junction_design import Body, Effort, JunctionDesigner, sites_with
 from sidbsim.building.legs import (
-    NO_LESSONS,
-    Aim,
-    Brief,
+    NO_COUNTEREXAMPLES,
+    Counterexamples,
     Draft,
-    Lessons,
+    LayoutProblem,
     Numbers,
     Outcome,
+    Targets,
+    counterexamples_from,
     edit_count,
-    lessons_from,
     new_draft,
     run_leg,
 )
 from sidbsim.building.listed_edits import SMALL_DOTS
-from sidbsim.building.referee import Referee, Repair, as_repair, merit
 from sidbsim.building.sites import NO_SITE
+from sidbsim.building.verifier import Repair, Verifier, as_repair, merit
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.model.annotations import Bits
@@ -75,24 +75,26 @@ class Phase(enum.Enum):
     DONE = 0
 
 
-class Workshop(NamedTuple):
+class SearchSetup(NamedTuple):
     """What all starts share."""
 
-    referee: Referee
-    brief: Brief
+    verifier: Verifier
+    problem: LayoutProblem
     designers: list[JunctionDesigner]
-    ground_signals: Charges | None  # These are the brief's signals, but with each ground state that is right.
+    ground_signals: (
+        Charges | None
+    )  # These are the problem's signals, but with each ground state that is right.
     fewest_edits: int  # No repair has fewer.
     seed: int
     # Only a circuit that was laid from tiles has this. It corrects a settled draft, and gives its likeliest
     # rivals.
-    teach: Callable[[Brief, Draft], Lessons] | None = None
+    likely_counterexamples: Callable[[LayoutProblem, Draft], Counterexamples] | None = None
     resources: Resources = Resources(1)  # A start's calls of `check` have these.
 
     @property
     def is_new(self) -> bool:
         """Nobody has drawn a new circuit, so its edits do not count, and a start ends with its first find."""
-        return self.teach is not None
+        return self.likely_counterexamples is not None
 
 
 class Miss(NamedTuple):
@@ -111,24 +113,24 @@ class Miss(NamedTuple):
 
 
 class Start:
-    def __init__(self, number: int, shop: Workshop) -> None:
+    def __init__(self, number: int, setup: SearchSetup) -> None:
         self.number = number
         self.phase = Phase.FIND
         self.best: Repair | None = None
         self.nearest: Miss | None = None
-        self._random = np.random.default_rng([shop.seed, number])
+        self._random = np.random.default_rng([setup.seed, number])
         self._price_ev = math.exp(self._random.uniform(*np.log(PRICES_EV)))
         is_bold = number % BOLD_EVERY == 1
         # On a small layout, many plain attempts take less time than one junction, and need fewer edits.
-        self._redesigns = is_bold or len(shop.referee.gate.layout) > SMALL_DOTS
-        most_redesigns = NEW_REDESIGNS if shop.is_new else MOST_REDESIGNS
+        self._redesigns = is_bold or len(setup.verifier.gate.layout) > SMALL_DOTS
+        most_redesigns = NEW_REDESIGNS if setup.is_new else MOST_REDESIGNS
         self._attempts_left = (
-            min(1 + len(shop.designers), most_redesigns) if self._redesigns else PLAIN_ATTEMPTS
+            min(1 + len(setup.designers), most_redesigns) if self._redesigns else PLAIN_ATTEMPTS
         )
         self._bodies: dict[int, Body] = {}
-        self._to_design = _weak_junctions(shop) if is_bold else []
+        self._to_design = _weak_junctions(setup) if is_bold else []
         self._draft: Draft | None = None
-        self._aim, self._lessons = Aim(0, 0, 0, 0, 0), NO_LESSONS
+        self._targets, self._counterexamples = Targets(0, 0, 0, 0, 0), NO_COUNTEREXAMPLES
         self._idle_legs = self._warmings = self._slow_checks = 0
         self._found: Numbers | None = None  # The last find had these sites.
         self._is_confirmed = True
@@ -138,171 +140,184 @@ class Start:
     def is_done(self) -> bool:
         return self.phase is Phase.DONE
 
-    def step(self, shop: Workshop) -> None:
+    def step(self, setup: SearchSetup) -> None:
         if self._to_design:
-            self._design_junction(shop, self._to_design.pop())
+            self._design_junction(setup, self._to_design.pop())
             return
-        draft = self._draft or self._begin_attempt(shop)
-        outcome = run_leg(self._brief(shop), draft, self._aim, self._new_seed(), lessons=self._lessons)
-        self._aim, self._lessons = self._aim._replace(margin_ev=outcome.margin_ev), NO_LESSONS
+        draft = self._draft or self._begin_attempt(setup)
+        outcome = run_leg(
+            self._problem(setup),
+            draft,
+            self._targets,
+            self._new_seed(),
+            counterexamples=self._counterexamples,
+        )
+        self._targets, self._counterexamples = (
+            self._targets._replace(margin_ev=outcome.margin_ev),
+            NO_COUNTEREXAMPLES,
+        )
         self._idle_legs += 1
         if outcome.status != FAILS:
-            self._take_find(shop, draft, outcome)
-        if self.best and shop.is_new:
+            self._take_find(setup, draft, outcome)
+        if self.best and setup.is_new:
             self.phase = Phase.DONE
             return
         if not self.best:
-            self._note_miss(shop, draft, outcome)
+            self._note_miss(setup, draft, outcome)
         if self._idle_legs >= UNCONFIRMED_LEGS:
-            self._confirm(shop)
-        dots_per_leg = NEW_DOTS_PER_LEG if shop.is_new else DOTS_PER_LEG
-        patience = self.phase.value + len(shop.referee.gate.layout) // dots_per_leg
+            self._confirm(setup)
+        dots_per_leg = NEW_DOTS_PER_LEG if setup.is_new else DOTS_PER_LEG
+        patience = self.phase.value + len(setup.verifier.gate.layout) // dots_per_leg
         if self._idle_legs >= patience or self.is_done:
-            self._end_phase(shop, draft)
+            self._end_phase(setup, draft)
 
     def _new_seed(self) -> int:
         return int(self._random.integers(1 << 63))
 
-    def _brief(self, shop: Workshop) -> Brief:
+    def _problem(self, setup: SearchSetup) -> LayoutProblem:
         """Every third start tries to keep the ground states that are right."""
-        if shop.ground_signals is None or self._bodies or self.number % 3:
-            return shop.brief
-        return shop.brief._replace(signals=shop.ground_signals)
+        if setup.ground_signals is None or self._bodies or self.number % 3:
+            return setup.problem
+        return setup.problem._replace(signals=setup.ground_signals)
 
-    def _design_junction(self, shop: Workshop, number: int) -> None:
-        gap_ev = max(JUNCTION_EFFORT.gap_ev, _margin_ev(shop.referee.least_temperature_k))
+    def _design_junction(self, setup: SearchSetup, number: int) -> None:
+        gap_ev = max(JUNCTION_EFFORT.gap_ev, _margin_ev(setup.verifier.least_temperature_k))
         effort = JUNCTION_EFFORT._replace(gap_ev=gap_ev * self._random.uniform(0.7, 1.1))
         bodies: list[Body] = []
         for _ in range(JUNCTION_TRIES):
-            bodies.append(shop.designers[number].design(effort, self._new_seed()))
+            bodies.append(setup.designers[number].design(effort, self._new_seed()))
             if bodies[-1].rating_ev <= GOOD_RATING_SHARE * effort.gap_ev:
                 break
         self._bodies[number] = min(bodies, key=lambda body: body.rating_ev + body.price_paid_ev)
 
-    def _begin_attempt(self, shop: Workshop) -> Draft:
-        bodies = [(shop.designers[number], body) for number, body in self._bodies.items()]
-        least_k = shop.referee.least_temperature_k
-        self._aim = Aim(len(shop.brief.homes), self._price_ev, CAUTION_PER_EV, least_k, _margin_ev(least_k))
-        if len(shop.referee.gate.layout) > LARGE_DOTS:
-            self._aim = self._aim._replace(price_ev=CALM_PRICE_EV, caution_per_ev=CALM_CAUTION_PER_EV)
-        self._draft = new_draft(shop.brief, sites_with(shop.brief, bodies))
-        self._lessons = NO_LESSONS
-        if shop.teach:
-            self._aim = self._aim._replace(
+    def _begin_attempt(self, setup: SearchSetup) -> Draft:
+        bodies = [(setup.designers[number], body) for number, body in self._bodies.items()]
+        least_k = setup.verifier.least_temperature_k
+        self._targets = Targets(
+            len(setup.problem.homes), self._price_ev, CAUTION_PER_EV, least_k, _margin_ev(least_k)
+        )
+        if len(setup.verifier.gate.layout) > LARGE_DOTS:
+            self._targets = self._targets._replace(price_ev=CALM_PRICE_EV, caution_per_ev=CALM_CAUTION_PER_EV)
+        self._draft = new_draft(setup.problem, sites_with(setup.problem, bodies))
+        self._counterexamples = NO_COUNTEREXAMPLES
+        if setup.likely_counterexamples:
+            self._targets = self._targets._replace(
                 price_ev=NEW_PRICE_EV,
                 caution_per_ev=NEW_CAUTION_PER_EV,
-                margin_ev=NEW_MARGIN_SHARE * self._aim.margin_ev,
+                margin_ev=NEW_MARGIN_SHARE * self._targets.margin_ev,
                 loss_margin_ev=NEW_LOSS_MARGIN_EV,
             )
-            run_leg(shop.brief, self._draft, self._aim, self._new_seed(), rounds=0)
-            self._lessons = shop.teach(shop.brief, self._draft)
+            run_leg(setup.problem, self._draft, self._targets, self._new_seed(), rounds=0)
+            self._counterexamples = setup.likely_counterexamples(setup.problem, self._draft)
         return self._draft
 
-    def _take_find(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
+    def _take_find(self, setup: SearchSetup, draft: Draft, outcome: Outcome) -> None:
         """Only `check` can make a start's first find count, or one that the core has left undecided."""
         earlier = self._found
         must_confirm = outcome.status == UNDECIDED or not self.best
         if must_confirm:
-            self._confirm(shop)
+            self._confirm(setup)
         self._found, self._is_confirmed = draft.sites.copy(), False
-        if must_confirm and not self._confirm(shop):
+        if must_confirm and not self._confirm(setup):
             self._found = earlier
             return
         self._idle_legs = 0
         if self.phase is Phase.WARM:
-            self._aim_warmer(outcome.temperature_k)
+            self._raise_temperature_target(outcome.temperature_k)
             return
         self.phase = Phase.SHRINK
-        fewest = min(edit_count(shop.brief, draft.sites), len(self.best.edits) if self.best else math.inf)
-        self._aim = self._aim._replace(
+        fewest = min(edit_count(setup.problem, draft.sites), len(self.best.edits) if self.best else math.inf)
+        self._targets = self._targets._replace(
             most_edits=int(fewest) - 1,
-            price_ev=min(self._price_ev, LIVELIER * self._aim.price_ev),
-            caution_per_ev=max(CAUTION_PER_EV, self._aim.caution_per_ev / LIVELIER),
+            price_ev=min(self._price_ev, LIVELIER * self._targets.price_ev),
+            caution_per_ev=max(CAUTION_PER_EV, self._targets.caution_per_ev / LIVELIER),
         )
-        if fewest <= shop.fewest_edits:
-            self._end_phase(shop, draft)
+        if fewest <= setup.fewest_edits:
+            self._end_phase(setup, draft)
 
-    def _confirm(self, shop: Workshop) -> bool:
+    def _confirm(self, setup: SearchSetup) -> bool:
         """Hands the last find to `check`, and tells whether that has given a better repair."""
         if self._is_confirmed or self._found is None:
             return False
         self._is_confirmed = True
-        edits = _edits_of(shop, self._found)
-        patience_s = CHECK_S + CHECK_S_A_PATTERN * len(shop.brief.signals)
-        deadline_s = shop.resources.deadline_s(patience_s * 2**self._slow_checks)
-        report = shop.referee.check(edits, shop.resources.for_step(deadline_s))
+        edits = _edits_of(setup, self._found)
+        patience_s = CHECK_S + CHECK_S_A_PATTERN * len(setup.problem.signals)
+        deadline_s = setup.resources.deadline_s(patience_s * 2**self._slow_checks)
+        report = setup.verifier.check(edits, setup.resources.for_step(deadline_s))
         if report and not report.complete:
             self._slow_checks += 1
             return False
-        repair = as_repair(edits, report, shop.referee.least_temperature_k) if report else None
+        repair = as_repair(edits, report, setup.verifier.least_temperature_k) if report else None
         if report and not repair and self.phase is Phase.FIND:
-            self._lessons = lessons_from(report, list(map(shop.referee.table.site, self._found)))
+            self._counterexamples = counterexamples_from(
+                report, list(map(setup.verifier.table.site, self._found))
+            )
             if report.operational:
-                self._aim = self._aim._replace(margin_ev=WIDER * self._aim.margin_ev)
+                self._targets = self._targets._replace(margin_ev=WIDER * self._targets.margin_ev)
         if not repair or (self.best and merit(self.best) <= merit(repair)):
             return False
         self.best = repair
         return True
 
-    def _aim_warmer(self, temperature_k: float) -> None:
-        least_k = max(WARMER * temperature_k, self._aim.least_temperature_k)
-        self._aim = self._aim._replace(least_temperature_k=least_k, margin_ev=_margin_ev(least_k))
+    def _raise_temperature_target(self, temperature_k: float) -> None:
+        least_k = max(WARMER * temperature_k, self._targets.least_temperature_k)
+        self._targets = self._targets._replace(least_temperature_k=least_k, margin_ev=_margin_ev(least_k))
         self._warmings += 1
         if least_k > HIGHEST_K or self._warmings > MOST_WARMINGS:
             self.phase = Phase.DONE
 
-    def _end_phase(self, shop: Workshop, draft: Draft) -> None:
+    def _end_phase(self, setup: SearchSetup, draft: Draft) -> None:
         """An attempt that has found nothing is followed by another, with the blamed junctions placed anew."""
-        self._confirm(shop)
+        self._confirm(setup)
         self._idle_legs = 0
         if self.best and self.best is not self._pared:
-            self.best = self._pared = shop.referee.without_needless(self.best, shop.resources)
+            self.best = self._pared = setup.verifier.without_needless(self.best, setup.resources)
         if self.phase is Phase.SHRINK and self.best and self._found is not None:
             self.phase = Phase.WARM
-            self._draft = new_draft(shop.brief, self._found)
+            self._draft = new_draft(setup.problem, self._found)
             self._draft.wanted[:], self._draft.rival_counts[:] = draft.wanted, 0
-            self._aim = self._aim._replace(most_edits=len(self.best.edits))
-            self._aim_warmer(self.best.critical_temperature_bounds_k[0])
+            self._targets = self._targets._replace(most_edits=len(self.best.edits))
+            self._raise_temperature_target(self.best.critical_temperature_bounds_k[0])
             return
         self._attempts_left -= 1
         self._draft = None
-        self._to_design = _blamed_junctions(shop, draft) if self._redesigns else []
+        self._to_design = _blamed_junctions(setup, draft) if self._redesigns else []
         if self.phase is not Phase.FIND or not self._attempts_left:
             self.phase = Phase.DONE
 
-    def _note_miss(self, shop: Workshop, draft: Draft, outcome: Outcome) -> None:
+    def _note_miss(self, setup: SearchSetup, draft: Draft, outcome: Outcome) -> None:
         sites, gap_ev = draft.nearest_sites, outcome.nearest_gap_ev
         pattern, dot = outcome.nearest_pattern, outcome.nearest_dot
-        if shop.is_new and draft.obstacle_weights.any():
+        if setup.is_new and draft.obstacle_weights.any():
             # A rival runs down from the tile that errs, and the dots are in the order of their rows.
             pattern = int(draft.obstacle_weights.argmax())
             sites, dot = draft.sites, int(np.flatnonzero(draft.obstacles[pattern])[0])
             gap_ev = max(gap_ev, UNMEASURED_GAP_EV)
         if gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
             return
-        if site := shop.referee.table.site(sites[dot]):
-            inputs = format(pattern, f"0{len(shop.referee.gate.pins.inputs)}b")
-            self.nearest = Miss(_edits_of(shop, sites), gap_ev, inputs, site)
+        if site := setup.verifier.table.site(sites[dot]):
+            inputs = format(pattern, f"0{len(setup.verifier.gate.pins.inputs)}b")
+            self.nearest = Miss(_edits_of(setup, sites), gap_ev, inputs, site)
 
 
 def _margin_ev(temperature_k: float) -> float:
     return max(LEAST_MARGIN_EV, MARGIN_KT * BOLTZMANN_EV_PER_K * temperature_k)
 
 
-def _edits_of(shop: Workshop, sites: Numbers) -> tuple[Edit, ...]:
-    return edits_between(shop.referee.gate.layout, shop.referee.table.sites_of(sites[sites != NO_SITE]))
+def _edits_of(setup: SearchSetup, sites: Numbers) -> tuple[Edit, ...]:
+    return edits_between(setup.verifier.gate.layout, setup.verifier.table.sites_of(sites[sites != NO_SITE]))
 
 
-def _weak_junctions(shop: Workshop) -> list[int]:
+def _weak_junctions(setup: SearchSetup) -> list[int]:
     as_given = JUNCTION_EFFORT._replace(move_count=0)
-    ratings_ev = [designer.design(as_given, seed=0).rating_ev for designer in shop.designers]
+    ratings_ev = [designer.design(as_given, seed=0).rating_ev for designer in setup.designers]
     return [number for number, rating_ev in enumerate(ratings_ev) if rating_ev > WEAK_RATING_EV]
 
 
-def _blamed_junctions(shop: Workshop, draft: Draft) -> list[int]:
+def _blamed_junctions(setup: SearchSetup, draft: Draft) -> list[int]:
     heavy = np.flatnonzero(draft.obstacle_weights >= HEAVY_SHARE * draft.obstacle_weights.max())
     return [
         number
-        for number, designer in enumerate(shop.designers)
+        for number, designer in enumerate(setup.designers)
         if any(designer.is_to_blame(draft.wanted[pattern], draft.obstacles[pattern]) for pattern in heavy)
     ]

@@ -193,15 +193,15 @@ def rival_words() -> int:
     """Tells how many float64 one rival takes up."""
 
 def run_leg(
-    brief: tuple[Any, ...],
+    problem: tuple[Any, ...],
     draft: tuple[Any, ...],
     seed: int,
     rounds: int,
-    aim: tuple[int, float, float, float, float, float],
-    lessons: tuple[Any, ...],
+    targets: tuple[int, float, float, float, float, float],
+    counterexamples: tuple[Any, ...],
     /,
 ) -> tuple[int, float, float, float, int, int]:
-    """Takes a Brief, a Draft, an Aim and Lessons of building/legs.py, and gives the fields of an Outcome."""
+    """Takes a LayoutProblem, a Draft, an Targets and Counterexamples of building/legs.py, and gives the fields of an Outcome."""
 
 def design_junction(
     job: tuple[Any, ...], seed: int, effort: tuple[int, float, float, float], body: NDArray[np.int32], /

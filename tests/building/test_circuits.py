@@ -9,8 +9,8 @@ from formulas import needs_fiction, random_formula, table_by_python
 import sidbsim
 from sidbsim import Layout, Parameters, design_circuit
 from sidbsim.building import circuit, start
-from sidbsim.building.referee import Referee
 from sidbsim.building.tiles import planning, stock
+from sidbsim.building.verifier import Verifier
 
 pytestmark = [pytest.mark.compiled, needs_fiction]
 
@@ -117,7 +117,7 @@ def test_the_search_mends_a_tile_without_a_body(monkeypatch):
 
 
 def test_nothing_is_built_unless_check_passes_it(monkeypatch):
-    monkeypatch.setattr(Referee, "check", lambda *_: None)
+    monkeypatch.setattr(Verifier, "check", lambda *_: None)
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
     monkeypatch.setattr(start, "NEW_REDESIGNS", 1)
     report = design_circuit("a & b")
@@ -130,13 +130,13 @@ def test_nothing_is_built_unless_check_passes_it(monkeypatch):
 
 
 def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch):
-    reports, check = [], Referee.check
+    reports, check = [], Verifier.check
 
     def check_and_keep(*given):
         reports.append(check(*given))
         return reports[-1]
 
-    monkeypatch.setattr(Referee, "check", check_and_keep)
+    monkeypatch.setattr(Verifier, "check", check_and_keep)
     monkeypatch.setattr(start, "CHECK_S", 0)
     monkeypatch.setattr(start, "CHECK_S_A_PATTERN", 1e-7)
     monkeypatch.setattr(start, "NEW_DOTS_PER_LEG", 1)

@@ -12,11 +12,11 @@ from support import C_KERNELS, SAMPLES, kernel
 import sidbsim
 from sidbsim import Layout
 from sidbsim.building import junction_design, legs, listed_edits, repair, start
-from sidbsim.building.referee import Repair
-from sidbsim.building.search import Standing, Tally
+from sidbsim.building.search import StartResults, StartStatus
 from sidbsim.building.signals import infer_signals
 from sidbsim.building.sites import NO_SITE, site_table
 from sidbsim.building.start import JUNCTION_EFFORT
+from sidbsim.building.verifier import Repair
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.spec import WORKS
 from sidbsim.running.resources import Resources
@@ -36,23 +36,23 @@ def workpiece(first, second):
     dots, pins, table = chain(first, second)
     gate = prepare_gate(Layout(dots), None, GateOptions(table, **pins))
     found, sites = infer_signals(gate, Resources(1)), site_table(gate, ())
-    return gate, sites, found, legs.make_brief(gate, sites, found.wires, 10), pins
+    return gate, sites, found, legs.make_problem(gate, sites, found.wires, 10), pins
 
 
-def run_until_it_works(brief, sites):
-    draft, aim = legs.new_draft(brief, sites), legs.Aim(99, 0.01, 2, 4, 0.0025)
+def run_until_it_works(problem, sites):
+    draft, targets = legs.new_draft(problem, sites), legs.Targets(99, 0.01, 2, 4, 0.0025)
     for seed in range(30):
-        if (outcome := legs.run_leg(brief, draft, aim, seed)).status == WORKS:
+        if (outcome := legs.run_leg(problem, draft, targets, seed)).status == WORKS:
             return draft.sites, outcome
     pytest.fail("the search found nothing")
 
 
 def test_the_core_gives_checks_verdict_and_the_same_on_each_kernel():
-    gate, table, _, brief, pins = workpiece("and", "or")
+    gate, table, _, problem, pins = workpiece("and", "or")
     found = set()
     for name in C_KERNELS:
         with kernel(name):
-            sites, outcome = run_until_it_works(brief, brief.homes)
+            sites, outcome = run_until_it_works(problem, problem.homes)
         found.add((tuple(table.sites_of(sites[sites != NO_SITE])), outcome.temperature_k))
     ((dots, temperature_k),) = found
     assert (
@@ -61,21 +61,21 @@ def test_the_core_gives_checks_verdict_and_the_same_on_each_kernel():
 
 
 def test_the_core_designs_a_junction_for_another_function():
-    gate, table, found, brief, pins = workpiece("xor", "or")
-    designers = junction_design.junction_designers(gate, brief, found.junctions)
+    gate, table, found, problem, pins = workpiece("xor", "or")
+    designers = junction_design.junction_designers(gate, problem, found.junctions)
     bodies = [(each, each.design(JUNCTION_EFFORT._replace(move_count=5000), seed=1)) for each in designers]
     as_given = [each.design(JUNCTION_EFFORT._replace(move_count=0), 0) for each in designers]
     assert bodies and all(
         new.rating_ev < old.rating_ev for (_, new), old in zip(bodies, as_given, strict=True)
     )
-    sites, _ = run_until_it_works(brief, junction_design.sites_with(brief, bodies))
+    sites, _ = run_until_it_works(problem, junction_design.sites_with(problem, bodies))
     dots = table.sites_of(sites[sites != NO_SITE])
     assert sidbsim.check_gate(Layout(dots), gate.expected, **pins).operational
 
 
 def test_the_core_refuses_more_ports_than_python_gives():
-    gate, _, found, brief, _ = workpiece("and", "or")
-    designer = junction_design.junction_designers(gate, brief, found.junctions)[0]
+    gate, _, found, problem, _ = workpiece("and", "or")
+    designer = junction_design.junction_designers(gate, problem, found.junctions)[0]
 
     def with_ports(count):
         job = designer.job._replace(
@@ -122,18 +122,18 @@ def test_a_repair_with_too_many_edits_is_only_an_alternative(only_searching, mon
 
 def test_ctrl_c_carries_the_best_repair_so_far(only_searching, monkeypatch):
     monkeypatch.setattr(repair, "MORE_STARTS", (10**6, 10**6))
-    has_find, once, add = threading.Event(), threading.Lock(), Tally.add
+    has_find, once, add = threading.Event(), threading.Lock(), StartResults.add
 
-    def add_and_tell(tally, standing):
-        add(tally, standing)
-        if standing.best:
+    def add_and_tell(results, status):
+        add(results, status)
+        if status.best:
             has_find.set()
 
     def interrupt(_):
         if has_find.is_set() and once.acquire(blocking=False):
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(Tally, "add", add_and_tell)
+    monkeypatch.setattr(StartResults, "add", add_and_tell)
     with pytest.raises(sidbsim.Interrupted) as stop:
         sidbsim.repair_gate(sidbsim.load(SKELETON), "nor", progress=interrupt)
     report = stop.value.result
@@ -143,9 +143,9 @@ def test_ctrl_c_carries_the_best_repair_so_far(only_searching, monkeypatch):
 def test_lists_that_are_slow_leave_time_for_the_search(monkeypatch):
     try_all, limits_s = listed_edits.try_all, []
 
-    def never_in_time(referee, numbered, most, resources):
+    def never_in_time(verifier, numbered, most, resources):
         limits_s.append(resources.seconds)
-        return try_all(referee, numbered[:0], most, resources)._replace(is_whole=False)
+        return try_all(verifier, numbered[:0], most, resources)._replace(is_whole=False)
 
     monkeypatch.setattr(listed_edits, "try_all", never_in_time)
     monkeypatch.setattr(repair, "MORE_STARTS", (0, 0))
@@ -155,13 +155,13 @@ def test_lists_that_are_slow_leave_time_for_the_search(monkeypatch):
 
 
 def test_only_starts_up_to_some_after_the_first_success_count():
-    def standing(number, edit_count):
+    def status(number, edit_count):
         best = Repair(((None, (number, 0, 0)),) * edit_count, 9.0, (9.0, 9.0), 0.01) if edit_count else None
-        return Standing(number, best, None, True)
+        return StartStatus(number, best, None, True)
 
-    tally = Tally(most_edits=5, more_starts=1, most_starts=math.inf)
+    results = StartResults(most_edits=5, more_starts=1, most_starts=math.inf)
     for number, edit_count in ((4, 1), (0, 0), (3, 4), (1, 6)):
-        tally.add(standing(number, edit_count))
-    assert tally.share_done < 1 and len(tally.repairs()[0].edits) == 1
-    tally.add(standing(2, 5))
-    assert tally.share_done == 1 and [len(each.edits) for each in tally.repairs()] == [4, 5, 6]
+        results.add(status(number, edit_count))
+    assert results.share_done < 1 and len(results.repairs()[0].edits) == 1
+    results.add(status(2, 5))
+    assert results.share_done == 1 and [len(each.edits) for each in results.repairs()] == [4, 5, 6]

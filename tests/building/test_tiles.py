@@ -7,8 +7,8 @@ import pytest
 from sidbsim import Layout, Parameters, check_gate
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.bodies import tile_designer
-from sidbsim.building.tiles.rigs import Rig
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, stock
+from sidbsim.building.tiles.tile_test_bench import TileTestBench
 from sidbsim.building.tiles.wires import wire_shape
 
 pytestmark = pytest.mark.compiled
@@ -18,16 +18,16 @@ BY_NAME = {kind.name: kind for kind in kinds.KINDS}
 def test_each_stocked_body_has_its_stated_figures():
     assert set(stock()) == set(kinds.KINDS) - {kinds.WIRE}
     for kind, body in stock().items():
-        measured = Rig(kind, DEFAULT_MATERIAL).measured(body.dots)
+        measured = TileTestBench(kind, DEFAULT_MATERIAL).measured(body.dots)
         assert measured[1:] == pytest.approx(body[1:], abs=1e-5) and measured.gap_ev > 0.002, kind.name
 
 
 def test_a_rig_shows_a_body_with_the_wrong_function():
-    assert Rig(BY_NAME["or"], DEFAULT_MATERIAL).measured(stock()[BY_NAME["and"]].dots).worth_ev < 0
+    assert TileTestBench(BY_NAME["or"], DEFAULT_MATERIAL).measured(stock()[BY_NAME["and"]].dots).worth_ev < 0
 
 
 def test_the_core_designs_a_balanced_body():
-    """Its own rating of kinks and pulls must agree with the rig's exact one."""
+    """Its own rating of kinks and pulls must agree with the bench's exact one."""
     designer = tile_designer(BY_NAME["fan-out"], DEFAULT_MATERIAL)
     body = max((designer.design(seed, 20_000, 0.012) for seed in range(3)), key=lambda each: each.worth_ev)
     assert body.gap_ev > 0.008 and body.pull_ev < 0.003
@@ -48,4 +48,4 @@ def test_every_gate_of_two_inputs_fits_on_both_sides():
     ):
         rows = {f"{pattern:02b}{value}" for pattern, value in enumerate(table)}
         needs_both = table[:2] != table[2:] and table[::2] != table[1::2]
-        assert len(kinds.fits([kinds.UPPER_LEFT, kinds.UPPER_RIGHT, port], rows)) == needs_both
+        assert len(kinds.matching_kinds([kinds.UPPER_LEFT, kinds.UPPER_RIGHT, port], rows)) == needs_both

@@ -12,7 +12,7 @@ from support import SAMPLES
 
 import sidbsim
 from sidbsim.building import circuit
-from sidbsim.building.search import Tally
+from sidbsim.building.search import StartResults
 from sidbsim.building.start import Start
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats import pins_file
@@ -85,15 +85,15 @@ def test_a_time_limit_before_any_circuit(cli, step_clock):
 
 
 def test_a_stopped_search_keeps_its_circuit_and_is_resumed(cli, monkeypatch):
-    flags, add = ["circuit", "a & b", "--threads", 1, "-o", "y.sqd"], Tally.add
+    flags, add = ["circuit", "a & b", "--threads", 1, "-o", "y.sqd"], StartResults.add
 
-    def add_and_stop(tally, standing):
-        add(tally, standing)
-        if standing.best:
+    def add_and_stop(results, status):
+        add(results, status)
+        if status.best:
             raise TimeIsUpError
 
     with monkeypatch.context() as patch:
-        patch.setattr(Tally, "add", add_and_stop)
+        patch.setattr(StartResults, "add", add_and_stop)
         stopped = cli(*flags)
     assert stopped.status == 0 and "Incomplete" in stopped.out and "Continue with --resume" in stopped.err
     assert "incomplete" in Path("y.sqd").read_text() and cli("check", "y.sqd", "--expect", "and").status == 0

@@ -13,7 +13,7 @@ from support import ROOT, SAMPLES, save_layout
 import sidbsim
 from sidbsim import Layout
 from sidbsim.building import repair, start
-from sidbsim.building.search import Tally
+from sidbsim.building.search import StartResults
 from sidbsim.errors import TimeIsUpError
 
 pytestmark = pytest.mark.compiled
@@ -113,15 +113,15 @@ def test_a_stopped_search_gives_its_best_and_is_resumed(cli, monkeypatch):
     monkeypatch.setattr(repair, "MORE_STARTS", (2, 2))
     monkeypatch.setattr(start, "JUNCTION_TRIES", 1)
     flags = ["repair", SKELETON, "--expect", "nor", "--threads", 1]
-    whole, add, begun = cli(*flags, "--format", "json").json, Tally.add, []
+    whole, add, begun = cli(*flags, "--format", "json").json, StartResults.add, []
 
-    def add_until_one_has_succeeded(tally, standing):
-        add(tally, standing)
-        if standing.is_done and standing.best:
+    def add_until_one_has_succeeded(results, status):
+        add(results, status)
+        if status.is_done and status.best:
             raise TimeIsUpError
 
     with monkeypatch.context() as patch:
-        patch.setattr(Tally, "add", add_until_one_has_succeeded)
+        patch.setattr(StartResults, "add", add_until_one_has_succeeded)
         stopped = cli(*flags, "-o", "fixed.sqd")
     assert stopped.status == 0 and "Incomplete" in stopped.out and "Continue with --resume" in stopped.err
     assert "incomplete" in Path("fixed.sqd").read_text() and cli("check", "fixed.sqd").status == 0

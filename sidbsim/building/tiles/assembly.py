@@ -1,4 +1,4 @@
-"""Lays the wires of a floor plan on the surface, and puts a body on each canvas."""
+"""Lays the wires of a floor plan on the surface, and puts a body on each slot."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.signals import Signal, WiredJunction
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.kinds import Fit, Kind
+from sidbsim.building.tiles.kinds import Kind, OrientedKind
 from sidbsim.building.tiles.polarities import Polarities, links_of
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.wires import WireShape, mirrored, shifted
@@ -16,17 +16,17 @@ from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
 
 
-class Canvas(NamedTuple):
+class BodySlot(NamedTuple):
     """The middle of a tile that needs a body."""
 
-    fit: Fit
+    oriented: OrientedKind
     centre: Site
     inputs: tuple[Signal, ...]
     outputs: tuple[Signal, ...]
 
     def dots(self, bodies: Bodies) -> tuple[Site, ...]:
-        body = bodies.get(self.fit.kind)
-        return _placed(body.dots if body else (), self.centre, self.fit.side)
+        body = bodies.get(self.oriented.kind)
+        return _placed(body.dots if body else (), self.centre, self.oriented.side)
 
 
 class Skeleton(NamedTuple):
@@ -34,7 +34,7 @@ class Skeleton(NamedTuple):
     output_pins: tuple[Bit, ...]
     perturbers: tuple[Site, ...]  # A constant has one at its source too.
     wires: tuple[Signal, ...]  # The outputs' pairs are among these.
-    canvases: tuple[Canvas, ...]  # They come row by row.
+    slots: tuple[BodySlot, ...]  # They come row by row.
 
     @property
     def dots(self) -> list[Site]:
@@ -43,13 +43,13 @@ class Skeleton(NamedTuple):
 
     @property
     def kinds(self) -> list[Kind]:
-        return list(dict.fromkeys(canvas.fit.kind for canvas in self.canvases))
+        return list(dict.fromkeys(slot.oriented.kind for slot in self.slots))
 
     def body_dots(self, bodies: Bodies) -> list[Site]:
-        return [site for canvas in self.canvases for site in canvas.dots(bodies)]
+        return [site for slot in self.slots for site in slot.dots(bodies)]
 
     def junctions(self, bodies: Bodies) -> list[WiredJunction]:
-        return [WiredJunction(canvas.dots(bodies), canvas.inputs, canvas.outputs) for canvas in self.canvases]
+        return [WiredJunction(slot.dots(bodies), slot.inputs, slot.outputs) for slot in self.slots]
 
 
 def _placed(sites: Iterable[Site], centre: Site, side: int) -> tuple[Site, ...]:
@@ -59,8 +59,8 @@ def _placed(sites: Iterable[Site], centre: Site, side: int) -> tuple[Site, ...]:
 def lay_out(
     network: Network, plan: FloorPlan, polarities: Polarities, shape: WireShape, pitches: int
 ) -> Skeleton:
-    """A wire takes so many pitches from one tile's centre to the next. Two of them lie on the canvases."""
-    first_row, fits = plan.inputs[0].row, polarities.fits
+    """A wire takes so many pitches from one tile's centre to the next. Two of them lie on the slots."""
+    first_row, oriented_kinds = plan.inputs[0].row, polarities.oriented_kinds
     first_column = min(
         tile.column for tile in (*plan.inputs, *(tile for link in plan.links for tile in link))
     )
@@ -73,7 +73,7 @@ def lay_out(
         return Bit(*_placed(pair, centre(tile), side))
 
     def runs_through(tile: Tile) -> bool:
-        return tile in fits and fits[tile].kind == kinds.WIRE
+        return tile in oriented_kinds and oriented_kinds[tile].kind == kinds.WIRE
 
     leaving: dict[Tile, list[Signal]] = defaultdict(list)
     arriving: dict[Link, Signal] = {}
@@ -88,7 +88,7 @@ def lay_out(
         arriving[last] = Signal(tuple(pairs), network.bits(polarities.signals[link]), "named")
         leaving[link.upper].append(arriving[last])
 
-    canvases: list[Canvas] = []
+    slots: list[BodySlot] = []
     perturbers: list[Site] = []
     pins = {
         tile: pair_at(tile, shape.first_pair, -1) for tile in plan.inputs
@@ -96,13 +96,13 @@ def lay_out(
     for tile in sorted({tile for link in plan.links for tile in link if not runs_through(tile)}):
         links = list(links_of(plan, tile).values())
         inputs, side = tuple(arriving[link] for link in links if link.lower == tile), links[0].side
-        fit = fits.get(tile) or Fit(kinds.SINK if inputs else kinds.SOURCE, side)
-        canvases.append(Canvas(fit, centre(tile), inputs, tuple(leaving[tile])))
-        if fit.kind == kinds.SINK:
+        oriented = oriented_kinds.get(tile) or OrientedKind(kinds.SINK if inputs else kinds.SOURCE, side)
+        slots.append(BodySlot(oriented, centre(tile), inputs, tuple(leaving[tile])))
+        if oriented.kind == kinds.SINK:
             pins[tile] = inputs[0].pairs[-1]
             perturbers += _placed([shape.perturber], centre(tile), side)
-        elif fit.kind == kinds.SOURCE:
+        elif oriented.kind == kinds.SOURCE:
             pins[tile] = pair_at(tile, shape.first_pair, side)
             perturbers += [] if tile in plan.inputs else [pins[tile][int(leaving[tile][0].values[0])]]
     input_pins, output_pins = (tuple(pins[tile] for tile in tiles) for tiles in (plan.inputs, plan.outputs))
-    return Skeleton(input_pins, output_pins, tuple(perturbers), tuple(arriving.values()), tuple(canvases))
+    return Skeleton(input_pins, output_pins, tuple(perturbers), tuple(arriving.values()), tuple(slots))

@@ -7,17 +7,17 @@ import numpy as np
 
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, make_brief
+from sidbsim.building.legs import LEAST_SPARE_DOTS, make_problem
 from sidbsim.building.logic.names import Names
-from sidbsim.building.referee import Referee
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import Box, site_table
-from sidbsim.building.start import Miss, Workshop
-from sidbsim.building.tiles.assembly import Canvas, Skeleton, lay_out
-from sidbsim.building.tiles.faults import teach
+from sidbsim.building.start import Miss, SearchSetup
+from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
+from sidbsim.building.tiles.faults import likely_counterexamples
 from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.wires import Material, couplings_ev, shifted, wire_shape
+from sidbsim.building.verifier import Verifier
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
@@ -26,7 +26,7 @@ from sidbsim.model.lattice import MAX_COORDINATE, SI_100, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 
-MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/brief.h.
+MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/layout_problem.h.
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
 PITCHES = range(5, 10)  # So many may lie between the centres of two tiles.
 # Tiles move apart until the wires of others lower no tile's potential by more. With their bodies, that is
@@ -35,7 +35,7 @@ MOST_CROWDING_V = 0.011
 WINDOW_EV = 0.04  # A circuit has few states up to here, and they mostly settle its temperature.
 
 
-def material_of(parameters: Parameters) -> Material:
+def effective_material(parameters: Parameters) -> Material:
     """A global potential acts as another mu does."""
     return parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
 
@@ -43,7 +43,7 @@ def material_of(parameters: Parameters) -> Material:
 def skeleton_for(blueprint: Blueprint, material: Material, wider_by: int) -> Skeleton:
     """Gives the smallest that is not crowded, or one with so many more pitches, as far as MAX_DOTS allows."""
     skeletons = [lay_out(*blueprint, wire_shape(material), pitches) for pitches in PITCHES]
-    counts = [len(each.dots) + DOTS_PER_BODY * len(each.canvases) for each in skeletons]
+    counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
     if counts[0] > MAX_DOTS:
         raise TooLargeError(
             f"The circuit would have about {counts[0]:,} dots; the limit is {MAX_DOTS}. Build it in parts."
@@ -56,22 +56,22 @@ def skeleton_for(blueprint: Blueprint, material: Material, wider_by: int) -> Ske
 
 
 def _crowding_v(skeleton: Skeleton, material: Material) -> float:
-    def from_others_v(canvas: Canvas) -> float:
-        others = [wire for wire in skeleton.wires if wire not in canvas.inputs + canvas.outputs]
+    def from_others_v(slot: BodySlot) -> float:
+        others = [wire for wire in skeleton.wires if wire not in slot.inputs + slot.outputs]
         dots = [site for wire in others for pair in wire.pairs for site in pair]
-        return float(couplings_ev([canvas.centre], dots, material).sum() / 2)
+        return float(couplings_ev([slot.centre], dots, material).sum() / 2)
 
-    return max(map(from_others_v, skeleton.canvases))
+    return max(map(from_others_v, skeleton.slots))
 
 
 class Attempt:
-    """A canvas stays empty if its kind has no body."""
+    """A slot stays empty if its kind has no body."""
 
     def __init__(
         self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, parameters: Parameters
     ) -> None:
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
-        self._pitch = wire_shape(material_of(parameters)).pitch
+        self._pitch = wire_shape(effective_material(parameters)).pitch
         layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
         # The pins file tells a later `repair` what each wire should hold. A skeleton may yet become anything.
         named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
@@ -86,21 +86,23 @@ class Attempt:
         )
         self.gate: Gate = prepare_gate(layout, parameters, GateOptions(network.table, pins=naming))
 
-    def workshop(self, least_temperature_k: float, seed: int) -> Workshop:
+    def search_setup(self, least_temperature_k: float, seed: int) -> SearchSetup:
         gate, skeleton = self.gate, self._skeleton
         table = site_table(gate, self._beyond_the_edges())
         spare_count = max(LEAST_SPARE_DOTS, len(gate.layout) // DOTS_PER_SPARE_DOT)
-        brief = make_brief(gate, table, skeleton.wires, spare_count)
+        problem = make_problem(gate, table, skeleton.wires, spare_count)
         # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
-        brief = brief._replace(gate=brief.gate._replace(most_rounds=0))
-        return Workshop(
-            referee=Referee(gate, table, least_temperature_k, WINDOW_EV),
-            brief=brief,
-            designers=junction_designers(gate, brief, skeleton.junctions(self._bodies)),
+        problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
+        return SearchSetup(
+            verifier=Verifier(gate, table, least_temperature_k, WINDOW_EV),
+            problem=problem,
+            designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
             ground_signals=None,
             fewest_edits=0,
             seed=seed,
-            teach=functools.partial(teach, gate.layout, skeleton.canvases, self._bodies),
+            likely_counterexamples=functools.partial(
+                likely_counterexamples, gate.layout, skeleton.slots, self._bodies
+            ),
         )
 
     def _beyond_the_edges(self) -> list[Box]:
@@ -114,9 +116,7 @@ class Attempt:
         ]
 
     def tiles(self) -> tuple[CircuitTile, ...]:
-        return tuple(
-            self._tile(canvas) for canvas in self._skeleton.canvases if canvas.inputs and canvas.outputs
-        )
+        return tuple(self._tile(slot) for slot in self._skeleton.slots if slot.inputs and slot.outputs)
 
     def wires(self) -> tuple[CircuitWire, ...]:
         return tuple(
@@ -125,20 +125,20 @@ class Attempt:
         )
 
     def obstacle(self, miss: Miss) -> Obstacle:
-        canvases = self._skeleton.canvases
-        blamed = [each for each in canvases if each.inputs and each.outputs] or canvases
+        slots = self._skeleton.slots
+        blamed = [each for each in slots if each.inputs and each.outputs] or slots
         nearest = blamed[int(_distances_nm(miss.site, [each.centre for each in blamed]).argmin())]
         return Obstacle(self._tile(nearest), miss.inputs, miss.site)
 
     def _name(self, wire: Signal) -> str:
         return self._names.of(int(wire.values[::-1], 2))
 
-    def _tile(self, canvas: Canvas) -> CircuitTile:
+    def _tile(self, slot: BodySlot) -> CircuitTile:
         columns, rows = self._pitch
-        n, m, _ = canvas.centre
-        corners = shifted(canvas.centre, (-2 * columns, -rows)), (n + 2 * columns, m + rows, 1)
-        inputs, outputs = (tuple(map(self._name, wires)) for wires in (canvas.inputs, canvas.outputs))
-        return CircuitTile(canvas.fit.kind.name, corners, inputs, outputs)
+        n, m, _ = slot.centre
+        corners = shifted(slot.centre, (-2 * columns, -rows)), (n + 2 * columns, m + rows, 1)
+        inputs, outputs = (tuple(map(self._name, wires)) for wires in (slot.inputs, slot.outputs))
+        return CircuitTile(slot.oriented.kind.name, corners, inputs, outputs)
 
 
 def _distances_nm(site: Site, others: Sequence[Site]) -> physics.Floats:

@@ -14,7 +14,7 @@ from sidbsim.building.junction_design import MOST_BODY_DOTS, Effort, JunctionJob
 from sidbsim.building.sites import NO_SITE, sites_within
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
-from sidbsim.building.tiles.rigs import SURROUNDINGS_V, Rig, TileBody
+from sidbsim.building.tiles.tile_test_bench import SURROUNDINGS_V, TileBody, TileTestBench
 from sidbsim.building.tiles.wires import Material
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100, Site
@@ -41,9 +41,9 @@ INPUT_PULL_WEIGHT = 1e-4  # No pull moves an input.
 
 class TileDesigner:
     def __init__(self, kind: Kind, material: Material) -> None:
-        self.rig = rig = Rig(kind, material)
-        self._sites = rig.port_dots + _canvas(rig)
-        background_v = rig.background_v(self._sites) + SURROUNDINGS_V[0]
+        self.bench = bench = TileTestBench(kind, material)
+        self._sites = bench.port_dots + _canvas(bench)
+        background_v = bench.background_v(self._sites) + SURROUNDINGS_V[0]
         wires = [number for number, port in enumerate(kind.ports) if port not in (kinds.INPUT, kinds.OUTPUT)]
         self._job = JunctionJob(
             material=material,
@@ -53,11 +53,11 @@ class TileDesigner:
             is_open=np.ones(len(self._sites), np.bool_),
             is_home=np.zeros(len(self._sites), np.bool_),
             pull_weights=np.array([INPUT_PULL_WEIGHT if port == kinds.INPUT else 1.0 for port in kind.ports]),
-            is_right=rig.is_right,
-            port_charges=rig.port_charges,
-            rated_dot_count=int((rig.depths < RATED_PAIRS).sum()),
+            is_right=bench.is_right,
+            port_charges=bench.port_charges,
+            rated_dot_count=int((bench.depths < RATED_PAIRS).sum()),
             kinks=np.array(
-                [(rig.ports == port) & (rig.depths >= depth) for port in wires for depth in KINK_DEPTHS]
+                [(bench.ports == port) & (bench.depths >= depth) for port in wires for depth in KINK_DEPTHS]
             ),
             loss_margins_ev=(0, 0),
         )
@@ -65,7 +65,9 @@ class TileDesigner:
     def design(self, seed: int, move_count: int, gap_ev: float, start: tuple[Site, ...] = ()) -> TileBody:
         """Gives the best of the bodies with which the stages end. Half of all starts skip the first stage."""
         random, places = np.random.default_rng(seed), np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
-        known = [self._sites.index(site) for site in start if site in self._sites[len(self.rig.port_dots) :]]
+        known = [
+            self._sites.index(site) for site in start if site in self._sites[len(self.bench.port_dots) :]
+        ]
         places[: len(known)] = known
         whole_job = self._job._replace(
             loss_margins_ev=(random.choice(BODY_LOSS_MARGINS_EV), PORT_LOSS_MARGIN_EV)
@@ -78,7 +80,7 @@ class TileDesigner:
             effort = Effort(int(stage.moves_share * move_count), gap_ev, PRICE_EV, stage.heat_share * HEAT_EV)
             native.core.design_junction(job, int(random.integers(1 << 63)), effort, places)
             found.add(tuple(self._sites[place] for place in sorted(places[places != NO_SITE].tolist())))
-        return max(map(self.rig.measured, sorted(found)), key=lambda body: body.worth_ev)
+        return max(map(self.bench.measured, sorted(found)), key=lambda body: body.worth_ev)
 
 
 @functools.lru_cache(maxsize=len(kinds.KINDS))
@@ -86,17 +88,17 @@ def tile_designer(kind: Kind, material: Material) -> TileDesigner:
     return TileDesigner(kind, material)
 
 
-def _canvas(rig: Rig) -> list[Site]:
+def _canvas(bench: TileTestBench) -> list[Site]:
     """No dot may lie above an input or below a perturber, nor so near as to pass for a pin's."""
-    sites = sites_within(SI_100, (0, 0, 0), CANVAS_PITCHES * abs(rig.shape.pitch_nm))
+    sites = sites_within(SI_100, (0, 0, 0), CANVAS_PITCHES * abs(bench.shape.pitch_nm))
     places_am, is_clear = SI_100.places_am(sites), np.ones(len(sites), np.bool_)
     for dots, least_nm in (
-        (rig.port_dots, CLEAR_OF_WIRES_NM),
-        (rig.pin_dots + rig.perturbers, CLEAR_OF_PINS_NM),
+        (bench.port_dots, CLEAR_OF_WIRES_NM),
+        (bench.pin_dots + bench.perturbers, CLEAR_OF_PINS_NM),
     ):
         is_clear &= (physics.distances_nm(places_am, SI_100.positions_am(dots)) > least_nm).all(axis=1)
-    if rig.kind == kinds.SOURCE:
-        is_clear &= sites[:, 1] > rig.shape.first_pair.zero[1]
-    if rig.kind == kinds.SINK:
-        is_clear &= sites[:, 1] < rig.shape.perturber[1]
+    if bench.kind == kinds.SOURCE:
+        is_clear &= sites[:, 1] > bench.shape.first_pair.zero[1]
+    if bench.kind == kinds.SINK:
+        is_clear &= sites[:, 1] < bench.shape.perturber[1]
     return [(n, m, l) for n, m, l in sites[is_clear].tolist()]

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.building.legs import FREE_CHARGE, Brief, Draft, Lessons
+from sidbsim.building.legs import FREE_CHARGE, Counterexamples, Draft, LayoutProblem
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE
-from sidbsim.building.tiles.assembly import Canvas
+from sidbsim.building.tiles.assembly import BodySlot
 from sidbsim.building.tiles.kinds import placed_rows
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.gates.spec import present_dots
@@ -25,31 +25,33 @@ from sidbsim.model.physics import Charges
 MOST_SETTLED_DOTS = 12  # Only so many of a body's dots, the nearest to its centre, may change their charges.
 
 
-def teach(layout: Layout, canvases: Sequence[Canvas], bodies: Bodies, brief: Brief, draft: Draft) -> Lessons:
+def likely_counterexamples(
+    layout: Layout, slots: Sequence[BodySlot], bodies: Bodies, problem: LayoutProblem, draft: Draft
+) -> Counterexamples:
     """Corrects the wanted states, which the core has only shaken down, and gives the single faults."""
-    states = _States(
-        layout, [canvas for canvas in canvases if canvas.inputs and canvas.outputs], brief, draft
-    )
+    states = _States(layout, [slot for slot in slots if slot.inputs and slot.outputs], problem, draft)
     states.correct_wanted(bodies)
-    faults: list[Sequence[Signal]] = [[wire] for canvas in canvases for wire in canvas.outputs]
-    faults += [canvas.outputs for canvas in canvases if len(canvas.outputs) > 1]
+    faults: list[Sequence[Signal]] = [[wire] for slot in slots for wire in slot.outputs]
+    faults += [slot.outputs for slot in slots if len(slot.outputs) > 1]
     patterns = range(len(draft.wanted))
     rivals = [states.with_fault(pattern, wires) for pattern in patterns for wires in faults]
-    return Lessons(np.array(rivals), np.repeat(patterns, len(faults)).astype(np.int32))
+    return Counterexamples(np.array(rivals), np.repeat(patterns, len(faults)).astype(np.int32))
 
 
 class _States:
-    """The canvases must come row by row."""
+    """The slots must come row by row."""
 
-    def __init__(self, layout: Layout, canvases: Sequence[Canvas], brief: Brief, draft: Draft) -> None:
-        self._canvases, self._brief, self._draft = canvases, brief, draft
+    def __init__(
+        self, layout: Layout, slots: Sequence[BodySlot], problem: LayoutProblem, draft: Draft
+    ) -> None:
+        self._slots, self._problem, self._draft = slots, problem, draft
         self._columns = {site: column for column, site in enumerate(layout.dots)}
         is_placed = draft.sites != NO_SITE
-        self._takes_part = present_dots(brief.gate, slice(None)) & is_placed
-        self._places_am = brief.places_am[draft.sites]
-        free = np.flatnonzero(is_placed & (brief.signals[0] == FREE_CHARGE) & brief.is_open[draft.sites])
+        self._takes_part = present_dots(problem.gate, slice(None)) & is_placed
+        self._places_am = problem.places_am[draft.sites]
+        free = np.flatnonzero(is_placed & (problem.signals[0] == FREE_CHARGE) & problem.is_open[draft.sites])
         distances_nm = physics.distances_nm(
-            SI_100.positions_am([each.centre for each in canvases]), self._places_am[free]
+            SI_100.positions_am([each.centre for each in slots]), self._places_am[free]
         )
         self._bodies = [
             free[
@@ -57,21 +59,21 @@ class _States:
             ]
             for row in distances_nm
         ]
-        self._settled: dict[tuple[int, str], Charges] = {}  # By canvas and row: the charges of its body.
+        self._settled: dict[tuple[int, str], Charges] = {}  # By slot and row: the charges of its body.
 
     def correct_wanted(self, bodies: Bodies) -> None:
         """A body that is still as it was designed gets the number of electrons that it was designed for."""
         draft = self._draft
-        for number, canvas in enumerate(self._canvases):
-            dots = np.array([self._columns[site] for site in canvas.dots(bodies)], np.intp)
-            if (draft.sites[dots] != self._brief.homes[dots]).any():
+        for number, slot in enumerate(self._slots):
+            dots = np.array([self._columns[site] for site in slot.dots(bodies)], np.intp)
+            if (draft.sites[dots] != self._problem.homes[dots]).any():
                 continue
             self._bodies[number] = dots
             for pattern, wanted in enumerate(draft.wanted):
-                row = "".join(wire.values[pattern] for wire in canvas.inputs + canvas.outputs)
+                row = "".join(wire.values[pattern] for wire in slot.inputs + slot.outputs)
                 charges = wanted * self._takes_part[pattern]
                 wanted[dots] = self._body_charges(
-                    number, row, charges, bodies[canvas.fit.kind].electron_count
+                    number, row, charges, bodies[slot.oriented.kind].electron_count
                 )
 
     def with_fault(self, pattern: int, wrong_wires: Sequence[Signal]) -> Charges:
@@ -88,14 +90,14 @@ class _States:
 
         for wire in wrong_wires:
             flip(wire)
-        for number, (canvas, body) in enumerate(zip(self._canvases, self._bodies, strict=True)):
-            if any(wire.pairs[0] in flipped for wire in canvas.inputs):
-                row = next(row for row in placed_rows(canvas.fit) if row.startswith(values(canvas.inputs)))
-                for wire, value in zip(canvas.outputs, row[len(canvas.inputs) :], strict=True):
+        for number, (slot, body) in enumerate(zip(self._slots, self._bodies, strict=True)):
+            if any(wire.pairs[0] in flipped for wire in slot.inputs):
+                row = next(row for row in placed_rows(slot.oriented) if row.startswith(values(slot.inputs)))
+                for wire, value in zip(slot.outputs, row[len(slot.inputs) :], strict=True):
                     if value != values([wire]):
                         flip(wire)
-            if any(wire.pairs[0] in flipped for wire in canvas.inputs + canvas.outputs):
-                row = values(canvas.inputs + canvas.outputs)
+            if any(wire.pairs[0] in flipped for wire in slot.inputs + slot.outputs):
+                row = values(slot.inputs + slot.outputs)
                 charges[body] = self._body_charges(number, row, charges, -int(charges[body].sum()))
         return charges
 
@@ -107,11 +109,11 @@ class _States:
     def _lowest_charges(self, body: NDArray[np.intp], charges: Charges, electron_count: int) -> Charges:
         distances_nm = physics.distances_nm(self._places_am[body], self._places_am)
         couplings_ev = physics.screened_potential(
-            np.where(distances_nm > 0, distances_nm, np.inf), *self._brief.material[:2]
+            np.where(distances_nm > 0, distances_nm, np.inf), *self._problem.material[:2]
         )
         own_ev = couplings_ev[:, body]
         fixed_v = (
-            self._brief.external[self._draft.sites[body]] + couplings_ev @ charges - own_ev @ charges[body]
+            self._problem.external[self._draft.sites[body]] + couplings_ev @ charges - own_ev @ charges[body]
         )
         chosen = list(itertools.combinations(range(len(body)), electron_count))
         states = np.zeros((len(chosen), len(body)), np.int8)

@@ -22,7 +22,7 @@ class Kind(NamedTuple):
     rows: tuple[str, ...]  # Each has a character for each port.
 
 
-class Fit(NamedTuple):
+class OrientedKind(NamedTuple):
     kind: Kind
     side: int  # It is -1 for the kind's mirror image, and else 1.
 
@@ -57,23 +57,28 @@ KINDS = (
 
 
 @functools.cache
-def _placed_ports(fit: Fit) -> list[tuple[str, int]]:
+def _placed_ports(oriented: OrientedKind) -> list[tuple[str, int]]:
     """Gives its ports as they lie, in the order of PORTS, each with its number in the kind."""
-    ports = [port if fit.side == 1 else _MIRRORED.get(port, port) for port in fit.kind.ports]
+    ports = [port if oriented.side == 1 else _MIRRORED.get(port, port) for port in oriented.kind.ports]
     return [(port, ports.index(port)) for port in PORTS if port in ports]
 
 
 @functools.cache
-def placed_rows(fit: Fit) -> frozenset[str]:
+def placed_rows(oriented: OrientedKind) -> frozenset[str]:
     """The ports are in the order of PORTS, so the inputs come first."""
-    return frozenset("".join(row[number] for _, number in _placed_ports(fit)) for row in fit.kind.rows)
+    return frozenset(
+        "".join(row[number] for _, number in _placed_ports(oriented)) for row in oriented.kind.rows
+    )
 
 
-def fits(ports: Sequence[str], rows: Collection[str]) -> list[Fit]:
+def matching_kinds(ports: Sequence[str], rows: Collection[str]) -> list[OrientedKind]:
     """Gives the kinds that allow all these rows. The ports are in the order of PORTS."""
-    all_fits = (Fit(kind, side) for kind in KINDS if len(kind.ports) == len(ports) for side in (1, -1))
+    candidates = (
+        OrientedKind(kind, side) for kind in KINDS if len(kind.ports) == len(ports) for side in (1, -1)
+    )
     return [
-        fit
-        for fit in all_fits
-        if [port for port, _ in _placed_ports(fit)] == list(ports) and placed_rows(fit).issuperset(rows)
+        oriented
+        for oriented in candidates
+        if [port for port, _ in _placed_ports(oriented)] == list(ports)
+        and placed_rows(oriented).issuperset(rows)
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.kinds import Fit
+from sidbsim.building.tiles.kinds import OrientedKind
 from sidbsim.building.tiles.stock import stock
 
 MOST_CHOICES = 256  # Only so many are carried on from one tile to the next.
@@ -17,7 +17,7 @@ _WEAKNESS_EV = 0.003  # A tile that is worth so much less costs e times as much.
 class Polarities(NamedTuple):
     cost: float
     signals: dict[Link, int]
-    fits: dict[Tile, Fit]
+    oriented_kinds: dict[Tile, OrientedKind]
 
 
 def links_of(plan: FloorPlan, tile: Tile) -> dict[str, Link]:
@@ -53,15 +53,15 @@ def choose_polarities(network: Network, plan: FloorPlan) -> Polarities | None:
             rows = set(
                 map("".join, zip(*(network.bits(signals[link]) for link in links.values()), strict=True))
             )
-            if not (fit := min(kinds.fits(list(links), rows), key=_cost, default=None)):
+            if not (oriented := min(kinds.matching_kinds(list(links), rows), key=_cost, default=None)):
                 continue
-            state, cost = tuple(signals[link] for link in open_links), choice.cost + _cost(fit)
+            state, cost = tuple(signals[link] for link in open_links), choice.cost + _cost(oriented)
             if state not in cheapest or cost < cheapest[state].cost:
-                cheapest[state] = Polarities(cost, signals, choice.fits | {tile: fit})
+                cheapest[state] = Polarities(cost, signals, choice.oriented_kinds | {tile: oriented})
         choices = sorted(cheapest.values(), key=lambda choice: choice.cost)[:MOST_CHOICES]
     return choices[0] if choices else None
 
 
-def _cost(fit: Fit) -> float:
+def _cost(oriented: OrientedKind) -> float:
     """What is hard on the default surface is taken to be hard on any."""
-    return 0 if fit.kind == kinds.WIRE else math.exp(-stock()[fit.kind].worth_ev / _WEAKNESS_EV)
+    return 0 if oriented.kind == kinds.WIRE else math.exp(-stock()[oriented.kind].worth_ev / _WEAKNESS_EV)

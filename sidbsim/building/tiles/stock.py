@@ -13,7 +13,7 @@ import numpy as np
 
 from sidbsim.building.tiles.bodies import tile_designer
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
-from sidbsim.building.tiles.rigs import TileBody
+from sidbsim.building.tiles.tile_test_bench import TileBody
 from sidbsim.building.tiles.wires import Material, wire_shape
 from sidbsim.errors import TimeIsUpError
 from sidbsim.model import physics
@@ -74,7 +74,7 @@ def bodies_for(
     best: dict[Kind, list[TileBody]] = {kind: [] for kind in kinds}
     if wire_shape(material)[:2] == wire_shape(DEFAULT_MATERIAL)[:2]:
         for kind in set(kinds) - {SINK}:  # An output's pair and perturber may still differ.
-            best[kind].append(tile_designer(kind, material).rig.measured(stock()[kind].dots))
+            best[kind].append(tile_designer(kind, material).bench.measured(stock()[kind].dots))
     return _design_bodies(best, material, FOR_ONE_CIRCUIT, seed, resources)
 
 

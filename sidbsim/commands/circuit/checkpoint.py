@@ -3,8 +3,8 @@
 from typing import Any
 
 from sidbsim.building.circuit import CircuitFindings, CircuitOptions
-from sidbsim.building.referee import Repair
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
+from sidbsim.building.verifier import Repair
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
@@ -46,16 +46,16 @@ class CircuitCheckpoint(CheckpointFile):
                 stored = from_record(_Record, record)
                 findings.attempt = stored.attempt
                 findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
-                for standing in stored.starts:
-                    findings.tally.add(standing)
-                findings.best = stored.best or next(iter(findings.tally.repairs()), None)
+                for status in stored.starts:
+                    findings.results.add(status)
+                findings.best = stored.best or next(iter(findings.results.repairs()), None)
 
     def save(self, findings: CircuitFindings) -> None:
         record = to_record(
             _Record,
             findings,
             fingerprint=self.identity.search.value,
-            starts=list(findings.tally.standings.values()),
+            starts=list(findings.results.statuses.values()),
             bodies=findings.bodies and bodies_record(findings.bodies),
         )
         save_record(self.path, record)

@@ -1,7 +1,7 @@
 """An unfinished repair, as JSON."""
 
-from sidbsim.building.referee import Repair
 from sidbsim.building.repair import Findings, RepairOptions
+from sidbsim.building.verifier import Repair
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, gate_facts
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
@@ -33,11 +33,11 @@ class RepairCheckpoint(CheckpointFile):
             if record:
                 stored = from_record(_Record, record)
                 findings.listed, findings.listed_up_to = stored.listed, stored.listed_up_to
-                for standing in stored.starts:
-                    findings.tally.add(standing)
+                for status in stored.starts:
+                    findings.results.add(status)
 
     def save(self, findings: Findings) -> None:
-        starts = list(findings.tally.standings.values())
+        starts = list(findings.results.statuses.values())
         save_record(
             self.path, to_record(_Record, findings, fingerprint=self.identity.search.value, starts=starts)
         )

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from sidbsim.building.edits import Edit, old_and_new_sites
-from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
 from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
+from sidbsim.building.verifier import Repair
 from sidbsim.commands.repair import design_file
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import Record, encode

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from sidbsim.building.edits import old_and_new_sites
-from sidbsim.building.referee import Repair
 from sidbsim.building.report import RepairReport
+from sidbsim.building.verifier import Repair
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.gate_tables import page_with_setup
 from sidbsim.cli.view import View

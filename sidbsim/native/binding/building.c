@@ -3,20 +3,20 @@
 
 #include "binding/arguments.h"
 #include "binding/methods.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/junction/job.h"
 #include "support/compiler.h"
 
-/* `tuple` is a Brief of building/legs.py. */
-static void borrow_brief(Borrowed *borrowed, PyObject *tuple, Brief *brief) {
+/* `tuple` is a LayoutProblem of building/legs.py. */
+static void borrow_problem(Borrowed *borrowed, PyObject *tuple, LayoutProblem *problem) {
     PyObject *gate, *cells, *places, *external, *is_open, *homes, *signals;
-    SiteTable *sites = &brief->sites;
-    if (!PyArg_ParseTuple(tuple, "O!O&OOOO(dd)OO", &PyTuple_Type, &gate, to_material, &brief->material,
+    SiteTable *sites = &problem->sites;
+    if (!PyArg_ParseTuple(tuple, "O!O&OOOO(dd)OO", &PyTuple_Type, &gate, to_material, &problem->material,
                           &cells, &places, &external, &is_open, &sites->column_nm, &sites->row_nm, &homes,
                           &signals))
         return;
-    borrow_gate(borrowed, gate, &brief->gate);
-    int size = brief->gate.size;
+    borrow_gate(borrowed, gate, &problem->gate);
+    int size = problem->gate.size;
     if (!PyErr_Occurred() && size > MOST_BUILT_DOTS)
         PyErr_Format(PyExc_ValueError, "at most %d dots can be built with, not %d", (int)MOST_BUILT_DOTS,
                      size);
@@ -25,8 +25,9 @@ static void borrow_brief(Borrowed *borrowed, PyObject *tuple, Brief *brief) {
     sites->places_am = borrow(borrowed, "places_am", places, FLOAT64, 2 * sites->count);
     sites->external = borrow(borrowed, "external", external, FLOAT64, sites->count);
     sites->is_open = borrow(borrowed, "is_open", is_open, BOOL8, sites->count);
-    brief->homes = borrow(borrowed, "homes", homes, INT32, size);
-    brief->signals = borrow(borrowed, "signals", signals, INT8, (Py_ssize_t)brief->gate.pattern_count * size);
+    problem->homes = borrow(borrowed, "homes", homes, INT32, size);
+    problem->signals =
+        borrow(borrowed, "signals", signals, INT8, (Py_ssize_t)problem->gate.pattern_count * size);
 }
 
 /* `tuple` is a Draft of building/legs.py. Rivals are kept in an array of float64, which aligns them. */
@@ -50,14 +51,17 @@ static void borrow_draft(Borrowed *borrowed, PyObject *tuple, const GateSpec *ga
     leg->obstacles = borrow_writable(borrowed, "obstacles", obstacles, INT8, patterns * size);
 }
 
-static void borrow_lessons(Borrowed *borrowed, PyObject *charges, PyObject *patterns, const GateSpec *gate,
-                           Leg *leg) {
-    leg->lesson_patterns = borrow(borrowed, "lesson_patterns", patterns, INT32, ANY_LENGTH);
-    leg->lesson_count = count_last_rows(borrowed, 1);
-    leg->lessons = borrow(borrowed, "lessons", charges, INT8, (Py_ssize_t)leg->lesson_count * gate->size);
-    for (int lesson = 0; !PyErr_Occurred() && lesson < leg->lesson_count; lesson++)
-        if (leg->lesson_patterns[lesson] < 0 || leg->lesson_patterns[lesson] >= gate->pattern_count)
-            PyErr_SetString(PyExc_ValueError, "a lesson is of no pattern of the gate");
+static void borrow_counterexamples(Borrowed *borrowed, PyObject *charges, PyObject *patterns,
+                                   const GateSpec *gate, Leg *leg) {
+    leg->counterexample_patterns = borrow(borrowed, "counterexample_patterns", patterns, INT32, ANY_LENGTH);
+    leg->counterexample_count = count_last_rows(borrowed, 1);
+    leg->counterexamples = borrow(borrowed, "counterexamples", charges, INT8,
+                                  (Py_ssize_t)leg->counterexample_count * gate->size);
+    for (int counterexample = 0; !PyErr_Occurred() && counterexample < leg->counterexample_count;
+         counterexample++)
+        if (leg->counterexample_patterns[counterexample] < 0 ||
+            leg->counterexample_patterns[counterexample] >= gate->pattern_count)
+            PyErr_SetString(PyExc_ValueError, "a counterexample is of no pattern of the gate");
 }
 
 static PyObject *py_rival_words(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none)) {
@@ -65,24 +69,24 @@ static PyObject *py_rival_words(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED
 }
 
 static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *brief_tuple, *draft_tuple, *lessons, *lesson_patterns;
-    Brief brief = {0};
+    PyObject *problem_tuple, *draft_tuple, *counterexamples, *counterexample_patterns;
+    LayoutProblem problem = {0};
     Leg leg = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!O!Ki(iddddd)(OO)", &PyTuple_Type, &brief_tuple, &PyTuple_Type,
+    if (!PyArg_ParseTuple(args, "O!O!Ki(iddddd)(OO)", &PyTuple_Type, &problem_tuple, &PyTuple_Type,
                           &draft_tuple, &seed, &leg.rounds, &leg.most_edits, &leg.price_ev,
                           &leg.caution_per_ev, &leg.least_temperature_k, &leg.margin_ev, &leg.loss_margin_ev,
-                          &lessons, &lesson_patterns))
+                          &counterexamples, &counterexample_patterns))
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};
-    borrow_brief(&borrowed, brief_tuple, &brief);
-    borrow_draft(&borrowed, draft_tuple, &brief.gate, &leg);
-    borrow_lessons(&borrowed, lessons, lesson_patterns, &brief.gate, &leg);
+    borrow_problem(&borrowed, problem_tuple, &problem);
+    borrow_draft(&borrowed, draft_tuple, &problem.gate, &leg);
+    borrow_counterexamples(&borrowed, counterexamples, counterexample_patterns, &problem.gate, &leg);
     if (borrowing_failed(&borrowed)) return NULL;
 
     bool had_memory;
-    WITHOUT_LOCK(had_memory = kernels->run_leg(&brief, &leg))
+    WITHOUT_LOCK(had_memory = kernels->run_leg(&problem, &leg))
     give_back(&borrowed);
     if (!had_memory) return PyErr_NoMemory();
     return Py_BuildValue("idddii", (int)leg.verdict.status, leg.verdict.temperature_k, leg.margin_ev,

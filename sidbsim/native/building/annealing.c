@@ -1,6 +1,6 @@
 /* Implements annealing.h, which describes the method. */
 #include "building/annealing.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/penalty.h"
 #include "model/problem.h"
@@ -35,7 +35,7 @@ static int find_site(const SiteTable *sites, int column, int row) {
 /* Returns a free site up to about so far from another along each axis, or NO_SITE. */
 static int random_site_near(Annealing *annealing, int site, double most_nm) {
     const Draft *draft = annealing->penalty->draft;
-    const SiteTable *sites = &draft->brief->sites;
+    const SiteTable *sites = &draft->problem->sites;
     if (site == NO_SITE) return NO_SITE;
     int columns = 1 + (int)(most_nm / sites->column_nm), rows = 1 + (int)(most_nm / sites->row_nm);
     int column = sites->cells[2 * site] + random_below(annealing->random, 2 * columns + 1) - columns;
@@ -45,10 +45,12 @@ static int random_site_near(Annealing *annealing, int site, double most_nm) {
 }
 
 HOT bool is_movable(const Draft *draft, int dot) {
-    return is_placed(draft, dot) && draft->brief->sites.is_open[draft->leg->sites[dot]];
+    return is_placed(draft, dot) && draft->problem->sites.is_open[draft->leg->sites[dot]];
 }
 
-HOT bool is_edited(const Draft *draft, int dot) { return draft->leg->sites[dot] != draft->brief->homes[dot]; }
+HOT bool is_edited(const Draft *draft, int dot) {
+    return draft->leg->sites[dot] != draft->problem->homes[dot];
+}
 
 /* Each of these two gives NO_DOT if there is no such dot. */
 
@@ -63,7 +65,7 @@ static int random_edited_dot(Annealing *annealing) {
 }
 
 static int spare_dot(const Draft *draft) {
-    for (int dot = draft->size - 1; dot >= 0 && draft->brief->homes[dot] == NO_SITE; dot--)
+    for (int dot = draft->size - 1; dot >= 0 && draft->problem->homes[dot] == NO_SITE; dot--)
         if (!is_placed(draft, dot) && draft->leg->wanted[dot] < 0) return dot;
     return NO_DOT;
 }
@@ -93,7 +95,7 @@ static Proposal propose_jump(Annealing *annealing, int dot) {
 static Proposal propose_undoing(Annealing *annealing, int dot) {
     const Draft *draft = annealing->penalty->draft;
     if (dot == NO_DOT) return NO_PROPOSAL;
-    int home = draft->brief->homes[dot];
+    int home = draft->problem->homes[dot];
     bool is_possible = home == NO_SITE ? annealing->is_steady[dot] : !draft->is_taken[home];
     return is_possible ? (Proposal){dot, home} : NO_PROPOSAL;
 }

@@ -1,6 +1,6 @@
 /* Implements draft.h, which describes the method. */
 #include "building/draft.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "gates/gate_spec.h"
 #include "model/problem.h"
 #include "simd/block_sums.h"
@@ -16,11 +16,11 @@ HOT float site_nm(const SiteTable *sites, int site, int axis) {
 }
 
 void fill_coupling_row(const Draft *draft, int dot, int site, float *restrict row) {
-    const Brief *brief = draft->brief;
+    const LayoutProblem *problem = draft->problem;
     const float *restrict xs_nm = draft->x_nm, *restrict ys_nm = draft->y_nm;
-    float x_nm = site_nm(&brief->sites, site, 0), y_nm = site_nm(&brief->sites, site, 1);
-    float at_1_nm_ev = site == NO_SITE ? 0 : (float)(COULOMB_EV_NM / brief->material.eps_r);
-    float per_nm = (float)(1 / (8 * brief->material.lambda_tf));
+    float x_nm = site_nm(&problem->sites, site, 0), y_nm = site_nm(&problem->sites, site, 1);
+    float at_1_nm_ev = site == NO_SITE ? 0 : (float)(COULOMB_EV_NM / problem->material.eps_r);
+    float per_nm = (float)(1 / (8 * problem->material.lambda_tf));
     for (int i = 0; i < draft->stride; i++) {
         float dx_nm = xs_nm[i] - x_nm, dy_nm = ys_nm[i] - y_nm;
         float distance_nm = sqrtf(dx_nm * dx_nm + dy_nm * dy_nm + 1e-12f);
@@ -47,8 +47,8 @@ void set_site(Draft *draft, int dot, int site) {
     count_edit(draft, draft->leg->sites[dot], -1);
     count_edit(draft, site, 1);
     draft->leg->sites[dot] = site;
-    draft->x_nm[dot] = site_nm(&draft->brief->sites, site, 0);
-    draft->y_nm[dot] = site_nm(&draft->brief->sites, site, 1);
+    draft->x_nm[dot] = site_nm(&draft->problem->sites, site, 0);
+    draft->y_nm[dot] = site_nm(&draft->problem->sites, site, 1);
 }
 
 void refresh_pattern(Draft *draft, int row) {
@@ -58,7 +58,7 @@ void refresh_pattern(Draft *draft, int row) {
     float *signs = row_at(draft, draft->signs, row);
     memcpy(potentials, draft->external, sizeof(float) * (size_t)draft->stride);
     for (int dot = 0; dot < draft->size; dot++) {
-        bool is_there = is_present(&draft->brief->gate, pattern, dot);
+        bool is_there = is_present(&draft->problem->gate, pattern, dot);
         bool is_negative = is_there && (!is_pattern || draft->leg->wanted[pattern * draft->size + dot] < 0);
         charges[dot] = is_negative ? -1 : 0;
         signs[dot] = is_negative ? 1 : -(float)is_there;
@@ -74,10 +74,12 @@ void refresh_draft(Draft *draft) {
     for (int row = 0; row <= draft->pattern_count; row++) refresh_pattern(draft, row);
 }
 
-void draft_open(Draft *draft, const Brief *brief, Leg *leg, Arena *arena) {
-    int size = brief->gate.size, stride = (size / BLOCK + 1) * BLOCK, rows = brief->gate.pattern_count + 1;
-    *draft = (Draft){.brief = brief, .leg = leg, .size = size, .pattern_count = rows - 1, .stride = stride};
-    draft->mu = (float)brief->material.mu;
+void draft_open(Draft *draft, const LayoutProblem *problem, Leg *leg, Arena *arena) {
+    int size = problem->gate.size, stride = (size / BLOCK + 1) * BLOCK,
+        rows = problem->gate.pattern_count + 1;
+    *draft =
+        (Draft){.problem = problem, .leg = leg, .size = size, .pattern_count = rows - 1, .stride = stride};
+    draft->mu = (float)problem->material.mu;
     draft->x_nm = TAKE(arena, float, stride);
     draft->y_nm = TAKE(arena, float, stride);
     draft->external = ZEROS(arena, float, stride);
@@ -85,13 +87,13 @@ void draft_open(Draft *draft, const Brief *brief, Leg *leg, Arena *arena) {
     draft->charges = ZEROS(arena, float, rows * stride);
     draft->potentials = ZEROS(arena, float, rows * stride);
     draft->signs = ZEROS(arena, float, rows * stride);
-    draft->is_taken = ZEROS(arena, uint8_t, brief->sites.count);
-    draft->is_home = ZEROS(arena, uint8_t, brief->sites.count);
+    draft->is_taken = ZEROS(arena, uint8_t, problem->sites.count);
+    draft->is_home = ZEROS(arena, uint8_t, problem->sites.count);
     if (arena->out_of_memory) return;
     for (int dot = 0; dot < stride; dot++) draft->x_nm[dot] = draft->y_nm[dot] = FAR_AWAY_NM;
     for (int dot = 0; dot < size; dot++) {
-        if (brief->homes[dot] == NO_SITE) continue;
-        draft->is_home[brief->homes[dot]] = true;
+        if (problem->homes[dot] == NO_SITE) continue;
+        draft->is_home[problem->homes[dot]] = true;
         draft->vacated_count++;
     }
     for (int dot = 0; dot < size; dot++) {

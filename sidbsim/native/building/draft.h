@@ -5,7 +5,7 @@
 #ifndef SIDBSIM_BUILDING_DRAFT_H
 #define SIDBSIM_BUILDING_DRAFT_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "gates/gate_spec.h"
 #include "model/problem.h"
 #include "simd/variants.h"
@@ -22,7 +22,7 @@
 static const float HOLDS_NEGATIVE_V = 2, HOLDS_NEUTRAL_V = -0.5f;
 
 typedef struct {
-    const Brief *brief;
+    const LayoutProblem *problem;
     Leg *leg;
     int size, pattern_count;
     int stride; /* Each row by dot is padded to whole blocks, with at least one idle entry at its end. */
@@ -41,7 +41,7 @@ HOT float *row_at(const Draft *draft, float *rows, int row) { return rows + (siz
 HOT bool is_placed(const Draft *draft, int dot) { return draft->leg->sites[dot] != NO_SITE; }
 
 HOT bool takes_part(const Draft *draft, int pattern, int dot) {
-    return is_placed(draft, dot) && is_present(&draft->brief->gate, pattern, dot);
+    return is_placed(draft, dot) && is_present(&draft->problem->gate, pattern, dot);
 }
 
 HOT float level_v(const Draft *draft, int row) {
@@ -61,7 +61,7 @@ HOT float squared_distance_nm(const Draft *draft, int first, int second) {
 void fill_coupling_row(const Draft *draft, int dot, int site, float *restrict row);
 
 HOT float external_on(const Draft *draft, int dot, int site) {
-    if (site != NO_SITE) return (float)draft->brief->sites.external[site];
+    if (site != NO_SITE) return (float)draft->problem->sites.external[site];
     return draft->mu + (draft->leg->wanted[dot] < 0 ? HOLDS_NEGATIVE_V : HOLDS_NEUTRAL_V);
 }
 
@@ -86,6 +86,6 @@ void refresh_pattern(Draft *draft, int row);
 /* Works out all numbers anew, from the sites and the wanted states. */
 void refresh_draft(Draft *draft);
 
-void draft_open(Draft *draft, const Brief *brief, Leg *leg, Arena *arena);
+void draft_open(Draft *draft, const LayoutProblem *problem, Leg *leg, Arena *arena);
 
 #endif

@@ -1,6 +1,6 @@
 /* Implements examination.h, which describes the method. */
 #include "building/examination.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/rival_search.h"
 #include "building/rivals.h"
@@ -19,7 +19,7 @@ enum { MOST_STATES_LEARNT = 12 };
 void examination_open(Examination *examination, RivalSearch *rival_search, Arena *arena) {
     const Draft *draft = rival_search->pool->draft;
     int size = draft->size;
-    *examination = (Examination){.draft = draft, .rival_search = rival_search, .gate = draft->brief->gate};
+    *examination = (Examination){.draft = draft, .rival_search = rival_search, .gate = draft->problem->gate};
     examination->gate.by_pattern = examination->by_pattern =
         TAKE(arena, uint8_t, draft->pattern_count * size);
     examination->gate.most_nodes = 0;
@@ -33,21 +33,21 @@ void examination_open(Examination *examination, RivalSearch *rival_search, Arena
 
 static void catch_up_with_draft(Examination *examination) {
     const Draft *draft = examination->draft;
-    const Brief *brief = draft->brief;
+    const LayoutProblem *problem = draft->problem;
     const int32_t *sites = draft->leg->sites;
-    const double *places_am = brief->sites.places_am;
+    const double *places_am = problem->sites.places_am;
     int size = draft->size;
     for (int dot = 0; dot < size; dot++) {
         for (int i = dot; i < draft->pattern_count * size; i += size)
-            examination->by_pattern[i] = sites[dot] == NO_SITE ? ABSENT : brief->gate.by_pattern[i];
+            examination->by_pattern[i] = sites[dot] == NO_SITE ? ABSENT : problem->gate.by_pattern[i];
         bool has_moved = sites[dot] != examination->sites[dot];
         examination->sites[dot] = sites[dot];
         if (!has_moved || sites[dot] == NO_SITE) continue;
-        examination->external[dot] = brief->sites.external[sites[dot]];
+        examination->external[dot] = problem->sites.external[sites[dot]];
         for (int other = 0; other < size; other++) {
             if (other == dot || sites[other] == NO_SITE) continue;
             double coupling =
-                coupling_ev(places_am + 2 * sites[dot], places_am + 2 * sites[other], brief->material);
+                coupling_ev(places_am + 2 * sites[dot], places_am + 2 * sites[other], problem->material);
             examination->couplings[dot * size + other] = examination->couplings[other * size + dot] =
                 coupling;
         }
@@ -69,7 +69,7 @@ static void learn_from_found_state(Examination *examination, int pattern, int st
 static bool examine_pattern(Examination *examination, int pattern) {
     Judge *judge = &examination->judge;
     const Leg *leg = examination->draft->leg;
-    double mu = examination->draft->brief->material.mu;
+    double mu = examination->draft->problem->material.mu;
     if (!build_pattern_problem(judge, pattern, examination->external, mu)) return false;
     if (judge->may_be_positive && passes_the_positive_level(&judge->problem, mu)) return false;
     bool is_whole = list_lowest_states(judge, pattern, (Window){leg->margin_ev, 0}, 1);
@@ -102,5 +102,5 @@ Verdict examine_draft(Examination *examination) {
         judge->first_pattern = pattern + 1;
         return (Verdict){FAILS, 0, 0};
     }
-    return judge_gate(judge, examination->external, examination->draft->brief->material.mu);
+    return judge_gate(judge, examination->external, examination->draft->problem->material.mu);
 }

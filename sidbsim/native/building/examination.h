@@ -17,7 +17,7 @@
 typedef struct {
     const Draft *draft;
     RivalSearch *rival_search;
-    GateSpec gate; /* It is the brief's, with the dots that are not on the surface absent. */
+    GateSpec gate; /* It is the problem's, with the dots that are not on the surface absent. */
     uint8_t *by_pattern;
     Judge judge;
     double *external, *couplings;

@@ -1,6 +1,6 @@
 /* Implements obstacles.h, which describes the method. */
 #include "building/obstacles.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/rivals.h"
 #include "support/compiler.h"

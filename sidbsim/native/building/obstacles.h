@@ -3,7 +3,7 @@
 #ifndef SIDBSIM_BUILDING_OBSTACLES_H
 #define SIDBSIM_BUILDING_OBSTACLES_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "support/compiler.h"
 

@@ -1,6 +1,6 @@
 /* Implements penalty.h, which describes the method. */
 #include "building/penalty.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/rivals.h"
 #include "simd/block_sums.h"

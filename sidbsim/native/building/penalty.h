@@ -5,7 +5,7 @@
 #ifndef SIDBSIM_BUILDING_PENALTY_H
 #define SIDBSIM_BUILDING_PENALTY_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "simd/block_sums.h"
 #include "simd/variants.h"

@@ -1,6 +1,6 @@
 /* Implements rival_search.h, which describes the method. */
 #include "building/rival_search.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/rivals.h"
 #include "gates/gate_spec.h"
@@ -165,13 +165,13 @@ void learn_from_state(RivalSearch *search, int pattern, const Rival *whole, bool
     if (!is_explained && part_count > 0) offer_rival(search->pool, pattern, &rest);
 }
 
-void learn_lessons(RivalSearch *search) {
+void add_counterexamples(RivalSearch *search) {
     const Draft *draft = search->pool->draft;
-    const GateSpec *gate = &draft->brief->gate;
+    const GateSpec *gate = &draft->problem->gate;
     const Leg *leg = draft->leg;
-    for (int lesson = 0; lesson < leg->lesson_count; lesson++) {
-        int pattern = leg->lesson_patterns[lesson];
-        const int8_t *charges = leg->lessons + (size_t)lesson * draft->size;
+    for (int counterexample = 0; counterexample < leg->counterexample_count; counterexample++) {
+        int pattern = leg->counterexample_patterns[counterexample];
+        const int8_t *charges = leg->counterexamples + (size_t)counterexample * draft->size;
         Rival rival = {0};
         bool is_bad = false;
         for (int dot = 0; dot < draft->size; dot++) {

@@ -7,7 +7,7 @@
 #ifndef SIDBSIM_BUILDING_RIVAL_SEARCH_H
 #define SIDBSIM_BUILDING_RIVAL_SEARCH_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/rivals.h"
 #include "simd/variants.h"
 #include "support/compiler.h"
@@ -16,7 +16,7 @@
 #define rival_search_allocate UP_TO_AVX2(rival_search_allocate)
 #define find_likely_rivals UP_TO_AVX2(find_likely_rivals)
 #define learn_from_state UP_TO_AVX2(learn_from_state)
-#define learn_lessons UP_TO_AVX2(learn_lessons)
+#define add_counterexamples UP_TO_AVX2(add_counterexamples)
 
 typedef struct {
     RivalPool *pool;
@@ -39,6 +39,6 @@ void find_likely_rivals(RivalSearch *search, int pattern, double chance, uint64_
 /* A bad state whose parts are each harmless is taken whole. */
 void learn_from_state(RivalSearch *search, int pattern, const Rival *whole, bool is_bad);
 
-void learn_lessons(RivalSearch *search);
+void add_counterexamples(RivalSearch *search);
 
 #endif

@@ -1,6 +1,6 @@
 /* Implements rivals.h, which describes the method. */
 #include "building/rivals.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "gates/gate_spec.h"
 #include "support/compiler.h"
@@ -12,7 +12,7 @@ static const float KEPT_SLACK_EV = 0.04f, SLACK_PER_WEIGHT_EV = 0.01f;
 static const float SHIFTED_V = 0.01f;
 
 void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
-    const GateSpec *gate = &draft->brief->gate;
+    const GateSpec *gate = &draft->problem->gate;
     *pool = (RivalPool){.draft = draft, .dots = TAKE(arena, int, draft->size)};
     pool->charges = TAKE(arena, float, draft->stride);
     pool->potentials = TAKE(arena, float, draft->stride);

@@ -3,7 +3,7 @@
 #ifndef SIDBSIM_BUILDING_RIVALS_H
 #define SIDBSIM_BUILDING_RIVALS_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "simd/variants.h"
 #include "support/bits.h"

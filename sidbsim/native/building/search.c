@@ -1,7 +1,7 @@
 /* Implements search.h, which describes the method. */
 #include "building/search.h"
 #include "building/annealing.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "building/examination.h"
 #include "building/obstacles.h"
@@ -35,18 +35,18 @@ typedef struct {
 } Builder;
 
 /* Returns false for lack of memory. It must be closed in any case. */
-static bool builder_open(Builder *builder, const Brief *brief, Leg *leg) {
+static bool builder_open(Builder *builder, const LayoutProblem *problem, Leg *leg) {
     *builder = (Builder){.random = leg->seed};
     Arena *arena = &builder->arena;
-    draft_open(&builder->draft, brief, leg, arena);
+    draft_open(&builder->draft, problem, leg, arena);
     settling_allocate(&builder->settling, &builder->draft, arena);
     pool_allocate(&builder->pool, &builder->draft, arena);
     rival_search_allocate(&builder->rival_search, &builder->pool, arena);
     examination_open(&builder->examination, &builder->rival_search, arena);
     penalty_allocate(&builder->penalty, &builder->draft, arena);
     builder->annealing = (Annealing){.penalty = &builder->penalty, .random = &builder->random};
-    builder->annealing.troubled = TAKE(arena, int, brief->gate.size);
-    builder->annealing.is_steady = TAKE(arena, uint8_t, brief->gate.size);
+    builder->annealing.troubled = TAKE(arena, int, problem->gate.size);
+    builder->annealing.is_steady = TAKE(arena, uint8_t, problem->gate.size);
     return !arena->out_of_memory && !builder->examination.judge.arena.out_of_memory;
 }
 
@@ -121,16 +121,16 @@ static bool play_building_round(Builder *builder, int round) {
     return false;
 }
 
-bool run_leg(const Brief *brief, Leg *leg) {
+bool run_leg(const LayoutProblem *problem, Leg *leg) {
     Builder builder;
-    bool has_memory = builder_open(&builder, brief, leg);
+    bool has_memory = builder_open(&builder, problem, leg);
     leg->verdict = (Verdict){FAILS, 0, 0};
     leg->nearest_gap_ev = -INFINITY;
     if (has_memory) {
         settle_wanted_states(&builder);
-        learn_lessons(&builder.rival_search);
+        add_counterexamples(&builder.rival_search);
         for (int round = 0; round < leg->rounds && !play_building_round(&builder, round);) round++;
-        for (int pattern = 0; pattern < brief->gate.pattern_count; pattern++)
+        for (int pattern = 0; pattern < problem->gate.pattern_count; pattern++)
             report_heaviest_obstacle(&builder.draft, pattern);
     }
     builder_close(&builder);

@@ -6,13 +6,13 @@
 #ifndef SIDBSIM_BUILDING_SEARCH_H
 #define SIDBSIM_BUILDING_SEARCH_H
 
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "simd/variants.h"
 #include "support/compiler.h"
 
 #define run_leg UP_TO_AVX2(run_leg)
 
 /* Returns false for lack of memory. */
-bool run_leg(const Brief *brief, Leg *leg);
+bool run_leg(const LayoutProblem *problem, Leg *leg);
 
 #endif

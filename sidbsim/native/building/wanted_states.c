@@ -1,6 +1,6 @@
 /* Implements wanted_states.h, which describes the method. */
 #include "building/wanted_states.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/draft.h"
 #include "model/problem.h"
 #include "simd/block_sums.h"
@@ -23,7 +23,7 @@ void settling_allocate(Settling *settling, Draft *draft, Arena *arena) {
 
 HOT bool is_free_dot(const Draft *draft, int pattern, int dot) {
     return takes_part(draft, pattern, dot) &&
-           draft->brief->signals[pattern * draft->size + dot] == FREE_CHARGE;
+           draft->problem->signals[pattern * draft->size + dot] == FREE_CHARGE;
 }
 
 /* Makes the steepest move among the near free dots. Returns false if none gains. */
@@ -123,7 +123,7 @@ void choose_wanted_state(Settling *settling, int pattern, float instability_weig
     Draft *draft = settling->draft;
     int8_t *wanted = draft->leg->wanted + pattern * draft->size;
     for (int dot = 0; dot < draft->size; dot++) {
-        int8_t signal = draft->brief->signals[pattern * draft->size + dot];
+        int8_t signal = draft->problem->signals[pattern * draft->size + dot];
         if (is_placed(draft, dot)) wanted[dot] = signal == FREE_CHARGE ? -1 : signal;
     }
     refresh_pattern(draft, pattern);

@@ -109,7 +109,7 @@ HOT const double *external_of(const Variants *variants, int number) {
     return variants->external + number * variants->external_stride;
 }
 
-HOT Material material_of(const Variants *variants, int number) {
+HOT Material variant_material(const Variants *variants, int number) {
     const double *row = variants->materials + number * variants->material_stride;
     return (Material){row[0], row[1], row[2]};
 }

@@ -28,13 +28,13 @@ bool find_pattern_states(const GateSpec *gate, const Variants *variant, PatternJ
     judge_open(&judge, gate);
     double *couplings = TAKE(&judge.arena, double, size * size);
     bool has_memory = !judge.arena.out_of_memory;
-    if (has_memory) fill_couplings(variant->places_am, gate->size, material_of(variant, 0), couplings);
+    if (has_memory) fill_couplings(variant->places_am, gate->size, variant_material(variant, 0), couplings);
     judge.variant_couplings = couplings;
     judge.guesses = job->guesses;
     double started_s = now_s();
     for (int pattern = job->start; has_memory && pattern < job->stop; pattern++) {
         if (pattern > 0) memcpy(job->guesses + pattern * size, job->guesses + (pattern - 1) * size, size);
-        add_ground_states(&judge, pattern, variant->external, material_of(variant, 0).mu, job);
+        add_ground_states(&judge, pattern, variant->external, variant_material(variant, 0).mu, job);
         if (seconds_since(started_s) > job->seconds) job->stop = pattern + 1;
     }
     judge_close(&judge);

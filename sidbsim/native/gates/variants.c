@@ -28,15 +28,15 @@ typedef struct {
 
 static void fill_variant_couplings(const Variants *variants, int number, int size, double *couplings) {
     const double *places_am = variants->places_am + number * variants->places_stride;
-    fill_couplings(places_am, size, material_of(variants, number), couplings);
+    fill_couplings(places_am, size, variant_material(variants, number), couplings);
 }
 
 /* `previous` holds the couplings of the variant before, and may be `couplings` itself. Only the dots that
  * have moved since cost time. */
 static void update_variant_couplings(const Variants *variants, int number, int size, const double *previous,
                                      double *couplings) {
-    Material material = material_of(variants, number);
-    Material previous_material = material_of(variants, number - 1);
+    Material material = variant_material(variants, number);
+    Material previous_material = variant_material(variants, number - 1);
     if (material.eps_r != previous_material.eps_r || material.lambda_tf != previous_material.lambda_tf) {
         fill_variant_couplings(variants, number, size, couplings);
         return;
@@ -68,7 +68,7 @@ static uint32_t search_members(VariantGroup *group, const GateSpec *gate, int pa
     for (int lane = 0; lane < count; lane++) {
         int number = group->first + members[lane];
         const double *couplings = member_couplings(group, gate->size, members[lane]);
-        double mu = material_of(group->variants, number).mu;
+        double mu = variant_material(group->variants, number).mu;
         if (fill_lane(group->batch, lane, couplings, external_of(group->variants, number), mu))
             filled |= 1u << lane;
     }
@@ -94,7 +94,7 @@ static void judge_members(Judge *judge, VariantGroup *group, int pattern, const 
         judge->variant_couplings = member_couplings(group, judge->gate->size, members[lane]);
         if (has_bit(listed, lane)) judge->source = (CandidateSource){list_candidates_of_lane, &own};
         update_verdict(verdict, judge_pattern(judge, pattern, external,
-                                              material_of(group->variants, number).mu, verdict));
+                                              variant_material(group->variants, number).mu, verdict));
         judge->source = (CandidateSource){0};
     }
 }
@@ -136,8 +136,8 @@ static void judge_group(Judge *judge, VariantGroup *group, int count) {
         if (group->verdicts[member].status != UNMEASURED) continue;
         int number = group->first + member;
         judge->variant_couplings = member_couplings(group, size, member);
-        group->verdicts[member] =
-            judge_gate(judge, external_of(group->variants, number), material_of(group->variants, number).mu);
+        group->verdicts[member] = judge_gate(judge, external_of(group->variants, number),
+                                             variant_material(group->variants, number).mu);
     }
 }
 
@@ -170,7 +170,7 @@ static int judge_by_listing(Judge *judge, const Variants *variants, double secon
         if (shared && left >= FEWEST_SHIFTED) {
             if (done == 0) fill_variant_couplings(variants, 0, gate->size, group.couplings);
             judge->variant_couplings = group.couplings;
-            double mu = material_of(variants, 0).mu;
+            double mu = variant_material(variants, 0).mu;
             done +=
                 judge_shifted_variants(judge, shared, external_of(variants, done), left, mu, verdicts + done);
         } else {
@@ -197,7 +197,7 @@ static int judge_by_spanning(Judge *judge, const Variants *variants, double seco
     int done = 0;
     do {
         const double *external = external_of(variants, done);
-        double mu = material_of(variants, done).mu;
+        double mu = variant_material(variants, done).mu;
         if (screen) {
             done +=
                 judge_screened_variants(judge, screen, external, variants->count - done, mu, verdicts + done);

@@ -7,7 +7,7 @@
 
 #include "branch/regions/tiling.h"
 #include "branch/rule_set.h"
-#include "building/brief.h"
+#include "building/layout_problem.h"
 #include "building/junction/job.h"
 #include "enumeration/block.h"
 #include "gates/design/canvas.h"
@@ -37,7 +37,7 @@ typedef struct {
     bool (*find_pattern_states)(const GateSpec *, const Variants *, PatternJob *);
     bool (*prepare_canvas)(Canvas *);
     bool (*try_placements)(const Canvas *, PlacementJob *);
-    bool (*run_leg)(const Brief *, Leg *);
+    bool (*run_leg)(const LayoutProblem *, Leg *);
     bool (*design_junction)(JunctionJob *);
 } Kernels;
 

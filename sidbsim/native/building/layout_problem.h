@@ -1,7 +1,7 @@
 /* What the search for a working layout is asked for, and what it carries from one leg to the next.
  * building/legs.py describes both. */
-#ifndef SIDBSIM_BUILDING_BRIEF_H
-#define SIDBSIM_BUILDING_BRIEF_H
+#ifndef SIDBSIM_BUILDING_LAYOUT_PROBLEM_H
+#define SIDBSIM_BUILDING_LAYOUT_PROBLEM_H
 
 #include "gates/gate_spec.h"
 #include "model/problem.h"
@@ -25,7 +25,7 @@ typedef struct {
     SiteTable sites;
     const int32_t *homes;  /* By dot: its site in the layout as given, or NO_SITE for a spare one. */
     const int8_t *signals; /* By pattern and dot: the charge that its wire's value demands, or FREE_CHARGE. */
-} Brief;
+} LayoutProblem;
 
 /* A rival is a state that could beat a pattern's wanted one. It is harmless while it lies a margin above
  * that, or while one of its witnesses, each a move of one electron, gains and so makes it invalid. */
@@ -50,9 +50,9 @@ typedef struct {
     int most_rivals;
 
     /* These are low states that `check` has found, each with a charge for each dot, and their patterns. */
-    const int8_t *lessons;
-    const int32_t *lesson_patterns;
-    int lesson_count;
+    const int8_t *counterexamples;
+    const int32_t *counterexample_patterns;
+    int counterexample_count;
 
     uint64_t seed;
     int rounds, most_edits;

@@ -1,4 +1,4 @@
-"""A rig is one kind of tile between endless straight wires. It measures a body exactly, row by row.
+"""A bench is one kind of tile between endless straight wires. It measures a body exactly, row by row.
 
 In each row the far part of each wire is held at its port's value. All else settles as it will, so a kink in a
 wire or a lost electron shows in the row's energy.
@@ -47,7 +47,7 @@ class TileBody(NamedTuple):
         return min(self.gap_ev, AMPLE_GAP_EV) - burden_ev + LOSS_WORTH * (self.loss_ev + LOSS_TESTS_V[-1])
 
 
-class Rig:
+class TileTestBench:
     """A row gives each port a value, with the first port as its lowest bit."""
 
     def __init__(self, kind: Kind, material: Material) -> None:

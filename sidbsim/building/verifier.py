@@ -68,7 +68,7 @@ def warmest_first(verdicts: Floats, least_temperature_k: float) -> list[int]:
     return sorted(np.flatnonzero(passes).tolist(), key=lambda row: (-verdicts[row]).tolist())
 
 
-class Referee:
+class Verifier:
     def __init__(
         self, gate: Gate, table: SiteTable, least_temperature_k: float, window_ev: float | None = None
     ) -> None:
