@@ -1,3 +1,4 @@
+import dataclasses
 import importlib.util
 import json
 import os
@@ -13,6 +14,7 @@ from hypothesis import HealthCheck, settings
 from support import CORPUS
 
 from sidbsim import native
+from sidbsim.building import settings as presets
 from sidbsim.cli.app import execute
 from sidbsim.engines.branch import dot_search
 from sidbsim.gates.design.placements import Placements
@@ -134,3 +136,15 @@ def corpus():
 def pytest_runtest_setup(item):
     if item.get_closest_marker("compiled") and not native.available():
         pytest.skip("needs the C core")
+
+
+@pytest.fixture
+def search_settings(monkeypatch):
+    """Gives a function that changes settings in every preset of the layout search."""
+
+    def change(**values):
+        for name, preset in list(vars(presets).items()):
+            if isinstance(preset, presets.SearchSettings):
+                monkeypatch.setattr(presets, name, dataclasses.replace(preset, **values))
+
+    return change

@@ -15,7 +15,8 @@ from sidbsim.building.logic.names import Names
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins
 from sidbsim.building.search import StartResults, run_starts
-from sidbsim.building.start import Miss, SearchSetup
+from sidbsim.building.search_setup import SearchSetup
+from sidbsim.building.start import Miss
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.attempts import Attempt, effective_material, skeleton_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint

@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import native
-from sidbsim.building.legs import FREE_CHARGE, LayoutProblem, Numbers, Targets, new_draft, run_leg
+from sidbsim.building.legs import FREE_CHARGE, LayoutProblem, Numbers, new_draft, run_leg
+from sidbsim.building.settings import Effort
 from sidbsim.building.signals import WiredJunction
 from sidbsim.building.sites import NO_SITE
+from sidbsim.building.targets import NO_TARGETS
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import present_dots
 from sidbsim.model import physics
@@ -38,13 +40,6 @@ class JunctionJob(NamedTuple):
     rated_dot_count: int
     kinks: Flags
     loss_margins_ev: tuple[float, float]  # These are for the body and for the ports.
-
-
-class Effort(NamedTuple):
-    move_count: int
-    gap_ev: float
-    price_ev: float
-    heat_ev: float
 
 
 class Body(NamedTuple):
@@ -77,7 +72,7 @@ def junction_designers(
 ) -> list[JunctionDesigner]:
     """Leaves out the junctions that are too large, or whose wires are too short to have ports."""
     settled = new_draft(problem, problem.homes)
-    run_leg(problem, settled, Targets(0, 0, 0, 0, 0), seed=0, rounds=0)
+    run_leg(problem, settled, NO_TARGETS, seed=0, rounds=0)
     mean_charges = (settled.wanted * present_dots(problem.gate, slice(None))).mean(axis=0)
     mean_charges[problem.signals[0] != FREE_CHARGE] = -0.5
     designers = (_designer_for(gate, problem, junction, mean_charges) for junction in junctions)

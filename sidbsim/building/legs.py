@@ -1,4 +1,7 @@
-"""Describes the search to the C core, which runs it leg by leg. native/building/layout_problem.h reads all this."""
+"""Describes the layout search to the C core, which runs it in legs.
+
+A leg is a fixed amount of annealing on one layout. native/building/layout_problem.h has the C side.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,6 +12,7 @@ from numpy.typing import NDArray
 from sidbsim import native
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE, Cells, SiteTable
+from sidbsim.building.targets import Targets
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import GateSpec, spec_of
@@ -50,15 +54,6 @@ class Draft(NamedTuple):
     nearest_sites: Numbers
     obstacle_weights: Floats
     obstacles: Charges
-
-
-class Targets(NamedTuple):
-    most_edits: int
-    price_ev: float
-    caution_per_ev: float
-    least_temperature_k: float
-    margin_ev: float
-    loss_margin_ev: float = 0
 
 
 class Counterexamples(NamedTuple):

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sidbsim import native
-from sidbsim.building import listed_edits
+from sidbsim.building import listed_edits, settings
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import StartResults, run_starts
+from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signals, infer_signals, with_checked_wires
 from sidbsim.building.sites import site_table
-from sidbsim.building.start import SearchSetup
 from sidbsim.building.verifier import Repair, Verifier, as_repair, check_least_temperature, merit
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
@@ -199,6 +199,7 @@ class _Repairer:
             gate, verifier.table, self._signals.wires, max(LEAST_SPARE_DOTS, len(gate.layout) // 2)
         )
         return SearchSetup(
+            settings=settings.for_repair(len(gate.layout)),
             verifier=verifier,
             problem=problem,
             designers=junction_designers(gate, problem, self._signals.junctions),

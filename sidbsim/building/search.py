@@ -12,7 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
-from sidbsim.building.start import Miss, SearchSetup, Start
+from sidbsim.building.search_setup import SearchSetup
+from sidbsim.building.start import Miss, Start
 from sidbsim.building.verifier import Repair, merit
 from sidbsim.engines.search import Part
 from sidbsim.errors import TimeIsUpError

@@ -201,7 +201,7 @@ def run_leg(
     counterexamples: tuple[Any, ...],
     /,
 ) -> tuple[int, float, float, float, int, int]:
-    """Takes a LayoutProblem, a Draft, an Targets and Counterexamples of building/legs.py, and gives the fields of an Outcome."""
+    """building/legs.py describes the arguments. The result has the fields of its Outcome."""
 
 def design_junction(
     job: tuple[Any, ...], seed: int, effort: tuple[int, float, float, float], body: NDArray[np.int32], /

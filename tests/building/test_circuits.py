@@ -8,7 +8,8 @@ from formulas import needs_fiction, random_formula, table_by_python
 
 import sidbsim
 from sidbsim import Layout, Parameters, design_circuit
-from sidbsim.building import circuit, start
+from sidbsim.building import circuit
+from sidbsim.building.settings import MoveCosts
 from sidbsim.building.tiles import planning, stock
 from sidbsim.building.verifier import Verifier
 
@@ -116,10 +117,10 @@ def test_the_search_mends_a_tile_without_a_body(monkeypatch):
     assert_it_computes(design_circuit("a & b"), ["a & b"])
 
 
-def test_nothing_is_built_unless_check_passes_it(monkeypatch):
+def test_nothing_is_built_unless_check_passes_it(monkeypatch, search_settings):
     monkeypatch.setattr(Verifier, "check", lambda *_: None)
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
-    monkeypatch.setattr(start, "NEW_REDESIGNS", 1)
+    search_settings(most_attempts_with_redesign=1)
     report = design_circuit("a & b")
     assert (report.built, report.complete, report.layout, report.critical_temperature_k) == (
         False,
@@ -129,7 +130,7 @@ def test_nothing_is_built_unless_check_passes_it(monkeypatch):
     )
 
 
-def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch):
+def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch, search_settings):
     reports, check = [], Verifier.check
 
     def check_and_keep(*given):
@@ -137,26 +138,18 @@ def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch):
         return reports[-1]
 
     monkeypatch.setattr(Verifier, "check", check_and_keep)
-    monkeypatch.setattr(start, "CHECK_S", 0)
-    monkeypatch.setattr(start, "CHECK_S_A_PATTERN", 1e-7)
-    monkeypatch.setattr(start, "NEW_DOTS_PER_LEG", 1)
+    search_settings(check_limit_s=0, check_limit_per_pattern_s=1e-7, dots_per_extra_leg=1)
     assert_it_computes(design_circuit("a & b", threads=1), ["a & b"])
     assert not reports[0].complete and reports[-1].complete
 
 
-def test_the_gate_in_the_way_is_named(monkeypatch):
+def test_the_gate_in_the_way_is_named(monkeypatch, search_settings):
     """The OR's body is an AND's, and may not be designed anew or edited."""
     by_name = {kind.name: kind for kind in stock.stock()}
     swapped = {**stock.stock(), by_name["or"]: stock.stock()[by_name["and"]]}
     monkeypatch.setattr(stock, "stock", lambda: swapped)
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
-    for name, value in (
-        ("NEW_REDESIGNS", 1),
-        ("NEW_PRICE_EV", 1e-9),
-        ("NEW_CAUTION_PER_EV", 1e9),
-        ("BOLD_EVERY", 1),
-    ):
-        monkeypatch.setattr(start, name, value)
+    search_settings(most_attempts_with_redesign=1, first_costs=MoveCosts(1e-9, 1e9), bold_start_period=1)
     obstacle = design_circuit("(a | b) & c").obstacle
     assert (obstacle.tile.kind, sorted(obstacle.tile.inputs)) == ("or", ["a", "b"])
 

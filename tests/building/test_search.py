@@ -11,11 +11,12 @@ from support import C_KERNELS, SAMPLES, kernel
 
 import sidbsim
 from sidbsim import Layout
-from sidbsim.building import junction_design, legs, listed_edits, repair, start
+from sidbsim.building import junction_design, legs, listed_edits, repair
 from sidbsim.building.search import StartResults, StartStatus
 from sidbsim.building.signals import infer_signals
 from sidbsim.building.sites import NO_SITE, site_table
 from sidbsim.building.start import JUNCTION_EFFORT
+from sidbsim.building.targets import Targets
 from sidbsim.building.verifier import Repair
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.spec import WORKS
@@ -26,10 +27,10 @@ SKELETON = SAMPLES / "skeletons/two_inputs.sqd"
 
 
 @pytest.fixture
-def only_searching(monkeypatch):
+def only_searching(monkeypatch, search_settings):
     monkeypatch.setattr(repair._Repairer, "_try_listed", lambda *_: None)
     monkeypatch.setattr(repair, "MORE_STARTS", (1, 1))
-    monkeypatch.setattr(start, "JUNCTION_TRIES", 1)
+    search_settings(junction_tries=1)
 
 
 def workpiece(first, second):
@@ -40,7 +41,7 @@ def workpiece(first, second):
 
 
 def run_until_it_works(problem, sites):
-    draft, targets = legs.new_draft(problem, sites), legs.Targets(99, 0.01, 2, 4, 0.0025)
+    draft, targets = legs.new_draft(problem, sites), Targets(99, 0.01, 2, 4, 0.0025)
     for seed in range(30):
         if (outcome := legs.run_leg(problem, draft, targets, seed)).status == WORKS:
             return draft.sites, outcome

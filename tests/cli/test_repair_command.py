@@ -108,10 +108,10 @@ def test_a_circuits_table_shows_its_wires_as_inferred_and_fits(cli, monkeypatch)
     assert all(words in Path("a.svg").read_text() for words in ("Before", "After", "moved or added"))
 
 
-def test_a_stopped_search_gives_its_best_and_is_resumed(cli, monkeypatch):
+def test_a_stopped_search_gives_its_best_and_is_resumed(cli, monkeypatch, search_settings):
     monkeypatch.setattr(repair._Repairer, "_try_listed", lambda *_: None)
     monkeypatch.setattr(repair, "MORE_STARTS", (2, 2))
-    monkeypatch.setattr(start, "JUNCTION_TRIES", 1)
+    search_settings(junction_tries=1)
     flags = ["repair", SKELETON, "--expect", "nor", "--threads", 1]
     whole, add, begun = cli(*flags, "--format", "json").json, StartResults.add, []
 

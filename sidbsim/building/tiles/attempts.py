@@ -5,13 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sidbsim.building import settings
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, make_problem
 from sidbsim.building.logic.names import Names
+from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import Box, site_table
-from sidbsim.building.start import Miss, SearchSetup
+from sidbsim.building.start import Miss
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
 from sidbsim.building.tiles.faults import likely_counterexamples
 from sidbsim.building.tiles.planning import Blueprint
@@ -94,11 +96,10 @@ class Attempt:
         # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
         problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
         return SearchSetup(
+            settings=settings.for_new_circuit(len(gate.layout)),
             verifier=Verifier(gate, table, least_temperature_k, WINDOW_EV),
             problem=problem,
             designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
-            ground_signals=None,
-            fewest_edits=0,
             seed=seed,
             likely_counterexamples=functools.partial(
                 likely_counterexamples, gate.layout, skeleton.slots, self._bodies

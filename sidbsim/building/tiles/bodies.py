@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import native
-from sidbsim.building.junction_design import MOST_BODY_DOTS, Effort, JunctionJob
+from sidbsim.building.junction_design import MOST_BODY_DOTS, JunctionJob
+from sidbsim.building.settings import Effort
 from sidbsim.building.sites import NO_SITE, sites_within
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind

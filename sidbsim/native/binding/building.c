@@ -8,7 +8,7 @@
 #include "support/compiler.h"
 
 /* `tuple` is a LayoutProblem of building/legs.py. */
-static void borrow_problem(Borrowed *borrowed, PyObject *tuple, LayoutProblem *problem) {
+static void borrow_layout_problem(Borrowed *borrowed, PyObject *tuple, LayoutProblem *problem) {
     PyObject *gate, *cells, *places, *external, *is_open, *homes, *signals;
     SiteTable *sites = &problem->sites;
     if (!PyArg_ParseTuple(tuple, "O!O&OOOO(dd)OO", &PyTuple_Type, &gate, to_material, &problem->material,
@@ -80,7 +80,7 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};
-    borrow_problem(&borrowed, problem_tuple, &problem);
+    borrow_layout_problem(&borrowed, problem_tuple, &problem);
     borrow_draft(&borrowed, draft_tuple, &problem.gate, &leg);
     borrow_counterexamples(&borrowed, counterexamples, counterexample_patterns, &problem.gate, &leg);
     if (borrowing_failed(&borrowed)) return NULL;

@@ -1,0 +1,58 @@
+"""What a leg of the layout search must reach, and how that changes as a start makes progress."""
+
+from typing import NamedTuple
+
+from sidbsim.building.settings import MoveCosts, SearchSettings
+from sidbsim.model.physics import BOLTZMANN_EV_PER_K
+
+
+class Targets(NamedTuple):
+    """The C core reads these fields in this order. native/building/layout_problem.h describes them."""
+
+    most_edits: int
+    price_ev: float
+    caution_per_ev: float
+    least_temperature_k: float
+    margin_ev: float
+    loss_margin_ev: float = 0
+
+
+NO_TARGETS = Targets(0, 0, 0, 0, 0)
+
+
+def margin_ev(settings: SearchSettings, temperature_k: float) -> float:
+    """Estimates how far above the wanted state wrong states must lie, to work at this temperature."""
+    return max(settings.least_margin_ev, settings.margin_kt * BOLTZMANN_EV_PER_K * temperature_k)
+
+
+def first_targets(
+    settings: SearchSettings, costs: MoveCosts, most_edits: int, least_temperature_k: float
+) -> Targets:
+    """`costs` are the start's own, which apply unless the settings name others to begin with."""
+    return Targets(
+        most_edits,
+        *(settings.first_costs or costs),
+        least_temperature_k,
+        margin_ev=settings.first_margin_factor * margin_ev(settings, least_temperature_k),
+        loss_margin_ev=settings.loss_margin_ev,
+    )
+
+
+def with_fewer_edits(
+    targets: Targets, settings: SearchSettings, costs: MoveCosts, edit_count: int
+) -> Targets:
+    """Asks for fewer edits than `edit_count`, and moves the costs one step towards the start's own."""
+    return targets._replace(
+        most_edits=edit_count - 1,
+        price_ev=min(costs.price_ev, settings.cost_step * targets.price_ev),
+        caution_per_ev=max(costs.caution_per_ev, targets.caution_per_ev / settings.cost_step),
+    )
+
+
+def warmer_than(targets: Targets, settings: SearchSettings, temperature_k: float) -> Targets:
+    least_k = max(settings.temperature_gain * temperature_k, targets.least_temperature_k)
+    return targets._replace(least_temperature_k=least_k, margin_ev=margin_ev(settings, least_k))
+
+
+def with_wider_margin(targets: Targets, settings: SearchSettings) -> Targets:
+    return targets._replace(margin_ev=settings.margin_growth * targets.margin_ev)
