@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
-from pathlib import Path
 
 import click
 
 from benchmarks import calls, circuits, fits, gates, joined, processes, reach, repairs
+from benchmarks.inputs import NoCorpusError, corpus, has_corpus
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
 
-SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
+SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     calls.enumeration,
     calls.branch,
     calls.turns,
@@ -52,27 +52,38 @@ SECTIONS: tuple[Callable[[Path], Iterator[Row]], ...] = (
 
 
 @click.command()
-@click.argument("corpus", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option(
     "--only",
     type=click.Choice([section.__name__ for section in SECTIONS]),
     multiple=True,
     help="Run only this.",
 )
-def main(corpus: Path, only: tuple[str, ...]) -> None:
-    """Measure sidbsim beside fiction. It fails on a differing answer, never on a time."""
+def main(only: tuple[str, ...]) -> None:
+    """Measure sidbsim beside fiction. A differing answer is an error, and a missed target is not.
+
+    Rows that need the reference corpus run only if the variable SIDBSIM_CORPUS names its folder.
+    """
+    if has_corpus() and not corpus().is_dir():
+        raise click.ClickException(
+            f"SIDBSIM_CORPUS is {corpus()}, which is no folder. Correct it or unset it."
+        )
     print(run(SIDBSIM, "--version").strip(), end=", ")
     print(f"mnt.pyfiction {version('mnt.pyfiction')}, {usable_cores()} cores\n")
     print("| Work | sidbsim | Against | Measured | Target |\n|---|---|---|---|---|")
-    try:
-        for section in SECTIONS:
-            if only and section.__name__ not in only:
-                continue
-            for row in section(corpus):
+    skipped = []
+    for section in SECTIONS:
+        if only and section.__name__ not in only:
+            continue
+        try:
+            for row in section():
                 missed = " (**missed**)" if row.met is False else ""
                 print(f"| {' | '.join(row[:5])}{missed} |", flush=True)
-    except WrongAnswerError as error:
-        raise click.ClickException(str(error)) from None
+        except NoCorpusError:
+            skipped.append(section.__name__)
+        except WrongAnswerError as error:
+            raise click.ClickException(str(error)) from None
+    if skipped:
+        print(f"\nSIDBSIM_CORPUS is not set, so rows of these sections were skipped: {', '.join(skipped)}.")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import sidbsim
 from benchmarks import peer
+from benchmarks.inputs import corpus
 from benchmarks.measuring import ROUNDS, Row, best_times, ratio_row, require, seconds
 from sidbsim import Layout, Parameters, Result
 from sidbsim.formats.siqad import sqd
@@ -38,13 +39,13 @@ _PEER_NAMES = {
 }
 
 
-def load_all(corpus: Path, *patterns: str) -> list[Layout]:
-    layouts = [sidbsim.load(path) for pattern in patterns for path in sorted(corpus.glob(pattern))]
-    require(bool(layouts), f"{corpus} holds no {patterns[0]}.")
+def load_all(*patterns: str) -> list[Layout]:
+    layouts = [sidbsim.load(path) for pattern in patterns for path in sorted(corpus().glob(pattern))]
+    require(bool(layouts), f"{corpus()} holds no {patterns[0]}.")
     return layouts
 
 
-def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, target: float) -> Row:
+def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, target: float | None) -> Row:
     parameters, calls = Parameters(base=base), [peer.simulation(rival, layout, base) for layout in layouts]
     (ours_s, results), (peer_s, answers) = best_times(
         lambda: [sidbsim.simulate(layout, parameters, engine) for layout in layouts],
@@ -55,35 +56,34 @@ def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, t
     return ratio_row(work, ours_s, _PEER_NAMES[rival], peer_s, target)
 
 
-def enumeration(corpus: Path) -> Iterator[Row]:
-    yield race(
-        "`quickexact`, table2, base 2", load_all(corpus, "table2/*.sqd"), 2, "quickexact", "quickexact", 30
-    )
-    large = load_all(corpus, "table1/n2[89]_*.sqd", "table1/n30_*.sqd")
+def enumeration() -> Iterator[Row]:
+    for engine, dots in (("quickexact", 24), ("exgs", 18)):
+        fresh = [random_layout(dots, usual_area(dots), f"benchmark/{dots}/{index}") for index in range(10)]
+        yield race(f"`{engine}`, 10 generated layouts of {dots} dots, base 2", fresh, 2, engine, engine, None)
+    yield race("`quickexact`, table2, base 2", load_all("table2/*.sqd"), 2, "quickexact", "quickexact", 30)
+    large = load_all("table1/n2[89]_*.sqd", "table1/n30_*.sqd")
     yield race("`quickexact`, table1 with 28 to 30 dots, base 2", large, 2, "quickexact", "quickexact", 30)
-    yield race(
-        "`exgs`, table1 with 20 dots, base 2", load_all(corpus, "table1/n20_*.sqd"), 2, "exgs", "exgs", 5
-    )
+    yield race("`exgs`, table1 with 20 dots, base 2", load_all("table1/n20_*.sqd"), 2, "exgs", "exgs", 5)
 
 
-def branch(corpus: Path) -> Iterator[Row]:
+def branch() -> Iterator[Row]:
     fresh = [
         random_layout(dots, (columns, columns // 2), f"benchmark/{dots}/{columns}/{index}")
         for dots, columns in DENSE_SIZES
         for index in range(3)
     ]
-    for work, layouts, base in (
-        ("table2", load_all(corpus, "table2/*.sqd"), 2),
-        ("table1", load_all(corpus, "table1/*.sqd"), 3),
-        ("dense", load_all(corpus, "dense/*.sqd"), 3),
-        (f"{len(fresh)} generated dense layouts", fresh, 3),
-    ):
-        yield race(f"`auto`, {work}, base {base}", layouts, base, "auto", "clustercomplete", 10)
+    yield race(
+        f"`auto`, {len(fresh)} generated dense layouts, base 3", fresh, 3, "auto", "clustercomplete", 10
+    )
+    for folder, base in (("table2", 2), ("table1", 3), ("dense", 3)):
+        yield race(
+            f"`auto`, {folder}, base {base}", load_all(f"{folder}/*.sqd"), base, "auto", "clustercomplete", 10
+        )
 
 
-def turns(corpus: Path) -> Iterator[Row]:
+def turns() -> Iterator[Row]:
     """Each call comes straight after the peer's, and so finds the processor's caches cold."""
-    layouts, parameters = load_all(corpus, "table2/*.sqd"), Parameters(base=2)
+    layouts, parameters = load_all("table2/*.sqd"), Parameters(base=2)
     calls = [peer.simulation("clustercomplete", layout, 2) for layout in layouts]
     rounds = []
     for _ in range(ROUNDS):
@@ -103,13 +103,13 @@ def turns(corpus: Path) -> Iterator[Row]:
     )
 
 
-def circuits(corpus: Path) -> Iterator[Row]:
-    layouts = load_all(corpus, "circuits/n043_*.sqd", "circuits/n056_*.sqd")
+def circuits() -> Iterator[Row]:
+    layouts = load_all("circuits/n043_*.sqd", "circuits/n056_*.sqd")
     yield race("`auto`, circuits of 43 and 56 dots, base 3", layouts, 3, "auto", "clustercomplete", 2000)
 
 
-def threads(corpus: Path) -> Iterator[Row]:
-    whole = load_all(corpus, "circuits/n173_*.sqd")[0]
+def threads() -> Iterator[Row]:
+    whole = load_all("circuits/n173_*.sqd")[0]
     part = Layout(whole.dots[:162])
     (one_s, one), (two_s, two) = best_times(
         *(partial(sidbsim.simulate, part, threads=count, max_states=1000) for count in (1, 2))
@@ -123,7 +123,7 @@ def threads(corpus: Path) -> Iterator[Row]:
     )
 
 
-def reading(_: Path) -> Iterator[Row]:
+def reading() -> Iterator[Row]:
     layouts = [random_layout(dots, usual_area(dots), "benchmark") for dots in (1000, 10_000)]
     (small_s, _small), (large_s, _large) = best_times(
         *(partial(sqd.parse, serialise(new_design(layout)), "generated") for layout in layouts)
@@ -134,8 +134,8 @@ def reading(_: Path) -> Iterator[Row]:
     )
 
 
-def heuristics(corpus: Path) -> Iterator[Row]:
-    layouts, parameters = load_all(corpus, "table2/*.sqd"), Parameters(base=2)
+def heuristics() -> Iterator[Row]:
+    layouts, parameters = load_all("table2/*.sqd"), Parameters(base=2)
     ground = [set(sidbsim.simulate(layout, parameters, ground=True).configurations) for layout in layouts]
 
     def hits(found: list[list[str]]) -> int:
@@ -167,8 +167,8 @@ def heuristics(corpus: Path) -> Iterator[Row]:
     )
 
 
-def annealing(corpus: Path) -> Iterator[Row]:
-    for layout in sorted(load_all(corpus, "circuits/*.sqd"), key=len):
+def annealing() -> Iterator[Row]:
+    for layout in sorted(load_all("circuits/*.sqd"), key=len):
         result, proved = sidbsim.simulate(layout, engine="simanneal"), sidbsim.simulate(layout, ground=True)
         time_s, found = result.timing_s["simulate"], len(result.energies) > 0
         figure = (

@@ -16,6 +16,7 @@ import numpy as np
 
 import sidbsim
 from benchmarks import peer
+from benchmarks.inputs import corpus
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 
 MOST_MB, PAPER_S, CLASS_S = 1000, 60, 30
@@ -86,8 +87,8 @@ def table_by_peer(layout: sidbsim.Layout, pins: dict[str, list[dict[str, list[in
     return list(map("".join, zip(*rows, strict=True)))
 
 
-def paper_circuits(corpus: Path) -> Iterator[Row]:
-    for entry in map(json.loads, (corpus / "logic.jsonl").read_text().splitlines()):
+def paper_circuits() -> Iterator[Row]:
+    for entry in map(json.loads, (corpus() / "logic.jsonl").read_text().splitlines()):
         most_s = TARGETS_S.get(entry["name"], PAPER_S)
         built = build(entry["formulas"], entry["table"], "--timeout", most_s, is_thorough=True)
         figure = f"{built.dot_count} dots, {built.temperature_k:.1f} K" if built.dot_count else "not built"
@@ -137,12 +138,12 @@ def summary_row(work: str, results: Sequence[Built], target: str = "") -> Row:
     )
 
 
-def npn_circuits(_: Path) -> Iterator[Row]:
+def npn_circuits() -> Iterator[Row]:
     results = [build([sum_of_products(table)], [table], "--timeout", CLASS_S) for table in npn_tables()]
     yield summary_row("Each NPN class of four inputs, as a sum of products", results, f"{CLASS_S} s each")
 
 
-def other_circuits(_: Path) -> Iterator[Row]:
+def other_circuits() -> Iterator[Row]:
     yield summary_row(
         "Formulas of five inputs", [build([each], [each], "--timeout", PAPER_S) for each in FIVE_INPUTS]
     )

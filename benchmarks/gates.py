@@ -13,6 +13,7 @@ import numpy as np
 
 import sidbsim
 from benchmarks import peer
+from benchmarks.inputs import and_gate, corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim import Defect, Layout
 from sidbsim.gates.gate import GateOptions, prepare_gate
@@ -26,7 +27,7 @@ PEER_BYTES = 8 << 30  # QuickCell takes 3 kB a placement
 SCORED_GATES = 1000
 
 
-def design(corpus: Path) -> Iterator[Row]:
+def design() -> Iterator[Row]:
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, resource.getrlimit(resource.RLIMIT_AS)[1]))
     for name, function, last_row in (
@@ -35,7 +36,7 @@ def design(corpus: Path) -> Iterator[Row]:
         ("hex_2i2o", "crossing", 14),
         ("hex_2i2o", "half-adder", 14),
     ):
-        path, canvas = corpus / f"skeletons/{name}.sqd", ((14, 6, 0), (24, last_row, 0))
+        path, canvas = corpus() / f"skeletons/{name}.sqd", ((14, 6, 0), (24, last_row, 0))
         skeleton = sidbsim.load(path)
         search = partial(sidbsim.design_gates, skeleton, function, dots=3, canvas=canvas)
         [(ours_s, designs)] = best_times(lambda search=search: search().designs)  # type: ignore[misc]
@@ -51,8 +52,8 @@ def design(corpus: Path) -> Iterator[Row]:
         yield ratio_row(work, ours_s, "QuickCell", peer_s, 100)
 
 
-def large_designs(corpus: Path) -> Iterator[Row]:
-    jobs = map(json.loads, (corpus / "designs.jsonl").read_text().splitlines())
+def large_designs() -> Iterator[Row]:
+    jobs = map(json.loads, (corpus() / "designs.jsonl").read_text().splitlines())
     published = sum(sum(job.get("catalogue", {}).values()) for job in jobs)
     for work, name, dots, canvas, flags, most_s in (
         ("crossing, 4 dots on 187 sites", "hex_2i2o", 4, SITES_187, ("--expect", "crossing"), 10),
@@ -68,7 +69,15 @@ def large_designs(corpus: Path) -> Iterator[Row]:
         ),
     ):
         with tempfile.TemporaryDirectory() as folder:
-            command = SIDBSIM, "design", corpus / f"skeletons/{name}.sqd", "--dots", dots, "--canvas", canvas
+            command = (
+                SIDBSIM,
+                "design",
+                corpus() / f"skeletons/{name}.sqd",
+                "--dots",
+                dots,
+                "--canvas",
+                canvas,
+            )
             time_s, peak_mb = time_and_peak(*command, *flags, "-o", Path(folder, "all.json"))
             record = json.loads(Path(folder, "all.json").read_text())
         require(
@@ -85,8 +94,9 @@ def large_designs(corpus: Path) -> Iterator[Row]:
         )
 
 
-def defect_maps(corpus: Path) -> Iterator[Row]:
-    gate = sidbsim.load(corpus / "gates/bestagon_and.sqd")
+def defect_maps() -> Iterator[Row]:
+    path, gate_name = and_gate()
+    gate = sidbsim.load(path)
     [(ours_s, card)] = best_times(lambda: sidbsim.gate_robustness(gate, "and", figures=["defects"]))
     started_s, judged = time.perf_counter(), 0
     for each in card.defects:
@@ -99,12 +109,12 @@ def defect_maps(corpus: Path) -> Iterator[Row]:
                 breaking.add(tuple(site))
         require(breaking == set(map(tuple, each.sites.tolist())), f"The map of {each.name} differs.")
         judged += len(sites)
-    work = f"Both defect maps of the Bestagon AND, {judged:,} sites"
+    work = f"Both defect maps of the {gate_name}, {judged:,} sites"
     yield ratio_row(work, ours_s, "A loop of `check_gate`", time.perf_counter() - started_s, 100)
 
 
-def displacements(corpus: Path) -> Iterator[Row]:
-    path = corpus / "gates/bestagon_and.sqd"
+def displacements() -> Iterator[Row]:
+    path, gate_name = and_gate()
     layout, call = sidbsim.load(path), peer.displacement_domain(str(path))
     logic = [index for index, site in enumerate(layout.dots) if layout.tags.get(site) == "logic"]
     theirs = call()
@@ -123,15 +133,15 @@ def displacements(corpus: Path) -> Iterator[Row]:
 
     (ours_s, works), (peer_s, _) = best_times(judge, call)
     require(works == [peer.is_operational(status) for _, status in theirs], "The displaced layouts differ.")
-    yield ratio_row(f"{len(sites):,} displaced Bestagon ANDs", ours_s, "Its displacement domain", peer_s, 100)
+    yield ratio_row(f"{len(sites):,} displaced {gate_name}s", ours_s, "Its displacement domain", peer_s, 100)
 
 
-def scorecards(corpus: Path) -> Iterator[Row]:
+def scorecards() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         gates, output = Path(folder, "gates"), Path(folder, "all.jsonl")
         for function in ("and", "or", "nand", "nor"):
             flags = "--expect", function, "--dots", 3, "--canvas", SITES_99, "--top", SCORED_GATES // 4
-            run(SIDBSIM, "design", corpus / "skeletons/hex_2i1o.sqd", *flags, "-o", f"{gates / function}/")
+            run(SIDBSIM, "design", corpus() / "skeletons/hex_2i1o.sqd", *flags, "-o", f"{gates / function}/")
         time_s, peak_mb = time_and_peak(SIDBSIM, "robustness", gates, "-o", output)
         cards = list(map(json.loads, output.read_text().splitlines()))
     require(len(cards) == SCORED_GATES and all(card["yield"] for card in cards), "Scorecards are missing.")

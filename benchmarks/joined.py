@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import sidbsim
+from benchmarks.inputs import SAMPLES, corpus
 from benchmarks.measuring import (
     SIDBSIM,
     Row,
@@ -44,7 +45,6 @@ SKELETONS = (
     ("n058_or", (84, 94, 25, 29), ((84, 25, 0), (94, 29, 0)), ("0111",)),
 )
 SURFACE_DEFECTS = 50_000
-SAMPLES = Path(__file__).parent.parent / "samples"
 
 
 class Circuit(NamedTuple):
@@ -71,13 +71,13 @@ class Circuit(NamedTuple):
         return changed.works(moved(self.layout.dots))
 
 
-def load_circuit(corpus: Path, name: str) -> Circuit:
-    lines = map(json.loads, (corpus / "pins.jsonl").read_text().splitlines())
+def load_circuit(name: str) -> Circuit:
+    lines = map(json.loads, (corpus() / "pins.jsonl").read_text().splitlines())
     line = next(line for line in lines if line["file"] == f"circuits/{name}.sqd")
     inputs, outputs = (
         [(tuple(pin["zero"]), tuple(pin["one"])) for pin in line[kind]] for kind in ("inputs", "outputs")
     )
-    dots = [*sidbsim.load(corpus / line["file"]).dots, *line.get("added_perturbers", ())]
+    dots = [*sidbsim.load(corpus() / line["file"]).dots, *line.get("added_perturbers", ())]
     circuit = Circuit(Layout(dots, parameters=Parameters(CIRCUITS[name])), (), inputs, outputs)
     return circuit._replace(
         table=sidbsim.check_gate(circuit.layout, temperature=False, **circuit.pins).outputs
@@ -94,9 +94,9 @@ def loop_s(items: Sequence[T], works: Callable[[T], bool], ours: Callable[[T], b
     return time_s
 
 
-def joined_maps(corpus: Path) -> Iterator[Row]:
+def joined_maps() -> Iterator[Row]:
     for name, kind in itertools.product(CIRCUITS, ("arsenic", "vacancy")):
-        yield _map_row(load_circuit(corpus, name), kind)
+        yield _map_row(load_circuit(name), kind)
 
 
 def _map_row(circuit: Circuit, kind: str) -> Row:
@@ -120,9 +120,9 @@ def _map_row(circuit: Circuit, kind: str) -> Row:
     )
 
 
-def joined_moves(corpus: Path) -> Iterator[Row]:
+def joined_moves() -> Iterator[Row]:
     for name in CIRCUITS:
-        yield _moves_row(load_circuit(corpus, name))
+        yield _moves_row(load_circuit(name))
 
 
 def _moves_row(circuit: Circuit) -> Row:
@@ -141,9 +141,9 @@ def _moves_row(circuit: Circuit) -> Row:
     return ratio_row(work, ours_s, "The loop", peer_s, 20)
 
 
-def joined_designs(corpus: Path) -> Iterator[Row]:
+def joined_designs() -> Iterator[Row]:
     for name, (left, right, top, bottom), canvas, table in SKELETONS:
-        circuit = load_circuit(corpus, name)
+        circuit = load_circuit(name)
         dots = [
             (n, m, l) for n, m, l in circuit.layout.dots if not (left <= n <= right and top <= m <= bottom)
         ]
@@ -203,10 +203,10 @@ def _as_long_row(
     )
 
 
-def surfaces(corpus: Path) -> Iterator[Row]:
+def surfaces() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         gate, skeleton = (
-            _saved(Path(folder, Path(name).name), _on_a_surface(sidbsim.load(corpus / name)))
+            _saved(Path(folder, Path(name).name), _on_a_surface(sidbsim.load(corpus() / name)))
             for name in ("gates/bestagon_and.sqd", "skeletons/hex_2i1o.sqd")
         )
         command = SIDBSIM, "check", gate, "--expect", "and"
@@ -230,7 +230,7 @@ def surfaces(corpus: Path) -> Iterator[Row]:
         )
 
 
-def many_patterns(_: Path) -> Iterator[Row]:
+def many_patterns() -> Iterator[Row]:
     wire = sidbsim.load(SAMPLES / "wire.sqd")
     rows = range(0, 12 * 30, 30)
     tags = {(n, m + row, l): tag for row in rows for (n, m, l), tag in wire.tags.items()}
@@ -256,16 +256,16 @@ def many_patterns(_: Path) -> Iterator[Row]:
     yield ratio_row(work, ours_s, "One `simulate` a pattern", peer_s, 5)
 
 
-def failed_circuit(corpus: Path) -> Iterator[Row]:
-    command = SIDBSIM, "check", corpus / "circuits/n404_fa.sqd"
+def failed_circuit() -> Iterator[Row]:
+    command = SIDBSIM, "check", corpus() / "circuits/n404_fa.sqd"
     (ours_s, _), (peer_s, _) = best_times(
         lambda: run(*command, status=1), lambda: run(*command, "--expect", "full-adder", status=1)
     )
     yield _as_long_row("Whole `check` of n404_fa", command, ours_s, "With `--expect`", peer_s, 2)
 
 
-def joined_memory(corpus: Path) -> Iterator[Row]:
-    circuit = load_circuit(corpus, "n173_ha")
+def joined_memory() -> Iterator[Row]:
+    circuit = load_circuit("n173_ha")
     with tempfile.TemporaryDirectory() as folder:
         path = _saved(Path(folder, "circuit.sqd"), circuit.layout)
         sidbsim.check_gate(

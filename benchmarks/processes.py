@@ -9,16 +9,19 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import sidbsim
 from benchmarks import peer
+from benchmarks.inputs import SAMPLES, and_gate, corpus, has_corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim.formats.records.result_record import read_result
 
 LIBRARY_FILES = 3000
 
 
-def start_up(corpus: Path) -> Iterator[Row]:
+def start_up() -> Iterator[Row]:
+    path = corpus() / "table2/and_00.sqd" if has_corpus() else SAMPLES / "and.sqd"
     commands = (
-        (SIDBSIM, "run", corpus / "table2/and_00.sqd"),
+        (SIDBSIM, "run", path),
         (sys.executable, "-c", "import numpy, lxml.etree, click, rich.table"),
     )
     times_s: tuple[list[float], list[float]] = [], []
@@ -31,7 +34,7 @@ def start_up(corpus: Path) -> Iterator[Row]:
     ratio = ours_s / imports_s
     peer_text = f"Importing its libraries: {seconds(imports_s)}"
     yield Row(
-        "Whole `run` on 21 dots, median of 31",
+        f"Whole `run` on {len(sidbsim.load(path))} dots, median of 31",
         seconds(ours_s),
         peer_text,
         f"{ratio:.2f} times as long",
@@ -56,9 +59,9 @@ print(json.dumps([time.perf_counter() - started_s, list(map(read, answers))]))
 """
 
 
-def first_calls(corpus: Path) -> Iterator[Row]:
+def first_calls() -> Iterator[Row]:
     """Nothing is warm: each layout is simulated once, in a fresh process."""
-    paths = sorted(corpus.glob("table2/*.sqd"))
+    paths = sorted(corpus().glob("table2/*.sqd"))
     rounds = [
         [json.loads(run(sys.executable, "-c", _ONCE_EACH, side, *paths)) for side in ("sidbsim", "fiction")]
         for _ in range(9)
@@ -68,10 +71,10 @@ def first_calls(corpus: Path) -> Iterator[Row]:
     yield ratio_row("`auto`, table2, once each in a fresh process", ours_s, "ClusterComplete", peer_s, 15)
 
 
-def memory(corpus: Path) -> Iterator[Row]:
+def memory() -> Iterator[Row]:
     engines = ("exgs", "quickexact", "branch", "quicksim", "simanneal")
     peak_mb = max(
-        time_and_peak(SIDBSIM, "run", corpus / file, "--engine", engine, "--timeout", 2)[1]
+        time_and_peak(SIDBSIM, "run", corpus() / file, "--engine", engine, "--timeout", 2)[1]
         for file in ("table1/n33_00.sqd", "dense/n30_w28.sqd")
         for engine in engines
     )
@@ -85,7 +88,7 @@ def memory(corpus: Path) -> Iterator[Row]:
     )
 
 
-def library(_: Path) -> Iterator[Row]:
+def library() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         files, output = Path(folder, "library"), Path(folder, "all.jsonl")
         run(SIDBSIM, "generate", "--dots", "18:25", "--count", LIBRARY_FILES // 8, "-o", files / "0")
@@ -113,8 +116,8 @@ def library(_: Path) -> Iterator[Row]:
         )
 
 
-def domain(corpus: Path) -> Iterator[Row]:
-    gate = corpus / "gates/bestagon_and.sqd"
+def domain() -> Iterator[Row]:
+    gate, gate_name = and_gate()
     names = "ClusterComplete", "QuickExact"
     (ours_s, text), *theirs = best_times(
         lambda: run(SIDBSIM, "domain", gate, "--expect", "and", "--format", "json"),
@@ -124,4 +127,4 @@ def domain(corpus: Path) -> Iterator[Row]:
     for name, (_, count) in rivals.items():
         require(count == json.loads(text)["operational_points"], f"The domain differs from that of {name}.")
     fastest = min(rivals, key=lambda name: rivals[name][0])
-    yield ratio_row("Whole `domain`, Bestagon AND", ours_s, f"Grid search, {fastest}", rivals[fastest][0], 10)
+    yield ratio_row(f"Whole `domain`, {gate_name}", ours_s, f"Grid search, {fastest}", rivals[fastest][0], 10)

@@ -10,6 +10,7 @@ from typing import Any
 import sidbsim
 from benchmarks import peer
 from benchmarks.calls import load_all, race
+from benchmarks.inputs import corpus
 from benchmarks.measuring import SIDBSIM, Row, require, seconds, time_and_peak
 from sidbsim import Layout
 from sidbsim.formats.siqad.sqd_output import new_design
@@ -44,15 +45,15 @@ def _proof_row(work: str, path: Path, most_s: float | None = None, most_mb: floa
     return Row(f"Whole `run --ground`, {work}", cost, "", _standing(record), target, met)
 
 
-def ground(corpus: Path) -> Iterator[Row]:
+def ground() -> Iterator[Row]:
     for dots, target in ((173, (60,)), (284, ()), (404, ()), (1211, (2, 200))):
-        path = next(corpus.glob(f"circuits/n{dots}_*.sqd"))
+        path = next(corpus().glob(f"circuits/n{dots}_*.sqd"))
         yield _proof_row(path.stem, path, *target)
 
 
-def hard(corpus: Path) -> Iterator[Row]:
-    for job in map(json.loads, (corpus / "hard.jsonl").read_text().splitlines()):
-        path = corpus / job["file"]
+def hard() -> Iterator[Row]:
+    for job in map(json.loads, (corpus() / "hard.jsonl").read_text().splitlines()):
+        path = corpus() / job["file"]
         record = _ground(path, 9.5, "--mu", job["mu"], "--lambda-tf", job["lambda_tf"])[0]
         above_mev = round(1000 * (record["configurations"][0]["energy_ev"] - job["best_known_ev"]), 1) + 0
         figure = f"{above_mev:+.1f} meV; {_standing(record)}"
@@ -60,16 +61,16 @@ def hard(corpus: Path) -> Iterator[Row]:
         yield Row(f"`--ground` in 10 s, {path.stem}", "", against, figure, "at most +1 meV", above_mev <= 1)
 
 
-def arrays(corpus: Path) -> Iterator[Row]:
-    for name, target in (("5x5", 25), ("5x6", 20)):
-        layouts = load_all(corpus, f"hard/array_{name}.sqd")
-        yield race(f"`auto`, the {name} array, base 3", layouts, 3, "auto", "clustercomplete", target)
+def arrays() -> Iterator[Row]:
     others = [
         Layout([(pitch * i, 2 * j, 0) for i in range(columns) for j in range(rows)])
         for columns, rows, pitch in ((4, 6, 4), (4, 7, 4), (6, 5, 4), (9, 3, 4), (5, 5, 5), (6, 5, 5))
     ]
     yield race("`auto`, six other arrays, base 3", others, 3, "auto", "clustercomplete", 20)
-    yield _proof_row("the 7x7 array", corpus / "hard/array_7x7.sqd", 60)
+    for name, target in (("5x5", 25), ("5x6", 20)):
+        layouts = load_all(f"hard/array_{name}.sqd")
+        yield race(f"`auto`, the {name} array, base 3", layouts, 3, "auto", "clustercomplete", target)
+    yield _proof_row("the 7x7 array", corpus() / "hard/array_7x7.sqd", 60)
 
 
 def tiled(tile: Layout, columns: int, rows: int) -> Layout:
@@ -79,7 +80,7 @@ def tiled(tile: Layout, columns: int, rows: int) -> Layout:
     return Layout([(n + dn, m + dm, l) for dn, dm in places for n, m, l in tile.dots])
 
 
-def wired(_: Path) -> Iterator[Row]:
+def wired() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for seed, (inputs, gates) in enumerate(WIRED_CIRCUITS):
             path = Path(folder, "a.sqd")
@@ -109,7 +110,7 @@ def random_logic(inputs: int, gates: int, seed: int) -> str:
     return "".join(f"{statement};\n" for statement in statements) + "endmodule\n"
 
 
-def scale(corpus: Path) -> Iterator[Row]:
+def scale() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for name, columns, rows in (
             ("n173_ha", 1, 3),
@@ -120,7 +121,7 @@ def scale(corpus: Path) -> Iterator[Row]:
             ("n404_fa", 4, 3),
         ):
             layout, path = (
-                tiled(sidbsim.load(corpus / f"circuits/{name}.sqd"), columns, rows),
+                tiled(sidbsim.load(corpus() / f"circuits/{name}.sqd"), columns, rows),
                 Path(folder, "a.sqd"),
             )
             path.write_bytes(serialise(new_design(layout)))

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import sidbsim
+from benchmarks.inputs import corpus
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 from sidbsim import Defect, Layout
 from sidbsim.formats.io.text import counted
@@ -83,9 +84,9 @@ def add_vacancy(gate: Layout, _: set[Site], rng: random.Random) -> Layout | None
     return Layout(gate.dots, tags=gate.tags, defects=[Defect(*place_nm, *VACANCY)])
 
 
-def broken_gates(corpus: Path, fault: Fault) -> Iterator[tuple[Layout, Sequence[str]]]:
+def broken_gates(fault: Fault) -> Iterator[tuple[Layout, Sequence[str]]]:
     rng = random.Random(0)
-    for path in sorted(corpus.glob("gates/bestagon_*.sqd")):
+    for path in sorted(corpus().glob("gates/bestagon_*.sqd")):
         gate, found = sidbsim.load(path), 0
         report = sidbsim.check_gate(gate)
         pins = report.pins.reading().dots
@@ -96,7 +97,7 @@ def broken_gates(corpus: Path, fault: Fault) -> Iterator[tuple[Layout, Sequence[
                 yield broken, report.outputs
 
 
-def gate_repairs(corpus: Path) -> Iterator[Row]:
+def gate_repairs() -> Iterator[Row]:
     for name, fault, most_edits, most_s in (
         ("one dot a site off", misplace(1), 1, 2),
         ("two dots a site off", misplace(2), 2, 2),
@@ -104,7 +105,7 @@ def gate_repairs(corpus: Path) -> Iterator[Row]:
     ):
         results = []
         with tempfile.TemporaryDirectory() as folder:
-            for layout, table in broken_gates(corpus, fault):
+            for layout, table in broken_gates(fault):
                 (path := Path(folder, "broken.sqd")).write_bytes(serialise(new_design(layout)))
                 results.append(mend(path, table))
         counts = [each.edit_count for each in results if each.edit_count is not None]
@@ -122,16 +123,14 @@ def gate_repairs(corpus: Path) -> Iterator[Row]:
         )
 
 
-def circuit_row(
-    corpus: Path, name: str, table: Sequence[str], trial_edits: int | None, most_s: int | None
-) -> Row:
-    lines = map(json.loads, (corpus / "pins.jsonl").read_text().splitlines())
+def circuit_row(name: str, table: Sequence[str], trial_edits: int | None, most_s: int | None) -> Row:
+    lines = map(json.loads, (corpus() / "pins.jsonl").read_text().splitlines())
     reading = next(line for line in lines if line["file"] == f"circuits/{name}.sqd")
     flags: list[object] = [] if most_s else ["--timeout", LARGEST_TIMEOUT_S]
     for kind in ("input", "output"):
         for pin in reading[f"{kind}s"]:
             flags += [f"--{kind}-pin", pin_text([pin["zero"], pin["one"]])]
-    found = mend(corpus / reading["file"], table, *flags, perturbers=reading["added_perturbers"])
+    found = mend(corpus() / reading["file"], table, *flags, perturbers=reading["added_perturbers"])
     is_met = found.edit_count is not None and found.edit_count <= (trial_edits or math.inf) / 2
     return Row(
         name,
@@ -145,13 +144,13 @@ def circuit_row(
     )
 
 
-def circuit_repairs(corpus: Path) -> Iterator[Row]:
-    for line in map(json.loads, (corpus / "repairs.jsonl").read_text().splitlines()):
+def circuit_repairs() -> Iterator[Row]:
+    for line in map(json.loads, (corpus() / "repairs.jsonl").read_text().splitlines()):
         name = Path(line["file"]).stem
-        most_s = 30 if len(sidbsim.load(corpus / line["file"])) < SMALL_CIRCUIT_DOTS else 600
-        yield circuit_row(corpus, name, line["expect"], line["trial_edits"], most_s)
+        most_s = 30 if len(sidbsim.load(corpus() / line["file"])) < SMALL_CIRCUIT_DOTS else 600
+        yield circuit_row(name, line["expect"], line["trial_edits"], most_s)
 
 
-def large_repairs(corpus: Path) -> Iterator[Row]:
+def large_repairs() -> Iterator[Row]:
     for name, table in LARGEST.items():
-        yield circuit_row(corpus, name, table, None, None)
+        yield circuit_row(name, table, None, None)

@@ -1,0 +1,27 @@
+"""Where the benchmark finds its layouts: in the samples, and in the corpus if SIDBSIM_CORPUS names it."""
+
+import os
+from pathlib import Path
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+
+
+class NoCorpusError(Exception):
+    """Ends a section at its first row that needs the corpus. So the other rows come first."""
+
+
+def has_corpus() -> bool:
+    return bool(os.environ.get("SIDBSIM_CORPUS"))
+
+
+def corpus() -> Path:
+    if not has_corpus():
+        raise NoCorpusError
+    return Path(os.environ["SIDBSIM_CORPUS"])
+
+
+def and_gate() -> tuple[Path, str]:
+    """Gives the file and the name of a tagged AND gate."""
+    if has_corpus():
+        return corpus() / "gates/bestagon_and.sqd", "Bestagon AND"
+    return SAMPLES / "and.sqd", "sample AND"
