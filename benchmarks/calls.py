@@ -57,7 +57,7 @@ def race(work: str, layouts: list[Layout], base: int, engine: str, rival: str, t
 
 
 def enumeration() -> Iterator[Row]:
-    for engine, dots in (("quickexact", 24), ("exgs", 18)):
+    for engine, dots in (("quickexact", 30), ("exgs", 18)):
         fresh = [random_layout(dots, usual_area(dots), f"benchmark/{dots}/{index}") for index in range(10)]
         yield race(f"`{engine}`, 10 generated layouts of {dots} dots, base 2", fresh, 2, engine, engine, None)
     yield race("`quickexact`, table2, base 2", load_all("table2/*.sqd"), 2, "quickexact", "quickexact", 30)

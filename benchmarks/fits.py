@@ -8,7 +8,7 @@ import numpy as np
 
 import sidbsim
 from benchmarks import peer
-from benchmarks.inputs import and_gate
+from benchmarks.inputs import and_gate, with_corpus
 from benchmarks.measuring import Row, best_times, ratio_row, require
 
 
@@ -31,4 +31,4 @@ def fits() -> Iterator[Row]:
         is_equal = np.array_equal(fit.rank, theirs, equal_nan=True) and (fit.valid == ~np.isnan(theirs)).all()
         require(is_equal, f"The fits of the AND {name} differ.")
         work = f"`fit_parameters`, {gate_name} {name}: {fit.valid.sum():,} of {fit.valid.size:,} points"
-        yield ratio_row(work, ours_s, "`physically_valid_parameters`", peer_s, 50)
+        yield ratio_row(work, ours_s, "`physically_valid_parameters`", peer_s, with_corpus(50))

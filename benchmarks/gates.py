@@ -13,7 +13,7 @@ import numpy as np
 
 import sidbsim
 from benchmarks import peer
-from benchmarks.inputs import and_gate, corpus
+from benchmarks.inputs import and_gate, corpus, with_corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim import Defect, Layout
 from sidbsim.gates.gate import GateOptions, prepare_gate
@@ -110,7 +110,7 @@ def defect_maps() -> Iterator[Row]:
         require(breaking == set(map(tuple, each.sites.tolist())), f"The map of {each.name} differs.")
         judged += len(sites)
     work = f"Both defect maps of the {gate_name}, {judged:,} sites"
-    yield ratio_row(work, ours_s, "A loop of `check_gate`", time.perf_counter() - started_s, 100)
+    yield ratio_row(work, ours_s, "A loop of `check_gate`", time.perf_counter() - started_s, with_corpus(100))
 
 
 def displacements() -> Iterator[Row]:
@@ -133,7 +133,9 @@ def displacements() -> Iterator[Row]:
 
     (ours_s, works), (peer_s, _) = best_times(judge, call)
     require(works == [peer.is_operational(status) for _, status in theirs], "The displaced layouts differ.")
-    yield ratio_row(f"{len(sites):,} displaced {gate_name}s", ours_s, "Its displacement domain", peer_s, 100)
+    yield ratio_row(
+        f"{len(sites):,} displaced {gate_name}s", ours_s, "Its displacement domain", peer_s, with_corpus(100)
+    )
 
 
 def scorecards() -> Iterator[Row]:

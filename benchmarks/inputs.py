@@ -20,6 +20,11 @@ def corpus() -> Path:
     return Path(os.environ["SIDBSIM_CORPUS"])
 
 
+def with_corpus(target: float) -> float | None:
+    """The targets are set for the corpus's AND gate. The sample is smaller, and has none."""
+    return target if has_corpus() else None
+
+
 def and_gate() -> tuple[Path, str]:
     """Gives the file and the name of a tagged AND gate."""
     if has_corpus():

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import sidbsim
 from benchmarks import peer
-from benchmarks.inputs import SAMPLES, and_gate, corpus, has_corpus
+from benchmarks.inputs import SAMPLES, and_gate, corpus, has_corpus, with_corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, ratio_row, require, run, seconds, time_and_peak
 from sidbsim.formats.records.result_record import read_result
 
@@ -127,4 +127,6 @@ def domain() -> Iterator[Row]:
     for name, (_, count) in rivals.items():
         require(count == json.loads(text)["operational_points"], f"The domain differs from that of {name}.")
     fastest = min(rivals, key=lambda name: rivals[name][0])
-    yield ratio_row(f"Whole `domain`, {gate_name}", ours_s, f"Grid search, {fastest}", rivals[fastest][0], 10)
+    yield ratio_row(
+        f"Whole `domain`, {gate_name}", ours_s, f"Grid search, {fastest}", rivals[fastest][0], with_corpus(10)
+    )
