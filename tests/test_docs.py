@@ -39,7 +39,7 @@ def test_console_examples(page, cli):
         for example in block.split("$ sidbsim ")[1:]:
             command, _, shown = example.partition("\n")
             outcome = cli(*shlex.split(command, comments=True))
-            assert outcome.status == 0, command
+            assert outcome.status == command.endswith("# exit status 1"), command
             for excerpt in shown.split("[...]"):
                 assert " ".join(timeless(excerpt)) in " ".join(timeless(outcome.out)), command
 
