@@ -56,14 +56,14 @@ def check_gate(
 
     Args:
         expect: a name such as "and" or "half-adder", a bit string for each output, formulas, or the path of
-            a logic file. By default the function that the layout or its file of pins stores, if any.
+            a logic file. By default the function that the layout or its pins file stores, if any.
         parameters: by default the layout's, in base 2.
         encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
         reject_kinks: also demand that every pair of the input and output wires holds its bit.
         input_pins: for each input, most significant first, its two sites or its one perturber. By default
             those of `pins`, the tagged dots, or what the wire ends show. Unclear ends raise InputError.
         output_pins: for each output, its two sites.
-        pins: a file of pins. By default NAME.pins beside the layout's file, if there is one.
+        pins: a pins file. By default NAME.pins beside the layout's file, if there is one.
         save_pins: write the pins that were used to this file.
         pair_distance, link_distance: in nm, between the dots of a pair, and between the pairs of a wire.
         as_drawn: add no perturber behind an output that lacks one.

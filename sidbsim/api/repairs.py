@@ -42,7 +42,7 @@ def repair_gate(
     Ctrl-C raises `Interrupted`, whose `result` is the report with the best repair found.
 
     Args:
-        expect: the function to aim for. By default the one that the layout or its file of pins stores.
+        expect: the function to aim for. By default the one that the layout or its pins file stores.
         min_temperature: the critical temperature that it must reach, in K.
         max_edits: accept no repair with more.
         keep: boxes in which nothing may change, each given by two corner sites.

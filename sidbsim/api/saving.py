@@ -52,7 +52,7 @@ def plot(report: object, *, state: int = 0) -> "Figure":
 def save(result: object, path: PathLike, format: str | None = None) -> None:
     """Write a layout, a design, a result or any report atomically, as its command would.
 
-    A design of a gate or a circuit that sidbsim made also gets its file of pins.
+    A design of a gate or a circuit that sidbsim made also gets its pins file.
 
     Args:
         format: by default the path's suffix decides. "json" suits all, and "jsonl" and "csv" all results and

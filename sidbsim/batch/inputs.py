@@ -50,7 +50,7 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
 
 
 def _without_files_of_pins(entries: list[Input]) -> list[Input]:
-    """`gates/*` also names the file of pins beside each design, which is read with that design."""
+    """`gates/*` also names the pins file beside each design, which is read with that design."""
     designs = [entry.path for entry in entries if not entry.path.endswith(pins_file.SUFFIX)]
     if len(designs) == len(entries):
         return entries

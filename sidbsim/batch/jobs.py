@@ -29,7 +29,7 @@ class Source:
     """One input. The jobs of a sweep share it, so it is parsed once."""
 
     read_s = 0.0
-    pins: "Source | None" = None  # This is the file of pins beside the design.
+    pins: "Source | None" = None  # This is the pins file beside the design.
 
     def __init__(self, entry: Input | Layout, loading: Loading = Loading()) -> None:
         self.loading, self.data, self.problem = loading, b"", None

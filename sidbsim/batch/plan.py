@@ -53,7 +53,7 @@ class Plan(NamedTuple):
     is_folder: bool
     in_place: bool
     order: Order | None
-    reads_pins: bool  # The file of pins beside each design is part of its job.
+    reads_pins: bool  # The pins file beside each design is part of its job.
     checkpoint: CheckpointPlace | None
 
     @property
@@ -125,7 +125,7 @@ def _check_no_input_is_overwritten(
         read.append(getattr(gate.expect, "file", None))
         pins = [gate.pins.file if gate.pins else None, *map(pins_file.path_beside, designs)]
     _protect(read, [destination.path, output.plot, output.side_file])
-    _protect(pins, [destination.path, output.plot])  # --save-pins may replace a file of pins.
+    _protect(pins, [destination.path, output.plot])  # --save-pins may replace a pins file.
     if _writes_pins(task, destination.format) and destination.path and not destination.is_folder:
         _check_place_of_pins(destination.path, [*read, *pins])
 
@@ -171,7 +171,7 @@ def _check_place_of_pins(design: str, read: list[str | None]) -> None:
     if saving.is_stream(design):
         return
     if design.lower().endswith(pins_file.SUFFIX):
-        raise UsageError(f"{design} is the name that the design's file of pins would get. Give -o FILE.sqd.")
+        raise UsageError(f"{design} is the name that the design's pins file would get. Give -o FILE.sqd.")
     _protect(read, [pins_file.path_for(design)])
     pins_file.check_place_beside(design)
 

@@ -53,7 +53,7 @@ pin_flags = (
         "--pins",
         type=PATH,
         callback=lambda _, __, path: None if path is None else pins_file.load(path),
-        help="A file of pins.  [default: NAME.pins beside NAME.sqd]",
+        help="A pins file.  [default: NAME.pins beside NAME.sqd]",
     ),
     click.option(
         "--pair-distance",

@@ -21,7 +21,7 @@ _PIN_SIZES = {"input": (1, 2), "output": (2,), "logic": (1,)}
 
 
 def path_for(design: str) -> str:
-    """Gives the path that a design's file of pins has, whether or not there is one."""
+    """Gives the path that a design's pins file has, whether or not there is one."""
     return os.path.splitext(design)[0] + SUFFIX
 
 
@@ -31,17 +31,15 @@ def path_beside(design: str | None) -> str | None:
 
 
 def path_of_layout(layout: Layout) -> str | None:
-    """Gives the file of pins beside the design that the layout, or its dots, came from."""
+    """Gives the pins file beside the design that the layout, or its dots, came from."""
     return path_beside(layout.file) or path_beside(layout._design_file)
 
 
 def check_place_beside(design: str) -> None:
-    """Refuses a design's path if no file of pins can be written beside it."""
+    """Refuses a design's path if no pins file can be written beside it."""
     path = path_for(design)
     if os.path.realpath(path).casefold() == os.path.realpath(design).casefold():
-        raise InputError(
-            f"{design}: its file of pins would get the same name. End the design's name in .sqd."
-        )
+        raise InputError(f"{design}: its pins file would get the same name. End the design's name in .sqd.")
     saving.check_writable(path)
 
 
@@ -86,7 +84,7 @@ def parse(data: bytes, name: str) -> "Naming":
 
     naming, lines = Naming(file=name), re.split(r"\r\n?|\n", files.decode(data))
     if len(lines) > MAX_LINES:
-        raise InputError(f"{name}: more than the limit of {MAX_LINES:,} lines for a file of pins.")
+        raise InputError(f"{name}: more than the limit of {MAX_LINES:,} lines for a pins file.")
     pins: dict[str, list[tuple[Site, ...]]] = {kind: [] for kind in _PIN_SIZES}
     comments: dict[str, list[str]] = {kind: [] for kind in _PIN_SIZES}
     for number, line in enumerate(lines, 1):

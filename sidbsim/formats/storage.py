@@ -29,8 +29,8 @@ class Storage(Generic[R]):
         render: gives the bytes of a report in a form, with the job's fingerprint if it has one.
         restore: makes the report from a record that has been read, and the name of its file.
         csv_rows: for each kind that can be a line of a batch, gives the rows of CSV for such a line.
-        pins: gives the file of pins that belongs beside the report's .sqd file.
-        designs: if a report can fill a folder, yields each design's name, its bytes and its file of pins.
+        pins: gives the pins file that belongs beside the report's .sqd file.
+        designs: if a report can fill a folder, yields each design's name, its bytes and its pins file.
     """
 
     declarations: tuple[type[KindDeclaration], ...]

@@ -50,7 +50,7 @@ class Form(NamedTuple):
     own_file: bool = True  # If this is False, the report becomes rows in a batch's stream.
     has_table: bool = True  # Standard output is free for a table, as no data is written to it.
     for_spreadsheet: bool = False
-    has_pins: bool = False  # A file of pins goes beside each design that is written.
+    has_pins: bool = False  # A pins file goes beside each design that is written.
     details: Details = Details()
     columns: tuple[str, ...] = ()  # All rows of a batch's CSV have these, whatever one report holds.
 

@@ -1,4 +1,4 @@
-"""Applies what is stored about a gate's pins, in a file of pins or in the design, to the pins in use.
+"""Applies what is stored about a gate's pins, in a pins file or in the design, to the pins in use.
 
 Flags may name the same pins in another order. So a stored name or function follows the sites of its pin.
 """
@@ -21,7 +21,7 @@ def directed_pins(layout: Layout, stored: Naming) -> list[Pin]:
     designed = layout._designed_for
     interface = designed.interface if designed else None
     pins = [*interface.inputs, *interface.outputs] if interface else []
-    # A design up to release 0.3.0 has no interface, but its file of pins was written with it.
+    # A design up to release 0.3.0 has no interface, but its pins file was written with it.
     if stored.has_fixed_pair_order or (designed and not interface and stored.file):
         pins += [*_pins(stored.input_pins), *_pins(stored.output_pins)]
     return pins
@@ -45,7 +45,7 @@ def stored_function(
     """Gives the stored truth table for these pins, where it is stored, and warnings."""
     own = layout._designed_for.interface if layout._designed_for else None
     source, warnings = OWN_NOTE, list[str]()
-    # A layout that was just made still has its input's file of pins, which may expect another function.
+    # A layout that was just made still has its input's pins file, which may expect another function.
     is_just_made = own and own.expected and layout.document is None
     if stored.expect and not is_just_made:
         own, source = _interface_of(stored, reading), str(stored.file)
@@ -66,7 +66,7 @@ def stored_function(
 
 
 def _interface_of(stored: Naming, reading: Reading) -> Interface:
-    """A file of pins that names none of a kind speaks of those in use."""
+    """A pins file that names none of a kind speaks of those in use."""
     inputs, outputs = _pins(stored.input_pins) or reading.inputs, _pins(stored.output_pins) or reading.outputs
     return Interface(inputs, outputs, stored.input_names, stored.output_names)
 

@@ -52,7 +52,7 @@ class PinKnowledge(NamedTuple):
     """All that tells the order and the meaning of a layout's pins, besides its tags."""
 
     designed_for: DesignedFor | None
-    design_file: str | None  # A file of pins may lie beside this one.
+    design_file: str | None  # A pins file may lie beside this one.
 
 
 class KnownDots(tuple[Site, ...]):

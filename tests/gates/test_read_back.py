@@ -20,7 +20,7 @@ def checked(cli, *arguments):
 
 
 def assert_read_back(cli, folder, table):
-    """Each design is read with its file of pins, and then without."""
+    """Each design is read with its pins file, and then without."""
     for _ in range(2):
         records = checked(cli, folder)
         assert records and {(each["operational"], *each["outputs"]) for each in records} == {(True, table)}

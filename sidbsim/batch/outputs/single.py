@@ -153,7 +153,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         pins = contents_of(pins_file.path_for(path)) if self._plan.form.has_pins else b""
         only_lacks_pins = not pins and contents_of(path) == row.data
         if not only_lacks_pins and seal_of(path, mark, self._plan.form.has_pins) is Seal.BROKEN:
-            subject = "or its file of pins was" if pins else "was"
+            subject = "or its pins file was" if pins else "was"
             _copy_aside(path, f"{subject} changed since it was written, so the job was done again")
 
     def _keep(self, path: str, reason: str) -> None:
@@ -162,7 +162,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
 
 
 def _copy_aside(path: str, why: str) -> None:
-    """A design's file of pins goes along."""
+    """A design's pins file goes along."""
     pins = pins_file.path_beside(path) if path.lower().endswith(DESIGN_SUFFIXES) else None
     paths = [path, pins] if pins else [path]
     copies = saving.free_names_beside(paths, EARLIER)

@@ -1,4 +1,4 @@
-"""The layout that `circuit` has built, as a SiQAD design with its file of pins."""
+"""The layout that `circuit` has built, as a SiQAD design with its pins file."""
 
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.formats import pins_file

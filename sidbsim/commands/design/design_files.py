@@ -57,7 +57,7 @@ def pins_of_best(report: DesignReport) -> bytes:
 
 
 def design_files(report: DesignReport) -> Iterator[tuple[str, bytes, bytes]]:
-    """Yields each design's name, its bytes, and those of its file of pins."""
+    """Yields each design's name, its bytes, and those of its pins file."""
     digits = max(3, len(str(listed_count(report))))
     stem = os.path.splitext(os.path.basename(report.layout.file or "design"))[0].strip("<>") or "design"
     defects = defect_layer(report.layout)

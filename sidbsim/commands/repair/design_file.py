@@ -1,4 +1,4 @@
-"""The layout that `repair` has mended, as a SiQAD design with its file of pins."""
+"""The layout that `repair` has mended, as a SiQAD design with its pins file."""
 
 import json
 from collections.abc import Collection

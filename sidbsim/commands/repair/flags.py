@@ -51,7 +51,7 @@ def repair(
     """Add, remove or move few dots, so that `sidbsim check` passes the layout as --expect.
 
     LAYOUT is as INPUT for `sidbsim run`, and is never changed. Without --expect, it aims for the function
-    that the layout or its file of pins stores. With -o FILE.sqd the mended design is written,
+    that the layout or its pins file stores. With -o FILE.sqd the mended design is written,
     with a file of its pins. The exit status is 1 if no repair was found.
 
     \b

@@ -27,7 +27,7 @@ class PinsRecord(Declaration):
     source: Annotated[str, one_of(PIN_SOURCES)]
     inputs: Annotated[tuple[InputSites, ...], NOT_EMPTY]
     outputs: Annotated[tuple[OutputSites, ...], NOT_EMPTY]
-    file: Annotated[str | None, Stored.NOT_IN_OLD_FILES, "The file of pins that named them."] = None
+    file: Annotated[str | None, Stored.NOT_IN_OLD_FILES, "The pins file that named them."] = None
     added_perturbers: Annotated[
         tuple[Site, ...], Stored.NOT_IN_OLD_FILES, "Inferred dots that the design lacks."
     ] = ()

@@ -1,7 +1,7 @@
 """Tells whether an output still holds what was written, so that --resume may keep it.
 
 A seal is the job's fingerprint, a hyphen, and a checksum of the whole output. A design's checksum also covers
-its file of pins. Blanks, line ends, the encoding and the measured times do not count. The rows of a batch's
+its pins file. Blanks, line ends, the encoding and the measured times do not count. The rows of a batch's
 CSV have a checksum of their own, in csv_checksum.py, which also survives a spreadsheet.
 """
 
