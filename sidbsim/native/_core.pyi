@@ -14,9 +14,9 @@ Canvas = NewType("Canvas", object)
 
 _Extra = TypeVar("_Extra")
 # A search gives the int8 charges and float64 energies of its states up to the ceiling, the number of all
-# states that it met, and one more value.
+# states that it visited, and one more value.
 _States: TypeAlias = tuple[bytes, bytes, int, _Extra]
-# These are how many neighbours of each dot get hop rules, and their least coupling in eV.
+# The number of neighbours with which each dot gets hop rules, and their least coupling in eV.
 _HopChoice: TypeAlias = tuple[int, float]
 # These are eps_r, lambda_tf and mu.
 _Material: TypeAlias = tuple[float, float, float]
@@ -93,7 +93,7 @@ def advance_lns(
     """Advances a chain in place. `charges` and `potentials` hold its current state, and then its best."""
 
 def quicksim(problem: Problem, alpha: float, runs: _Runs, ceiling_ev: float, /) -> _States[int]:
-    """Makes runs for a time, and also gives the next run that is due."""
+    """Makes runs for a given time, and also gives the number of the next run."""
 
 def simanneal(
     problem: Problem,
@@ -104,7 +104,7 @@ def simanneal(
     ceiling_ev: float,
     /,
 ) -> _States[int]:
-    """Makes runs for a time, and also gives the next run that is due."""
+    """Makes runs for a given time, and also gives the number of the next run."""
 
 # binding/tilings.c
 

@@ -34,7 +34,7 @@ void *borrow_writable(Borrowed *borrowed, const char *name, PyObject *array, Ite
 /* Returns how many rows of `width` items the array that was borrowed last has. They must be whole. */
 int count_last_rows(const Borrowed *borrowed, int width);
 void give_back(Borrowed *borrowed);
-/* If an error is set, it gives all back and returns true. */
+/* If an error is set, it releases all borrowed arrays and returns true. */
 bool borrowing_failed(Borrowed *borrowed);
 
 /* `tuple` is a physics.Problem. */
@@ -47,7 +47,7 @@ int to_material(PyObject *tuple, void *material);
 int to_hop_choice(PyObject *tuple, void *hops);
 int to_temperature_scale(PyObject *tuple, void *scale);
 
-/* Frees the buffer. It raises MemoryError if that is not whole. */
+/* Converts the buffer to bytes and frees it. Raises MemoryError if the buffer had run out of memory. */
 PyObject *take_bytes(Buffer *buffer);
 /* Returns (charges, energies, count, extra). It frees `found`, and steals the reference to `extra`. */
 PyObject *pack_states(bool had_memory, StateList *found, PyObject *extra);

@@ -76,7 +76,8 @@ static bool list_states(const Problem *problem, bool may_be_positive, ListingLim
     return finished && sort_states(found, problem->size);
 }
 
-/* One call builds the problem and searches it, as calls cost a small layout more than its search does. */
+/* One call builds the problem and searches it, because for a small layout a call from Python costs more than
+ * the search. */
 static PyObject *py_list_small_layout(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *place_array, *external_array;
     Material material;

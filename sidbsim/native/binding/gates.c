@@ -10,7 +10,7 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* After an error it calls no more, and the search runs out on a weight of 0. */
+/* After an error it stops calling Python, and returns a weight of 0 until the search ends. */
 static double call_for_weight(void *function, double temperature_k) {
     if (PyErr_Occurred()) return 0;
     PyObject *answer = PyObject_CallFunction(function, "d", temperature_k);

@@ -11,7 +11,8 @@ enum { SLIGHT_LOSS = LANE_MAX / 100 };
 
 HOT int16_t rounded_loss(double scaled) { return (int16_t)(int32_t)MIN(scaled, (double)LANE_MAX); }
 
-/* Works out what each dot's electron takes from one rule. The rule's own dots have terms instead. */
+/* Computes how much each dot's electron subtracts from one rule's slack. The rule's own dots have terms
+ * instead. */
 HOT void fill_effects(const Problem *problem, const Rule *rule, double scale, const double *zeros,
                       int16_t *restrict effects) {
     const double *restrict rising = rule->rising == NO_DOT ? zeros : coupling_row(problem, rule->rising);
@@ -36,7 +37,7 @@ HOT void fill_losses(DotRules *rules, int open, const int16_t *restrict effects,
         store(down + r, greater(effect, splat(0)));
         store(up + r, greater(minus(splat(0), effect), splat(0)));
     }
-    /* Between neutral and positive lies one electron too, so those two decisions lose the same. */
+    /* Neutral and positive also differ by one electron, so these two decisions have the same losses. */
     if (rules->decision_count == DECISIONS)
         memcpy(decision_losses(rules, open, NOT_POSITIVE), down, 2 * sizeof(int16_t) * (size_t)rules->count);
 }

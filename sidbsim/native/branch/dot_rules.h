@@ -19,17 +19,18 @@ typedef struct {
     int open_count;
     int decision_count; /* It is 2 where no dot can be positive. */
     int count;          /* This is the number of rules, padded. */
-    int16_t *slack;     /* By rule. */
-    int16_t *overshoot; /* By rule: how far all losses together would pass the slack. It follows `slack`. */
-    int16_t *losses;    /* By open dot, decision and rule. */
-    RuleInterval *near; /* By open dot: the rules on which it has more than a slight effect. */
+    int16_t *slack;     /* Indexed by rule. */
+    /* For each rule: how far all losses together would pass the slack. It follows `slack`. */
+    int16_t *overshoot;
+    int16_t *losses;    /* Indexed by open dot, decision and rule. */
+    RuleInterval *near; /* For each open dot: the rules on which it has more than a slight effect. */
 } DotRules;
 
 HOT int16_t *decision_losses(const DotRules *rules, int open, Decision decision) {
     return rules->losses + ((size_t)open * rules->decision_count + decision) * rules->count;
 }
 
-/* The problem must store its couplings. Returns false for lack of memory. */
+/* The problem must store its couplings. Returns false if memory runs out. */
 bool round_rules(DotRules *rules, const RuleSet *set, Arena *arena);
 
 #endif

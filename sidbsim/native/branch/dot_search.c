@@ -14,8 +14,8 @@
 /* A node's arrays lie in one block that begins at `slack`, so that one memcpy copies them. */
 typedef struct {
     int16_t *slack;
-    int16_t *overshoot;  /* By rule: how far the remaining losses could still pass the slack. */
-    ChargeRange *ranges; /* By open dot. */
+    int16_t *overshoot;  /* For each rule: how far the remaining losses could still pass the slack. */
+    ChargeRange *ranges; /* Indexed by open dot. */
     int16_t *undecided;  /* This lists open dots. */
     int undecided_count;
 } Node;
@@ -25,7 +25,7 @@ typedef struct {
     Node *stack;
     int depth, allocated;
     size_t node_bytes;
-    int16_t *weights; /* By rule: how much it counts in the choice of a split. */
+    int16_t *weights; /* For each rule: how much it counts in the choice of a split. */
     ValidityChecker checker;
     Arena arena;
 } DotSearch;
@@ -42,9 +42,9 @@ static bool begin_dot_search(DotSearch *search, const DotRules *rules) {
     return true;
 }
 
-/* Returns NULL for lack of memory. */
+/* Returns NULL if memory runs out. */
 HOT Node *push_node(DotSearch *search) {
-    /* Each level strikes out a charge, and an open dot has at most two to lose. */
+    /* Each level removes a charge, and an open dot can lose at most two. */
     assert(search->depth < 2 * search->rules->open_count + 2);
     Node *node = &search->stack[search->depth];
     if (search->depth == search->allocated) {
@@ -119,7 +119,7 @@ HOT Decision forced_decision(const DotRules *rules, const Node *node, int open) 
     return any_negative(at_low) ? striking_lowest(range) : striking_highest(range);
 }
 
-/* Goes round the undecided dots until a whole round strikes nothing out. Returns false if a rule breaks. */
+/* Cycles through the undecided dots until a whole pass removes nothing. Returns false if a rule breaks. */
 HOT bool propagate(const DotRules *rules, Node *node) {
     int place = 0;
     int unchanged_count = 0;

@@ -8,7 +8,7 @@
 
 enum { MOST_NEIGHBOURS = 8, SUBGRADIENT_STEPS = 60 };
 static const double LEAST_NEIGHBOUR_EV = 0.01;
-/* Beside a neighbour that is coupled more strongly, no certificate is looked for. */
+/* No certificate is sought for a dot with a neighbour that is coupled more strongly than this. */
 static const double HOPELESS_COUPLING_EV = 0.25;
 /* A certificate must fail by this much, which is far more than any rounding. */
 static const double CERTAIN_FAILURE_EV = 1e-5;
@@ -17,7 +17,7 @@ static const double CERTAIN_FAILURE_EV = 1e-5;
  * constant, plus each dot's effect times that dot's charge, is at least 0. */
 typedef struct {
     int neighbour_count, neighbours[MOST_NEIGHBOURS];
-    double *effects_ev; /* These go by inequality and dot. */
+    double *effects_ev; /* These are indexed by inequality and dot. */
     double constants_ev[MOST_NEIGHBOURS + 1];
     double if_negative_ev[MOST_NEIGHBOURS]; /* A negative neighbour needs at least this, and not just 0. */
 } Inequalities;

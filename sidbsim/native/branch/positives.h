@@ -1,5 +1,6 @@
 /* Rules out positive dots where the potentials alone would allow them, as in a regular array. It takes the
- * ranges of charges, and marks the dots that may still be positive. No unmarked dot is, in any valid state.
+ * ranges of charges, and marks the dots that may still be positive. An unmarked dot is not positive in any
+ * valid state.
  *
  * Call a positive dot i deepest if its potential is no higher than that of any positive neighbour. For a
  * neighbour j, let D be V[j] - V[i] less the two dots' effect on each other. Then D >= 0 if j is positive or
@@ -19,7 +20,7 @@
 
 #define find_possible_positives UP_TO_AVX512(find_possible_positives)
 
-/* For lack of memory it rules nothing out. */
+/* If memory runs out, it rules nothing out. */
 void find_possible_positives(const Problem *problem, const ChargeRange *ranges, bool *possible);
 
 #endif

@@ -7,7 +7,7 @@
  * decisions towards those charges take the extra away again.
  *
  * The searches round slack up and losses down, to integers. So a valid state never breaks a rule. An invalid
- * one may pass them all, and model/validity.h has the last word. */
+ * one may pass them all, so model/validity.h makes the final test. */
 #ifndef SIDBSIM_BRANCH_RULE_SET_H
 #define SIDBSIM_BRANCH_RULE_SET_H
 
@@ -45,7 +45,7 @@ typedef struct {
     Decision decision;
 } Split;
 
-/* Each dot gets hop rules with so many of its neighbours, if they are coupled by more than so much. */
+/* Each dot gets hop rules with up to this many neighbours, if their coupling exceeds the given value. */
 typedef struct {
     int neighbours;
     double least_coupling_ev;
@@ -69,7 +69,7 @@ typedef struct {
 typedef struct {
     Problem problem;
     Buffer rules;
-    ChargeRange *ranges; /* By dot: the charges that are possible before any decision. */
+    ChargeRange *ranges; /* For each dot: the charges that are possible before any decision. */
     int *open_dots;      /* These dots have more than one. */
     int open_count;
     Arena arena;
@@ -82,8 +82,7 @@ HOT bool is_hop_rule(const Rule *rule) { return rule->rising != NO_DOT && rule->
 /* Returns the dot that stands for the rule's place in the layout. */
 HOT int anchor_of(const Rule *rule) { return rule->rising == NO_DOT ? rule->falling : rule->rising; }
 
-/* Returns the units for each eV at which both the slack, and the most by which it can be overshot, fit a
- * lane. */
+/* Returns the units per eV at which both the slack and its greatest overshoot fit into a lane. */
 HOT double lane_scale(const Rule *rule) {
     return (LANE_MAX - 2) / MAX(1e-9, MAX(rule->slack_ev, rule->most_loss_ev - rule->slack_ev));
 }

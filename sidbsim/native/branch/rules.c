@@ -10,12 +10,12 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* The three arrays go by dot, and hold for any charges within the ranges. */
+/* The three arrays are indexed by dot, and hold for any charges within the ranges. */
 typedef struct {
     const Problem *problem;
     ChargeRange *ranges;
     double *lowest_v, *highest_v;
-    double *widths; /* This is by how much the dot's charge can vary. */
+    double *widths; /* The amount by which the dot's charge can vary. */
     Buffer *rules;
 } RuleBuilder;
 
@@ -55,7 +55,7 @@ static void add_term(const RuleBuilder *builder, Rule *rule, int dot, Decision d
     }
 }
 
-/* A rule that survives all of its losses at once says nothing. */
+/* A rule that still holds after all of its losses at once can be dropped. */
 static void keep_if_breakable(RuleBuilder *builder, const Rule *rule) {
     if (rule->most_loss_ev > rule->slack_ev) buffer_append(builder->rules, rule, sizeof *rule);
 }

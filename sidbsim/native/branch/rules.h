@@ -10,7 +10,7 @@
 
 #define build_rules UP_TO_AVX512(build_rules)
 
-/* The set must be empty but for its problem. Returns false for lack of memory. */
+/* The set must be empty but for its problem. Returns false if memory runs out. */
 bool build_rules(RuleSet *set, HopChoice hops);
 
 #endif

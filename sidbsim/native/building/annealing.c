@@ -32,7 +32,7 @@ static int find_site(const SiteTable *sites, int column, int row) {
     return is_found ? low : NO_SITE;
 }
 
-/* Returns a free site up to about so far from another along each axis, or NO_SITE. */
+/* Returns a free site within about the given distance of another along each axis, or NO_SITE. */
 static int random_site_near(Annealing *annealing, int site, double most_nm) {
     const Draft *draft = annealing->penalty->draft;
     const SiteTable *sites = &draft->problem->sites;
@@ -100,7 +100,7 @@ static Proposal propose_undoing(Annealing *annealing, int dot) {
     return is_possible ? (Proposal){dot, home} : NO_PROPOSAL;
 }
 
-/* Each number adds the share of one kind of move, in percent. */
+/* The thresholds are the cumulative shares of the kinds of move, in percent. */
 static Proposal propose(Annealing *annealing) {
     const Draft *draft = annealing->penalty->draft;
     int percent = random_below(annealing->random, 100), any = random_below(annealing->random, draft->size);

@@ -1,5 +1,5 @@
-/* Lowers a draft's penalty by Metropolis moves of single dots. Each edit has a price, and their number a
- * limit. Most moves are tried near the dots that are in trouble. */
+/* Lowers a draft's penalty by Metropolis moves of single dots. Each edit has a price, and the number of edits
+ * is limited. Most moves are tried near dots that are unstable or part of a dangerous rival. */
 #ifndef SIDBSIM_BUILDING_ANNEALING_H
 #define SIDBSIM_BUILDING_ANNEALING_H
 
@@ -15,12 +15,13 @@ typedef struct {
     uint64_t *random;
     int *troubled; /* These dots are unstable, or are flipped by a dangerous rival. */
     int troubled_count;
-    uint8_t *is_steady; /* By dot: it has the same wanted charge in all patterns, so it may be removed. */
+    /* For each dot: it has the same wanted charge in all patterns, so it may be removed. */
+    uint8_t *is_steady;
 } Annealing;
 
 void anneal(Annealing *annealing);
 
-/* Takes back the edit that is missed least. Returns false if there is none that can be. */
+/* Undoes the edit whose removal raises the penalty least. Returns false if no edit can be undone. */
 bool undo_an_edit(Annealing *annealing);
 
 #endif

@@ -9,7 +9,7 @@
 
 static const float FAR_AWAY_NM = 1e6f;
 
-/* Places are counted from the first site, so that single precision serves wherever a layout lies. */
+/* Positions are relative to the first site, so that single precision suffices wherever a layout lies. */
 HOT float site_nm(const SiteTable *sites, int site, int axis) {
     return site == NO_SITE ? FAR_AWAY_NM
                            : (float)((sites->places_am[2 * site + axis] - sites->places_am[axis]) / 1e9);

@@ -1,4 +1,5 @@
-/* A draft is the layout in hand: where its dots are, and the potentials in each pattern's wanted state.
+/* A draft is the layout being changed. It holds the dots' sites, and the potentials in each pattern's wanted
+ * state.
  *
  * It works in single precision, since it only guides the search. A dot that is not on the surface couples to
  * nothing, and has a potential that holds it firmly at its wanted charge. So it needs no special case. */
@@ -29,10 +30,10 @@ typedef struct {
     float mu;
     float *x_nm, *y_nm, *external;
     float *couplings;
-    /* These go by pattern and dot. The last row has every dot negative, for the positive level. */
+    /* These are indexed by pattern and dot. The last row has every dot negative, for the positive level. */
     float *charges, *potentials;
     float *signs; /* A dot is stable while its potential above its level, times this, is positive. */
-    uint8_t *is_taken, *is_home; /* By site. */
+    uint8_t *is_taken, *is_home; /* Indexed by site. */
     int vacated_count, added_count;
 } Draft;
 
@@ -65,7 +66,7 @@ HOT float external_on(const Draft *draft, int dot, int site) {
     return draft->mu + (draft->leg->wanted[dot] < 0 ? HOLDS_NEGATIVE_V : HOLDS_NEUTRAL_V);
 }
 
-/* The caller sees to the couplings and potentials. */
+/* The caller must update the couplings and potentials. */
 void set_site(Draft *draft, int dot, int site);
 
 HOT void add_couplings(const Draft *draft, float *restrict potentials, int dot, float change) {
@@ -83,7 +84,7 @@ HOT float flip_charge(const Draft *draft, float *charges, float *potentials, int
 
 void refresh_pattern(Draft *draft, int row);
 
-/* Works out all numbers anew, from the sites and the wanted states. */
+/* Recomputes all numbers from the sites and the wanted states. */
 void refresh_draft(Draft *draft);
 
 void draft_open(Draft *draft, const LayoutProblem *problem, Leg *leg, Arena *arena);

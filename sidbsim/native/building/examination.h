@@ -17,7 +17,7 @@
 typedef struct {
     const Draft *draft;
     RivalSearch *rival_search;
-    GateSpec gate; /* It is the problem's, with the dots that are not on the surface absent. */
+    GateSpec gate; /* The problem's gate, in which the dots that are not on the surface are marked absent. */
     uint8_t *by_pattern;
     Judge judge;
     double *external, *couplings;
@@ -27,7 +27,7 @@ typedef struct {
 /* The judge has an arena of its own. */
 void examination_open(Examination *examination, RivalSearch *rival_search, Arena *arena);
 
-/* The first pattern that fails ends the turn, and the next turn begins after it. */
+/* It stops at the first pattern that fails. The next call begins with the pattern after that one. */
 Verdict examine_draft(Examination *examination);
 
 #endif

@@ -1,5 +1,5 @@
-/* What the search for a working layout is asked for, and what it carries from one leg to the next.
- * building/legs.py describes both. */
+/* The input of the layout search, and what it carries from one leg to the next. building/legs.py describes
+ * both. */
 #ifndef SIDBSIM_BUILDING_LAYOUT_PROBLEM_H
 #define SIDBSIM_BUILDING_LAYOUT_PROBLEM_H
 
@@ -13,9 +13,9 @@ enum { MOST_BUILT_DOTS = 1024, FLIP_WORDS = MOST_BUILT_DOTS / 64, MOST_WITNESSES
 /* The sites on which dots are or may go, sorted by row and column. */
 typedef struct {
     int count;
-    const int32_t *cells; /* By site: its column and its row. */
+    const int32_t *cells; /* For each site: its column and its row. */
     const double *places_am, *external;
-    const uint8_t *is_open; /* A dot may come to such a site, and leave it. */
+    const uint8_t *is_open; /* Marks the sites where a dot may be added or removed. */
     double column_nm, row_nm;
 } SiteTable;
 
@@ -23,30 +23,32 @@ typedef struct {
     GateSpec gate; /* Its last dots are spare ones. */
     Material material;
     SiteTable sites;
-    const int32_t *homes;  /* By dot: its site in the layout as given, or NO_SITE for a spare one. */
-    const int8_t *signals; /* By pattern and dot: the charge that its wire's value demands, or FREE_CHARGE. */
+    const int32_t *homes; /* For each dot: its site in the layout as given, or NO_SITE for a spare one. */
+    /* For each pattern and dot: the charge that its wire's value demands, or FREE_CHARGE. */
+    const int8_t *signals;
 } LayoutProblem;
 
-/* A rival is a state that could beat a pattern's wanted one. It is harmless while it lies a margin above
- * that, or while one of its witnesses, each a move of one electron, gains and so makes it invalid. */
+/* A rival is a state that could lie below a pattern's wanted state. It is harmless if it lies a margin above
+ * that state, or if it is invalid. A witness is a move of one electron that shows it to be invalid by
+ * lowering its free energy. */
 typedef struct {
     uint64_t flips[FLIP_WORDS]; /* These dots have the other charge than in the wanted state. */
     int16_t from[MOST_WITNESSES], to[MOST_WITNESSES];
     int16_t has_witnesses, middle_dot;
     float weight;
-    float free_ev;                 /* Its free energy lies so far above the wanted state's. */
-    float offset_ev;               /* This turns that into its energy above the margin. */
-    float move_ev[MOST_WITNESSES]; /* Each witness adds so much to its free energy. */
-    float slack_ev;                /* This is negative while it is not harmless. */
+    float free_ev;                 /* Its free energy minus that of the wanted state. */
+    float offset_ev;               /* Adding this to `free_ev` gives its energy above the margin. */
+    float move_ev[MOST_WITNESSES]; /* The change in its free energy under each witness. */
+    float slack_ev;                /* This is negative while the rival is dangerous. */
 } Rival;
 
 /* A leg is a fixed amount of work on one layout. It changes the arrays in place. */
 typedef struct {
-    int32_t *sites;        /* By dot: where it is now, or NO_SITE. */
-    int8_t *wanted;        /* By pattern and dot: the state that is to be the ground state. */
-    double *level_weights; /* By pattern and dot, with one more row for the positive level. */
+    int32_t *sites;        /* For each dot: where it is now, or NO_SITE. */
+    int8_t *wanted;        /* For each pattern and dot: the state that is to be the ground state. */
+    double *level_weights; /* Indexed by pattern and dot, with one more row for the positive level. */
     Rival *rivals;         /* Each pattern has room for `most_rivals`. */
-    int32_t *rival_counts; /* By pattern. A count of -1 asks for a new wanted state. */
+    int32_t *rival_counts; /* Indexed by pattern. A count of -1 asks for a new wanted state. */
     int most_rivals;
 
     /* These are low states that `check` has found, each with a charge for each dot, and their patterns. */
@@ -56,23 +58,25 @@ typedef struct {
 
     uint64_t seed;
     int rounds, most_edits;
-    double price_ev; /* An edit must lower the penalty by so much. */
-    /* A move pays this times the squared changes of its couplings. The pool knows only the rivals that are
-     * near to dangerous now, and a violent move would wake others. */
+    double price_ev; /* An edit must lower the penalty by this much. */
+    /* A move pays this times the squared changes of its couplings. The pool holds only the rivals that are
+     * nearly dangerous now, and a large change could make others dangerous. */
     double caution_per_ev;
     double least_temperature_k;
-    double margin_ev; /* It widens while the temperature is too low though no rival is in the way. */
-    /* A state that has lost an electron must be invalid by so much more. If many barely are, `check` is slow.
-     */
+    /* It grows if the critical temperature is too low although no known rival is dangerous. */
+    double margin_ev;
+    /* A state that has lost an electron must be invalid by this much more. If many are barely invalid,
+     * `check` is slow. */
     double loss_margin_ev;
 
     /* The leg ends early on a layout that works at the least temperature, or that is left UNDECIDED. */
     Verdict verdict;
-    /* In the leg's best round the dots were on these sites, and the worst obstacle left so much of a gap. */
+    /* The dots' sites in the leg's best round, and the gap that its worst obstacle left. */
     int32_t *nearest_sites;
     double nearest_gap_ev;
     int nearest_pattern, nearest_dot;
-    /* By pattern: the heaviest obstacle's weight at the leg's end, and how it changes each dot's charge. */
+    /* For each pattern: the heaviest obstacle's weight at the leg's end, and how it changes each dot's
+     * charge. */
     double *obstacle_weights;
     int8_t *obstacles;
 } Leg;

@@ -1,5 +1,5 @@
-/* An obstacle is a rival that is not harmless, or a dot that is unstable in a wanted state. Its weight grows
- * with each round for which it lasts, until the annealing gives way to it. */
+/* An obstacle is a rival that is dangerous, or a dot that is unstable in a wanted state. Its weight grows
+ * with each round for which it lasts, until the annealing removes it. */
 #ifndef SIDBSIM_BUILDING_OBSTACLES_H
 #define SIDBSIM_BUILDING_OBSTACLES_H
 

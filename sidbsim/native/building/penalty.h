@@ -30,7 +30,7 @@ typedef struct {
 } RivalBlock;
 
 typedef struct {
-    float changes[BLOCK]; /* Each rival changes one dot's charge by so much. */
+    float changes[BLOCK]; /* The change that each rival makes to one dot's charge. */
 } Column;
 
 typedef struct {
@@ -45,20 +45,21 @@ typedef struct {
 
     /* These are of the move that was tried last. */
     float *row, *row_changes;
-    float *own_changes_v; /* By pattern: the change in the moved dot's own potential. */
+    float *own_changes_v; /* For each pattern: the change in the moved dot's own potential. */
     float tried_ev;
 } Penalty;
 
 void penalty_allocate(Penalty *penalty, Draft *draft, Arena *arena);
 
-/* Returns the penalty with the dot on that site, or any number above `most_ev` if it is higher. */
+/* Returns the penalty with the dot on that site. If that exceeds `most_ev`, it may return any higher
+ * number. */
 float try_site(Penalty *penalty, int dot, int site, float most_ev);
 
-/* The move must be the one that was tried last, and to its end. */
+/* The move must be the last one tried, and that try must not have stopped early at `most_ev`. */
 void move_dot(Penalty *penalty, int dot, int site);
 
-/* The rivals must have been measured on the draft as it is. They are sorted, so that like ones share a block.
- */
+/* The rivals must have been measured on the draft as it is. They are sorted, so that similar ones share a
+ * block. */
 void build_penalty(Penalty *penalty);
 
 #endif

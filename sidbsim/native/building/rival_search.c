@@ -10,9 +10,10 @@
 #include "support/random.h"
 
 enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6 };
-static const float LINK_NM = 5;       /* The flips of one rival are linked by steps of at most this. */
-static const float COSTLY_EV = 0.15f; /* No chain makes a dearer hop, and no loss takes a firmer electron. */
-static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends so far above the margin. */
+static const float LINK_NM = 5; /* The flips of one rival are linked by steps of at most this. */
+/* A chain makes no hop that costs more than this, and a loss takes no electron that is bound more firmly. */
+static const float COSTLY_EV = 0.15f;
+static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends this far above the margin. */
 static const float BARRED_EV = 100;
 
 void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *arena) {
@@ -86,7 +87,7 @@ static int cheapest_hop(const RivalSearch *search) {
     return cheapest;
 }
 
-/* Offers the chain's most dangerous beginning. */
+/* Follows the chain, and offers the pool its most dangerous prefix. */
 static void follow_chain(RivalSearch *search, int hop) {
     float ceiling_ev = (float)search->pool->draft->leg->margin_ev + CHAIN_CEILING_EV;
     Rival chain = {0}, best = {.slack_ev = NEAR_SLACK_EV};

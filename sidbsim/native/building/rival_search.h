@@ -1,9 +1,9 @@
 /* Finds rivals for the pool, in three ways.
  *
  * A chain begins with one hop, and goes on with the cheapest hop beside those that it has made, uphill too,
- * as in Kernighan and Lin's method. So it runs along wires and through gates. A loss takes one electron away,
- * and lets the others hop. And each state that the exact search has found is split into its connected parts.
- */
+ * as in Kernighan and Lin's method. So it runs along wires and through gates. A loss removes one electron,
+ * and lets the others hop. And each state that the exact search has found is split into its connected
+ * parts. */
 #ifndef SIDBSIM_BUILDING_RIVAL_SEARCH_H
 #define SIDBSIM_BUILDING_RIVAL_SEARCH_H
 
@@ -25,8 +25,8 @@ typedef struct {
     int *from, *to;
     float *hop_couplings;
     float *potentials;
-    /* By dot: each is 0 or BARRED_EV. A chain's next hop has one dot in reach. With bytes for these flags, a
-     * leg takes a quarter longer. */
+    /* For each dot: each is 0 or BARRED_EV. A chain's next hop has one dot in reach. With bytes for these
+     * flags, a leg takes a quarter longer. */
     float *reach_ev, *lock_ev;
     int *queue;
 } RivalSearch;
@@ -36,7 +36,7 @@ void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *arena);
 /* Each chain is begun with that chance. */
 void find_likely_rivals(RivalSearch *search, int pattern, double chance, uint64_t *random);
 
-/* A bad state whose parts are each harmless is taken whole. */
+/* If each part of a bad state is harmless, the whole state becomes one rival. */
 void learn_from_state(RivalSearch *search, int pattern, const Rival *whole, bool is_bad);
 
 void add_counterexamples(RivalSearch *search);

@@ -8,7 +8,7 @@
 
 /* A rival stays in the pool up to this slack, and further for each unit of weight that it has gained. */
 static const float KEPT_SLACK_EV = 0.04f, SLACK_PER_WEIGHT_EV = 0.01f;
-/* A dot whose potential a rival shifts by more than this may witness against it. */
+/* A dot whose potential a rival shifts by more than this is considered for the rival's witnesses. */
 static const float SHIFTED_V = 0.01f;
 
 void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
@@ -23,7 +23,7 @@ void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena) {
     }
 }
 
-/* Puts the pool's state on the rival, and works out its free energy. Returns how many electrons it lacks. */
+/* Puts the pool's state on the rival, and computes its free energy. Returns how many electrons it lacks. */
 static float enter_rival(RivalPool *pool, int pattern, Rival *rival, int flip_count) {
     const Draft *draft = pool->draft;
     size_t bytes = sizeof(float) * (size_t)draft->stride;
@@ -101,7 +101,7 @@ static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     rival->slack_ev = slack_of(rival->free_ev, rival->free_ev + rival->offset_ev, rival->move_ev[0]);
 }
 
-/* A rival that was often in the way is worth keeping, though it is harmless now. */
+/* A rival that has often been dangerous is worth keeping, even if it is harmless now. */
 HOT float worth_of(const Rival *rival) { return (rival->weight - 1) * SLACK_PER_WEIGHT_EV - rival->slack_ev; }
 
 static const Rival *find_rival(const Leg *leg, int pattern, const Rival *rival, int size) {

@@ -14,7 +14,7 @@
 #define offer_rival UP_TO_AVX2(offer_rival)
 #define refresh_rivals UP_TO_AVX2(refresh_rivals)
 
-/* A level or a witness must hold by so much, which is more than single precision loses. */
+/* A level or a witness must hold by this much, which is more than single precision loses. */
 static const float FIRM_EV = 0.0005f;
 /* A rival that leaves the outputs right needs no more margin than this. One that must lie higher than
  * WIDE_MARGIN_EV gets witnesses, since many states below that are invalid. */
@@ -26,7 +26,7 @@ static const float HOP_NM = 3.2f;
 
 typedef struct {
     Draft *draft;
-    float *charges, *potentials; /* These are of the rival in hand. */
+    float *charges, *potentials; /* These are of the current rival. */
     int *dots;
     Rival judged; /* It flips the dots by whose charges a state is good or bad. */
 } RivalPool;
@@ -59,11 +59,10 @@ HOT float slack_of(float free_ev, float energy_above_margin_ev, float least_move
     return MAX(energy_above_margin_ev, MIN(free_ev, -least_move_ev) - FIRM_EV);
 }
 
-/* Adds the rival if it is near to dangerous. A full pool gives up the one of least worth. Returns the
- * slack. */
+/* Adds the rival if it is nearly dangerous. A full pool drops its least useful rival. Returns the slack. */
 float offer_rival(RivalPool *pool, int pattern, Rival *rival);
 
-/* Measures all anew, and drops those that have become far from dangerous. */
+/* Measures all rivals again, and drops those that have become far from dangerous. */
 void refresh_rivals(RivalPool *pool, int pattern);
 
 #endif

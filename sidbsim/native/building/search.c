@@ -19,7 +19,8 @@ enum { ROUNDS_PER_EXAMINATION = 10, QUICKLY_EXAMINED_DOTS = 200 };
 static const double CHAIN_CHANCE = 0.3, MARGIN_GROWTH = 1.1;
 /* An undecided draft is worth a `check` if no obstacle takes more than this share of the margin. */
 static const double PROMISING_SHARE = 0.25;
-/* A wanted state pays about so many times what its instabilities would gain. Each start draws its own. */
+/* A wanted state is penalised by about this factor times the energy that its instabilities would gain. Each
+ * start draws its own factor. */
 static const double INSTABILITY_WEIGHT = 10;
 
 typedef struct {
@@ -34,7 +35,7 @@ typedef struct {
     Arena arena;
 } Builder;
 
-/* Returns false for lack of memory. It must be closed in any case. */
+/* Returns false if memory runs out. It must be closed in any case. */
 static bool builder_open(Builder *builder, const LayoutProblem *problem, Leg *leg) {
     *builder = (Builder){.random = leg->seed};
     Arena *arena = &builder->arena;
@@ -91,8 +92,8 @@ static void note_nearness(const Draft *draft, const Obstacles *obstacles) {
     memcpy(leg->nearest_sites, leg->sites, sizeof(int32_t) * (size_t)draft->size);
 }
 
-/* Returns whether the leg ends with the draft in hand. The first round has the draft with which the last leg
- * ended, so it never does. */
+/* Returns whether the leg ends with the current draft. The first round never ends it, because it has the
+ * draft with which the previous leg ended. */
 static bool play_building_round(Builder *builder, int round) {
     const Draft *draft = &builder->draft;
     Leg *leg = draft->leg;

@@ -11,7 +11,7 @@
 enum { SHAKES = 4 };
 static const float SHAKE_NM = 3.5f, SETTLE_NM = 6;
 static const float SETTLED_EV = 1e-5f;
-/* The first pass only leads each cluster downhill, so that its neighbours see it about right. */
+/* The first pass only descends in each cluster, so that its neighbours see roughly the right charges. */
 enum { PASSES = 3 };
 
 void settling_allocate(Settling *settling, Draft *draft, Arena *arena) {
@@ -57,7 +57,7 @@ static bool take_downhill_step(Settling *settling) {
     return first != NO_DOT;
 }
 
-/* The steps are counted, since rounding could lead them round in a circle. */
+/* The steps are limited, because rounding could make them cycle. */
 static void settle(Settling *settling) {
     for (int step = 0; step < 4 * settling->near_count && take_downhill_step(settling);) step++;
 }

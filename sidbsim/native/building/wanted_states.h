@@ -1,7 +1,7 @@
 /* Chooses a pattern's wanted state: the wires hold their values, and the other dots settle as they can.
  *
- * Each cluster of free dots is shaken several times and led downhill. The lowest state is kept, but one in
- * which the wires' own dots are unstable pays for that. */
+ * Each cluster of free dots is randomised several times, and descends from there. The lowest state is kept,
+ * but one in which the wires' own dots are unstable is penalised. */
 #ifndef SIDBSIM_BUILDING_WANTED_STATES_H
 #define SIDBSIM_BUILDING_WANTED_STATES_H
 

@@ -19,19 +19,20 @@ typedef struct {
     const Block *block;
     int lanes;
     int first_stepped, stop_stepped; /* These positions enclose the stepped dots. */
-    int entries, entry_lanes;        /* The table has so many entries, and so many with its padding. */
+    int entries, entry_lanes;        /* The number of the table's entries, without and with padding. */
 
-    int16_t *lower_by_digit[3], *upper_by_digit[3]; /* By position: the limits of the potential. */
-    int16_t *lower, *upper;                         /* By position: those limits for the present digit. */
-    int16_t *rows;       /* By position: what raising that dot's charge adds to each potential. */
-    int16_t *potentials; /* By position: they take the tabled and dependent dots as negative. */
-    int16_t *start;      /* By position: the potentials before the first step. */
-    int16_t *most_added; /* By position: the most that the tabled and dependent dots can add. */
-    int16_t *table;      /* By position and entry: what the tabled dots add. */
-    int16_t *above;      /* By tabled dot and entry: the table less the lower limit. */
-    int16_t *below;      /* By tabled dot and entry: the upper limit less the table. */
+    int16_t *lower_by_digit[3], *upper_by_digit[3]; /* For each position: the limits of the potential. */
+    /* For each position: those limits for the present digit. */
+    int16_t *lower, *upper;
+    int16_t *rows;       /* For each position: what raising that dot's charge adds to each potential. */
+    int16_t *potentials; /* For each position: they take the tabled and dependent dots as negative. */
+    int16_t *start;      /* For each position: the potentials before the first step. */
+    int16_t *most_added; /* For each position: the most that the tabled and dependent dots can add. */
+    int16_t *table;      /* For each position and entry: what the tabled dots add. */
+    int16_t *above;      /* For each tabled dot and entry: the table less the lower limit. */
+    int16_t *below;      /* For each tabled dot and entry: the upper limit less the table. */
     int8_t *digits;
-    int8_t *directions; /* By position: the way that the Gray digit is going. */
+    int8_t *directions; /* For each position: the way that the Gray digit is going. */
 
     int candidates;
     ValidityChecker checker;
@@ -170,7 +171,8 @@ HOT void step_digit(GrayEnumeration *gray, int position, int direction) {
     if (gray->block->cached_potentials) update_cache(gray, position, direction);
 }
 
-/* In the reflected Gray code of mixed radix, the first digit that can move on does, and those before turn. */
+/* In the reflected Gray code of mixed radix, the first digit that can advance does so, and those before it
+ * reverse direction. */
 HOT bool next_in_gray_order(GrayEnumeration *gray) {
     for (int k = gray->first_stepped; k < gray->stop_stepped; k++) {
         int next_digit = gray->digits[k] + gray->directions[k];

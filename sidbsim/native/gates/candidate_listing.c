@@ -26,13 +26,13 @@ typedef struct {
     double error_v;
     int pattern, nodes_left;
     int count, dots[DOT_SET_BITS];                     /* These are the pattern's dots, by depth. */
-    double potentials[DOT_SET_BITS + 1][DOT_SET_BITS]; /* By depth and dot. */
-    double negative_from[DOT_SET_BITS];                /* By dot: below this it cannot be negative. */
+    double potentials[DOT_SET_BITS + 1][DOT_SET_BITS]; /* Indexed by depth and dot. */
+    double negative_from[DOT_SET_BITS];                /* For each dot: below this it cannot be negative. */
     double neutral_up_to[DOT_SET_BITS + 1]
-                        [DOT_SET_BITS]; /* By depth and dot: above this it cannot end up neutral. */
+                        [DOT_SET_BITS]; /* For each depth and dot: above this it cannot end up neutral. */
     double hop_allowance[DOT_SET_BITS]
-                        [DOT_SET_BITS];    /* By giver and taker: the most that can still hinder it. */
-    DotSet strongly_coupled[DOT_SET_BITS]; /* By depth: the earlier dots that have such an allowance. */
+                        [DOT_SET_BITS];    /* For each giver and taker: the most that can still hinder it. */
+    DotSet strongly_coupled[DOT_SET_BITS]; /* For each depth: the earlier dots that have such an allowance. */
     Buffer candidates;
 } CandidateSearch;
 
@@ -47,8 +47,8 @@ static int32_t outputs_if_good(const GateSpec *gate, int pattern, DotSet negativ
     return outputs;
 }
 
-/* Tells whether the dot at this depth leaves a hop with an earlier one that gains, whatever the later ones
- * do. */
+/* Tells whether a hop between the dot at this depth and an earlier dot gains energy, whatever charges the
+ * later dots take. */
 HOT bool leaves_a_gainful_hop(const CandidateSearch *search, int depth, DotSet negative,
                               const double *potentials) {
     int dot = search->dots[depth];
@@ -274,7 +274,7 @@ static void add_indexes(PatternCandidates *candidates, CandidateTable *table, co
     }
 }
 
-/* Returns false if there are more than `most_states`, or for lack of memory. */
+/* Returns false if there are more than `most_states`, or if memory runs out. */
 static bool list_pattern(PatternCandidates *candidates, CandidateTable *table, CandidateSearch *search,
                          int most_states) {
     search->candidates.used = 0;
@@ -324,7 +324,7 @@ void begin_candidate_table(CandidateTable *table, UnshiftedGate unshifted, doubl
             if (is_present(gate, pattern, dot)) table->headroom_v[dot] = MIN(table->headroom_v[dot], own_v);
         }
     }
-    /* This allows for 64 roundings of the largest number, and no test has half as many. */
+    /* This allows for 64 roundings of the largest number. No test needs half as many. */
     table->error_v =
         (float)(2 * TOLERANCE_EV + 0x1p-18 * (largest_v + fabs(unshifted.mu) + most_shift_v + 1));
 }

@@ -29,7 +29,7 @@ typedef struct {
 void begin_candidate_table(CandidateTable *table, UnshiftedGate unshifted, double most_shift_v,
                            float *headroom_v);
 
-/* Leaves the table without patterns if one of them has more than `most_states`, or for lack of memory. */
+/* Leaves the table without patterns if one of them has more than `most_states`, or if memory runs out. */
 void fill_candidate_table(CandidateTable *table, UnshiftedGate unshifted, const ShiftBounds *bounds,
                           int most_states);
 

@@ -1,7 +1,7 @@
 /* A table of candidate states. For each pattern of a gate, it holds every state without a positive dot that
- * could be valid under some potential shift within given bounds. A shift is by how much each dot's potential
- * is lowered, as by added electrons or a defect. candidate_listing.h fills a table, and candidate_query.h
- * finds the valid states under one shift without a search.
+ * could be valid under some potential shift within given bounds. A shift gives the amount by which each dot's
+ * potential is lowered, for example by added electrons or a defect. candidate_listing.h fills a table, and
+ * candidate_query.h finds the valid states under one shift without a search.
  *
  * Potentials here are in single precision and relative to mu, so every test takes a least slack. What passes
  * at +error_v is surely valid, and what fails at -error_v is surely not. */
@@ -33,9 +33,9 @@ typedef struct {
     int count, good_count;
     DotSet *negative;
     double *energies_ev;
-    int32_t *outputs;  /* By good state: the outputs that it shows. */
+    int32_t *outputs;  /* For each good state: the outputs that it shows. */
     float *potentials; /* See giver_potentials and taker_potentials. */
-    int *first_hop;    /* By state, and one past the last: where its hops begin. */
+    int *first_hop;    /* For each state, and one past the last: where its hops begin. */
     Hop *hops;
     BitmapIndex *indexes;
     int index_count, words_a_bin;
@@ -44,7 +44,8 @@ typedef struct {
 typedef struct {
     int width;     /* This is the gate's number of dots, padded. */
     float error_v; /* This exceeds the tolerance and all rounding of a potential. */
-    /* By dot: the shift beyond which it could be positive in some pattern, and the table does not serve. */
+    /* For each dot: the shift beyond which it could be positive in some pattern. The table is not valid
+     * beyond that. */
     float *headroom_v;
     PatternCandidates *patterns; /* This is NULL if there were too many states to list. */
     Arena arena;

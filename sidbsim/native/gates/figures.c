@@ -8,17 +8,18 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* A window is so many kT wide. What it leaves out then seldom moves the temperature by a step. */
+/* A window is this many kT wide. The states outside it then seldom change the temperature by a step. */
 static const double WINDOW_KT = 20;
-/* gates/check.py takes at least so many times as long with the temperature as without. */
+/* gates/check.py takes at least this many times as long with the temperature as without. */
 enum { WINDOW_PATIENCE = 4 };
 static const double FIRST_TRIAL_K = 4;
-/* A gate with no bad state in the window has a critical temperature several times the trial's. */
+/* If the window has no bad state, the critical temperature is at least this many times the trial
+ * temperature. */
 static const double BLIND_RISE = 3;
 static const double SIGHTED_RISE = 1.1;
 
-/* Tells the bad states in judge->found from the good ones, and lowers the verdict's gap to theirs. The states
- * have a count of 0 for lack of memory. */
+/* Tells the bad states in judge->found from the good ones, and lowers the verdict's gap to theirs. If memory
+ * runs out, the result has a count of 0. */
 static RatedStates rate_found_states(Judge *judge, Verdict *verdict) {
     const double *energies_ev = found_energies_ev(judge);
     double ground_ev = energies_ev[lowest_found_state(judge)];
@@ -49,7 +50,7 @@ static double constant_weight(void *weight, double temperature_k) {
 /* Both bounds hold only if they are at most the trial temperature. */
 typedef struct {
     double trial_k, low_k, high_k;
-    double complete_ev; /* Every state up to so far above its ground state has been seen. */
+    double complete_ev; /* Every state up to this far above its ground state has been seen. */
 } TemperatureTrial;
 
 /* Beyond the end of the scale, a trial lists all states. */

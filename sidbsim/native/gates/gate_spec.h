@@ -13,27 +13,30 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* A set of dots has a bit for each, so no larger gate has its states listed. */
+/* A set of dots has one bit for each dot. So only gates of up to 64 dots have all their states listed. */
 typedef uint64_t DotSet;
 enum { DOT_SET_BITS = 8 * sizeof(DotSet) };
 
 /* A set of charges has the bit (charge + 1) for each. ABSENT marks an input dot that a pattern takes away. */
 enum { ABSENT = 8 };
-/* A set of outputs has a bit for each. A gate that is wanted to show ANY_OUTPUTS must show its ground
- * state's. */
+/* A set of outputs has a bit for each. With ANY_OUTPUTS, the outputs of the ground state are taken as the
+ * wanted ones. */
 enum { ANY_OUTPUTS = -1 };
 
 typedef struct {
     int size, base, pattern_count, output_count;
-    const uint8_t *by_pattern; /* By pattern and dot: the set of charges that the inputs demand, or ABSENT. */
-    const uint8_t *by_output;  /* By output, value and dot: the set of charges that this value demands. */
-    const int32_t *one_dots;   /* By output: the dot that is negative for a 1. */
-    const int32_t *wanted;     /* By pattern: a set of outputs, or ANY_OUTPUTS. */
-    const int8_t *guesses;     /* By pattern and dot: charges that are likely to be near the ground state. */
+    /* For each pattern and dot: the set of charges that the inputs demand, or ABSENT. */
+    const uint8_t *by_pattern;
+    /* For each output, value and dot: the set of charges that this value demands. */
+    const uint8_t *by_output;
+    const int32_t *one_dots; /* For each output: the dot that is negative for a 1. */
+    const int32_t *wanted;   /* For each pattern: a set of outputs, or ANY_OUTPUTS. */
+    /* For each pattern and dot: charges that are likely to be near the ground state. */
+    const int8_t *guesses;
     HopChoice hops;
-    /* A pattern gets so many nodes to list all its states, and then so many rounds of the spanning search. */
+    /* The limits for one pattern: nodes to list all its states, and then rounds of the spanning search. */
     int most_nodes, most_rounds;
-    bool wants_temperature; /* The gap comes with it. */
+    bool wants_temperature; /* If set, the gap is measured too. */
     TemperatureScale scale;
 } GateSpec;
 
@@ -80,7 +83,7 @@ typedef struct {
 
 HOT Verdict open_verdict(void) { return (Verdict){WORKS, INFINITY, INFINITY}; }
 
-/* Takes in the status of one more pattern. */
+/* Combines the verdict with the status of one more pattern. */
 HOT void update_verdict(Verdict *verdict, Status status) {
     if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0};
     if (status == UNDECIDED) verdict->status = UNDECIDED;
@@ -120,7 +123,7 @@ typedef struct {
     double seconds;
     Buffer outcomes; /* This gets a PatternOutcome for each. */
     StateList states;
-    int8_t *guesses; /* By pattern and dot: it gets the lowest state found. */
+    int8_t *guesses; /* For each pattern and dot: it gets the lowest state found. */
 } PatternJob;
 
 /* Python reads these as rows of int32. */

@@ -36,12 +36,14 @@ typedef struct {
     const double *variant_couplings; /* These are between all the gate's dots, and not rounded. */
     CandidateSource source;          /* Its `list` is NULL if there is none. */
     GroundStates *ground_states;     /* Unless it is NULL, each pattern that works adds its ground states. */
-    int first_pattern; /* The last pattern to fail comes first, as neighbouring variants fail alike. */
+    /* The pattern that failed last is tried first, because neighbouring variants fail in the same way. */
+    int first_pattern;
 
-    int weakest_pattern; /* It had the least critical temperature last, and so is measured first. */
-    int32_t *outputs;    /* By pattern: the outputs that were due in the last variant. */
+    /* This pattern had the lowest critical temperature in the previous variant, so it is measured first. */
+    int weakest_pattern;
+    int32_t *outputs; /* For each pattern: the outputs that were due in the last variant. */
 
-    /* The rest is for the pattern in hand. Its arrays have only the dots that are present. */
+    /* The rest is for the current pattern. Its arrays have only the dots that are present. */
     int *dots; /* This gives each dot's number in the gate. */
     Problem problem;
     bool may_be_positive;

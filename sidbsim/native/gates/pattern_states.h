@@ -9,8 +9,8 @@
 
 #define find_pattern_states UP_TO_AVX2(find_pattern_states)
 
-/* It takes the first variant, and always gets past the job's first pattern. Returns false for lack of memory.
- */
+/* It takes the first variant, and always gets past the job's first pattern. Returns false if memory runs
+ * out. */
 bool find_pattern_states(const GateSpec *gate, const Variants *variant, PatternJob *job);
 
 #endif

@@ -17,7 +17,7 @@
 /* These were found by trial, and decide only the speed. */
 enum {
     FEWEST_SCREENED = 6,
-    SCREENING_PATIENCE = 3, /* A run gets so many times the rounds that its middle variant took. */
+    SCREENING_PATIENCE = 3, /* A run gets this many times the rounds that its middle variant took. */
 };
 static const double MOST_SPREAD_V = 0.05;
 /* A run that takes longer drops its later variants, so that a stop need not wait for them. */
@@ -92,7 +92,7 @@ static void doubt_where_a_bad_state_may_win(Screen *screen, const Judge *judge, 
     }
 }
 
-/* Where the variants are too unlike for a quick search, each half gets its own. */
+/* If the variants differ too much for a quick search, each half of them gets its own search. */
 static void screen_variants(Screen *screen, Judge *judge, int first, int count, int most_rounds) {
     Shifts shifts = {count, screen->volts + first};
     Window window = {TOLERANCE_EV + screen->error_ev, 0};

@@ -1,5 +1,5 @@
 /* Judges a circuit's variants that differ only in their fixed potentials, as under a defect at one site after
- * another. It takes a run of them that are much alike, and judges the middle one in full.
+ * another. It takes a run of them that are very similar, and judges the middle one in full.
  *
  * For each pattern, one spanning search then lists every state that some variant could bring down to the
  * middle one's ground state. A variant passes if that ground state surely stays valid, and no bad state on
@@ -22,10 +22,12 @@
 
 typedef struct {
     double *volts;            /* These are the rows of a Shifts, from the middle variant. */
-    double *least_v, *most_v; /* By dot of the gate: the extremes of the run. */
+    double *least_v, *most_v; /* For each dot of the gate: the extremes of the run. */
     State state, shifted;
     double *scratch;
-    Problem strict, lenient; /* Their limits allow for any rounding, the one way and the other. */
+    /* One problem's limits are tightened by the largest possible rounding error, and the other's are loosened
+     * by it. */
+    Problem strict, lenient;
     double error_ev;
     bool is_in_doubt[MOST_SHIFTS];
 } Screen;

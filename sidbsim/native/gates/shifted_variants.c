@@ -53,7 +53,7 @@ static Status look_up_pattern(SharedTable *shared, int pattern) {
     return status;
 }
 
-/* This is a CandidateSource, for the variant in hand. */
+/* This is a CandidateSource, for the current variant. */
 static void list_candidates_of_shift(void *context, int pattern, Buffer *listed) {
     SharedTable *shared = context;
     const CandidateTable *table = &shared->table;

@@ -22,7 +22,7 @@ typedef struct {
     CandidateTable table;
     ShiftBounds bounds;
     float headroom_v[DOT_SET_BITS];
-    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* This is the shift of the variant in hand. */
+    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* This is the shift of the current variant. */
     int states[MOST_SHARED_CANDIDATES];
 } SharedTable;
 

@@ -8,7 +8,7 @@
 #include "support/memory.h"
 
 static const double PARTNER_COUPLING_EV = 0.06;
-/* Under these two, no sum of three numbers overflows a lane. */
+/* With these two values, no sum of three numbers overflows a lane. */
 static const double UNITS_PER_V = 8192;
 static const double MOST_BATCH_V = 1.3;
 
@@ -38,7 +38,7 @@ bool fill_lane(SimdBatch *batch, int lane, const double *couplings, const double
         if (!(sums_v[i] < MOST_BATCH_V && fabs(external[i] - mu) < MOST_BATCH_V)) return false;
         batch->gate_external[i].lanes[lane] = (int16_t)floor((external[i] - mu) * UNITS_PER_V + 0.5);
     }
-    /* The rounding vectorises only apart from the scattered writes. */
+    /* The rounding vectorises only if it is separate from the scattered writes. */
     int16_t units[DOT_SET_BITS * DOT_SET_BITS];
     for (int i = 0; i < size * size; i++) units[i] = (int16_t)(int32_t)(couplings[i] * UNITS_PER_V + 0.5);
     PerLane *gate_couplings = batch->gate_couplings;
@@ -46,7 +46,7 @@ bool fill_lane(SimdBatch *batch, int lane, const double *couplings, const double
     return true;
 }
 
-/* The result is negative in the lanes where this dot leaves a hop with a partner that gains, whatever the
+/* The result is negative in the lanes where a hop between this dot and a partner gains energy, whatever the
  * undecided dots do. */
 HOT Lanes partner_hop_slack(const SimdBatch *batch, int dot, DotSet negative, const PerLane *potentials) {
     Lanes least = splat(0);

@@ -34,15 +34,15 @@ typedef struct {
 typedef struct {
     int size;
     int rounding_units;
-    PerLane *gate_couplings, *gate_external; /* By dot of the gate. */
+    PerLane *gate_couplings, *gate_external; /* Indexed by dot of the gate. */
 
     /* From here on, the dots are those of one pattern, and are numbered by their depth. */
     int count, dots[DOT_SET_BITS];
     PerLane *couplings;
-    PerLane *potentials;    /* By depth and dot. */
-    PerLane *still_to_lose; /* By depth and dot: how much further its potential can fall. */
+    PerLane *potentials;    /* Indexed by depth and dot. */
+    PerLane *still_to_lose; /* For each depth and dot: how much further its potential can fall. */
     int partners[DOT_SET_BITS][MOST_HOP_PARTNERS], partner_counts[DOT_SET_BITS];
-    HopAllowance *allowances; /* By dot and partner. */
+    HopAllowance *allowances; /* Indexed by dot and partner. */
     int negatives[DOT_SET_BITS], neutrals[DOT_SET_BITS];
     int nodes_left;
 
@@ -50,7 +50,7 @@ typedef struct {
     DotSet candidates[LANES][MOST_LANE_CANDIDATES];
 } SimdBatch;
 
-/* Returns NULL for lack of memory. */
+/* Returns NULL if memory runs out. */
 SimdBatch *new_simd_batch(Arena *arena, int size);
 
 /* Returns false if the variant's numbers are too large for a lane. */

@@ -6,7 +6,7 @@
 #include "support/compiler.h"
 
 enum { FIRST_STRIDE = 1024 };
-/* Beside a ground state, a state with a greater exponent is lost in the rounding. */
+/* A state with a greater exponent has a weight that vanishes in the rounding, beside a ground state's. */
 static const double MOST_EXPONENT = 60;
 
 static double boltzmann_weight(const RatedStates *states, double lowest_ev, bool of_bad,

@@ -141,21 +141,22 @@ static void judge_group(Judge *judge, VariantGroup *group, int count) {
     }
 }
 
-/* A group cannot be cut short, so a full one is taken only where it is known to be quick. */
+/* A group cannot be interrupted, so a full one is taken only if it is known to be quick. */
 static int group_size(const VariantGroup *group, int done, double started_s) {
     if (!group->batch) return 1;
     bool is_quick = done > 0 && seconds_since(started_s) / done * MOST_IN_GROUP < QUICK_GROUP_S;
     return is_quick ? MOST_IN_GROUP : LANES;
 }
 
-/* Only variants that differ in nothing but their potentials can, and only for a status. */
+/* Variants can share states only if they differ in nothing but their potentials, and only a status is
+ * wanted. */
 static bool can_share_states(const GateSpec *gate, const Variants *variants) {
     bool differ_only_by_shifts =
         variants->external_stride && !variants->places_stride && !variants->material_stride;
     return differ_only_by_shifts && !gate->wants_temperature;
 }
 
-/* Each of these two returns how many variants it judged in about that time, or -1 for lack of memory. */
+/* Each of these two returns how many variants it judged in about that time, or -1 if memory runs out. */
 
 static int judge_by_listing(Judge *judge, const Variants *variants, double seconds, Verdict *verdicts) {
     const GateSpec *gate = judge->gate;

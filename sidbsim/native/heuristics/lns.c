@@ -13,7 +13,8 @@
 #include "support/random.h"
 
 enum { FEWEST_NEIGHBOURHOOD_DOTS = 4, MOST_NEIGHBOURHOOD_DOTS = 64, TRIES_PER_MOVE = 4 };
-/* The search of each kind of neighbourhood may take so many nodes, times the cycles begun up to a limit. */
+/* The node limit for each kind of neighbourhood. It is multiplied by the number of cycles begun, up to a
+ * maximum. */
 static const int NEIGHBOURHOOD_NODES[NEIGHBOURHOOD_KINDS] = {24, 120, 600};
 enum { MOST_NODE_FACTOR = 7 };
 /* Dots that are coupled by about this much belong to one component of a crossover. */
@@ -25,12 +26,12 @@ typedef struct {
     State saved;
     int *dots;        /* These are the dots of the neighbourhood or component in hand. */
     int *frontier;    /* These are the dots by which a neighbourhood can grow. */
-    double *priority; /* By dot: positive on the frontier, -1 in the neighbourhood, and 0 elsewhere. */
-    bool *differs;    /* By dot: whether the crossover has yet to try it. */
+    double *priority; /* For each dot: positive on the frontier, -1 in the neighbourhood, and 0 elsewhere. */
+    bool *differs;    /* For each dot: whether the crossover has yet to try it. */
     int8_t *component_charges;
     double *couplings, external[MOST_NEIGHBOURHOOD_DOTS]; /* These make the neighbourhood's own problem. */
     StateList listed;                                     /* This holds the neighbourhood's states. */
-    double *noise_ev;                                     /* By listed state: the heat bath's draw. */
+    double *noise_ev;                                     /* For each listed state: the heat bath's draw. */
     double *scratch;
     uint64_t random;
 } Lns;
@@ -84,7 +85,8 @@ static bool descend_by_hops(const Lns *lns, State state) {
     return changed;
 }
 
-/* Descends to a stable state, and returns its energy. That is infinite if base 2 forbids what it needs. */
+/* Descends to a stable state, and returns its energy. The energy is infinite if the descent needs a positive
+ * dot in base 2. */
 static double descend(const Lns *lns, State state) {
     const Problem *problem = lns->problem;
     while (descend_by_charges(problem, state) || descend_by_hops(lns, state)) continue;
@@ -148,8 +150,8 @@ static int choose_neighbourhood(Lns *lns, int wanted_count) {
     return count;
 }
 
-/* Lists the neighbourhood's states up to so far above its present one, with energies relative to that.
- * Returns whether the search ended within its nodes. */
+/* Lists the neighbourhood's states up to a given energy above its present one, with energies relative to
+ * that. Returns whether the search finished within its node limit. */
 static bool list_neighbourhood(Lns *lns, int count, int most_nodes, double above_ev) {
     State state = lns->chain->current;
     Problem part = *lns->problem;
@@ -177,7 +179,8 @@ static bool list_neighbourhood(Lns *lns, int count, int most_nodes, double above
     return finished;
 }
 
-/* The state that is lowest after such noise comes off each energy is a draw from the Boltzmann weights. */
+/* If such noise is subtracted from each energy, the lowest state is a draw from the Boltzmann
+ * distribution. */
 HOT double gumbel_noise(uint64_t *random) { return -log(-log(random_unit(random) + 1e-18)); }
 
 /* The quickest kind is drawn most often, and the slowest once in 16 times. */
@@ -215,7 +218,7 @@ static void move_by_heat_bath(Lns *lns, int count, double thermal_ev, double sta
     }
 }
 
-/* Each kind of neighbourhood grows until its search takes about the nodes that it may. */
+/* Each kind of neighbourhood grows until its search uses about its node limit. */
 static void make_move(Lns *lns, double thermal_ev, double *energy_ev) {
     LnsSchedule *schedule = lns->chain->schedule;
     int kind = draw_neighbourhood_kind(lns);

@@ -16,7 +16,7 @@
 
 #define advance_lns UP_TO_AVX2(advance_lns)
 
-/* Given no time, it only descends, and crosses over if that is due. Returns false for lack of memory. */
+/* Given no time, it only descends, and crosses over if that is due. Returns false if memory runs out. */
 bool advance_lns(const Problem *problem, LnsChain *chain, StateList *found);
 
 #endif

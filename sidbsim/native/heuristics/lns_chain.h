@@ -16,7 +16,7 @@ typedef struct {
 } LnsSchedule;
 
 typedef struct {
-    State current; /* Its potentials are worked out if the first of them is NaN. */
+    State current; /* Its potentials are computed if the first of them is NaN. */
     State best;
     const int32_t *near; /* This is what list_near_dots gives for NEAR_DOTS. */
     LnsSchedule *schedule;

@@ -11,7 +11,7 @@
 #include "support/memory.h"
 #include "support/random.h"
 
-/* Runs meet the same states again and again. A small table of their hashes spares testing them twice. */
+/* Runs reach the same states again and again. A small table of their hashes spares testing them twice. */
 enum { REMEMBERED_STATES = 1024 };
 
 /* A filling is a state to which electrons are only ever added. */
@@ -20,7 +20,8 @@ typedef struct {
     int lanes;
     const float *xs_am, *ys_am;
     State state;
-    /* By dot: the bits of the squared distance to the nearest negative dot, which sort as the floats do. */
+    /* For each dot: the bits of the squared distance to the nearest negative dot, which sort as the floats
+     * do. */
     int32_t *distances;
     uint64_t hash;
 } Filling;
@@ -148,7 +149,8 @@ static void fill_start(QuickSim *sim, const Problem *problem) {
     }
 }
 
-/* No run meets these three: all dots neutral, all negative, and the start of the runs. */
+/* Tests three states that no run reaches: all dots neutral, all negative, and the state from which the runs
+ * start. */
 static void offer_plain_states(QuickSim *sim, const Problem *problem, StateList *found) {
     for (int charge = 0; charge >= -1; charge--) {
         memset(sim->checker.charges, charge, (size_t)problem->size);
@@ -187,7 +189,7 @@ bool quicksim(const Problem *problem, double alpha, Runs *runs, StateList *found
     if (runs->next == 0) offer_plain_states(&sim, problem, found);
     if (sim.free_count == 0) runs->next = runs->stop;
 
-    /* A small layout's run is quicker than a look at the clock. */
+    /* A small layout's run takes less time than reading the clock. */
     int runs_per_look = 1 + 10000 / (1 + problem->size * problem->size);
     while (runs->next < runs->stop) {
         int first_dot = sim.free_dots[runs->next % sim.free_count];

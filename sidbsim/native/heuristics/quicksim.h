@@ -1,5 +1,5 @@
 /* QuickSim, a heuristic for two charge states. It takes a problem with stored couplings and a range of runs,
- * and gives the valid states that those meet. It proves nothing.
+ * and gives the valid states that those runs reach. It proves nothing.
  *
  * A run charges the always-negative dots and one free dot. Then it adds electrons one at a time, each far
  * from the others, and tests the state after every addition. */
@@ -14,7 +14,7 @@
 
 #define quicksim UP_TO_AVX2(quicksim)
 
-/* The runs take turns in which free dot they start from. Returns false for lack of memory. */
+/* The runs take turns in which free dot they start from. Returns false if memory runs out. */
 bool quicksim(const Problem *problem, double alpha, Runs *runs, StateList *found);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "support/compiler.h"
 
-/* The heuristic goes on until `stop` or the end of the time, and leaves `next` at the run that is due. */
+/* The heuristic goes on until `stop` or the end of the time, and sets `next` to the first run not made. */
 typedef struct {
     uint64_t seed;
     int64_t next, stop;

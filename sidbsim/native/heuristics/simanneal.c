@@ -16,11 +16,11 @@ static const double END_EV = 2 * 8.617e-5;
 static const double COOLING_RATE = 10;
 static const double BARRIER_EV = 4;
 static const double BARRIER_REACHED_AT = 0.4;
-/* A move that costs so many times the thermal energy is taken less than once in 10^13 tries. */
+/* A move that costs this many times the thermal energy is taken less than once in 10^13 tries. */
 static const double UNREACHABLE_EXPONENT = 30;
 /* The ground state has the lowest energy of the valid states, which often means fewer electrons than
- * annealing would choose. So each run anneals under its own random bias against electrons, and then lifts it
- * in steps, taking on only those that stability demands. */
+ * annealing would choose. So each run anneals under its own random bias against electrons, and then removes
+ * the bias in steps, which adds only the electrons that stability demands. */
 static const double MOST_BIAS_EV = 0.12;
 static const double BIAS_STEP_EV = 0.005;
 enum { HOPS_PER_DOT = 2 };
@@ -32,7 +32,8 @@ typedef struct {
     State state;
     double *scratch;
     uint64_t random;
-    double bias_ev; /* It comes off every potential where a dot's own charge may change. */
+    /* The bias is subtracted from the potential whenever a change of a dot's own charge is tested. */
+    double bias_ev;
 } Annealer;
 
 typedef struct {

@@ -15,7 +15,7 @@
 
 #define simanneal UP_TO_AVX2(simanneal)
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 bool simanneal(const Problem *problem, const int32_t *neighbours, int neighbour_count, int cycles, Runs *runs,
                StateList *found);
 

@@ -1,4 +1,4 @@
-/* Asks the processor and the operating system which kernels they can run. The portable one always serves. */
+/* Asks the processor and the operating system which kernels they can run. The portable one always runs. */
 #include "kernels/table.h"
 #include "support/compiler.h"
 

@@ -1,6 +1,6 @@
 /* The table through which the binding calls the inner loops.
  *
- * Each instruction set has a table of its own, compiled from the same headers. They use no fused multiply-add
+ * Each instruction set has a table of its own, compiled from the same sources. They use no fused multiply-add
  * and no fast math, so all tables give the same results. */
 #ifndef SIDBSIM_KERNELS_TABLE_H
 #define SIDBSIM_KERNELS_TABLE_H

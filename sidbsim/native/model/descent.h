@@ -21,7 +21,8 @@ HOT bool is_move(Move move) { return move.from != NO_DOT || move.to != NO_DOT; }
 /* Returns a move that gains, if there is one. `givers_v` is scratch for one number a dot. */
 Move gainful_move(const Problem *problem, State state, double *restrict givers_v);
 
-/* Returns the energy of the valid state that it reaches. That is infinite if base 2 forbids what it needs. */
+/* Returns the energy of the valid state that it reaches. The energy is infinite if the descent needs a
+ * positive dot in base 2. */
 double descend_to_valid_state(const Problem *problem, State state, double *scratch);
 
 #endif

@@ -12,7 +12,7 @@
 #define allow_every_charge UP_TO_AVX512(allow_every_charge)
 #define narrow_by_extremes UP_TO_AVX512(narrow_by_extremes)
 
-/* The arrays go by dot. The potentials hold for any charges within the ranges. */
+/* The arrays are indexed by dot. The potentials hold for any charges within the ranges. */
 typedef struct {
     ChargeRange *ranges;
     double *lowest_v, *highest_v;

@@ -1,4 +1,5 @@
-/* Builds the Problem of problem.h. The tests hold it equal to the one that physics.build_problem gives. */
+/* Builds the Problem of problem.h. The tests check that it equals the one that physics.build_problem
+ * gives. */
 #include "model/problem.h"
 #include "support/compiler.h"
 

@@ -21,15 +21,16 @@ typedef struct {
 
 typedef struct {
     int size, base;
-    const double
-        *couplings; /* A large problem has NULL here, and works each coupling out when it needs it. */
+    /* A large problem has NULL here, and works each coupling out when it needs it. */
+    const double *couplings;
     const double *external;
     double negative_above, neutral_below, neutral_above, positive_below, hop_at_least;
     const double *places_am;
     Material material;
     double rounding_offset; /* This and the next serve only where no couplings are stored. */
     double reach_am;        /* Beyond this distance a coupling rounds to 0. */
-    /* Each negative and each positive dot adds this much to the energy. Only a free energy has any. */
+    /* Each negative and each positive dot adds this much to the energy. Both are 0 unless the problem ranks
+     * by free energy. */
     double negative_ev, positive_ev;
 } Problem;
 
@@ -69,7 +70,7 @@ HOT const double *coupling_row(const Problem *problem, int dot) {
     return problem->couplings + (size_t)dot * problem->size;
 }
 
-/* Returns a dot's couplings in any problem. They are worked out in `scratch` if they are not stored. */
+/* Returns a dot's couplings in any problem. They are computed in `scratch` if they are not stored. */
 HOT const double *row_of(const Problem *problem, int dot, double *scratch) {
     if (problem->couplings) return coupling_row(problem, dot);
     for (int other = 0; other < problem->size; other++) scratch[other] = coupling_of(problem, dot, other);
@@ -88,7 +89,7 @@ HOT double upper_limit_v(const Problem *problem, int charge) {
     return charge == 0 ? problem->neutral_below : problem->positive_below;
 }
 
-/* Returns the problem in which a state is valid if it misses no limit by more than so much. */
+/* Returns the problem in which a state is valid if it violates no limit by more than the given slack. */
 HOT Problem loosened(Problem problem, double by_ev) {
     problem.negative_above -= by_ev;
     problem.neutral_below += by_ev;

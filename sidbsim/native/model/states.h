@@ -33,8 +33,8 @@ void state_list_add(StateList *list, const int8_t *charges, int size, double ene
 void state_list_clear(StateList *list);
 void state_list_free(StateList *list);
 
-/* Sorts states of so many dots by energy, and ties as text in -, 0 and +. Returns false for lack of memory.
- */
+/* Sorts the states by energy, and equal energies by their strings of -, 0 and +. Returns false if memory runs
+ * out. */
 bool sort_states(StateList *list, int size);
 
 HOT bool state_list_is_whole(const StateList *list) {

@@ -35,7 +35,7 @@ HOT bool draws_an_electron(const Problem *problem, int target, const double *res
                            double least_v) {
     if (!problem->couplings) return draws_a_far_electron(problem, target, givers_v, least_v);
     const double *restrict row = coupling_row(problem, target);
-    /* Counting vectorises, and leaving the loop early would not. */
+    /* Counting vectorises, whereas leaving the loop early would not. */
     int64_t gaining_count = 0;
     for (int i = 0; i < problem->size; i++) gaining_count += givers_v[i] - row[i] < least_v;
     return gaining_count > 0;

@@ -8,9 +8,10 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* A hop between dots that are coupled less is rarely what makes a state invalid. */
+/* A hop between dots with a weaker coupling is rarely what makes a state invalid. */
 static const double LEAST_HOP_COUPLING_EV = 0.04;
-/* With finer units than suit this sum of couplings, a cost could outgrow the whole numbers of a double. */
+/* The units are chosen for at least this sum of couplings. With finer units, a cost could exceed the integers
+ * that a double holds exactly. */
 static const double LEAST_SCALE_EV = 0.1;
 
 void conditions_allocate(ConditionSet *conditions, int size, Arena *arena) {

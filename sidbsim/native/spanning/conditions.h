@@ -2,8 +2,8 @@
  *
  * Condition i is dot i's population stability. The later ones are the hops between near dots, either way.
  * Each bounds one quantity: a dot's potential, or the difference of two. An electron that is added somewhere
- * lowers that quantity by a drop. A single drop is off by less than one unit, and every bound allows for
- * that. */
+ * lowers that quantity by an amount called its drop. A single drop is off by less than one unit, and every
+ * bound allows for that. */
 #ifndef SIDBSIM_SPANNING_CONDITIONS_H
 #define SIDBSIM_SPANNING_CONDITIONS_H
 
@@ -38,14 +38,14 @@ typedef struct {
     const Shifts *shifts; /* This is NULL for a single problem. */
     int count;
     int width;              /* This is `count`, padded to DROP_LANES. */
-    int32_t *first;         /* By condition: the dot whose potential counts. */
-    int32_t *second;        /* By condition: the dot whose potential is taken off that, or NO_DOT. */
-    int32_t *drops;         /* By open dot and condition. */
-    DropRange *shift_drops; /* By condition. */
+    int32_t *first;         /* For each condition: the dot whose potential counts. */
+    int32_t *second;        /* For each condition: the dot whose potential is taken off that, or NO_DOT. */
+    int32_t *drops;         /* Indexed by open dot and condition. */
+    DropRange *shift_drops; /* Indexed by condition. */
     double units_per_v;     /* In these units, no sum over two groups overflows. */
 
-    int32_t *nearest;    /* By dot: the dot to which it is coupled most. */
-    double *greatest_ev; /* By dot: that coupling. */
+    int32_t *nearest;    /* For each dot: the dot to which it is coupled most. */
+    double *greatest_ev; /* For each dot: that coupling. */
     Extremes extremes;
 } ConditionSet;
 

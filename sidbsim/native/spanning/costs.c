@@ -8,7 +8,7 @@
 #include "support/bits.h"
 #include "support/compiler.h"
 
-/* Each changed slot pays for the rounding of its drops. */
+/* Each changed slot lowers the cost by an allowance for the rounding of its drops. */
 static void fill_own_costs(Tree *tree, const Round *round, int g) {
     const Group *group = &round->grouping->groups[g];
     SlotSet reference = round->reference_slots[g];
@@ -45,9 +45,10 @@ HOT void clear_group(int32_t *restrict one, int32_t *restrict two, const Group *
     }
 }
 
-/* Works out the pair costs of one group's states with all others. Those with its parent go to its edge. Of
- * each far one, the two states bear half. But a state that changes the count of electrons costs so much, and
- * reaches so far, that it bears all of a cost with a state that does not. */
+/* Computes the pair costs of one group's states with all others. Those with its parent go to its edge. Any
+ * other pair cost is split equally between the two states. The exception is a state that changes the number
+ * of electrons. It is costly and has a long reach, so it takes the whole cost of a pair with a state that
+ * does not. */
 static void share_pair_costs(Tree *tree, const Round *round, int g) {
     const Grouping *grouping = round->grouping;
     const Group *group = &grouping->groups[g];

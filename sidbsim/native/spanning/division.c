@@ -79,7 +79,8 @@ static int loosest_group(const Tree *tree, const Grouping *grouping) {
     return loosest;
 }
 
-/* Divides the loosest group at the dot that parts its states most evenly. Some group must have two. */
+/* Divides the loosest group at the dot that splits its states most evenly. Some group must have two
+ * states. */
 static void divide_evenly(const Tree *tree, const Round *round, const int *choice, Division *division) {
     int g = loosest_group(tree, round->grouping);
     const Group *group = &round->grouping->groups[g];

@@ -1,5 +1,5 @@
-/* Divides a grouping in two where joining no longer pays. One group's affordable states are parted, and the
- * halves cover the whole, so the choice decides only the speed. */
+/* Divides a grouping in two when joining no longer helps. One group's affordable states are split into two
+ * sets that cover them all, so the choice decides only the speed. */
 #ifndef SIDBSIM_SPANNING_DIVISION_H
 #define SIDBSIM_SPANNING_DIVISION_H
 

@@ -21,7 +21,7 @@ enum { MOST_SLOTS = 8 * sizeof(SlotSet), MOST_GROUP_STATES = 128 };
 typedef struct {
     int slot_count, count;
     int first_state; /* The states of all groups are numbered in one row, and this is its first. */
-    int *dots;       /* By slot. */
+    int *dots;       /* Indexed by slot. */
     SlotSet *states;
 } Group;
 
@@ -30,10 +30,10 @@ typedef struct {
     Group *groups;
     int *dots;
     SlotSet *states;
-    int8_t *empty_charges; /* By dot: its charge when none of its slots is filled. */
+    int8_t *empty_charges; /* For each dot: its charge when none of its slots is filled. */
 } Grouping;
 
-/* A grouping of so many dots has no more states, and room to try out one more group. */
+/* A grouping of this many dots has at most this many states, including room to try out one more group. */
 HOT int most_states_of(int size) { return 4 * size + 4 * MOST_GROUP_STATES; }
 
 void grouping_allocate(Grouping *grouping, int size, Arena *arena);

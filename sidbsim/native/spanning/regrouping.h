@@ -1,6 +1,6 @@
 /* Makes the groupings of a spanning search: the first, and the next one after a round.
  *
- * After a round, neighbours in the tree are joined, which makes their interplay exact. Every affordable
+ * After a round, neighbours in the tree are joined, which makes their interaction exact. Every affordable
  * choice is kept, so which are joined decides only the speed. */
 #ifndef SIDBSIM_SPANNING_REGROUPING_H
 #define SIDBSIM_SPANNING_REGROUPING_H
@@ -21,10 +21,10 @@
 
 typedef struct {
     KeyedIndex *edges;
-    bool *is_joined;   /* By group. */
-    int *next_dots;    /* By dot: the next one of its first group, or NO_DOT. */
-    int *leaders;      /* By dot: the first one of its first group. */
-    int *state_counts; /* By leader. */
+    bool *is_joined;   /* Indexed by group. */
+    int *next_dots;    /* For each dot: the next one of its first group, or NO_DOT. */
+    int *leaders;      /* For each dot: the first one of its first group. */
+    int *state_counts; /* Indexed by leader. */
 } Regrouping;
 
 void regrouping_allocate(Regrouping *regrouping, int size, Arena *arena);

@@ -1,7 +1,7 @@
-/* What one round of the spanning search works out for its grouping: the drops that its states cause, and
- * those that they allow.
+/* What one round of the spanning search computes for its grouping: the drops that its states cause, and those
+ * that they allow.
  *
- * All is counted from a reference state, whose potentials are exact. */
+ * Everything is relative to a reference state, whose potentials are exact. */
 #ifndef SIDBSIM_SPANNING_ROUND_H
 #define SIDBSIM_SPANNING_ROUND_H
 
@@ -19,7 +19,7 @@
 /* A condition belongs to a group if that holds all its open dots. If it has none, it is settled. */
 enum { SETTLED = -1, SHARED = -2, NO_CONDITION = -1 };
 
-/* By state of the condition's group: the drop that all other groups together may cause. */
+/* For each state of the condition's group: the drop that all other groups together may cause. */
 typedef struct {
     int32_t *least, *most;
     DropRange by_all; /* Every state allows at least this range. */
@@ -28,21 +28,21 @@ typedef struct {
 
 typedef struct {
     const ConditionSet *conditions;
-    Grouping *grouping; /* The round takes the states that it strikes out off this. */
+    Grouping *grouping; /* The round removes the states that it strikes out from this grouping. */
     State reference;
 
-    /* These go by group. */
+    /* These are indexed by group. */
     SlotSet *reference_slots;
     int *first_conditions;
     int32_t *least_drops, *most_drops; /* Each has a row of conditions, over its states. */
 
     int32_t *drops;                  /* It has a row of conditions for each state. */
-    int32_t *row_starts;             /* By state: where its row begins. */
-    int32_t *least_sums, *most_sums; /* By condition, over all groups and any shifts. */
+    int32_t *row_starts;             /* For each state: where its row begins. */
+    int32_t *least_sums, *most_sums; /* Indexed by condition, over all groups and any shifts. */
 
-    int *owners;           /* By dot: its group, or SETTLED. */
-    SlotSet *slots;        /* By dot: its slots in that group. */
-    Allowance *allowances; /* By condition that belongs to a group. */
+    int *owners;           /* For each dot: its group, or SETTLED. */
+    SlotSet *slots;        /* For each dot: its slots in that group. */
+    Allowance *allowances; /* Indexed by condition that belongs to a group. */
     int32_t *allowed_units;
     int *tight_conditions; /* These are settled, but could still break. */
     DropRange *tight_ranges;
@@ -73,7 +73,7 @@ HOT void add_signed(int32_t *sum, const int32_t *start, const int32_t *restrict 
     }
 }
 
-/* Takes the extremes of a group's states anew. It must have some. */
+/* Takes the extremes of a group's states again. It must have some. */
 void update_extremes(Round *round, int g, bool is_first);
 
 HOT DropRange drop_by_group(const Round *round, int g, int condition) {

@@ -22,10 +22,13 @@
 enum { MOST_WAITING = 200 };
 /* These were found by trial, and decide only the speed. */
 enum {
-    FEW_CHOICES = 32,        /* So many are tested in less time than one more round takes. */
-    FIRST_JOINT_STATES = 32, /* The first two rounds join no more. Each later one allows twice as many. */
-    FEW_GROUPS = 14,         /* With no more groups, even the first round's energies strike states out. */
-    EAGER_ROUNDS = 4,        /* For so many rounds after a gain, each cheapest choice is followed downhill. */
+    FEW_CHOICES = 32, /* This many choices are tested in less time than one more round takes. */
+    /* The first two rounds make no join with more states. Each later round allows twice as many. */
+    FIRST_JOINT_STATES = 32,
+    /* With at most this many groups, the energies remove states even in the first round. */
+    FEW_GROUPS = 14,
+    /* For this many rounds after an improvement, a descent is made from each cheapest choice. */
+    EAGER_ROUNDS = 4,
 };
 /* Smaller groups leave so many invalid states that their energies are not worth working out. */
 static const double SMALL_GROUP_SLOTS = 4.5;
@@ -52,7 +55,7 @@ void spanning_open(SpanningSearch *search, int most_dots) {
     search->scratch = TAKE(arena, double, most_dots);
 }
 
-/* Returns whether the stack has so many groupings to write to. */
+/* Makes room on the stack for the given number of groupings. Returns false if it cannot. */
 static bool reserve_groupings(SpanningSearch *search, int count) {
     while (search->allocated < count && search->allocated < MOST_WAITING) {
         grouping_allocate(&search->stack[search->allocated], search->most_dots, &search->arena);

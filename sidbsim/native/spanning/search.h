@@ -41,7 +41,7 @@ typedef struct {
     double best_ev;
     StateList *found;
 
-    int *choice; /* By group: the number of a state. */
+    int *choice; /* For each group: the number of a state. */
     int *partial_choice, *choices;
     int choice_count;
     SlotSet *chosen_slots;
@@ -51,7 +51,7 @@ typedef struct {
     Arena arena;
 } SpanningSearch;
 
-/* Makes room for problems of up to so many dots. The search's arena tells whether memory ran out. */
+/* Makes room for problems of up to `size` dots. The search's arena tells whether memory ran out. */
 void spanning_open(SpanningSearch *search, int most_dots);
 
 static inline void spanning_close(SpanningSearch *search) { arena_free(&search->arena); }

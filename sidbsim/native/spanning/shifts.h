@@ -16,8 +16,8 @@ enum { MOST_SHIFTS = 256 };
 
 typedef struct {
     int count;
-    const double
-        *volts; /* By dot, and then by shift in rows of MOST_SHIFTS: what is added to the potential. */
+    /* For each dot, and then by shift in rows of MOST_SHIFTS: what is added to the potential. */
+    const double *volts;
 } Shifts;
 
 typedef struct {

@@ -15,7 +15,7 @@
 
 enum { NO_GROUP = -1 };
 
-/* An edge leads from a group to its parent. Its rows go by the parent's states. */
+/* An edge leads from a group to its parent. Its rows are indexed by the parent's states. */
 typedef struct {
     int parent;
     int32_t strength;
@@ -29,10 +29,10 @@ typedef struct {
     Edge *edges;
     double *edge_numbers;
     double least_cost, most_cost;
-    int *affordable_counts; /* By group. */
+    int *affordable_counts; /* Indexed by group. */
     int affordable_count;
 
-    /* These go by state. */
+    /* These are indexed by state. */
     double *far_shares;
     double *subtree_costs;  /* This is its own cost, and the least that the groups below it can add. */
     double *marginals;      /* This is the least cost of the whole tree with that state. */

@@ -5,9 +5,10 @@
 #include "model/problem.h"
 
 typedef struct {
-    double width_ev; /* Every valid state up to so far above the lowest is listed. */
-    /* Unless this kT is 0, each round lists further by kT times the logarithm of its count of states. Those
-     * that it leaves out then weigh at most exp(-width_ev / kT) together, at that temperature or below. */
+    double width_ev; /* Every valid state up to this far above the lowest is listed. */
+    /* Unless this kT is 0, each round widens the window by kT times the logarithm of its number of states.
+     * Those that it leaves out then weigh at most exp(-width_ev / kT) together, at that temperature or
+     * below. */
     double thermal_ev;
 } Window;
 

@@ -1,4 +1,4 @@
-/* How a piece of work ended, where it can give up as well as fail. */
+/* The ways in which a piece of work can end, if it can give up as well as fail. */
 #ifndef SIDBSIM_SUPPORT_OUTCOME_H
 #define SIDBSIM_SUPPORT_OUTCOME_H
 

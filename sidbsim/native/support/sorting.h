@@ -1,4 +1,4 @@
-/* Sorts indices by a key with qsort. Ties go by the index, so every machine gives the same order. */
+/* Sorts indices by a key with qsort. Ties are broken by the index, so every machine gives the same order. */
 #ifndef SIDBSIM_SUPPORT_SORTING_H
 #define SIDBSIM_SUPPORT_SORTING_H
 

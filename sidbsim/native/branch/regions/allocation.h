@@ -1,7 +1,6 @@
-/* Takes the memory of a new tiling, in two stages. After begin_tiling, the caller sets each region's size,
- * count and interval of rules, and the affinity of the pairs that are to be linked. allocate_regions then
- * gives regions without losses, whose states are all still IMPOSSIBLE. Both return false for lack of memory.
- */
+/* Allocates a new tiling, in two stages. After begin_tiling, the caller sets each region's size, count and
+ * interval of rules, and the affinity of the pairs that are to be linked. allocate_regions then gives regions
+ * without losses, whose states are all still IMPOSSIBLE. Both return false if memory runs out. */
 #ifndef SIDBSIM_BRANCH_REGIONS_ALLOCATION_H
 #define SIDBSIM_BRANCH_REGIONS_ALLOCATION_H
 

@@ -21,19 +21,20 @@ typedef struct {
     const Problem *problem;
     int rule_count;
 
-    int *region_of; /* By dot: its region, or NO_REGION. */
-    double *row;    /* By dot, and one more that stays 0: the couplings of the dot in hand. */
+    int *region_of; /* For each dot: its region, or NO_REGION. */
+    double *row;    /* For each dot, and one more that stays 0: the couplings of the current dot. */
 
-    int *rising, *falling;          /* By rule: its dots, where the problem's size stands for no dot. */
-    double *scales;                 /* By rule: the units of a loss for each eV. */
-    double *slack_ev, *far_loss_ev; /* By rule. */
-    double *losses_ev;              /* By charge of the dot in hand, and rule. */
-    int32_t *losses;                /* By rule: those of one charge, rounded. */
+    int *rising, *falling;          /* For each rule: its dots, where the problem's size stands for no dot. */
+    double *scales;                 /* For each rule: the units of a loss for each eV. */
+    double *slack_ev, *far_loss_ev; /* Indexed by rule. */
+    double *losses_ev;              /* Indexed by charge of the current dot, and rule. */
+    int32_t *losses;                /* For each rule: those of one charge, rounded. */
 
-    int *linked_dots;     /* These are the dots of the region in hand, and then those of later linked ones. */
-    double *changes_v;    /* By linked dot and state in hand: how the state changes that dot's potential. */
-    double *own_costs_ev; /* By state in hand. */
-    double *pair_costs_ev; /* By state in hand and state of one other region. */
+    int *linked_dots; /* These are the dots of the current region, and then those of later linked ones. */
+    /* For each linked dot and current state: how the state changes that dot's potential. */
+    double *changes_v;
+    double *own_costs_ev;  /* Indexed by current state. */
+    double *pair_costs_ev; /* Indexed by current state and state of one other region. */
     Arena arena;
 } TilingBuilder;
 
@@ -205,7 +206,7 @@ HOT void load_row(TilingBuilder *builder, int dot) {
     if (row != builder->row) memcpy(builder->row, row, sizeof(double) * (size_t)builder->problem->size);
 }
 
-/* Late in a search few rules are left, and a settled dot's other couplings need not be worked out. */
+/* Late in a search few rules are left, and a settled dot's other couplings need not be computed. */
 HOT void load_row_at_rules(TilingBuilder *builder, int dot) {
     int size = builder->problem->size;
     if (2 * builder->rule_count >= size) {
@@ -220,7 +221,7 @@ HOT void load_row_at_rules(TilingBuilder *builder, int dot) {
     }
 }
 
-/* Works out what each rule loses by all the decisions that lead the dot in hand to one charge. */
+/* Computes what each rule loses by all the decisions that lead the current dot to one charge. */
 static void fill_charge_losses(const TilingBuilder *builder, int dot, int charge,
                                double *restrict losses_ev) {
     const RuleSet *set = builder->outline->set;
@@ -241,7 +242,7 @@ static void fill_charge_losses(const TilingBuilder *builder, int dot, int charge
     }
 }
 
-/* Fills builder->losses_ev for the dot in hand. Outside the interval of rules from `first` to `stop`, the
+/* Fills builder->losses_ev for the current dot. Outside the interval of rules from `first` to `stop`, the
  * least loss comes off the slack, and the rest is noted as a far loss. */
 static void take_far_losses(TilingBuilder *builder, int dot, int first, int stop) {
     ChargeRange range = outlined_range(builder->outline, dot);
@@ -261,7 +262,7 @@ static void take_far_losses(TilingBuilder *builder, int dot, int first, int stop
     }
 }
 
-/* Gives the losses of the dot in hand to its region's states, on the region's interval of rules. */
+/* Gives the losses of the current dot to its region's states, on the region's interval of rules. */
 static void add_dot_losses(TilingBuilder *builder, Region *region, int place) {
     int dot = region->dots[place];
     int first = region->first_rule;
@@ -281,7 +282,7 @@ static void add_dot_losses(TilingBuilder *builder, Region *region, int place) {
     }
 }
 
-/* Writes a matrix of energies as costs, less their least, which goes to the offset. */
+/* Converts a matrix of energies to costs. Their minimum is subtracted, and added to the offset. */
 static void round_costs(Tiling *tiling, const double *values_ev, int rows, int columns, int width,
                         uint32_t *costs) {
     double units_per_ev = 1 / tiling->unit_ev;
@@ -351,7 +352,7 @@ static int list_linked_dots(TilingBuilder *builder, int a) {
     return count;
 }
 
-/* Adds up the couplings of the dot in hand to the regions that are not linked to region a. */
+/* Adds up the couplings of the current dot to the regions that are not linked to region a. */
 static double unlinked_coupling_ev(const TilingBuilder *builder, int a) {
     const Tiling *tiling = builder->tiling;
     double sum_ev = 0;
@@ -368,7 +369,7 @@ static void build_region(TilingBuilder *builder, int a) {
     int linked_count = list_linked_dots(builder, a);
     double *changes_v = builder->changes_v;
     double *own_costs_ev = builder->own_costs_ev;
-    double *changes = builder->pair_costs_ev; /* It is free until build_costs. */
+    double *changes = builder->pair_costs_ev; /* This array is unused until build_costs. */
     memset(changes_v, 0, sizeof(double) * (size_t)linked_count * count);
     memset(own_costs_ev, 0, sizeof(double) * (size_t)count);
     for (int i = 0; i < region->size; i++) {
@@ -409,7 +410,7 @@ static void round_slack(TilingBuilder *builder) {
         double scale = builder->scales[r];
         double far_loss = builder->far_loss_ev[r] * scale;
         if (tiling->is_block) {
-            /* A block's rules can lose all that its own dots do not account for. */
+            /* Dots outside a block can take from its rules all the slack that its own dots do not. */
             far_loss = rule_at(tiling->set, tiling->rule_numbers[r])->most_loss_ev * scale;
             EACH_REGION(tiling, region) far_loss -= peak_loss(region, r);
         }

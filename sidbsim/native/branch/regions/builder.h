@@ -18,7 +18,7 @@
 
 #define build_tiling UP_TO_AVX2(build_tiling)
 
-/* `reference_v` holds the potentials of the outline's reference, or is NULL to have them worked out. Gives
+/* `reference_v` holds the potentials of the outline's reference, or is NULL to have them computed. Gives
  * TOO_MANY if the tiling would take more memory than its limits allow. */
 Outcome build_tiling(Tiling *tiling, const Outline *outline, TilingLimits limits, const double *reference_v);
 

@@ -14,22 +14,22 @@
 
 enum { MANY_REGIONS = 16 };
 
-/* Conflicts matter only under a finite ceiling, and among many regions. */
+/* Conflicts matter only under a finite ceiling, and only if there are many regions. */
 HOT bool seeks_conflicts(const Tiling *tiling, int64_t room) {
     return room < IMPOSSIBLE && tiling->region_count > MANY_REGIONS;
 }
 
-/* This is what the cheapest states take from one rule: in all, and the two greatest shares. */
+/* What the cheapest states subtract from one rule's slack: the total, and the two largest parts. */
 typedef struct {
     int64_t total;
     int32_t greatest, second;
     int greatest_region, second_region;
 } RuleLoad;
 
-/* Returns the load on each rule, or NULL for lack of memory. */
+/* Returns the load on each rule, or NULL if memory runs out. */
 RuleLoad *load_of_cheapest_states(const Tiling *tiling, Arena *arena);
 
-/* Returns, by pair_index, how far the cheapest states of two regions keep the bound from the truth. They may
+/* Returns, by pair_index, by how much the cheapest states of two regions make the bound too low. They may
  * cost more together than the bound has counted, or break a rule. Returns NULL if there is no such pair. */
 double *find_conflicts(const Tiling *tiling, Arena *arena);
 

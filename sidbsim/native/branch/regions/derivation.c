@@ -8,7 +8,8 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* Picking out the rules that can break is slower than copying all, unless it leaves less than this share. */
+/* Selecting the rules that can still break is slower than copying all, unless less than this share
+ * remains. */
 static const double MOST_RULES_LEFT = 0.75;
 
 /* Adds the losses of one of the parent's states to `sum`, which begins at the new tiling's rule `first`. */
@@ -117,7 +118,7 @@ static void fill_pair_costs(Tiling *tiling, const Derivation *derivation, int a,
     for (int entry = 0; entry < entry_count; entry++) rows[entry] = capped(rows[entry]);
 }
 
-/* The costs and losses of the settled regions are no longer in doubt. `lost` must be all zeros. */
+/* Adds the costs and losses of the settled regions, which are now certain. `lost` must be all zeros. */
 static void absorb_settled(Tiling *tiling, const Derivation *derivation, int32_t *lost) {
     const Tiling *parent = derivation->parent;
     const RegionPlan *settled = derivation->settled;

@@ -15,7 +15,7 @@ typedef struct {
     int source_count;
     int sources[2];
     int count;
-    int *states[2]; /* By source and new state: the source's state that goes into it. */
+    int *states[2]; /* For each source and new state: the source's state that goes into it. */
 } RegionPlan;
 
 typedef struct {
@@ -26,10 +26,10 @@ typedef struct {
     int settled_count;
     int *kept_rules; /* This lists the parent's rules that stay, or is NULL if all do. */
     int kept_count;
-    int *kept_before; /* By the parent's rule, and one past the last: how many earlier ones stay. */
+    int *kept_before; /* Indexed by the parent's rule, and one past the last: how many earlier ones stay. */
 } Derivation;
 
-/* The derivation must have its parent and its two lists of plans. Returns false for lack of memory. */
+/* The derivation must have its parent and its two lists of plans. Returns false if memory runs out. */
 bool derive_tiling(Tiling *tiling, Derivation *derivation, Arena *scratch);
 
 #endif

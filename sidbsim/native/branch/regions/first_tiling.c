@@ -16,7 +16,7 @@
 enum { BLOCK_STEPS = 5, FEWEST_BLOCK_STATES = 400, BLOCK_STATES_A_DOT = 4, BLOCK_NEIGHBOURS = 6 };
 
 /* Makes a region of each open dot, under the rules about these dots. If `is_chosen` is given, only the dots
- * marked in it take part, and the tiling is a block. `reference` is scratch, by dot. */
+ * marked in it take part, and the tiling is a block. `reference` is scratch, indexed by dot. */
 static Outcome tile_by_dots(Tiling *tiling, const RuleSet *set, const bool *is_chosen, int8_t *reference,
                             const double *reference_v) {
     Outline outline = {.set = set, .reference = reference};
@@ -33,11 +33,11 @@ static Outcome tile_by_dots(Tiling *tiling, const RuleSet *set, const bool *is_c
     return outcome;
 }
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 static bool refine_block(Tiling *block, const RuleSet *set, const int *dots, int count, Arena *arena) {
     bool *is_chosen = ZEROS(arena, bool, set->problem.size);
     int8_t *reference = TAKE(arena, int8_t, set->problem.size);
-    /* A block's energies count for nothing, so any potentials will do. */
+    /* A block's energies are not used, so any potentials will do. */
     double *reference_v = ZEROS(arena, double, set->problem.size);
     if (arena->out_of_memory) return false;
     for (int i = 0; i < count; i++) is_chosen[dots[i]] = true;
@@ -54,7 +54,7 @@ static bool refine_block(Tiling *block, const RuleSet *set, const int *dots, int
     return true;
 }
 
-/* Adds the regions of one block to the outline of the whole. Returns false for lack of memory. */
+/* Adds the regions of one block to the outline of the whole. Returns false if memory runs out. */
 static bool outline_block(Outline *whole, const int *dots, int count) {
     Arena arena = {0};
     Tiling block = {0};
@@ -82,7 +82,7 @@ HOT int root_of(int *parents, int dot) {
 }
 
 /* Unites the closest dots first, as Kruskal's algorithm does, so that blocks part where couplings are
- * weakest. Returns the parents of a union-find structure, or NULL for lack of memory. */
+ * weakest. Returns the parents of a union-find structure, or NULL if memory runs out. */
 static int *gather_blocks(const Problem *problem, int block_dots, Arena *arena) {
     int edge_count = problem->size * BLOCK_NEIGHBOURS;
     int *parents = TAKE(arena, int, problem->size);

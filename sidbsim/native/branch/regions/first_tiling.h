@@ -1,7 +1,7 @@
 /* Takes a RuleSet, and gives the tiling from which a search starts. It holds every valid state.
  *
  * In a small layout each open dot is a region. A large one is first cut into blocks. Each block is refined
- * alone, whatever lies outside it, and the regions of all blocks then make the tiling. */
+ * alone, allowing for any charges outside it, and the regions of all blocks then make the tiling. */
 #ifndef SIDBSIM_BRANCH_REGIONS_FIRST_TILING_H
 #define SIDBSIM_BRANCH_REGIONS_FIRST_TILING_H
 

@@ -6,10 +6,10 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* These were found by trial. No join yields more than so many states, or this fraction of all that are
+/* These were found by trial. They limit the states of one join, as a number and as a fraction of all states
  * allowed. */
 enum { MOST_JOINT_STATES = 700, FEWEST_FULL_REGIONS = 8 };
-/* Where conflicts are sought, a join that settles none may multiply the states by no more than this. */
+/* When conflicts are being sought, a join that resolves none may multiply the states by at most this. */
 static const double IDLE_GROWTH = 1.5;
 /* A region is close to another if it has this share of that one's greatest affinity. */
 static const double CLOSE_SHARE = 0.2;

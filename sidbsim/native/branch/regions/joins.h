@@ -1,6 +1,6 @@
 /* Plans which regions of a tiling to join. It takes a plan for each region, and merges those of close or
  * conflicting regions. A joint plan lists every pair of their states that can lie below the ceiling. Joining
- * makes two regions' interplay exact, so the bound rises. Which are joined decides only the speed. */
+ * makes the interaction of two regions exact, so the bound rises. Which are joined decides only the speed. */
 #ifndef SIDBSIM_BRANCH_REGIONS_JOINS_H
 #define SIDBSIM_BRANCH_REGIONS_JOINS_H
 

@@ -9,10 +9,10 @@ enum { RELAXATION_ROUNDS = 16, RELAXED_STATES_A_REGION = 6, MULTIPLIER_HALVINGS 
 static const double MOST_MULTIPLIER_EV = 0.6;
 static const double LEAST_GAIN_EV = 5e-4;
 
-/* A partner is a region that is linked to the one in hand. */
+/* A partner is a region that is linked to the current one. */
 typedef struct {
     int region;
-    uint32_t *costs; /* By state: its own cost, and its pair cost with the state in hand. */
+    uint32_t *costs; /* For each state: its own cost, and its pair cost with the current state. */
     int cheapest;
 } Partner;
 
@@ -25,7 +25,7 @@ typedef struct {
     int64_t violation; /* The cheapest partners break the rule by this much. */
 } Relaxation;
 
-/* Returns false if some partner has no state left that goes with the one in hand. */
+/* Returns false if some partner has no state left that goes with the current one. */
 static bool gather_partners(Relaxation *relaxation, uint32_t *scratch) {
     const Tiling *tiling = relaxation->tiling;
     relaxation->partner_count = 0;
@@ -68,7 +68,7 @@ static bool choose_rule(Relaxation *relaxation, const int32_t *highest_losses) {
     return relaxation->violation > 0;
 }
 
-/* Returns the share of the violation that a partner's state makes good. More than all of it is of no use. */
+/* Returns the share of the violation that a partner's state removes, up to all of it. */
 HOT double relief(const Relaxation *relaxation, const Partner *partner, int state) {
     const Region *region = &relaxation->tiling->regions[partner->region];
     int64_t saved =
@@ -76,8 +76,8 @@ HOT double relief(const Relaxation *relaxation, const Partner *partner, int stat
     return (double)MAX(0, MIN(saved, relaxation->violation)) / (double)relaxation->violation;
 }
 
-/* The dual function is how much dearer the cheapest partners become under a multiplier. Its slope is the
- * share of the violation that they leave. */
+/* The dual function is the rise in the cheapest partners' cost under a multiplier. Its slope is the share of
+ * the violation that remains. */
 typedef struct {
     double gain, slope;
 } DualValue;
@@ -125,9 +125,9 @@ HOT int64_t discount(const Relaxation *relaxation, const Partner *partner, int s
     return (int64_t)ceil(multiplier * relief(relaxation, partner, state));
 }
 
-/* Takes the discounts off the pair costs with one partner, and returns the least of them, which it takes out.
- * Where a pair cost would fall below 0, the partner's state lends from its own cost. What it has lent then
- * counts in all its pairs with this region. */
+/* Subtracts the discounts from the pair costs with one partner. It then subtracts their minimum, and returns
+ * it. Where a pair cost would fall below 0, the partner's state lends from its own cost. What it has lent
+ * then counts in all its pairs with this region. */
 static int64_t discount_partner(const Relaxation *relaxation, const Partner *partner, double multiplier) {
     Tiling *tiling = relaxation->tiling;
     Region *region = &tiling->regions[partner->region];
@@ -178,7 +178,7 @@ static bool relax_state(Relaxation *relaxation, const int32_t *highest_losses, u
     return true;
 }
 
-/* In each region, it takes the state with the lowest bound until that one gains nothing. Returns whether any
+/* In each region, it relaxes the state with the lowest bound, until that gains nothing. Returns whether any
  * state gained. */
 static bool relax_cheapest_states(Tiling *tiling, Arena *arena) {
     int32_t *highest_losses = ZEROS(arena, int32_t, tiling->rule_count);
@@ -216,7 +216,8 @@ static void copy_costs(Tiling *copy, const Tiling *tiling, Arena *arena) {
     }
 }
 
-/* It stops after the second round that closes less than 3 % of the room, or of 0.3 eV if that is less. */
+/* It stops after the second round that closes less than 3 % of the gap to the ceiling, counting at most 0.3
+ * eV of that gap. */
 static void raise_relaxed_bound(Tiling *relaxed, double ceiling_ev, uint32_t *scratch, Arena *arena) {
     int idle_rounds = 0;
     for (int round = 0; round < RELAXATION_ROUNDS && idle_rounds < 2 && !relaxed->is_exhausted; round++) {

@@ -17,7 +17,7 @@
 
 #define tighten_by_multipliers UP_TO_AVX512(tighten_by_multipliers)
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 bool tighten_by_multipliers(Tiling *tiling, double ceiling_ev, Arena *arena);
 
 #endif

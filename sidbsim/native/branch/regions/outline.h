@@ -1,5 +1,5 @@
 /* An outline is a tiling without its numbers: the regions, their lists of states, and the rules that can
- * still break. It is filled dot by dot or from other tilings, and builder.h then works out its costs and
+ * still break. It is filled dot by dot or from other tilings, and builder.h then computes its costs and
  * losses. */
 #ifndef SIDBSIM_BRANCH_REGIONS_OUTLINE_H
 #define SIDBSIM_BRANCH_REGIONS_OUTLINE_H
@@ -23,8 +23,9 @@ typedef struct {
 typedef struct {
     const RuleSet *set;
     Buffer regions, dots, charges, rule_numbers;
-    int8_t *reference; /* By dot: the charge around which costs are taken, or at which the dot has settled. */
-    ChargeRange *ranges; /* By dot: the charges that are left. NULL stands for those of the RuleSet. */
+    /* For each dot: the charge around which costs are taken, or at which the dot has settled. */
+    int8_t *reference;
+    ChargeRange *ranges; /* For each dot: the charges that are left. NULL stands for those of the RuleSet. */
     bool is_exhausted;
 } Outline;
 
@@ -48,7 +49,7 @@ HOT void outline_settled_dot(Outline *outline, int dot, int8_t charge) {
 void outline_open_dot(Outline *outline, int dot);
 
 /* Adds a tiling's regions and breakable rules. Its settled dots must be in the outline already. `left` is
- * scratch, by the tiling's rule. */
+ * scratch, indexed by the tiling's rule. */
 void outline_tiling(Outline *outline, const Tiling *tiling, int32_t *left);
 
 #endif

@@ -106,7 +106,8 @@ static int count_varying_dots(const Tiling *tiling) {
     return count;
 }
 
-/* The tiling's states are close to its reference, so their potentials are quickly had from there. */
+/* The tiling's states are close to its reference, so their potentials are quick to compute from the
+ * reference's. */
 static bool begin_at_reference(ValidityChecker *checker, const Tiling *tiling, Arena *arena) {
     checker_init(checker, &tiling->set->problem, arena);
     if (arena->out_of_memory) return false;

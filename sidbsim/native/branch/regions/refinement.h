@@ -13,8 +13,8 @@
 
 #define refine_tiling UP_TO_AVX512(refine_tiling)
 
-/* `tiling` must be all zeros. `within` has a range for each dot, or is NULL. Returns false for lack of
- * memory. */
+/* `tiling` must be all zeros. `within` has a range for each dot, or is NULL. Returns false if memory runs
+ * out. */
 bool refine_tiling(Tiling *tiling, const Tiling *parent, const ChargeRange *within, RefinementLimits limits,
                    StateList *found);
 

@@ -1,5 +1,5 @@
-/* Takes a tiling, and gives one with the same living states, whose costs and losses are worked out anew
- * around its cheapest states. Dots that no longer vary settle, and their far couplings become exact. */
+/* Takes a tiling, and gives one with the same living states, whose costs and losses are computed again around
+ * its cheapest states. Dots that no longer vary settle, and their far couplings become exact. */
 #ifndef SIDBSIM_BRANCH_REGIONS_RENEWAL_H
 #define SIDBSIM_BRANCH_REGIONS_RENEWAL_H
 

@@ -9,7 +9,7 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* A dot of the worst conflict is preferred to any other by this factor. */
+/* A dot in the worst conflict is preferred to any other by this factor. */
 static const double CONFLICT_PREFERENCE = 1e6;
 
 /* Splits on the open dot whose level the cheapest states miss most narrowly, if there is one. Multipliers
@@ -51,7 +51,7 @@ typedef struct {
     double score;
 } ScoredSplit;
 
-/* Scores both ways to split on one dot, by how many states they part and how evenly. */
+/* Scores both ways to split on one dot, by how many states they separate and how evenly. */
 static void score_splits(const Region *region, int place, int64_t room, double preference,
                          ScoredSplit *best) {
     double weights[3] = {0};

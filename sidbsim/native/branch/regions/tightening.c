@@ -8,7 +8,8 @@
 /* Most sweeps visit only pairs of regions that are close, which means coupled by about 10 meV or more. */
 enum { SWEEPS = 5, SWEEPS_PER_FULL_ONE = 3 };
 
-/* The loss that all of a region's states share comes off the slack. `common` is scratch, by rule. */
+/* Subtracts from the slack the loss that all of a region's states share. `common` is scratch, indexed by
+ * rule. */
 static void extract_common_losses(Tiling *tiling, Region *region, int32_t *restrict common) {
     int count = padded(region->rule_count);
     int32_t *restrict peak = region->peak_losses;
@@ -60,7 +61,7 @@ HOT void strike_pairs(const Tiling *tiling, const LossColumn *first, const LossC
     }
 }
 
-/* Only a region that could break the rule together with the highest loss of all gets a column. */
+/* A region gets a column only if its loss, plus the highest loss of any region, could break the rule. */
 static void strike_pairs_by_rule(const Tiling *tiling, int rule, int32_t highest, LossColumn *columns,
                                  int32_t *scratch) {
     int32_t slack = tiling->slack[rule];
@@ -116,7 +117,7 @@ void extract_common_cost(Tiling *tiling, Region *region) {
     region->alive = alive;
 }
 
-/* An impossible sum less one possible cost is still above any sum of three possible costs. */
+/* An impossible sum minus one possible cost is still above any sum of three possible costs. */
 HOT uint32_t cost_from_sum(uint32_t sum) { return sum > 3 * MOST_COST ? IMPOSSIBLE : MIN(sum, MOST_COST); }
 
 /* Sets aside half of each first state's cheapest joint cost, and gives the second region all that is left. */
@@ -142,7 +143,7 @@ HOT void find_second_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_
     for (int other = 0; other < width; other++) new_costs[other] = cost_from_sum(new_costs[other]);
 }
 
-/* Moves as much of two regions' joint cost as will go from their pairs to their single states, shared
+/* Moves as much as possible of two regions' joint cost from their pairs to their single states, shared
  * evenly. The sum for each pair of states stays the same or falls. This is the handshake update of dual
  * block-coordinate ascent. `new_costs` is scratch. */
 static void share_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_costs) {

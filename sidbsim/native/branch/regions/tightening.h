@@ -33,7 +33,7 @@ void strike_costly_states(Tiling *tiling, double ceiling_ev, uint32_t *scratch);
 
 void sweep_pairs(Tiling *tiling, double least_affinity, uint32_t *scratch);
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 bool tighten(Tiling *tiling, double ceiling_ev, Arena *arena);
 
 #endif

@@ -5,9 +5,9 @@
  *
  *     energy >= offset_ev + unit_ev * (bound + sum of the states' costs + sum of their pair costs),
  *
- * with no cost below zero. Costs are integers, rounded down once; after that they are only moved about or
- * lowered. A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains.
- * Regions far apart have no pair costs, and no losses on each other's rules: both count as 0. */
+ * with no cost below zero. Costs are integers, rounded down once; after that they are only moved or lowered.
+ * A cost of IMPOSSIBLE marks a state, or a pair of states, that no such configuration contains. Regions far
+ * apart have no pair costs, and no losses on each other's rules: both count as 0. */
 #ifndef SIDBSIM_BRANCH_REGIONS_TILING_H
 #define SIDBSIM_BRANCH_REGIONS_TILING_H
 
@@ -33,15 +33,17 @@ typedef struct {
     int *dots;
     int count;       /* This counts its states, those that are struck out among them. */
     int width;       /* This is `count`, padded to COST_LANES. */
-    int alive;       /* So many states were not struck out when the bound was last raised. */
-    int8_t *charges; /* By state and dot of the region. */
-    uint32_t *costs; /* By state. */
-    int64_t *bounds; /* By state: how far above the tiling's bound any configuration with it lies. */
+    int alive;       /* The number of states that were left when the bound was last raised. */
+    int8_t *charges; /* Indexed by state and dot of the region. */
+    uint32_t *costs; /* Indexed by state. */
+    /* For each state: a lower bound on any configuration that contains it, relative to the tiling's bound. */
+    int64_t *bounds;
 
     /* It keeps losses only on this interval of the tiling's rules. Both numbers are padded. */
     int first_rule, rule_count;
-    int32_t *losses;      /* By state and rule of the interval, beyond what Tiling.slack has lost already. */
-    int32_t *peak_losses; /* By rule of the interval: the greatest of those. */
+    /* Indexed by state and rule of the interval, beyond what Tiling.slack has lost already. */
+    int32_t *losses;
+    int32_t *peak_losses; /* For each rule of the interval: the greatest of those. */
 } Region;
 
 typedef struct {
@@ -49,25 +51,26 @@ typedef struct {
     int region_count, state_count, open_count;
     Region *regions;
     uint32_t *
-        *pair_costs;  /* By pair_index: a row for each state of the first region, or NULL if not linked. */
-    double *affinity; /* By pair_index: the sum of the squared couplings between the two regions. */
-    int8_t *settled;  /* By dot: its charge, unless it is in a region. */
+        /* Indexed by pair_index: a row for each state of the first region, or NULL if not linked. */
+        *pair_costs;
+    double *affinity; /* Indexed by pair_index: the sum of the squared couplings between the two regions. */
+    int8_t *settled;  /* For each dot: its charge, unless it is in a region. */
     State reference;  /* The costs were taken around this state. */
 
     int rule_count;      /* It is padded. Rules that can no longer break are dropped. */
-    int *rule_numbers;   /* By rule: its number in the RuleSet, or NO_RULE for padding. */
-    int32_t *slack;      /* By rule. */
-    int32_t *far_losses; /* By rule: the most that it can lose beyond the regions' intervals. */
+    int *rule_numbers;   /* For each rule: its number in the RuleSet, or NO_RULE for padding. */
+    int32_t *slack;      /* Indexed by rule. */
+    int32_t *far_losses; /* For each rule: the most that it can lose beyond the regions' intervals. */
 
     int64_t bound;
-    int64_t lagrangian_gain; /* Lagrangian multipliers have proved a bound that is higher by this. */
+    int64_t lagrangian_gain; /* Lagrangian multipliers have raised the proved bound by this much. */
     double unit_ev, offset_ev;
     /* This is 0 if the costs are the whole energy. If far couplings are only bounded, it is the number of
      * dots that were open when the costs were taken. */
     int relaxed_at_dots;
 
     bool is_exhausted; /* Nothing is left to find in it. */
-    bool is_block;     /* It covers only some dots, and its energies count for nothing. */
+    bool is_block;     /* It covers only some dots, and its energies are not used. */
     bool is_renewed;
     Split split; /* Its dot is NO_DOT while refining still pays. */
     Arena arena;
@@ -75,7 +78,7 @@ typedef struct {
 
 typedef struct {
     int block_dots;       /* More open dots than this are first tiled block by block. */
-    double least_link_ev; /* Regions that are coupled less have no pair costs. */
+    double least_link_ev; /* Regions with a weaker coupling have no pair costs. */
     double most_bytes;
 } TilingLimits;
 

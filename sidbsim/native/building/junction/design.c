@@ -8,12 +8,12 @@
 #include "support/random.h"
 
 enum { NEAREST_PLACES = 4, NEAR_PLACES = 14 };
-static const double COOLING_SHARE = 0.8; /* The heat falls by this share of itself. */
+static const double COOLING_SHARE = 0.8; /* The temperature falls by this share of its first value. */
 
 typedef struct {
     Rater rater;
     uint64_t random;
-    int (*nearby)[NEAR_PLACES]; /* By place: the nearest other sites, the nearest first. */
+    int (*nearby)[NEAR_PLACES]; /* For each place: the nearest other sites, the nearest first. */
     int homes[MOST_BODY_DOTS], home_count;
 } Designer;
 
@@ -67,7 +67,7 @@ static bool take_from_body(Designer *designer, Body *body, int *place) {
     return designer->rater.job->is_open[*place];
 }
 
-/* Each number adds the share of one kind of change, in percent. */
+/* The thresholds are the cumulative shares of the kinds of change, in percent. */
 static bool change_body(Designer *designer, Body *body) {
     uint64_t *random = &designer->random;
     int percent = random_below(random, 100), place, other;

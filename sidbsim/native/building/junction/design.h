@@ -9,7 +9,7 @@
 
 #define design_junction UP_TO_AVX512(design_junction)
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 bool design_junction(JunctionJob *job);
 
 #endif

@@ -1,4 +1,4 @@
-/* One junction whose dots are to be placed anew, as building/junction_design.py describes it. */
+/* One junction whose dots are to be redesigned, as building/junction_design.py describes it. */
 #ifndef SIDBSIM_BUILDING_JUNCTION_JOB_H
 #define SIDBSIM_BUILDING_JUNCTION_JOB_H
 
@@ -19,20 +19,22 @@ enum {
 typedef struct {
     Material material;
     int port_count, port_dot_count, place_count;
-    int rated_dot_count; /* Only the first so many of the ports' dots are rated for their stability. */
+    /* Only this many of the ports' dots, from the first on, are rated for their stability. */
+    int rated_dot_count;
     const double *places_am;
-    const double *background_v; /* By place: the potential from all else, with the wires at their mean. */
-    const double *crowded_v;    /* By place: the same with all else negative. */
+    /* For each place: the potential from all else, with the wires at their mean. */
+    const double *background_v;
+    const double *crowded_v; /* For each place: the same with all else negative. */
     const uint8_t *is_open, *is_home;
-    const int8_t *port_charges; /* By row and port dot. */
-    const uint8_t *is_right;    /* By row: it occurs in some input pattern. */
-    /* By port: how much a pull on its wire counts, beside a gap that is too small. */
+    const int8_t *port_charges; /* Indexed by row and port dot. */
+    const uint8_t *is_right;    /* For each row: it occurs in some input pattern. */
+    /* For each port: the weight of a pull on its wire, relative to that of a gap that is too small. */
     const double *pull_weights;
-    /* The body should draw back a lost electron by so much. A wire's electron must be held by the second, as
-     * its neighbours would close up behind it. */
+    /* The margins against losing an electron. The body should attract a lost one back by the first. A wire
+     * must hold its electrons by the second, because their neighbours would close the hole. */
     double body_loss_ev, port_loss_ev;
     int kink_count;
-    const uint8_t *kinks; /* By kink and port dot: the dot lies beyond the kink, and so is flipped. */
+    const uint8_t *kinks; /* For each kink and port dot: the dot lies beyond the kink, and so is flipped. */
 
     uint64_t seed;
     int move_count;

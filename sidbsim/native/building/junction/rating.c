@@ -7,12 +7,12 @@
 #include "support/compiler.h"
 #include "support/memory.h"
 
-/* The right rows' dots should be stable by so much. */
+/* The right rows' dots should be stable by this much. */
 static const float BODY_LEVEL_EV = 0.008f, PORT_NEUTRAL_EV = 0.004f;
-static const float LEAST_HOP_EV = 0.06f; /* A hop between dots that are coupled less is not rated. */
-/* These weigh a shortfall, beside one in a wrong row's gap. */
+static const float LEAST_HOP_EV = 0.06f; /* A hop between dots with a weaker coupling is not rated. */
+/* The weights of these shortfalls, relative to a shortfall in a wrong row's gap. */
 static const float LEVEL_WEIGHT = 0.3f, RIGHT_ROW_WEIGHT = 2;
-/* The search for the tilts takes so many steps, and expects this share of the wrong rows to be too low. */
+/* The search for the tilts takes this many steps, and expects this share of the wrong rows to be too low. */
 enum { TILT_STEPS = 4 };
 static const float LOW_ROW_SHARE = 0.6f;
 
@@ -176,7 +176,8 @@ static void find_lowest_rows(const BodyTable *table, int electron_count, Rows *l
     }
 }
 
-/* A valid state with one electron less would be the lowest by far. So in each, some dot must draw another. */
+/* A valid state with one electron fewer would have by far the lowest energy. So in each such state, some dot
+ * must attract another electron. */
 static void rate_losses(const BodyTable *table, int electron_count, float margin_ev, Rows *costs) {
     if (electron_count == 0) return;
     uint32_t all = (1u << table->dot_count) - 1;
@@ -239,8 +240,8 @@ static float rate_stability(const Rater *rater, const BodyTable *table, const ui
     return crowding;
 }
 
-/* Tilts the heights as suits them best, and returns what is left of the squared errors. Each step is one of
- * least squares. */
+/* Finds the pulls that fit the rows' energies best, by repeated least squares. Returns the remaining squared
+ * error. */
 static float rate_energies(const Rater *rater, Rows *tilted_ev) {
     Rows heights_ev = *tilted_ev;
     float tilts_ev[MOST_TILTS] = {0}, gap_ev = (float)rater->job->gap_ev;

@@ -11,7 +11,7 @@
 #include "support/memory.h"
 
 static const double MOST_TABLE_BYTES = 48e6;
-/* Besides its potentials, a candidate state takes about so many bytes for hops and bitmap indexes. */
+/* Besides its potentials, a candidate state takes about this many bytes for hops and bitmap indexes. */
 enum { OTHER_BYTES_A_CANDIDATE = 600 };
 
 static bool allocate_canvas(Canvas *canvas) {
@@ -176,7 +176,8 @@ bool prepare_canvas(Canvas *canvas) {
     canvas->most_candidates = (int)MIN(canvas->most_candidates, affordable);
     fill_candidate_table(&canvas->table, unshifted, bounds, canvas->most_candidates);
     if (!canvas->table.patterns) {
-        /* With that many states, the spanning search is quicker than a listing, but for positive dots. */
+        /* With that many states the spanning search is quicker than a listing, unless dots can be
+         * positive. */
         if (canvas->gate.most_rounds > 0 && canvas->gate.base == 2) canvas->gate.most_nodes = 0;
         return true;
     }

@@ -11,7 +11,7 @@
 
 #define prepare_canvas UP_TO_AVX2(prepare_canvas)
 
-/* Returns false for lack of memory. */
+/* Returns false if memory runs out. */
 bool prepare_canvas(Canvas *canvas);
 
 #endif

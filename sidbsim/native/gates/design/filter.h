@@ -2,7 +2,7 @@
  *
  * It drops a placement only if some pattern has no good state that may be valid, or has a bad state that is
  * surely valid and surely lower than all of those, or if an output is surely constant. verdict.h would fail
- * each of these. The filter never passes a placement by itself. */
+ * each of these. The filter alone never accepts a placement. */
 #ifndef SIDBSIM_GATES_DESIGN_FILTER_H
 #define SIDBSIM_GATES_DESIGN_FILTER_H
 
@@ -35,7 +35,7 @@ HOT bool fails_as_constant(const GateSpec *gate, SeenOutputs seen) {
 
 bool may_be_a_design(PlacementSearch *search);
 
-/* This is a CandidateSource, for the placement in hand. */
+/* This is a CandidateSource, for the current placement. */
 void list_candidates_of_placement(void *context, int pattern, Buffer *listed);
 
 #endif

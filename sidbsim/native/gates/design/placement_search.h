@@ -22,13 +22,14 @@ enum { COUNTEREXAMPLES = 20, NO_SUBSET = -1, FEW_STATES = 4 };
 
 /* This is what follows from a subset alone. */
 typedef struct {
-    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* By dot of the skeleton. */
-    float mutual_shift_v[MOST_ADDED];          /* By added dot: its shift by the others. */
+    float shift_v[DOT_SET_BITS + FLOAT_LANES]; /* Indexed by dot of the skeleton. */
+    float mutual_shift_v[MOST_ADDED];          /* For each added dot: its shift by the others. */
     double energy_ev;
-    int64_t rank; /* It was worked out for the placement of this rank. */
+    int64_t rank; /* It was computed for the placement of this rank. */
 } SubsetEffect;
 
-/* A counterexample is a bad state that has lately refuted a placement. Neighbouring placements fail alike. */
+/* A counterexample is a bad state that recently refuted a placement. It is likely to refute neighbouring
+ * placements too. */
 typedef struct {
     int state, subset;
 } Counterexample;
@@ -41,26 +42,27 @@ typedef struct {
 
     int sites[MOST_ADDED];
     int64_t rank;
-    /* These two go by the number of dots placed, and take them all as negative. */
-    float *shift_v[MOST_ADDED + 1];               /* By dot of the skeleton. */
-    float headroom_v[MOST_ADDED + 1][MOST_ADDED]; /* By added dot. */
+    /* These two are indexed by the number of dots placed, and take them all as negative. */
+    float *shift_v[MOST_ADDED + 1];               /* Indexed by dot of the skeleton. */
+    float headroom_v[MOST_ADDED + 1][MOST_ADDED]; /* Indexed by added dot. */
 
-    /* The next three go by earlier dot, and by subset of the earlier dots. */
+    /* The next three are indexed by earlier dot, and by subset of the earlier dots. */
     int earlier_subsets;    /* This is their number, padded. */
     float *mutual_shift_v;  /* This is the dot's shift by the subset. */
     float *infinite_if_in;  /* This is infinite if the dot is in the subset, and else 0. */
     float *infinite_if_out; /* This is the reverse. */
 
-    SubsetEffect *effects;           /* By subset. */
+    SubsetEffect *effects;           /* Indexed by subset. */
     int *subsets, *states;           /* These are scratch for lists. */
-    Counterexample *counterexamples; /* By pattern, the latest first. */
+    Counterexample *counterexamples; /* Indexed by pattern, the latest first. */
     int first_pattern;               /* The last pattern to fail comes first. */
 
-    /* These go by site of the last dot. The two sets have a byte for each group of FLOAT_LANES sites. */
+    /* These are indexed by site of the last dot. The two sets have a byte for each group of FLOAT_LANES
+     * sites. */
     bool sweeps;
     uint8_t *open_sites;    /* These may still complete a design. */
-    uint8_t *passing_sites; /* At these, the state in hand passes. */
-    float *below_level_v; /* This is how far the last dot's potential lies below mu, in the state in hand. */
+    uint8_t *passing_sites; /* At these, the current state passes. */
+    float *below_level_v; /* This is how far the last dot's potential lies below mu, in the current state. */
     float *best_ev;       /* This is the lowest energy of a good state that may be valid. */
     float *zeros;
 
@@ -105,7 +107,7 @@ HOT void bring_to_front(Counterexample *list, int place, Counterexample countere
 /* Call it once the earlier dots are placed. */
 void sum_mutual_shifts(PlacementSearch *search);
 
-/* Returns false for lack of memory. Either way, judge_close frees it all. */
+/* Returns false if memory runs out. Either way, judge_close frees it all. */
 bool open_placement_search(PlacementSearch *search, const Canvas *canvas, PlacementJob *job);
 
 #endif

@@ -142,7 +142,8 @@ static void place_dots_from(PlacementSearch *search, int depth, int first_site) 
         int64_t placements = count_placements(canvas, canvas->site_count - site - 1, later_dots);
         bool is_skipped = search->rank + placements <= search->job->start;
         if (!is_skipped) {
-            /* More dots only lower the potentials further, so in base 2 all that begin like this fail. */
+            /* More dots only lower the potentials further, so in base 2 every placement with these first dots
+             * fails. */
             PositiveRisk risk = place_dot(search, depth, site);
             is_skipped = risk == PAST_THE_POSITIVE_LEVEL && canvas->gate.base == 2;
         }

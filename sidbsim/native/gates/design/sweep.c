@@ -61,22 +61,22 @@ typedef struct {
     bool last_is_negative;
     float least_slack;
     float energy_ev;           /* It counts from the pattern's first candidate, which keeps it small. */
-    float added_v[MOST_ADDED]; /* By earlier dot: its potential. */
+    float added_v[MOST_ADDED]; /* For each earlier dot: its potential. */
 } SweptState;
 
-/* By site: how far the last dot shifts one of the skeleton's dots. */
+/* For each site: how far the last dot shifts one of the skeleton's dots. */
 HOT const float *last_shift_on_skeleton(const PlacementSearch *search, const SweptState *swept,
                                         uint64_t dot) {
     return swept->last_is_negative ? search->canvas->shifts_by_dot + dot * search->canvas->stride
                                    : search->zeros;
 }
 
-/* By site: how far the last dot shifts an earlier dot. */
+/* For each site: how far the last dot shifts an earlier dot. */
 HOT const float *last_shift_on_added(const PlacementSearch *search, const SweptState *swept, uint64_t dot) {
     return swept->last_is_negative ? site_row(search, (int)dot) : search->zeros;
 }
 
-/* These go by dot of the skeleton, under the shift of the earlier dots. */
+/* These are indexed by dot of the skeleton, under the shift of the earlier dots. */
 typedef struct {
     float shift_v[DOT_SET_BITS];
     float stays_negative_v[DOT_SET_BITS]; /* This is infinite unless the dot is negative. */
@@ -113,8 +113,8 @@ HOT void add_level_conditions(const PlacementSearch *search, const SweptState *s
     }
 }
 
-/* Adds the hops between the earlier dots and FLOAT_LANES of the skeleton's. The two dots' levels settle a
- * hop, unless one of them is nearer its level than their coupling. */
+/* Adds the hops between the earlier dots and FLOAT_LANES of the skeleton's. If both dots are stable, the hop
+ * can gain only if one of them is closer to its level than their coupling. */
 HOT void add_crossing_hop_conditions(const PlacementSearch *search, const SweptState *swept,
                                      const SkeletonSlack *slack, int first, Conditions *conditions) {
     Floats8 stays_neutral = load8(slack->stays_neutral_v + first);
