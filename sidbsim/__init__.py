@@ -1,6 +1,6 @@
 """Exact simulation of the charge states of silicon dangling bond layouts.
 
-The names in `__all__` are the public API, and stay. Everything else may change.
+The names in `__all__` are the public API, which later releases keep. Everything else may change.
 
 >>> import sidbsim
 >>> sidbsim.simulate(sidbsim.Layout([(0, 0, 0), (2, 0, 0), (9, 0, 0)])).configurations
@@ -108,7 +108,7 @@ if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a m
             if name in names:
                 importlib.import_module(
                     "sidbsim.running.simulation"
-                )  # No first search should pay for this import.
+                )  # Import the core now, so that the first search is not slowed by it.
                 globals()[name] = getattr(importlib.import_module(f"sidbsim.{module}"), name)
                 importlib.import_module("sidbsim.api.jupyter").enable_display()
                 return globals()[name]

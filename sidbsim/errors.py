@@ -23,7 +23,7 @@ class TimeIsUpError(SidbsimError):
 
 
 class UsageError(Exception):
-    """Options that do not go together. Only the command line meets it."""
+    """Options that do not go together. Only the command line raises it."""
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

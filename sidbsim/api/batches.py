@@ -48,10 +48,11 @@ def simulate_many(
     """Simulate files, folders, patterns and layouts, each at one or more parameter points.
 
     Args:
-        parameters: each file's own unless given.
-        threads: all cores unless given.
+        parameters: by default each file's own.
+        threads: by default all cores.
         scheduler: the address of a Dask scheduler.
-        ordered: yield in input order. Otherwise as they finish, so that none waits in memory for a hard one.
+        ordered: yield in input order. If False, results are yielded as they finish, so that none waits in
+            memory behind a hard layout.
         defect_charge: as for `load`. It applies to the files.
         The others are as for `simulate`, and apply to each layout.
 

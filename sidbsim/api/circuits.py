@@ -29,7 +29,7 @@ def design_circuit(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> CircuitReport:
-    """Build a layout that `check_gate` passes as a function. It needs the extra `circuit`.
+    """Build a layout that computes a Boolean function and passes `check_gate`. It needs the extra `circuit`.
 
     Ctrl-C raises `Interrupted`, whose `result` is the report with the best circuit found.
 
@@ -37,7 +37,7 @@ def design_circuit(
         logic: one or more formulas, or the path of a Verilog, BLIF, AIGER or .fgl file.
         parameters: by default those of `Parameters()`, in base 2 as for any gate.
         min_temperature: the critical temperature that it must reach, in K.
-        improve: go on for so many seconds after the first success, to raise that temperature.
+        improve: the seconds to keep searching after the first success, to raise that temperature.
         skeleton_only: give the wires, and leave the canvases empty.
         seed: a search that ends by itself, without `improve`, gives the same result for the same seed.
         The other arguments are as for `simulate`.

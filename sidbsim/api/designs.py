@@ -53,11 +53,11 @@ def design_gates(
         dots: how many to add: a number, (least, most), or a range.
         canvas: two corner sites. By default the free area between the wire ends.
         clear: empty the canvas first, so that a whole gate can serve as the skeleton.
-        reject_kinks: unlike for `check_gate`, it is the default.
-        top: keep only so many best designs. The others are still counted.
-        first: stop at any one design.
+        reject_kinks: True by default, unlike for `check_gate`.
+        top: the number of best designs to keep. The others are still counted.
+        first: stop at the first design found.
         rank: order by "temperature" (the default), "gap", "margin", "domain", "clearance", "arsenic",
-            "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` are for this.
+            "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` apply to this ranking.
         The other arguments are as for `check_gate`, `gate_robustness` and `simulate`.
     """
     search = DesignOptions(dots, canvas, top, first, rank, timeout, force)

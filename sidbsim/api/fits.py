@@ -26,7 +26,7 @@ def fit_parameters(
 ) -> Fit:
     """Map for which parameters measured charges are all valid.
 
-    Ctrl-C raises `Interrupted`, whose `result` is the fit as far as it came.
+    Ctrl-C raises `Interrupted`, whose `result` is the unfinished fit.
 
     Args:
         measurements: pairs of a layout and its charges: -, 0 or + for each of `layout.dots`, or ? for a dot

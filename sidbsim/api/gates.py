@@ -55,13 +55,14 @@ def check_gate(
     """Apply every input pattern to a gate and simulate it exactly.
 
     Args:
-        expect: a name such as "and" or "half-adder", a bit string for each output, formulas, or the path of
-            a logic file. By default the function that the layout or its pins file stores, if any.
+        expect: a name such as "and" or "half-adder", a bit string for each output, formulas, or the path of a
+            logic file. By default the function that the layout or its pins file stores, if any.
         parameters: by default the layout's, in base 2.
         encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
         reject_kinks: also demand that every pair of the input and output wires holds its bit.
         input_pins: for each input, most significant first, its two sites or its one perturber. By default
-            those of `pins`, the tagged dots, or what the wire ends show. Unclear ends raise InputError.
+            they come from `pins`, from the tagged dots, or from the shape of the wire ends. Unclear wire ends
+            raise InputError.
         output_pins: for each output, its two sites.
         pins: a pins file. By default NAME.pins beside the layout's file, if there is one.
         save_pins: write the pins that were used to this file.
@@ -119,10 +120,10 @@ def operational_domain(
     Args:
         expect: by default the stored function, or else the one that the gate computes at `parameters`.
         parameters: the values that are not swept; by default the layout's, in base 2.
-        axes: values for two or three of "eps_r", "lambda_tf" and "mu". By default the first two, each from
-            1 to 10 in steps of 0.1.
-        method: "grid" simulates every point. "random" draws `samples` points. "flood" goes on from those
-            that work to all their neighbours, and so misses any island that no sample hits.
+        axes: values for two or three of "eps_r", "lambda_tf" and "mu". By default the first two, each from 1
+            to 10 in steps of 0.1.
+        method: "grid" simulates every point. "random" draws `samples` points. "flood" also spreads from each
+            working point to its neighbours. It misses any working region that no sample hits.
         temperature: also compute the critical temperature at each point.
         The other arguments are as for `check_gate` and `simulate`.
     """

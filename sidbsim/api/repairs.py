@@ -44,7 +44,7 @@ def repair_gate(
     Args:
         expect: the function to aim for. By default the one that the layout or its pins file stores.
         min_temperature: the critical temperature that it must reach, in K.
-        max_edits: accept no repair with more.
+        max_edits: the most edits that a repair may have.
         keep: boxes in which nothing may change, each given by two corner sites.
         seed: a search that ends by itself gives the same result for the same seed.
         The other arguments are as for `check_gate` and `simulate`.

@@ -27,7 +27,7 @@ _PICTURE_FORMATS = (*pictures.FORMATS, pictures.PAGE_FORMAT)
 
 
 def require_matplotlib() -> None:
-    """The program's own backend stays, which the command line's way of importing it would replace."""
+    """Checks that matplotlib is installed, without replacing the calling program's backend."""
     import_extra("matplotlib", "plot", "A picture")
 
 
@@ -69,7 +69,7 @@ def save(result: object, path: PathLike, format: str | None = None) -> None:
             require_matplotlib()
         saving.write_atomically(path, picture_of(command).render(result, format, Details()))
         return
-    # A design has the formats of a layout, and as .sqd it is just that.
+    # A design has the same formats as a layout, and its .sqd file is that of its layout.
     layout = result.layout if isinstance(result, Design) else result
     formats = storage_of(registry.command_of(layout)).formats
     if format not in formats:
@@ -96,14 +96,14 @@ def _save_design(report: Any, path: str) -> None:
 
 
 def _pins_of(layout: Layout, path: str) -> bytes:
-    """Gives the pins that `check_gate` finds, for a layout that sidbsim made or that has a file of them."""
+    """Gives the pins that `check_gate` finds, if sidbsim made the layout or the layout has a pins file."""
     own_file = pins_file.path_of_layout(layout)
     if not (layout._designed_for or own_file):
         return b""
     if own_file and os.path.realpath(own_file) == os.path.realpath(pins_file.path_for(path)):
-        return b""  # The user's own file stays as it was written.
+        return b""  # Do not overwrite a pins file that the user wrote.
     try:
         gate = prepared(layout, None, GateOptions(), None)
-    except SidbsimError:  # It was changed, and is no longer that gate.
+    except SidbsimError:  # The layout was changed, so the stored pins no longer fit it.
         return b""
     return pins_file.render(gate.naming, gate.pins.source)

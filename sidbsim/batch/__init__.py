@@ -1,1 +1,1 @@
-"""The one way from files to outputs: finding inputs, sharing out jobs, writing, resuming."""
+"""The path from input files to outputs: finding inputs, distributing jobs, writing and resuming."""

@@ -1,4 +1,7 @@
-"""The one driver. It finds the jobs, skips those that are done, shares out the rest, and writes and plots."""
+"""The driver that runs every command.
+
+It finds the jobs, runs those that are not done, and writes and plots.
+"""
 
 import contextlib
 import dataclasses
@@ -27,7 +30,7 @@ Shown = TypeVar("Shown", contravariant=True)
 
 
 class Reader(Protocol[Shown]):
-    """The person at the terminal. cli/views implements it."""
+    """Receives everything that is meant for the terminal. cli/view.py implements it."""
 
     def begin(self, plan: Plan, jobs: int) -> contextlib.AbstractContextManager[object]: ...
     def progress(self, share: float | None) -> None: ...
@@ -95,7 +98,10 @@ class _Run:
                 self.outcome = status.INTERRUPTED if is_interrupted else status.FAILED
 
     def _write_extra_files(self, report: object, output: OutputOptions, was_diverted: bool) -> Iterator[str]:
-        """Yields their paths. Where a complete output was kept, so is the picture that belongs to it."""
+        """Writes the picture and the side file, and yields their paths.
+
+        If a complete output was kept, its picture is kept too.
+        """
         task = self.worker.task
         if output.side_file and (data := task.render_side_file(report)):
             saving.write_atomically(output.side_file, data)
@@ -131,7 +137,10 @@ class _Run:
                 yield number, job
 
     def _has_picture(self, sink: Output, job: Job, plot: str) -> bool:
-        """Draws the picture of a finished job if it is missing. Gives False if the job must run for that."""
+        """Draws the picture of a finished job if it is missing.
+
+        Gives False if that needs the job to run again.
+        """
         from sidbsim.batch.outputs.finished import contents_of
 
         mark = str(self.worker.task.finished_fingerprint(job))

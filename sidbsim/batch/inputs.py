@@ -19,8 +19,8 @@ STDIN = "stdin"
 
 class Input(NamedTuple):
     path: str
-    folder: str  # Outputs mirror the tree below the folder that the user named, or the file's own.
-    problem: str | None = None  # This tells why it cannot be read.
+    folder: str  # The folder that the user named, or else the file's own. Outputs mirror the tree below it.
+    problem: str | None = None  # The reason why the file cannot be read.
     data: bytes | None = None  # A design that came through a pipe has its bytes here.
 
 
@@ -50,7 +50,7 @@ def find_inputs(names: Iterable[str | Input], skipped_folder: str | None = None)
 
 
 def _without_files_of_pins(entries: list[Input]) -> list[Input]:
-    """`gates/*` also names the pins file beside each design, which is read with that design."""
+    """Drops the pins files that a pattern such as `gates/*` matches. Each is read with its design."""
     designs = [entry.path for entry in entries if not entry.path.endswith(pins_file.SUFFIX)]
     if len(designs) == len(entries):
         return entries
@@ -83,7 +83,7 @@ def _designs_under(folder: str, top: str, skipped: str | None, ancestors: tuple[
 
 
 def _looks_like_design(path: str) -> bool:
-    """Result files and much else end in .xml too."""
+    """Looks into an .xml file, because result files and many other files have that suffix too."""
     try:
         with open(path, "rb") as file:
             head = file.read(4096)
@@ -99,7 +99,7 @@ def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | l
     if files.first_character(data) == "<" or not may_list_paths:
         return [Input(STDIN, "", data=data)]
     if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = files.decode(data).encode()  # Without such a mark, paths are in the system's encoding.
+        data = files.decode(data).encode()  # Without a byte order mark, paths are in the system's encoding.
     lines = data.split(b"\0") if b"\0" in data else re.split(rb"[\r\n]", data)
     paths = [_path_of(line) for line in lines if line.strip()]
     if not paths:
@@ -108,10 +108,10 @@ def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | l
 
 
 def _path_of(line: bytes) -> str:
-    """On Windows a pipe may carry UTF-8 or a code page. The reading that names a file is the right one."""
+    """On Windows a pipe may carry UTF-8 or a code page, so take the decoding that names an existing file."""
     readings = []
     if sys.platform == "win32":
-        line = line.rstrip(b" ")  # Windows ignores these in a name.
+        line = line.rstrip(b" ")  # Windows ignores trailing spaces in a name.
         for encoding in ("utf-8", os.device_encoding(2) or "oem", "oem", "mbcs"):
             with contextlib.suppress(UnicodeDecodeError):
                 readings.append(line.decode(encoding))

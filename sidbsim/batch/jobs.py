@@ -76,7 +76,7 @@ class Job(NamedTuple):
     point: Point
     fingerprint: str | None = None
     partial_fingerprint: str | None = None  # An incomplete result also depends on the time limit.
-    others: "tuple[Job, ...]" = ()  # A task that makes one report of all its inputs finds the rest here.
+    others: "tuple[Job, ...]" = ()  # The other jobs, for a task that makes one report of all its inputs.
     checkpoint: CheckpointPlace | None = None
 
     @property

@@ -29,7 +29,7 @@ class Inputs:
     ext_pots: str | None = None
     ext_pots_step: int = 0
     defect_charge: str | None = None
-    is_typed: bool = False  # The task holds its own input, and the one name is only for messages.
+    is_typed: bool = False  # The task holds its own input, such as formulas. The name is only for messages.
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class OutputOptions:
     in_place: bool = False
     resume: bool = False
     for_spreadsheet: bool = False
-    side_file: str | None = None  # A job that is alone can have this one more output.
+    side_file: str | None = None  # A second output, which only a single job can have.
     order: Order | None = None
 
 
@@ -192,7 +192,7 @@ def _check_resumable(destination: _Destination) -> None:
 
 
 def _check_extra_files(destination: _Destination, output: OutputOptions, has_several_jobs: bool) -> None:
-    """A picture or a side file shows just one job."""
+    """Refuses a picture or a side file for several jobs, because each can show only one."""
     if has_several_jobs and output.plot:
         raise UsageError(
             "--plot draws one layout at one parameter point. Run that alone, with -o FILE if any."

@@ -23,7 +23,7 @@ from sidbsim.running.runner import start_daemon
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
-PROCESSES_FROM_JOBS = 64  # Fewer are done before processes have started.
+PROCESSES_FROM_JOBS = 64  # A batch with fewer jobs would be done before the processes have started.
 SPARE_FILES = 16
 
 Submit = Callable[..., "Future[Any]"]
@@ -66,7 +66,10 @@ def open_pool(resources: Resources, processes: bool, patience_s: float | None) -
 
 @contextlib.contextmanager
 def _threads(calls: Sequence[Call]) -> Iterator[tuple[Submit, int]]:
-    """Also gives how many started. Ctrl-C need not wait for them, as it would for ThreadPoolExecutor's."""
+    """Starts worker threads, and also gives their number.
+
+    Unlike with ThreadPoolExecutor, Ctrl-C need not wait for them.
+    """
     tasks: SimpleQueue[tuple[Future[Any], tuple[Any, ...]] | None] = SimpleQueue()
     closed = threading.Event()
 
@@ -112,7 +115,7 @@ def _processes(workers: int) -> Iterator[Sequence[Call]]:
     children, calls = [], []
     try:
         with contextlib.suppress(OSError), contextlib.ExitStack() as reserve:
-            # These are held meanwhile, so that some are left for the inputs and outputs.
+            # Hold some file descriptors while workers start, so that they remain for the inputs and outputs.
             spare = [reserve.enter_context(open(os.devnull, "rb")).fileno() for _ in range(SPARE_FILES)]
             for _ in range(workers):
                 ours, theirs = context.Pipe()
@@ -153,7 +156,7 @@ def _serve(pipe: "Connection", spare_files: list[int]) -> None:
         os.close(descriptor)
     for number in status.STOP_SIGNALS:  # The parent saves the work, and then ends its workers.
         signal.signal(number, signal.SIG_IGN)
-    warnings.simplefilter("ignore")  # The parent has said it once.
+    warnings.simplefilter("ignore")  # The parent process has already shown these warnings.
     start_daemon(die_with_parent)
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -1,4 +1,4 @@
-"""Shares jobs out: the easy ones in chunks on one core each, and afterwards the hard ones."""
+"""Distributes jobs: first the easy ones, in chunks on one core each, and then the hard ones."""
 
 import itertools
 import time
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Numbered = tuple[int, Job]
-# Answers a job, and gives the step that finishes it; or None if the trial time ran out.
+# Runs a job, and gives a function that finishes it. It gives None if the job outlasted its trial time.
 Work = Callable[[Job, Resources], Callable[[], T] | None]
 
 TRIAL_S = 0.5
@@ -35,7 +35,7 @@ def run_jobs(
 ) -> Iterator[tuple[int, Job, T]]:
     """Yields in the order in which the jobs finish. Calls `tick` before each wait.
 
-    Only the command line may fork: a library cannot know that its host is safe to.
+    Only the command line may fork: a library cannot know whether the calling program is safe to fork.
     """
     left: Iterable[Numbered] = jobs
     if total > 1:
@@ -44,7 +44,7 @@ def run_jobs(
         with pools.open_pool(resources, may_fork and total >= pools.PROCESSES_FROM_JOBS, timeout) as pool:
             chunks = _shrinking_chunks(iter(jobs), total, pool.count_workers())
             left = hard = yield from _in_chunks(work, chunks, Resources(1, seconds=TRIAL_S), pool, tick)
-            # A cluster gets no whole hard job, as it could not be called back: only slices of its search.
+            # A cluster gets only slices of a hard job, because a whole job there could not be cancelled.
             if pool.is_local and len(hard) >= 2 * pool.count_workers() > 2:
                 left = yield from _in_chunks(work, ([job] for job in hard), Resources(1), pool, tick)
     for number, job in left:
@@ -69,7 +69,7 @@ def _in_chunks(
     pool: "Pool",
     tick: Callable[[], None],
 ) -> Generator[tuple[int, Job, T], None, list[Numbered]]:
-    """Returns the jobs that were given up, in their order."""
+    """Runs the chunks, and returns the jobs that outlasted their trial time, in order."""
     from concurrent.futures import FIRST_COMPLETED, wait
 
     hard: list[Numbered] = []

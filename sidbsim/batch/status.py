@@ -21,5 +21,5 @@ def is_failure(summary: Mapping[str, object]) -> bool:
 
 
 def has_timed_out(summary: Mapping[str, object]) -> bool:
-    """A search has done its job once it has one layout that works, though it could look on for better."""
+    """A search that has found a working layout does not count as timed out, though it might improve."""
     return not (summary["complete"] or summary.get("repaired") or summary.get("built"))

@@ -1,4 +1,4 @@
-"""A task asks one question of each job, and turns the report into bytes. batch/tasks/ has one a command."""
+"""A task runs one command's work on each job. Each folder of commands/ has one in its task.py."""
 
 import math
 from abc import ABC, abstractmethod
@@ -24,7 +24,7 @@ class Task(ABC, Generic[R]):
     """
 
     formats: ClassVar[tuple[str, ...]]
-    # It reports on each of many inputs, on one design, on one file of any kind, or on all inputs together.
+    # What one report covers: each of many designs, one design, one file of any kind, or all inputs together.
     takes: ClassVar[Literal["each", "one", "file", "all"]] = "each"
     keeps_partial: ClassVar[bool] = False  # A single job still has a report after Ctrl-C.
     is_resumable: ClassVar[bool] = False  # A single job keeps a checkpoint. See search_task.py.
@@ -96,7 +96,7 @@ def fingerprint_of(report: object) -> str | None:
 
 
 def is_partial(report: object) -> bool:
-    """A search for any one design is finished without being complete."""
+    """Tells whether a report was cut short. `design --first` is finished although it is not complete."""
     return not (getattr(report, "complete", True) or fingerprint_of(report))
 
 

@@ -21,7 +21,7 @@ from sidbsim.running.simulation import Interrupted
 class Row(NamedTuple):
     data: bytes
     summary: Record
-    report: Any = None  # Only a job that is alone brings its report.
+    report: Any = None  # Only a single job returns its report. A batch's jobs do not.
     is_partial: bool = False
     stopped_by: BaseException | None = None  # It is Ctrl-C or a lost cluster, and never the time limit.
     pins: bytes = b""
@@ -69,7 +69,7 @@ class Worker(NamedTuple):
             data = csv_checksum.sealed(task.columns, data, batch_fingerprint)
         if form.for_spreadsheet:
             data = csv_table.for_spreadsheet(task.columns, data)
-        # An archive has checksums of its own, and so by now has a batch's CSV.
+        # A zip archive has its own checksums, and a batch's CSV rows have been given theirs.
         has_checksum = form.format == "job" or (form.format == "csv" and batch_fingerprint)
         if fingerprint and not has_checksum:
             data = seals.sealed(data, fingerprint, pins)
@@ -91,7 +91,7 @@ class Worker(NamedTuple):
         return csv_table.encode_lines([self.task.columns]) if self.form.format == "csv" else b""
 
     def recall(self, line: bytes) -> Record:
-        """Summarises a line that was written earlier. Raises ValueError if it is none of this task's."""
+        """Summarises a line that was written earlier. Raises ValueError if this task did not write it."""
         if self.form.format == "csv":
             return csv_table.decode_row(self.task.columns, line)
         try:

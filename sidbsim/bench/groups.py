@@ -43,7 +43,7 @@ class Timings(NamedTuple):
 def group_by(comparisons: Sequence[Comparison], by: str) -> list[Group]:
     members: dict[str, list[Comparison]] = {}
     for comparison in sorted(comparisons, key=lambda one: one.dots) if by == "size" else comparisons:
-        # A gate's name is its file's, less the pattern's number.
+        # A gate's name is its file's name without the pattern number.
         gate = re.sub(r"_\d+$", "", os.path.splitext(os.path.basename(comparison.file))[0])
         members.setdefault(
             {"gate": gate, "size": str(comparison.dots), "file": comparison.file}[by], []

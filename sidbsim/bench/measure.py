@@ -1,4 +1,4 @@
-"""Runs several engines on one layout, and holds them against each other."""
+"""Runs several engines on one layout, and compares their answers."""
 
 import dataclasses
 import itertools
@@ -24,7 +24,7 @@ ABLATIONS = {f"quickexact without {part}": part for part in PARTS}
 
 @dataclasses.dataclass(frozen=True)
 class BenchOptions:
-    engines: tuple[str, ...] = ("quickexact", "branch")  # Speed-ups are over the first.
+    engines: tuple[str, ...] = ("quickexact", "branch")  # Speed-ups are relative to the first.
     ablate: bool = False
     by: str = "gate"
     timeout: float = 60.0
@@ -83,7 +83,9 @@ def compare(layout: Layout, parameters: Parameters, setup: BenchOptions, resourc
 def _measure_exact(
     layout: Layout, parameters: Parameters, engine: str, setup: BenchOptions, resources: Resources
 ) -> tuple[Measurement, Result]:
-    """Takes the best of a few runs if they are short, so that the first engine pays for no cold cache."""
+    """Takes the best of a few runs if they are short, so that a cold cache does not penalise the first
+    engine.
+    """
     name, without = ("quickexact", (ABLATIONS[engine],)) if engine in ABLATIONS else (engine, ())
     options, times_s = SearchOptions(name, timeout=setup.timeout, force=True, without=without), []
     while True:

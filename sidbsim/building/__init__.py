@@ -1,1 +1,4 @@
-"""Makes layouts work: a search that moves dots until each wire holds its value, and the repair on top."""
+"""Makes layouts work, by a search that moves dots until each wire holds its value.
+
+`repair` and `circuit` use it.
+"""

@@ -33,8 +33,9 @@ from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 
-MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # Under a time limit, the attempts go on until then.
-# To improve a circuit, the search aims higher by this share. Each failure halves it, down to the second.
+MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # With a time limit, the attempts go on until it ends.
+# To improve a circuit, the search raises its target temperature by the share FIRST_RISE. Each failure halves
+# that share, down to LEAST_RISE.
 FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
 
 
@@ -65,7 +66,7 @@ def _no_results(most_starts: int = STARTS_PER_ATTEMPT) -> StartResults:
 
 @dataclass
 class CircuitFindings:
-    """All that a stopped search needs to go on. The edits are those of the attempt in hand."""
+    """Everything that a stopped search needs to resume. The edits belong to the current attempt."""
 
     attempt: int = 0
     bodies: Bodies | None = None
@@ -115,7 +116,8 @@ class _Builder:
         self._attempt: Attempt | None = None
         self._nearest: tuple[Miss, Attempt] | None = None
         self._autosave = Autosave(checkpoint, self._findings)
-        self._is_best_stored = self._findings.best is not None  # If set, this run has not yet checked it.
+        # If set, `best` came from a checkpoint and is not yet checked.
+        self._is_best_stored = self._findings.best is not None
 
     def run(self) -> bool:
         """Returns False if it was stopped."""
@@ -155,7 +157,9 @@ class _Builder:
         return Attempt(blueprint, skeleton, findings.bodies, self._parameters)
 
     def _check_again(self, attempt: Attempt) -> None:
-        """Another fiction may have placed the tiles otherwise, and then the stored edits mean nothing."""
+        """Checks a checkpoint's edits again, because another version of fiction may have placed the tiles
+        differently.
+        """
         findings = self._findings
         verifier = attempt.search_setup(self._options.min_temperature, seed=0).verifier
         edits = findings.best.edits if findings.best else ()

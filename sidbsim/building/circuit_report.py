@@ -1,4 +1,4 @@
-"""What building a circuit has given."""
+"""The report of `circuit`."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class CircuitWire(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """A tile that the search could not make right. It errs in pattern `inputs`, around the dot at `site`."""
+    """A tile that the search could not make work. It fails in pattern `inputs`, around the dot at `site`."""
 
     tile: CircuitTile
     inputs: Bits
@@ -85,9 +85,9 @@ class CircuitReport:
     file: str | None
     warnings: tuple[str, ...]
     timing_s: dict[str, float]
-    _gate: Gate | None = None  # Without a `layout`, this is the nearest miss.
+    _gate: Gate | None = None  # Without a `layout`, this is the draft that came closest.
     _wires: tuple[CircuitWire, ...] = ()
-    _fingerprint: str | None = None  # The command gives one to a finished circuit.
+    _fingerprint: str | None = None  # The command sets this once the search has finished.
 
     def __repr__(self) -> str:
         outcome = "no circuit found"

@@ -25,7 +25,10 @@ def old_and_new_sites(edits: Sequence[Edit]) -> tuple[list[Site], list[Site]]:
 
 
 def edits_between(layout: Layout, dots: Collection[Site]) -> tuple[Edit, ...]:
-    """Gives the fewest edits that leave just these dots. The nearest old and new sites make a move."""
+    """Gives the fewest edits that turn the layout into these dots.
+
+    A removed and an added site that are nearest to each other become one move.
+    """
     old = sorted(set(layout.dots).difference(dots), key=dot_order)
     new = sorted(set(dots).difference(layout.dots), key=dot_order)
     distances_nm = physics.distances_nm(layout.lattice.positions_am(old), layout.lattice.positions_am(new))
@@ -48,7 +51,7 @@ def edited_layout(layout: Layout, edits: Sequence[Edit]) -> Layout:
 
 
 def edited_naming(naming: Naming, edits: Sequence[Edit]) -> Naming:
-    """What it says of a dot follows that dot."""
+    """Updates the named pins and wires, so that each follows its dot when that moves."""
     new_site = {edit.old: edit.new for edit in edits}
     logic = [new_site.get(site, site) for site in naming.logic]
     wires = [(pair, values) for pair, values in naming.wires if new_site.keys().isdisjoint(pair)]

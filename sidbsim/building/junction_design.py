@@ -1,7 +1,7 @@
-"""Places the dots of one junction anew, where no pull on its wires would make it work.
+"""Redesigns the body of one junction, for cases where no bias on its wires would make it work.
 
 native/building/junction/ does the annealing. It sees the junction's ports, which are the ends of its wires,
-and all other dots as one background that is the mean over the input patterns.
+and treats all other dots as a fixed background, averaged over the input patterns.
 """
 
 from collections.abc import Sequence
@@ -22,9 +22,9 @@ from sidbsim.model.physics import Charges, Flags, Floats
 
 MOST_PORTS, PORT_PAIRS, MOST_BODY_DOTS = 4, 2, 12  # These must fit native/building/junction/job.h.
 MOST_BODY_SITES = 900
-BEYOND_THE_PORTS_NM = 0.5  # The body lies in a disc that reaches so far beyond the ends of the wires.
+BEYOND_THE_PORTS_NM = 0.5  # The body lies in a disc that reaches this far beyond the ends of the wires.
 PULL_WEIGHT = 0.03
-LOSS_MARGINS_EV = (0.025, 0.06)  # The lone dots that come later will lower all potentials.
+LOSS_MARGINS_EV = (0.025, 0.06)  # These leave room for the lone dots added later, which lower all potentials.
 
 
 class JunctionJob(NamedTuple):
@@ -44,15 +44,16 @@ class JunctionJob(NamedTuple):
 
 class Body(NamedTuple):
     sites: tuple[int, ...]
-    rating_ev: float  # It is 0 if the right rows lie level, and the wrong ones the whole gap above.
+    # Lower is better. It is 0 if the right rows have equal energy and the wrong rows lie the full gap above.
+    rating_ev: float
     price_paid_ev: float
 
 
 class JunctionDesigner(NamedTuple):
     job: JunctionJob
-    sites: Numbers  # By place of the job: its number in the table of sites.
-    dots: list[int]  # These are the body's, as given.
-    port_dots: list[int]  # By port: the dot that is negative for a 1, of the pair nearest the body.
+    sites: Numbers  # For each place of the job, its index in the table of sites.
+    dots: list[int]  # The body's dots in the original layout.
+    port_dots: list[int]  # For each port, the dot of its innermost pair that is negative for a 1.
 
     def design(self, effort: Effort, seed: int) -> Body:
         """With no moves, it rates the body as it was given."""
@@ -114,14 +115,15 @@ def _designer_for(
         is_right=np.isin(np.arange(1 << len(ports)), right_rows),
         port_charges=port_charges([number for number, port in enumerate(ports) for _ in port]),
         rated_dot_count=len(port_dots),
-        kinks=np.zeros((0, len(port_dots)), np.bool_),  # The lone dots that come later would change them.
+        # Kinks are ignored, because the lone dots added later would change their energies.
+        kinks=np.zeros((0, len(port_dots)), np.bool_),
         loss_margins_ev=LOSS_MARGINS_EV,
     )
     return JunctionDesigner(job, sites, body, [column[port[0].one] for port in ports])
 
 
 def port_charges(ports: Sequence[int]) -> Charges:
-    """Takes each pair's port. Gives the charges by row and dot; the first port is a row's lowest bit."""
+    """Gives the charges by row and dot. `ports` has each pair's port, and port 0 is a row's lowest bit."""
     rows = np.arange(2 << max(ports))
     values = [rows >> port & 1 for port in ports]
     return np.column_stack([charge for value in values for charge in (value - 1, -value)]).astype(np.int8)
@@ -134,7 +136,7 @@ def _disc_through(problem: LayoutProblem, ends: Numbers) -> Flags:
 
 
 def sites_with(problem: LayoutProblem, bodies: Sequence[tuple[JunctionDesigner, Body]]) -> Numbers:
-    """Gives each dot's site in the layout that has these bodies. A dot that none needs is removed."""
+    """Gives each dot's site in the layout that has these bodies. A dot that no body needs is removed."""
     sites = problem.homes.copy()
     spare = np.flatnonzero(problem.homes == NO_SITE).tolist()
     for designer, body in bodies:

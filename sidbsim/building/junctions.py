@@ -17,17 +17,18 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
 MOST_JUNCTION_INPUTS = 4
-# A cut has so many pairs before and after the junction. The first is that of a published tile.
+# Each cut gives the numbers of pairs kept before and after the junction. The first matches a published tile.
 _CUTS = ((2, 2), (2, 3), (3, 2), (3, 3), (1, 2), (1, 1))
-_SIDE_NM = 7.0  # A lone dot so near to a junction may have been drawn for it.
+_SIDE_NM = 7.0  # A lone dot within this distance of a junction may belong to it.
 _BEHIND_A_PIN_NM = 3.0
 _GROUND = SearchOptions(ground=True)
 
 
 def own_functions(gate: Gate, netlist: Netlist, junction: Junction, resources: Resources) -> list[Table]:
-    """Gives the clear readings, the likeliest first. In those every input matters, and every output changes.
+    """Gives the plausible truth tables, the likeliest first. In each, every input matters and no output is
+    constant.
 
-    A layout that is being fitted to another material may show its functions only in the default one.
+    The default material is tried too, because a layout that is being adapted to another may work only there.
     """
     if len(junction.inputs) > MOST_JUNCTION_INPUTS or len(junction.dots) > MAX_GATE_DOTS:
         return []
@@ -58,7 +59,7 @@ class _CutOut:
         self._dots = {*own, *loads, *self._near(netlist.side_dots, own, _SIDE_NM)} - drivers
 
     def table(self, parameters: Parameters, resources: Resources) -> Table | None:
-        """Gives None if some output pair holds no one value."""
+        """Gives the truth table, or None if some output pair holds no definite value."""
         rows = []
         for drivers in itertools.product(*self._drivers):
             layout = Layout(self._dots.union(*drivers), self._gate.layout.lattice)
@@ -92,7 +93,7 @@ class _CutOut:
         return [site for site in near if site not in behind][:1]
 
     def _near(self, sites: tuple[Site, ...], others: list[Site], most_nm: float) -> list[Site]:
-        """Gives those of the sites that lie so near to one of the others, the nearest first."""
+        """Gives the sites that lie within `most_nm` of one of the others, the nearest first."""
         places_am = self._gate.layout.lattice.positions_am
         distances_nm = physics.distances_nm(places_am(sites), places_am(others)).min(axis=1).tolist()
         return [site for far_nm, site in sorted(zip(distances_nm, sites, strict=True)) if far_nm <= most_nm]

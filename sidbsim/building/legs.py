@@ -21,7 +21,7 @@ from sidbsim.model.lattice import Site, cell_size_nm
 from sidbsim.model.physics import Charges, Flags, Floats
 
 FREE_CHARGE = 1
-ROUNDS = 20  # A leg has so many.
+ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
 MOST_COUNTEREXAMPLES_PER_PATTERN = 24
@@ -40,11 +40,14 @@ class LayoutProblem(NamedTuple):
     is_open: Flags
     cell_size_nm: tuple[float, float]
     homes: Numbers
-    signals: Charges  # By pattern and dot: the charge that it must have, or FREE_CHARGE.
+    signals: Charges  # For each pattern and dot, the charge that it must have, or FREE_CHARGE.
 
 
 class Draft(NamedTuple):
-    """A layout in the making, with all that the search has learnt about it. Each leg changes it in place."""
+    """A layout that the search is changing, with all that it has learnt about it.
+
+    Each leg updates it in place.
+    """
 
     sites: Numbers
     wanted: Charges
@@ -124,7 +127,10 @@ def run_leg(
 
 
 def counterexamples_from(report: GateReport, dots: Sequence[Site | None]) -> Counterexamples:
-    """Takes the ground and lowest bad states from `check`, for a draft with its dots on these sites."""
+    """Collects the ground states and lowest bad states that `check` found.
+
+    `dots` has the site of each dot of the draft.
+    """
     columns = {site: column for column, site in enumerate(dots)}
     blocks, patterns = [], []
     for pattern, found in zip(report.input_patterns(), report.patterns, strict=True):

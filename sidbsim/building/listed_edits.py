@@ -1,4 +1,7 @@
-"""The small repairs that are all tried: single edits, pairs of one-site moves, and follow-ups."""
+"""The small repairs that are tried exhaustively: single edits, pairs of one-site moves, and follow-ups.
+
+A follow-up adds one edit to a variant that computes the function but misses the temperature.
+"""
 
 from typing import NamedTuple
 
@@ -10,17 +13,18 @@ from sidbsim.gates.spec import STATUS, UNDECIDED
 from sidbsim.model import physics
 from sidbsim.running.resources import Resources
 
-MOVE_NM = 3.0  # A single edit moves a dot up to so far.
-# Only a layout of up to so many dots gets follow-ups, and one-site moves that change both column and row.
+MOVE_NM = 3.0  # A single edit moves a dot at most this far.
+# Only layouts of up to this many dots get follow-ups and diagonal one-site moves.
 SMALL_DOTS = 40
 MOST_PAIRED_DOTS = 250  # The pairs of moves of a larger layout would take many minutes.
-MOST_FOLLOWED = 4  # So many variants that work, but are too cold, get follow-ups.
-MOST_REFUSED = 50  # `check` seldom refuses what the core has passed, and only for how it reads the result.
+MOST_FOLLOWED = 4  # This many variants that work, but are too cold, get follow-ups.
+# Give up after `check` has refused this many. It seldom refuses what the core passed, and only for its pins.
+MOST_REFUSED = 50
 
 
 class Tried(NamedTuple):
     repairs: list[Repair]  # The best comes first.
-    too_cold: NumberedEdits  # These are the warmest variants that work, but not at the least temperature.
+    too_cold: NumberedEdits  # The warmest variants that work, but not at the required temperature.
     is_whole: bool
 
 
@@ -31,7 +35,7 @@ def most_listed_edits(table: SiteTable) -> int:
 
 
 def with_count(count: int, table: SiteTable, too_cold: NumberedEdits) -> NumberedEdits:
-    """Gives the list of so many edits. `too_cold` is from the list before it."""
+    """Gives the variants with `count` edits. `too_cold` comes from the list with one edit fewer."""
     if count == 1:
         return single_edits(table)
     lists = [follow_ups(table, too_cold)] if len(table.homes) <= SMALL_DOTS else []
@@ -56,7 +60,7 @@ def single_edits(table: SiteTable) -> NumberedEdits:
 
 
 def pairs_of_moves(table: SiteTable) -> NumberedEdits:
-    """A dot may also take the site that another one leaves, but that is a single edit."""
+    """Omits pairs in which one dot takes the site that another leaves, because that is a single edit."""
     moves = []
     free = table.free
     for site in table.movable:
@@ -77,7 +81,7 @@ def follow_ups(table: SiteTable, too_cold: NumberedEdits) -> NumberedEdits:
 
 
 def try_all(verifier: Verifier, numbered: NumberedEdits, most: int, resources: Resources) -> Tried:
-    """After a stop `check` still gets to pass the best variant, since that would be lost otherwise."""
+    """Judges all variants. Even after a stop, `check` runs on the best one, so that it is not lost."""
     verdicts = verifier.verdicts(numbered, resources)
     repairs: list[Repair] = []
     for row in _varied(numbered, warmest_first(verdicts, verifier.least_temperature_k))[
@@ -93,7 +97,7 @@ def try_all(verifier: Verifier, numbered: NumberedEdits, most: int, resources: R
 
 
 def _varied(numbered: NumberedEdits, rows: list[int]) -> list[int]:
-    """Puts first the best row for each set of edited dots, so that the alternatives differ in kind."""
+    """Moves the best row for each set of edited dots to the front, so that the alternatives really differ."""
     firsts: dict[tuple[int, ...], int] = {}
     for row, old in zip(rows, numbered[rows, :, 0].tolist(), strict=True):
         firsts.setdefault(tuple(old), row)

@@ -20,15 +20,17 @@ from sidbsim.model.lattice import Site
 from sidbsim.model.layout import LONG_LINK_NM, PAIR_NM
 
 FEWEST_PAIRS = 3  # Two equal pairs may well be part of a gate.
-JUNCTION_LINK_NM = 4.6  # The dots and wire ends of one junction are linked by steps of at most this.
-_PITCH_NM = 0.5  # Links differ by less, where tiles of an odd height are joined.
+# Dots and wire ends belong to one junction if steps of at most this length connect them.
+JUNCTION_LINK_NM = 4.6
+# Two pitches count as equal within this. They differ a little where tiles of odd height are joined.
+_PITCH_NM = 0.5
 
-Wire = tuple[Bit, ...]  # It runs downstream.
+Wire = tuple[Bit, ...]  # Its pairs are in the direction of the signal.
 
 
 class Junction(NamedTuple):
     dots: tuple[Site, ...]
-    inputs: tuple[int, ...]  # These and the next are numbers of wires.
+    inputs: tuple[int, ...]  # `inputs` and `outputs` are indices of wires.
     outputs: tuple[int, ...]
 
 
@@ -41,9 +43,10 @@ class Netlist(NamedTuple):
 
 
 def netlists_of(gate: Gate) -> list[Netlist]:
-    """Gives one for each way to tell which end of a wire lies downstream, the likelier first.
+    """Gives one netlist for each way to decide the wires' directions, the likelier first.
 
-    A wire that is taken the wrong way round mostly leads nowhere. So those with fewer wires are left out.
+    A wire with the wrong direction mostly leads nowhere and is dropped. So netlists with fewer wires are left
+    out.
     """
     geometry, pins = Geometry(gate.layout), gate.pins
     outer = [_input_wire(geometry, pin) for pin in pins.inputs]

@@ -32,12 +32,12 @@ from sidbsim.running.resources import Resources
 
 MAX_DOTS, MAX_INPUTS = 600, 8
 MOST_ALTERNATIVES = 4
-# The listed edits of a larger layout take minutes. So they wait for the search, and are tried only if that
-# leaves room for them to be better.
+# For a larger layout the listed edits take minutes. They then run after the search, and only if they could
+# beat its result.
 LISTED_FIRST_DOTS = 120
-# A start takes longer with more dots. So each of these counts is the first number divided by the dots, but
-# within the range. The search goes on for so many starts after its first success. With none, and without a
-# time limit, it gives up after the second count.
+# The search runs MORE_STARTS_DOTS / dots more starts after its first success, clipped to the range
+# MORE_STARTS. Without a success or a time limit, it gives up after MOST_STARTS_DOTS / dots starts, clipped to
+# MOST_STARTS. Larger layouts get fewer starts because each takes longer.
 MORE_STARTS_DOTS, MORE_STARTS = 800, (3, 12)
 MOST_STARTS_DOTS, MOST_STARTS = 3200, (8, 32)
 
@@ -72,14 +72,14 @@ def _is_a_site(corner: object) -> bool:
 
 @dataclass
 class Findings:
-    """All that a stopped repair needs to go on."""
+    """Everything that a stopped repair needs to resume."""
 
     results: StartResults
     listed: list[Repair] = field(default_factory=list)
-    listed_up_to: int = 0  # All listed repairs of up to so many edits have been tried.
+    listed_up_to: int = 0  # All listed repairs with up to this many edits have been tried.
 
     def repairs(self) -> list[Repair]:
-        """Gives the best first, with too many edits or not."""
+        """Gives the repairs, the best first. It includes those with too many edits."""
         by_edits = {frozenset(each.edits): each for each in (*self.listed, *self.results.repairs())}
         return sorted(by_edits.values(), key=merit)
 
@@ -149,7 +149,7 @@ class _Repairer:
             return
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
         if lists_first:
-            # Half of a time limit is kept for the search, which has some repair far sooner.
+            # Keep half of a time limit for the search, which finds some repair far sooner than the lists.
             now_s, resources = time.perf_counter(), self._resources
             with contextlib.suppress(TimeIsUpError):
                 self._try_listed(verifier, 3, resources.for_step((now_s + resources.deadline_s()) / 2))
@@ -262,7 +262,10 @@ def _reason(before: GateReport, least_k: float) -> str | None:
 
 
 def _ground_signals(problem: LayoutProblem, before: GateReport) -> Charges | None:
-    """In a failing circuit a right output is mostly chance, with broken wires behind it."""
+    """Gives the signals with the ground states of the working patterns.
+
+    A failing circuit gets None, because its right outputs are mostly chance.
+    """
     if not before.operational and len(before.layout) > MAX_GATE_DOTS:
         return None
     signals, is_present = (

@@ -1,4 +1,4 @@
-"""What a repair has found."""
+"""The report of `repair`."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -22,15 +22,15 @@ class RepairReport(ReportOnGate):
         repaired: whether `check_gate` has passed `layout` at `min_temperature_k`.
         edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
             or if none were found.
-        fewest: whether the count is proved least; docs/repair.md says among which edits.
+        fewest: whether the count is proved minimal; docs/repair.md says among which edits.
         layout: the whole layout after the edits, with any `added_perturbers`, and with its pins tagged.
-        given: the layout before the edits, also with those.
+        given: the layout before the edits, also with the added perturbers.
         outputs, critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for
             `layout`.
         reason: why `given` does not work, if it does not.
         alternatives: other repairs, each with its `edits`, `critical_temperature_k` and `gap_ev`.
         wires: what the search took each wire between junctions to hold: its `pairs`, `values` and `source`.
-        nearest: if it is not repaired, the search's own estimate of how near it came, and where.
+        nearest: if it is not repaired, the search's own estimate of how close it came, and where.
         complete: False if the search was stopped, so that there may be a better repair.
     """
 
@@ -52,7 +52,7 @@ class RepairReport(ReportOnGate):
     seed: int
     timing_s: dict[str, float]
     _tried_single_edits: bool = False
-    _fingerprint: str | None = None  # The command gives one to a finished repair.
+    _fingerprint: str | None = None  # The command sets this once the search has finished.
 
     @property
     def given(self) -> Layout:

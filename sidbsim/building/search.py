@@ -1,7 +1,7 @@
 """Runs the numbered starts of the search on all cores, or on a cluster.
 
-Which starts count is decided by their numbers and never by the clock. So a search that ends by itself gives
-the same result on any number of workers.
+The result uses the starts with the lowest numbers, not those that finish first. So a search that ends by
+itself gives the same result on any number of workers.
 """
 
 import dataclasses
@@ -33,11 +33,14 @@ class StartStatus(NamedTuple):
 
 @dataclass
 class StartResults:
-    """What the starts have found. It counts the first start that succeeds, and `more_starts` after that."""
+    """What the starts have found.
+
+    The result uses all starts up to the first success, and `more_starts` after it.
+    """
 
     most_edits: float
     more_starts: int
-    most_starts: float  # It gives up after so many.
+    most_starts: float  # Without a success, the search gives up after this many starts.
     statuses: dict[int, StartStatus] = field(default_factory=dict)
 
     def add(self, status: StartStatus) -> None:
@@ -52,7 +55,7 @@ class StartResults:
 
     @property
     def start_count(self) -> float:
-        """So many starts count, as far as is known."""
+        """The number of starts that the result will use, as far as that is known yet."""
         successes = [number for number, each in self.statuses.items() if self._succeeds(each)]
         first = min(successes, default=math.inf)
         return first + 1 + self.more_starts if first < self.most_starts else self.most_starts
@@ -63,7 +66,7 @@ class StartResults:
         return sum(number < count for number in self.done) / count
 
     def repairs(self) -> list[Repair]:
-        """Gives the best first, with too many edits or not."""
+        """Gives the repairs, the best first. It includes those with too many edits."""
         found = dict.fromkeys(status.best for status in self._counted() if status.best)
         return sorted(found, key=merit)
 
@@ -75,7 +78,7 @@ class StartResults:
         return status.best is not None and len(status.best.edits) <= self.most_edits
 
     def _counted(self) -> list[StartStatus]:
-        """After a stop, all count."""
+        """Gives the starts that the result uses. After a stop, that is all of them."""
         count = self.start_count if self.share_done == 1 else math.inf
         return [self.statuses[number] for number in sorted(self.statuses) if number < count]
 
@@ -107,7 +110,7 @@ class _Starts:
 def run_starts(
     setup: SearchSetup, results: StartResults, on_news: Callable[[], None], resources: Resources
 ) -> bool:
-    """Goes on from the results, and adds to it. Returns False if it was stopped."""
+    """Runs the starts that `results` lacks, and adds them to it. Returns False if it was stopped."""
     progress, done = resources.progress, results.done
     numbers = (number for number in itertools.count() if number not in done)
 
@@ -130,4 +133,4 @@ def run_starts(
     try:
         return results.share_done == 1 or work_on(starts, next_parts, take, resources)
     finally:
-        stop.cause = TimeIsUpError()  # Otherwise a start that is left behind would finish a long `check`.
+        stop.cause = TimeIsUpError()  # Otherwise an abandoned start would run a long `check` to its end.

@@ -1,4 +1,4 @@
-"""Works out what each wire of a circuit should hold, from the junctions' own functions.
+"""Computes what each wire of a circuit should hold, from the junctions' own functions.
 
 These values only guide the search. Whatever it finds is judged by the outputs alone.
 """
@@ -19,10 +19,11 @@ from sidbsim.model.lattice import Site, pin_text
 from sidbsim.running.resources import Resources
 
 MOST_COMBINATIONS = 5000
-_MOST_TABLE_BITS = 8  # All functions are tried for a junction whose table is no larger.
+# All possible functions are tried for a junction whose table has at most this many bits.
+_MOST_TABLE_BITS = 8
 _NAME_A_WIRE = "A line such as `wire n,m,l:n,m,l 0110` in the pins file names what a wire should hold."
 
-Functions = Sequence[Table | None]  # It has one for each junction, or None where that is unknown.
+Functions = Sequence[Table | None]  # One truth table for each junction, or None where it is unknown.
 
 
 class Signal(NamedTuple):
@@ -135,12 +136,17 @@ class _Circuit:
         self.likeliest: Functions = [choices[0] for choices in self._choices]
 
     def by_other_readings(self) -> Functions | None:
-        """Gives less likely readings that add up to the expected table, if there are any."""
+        """Gives less likely functions of the junctions that together give the expected table, if there are
+        any.
+        """
         combinations = itertools.islice(itertools.product(*self._choices), MOST_COMBINATIONS)
         return next(filter(self.adds_up, combinations), None)
 
     def with_one_changed(self) -> Functions | None:
-        """Gives the functions that add up with the least change, and of equals that of the last junction."""
+        """Changes one junction's function as little as possible to give the expected table.
+
+        Ties go to the last junction.
+        """
         found = []
         for number, junction in enumerate(self._netlist.junctions):
             for table in _all_functions(junction):
@@ -197,7 +203,10 @@ class _Circuit:
         return values
 
     def adds_up(self, functions: Functions) -> bool:
-        """A last junction of unknown function will do, if its inputs tell the patterns well enough apart."""
+        """Tells whether these functions give the expected table.
+
+        A last junction of unknown function is accepted if some function of its inputs would give it.
+        """
         values = self._values(functions)
         for number, bits in enumerate(self._expected, len(self._inputs)):
             inputs = next(each.inputs for each in self._netlist.junctions if number in each.outputs)

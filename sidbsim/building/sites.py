@@ -13,22 +13,22 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm
 from sidbsim.model.physics import Flags, Floats
 
-NEAR_NM = 5.0  # A dot may go so far from the layout's own. Further off, it hardly pulls on a pair.
+NEAR_NM = 5.0  # A dot may be placed this far from the layout's dots. Further away, it hardly affects a pair.
 NO_SITE = -1
 
-Box = Sequence[Site]  # These are two corners.
-Cells = NDArray[np.int32]  # A row is a column n and a row, which is 2 m + l on Si(100).
+Box = Sequence[Site]  # Two opposite corners.
+Cells = NDArray[np.int32]  # Each site's column n and its row, which is 2 m + l on Si(100).
 
 
 class SiteTable(NamedTuple):
-    """It has the layout's own sites and all near them, in the order of a layout's dots."""
+    """The layout's own sites and all sites near them, sorted as a layout's dots are."""
 
     sites: Sites
     cells: Cells
     places_am: Floats
-    fixed_v: Floats  # This is from defects and local potentials.
-    is_open: Flags  # A dot may come to such a site, and leave it.
-    homes: NDArray[np.int32]  # By dot of the layout: the number of its site.
+    fixed_v: Floats  # The potential from defects and external potentials.
+    is_open: Flags  # Marks the sites where a dot may be added or removed.
+    homes: NDArray[np.int32]  # For each dot of the layout, the index of its site.
 
     @property
     def movable(self) -> NDArray[np.int32]:
@@ -75,7 +75,7 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
 
 
 def sites_within(lattice: Lattice, centre: Site, most_nm: float) -> Sites:
-    """They include the centre."""
+    """Gives the sites within `most_nm` of the centre, including the centre."""
     column_nm, row_nm = cell_size_nm(lattice)
     atoms = len(lattice.basis)
     columns, cells = math.ceil(most_nm / column_nm) + 1, math.ceil(most_nm / (row_nm * atoms)) + 1
@@ -86,6 +86,6 @@ def sites_within(lattice: Lattice, centre: Site, most_nm: float) -> Sites:
 
 
 def _keys(sites: Sites, lattice: Lattice) -> NDArray[np.int64]:
-    """They sort as a layout's dots do."""
+    """Gives an integer for each site, which sorts as a layout's dots do."""
     cells = cells_of(sites, lattice).astype(np.int64)
     return (cells[:, 1] << 32) + cells[:, 0]

@@ -1,4 +1,7 @@
-"""Judges edited layouts: many at once by the core's exact verdict, and each that is reported by `check`."""
+"""Judges edited layouts.
+
+The core's exact verdict handles many at once, and `check` confirms each one reported.
+"""
 
 import functools
 import math
@@ -23,11 +26,11 @@ from sidbsim.model.lattice import Site, Sites
 from sidbsim.model.physics import Floats
 from sidbsim.running.resources import Resources
 
-# A dot that is not on the surface is parked so many columns away, where it is negative and touches nothing.
+# A dot that is not on the surface is parked this many columns away, where it is negative and affects nothing.
 _PARKING_COLUMNS = 5000
 _PARKED_V = 1.0
 
-# By variant and edit: the numbers of the old and the new site, either of which may be NO_SITE.
+# For each variant and edit, the indices of the old and the new site. Either may be NO_SITE.
 NumberedEdits = NDArray[np.int32]
 
 
@@ -51,7 +54,7 @@ def check_least_temperature(temperature_k: float) -> None:
 
 
 def merit(repair: Repair) -> tuple[int, float, float]:
-    """The best repair has the least."""
+    """A sort key that puts the best repair first."""
     return len(repair.edits), -repair.critical_temperature_bounds_k[0], -(repair.gap_ev or math.inf)
 
 
@@ -63,7 +66,7 @@ def as_repair(edits: Sequence[Edit], report: GateReport, least_temperature_k: fl
 
 
 def warmest_first(verdicts: Floats, least_temperature_k: float) -> list[int]:
-    """Gives the variants that work at that temperature."""
+    """Gives the indices of the variants that work at the least temperature, the warmest first."""
     passes = (verdicts[:, STATUS] == WORKS) & (verdicts[:, TEMPERATURE_K] >= least_temperature_k)
     return sorted(np.flatnonzero(passes).tolist(), key=lambda row: (-verdicts[row]).tolist())
 
@@ -76,7 +79,10 @@ class Verifier:
         self._window_ev = window_ev
 
     def check(self, edits: Sequence[Edit], resources: Resources) -> GateReport | None:
-        """The edits must leave the pins reading as they did, and no output without its perturber."""
+        """Runs `check`.
+
+        Gives None if the edits change how the pins are read, or leave an output without its perturber.
+        """
         try:
             edited = edited_gate(self.gate, edits)
         except InputError:
@@ -100,7 +106,7 @@ class Verifier:
         return judge.verdicts(len(numbered), resources)
 
     def without_needless(self, repair: Repair, resources: Resources) -> Repair:
-        """Takes back one edit after another, for as long as `check` passes what is left."""
+        """Undoes one edit after another, as long as the remaining edits still pass `check`."""
         stages = [repair.edits]
         while len(stages[-1]) > 1:
             last = stages[-1]
@@ -112,7 +118,7 @@ class Verifier:
         return next(filter(None, (self.confirm(stage, resources) for stage in stages[:0:-1])), repair)
 
     def edits_of(self, numbered: NumberedEdits) -> tuple[Edit, ...]:
-        """It takes one variant's."""
+        """Converts one variant's site indices into edits."""
         return tuple(Edit(*map(self.table.site, pair)) for pair in numbered.tolist())
 
     def _numbered(self, edits: Sequence[Edit]) -> NumberedEdits:
@@ -123,7 +129,9 @@ class Verifier:
         return {(n, m, l): number for number, (n, m, l) in enumerate(self.table.sites.tolist())}
 
     def _with_parked_dots(self, spare_count: int, edit_count: int) -> tuple[Gate, Sites]:
-        """Gives the gate with spare dots, which come last, and then one more site for each edit."""
+        """Gives the gate with spare dots added at the end, and the parking sites: one for each spare dot and
+        each edit.
+        """
         layout = self.gate.layout
         last_n, last_m, _ = layout.dots[-1]
         first_n = -_PARKING_COLUMNS * (spare_count + edit_count + 1) if last_n > 0 else 0

@@ -1,4 +1,4 @@
-"""The command line: one module a command. Click and Rich stay in here."""
+"""The entry point of the command line, and what its commands share. Rich is used only here."""
 
 import gc
 import io
@@ -11,7 +11,7 @@ from sidbsim.cli.signals import interrupt_on_stop_signals
 
 
 def main() -> NoReturn:
-    # The engines bring their own threads. Those of NumPy's BLAS would only slow the start and compete.
+    # The engines use their own threads. Those of NumPy's BLAS would only slow start-up and compete with them.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
     gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
@@ -21,9 +21,9 @@ def main() -> NoReturn:
         from sidbsim.cli.app import execute
 
         outcome = execute(sys.argv[1:])
-    except KeyboardInterrupt:  # It came during the imports.
+    except KeyboardInterrupt:  # Ctrl-C came during the imports.
         outcome = status.INTERRUPTED
-    gc.freeze()  # This spares the collections at exit.
+    gc.freeze()  # This avoids garbage collections at exit.
     sys.exit(outcome)
 
 

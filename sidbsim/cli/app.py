@@ -49,7 +49,7 @@ class _LazyGroup(click.Group):
         return click.UsageError(message, click.Context(self, info_name=f"sidbsim {command}"))
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Click's own handling of these two would give the wrong status."""
+        """Handles Ctrl-C and a closed pipe here, because Click would give them the wrong exit status."""
         try:
             outcome = super().invoke(ctx)
             with saving.writing(saving.STANDARD_OUTPUT):
@@ -73,7 +73,10 @@ class _LazyGroup(click.Group):
 
 
 def _value_after_a_switch(command: click.Command, arguments: list[str]) -> str | None:
-    """Otherwise the 300 of `check --temperature 300` would be taken for a file."""
+    """Finds a value given to a flag that takes none.
+
+    The 300 of `check --temperature 300` would pass for a file.
+    """
     options = [each for each in command.params if isinstance(each, click.Option) and each.is_flag]
     switches = {name for option in options for name in (*option.opts, *option.secondary_opts)}
     for flag, following in itertools.pairwise(arguments):
@@ -158,7 +161,10 @@ def _describe(error: OSError) -> str:
 
 
 def _can_write_output() -> bool:
-    """What could not be written mostly stays in the buffer, and so fails again."""
+    """Tries to flush standard output.
+
+    After a failed write, the data usually stays in the buffer and fails again.
+    """
     try:
         sys.stdout.flush()
         with contextlib.suppress(io.UnsupportedOperation):

@@ -1,4 +1,4 @@
-"""The flags of the parameters as the axes of a map."""
+"""Turns the parameter flags into the axes of a map."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def _axes(sweep: Sweep) -> dict[str, list[float]]:
         if len(axes) < 2 and not given[name]:
             axes[name] = DEFAULT_AXES[name]
     if len(axes) < 2 and sweep.eps_r and sweep.lambda_tf:
-        # Then the single values of the usual two count as axes.
+        # Then single values of eps_r and lambda_tf count as axes.
         lists = [name for name in axes if given[name]]
         axes = {name: list(given[name]) for name in (*lists, *AXES[:2])}
     if len(axes) < 2:

@@ -36,7 +36,7 @@ def discard_output() -> None:
 def _console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
-    # A pipe has no edge, so nothing in it is folded.
+    # A pipe has no width, so its lines are never wrapped.
     is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
     unbounded = not is_terminal and not os.environ.get("COLUMNS")
     colours = None if os.environ.get("NO_COLOR") else "auto"
@@ -47,7 +47,7 @@ def _console(stderr: bool = False) -> "Console":
         emoji=False,
         color_system=colours,  # type: ignore[arg-type]
         width=100_000 if unbounded else None,
-        # On Windows, Rich would take a pipe for an old console, and write to it past our handling of errors.
+        # On Windows, Rich would mistake a pipe for an old console, and bypass our handling of write errors.
         legacy_windows=None if is_terminal else False,
     )
 
@@ -68,7 +68,7 @@ class Page:
         self._parts.append(Text(printable(text), style, overflow="fold"))
 
     def whole_line(self, text: str) -> None:
-        """Adds a line that is never folded, so that it can be pasted."""
+        """Adds a line that is never wrapped, so that it can be pasted."""
         from rich.text import Text
 
         self._parts.append(Text(printable(text), overflow="ignore", no_wrap=True))
@@ -93,9 +93,10 @@ class Page:
         paths: str | None = None,
         optional: Sequence[str] = (),
     ) -> None:
-        """Columns hold numbers, unless named in `left`.
+        """Adds a table. Columns hold right-aligned numbers, except the text columns named in `left`.
 
-        In a narrow terminal those are folded, the column of `paths` is shortened, and `optional` ones go.
+        In a narrow terminal, text is wrapped, the column `paths` is shortened, and `optional` columns are
+        dropped.
         """
         self.line()
         columns = [
@@ -144,7 +145,8 @@ class Page:
             discard_output()
 
     def _write(self) -> None:
-        if self._console.legacy_windows:  # It takes colours only through Rich's own calls to the system.
+        # An old Windows console gets colours only through Rich's own system calls.
+        if self._console.legacy_windows:
             self._print_parts()
             return
         with self._console.capture() as captured:
@@ -164,7 +166,7 @@ def duration(seconds: float) -> str:
 
 
 class ProgressBar(contextlib.AbstractContextManager["ProgressBar"]):
-    """Takes the share done. It appears only in a terminal, once the run is long."""
+    """Call it with the share of the work done. The bar appears only in a terminal, and only in a long run."""
 
     def __init__(self, label: str, wanted: bool = True) -> None:
         self._label, self._wanted = label, wanted and sys.stderr.isatty()

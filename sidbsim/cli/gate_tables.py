@@ -35,7 +35,7 @@ NOT_COMPARED_NOTE = "Its function was not compared with any other; --expect does
 
 
 def is_uncompared(row: Record) -> bool:
-    """Tells whether a gate counts as operational though no function was expected of it."""
+    """Tells whether a gate counts as operational without having been compared with an expected function."""
     return row.get("operational") is True and not row.get("expected")
 
 
@@ -57,7 +57,7 @@ def brief_verdict(row: Record) -> str:
 
 
 def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
-    """`quicker_way` tells how the command would need less time."""
+    """`quicker_way` is advice on how to make the command faster."""
     page = page_with_setup(report.gate, ())
     expected = [] if report.expected is None else ["Expected"]
     if report.free_energy:
@@ -115,7 +115,7 @@ def describe_gap(report: GateReport) -> str:
         if pattern.failure and pattern.gap_ev is not None and pattern.gap_ev <= TOLERANCE_EV:
             return f"in pattern {pattern.inputs}, {_describe_first_right(pattern)}"
     if report.gap_ev is not None and report.gap_ev <= TOLERANCE_EV and not report.patterns:
-        return "a ground state is wrong"  # A stored scorecard has no patterns to say more.
+        return "a ground state is wrong"  # A stored scorecard has no patterns, so nothing more can be said.
     if report.gap_ev is not None:
         return f"the first wrong state lies {report.gap_ev * 1000:.2f} meV above the ground state"
     unseen_ev = [each.gap_at_least_ev for each in report.patterns if each.gap_at_least_ev is not None]
@@ -129,7 +129,7 @@ def describe_gap(report: GateReport) -> str:
 
 
 def _describe_first_right(pattern: PatternReport) -> str:
-    """The pattern has a wrong ground state."""
+    """Describes the lowest right state of a pattern whose ground state is wrong."""
     if pattern.first_right_ev is None:
         if pattern.result.count == len(pattern.result.energies):
             return "no valid state is right"

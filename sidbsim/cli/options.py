@@ -34,7 +34,7 @@ def flags(*each: Decorator) -> Decorator:
 
 
 def filled(kind: Callable[..., T], values: dict[str, Any]) -> T:
-    """Makes an object of options. A flag that was not given leaves its default."""
+    """Makes an object of options from flags. A flag that was not given leaves the field's default."""
     try:
         return kind(**{name: value for name, value in values.items() if value not in (None, ())})
     except InputError as error:
@@ -42,7 +42,10 @@ def filled(kind: Callable[..., T], values: dict[str, Any]) -> T:
 
 
 def group(keyword: str, kind: type, *members: Decorator, besides: tuple[str, ...] = ()) -> Decorator:
-    """Flags fill the dataclass's fields of the same names, but those `besides`. It arrives as `keyword`."""
+    """Collects flags into a dataclass, which the command receives as `keyword`.
+
+    Each flag fills the field of its name, except the flags in `besides`.
+    """
 
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
@@ -148,7 +151,7 @@ surface = (
 
 
 def inputs(name: str = "INPUT...", more: tuple[Decorator, ...] = surface) -> Decorator:
-    """It goes below `sweep`, which it takes in."""
+    """Adds the input arguments. Write this decorator below `sweep`, whose values it includes."""
     count = -1 if name.endswith("...") else 1
     names = click.argument(
         "names",
@@ -205,7 +208,7 @@ def switch(flag: str, meaning: str) -> Decorator:
 
 
 def _hush_dask(_: click.Context, __: click.Parameter, address: str | None) -> str | None:
-    """Dask logs a traceback for each trouble that we report in one line."""
+    """Silences Dask, which logs a traceback for each problem that we report in one line."""
     if address:
         import logging
 

@@ -1,4 +1,4 @@
-"""Flags that tell how a layout is read as a gate. `run` takes them too, so nothing heavy is imported."""
+"""Flags that say how a layout is read as a gate. `run` uses them too, so this module imports nothing slow."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""Finds the flags that take one value but were given several. Click keeps the last one without a word."""
+"""Finds the flags that take one value but were given several times. Click silently keeps the last value."""
 
 import copy
 from collections.abc import Iterator, Sequence

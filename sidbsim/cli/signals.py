@@ -1,4 +1,4 @@
-"""Makes every request to stop an interruption, so that it saves what Ctrl-C saves."""
+"""Turns SIGTERM and SIGHUP into KeyboardInterrupt, so that they save the same work as Ctrl-C."""
 
 import os
 import signal
@@ -13,7 +13,7 @@ def interrupt_on_stop_signals() -> None:
     taken = [number for number in STOP_SIGNALS if signal.getsignal(number) == signal.SIG_DFL]
 
     def interrupt(_number: int, _frame: FrameType | None) -> None:
-        # These often come twice, and the second must not cut the saving short. Ctrl-C still can.
+        # These signals often come twice, and the second must not interrupt the saving. Ctrl-C still can.
         for number in taken:
             signal.signal(number, lambda *_: None)
         for descriptor in terminals:

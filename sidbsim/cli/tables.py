@@ -14,7 +14,7 @@ _CUT = "..."
 class Column:
     header: str
     cells: list[str]
-    is_text: bool  # Text stands left and may be folded. Numbers stand right, and stay whole.
+    is_text: bool  # Text is left-aligned and may be wrapped. Numbers are right-aligned and never wrapped.
     is_path: bool = False
 
     @property
@@ -23,7 +23,7 @@ class Column:
 
     @property
     def width(self) -> int:
-        """This much keeps each cell on one line. The header is folded between its words."""
+        """The width that keeps each cell on one line. The header may wrap between its words."""
         return max([self.longest, *map(len, self.header.split())])
 
     @property
@@ -39,7 +39,10 @@ def spare_width(widths: Sequence[int], page_width: int) -> int:
 
 
 def fit(columns: list[Column], page_width: int, optional: Sequence[str]) -> list[str]:
-    """Changes the columns, and gives a note for each change. `optional` ones go in that order."""
+    """Narrows the columns, and gives a note for each change.
+
+    `optional` columns are dropped in the order given.
+    """
 
     def fits(headers_to_fold: Collection[str]) -> bool:
         widths = [each.least_width if each.header in headers_to_fold else each.width for each in columns]
@@ -77,7 +80,7 @@ def _common_folder(paths: list[str]) -> str:
 
 
 def _shortened(path: str, width: int) -> str:
-    """The middle goes, since names mostly differ at their ends.
+    """Cuts out the middle of a path, because names mostly differ at their ends.
 
     >>> _shortened("bestagon/half_adder_12.sqd", 20)
     'besta...adder_12.sqd'

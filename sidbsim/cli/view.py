@@ -1,4 +1,4 @@
-"""What every command tells its reader. A batch's summary takes the same room for any number of files."""
+"""What every command prints. A batch's summary has the same length for any number of files."""
 
 import heapq
 import operator
@@ -34,7 +34,7 @@ Numbered = tuple[int, Record]
 
 
 class View(ABC, Generic[R]):
-    """Implements batch.driver.Reader. A view prints one report, and if need be gives a batch's cells."""
+    """Implements batch.driver.Reader. A view prints one report, and gives the cells of a batch's table."""
 
     headers: tuple[str, ...] = ()  # In a batch's table, these stand between the file and the time.
 
@@ -44,8 +44,8 @@ class View(ABC, Generic[R]):
     watches_function = False  # If set, a sweep warns when a gate's function changes and none is expected.
     stopped_by: BaseException | None = None
     is_stored = False  # If set, the report was read from a file, which does not tell what stopped it.
-    resume_advice = ""  # It is a sentence if the job keeps a checkpoint.
-    was_kept = False  # If set, the output of a job that is alone was already finished.
+    resume_advice = ""  # A sentence on how to resume, if the job keeps a checkpoint.
+    was_kept = False  # If set, a single job's output was already finished and was kept.
 
     @property
     def cause(self) -> str:
@@ -69,7 +69,7 @@ class View(ABC, Generic[R]):
         return []
 
     def brief_cells(self, row: Record) -> list[str]:
-        """A table that is too wide takes these."""
+        """Shorter cells, which are used if the table would be too wide."""
         return self.cells(row)
 
     def outcomes(self, row: Record) -> dict[str, int]:
@@ -86,7 +86,8 @@ class View(ABC, Generic[R]):
         self._slowest: list[tuple[float, int, Record]] = []
         self._failed: list[Numbered] = []
         self._warned: dict[tuple[str, str], None] = {}
-        self._functions: dict[str, dict[str, int]] = {}  # Each file has its functions with their first job.
+        # For each file, the functions seen and the first job of each.
+        self._functions: dict[str, dict[str, int]] = {}
         self._settings: set[tuple[Any, ...]] = set()
         self.tally: Counter[str] = Counter()
         self.jobs = 0
@@ -219,7 +220,7 @@ class View(ABC, Generic[R]):
             warn(f"The functions of {len(changed):,} files change in all; jsonl and csv list them.")
 
     def _error_of(self, row: Record) -> str:
-        """A refusal's readings are listed here only if standard output does not have them."""
+        """Gives a row's error. It lists the possible pin readings only if standard output does not."""
         is_in_the_table = self.lists_candidates and self._plan.form.alone and self._plan.form.has_table
         return row["error"] if is_in_the_table or prints_failure(self._plan, row) else whole_error(row)
 

@@ -1,4 +1,7 @@
-"""What ExGS and QuickExact share: a part is a prefix of fixed charges, and a block is a part small enough."""
+"""What ExGS and QuickExact share.
+
+A part is a prefix of fixed charges. A block is a part that is small enough to enumerate in one call.
+"""
 
 import math
 from abc import abstractmethod
@@ -16,7 +19,7 @@ def all_configurations(radices: Sequence[int]) -> Floats:
 
 
 def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
-    """Tells how many of the first dots have no more than so many configurations together."""
+    """Tells how many of the first dots together have at most `most_configurations` configurations."""
     product = 1
     for count, radix in enumerate(radices):
         product *= radix
@@ -26,7 +29,7 @@ def dots_that_fit(radices: Sequence[int], most_configurations: int) -> int:
 
 
 class Enumeration(TreeSearch):
-    prefix_radices: list[int]  # These belong to the dots that a prefix may fix, in that order.
+    prefix_radices: list[int]  # The numbers of charges of the dots that a prefix may fix, in that order.
     block_prefix_length: int
 
     @abstractmethod

@@ -11,7 +11,7 @@ from sidbsim.model import physics
 from sidbsim.model.physics import Floats, Problem
 
 BLOCK_CHARGES = 1 << 18  # A block this small stays in the processor's cache.
-TILE_PRODUCTS = 1 << 18  # For a larger matrix product, BLAS starts threads that fight with ours.
+TILE_PRODUCTS = 1 << 18  # For a larger matrix product, BLAS starts threads that compete with ours.
 
 
 class ExGS(Enumeration):

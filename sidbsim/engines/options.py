@@ -1,4 +1,4 @@
-"""What a search is asked for. Each default stands here, for the flags and the API alike."""
+"""The options of a search. The flags and the API both take their defaults from here."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class SearchOptions:
     within_ev: float | None = None
     free_energy: bool = False
     without: tuple[str, ...] = ()  # These parts of the engine are switched off.
-    slack_ev: float = 0.0  # States count as valid if they miss each rule by no more.
+    slack_ev: float = 0.0  # States count as valid if they violate no rule by more than this.
 
     def __post_init__(self) -> None:
         validation.one_of("engine", self.engine, ENGINES)
@@ -52,5 +52,5 @@ class SearchOptions:
 
     @property
     def lowest(self) -> int | None:
-        """Only so many lowest states are wanted, and all within the window or the tolerance."""
+        """The number of lowest states that are wanted, besides all within the window or the tolerance."""
         return 1 if self.ground or self.within_ev is not None else self.top

@@ -1,4 +1,7 @@
-"""Builds the Problem that every engine sees: in C where there is any, since a gate pays mostly for this."""
+"""Builds the Problem that every engine sees.
+
+It uses the C core if there is one, because this step takes most of a small gate's time.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

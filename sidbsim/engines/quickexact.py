@@ -1,4 +1,5 @@
-"""QuickExact (Drewniok, Walter, Wille): an enumeration, less the dots whose charge follows from the rest.
+"""QuickExact (Drewniok, Walter, Wille): an enumeration that skips the dots whose charge follows from the
+others.
 
 Its four parts: negative dots (`always_negative`), the dependent dot, cached potentials and Gray-code order
 (`gray_steps`). This file plans the work and holds the NumPy back end. The compiled one is
@@ -49,7 +50,8 @@ class QuickExact(Enumeration):
         self.radices = np.full(problem.size, 2, np.int8)
         if problem.base == 3:
             self.radices += physics.may_be_positive(problem)
-        # Weakly coupled dots go to the table: the less it can change, the more often it is rejected whole.
+        # Weakly coupled dots go into the table. The less they can change, the more often the whole table is
+        # rejected at once.
         self.free = np.argsort(problem.couplings.max(axis=1, initial=0), kind="stable").astype(np.int32)
         if "negative-dots" not in options.without:
             self.free = self.free[~always_negative(problem)[self.free]]

@@ -1,4 +1,4 @@
-"""What an engine provides: a search that falls into independent parts and can be paused between them.
+"""What an engine provides: a search that divides into independent parts and can be paused between them.
 
 That one property gives threads, progress, time limits, Ctrl-C and clusters.
 """
@@ -22,12 +22,12 @@ LEAST_SHARE = 1e-300  # A share of 0 would read as no progress at all.
 
 
 class Part(NamedTuple):
-    share: float  # It is this share of the whole search.
+    share: float  # The share of the whole search that this part makes up.
     where: Any  # Each engine has its own description, which can be pickled.
 
 
 class SliceResult(NamedTuple):
-    """Valid states up to the ceiling, the number of all that were met, and the work that is left."""
+    """The valid states up to the ceiling, the number of all states visited, and the work that remains."""
 
     charges: Charges
     energies: Floats
@@ -37,7 +37,7 @@ class SliceResult(NamedTuple):
 
 
 class Work(Protocol):
-    """What a runner can share out: a search, or a range of variants (running/ranges.py)."""
+    """What a runner can distribute: a search, or a range of variants (running/ranges.py)."""
 
     has_known_extent: bool
 
@@ -65,7 +65,7 @@ class Runner(Protocol):
         """Refuse the search if it may be refused, and would take too long by this estimate."""
 
     def note_bound(self, bound_ev: float) -> None:
-        """No valid state lies lower, but for those that were collected."""
+        """Records that no valid state lies below this energy, other than those already collected."""
 
     def explore(self, search: Work, parts: list[Part], until_s: float = math.inf) -> list[Part]:
         """Work through the parts, collecting their states. Returns those that are left at that time."""
@@ -74,12 +74,12 @@ class Runner(Protocol):
         """Waits for the event, but raises when the time limit passes."""
 
     def call(self, function: Callable[[], T]) -> T:
-        """Wait for one long step without becoming deaf to Ctrl-C or the time limit."""
+        """Runs one long step, while still responding to Ctrl-C and the time limit."""
 
 
 class Search(ABC):
     meets_each_state_once = True
-    has_known_extent = True  # If set, the share done foretells the time.
+    has_known_extent = True  # If set, the total time can be estimated from the share done.
 
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         self.problem = problem
@@ -95,7 +95,7 @@ class Search(ABC):
 
     @abstractmethod
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
-        """Work on the parts, the last first, for about so long. Called from several threads at once."""
+        """Works on the parts, the last first, for about `seconds`. Several threads call it at once."""
 
     def conduct(self, runner: Runner) -> None:
         runner.explore(self, self.parts())
@@ -105,7 +105,7 @@ class Search(ABC):
         return None
 
     def spectrum(self) -> Spectrum | None:
-        """Gives what a finished search knows of the states that it passed over."""
+        """Gives what a finished search knows about the states that it skipped."""
         return None
 
     def describe_work(self) -> str:
@@ -120,7 +120,7 @@ class Search(ABC):
 
 
 def rest_of_range(parts: list[Part], done: int, whole: int) -> tuple[list[Part], float]:
-    """Gives the ranges that are left, and the share done, once the last is worked up to `done`."""
+    """Gives the remaining ranges and the share done, after the last range has been worked up to `done`."""
     start, stop = parts[-1].where.start, parts[-1].where.stop
     middle = (done + stop) // 2 if len(parts) < 4 else done
     halves = [Part((b - a) / whole, range(a, b)) for a, b in ((middle, stop), (done, middle)) if a < b]
@@ -142,7 +142,7 @@ class TreeSearch(Search):
 
     @abstractmethod
     def expand(self, where: Any, ceiling_ev: float) -> tuple[SliceResult | None, list[Any]]:
-        """Gives the states met in a part, and the pieces of equal share that are left of it."""
+        """Gives the states found in a part, and the equal pieces of it that remain."""
 
     def explore(self, parts: list[Part], seconds: float, ceiling_ev: float) -> SliceResult:
         deadline_s, stack, share_done = time.perf_counter() + seconds, list(parts), 0.0

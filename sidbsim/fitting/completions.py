@@ -18,7 +18,8 @@ from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import TOLERANCE_EV, TRANSITION_GAP_EV, Charges, Flags, Floats
 
 BLOCK_ENTRIES = 1 << 16
-# By charge + 1: mu must lie above a dot's potential plus the first, and below it plus the second.
+# Indexed by charge + 1. mu must exceed a dot's potential plus the low offset, and stay below it plus the high
+# one.
 LOW_OFFSETS_EV = np.array([-math.inf, 0, TRANSITION_GAP_EV]) - TOLERANCE_EV
 HIGH_OFFSETS_EV = np.array([0, TRANSITION_GAP_EV, math.inf]) + TOLERANCE_EV
 
@@ -29,9 +30,10 @@ class Completions(NamedTuple):
     material: NDArray[np.intp]  # It is the index of the state's eps_r.
     charges: Charges
     potentials_v: Floats
-    low_ev: Floats  # The state is population stable just if mu lies strictly between these two.
+    # The state is population stable exactly if mu lies strictly between `low_ev` and `high_ev`.
+    low_ev: Floats
     high_ev: Floats
-    hop_miss_ev: Floats  # Its most gainful hop misses the rule by this much, or it is 0.
+    hop_miss_ev: Floats  # The amount by which its most favourable hop violates stability, or 0.
 
     def rows(self, chosen: slice | Flags) -> "Completions":
         return Completions._make(column[chosen] for column in self)
@@ -53,7 +55,9 @@ class Completer:
     def completions(
         self, eps_r: Floats, slack_ev: float = 0.0, mu_span_ev: tuple[float, float] = (-math.inf, math.inf)
     ) -> Iterator[Completions]:
-        """Yields, in blocks, the states that miss no rule by more than the slack for some mu in the span."""
+        """Yields, in blocks, the states that violate no rule by more than `slack_ev` for some mu in
+        the span.
+        """
         potentials_v = self._fixed_v + np.outer(1 / eps_r, self.vacuum_couplings @ self._read)
         waiting = [(0, np.arange(len(eps_r)), np.tile(self._read, (len(eps_r), 1)), potentials_v)]
         most_rows = max(1, BLOCK_ENTRIES // len(self._read))
@@ -96,7 +100,10 @@ class Completer:
         return lows_ev.max(axis=1), highs_ev.min(axis=1)
 
     def _hop_misses_ev(self, eps_r: Floats, charges: Charges, potentials_v: Floats) -> Floats:
-        """Times eps_r, a hop costs about the same in all rows. So few pairs of dots need a closer look."""
+        """A hop's energy times eps_r is about the same in all rows.
+
+        So only a few pairs of dots need to be tested.
+        """
         scaled = (potentials_v - self._fixed_v.mean()) * eps_r[:, None]
         least = np.zeros(len(charges))
         most_pairs = max(1, BLOCK_ENTRIES // len(charges))

@@ -28,8 +28,9 @@ from sidbsim.running.ranges import call_in_time, runs_to_its_end, work_through
 from sidbsim.running.resources import Resources
 
 MAX_PAIRS = 1_000_000
-MOST_WRITING_SHARE = 0.9  # The search keeps the rest of a time limit, so that each --resume gets further.
-LEAST_STRETCH = 2048  # Fewer quick pairs are not worth a step of their own.
+# Writing may reserve at most this share of a time limit, so that each --resume makes progress.
+MOST_WRITING_SHARE = 0.9
+LEAST_STRETCH = 2048  # A step covers at least this many pairs, if they are quick.
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,9 @@ NO_WRITING = WritingTime()
 
 @dataclass
 class FitFindings:
-    """All that a stopped fit needs to go on."""
+    """Everything that a stopped fit needs to resume."""
 
-    is_judged: Flags  # It has an entry for each pair.
+    is_judged: Flags  # One entry for each pair of eps_r and lambda_tf.
     intervals: list[list[Intervals]]  # Each measurement has a list.
     ranks: Floats  # It has an entry for each point.
 
@@ -107,7 +108,7 @@ class _Fitting:
         )
         self.autosave = Autosave(checkpoint, findings)
         self._started_s = self._deadline_s = math.inf
-        # So much time is kept for writing. It grows with what the search finds.
+        # The time that is reserved for writing. It grows with what the search finds.
         self._reserved_s = writing.point_s * len(findings.ranks)
         self._reserved_s += writing.interval_s * min(sum(map(len, own)) for own in findings.intervals)
         self._own_intervals: MuIntervals | None = None
@@ -160,7 +161,7 @@ class _Fitting:
             raise TimeIsUpError
 
     def _spread(self, pairs: list[range]) -> list[range]:
-        """Cuts and orders the pairs so that a stop leaves no side of the grid untouched."""
+        """Divides and orders the pairs so that even a stopped fit has points all over the grid."""
         length = max(self._grid.pair_count // STRETCHES, LEAST_STRETCH if self._is_quick else 1)
         stretches = [own[start : start + length] for own in pairs for start in range(0, len(own), length)]
         return spread_out(stretches)
@@ -182,7 +183,9 @@ class _Fitting:
             take(range(number, number + 1), np.array([rank]))
 
     def _intervals_of_each(self) -> list[Intervals]:
-        """A stop can come while a stretch is taken in, so only those of judged pairs count."""
+        """Gives the intervals of the judged pairs only, because a stop can come while a stretch is being
+        recorded.
+        """
         merged = [covered(own, 1) for own in self._findings.intervals]
         return [own[self._findings.is_judged[own["pair"]]] for own in merged]
 

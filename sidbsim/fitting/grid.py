@@ -1,4 +1,4 @@
-"""The points of a fit. All three parameters count as axes here, if need be with one value."""
+"""The points of a fit. Here all three parameters are axes, some perhaps with only one value."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,7 +12,9 @@ from sidbsim.model.physics import Floats
 
 
 class Grid(NamedTuple):
-    """A pair's number counts through eps_r first. A point's number counts through mu, and then the pairs."""
+    """A pair is one eps_r with one lambda_tf. eps_r varies fastest in the pairs' numbers, and mu in the
+    points' numbers.
+    """
 
     parameters: Parameters
     eps_r: Floats

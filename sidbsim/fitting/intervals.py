@@ -18,11 +18,12 @@ def intervals_of(pairs: NDArray[np.integer], low_ev: Floats, high_ev: Floats) ->
 
 
 def covered(groups: Sequence[Intervals], times: int) -> Intervals:
-    """Gives, in order, where at least so many intervals overlap. With 1, that is their union."""
+    """Gives, in order, the ranges that at least `times` intervals cover. For 1, that is their union."""
     intervals = np.concatenate([np.empty(0, INTERVAL), *groups])
     pairs, ends_ev = np.tile(intervals["pair"], 2), np.append(intervals["low_ev"], intervals["high_ev"])
     steps = np.repeat([1, -1], len(intervals))
-    order = np.lexsort((steps, ends_ev, pairs))  # One that ends comes first, as the intervals are open.
+    # At equal values an end sorts before a start, because the intervals are open.
+    order = np.lexsort((steps, ends_ev, pairs))
     depth, steps = steps[order].cumsum(), steps[order]
     starts, stops = order[(depth == times) & (steps > 0)], order[(depth == times - 1) & (steps < 0)]
     return intervals_of(pairs[starts], ends_ev[starts], ends_ev[stops])

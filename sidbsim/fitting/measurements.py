@@ -77,7 +77,10 @@ def check_together(measurements: Sequence[Measurement], parameters: Parameters) 
 
 
 def shared_parameters(measurements: Sequence[Measurement], overridden: Collection[str]) -> Parameters:
-    """Gives the layouts' own parameters. They must agree, but for those that an axis or a flag overrides."""
+    """Gives the layouts' own parameters.
+
+    They must agree, except for those that an axis or a flag overrides.
+    """
     first = measurements[0] if measurements else Measurement(Layout([]), "")
     for other in measurements[1:]:
         for field in dataclasses.fields(Parameters):

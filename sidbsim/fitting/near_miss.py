@@ -1,4 +1,4 @@
-"""If no point fits: the point that comes nearest, and the rules that rule it out."""
+"""Finds the point that comes closest if none fits, and the rules that it violates."""
 
 import functools
 import math
@@ -24,11 +24,12 @@ from sidbsim.running.resources import Resources
 SLACKS_EV = (0.01, 0.04, 0.16, 0.64, math.inf)
 MOST_BREACHES = 100
 RULES = {"loses": "would lose an electron", "gains": "would gain an electron", "hop": "an electron would hop"}
-_TIE_WEIGHT = 1e-6  # Of two points with the same worst miss, this prefers the one whose other miss is less.
+# Of two points with the same worst violation, this weight prefers the one whose other violation is smaller.
+_TIE_WEIGHT = 1e-6
 
 
 class Breach(NamedTuple):
-    """A rule of validity that a measured state misses.
+    """A rule of validity that a measured state violates.
 
     Attributes:
         measurement: the index of the measurement.
@@ -78,7 +79,7 @@ def find_near_miss(measurements: Sequence[Measurement], grid: Grid, resources: R
 
 
 def _misses_ev(block: Completions, mu: Floats) -> Floats:
-    """Gives the worst miss of each state at each mu."""
+    """Gives the worst violation of each state at each mu."""
     population_ev = np.maximum(block.low_ev[:, None] - mu, mu - block.high_ev[:, None]).clip(0)
     hop_ev = block.hop_miss_ev[:, None]
     return np.asarray(np.maximum(population_ev, hop_ev) + _TIE_WEIGHT * np.minimum(population_ev, hop_ev))
@@ -87,7 +88,10 @@ def _misses_ev(block: Completions, mu: Floats) -> Floats:
 def _nearest_point(
     measurements: Sequence[Measurement], grid: Grid, slack_ev: float, pairs: range, seconds: float
 ) -> tuple[int, tuple[float, int]]:
-    """A step for `work_through`. It gives the least miss, if that is within the slack, and its point."""
+    """A step for `work_through`.
+
+    It gives the smallest violation and its point, if that is within the slack.
+    """
     until_s, reached, nearest = time.perf_counter() + seconds, pairs.start, (math.inf, 0)
     span_ev, most_rows = (grid.mu[0], grid.mu[-1]), max(1, BLOCK_ENTRIES // len(grid.mu))
     for stretch, eps_r, lambda_tf in grid.stretches(pairs, pairs_a_stretch(measurements)):
@@ -129,7 +133,7 @@ def _explained(measurements: Sequence[Measurement], parameters: Parameters, slac
 
 def _nearest_state(completer: Completer, parameters: Parameters, slack_ev: float) -> tuple[Charges, Floats]:
     mu, nearest = np.array([parameters.mu]), []
-    # A state that lay just within the slack must not be lost to a sum in another order.
+    # Widen the slack a little, so that rounding cannot lose a state that lay just within it.
     for block in completer.completions(np.array([parameters.eps_r]), slack_ev + TOLERANCE_EV, (mu[0], mu[0])):
         if len(misses_ev := _misses_ev(block, mu)[:, 0]):
             row = misses_ev.argmin()
@@ -140,7 +144,10 @@ def _nearest_state(completer: Completer, parameters: Parameters, slack_ev: float
 def _rules(
     charges: Charges, potentials_v: Floats, couplings: Floats, mu: float
 ) -> Iterator[tuple[str, Floats]]:
-    """Yields by how much each dot, or each ordered pair of dots, misses a rule. A kept rule has 0 or less."""
+    """Yields by how much each dot, or each ordered pair of dots, violates a rule.
+
+    A rule that holds gives 0 or less.
+    """
     yield "gains", potentials_v + LOW_OFFSETS_EV[charges + 1] - mu
     yield "loses", mu - potentials_v - HIGH_OFFSETS_EV[charges + 1]
     gains_ev = potentials_v - potentials_v[:, None] + couplings

@@ -17,9 +17,9 @@ from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
-MOST_STATES = 1024  # A state that is not among so many lowest gets no rank.
+MOST_STATES = 1024  # A state gets a rank only if it is among this many lowest states.
 TOO_HIGH, UNDECIDED = math.inf, math.nan
-TRIAL_S = 0.5  # A point that takes longer waits for the end, and then gets all cores.
+TRIAL_S = 0.5  # A point that takes longer is postponed to the end, and then gets all cores.
 _EVER_MORE_STATES = [SearchOptions(top=top, max_states=MOST_STATES) for top in (1, 32, MOST_STATES)]
 
 
@@ -29,7 +29,10 @@ class _ReadDots:
         self._charges = read_charges(measurement)[self._dots].tolist()
 
     def rank_among(self, charges: Charges, energies_ev: Floats) -> float:
-        """Of the ascending states that agree with what was read, the lowest counts."""
+        """Gives the rank of the lowest state that agrees with the measurement.
+
+        The energies must be ascending.
+        """
         states = charges[:MOST_STATES].take(self._dots, axis=1).tolist()
         if self._charges not in states:
             return TOO_HIGH
@@ -64,7 +67,7 @@ class Ranker:
 
     def _rank_of(self, index: int, parameters: Parameters, resources: Resources) -> float:
         layout, read = self._layouts[index], self._read[index]
-        # A gate's whole list takes less time than setting up a search for its lowest states.
+        # Listing all of a gate's states takes less time than setting up a search for its lowest ones.
         if native.available() and (listed := dot_search.try_listing(layout, parameters)):
             return read.rank_among(*listed[:2])
         for options in _EVER_MORE_STATES:

@@ -1,4 +1,4 @@
-"""What a fit has found."""
+"""The report of `fit`."""
 
 import functools
 from dataclasses import dataclass
@@ -24,12 +24,14 @@ class Fit:
         measurements: each has its `layout` and its `charges`.
         parameters: the values that are not swept, and the eps_r and lambda_tf of `mu_intervals_ev`.
         valid: True where every measurement is valid, for some charges of its unread dots.
-        rank: how many levels of energy lie below the measured state, so 0 for a ground state. Of several
-            measurements, the highest. It is NaN where they are not valid, or where it is not known.
+        rank: how many levels of energy lie below the measured state, so 0 for a ground state. With several
+            measurements it is the highest of their ranks. It is NaN where they are not valid, or where it is
+            not known.
         valid_counts: how many of the measurements are valid.
-        judged: False where a stop came first.
-        mu_intervals_ev: all are valid just if mu lies strictly within one of these. An end may be infinite.
-            Only unread dots can make it more than one. It is None if a stop came first.
+        judged: False at points that a stopped fit did not reach.
+        mu_intervals_ev: all measurements are valid exactly if mu lies strictly within one of these. An end
+            may be infinite. Only unread dots can make it more than one. It is None if the fit was stopped too
+            early.
         nearest: if no point fits, the `parameters` that come nearest, and the `breaches` of rules there.
         complete: False if it was stopped.
     """
@@ -47,7 +49,7 @@ class Fit:
     warnings: tuple[str, ...]
     timing_s: dict[str, float]
     _intervals: Intervals
-    _fingerprint: str | None = None  # The command gives one to a finished fit.
+    _fingerprint: str | None = None  # The command sets this once the fit has finished.
 
     def __repr__(self) -> str:
         points = f"valid at {self.valid.sum():,} of {self.valid.size:,} points"

@@ -8,8 +8,9 @@ from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.intervals import Intervals, covered, intervals_of
 from sidbsim.fitting.measurements import UNREAD, Measurement
 
-QUICK_ENTRIES = 1 << 20  # With no more work for one pair, a step cannot delay a stop.
-GROWTH = 2  # An unread dot multiplies the work by about so much, as most completions are dropped early.
+QUICK_ENTRIES = 1 << 20  # Up to this much work for one pair, a step is too short to delay a stop.
+# An unread dot multiplies the work by about this factor, because most completions are dropped early.
+GROWTH = 2
 
 
 def _entries_a_pair(measurements: Sequence[Measurement]) -> int:

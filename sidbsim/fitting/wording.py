@@ -26,7 +26,7 @@ def describe_outcome(fit: Fit) -> str:
 
 
 def describe_ranges(fit: Fit, chosen: Flags) -> str:
-    """Gives the extent of these points along each axis, but for those with only one value."""
+    """Gives the range of these points along each axis that has more than one value."""
     spans = []
     for (name, values), indices in zip(fit.axes.items(), np.nonzero(chosen), strict=True):
         ends = dict.fromkeys(f"{values[index]:g}" for index in (indices.min(), indices.max()))

@@ -146,7 +146,7 @@ def _with_setting(naming: "Naming", word: str, value: str) -> "Naming":
 
 
 def _names_in(comments: list[str]) -> tuple[str, ...]:
-    """Comments name the pins if each pin has one word that no other has, as `circuit` writes them."""
+    """The comments are names if each pin has a different single word, as `circuit` writes them."""
     are_names = all(len(comment.split()) == 1 for comment in comments) and len(set(comments)) == len(comments)
     return tuple(comments) if are_names else ()
 

@@ -110,7 +110,7 @@ def _changed_rows(rows: list[dict[str, str]]) -> Iterator[str]:
 
 
 def json_records(data: bytes, name: str) -> list[Any] | None:
-    """Gives None if the data is not JSON. A list of records counts as those."""
+    """Gives the records, or None if the data is not JSON. A JSON list is taken as a list of records."""
     if data.startswith(b"PK") or files.first_character(data) in ("<", ""):
         return None
     if not json_input.looks_like_json(text := files.decode(data)):

@@ -27,8 +27,8 @@ class Details:
     temperature: float | None = None  # Boltzmann probabilities are given at this temperature in K.
     potentials: bool = False
     state: int = 1  # This state is drawn, and its potentials are given.
-    show: int | None = None  # The table has so many states.
-    rows: str | None = None  # A row of CSV stands for one of the "states" or "files".
+    show: int | None = None  # The number of states in the table.
+    rows: str | None = None  # Whether a CSV has a row for each of the "states" or each of the "files".
 
     def with_those_stored_in(self, result: Result) -> "Details":
         """A stored result keeps its probabilities and its potentials, unless others are asked for."""
@@ -52,7 +52,7 @@ class Form(NamedTuple):
     for_spreadsheet: bool = False
     has_pins: bool = False  # A pins file goes beside each design that is written.
     details: Details = Details()
-    columns: tuple[str, ...] = ()  # All rows of a batch's CSV have these, whatever one report holds.
+    columns: tuple[str, ...] = ()  # The columns of a batch's CSV, which are the same for every report.
 
     @property
     def has_one_line_a_job(self) -> bool:
@@ -97,7 +97,7 @@ def render(result: Result, form: Form, fingerprint: str | None = None) -> bytes:
 
 
 def surprises(result: Result, format: str) -> list[str]:
-    """Tells what to warn of when this result is written in this format."""
+    """Gives the warnings that apply when this result is written in this format."""
     if format != "job":
         return []
     from sidbsim.formats.siqad import job_archive

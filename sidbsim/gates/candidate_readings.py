@@ -19,7 +19,7 @@ EACH_S = 5.0
 
 class Candidates(NamedTuple):
     layout: Layout
-    tables: dict[Reading, Table | None]  # A table is None where it could not be had in time.
+    tables: dict[Reading, Table | None]  # A table is None if it was not computed in time.
     error: UnclearPinsError
     complete: bool
     free_energy: bool

@@ -21,7 +21,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import unsearched
 
 NOT_COMPARED = "function not compared"  # Without an expected table, any function counts as operational.
-WINDOWS_S = 20.0  # All of a circuit's windows get so long, unless there is a time limit.
+WINDOWS_S = 20.0  # Without a time limit, all energy windows of a circuit together get this long.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -111,7 +111,7 @@ def _unreached(gate: Gate, patterns: list[Pattern], search: SearchOptions) -> di
 
 
 def failing_first(report: GateReport, most: int) -> list[PatternReport]:
-    """Gives at most so many patterns, in their order. Of too many, the failing ones are chosen first."""
+    """Gives at most `most` patterns, in their order. If there are more, the failing ones are preferred."""
     chosen = sorted(report.patterns, key=lambda pattern: not pattern.failure)[:most]
     return sorted(chosen, key=lambda pattern: pattern.inputs)
 

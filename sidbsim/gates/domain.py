@@ -26,7 +26,8 @@ from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.resources import Resources
 
 METHODS = ("grid", "random", "flood")
-# The C core judges neighbours along mu together, twice as fast. So a large grid keeps runs of them.
+# The C core judges neighbouring values of mu together, twice as fast. So a large grid is visited in runs
+# along mu.
 MU_RUN_LENGTH, FEW_POINTS = 32, 4096
 
 
@@ -53,7 +54,7 @@ class Domain(ReportOnGate):
 
     Attributes:
         operational: True where the gate was simulated and works.
-        simulated: False where sampling or a time limit passed the point over.
+        simulated: False where sampling or a time limit skipped the point.
         critical_temperature_k: 0 where the gate fails, NaN where not simulated; None unless asked for.
         complete: False if a time limit cut the method short.
     """
@@ -136,7 +137,10 @@ def _points(
     run_length: int,
     numbers: range,
 ) -> Variants:
-    """Without a wave, it is the whole grid. Each worker works that order out, so that it need not travel."""
+    """Gives the points with these numbers.
+
+    Without a `wave`, the numbers refer to the whole grid, whose order each worker computes itself.
+    """
     shape = tuple(len(values) for values in axes.values())
     indices = (coarse_to_fine(shape, run_length) if wave is None else wave)[numbers.start : numbers.stop]
     points = np.tile([getattr(parameters, name) for name in AXES], (len(indices), 1))

@@ -1,4 +1,6 @@
-"""The function that a gate is expected to compute, and how its inputs and outputs meet the gate's pins."""
+"""The function that a gate is expected to compute, and how its inputs and outputs are matched to the gate's
+pins.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,7 +34,7 @@ Expectation = str | Sequence[str] | NamedFunction
 
 
 def parse_expectation(expect: Expectation, input_count: int = 2) -> NamedFunction:
-    """A name such as `and` gives the function of so many inputs."""
+    """A name such as `and` gives the function with `input_count` inputs."""
     if isinstance(expect, NamedFunction):
         return expect
     text = (expect if isinstance(expect, str) else ",".join(expect)).strip()
@@ -52,9 +54,13 @@ def parse_expectation(expect: Expectation, input_count: int = 2) -> NamedFunctio
 
 
 def pin_counts(expect: Expectation) -> PinCounts:
-    """Only the shape of an expected table may bear on the pins, and never its values."""
+    """Gives the numbers of inputs and outputs.
+
+    Only these may influence the pins, never the table's values.
+    """
     table = parse_expectation(expect).table
-    if parse_expectation(expect, input_count=3).table != table:  # `and` fits any number from two on.
+    # `and` fits any number of inputs from two up.
+    if parse_expectation(expect, input_count=3).table != table:
         return PinCounts(range(2, MAX_INPUTS + 1), len(table))
     input_count = len(table[0]).bit_length() - 1
     return PinCounts(range(input_count, input_count + 1), len(table))
@@ -86,7 +92,10 @@ def expected_table(
 
 
 def _matched_by_position(kind: str, own_names: Sequence[str], pin_names: Sequence[str]) -> list[str]:
-    """Gives a warning if the pins have other names. A name that would land on another pin is refused."""
+    """Gives a warning if the pins have other names.
+
+    Refuses if a name belongs to a pin at another position.
+    """
     if not all(pin_names):
         return []
     pairs = [(own, pin) for own, pin in zip(own_names, pin_names, strict=True) if own and own != pin]

@@ -13,7 +13,7 @@ BINDING = {"|": 1, "^": 2, "&": 3, NOT: 4}  # This is the order of Verilog, C an
 _NAME = r"[^\W\d]\w*(?:\[\d+\])?"
 _TOKEN = re.compile(rf"{_NAME}|\d\w*|&&|\|\||==|\S")
 _LOGIC_SUFFIXES = (".v", ".sv", ".blif", ".aig", ".aag", ".fgl")
-_SHOWN_CHARACTERS = 30  # An error shows so many on each side of its place.
+_SHOWN_CHARACTERS = 30  # An error shows this many characters on each side of the fault.
 _OTHER_SPELLINGS = {
     **dict.fromkeys(("&&", "*", "·", "∧", "and"), "&"),
     **dict.fromkeys(("||", "∨", "or"), "|"),  # noqa: RUF001
@@ -44,7 +44,7 @@ def is_a_formula(text: str) -> bool:
 
 
 def names_a_file(argument: str) -> bool:
-    """No formula has a point or a slash."""
+    """A formula never contains a dot or a slash, so an argument with one is a path."""
     is_a_path = re.search(r"[./\\]", argument) and not re.search(r"[&|^=]", argument)
     return bool(is_a_path) or argument.lower().endswith(_LOGIC_SUFFIXES)
 
@@ -90,7 +90,7 @@ def names_in(texts: Iterable[str]) -> set[str]:
 
 
 def _unused_name(name: str, taken: set[str]) -> str:
-    """An output without a name gets one that no formula uses, since that would be an input."""
+    """Names an unnamed output. The name must be in no formula, where it would mean an input."""
     while name in taken:
         name += "_"
     return name

@@ -1,4 +1,4 @@
-"""A gate as every question sees it: its layout, its pins, and what it should do."""
+"""A gate as every command sees it: its layout, its pins, and what it should compute."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ GATE_BASE = 2  # The published figures use this base.
 
 
 class _UnlessDesigned(str):
-    """A default that gives way to what a gate was designed for."""
+    """A default value that is overridden by the setting that a gate was designed for."""
 
 
 def gate_parameters(layout: Layout) -> Parameters:
@@ -33,7 +33,7 @@ def gate_parameters(layout: Layout) -> Parameters:
 
 @dataclass(frozen=True)
 class GateOptions:
-    """`check_gate` describes these options. Each default stands here, for the flags and the API alike."""
+    """`check_gate` describes these options. The flags and the API both take their defaults from here."""
 
     expect: Expectation | None = None
     encoding: str = _UnlessDesigned("distance")
@@ -44,7 +44,8 @@ class GateOptions:
     link_distance: float | None = None
     as_drawn: bool = False
     pins: Naming | None = None  # These were read from a file.
-    uses_stored_function: bool = True  # Without `expect`, the gate is held to the function that it stores.
+    # Without `expect`, the gate is compared with the function that it stores.
+    uses_stored_function: bool = True
     is_encoding_given: bool = dataclasses.field(init=False)
 
     def __post_init__(self) -> None:
@@ -59,7 +60,7 @@ class GateOptions:
         return not (self.pins or (self.input_pins and self.output_pins))
 
     def naming(self, beside: Naming | None) -> Naming:
-        """Flags override a named file, which replaces the one that lies `beside` the design."""
+        """Flags override a named pins file, which in turn replaces the one `beside` the design."""
         given = {
             name: getattr(self, name)
             for name in ("input_pins", "output_pins", "pair_distance", "link_distance")
@@ -79,9 +80,9 @@ class Gate:
     encoding: str
     reject_kinks: bool
     warnings: tuple[str, ...]
-    added_perturbers: tuple[Site, ...]  # `layout` has them, though the design did not.
+    added_perturbers: tuple[Site, ...]  # These dots are in `layout`, but not in the design file.
     inner_wires: tuple[tuple[Bit, ...], ...]
-    naming: Naming  # It names all that it takes to get these pins and wires again.
+    naming: Naming  # Everything that is needed to get these pins and wires again.
     expected_from: str | None = None  # It names the file that stores `expected`, if the user gave none.
     as_drawn: bool = False
     document: bytes | None = None  # This is the design's file, which lacks the added perturbers.

@@ -48,7 +48,7 @@ def _hints(gate: Gate, report: GateReport, resources: Resources) -> Iterator[str
 
 
 def _has_guessed_wires(gate: Gate) -> bool:
-    """Tags, `logic` lines and a link distance each tell a wire from the body."""
+    """Wires are guessed unless tags, `logic` lines or a link distance separate them from the body."""
     return gate.naming.link_distance is None and not gate.naming.logic
 
 

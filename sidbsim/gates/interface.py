@@ -17,7 +17,7 @@ OWN_NOTE = "the design's own note"
 
 
 def directed_pins(layout: Layout, stored: Naming) -> list[Pin]:
-    """Gives the pins whose second site is known to mean 1. Of two for the same dots, the later one counts."""
+    """Gives the pins whose second site is known to mean 1. If two have the same dots, the later one wins."""
     designed = layout._designed_for
     interface = designed.interface if designed else None
     pins = [*interface.inputs, *interface.outputs] if interface else []
@@ -45,7 +45,7 @@ def stored_function(
     """Gives the stored truth table for these pins, where it is stored, and warnings."""
     own = layout._designed_for.interface if layout._designed_for else None
     source, warnings = OWN_NOTE, list[str]()
-    # A layout that was just made still has its input's pins file, which may expect another function.
+    # A layout that was just made is still linked to its input's pins file, which may expect another function.
     is_just_made = own and own.expected and layout.document is None
     if stored.expect and not is_just_made:
         own, source = _interface_of(stored, reading), str(stored.file)
@@ -66,7 +66,7 @@ def stored_function(
 
 
 def _interface_of(stored: Naming, reading: Reading) -> Interface:
-    """A pins file that names none of a kind speaks of those in use."""
+    """If a pins file lists no inputs, or no outputs, its names and function refer to those in use."""
     inputs, outputs = _pins(stored.input_pins) or reading.inputs, _pins(stored.output_pins) or reading.outputs
     return Interface(inputs, outputs, stored.input_names, stored.output_names)
 
@@ -76,7 +76,7 @@ def _pins(named: NamedPins | None) -> tuple[Pin, ...]:
 
 
 def _places_of(pins: Sequence[Pin], others: Sequence[Pin]) -> list[int]:
-    """Gives the place of each pin among the others, or no places if one is missing there."""
+    """Gives the index of each pin among the others, or nothing if any pin is missing there."""
     place_of = {frozenset(pin): place for place, pin in enumerate(others)}
     places = [place_of.get(frozenset(pin)) for pin in pins]
     return [] if None in places else [place for place in places if place is not None]

@@ -12,8 +12,8 @@ from sidbsim.gates.pattern_states import PatternSearch
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.spec import GateSpec, spec_of
 
-# Listing all states beats the spanning search while it takes no more nodes. Variants that share a table of
-# candidates gain more from it than those that share a SIMD batch.
+# Listing all states beats the spanning search up to this many nodes. The limit is higher for variants that
+# share a table of candidates than for those that share a SIMD batch.
 NODES_FOR_BATCHES, NODES_FOR_TABLES = 128, 400
 SURVEY_PATIENCE = 4  # A spanning search without a guess needs several times the rounds.
 

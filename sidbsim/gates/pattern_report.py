@@ -47,10 +47,12 @@ class PatternReport:
     critical_temperature_k: float | None = None
     gap_ev: float | None = None
     critical_temperature_bounds_k: tuple[float, float] | None = None
-    gap_at_least_ev: float | None = None  # The search ended at this height before it met a bad state.
+    # The search covered this much energy above the ground state without finding a bad state.
+    gap_at_least_ev: float | None = None
     note: str | None = None
     lost_at: tuple[Loss, ...] = ()
-    first_right_ev: float | None = None  # If a ground state is bad, the lowest good state lies so far up.
+    # If a ground state is bad, the lowest good state lies this far above it.
+    first_right_ev: float | None = None
 
 
 def _passes_the_positive_level(result: Result) -> bool:

@@ -23,7 +23,7 @@ _GAVE_UP = -1
 
 
 class GroundStates(NamedTuple):
-    """They come in no order, and have only the dots that are present in their pattern."""
+    """The states are in no particular order, and have only the dots that are present in their pattern."""
 
     states: SliceResult
     may_be_positive: bool
@@ -94,7 +94,10 @@ def _try_together(
     take: Callable[[Pattern, Result], None],
     resources: Resources,
 ) -> list[Pattern]:
-    """Gives the patterns that are left. It ends once the search has given up on more than it has solved."""
+    """Tries the patterns in the core, and gives those that remain.
+
+    It stops once more have been given up than solved.
+    """
     solved: set[int] = set()
     given_up: set[int] = set()
 

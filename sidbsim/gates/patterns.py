@@ -13,11 +13,11 @@ from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Charges, Flags
 
-FEW_PATTERNS = 16  # More can take long together, even if each is quick.
+FEW_PATTERNS = 16  # More patterns than this can take long together, even if each is quick.
 
 
 def agreed(values: Sequence[str]) -> str:
-    """Gives the one value that they all have."""
+    """Gives the value that they all share, or "?" if they differ."""
     return values[0] if len(set(values)) == 1 else UNREADABLE
 
 

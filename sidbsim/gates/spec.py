@@ -14,8 +14,8 @@ from sidbsim.gates.temperature import SCALE, TemperatureScale
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.physics import Flags
 
-MOST_NODES = 4000  # Beyond these, the spanning search is quicker.
-MOST_ROUNDS = 500  # So many rounds of the spanning search take about as long as one `check`.
+MOST_NODES = 4000  # Beyond this many nodes, the spanning search is quicker.
+MOST_ROUNDS = 500  # This many rounds of the spanning search take about as long as one `check`.
 MOST_CORE_DOTS = 1000  # With more, each thread's spanning search could take over 100 MB.
 # A verdict is a row of these columns, and its status is one of the three below.
 STATUS, TEMPERATURE_K, GAP_EV = VERDICT_COLUMNS = range(3)
@@ -49,7 +49,7 @@ def fits_the_core(gate: Gate, added_dots: int = 0) -> bool:
 
 
 def has_quick_verdicts(gate: Gate, added_dots: int = 0) -> bool:
-    """Tells whether no single verdict is long enough to delay a stop."""
+    """Tells whether each single verdict is too quick to delay a stop."""
     is_small = len(gate.layout) + added_dots <= MAX_GATE_DOTS and 1 << len(gate.pins.inputs) <= FEW_PATTERNS
     return is_small and fits_the_core(gate, added_dots)
 

@@ -10,7 +10,9 @@ from sidbsim.model.physics import BOLTZMANN_EV_PER_K, TOLERANCE_EV, Flags, Float
 
 
 class TemperatureScale(NamedTuple):
-    """The temperature is the first step at which the bad share is passed, and at most the last step."""
+    """The critical temperature is the first step at which the bad states exceed their share, but at most the
+    last step.
+    """
 
     bad_share: float
     boltzmann_ev_per_k: float

@@ -1,4 +1,4 @@
-"""Truth tables: one string an output, whose p-th character is the value for input pattern p."""
+"""Truth tables. Each output has a string, whose p-th character is the value for input pattern p."""
 
 import itertools
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ Table = tuple[str, ...]
 
 
 def named_tables(input_count: int) -> dict[str, Table]:
-    """`and` and its like exist for any number of inputs from two on."""
+    """`and`, `or` and similar names exist for any number of inputs from two up."""
     ones = [pattern.bit_count() for pattern in range(1 << max(2, input_count))]
     tables: dict[str, Table] = {}
     for name, opposite, values in (
@@ -58,7 +58,9 @@ def describe_table(table: Table) -> str:
 
 
 def with_inputs_at(bits: str, places: Sequence[int], input_count: int) -> str:
-    """Gives the same function of so many inputs, of which the one at places[k] is its own input k.
+    """Extends a function to `input_count` inputs.
+
+    Its own input k becomes the input at places[k].
 
     >>> with_inputs_at("0010", [1, 0], 2), with_inputs_at("01", [0], 2)
     ('0100', '0011')

@@ -35,14 +35,15 @@ from sidbsim.model.physics import Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 
-TRIAL_S = 0.5  # A variant that takes longer waits for the end, and then gets all cores.
+TRIAL_S = 0.5  # A variant that takes longer is postponed to the end, and then gets all cores.
 STEP_VARIANTS = 512
-STEP_SHIFTED_VARIANTS = 2048  # Variants that differ only in their potentials are quicker.
+# Variants that differ only in their potentials are quicker, so a step takes more of them.
+STEP_SHIFTED_VARIANTS = 2048
 _LEAST_STEP_S = 0.02  # A shorter step would throw away most of the arrays that were made for it.
 
 
 class Variants(NamedTuple):
-    """Each field has a row for each variant, or is None if they are all as the gate is."""
+    """Each field has a row for each variant, or is None if no variant differs from the gate in it."""
 
     materials: Floats | None = None  # A row is eps_r, lambda_tf and mu.
     sites: Sites | None = None  # A row has the site of each dot, in the gate's order.
@@ -72,7 +73,7 @@ class VariantJudge:
 
     @functools.cached_property
     def _spec(self) -> GateSpec | None:
-        """The first step makes it, under the time limit, as that takes long for many patterns."""
+        """This is built in the first step, under the time limit, because it takes long for many patterns."""
         if not fits_the_core(self._gate):
             return None
         spec = tuned_spec(self._gate, self._wants_temperature, self._only_shifts)

@@ -61,7 +61,7 @@ def _next_window_ev(results: list[Result], last_ev: float) -> float:
 
 
 class _Least(NamedTuple):
-    """The gate's temperature and gap are at most these."""
+    """Upper bounds on the gate's critical temperature and gap."""
 
     temperature_k: float = math.inf
     gap_ev: float = math.inf

@@ -1,4 +1,4 @@
-"""What a result keeps of a gate, if it is that of one input pattern."""
+"""The pins and inputs that a result keeps, if it simulates one input pattern of a gate."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from sidbsim.model.physics import Charges
 
 PIN_SOURCES = ("tags", "named", "inferred")
 UNREADABLE = "?"
-# A key has the charges of the dot that is negative for a 0, and of that for a 1.
+# A key has the charges of a pair's two dots: first the one that is negative for a 0, and then the other.
 VALUE_OF_CHARGES = {(-1, 0): "0", (0, -1): "1"}
 
 

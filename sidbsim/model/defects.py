@@ -16,7 +16,7 @@ from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site
 
 DEFECT_CHARGES = WHOLE, PER_SITE = "whole", "per-site"
-ON_A_DEFECT_NM = 0.05  # A defect without sites of its own takes up a site that is this near.
+ON_A_DEFECT_NM = 0.05  # A defect that lists no sites occupies a site within this distance.
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,10 @@ class Defect:
             object.__setattr__(self, name, check(f"A defect's {name}", getattr(self, name)))
 
     def _is_plainly_right(self) -> bool:
-        """A surface has tens of thousands of defects, and the full check takes several times as long."""
+        """A fast test for the usual case.
+
+        A surface has tens of thousands of defects, and the full check is several times slower.
+        """
         x, y, z, charge, eps_r, tf = self.x_nm, self.y_nm, self.z_nm, self.charge, self.eps_r, self.lambda_tf
         are_floats = type(x) is type(y) is type(z) is type(charge) is type(eps_r) is type(tf) is float
         return are_floats and math.isfinite(x + y + z + charge + eps_r + tf) and eps_r > 0 and tf > 0
@@ -82,7 +85,7 @@ def split_by_site(defect: Defect, lattice: Lattice, charge: float) -> list[Defec
 
 
 class DefectColumns(NamedTuple):
-    """Each number of `Defect`, for many at once."""
+    """The numeric fields of `Defect`, as arrays for many defects."""
 
     x_nm: NDArray[np.float64]
     y_nm: NDArray[np.float64]
@@ -93,7 +96,7 @@ class DefectColumns(NamedTuple):
 
 
 class Defects(tuple[Defect, ...]):
-    """A layout's defects. Layouts that are made from it share them, and what has been worked out for them."""
+    """A layout's defects. Layouts derived from it share this object, and so share its cached values."""
 
     is_per_site = False  # If set, a file's defects were split, with the whole charge on each of their sites.
 
@@ -120,7 +123,7 @@ class Defects(tuple[Defect, ...]):
         return self._points[lattice]
 
     def by_site(self, lattice: Lattice) -> dict[Site, Defect]:
-        """Gives each site on which no dot can be made, with the defect that takes it up."""
+        """Maps each site on which no dot can be made to the defect that occupies it."""
         if lattice not in self._by_site:
             nearest = zip(self.sites_under(lattice, ON_A_DEFECT_NM), self, strict=True)
             taken = {site: defect for site, defect in nearest if site and (defect.charge or not defect.sites)}
@@ -128,7 +131,7 @@ class Defects(tuple[Defect, ...]):
         return self._by_site[lattice]
 
     def sites_under(self, lattice: Lattice, within_nm: float) -> list[Site | None]:
-        """Gives for each defect the site that lies this near to its charge, if there is one."""
+        """Gives for each defect the site within `within_nm` of its charge, if there is one."""
         columns, (ax, ay), (bx, by) = self.columns, lattice.a1, lattice.a2
         sites: list[Site | None] = [None] * len(self)
         for l, (offset_x, offset_y) in reversed(list(enumerate(lattice.basis))):

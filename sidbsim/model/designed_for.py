@@ -1,4 +1,4 @@
-"""What a gate that `design`, `repair` or `circuit` made knows about how it must be read."""
+"""The settings that a gate made by `design`, `repair` or `circuit` must be read with."""
 
 from typing import Annotated, NamedTuple
 
@@ -19,7 +19,7 @@ class Interface(NamedTuple):
 
 
 def checked_interface(stored: Interface) -> Interface:
-    """Refuses one that was damaged in its file."""
+    """Refuses an interface that was damaged in its file."""
     inputs, outputs, input_names, output_names, table = stored
     has_pins = {len(pin) for pin in inputs} in ({1}, {2}, {1, 2}) and {len(pin) for pin in outputs} == {2}
     names_fit = len(input_names) in (0, len(inputs)) and len(output_names) in (0, len(outputs))
@@ -38,7 +38,8 @@ class DesignedFor(NamedTuple):
     base: Annotated[int, one_of((2, 3))]
     encoding: str
     as_drawn: bool
-    regular_wires: bool  # Its skeleton had no tags, so its own tags do not change how wires are found.
+    # If set, the skeleton had no tags. Wires are then found by regularity, though the design has tags.
+    regular_wires: bool
     interface: Interface | None = None  # Files up to release 0.3.0 have none.
     pin_order: tuple[Site, ...] = ()  # A circuit of release 0.3.0 has one dot of each pin here, in order.
     # JSON needs no such setting, since it stores the defects as they were split.
@@ -49,7 +50,7 @@ class DesignedFor(NamedTuple):
 
 
 class PinKnowledge(NamedTuple):
-    """All that tells the order and the meaning of a layout's pins, besides its tags."""
+    """Everything besides the tags that gives the order and the meaning of a layout's pins."""
 
     designed_for: DesignedFor | None
     design_file: str | None  # A pins file may lie beside this one.
@@ -63,13 +64,13 @@ class KnownDots(tuple[Site, ...]):
 
 
 class KnownTags(dict[Site, str]):
-    """A layout's tags, which pass on what `KnownDots` do."""
+    """A layout's tags. Like `KnownDots`, they pass on the order and the meaning of the pins."""
 
     knowledge: PinKnowledge
 
 
 def knowledge_in(dots: object, tags: object) -> PinKnowledge | None:
-    """Tags of the caller's own describe other pins, so then the dots pass on nothing."""
+    """If the caller gives new tags, those describe other pins, so the dots' knowledge is ignored."""
     if isinstance(tags, KnownTags):
         return tags.knowledge
     return dots.knowledge if isinstance(dots, KnownDots) and (not tags or tags == dots.tags) else None

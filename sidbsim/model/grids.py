@@ -23,7 +23,8 @@ DEFAULT_AXES = {
 }
 AXES = tuple(DEFAULT_AXES)
 MAX_POINTS = 5_000_000
-STRETCHES = 64  # Work on a grid is cut into so many, so that a stop leaves no side of it untouched.
+# Work on a grid is divided into this many stretches, so that a stopped run has points all over it.
+STRETCHES = 64
 
 
 def checked_axes(given: Mapping[str, Sequence[float]] | None) -> dict[str, Floats]:
@@ -46,13 +47,13 @@ def checked_axes(given: Mapping[str, Sequence[float]] | None) -> dict[str, Float
 
 
 def slips_on(axes: Mapping[str, Floats], parameters: Parameters) -> tuple[str, ...]:
-    """Gives the likely slips of unit or sign, judged in the middle of the grid."""
+    """Gives warnings for likely mistakes of unit or sign, judged at the middle of the grid."""
     middle = {name: float(np.median(values)) for name, values in axes.items()}
     return likely_slips(dataclasses.replace(parameters, **middle))  # type: ignore[arg-type]
 
 
 def drawing_order(axes: Mapping[str, Floats]) -> list[int]:
-    """Gives the order in which the axes are drawn. It is their own, but those with one value go last."""
+    """Gives the order in which the axes are drawn. Axes with only one value go last."""
     lengths = [len(values) for values in axes.values()]
     return sorted(range(len(axes)), key=lambda index: lengths[index] == 1)
 
@@ -66,7 +67,7 @@ def spread_out(stretches: Sequence[T]) -> list[T]:
 
 @functools.lru_cache(maxsize=1)
 def coarse_to_fine(shape: tuple[int, ...], run_length: int = 1) -> NDArray[np.intp]:
-    """Gives the points' flat indices, each halving of the step after the one before.
+    """Gives the points' flat indices, first on a coarse grid and then with the step halved again and again.
 
     Along the last axis, `run_length` neighbours stay together.
     """

@@ -64,7 +64,7 @@ class Lattice:
         return n, m, l
 
     def sites(self, dots: Iterable[Any]) -> list[Site]:
-        """Checks each site as `site` does, with a quick way for those that are plainly right."""
+        """Checks each site as `site` does, with a fast path for the usual case."""
         most, count = MAX_COORDINATE, len(self.basis)
         return [
             dot
@@ -91,7 +91,7 @@ class Lattice:
         return np.split(np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM), [2])
 
     def positions_am(self, sites: Sequence[Site]) -> NDArray[np.float64]:
-        if len(sites) < 100:  # The gates of a library share few sites.
+        if len(sites) < 100:  # Use the cache, because the gates of a library share a small set of sites.
             return np.frombuffer(b"".join(map(self._packed_am, sites))).reshape(-1, 2)
         return self.places_am(np.array(sites, np.int64))
 
@@ -113,7 +113,7 @@ class Lattice:
         """Gives the positions for an array whose last axis is (n, m, l)."""
         cell_am, basis_am = self._vectors_am
         places: NDArray[np.float64] = basis_am.take(sites[..., 2], axis=0)
-        for axis in (0, 1):  # A product of matrices would wake threads, which then spin on our cores.
+        for axis in (0, 1):  # A matrix product would wake the threads of BLAS, which then spin on our cores.
             places[..., axis] += sites[..., 0] * cell_am[0, axis] + sites[..., 1] * cell_am[1, axis]
         return places
 

@@ -21,7 +21,7 @@ MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
 MAX_GATE_DOTS = 64
 MAX_DEFECTS = 100_000
-_NAMED_SITES = 6  # A warning names no more.
+_NAMED_SITES = 6  # A warning names at most this many sites.
 ENCODINGS = ("distance", "absence")  # An input of 0 keeps the far dot of its pair, or neither dot.
 # A gate is read with these distances: between the dots of a pair, and between the pairs of a wire.
 PAIR_NM = (0.75, 1.5)
@@ -30,13 +30,13 @@ LONG_LINK_NM = 3.0  # Published three-input gates reach this.
 
 
 class Origin(NamedTuple):
-    """Where a layout is from, if the stored report that it belongs to does not hold it."""
+    """The source of a layout, if its stored report does not contain it."""
 
     note: str
     is_whole: bool  # Otherwise it has only the dots that the report names.
 
 
-dot_order = operator.itemgetter(1, 2, 0)  # (n, m, l) sorts by (m, l, n).
+dot_order = operator.itemgetter(1, 2, 0)  # Sorts sites (n, m, l) by (m, l, n).
 
 
 class Layout:
@@ -64,9 +64,9 @@ class Layout:
     """
 
     _designed_for: DesignedFor | None = None
-    _design_file: str | None = None  # Its dots are from this file, even if `file` does not say so.
+    _design_file: str | None = None  # The file that the dots came from, even if `file` does not name it.
     _origin: Origin | None = None
-    # Some warnings ask for a setting. They stand here under its name, and go once that setting is given.
+    # Warnings that ask for a setting, keyed by the setting's name. Each is dropped once its setting is given.
     _advice: Mapping[str, str] = MappingProxyType({})
 
     def __init__(
@@ -125,7 +125,8 @@ class Layout:
         gone = set(sites)
         is_kept = [site not in gone for site in self.dots]
         kept = np.frombuffer(bytes(is_kept), np.bool_)
-        # The dots that stay need no new checks, which counts for the thousands of patterns of a circuit.
+        # Skip the checks, which the remaining dots have passed. That matters for a circuit's thousands of
+        # patterns.
         changed = object.__new__(Layout)
         vars(changed).update(vars(self))
         changed._given = list(itertools.compress(self.dots, is_kept))
@@ -159,7 +160,7 @@ class Layout:
         return changed
 
     def _pass_on(self, knowledge: PinKnowledge) -> None:
-        """Takes this knowledge of its pins, and lets its dots and its tags carry it to new layouts."""
+        """Stores this knowledge of the pins, so that the layout's dots and tags carry it to new layouts."""
         self._designed_for, self._design_file = knowledge
         dots, tags = KnownDots(self.dots), KnownTags(self.tags)
         dots.knowledge, dots.tags, tags.knowledge = knowledge, tags, knowledge

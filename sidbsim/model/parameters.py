@@ -45,7 +45,7 @@ class Parameters:
         return describe_parameters(self)
 
 
-Point = dict[str, Any]  # These values override a file's, by field of Parameters.
+Point = dict[str, Any]  # Values that override a file's parameters, keyed by the fields of Parameters.
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,11 @@ def swept_names(points: Sequence[Point]) -> list[str]:
 
 
 def likely_slips(parameters: Parameters) -> tuple[str, ...]:
-    """Gives values that can be simulated, but that nobody is likely to mean."""
+    """Gives warnings for values that can be simulated, but are probably mistakes."""
     return _slips(parameters.mu, parameters.eps_r, parameters.lambda_tf, parameters.global_potential)
 
 
-@functools.lru_cache(maxsize=64)  # Every simulation asks.
+@functools.lru_cache(maxsize=64)  # Every simulation calls this.
 def _slips(mu: float, eps_r: float, lambda_tf: float, volts: float) -> tuple[str, ...]:
     slips = {
         f"mu is {mu:g} eV. The transition level is usually negative: is it {-mu:g}?": 0 < mu < 2,

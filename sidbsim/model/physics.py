@@ -21,7 +21,7 @@ COULOMB_EV_NM = 1.439964548
 TRANSITION_GAP_EV = 0.59
 TOLERANCE_EV = 1e-6
 BOLTZMANN_EV_PER_K = 1.38064852e-23 / 1.6021766e-19
-# Beyond this, a double no longer resolves the tolerance with room to spare.
+# Beyond this total, a double cannot safely resolve the tolerance.
 MAX_TOTAL_EV = 1e7
 SAME_PLACE_NM = 1e-6
 _BLOCK_ENTRIES = 1 << 18
@@ -41,7 +41,7 @@ class Limits(NamedTuple):
 
 
 class ChargeCosts(NamedTuple):
-    """What each charged dot adds to the energy E. With those of `free_energy_costs`, the sum is F."""
+    """What each charged dot adds to the energy E. With the costs of `free_energy_costs`, the result is F."""
 
     negative_ev: float = 0.0
     positive_ev: float = 0.0
@@ -70,7 +70,8 @@ class Problem(NamedTuple):
     base: int
     positions_am: Floats
     material: tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
-    # Unless 0, `couplings` is empty: the C core works each out, and rounds it by this.
+    # If this is not 0, `couplings` is empty. The C core then computes each coupling, and rounds it with this
+    # offset.
     rounding_offset: float = 0.0
     floor_ev: float = -math.inf  # It is set only with a rounding_offset: see floor_ev.
     charge_costs: ChargeCosts = ChargeCosts()
@@ -151,12 +152,14 @@ def build_problem(layout: Layout, parameters: Parameters) -> Problem:
 
 
 def _rounding_offset(total_ev: float) -> float:
-    """Adding this and taking it off again rounds to a step at which sums up to the total are exact."""
+    """Adding this number and subtracting it again rounds a value to a step at which sums up to `total_ev` are
+    exact.
+    """
     return math.ldexp(3.0, math.frexp(total_ev + 1)[1])
 
 
 def with_free_energy(problem: Problem) -> Problem:
-    """Gives the problem whose energies are free energies. Their sums are larger, so it is rounded anew."""
+    """Gives the problem whose energies are free energies. Their sums are larger, so it is rounded again."""
     costs = free_energy_costs(problem.material[2])
     own_ev = problem.rounding_offset or float(problem.couplings.sum() + 2 * np.abs(problem.external).sum())
     total_ev = own_ev + (problem.size + 1) * max(map(abs, costs))
@@ -196,7 +199,7 @@ def defect_potentials(defects: Defects, places_am: Floats) -> Floats:
 
 
 def _sum_defect_potentials(columns: DefectColumns, places_am: Floats) -> Floats:
-    """Each place has a sum of its own, so its value does not depend on which others are asked for."""
+    """Each place is summed separately, so its value does not depend on which other places are asked for."""
     charged = DefectColumns(*(column[columns.charge != 0] for column in columns))
     defects_am = np.rint(np.column_stack([charged.x_nm, charged.y_nm]) * AM_PER_NM)
     volts, rows = np.empty(len(places_am)), 1 + _BLOCK_ENTRIES // (len(defects_am) + 1)
@@ -264,13 +267,16 @@ def transition_margins(mu: float, charges: Charges, potentials: Floats) -> Float
 
 
 def lowest_potentials(problem: Problem) -> Floats:
-    """Gives what each dot sees when all the others are negative: it can never see less."""
+    """Gives each dot's potential when all other dots are negative, which is the lowest that it can be."""
     lowest: Floats = problem.external - problem.couplings.sum(axis=1)
     return lowest
 
 
 def floor_ev(problem: Problem, lowest_v: Floats) -> float:
-    """No valid state lies lower: only costs, fixed potentials and pairs with a positive dot lower E."""
+    """A lower bound on any valid state's energy.
+
+    Only charge costs, fixed potentials and pairs with a positive dot can lower E.
+    """
     positive = (lowest_v < problem.limits.positive_below) & (problem.base == 3)
     taken_ev = float(np.abs(problem.external).sum() + (problem.external - lowest_v)[positive].sum())
     return problem.size * min(0, *problem.charge_costs) - taken_ev + 0.0

@@ -13,7 +13,7 @@ from sidbsim.model.parameters import Parameters
 
 Area = tuple[int, int]  # An area counts columns n and dimer rows m.
 
-MISSES_IN_A_ROW = 1000  # After so many rejected sites, the area counts as full.
+MISSES_IN_A_ROW = 1000  # After this many rejected sites in a row, the area counts as full.
 MOST_ATTEMPTS = 50
 HEADROOM = 0.2
 
@@ -66,7 +66,8 @@ def _spread_out(candidates: list[Site], wanted: int, parameters: Parameters) -> 
         distances = physics.distances_nm(place[None], places[:count])[0]
         couplings = physics.screened_potential(distances, parameters.eps_r, parameters.lambda_tf)
         misses += 1
-        # A dot pushed to the limit early would bar every later one, however far away.
+        # Keep some headroom, because a dot that reached the limit early would block every later dot, however
+        # far away.
         allowed = most_shift_v * (1 - HEADROOM * (1 - count / wanted) * (1 - misses / MISSES_IN_A_ROW))
         if couplings.sum() < allowed and (shifts_v[:count] + couplings < allowed).all():
             shifts_v[:count] += couplings

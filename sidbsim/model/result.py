@@ -26,13 +26,13 @@ def charge_bytes(charges: Charges) -> NDArray[np.bytes_]:
 
 
 def caveat_words(exact: bool, complete: bool, truncated: bool) -> list[str]:
-    """Gives each of `Result.caveats` as one word, for where there is no more room."""
+    """Gives each of `Result.caveats` as one word, for places with little room."""
     flaws = {"heuristic": not exact, "incomplete": not complete, "truncated": truncated}
     return [word for word, present in flaws.items() if present]
 
 
 class StoredInsight(NamedTuple):
-    """What a stored result holds beyond its states, and so shows again."""
+    """The probabilities and potentials that a stored result holds, so that they can be shown again."""
 
     temperature_k: float | None
     share_left_out: float | None  # It is for that temperature.
@@ -58,7 +58,7 @@ class Result:
         lower_bound_ev: no valid state lies lower. None where nothing is proved.
         count: the number of all valid configurations, or None where they were not all counted.
         may_be_positive: whether some dot could turn positive if all others were negative; None if unknown.
-        statistics: what the engine has to say of its work. The keys differ by engine.
+        statistics: the engine's counters. The keys differ by engine.
         timing_s: seconds by stage.
     """
 
@@ -110,13 +110,14 @@ class Result:
     def ground(self) -> Flags:
         """Tells for each configuration whether it lies within 1e-6 eV of the lowest one here.
 
-        None does if an exact search was stopped: its lowest states are not known to be ground states.
+        No configuration does if an exact search was stopped: its lowest states are not known to be ground
+        states.
         """
         return lowest_states(self) & may_name_ground(self)
 
     @property
     def caveats(self) -> list[str]:
-        """Gives one sentence for each way in which this is less than what was wanted, proved."""
+        """Gives one sentence for each way in which the result falls short of a complete, proved answer."""
         caveats = []
         if not self.exact:
             caveats.append("Heuristic result, not proved: lower states may exist.")
@@ -182,7 +183,7 @@ def quick_result(**values: Any) -> Result:
 
 
 def ranked_energies(result: Result) -> Floats:
-    """Gives the energies by which it is ranked, and which therefore ascend."""
+    """Gives the energies by which the result is ranked: E or F, in ascending order."""
     return result.energies if result._free_energies is None else result._free_energies
 
 
@@ -191,7 +192,9 @@ def energy_symbol(result: Result) -> str:
 
 
 def notes_on(result: Result) -> list[str]:
-    """Gives one sentence for each way in which it answers another question than the plain one."""
+    """Gives one sentence for each way in which the result differs from a plain simulation, such as its
+    ranking.
+    """
     notes = [result._pattern.describe()] if result._pattern else []
     return [*notes, FREE_ENERGY_NOTE] if result.free_energy else notes
 
@@ -203,5 +206,8 @@ def lowest_states(result: Result) -> Flags:
 
 
 def may_name_ground(result: Result) -> bool:
-    """A heuristic's lowest states keep the name that release 0.1.0 gave them, beside `exact` = false."""
+    """Tells whether the lowest states are marked `ground`.
+
+    A heuristic's are, as in release 0.1.0, beside `exact` = false.
+    """
     return result.complete or not result.exact

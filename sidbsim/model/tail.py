@@ -13,7 +13,7 @@ _FRACTIONS = np.array([0, *np.geomspace(1e-3, 1, 40)])
 class Spectrum(NamedTuple):
     """Every valid state picks one entry of each list, and costs at least `bound_ev` plus its entries.
 
-    No two states pick alike, unless `log_choices` says how many may.
+    No two states pick the same entries, unless `log_choices` says how many may.
     """
 
     bound_ev: float

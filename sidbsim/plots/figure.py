@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 
 class ShownFigure(Figure):
-    """A notebook shows a plain figure only once pyplot has been used, but this one always."""
+    """A figure that a notebook always shows. It shows a plain figure only after pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()

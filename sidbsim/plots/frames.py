@@ -9,7 +9,7 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Flags, Floats
 
 MARGIN_NM = 1.2
-# Charged defects that lie so near the dots widen the frame, unless there are more of them.
+# Charged defects within this distance of the dots widen the frame, unless there are more than this many.
 NEAR_DEFECT_NM, MOST_FRAMED_DEFECTS = 6.0, 8
 
 

@@ -26,7 +26,9 @@ def named_pins(inputs: Pins, outputs: Pins, names: Names) -> Iterator[tuple[str,
 
 
 class LabelPlacer:
-    """Each label takes the nearest place that covers no dot and no earlier label, or else the least."""
+    """Gives each label the nearest place that covers no dot and no earlier label, or else the place that
+    covers least.
+    """
 
     def __init__(self, dots: Floats, diameter: float, size: Floats) -> None:
         self._taken = np.hstack([dots - diameter / 2, dots + diameter / 2])  # A row has two corners.

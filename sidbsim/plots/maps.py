@@ -22,7 +22,7 @@ FAILS, NOT_SIMULATED = "#dcdfe3", "white"
 
 
 class Heat(NamedTuple):
-    """Values that lie on top of a map. They are NaN where it shows through."""
+    """Values that are drawn on top of a map. Where they are NaN, the map shows through."""
 
     values: Floats
     label: str

@@ -49,7 +49,7 @@ def format_of(path: str) -> str:
 
 
 def new_figure(width_inches: float, height_inches: float, title: Sequence[str]) -> "Figure":
-    """The lines of the title are folded to the width, and their height comes on top."""
+    """The title is wrapped to the width, and the figure grows by the title's height."""
     require()
     from sidbsim.plots.figure import ShownFigure
 

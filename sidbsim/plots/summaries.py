@@ -15,7 +15,7 @@ Row = dict[str, str]
 class Summary(NamedTuple):
     title: list[str]
     rows: list[Row]
-    total: int = 0  # The whole table would have so many rows.
+    total: int = 0  # The number of rows that the whole table would have.
 
 
 def two_decimals(value: float | None, unit: float = 1) -> str:

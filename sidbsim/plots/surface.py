@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.collections import PathCollection
 
 MOST_LATTICE_SITES = 12_000  # More would be a grey haze.
-MOST_NAMES = 60  # No more dots of one kind get their sites written beside them.
-AXES_INCHES = 1.0  # The axes on both sides of a panel take about so much room.
+MOST_NAMES = 60  # If there are more dots of one kind, they are not labelled with their sites.
+AXES_INCHES = 1.0  # The axes on both sides of a panel take about this much room.
 _MARKERS = {
     -1: ("DB\N{MINUS SIGN}", "o", BLUE, BLUE),
     0: ("DB0", "o", "white", "#333333"),
@@ -189,7 +189,7 @@ def _linear_and_inverse(slope: float, start: float) -> tuple[Any, Any]:
 
 
 def label_outer(panels: "Sequence[Axes]", columns: int) -> None:
-    """Panels with one frame write their numbers only along the outside of their grid."""
+    """Shows the axes' numbers only along the outside of a grid of panels that share one frame."""
     for number, axes in enumerate(panels):
         top, right = axes.child_axes
         is_last_column = number % columns == columns - 1 or number == len(panels) - 1

@@ -14,7 +14,7 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Charges, Flags, Floats
 from sidbsim.plots.frames import defect_places_nm
 
-# A column is one site of Si(100); a character is twice as high as wide, and so is its cell.
+# A text column is one site of Si(100) wide. A character cell is twice as high as it is wide.
 COLUMN_NM = 0.384
 MOST_ROWS = 24
 MAP_ROWS, AREA_ROWS = 19, 15
@@ -32,7 +32,7 @@ def draw_layout(
     cell_nm = np.array([column_nm, 2 * column_nm])
     cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
     if len({*map(tuple, cells)}) < len(cells) and height_nm / column_nm < MOST_ROWS - 1:
-        cell_nm[1] = column_nm  # Rows are stretched, to part the two dots of a dimer.
+        cell_nm[1] = column_nm  # Stretch the rows, to separate the two dots of a dimer.
         cells = np.rint((places - corner) / cell_nm).astype(int).tolist()
     grid = [[" "] * (max(x for x, _ in cells) + 1) for _ in range(max(y for _, y in cells) + 1)]
     symbols = ["o"] * len(layout) if charges is None else ["●○+"[charge + 1] for charge in charges.tolist()]

@@ -78,7 +78,7 @@ _DIALOG_TERMS = {
 
 
 def in_dialog_terms(message: str) -> str:
-    """The user of the plugin sees fields, not flags."""
+    """Rewords a message for the plugin's user, who sees fields in a dialog and not flags."""
     for flag, field in _DIALOG_TERMS.items():
         message = re.sub(flag, field, message)
     return message

@@ -36,7 +36,10 @@ def contents(python: str, platform: str = sys.platform) -> dict[str, bytes]:
 
 
 def _batch_file(python: str) -> bytes:
-    """cmd reads each line in the console's code page, so that is set while it reads a path with accents."""
+    """cmd reads each line in the console's code page.
+
+    So the file switches code page while a path with accents is read.
+    """
     path, arguments = python.replace("%", "%%"), " ".join(_PYTHON_ARGUMENTS)
     lines = [f'@"{path}" {arguments} %*']
     page = _code_page_for(path)

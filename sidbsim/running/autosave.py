@@ -1,4 +1,4 @@
-"""Takes up a stopped search, and saves it now and then, so that even a kill loses little."""
+"""Resumes a stopped search, and saves it at intervals, so that even a killed process loses little."""
 
 import time
 from typing import Generic, Protocol, TypeVar
@@ -10,7 +10,7 @@ SAVE_EVERY_S = 10.0
 
 
 class Checkpoint(Protocol[Saved]):
-    """formats/checkpoints/ has one for each kind of search."""
+    """Each command that can be resumed implements this in its checkpoint.py."""
 
     def restore(self, findings: Saved) -> None: ...
     def save(self, findings: Saved) -> None: ...

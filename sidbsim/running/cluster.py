@@ -1,6 +1,6 @@
 """Works through a search's parts on a Dask cluster. Workers need no files.
 
-No code travels, only the names of functions and their data. Nothing here waits for the cluster without end.
+No code travels, only the names of functions and their data. Every wait for the cluster has a time limit.
 """
 
 import asyncio
@@ -29,8 +29,10 @@ T = TypeVar("T")
 CONNECT_S = 5
 POLL_S = 0.25
 SILENCE_WARNING_S, SILENCE_LIMIT_S = 3, 30
-LONGEST_GAP_S = 1.0  # A process that waits for the cluster looks at the clock more often than this.
-KEPT_SEARCHES = 2  # The branch engine takes turns with its large neighbourhood search.
+# A process that waits for the cluster reads the clock more often than this. A longer gap means that it was
+# suspended.
+LONGEST_GAP_S = 1.0
+KEPT_SEARCHES = 2  # Two, because the branch engine alternates with its large neighbourhood search.
 PIECE_BYTES = 4 << 20  # Dask warns of a task that is much larger.
 SLICE_RANGE_S = (0.05, 2.0)  # Each task costs the scheduler some milliseconds.
 
@@ -53,7 +55,9 @@ def perform(versions: tuple[str, str], task: bytes, *shared: bytes) -> bytes:
 
 
 class _WakingClock:
-    """Leaves out the time for which this process was suspended, as by Ctrl-Z. Look at it often."""
+    """A clock that leaves out the time for which this process was suspended, as by Ctrl-Z. It must be read
+    often.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -74,7 +78,7 @@ class Cluster:
         self._address, self._said = address, ""
         try:
             with warnings.catch_warnings():
-                # _check_versions says it better than Dask's table of differing versions.
+                # _check_versions gives a clearer message than Dask's table of differing versions.
                 warnings.simplefilter("ignore")
                 self.client = _within(
                     2 * CONNECT_S, distributed.Client, address, timeout=CONNECT_S, set_as_default=False
@@ -104,7 +108,10 @@ class Cluster:
 
     @property
     def workers(self) -> int:
-        """Call it while you wait: it says when the cluster stands still, and raises when it is lost."""
+        """Gives the workers.
+
+        Call it while waiting: it warns when the cluster stalls, and raises when the cluster is lost.
+        """
         silent_s, trouble = self._clock.now_s() - self._heard_s, ""
         if self.client.status != "running":
             raise self.failure(OSError("the scheduler is gone"))
@@ -164,7 +171,10 @@ class Cluster:
         return outcome
 
     def _claim_worker(self) -> str | None:
-        """Gives the least busy one. Dask would choose among those that hold the data, and idle the rest."""
+        """Gives the least busy worker.
+
+        Dask would choose only among those that hold the data, and leave the rest idle.
+        """
         threads = self._threads_by_worker
         with self._open_tasks_lock:
             worker = min(threads, key=lambda each: self._open_tasks[each] / threads[each], default=None)

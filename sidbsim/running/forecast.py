@@ -1,4 +1,4 @@
-"""Foretells how long a search will take: for progress, and to refuse one that would take days."""
+"""Estimates how long a search will take, to show progress and to refuse a search that would take days."""
 
 import math
 from collections.abc import Callable
@@ -26,10 +26,11 @@ class Forecast:
             raise TooLargeError(self._refusal(_rough_time(seconds)))
 
     def watch(self, elapsed_s: float, share_done: float) -> None:
-        """A share of 0 is unknown."""
+        """A share of 0 means that the progress is unknown."""
         if share_done and self._refusal and elapsed_s > TRIAL_S:
             self.refuse_if_too_long(elapsed_s / share_done)
-            # Early shares are rough, so look again for a while. Later, no work is thrown away.
+            # Early estimates are rough, so keep checking for a while. After that, never throw away the work
+            # done.
             self._refusal = self._refusal if elapsed_s < 10 * TRIAL_S else None
         if self._progress:
             self._progress(min(share_done, 1.0) or None)

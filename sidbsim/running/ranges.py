@@ -1,4 +1,6 @@
-"""Numbered pieces of work, shared out as a search is: threads or a cluster, progress and a time limit."""
+"""Numbered pieces of work, run in the same way as a search: on threads or a cluster, with progress and a time
+limit.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,7 +15,8 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.runner import ClusterLostError
 
 T = TypeVar("T")
-# Works from the start of a range for about so many seconds. Gives the number that it reached, and an outcome.
+# Works from the start of a range for about the given seconds. Gives the number that it reached, and an
+# outcome.
 Step = Callable[[range, float], tuple[int, T]]
 
 
@@ -49,7 +52,7 @@ class _CallbackStore(NamedTuple):
             raise _HasEnoughError
 
     def settle(self) -> None:
-        """The callback has everything, so there is nothing to settle."""
+        """Does nothing, because the callback has already received every outcome."""
 
     def describe(self, bound_ev: float) -> str:
         return ""
@@ -110,7 +113,10 @@ def work_on(
 
 
 def runs_to_its_end(work: Callable[[], None], resources: Resources) -> bool:
-    """Returns False if the time limit has stopped it, or a Ctrl-C that `resources` absorbs."""
+    """Runs the work.
+
+    Returns False if it was stopped by the time limit, or by a Ctrl-C that `resources` absorbs.
+    """
     try:
         work()
     except TimeIsUpError:

@@ -30,12 +30,13 @@ class Resources:
     threads: int | None = None
     scheduler: str | None = None
     progress: Progress | None = None
-    # This limit holds beside the user's: it is a batch's trial, or what a caller has left.
+    # A limit in addition to the user's: a batch's trial time, or the time that a caller has left.
     seconds: float = math.inf
 
-    note: Callable[[str], None] | None = None  # It takes a few words on how the work stands.
+    # It receives a few words on the state of the work, for the progress line.
+    note: Callable[[str], None] | None = None
     until_s: float = math.inf  # The whole job ends at this time on `time.perf_counter`.
-    stop: Stop | None = None  # Without one, Ctrl-C and a lost cluster raise.
+    stop: Stop | None = None  # Without a Stop, Ctrl-C and a lost cluster raise an exception.
 
     def __post_init__(self) -> None:
         if self.threads is not None:
@@ -53,7 +54,10 @@ class Resources:
         return self.stop is not None and self.stop.cause is not None
 
     def absorbs(self, cause: BaseException) -> bool:
-        """Tells whether the work may go on to its report. If so, its time is up from now on."""
+        """Tells whether the work may still make its report after this interruption.
+
+        If so, its time is up from now on.
+        """
         if self.stop is None:
             return False
         self.stop.cause = self.stop.cause or cause

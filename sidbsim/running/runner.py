@@ -137,7 +137,10 @@ class LocalRunner:
 
 
 def start_daemon(work: Callable[[], None]) -> bool:
-    """A stopped run need not wait for a daemon's step in hand. Gives False if the system has no thread."""
+    """Starts a daemon thread, whose current step a stopped run need not wait for.
+
+    Gives False if no thread can start.
+    """
     try:
         threading.Thread(target=work, daemon=True).start()
     except RuntimeError:
@@ -156,7 +159,7 @@ def _start(work: Callable[[], None], outcomes: "SimpleQueue[Any]") -> bool:
 
 
 def deal(parts: list[Part], hands: int) -> list[Part]:
-    """Take every so-many-th part from the end: neighbours in the list are of like size."""
+    """Takes every n-th part from the end, for a fair share: neighbours in the list are of similar size."""
     dealt = slice((len(parts) - 1) % hands, None, hands)
     hand = parts[dealt]
     del parts[dealt]
@@ -164,7 +167,9 @@ def deal(parts: list[Part], hands: int) -> list[Part]:
 
 
 class _ThreadPool:
-    """Threads that take a hand of parts from one list, work for a slice, and put back what is left."""
+    """Threads that each take some parts from one list, work for a slice of time, and put back what
+    remains.
+    """
 
     def __init__(self, search: Work, parts: list[Part], runner: LocalRunner, until_s: float) -> None:
         self.parts = list(parts)

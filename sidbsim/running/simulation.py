@@ -33,7 +33,7 @@ T = TypeVar("T")
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
 QUICK_STEP_DOTS = 300
-# Checking these anew would take a good part of the time of a gate.
+# Validating these on every call would take a noticeable share of a gate's time.
 _DEFAULT_OPTIONS, _DEFAULT_RESOURCES = SearchOptions(), Resources()
 _DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:10]  # These are the fields that `simulate` takes.
 
@@ -81,16 +81,16 @@ def simulate(
             (always base 2) or "simanneal".
         threads: all cores unless given. The result does not depend on it.
         ground: find only the ground states. This reaches far larger layouts.
-        top: find only so many lowest states, and in any case all ground states.
-        within_ev: find every state up to so far above the ground state, and no other.
+        top: the number of lowest states to find. All ground states are always included.
+        within_ev: find every state within this many eV of the ground state, and no other.
         free_energy: rank the states by the free energy F, and not by the energy E.
-        max_states: keep no more than so many lowest states. The others are still counted.
+        max_states: the most states to keep, the lowest first. The others are still counted.
         timeout: seconds after which to return what was found, marked incomplete.
         force: run a search that would take days, instead of raising TooLargeError.
         seed, effort: for the heuristics. Effort multiplies the number of runs.
-        progress: called now and then during a long run, with the estimated share done from 0 to 1, or
-            with None where there is no estimate.
-        scheduler: the address of a Dask scheduler that shares out the search.
+        progress: called now and then during a long run, with the estimated share done from 0 to 1, or with
+            None where there is no estimate.
+        scheduler: the address of a Dask scheduler that distributes the search.
 
     >>> result = simulate(Layout([(0, 0, 0), (1, 0, 0)]))
     >>> result.configurations, result.energies.tolist()
@@ -141,7 +141,9 @@ def _may_list_at_once(options: SearchOptions, resources: Resources) -> bool:
 
 
 def _list_at_once(layout: Layout, parameters: Parameters) -> Result | None:
-    """A gate is listed in less time than a runner and a collector take to set up."""
+    """Lists a small layout's states directly, which takes less time than setting up a runner and a
+    collector.
+    """
     started_s = time.perf_counter()
     if not (listed := dot_search.try_listing(layout, parameters)):
         return None
@@ -291,7 +293,10 @@ class _Simulation:
         return free_energies - self._search.problem.charge_costs.total_ev(charges)
 
     def _states(self, salvages: bool) -> tuple[Charges, Floats, bool]:
-        """A search that was stopped before it had a state may still know of a good one."""
+        """Gives the states.
+
+        A search that was stopped before it collected any may still know of a good one.
+        """
         charges, energies, truncated = self._collector.states()
         if self._search and salvages and not len(energies) and (salvaged := self._search.salvage()):
             self._collector.add(salvaged)
@@ -305,7 +310,7 @@ class _Simulation:
         return bound_ev if math.isfinite(bound_ev) else None
 
     def _tail(self, energies: Floats, truncated: bool, count: int | None) -> Tail:
-        """Tells how high the unlisted states lie at least, and how many there can be."""
+        """Gives a lower bound on the energy of the unlisted states, and a bound on their number."""
         floor_ev = energies[-1]
         if not truncated:
             floor_ev = max(floor_ev, energies[0] + (self._options.within_ev or 0))

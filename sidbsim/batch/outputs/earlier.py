@@ -1,4 +1,4 @@
-"""The rows that an earlier run left in an output, as we would write them now."""
+"""Reads the rows that an earlier run left in an output, and brings them into today's form."""
 
 import codecs
 import contextlib
@@ -27,12 +27,12 @@ class EarlierJob(NamedTuple):
 
 
 def earlier_jobs(worker: Worker, path: str) -> Iterator[EarlierJob]:
-    """Yields each job that did not fail. A last line that was cut off is passed over."""
+    """Yields each job that did not fail. A last line that was cut off is skipped."""
     return _csv_jobs(worker, path) if worker.form.format == "csv" else _json_jobs(worker, path)
 
 
 class Replaced(contextlib.AbstractContextManager["Replaced"]):
-    """A copy of an output that is being written anew. It is read only if some job does not finish."""
+    """A copy of an output that is about to be overwritten. It is read only if some job does not finish."""
 
     def __init__(self, worker: Worker, path: str) -> None:
         self._worker, self._path = worker, path
@@ -49,7 +49,7 @@ class Replaced(contextlib.AbstractContextManager["Replaced"]):
         return self._by_fingerprint.get(job.fingerprint or "", b"")
 
     def keep_if_rows_were_lost(self, word: str) -> str | None:
-        """Saves the copy beside the output if that now lacks one of its complete rows, and gives its name."""
+        """If the new output lacks a complete row of the copy, saves the copy beside it and gives its name."""
         if self._complete_jobs(self._copy) <= self._complete_jobs(self._path):
             return None
         (name,) = saving.free_names_beside([self._path], word)

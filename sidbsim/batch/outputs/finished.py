@@ -24,7 +24,7 @@ _DESIGN_KEYS = ("canvas", "dot_counts", "placements", "rank", "min_temperature_k
 _COLUMNS = ("file", "dots", "scope", "exact", "encoding", "reject_kinks", *csv_table.PARAMETER_COLUMNS)
 _QUESTION_KEYS = ("ranked_by", "pattern")
 _DOMAIN_STATUS, _OPEN_POINT = "operational_status", NOT_SIMULATED.encode()
-MOST_ROWS = 2000  # These tell which job a table is of. To read a million would overrun any time limit.
+MOST_ROWS = 2000  # This many rows identify a table's job. Reading a million would overrun any time limit.
 
 
 class Holds(enum.Enum):
@@ -32,12 +32,12 @@ class Holds(enum.Enum):
 
     NOTHING_COMPLETE = enum.auto()
     ANOTHER_JOB = enum.auto()
-    PERHAPS_THIS_JOB = enum.auto()  # It is complete, and all that it says of its job agrees.
+    PERHAPS_THIS_JOB = enum.auto()  # The output is complete, and nothing in it contradicts this job.
     THIS_JOB = enum.auto()
 
 
 class Seal(enum.Enum):
-    """Whether an output has a job's seal, and is still as it was written."""
+    """Whether an output has a job's seal (its fingerprint and checksum), and is unchanged since."""
 
     ABSENT = enum.auto()
     BROKEN = enum.auto()
@@ -79,7 +79,7 @@ def what_it_holds(path: str, partial: bytes, mark: str | None) -> Holds:
             return otherwise
         return Holds.THIS_JOB if old_mark == mark else Holds.PERHAPS_THIS_JOB
     new = _records(partial, path)
-    if not new or "files" in new[0]:  # A design without a fingerprint says too little of its job.
+    if not new or "files" in new[0]:  # A design without a fingerprint says too little to identify its job.
         return otherwise
     if _DOMAIN_STATUS in new[0]:
         is_fuller = _has_same_grid(old, new) and data.count(_OPEN_POINT) < partial.count(_OPEN_POINT)
@@ -129,7 +129,7 @@ def contents_of(path: str) -> bytes:
 
 
 def _records(data: bytes, name: str) -> list[Record]:
-    """Gives the JSON records or first CSV rows of any output, or none if it is not whole."""
+    """Gives the JSON records or the first CSV rows of an output. A damaged output gives none."""
     if not data:
         return []
     with contextlib.suppress(SidbsimError, ValueError):

@@ -29,14 +29,14 @@ class Output(contextlib.AbstractContextManager["Output"]):
     def __init__(self, worker: Worker, plan: Plan, resume: bool) -> None:
         self._worker, self._plan, self._resume = worker, plan, resume
         self._wrote_to: list[str] = []
-        self.was_diverted = False  # If set, a partial result left the output alone.
+        self.was_diverted = False  # If set, a partial result went to another file, to spare the output.
         self.is_kept = False  # If set, the output is finished, and the job runs only for its picture.
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        """Each file is already whole."""
+        """There is nothing to clean up, because each file is written in one step."""
 
     def flush(self) -> None:
-        """A whole file has nothing left to flush."""
+        """Each file is written in one step, so there is nothing to flush."""
 
     def fingerprinted(self, job: Job) -> Job:
         """Gives a batch's job a fingerprint, which changes with anything that could change its output."""
@@ -53,7 +53,9 @@ class Output(contextlib.AbstractContextManager["Output"]):
 
     @functools.cached_property
     def _settings(self) -> tuple[bytes, bytes]:
-        """Gives a hash of all that the batch's jobs share: first without the time limit, then with it."""
+        """Gives two hashes of the settings that the batch's jobs share: without the time limit, and
+        with it.
+        """
         from sidbsim.formats.checkpoints.fingerprints import digest
 
         task, form = self._worker.task, self._worker.form._replace(has_table=False)
@@ -106,7 +108,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
         return bool(mark and path and seal_of(path, mark, self._plan.form.has_pins) is Seal.INTACT)
 
     def _target(self, path: str, job: Job, row: Row) -> str | None:
-        """Gives where the row goes, if anywhere, so that no finished work is lost."""
+        """Gives the path for the row, or None. It is chosen so that no finished work is overwritten."""
         if not os.path.lexists(path):
             return path
         if row.is_partial:
@@ -136,7 +138,10 @@ class Output(contextlib.AbstractContextManager["Output"]):
         return path
 
     def _target_beside_finished(self, path: str, mark: str, row: Row) -> str | None:
-        """A search that depends on the clock can give another result the second time."""
+        """Chooses the path when the output is already finished.
+
+        A timed search may give another result this time.
+        """
         from sidbsim.batch.outputs.finished import contents_of
 
         if seals.find_seal(contents_of(path), mark) == seals.find_seal(row.data, mark):
@@ -162,7 +167,7 @@ class Output(contextlib.AbstractContextManager["Output"]):
 
 
 def _copy_aside(path: str, why: str) -> None:
-    """A design's pins file goes along."""
+    """Copies an output to another name, together with its pins file."""
     pins = pins_file.path_beside(path) if path.lower().endswith(DESIGN_SUFFIXES) else None
     paths = [path, pins] if pins else [path]
     copies = saving.free_names_beside(paths, EARLIER)
@@ -172,13 +177,13 @@ def _copy_aside(path: str, why: str) -> None:
 
 
 def prints_failure(plan: Plan, record: Record) -> bool:
-    """Tells whether a failure's record goes to standard output. Of JSON, only a list of readings does."""
+    """Tells whether a failure's record goes to standard output. In JSON, only a list of pin readings does."""
     formats = ("json", "jsonl") if "candidates" in record else ("jsonl",)
     return plan.is_printed and plan.form.format in formats
 
 
 def warn_if_stale(path: str) -> None:
-    """Call it when there is nothing to write to an output."""
+    """Warns that an output is from an earlier run. Call it when there is nothing to write."""
     if os.path.isfile(path) and not saving.is_stream(path):
         warnings.warn(
             f"There is nothing to write to {path}. What it holds is from an earlier run.", stacklevel=2
@@ -186,7 +191,7 @@ def warn_if_stale(path: str) -> None:
 
 
 def _without_time_limit(task: Any) -> Any:
-    """A complete result is kept under any time limit."""
+    """Removes the time limit from a task, because a complete result is valid under any limit."""
     options = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)}
     limited = {name: value for name, value in options.items() if getattr(value, "timeout", None)}
     return dataclasses.replace(

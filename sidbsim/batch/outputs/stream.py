@@ -1,8 +1,8 @@
 """Writes a batch as one JSON Lines or CSV stream, in input order, and resumes one.
 
-Rows finish out of order. One that must wait goes at once to a journal beside the output, and to the output
-when its turn comes. So a killed batch has lost nothing, and rows that wait long take no memory. The journal
-is removed when the batch is complete.
+Rows finish out of order. A row that must wait for earlier ones is first written to a journal beside the
+output. So a killed batch has lost nothing, and rows that wait long take no memory. The journal is removed
+when the batch is complete.
 """
 
 import contextlib
@@ -27,18 +27,18 @@ from sidbsim.formats.records.declaration import Record
 
 JOURNAL_SUFFIX = ".journal"
 WAITING_BYTES = 8 << 20  # Beyond this, waiting rows are read back from the journal.
-_UNTRUSTED, _CHANGED = "untrusted", "changed"  # These begin the keys of rows that no job may take.
+_UNTRUSTED, _CHANGED = "untrusted", "changed"  # These prefixes mark the keys of rows that must not be reused.
 
 
 class _Entry(NamedTuple):
-    """Where a row's bytes lie in the journal, after a line that gives their number."""
+    """The position of a row's bytes in the journal. A line with their length precedes them."""
 
     start: int
     size: int
 
 
 def _key(name: str) -> str:
-    """A file's name has the same key as what a CSV holds of it."""
+    """Gives the same key for a file's name and for the escaped form of it in a CSV."""
     return os.path.abspath(printable(name).strip())
 
 
@@ -49,7 +49,7 @@ class StreamOutput(Output):
         self._name = path or saving.STANDARD_OUTPUT
         self._wrote_to = [path] if path else []
         self._journal_path = path + JOURNAL_SUFFIX if path and not saving.is_stream(path) else None
-        self._earlier: dict[str, tuple[str, _Entry]] = {}  # Each fingerprint has its file's name and its row.
+        self._earlier: dict[str, tuple[str, _Entry]] = {}  # The file name and the row, by fingerprint.
         self._waiting: dict[int, _Entry | bytes] = {}
         self._waiting_bytes = self._journal_end = 0
         self._names: set[str] = set()
@@ -64,7 +64,7 @@ class StreamOutput(Output):
             if self._path:
                 saving.check_writable(self._path)
             if self._resume and self._path and os.path.isfile(self._path):
-                # Reading it through refuses a foreign file before anything is touched.
+                # Read the whole file first, so that a foreign file is refused before anything changes.
                 for _ in earlier_jobs(self._worker, self._path):
                     pass
             if self._path and self._journal_path and os.path.isfile(self._path):
@@ -111,7 +111,7 @@ class StreamOutput(Output):
             return None
         name, entry = earlier
         if _key(name) != _key(job.name):
-            # It was saved again in another code page, so the row is written anew.
+            # The file was saved again in another code page, so the row must be rewritten.
             self._names.add(_key(name))
             return None
         with saving.writing(self._name):
@@ -129,7 +129,7 @@ class StreamOutput(Output):
             if fits:
                 self._waiting_bytes += len(row.data)
             if number == self._due and fits and self._plan.form.has_one_line_a_job:
-                self._place(number, row.data)  # The output itself keeps it.
+                self._place(number, row.data)  # The row is next in order, so it needs no journal entry.
                 return row
             entry = self._append(None if "error" in row.summary else fingerprint, job.name, row.data)
             self._place(number, row.data if fits else entry)
@@ -198,7 +198,7 @@ class StreamOutput(Output):
             self._due += 1
 
     def _take_in_earlier_rows(self, path: str) -> None:
-        """Afterwards the journal holds every finished row, so the output can be written anew."""
+        """Copies every finished row into the journal, so that the output can then be overwritten."""
         size, end = self._journal.seek(0, os.SEEK_END), self._journal.seek(0)
         with contextlib.suppress(ValueError, TypeError):
             while (label := self._journal.readline()).endswith(b"\n"):
@@ -217,7 +217,7 @@ class StreamOutput(Output):
         os.fsync(self._journal.fileno())
 
     def _keep_rows_of_other_files(self) -> None:
-        """Resuming with fewer inputs must not throw finished work away."""
+        """Keeps the rows of files that are no longer among the inputs, so that no finished work is lost."""
         for key, (name, entry) in self._earlier.items():
             if _key(name) not in self._names:
                 self._output.write(self._read(entry))

@@ -11,13 +11,13 @@ from sidbsim.building.logic.fiction import Place, Wiring, place_with_fiction
 from sidbsim.building.logic.networks import Network
 from sidbsim.running.resources import Resources
 
-# fiction does not tell the order of a gate's operands, and would give each inverter a tile. So it gets these
-# symmetric stand-ins, which tell apart the gates that have the same operands. Each has its lines of BLIF.
+# fiction does not report the order of a gate's operands, and would give each inverter a tile. So each gate is
+# replaced by a symmetric one, written here in BLIF. Gates with the same operands get different replacements.
 _STAND_INS = {"and": "11 1", "xor": "01 1\n10 1", "or": "00 0", "nor": "00 1", "nand": "11 0"}
 
 
 class Tile(NamedTuple):
-    """Its neighbours in the next row have a column more and a column less."""
+    """A tile's neighbours in the next row are at column + 1 and column - 1."""
 
     row: int
     column: int
@@ -42,7 +42,7 @@ class FloorPlan(NamedTuple):
     A link that comes from no tile holds a constant.
     """
 
-    links: dict[Link, int]  # Each signal is plain.
+    links: dict[Link, int]  # Each signal is in the plain form of networks.py.
     inputs: tuple[Tile, ...]
     outputs: tuple[Tile, ...]
 
@@ -50,14 +50,14 @@ class FloorPlan(NamedTuple):
         return sorted({link.upper for link in self.links} & {link.lower for link in self.links})
 
     def with_longer_outputs(self) -> "FloorPlan":
-        """Gives each output one more tile. They all step to the same side, so none meets another."""
+        """Extends each output by one tile. All extend to the same side, so that they cannot collide."""
         signals = {link.lower: signal for link, signal in self.links.items()}
         more = {Link(tile, tile.below(1)): signals[tile] for tile in self.outputs}
         return FloorPlan(self.links | more, self.inputs, tuple(tile.below(1) for tile in self.outputs))
 
 
 def place(network: Network, placer: str, resources: Resources) -> FloorPlan | None:
-    """`placer` names one of fiction's placers. Gives None if it has found no layout that serves."""
+    """`placer` names one of fiction's placers. Gives None if it has found no usable layout."""
     live = [signal for signal in map(network.plain, network.outputs) if signal]
     if not live:
         return floor_plan(network, {}, {}, [])
@@ -91,7 +91,11 @@ def place(network: Network, placer: str, resources: Resources) -> FloorPlan | No
 
 
 def floor_plan_of(network: Network, wiring: Wiring, signals: Mapping[Place, int]) -> FloorPlan | None:
-    """`signals` are by node. Gives None unless all run down to a neighbour, between pins on the two edges."""
+    """Converts fiction's layout.
+
+    `signals` has the signal of each node. Gives None unless every link runs down to a neighbouring tile, with
+    the inputs in the first row and the outputs in the last.
+    """
     ends = [(each, node) for node, (_, nodes) in wiring.gates.items() for each in nodes]
     links = {Link(_tile_at(upper), _tile_at(lower)): network.plain(signals[upper]) for upper, lower in ends}
     inputs = {signals[node]: _tile_at(node) for node, _ in wiring.inputs}
@@ -121,7 +125,10 @@ def _tile_at(place: Place) -> Tile:
 def floor_plan(
     network: Network, links: dict[Link, int], inputs: dict[int, Tile], ends: list[Tile]
 ) -> FloorPlan:
-    """Gives each output an end with its signal. Idle inputs and constant outputs get tiles on the right."""
+    """Matches each output to an end that carries its signal.
+
+    Unused inputs and constant outputs get tiles on the right.
+    """
     top, bottom = min(inputs.values(), default=Tile(0, 0)).row, max(ends, default=Tile(1, 0)).row
     columns = itertools.count(2 + max((tile.column for link in links for tile in link), default=0), 2)
     all_inputs = tuple(inputs.get(signal) or Tile(top, next(columns)) for signal in network.inputs)

@@ -8,7 +8,7 @@ from sidbsim.gates.formulas import NOT, joined
 
 
 class Names:
-    """A gate that gives an output has its name, and the others are g1, g2 and so on."""
+    """A gate that drives an output takes that output's name. The others are g1, g2 and so on."""
 
     def __init__(self, network: Network) -> None:
         self._network = network

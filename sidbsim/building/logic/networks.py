@@ -1,7 +1,8 @@
 """A network of gates with two inputs each. A signal is known by its truth table, as in gates/formulas.py.
 
-So equal signals are one, and a gate needs no type: it is whatever turns its operands into its own table.
-Inverters are left out, as the tiles take them in. A signal and its inverse share one plain form.
+So equal signals are stored once. A gate needs no type, because its table and those of its operands imply it.
+Inverters are left out, because the tiles absorb them. A signal and its inverse share one plain form, which is
+the one that is 0 when all inputs are 0.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ class Network:
     input_names: tuple[str, ...]
     output_names: tuple[str, ...]
     outputs: tuple[int, ...] = ()
-    # By plain signal, in an order in which operands come first: the plain signals of its operands.
+    # Maps each gate's plain signal to those of its operands. Operands come before the gates that use them.
     gates: dict[int, tuple[int, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -55,7 +56,7 @@ class Network:
             return low
         if low == high ^ self.always:
             return self.join("^", select, low)
-        # A side that implies the other one needs no gate to select it.
+        # If one cofactor implies the other, it needs no gate to select it.
         from_low = low if low & high == low else self.join("&", select ^ self.always, low)
         from_high = high if low & high == high else self.join("&", select, high)
         return self.join("|", from_low, from_high)

@@ -1,6 +1,7 @@
 """Finds networks with few gates for a function, however it was written.
 
-Up to four inputs, a shortest formula is looked up. A function of more is split into such parts, if it can be.
+Up to four inputs, a shortest formula is looked up. A function of more inputs is split into such parts where
+possible.
 """
 
 import functools
@@ -20,7 +21,7 @@ _LOOKED_UP_INPUTS, _LONGEST_FORMULA = (
     4,
     7,
 )  # No function of four inputs needs more gates.
-_EXPANDED_INPUTS = 6  # A function of more is taken as given, unless it falls into parts.
+_EXPANDED_INPUTS = 6  # A function of more inputs is kept as given, unless it splits into parts.
 _ALWAYS = always(_LOOKED_UP_INPUTS)
 # These five ways to join two plain signals give all others by inversion. Each is an operator, and whether
 # each operand is inverted.
@@ -54,14 +55,14 @@ def rewritten(network: Network) -> list[Network]:
 
 
 def _all_joins(first: Signals, second: Signals) -> Iterator[Signals]:
-    """They come in the order of _JOINS, each with a row for each of the first."""
+    """Gives every join of two signals, in the order of _JOINS, with a row for each signal in `first`."""
     first = first[:, None]
     yield from (first & second, first & ~second, ~first & second, first | second, first ^ second)
 
 
 @functools.cache
 def _with_length(length: int) -> Signals:
-    """Gives the plain signals of four inputs whose shortest formula has so many gates."""
+    """Gives the plain signals of four inputs whose shortest formula has `length` gates."""
     if length == 0:
         return np.array(input_signals(_LOOKED_UP_INPUTS), np.uint16)
     is_new = np.zeros(_ALWAYS + 1, np.bool_)
@@ -80,7 +81,7 @@ def _length_of(plain: int) -> int:
 
 @functools.cache
 def _last_gates(plain: int) -> list[tuple[int, int, int]]:
-    """Gives each join with its two operands, in which a shortest formula of the signal can end."""
+    """Gives each possible last gate of a shortest formula for the signal, with its two operands."""
     length, found = _length_of(plain), []
     for shorter in range((length + 1) // 2):
         firsts, seconds = _with_length(shorter), _with_length(length - 1 - shorter)
@@ -122,7 +123,9 @@ class _Writer:
         return self._network.join(operator, *map(self._inverted_if, inversions, signals))
 
     def _split(self, values: Values, operands: Sequence[int]) -> int:
-        """Looks for some operands that bear on the function only through one signal (Ashenhurst)."""
+        """Looks for a set of operands that affect the function only through one signal (Ashenhurst
+        decomposition).
+        """
         for size in range(2, values.ndim):
             for axes in itertools.combinations(range(values.ndim), size):
                 rows = np.moveaxis(values, axes, range(size)).reshape(1 << size, -1)
@@ -161,7 +164,7 @@ class _Expansion(NamedTuple):
 
 
 def _expansions(values: Values) -> Iterator[_Expansion]:
-    """These are Davio's and Shannon's, and a shorter one where the function only rises with x."""
+    """Gives the Davio and Shannon expansions, and a shorter one if the function is monotone in x."""
     for axis, inverts in itertools.product(range(values.ndim), (0, 1)):
         base, other = _cofactor(values, axis, inverts), _cofactor(values, axis, 1 - inverts)
         yield _Expansion(axis, inverts, base, "^", base ^ other)

@@ -1,4 +1,6 @@
-"""Lays the wires of a floor plan on the surface, and puts a body on each slot."""
+"""Lays the wires of a floor plan on the surface, and puts a body in the middle of each tile that
+needs one.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -32,7 +34,7 @@ class BodySlot(NamedTuple):
 class Skeleton(NamedTuple):
     input_pins: tuple[Bit, ...]
     output_pins: tuple[Bit, ...]
-    perturbers: tuple[Site, ...]  # A constant has one at its source too.
+    perturbers: tuple[Site, ...]  # A constant signal also has a perturber at its source.
     wires: tuple[Signal, ...]  # The outputs' pairs are among these.
     slots: tuple[BodySlot, ...]  # They come row by row.
 
@@ -59,7 +61,10 @@ def _placed(sites: Iterable[Site], centre: Site, side: int) -> tuple[Site, ...]:
 def lay_out(
     network: Network, plan: FloorPlan, polarities: Polarities, shape: WireShape, pitches: int
 ) -> Skeleton:
-    """A wire takes so many pitches from one tile's centre to the next. Two of them lie on the slots."""
+    """`pitches` is the length of a wire from one tile's centre to the next.
+
+    The tiles' bodies take up two of them.
+    """
     first_row, oriented_kinds = plan.inputs[0].row, polarities.oriented_kinds
     first_column = min(
         tile.column for tile in (*plan.inputs, *(tile for link in plan.links for tile in link))
@@ -92,7 +97,7 @@ def lay_out(
     perturbers: list[Site] = []
     pins = {
         tile: pair_at(tile, shape.first_pair, -1) for tile in plan.inputs
-    }  # An idle one faces the others.
+    }  # An unused input points towards the other inputs.
     for tile in sorted({tile for link in plan.links for tile in link if not runs_through(tile)}):
         links = list(links_of(plan, tile).values())
         inputs, side = tuple(arriving[link] for link in links if link.lower == tile), links[0].side

@@ -30,20 +30,22 @@ from sidbsim.model.parameters import Parameters
 
 MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/layout_problem.h.
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
-PITCHES = range(5, 10)  # So many may lie between the centres of two tiles.
-# Tiles move apart until the wires of others lower no tile's potential by more. With their bodies, that is
-# about as much as a body is designed to bear.
+PITCHES = range(5, 10)  # The possible distances between the centres of two tiles, in wire pitches.
+# Tiles move apart until the other tiles' wires lower no tile's potential by more than this. Together with
+# their bodies, that is about the most that a body is designed for.
 MOST_CROWDING_V = 0.011
-WINDOW_EV = 0.04  # A circuit has few states up to here, and they mostly settle its temperature.
+WINDOW_EV = 0.04  # A circuit has few states in this window, and they usually decide its temperature.
 
 
 def effective_material(parameters: Parameters) -> Material:
-    """A global potential acts as another mu does."""
+    """Gives the material with the global potential folded into mu, since both act alike."""
     return parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
 
 
 def skeleton_for(blueprint: Blueprint, material: Material, wider_by: int) -> Skeleton:
-    """Gives the smallest that is not crowded, or one with so many more pitches, as far as MAX_DOTS allows."""
+    """Gives the smallest skeleton that is not crowded, widened by `wider_by` pitches as far as MAX_DOTS
+    allows.
+    """
     skeletons = [lay_out(*blueprint, wire_shape(material), pitches) for pitches in PITCHES]
     counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
     if counts[0] > MAX_DOTS:
@@ -67,7 +69,7 @@ def _crowding_v(skeleton: Skeleton, material: Material) -> float:
 
 
 class Attempt:
-    """A slot stays empty if its kind has no body."""
+    """A skeleton with its bodies. A slot stays empty if there is no body for its kind."""
 
     def __init__(
         self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, parameters: Parameters
@@ -75,7 +77,7 @@ class Attempt:
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
         self._pitch = wire_shape(effective_material(parameters)).pitch
         layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
-        # The pins file tells a later `repair` what each wire should hold. A skeleton may yet become anything.
+        # The pins file tells a later `repair` what each wire should hold. A bare skeleton has no such values.
         named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
         wires = tuple((wire.pairs[len(wire.pairs) // 2], wire.values) for wire in named)
         network = blueprint.network
@@ -107,7 +109,9 @@ class Attempt:
         )
 
     def _beyond_the_edges(self) -> list[Box]:
-        """The inputs stay the topmost dots, and the perturbers the lowest."""
+        """Gives the boxes that must not change, so that the inputs stay the topmost dots and the perturbers
+        the lowest.
+        """
         (_, *top), (_, *bottom), far = self.gate.layout.dots[0], self.gate.layout.dots[-1], MAX_COORDINATE
         sources = [[site, site] for site in self._skeleton.perturbers]
         return [

@@ -1,7 +1,7 @@
 """Designs the body of one kind of tile, by the annealing of `repair` in native/building/junction/.
 
-The body is balanced: it pulls on each of its wires as the wire's own continuation would. So its right rows
-lie level, and tiles can be joined in any way.
+The body is balanced: it pulls on each of its wires as the wire's own continuation would. So the right rows of
+its truth table have equal energy, and tiles can be joined in any way.
 """
 
 import functools
@@ -28,16 +28,17 @@ class _Stage(NamedTuple):
 
 
 # All these were found by trial. They decide how good a body is, and never what counts as working.
-CANVAS_PITCHES = 1.9  # This is the canvas's radius.
+CANVAS_PITCHES = 1.9  # The radius of the canvas, in wire pitches.
 CLEAR_OF_WIRES_NM, CLEAR_OF_PINS_NM = 0.7, 1.9
 RATED_PAIRS, KINK_DEPTHS = 2, (1, 2)
-CROWDED_V = -0.06  # With all dots negative, the potentials are so much lower still.
-# An XOR needs a small margin against losing an electron, and most kinds can have more. So each try draws one.
+CROWDED_V = -0.06  # With all dots negative, the potentials are lower by about this much.
+# An XOR can have only a small margin against losing an electron, and most kinds can have more. So each try
+# draws its margin at random.
 BODY_LOSS_MARGINS_EV, PORT_LOSS_MARGIN_EV = (0.015, 0.02, 0.03, 0.04), 0.07
 PRICE_EV, HEAT_EV = 0.0001, 0.0007
 # At first a body may pull on its wires, and lone dots then cancel that.
 STAGES = (_Stage(0.02, 0.5, 1), _Stage(0.1, 0.2, 0.7), _Stage(0.5, 0.15, 0.5), _Stage(3, 0.15, 0.5))
-INPUT_PULL_WEIGHT = 1e-4  # No pull moves an input.
+INPUT_PULL_WEIGHT = 1e-4  # An input is fixed from outside, so a pull on it does not matter.
 
 
 class TileDesigner:
@@ -64,7 +65,10 @@ class TileDesigner:
         )
 
     def design(self, seed: int, move_count: int, gap_ev: float, start: tuple[Site, ...] = ()) -> TileBody:
-        """Gives the best of the bodies with which the stages end. Half of all starts skip the first stage."""
+        """Runs the stages, and gives the best body that any of them ends with.
+
+        With a `start`, half of the tries skip the first stage.
+        """
         random, places = np.random.default_rng(seed), np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
         known = [
             self._sites.index(site) for site in start if site in self._sites[len(self.bench.port_dots) :]
@@ -76,7 +80,8 @@ class TileDesigner:
         found = set()
         for stage in STAGES[random.integers(2) if start else 0 :]:
             job = whole_job._replace(pull_weights=stage.pull_weight * whole_job.pull_weights)
-            if stage is STAGES[0]:  # The lone dots that are still to come would change the kinks.
+            # Ignore kinks here, because the lone dots added later would change their energies.
+            if stage is STAGES[0]:
                 job = job._replace(kinks=job.kinks[:0])
             effort = Effort(int(stage.moves_share * move_count), gap_ev, PRICE_EV, stage.heat_share * HEAT_EV)
             native.core.design_junction(job, int(random.integers(1 << 63)), effort, places)
@@ -90,7 +95,10 @@ def tile_designer(kind: Kind, material: Material) -> TileDesigner:
 
 
 def _canvas(bench: TileTestBench) -> list[Site]:
-    """No dot may lie above an input or below a perturber, nor so near as to pass for a pin's."""
+    """Gives the sites for the body.
+
+    None lies above an input, below a perturber, or so near a pin that it would be read as part of it.
+    """
     sites = sites_within(SI_100, (0, 0, 0), CANVAS_PITCHES * abs(bench.shape.pitch_nm))
     places_am, is_clear = SI_100.places_am(sites), np.ones(len(sites), np.bool_)
     for dots, least_nm in (

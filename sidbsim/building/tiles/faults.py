@@ -1,7 +1,8 @@
-"""Tells the search what is known of a circuit's states: the wanted ones, and their likeliest rivals.
+"""Predicts a new circuit's wanted states and their likeliest rivals, for the layout search.
 
-In such a rival one tile errs, and all tiles below it follow. The search would otherwise learn them one
-`check` at a time, since no chain of cheap hops leads through a gate.
+In such a rival one tile gives the wrong value, and every tile downstream computes correctly from that value.
+The search would otherwise learn them one `check` at a time, since no chain of cheap hops leads through a
+gate.
 """
 
 import itertools
@@ -22,13 +23,17 @@ from sidbsim.model.lattice import SI_100
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Charges
 
-MOST_SETTLED_DOTS = 12  # Only so many of a body's dots, the nearest to its centre, may change their charges.
+# Only this many of a body's dots, those nearest to its centre, may change their charges.
+MOST_SETTLED_DOTS = 12
 
 
 def likely_counterexamples(
     layout: Layout, slots: Sequence[BodySlot], bodies: Bodies, problem: LayoutProblem, draft: Draft
 ) -> Counterexamples:
-    """Corrects the wanted states, which the core has only shaken down, and gives the single faults."""
+    """Corrects the draft's wanted states, which the core found by a simple descent.
+
+    Gives the states with one faulty tile.
+    """
     states = _States(layout, [slot for slot in slots if slot.inputs and slot.outputs], problem, draft)
     states.correct_wanted(bodies)
     faults: list[Sequence[Signal]] = [[wire] for slot in slots for wire in slot.outputs]
@@ -59,7 +64,8 @@ class _States:
             ]
             for row in distances_nm
         ]
-        self._settled: dict[tuple[int, str], Charges] = {}  # By slot and row: the charges of its body.
+        # The charges of a body, by its slot and the row of its truth table.
+        self._settled: dict[tuple[int, str], Charges] = {}
 
     def correct_wanted(self, bodies: Bodies) -> None:
         """A body that is still as it was designed gets the number of electrons that it was designed for."""

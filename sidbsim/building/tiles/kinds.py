@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sidbsim.gates.truth_tables import name_of
 
-# A tile's links leave by its corners. The two pins count as ports too.
+# A tile's links leave through its corners. A circuit's input and output pins count as ports too.
 PORTS = INPUT, UPPER_LEFT, UPPER_RIGHT, LOWER_LEFT, LOWER_RIGHT, OUTPUT = "in", "nw", "ne", "sw", "se", "out"
 _MIRRORED = {
     UPPER_LEFT: UPPER_RIGHT,
@@ -58,7 +58,7 @@ KINDS = (
 
 @functools.cache
 def _placed_ports(oriented: OrientedKind) -> list[tuple[str, int]]:
-    """Gives its ports as they lie, in the order of PORTS, each with its number in the kind."""
+    """Gives the ports after mirroring, in the order of PORTS, each with its index in the kind."""
     ports = [port if oriented.side == 1 else _MIRRORED.get(port, port) for port in oriented.kind.ports]
     return [(port, ports.index(port)) for port in PORTS if port in ports]
 

@@ -11,13 +11,15 @@ from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.running.resources import Resources
 
 MAX_GATES, MAX_TILES = 12, 80
-# With more gates than these, the exact placer takes too long: for one network, and for several.
+# The exact placer is too slow above EXACTLY_PLACED_GATES. Above COMPARED_GATES it is too slow for several
+# networks.
 EXACTLY_PLACED_GATES, COMPARED_GATES = 10, 7
-# So many networks are placed, unless one has so few links that a better would save less time than it takes.
+# Up to PLACED_NETWORKS networks are placed. A plan with at most FEW_LINKS links ends that early, because a
+# better one would save less time than it takes to find.
 PLACED_NETWORKS, FEW_LINKS = 4, 20
 MOST_TRIED_NETWORKS = 12
 LONGEST_EXACT_S = 30  # fiction can search for the fewest crossings for minutes past its own time limit.
-LINKS_PER_WEAKNESS = 4  # A tile that is worth nothing weighs as much as so many links.
+LINKS_PER_WEAKNESS = 4  # In comparing plans, a tile whose body has a worth of zero counts as this many links.
 
 
 class Blueprint(NamedTuple):
@@ -31,7 +33,7 @@ class Blueprint(NamedTuple):
 
 
 def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint, list[str]]:
-    """Gives warnings too. Raises TimeIsUpError."""
+    """Gives the blueprint and any warnings. Raises TimeIsUpError."""
     warnings = [*source.warnings, *source.tile_warnings]
     if (
         source.plan
@@ -61,7 +63,7 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
 
 
 def _exactly_placed(networks: list[Network], resources: Resources) -> list[Blueprint]:
-    """The exact placer fails by running out of time. It would on the later, larger networks too."""
+    """Stops at the first network on which the exact placer times out, because the later ones are larger."""
     found: list[Blueprint] = []
     for network in networks:
         try:

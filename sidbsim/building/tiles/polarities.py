@@ -10,8 +10,8 @@ from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import OrientedKind
 from sidbsim.building.tiles.stock import stock
 
-MOST_CHOICES = 256  # Only so many are carried on from one tile to the next.
-_WEAKNESS_EV = 0.003  # A tile that is worth so much less costs e times as much.
+MOST_CHOICES = 256  # Only this many partial choices are carried from one tile to the next.
+_WEAKNESS_EV = 0.003  # A tile's cost grows by a factor of e when its body's worth falls by this much.
 
 
 class Polarities(NamedTuple):
@@ -21,7 +21,7 @@ class Polarities(NamedTuple):
 
 
 def links_of(plan: FloorPlan, tile: Tile) -> dict[str, Link]:
-    """Gives them by port, in the order of kinds.PORTS."""
+    """Gives a tile's links by port, in the order of kinds.PORTS."""
     around = {
         kinds.UPPER_LEFT: Link(Tile(tile.row - 1, tile.column - 1), tile),
         kinds.UPPER_RIGHT: Link(Tile(tile.row - 1, tile.column + 1), tile),
@@ -63,5 +63,5 @@ def choose_polarities(network: Network, plan: FloorPlan) -> Polarities | None:
 
 
 def _cost(oriented: OrientedKind) -> float:
-    """What is hard on the default surface is taken to be hard on any."""
+    """Uses the stock's bodies, on the assumption that a kind is equally hard on every surface."""
     return 0 if oriented.kind == kinds.WIRE else math.exp(-stock()[oriented.kind].worth_ev / _WEAKNESS_EV)

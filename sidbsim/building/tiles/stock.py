@@ -1,6 +1,6 @@
 """Bodies for the kinds of tile. stock.json has those for the default surface, and others are designed.
 
-`python -m sidbsim.building.tiles.stock` prints that file anew. It holds no circuit.
+`python -m sidbsim.building.tiles.stock` regenerates that file's content.
 """
 
 import functools
@@ -31,7 +31,7 @@ Bodies = Mapping[Kind, TileBody]
 
 
 class Diligence(NamedTuple):
-    """A kind gets rounds of tries until its best body is worth enough."""
+    """How hard to try. Each kind gets rounds of tries until its best body's worth reaches `enough_ev`."""
 
     most_rounds: int
     tries_per_round: int
@@ -68,7 +68,11 @@ def bodies_from(record: Mapping[str, dict[str, Any]]) -> Bodies:
 def bodies_for(
     kinds: Sequence[Kind], material: Material, seed: Sequence[int], resources: Resources
 ) -> Bodies:
-    """On a surface with the default one's wires, designing begins from the stock. Raises TimeIsUpError."""
+    """Gives a body for each kind.
+
+    If the surface has the same wires as the default one, the design starts from the stock. Raises
+    TimeIsUpError.
+    """
     if material == DEFAULT_MATERIAL:
         return {kind: stock()[kind] for kind in kinds}
     best: dict[Kind, list[TileBody]] = {kind: [] for kind in kinds}

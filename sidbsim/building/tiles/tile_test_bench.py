@@ -1,7 +1,7 @@
-"""A bench is one kind of tile between endless straight wires. It measures a body exactly, row by row.
+"""A test bench puts one kind of tile between endless straight wires, and measures a body exactly.
 
-In each row the far part of each wire is held at its port's value. All else settles as it will, so a kink in a
-wire or a lost electron shows in the row's energy.
+For each row of the truth table, the far part of each wire is held at its port's value. All other dots settle
+freely, so a kink in a wire or a lost electron shows in the row's energy.
 """
 
 from collections.abc import Sequence
@@ -22,9 +22,10 @@ from sidbsim.model.physics import Floats
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
-# A wire's first pairs are simulated, the next are held at its value, and the last at their mean charge.
+# A wire's first pairs are simulated. The next are fixed at the wire's value, and the last at their mean
+# charge.
 SIMULATED_PAIRS, SWITCHING_PAIRS, COUNTED_PAIRS = 3, 8, 24
-# The other tiles of a circuit add about the first of these to all potentials, and seldom pass the others.
+# The potential that the other tiles of a circuit add: the typical value, and then the usual extremes.
 SURROUNDINGS_V = (-0.007, 0.0, -0.014)
 LOSS_TESTS_V = (-0.02, -0.026, -0.033, -0.042)
 # These were found by trial. In a circuit the pulls of many tiles add up, and a wider gap is then of no use.
@@ -33,13 +34,14 @@ _HOPELESS_EV = -0.01
 
 
 class TileBody(NamedTuple):
-    """Its dots are counted from the tile's centre."""
+    """A body and its quality. The dots are relative to the tile's centre."""
 
     dots: tuple[Site, ...]
     electron_count: int
-    pull_ev: float  # It still pulls on its wires by so much in all, which the search can cancel.
-    gap_ev: float  # In all surroundings, each wrong row would then lie so far above the right ones.
-    loss_ev: float  # No row loses an electron if all potentials fall by so much.
+    pull_ev: float  # The total bias that it still puts on its wires, which the search can cancel.
+    # With that bias cancelled, each wrong row lies this far above the right rows, in all surroundings.
+    gap_ev: float
+    loss_ev: float  # No row loses an electron if all potentials fall by this much.
 
     @property
     def worth_ev(self) -> float:
@@ -53,7 +55,7 @@ class TileTestBench:
     def __init__(self, kind: Kind, material: Material) -> None:
         self.kind, self.material, self.shape = kind, material, wire_shape(material)
         arms = [_arm(self.shape, port) for port in kind.ports]
-        # The inner pairs come first. An input's pair is never whole, and so counts as an outer one.
+        # The inner pairs come first. An input pair never has both dots, so it counts as an outer pair.
         pairs = sorted(
             (SWITCHING_PAIRS if len(arm) == 1 and kind == kinds.SOURCE else depth, port, pair)
             for port, arm in enumerate(arms)
@@ -97,9 +99,13 @@ class TileTestBench:
         return np.array([self._simulated(dots, row, surroundings_v)[0] for row in range(len(self.is_right))])
 
     def _levelling(self, rows_ev: Floats) -> tuple[float, Floats]:
-        """Gives the sum of the least pulls that level the right rows, and what they add to each row."""
+        """Finds the least pulls that give the right rows equal energy.
+
+        Gives their sum, and what they add to each row.
+        """
         levers = (np.arange(len(rows_ev))[:, None] >> np.arange(len(self.kind.ports)) & 1) - 0.5
-        if self.kind == kinds.SOURCE:  # No pull moves an input, so the two right rows need not lie level.
+        # An input is fixed from outside, so the two right rows need not have equal energy.
+        if self.kind == kinds.SOURCE:
             return 0, levers[:, 0] * np.diff(rows_ev[self.is_right])
         right_levers, right_ev = levers[self.is_right], rows_ev[self.is_right]
         centred = right_levers - right_levers.mean(axis=0), right_ev - right_ev.mean()
@@ -107,7 +113,9 @@ class TileTestBench:
         return float(abs(pulls_ev).sum()), levers @ pulls_ev
 
     def _simulated(self, dots: tuple[Site, ...], row: int, surroundings_v: float) -> tuple[float, int]:
-        """Gives the lowest energy, with that of the held electrons, and the number of the body's own."""
+        """Gives the lowest energy, including that of the fixed electrons, and the number of the body's
+        electrons.
+        """
         free = [self.port_dots[dot] for dot in np.flatnonzero(~self._is_held)] + list(dots)
         held = [self.port_dots[dot] for dot in np.flatnonzero(self._is_held & (self.port_charges[row] < 0))]
         fixed_v = self.background_v(free) - couplings_ev(free, held, self.material).sum(axis=1)

@@ -20,10 +20,12 @@ from sidbsim.model.layout import PAIR_NM
 from sidbsim.model.physics import Floats
 
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
-_PERTURBER_NM = (1.55, 2.6)  # It lies so far beyond the output pair: too far to form a pair with it.
-_COUNTED_PAIRS = 12  # So many on each side bear on a pair.
-# A wire is as good as the least of these three, each as a share of its own: the cost of a kink, and the
-# margins against gaining and against losing an electron. They are what the default surface allows.
+# The perturber's range of distances from the output pair. It is too far away to be read as part of a pair.
+_PERTURBER_NM = (1.55, 2.6)
+_COUNTED_PAIRS = 12  # This many pairs on each side count towards a pair's potential.
+# A wire has three figures: the cost of a kink, and the margins against gaining and losing an electron. Each
+# is divided by its value here, which is what the default surface allows. The smallest ratio is the wire's
+# quality.
 _KINK_EV, _GAIN_EV, _LOSS_EV = 0.03, 0.045, 0.06
 
 Material = tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
@@ -34,7 +36,7 @@ class WireShape(NamedTuple):
 
     pitch: tuple[int, int]  # It is in columns and dimer rows.
     first_pair: Bit
-    output_pair: Bit  # It stands in for pair -1.
+    output_pair: Bit  # It replaces pair -1 at an output.
     perturber: Site
 
     @property
@@ -92,7 +94,7 @@ def _sites_ahead(start: Site, along_nm: complex, span_nm: tuple[float, float]) -
 
 
 def _straight_wires() -> Iterator[WireShape]:
-    """Each has the gap between two of its pairs at the origin."""
+    """Yields the candidate shapes. In each, the origin lies between two pairs."""
     for columns, rows, l in itertools.product(range(2, 11), range(1, 6), (0, 1)):
         pitch_nm = _offset_nm((0, 0, 0), (columns, rows, 0))
         if not _SLANTS_DEG[0] <= np.angle(pitch_nm, deg=True) <= _SLANTS_DEG[1]:
@@ -109,7 +111,7 @@ def _quality(shape: WireShape, material: Material) -> float:
     kink_ev = (between_ev[1::2, ::2] + between_ev[::2, 1::2] - 2 * between_ev[::2, ::2]).sum() / 2
     level_v = -material[2]
     gain_ev = couplings_ev([shape.first_pair.one], (above + below)[::2], material).sum() - level_v
-    # Where an electron is lost, those on both sides close up.
+    # When an electron is lost, the electrons on both sides move towards the hole.
     loss_ev = level_v - couplings_ev(shape.first_pair, above[1::2] + below[2::2], material).sum(axis=1).min()
     return float(min(kink_ev / _KINK_EV, gain_ev / _GAIN_EV, loss_ev / _LOSS_EV))
 
@@ -123,7 +125,7 @@ def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
 
 
 def _end_quality(shape: WireShape, material: Material) -> float:
-    """The output's neutral dot must stay so, and the perturber should pull the wire neither way."""
+    """Rates an output. Its neutral dot must stay neutral, and its perturber should favour neither value."""
     wire = [*shape.dots(range(-_COUNTED_PAIRS, -1), 1), *shape.output_pair]
     energies_ev, margins_ev = [], []
     for value in (0, 1):

@@ -24,7 +24,7 @@ class BenchTask(Task[groups.Timings]):
 
     def answer(self, job: Job, resources: Resources) -> groups.Timings:
         jobs, quiet = [(each, each.load()) for each in (job, *job.others)], Resources(resources.threads)
-        # So that no engine's time includes its import.
+        # Run each engine once first, so that no engine's time includes its import.
         measure.compare(Layout([(0, 0, 0), (2, 0, 0)]), Parameters(), self.options, quiet)
         comparisons = []
         for each, problem in jobs:

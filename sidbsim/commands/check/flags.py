@@ -49,7 +49,7 @@ def check(
     """Apply every input pattern to a gate, and print the truth table that it really computes.
 
     INPUT is as for `sidbsim run`. The default is base 2, as in the published figures. The exit status is 1 if
-    a gate is not operational; without --expect, if an output never changes.
+    a gate is not operational. With no expected function, that includes a gate whose output never changes.
 
     \b
     Examples:

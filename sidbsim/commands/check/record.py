@@ -40,7 +40,8 @@ _COLUMNS = (
     "error",
     "fingerprint",
 )
-# A design counts as that of an old report if the stored ground states of its first patterns are valid in it.
+# A design file is accepted for an old report if the stored ground states of this many patterns are valid in
+# it.
 _COMPARED_PATTERNS = 16
 
 

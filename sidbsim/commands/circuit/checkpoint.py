@@ -34,7 +34,7 @@ def identify(logic: Formulas | bytes, parameters: Parameters, options: CircuitOp
         )
 
     search = Fingerprint(digest(circuit=logic, parameters=parameters, options=wishes), old)
-    # Jobs that differ only in --improve share the first digits, and so are known to be alike.
+    # Jobs that differ only in --improve share the first digits, which shows that they are related.
     result = search.value[:ALIKE_DIGITS] + digest(improve=float(options.improve))
     return Identity(search, search._replace(value=result))
 

@@ -41,12 +41,12 @@ from sidbsim.running.resources import Resources
 def circuit(
     logic: tuple[str, ...], sweep: Sweep, search: CircuitOptions, output: OutputOptions, resources: Resources
 ) -> int:
-    """Build a layout that `sidbsim check` passes as a function: one ground state for each input pattern.
+    """Build a layout that computes a Boolean function and passes `sidbsim check`.
 
     A FORMULA has names, brackets, and the operators ~ & ^ |, which bind in that order. Its inputs are in
     alphabetical order. A FILE is Verilog, BLIF, AIGER or a gate-level layout (.fgl), and its inputs are in
-    the order of their declarations. With -o FILE.sqd the design is written, with a file of its pins. The exit
-    status is 1 if no circuit was found.
+    the order of their declarations. With -o FILE.sqd the design is written, together with its pins file. The
+    exit status is 1 if no circuit was found.
 
     \b
     Examples:

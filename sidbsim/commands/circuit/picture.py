@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def draw(report: CircuitReport, _: Details) -> "Figure":
-    """If none was built, it shows the nearest that the search came."""
+    """If no circuit was built, draws the draft that came closest."""
     gate, title = report._gate, _circuit_title(report)
     if gate is None:
         return new_figure(7, 0.8, title)

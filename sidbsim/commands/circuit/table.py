@@ -30,7 +30,7 @@ class CircuitView(View[CircuitReport]):
         page.print()
 
     def remarks(self, report: CircuitReport) -> Sequence[str]:
-        """The obstacle is among them, so that a script's log has it too."""
+        """Includes the tile that failed, so that it also appears in a script's log."""
         lines = [report.obstacle.describe()] if report.obstacle else []
         if not report.complete:
             hope = "a warmer circuit" if report.built else "a circuit"

@@ -38,7 +38,7 @@ class DesignCheckpoint(CheckpointFile):
                 shortlist.left = [range(*ends) for ends in arrays["left"].tolist()]
                 shortlist.counts.update({tuple(row[1:]): row[0] for row in arrays["counts"].tolist()})
                 shortlist.site_uses, shortlist.batches = arrays["site_uses"], [arrays["found"]]
-                # Scores that were saved under other options are computed again.
+                # Scores that were saved under different options are computed again.
                 if self.identity.result.matches(str(arrays.get("scoring"))) and not shortlist.left:
                     shortlist.scores, shortlist.is_scored = arrays["scores"], arrays["is_scored"]
 

@@ -29,7 +29,7 @@ def best_design_file(report: DesignReport) -> bytes:
 
 
 def _design_file(report: DesignReport, design: Design, number: int, files: int) -> bytes:
-    """Its layer of defects, if it has one, is empty."""
+    """Writes one design. Its layer of defects, if it has one, is left empty here."""
     usual = report.parameters == Parameters(base=GATE_BASE)
     root = new_design(design.layout, None if usual else report.parameters, with_defects=False)
     notes = [f"Design {number} of {report.count}: {describe_table(design.outputs)} at {report.parameters}."]

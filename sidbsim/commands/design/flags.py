@@ -80,8 +80,9 @@ def design(
 ) -> int:
     """Try every way to put dots on a skeleton's canvas, and keep those that `sidbsim check` would pass.
 
-    A skeleton is a gate without its middle. Without --expect, this lists every function that the canvas can
-    give, with its best design. --defect, --error-rate and --seed serve --rank.
+    A skeleton is a gate's wires without the dots between them, and the canvas is the area where dots may be
+    added. Without --expect, this lists every function that the canvas can give, with its best design.
+    --defect, --error-rate and --seed apply to --rank.
 
     \b
     Examples:

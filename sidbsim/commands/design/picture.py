@@ -21,7 +21,7 @@ from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend, label_outer
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give no more functions than that.
+MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give at most 16 functions.
 PANEL_INCHES, MAP_INCHES = 2.8, 4.2
 
 

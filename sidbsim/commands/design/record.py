@@ -41,7 +41,10 @@ COLUMNS = (
 
 
 def _search_record(report: DesignReport, with_layout: bool, fingerprint: str | None) -> Record:
-    """It lacks the designs. There can be millions, so they are written one at a time."""
+    """Gives the record without its designs.
+
+    There can be millions of those, so they are written one at a time.
+    """
     return gate_record(
         DesignRecord,
         report,

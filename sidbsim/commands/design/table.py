@@ -56,7 +56,8 @@ class DesignView(View[DesignReport]):
         page.print()
 
     def remarks(self, report: DesignReport) -> Sequence[str]:
-        if self.is_stored:  # The remarks are about the output of the search itself.
+        # The remarks concern the files that the search wrote, so a stored report has none.
+        if self.is_stored:
             return ()
         if report.complete and not report.count and not self._plan.form.has_table:
             return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]

@@ -40,9 +40,9 @@ def domain(
 ) -> int:
     """Map where a gate works, over two or three of eps_r, lambda_tf and mu.
 
-    A LIST (a,b,c or start:stop:step) makes a parameter an axis, and one value fixes it. Until there are two
-    axes, the first that you left open are added: --eps-r 1:10:0.1, --lambda-tf 1:10:0.1, --mu -0.5:-0.1:0.01.
-    The default is base 2, as in the published figures.
+    A LIST (a,b,c or start:stop:step) makes a parameter an axis, and one value fixes it. If you give fewer
+    than two axes, parameters that you did not fix become axes, in this order: --eps-r 1:10:0.1, --lambda-tf
+    1:10:0.1, --mu -0.5:-0.1:0.01. The default is base 2, as in the published figures.
 
     \b
     Examples:

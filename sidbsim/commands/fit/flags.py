@@ -40,10 +40,11 @@ from sidbsim.running.resources import Resources
 def fit(
     inputs: Inputs, charges: str | None, search: FitOptions, output: OutputOptions, resources: Resources
 ) -> int:
-    """Map where a measured state is valid and how it ranks there, and give its exact interval of mu.
+    """Find the parameters at which measured charges are valid, their rank among the valid states, and the
+    exact interval of mu.
 
-    Give a LAYOUT with --charges, or several measurements as a CSV with the columns file and charges. The
-    axes are as for `sidbsim domain`: by default --eps-r 1:10:0.1 and --lambda-tf 1:10:0.1.
+    Give a LAYOUT with --charges, or several measurements as a CSV with the columns file and charges. The axes
+    are as for `sidbsim domain`: by default --eps-r 1:10:0.1 and --lambda-tf 1:10:0.1.
 
     \b
     Examples:

@@ -43,7 +43,10 @@ def read_entries(data: bytes, name: str) -> list[Entry]:
 
 
 def _located(path: str, folder: str) -> str:
-    """A path counts from the table's folder, or else from the current one. Windows' backslashes will do."""
+    """A path is relative to the table's folder, or else to the current one.
+
+    Windows' backslashes are accepted.
+    """
     choices = [
         os.path.join(start, each) for start in (folder, "") for each in (path, path.replace("\\", "/"))
     ]

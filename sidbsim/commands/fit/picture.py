@@ -28,7 +28,7 @@ MOST_NAMED = 12
 
 
 def draw(fit: Fit, _: Details) -> "Figure":
-    """The layout is the one with the worst breach, or else the first."""
+    """The layout shown is the one with the worst violation of stability, or else the first."""
     breaches = fit.nearest.breaches if fit.nearest else ()
     index = breaches[0].measurement if breaches else 0
     measurement = fit.measurements[index]

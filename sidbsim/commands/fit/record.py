@@ -20,14 +20,14 @@ from sidbsim.formats.writers import Form
 from sidbsim.model.physics import Floats
 
 _COLUMNS = ("valid", "rank", "mu_low_ev", "mu_high_ev", "complete", "fingerprint")
-# To report and write a point, or an interval, takes as long as to turn so many numbers into text.
+# Writing a point, or an interval, takes about as long as formatting this many numbers.
 NUMBERS_A_POINT, NUMBERS_AN_INTERVAL = 1, 6
 
 Texts = NDArray[np.object_]
 
 
 def _ends(interval: tuple[float, float]) -> list[float | None]:
-    """JSON has no infinity."""
+    """Gives an interval's ends. An infinite end becomes null, because JSON has no infinity."""
     return [end if math.isfinite(end) else None for end in interval]
 
 
@@ -61,7 +61,9 @@ def _texts(values: Floats, if_infinite: str = "") -> Texts:
 
 
 def _json_intervals(fit: Fit) -> str:
-    """It is written as text, since a million records would take the JSON encoder five times as long."""
+    """Builds the JSON text directly, because the JSON encoder would take five times as long on a million
+    records.
+    """
     grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
     if not len(intervals):
         return ""
@@ -79,7 +81,7 @@ def _json_intervals(fit: Fit) -> str:
 
 
 def _nearest_intervals(fit: Fit) -> NDArray[np.intp]:
-    """Gives for each point the index of its pair's interval that lies nearest to its mu, or -1."""
+    """Gives for each point the index of the interval nearest to its mu, or -1 if there is none."""
     grid, intervals = grid_of(fit.axes, fit.parameters), fit._intervals
     shape = grid.pair_count, len(grid.mu)
     nearest, least_ev = np.full(shape, -1), np.full(shape, np.inf)
@@ -119,7 +121,7 @@ def render(fit: Fit, form: Form, fingerprint: str | None) -> bytes:
 
 
 def writing_time() -> WritingTime:
-    """Most of it goes into the digits of numbers. So it is scaled by the time that those take here."""
+    """Estimates the time to write the output, by timing how fast this machine formats numbers."""
     values = np.random.default_rng(0).random(500)
     number_s = min(timeit.repeat(lambda: _texts(values), number=1, repeat=3)) / len(values)
     return WritingTime(NUMBERS_A_POINT * number_s, NUMBERS_AN_INTERVAL * number_s)

@@ -28,7 +28,7 @@ class _Problem(NamedTuple):
 class FitTask(SearchTask[_Problem, Fit]):
     options: FitOptions
     charges: str | None  # Without charges, the job's file is a table of measurements.
-    writes_each_point: bool = False  # If it does, the time limit must leave room for the writing.
+    writes_each_point: bool = False  # If set, the time limit must leave time for writing the output.
 
     formats, takes = ("table", "csv", "json"), "file"
     checkpoint_class = FitCheckpoint

@@ -30,7 +30,7 @@ def plugin() -> None:
 @plugin.command()
 @_dir_option
 def install(root: str | None) -> None:
-    """Add sidbsim to SiQAD's engines, bound to this Python."""
+    """Add sidbsim to SiQAD's engines, to run with the current Python."""
     from sidbsim.plugin import installation
 
     for path in installation.install(root or installation.search_root()):

@@ -42,7 +42,9 @@ class PluginTask(Task[Result]):
         return list(map(in_dialog_terms, (*report.warnings, *report.caveats, *surprises)))
 
     def summarise(self, report: Result) -> Record:
-        """The GUI reads a result only after status 0, and would show one without a state as all neutral."""
+        """The GUI reads a result only after exit status 0, and would show a result without states as all
+        neutral.
+        """
         found = len(report.energies) > 0
         return {
             "complete": report.complete or found,

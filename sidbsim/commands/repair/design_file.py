@@ -15,11 +15,11 @@ from sidbsim.formats.siqad.xml_input import Document
 from sidbsim.gates.gate import designed_for, naming_with_function
 from sidbsim.gates.truth_tables import describe_table
 
-_ROW = "repair"  # This attribute of the note has the row that a resumed batch shows.
+_ROW = "repair"  # This attribute of the design's note stores the table row that a resumed batch shows.
 
 
 def design_file(report: RepairReport, fingerprint: str | None, summary: Record | None) -> bytes:
-    """The bytes are empty if it is not repaired. A batch stores its summary, to show it again on --resume."""
+    """The bytes are empty if there is no repair. A batch stores its summary, to show it again on --resume."""
     if not report.repaired:
         return b""
     perturbers = [Edit(None, site) for site in report.added_perturbers]

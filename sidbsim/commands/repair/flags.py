@@ -48,11 +48,11 @@ from sidbsim.running.resources import Resources
 def repair(
     inputs: Inputs, gate: GateOptions, search: RepairOptions, output: OutputOptions, resources: Resources
 ) -> int:
-    """Add, remove or move few dots, so that `sidbsim check` passes the layout as --expect.
+    """Add, remove or move a few dots, so that the layout computes the function of --expect.
 
-    LAYOUT is as INPUT for `sidbsim run`, and is never changed. Without --expect, it aims for the function
-    that the layout or its pins file stores. With -o FILE.sqd the mended design is written,
-    with a file of its pins. The exit status is 1 if no repair was found.
+    LAYOUT takes the same forms as INPUT in `sidbsim run`, and is never changed. Without --expect, it aims for
+    the function that the layout or its pins file stores. With -o FILE.sqd the repaired design is written,
+    together with its pins file. The exit status is 1 if no repair was found.
 
     \b
     Examples:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def draw(report: RepairReport, _: Details) -> "Figure":
-    """A layout that is not repaired is shown beside the nearest that the search came."""
+    """If there is no repair, the layout is shown beside the draft that came closest."""
     given, miss = report.given, report.nearest
     edits = miss.edits if miss else report.edits
     old, new = old_and_new_sites(edits)

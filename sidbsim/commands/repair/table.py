@@ -17,7 +17,7 @@ from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
-MOST_SPELT_EDITS = 3  # An alternative with more is only counted.
+MOST_SPELT_EDITS = 3  # For an alternative with more edits, only their number is shown.
 
 
 class RepairView(View[RepairReport]):

@@ -63,7 +63,8 @@ def robustness(
 ) -> int:
     """Score a gate: critical temperature, margin, material domain, clearance from defects, and yield.
 
-    GATE is as INPUT for `sidbsim run`. The exit status is 1 if a gate does not work undisturbed.
+    GATE takes the same forms as INPUT in `sidbsim run`. The exit status is 1 if a gate does not work
+    undisturbed.
 
     \b
     Examples:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 PANEL_INCHES = 4.4
 _BREAKS, _WITHIN_REACH = "#f0a070", "#fbe5d6"
-# By the number of harmless moves. The shapes differ too, so colour is never needed.
+# One style for each number of harmless moves. The shapes differ too, so nobody needs to tell colours apart.
 _DOT_STYLES = (("#b2182b", "X"), ("#e08214", "v"), ("#5ab4ac", "s"), ("#2166ac", "o"))
 
 

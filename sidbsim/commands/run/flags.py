@@ -96,7 +96,7 @@ def run(
     """Find every physically valid charge configuration, with its energy.
 
     INPUT is a design, a folder, a pattern, or - for standard input, which holds a design or a list of paths.
-    LIST is a,b,c or start:stop:step, and gives a result for each file and point.
+    LIST is a,b,c or start:stop:step, and gives a result for each file and each combination of values.
 
     \b
     Examples:

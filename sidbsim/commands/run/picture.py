@@ -75,7 +75,7 @@ def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
 
 
 def _result_title(result: Result, state: int | None) -> list[str]:
-    """Without a state, it speaks of all."""
+    """Without a state, the title describes the whole result."""
     what = "no valid configuration found"
     if len(result.energies):
         what = counted(len(result.layout), "dot") if state is None else titles.describe_state(result, state)

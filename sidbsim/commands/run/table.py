@@ -18,7 +18,7 @@ from sidbsim.model.result import (
 )
 
 GROUND_ROWS, OTHER_ROWS = 16, 5
-LONG_STRING = 40  # With more dots, a string is not folded into its cell.
+LONG_STRING = 40  # With more dots, a string of charges is not wrapped inside its table cell.
 
 
 class RunView(View[Result]):

@@ -11,7 +11,7 @@ class Stored(NamedTuple):
     name: str
     items: list[object]  # Each is a report, a table of `Rows`, or an InputError.
     records: list[Record]  # It is empty unless the file is JSON.
-    seal: str | None = None  # A lone record has one if it is unchanged since a finished search wrote it.
+    seal: str | None = None  # A single record has a seal if it is unchanged since a finished search wrote it.
 
     @property
     def _fingerprint(self) -> str | None:
@@ -20,7 +20,7 @@ class Stored(NamedTuple):
 
 
 def only_item(report: Stored) -> object:
-    """A batch has become one table by now, and a lone error was raised."""
+    """Indexed by this point a batch has become one table, and a single error has been raised."""
     (item,) = report.items
     assert not isinstance(item, InputError)
     return item

@@ -23,7 +23,8 @@ def as_csv(records: Sequence[Record], name: str, details: Details) -> bytes:
             own = _rows_of(record, details)
         headers[tuple(own.columns)] = None
         rows += own.rows
-    # Headers can differ, as when a gate failed before its defects were tried. The longest sets the order.
+    # Headers can differ, as when a gate failed before its defects were tried. The longest header sets the
+    # order.
     columns = list(
         dict.fromkeys(column for each in sorted(headers, key=len, reverse=True) for column in each)
     )

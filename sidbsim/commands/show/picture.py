@@ -45,7 +45,7 @@ def _value(row: dict[str, str], column: str) -> float | None:
 
 
 def _names(rows: list[dict[str, str]]) -> list[str]:
-    """Takes as many of the columns that differ as it needs to tell the rows apart."""
+    """Labels the rows, with as many of the differing columns as are needed to tell them apart."""
     names = [""] * len(rows)
     for column in _NAMING:
         cells = [row.get(column, "").removeprefix("'") for row in rows]

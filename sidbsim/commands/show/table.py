@@ -46,7 +46,7 @@ class StoredView(View[Stored]):
 
 
 def _print_rows(table: Rows, most: int) -> None:
-    """What all rows share stands once, above them."""
+    """Values that all rows share are printed once, above the table."""
     page = Page()
     rows = [{column: _shown(column, cell) for column, cell in row.items()} for row in table.rows]
     page.line(f"{table.file}: {counted(len(rows), 'row')}", "bold")
@@ -60,7 +60,7 @@ def _print_rows(table: Rows, most: int) -> None:
         cells = [[row[name] for name in columns] for row in rows[:most]]
         headers = columns
         if not page.has_room(headers, cells):
-            headers = [name.replace("_", " ") for name in columns]  # They can then be folded.
+            headers = [name.replace("_", " ") for name in columns]  # Spaces let the headers wrap.
             cells = [[_rounded(name, row[name]) for name in columns] for row in rows[:most]]
         header_of = dict(zip(columns, headers, strict=True))
         left = [header_of[name] for name in columns if not csv_table.is_numeric(name)]

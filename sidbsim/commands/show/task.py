@@ -99,7 +99,10 @@ class ShowTask(Task[Stored]):
 
 
 def _converted_layout(layout: Layout, records: list[Record], format: str) -> bytes:
-    """Only a layout from JSON is converted. From a design, the user will have expected a result."""
+    """Only a layout stored as JSON is converted.
+
+    With a design file, the user expected it to hold a result.
+    """
     if records and format == "sqd":
         return plain_design.design_file(layout)
     if records and format in ("json", "jsonl"):
@@ -108,7 +111,7 @@ def _converted_layout(layout: Layout, records: list[Record], format: str) -> byt
 
 
 def _as_json(records: list[Record], format: str) -> bytes:
-    """Stored records pass as they are, so that nothing is lost or inferred."""
+    """Stored records are passed on unchanged, so that nothing is lost or inferred."""
     if format == "json" and len(records) > 1:
         raise InputError("It holds several records, and json only one. Use jsonl or csv.")
     return b"".join(map(encode, records))

@@ -4,18 +4,22 @@ import math
 
 FIRST_STEP_EV, FINEST_STEP_EV = 0.02, 0.001
 SHORT_ROUND_S = 0.01
-PATIENCE = 3  # A round may take so many times as long as the last, or as its own first step.
+PATIENCE = 3  # A round may take this many times as long as the previous round, or as its own first step.
 
 
 class Ceilings:
-    """Each round repeats the last, so it should take about twice as long. Overshooting costs far more."""
+    """Each round repeats the work of the previous one, so ceilings aim to double the time.
+
+    Too high a ceiling costs far more than too low a one.
+    """
 
     def __init__(self, bound_ev: float, is_large: bool) -> None:
         # Every gate of a large layout has low states of its own, so there the first ceiling must be close.
         self._step_ev = FINEST_STEP_EV if is_large else FIRST_STEP_EV
         self._previous_s = math.inf if is_large else SHORT_ROUND_S
         self._bound_ev, self._is_large, self._too_high_ev = bound_ev, is_large, math.inf
-        self._given_up_s = 0.0  # As this doubles, all rounds given up take less than twice the last of them.
+        # This time doubles, so all abandoned rounds together take less than twice the last of them.
+        self._given_up_s = 0.0
         self.cleared_ev = bound_ev - self._step_ev / 2  # This is the ceiling of the last finished round.
 
     @property
@@ -23,13 +27,16 @@ class Ceilings:
         return self.cleared_ev + self._step_ev
 
     def patience_s(self, first_step_s: float) -> float:
-        """Tells how long the round in hand may take before a lower one is tried instead."""
+        """Tells how long the current round may take before a lower ceiling is tried instead."""
         if not self._is_large or self._step_ev < 2 * FINEST_STEP_EV:
             return math.inf
         return max(PATIENCE * max(self._previous_s, first_step_s), 2 * self._given_up_s)
 
     def give_up(self, round_s: float, best_ev: float) -> None:
-        """Under a ceiling far above the ground state, the search gets lost among middling states."""
+        """Lowers the ceiling.
+
+        Far above the ground state, the search wanders among states of middling energy.
+        """
         self._too_high_ev = min(self.trial_ev, best_ev)
         self._step_ev = max((self._too_high_ev - self.cleared_ev) / 2, FINEST_STEP_EV)
         self._given_up_s = round_s

@@ -7,13 +7,14 @@ from sidbsim.model.layout import MAX_GATE_DOTS, Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Charges, Floats, Problem, fixed_potentials, material_of
 
-# These are the neighbours a dot, and their least coupling in eV, whose hops prune. More would not pay.
+# Each dot has hop rules with this many neighbours, if their coupling in eV is at least this. More would be
+# slower.
 HOP_RULES = (5, 0.04)
-# So many nodes take about as long as setting up regions does.
+# This many nodes take about as long as setting up regions.
 QUICK_NODES = 1500
 # With more dots the search is less likely to end in that time, and gets only a third of it.
 FEW_DOTS = 32
-QUICK_ROUNDS = 60  # The spanning search gets so many, which take about as long.
+QUICK_ROUNDS = 60  # This many rounds of the spanning search take about as long as QUICK_NODES.
 PART_NAME = "dot-search"  # `SearchOptions.without` switches it off by this name.
 
 

@@ -22,21 +22,26 @@ if TYPE_CHECKING:
     from sidbsim.engines.branch.lns import LargeNeighbourhoodSearch
 
 ESTIMATE_FROM_DOTS = 128
-# The proof has this long to itself, so that the LNS costs an easy layout nothing.
+# The proof first runs alone for this long, so that the LNS does not slow an easy layout.
 ALONE_S, ALONE_S_A_DOT = 0.15, 0.0015
 TURN_S = 0.4
-FRESH_S = 3.0  # An LNS whose last gain is no older gets most of the time.
-GREAT_GAIN_EV = 0.05  # A turn of the LNS that gains so much is followed by another.
-FAR_EV_A_DOT = 0.005  # With such a gap left, a proof is not in sight.
-STALE_S, MOST_UNPROVED_S = 10.0, 60.0  # These hold where no proof is possible, and there is no time limit.
+FRESH_S = 3.0  # If the LNS has improved its state within this time, it gets most of the time.
+GREAT_GAIN_EV = 0.05  # A turn of the LNS that lowers the energy by this much is followed by another.
+# With a gap of this much for each dot between the bound and the best state, a proof is far off.
+FAR_EV_A_DOT = 0.005
+# If no proof is possible and there is no time limit, the LNS ends after this long without a gain, or in all.
+STALE_S, MOST_UNPROVED_S = 10.0, 60.0
 
 
 class _StoppedError(Exception):
-    """Ends the making of a tree that nobody waits for any more."""
+    """Stops the building of a tree that is no longer needed."""
 
 
 class _RootWatch:
-    """The tree reports here. If it held the search, its memory would wait for the garbage collector."""
+    """Receives the tree's reports.
+
+    A direct reference to the search would form a cycle, and delay freeing its memory.
+    """
 
     bound_ev = -math.inf
     is_stopped = False
@@ -48,7 +53,7 @@ class _RootWatch:
 
 
 class Branch(TreeSearch):
-    """A part is a subtree and a trial ceiling, above which this round wants nothing."""
+    """A part is a subtree and a trial ceiling. The round ignores states above that ceiling."""
 
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         native.require("The branch engine")
@@ -73,9 +78,9 @@ class Branch(TreeSearch):
 
     def expand(self, where: tuple[Subtree, float], ceiling_ev: float) -> tuple[SliceResult | None, list[Any]]:
         subtree, trial_ev = where
-        # To count all states, even those that will not be kept must be met.
+        # To count all states, the search must visit even those that will not be kept.
         ceiling_ev = math.inf if self.meets_each_state_once else min(trial_ev, ceiling_ev)
-        # Lagrangian multipliers pay only under a trial ceiling, which is close to the bound.
+        # Lagrangian multipliers help only under a trial ceiling, which is close to the bound.
         found, halves = self.tree().expand(subtree, ceiling_ev, trial_ev < math.inf)
         return self.unpack(*found) if found[2] else None, [(half, trial_ev) for half in halves]
 
@@ -100,7 +105,10 @@ class Branch(TreeSearch):
             runner.note_bound(self._root.bound_ev)
 
     def _close_the_gap(self, runner: Runner) -> None:
-        """A round finds every state below its trial ceiling. A low one strikes out most regional states."""
+        """Runs rounds with rising ceilings.
+
+        A low ceiling is cheap, because it removes most of the regions' states.
+        """
         problem = self.problem
         total_ev = problem.rounding_offset or float(
             problem.couplings.sum() / 2 + np.abs(problem.external).sum()
@@ -182,7 +190,7 @@ class Branch(TreeSearch):
             earned_s = (now_s - started_s) * (2 if fresh else 8)
             if runner.ceiling_ev - runner.bound_ev <= max(1, FAR_EV_A_DOT * self.problem.size):
                 return now_s + earned_s
-            # One step of the proof can outlast its turn many times over. The LNS gets that time back.
+            # One step of the proof can take many times its turn. The LNS gets that time back.
             overrun_s -= earned_s / 16
             if overrun_s < 0:
                 return now_s + earned_s / 16

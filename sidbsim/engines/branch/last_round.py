@@ -1,6 +1,6 @@
-"""The branch engine's last round, begun early. Only the best state found is its ceiling.
+"""The branch engine's last round, begun early. Its ceiling is the energy of the best state found.
 
-In a crowded layout the energy bound strikes out little, so each lower round costs nearly as much as this one.
+In a crowded layout the energy bound removes few states, so each lower round costs nearly as much as this one.
 """
 
 import math
@@ -9,9 +9,10 @@ import time
 from sidbsim.engines.search import Runner, Search
 
 PROBE_S, SLICE_S = 0.15, 0.05
-# It gets so many seconds for each of the LNS and the lower rounds: with its end in sight, and without.
+# The seconds that it gets for each second of the LNS and the lower rounds: KEEN if its end is in sight, else
+# IDLE.
 KEEN, IDLE = 8.0, 0.15
-SIGHT = 40  # The end is in sight if it takes at most so many times as long as the search has run.
+SIGHT = 40  # The end is in sight if reaching it takes at most this many times as long as the search has run.
 
 
 class LastRound:

@@ -1,8 +1,8 @@
 """Estimates how many valid states a large layout has, so that an endless listing is refused at once.
 
 Around one valid state, it counts the ways in which each neighbourhood of dots can differ while the rest stays
-as it is. Neighbourhoods hardly mind each other, so the counts multiply. It misses changes that span several,
-and so tends to be low.
+as it is. Neighbourhoods are nearly independent, so the counts multiply. The estimate misses changes that span
+several neighbourhoods, and so tends to be low.
 """
 
 import math
@@ -21,9 +21,10 @@ from sidbsim.model.physics import Charges, Floats, Problem
 from sidbsim.native import core
 
 NEIGHBOURHOOD_NODES = 6000
-PATCH_DOTS = 600  # In a larger layout, so many dots in the middle stand for all.
+PATCH_DOTS = 600  # In a larger layout, this many dots from the middle serve as a sample.
 S_A_STATE_AND_DOT = 3e-8
-# A state costs so many times as much where no neighbourhood's search ends, as tried on seeded scatters.
+# A state takes this many times as long if no neighbourhood's search finishes. It was measured on random
+# layouts.
 CROWDED_COST = 100
 
 
@@ -72,7 +73,8 @@ def _count_alternatives(
     charges = np.tile(state, (len(inside), 1))
     charges[:, neighbourhood] = inside
     count = int(physics.population_stable(problem.limits, charges, fixed_v + inside @ rows).all(axis=1).sum())
-    if not finished:  # Its halves are searched to their ends, and may show more.
+    # Search the two halves of the neighbourhood in full, since they may show more alternatives.
+    if not finished:
         halves = _halves(problem.positions_am, neighbourhood)
         count = max(count, math.prod(_count_alternatives(problem, state, half)[0] for half in halves))
     return max(1, count), bool(finished)

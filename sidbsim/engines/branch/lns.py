@@ -1,6 +1,7 @@
 """Large neighbourhood search (LNS) finds low valid states, for the branch engine to prove or to beat.
 
-native/heuristics/lns.h makes the moves. This module shares out the chains, and crosses their best states.
+native/heuristics/lns.h makes the moves. This module distributes the chains, and combines their best states by
+crossover.
 """
 
 import math
@@ -19,18 +20,18 @@ from sidbsim.native import core
 _SCHEDULE_SIZE = 7
 _POSITION = 0  # This entry of a schedule tells how far the chain is through its cycle.
 WIDE_FROM_DOTS = 120
-DOTS_A_TURN = 500  # The wide moves of one turn cover so many dots well.
-MOST_TURNS_SKIPPED = 10  # At most so many lie between two turns of wide moves.
+DOTS_A_TURN = 500  # The wide moves of one turn are enough for about this many dots.
+MOST_TURNS_SKIPPED = 10  # At most this many turns pass between two turns of wide moves.
 
 
 class Chain(NamedTuple):
-    """Row 0 is where it stands, and row 1 the best state that it knows."""
+    """One chain of the search. In its arrays, row 0 is the current state and row 1 the best state so far."""
 
     charges: Charges
     potentials: Floats
     schedule: Floats
     seed: int
-    wide_dots: float = 0.0  # Its next wide neighbourhood has at most so many dots.
+    wide_dots: float = 0.0  # The most dots that its next wide neighbourhood may have.
     goes_wide: bool = False  # It makes wide moves in this turn.
 
     def copy(self, seed: int) -> "Chain":
@@ -51,7 +52,7 @@ class LargeNeighbourhoodSearch(Search):
         self._turns_to_skip = 0 if problem.size > DOTS_A_TURN else MOST_TURNS_SKIPPED
 
     def first_state(self) -> SliceResult:
-        """Finds a state by descent alone. In base 3 there always is one."""
+        """Finds a state by descent alone. In base 3 that always succeeds."""
         problem = self.problem
         charges, potentials = np.zeros((2, problem.size), np.int8), np.tile(problem.external, (2, 1))
         chain = Chain(charges, potentials, np.zeros(_SCHEDULE_SIZE), self.options.seed)
@@ -93,7 +94,11 @@ class LargeNeighbourhoodSearch(Search):
             chain.charges[1], chain.potentials[1] = leader.charges[1], leader.potentials[1]
 
     def _plan_wide_turn(self, leader: Chain, before_ev: float) -> None:
-        """Skips a turn for each sweep that gained nothing, and the most where neighbourhoods stay small."""
+        """Schedules the next wide moves.
+
+        Each sweep without a gain skips one more turn. If neighbourhoods stay small, the most turns are
+        skipped.
+        """
         self._idle_wide_turns = 0 if self._best_ev(leader) < before_ev else self._idle_wide_turns + 1
         sweeps = self._idle_wide_turns * DOTS_A_TURN // self.problem.size
         is_crowded = leader.wide_dots < WIDE_FROM_DOTS

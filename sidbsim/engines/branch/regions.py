@@ -15,15 +15,17 @@ from sidbsim.model.physics import Problem
 from sidbsim.model.tail import Spectrum
 from sidbsim.native import core
 
-HOP_RULES = (8, 0.02)  # Each dot has hop rules with so many neighbours, if they are coupled by so many eV.
-# In all regions of a tiling together, and more for each open dot. A step's time grows with its square.
+# Each dot has hop rules with this many neighbours, if their coupling in eV is at least this.
+HOP_RULES = (8, 0.02)
+# The limit on the states in all regions of a tiling, plus an allowance for each open dot. A step's time grows
+# with the square of that number.
 MOST_STATES, MORE_STATES_A_DOT = 2000, 2
-BLOCK_DOTS = 256  # More open dots are first tiled block by block.
-LEAST_LINK_EV = 2e-5  # Regions that are coupled less keep no costs together.
+BLOCK_DOTS = 256  # With more open dots, the first tiling is built block by block.
+LEAST_LINK_EV = 2e-5  # Regions with a weaker coupling keep no pair costs.
 MOST_BYTES = 300e6  # If a first tiling needs more, nothing can be proved.
-EXACT_BYTES = 12e6  # A tiling that is no larger links all of its regions.
+EXACT_BYTES = 12e6  # A tiling of up to this size keeps pair costs between all of its regions.
 MULTIPLIERS_FROM_DOTS = 100
-# Without stored couplings a state's full test takes milliseconds, so the ceiling must fall after each few.
+# Without stored couplings, a state's full test takes milliseconds. So the ceiling is updated after this many.
 MOST_TESTED = 32
 KEPT_BYTES = 96 << 20
 _ANY_CHARGE = struct.pack("bb", -1, 1)
@@ -37,19 +39,19 @@ class Subtree(NamedTuple):
     """An independent piece of the search: the configurations within ranges of charges."""
 
     within: bytes
-    # This names a tiling that saves starting from the root, if it is still at hand.
+    # The key of the parent's tiling. If that is still in memory, it saves starting from the root.
     parent: int | None = None
 
 
 class _Node(NamedTuple):
     tiling: "core.Tiling"
     size_bytes: int
-    base_ev: float  # All costs count from this energy.
+    base_ev: float  # All costs are relative to this energy.
     bound_ev: float
     split_dot: int
     likelier_decision: int
     open_dots: int
-    # This is 0 if its costs are the whole energy, or else its open dots when they last were.
+    # The number of open dots when the costs last were exact, or 0 if they still are.
     relaxed_at_dots: int
 
 
@@ -82,18 +84,24 @@ class TilingTree:
         )
         self._lead = self._root
         self._lock = threading.Lock()
-        self._kept: dict[int, _Node] = {}  # Each child that is still to come has an entry, the oldest first.
+        # One entry for each child that is still to be expanded, the oldest first.
+        self._kept: dict[int, _Node] = {}
         self._kept_bytes = 0
-        # No other process gives these names.
+        # The keys start at a random number, so that no other process uses the same ones.
         self._names = itertools.count(int.from_bytes(os.urandom(8)) << 64)
 
     @property
     def bound_ev(self) -> float | None:
-        """No valid state lies lower. None if the root alone has listed them all."""
+        """A lower bound on the energy of any valid state.
+
+        It is None if the root has already listed them all.
+        """
         return self._root.bound_ev if self._root else None
 
     def take_lead(self) -> bytes | None:
-        """Gives the likeliest charges: first at the root, then where the search last was, if it has moved."""
+        """Gives promising charges for the LNS: first those at the root, and later those where the search last
+        was, if it has moved.
+        """
         node, self._lead = self._lead, None
         return core.cheapest_charges(node.tiling) if node else None
 
@@ -128,7 +136,10 @@ class TilingTree:
     def _refine(
         self, start: list[Any], within: bytes, ceiling_ev: float, multipliers: bool
     ) -> tuple[_Node | None, PackedStates]:
-        """Refine a tiling until it is used up or must be split. It comes in a list, to be let go early."""
+        """Refines a tiling until it is solved or must be split.
+
+        It is passed in a list, so that it can be freed early.
+        """
         is_first, found = within == self.whole.within, (b"", b"", 0)
         while True:
             charges, energies, total, step = core.refine_tiling(
@@ -159,7 +170,8 @@ class TilingTree:
             name = next(self._names)
             self._kept[name] = node
             self._kept_bytes += node.size_bytes // 2
-            # The oldest are nearest the root, where starting again costs least beside their subtrees.
+            # Drop the oldest. They are nearest the root, so rebuilding them costs least compared with their
+            # subtrees.
             while self._kept_bytes > KEPT_BYTES and len(self._kept) > 4:
                 self._kept_bytes -= self._kept.pop(next(iter(self._kept))).size_bytes // 2
             return name
@@ -173,7 +185,10 @@ class TilingTree:
 
 
 def _renewed(node: _Node) -> Any:
-    """Renews a tiling, with all couplings if it can: far ones decide whether a state is just valid."""
+    """Rebuilds a tiling, with all couplings if memory allows.
+
+    Far couplings decide whether a marginal state is valid.
+    """
     exact = core.renew_tiling(
         node.tiling, (BLOCK_DOTS, 0, EXACT_BYTES if node.open_dots > BLOCK_DOTS else math.inf)
     )
@@ -181,7 +196,7 @@ def _renewed(node: _Node) -> Any:
 
 
 def listed_spectrum(packed_energies: bytes) -> Spectrum | None:
-    """Gives the spectrum of a search that has met every state."""
+    """Gives the spectrum of a search that has visited every state."""
     energies = np.frombuffer(packed_energies)
     return (
         Spectrum(energies.min(), energies - energies.min(), np.zeros(1, np.intp)) if len(energies) else None

@@ -20,7 +20,10 @@ LEAST_GAIN_EV = 1e-5
 def propose(
     problem: Problem, charges: Charges, potentials: Floats, most_dots: float, random: np.random.Generator
 ) -> tuple[Charges | None, float]:
-    """Gives a lower state that is valid in a random neighbourhood, or None, and the next one's size."""
+    """Gives a lower state that is valid within a random neighbourhood, or None.
+
+    Also gives the next neighbourhood's size.
+    """
     started_s = time.perf_counter()
     most_dots = min(max(most_dots, FEWEST_DOTS), MOST_DOTS, problem.size * 0.6)
     offsets_am = problem.positions_am - problem.positions_am[random.integers(problem.size)]

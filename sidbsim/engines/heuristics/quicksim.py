@@ -9,7 +9,7 @@ from sidbsim.engines.quickexact import always_negative
 from sidbsim.model.physics import Problem
 from sidbsim.native import core
 
-ITERATIONS = 80  # So many runs start from each free dot.
+ITERATIONS = 80  # This many runs start from each free dot.
 ALPHA = 0.7
 
 

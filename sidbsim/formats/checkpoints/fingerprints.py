@@ -1,4 +1,5 @@
-"""A fingerprint is a hash of everything that decides a job's result. It tells whose a stored file is.
+"""A fingerprint is a hash of everything that decides a job's result. It tells which job a stored file belongs
+to.
 
 It hashes values as JSON, so renaming a class changes no fingerprint.
 """
@@ -25,7 +26,7 @@ class Fingerprint(NamedTuple):
 
 
 def digest(**facts: object) -> str:
-    """A dataclass counts by the names and values of its fields, and a named tuple by its values alone."""
+    """A dataclass is hashed by the names and values of its fields, and a named tuple by its values alone."""
     from hashlib import sha256
 
     return sha256(json.dumps(facts, default=_as_json).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""What all checkpoints share: where one lies, how it is saved, and how it is known to be a job's own."""
+"""What all checkpoints share: where they lie, how they are saved, and how they are matched to a job."""
 
 import contextlib
 import glob
@@ -48,7 +48,7 @@ def _save_bytes(path: str, data: bytes) -> None:
         with saving.writing(path):
             os.makedirs(os.path.dirname(path), exist_ok=True)
         saving.write_atomically(path, data, is_precious=False)
-    except SidbsimError as error:  # The result itself may still be written.
+    except SidbsimError as error:  # Only warn, because the result itself may still be writable.
         warnings.warn(f"{error} The search cannot be resumed from here.", stacklevel=2)
 
 
@@ -87,7 +87,10 @@ class CheckpointFile:
     identity: Identity
 
     def _make_way(self, read: Callable[[str], Record]) -> None:
-        """Sets aside a checkpoint that this search would replace, and brings back its own if that was."""
+        """Renames a checkpoint that this search would overwrite.
+
+        If this job's own was renamed earlier, it is restored.
+        """
         if not self.resume:
             if os.path.isfile(self.path):
                 self._set_aside()
@@ -119,7 +122,10 @@ class CheckpointFile:
 
     @contextlib.contextmanager
     def restoring(self, read: Callable[[str], Record], work: str, source: str) -> Iterator[Record | None]:
-        """Yields what is stored, if there is something to go on from. Any fault becomes one clear error."""
+        """Yields the stored content, or None if there is nothing to resume.
+
+        Any fault becomes one clear error.
+        """
         path, way_out = self.path, "leave out --resume to start anew."
         self._make_way(read)
         try:

@@ -31,7 +31,8 @@ def copy_access(source: str, old: os.stat_result, copy: str) -> list[str]:
         lost.append("any ACL or extended attributes that it had")
     mode = stat.S_IMODE(old.st_mode)
     if new.st_gid != old.st_gid or _POSIX_ACL in lost_attributes:
-        # The group's bits were meant for another group, or were an ACL's mask. It gets no more than others.
+        # The group's permission bits were meant for another group, or were an ACL's mask. So give the group
+        # no more rights than other users.
         others_rights_as_group = (mode & stat.S_IRWXO) << 3
         mode &= ~stat.S_IRWXG | others_rights_as_group
     os.chmod(copy, mode)
@@ -45,7 +46,7 @@ def _copy_attributes(source: str, copy: str) -> list[str]:
     names: list[str] = []
     with contextlib.suppress(OSError):
         names = os.listxattr(source)
-        os.removexattr(copy, _POSIX_ACL)  # The folder may have handed one down.
+        os.removexattr(copy, _POSIX_ACL)  # The new file may have inherited an ACL from its folder.
     lost = []
     for name in names:
         try:

@@ -20,7 +20,10 @@ _MOST_LINKS = 40
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Windows calls a write to a closed pipe an invalid argument. For a bad name it also gives the name."""
+    """Windows reports a closed pipe as an invalid argument.
+
+    It does so for a bad file name too, but then includes the name.
+    """
     on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
     return on_windows or isinstance(error, BrokenPipeError)
 
@@ -59,7 +62,10 @@ def name_beside(path: PathLike, word: str) -> str:
 
 
 def descriptor_of(path: PathLike) -> int | None:
-    """The open descriptor that a name such as /dev/stdout stands for. Opening it anew would empty it."""
+    """Gives the open descriptor that a name such as /dev/stdout stands for.
+
+    Opening the name again would truncate the file.
+    """
     name = os.fspath(path)
     for _ in range(_MOST_LINKS):
         folder, base = os.path.split(name)
@@ -73,7 +79,10 @@ def descriptor_of(path: PathLike) -> int | None:
 
 
 def is_stream(path: PathLike) -> bool:
-    """Tells a descriptor, device or pipe, which is never replaced, read back or given a side file."""
+    """Tells whether the path is a descriptor, device or pipe.
+
+    Those are never replaced, read back or given a side file.
+    """
     special = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
     return special or descriptor_of(path) is not None
 
@@ -127,7 +136,7 @@ def check_folder_writable(folder: str) -> None:
 
 
 def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_precious: bool = True) -> None:
-    """Afterwards the file is either as it was or whole and new, and no more people may use it than before.
+    """Leaves the file either unchanged or completely written, and never widens its access rights.
 
     If it cannot be replaced, data that `is_precious` is kept under another name, which the error gives.
     """
@@ -148,7 +157,10 @@ def write_atomically(path: PathLike, data: bytes, mode: int | None = None, is_pr
 
 
 def write_together(path: str, data: bytes, companion: str, companion_data: bytes) -> None:
-    """Replaces a file and its small companion, or else neither. Then both are kept under other names."""
+    """Replaces both a file and its small companion, or neither.
+
+    On failure, the new data is kept under other names.
+    """
     check_writable(path)
     check_writable(companion)
     old = read_bytes(companion) if os.path.isfile(companion) else None
@@ -184,7 +196,8 @@ def _staged(path: PathLike, data: bytes, mode: int | None = None) -> Iterator[st
                 lost = copy_access(target, old, temporary) if old else []
                 if mode:
                     os.chmod(temporary, mode)
-                if old:  # A crash must not trade old content for none.
+                # Flush to disk first, so that a crash cannot replace the old content with an empty file.
+                if old:
                     os.fsync(file.fileno())
             yield temporary
         except BaseException:
@@ -220,7 +233,7 @@ def free_names_beside(paths: Sequence[PathLike], word: str) -> list[str]:
 
 
 def copy_file(path: str, copy: str) -> None:
-    """No more people may read the copy than may read the file."""
+    """Copies a file without widening its access rights."""
     with writing(copy), open(path, "rb") as file:
         write_atomically(copy, file.read(), stat.S_IMODE(os.fstat(file.fileno()).st_mode))
 

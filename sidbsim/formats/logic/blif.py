@@ -14,7 +14,7 @@ def read_blif(text: str, name: str, resources: Resources) -> LogicSource:
     """The first model of the file is the circuit."""
     lines = [line.partition("#")[0].strip() for line in text.split("\n")]
     code = "\n".join(lines)
-    # Yosys does not know the section of don't-care patterns. They keep the value that the model gives.
+    # Yosys does not know BLIF's don't-care section, so remove it. Those patterns keep the model's value.
     code = re.sub(r"(?ms)^\.exdc\b.*?(?=^\.end\b|\Z)", lambda match: "\n" * match[0].count("\n"), code)
     if not re.search(r"(?m)^\.end\b", code):
         raise InputError(
@@ -51,7 +51,9 @@ def read_blif(text: str, name: str, resources: Resources) -> LogicSource:
 
 
 def _check_lines(code: str, name: str) -> None:
-    """Yosys takes any strange character in a row for a dash, and names no line for its own errors."""
+    """Checks the lines first, because Yosys reads any unknown character as a dash, and gives no line in its
+    errors.
+    """
     row_pattern, statement = None, ""
     for number, line in enumerate(code.split("\n"), 1):
         statement += line.removesuffix("\\") + " "

@@ -14,7 +14,7 @@ GivenExpectation = Expectation | os.PathLike[str]
 
 
 def read_expectation(expect: GivenExpectation | None, timeout: float | None) -> Expectation | None:
-    """Reads the file that it names, if it names one."""
+    """If `expect` names a logic file, reads the function from it."""
     if not (isinstance(expect, os.PathLike) or (isinstance(expect, str) and names_a_file(expect))):
         return expect
     from sidbsim.formats.logic.logic_files import read_logic

@@ -15,7 +15,7 @@ from sidbsim.building.logic.sources import LogicSource
 from sidbsim.formats.logic import limits
 from sidbsim.formats.siqad.xml_input import Document, Element, local_name, text_of
 
-_TILED_TOPOLOGY = "even_row_hex"  # A circuit's own tiles lie like this.
+_TILED_TOPOLOGY = "even_row_hex"  # This is the topology of the tiles that `circuit` uses.
 _MOST_OPERANDS = 6
 # The first incoming signal is the most significant bit of these truth tables.
 _TABLES = {

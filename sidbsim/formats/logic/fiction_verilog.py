@@ -19,7 +19,7 @@ def with_numbers_escaped(text: str) -> str:
     numbers = {item for item in items if re.fullmatch(r"\d\w*", item)}
     if not numbers:
         return text
-    # The first alternatives pass over all that may hold digits without being a name.
+    # The first alternatives skip everything that may contain digits without being a name.
     token = rf"{_COMMENT_OR_STRING}|`timescale[^\n]*|\\\S+|\[[^\]]*\]|\d*\s*'\w+|[\w$]+"
     return re.sub(
         token, lambda match: f"\\{match[0]} " if match[0] in numbers else match[0], text, flags=re.DOTALL
@@ -27,7 +27,9 @@ def with_numbers_escaped(text: str) -> str:
 
 
 def with_header_from_declarations(text: str) -> str | None:
-    """fiction ignores a header's list of ports. Gives None unless the text is one module with such a list.
+    """Rewrites a module's header from its declarations, since fiction ignores the header's list of ports.
+
+    Gives None unless the text is one module with such a list.
 
     >>> print(with_header_from_declarations("module m(p, q); input [1:0] a; output y; endmodule"))
     module m(a, y); input [1:0] a; output y; endmodule

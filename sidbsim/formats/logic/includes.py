@@ -16,14 +16,15 @@ COMMENT = r"//[^\n]*|/\*.*?\*/"
 def find_includes(text: str, name: str) -> dict[str, str]:
     """Gives the text of each include by its path from the file's folder.
 
-    One that is missing or out of bounds is left out, since an `ifdef may skip it. Otherwise Yosys names it.
+    An include that is missing or outside the folder is left out, since an `ifdef may skip it. If it is
+    needed, Yosys reports it.
     """
     found: dict[str, str] = {}
     waiting = [("", text)]
     while waiting:
         folder, including = waiting.pop()
         for written in filter(None, re.findall(rf'{COMMENT}|`include\s*"([^"\n]+)"', including, re.DOTALL)):
-            # A path counts from the file that includes it, or else from the main file.
+            # A path is relative to the file that includes it, or else to the main file.
             for path in dict.fromkeys(
                 posixpath.normpath(posixpath.join(each, written)) for each in (folder, "")
             ):

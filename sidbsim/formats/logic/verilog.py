@@ -52,13 +52,14 @@ class _Reader:
                 errors.append(error)
                 if "syntax error" not in error.cause:
                     break
-        # The language that Yosys has read furthest is the one that the file is written in.
+        # Report the error of the language in which Yosys got further, since the file is probably written in
+        # it.
         raise self._explained(
             max(errors, key=lambda each: ("syntax error" not in each.cause, each.line or 0))
         )
 
     def _mend_header(self) -> bool:
-        """Gives False if it cannot, or has done so before."""
+        """Rewrites the module's header. Gives False if that is impossible, or has already been done."""
         text = None if self._warnings else with_header_from_declarations(self._files[MAIN_FILE].decode())
         if text:
             self._files[MAIN_FILE] = text.encode()
@@ -77,7 +78,8 @@ class _Reader:
         }
         used = set()
         for cell in (cell for module in usable.values() for cell in module["cells"].values()):
-            kind = cell["attributes"].get("module", cell["type"])  # A flattened instance has it there.
+            # A flattened instance keeps its module's name in this attribute.
+            kind = cell["attributes"].get("module", cell["type"])
             used |= {kind, modules.get(kind, {}).get("attributes", {}).get("hdlname")}
         tops = [name for name in usable if name not in used and not name.startswith("$paramod")]
         marked = [name for name in tops if "top" in modules[name]["attributes"]]

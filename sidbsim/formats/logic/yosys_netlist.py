@@ -1,4 +1,5 @@
-"""Works out the function of a module that Yosys has turned into gates, and refuses what has none.
+"""Computes the function of a module that Yosys has turned into gates, and refuses a module that is not
+combinational.
 
 Only the gates that lead to an output count. `yosys -h write_json` describes the netlist.
 """
@@ -191,7 +192,7 @@ class _Netlist:
         return format((patterns & -patterns).bit_length() - 1, f"0{len(self._inputs)}b")
 
     def _refuse(self, bits: Sequence[Bit], cause: str, cell: Cell | None = None) -> NoReturn:
-        """The first of the bits that has a name of the user's takes the place of {} in the cause."""
+        """Raises the error `cause`. Its {} is replaced by the first of these bits that the user has named."""
         named = {
             port.bit: (port.name, wire["attributes"].get("src", ""))
             for name, wire in self._module["netnames"].items()

@@ -1,7 +1,7 @@
 """Tells whether the values of a job's CSV rows are still those that were written.
 
 A spreadsheet rounds numbers and drops zeros when it saves. So in a batch, each row's fingerprint is followed
-by a checksum over all values of its job. How a value is spelt does not count: 5.0 may become 5.
+by a checksum over all values of its job. The spelling of a value does not matter: 5.0 may become 5.
 """
 
 import csv
@@ -14,13 +14,13 @@ from sidbsim.formats.records import csv_table
 FINGERPRINT_DIGITS = 24
 CHECKSUM_DIGITS = 8
 _CHECKED_TEXT = ("charges", "outputs", "expected", "pattern", *csv_table.FLAG_COLUMNS)
-_EXACT_DIGITS = 15  # A float holds every whole number that is no longer.
+_EXACT_DIGITS = 15  # A float represents every integer of up to 15 digits exactly.
 
 Cells = Mapping[str, str]
 
 
 def sealed(columns: Sequence[str], data: bytes, fingerprint: str) -> bytes:
-    """Takes the lines of one job, which end with its fingerprint."""
+    """Adds the checksum to the lines of one job, each of which ends with the job's fingerprint."""
     lines = csv.reader(io.StringIO(data.decode()))
     rows = [dict(zip(columns, cells, strict=True)) for cells in lines if cells[-1] == fingerprint]
     return data.replace(f",{fingerprint}\n".encode(), f",{fingerprint}{_checksum(rows)}\n".encode())

@@ -1,4 +1,4 @@
-"""Reads our CSV again, also after a spreadsheet or an editor has saved it its own way."""
+"""Reads a CSV that sidbsim wrote, even after a spreadsheet or an editor has saved it again."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ from sidbsim.formats.records import csv_table
 
 _DELIMITERS = ",;\t|"
 _FIRST_COLUMNS = {"file", "group", "epsilon_r", "lambda_tf"}  # Every table of ours has one of them.
-_HEADER_WITHIN = 10  # The header lies within so many lines.
+_HEADER_WITHIN = 10  # The header must lie within this many lines of the start.
 _FLAGS = {
     **dict.fromkeys(("true", "1", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero"), "true"),
     **dict.fromkeys(("false", "0", "no", "n", "f", "falsch", "faux", "falso"), "false"),
@@ -22,7 +22,7 @@ _PADDING = " \t\xa0\ufeff\x1a\0"
 
 class Table(NamedTuple):
     columns: list[str]
-    # Each has its line number, and is None where cells are missing or extra.
+    # Each row has its line number. The row is None if it has too few or too many cells.
     rows: Iterator[tuple[int, dict[str, str] | None]]
 
 

@@ -52,7 +52,7 @@ _NUMBER_COLUMNS = (
     "yield_low",
     "yield_high",
 )
-# `show` gives these their types too, but they are in no batch, and so no part of a checksum.
+# `show` also converts these to booleans. They occur in no batch, so no checksum covers them.
 _OTHER_FLAGS = ("valid", "built", "skeleton_only", "reject_kinks")
 _OTHER_NUMBERS = re.compile(
     "epsilon_r|mu_minus|operational_status|critical_temperature|rank|score|placements|tried|seed"
@@ -89,7 +89,7 @@ def _cell(column: str, value: object) -> object:
 
 
 def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:
-    """Marks the cells as text that a spreadsheet would take for formulas or numbers."""
+    """Marks as text the cells that a spreadsheet would take for formulas or numbers."""
     marked = [index for index, column in enumerate(columns) if column in _MISREAD_AS_NUMBERS]
 
     def with_marks(cells: list[str]) -> list[str]:
@@ -118,7 +118,7 @@ def _value(column: str, cell: str) -> object:
 
 
 def typed_value(column: str, cell: str) -> object:
-    """Gives a cell of any of our tables as JSON would have it. What does not fit its column stays text."""
+    """Converts a cell to the type that it has in JSON. A cell that does not fit its column stays text."""
     if not cell:
         return None
     if column in (*FLAG_COLUMNS, *_OTHER_FLAGS) and cell.lower() in ("true", "false"):
@@ -134,14 +134,14 @@ def is_numeric(column: str) -> bool:
 
 
 def with_columns(columns: tuple[str, ...], more: Sequence[str]) -> tuple[str, ...]:
-    """The new ones go before the time, so that `fingerprint` stays last."""
+    """Inserts more columns before the time, so that `fingerprint` stays last."""
     place = columns.index("simulate_s")
     return (*columns[:place], *more, *columns[place:])
 
 
 @functools.cache
 def result_columns(by_free_energy: bool, has_pattern: bool) -> tuple[str, ...]:
-    """A column that a flag brings is absent without it, so that earlier tables can be resumed."""
+    """A flag's columns appear only with that flag, so that tables of earlier releases can be resumed."""
     more = ["ranked_by", "free_energy_ev"] if by_free_energy else []
     if has_pattern:
         more += ["pattern", "outputs", "encoding", "pins"]

@@ -41,13 +41,13 @@ def refuse_failure(record: Any) -> None:
 def refusal_record(
     file: str | None, error: "UnclearPinsError", tables: "Mapping[Reading, Table | None]"
 ) -> Record:
-    """The readings stand in `candidates` alone, each with its table if that is known."""
+    """Puts the readings only under `candidates`, each with its truth table if that is known."""
     choices = [{"flags": reading.flags(), "outputs": tables.get(reading)} for reading in error.candidates]
     return {"file": file, "error": f"{file}: {error.advice}.", "candidates": choices}
 
 
 def whole_error(record: Record) -> str:
-    """Gives the error for an output that has no place of its own for the readings."""
+    """Gives the error with the readings appended, for an output that has no separate place for them."""
     choices = [
         f"{each['flags']} (gives {','.join(each['outputs'])})" if each["outputs"] else each["flags"]
         for each in record.get("candidates", ())

@@ -11,7 +11,7 @@ from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.annotations import Count, Stored
 from sidbsim.model.parameters import Parameters
 
-# A record has these keys as they are to stand in a row of CSV.
+# These keys of a record go into a row of CSV unchanged.
 _PLAIN_COLUMNS = (
     "file",
     "operational",

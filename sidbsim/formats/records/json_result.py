@@ -1,4 +1,4 @@
-"""Writes a result as JSON. result_record.py declares its keys, and a test holds this module to that."""
+"""Writes a result as JSON. result_record.py declares its keys, and a test checks this module against that."""
 
 import functools
 
@@ -61,7 +61,7 @@ def _pattern_record(pattern: AppliedPattern) -> Record:
 
 @functools.lru_cache(maxsize=64)
 def _head_text(kind: tuple[object, ...], parameters: Parameters, lattice: Lattice, name: str) -> str:
-    """The lattice's name is for the cache alone, as equal lattices may differ in it."""
+    """The lattice's name is only part of the cache's key, because equal lattices may have different names."""
     head = dict(zip(("engine", "exact", "complete", "truncated", "scope"), kind, strict=True))
     return ENCODER.encode(head | {"parameters": vars(parameters), "lattice": to_record(Lattice, lattice)})[
         1:-1

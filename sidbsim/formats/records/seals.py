@@ -1,8 +1,8 @@
 """Tells whether an output still holds what was written, so that --resume may keep it.
 
 A seal is the job's fingerprint, a hyphen, and a checksum of the whole output. A design's checksum also covers
-its pins file. Blanks, line ends, the encoding and the measured times do not count. The rows of a batch's
-CSV have a checksum of their own, in csv_checksum.py, which also survives a spreadsheet.
+its pins file. White space, line ends, the encoding and the measured times do not affect it. The rows of a
+batch's CSV have a checksum of their own, in csv_checksum.py, which also survives a spreadsheet.
 """
 
 import csv
@@ -12,7 +12,7 @@ import zlib
 
 from sidbsim.formats.io import files
 
-ALIKE_DIGITS = 16  # Two fingerprints that share these first digits are of nearly the same job.
+ALIKE_DIGITS = 16  # Two fingerprints that share this many first digits belong to nearly the same job.
 _BLANKS = b" \t\r\n"
 _JSON_TIMES, _XML_TIME = re.compile(rb'"timing_s":\{[^}]*\}'), re.compile(rb"<time_elapsed_s>[^<]*")
 _CSV_TIME = "simulate_s"

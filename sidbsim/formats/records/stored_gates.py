@@ -1,4 +1,4 @@
-"""Makes the gate of a stored report again."""
+"""Rebuilds the gate of a stored report."""
 
 import contextlib
 import dataclasses

@@ -6,7 +6,7 @@ from sidbsim.model.defects import Defect, Defects, mean_place_nm, split_by_site
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Lattice, Site, pin_text
 
 MAX_BOX_SITES = 10_000
-COVERED_SITES = "covered_sites"  # sidbsim lists the sites there that neither dialect can hold.
+COVERED_SITES = "covered_sites"  # In this element sidbsim lists the sites that neither dialect can express.
 
 _Place = tuple[float, float, float]  # These are x, y and z in ångström.
 _Parts = dict[str, list[Element]]  # These are an element's children, by local name.
@@ -41,7 +41,8 @@ def read_defects(document: Document, design: Element, lattice: Lattice, is_per_s
 
 def touching_charges(defects: Defects, lattice: Lattice) -> list[str]:
     """Gives a warning if equal charges lie on neighbouring sites, as in a defect that was saved in pieces."""
-    # Those tools leave no defect of several sites. In a file that has one, two dangling bonds are just two.
+    # Tools that split defects leave none with several sites. So in a file that has one, neighbouring dangling
+    # bonds are separate defects.
     exempt = ("db",) if any(len(defect.sites) > 1 for defect in defects) else ()
     singles = {
         (n, m * len(lattice.basis) + l, defect.charge, defect.eps_r, defect.lambda_tf): (n, m, l)
@@ -86,7 +87,7 @@ def _sites_in(document: Document, lists: list[Element], lattice: Lattice) -> tup
 
 
 def _other_sites(document: Document, element: Element, parts: _Parts, lattice: Lattice) -> tuple[Site, ...]:
-    """Gives the sites of a defect whose charge has a place of its own."""
+    """Gives the covered sites of a defect whose charge has an explicit position."""
     if "latcoord" not in parts:
         return _sites_in(document, parts.get(COVERED_SITES, []), lattice)
     n, m, l = document.site(parts["latcoord"][0], lattice)

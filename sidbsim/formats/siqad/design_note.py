@@ -13,7 +13,7 @@ from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import ENCODINGS
 from sidbsim.model.parameters import Parameters
 
-# The base stands in the text, where release 0.2.0 also has it.
+# The base is part of the note's text, as it was in release 0.2.0.
 _TEXT = re.compile(
     r"(Design \d+ of \d+|Repaired with \d+ edits?|(?:Circuit|Skeleton|Layout) of .*?): .* base ([23])\."
 )
@@ -21,7 +21,10 @@ _SITE = re.compile(r"(-?\d{1,9}),(-?\d{1,9}),(\d{1,9})")
 
 
 def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | None, files: int) -> Element:
-    """It replaces an earlier one. A finished search has a fingerprint, which it gives to so many files."""
+    """Writes the note, replacing an earlier one.
+
+    `files` is the number of files that share a finished search's fingerprint.
+    """
     attributes: dict[str, object] = {
         "encoding": designed.encoding,
         "as_drawn": str(designed.as_drawn).lower(),
@@ -47,7 +50,10 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
 
 
 def read(document: Document, stored: Parameters) -> DesignedFor | None:
-    """Gives None for any other file. In a file from `design`, `sim_params` has the last word on the base."""
+    """Gives None for a file without a note.
+
+    In a file from `design`, a base in `sim_params` overrides the note's.
+    """
     note = find(document.root)
     if note is None or not (match := _match(note)):
         return None

@@ -19,8 +19,11 @@ _MODEL_FIELDS = ("layer_id", "latcoord", "physloc", "color")  # A new dot copies
 
 
 def edited_document(layout: Layout, edits: Sequence[Edit], parameters: Parameters) -> Document:
-    """A stored result is dropped, as it no longer belongs to the design. So that `check` finds the physics
-    for which the edits were made, those that differ from the file's go into its `sim_params`."""
+    """Applies the edits, and drops a stored result, which no longer fits.
+
+    Parameters that differ from the file's go into its `sim_params`, so that `check` uses those for which the
+    edits were made.
+    """
     document = document_of(layout)
     dots = dots_with_sites(document)
     model = dots[0][0]
@@ -40,7 +43,7 @@ def edited_document(layout: Layout, edits: Sequence[Edit], parameters: Parameter
 
 
 def _add_dot(model: Element, site: Site, lattice: Lattice) -> None:
-    """It goes to the end of the model's layer, outside any group."""
+    """Copies the element `model` to the end of its layer, outside any group, and moves it to the site."""
     layer = next(model.iterancestors("{*}layer"))
     dot = copy.deepcopy(model)
     dot.attrib.clear()
@@ -61,7 +64,7 @@ def _move_dot(dot: Element, site: Site, lattice: Lattice) -> None:
 
 
 def _remove_dot(dot: Element) -> None:
-    """A group that is left empty goes too."""
+    """Also removes a group that is left empty."""
     parent = dot.getparent()
     remove_keeping_text(dot)
     if (

@@ -62,7 +62,10 @@ def archive(result: Result, extra: dict[str, object]) -> bytes:
 
 
 def surprises(result: Result) -> list[str]:
-    """Tells how the GUI's first view of this result would mislead. It sorts by net charge first."""
+    """Gives a warning if the first state that the GUI shows is not a ground state.
+
+    The GUI sorts by net charge.
+    """
     if not len(result.energies):
         return [NO_STATE]
     electrons = -result.charges.sum(axis=1)

@@ -10,7 +10,7 @@ from sidbsim.model.parameters import Parameters
 
 
 def design_file(layout: Layout) -> bytes:
-    """A layout that was read from a file keeps all else that this had."""
+    """A layout that was read from a file keeps everything else in that file."""
     if not (layout.document or layout._designed_for):
         return serialise(new_design(layout, None if layout.parameters == Parameters() else layout.parameters))
     document = document_of(layout)

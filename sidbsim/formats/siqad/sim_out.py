@@ -28,7 +28,7 @@ def element(result: Result, extra: dict[str, object], ground_last: bool) -> Elem
     add(info, "version", VERSION)
     add(info, "return_code", 0 if result.complete else 3)
     add(info, "time_elapsed_s", f"{result.timing_s.get('simulate', 0):.6f}")
-    settings = sim_params.element(result.parameters)  # The GUI warns of strangers anywhere else.
+    settings = sim_params.element(result.parameters)  # The GUI warns about unknown elements anywhere else.
     if result.layout.defects.is_per_site:
         add(settings, "defect_charge", PER_SITE)
     for flag in ("exact", "complete", "truncated"):

@@ -50,7 +50,7 @@ def read(document: Document, parent: Element) -> Parameters:
                     " SiQAD turns a number with a decimal comma into 0: use a point." if value == 0 else ""
                 )
                 raise document.error(element, f"{error}{comma}") from None
-    # QuickExact's switch for "base 3 where it is needed", which gives what base 3 gives.
+    # This is QuickExact's switch for "base 3 where it is needed", which gives the same states as base 3.
     if text_of(find(parent, "autodetection")).lower() in ("1", "1.0", "true"):
         parameters = dataclasses.replace(parameters, base=3)
     return parameters
@@ -92,7 +92,8 @@ def update(document: Document, parameters: Parameters) -> None:
             insert_indented(root, min(1, len(root)), section := etree.Element("sim_params"))
         if (entry := find(root, *names)) is None:
             insert_indented(section, len(section), entry := etree.Element(names[0]))
-        if local_name(entry) == _OLD_MU and parameters.mu > 0:  # Under that name it would lose its sign.
+        # Under the old name, a positive value would be read as negative.
+        if local_name(entry) == _OLD_MU and parameters.mu > 0:
             entry.tag = entry.tag.removesuffix(_OLD_MU) + names[0]
         entry[:] = []
         entry.text = repr(getattr(parameters, field))

@@ -36,7 +36,7 @@ _PLAIN_DOT = re.compile(
     .replace("~", r"[ \t\r\n]*+")
     .encode()
 )
-# What differs from file to file of a library, and means nothing here.
+# Matches the date and the view, which differ between a library's files and do not affect the layout.
 _VIEW = re.compile(
     rb'<date>[-0-9: ]*</date>|<gui>~<zoom>N</zoom>~<displayed_region x1="N" y1="N" x2="N" y2="N"/>~'
     rb'(?:<scroll x="N" y="N"/>~)?</gui>'.replace(b"N", b"[-+.e0-9]+").replace(b"~", rb"[ \t\r\n]*+")
@@ -91,7 +91,7 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
         layout = Layout(
             sites, frame.lattice, defects=frame.defects, tags=tags, parameters=frame.parameters, file=name
         )
-    except InputError:  # The parser can tell the line.
+    except InputError:  # Leave the error to the XML parser, which can name the line.
         return None
     layout._designed_for = frame._designed_for
     return layout
@@ -208,7 +208,7 @@ def _dots_in_siqad_order(document: Document, design: Element) -> Iterator[Elemen
     groups: list[tuple[Element, int]] = []
     for position, layer in enumerate(design.iterchildren("{*}layer")):
         kind = layer.get("type")
-        if kind is None:  # The GUI goes by position.
+        if kind is None:  # The GUI then matches layers to their properties by position.
             properties = _layer_properties(document)[position : position + 1]
             kind = text_of(properties[0].find("{*}type")) if properties else "DB"
         if kind.strip().upper() == "DB":
@@ -260,7 +260,7 @@ def _dot_site(
 
 
 def _unmodelled_things(document: Document) -> dict[str, str]:
-    """Gives a warning under the name of the setting that answers it."""
+    """Gives a warning, keyed by the name of the setting that would resolve it."""
     elements = document.root.iter(*("{*}" + name for name in _UNMODELLED))
     if not (things := " and ".join(sorted({_UNMODELLED[local_name(element)] for element in elements}))):
         return {}

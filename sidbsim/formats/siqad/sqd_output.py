@@ -14,13 +14,14 @@ from sidbsim.model.parameters import Parameters
 from sidbsim.model.result import Result
 
 VIEW_MARGIN_ANGSTROM = 20
-METAL_Z = 1000, 100  # SiQAD's own offset and height keep electrodes out of the dots' plane.
+METAL_Z = 1000, 100  # SiQAD's default offset and height, which keep electrodes out of the dots' plane.
 
 
 def new_design(
     layout: Layout, parameters: Parameters | None = None, with_tags: bool = True, with_defects: bool = True
 ) -> Element:
-    """With parameters, it is a problem file. Tags are fiction's, and the GUI logs an error for each.
+    """Builds a design, or with `parameters` a problem file. Tags are fiction's extension, and the GUI logs an
+    error for each.
 
     Without defects their layer stays empty, for `with_defect_layer` to fill.
     """

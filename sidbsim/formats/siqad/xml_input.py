@@ -21,7 +21,7 @@ MAX_DEPTH = 2000
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-# With this, an entity that only an outside DTD could declare is an error, and not dropped in silence.
+# With this declaration, an entity from an external DTD is an error, and is not silently dropped.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
 
 
@@ -35,7 +35,7 @@ class Document:
         text = self._decode(data).rstrip("\0\x1a \t\r\n")
         self.newline = "\r\n" if "\r\n" in text[:4096] else "\n"
         self._check(text)
-        # The declaration may be wrong by now, or not come first. Its lines stay, for the line numbers.
+        # Remove the declaration, which may be wrong or misplaced. Keep its line breaks, for the line numbers.
         start = len(text) - len(text.lstrip("\ufeff \t\r\n"))
         declaration = _DECLARATION.match(text, start)
         start = declaration.end() if declaration else start
@@ -50,7 +50,7 @@ class Document:
 
     @contextlib.contextmanager
     def at(self, element: Element) -> Iterator[None]:
-        """Adds the place to errors from code that knows nothing of files."""
+        """Adds the file and the line to errors raised by code that does not know them."""
         try:
             yield
         except InputError as error:

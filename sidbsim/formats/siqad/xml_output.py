@@ -25,7 +25,7 @@ def insert_indented(parent: Element, index: int, child: Element) -> None:
 
 
 def remove_keeping_text(element: Element) -> None:
-    """What follows the element takes the place of the blanks before it."""
+    """Removes an element. The text after it replaces the white space before it."""
     parent, previous = element.getparent(), element.getprevious()
     if previous is not None:
         previous.tail = (previous.tail or "").rstrip() + (element.tail or "")

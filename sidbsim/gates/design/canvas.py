@@ -14,7 +14,7 @@ from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm, pin_text
 from sidbsim.model.layout import Layout
 
 MAX_SITES = 2000
-# Of an inferred canvas: its least extent, and its least distance from a wire.
+# The least extent of an inferred canvas, and its least distance from a wire.
 LEAST_SPAN_NM, CLEAR_NM = 3.0, 0.7
 
 
@@ -76,7 +76,10 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
 
 
 def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Gate:
-    """Removes all dots but the pins from the canvas. If that is inferred, those tagged as logic go too."""
+    """Removes all dots except the pins from the canvas.
+
+    With an inferred canvas, dots tagged as logic are removed too.
+    """
     box, lattice, pins = _box_of(gate, corners), gate.layout.lattice, gate.pins.reading().dots
     body = gate.naming.logic if corners is None else ()
     gone = [
@@ -105,7 +108,7 @@ def _box_of(gate: Gate, corners: Sequence[Sequence[int]] | None) -> _Box:
 
 
 def is_clear_of_defects(layout: Layout, sites: Sites) -> physics.Flags:
-    """Tells for each site whether no defect takes it up, charged or not."""
+    """Tells for each site whether it is free of defects, charged or not."""
     if not layout.defects:
         return np.ones(len(sites), np.bool_)
     taken = layout.defects.by_site(layout.lattice)

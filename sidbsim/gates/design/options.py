@@ -1,4 +1,4 @@
-"""What a design search is asked for."""
+"""The options of a design search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

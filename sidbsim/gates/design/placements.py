@@ -34,7 +34,7 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import Site, Sites
 from sidbsim.running.resources import Resources
 
-MAX_ADDED = 12  # The core has room for no more, and refuses them.
+MAX_ADDED = 12  # The core's arrays have room for no more added dots.
 # If a skeleton has more candidate states in one pattern, every placement is searched in full.
 MOST_CANDIDATES = 20_000
 DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
@@ -53,7 +53,7 @@ class Placements:
         self._dot_counts = dot_counts
         self._one_will_do = one_will_do
         self._pattern_count = 1 << len(gate.pins.inputs)
-        self.numbers: dict[int, range] = {}  # The key is the count of dots.
+        self.numbers: dict[int, range] = {}  # The placements' numbers, by the count of added dots.
         self.total = 0
         for dots in dot_counts:
             self.numbers[dots] = range(self.total, self.total + math.comb(len(sites), dots))
@@ -61,7 +61,7 @@ class Placements:
         self.record = np.dtype(
             [
                 *((name, np.float64) for name in DESIGN_FIGURES),
-                ("sites", np.int16, (dot_counts[-1],)),  # These are indices, filled up with NO_SITE in front.
+                ("sites", np.int16, (dot_counts[-1],)),  # Indices of the sites, padded with NO_SITE in front.
                 ("shown", np.int32, (self._pattern_count,)),  # These are each pattern's `output_bits`.
             ]
         )
@@ -128,7 +128,7 @@ class Placements:
         )
         verdicts = np.frombuffer(packed_verdicts).reshape(-1, len(VERDICT_COLUMNS))
         numbers = np.frombuffer(packed_numbers, np.int32).reshape(-1, dots + self._pattern_count + 1)
-        # The core stops at a placement that it cannot decide, so only the last one can be such.
+        # The core stops at a placement that it cannot decide, so only the last one can be undecided.
         count = int(np.count_nonzero(verdicts[:, STATUS] == WORKS))
         found = self._blank(count)
         if count:

@@ -14,7 +14,7 @@ from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 
-_CHUNK = 2000  # So many designs travel to a cluster's worker at once.
+_CHUNK = 2000  # This many designs are sent to a cluster's worker at once.
 
 
 def score_designs(
@@ -27,7 +27,7 @@ def score_designs(
     done: Flags,
     after_each: Callable[[], None],
 ) -> None:
-    """Fills `scores` and `done` as it goes, and passes over what is done, so that a stop loses nothing."""
+    """Fills `scores` and `done` as it goes, and skips designs that are done, so that a stop loses nothing."""
     ranking = ranking_named(rank)
     if ranking.column in DESIGN_FIGURES:
         scores[:], done[:] = found[ranking.column], True

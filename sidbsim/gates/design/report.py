@@ -1,4 +1,4 @@
-"""What a design search has found."""
+"""The report of `design`."""
 
 import dataclasses
 import functools
@@ -106,7 +106,7 @@ class DesignReport(ReportOnGate):
     """What a canvas can give. `layout` is the skeleton.
 
     Attributes:
-        designs: the best first. Of a catalogue, the best of each function.
+        designs: the best first. A catalogue lists the best design of each function.
         functions: for each truth table among `designs`, its name, count and best design.
         count: all designs that were found, also those that are not listed.
         placements, tried: how many there are, and how many of them were tried.
@@ -129,7 +129,7 @@ class DesignReport(ReportOnGate):
     rank: str | None
     timing_s: dict[str, float]
     _listing: Listing
-    _fingerprint: str | None = None  # The command gives one to a finished search.
+    _fingerprint: str | None = None  # The command sets this once the search has finished.
 
     def __repr__(self) -> str:
         return (
@@ -149,7 +149,7 @@ class DesignReport(ReportOnGate):
 
 
 def is_finished(report: DesignReport) -> bool:
-    """A search for any one design is finished without being complete."""
+    """With `first`, a search is finished at its first design, although it is not complete."""
     return report.complete or (report.first and report.count > 0)
 
 

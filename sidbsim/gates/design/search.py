@@ -26,11 +26,12 @@ from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import Interrupted
 
-MOST_KEPT = 200_000  # So many designs are kept, unless `top` asks for more.
+MOST_KEPT = 200_000  # This many designs are kept, unless `top` asks for more.
 MAX_PLACEMENTS = 1 << 62
 WORTH_SAVING_S = 2.0
-SURELY_QUICK = 10**9  # The C core gets through so many placements well within the limit of time.
-# Among more placements, the few that cost time are too rare for the probes to meet.
+# The C core finishes this many placements well within the time at which a search is refused.
+SURELY_QUICK = 10**9
+# Above this many placements, the slow ones are too rare for the probes to hit, so no time can be estimated.
 MOST_FORETOLD = 10**15
 PROBE_S, PROBING_S, WORTH_PROBING_S = 0.001, 0.2, 5.0
 FEW_SITES = 500  # With more, preparing the canvas is long enough to delay a stop.
@@ -83,7 +84,7 @@ def _is_interrupted(work: Callable[[], None]) -> bool:
 
 
 def _most_kept(gate: Gate, options: DesignOptions) -> int:
-    """Beside these, a shortlist always keeps the best design of each function."""
+    """Gives the number of designs to keep. A shortlist also always keeps the best design of each function."""
     if options.rank:
         return max(MOST_KEPT, options.top or 0)
     if not gate.expected:
@@ -146,7 +147,7 @@ def _report(
         rank=options.rank,
         timing_s={"simulate": time.perf_counter() - started_s},
         _listing=FoundDesigns(
-            # It gets a new search, so that it does not hold on to the prepared canvases.
+            # The report gets a new search object, so that it does not keep the prepared canvases in memory.
             Placements(gate, search.sites, options.dot_counts, options.first),
             found[order],
             shortlist.scores[order],
@@ -216,7 +217,10 @@ def _try_placements(
 
 
 def _no_faster_than(estimate_s: float, resources: Resources) -> Resources:
-    """Crowded placements are passed over by the billion, so the share that was tried can flatter."""
+    """Keeps the time estimate from falling too low.
+
+    Crowded placements are skipped by the billion, which inflates the share done.
+    """
     whole, started_s = resources.progress, time.perf_counter()
 
     def progress(share: float | None) -> None:

@@ -16,7 +16,8 @@ class Shortlist:
     def __init__(self, placements: Placements, most: int) -> None:
         self.most = most
         self.left = [range(placements.total)] if placements.total else []
-        self.counts: Counter[tuple[int, ...]] = Counter()  # The key is what each pattern shows.
+        # The number of designs, keyed by the outputs in each pattern.
+        self.counts: Counter[tuple[int, ...]] = Counter()
         self.site_uses = np.zeros(len(placements.sites), np.int64)
         self.batches, self._held = [np.zeros(0, placements.record)], 0
         # Once all placements are tried, these follow the order of `best_first`.
@@ -44,7 +45,8 @@ class Shortlist:
         if len(self.batches) == 1:
             return self.batches[0]
         found = np.concatenate(self.batches)
-        # Mirror images tie but for rounding. Their sites decide, so that every machine gives one order.
+        # Mirror images tie except for rounding. Their sites break the tie, so that every machine gives the
+        # same order.
         order = np.lexsort(
             (*found["sites"].T[::-1], -found["gap_ev"].round(9), -found["critical_temperature_k"])
         )

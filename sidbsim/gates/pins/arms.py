@@ -9,27 +9,28 @@ from sidbsim.gates.pins.wires import STRAIGHT_DEG, Bit
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import LINK_NM, LONG_LINK_NM
 
-# Read off published gates.
-CONE_DEG = 65  # A dot further aside is a helper, and no part of the wire.
-CLEAR_NM, CLEAR_DEG = 4.5, 25  # Nothing lies straight ahead of a tip within this.
+# These values were measured on published gates.
+CONE_DEG = 65  # A dot further off the wire's axis is a helper, and not part of the wire.
+CLEAR_NM, CLEAR_DEG = 4.5, 25  # A tip has no dot ahead of it within this distance and angle.
 STEP_NM = LONG_LINK_NM + 0.2
 EVEN_NM = 0.06  # Gaps that differ by less count as equal.
-SET_OFF_NM = 0.25  # A tip whose gap is so much wider than the next is no half of a pair.
+SET_OFF_NM = 0.25  # If a tip's gap exceeds the next gap by this much, the tip is not half of a pair.
 MOST_DOTS = 25
 
 
 class Arm(NamedTuple):
     perturber: Site | None  # This is a lone dot at its tip.
     pair: Bit  # This is the outermost pair, and its `one` is the outer dot.
-    pairs: int  # So many pairs follow each other straight inwards.
-    gap_nm: float  # The perturber stands so far from the pair, be it a dot or a defect. Without one it is 0.
+    pairs: int  # The number of pairs that follow each other straight inwards.
+    # The distance from the pair to its perturber, whether a dot or a defect. It is 0 without one.
+    gap_nm: float
     heading: complex  # It points outwards, and has length 1.
     straight: bool  # The perturber lies on the pair's line.
     path: tuple[Site, ...]
-    row: tuple[Site, ...]  # The path runs straight along these.
-    in_the_open: bool  # Nothing lies ahead of it, even aslant.
+    row: tuple[Site, ...]  # The dots along which the path runs straight.
+    in_the_open: bool  # No dot lies ahead of the tip, even at an angle.
     run: tuple[Bit, ...]  # These pairs, from the outermost inwards, repeat each other exactly.
-    alternative: "Arm | None" = None  # The same dots can also be read so, which is less likely.
+    alternative: "Arm | None" = None  # Another, less likely way to read the same dots.
     is_in_doubt: bool = False  # If set, the alternative is likely enough to count.
 
     @property
@@ -79,7 +80,7 @@ def perturbing_defect(geometry: Geometry, pair: Bit, most_deg: float = STRAIGHT_
 
 
 def _trace_path(geometry: Geometry, tip: Site) -> list[Site]:
-    """Gives the straightest of the paths from this dot that leave open surface behind it."""
+    """Gives the straightest path inwards from this dot, among those with empty surface behind the tip."""
     paths = []
     for second in _nearest(geometry, tip):
         blocked = geometry.ahead(second, tip, CLEAR_NM, CLEAR_DEG) or geometry.ahead(
@@ -126,7 +127,7 @@ def _following(geometry: Geometry, path: list[Site]) -> Site | None:
 
 
 def _before_junction(path: list[Site], paths: list[list[Site]]) -> int:
-    """Tells how many dots come before one at which two paths merge, which is the gate's body."""
+    """Counts the dots before the first one at which two paths merge. That dot belongs to the gate's body."""
     for index, site in enumerate(path[2:], 2):
         for other in paths:
             if other is not path and site in other[3:]:
@@ -139,13 +140,16 @@ def _before_junction(path: list[Site], paths: list[list[Site]]) -> int:
 def _read(
     geometry: Geometry, path: list[Site], paths: list[list[Site]], pair_nm: tuple[float, float]
 ) -> Arm | None:
-    """The tip may be half of a pair, or a perturber close by. The count of dots and their rhythm tell."""
+    """Decides whether the tip is half of a pair or a nearby perturber, from the number and spacing of the
+    dots.
+    """
     gaps_nm = list(itertools.starmap(geometry.distance_nm, itertools.pairwise(path)))
     paired, single = (_arm(geometry, path, gaps_nm, start, pair_nm) for start in (0, 1))
     if not (paired and single):
         return paired or single
     paired, single = paired._replace(alternative=single), single._replace(alternative=paired)
-    if paired.is_regular and single.is_regular:  # The body may have prolonged an evenly spaced row.
+    # Dots of the body may happen to continue an evenly spaced row.
+    if paired.is_regular and single.is_regular:
         return max(paired, single, key=lambda arm: len(arm.dots))._replace(is_in_doubt=True)
     if paired.is_regular or single.is_regular:
         return paired if paired.is_regular else single

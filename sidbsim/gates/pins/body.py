@@ -11,13 +11,13 @@ from sidbsim.gates.pins.wires import STRAIGHT_DEG
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import PAIR_NM
 
-MOST_HELPERS = 2  # So many dots may stand beside the end of a wire.
-ROOM_NM = 3.3  # But for those, nothing comes this near to its tip.
-PAST_NM = 1.0  # A wire may reach so far past the mean of all dots.
-ONE_GATE_NM = 7.0  # The wires of one gate begin within this of their centre.
+MOST_HELPERS = 2  # This many dots may lie beside the end of a wire.
+ROOM_NM = 3.3  # Apart from those helpers, no dot comes this near to a wire's tip.
+PAST_NM = 1.0  # A wire may reach this far past the mean position of all dots.
+ONE_GATE_NM = 7.0  # The wires of a single gate begin within this distance of their centre.
 BEGINS_OUTSIDE = 0.6  # This is a share of the distance from that centre to where the wires begin.
-FAR_OUT, HALF_WAY_OUT = 0.9, 0.6  # These are shares of the distance from it to the nearest tip.
-NEARLY_AS_FAR = 0.75  # This is such a share, but from the mean of all dots.
+FAR_OUT, HALF_WAY_OUT = 0.9, 0.6  # These are shares of the distance from that centre to the nearest tip.
+NEARLY_AS_FAR = 0.75  # This is the same kind of share, but measured from the mean position of all dots.
 
 
 class Ends(NamedTuple):
@@ -41,13 +41,17 @@ class Place(enum.IntEnum):
 
 
 def wire_ends(geometry: Geometry, arms: list[Arm]) -> Ends:
-    """Takes the arms from the outside in, the plain wires first. Each is judged by the ends before it."""
+    """Goes through the arms from the outside in, obvious wires first.
+
+    Each is judged against the ends found before it.
+    """
     ranks: dict[tuple[bool, float], list[Arm]] = {}
     for arm in arms:
         ranks.setdefault((_is_plain(geometry, arm), geometry.out_nm[arm.tip]), []).append(arm)
     ends, dropped = Ends([], []), []
     for is_plain, out_nm in sorted(ranks, reverse=True):
-        before = list(ends.sure)  # Arms of one rank must not depend on each other, or mirroring would matter.
+        # Arms of equal rank must not depend on each other, or mirroring the layout would change the result.
+        before = list(ends.sure)
         for arm in ranks[is_plain, out_nm]:
             standing = _standing(geometry, arm, is_plain, before)
             if standing is Standing.END:
@@ -120,14 +124,18 @@ def _standing_in_a_circuit(geometry: Geometry, arm: Arm, ends: list[Arm]) -> Sta
 
 
 def _standing_if_short(arm: Arm, ends: list[Arm]) -> Standing:
-    """A perturber and one pair are a pin where all pins may look so, or where the outputs are lacking."""
+    """A perturber with only one pair is a pin if all pins may look like that, or if no output has
+    been found.
+    """
     if len({end.is_perturbed for end in ends}) == 1:
         return Standing.END if arm.straight else Standing.DOUBTFUL
     return Standing.DOUBTFUL if arm.straight else Standing.BODY
 
 
 def _are_whole(ends: list[Arm]) -> bool:
-    """Wires with input pairs and wires with output perturbers make a gate that needs no further pin."""
+    """Tells whether the ends already include input pairs and output perturbers, so that no further pin is
+    needed.
+    """
     gaps_nm = [end.gap_nm for end in ends if end.is_wire]
     return 0 in gaps_nm and max(gaps_nm) > PAIR_NM[1]
 
@@ -152,7 +160,10 @@ def _place_in_a_gate(geometry: Geometry, arm: Arm, ends: list[Arm]) -> Place | N
 
 
 def _before_the_centre(geometry: Geometry, end: Arm) -> tuple[Site, ...]:
-    """A wire may run right through a gate to another pin. It is this end's as long as it leads inwards."""
+    """Gives the part of a wire that belongs to this end, which is as far as it leads inwards.
+
+    It may continue to another pin.
+    """
     dots = max(end.dots, end.loose_dots, key=len)
     centre_nm = geometry.to_the_centre_nm(end.tip)
     before = [
@@ -163,7 +174,7 @@ def _before_the_centre(geometry: Geometry, end: Arm) -> tuple[Site, ...]:
 
 
 def _lies_on(geometry: Geometry, arm: Arm, end: Arm) -> bool:
-    """Seen from its inner end, a wire is an arm too."""
+    """Tells whether the arm is only the same wire, seen from its inner end."""
     if not set(arm.outer_dots).isdisjoint(end.outer_dots):
         return True
     is_reversed = angle_deg(arm.heading, -end.heading) <= STRAIGHT_DEG
@@ -177,7 +188,10 @@ def _lies_on(geometry: Geometry, arm: Arm, end: Arm) -> bool:
 
 
 def _lenders(geometry: Geometry, arm: Arm, ends: list[Arm]) -> list[Arm]:
-    """Two dots of the body in line with another end's wire make that wire look like theirs."""
+    """Finds the ends whose wire this arm has borrowed.
+
+    Two body dots in line with a wire can look like its tip.
+    """
     second_pair = set(arm.dots[len(arm.outer_dots) :][:2])
     regular = [end for end in ends if end.is_regular and not second_pair.isdisjoint(end.dots)]
     return [end for end in regular if not second_pair.isdisjoint(_before_the_centre(geometry, end))]
@@ -188,7 +202,7 @@ def _link_nm(geometry: Geometry, wire: Arm) -> float:
 
 
 def _with_the_next_dot(arm: Arm) -> set[Site]:
-    """Seen from its inner end, an output's wire goes on to its perturber."""
+    """Extends the arm by one dot. Seen from its inner end, an output's wire continues to its perturber."""
     return {*arm.dots, *arm.row[: len(arm.dots) + 1]}
 
 
@@ -203,7 +217,9 @@ def _is_foremost(geometry: Geometry, arm: Arm) -> bool:
 
 
 def _is_twin(geometry: Geometry, arm: Arm, end: Arm) -> bool:
-    """Tells whether both begin with the same perturber and pair, which a body does not by chance."""
+    """Tells whether both arms begin with the same shape of perturber and pair, which is unlikely in
+    a body.
+    """
     lengths_nm = [geometry.distance_nm(*each.pair) for each in (arm, end)]
     same = abs(arm.gap_nm - end.gap_nm) < SAME_NM and abs(lengths_nm[0] - lengths_nm[1]) < SAME_NM
     return same and arm.is_perturbed and arm.straight and arm.in_the_open

@@ -24,7 +24,7 @@ NamedPins = Sequence[Sequence[Sequence[int]]]
 
 @dataclass(frozen=True)
 class Naming:
-    """What the user says of the pins, by flags or in a file."""
+    """What the user has specified about the pins, by flags or in a file."""
 
     input_pins: NamedPins | None = None
     output_pins: NamedPins | None = None
@@ -32,10 +32,11 @@ class Naming:
     link_distance: float | None = None
     logic: tuple[Site, ...] = ()  # These dots belong to no wire.
     file: str | None = None
-    wires: tuple[tuple[Bit, str], ...] = ()  # `repair` is to give each pair's wire these values, by pattern.
+    # Each entry has a pair, and the value that `repair` should give its wire in each pattern.
+    wires: tuple[tuple[Bit, str], ...] = ()
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
-    expect: str | None = None  # This is the function to hold the gate to, as --expect takes it.
+    expect: str | None = None  # The function that the gate should compute, in the form that --expect takes.
     has_fixed_pair_order: bool = False  # If set, a pin's second site means 1, whatever the layout suggests.
 
     @property
@@ -69,10 +70,10 @@ class OutputPin(NamedTuple):
 class Pins(NamedTuple):
     inputs: tuple[InputPin, ...]  # The first is the most significant bit.
     outputs: tuple[OutputPin, ...]
-    source: str  # It is "tags", "named" or "inferred", and the least certain of them if they are mixed.
+    source: str  # It is "tags", "named" or "inferred". With mixed sources it is the least certain one.
 
     def moved(self, to: Mapping[Site, Site]) -> "Pins":
-        """Gives the same roles, for dots on other sites."""
+        """Gives the same pins after the dots have moved to other sites."""
 
         def bits(wire: Sequence[Bit]) -> tuple[Bit, ...]:
             return tuple(Bit(to[bit.zero], to[bit.one]) for bit in wire)
@@ -83,7 +84,7 @@ class Pins(NamedTuple):
         )
 
     def without(self, sites: Collection[Site]) -> "Pins":
-        """Gives the same pins, with their wires less each pair that has a dot on one of these sites."""
+        """Gives the same pins, but drops from their wires each pair that has a dot on one of these sites."""
 
         def kept(wire: Sequence[Bit]) -> tuple[Bit, ...]:
             return tuple(bit for bit in wire if bit.zero not in sites and bit.one not in sites)
@@ -111,7 +112,7 @@ class PinFinder:
         tagged = any(tag in ("input", "output") for tag in layout.tags.values())
         if layout._designed_for and layout._designed_for.regular_wires:
             tagged = False
-        # Unless tags or a link distance say which pairs form wires, only their regularity does.
+        # Without tags or a link distance, wires are recognised only by their regular spacing.
         self.has_regular_wires = not tagged and not naming.link_distance
         link_nm = naming.link_distance or LINK_NM
         straight_nm = LONG_LINK_NM if self.has_regular_wires else link_nm
@@ -210,7 +211,10 @@ class PinFinder:
         return any(goes_on(first, second) and goes_on(second, first) for first, second in ways)
 
     def _directed(self, pin: Pin, depths: Mapping[Site, float], is_output: bool) -> Bit:
-        """`one` is the deeper dot. An output's perturber, if it has one, has the last word."""
+        """Orients a pair so that `one` is the dot further downstream.
+
+        An output's perturber, if any, overrides that.
+        """
         if known := self._directed_pins.get(frozenset(pin)):
             return Bit(*known) if is_output else Bit(*known).reversed()
         ways = Bit(*pin), Bit(*pin).reversed()

@@ -92,7 +92,7 @@ class Geometry:
         return np.asarray(columns.x_nm + 1j * columns.y_nm, np.complex128)
 
     def room_nm(self, site: Site, own: Collection[Site], skipped: int) -> float:
-        """Tells how far off the nearest dot lies that is not one's own, with so many nearer ones skipped."""
+        """Gives the distance to the nearest dot that is not in `own`, ignoring the `skipped` nearest ones."""
         distances_nm = np.abs(self._all_am - self._am[site]) / AM_PER_NM
         order = np.argsort(distances_nm)[: len(own) + skipped + 1].tolist()
         others = [index for index in order if self.layout.dots[index] not in own]

@@ -1,6 +1,6 @@
 """Tells inputs from outputs by the shape of the wires' ends, or says that it cannot.
 
-Only geometry takes part, never a simulation or an expected table's values. docs/pins.md gives the rules.
+It uses only geometry, never a simulation or an expected table's values. docs/pins.md gives the rules.
 """
 
 import itertools
@@ -21,11 +21,13 @@ MOST_ARMS = 40
 
 @dataclass
 class _Readings:
-    """The readings of all ways to see the wire ends, each list with the likelier first."""
+    """The readings from all possible sets of wire ends. Each list has the likelier readings first."""
 
     conventional: list[Reading] = field(default_factory=list)
-    unlikely: list[Reading] = field(default_factory=list)  # These are conventional, but of an unlikely way.
-    guessed: list[Reading] = field(default_factory=list)  # No convention reads their way, which is likely.
+    # These follow a convention, but come from an unlikely set of ends.
+    unlikely: list[Reading] = field(default_factory=list)
+    # These come from a likely set of ends, but follow no convention.
+    guessed: list[Reading] = field(default_factory=list)
     others: list[Reading] = field(default_factory=list)
 
     def add(self, geometry: Geometry, known: Reading, arms: list[Arm], is_likely: bool) -> None:
@@ -100,7 +102,10 @@ def _with_and_without_defects(geometry: Geometry, known: Reading, arms: list[Arm
 
 
 def _ways_to_see(sure: list[Arm], doubtful: list[Arm]) -> Iterator[tuple[list[Arm], bool]]:
-    """Gives the likeliest set of wire ends, and then those that differ from it. Each is likely or not."""
+    """Gives the likeliest set of wire ends, and then its variations.
+
+    Each comes with a flag for whether it is likely.
+    """
     yield sure, True
     for index, arm in enumerate(sure):
         if arm.alternative:

@@ -8,7 +8,7 @@ from sidbsim.gates.pins.geometry import Geometry
 from sidbsim.model.lattice import SI_100, Site
 from sidbsim.model.layout import LONG_LINK_NM
 
-ON_A_SITE_NM = 0.1  # A defect so near to a site takes it up.
+ON_A_SITE_NM = 0.1  # A defect this near to a site occupies it.
 
 
 class MissingPerturbers(NamedTuple):

@@ -9,9 +9,9 @@ from sidbsim.gates.pins.arms import EVEN_NM, STEP_NM, Arm
 from sidbsim.gates.pins.geometry import Geometry, angle_deg
 from sidbsim.model.layout import PAIR_NM
 
-# Read off published gates.
-INPUT_GAP_NM = 1.6  # A perturber up to here may well be an input.
-OUTPUT_GAP_NM = 1.8  # Among perturbers alone, an output's stands at least so far off.
+# These values were measured on published gates.
+INPUT_GAP_NM = 1.6  # A perturber up to this distance from its pair may be an input.
+OUTPUT_GAP_NM = 1.8  # If all ends are perturbers, an output's perturber is at least this far from its pair.
 CLEARLY_NM = 0.3
 OPPOSITE_DEG = 115
 LEVEL_NM, BESIDE_NM = 0.3, 7.0
@@ -20,7 +20,7 @@ FLOWS = (1j, -1j, 1, -1, *(cmath.exp(1j * math.radians(deg)) for deg in (45, 135
 
 
 def outputs_among(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
-    """Gives None if no convention tells."""
+    """Gives the arms that are outputs, or None if no convention decides."""
     paired = [arm for arm in arms if not arm.is_perturbed]
     perturbed = [arm for arm in arms if arm.is_perturbed]
     if len(arms) < 2:
@@ -29,7 +29,8 @@ def outputs_among(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
         return _among_perturbers(geometry, arms)
     if not perturbed:
         return _among_pairs(geometry, arms)
-    # Inputs end in pairs and outputs in perturbers, if those are no input perturbers.
+    # Inputs end in pairs and outputs in perturbers, provided that the perturbers are too far out to be
+    # inputs.
     least_gap_nm = PAIR_NM[1] if len(perturbed) <= len(paired) else INPUT_GAP_NM
     is_clear = all(arm.gap_nm >= OUTPUT_GAP_NM for arm in perturbed) or (
         all(arm.is_regular for arm in arms) and all(arm.gap_nm > PAIR_NM[1] for arm in perturbed)
@@ -95,7 +96,7 @@ def _among_perturbers(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
     lead_nm = CLEARLY_NM if next_widest.gap_nm < INPUT_GAP_NM else 1.5 * CLEARLY_NM
     if next_widest.gap_nm < OUTPUT_GAP_NM and widest.gap_nm >= next_widest.gap_nm + lead_nm:
         output = widest
-        # Two signs that disagree settle nothing, unless no input's perturber is in doubt.
+        # If the gap and the length point to different arms, decide only if no input's perturber is in doubt.
         if longest.pairs > max(next_longest.pairs, widest.pairs) and longest.gap_nm > INPUT_GAP_NM:
             return None
     elif longest.pairs > next_longest.pairs and len(arms) > 2:
@@ -114,7 +115,7 @@ def _among_perturbers(geometry: Geometry, arms: list[Arm]) -> list[Arm] | None:
 
 
 def _may_be_set_to_zero(geometry: Geometry, arm: Arm) -> bool:
-    """Of an input pair that is set to 0, the far dot is left, one pitch before the wire."""
+    """An input pair that is set to 0 leaves only its far dot, one pitch before the wire."""
     if not (arm.perturber and arm.is_regular):
         return False
     first, second = arm.run[0].zero, arm.run[1].zero
@@ -135,7 +136,9 @@ def _on_the_mirror_axis(geometry: Geometry, arms: list[Arm]) -> Arm | None:
 
 
 def _may_have_second_output(output: Arm, arms: list[Arm]) -> bool:
-    """An end aside could be one if it has the output's gap, or a wide one with all others opposite."""
+    """An end to the side could be a second output if it has the same gap, or a wide gap with all other ends
+    opposite.
+    """
     for arm in arms:
         if arm == output or (arm.heading / output.heading).real <= -0.9:
             continue

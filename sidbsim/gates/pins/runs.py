@@ -1,6 +1,7 @@
 """Wires by their regularity: equal pairs that follow each other in a straight run, at an even pitch.
 
-Where no tag marks a gate's body, any two of its dots could pass for a pair. But they hardly ever repeat one.
+Where no tag marks a gate's body, any two of its dots could pass for a pair. But a body hardly ever has two
+equal pairs in a row.
 """
 
 from collections import Counter
@@ -72,7 +73,7 @@ def regular_wires(
 def _grow_runs(
     geometry: Geometry, starts: Sequence[Start], free: Collection[Site], spacing: Spacing
 ) -> list[list[Bit]]:
-    """All grow at one pace, and end before a pair that two of them want."""
+    """Extends all runs at the same pace. Each ends before a pair that two runs would both take."""
     left = set(free)
     runs = [[Bit(back, front)] if back else [] for back, front in starts]
     growing = list(range(len(starts)))
@@ -94,7 +95,10 @@ def _grow_runs(
 
 
 def _pair_behind(geometry: Geometry, perturber: Site, free: set[Site], spacing: Spacing) -> Bit | None:
-    """Gives the nearest pair that points at an input's perturber, and of two the straighter."""
+    """Gives the nearest pair that points at an input's perturber.
+
+    Of two equally near, it takes the straighter.
+    """
     least_nm, most_nm = spacing.pair_nm
     ranks: dict[tuple[float, float, float], list[Bit]] = {}
     for entry in free.intersection(geometry.near(perturber, spacing.straight_link_nm)):

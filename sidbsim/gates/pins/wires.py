@@ -23,7 +23,7 @@ class Bit(NamedTuple):
 class Spacing(NamedTuple):
     pair_nm: tuple[float, float]
     link_nm: float
-    straight_link_nm: float  # A pair that lies straight ahead links up to here.
+    straight_link_nm: float  # A pair that lies straight ahead is linked up to this distance.
 
 
 Partners = dict[Site, Site]
@@ -33,7 +33,10 @@ Start = tuple[Site | None, Site]  # This is a pair in the direction of travel, o
 def find_pairs(
     geometry: Geometry, sites: Iterable[Site], spacing: Spacing, depths: Mapping[Site, float]
 ) -> Partners:
-    """Pairs the closest dots first, each at most once. An evenly spaced row starts at its shallow end."""
+    """Pairs the closest dots first, each at most once.
+
+    An evenly spaced row is paired from its upstream end.
+    """
     free, (least_nm, most_nm) = set(sites), spacing.pair_nm
     ranks: dict[tuple[float, float], list[tuple[Site, Site]]] = {}
     for site in free:
@@ -49,7 +52,7 @@ def find_pairs(
         couples = [couple for couple in ranks[rank] if partners.keys().isdisjoint(couple)]
         uses = Counter(site for couple in couples for site in couple)
         for site, other in couples:
-            if uses[site] == uses[other] == 1:  # A true tie is no pair.
+            if uses[site] == uses[other] == 1:  # A dot with two equally near partners is left unpaired.
                 partners[site], partners[other] = other, site
     return partners
 
@@ -83,7 +86,10 @@ def next_pairs(
 def grow_wires(
     geometry: Geometry, starts: Sequence[Start], pairs: Partners, spacing: Spacing
 ) -> list[list[Bit]]:
-    """Grows a wire from each start, all at one pace. It ends at a fork, or before a contested pair."""
+    """Grows a wire from each start, all at the same pace.
+
+    A wire ends at a fork, or before a pair that two would take.
+    """
     free, heads = dict(pairs), dict(enumerate(starts))
     wires: list[list[Bit]] = [[] for _ in starts]
     while heads:

@@ -21,7 +21,7 @@ from sidbsim.running.ranges import call_in_time
 from sidbsim.running.resources import Resources
 
 MAX_SITES = 3_000_000
-# Sites are judged tile by tile, the nearest first, as neighbours share the states that can matter.
+# Sites are judged in square tiles, the nearest first, because neighbouring sites share the relevant states.
 TILE_CELLS = 8
 
 
@@ -57,7 +57,7 @@ def map_defect(gate: Gate, kind: DefectKind, harmless_v: float, resources: Resou
 
 
 def reach_nm(kind: DefectKind, harmless_v: float) -> float:
-    """Gives the distance beyond which the defect's potential is weaker than so many volts."""
+    """Gives the distance beyond which the defect's potential is weaker than `harmless_v`."""
     at_1_nm = abs(kind.charge) * physics.COULOMB_EV_NM / kind.eps_r
     near, far = 0.0, at_1_nm / harmless_v
     while far - near > 1e-6 * (1 + far):

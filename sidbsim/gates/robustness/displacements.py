@@ -18,7 +18,7 @@ from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.
 CONFIDENCE = 0.99
-NAMED_FRAGILE_DOTS = 6  # A table and a picture name so many.
+NAMED_FRAGILE_DOTS = 6  # A table and a picture name at most this many dots.
 BISECTION_STEPS = 40
 WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
 
@@ -80,7 +80,8 @@ class Moves:
         own_v = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials
         self._fixed_v = volts.reshape(-1, 4) + own_v[:, None]
         self._is_blocked = ~is_clear_of_defects(layout, self._sites.reshape(-1, 3)).reshape(-1, 4)
-        self._is_blocked[:, 0] = False  # A dot that was drawn on a defect has drawn a warning.
+        # A dot that already lies on a defect has caused a warning, and does not count as a failure.
+        self._is_blocked[:, 0] = False
         self._movers = np.repeat(np.arange(len(layout)), self._counts)
         self._singles = np.zeros((len(self._movers), len(layout)), np.int8)
         self._singles[np.arange(len(self._movers)), self._movers] = [
@@ -120,7 +121,7 @@ class Moves:
         shares, weights = [1.0], 1 / self._counts[self._movers]
         shares.append(weights @ harmless / max(1, size))
         if exact_up_to == 2 and size > 1:
-            # A harmful move's pairs stand together, as they mostly fail in the same pattern.
+            # Keep the pairs of one harmful move together, because they mostly fail in the same pattern.
             order = np.argsort(harmless, kind="stable")
             one, two = order[np.argwhere(np.triu(self._movers[order, None] != self._movers[order])).T]
             works = self.works(self._singles[one] + self._singles[two], resources.for_step(deadline_s))

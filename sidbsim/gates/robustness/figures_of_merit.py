@@ -37,7 +37,7 @@ class Ranking(NamedTuple):
     higher_is_better: bool = True
 
     def key(self, scores: Floats) -> Floats:
-        """The least is the best, and what is not known comes last."""
+        """A sort key that puts the best score first, and unknown scores last."""
         return np.where(np.isnan(scores), math.inf, -scores if self.higher_is_better else scores)
 
     def score(self, row: Mapping[str, Any]) -> float:

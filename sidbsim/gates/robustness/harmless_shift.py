@@ -1,6 +1,7 @@
-"""Proves how weak a disturbance must be to leave a gate's verdict alone. docs/robustness.md has the argument.
+"""Proves how weak a disturbance must be to leave a gate's verdict unchanged. docs/robustness.md has the
+argument.
 
-A potential shift moves every dot's potential the same way, each by at most so many volts.
+A potential shift moves every dot's potential in the same direction, each by at most the size of the shift.
 """
 
 import heapq
@@ -19,7 +20,7 @@ from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats, Problem
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
-MOST_SHIFT_V = 0.008  # A larger one would shrink the area but little, and make more states matter.
+MOST_SHIFT_V = 0.008  # A larger shift would hardly shrink the area to scan, and would bring in more states.
 CIRCUIT_WINDOW_EV = 0.02
 MOST_REACHED = 64
 
@@ -52,7 +53,9 @@ def _population_slack_v(problem: Problem, charges: Charges, potentials: Floats) 
 
 
 def _hop_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floats:
-    """Gives the slack of each hop in one state, by giver and taker."""
+    """Gives the slack of each hop in one state, indexed by the dot that gives the electron and the dot that
+    takes it.
+    """
     slack = potentials[:, None] - potentials - problem.couplings - problem.limits.hop_at_least
     return np.where(charges[:, None] < charges, slack, math.inf)
 
@@ -60,7 +63,10 @@ def _hop_slack_v(problem: Problem, charges: Charges, potentials: Floats) -> Floa
 def _keeps_a_good_state(
     report: GateReport, pattern: Pattern, own: PatternReport, problem: Problem, most_v: float
 ) -> float:
-    """From the ground state, gainful hops lead down to a state without any. All on the way must be good."""
+    """Favourable hops lead from the ground state down to a state that has none.
+
+    Every state on the way must be good.
+    """
     waiting, reached = [(0.0, own.result.charges[0].tobytes())], set[bytes]()
     while waiting and waiting[0][0] < most_v:
         needs_v, packed = heapq.heappop(waiting)
@@ -120,7 +126,7 @@ def _lets_no_bad_state_in(
         if most_v <= 0 or (not cut_off and (options.within_ev is None or window_ev >= needed_ev)):
             return most_v
         if cut_off or near.energies[0] < ground_ev - reach_ev:
-            most_v /= 2  # This shuts out states that are low, but only nearly valid.
+            most_v /= 2  # A smaller shift excludes states that are low in energy, but not quite valid.
             reach_ev /= 2 if reach_ev > 8 * TOLERANCE_EV else 1
             if most_v < TOLERANCE_EV**2:
                 return 0.0

@@ -25,7 +25,7 @@ from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
 
 DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these values.
-LEAST_SHIFT_V = 1e-9  # What is proved for less could be rounding.
+LEAST_SHIFT_V = 1e-9  # A smaller proved shift could be a rounding error.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -115,7 +115,7 @@ def render(scene: Scene) -> bytes:
         "notes": "<br>".join(f"<mark>{line}</mark>" if line.startswith(WARNING) else line for line in others),
         "style": part("viewer.css"),
         "script": part("viewer.js"),
-        # With no angle bracket in the data, nothing in it can end its element.
+        # The data must contain no angle bracket, so that nothing in it can close its HTML element.
         "data": json.dumps(_data(scene), separators=(",", ":")).replace("<", "\\u003c"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: pieces[match[1]], part("viewer.html")).encode()

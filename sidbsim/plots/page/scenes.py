@@ -16,9 +16,9 @@ from sidbsim.plots.labels import Names, Pins, named_pins
 from sidbsim.plots.page.document import Group, Mark
 from sidbsim.running.resources import Resources
 
-MOST_VALUES = 500_000  # The states of all groups together have no more dots, which makes about 7 MB.
+MOST_VALUES = 500_000  # The limit on the charges in all states of a page together, which makes about 7 MB.
 MOST_STATES, MOST_STATES_A_PATTERN, MOST_PATTERNS = 200, 20, 256
-# A repair or a circuit keeps no states, so they are found for the page. After a stop that must be brief.
+# A repair or a circuit keeps no states, so they are computed for the page, within these time limits.
 SEARCH_S, SEARCH_AFTER_A_STOP_S = 20.0, 1.0
 
 
