@@ -65,7 +65,7 @@ def main(only: tuple[str, ...]) -> None:
     """
     if has_corpus() and not corpus().is_dir():
         raise click.ClickException(
-            f"SIDBSIM_CORPUS is {corpus()}, which is no folder. Correct it or unset it."
+            f"SIDBSIM_CORPUS is {corpus()}, which is not a folder. Correct it or unset it."
         )
     print(run(SIDBSIM, "--version").strip(), end=", ")
     print(f"mnt.pyfiction {version('mnt.pyfiction')}, {usable_cores()} cores\n")

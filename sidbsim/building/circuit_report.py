@@ -41,7 +41,7 @@ class Obstacle(NamedTuple):
         ends = ("from", self.tile.inputs), ("to", self.tile.outputs)
         route = "".join(f" {word} {' and '.join(names)}" for word, names in ends if names)
         return (
-            f"In the way stood the tile '{self.tile.kind}'{route}: in pattern {self.inputs}, "
+            f"The search failed at the tile '{self.tile.kind}'{route}: in pattern {self.inputs}, "
             f"a wrong state lies too low around {pin_text([self.site])}."
         )
 

@@ -107,7 +107,9 @@ def _refuse_if_unfit(gate: Gate) -> None:
         ("outputs", len(gate.pins.outputs), MOST_OUTPUTS),
     ):
         if count > limit:
-            raise TooLargeError(f"The layout has {count:,} {things}; repair takes {limit}. Mend it in parts.")
+            raise TooLargeError(
+                f"The layout has {count:,} {things}; repair takes {limit}. Repair it in parts."
+            )
 
 
 class _Repairer:

@@ -58,7 +58,10 @@ def infer_signals(gate: Gate, resources: Resources) -> Signals:
     circuit = circuits[0]
     read = circuit.likeliest
     functions = circuit.by_other_readings() or circuit.with_one_changed() or read
-    notes = [f"The junctions' own functions add up to {circuit.describe_outputs(read)}, not to --expect."]
+    expected = ",".join(gate.expected or ())
+    notes = [
+        f"As wired, these gates compute {circuit.describe_outputs(read)}, but --expect asks for {expected}."
+    ]
     notes += [
         f"So the junction at {circuit.place_of(number)} is taken as {describe_table(table)}."
         for number, table in enumerate(functions)

@@ -32,7 +32,7 @@ def gate_flags(kinks: Decorator) -> Decorator:
 
 
 gate_options = gate_flags(
-    switch("--reject-kinks", "Every pair of the input and output wires must hold its bit.")
+    switch("--reject-kinks", "Require every pair of the input and output wires to hold its bit.")
 )
 disturbances = (
     click.option(
@@ -40,7 +40,7 @@ disturbances = (
         "defects",
         multiple=True,
         metavar="KIND",
-        help="arsenic, vacancy or CHARGE,EPS_R,LAMBDA_TF. Repeat it for several.  [default: the first two]",
+        help="arsenic, vacancy or CHARGE,EPS_R,LAMBDA_TF. Repeat it for several.  [default: both kinds]",
     ),
     click.option(
         "--error-rate",

@@ -129,7 +129,9 @@ def sweep(several: bool = True, base: int | None = None, reads_designs: bool = T
             help=f"3 allows positive dots, 2 does not.  [default: {usual_base}]",
         ),
         click.option(
-            "--global-potential", type=Number("V"), help="Volts on every dot; positive favours DB-."
+            "--global-potential",
+            type=Number("V"),
+            help="A potential on every dot, in volts. Positive favours DB-.",
         ),
     )
 
@@ -144,7 +146,10 @@ defect_charge = click.option(
 surface = (
     click.option("--ext-pots", type=PATH, help='Volts for each dot in SiQAD\'s order, as {"pots": [[...]]}.'),
     click.option(
-        "--ext-pots-step", type=click.IntRange(0), metavar="K", help="Which list of that file.  [default: 0]"
+        "--ext-pots-step",
+        type=click.IntRange(0),
+        metavar="K",
+        help="The list of that file to use.  [default: 0]",
     ),
     defect_charge,
 )
@@ -188,7 +193,7 @@ def timeout(meaning: str) -> Decorator:
 
 
 def min_temperature(default_k: float) -> Decorator:
-    help = f"The critical temperature that it must reach.  [default: {default_k:g}]"
+    help = f"The critical temperature that the layout must reach.  [default: {default_k:g}]"
     return click.option("--min-temperature", type=Number("K"), help=help)
 
 
@@ -232,7 +237,7 @@ resources = group(
 )
 force = switch("--force", "Run a search that would take days.")
 free_energy = switch("--free-energy", "Rank the states by the free energy F, and not by the energy E.")
-resume = switch("--resume", "Keep what -o already holds, and do only the rest.")
+resume = switch("--resume", "Keep the results that -o already holds, and do only the rest.")
 for_spreadsheet = switch(
     "--for-spreadsheet", "Put an apostrophe before charges and truth tables in CSV, so that they stay text."
 )

@@ -59,12 +59,12 @@ pin_flags = (
         "--pair-distance",
         type=Parsed(pins_file.parse_span),
         metavar="NM:NM",
-        help=f"The least and most between a pair's dots.  [default: {PAIR_NM[0]:g}:{PAIR_NM[1]:g}]",
+        help=f"The least and most distance within a pair, in nm.  [default: {PAIR_NM[0]:g}:{PAIR_NM[1]:g}]",
     ),
     click.option(
         "--link-distance",
         type=Number("NM", positive=True),
-        help=f"Pairs that are nearer form a wire.  [default: {LINK_NM:g}; "
+        help=f"Pairs closer than this form a wire.  [default: {LINK_NM:g}; "
         f"without tags, {LONG_LINK_NM:g} straight ahead]",
     ),
     switch("--as-drawn", "Add no perturber behind an output that lacks one."),

@@ -215,7 +215,7 @@ class View(ABC, Generic[R]):
         for file in changed[:MOST_MESSAGES]:
             firsts = sorted((job, table) for table, job in self._functions[file].items())
             functions = "; ".join(f"{table} at {point_of(job)}" for job, table in firsts[:EXCERPT_ROWS])
-            warn(f"Its function changes within the sweep: {functions}. --expect holds it to one.", file)
+            warn(f"Its function changes within the sweep: {functions}. Give --expect to require one.", file)
         if len(changed) > MOST_MESSAGES:
             warn(f"The functions of {len(changed):,} files change in all; jsonl and csv list them.")
 

@@ -69,7 +69,7 @@ def read(data: bytes, name: str) -> Iterator[Result | Layout | Rows | InputError
         rows = dict(table.rows)
         if broken := [number for number, row in rows.items() if row is None]:
             raise InputError(
-                f"{name}, line {broken[0]}: has not {len(table.columns)} cells. "
+                f"{name}, line {broken[0]}: does not have {len(table.columns)} cells. "
                 "Remove the line, or resume the batch."
             )
         if not rows:

@@ -13,7 +13,7 @@ def describe_count(result: Result) -> str:
     listed, ground = len(result.energies), int(result.ground.sum())
     proved = result.exact and result.complete
     if not len(result.layout):
-        return "The layout has no dots, so there is nothing to charge."
+        return "The layout has no dots, so there are no charges to find."
     if not listed:
         return (
             "No valid configuration exists."

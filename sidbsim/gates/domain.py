@@ -126,7 +126,7 @@ def _with_own_function(gate: Gate, resources: Resources) -> Gate:
         )
     warnings = gate.warnings
     if not report.complete:
-        warnings += ("It was stopped before the gate's function was known. --expect spares that step.",)
+        warnings += ("It was stopped before the gate's function was known. Give --expect to skip that step.",)
     return dataclasses.replace(gate, expected=report.outputs, warnings=warnings)
 
 

@@ -111,7 +111,9 @@ def parse_expression(text: str, start: int = 0) -> Steps:
         is_operand = token in CONSTANTS or bool(re.fullmatch(_NAME, token))
         if token.lower() in _OTHER_SPELLINGS:
             _refuse(
-                text, found.start(), f"{token!r} is no operator here. Write {_OTHER_SPELLINGS[token.lower()]}"
+                text,
+                found.start(),
+                f"{token!r} is not an operator here. Write {_OTHER_SPELLINGS[token.lower()]}",
             )
         if not (is_operand or token in BINDING or token in "()"):
             _refuse(

@@ -58,7 +58,7 @@ _FIELDS = (
         "double",
         DIALOG_TIME_LIMIT_S,
         "Time limit (s)",
-        "0 is none. A stopped search shows the best that it found, and says so in the log.",
+        "0 means no limit. A stopped search shows its best state, and says so in the log.",
     ),
     _Field("num_threads", "int", -1, "Threads", "-1 uses all cores."),
 )

@@ -33,7 +33,7 @@ def test_a_wire_holds_what_the_gate_before_it_computes(first, values):
 def test_functions_that_do_not_add_up_are_reported():
     dots, pins, table = chain("and", "or")
     (wire,), (warning,) = signals_of(Layout(dots), chain("xor", "or")[2], **pins)
-    assert f"add up to {table}, not to --expect" in warning and "taken as xor" in warning
+    assert f"compute {table}, but --expect asks for" in warning and "taken as xor" in warning
     assert wire.values == A_XOR_B and "`wire n,m,l:n,m,l" in warning
 
 

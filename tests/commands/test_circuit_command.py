@@ -74,7 +74,7 @@ def test_a_failure_names_the_gate_and_writes_no_design(cli, monkeypatch):
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
     monkeypatch.setattr(Start, "_design_junction", lambda *_: None)
     outcome = cli("circuit", "a ^ b", "--min-temperature", 300, "-o", "y.sqd", "--plot", "y.svg")
-    assert outcome.status == 1 and "In the way stood the tile 'x" in outcome.err
+    assert outcome.status == 1 and "The search failed at the tile 'x" in outcome.err
     assert [path.name for path in Path().iterdir()] == ["y.svg"]
 
 

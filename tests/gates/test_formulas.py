@@ -44,7 +44,7 @@ def test_names_and_their_order(texts, inputs, outputs, table):
         ("y = a b", "character 7: one of & | ^ is missing before 'b'"),
         ("y = (a | b", "character 5: this bracket is never closed"),
         ("y = a | b)", "character 10: this bracket closes none"),
-        ("y = a && b", "'&&' is no operator here. Write &"),
+        ("y = a && b", "'&&' is not an operator here. Write &"),
         ("y = not a", "Write ~"),
         ("y = a & 2", "character 9: '2' cannot stand here"),
         ("y = a; y = b", "y is already an output"),

@@ -158,8 +158,8 @@ class StreamOutput(Output):
         os.replace(journal_path, kept + JOURNAL_SUFFIX)
         self._was_set_aside = True
         warnings.warn(
-            f"{path} held a batch that was stopped, and this one starts anew. It is kept as {kept}: "
-            "give that to -o with --resume to go on with it.",
+            f"{path} held a batch that was stopped, and this run starts again. It is kept as {kept}: "
+            "give that to -o with --resume to continue it.",
             stacklevel=2,
         )
 

@@ -25,7 +25,7 @@ def mirrored_paths(inputs: Sequence[Input], points: Sequence[Point], folder: str
         top = os.path.commonpath([os.path.abspath(entry.folder) for entry in inputs])
     except ValueError:
         raise InputError(
-            "The inputs lie on different drives, so no one tree mirrors them. Run them apart."
+            "The inputs lie on different drives, so one folder cannot mirror them. Run them separately."
         ) from None
     names = [os.path.relpath(entry.path, top) for entry in inputs]
     uses = collections.Counter(os.path.splitext(name)[0].casefold() for name in names)

@@ -39,7 +39,7 @@ def place_with_fiction(placer: str, blif: str, resources: Resources) -> Wiring |
     finished = run_python(arguments, {_NETWORK_FILE: blif.encode()}, _LAYOUT_FILE, resources)
     if finished.answer is None:
         cause = finished.last_line or "it has crashed"
-        raise SidbsimError(f"fiction could not place the tiles ({cause}). Check that it is installed whole.")
+        raise SidbsimError(f"fiction could not place the tiles ({cause}). Try installing it again.")
     if (layout := json.loads(finished.answer)) is None:
         return None
     inputs, outputs = ([(tuple(place), name) for place, name in layout[key]] for key in ("inputs", "outputs"))

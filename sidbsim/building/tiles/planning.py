@@ -42,7 +42,7 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
     ):
         return given, warnings
     if source.plan:
-        warnings.append("Its tiles are too many, or one of them cannot be built, so they are placed anew.")
+        warnings.append("It has too many tiles, or one that cannot be built, so they are placed again.")
     networks = rewritten(source.network)
     if (count := len(networks[0].gates)) > MAX_GATES:
         raise TooLargeError(

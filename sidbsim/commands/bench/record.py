@@ -32,7 +32,9 @@ class BenchRowRecord(Declaration):
     engine: str
     time_s: Annotated[float, "A lower bound if timeouts is not 0."]
     timeouts: Count
-    speed_up: Annotated[float | None, "Over the first engine. It is a lower bound if that one timed out."]
+    speed_up: Annotated[
+        float | None, "Relative to the first engine. It is a lower bound if that one timed out."
+    ]
     accuracy: float | None
     time_to_solution_s: Annotated[
         float | None, "Null for an exact engine, and if some layout was never solved."

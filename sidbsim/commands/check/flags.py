@@ -24,7 +24,7 @@ from sidbsim.running.resources import Resources
     click.option(
         "--no-temperature/--temperature",
         "ground",
-        help="Without the critical temperature only ground states are needed, which is quicker.",
+        help="Whether to compute the critical temperature. Skipping it is quicker.",
     ),
     click.option("--engine", type=click.Choice(("auto", *EXACT_ENGINES), case_sensitive=False)),
     options.free_energy,

@@ -54,14 +54,14 @@ class PatternRecord(Declaration):
     gap_ev: float | None
     critical_temperature_bounds_k: Annotated[Bounds, Stored.NOT_IN_OLD_FILES] = None
     gap_at_least_ev: Annotated[
-        float | None, Stored.NOT_IN_OLD_FILES, "A lower bound on the gap, if the search met no bad state."
+        float | None, Stored.NOT_IN_OLD_FILES, "A lower bound on the gap, if the search found no bad state."
     ] = None
     note: Annotated[str | None, Stored.NOT_IN_OLD_FILES, "Why a pattern that works has 0 K."] = None
     lost_at: Annotated[tuple[Loss, ...], Stored.NOT_IN_OLD_FILES] = ()
     first_right_ev: Annotated[
         float | None,
         Stored.NOT_IN_OLD_FILES,
-        "If a ground state is wrong: how far above it the lowest right state lies, if the search met one.",
+        "If a ground state is wrong: how far above it the lowest right state lies, if the search found one.",
     ] = None
     ground_states: list[ChargeString]
 

@@ -24,16 +24,18 @@ from sidbsim.running.resources import Resources
     CircuitOptions,
     options.min_temperature(CircuitOptions.min_temperature),
     click.option(
-        "--improve", type=options.Number("S"), help="Go on for S seconds, to raise that temperature."
+        "--improve",
+        type=options.Number("S"),
+        help="After the first success, search S more seconds for a higher temperature.",
     ),
-    options.switch("--skeleton-only", "Give the wires, and leave the canvases empty."),
+    options.switch("--skeleton-only", "Lay out only the wires, and leave the tiles' canvases empty."),
     options.seed("Seeds the search."),
     options.timeout("Stop after S seconds, with the best circuit found."),
 )
 @options.output(
     CircuitTask.formats,
     "the circuit with its signals",
-    options.switch("--resume", "Go on with a search that was stopped, and had the same -o."),
+    options.switch("--resume", "Continue a stopped search that had the same -o."),
     options.for_spreadsheet,
     has_page=True,
 )

@@ -71,7 +71,7 @@ class CircuitRecord(ReportDeclaration):
     outputs: Annotated[TruthTable, "It is the function that was asked for."]
     logic: Annotated[tuple[str, ...], "The gates as formulas, after rewriting."]
     dots: Annotated[tuple[Site, ...], "The whole circuit or skeleton. It is empty if there is neither."]
-    pins: Annotated[PinsRecord | None, "They are in the order of the names."]
+    pins: Annotated[PinsRecord | None, "The pins are in the order of the names."]
     parameters: Parameters
     gap_ev: float | None
     critical_temperature_k: float | None

@@ -47,10 +47,10 @@ def _parse_dots(text: str) -> tuple[int, int]:
         "--canvas",
         type=Parsed(partial(pins_file.parse_sites, sizes=(2,))),
         metavar="n,m,l:n,m,l",
-        help="Two corners of the area for them.  [default: between the wire ends]",
+        help="Two corners of the area for the added dots.  [default: between the wire ends]",
     ),
     options.count("--top", "Keep only the K best.", metavar="K"),
-    options.switch("--first", "Stop at any one design."),
+    options.switch("--first", "Stop at the first design found."),
     click.option(
         "--rank",
         metavar="FIGURE",
@@ -59,12 +59,12 @@ def _parse_dots(text: str) -> tuple[int, int]:
     options.timeout("Stop after S seconds, with the designs found so far."),
     options.force,
 )
-@options.switch("--clear", "Empty the canvas first, so that a whole gate can be designed anew.")
+@options.switch("--clear", "Empty the canvas first, to redesign an existing gate.")
 @options.group("scoring", RobustnessOptions, *disturbances, besides=("timeout",))
 @options.output(
     DesignTask.formats,
     "the best designs and a map of the sites",
-    options.switch("--resume", "Go on with a search that was stopped, and had the same -o."),
+    options.switch("--resume", "Continue a stopped search that had the same -o."),
     options.for_spreadsheet,
     folder="one .sqd a design",
 )

@@ -63,7 +63,7 @@ class DesignView(View[DesignReport]):
             return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
         if is_finished(report):
             return ()
-        way_on = self.resume_advice or " With -o, --resume could go on from there."
+        way_on = self.resume_advice or " With -o, --resume could continue it."
         how = f"{self.cause.capitalize()} stopped it"
         if isinstance(self.stopped_by, KeyboardInterrupt):
             how = "Interrupted"

@@ -29,7 +29,7 @@ from sidbsim.running.resources import Resources
         type=click.Choice(METHODS),
         help="Every point (the default), random samples, or a flood fill from the samples that work.",
     ),
-    options.count("--samples", "Points that random and flood draw.", DomainOptions.samples),
+    options.count("--samples", "The number of points that random and flood sample.", DomainOptions.samples),
     options.seed("Seeds the samples."),
     options.timeout("Stop after S seconds, and mark the points that are left."),
 )

@@ -27,14 +27,16 @@ from sidbsim.running.resources import Resources
     "search",
     FitOptions,
     click.option(
-        "--rank/--no-rank", default=True, help="Without the rank nothing is simulated, which is quicker."
+        "--rank/--no-rank",
+        default=True,
+        help="Whether to rank the measured state among all states. Skipping it is quicker.",
     ),
     options.timeout("Stop after S seconds, and mark the points that are left."),
 )
 @options.output(
     FitTask.formats,
     "the map",
-    options.switch("--resume", "Go on with a fit that was stopped, and had the same -o."),
+    options.switch("--resume", "Continue a stopped fit that had the same -o."),
 )
 @options.resources
 def fit(

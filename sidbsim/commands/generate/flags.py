@@ -34,7 +34,7 @@ def _area(_: click.Context, __: click.Parameter, text: str | None) -> Area | Non
         return None
     match = re.fullmatch(r"(\d{1,9})[xX,](\d{1,9})", text)
     if not match or not all(1 <= int(side) <= MAX_COORDINATE for side in match.groups()):
-        raise click.BadParameter(f"{text!r} is no area. Give columns and dimer rows, such as 40x20.")
+        raise click.BadParameter(f"{text!r} is not an area. Give columns and dimer rows, such as 40x20.")
     return int(match[1]), int(match[2])
 
 
@@ -43,7 +43,10 @@ def _area(_: click.Context, __: click.Parameter, text: str | None) -> Area | Non
     "--dots", required=True, callback=_sizes, metavar="N|A:B", help="Dots in a layout, or a range of sizes."
 )
 @click.option(
-    "--area", callback=_area, metavar="NxM", help="Columns and dimer rows.  [default: as crowded as a gate]"
+    "--area",
+    callback=_area,
+    metavar="NxM",
+    help="The area in columns and dimer rows.  [default: as crowded as a gate]",
 )
 @click.option(
     "--count", type=click.IntRange(1), default=1, metavar="N", help="Layouts of each size.  [default: 1]"

@@ -66,7 +66,7 @@ class _LogView(View[Result]):
 @options.switch("--only-suggested-gs", "SimAnneal's flag: only the ground states, whatever the scope.")
 @click.option("--debug", is_flag=True, expose_value=False, help="SimAnneal's flag. It changes nothing.")
 @options.switch(
-    "--gui", "The call is SiQAD's own: fail where there is no valid state, so that it shows an error."
+    "--gui", "For calls from SiQAD: fail if there is no valid state, so that the GUI shows an error."
 )
 def run(inputs: Inputs, gui: bool, result: str, ext_pots_file: str | None, only_suggested_gs: bool) -> int:
     """Solve a problem file, as SiQAD's engines do."""

@@ -17,7 +17,7 @@ from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.running.resources import Resources
 
 
-@click.command(short_help="Find few edits after which a layout works.")
+@click.command(short_help="Find a few edits that make a layout work.")
 @gate_options
 @options.sweep(base=GATE_BASE)
 @options.inputs("LAYOUT...")
@@ -25,7 +25,9 @@ from sidbsim.running.resources import Resources
     "search",
     RepairOptions,
     options.min_temperature(RepairOptions.min_temperature),
-    click.option("--max-edits", type=click.IntRange(0), metavar="N", help="Accept no repair with more."),
+    click.option(
+        "--max-edits", type=click.IntRange(0), metavar="N", help="Accept no repair with more than N edits."
+    ),
     click.option(
         "--keep",
         type=Parsed(partial(pins_file.parse_sites, sizes=(2,))),
@@ -39,7 +41,7 @@ from sidbsim.running.resources import Resources
 @options.output(
     RepairTask.formats,
     "the layout before and after",
-    options.switch("--resume", "Go on with a repair or a batch that was stopped, and had the same -o."),
+    options.switch("--resume", "Continue a stopped repair or batch that had the same -o."),
     options.for_spreadsheet,
     folder="one .sqd a layout",
     has_page=True,

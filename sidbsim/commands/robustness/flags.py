@@ -42,12 +42,17 @@ from sidbsim.running.resources import Resources
     "--sort",
     type=Parsed(ranking_named),
     metavar="FIGURE",
-    help=f"The best gate first, by {', '.join(each.name for each in RANKINGS)}.",
+    help=f"Sort the gates, the best first, by {', '.join(each.name for each in RANKINGS)}.",
 )
 @options.output(
     RobustnessTask.formats,
     "where defects break it, and its fragile dots,",
-    click.option("--breaking-sites", "side_file", type=options.PATH, help="Write them to this CSV file."),
+    click.option(
+        "--breaking-sites",
+        "side_file",
+        type=options.PATH,
+        help="Write the sites where a defect breaks the gate to this CSV file.",
+    ),
     options.resume,
     options.for_spreadsheet,
     folder="one file a gate",

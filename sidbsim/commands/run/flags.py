@@ -48,7 +48,7 @@ def _only_bits(_context: click.Context, _option: click.Parameter, bits: str | No
         "within_ev",
         type=options.Number("MEV"),
         callback=_in_electronvolts,
-        help="Find every state up to so many meV above the ground state.",
+        help="Find every state within MEV meV of the ground state.",
     ),
     options.free_energy,
     options.count(
@@ -61,7 +61,7 @@ def _only_bits(_context: click.Context, _option: click.Parameter, bits: str | No
 )
 @options.output(
     RunTask.formats,
-    "the ground state and the ladder of states",
+    "the ground state and the energies of all states",
     options.switch("--in-place", "Store the result in the design itself."),
     options.resume,
     options.for_spreadsheet,
@@ -80,7 +80,7 @@ def _only_bits(_context: click.Context, _option: click.Parameter, bits: str | No
         "--pattern",
         metavar="BITS",
         callback=_only_bits,
-        help="Apply this input pattern to a gate, with `check`'s pins. The next flags go with it.",
+        help="Apply this input pattern to a gate, with the pins that `check` finds. The next flags need it.",
     ),
     *pin_flags,
 )

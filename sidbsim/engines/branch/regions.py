@@ -76,7 +76,7 @@ class TilingTree:
         first = [core.first_tiling(rules, (BLOCK_DOTS, LEAST_LINK_EV, MOST_BYTES))]
         if not first[0]:
             raise TooWideError(
-                f"{open_count:,} dots whose charge is in doubt are too many for an exact search."
+                f"{open_count:,} dots whose charge is still open are too many for an exact search."
             )
         self._on_bound = on_bound
         self._root, self._root_states = self._refine(

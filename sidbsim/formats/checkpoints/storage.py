@@ -111,7 +111,7 @@ class CheckpointFile:
             os.replace(self.path, kept)
         warnings.warn(
             f"{self.path} held a search that was stopped, which this run does not continue. It is kept as "
-            f"{os.path.basename(kept)}. Its own command goes on from there with --resume.",
+            f"{os.path.basename(kept)}. The command that made it can continue it with --resume.",
             stacklevel=2,
         )
 
@@ -126,7 +126,7 @@ class CheckpointFile:
 
         Any fault becomes one clear error.
         """
-        path, way_out = self.path, "leave out --resume to start anew."
+        path, way_out = self.path, "leave out --resume to start again."
         self._make_way(read)
         try:
             record = read(path) if self.resume and os.path.exists(path) else None

@@ -130,7 +130,7 @@ def check_folder_writable(folder: str) -> None:
     while not os.path.lexists(nearest) and nearest != os.path.dirname(nearest):
         nearest = os.path.dirname(nearest)
     if not os.path.isdir(nearest):
-        raise InputError(f"{folder}: cannot be written, as {nearest} is no folder. Name another.")
+        raise InputError(f"{folder}: cannot be written, as {nearest} is not a folder. Name another.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{folder}: cannot be written, as {nearest} is read-only. Name another folder.")
 

@@ -66,6 +66,6 @@ def _check_lines(code: str, name: str) -> None:
             row_pattern = f"[-01]{{{len(words) - 2}}} ?[01]" if words[0] == ".names" else None
         elif words and not (row_pattern and re.fullmatch(row_pattern, " ".join(words))):
             raise InputError(
-                f"{name}, line {number}: {line[:40]!r} is no row of the .names above it. "
+                f"{name}, line {number}: {line[:40]!r} is not a row of the .names above it. "
                 "Give a 0, 1 or - for each input, and then a blank and the output."
             )

@@ -49,7 +49,7 @@ def read_fgl(data: bytes, name: str) -> LogicSource:
     if local_name(document.root) != "fgl":
         raise document.error(
             document.root,
-            "this XML is no gate-level layout. Give a .fgl file, Verilog, BLIF, AIGER or formulas.",
+            "this XML is not a gate-level layout. Give a .fgl file, Verilog, BLIF, AIGER or formulas.",
         )
     gates = _gates(document)
     inputs, outputs = ([place for place in gates if gates[place].type == kind] for kind in ("PI", "PO"))
@@ -73,13 +73,13 @@ def read_fgl(data: bytes, name: str) -> LogicSource:
     tile_warnings = []
     if topology != _TILED_TOPOLOGY:
         tile_warnings.append(
-            f"Its topology is {topology or 'not stated'}, so its gates are placed anew on hexagons."
+            f"Its topology is {topology or 'not stated'}, so its gates are placed again on hexagons."
         )
     elif not {*network.inputs, *network.gates}.issuperset(map(network.plain, signals.values())):
-        tile_warnings.append("Some of its gates are not needed, so the others are placed anew.")
+        tile_warnings.append("Some of its gates are not needed, so the others are placed again.")
     elif not (plan := floor_plan_of(network, wiring, signals)):
         tile_warnings.append(
-            "Its tiles do not all lead from the first row down to the last, so they are placed anew."
+            "Its tiles do not all lead from the first row down to the last, so they are placed again."
         )
     return LogicSource(
         network, plan, name, (*document.warnings, *input_warnings, *output_warnings), tuple(tile_warnings)

@@ -202,7 +202,7 @@ def _try_placements(
     if may_refuse and shortlist.untried > MOST_FORETOLD:
         raise TooLargeError(
             f"There are {shortlist.untried:.1e} placements, and beyond {MOST_FORETOLD:.0e} "
-            f"the time of a search cannot be foretold. {_WAYS_OUT}"
+            f"the time of a search cannot be estimated. {_WAYS_OUT}"
         )
     in_core = fits_the_core(search.gate, options.dot_counts[-1])
     is_quick = has_quick_verdicts(search.gate, options.dot_counts[-1]) and len(search.sites) <= FEW_SITES

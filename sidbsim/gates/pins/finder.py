@@ -180,14 +180,14 @@ class PinFinder:
             if self._lies_in_a_wire(pin):
                 self.warnings.append(
                     f"The {kind} tag at {' and '.join(map(str, pin))} lies in the middle of a wire, as where "
-                    "tiles were joined. It is no pin."
+                    "tiles were joined. It is not a pin."
                 )
             elif len(pin) == 2 or (kind == "input" and not set(geometry.near(pin[0], LINK_NM)) & set(sites)):
                 pins.append(pin)
             else:
                 least_nm, most_nm = self.spacing.pair_nm
                 raise InputError(
-                    f"The dot at {pin[0]} is tagged {kind}, but has no one partner {least_nm:g} to "
+                    f"The dot at {pin[0]} is tagged {kind}, but has no single partner {least_nm:g} to "
                     f"{most_nm:g} nm away. Name the pins with --{kind}-pin, or give --pair-distance."
                 )
         return self._in_designed_order(pins)

@@ -28,10 +28,10 @@ typedef struct {
     int count, dots[DOT_SET_BITS];                     /* These are the pattern's dots, by depth. */
     double potentials[DOT_SET_BITS + 1][DOT_SET_BITS]; /* Indexed by depth and dot. */
     double negative_from[DOT_SET_BITS];                /* For each dot: below this it cannot be negative. */
-    double neutral_up_to[DOT_SET_BITS + 1]
-                        [DOT_SET_BITS]; /* For each depth and dot: above this it cannot end up neutral. */
-    double hop_allowance[DOT_SET_BITS]
-                        [DOT_SET_BITS];    /* For each giver and taker: the most that can still hinder it. */
+    /* For each depth and dot: above this it cannot end up neutral. */
+    double neutral_up_to[DOT_SET_BITS + 1][DOT_SET_BITS];
+    /* For each giver and taker: the most that can still hinder it. */
+    double hop_allowance[DOT_SET_BITS][DOT_SET_BITS];
     DotSet strongly_coupled[DOT_SET_BITS]; /* For each depth: the earlier dots that have such an allowance. */
     Buffer candidates;
 } CandidateSearch;

@@ -13,8 +13,8 @@
 
 typedef struct {
     double low_v[DOT_SET_BITS], high_v[DOT_SET_BITS];
-    float excess_v[DOT_SET_BITS]
-                  [DOT_SET_BITS]; /* The first dot's shift exceeds the second's by at most this. */
+    /* The first dot's shift exceeds the second's by at most this. */
+    float excess_v[DOT_SET_BITS][DOT_SET_BITS];
 } ShiftBounds;
 
 /* This is a gate's physics without any shift. */

@@ -24,7 +24,7 @@ typedef struct {
     const Problem *problem;
     LnsChain *chain;
     State saved;
-    int *dots;        /* These are the dots of the neighbourhood or component in hand. */
+    int *dots;        /* The dots of the current neighbourhood or component. */
     int *frontier;    /* These are the dots by which a neighbourhood can grow. */
     double *priority; /* For each dot: positive on the frontier, -1 in the neighbourhood, and 0 elsewhere. */
     bool *differs;    /* For each dot: whether the crossover has yet to try it. */

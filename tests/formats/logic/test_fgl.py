@@ -50,7 +50,7 @@ def test_a_layout_keeps_its_tiles_and_the_order_of_its_inputs(tmp_path):
 def test_a_layout_with_an_inner_input_is_placed_anew():
     gates = [("PI", "q", (1, 2)), *Q_AND_NOT_P[1::2][:3], *Q_AND_NOT_P[6:]]
     source = read(layout_text(*gates), "mine.fgl")
-    assert source.plan is None and "placed anew" in source.tile_warnings[0]
+    assert source.plan is None and "placed again" in source.tile_warnings[0]
     assert source.network.table == ("0010",)
 
 
