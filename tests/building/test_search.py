@@ -13,9 +13,9 @@ import sidbsim
 from sidbsim import Layout
 from sidbsim.building import junction_design, legs, listed_edits, repair
 from sidbsim.building.search import StartResults, StartStatus
+from sidbsim.building.settings import JUNCTION_EFFORT
 from sidbsim.building.signals import infer_signals
 from sidbsim.building.sites import NO_SITE, site_table
-from sidbsim.building.start import JUNCTION_EFFORT
 from sidbsim.building.targets import Targets
 from sidbsim.building.verifier import Repair
 from sidbsim.gates.gate import GateOptions, prepare_gate
