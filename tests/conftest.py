@@ -1,4 +1,5 @@
 import dataclasses
+import gc
 import importlib.util
 import json
 import os
@@ -33,6 +34,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+# The command line sets the same threshold. With the default, a long test run spends much time collecting.
+gc.set_threshold(100_000)
 
 # A shell's background job starts with Ctrl-C ignored, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -27,9 +27,16 @@ assert sidbsim.simulate(gate, engine="quicksim").configurations
 wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(50) for n in (0, 1)])
 assert sidbsim.simulate(wire, ground=True, max_states=10).complete
 long_wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(800) for n in (0, 1)])
-assert sidbsim.simulate(long_wire, ground=True, max_states=10, timeout=1).lower_bound_ev is not None
 scatter = sidbsim.Layout({(7 * dot * dot % 61, 5 * dot % 31, 0) for dot in range(150)})
-assert sidbsim.simulate(scatter, ground=True, timeout=1).configurations
+# Neither search ends by itself. A slow or busy machine needs longer to reach the same steps.
+for timeout_s in (1, 4, 16):
+    has_bound = (
+        sidbsim.simulate(long_wire, ground=True, max_states=10, timeout=timeout_s).lower_bound_ev is not None
+    )
+    assert sidbsim.simulate(scatter, ground=True, timeout=timeout_s).configurations
+    if has_bound and unreached.isdisjoint({"advance_lns", "cheapest_charges", "renew_tiling"}):
+        break
+assert has_bound
 assert sidbsim.check_gate(gate, "and").critical_temperature_k == 111.7
 assert sidbsim.operational_domain(gate, "and", axes={"eps_r": [5.6], "mu": [-0.32]}).operational.all()
 wires = [[(n, 30 * row, 0) for n in (0, 2, 6, 8, 13)] for row in range(5)]

@@ -1,6 +1,7 @@
 """Data flows one way. docs/architecture.md draws it."""
 
 import ast
+import functools
 import graphlib
 import pkgutil
 import re
@@ -38,7 +39,12 @@ LAYERS = [
 ]
 
 
+@functools.cache
 def imports():
+    return list(find_imports())
+
+
+def find_imports():
     """Each importing file, its layer, and the imported name. Imports inside functions count too."""
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
