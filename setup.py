@@ -15,7 +15,8 @@ IS_X86 = sysconfig.get_platform().endswith(("x86_64", "amd64", "universal2"))
 # With this variable, the core is built with AddressSanitizer and UBSan, and its assertions are on.
 IS_SANITIZED = bool(os.environ.get("SIDBSIM_SANITIZE"))
 
-SANITIZER_FLAGS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+# UBSan traps, which compiles and runs faster than its own reports. AddressSanitizer then prints the stack.
+SANITIZER_FLAGS = ["-fsanitize=address,undefined", "-fsanitize-undefined-trap-on-error"]
 GCC_FLAGS = [
     "-std=c11",
     "-Wall",

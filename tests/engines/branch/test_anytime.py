@@ -162,6 +162,9 @@ def test_a_round_that_is_given_up_proves_nothing(seed):
         patch.setattr(
             ceilings.Ceilings, "patience_s", lambda self, _: math.inf if len(given_up) > 5 else 1e-9
         )
+        patch.setattr(
+            branch, "ALONE_S", math.inf
+        )  # On a slow machine, the LNS would otherwise end the search.
         patch.setattr(runner, "ALONE_S", 0)
         patch.setattr(runner.LocalRunner, "share_out", lambda self, search, parts, until_s: parts)
         patch.setattr(runner.LocalRunner, "note_bound", watch_bound)
