@@ -20,8 +20,11 @@
 #define HAVE_X86_KERNELS 1
 #endif
 
-/* A HOT function is always inlined, and so takes on the instruction set of its caller. */
-#ifdef _MSC_VER
+/* A HOT function belongs to an inner loop, and is always inlined, except in the portable code of an x86
+ * build. Few processors run those loops, and forced inlining makes some of them compile far more slowly. */
+#if defined(HAVE_X86_KERNELS) && defined(USE_PORTABLE)
+#define HOT static inline
+#elif defined(_MSC_VER)
 #define HOT static __forceinline
 #else
 #define HOT static inline __attribute__((always_inline))
