@@ -69,7 +69,8 @@ HOT void add_signed(int32_t *sum, const int32_t *start, const int32_t *restrict 
     for (int first = 0; first < count; first += DROP_LANES) {
         int32_t lanes[DROP_LANES];
         for (int i = 0; i < DROP_LANES; i++) lanes[i] = start[first + i] + ((row[first + i] ^ flip) - flip);
-        memcpy(sum + first, lanes, sizeof lanes);
+        /* GCC would compile a memcpy to moves through the stack, which stall. */
+        for (int i = 0; i < DROP_LANES; i++) sum[first + i] = lanes[i];
     }
 }
 
