@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sidbsim.building.circuit import CircuitOptions, find_circuit
 from sidbsim.building.circuit_report import CircuitReport
@@ -9,11 +10,15 @@ from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.logic.logic_files import read_logic
+from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.formulas import names_a_file
 from sidbsim.gates.gate import GATE_BASE
 from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.simulation import unless_stopped
+
+if TYPE_CHECKING:
+    from sidbsim.formats.tolerance_input import GivenTolerance
 
 
 def design_circuit(
@@ -28,6 +33,8 @@ def design_circuit(
     timeout: float | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    ranking: str | None = None,
+    tolerance: "GivenTolerance | None" = None,
 ) -> CircuitReport:
     """Build a layout that computes a Boolean function and passes `check_gate`. It needs the extra `circuit`.
 
@@ -36,7 +43,9 @@ def design_circuit(
     Args:
         logic: one or more formulas, or the path of a Verilog, BLIF, AIGER or .fgl file.
         parameters: by default those of `Parameters()`, in base 2 as for any gate.
-        min_temperature: the critical temperature that it must reach, in K.
+        min_temperature: the temperature in K that it must reach, under each ranking that is asked for.
+        ranking, tolerance: as for `check_gate`. By default it builds for both rankings. If that fails, and neither
+            is given, it builds for the energy alone and sets the report's `energy_only`.
         improve: the seconds to keep searching after the first success, to raise that temperature.
         skeleton_only: give the wires, and leave the canvases empty.
         seed: a search that ends by itself, without `improve`, gives the same result for the same seed.
@@ -47,7 +56,12 @@ def design_circuit(
     >>> report.built, sidbsim.check_gate(report.layout).outputs
     (True, ('01010111',))
     """
-    options, stop = CircuitOptions(min_temperature, improve, skeleton_only, seed, timeout), Stop()
+    options, stop = (
+        CircuitOptions(
+            min_temperature, improve, skeleton_only, seed, timeout, ranking, read_tolerance(tolerance)
+        ),
+        Stop(),
+    )
     if not isinstance(parameters, Parameters | None):
         raise InputError(f"parameters must be Parameters, not {type(parameters).__name__}.")
 

@@ -1,10 +1,12 @@
 """Designing gates, and scoring their robustness, from Python."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sidbsim.api.gates import prepared
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
+from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.design.canvas import with_empty_canvas
 from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.report import DesignReport
@@ -16,6 +18,9 @@ from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources
+
+if TYPE_CHECKING:
+    from sidbsim.formats.tolerance_input import GivenTolerance
 
 
 def design_gates(
@@ -45,6 +50,8 @@ def design_gates(
     scheduler: str | None = None,
     progress: Progress | None = None,
     clear: bool = False,
+    ranking: str | None = None,
+    tolerance: "GivenTolerance | None" = None,
 ) -> DesignReport:
     """Find every way to add dots to a skeleton so that `check_gate` passes it.
 
@@ -56,8 +63,8 @@ def design_gates(
         reject_kinks: True by default, unlike for `check_gate`.
         top: the number of best designs to keep. The others are still counted.
         first: stop at the first design found.
-        rank: order by "temperature" (the default), "gap", "margin", "domain", "clearance", "arsenic",
-            "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` apply to this ranking.
+        rank: order by "temperature" (the default), "gap", "margin", "mu-interval", "domain", "clearance",
+            "arsenic", "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` apply to it.
         The other arguments are as for `check_gate`, `gate_robustness` and `simulate`.
     """
     search = DesignOptions(dots, canvas, top, first, rank, timeout, force)
@@ -72,6 +79,8 @@ def design_gates(
         link_distance,
         as_drawn,
         uses_stored_function=False,
+        ranking=ranking,
+        tolerance=read_tolerance(tolerance),
     )
     gate = prepared(skeleton, parameters, options, pins)
     if clear:
@@ -100,6 +109,7 @@ def gate_robustness(
     timeout: float | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    ranking: str | None = None,
 ) -> Scorecard:
     """Score how much disturbance a gate survives.
 
@@ -121,6 +131,7 @@ def gate_robustness(
         pair_distance,
         link_distance,
         as_drawn,
+        ranking=ranking,
     )
     return score_gate(
         prepared(layout, parameters, options, pins), scoring, Resources(threads, scheduler, progress)

@@ -23,6 +23,7 @@ def fit_parameters(
     timeout: float | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    ranking: str = FitOptions.ranking,
 ) -> Fit:
     """Map for which parameters measured charges are all valid.
 
@@ -34,6 +35,7 @@ def fit_parameters(
         parameters: the values that are not swept; by default the layouts' own, which must agree.
         axes: as for `operational_domain`.
         rank: False leaves out the ranks, for which each valid point is simulated.
+        ranking: rank by "energy", by "free-energy", or by "both", which tells the two apart.
         The other arguments are as for `simulate`.
 
     >>> pair = Layout([(0, 0, 0), (2, 0, 0)])
@@ -53,5 +55,5 @@ def fit_parameters(
     parameters = parameters or shared_parameters(checked, checked_axes(axes))
     resources = Resources(threads, scheduler, progress, stop=stop)
     return unless_stopped(
-        fit_measurements(checked, parameters, FitOptions(axes, rank, timeout), resources), stop
+        fit_measurements(checked, parameters, FitOptions(axes, rank, timeout, ranking), resources), stop
     )

@@ -2,13 +2,16 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import InputError
 from sidbsim.formats import pins_file
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.io.saving import write_atomically
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
+from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
@@ -17,7 +20,11 @@ from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.model import validation
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import FREE_ENERGY
 from sidbsim.running.resources import Progress, Resources
+
+if TYPE_CHECKING:
+    from sidbsim.formats.tolerance_input import GivenTolerance
 
 
 def prepared(
@@ -51,6 +58,8 @@ def check_gate(
     as_drawn: bool = False,
     save_pins: PathLike | None = None,
     free_energy: bool = False,
+    ranking: str | None = None,
+    tolerance: "GivenTolerance | None" = None,
 ) -> GateReport:
     """Apply every input pattern to a gate and simulate it exactly.
 
@@ -69,13 +78,17 @@ def check_gate(
         pair_distance, link_distance: in nm, between the dots of a pair, and between the pairs of a wire.
         as_drawn: add no perturber behind an output that lacks one.
         temperature: False finds only the ground states, which is quicker.
-        free_energy: rank each pattern's states by the free energy F, and not by the energy E.
+        ranking: "energy", as the field ranks states; "free-energy", as at equilibrium; or "both". By default
+            what the gate was designed for, or else "energy".
+        free_energy: True is the same as ranking="free-energy".
+        tolerance: it must also work within a box, given by half-widths such as {"mu": 0.01, "eps_r": 0.1}, or at
+            every valid point of a `Fit` or of its JSON file.
         timeout: seconds for all patterns together. The other arguments are as for `simulate`.
     """
     validation.one_of("engine", engine, ("auto", *EXACT_ENGINES))
-    search = SearchOptions(
-        engine, ground=not temperature, timeout=timeout, force=force, free_energy=free_energy
-    )
+    if free_energy and ranking not in (None, FREE_ENERGY):
+        raise InputError(f"free_energy=True contradicts ranking={ranking!r}. Give only one of them.")
+    search = SearchOptions(engine, ground=not temperature, timeout=timeout, force=force)
     options = GateOptions(
         read_expectation(expect, timeout),
         encoding,
@@ -85,11 +98,13 @@ def check_gate(
         pair_distance,
         link_distance,
         as_drawn,
+        ranking=FREE_ENERGY if free_energy else ranking,
+        tolerance=read_tolerance(tolerance),
     )
     gate = prepared(layout, parameters, options, pins)
     if save_pins is not None:
         write_atomically(save_pins, pins_file.render(gate.naming, gate.pins.source))
-    return check_with_hints(gate, search, Resources(threads, scheduler, progress))
+    return check_with_hints(gate, search, Resources(threads, scheduler, progress), tries_equilibrium=True)
 
 
 def operational_domain(
@@ -114,6 +129,7 @@ def operational_domain(
     pair_distance: tuple[float, float] | None = None,
     link_distance: float | None = None,
     as_drawn: bool = False,
+    ranking: str | None = None,
 ) -> Domain:
     """Map where a gate computes its function.
 
@@ -124,7 +140,8 @@ def operational_domain(
             to 10 in steps of 0.1.
         method: "grid" simulates every point. "random" draws `samples` points. "flood" also spreads from each
             working point to its neighbours. It misses any working region that no sample hits.
-        temperature: also compute the critical temperature at each point.
+        temperature: also compute the critical temperature at each point, and the equilibrium one if `ranking`
+            asks for the free energy.
         The other arguments are as for `check_gate` and `simulate`.
     """
     options = GateOptions(
@@ -136,6 +153,7 @@ def operational_domain(
         pair_distance,
         link_distance,
         as_drawn,
+        ranking=ranking,
     )
     gate = prepared(layout, parameters, options, pins)
     sampling = DomainOptions(axes, method, samples, seed, temperature, timeout)

@@ -1,18 +1,23 @@
 """Repairing layouts from Python."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sidbsim.api.gates import prepared
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
+from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.simulation import unless_stopped
+
+if TYPE_CHECKING:
+    from sidbsim.formats.tolerance_input import GivenTolerance
 
 
 def repair_gate(
@@ -36,6 +41,8 @@ def repair_gate(
     timeout: float | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    ranking: str | None = None,
+    tolerance: "GivenTolerance | None" = None,
 ) -> RepairReport:
     """Find few edits after which `check_gate` passes a gate or a circuit.
 
@@ -43,7 +50,7 @@ def repair_gate(
 
     Args:
         expect: the function to aim for. By default the one that the layout or its pins file stores.
-        min_temperature: the critical temperature that it must reach, in K.
+        min_temperature: the temperature in K that it must reach, under each ranking that is asked for.
         max_edits: the most edits that a repair may have.
         keep: boxes in which nothing may change, each given by two corner sites.
         seed: a search that ends by itself gives the same result for the same seed.
@@ -64,6 +71,8 @@ def repair_gate(
         pair_distance,
         link_distance,
         as_drawn,
+        ranking=ranking,
+        tolerance=read_tolerance(tolerance),
     )
     stop = Stop()
     report = find_repair(

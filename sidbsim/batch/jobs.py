@@ -78,6 +78,7 @@ class Job(NamedTuple):
     partial_fingerprint: str | None = None  # An incomplete result also depends on the time limit.
     others: "tuple[Job, ...]" = ()  # The other jobs, for a task that makes one report of all its inputs.
     checkpoint: CheckpointPlace | None = None
+    is_alone: bool = False  # If set, it is the only job, and may take a little time for more than was asked.
 
     @property
     def name(self) -> str:

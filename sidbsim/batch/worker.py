@@ -35,6 +35,7 @@ class Worker(NamedTuple):
 
     def __call__(self, job: Job, resources: Resources) -> Callable[[], Row] | None:
         """Answers a job, as schedule.Work describes."""
+        job = job._replace(is_alone=True) if self.form.alone else job
         stop = Stop() if self.form.alone and self.task.keeps_partial else None
         own = resources
         if stop or self.task.timeout:

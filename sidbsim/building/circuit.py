@@ -1,10 +1,11 @@
 """Builds a circuit that computes a function as one ground state. docs/circuit.md gives the method."""
 
 import contextlib
+import functools
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,17 +19,21 @@ from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.start import Miss
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.attempts import Attempt, effective_material, skeleton_for
+from sidbsim.building.tiles.attempts import Attempt, skeleton_for, tile_set_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint
+from sidbsim.building.tiles.polarities import kind_costs
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
-from sidbsim.building.verifier import Repair, check_least_temperature
-from sidbsim.errors import InputError, TimeIsUpError
+from sidbsim.building.verifier import Repair, check_least_temperature, reached_k
+from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.gate import tagged_layout
+from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
 from sidbsim.model import validation
 from sidbsim.model.parameters import Parameters, likely_slips
+from sidbsim.model.rankings import BOTH, ENERGY, RANKINGS
+from sidbsim.model.tolerance import Tolerance, check_box_fits
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
@@ -37,6 +42,12 @@ MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # With a time limit, the attempts go o
 # To improve a circuit, the search raises its target temperature by the share FIRST_RISE. Each failure halves
 # that share, down to LEAST_RISE.
 FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
+# If both rankings have given no circuit within this share of a time limit, one is built by the energy alone.
+SHARE_BEFORE_FALLBACK = 0.3
+ENERGY_ONLY_WARNING = (
+    "This circuit works only by the energy E, and may fail at equilibrium: none was found that works by the free "
+    "energy too. Try a longer --timeout or a lower --min-temperature; --ranking both accepts no such circuit."
+)
 
 
 @dataclass(frozen=True)
@@ -48,9 +59,13 @@ class CircuitOptions:
     skeleton_only: bool = False
     seed: int = 0
     timeout: float | None = None
+    ranking: str | None = None  # By default it is both, or else the energy.
+    tolerance: Tolerance | None = None
 
     def __post_init__(self) -> None:
         check_least_temperature(self.min_temperature)
+        if self.ranking is not None:
+            validation.one_of("ranking", self.ranking, RANKINGS)
         if validation.finite("improve", self.improve) < 0:
             raise InputError(f"improve is a number of seconds, 0 or more, not {self.improve}.")
         if self.improve and self.skeleton_only:
@@ -68,6 +83,7 @@ def _no_results(most_starts: int = STARTS_PER_ATTEMPT) -> StartResults:
 class CircuitFindings:
     """Everything that a stopped search needs to resume. The edits belong to the current attempt."""
 
+    ranking: str
     attempt: int = 0
     bodies: Bodies | None = None
     results: StartResults = field(default_factory=_no_results)
@@ -84,7 +100,12 @@ def find_circuit(
     """`read` gives the function, within the same time limit."""
     started_s = time.perf_counter()
     native.require("circuit")
-    if not holds_a_bit(effective_material(parameters)):
+    if options.tolerance:
+        check_box_fits(options.tolerance, parameters)
+    may_fall_back = options.ranking is None and not options.tolerance
+    findings = CircuitFindings(options.ranking or BOTH)
+    autosave = Autosave(checkpoint, findings)
+    if not holds_a_bit(tile_set_for(parameters, ENERGY if may_fall_back else findings.ranking)):
         slips = "".join(f" {slip}" for slip in likely_slips(parameters))
         raise InputError(f"No wire holds a bit at {parameters}. Try values nearer the defaults.{slips}")
     resources = resources.for_step(resources.deadline_s(options.timeout))
@@ -94,76 +115,120 @@ def find_circuit(
         raise InputError("The time ran out while the file was read. Give a longer --timeout.") from None
     refuse_too_many_pins(len(source.network.inputs), len(source.network.outputs))
     resources = resources.extended(source.setup_s)
-    builder = _Builder(source, parameters, options, resources, checkpoint)
-    complete = builder.run()
-    return builder.report(complete, time.perf_counter() - started_s)
+    builder = _Builder(source, parameters, options, findings, autosave.if_due)
+    fallback = _Builder(source, parameters, options, CircuitFindings(ENERGY), lambda: None)
+    work = functools.partial(builder.build, resources)
+    if may_fall_back and findings.ranking == BOTH:
+        work = functools.partial(_build_with_fallback, builder, fallback, resources)
+    if not (complete := runs_to_its_end(work, resources)):
+        autosave.now()
+    spent_s = time.perf_counter() - started_s
+    if builder.has_layout or not fallback.has_layout:
+        return builder.report(complete, spent_s)
+    report = fallback.report(complete, spent_s)
+    if options.skeleton_only:
+        return report
+    return replace(report, energy_only=True, warnings=(ENERGY_ONLY_WARNING, *report.warnings))
+
+
+def _build_with_fallback(builder: "_Builder", fallback: "_Builder", resources: Resources) -> None:
+    """Under a time limit, the search for both rankings pauses early, so that there is time for the fallback."""
+    blueprint = builder.plan(resources)
+    now_s, deadline_s = time.perf_counter(), resources.deadline_s()
+    is_paused = False
+    try:
+        if builder.has_wires:
+            builder.find(resources.for_step(now_s + SHARE_BEFORE_FALLBACK * (deadline_s - now_s)))
+    except TooLargeError:
+        pass  # A circuit for the energy alone is smaller.
+    except TimeIsUpError:
+        is_paused = True
+    if not builder.has_layout:
+        if resources.has_passed(deadline_s):
+            raise TimeIsUpError
+        fallback.plan(resources, like=blueprint)
+        fallback.build(resources)
+    if is_paused or builder.has_layout:
+        builder.build(resources)
 
 
 class _Builder:
+    """Builds for one ranking. Each method may raise TimeIsUpError, and keeps what it has found."""
+
     def __init__(
         self,
         source: LogicSource,
         parameters: Parameters,
         options: CircuitOptions,
-        resources: Resources,
-        checkpoint: Checkpoint[CircuitFindings] | None,
+        findings: CircuitFindings,
+        on_news: Callable[[], None],
     ) -> None:
         self._source, self._parameters, self._options = source, parameters, options
-        self._resources = resources
-        self._material = effective_material(parameters)
-        self._network, self._warnings = source.network, list(source.warnings)
-        self._findings = CircuitFindings()
+        self._findings, self._on_news = findings, on_news
+        self._tile_set = tile_set_for(parameters, findings.ranking)
+        self._warnings = list(source.warnings)
+        self._blueprint: Blueprint | None = None
         self._attempt: Attempt | None = None
         self._nearest: tuple[Miss, Attempt] | None = None
-        self._autosave = Autosave(checkpoint, self._findings)
         # If set, `best` came from a checkpoint and is not yet checked.
-        self._is_best_stored = self._findings.best is not None
+        self._is_best_stored = findings.best is not None
 
-    def run(self) -> bool:
-        """Returns False if it was stopped."""
-        complete = runs_to_its_end(self._work, self._resources)
-        if not complete:
-            self._autosave.now()
-        return complete
+    @property
+    def has_wires(self) -> bool:
+        return holds_a_bit(self._tile_set)
 
-    def _work(self) -> None:
-        blueprint, self._warnings = make_blueprint(self._source, self._resources)
-        self._network = blueprint.network
-        findings, options = self._findings, self._options
-        while True:
-            self._attempt = attempt = self._lay(blueprint)
-            if options.skeleton_only:
-                return
+    @property
+    def has_layout(self) -> bool:
+        if self._options.skeleton_only:
+            return self._attempt is not None
+        return self._findings.best is not None and not self._is_best_stored
+
+    def plan(self, resources: Resources, like: Blueprint | None = None) -> Blueprint:
+        """A blueprint to be `like` spares placing the tiles again."""
+        if not self._blueprint:
+            source = self._source._replace(network=like.network, plan=like.plan) if like else self._source
+            costs = kind_costs(self._tile_set.at_equilibrium)
+            self._blueprint, self._warnings = make_blueprint(source, costs, resources)
+        return self._blueprint
+
+    def build(self, resources: Resources) -> None:
+        self.find(resources)
+        if self._attempt and self._findings.best:
+            self._improve(self._attempt, self._findings.best, resources)
+
+    def find(self, resources: Resources) -> None:
+        blueprint, findings, options = self.plan(resources), self._findings, self._options
+        while not self.has_layout:
+            self._attempt = attempt = self._lay(blueprint, resources)
             if self._is_best_stored:
-                self._check_again(attempt)
-            if not findings.best:
-                self._search(attempt, options.min_temperature, 0, findings.results, self._resources)
-            if findings.best:
-                self._improve(attempt, findings.best)
-                return
-            if findings.attempt + 1 >= MOST_ATTEMPTS and not options.timeout:
+                self._check_again(attempt, resources)
+            if not self.has_layout:
+                self._search(attempt, options.min_temperature, 0, findings.results, resources)
+            if self.has_layout or (findings.attempt + 1 >= MOST_ATTEMPTS and not options.timeout):
                 return
             findings.attempt, findings.bodies, findings.results = findings.attempt + 1, None, _no_results()
 
-    def _lay(self, blueprint: Blueprint) -> Attempt:
+    def _lay(self, blueprint: Blueprint, resources: Resources) -> Attempt:
         """Each attempt gives the tiles more room, and has new bodies unless they are from the stock."""
         findings = self._findings
-        skeleton = skeleton_for(blueprint, self._material, findings.attempt % MOST_ATTEMPTS)
+        skeleton = skeleton_for(blueprint, self._tile_set, findings.attempt % MOST_ATTEMPTS)
         wanted = [kinds.SOURCE, kinds.SINK] if self._options.skeleton_only else skeleton.kinds
         if findings.bodies is None or set(findings.bodies) != set(wanted):
             findings.bodies = bodies_for(
-                wanted, self._material, [self._options.seed, findings.attempt], self._resources
+                wanted, self._tile_set, [self._options.seed, findings.attempt], resources
             )
-        return Attempt(blueprint, skeleton, findings.bodies, self._parameters)
+        return Attempt(
+            blueprint, skeleton, findings.bodies, self._parameters, findings.ranking, self._options.tolerance
+        )
 
-    def _check_again(self, attempt: Attempt) -> None:
+    def _check_again(self, attempt: Attempt, resources: Resources) -> None:
         """Checks a checkpoint's edits again, because another version of fiction may have placed the tiles
         differently.
         """
         findings = self._findings
         verifier = attempt.search_setup(self._options.min_temperature, seed=0).verifier
         edits = findings.best.edits if findings.best else ()
-        findings.best = call_in_time(lambda: verifier.confirm(edits, Resources(1)), self._resources)
+        findings.best = call_in_time(lambda: verifier.confirm(edits, Resources(1)), resources)
         findings.results, self._is_best_stored = _no_results(), False
 
     def _search(
@@ -174,7 +239,7 @@ class _Builder:
         seed = int(random.integers(1 << 63))
         setup: SearchSetup = call_in_time(lambda: attempt.search_setup(least_k, seed), resources)
         try:
-            if not run_starts(setup, results, lambda: self._tell_news(attempt), resources):
+            if not run_starts(setup, results, lambda: self._tell_news(attempt, resources), resources):
                 raise TimeIsUpError
         finally:
             self._findings.best = next(iter(results.repairs()), self._findings.best)
@@ -182,36 +247,39 @@ class _Builder:
             if miss and not (self._nearest and self._nearest[0].gap_ev >= miss.gap_ev):
                 self._nearest = miss, attempt
 
-    def _improve(self, attempt: Attempt, best: Repair) -> None:
-        until_s = self._resources.deadline_s(self._options.improve) if self._options.improve else -math.inf
-        resources, share, rise = self._resources.for_step(until_s), FIRST_RISE, 0
+    def _improve(self, attempt: Attempt, best: Repair, whole: Resources) -> None:
+        until_s = whole.deadline_s(self._options.improve) if self._options.improve else -math.inf
+        resources, share, rise = whole.for_step(until_s), FIRST_RISE, 0
         with contextlib.suppress(TimeIsUpError):
-            while not resources.has_passed(until_s) and best.critical_temperature_bounds_k[0] < HIGHEST_K:
+            while not resources.has_passed(until_s) and reached_k(best) < HIGHEST_K:
                 rise += 1
-                least_k = min(HIGHEST_K, max(1, (1 + share) * best.critical_temperature_bounds_k[0]))
+                least_k = min(HIGHEST_K, max(1, (1 + share) * reached_k(best)))
                 self._search(attempt, least_k, rise, _no_results(STARTS_PER_RISE), resources)
                 if self._findings.best is best:
                     share = max(LEAST_RISE, share / 2)
                 best = self._findings.best or best
-        if self._options.improve and self._resources.has_passed(self._resources.deadline_s()):
+        if self._options.improve and whole.has_passed(whole.deadline_s()):
             raise TimeIsUpError
 
-    def _tell_news(self, attempt: Attempt) -> None:
-        best, note = self._findings.best, self._resources.note
+    def _tell_news(self, attempt: Attempt, resources: Resources) -> None:
+        best, note = self._findings.best, resources.note
         if note and best:
-            note(f"works up to {best.critical_temperature_bounds_k[0]:g} K")
+            note(f"works up to {reached_k(best):g} K")
         elif note:
             note(f"tuning {len(attempt.gate.layout)} dots, attempt {self._findings.attempt + 1}")
-        self._autosave.if_due()
+        self._on_news()
 
     def report(self, complete: bool, spent_s: float) -> CircuitReport:
-        network, options, attempt = self._network, self._options, self._attempt
+        options, attempt = self._options, self._attempt
+        network = self._blueprint.network if self._blueprint else self._source.network
         best = None if self._is_best_stored else self._findings.best
         miss = None
         if self._nearest and not best:
             miss, attempt = self._nearest
         found = best or miss
         gate = edited_gate(attempt.gate, found.edits if found else ()) if attempt else None
+        if gate and options.skeleton_only:
+            gate = replace(gate, ranking=ENERGY, tolerance=None)  # A skeleton was not checked under any.
         finished = gate if best or options.skeleton_only else None
         layout = tagged_layout(finished) if finished else None
         width_nm, height_nm = (
@@ -235,7 +303,10 @@ class _Builder:
             gap_ev=best.gap_ev if best else None,
             tiles=attempt.tiles() if attempt else (),
             obstacle=attempt.obstacle(miss) if attempt and miss else None,
-            stocked=self._material == DEFAULT_MATERIAL,
+            **lab_figures_of(best),
+            ranking=self._findings.ranking,
+            tolerance=options.tolerance,
+            stocked=self._tile_set.material == DEFAULT_MATERIAL,
             min_temperature_k=options.min_temperature,
             seed=options.seed,
             file=self._source.file,

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.lab_figures import LabFigures
 from sidbsim.gates.pins.finder import Pins
 from sidbsim.model.annotations import Bits
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
+from sidbsim.model.tolerance import Tolerance
 
 
 class CircuitTile(NamedTuple):
@@ -47,7 +50,7 @@ class Obstacle(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CircuitReport:
+class CircuitReport(LabFigures):
     """A circuit for a function, if one was found.
 
     Attributes:
@@ -57,6 +60,9 @@ class CircuitReport:
             first of `input_names` is the most significant bit.
         logic: the gates as formulas, after rewriting.
         critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for `layout`.
+            So are the equilibrium figures, `mu_interval_ev` and `within_tolerance`.
+        ranking, tolerance: what `check_gate` has passed it under.
+        energy_only: True if no ranking was given, and only a circuit that works by the energy was found.
         obstacle: what stood in the way, if it is not built.
         stocked: whether the tiles' bodies came from the package's stock, and were not designed in this run.
         complete: False if the search was stopped.
@@ -85,6 +91,9 @@ class CircuitReport:
     file: str | None
     warnings: tuple[str, ...]
     timing_s: dict[str, float]
+    ranking: str = ENERGY
+    tolerance: Tolerance | None = None
+    energy_only: bool = False
     _gate: Gate | None = None  # Without a `layout`, this is the draft that came closest.
     _wires: tuple[CircuitWire, ...] = ()
     _fingerprint: str | None = None  # The command sets this once the search has finished.

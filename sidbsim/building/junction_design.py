@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim import native
+from sidbsim.building.flaws import Flaws, charged_pairs, port_charges, tabulated
 from sidbsim.building.legs import FREE_CHARGE, LayoutProblem, Numbers, new_draft, run_leg
 from sidbsim.building.settings import Effort
 from sidbsim.building.signals import WiredJunction
@@ -19,12 +20,28 @@ from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import present_dots
 from sidbsim.model import physics
 from sidbsim.model.physics import Charges, Flags, Floats
+from sidbsim.model.rankings import uses_free_energy
 
 MOST_PORTS, PORT_PAIRS, MOST_BODY_DOTS = 4, 2, 12  # These must fit native/building/junction/job.h.
 MOST_BODY_SITES = 900
 BEYOND_THE_PORTS_NM = 0.5  # The body lies in a disc that reaches this far beyond the ends of the wires.
 PULL_WEIGHT = 0.03
-LOSS_MARGINS_EV = (0.025, 0.06)  # These leave room for the lone dots added later, which lower all potentials.
+
+
+class Margins(NamedTuple):
+    """What a body keeps against a change of charge. native/building/junction/job.h describes each."""
+
+    body_loss_ev: float
+    port_loss_ev: float
+    refill_ev: float = 0
+    charge_margin_ev: float = 0
+
+
+# These leave room for the lone dots added later, which lower all potentials.
+MARGINS = Margins(body_loss_ev=0.025, port_loss_ev=0.06)
+MARGINS_AT_EQUILIBRIUM = Margins(
+    body_loss_ev=0.02, port_loss_ev=0.04, refill_ev=0.005, charge_margin_ev=0.003
+)
 
 
 class JunctionJob(NamedTuple):
@@ -38,8 +55,10 @@ class JunctionJob(NamedTuple):
     is_right: Flags
     port_charges: Charges
     rated_dot_count: int
-    kinks: Flags
-    loss_margins_ev: tuple[float, float]  # These are for the body and for the ports.
+    movable_dot_count: int
+    flaws: Flaws
+    margins: Margins
+    at_equilibrium: bool
 
 
 class Body(NamedTuple):
@@ -59,7 +78,7 @@ class JunctionDesigner(NamedTuple):
         """With no moves, it rates the body as it was given."""
         places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
         places[: len(self.dots)] = np.flatnonzero(self.job.is_home)
-        rating_ev, price_paid_ev = native.core.design_junction(self.job, seed, effort, places)
+        rating_ev, price_paid_ev = native.core.design_junction(self.job, seed, effort, places, places[:0])
         return Body(tuple(self.sites[places[places != NO_SITE]].tolist()), rating_ev, price_paid_ev)
 
     def is_to_blame(self, wanted: Charges, changes: Charges) -> bool:
@@ -104,6 +123,12 @@ def _designer_for(
     distances_nm = physics.distances_nm(problem.places_am[sites], problem.places_am[problem.homes[others]])
     couplings_ev = physics.screened_potential(distances_nm, *problem.material[:2])
     right_rows = [int("".join(bits)[::-1], 2) for bits in zip(*(wire.values for wire in wires), strict=True)]
+    is_right = np.isin(np.arange(1 << len(ports)), right_rows)
+    pair_ports = [number for number, port in enumerate(ports) for _ in port]
+    depths = [depth for port in ports for depth in range(len(port))]
+    at_equilibrium = uses_free_energy(gate.ranking)
+    # Kinks are ignored, because the lone dots added later would change their energies.
+    flaws = [flaw for port in range(len(ports)) if at_equilibrium for flaw in charged_pairs(port, [0])]
     job = JunctionJob(
         material=problem.material,
         places_am=problem.places_am[sites],
@@ -112,21 +137,15 @@ def _designer_for(
         is_open=problem.is_open[sites],
         is_home=np.isin(sites, problem.homes[body]),
         pull_weights=np.full(len(ports), PULL_WEIGHT),
-        is_right=np.isin(np.arange(1 << len(ports)), right_rows),
-        port_charges=port_charges([number for number, port in enumerate(ports) for _ in port]),
+        is_right=is_right,
+        port_charges=port_charges(pair_ports),
         rated_dot_count=len(port_dots),
-        # Kinks are ignored, because the lone dots added later would change their energies.
-        kinks=np.zeros((0, len(port_dots)), np.bool_),
-        loss_margins_ev=LOSS_MARGINS_EV,
+        movable_dot_count=0,
+        flaws=tabulated(flaws, pair_ports, depths, is_right),
+        margins=MARGINS_AT_EQUILIBRIUM if at_equilibrium else MARGINS,
+        at_equilibrium=at_equilibrium,
     )
     return JunctionDesigner(job, sites, body, [column[port[0].one] for port in ports])
-
-
-def port_charges(ports: Sequence[int]) -> Charges:
-    """Gives the charges by row and dot. `ports` has each pair's port, and port 0 is a row's lowest bit."""
-    rows = np.arange(2 << max(ports))
-    values = [rows >> port & 1 for port in ports]
-    return np.column_stack([charge for value in values for charge in (value - 1, -value)]).astype(np.int8)
 
 
 def _disc_through(problem: LayoutProblem, ends: Numbers) -> Flags:

@@ -13,8 +13,8 @@ from sidbsim import native
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE, Cells, SiteTable
 from sidbsim.building.targets import Targets
-from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.spec import GateSpec, spec_of
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, cell_size_nm
@@ -24,7 +24,6 @@ FREE_CHARGE = 1
 ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
-MOST_COUNTEREXAMPLES_PER_PATTERN = 24
 
 Numbers = NDArray[np.int32]
 
@@ -126,19 +125,15 @@ def run_leg(
     return Outcome(*native.core.run_leg(problem, draft, seed, rounds, targets, counterexamples))
 
 
-def counterexamples_from(report: GateReport, dots: Sequence[Site | None]) -> Counterexamples:
-    """Collects the ground states and lowest bad states that `check` found.
-
-    `dots` has the site of each dot of the draft.
-    """
+def counterexamples_from(
+    low_states: Sequence[tuple[Pattern, Charges]], dots: Sequence[Site | None]
+) -> Counterexamples:
+    """Converts the states that `check` found. `dots` has the site of each dot of the draft."""
     columns = {site: column for column, site in enumerate(dots)}
-    blocks, patterns = [], []
-    for pattern, found in zip(report.input_patterns(), report.patterns, strict=True):
-        is_wanted = pattern.bad(found.result.charges, str(found.expected), report.reject_kinks)
-        is_wanted[:1] = True
-        states = found.result.charges[is_wanted][:MOST_COUNTEREXAMPLES_PER_PATTERN]
+    blocks, patterns = [np.zeros((0, len(dots)), np.int8)], []
+    for pattern, states in low_states:
         block = np.zeros((len(states), len(dots)), np.int8)
-        block[:, [columns[site] for site in found.result.layout.dots]] = np.minimum(states, 0)
+        block[:, [columns[site] for site in pattern.layout.dots]] = np.minimum(states, 0)
         blocks.append(block)
         patterns += [pattern.number] * len(states)
     return Counterexamples(np.concatenate(blocks), np.array(patterns, np.int32))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim.building.sites import NO_SITE, SiteTable
-from sidbsim.building.verifier import NumberedEdits, Repair, Verifier, warmest_first
+from sidbsim.building.verifier import NumberedEdits, Repair, Verifier
 from sidbsim.gates.spec import STATUS, UNDECIDED
 from sidbsim.model import physics
 from sidbsim.running.resources import Resources
@@ -18,7 +18,8 @@ MOVE_NM = 3.0  # A single edit moves a dot at most this far.
 SMALL_DOTS = 40
 MOST_PAIRED_DOTS = 250  # The pairs of moves of a larger layout would take many minutes.
 MOST_FOLLOWED = 4  # This many variants that work, but are too cold, get follow-ups.
-# Give up after `check` has refused this many. It seldom refuses what the core passed, and only for its pins.
+# Give up after `check` has refused this many. It seldom refuses what the core passed, and only for its pins
+# or a tolerance.
 MOST_REFUSED = 50
 
 
@@ -84,14 +85,14 @@ def try_all(verifier: Verifier, numbered: NumberedEdits, most: int, resources: R
     """Judges all variants. Even after a stop, `check` runs on the best one, so that it is not lost."""
     verdicts = verifier.verdicts(numbered, resources)
     repairs: list[Repair] = []
-    for row in _varied(numbered, warmest_first(verdicts, verifier.least_temperature_k))[
+    for row in _varied(numbered, verifier.warmest_first(verdicts, verifier.least_temperature_k))[
         : most + MOST_REFUSED
     ]:
         if len(repairs) == most or (repairs and resources.has_passed(resources.deadline_s())):
             break
         if repair := verifier.confirm(verifier.edits_of(numbered[row]), Resources(resources.threads)):
             repairs.append(repair)
-    cold_rows = [] if repairs else _varied(numbered, warmest_first(verdicts, 0))
+    cold_rows = [] if repairs else _varied(numbered, verifier.warmest_first(verdicts, 0))
     too_cold = numbered[cold_rows[:MOST_FOLLOWED]]
     return Tried(repairs, too_cold, bool((verdicts[:, STATUS] != UNDECIDED).all()))
 

@@ -17,15 +17,25 @@ from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signals, infer_signals, with_checked_wires
 from sidbsim.building.sites import site_table
-from sidbsim.building.verifier import Repair, Verifier, as_repair, check_least_temperature, merit
+from sidbsim.building.verifier import (
+    Repair,
+    Verifier,
+    as_repair,
+    check_least_temperature,
+    merit,
+    working_temperature_k,
+)
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
+from sidbsim.gates.tolerance import with_tolerance
 from sidbsim.model import validation
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.physics import Charges
+from sidbsim.model.rankings import ENERGY, uses_energy
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
@@ -131,6 +141,8 @@ class _Repairer:
         self._notes: list[str] = []
         self._autosave = Autosave(checkpoint, self._findings)
         self._before = examine(gate, SearchOptions(), resources.for_side_work())
+        if gate.tolerance:
+            self._before = with_tolerance(self._before, SearchOptions(), resources.for_side_work())
 
     def run(self) -> bool:
         """Returns False if it was stopped."""
@@ -213,7 +225,8 @@ class _Repairer:
     def _tell_news(self) -> None:
         results = self._findings.results
         if repairs := results.repairs():
-            gap = "" if repairs[0].gap_ev is None else f", gap {1000 * repairs[0].gap_ev:.1f} meV"
+            gap_ev = repairs[0].gap_ev if self._gate.ranking == ENERGY else repairs[0].equilibrium_gap_ev
+            gap = "" if gap_ev is None else f", gap {1000 * gap_ev:.1f} meV"
             self._say(f"best: {len(repairs[0].edits)} edits{gap}")
         elif nearest := results.nearest():
             self._say(f"best gap {1000 * nearest.gap_ev:.1f} meV")
@@ -240,6 +253,7 @@ class _Repairer:
             critical_temperature_k=figures.critical_temperature_k,
             critical_temperature_bounds_k=figures.critical_temperature_bounds_k,
             gap_ev=figures.gap_ev,
+            **lab_figures_of(figures),
             reason=_reason(before, self._options.min_temperature),
             alternatives=tuple(others[:MOST_ALTERNATIVES]),
             wires=tuple(wire for wire in self._signals.wires if wire.source in ("inferred", "named")),
@@ -255,12 +269,17 @@ class _Repairer:
 
 
 def _reason(before: GateReport, least_k: float) -> str | None:
-    bounds_k = before.critical_temperature_bounds_k
-    if before.reason or not (before.complete and bounds_k) or bounds_k[0] >= least_k:
+    if before.reason or not before.complete:
         return before.reason
-    if bounds_k[0] < bounds_k[1]:
-        return f"its critical temperature is only proved to be {bounds_k[0]:g} K or more"
-    return f"its critical temperature is {bounds_k[0]:g} K"
+    figures = [("critical", before.critical_temperature_bounds_k)] if uses_energy(before.ranking) else []
+    for name, bounds_k in (*figures, ("equilibrium", before.equilibrium_temperature_bounds_k)):
+        if bounds_k and bounds_k[0] < least_k:
+            if bounds_k[0] < bounds_k[1]:
+                return f"its {name} temperature is only proved to be {bounds_k[0]:g} K or more"
+            return f"its {name} temperature is {bounds_k[0]:g} K"
+    if (corner_k := working_temperature_k(before)) < least_k:
+        return f"at a corner of the tolerance it holds only up to {corner_k:g} K"
+    return None
 
 
 def _ground_signals(problem: LayoutProblem, before: GateReport) -> Charges | None:

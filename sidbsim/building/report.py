@@ -8,6 +8,7 @@ from sidbsim.building.signals import Signal
 from sidbsim.building.start import Miss
 from sidbsim.building.verifier import Repair
 from sidbsim.gates.gate import tagged_layout
+from sidbsim.gates.lab_figures import LabFigures
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.lattice import Site
@@ -15,18 +16,18 @@ from sidbsim.model.layout import Layout
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RepairReport(ReportOnGate):
+class RepairReport(ReportOnGate, LabFigures):
     """The edits that make a layout work, as far as they were found.
 
     Attributes:
-        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`.
+        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`, under `ranking` and `tolerance`.
         edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
             or if none were found.
         fewest: whether the count is proved minimal; docs/repair.md says among which edits.
         layout: the whole layout after the edits, with any `added_perturbers`, and with its pins tagged.
         given: the layout before the edits, also with the added perturbers.
         outputs, critical_temperature_k, critical_temperature_bounds_k, gap_ev: what `check_gate` gives for
-            `layout`.
+            `layout`. So are the equilibrium figures, `mu_interval_ev` and `within_tolerance`.
         reason: why `given` does not work, if it does not.
         alternatives: other repairs, each with its `edits`, `critical_temperature_k` and `gap_ev`.
         wires: what the search took each wire between junctions to hold: its `pairs`, `values` and `source`.

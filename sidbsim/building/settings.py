@@ -48,6 +48,9 @@ class SearchSettings:
     first_margin_factor: float = 1
     margin_growth: float = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
     loss_margin_ev: float = 0  # A state that has lost an electron must be invalid by this much more.
+    most_mu_margin_ev: float = (
+        0.06  # The search aims at no wider tolerance, though `check` asks for all of it.
+    )
 
     # Each start draws its price of an edit from this range.
     price_range_ev: tuple[float, float] = (0.01, 0.03)

@@ -27,7 +27,7 @@ from sidbsim.building.legs import (
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.settings import MoveCosts, SearchSettings
 from sidbsim.building.sites import NO_SITE
-from sidbsim.building.verifier import Repair, as_repair, merit
+from sidbsim.building.verifier import Repair, merit, reached_k
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.model.annotations import Bits
@@ -151,7 +151,11 @@ class Start:
         problem = setup.problem
         bodies = [(setup.designers[number], body) for number, body in self._bodies.items()]
         self._targets = targets.first_targets(
-            setup.settings, self._costs, len(problem.homes), setup.verifier.least_temperature_k
+            setup.settings,
+            self._costs,
+            len(problem.homes),
+            setup.verifier.least_temperature_k,
+            setup.verifier.gate,
         )
         self._draft = new_draft(problem, sites_with(problem, bodies))
         self._counterexamples = NO_COUNTEREXAMPLES
@@ -192,14 +196,15 @@ class Start:
         edits = _edits_of(setup, self._found)
         limit_s = settings.check_limit_s + settings.check_limit_per_pattern_s * len(setup.problem.signals)
         deadline_s = setup.resources.deadline_s(limit_s * 2**self._slow_checks)
-        report = verifier.check(edits, setup.resources.for_step(deadline_s))
-        if report and not report.complete:
+        judgement = verifier.judge(edits, setup.resources.for_step(deadline_s))
+        if not judgement.complete:
             self._slow_checks += 1
             return False
-        repair = as_repair(edits, report, verifier.least_temperature_k) if report else None
-        if report and not repair and self.phase is Phase.FIND:
-            self._counterexamples = counterexamples_from(report, list(map(verifier.table.site, self._found)))
-            if report.operational:
+        repair = judgement.repair
+        if not repair and self.phase is Phase.FIND:
+            sites = list(map(verifier.table.site, self._found))
+            self._counterexamples = counterexamples_from(judgement.low_states, sites)
+            if judgement.needs_more_margin:
                 self._targets = targets.with_wider_margin(self._targets, settings)
         if not repair or (self.best and merit(self.best) <= merit(repair)):
             return False
@@ -223,7 +228,7 @@ class Start:
             self._draft = new_draft(setup.problem, self._found)
             self._draft.wanted[:], self._draft.rival_counts[:] = draft.wanted, 0
             self._targets = self._targets._replace(most_edits=len(self.best.edits))
-            self._raise_temperature_target(setup.settings, self.best.critical_temperature_bounds_k[0])
+            self._raise_temperature_target(setup.settings, reached_k(self.best))
             return
         self._attempts_left -= 1
         self._draft = None

@@ -3,7 +3,10 @@
 from typing import NamedTuple
 
 from sidbsim.building.settings import MoveCosts, SearchSettings
+from sidbsim.gates.gate import Gate
+from sidbsim.gates.tolerance import mu_reach_ev
 from sidbsim.model.physics import BOLTZMANN_EV_PER_K
+from sidbsim.model.rankings import ENERGY
 
 
 class Targets(NamedTuple):
@@ -15,6 +18,7 @@ class Targets(NamedTuple):
     least_temperature_k: float
     margin_ev: float
     loss_margin_ev: float = 0
+    mu_margin_ev: float = 0
 
 
 NO_TARGETS = Targets(0, 0, 0, 0, 0)
@@ -26,15 +30,18 @@ def margin_ev(settings: SearchSettings, temperature_k: float) -> float:
 
 
 def first_targets(
-    settings: SearchSettings, costs: MoveCosts, most_edits: int, least_temperature_k: float
+    settings: SearchSettings, costs: MoveCosts, most_edits: int, least_temperature_k: float, gate: Gate
 ) -> Targets:
     """`costs` are the start's own, which apply unless the settings name others to begin with."""
+    mu_margin_ev = min(mu_reach_ev(gate), settings.most_mu_margin_ev)
     return Targets(
         most_edits,
         *(settings.first_costs or costs),
         least_temperature_k,
         margin_ev=settings.first_margin_factor * margin_ev(settings, least_temperature_k),
-        loss_margin_ev=settings.loss_margin_ev,
+        # By the energy, a tolerance is met by keeping the losses invalid.
+        loss_margin_ev=settings.loss_margin_ev + (mu_margin_ev if gate.ranking == ENERGY else 0),
+        mu_margin_ev=mu_margin_ev,
     )
 
 

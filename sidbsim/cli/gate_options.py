@@ -2,6 +2,7 @@
 
 import click
 
+from sidbsim.cli import ranking_options
 from sidbsim.cli.options import Decorator, Number, group, seed, switch
 from sidbsim.cli.pin_options import pin_flags
 from sidbsim.formats.logic.expected_logic import read_expectation
@@ -15,7 +16,7 @@ def _expectation(context: click.Context, _: click.Parameter, text: str | None) -
     return None if context.resilient_parsing else read_expectation(text, context.params.get("timeout"))
 
 
-def gate_flags(kinks: Decorator) -> Decorator:
+def gate_flags(*own: Decorator) -> Decorator:
     return group(
         "gate",
         GateOptions,
@@ -26,14 +27,15 @@ def gate_flags(kinks: Decorator) -> Decorator:
             help="A name (and, xor, half-adder, ...), a bit string for each output (0110,0001), "
             'formulas ("a ^ b, a & b"), or a logic file such as FILE.v.',
         ),
-        kinks,
+        *own,
+        ranking_options.ranking(),
         *pin_flags,
     )
 
 
-gate_options = gate_flags(
-    switch("--reject-kinks", "Require every pair of the input and output wires to hold its bit.")
-)
+_reject_kinks = switch("--reject-kinks", "Require every pair of the input and output wires to hold its bit.")
+gate_options = gate_flags(_reject_kinks)
+gate_options_with_tolerance = gate_flags(_reject_kinks, ranking_options.tolerance)
 disturbances = (
     click.option(
         "--defect",

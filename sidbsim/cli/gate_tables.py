@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from sidbsim.cli.console import Page
 from sidbsim.cli.view import REPAIR_ADVICE, TIME_LIMIT
 from sidbsim.cli.wording import describe_layout, describe_pins
 from sidbsim.formats.io.text import span_text
+from sidbsim.formats.lab_wording import describe_claim, equilibrium_lines, tolerance_lines
 from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.check import NOT_COMPARED, GateReport, failing_first
-from sidbsim.gates.gate import Gate
+from sidbsim.gates.gate import Gate, GateOptions
 from sidbsim.gates.pattern_report import Loss, PatternReport
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
@@ -18,10 +18,8 @@ from sidbsim.model.applied_pattern import describe_pins_source
 from sidbsim.model.lattice import pin_text
 from sidbsim.model.parameters import describe_parameters
 from sidbsim.model.physics import TOLERANCE_EV
+from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY
 from sidbsim.model.result import FREE_ENERGY_NOTE, ranked_energies
-
-if TYPE_CHECKING:
-    pass
 
 _PIN_SOURCES = {
     "tags": "from the file's tags",
@@ -52,8 +50,30 @@ def brief_verdict(row: Record) -> str:
         return "not compared"
     if row.get("operational") is not False:
         return "operational" if row.get("operational") else "incomplete"
+    if "within the tolerance" in row["reason"]:
+        return "fails in tolerance"
     pattern = re.match(r"pattern (\d+)", row["reason"])
     return f"fails at {pattern[1]}" if pattern else "constant"
+
+
+def ranking_preamble(options: GateOptions) -> list[str]:
+    """Gives the lines above a batch's table that say what its verdicts mean."""
+    if options.ranking in (None, ENERGY) and not options.tolerance:
+        return []
+    lines = [f"Each must work {describe_claim(options.ranking or ENERGY, options.tolerance)}."]
+    return [FREE_ENERGY_NOTE, *lines] if options.ranking == FREE_ENERGY else lines
+
+
+def equilibrium_cell(row: Record) -> str:
+    exact_k = row.get("equilibrium_temperature_k")
+    return span_text(row.get("equilibrium_bounds_k") if exact_k is None else (exact_k, exact_k))
+
+
+def stored_ranking_remark(row: Record, asked: str | None) -> str:
+    """Marks a row whose verdict goes by the ranking that its design stores."""
+    return (
+        f" (ranking {row['ranking']})" if asked is None and row.get("ranking") not in (None, ENERGY) else ""
+    )
 
 
 def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
@@ -77,6 +97,8 @@ def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
     page.line(f"Computes {describe_table(report.outputs)}.", "bold")
     if bounds_k := report.critical_temperature_bounds_k:
         page.line(f"Critical temperature {describe_temperature(report, bounds_k)}; {describe_gap(report)}.")
+    for line in (*_equilibrium_lines(report), *tolerance_lines(report, report.tolerance)):
+        page.line(line)
     if not report.complete:
         advice = f" Raise --timeout, or {quicker_way}." if cause == TIME_LIMIT else ""
         page.line(f"Incomplete: {cause} stopped the search.{advice}", "bold yellow")
@@ -88,9 +110,21 @@ def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
         page.line(f"Not operational: {report.reason}.", "bold red")
     for hint in report.hints:
         page.whole_line(hint)
-    if report.reason and not report.free_energy:  # `repair` ranks by the energy alone.
-        page.line(REPAIR_ADVICE if report.expected else f"{REPAIR_ADVICE} Add --expect.")
+    if report.reason:
+        same_flags = " Give it the same flags." if report.ranking != ENERGY or report.tolerance else ""
+        page.line(REPAIR_ADVICE + same_flags + ("" if report.expected else " Add --expect."))
     page.print()
+
+
+def _equilibrium_lines(report: GateReport) -> list[str]:
+    if report.works_at_equilibrium is None:
+        is_open = report.operational and report.ranking == ENERGY
+        return ["At equilibrium: not checked. --ranking both does that."] if is_open else []
+    if report.works_at_equilibrium:
+        return equilibrium_lines(report) or ["It works at equilibrium."]
+    if report.ranking == BOTH and report.equilibrium_outputs:
+        return [f"At equilibrium it computes {describe_table(report.equilibrium_outputs)}."]
+    return []
 
 
 def _named(header: str, names: Sequence[str]) -> str:
@@ -167,6 +201,9 @@ def page_with_setup(gate: Gate, swept: tuple[str, ...]) -> Page:
         base = " (as it was designed)"
     page.line(f"{describe_parameters(gate.parameters, swept)}{base}")
     kinks = "rejected" if gate.reject_kinks else "tolerated"
+    if gate.ranking != ENERGY or gate.tolerance:
+        stored = " (as it was designed)" if designed and designed.ranking == gate.ranking != ENERGY else ""
+        page.line(f"It must work {describe_claim(gate.ranking, gate.tolerance)}{stored}.")
     file = gate.naming.file
     source = describe_pins_source(pins.source, file) if file else _PIN_SOURCES[pins.source]
     page.line(f"{gate.encoding.capitalize()} encoding, kinks {kinks}; pins {source}:")

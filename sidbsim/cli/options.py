@@ -193,7 +193,7 @@ def timeout(meaning: str) -> Decorator:
 
 
 def min_temperature(default_k: float) -> Decorator:
-    help = f"The critical temperature that the layout must reach.  [default: {default_k:g}]"
+    help = f"The layout must work up to this temperature, under each ranking.  [default: {default_k:g}]"
     return click.option("--min-temperature", type=Number("K"), help=help)
 
 

@@ -19,7 +19,6 @@ from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.records.failures import whole_error
 from sidbsim.model.parameters import Parameters, describe_parameters, swept_names
-from sidbsim.model.result import FREE_ENERGY_NOTE
 
 R = TypeVar("R")
 
@@ -190,7 +189,7 @@ class View(ABC, Generic[R]):
         page.line()
         page.line(f"Total: {counted(self.jobs, 'job' if self._swept else 'file')}{totals}.", "bold")
         page.line(f"{duration(elapsed_s)} in all; the simulations add up to {duration(self._simulate_s)}.")
-        if self.tally["not operational"] and FREE_ENERGY_NOTE not in self.preamble:
+        if self.tally["not operational"]:
             page.line("`sidbsim repair` looks for edits that mend a gate.")
         page.print()
 

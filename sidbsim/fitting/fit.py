@@ -23,6 +23,7 @@ from sidbsim.model import validation
 from sidbsim.model.grids import STRETCHES, checked_axes, slips_on, spread_out
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.rankings import BOTH, ENERGY, RANKINGS
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end, work_through
 from sidbsim.running.resources import Resources
@@ -40,8 +41,10 @@ class FitOptions:
     axes: Mapping[str, Sequence[float]] | None = None
     rank: bool = True
     timeout: float | None = None
+    ranking: str = ENERGY
 
     def __post_init__(self) -> None:
+        validation.one_of("ranking", self.ranking, RANKINGS)
         if self.timeout is not None:
             validation.positive("timeout", self.timeout)
 
@@ -62,7 +65,7 @@ class FitFindings:
 
     is_judged: Flags  # One entry for each pair of eps_r and lambda_tf.
     intervals: list[list[Intervals]]  # Each measurement has a list.
-    ranks: Floats  # It has an entry for each point.
+    ranks: Floats  # It has an entry for each point. With both rankings, all those by the free energy follow.
 
 
 def fit_measurements(
@@ -83,7 +86,7 @@ def fit_measurements(
             f"The grid has {grid.pair_count:,} pairs of eps_r and lambda_tf; the limit is {MAX_PAIRS:,}. "
             "Take larger steps."
         )
-    fitting = _Fitting(measurements, grid, checkpoint, writing)
+    fitting = _Fitting(measurements, grid, options.ranking, checkpoint, writing)
     left = resources.for_step(resources.deadline_s(options.timeout))
     complete = runs_to_its_end(lambda: fitting.work(options.rank, left), resources)
     if not complete:
@@ -96,20 +99,22 @@ class _Fitting:
         self,
         measurements: Sequence[Measurement],
         grid: Grid,
+        ranking: str,
         checkpoint: Checkpoint[FitFindings] | None,
         writing: WritingTime,
     ) -> None:
         self._measurements, self._grid, self._writing = measurements, grid, writing
+        self._ranking, self._point_count = ranking, grid.pair_count * len(grid.mu)
         self._is_quick = has_quick_steps(measurements)
         self._findings = findings = FitFindings(
             np.zeros(grid.pair_count, np.bool_),
             [[] for _ in measurements],
-            np.full(grid.pair_count * len(grid.mu), ranks.UNDECIDED),
+            np.full(self._point_count * (2 if ranking == BOTH else 1), ranks.UNDECIDED),
         )
         self.autosave = Autosave(checkpoint, findings)
         self._started_s = self._deadline_s = math.inf
         # The time that is reserved for writing. It grows with what the search finds.
-        self._reserved_s = writing.point_s * len(findings.ranks)
+        self._reserved_s = writing.point_s * self._point_count
         self._reserved_s += writing.interval_s * min(sum(map(len, own)) for own in findings.intervals)
         self._own_intervals: MuIntervals | None = None
         self._nearest: NearMiss | None = None
@@ -130,6 +135,8 @@ class _Fitting:
             self._rank(self._still_to_rank(points), resources.for_step(deadline_s, 1, 2))
 
     def _still_to_rank(self, points: NDArray[np.intp]) -> NDArray[np.intp]:
+        if self._ranking == BOTH:
+            points = np.column_stack([points, points + self._point_count]).ravel()
         stretches = np.array_split(points[np.isnan(self._findings.ranks[points])], STRETCHES)
         return np.concatenate(spread_out(stretches))
 
@@ -168,7 +175,7 @@ class _Fitting:
 
     def _rank(self, points: NDArray[np.intp], resources: Resources) -> None:
         deadline_s, known = resources.deadline_s(), self._findings.ranks
-        ranker = ranks.Ranker(self._measurements, self._grid, points)
+        ranker = ranks.Ranker(self._measurements, self._grid, points, self._ranking)
 
         def take(numbers: range, found: Floats) -> None:
             known[points[numbers.start : numbers.stop]] = found
@@ -197,12 +204,16 @@ class _Fitting:
         counts = np.zeros((grid.pair_count, len(grid.mu)), np.int16)
         for own in self._intervals_of_each():
             counts += holds(own, grid.pair_count, grid.mu)
+        known = np.where(np.isfinite(findings.ranks), findings.ranks, np.nan).reshape(-1, self._point_count)
         return Fit(
             measurements=tuple(self._measurements),
             parameters=grid.parameters,
             axes=axes,
             valid=grid.over_axes(counts == len(self._measurements), axes),
-            rank=grid.over_axes(np.where(np.isfinite(findings.ranks), findings.ranks, np.nan), axes),
+            rank=grid.over_axes(known.max(axis=0), axes),
+            ranking=self._ranking,
+            energy_rank=grid.over_axes(known[0], axes) if self._ranking == BOTH else None,
+            free_energy_rank=grid.over_axes(known[1], axes) if self._ranking == BOTH else None,
             valid_counts=grid.over_axes(counts, axes),
             judged=grid.over_axes(findings.is_judged.repeat(len(grid.mu)), axes),
             mu_intervals_ev=self._own_intervals,
@@ -220,5 +231,7 @@ class _Fitting:
         yield from slips_on(axes, self._grid.parameters)
         if self._grid.parameters.base == 2:
             yield "Base 2 leaves out every state with a positive dot, also for unread dots and ranks."
-        if too_high := int((self._findings.ranks == ranks.TOO_HIGH).sum()):
+        if too_high := int(
+            (self._findings.ranks == ranks.TOO_HIGH).reshape(-1, self._point_count).any(axis=0).sum()
+        ):
             yield f"At {too_high:,} points a state is above the {ranks.MOST_STATES:,} lowest: it has no rank."

@@ -13,14 +13,16 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.fitting.grid import Grid
 from sidbsim.fitting.measurements import UNREAD, Measurement, read_charges
 from sidbsim.model.parameters import Parameters
-from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats
+from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats, free_energy_costs
+from sidbsim.model.rankings import FREE_ENERGY
+from sidbsim.model.result import ranked_energies
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
 MOST_STATES = 1024  # A state gets a rank only if it is among this many lowest states.
 TOO_HIGH, UNDECIDED = math.inf, math.nan
 TRIAL_S = 0.5  # A point that takes longer is postponed to the end, and then gets all cores.
-_EVER_MORE_STATES = [SearchOptions(top=top, max_states=MOST_STATES) for top in (1, 32, MOST_STATES)]
+_EVER_MORE_STATES = 1, 32, MOST_STATES
 
 
 class _ReadDots:
@@ -40,8 +42,14 @@ class _ReadDots:
 
 
 class Ranker:
-    def __init__(self, measurements: Sequence[Measurement], grid: Grid, points: NDArray[np.intp]) -> None:
-        """It ranks the measurements at these points of the grid, at which all are valid."""
+    def __init__(
+        self, measurements: Sequence[Measurement], grid: Grid, points: NDArray[np.intp], ranking: str
+    ) -> None:
+        """It ranks the measurements at these points of the grid, at which all are valid.
+
+        With both rankings, the points are numbered twice, and the second time they stand for the free energy.
+        """
+        self._ranking = ranking
         self._grid, self._points = grid, points
         self._layouts = [each.layout for each in measurements]
         self._read = [_ReadDots(each) for each in measurements]
@@ -57,24 +65,34 @@ class Ranker:
 
     def rank_at(self, number: int, resources: Resources) -> float:
         """Gives the highest rank of any measurement, or UNDECIDED if the time ran out."""
-        parameters, highest = self._grid.point(self._points.item(number)), 0.0
+        is_second, point = divmod(self._points.item(number), self._grid.pair_count * len(self._grid.mu))
+        by_free_energy = bool(is_second) or self._ranking == FREE_ENERGY
+        parameters, highest = self._grid.point(point), 0.0
         for index in range(len(self._layouts)):
-            rank = self._rank_of(index, parameters, resources)
+            rank = self._rank_of(index, parameters, by_free_energy, resources)
             if not math.isfinite(rank):
                 return rank
             highest = max(highest, rank)
         return highest
 
-    def _rank_of(self, index: int, parameters: Parameters, resources: Resources) -> float:
+    def _rank_of(
+        self, index: int, parameters: Parameters, by_free_energy: bool, resources: Resources
+    ) -> float:
         layout, read = self._layouts[index], self._read[index]
         # Listing all of a gate's states takes less time than setting up a search for its lowest ones.
         if native.available() and (listed := dot_search.try_listing(layout, parameters)):
-            return read.rank_among(*listed[:2])
-        for options in _EVER_MORE_STATES:
+            charges, energies_ev = listed[:2]
+            if by_free_energy:
+                energies_ev = energies_ev + free_energy_costs(parameters.mu).total_ev(charges)
+                order = energies_ev.argsort(kind="stable")
+                charges, energies_ev = charges[order], energies_ev[order]
+            return read.rank_among(charges, energies_ev)
+        for top in _EVER_MORE_STATES:
+            options = SearchOptions(top=top, max_states=MOST_STATES, free_energy=by_free_energy)
             result = find_states(layout, parameters, options, resources, is_a_step=True)
             if not result.complete:
                 return UNDECIDED
-            if (rank := read.rank_among(result.charges, result.energies)) < TOO_HIGH:
+            if (rank := read.rank_among(result.charges, ranked_energies(result))) < TOO_HIGH:
                 return rank
         return TOO_HIGH
 

@@ -12,6 +12,7 @@ from sidbsim.fitting.measurements import Measurement
 from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.rankings import ENERGY
 
 MuIntervals = tuple[tuple[float, float], ...]
 
@@ -27,6 +28,8 @@ class Fit:
         rank: how many levels of energy lie below the measured state, so 0 for a ground state. With several
             measurements it is the highest of their ranks. It is NaN where they are not valid, or where it is
             not known.
+        ranking: what `rank` goes by. With "both", it is the higher of `energy_rank` and `free_energy_rank`, which
+            are otherwise None.
         valid_counts: how many of the measurements are valid.
         judged: False at points that a stopped fit did not reach.
         mu_intervals_ev: all measurements are valid exactly if mu lies strictly within one of these. An end
@@ -49,6 +52,9 @@ class Fit:
     warnings: tuple[str, ...]
     timing_s: dict[str, float]
     _intervals: Intervals
+    ranking: str = ENERGY
+    energy_rank: Floats | None = None
+    free_energy_rank: Floats | None = None
     _fingerprint: str | None = None  # The command sets this once the fit has finished.
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from sidbsim.fitting.near_miss import RULES, Breach
 from sidbsim.fitting.report import Fit
 from sidbsim.model.physics import Flags
+from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY, describe_ranking
 
 _UNITS = {"eps_r": "", "lambda_tf": " nm", "mu": " eV"}
 MOST_INTERVALS = 4
@@ -45,6 +46,32 @@ def describe_mu(fit: Fit) -> str:
     if more := len(fit.mu_intervals_ev) - len(spans):
         spans.append(f"{more:,} more intervals")
     return f"{place}, it takes {', or '.join(spans)}."
+
+
+def ground_state_groups(fit: Fit) -> dict[str, Flags]:
+    """Under both rankings, divides the points at which the measured state is a ground state."""
+    if fit.energy_rank is None or fit.free_energy_rank is None:
+        return {}
+    return {
+        "Ground state by both": (fit.energy_rank == 0) & (fit.free_energy_rank == 0),
+        "Ground state by E only": (fit.energy_rank == 0) & (fit.free_energy_rank > 0),
+        "Ground state by F only": (fit.energy_rank > 0) & (fit.free_energy_rank == 0),
+    }
+
+
+def describe_ranking_found(fit: Fit) -> list[str]:
+    """Says what the ranks go by, or under both rankings which of them the measurements follow."""
+    if fit.ranking != BOTH:
+        return [] if fit.ranking == ENERGY else [f"The ranks are {describe_ranking(fit.ranking)}."]
+    if not fit.valid.any() or np.isnan(fit.rank[fit.valid]).any() or not fit.complete:
+        return []
+    by_both, by_energy, by_free_energy = (group.any() for group in ground_state_groups(fit).values())
+    if not (by_both or by_energy or by_free_energy):
+        return ["On this grid, the measured state is a ground state under neither ranking."]
+    if by_both or (by_energy and by_free_energy):
+        return ["On this grid, both rankings can explain the measured state, so it does not tell them apart."]
+    ranking = describe_ranking(ENERGY if by_energy else FREE_ENERGY)
+    return [f"On this grid, the measured state is a ground state only {ranking}."]
 
 
 def _describe_interval(low_ev: float, high_ev: float) -> str:

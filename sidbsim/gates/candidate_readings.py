@@ -12,6 +12,7 @@ from sidbsim.gates.pins.readings import Reading, UnclearPinsError
 from sidbsim.gates.truth_tables import Table
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import FREE_ENERGY
 from sidbsim.running.resources import Resources
 
 EACH_S = 5.0
@@ -30,7 +31,6 @@ def try_candidates(
     parameters: Parameters,
     options: GateOptions,
     error: UnclearPinsError,
-    free_energy: bool,
     resources: Resources,
 ) -> Candidates:
     tables: dict[Reading, Table | None] = {}
@@ -42,6 +42,7 @@ def try_candidates(
         named = dataclasses.replace(
             options,
             expect=None,
+            tolerance=None,
             uses_stored_function=False,
             input_pins=reading.inputs,
             output_pins=reading.outputs,
@@ -49,8 +50,10 @@ def try_candidates(
         try:
             gate = prepare_gate(layout, parameters, named, Naming())
             left = resources.for_step(deadline_s, number, len(error.candidates))
-            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S, free_energy=free_energy), left)
+            report = examine(gate, SearchOptions(ground=True, timeout=EACH_S), left)
             tables[reading] = report.outputs if report.complete else None
         except SidbsimError:
             tables[reading] = None
-    return Candidates(layout, tables, error, not resources.has_passed(deadline_s), free_energy)
+    return Candidates(
+        layout, tables, error, not resources.has_passed(deadline_s), options.ranking == FREE_ENERGY
+    )

@@ -1,35 +1,43 @@
 """Does a gate compute its function, and up to what temperature?"""
 
 import dataclasses
-import math
+import functools
 import textwrap
-import time
 from dataclasses import dataclass
 
 from sidbsim.engines.options import SearchOptions
+from sidbsim.gates.equilibrium import Equilibrium, judge_at_equilibrium
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.pattern_report import FAILURES, PatternReport, judge_pattern, losses_of, with_temperature
+from sidbsim.gates.lab_figures import LabFigures
+from sidbsim.gates.pattern_report import (
+    FAILURES,
+    PatternReport,
+    judge_pattern,
+    losses_of,
+    table_of,
+    with_temperature,
+)
 from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
-from sidbsim.gates.windows import widen
+from sidbsim.gates.windows import least_figures, measure_valid_states, own_deadline_s, widen
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.model.layout import MAX_GATE_DOTS
+from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY
 from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import unsearched
 
 NOT_COMPARED = "function not compared"  # Without an expected table, any function counts as operational.
-WINDOWS_S = 20.0  # Without a time limit, all energy windows of a circuit together get this long.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class GateReport(ReportOnGate):
+class GateReport(ReportOnGate, LabFigures):
     """What a gate really does.
 
     Attributes:
-        operational: whether every pattern works; None if a time limit left that open.
+        operational: whether every pattern works under `ranking` and `tolerance`; None if a time limit left that open.
         outputs: the truth table that it computes: a string for each output, a character for each pattern.
         function: that table's name, if it has one.
         expected: the table that was asked for or stored. Without one, a gate works if no output is constant.
@@ -37,8 +45,17 @@ class GateReport(ReportOnGate):
         critical_temperature_k: the least over the patterns, at most 400; None if it is not known exactly.
         critical_temperature_bounds_k: it lies between these two; None if it was not asked for.
         gap_ev: the least energy from a ground state to a bad state; None if there is none or it is unknown.
-        free_energy: whether the states were ranked by the free energy, for the verdict and all figures.
-        hints: what to try next, if it fails.
+        free_energy: whether `ranking` is "free-energy". The outputs, the patterns and the three figures above
+            then go by the free energy, and otherwise by the energy.
+        works_at_equilibrium: whether the ground states by the free energy are right; None if not checked.
+        equilibrium_outputs: their truth table.
+        equilibrium_gap_ev, equilibrium_temperature_k, equilibrium_temperature_bounds_k: like the three figures
+            above, but over all states, valid or not, by the free energy.
+        mu_interval_ev: with a tolerance, the exact range of mu around the stated one in which the gate works by
+            the free energy. It is None if the gate does not work there.
+        within_tolerance: with a tolerance, whether it `holds`, what was `proved` and `sampled`, and the
+            `first_failure`.
+        hints: what to try next, if it fails or is weak at equilibrium.
         added_perturbers: sites at which `layout` has a dot that the design lacks.
     """
 
@@ -53,6 +70,8 @@ class GateReport(ReportOnGate):
     patterns: tuple[PatternReport, ...]
     hints: tuple[str, ...] = ()
     free_energy: bool = False
+    works_at_equilibrium: bool | None = None
+    equilibrium_outputs: tuple[str, ...] | None = None
 
     def __repr__(self) -> str:
         verdict = {True: "operational", False: "not operational", None: "undecided"}[self.operational]
@@ -62,18 +81,79 @@ class GateReport(ReportOnGate):
         ]
         if self.free_energy:
             facts.append("ranked by the free energy")
+        if self.ranking == BOTH:
+            facts.append("under both rankings")
         if not self.complete:
             facts.append("incomplete")
         return f"<{type(self).__name__}: {', '.join(facts)}>"
 
 
 def examine(
-    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None = None
+    gate: Gate,
+    search: SearchOptions,
+    resources: Resources,
+    window_ev: float | None = None,
+    equilibrium: Equilibrium | None = None,
 ) -> GateReport:
-    """With `search.ground`, there is no critical temperature.
+    """Judges the gate under its ranking, at its stated physics. With `search.ground`, there is no temperature.
 
     A circuit that is likely to work is done sooner if its states are listed in a wide window from the start.
+    `equilibrium` spares finding that again.
     """
+    search = dataclasses.replace(search, free_energy=gate.ranking == FREE_ENERGY)
+    if gate.ranking == ENERGY:
+        return _examine_valid_states(gate, search, resources, window_ev)
+    deadline_s = resources.deadline_s(search.timeout)
+    report = _examine_valid_states(gate, search, resources.for_step(deadline_s, 0, 2), window_ev)
+    if equilibrium is None:
+        compared, left = as_compared(report), resources.for_step(deadline_s, 1, 2)
+        equilibrium = judge_at_equilibrium(compared, search, left)
+    return _with_verdict_of(equilibrium, with_figures_of(equilibrium, report))
+
+
+def as_compared(report: GateReport) -> Gate:
+    """Gives the gate with an expected table: its own function, if the user gave none and it has one."""
+    if report.expected or not report.operational:
+        return report.gate
+    return dataclasses.replace(report.gate, expected=report.outputs)
+
+
+def with_figures_of(equilibrium: Equilibrium, report: GateReport) -> GateReport:
+    bounds_k = equilibrium.temperature_bounds_k
+    return dataclasses.replace(
+        report,
+        works_at_equilibrium=equilibrium.works,
+        equilibrium_outputs=equilibrium.outputs,
+        equilibrium_gap_ev=equilibrium.gap_ev,
+        equilibrium_temperature_k=exact_value(bounds_k),
+        equilibrium_temperature_bounds_k=bounds_k,
+    )
+
+
+def exact_value(bounds: tuple[float, float] | None) -> float | None:
+    return bounds[0] if bounds and bounds[0] == bounds[1] else None
+
+
+def _with_verdict_of(equilibrium: Equilibrium, report: GateReport) -> GateReport:
+    complete = report.complete and equilibrium.complete
+    if report.ranking == FREE_ENERGY or equilibrium.works:
+        return dataclasses.replace(report, complete=complete)
+    failing = {each.inputs: each for each in equilibrium.patterns if each.failure}
+    patterns = tuple(
+        dataclasses.replace(each, failure="wrong_at_equilibrium")
+        if each.inputs in failing and not each.failure
+        else each
+        for each in report.patterns
+    )
+    reason = report.reason or next((f"{_reason(each)} by the free energy" for each in failing.values()), None)
+    return dataclasses.replace(
+        report, operational=False if reason else None, complete=complete, reason=reason, patterns=patterns
+    )
+
+
+def _examine_valid_states(
+    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None
+) -> GateReport:
     deadline_s, patterns = resources.deadline_s(search.timeout), gate.input_patterns()
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
     first = dataclasses.replace(search, ground=not window_ev, within_ev=window_ev) if by_windows else search
@@ -89,9 +169,8 @@ def examine(
     reports = [found[pattern.number] for pattern in patterns]
     complete = all(report.result.complete for report in reports)
     if by_windows and complete and not _reason_for_failing(gate, reports):
-        own_limit_s = math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
-        widening = resources.for_step(min(deadline_s, own_limit_s), 1, stages)
-        reports = widen(gate, patterns, reports, search, widening)
+        widening = resources.for_step(min(deadline_s, own_deadline_s(search)), 1, stages)
+        reports = widen(patterns, reports, functools.partial(measure_valid_states, gate, search), widening)
         complete = not resources.has_passed(deadline_s)
     return _summed_up(gate, patterns, reports, complete)
 
@@ -122,14 +201,10 @@ def least_margin_v(report: GateReport) -> float:
     return float(min(each.margins(index).min() for each in results for index in range(each.ground.sum())))
 
 
-def _table_of(reports: list[PatternReport]) -> tuple[str, ...]:
-    return tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
-
-
 def _reason_for_failing(gate: Gate, reports: list[PatternReport]) -> str | None:
     if failed := next((report for report in reports if report.failure), None):
         return _reason(failed)
-    outputs = _table_of(reports)
+    outputs = table_of(reports)
     constant = [number for number, bits in enumerate(outputs, 1) if len(set(bits)) == 1]
     if gate.expected or UNREADABLE in "".join(outputs) or not constant:
         return None
@@ -139,16 +214,9 @@ def _reason_for_failing(gate: Gate, reports: list[PatternReport]) -> str | None:
 def _summed_up(
     gate: Gate, patterns: list[Pattern], reports: list[PatternReport], complete: bool
 ) -> GateReport:
-    outputs, reason = _table_of(reports), _reason_for_failing(gate, reports)
+    outputs, reason = table_of(reports), _reason_for_failing(gate, reports)
     failed = any(report.failure for report in reports)
-    all_bounds = [bounds for report in reports if (bounds := report.critical_temperature_bounds_k)]
-    bounds_k = (
-        (min(low for low, _ in all_bounds), min(high for _, high in all_bounds)) if all_bounds else None
-    )
-    if bounds_k and len(all_bounds) < len(reports):
-        bounds_k = 0.0, bounds_k[1]
-    gap = min((report.gap_ev for report in reports if report.gap_ev is not None), default=None)
-    unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
+    gap_ev, bounds_k = least_figures(reports)
     has_function = UNREADABLE not in "".join(outputs) and any(len(set(bits)) > 1 for bits in outputs)
     idle = idle_inputs(outputs) if has_function else []
     if reason:
@@ -165,9 +233,9 @@ def _summed_up(
         outputs=outputs,
         function=name_of(outputs),
         reason=reason,
-        critical_temperature_k=bounds_k[0] if bounds_k and bounds_k[0] == bounds_k[1] else None,
+        critical_temperature_k=exact_value(bounds_k),
         critical_temperature_bounds_k=bounds_k,
-        gap_ev=gap if gap is not None and gap <= unseen_ev and len(all_bounds) == len(reports) else None,
+        gap_ev=gap_ev,
         patterns=tuple(reports),
         free_energy=reports[0].result.free_energy,
     )

@@ -16,13 +16,21 @@ from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.report_base import ReportOnGate
-from sidbsim.gates.spec import STATUS, TEMPERATURE_K, UNDECIDED, WORKS, has_quick_verdicts
+from sidbsim.gates.spec import (
+    EQUILIBRIUM_TEMPERATURE_K,
+    STATUS,
+    TEMPERATURE_K,
+    UNDECIDED,
+    WORKS,
+    has_quick_verdicts,
+)
 from sidbsim.gates.truth_tables import Table
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import validation
 from sidbsim.model.grids import AXES, checked_axes, coarse_to_fine, slips_on
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.rankings import BOTH, ENERGY, uses_free_energy
 from sidbsim.running.resources import Resources
 
 METHODS = ("grid", "random", "flood")
@@ -56,6 +64,8 @@ class Domain(ReportOnGate):
         operational: True where the gate was simulated and works.
         simulated: False where sampling or a time limit skipped the point.
         critical_temperature_k: 0 where the gate fails, NaN where not simulated; None unless asked for.
+        equilibrium_temperature_k: the same, if `ranking` also asks for the free energy. Where only bounds are known,
+            as for a circuit, it is the lower one.
         complete: False if a time limit cut the method short.
     """
 
@@ -65,6 +75,7 @@ class Domain(ReportOnGate):
     operational: Flags
     simulated: Flags
     critical_temperature_k: Floats | None
+    equilibrium_temperature_k: Floats | None = None
 
     @property
     def expected(self) -> Table:
@@ -74,6 +85,18 @@ class Domain(ReportOnGate):
     def __repr__(self) -> str:
         points = f"works at {self.operational.sum():,} of {self.simulated.sum():,} simulated points"
         return f"<Domain: {points}{'' if self.complete else ', incomplete'}>"
+
+
+def deciding_temperatures(domain: Domain) -> tuple[str, Floats] | None:
+    """Gives the name and the values of the temperature that counts, if the domain has temperatures."""
+    critical_k, equilibrium_k = domain.critical_temperature_k, domain.equilibrium_temperature_k
+    if critical_k is None:
+        return None
+    if equilibrium_k is None:
+        return "critical temperature", critical_k
+    if domain.ranking == BOTH:
+        return "temperature under both rankings", np.minimum(critical_k, equilibrium_k)
+    return "equilibrium temperature", equilibrium_k
 
 
 def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Domain:
@@ -88,6 +111,8 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
     shape = tuple(len(values) for values in axes.values())
     size = math.prod(shape)
     status, temperatures_k = np.full(size, UNDECIDED, np.int8), np.full(size, np.nan)
+    has_equilibrium = options.temperature and uses_free_energy(gate.ranking)
+    equilibrium_k = np.full(size if has_equilibrium else 0, np.nan)
     is_grid = options.method == "grid"
     run_length = MU_RUN_LENGTH if "mu" in axes and size > FEW_POINTS and has_quick_verdicts(gate) else 1
     if is_grid:
@@ -102,6 +127,8 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         )
         status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
         temperatures_k[wave[known]], complete = verdicts[known, TEMPERATURE_K], bool(known.all())
+        if has_equilibrium:
+            equilibrium_k[wave[known]] = verdicts[known, EQUILIBRIUM_TEMPERATURE_K]
         if options.method != "flood":
             break
         wave = _neighbours(wave[status[wave] == WORKS], shape)
@@ -114,12 +141,16 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
         operational=(status == WORKS).reshape(shape),
         simulated=(status != UNDECIDED).reshape(shape),
         critical_temperature_k=temperatures_k.reshape(shape) if options.temperature else None,
+        equilibrium_temperature_k=equilibrium_k.reshape(shape) if has_equilibrium else None,
     )
 
 
 def _with_own_function(gate: Gate, resources: Resources) -> Gate:
     """Expects what the gate computes at its given parameters. If time runs out, some bits stay unknown."""
-    report = examine(dataclasses.replace(gate, reject_kinks=False), SearchOptions(ground=True), resources)
+    ranking = ENERGY if gate.ranking == BOTH else gate.ranking
+    report = examine(
+        dataclasses.replace(gate, reject_kinks=False, ranking=ranking), SearchOptions(ground=True), resources
+    )
     if report.operational is False:
         raise InputError(
             f"The gate computes no function at the given parameters ({report.reason}). Give --expect."

@@ -17,6 +17,8 @@ from sidbsim.model.designed_for import DesignedFor, Interface, PinKnowledge
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import ENCODINGS, Layout
 from sidbsim.model.parameters import Parameters, likely_slips
+from sidbsim.model.rankings import ENERGY, RANKINGS
+from sidbsim.model.tolerance import Material, Tolerance, check_box_fits
 
 GATE_BASE = 2  # The published figures use this base.
 
@@ -46,11 +48,15 @@ class GateOptions:
     pins: Naming | None = None  # These were read from a file.
     # Without `expect`, the gate is compared with the function that it stores.
     uses_stored_function: bool = True
+    ranking: str | None = None  # By default it is what the gate was designed for, or else the energy.
+    tolerance: Tolerance | None = None
     is_encoding_given: bool = dataclasses.field(init=False)
 
     def __post_init__(self) -> None:
         validation.one_of("encoding", self.encoding, ENCODINGS)
         object.__setattr__(self, "is_encoding_given", not isinstance(self.encoding, _UnlessDesigned))
+        if self.ranking is not None:
+            validation.one_of("ranking", self.ranking, RANKINGS)
         if self.expect is not None:
             parse_expectation(self.expect)
         self.naming(None)
@@ -86,10 +92,16 @@ class Gate:
     expected_from: str | None = None  # It names the file that stores `expected`, if the user gave none.
     as_drawn: bool = False
     document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
+    ranking: str = ENERGY
+    tolerance: Tolerance | None = None
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
         return [Pattern(self.layout, self.pins, number, self.encoding) for number in range(count)]
+
+    def at(self, material: Material) -> "Gate":
+        parameters = dataclasses.replace(self.parameters, **material._asdict())
+        return dataclasses.replace(self, parameters=parameters)
 
     def with_warnings(self, *more: str) -> "Gate":
         return dataclasses.replace(self, warnings=(*self.warnings, *more)) if more else self
@@ -103,7 +115,14 @@ def designed_for(gate: Gate) -> DesignedFor:
     own = Interface(*gate.pins.reading(), *naming.names, gate.expected)
     defect_charge = PER_SITE if gate.layout.defects.is_per_site else WHOLE
     return DesignedFor(
-        gate.parameters.base, gate.encoding, gate.as_drawn, regular_wires, own, defect_charge=defect_charge
+        gate.parameters.base,
+        gate.encoding,
+        gate.as_drawn,
+        regular_wires,
+        own,
+        defect_charge=defect_charge,
+        ranking=gate.ranking,
+        tolerance=str(gate.tolerance) if gate.tolerance else None,
     )
 
 
@@ -131,6 +150,8 @@ def read_again(gate: Gate, layout: Layout, naming: Naming) -> Gate:
         as_drawn=gate.as_drawn,
         pins=naming,
         uses_stored_function=False,
+        ranking=gate.ranking,
+        tolerance=gate.tolerance,
     )
     return prepare_gate(layout, gate.parameters, options)
 
@@ -143,6 +164,8 @@ def prepare_gate(
             f"The gate must be a Layout, not {type(layout).__name__}. Read a file with sidbsim.load."
         )
     parameters = parameters or gate_parameters(layout)
+    if options.tolerance:
+        check_box_fits(options.tolerance, parameters)
     encoding, as_drawn = str(options.encoding), options.as_drawn
     if designed := layout._designed_for:
         as_drawn = as_drawn or designed.as_drawn
@@ -187,4 +210,6 @@ def prepare_gate(
         expected_from=expected_from,
         as_drawn=as_drawn,
         document=layout.document,
+        ranking=options.ranking or (designed.ranking if designed else ENERGY),
+        tolerance=options.tolerance,
     )

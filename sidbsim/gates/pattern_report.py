@@ -1,6 +1,7 @@
 """Judges one input pattern of a gate by its states."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ FAILURES = {
     "degenerate": "degenerate ground states disagree on the output",
     "wrong_output": "the ground state shows a wrong output",
     "kink": "a wire has a kink",
+    "wrong_at_equilibrium": "the ground state by the free energy is wrong",
 }
 POSITIVE_NOTE = "0 K, as a positive charge is possible"
 
@@ -74,6 +76,10 @@ def _ground_states(result: Result) -> Charges:
 
 def _agreed_outputs(gate: Gate, shown: list[str]) -> str:
     return "".join(agreed([each[output] for each in shown]) for output in range(len(gate.pins.outputs)))
+
+
+def table_of(reports: Sequence[PatternReport]) -> tuple[str, ...]:
+    return tuple(map("".join, zip(*(report.outputs for report in reports), strict=True)))
 
 
 def judge_pattern(gate: Gate, pattern: Pattern, result: Result) -> PatternReport:

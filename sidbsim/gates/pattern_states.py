@@ -1,5 +1,6 @@
 """Simulates all of a gate's input patterns. Many are first tried by native/gates/pattern_states.h."""
 
+import dataclasses
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from sidbsim.gates.patterns import FEW_PATTERNS, Pattern
 from sidbsim.gates.spec import GateSpec, fits_the_core, present_dots, spec_of
 from sidbsim.model import physics
 from sidbsim.model.physics import Charges
+from sidbsim.model.rankings import ENERGY, FREE_ENERGY
 from sidbsim.model.result import Result
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
@@ -38,12 +40,13 @@ class PatternSearch:
         self._material = np.array(physics.material_of(gate.parameters))
 
     def step(
-        self, numbers: range, seconds: float, guesses: Charges | None = None
+        self, numbers: range, seconds: float, guesses: Charges | None = None, mu: float | None = None
     ) -> tuple[int, list[GroundStates | None]]:
         """Gives None for a pattern on which the search gave up. `guesses` gets the lowest states found."""
         guesses = np.zeros_like(self._spec.guesses) if guesses is None else guesses
         started_s = time.perf_counter()
-        arrays = self._places_am, self._external, self._material, guesses
+        material = self._material if mu is None else np.array([*self._material[:2], mu])
+        arrays = self._places_am, self._external, material, guesses
         packed_charges, packed_energies, _, packed_outcomes = native.core.find_pattern_states(
             self._spec, *arrays, numbers.start, numbers.stop, seconds
         )
@@ -75,7 +78,7 @@ def simulate_patterns(
     """`take` gets the results one at a time and in any order, until the time is up."""
     deadline_s, are_many = resources.deadline_s(), len(patterns) > FEW_PATTERNS
     left = patterns
-    is_plain = search.ground and search.engine == "auto" and not search.free_energy
+    is_plain = search.ground and search.engine == "auto"
     if are_many and is_plain and fits_the_core(gate):
         left = _try_together(gate, patterns, search, take, resources)
     for step, pattern in enumerate(left, len(patterns) - len(left)):
@@ -110,5 +113,6 @@ def _try_together(
             (solved if found else given_up).add(number)
         return len(given_up) > len(solved)
 
-    work_through([range(len(patterns))], PatternSearch(gate).step, take_all, resources, has_quick_steps=False)
+    core = PatternSearch(dataclasses.replace(gate, ranking=FREE_ENERGY if search.free_energy else ENERGY))
+    work_through([range(len(patterns))], core.step, take_all, resources, has_quick_steps=False)
     return [pattern for pattern in patterns if pattern.number not in solved]

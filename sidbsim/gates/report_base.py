@@ -10,6 +10,7 @@ from sidbsim.gates.truth_tables import Table
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.tolerance import Tolerance
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +42,14 @@ class ReportOnGate:
     @property
     def reject_kinks(self) -> bool:
         return self.gate.reject_kinks
+
+    @property
+    def ranking(self) -> str:
+        return self.gate.ranking
+
+    @property
+    def tolerance(self) -> Tolerance | None:
+        return self.gate.tolerance
 
     @property
     def warnings(self) -> tuple[str, ...]:

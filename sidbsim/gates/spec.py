@@ -12,18 +12,20 @@ from sidbsim.gates.patterns import FEW_PATTERNS, absent_dots
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.temperature import SCALE, TemperatureScale
 from sidbsim.model.layout import MAX_GATE_DOTS
-from sidbsim.model.physics import Flags
+from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY
 
 MOST_NODES = 4000  # Beyond this many nodes, the spanning search is quicker.
 MOST_ROUNDS = 500  # This many rounds of the spanning search take about as long as one `check`.
 MOST_CORE_DOTS = 1000  # With more, each thread's spanning search could take over 100 MB.
 # A verdict is a row of these columns, and its status is one of the three below.
-STATUS, TEMPERATURE_K, GAP_EV = VERDICT_COLUMNS = range(3)
+STATUS, TEMPERATURE_K, GAP_EV, EQUILIBRIUM_TEMPERATURE_K, EQUILIBRIUM_GAP_EV = VERDICT_COLUMNS = range(5)
 FAILS, WORKS, UNDECIDED = range(3)
 
 # A set of charges has a bit for each of -, 0 and +.
 _NEGATIVE, _NEUTRAL, _ANY_CHARGE, _ABSENT = 1, 2, 7, 8
 _ANY_OUTPUTS = -1
+_RANKING_BITS = {ENERGY: 1, FREE_ENERGY: 2, BOTH: 3}
 MOST_OUTPUTS = 31  # They are the bits of an int32.
 _HOP_RULES = (2, 0.04)  # A gate's search is so short that setting up more rules would not pay.
 
@@ -41,6 +43,7 @@ class GateSpec(NamedTuple):
     most_rounds: int
     wants_temperature: bool
     scale: TemperatureScale
+    rankings: int
 
 
 def fits_the_core(gate: Gate, added_dots: int = 0) -> bool:
@@ -52,6 +55,12 @@ def has_quick_verdicts(gate: Gate, added_dots: int = 0) -> bool:
     """Tells whether each single verdict is too quick to delay a stop."""
     is_small = len(gate.layout) + added_dots <= MAX_GATE_DOTS and 1 << len(gate.pins.inputs) <= FEW_PATTERNS
     return is_small and fits_the_core(gate, added_dots)
+
+
+def deciding_figures(verdicts: Floats, ranking: str) -> Floats:
+    """Gives each verdict's temperature and gap, as they count under this ranking."""
+    critical, equilibrium = verdicts[:, TEMPERATURE_K : GAP_EV + 1], verdicts[:, EQUILIBRIUM_TEMPERATURE_K:]
+    return {ENERGY: critical, FREE_ENERGY: equilibrium, BOTH: np.minimum(critical, equilibrium)}[ranking]
 
 
 def present_dots(spec: GateSpec, patterns: slice) -> Flags:
@@ -108,4 +117,5 @@ def spec_of(gate: Gate, wants_temperature: bool, added_dots: int = 0) -> GateSpe
         most_rounds=MOST_ROUNDS,
         wants_temperature=wants_temperature,
         scale=SCALE,
+        rankings=_RANKING_BITS[gate.ranking],
     )

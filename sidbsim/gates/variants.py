@@ -129,7 +129,7 @@ class VariantJudge:
             materials = np.array(physics.material_of(parameters))
         return places_am, fixed_v + parameters.global_potential, materials
 
-    def _by_check(self, number: int, resources: Resources) -> tuple[float, float, float]:
+    def _by_check(self, number: int, resources: Resources) -> tuple[float, ...]:
         search = SearchOptions(ground=not self._wants_temperature)
         report = examine(self._as_gate(number), search, resources)
         if self._takes_lower_bound and (bounds_k := report.critical_temperature_bounds_k):
@@ -158,13 +158,16 @@ def _undecided(count: int) -> Floats:
     return np.full((count, len(VERDICT_COLUMNS)), float(UNDECIDED))
 
 
-def _verdict_of(report: GateReport, wants_temperature: bool) -> tuple[float, float, float]:
+def _verdict_of(report: GateReport, wants_temperature: bool) -> tuple[float, ...]:
+    """Where the equilibrium temperature has only bounds, the verdict has the lower one."""
     if any(pattern.failure for pattern in report.patterns):
-        return FAILS, 0, 0
+        return FAILS, 0, 0, 0, 0
     if not report.complete:
-        return UNDECIDED, 0, 0
+        return UNDECIDED, 0, 0, 0, 0
     if not wants_temperature:
-        return WORKS, 0, 0
+        return WORKS, 0, 0, 0, 0
     if report.critical_temperature_k is None:
         raise TooLargeError(f"At {report.parameters} there are too many states for a critical temperature.")
-    return WORKS, report.critical_temperature_k, math.inf if report.gap_ev is None else report.gap_ev
+    gaps_ev = [math.inf if each is None else each for each in (report.gap_ev, report.equilibrium_gap_ev)]
+    equilibrium_k = (report.equilibrium_temperature_bounds_k or (0.0,))[0]
+    return WORKS, report.critical_temperature_k, gaps_ev[0], equilibrium_k, gaps_ev[1]

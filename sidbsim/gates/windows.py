@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 import time
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sidbsim.engines.options import SearchOptions
@@ -14,16 +15,60 @@ from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
-FIRST_WINDOW_EV = 0.004
-GROWTH, QUICK_GROWTH, FEW_STATES = 1.5, 3, 50
+GROWTH, FEW_STATES = 1.5, 50
+WINDOWS_S = 20.0  # Without a time limit, all energy windows of a circuit together get this long.
+
+# It lists a pattern's states in a window of this width, and gives the figures that follow. It also gets
+# the least gap so far.
+Measure = Callable[[Pattern, float, float, Resources], PatternReport]
+
+
+class Widening(NamedTuple):
+    """How the windows grow, and when the bounds on the temperature are close enough."""
+
+    first_window_ev: float = 0.004
+    # While a window holds few states, a wider one takes hardly longer, so it grows by this factor.
+    quick_growth: float = 3
+    loose_share: float = 0  # The bounds may differ by this share of the upper one.
+    ample_states: float = math.inf  # They may differ by more once a window holds this many states.
+    wanted_k: float = 0  # In any case, the windows grow until the bounds are on one side of this temperature.
+
+    def next_window_ev(self, results: Sequence[Result], last_ev: float) -> float:
+        has_few_states = max(len(result.energies) for result in results) <= FEW_STATES
+        return max(self.first_window_ev, last_ev * (self.quick_growth if has_few_states else GROWTH))
+
+    def is_content(self, low_k: float, high_k: float, state_count: int) -> bool:
+        if low_k < self.wanted_k <= high_k:
+            return False
+        return low_k >= (1 - self.loose_share) * high_k or state_count >= self.ample_states
+
+
+UNTIL_EXACT = Widening()
+
+
+def measure_valid_states(
+    gate: Gate,
+    search: SearchOptions,
+    pattern: Pattern,
+    window_ev: float,
+    _gap_ev: float,
+    resources: Resources,
+) -> PatternReport:
+    options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
+    result = find_states(pattern.layout, gate.parameters, options, resources, is_a_step=True)
+    return with_temperature(gate, pattern, judge_pattern(gate, pattern, result))
+
+
+def own_deadline_s(search: SearchOptions) -> float:
+    return math.inf if search.timeout or search.force else time.perf_counter() + WINDOWS_S
 
 
 def widen(
-    gate: Gate,
     patterns: list[Pattern],
     reports: list[PatternReport],
-    search: SearchOptions,
+    measure: Measure,
     resources: Resources,
+    widening: Widening = UNTIL_EXACT,
 ) -> list[PatternReport]:
     """Looks further above the ground states, until the gate's gap and temperature are settled."""
     deadline_s = resources.deadline_s()
@@ -34,42 +79,49 @@ def widen(
         elif resources.progress:
             resources.progress(None)
 
-    least = functools.reduce(_Least.lowered_by, reports, _Least())
+    least = functools.reduce(_Least.lowered_by, reports, _Least(widening))
     window_ev = reports[0].result.within_ev or 0
     while wanted := [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]:
-        window_ev = _next_window_ev([reports[number].result for number in wanted], window_ev)
-        options = dataclasses.replace(search, within_ev=window_ev, timeout=None)
+        window_ev = widening.next_window_ev([reports[number].result for number in wanted], window_ev)
         for number in wanted:
             if not least.may_be_lowered_by(reports[number]):
                 continue
             left = dataclasses.replace(resources, progress=show_time_spent).for_step(deadline_s)
             show_time_spent(None)
-            pattern = patterns[number]
-            result = find_states(pattern.layout, gate.parameters, options, left, is_a_step=True)
-            if not result.complete:
+            report = measure(patterns[number], window_ev, least.gap_ev, left)
+            if not report.result.complete:
                 return reports
-            reports[number] = with_temperature(gate, pattern, judge_pattern(gate, pattern, result))
-            least = least.lowered_by(reports[number])
-        least = functools.reduce(_Least.lowered_by, reports, _Least())
+            reports[number] = report
+            least = least.lowered_by(report)
+        least = functools.reduce(_Least.lowered_by, reports, _Least(widening))
     return reports
 
 
-def _next_window_ev(results: list[Result], last_ev: float) -> float:
-    """While a window holds few states, a wider one takes hardly longer."""
-    has_few_states = max(len(result.energies) for result in results) <= FEW_STATES
-    return max(FIRST_WINDOW_EV, last_ev * (QUICK_GROWTH if has_few_states else GROWTH))
+def least_figures(reports: Sequence[PatternReport]) -> tuple[float | None, tuple[float, float] | None]:
+    """Gives the gate's gap, if that is known, and the bounds on its temperature."""
+    all_bounds = [bounds for report in reports if (bounds := report.critical_temperature_bounds_k)]
+    if not all_bounds:
+        return None, None
+    high_k = min(high for _, high in all_bounds)
+    if len(all_bounds) < len(reports):
+        return None, (0.0, high_k)
+    gap_ev = min((report.gap_ev for report in reports if report.gap_ev is not None), default=math.inf)
+    unseen_ev = min((r.gap_at_least_ev for r in reports if r.gap_at_least_ev is not None), default=math.inf)
+    is_known = gap_ev < math.inf and gap_ev <= unseen_ev
+    return gap_ev if is_known else None, (min(low for low, _ in all_bounds), high_k)
 
 
 class _Least(NamedTuple):
     """Upper bounds on the gate's critical temperature and gap."""
 
+    widening: Widening
     temperature_k: float = math.inf
     gap_ev: float = math.inf
 
     def lowered_by(self, report: PatternReport) -> "_Least":
         high_k = (report.critical_temperature_bounds_k or (0, math.inf))[1]
         own_ev = math.inf if report.gap_ev is None else report.gap_ev
-        return _Least(min(self.temperature_k, high_k), min(self.gap_ev, own_ev))
+        return _Least(self.widening, min(self.temperature_k, high_k), min(self.gap_ev, own_ev))
 
     def may_be_lowered_by(self, report: PatternReport) -> bool:
         """Tells whether states beyond the pattern's window could change the least temperature or gap."""
@@ -77,4 +129,5 @@ class _Least(NamedTuple):
             return False
         unseen_ev = math.inf if report.gap_at_least_ev is None else report.gap_at_least_ev
         may_lower_the_gap = unseen_ev < min(self.gap_ev, len(report.result.layout))
-        return report.critical_temperature_bounds_k[0] < self.temperature_k or may_lower_the_gap
+        low_k, state_count = report.critical_temperature_bounds_k[0], len(report.result.energies)
+        return may_lower_the_gap or not self.widening.is_content(low_k, self.temperature_k, state_count)

@@ -6,6 +6,7 @@ from sidbsim.errors import InputError
 from sidbsim.model.annotations import Bits, Stored, one_of
 from sidbsim.model.defects import WHOLE
 from sidbsim.model.lattice import Site
+from sidbsim.model.rankings import ENERGY, RANKINGS
 
 
 class Interface(NamedTuple):
@@ -44,6 +45,9 @@ class DesignedFor(NamedTuple):
     pin_order: tuple[Site, ...] = ()  # A circuit of release 0.3.0 has one dot of each pin here, in order.
     # JSON needs no such setting, since it stores the defects as they were split.
     defect_charge: Annotated[str, Stored.NEVER] = WHOLE
+    ranking: Annotated[str, one_of(RANKINGS), Stored.NOT_IN_OLD_FILES] = ENERGY
+    # This only records what was asked. A tolerance is checked when the user gives one.
+    tolerance: Annotated[str | None, Stored.IF_SET] = None
 
     def computing(self, table: tuple[str, ...]) -> "DesignedFor":
         return self._replace(interface=self.interface and self.interface._replace(expected=table))

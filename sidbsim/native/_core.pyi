@@ -197,13 +197,18 @@ def run_leg(
     draft: tuple[Any, ...],
     seed: int,
     rounds: int,
-    targets: tuple[int, float, float, float, float, float],
+    targets: tuple[int, float, float, float, float, float, float],
     counterexamples: tuple[Any, ...],
     /,
 ) -> tuple[int, float, float, float, int, int]:
     """building/legs.py describes the arguments. The result has the fields of its Outcome."""
 
 def design_junction(
-    job: tuple[Any, ...], seed: int, effort: tuple[int, float, float, float], body: NDArray[np.int32], /
+    job: tuple[Any, ...],
+    seed: int,
+    effort: tuple[int, float, float, float],
+    body: NDArray[np.int32],
+    port_places: NDArray[np.int32],
+    /,
 ) -> tuple[float, float]:
-    """Changes the body to the best that it finds. Gives its rating, and the price of its edits."""
+    """Changes the body and the ports to the best that it finds. Gives its rating, and the price of its edits."""

@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.wording import if_with_potentials
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.applied_pattern import describe_pins_source
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import describe_parameters
+from sidbsim.model.rankings import ENERGY, deciding
 from sidbsim.model.result import FREE_ENERGY_NOTE, Result, energy_symbol, ranked_energies
 
 if TYPE_CHECKING:
@@ -29,7 +31,14 @@ def warning_lines(warnings: "Collection[str]") -> list[str]:
 
 def conditions_of(gate: "Gate", swept: "Collection[str]" = ()) -> str:
     pins = describe_pins_source(gate.pins.source, gate.naming.file)
-    return f"{describe_parameters(gate.parameters, swept)}{if_with_potentials(gate.layout)}; pins {pins}"
+    claim = (
+        f"; {describe_claim(gate.ranking, gate.tolerance)}"
+        if gate.ranking != ENERGY or gate.tolerance
+        else ""
+    )
+    return (
+        f"{describe_parameters(gate.parameters, swept)}{if_with_potentials(gate.layout)}; pins {pins}{claim}"
+    )
 
 
 def check_title(report: "GateReport") -> list[str]:
@@ -61,7 +70,13 @@ def describe_pattern(pattern: "PatternReport", subject: str = "") -> str:
     return words if pattern.result.complete else f"{words} (incomplete)"
 
 
-def works_up_to(bounds_k: tuple[float, float]) -> str:
+def works_up_to(
+    critical_k: tuple[float, float], equilibrium_k: tuple[float, float] | None, ranking: str
+) -> str:
+    """Takes the bounds on both temperatures, and gives the one that counts."""
+    bounds_k = [
+        deciding(ranking, *each) for each in zip(critical_k, equilibrium_k or critical_k, strict=True)
+    ]
     at_least = "at least " if bounds_k[0] < bounds_k[1] else ""
     return f"works up to {at_least}{bounds_k[0]:.2f} K"
 

@@ -20,7 +20,7 @@ from sidbsim.engines.search import Search, SliceResult
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters, likely_slips
-from sidbsim.model.physics import Charges, Floats, Problem, with_free_energy
+from sidbsim.model.physics import Charges, Floats, Problem, free_energy_costs, with_free_energy
 from sidbsim.model.result import Result, quick_result
 from sidbsim.model.tail import Spectrum, Tail
 from sidbsim.running.choice import open_runner
@@ -288,9 +288,8 @@ class _Simulation:
         return problem, may_be_positive
 
     def _less_charge_costs(self, charges: Charges, free_energies: Floats) -> Floats:
-        if not self._search:  # Then there are no states either.
-            return free_energies
-        return free_energies - self._search.problem.charge_costs.total_ev(charges)
+        costs = self._search.problem.charge_costs if self._search else free_energy_costs(self._parameters.mu)
+        return free_energies - costs.total_ev(charges)
 
     def _states(self, salvages: bool) -> tuple[Charges, Floats, bool]:
         """Gives the states.

@@ -13,6 +13,7 @@ from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind, OrientedKind
 from sidbsim.building.tiles.polarities import Polarities, links_of
 from sidbsim.building.tiles.stock import Bodies
+from sidbsim.building.tiles.tile_test_bench import wire_ends
 from sidbsim.building.tiles.wires import WireShape, mirrored, shifted
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
@@ -49,6 +50,30 @@ class Skeleton(NamedTuple):
 
     def body_dots(self, bodies: Bodies) -> list[Site]:
         return [site for slot in self.slots for site in slot.dots(bodies)]
+
+    def with_wire_ends(self, bodies: Bodies, shape: WireShape) -> "Skeleton":
+        """Moves the pairs next to each body to where that body needs them."""
+        moved: dict[Site, Site] = {}
+        for slot in self.slots:
+            kind, side = slot.oriented
+            ends = bodies[kind].ends if kind in bodies else ()
+            old, new = (
+                _placed(sites, slot.centre, side) for sites in (wire_ends(kind, shape, len(ends)), ends)
+            )
+            moved |= zip(old, new, strict=True)
+
+        def changed(wires: Iterable[Signal]) -> tuple[Signal, ...]:
+            return tuple(
+                wire._replace(
+                    pairs=tuple(Bit(*(moved.get(site, site) for site in pair)) for pair in wire.pairs)
+                )
+                for wire in wires
+            )
+
+        slots = tuple(
+            slot._replace(inputs=changed(slot.inputs), outputs=changed(slot.outputs)) for slot in self.slots
+        )
+        return self._replace(wires=changed(self.wires), slots=slots)
 
     def junctions(self, bodies: Bodies) -> list[WiredJunction]:
         return [WiredJunction(slot.dots(bodies), slot.inputs, slot.outputs) for slot in self.slots]

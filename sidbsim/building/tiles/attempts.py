@@ -18,7 +18,8 @@ from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
 from sidbsim.building.tiles.faults import likely_counterexamples
 from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
-from sidbsim.building.tiles.wires import Material, couplings_ev, shifted, wire_shape
+from sidbsim.building.tiles.tile_settings import tile_settings
+from sidbsim.building.tiles.wires import Material, TileSet, couplings_ev, shifted, wire_shape
 from sidbsim.building.verifier import Verifier
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
@@ -27,34 +28,34 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import MAX_COORDINATE, SI_100, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import uses_free_energy
+from sidbsim.model.tolerance import Tolerance
 
-MAX_DOTS = 850  # With its spare dots, a draft must fit native/building/layout_problem.h.
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
-PITCHES = range(5, 10)  # The possible distances between the centres of two tiles, in wire pitches.
-# Tiles move apart until the other tiles' wires lower no tile's potential by more than this. Together with
-# their bodies, that is about the most that a body is designed for.
-MOST_CROWDING_V = 0.011
-WINDOW_EV = 0.04  # A circuit has few states in this window, and they usually decide its temperature.
 
 
-def effective_material(parameters: Parameters) -> Material:
-    """Gives the material with the global potential folded into mu, since both act alike."""
-    return parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
+def tile_set_for(parameters: Parameters, ranking: str) -> TileSet:
+    """The global potential is folded into mu, since both act alike."""
+    material = parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
+    return TileSet(material, uses_free_energy(ranking))
 
 
-def skeleton_for(blueprint: Blueprint, material: Material, wider_by: int) -> Skeleton:
-    """Gives the smallest skeleton that is not crowded, widened by `wider_by` pitches as far as MAX_DOTS
-    allows.
+def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skeleton:
+    """Gives the smallest skeleton that is not crowded, widened by `wider_by` pitches as far as the limit on
+    the dots allows.
     """
-    skeletons = [lay_out(*blueprint, wire_shape(material), pitches) for pitches in PITCHES]
+    own = tile_settings(tile_set.at_equilibrium)
+    skeletons = [lay_out(*blueprint, wire_shape(tile_set), pitches) for pitches in own.pitches]
     counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
-    if counts[0] > MAX_DOTS:
+    if counts[0] > own.most_dots:
         raise TooLargeError(
-            f"The circuit would have about {counts[0]:,} dots; the limit is {MAX_DOTS}. Build it in parts."
+            f"The circuit would have about {counts[0]:,} dots; the limit is {own.most_dots:,}. Build it in parts."
         )
-    skeletons = [each for each, count in zip(skeletons, counts, strict=True) if count <= MAX_DOTS]
+    skeletons = [each for each, count in zip(skeletons, counts, strict=True) if count <= own.most_dots]
     roomy = (
-        number for number, each in enumerate(skeletons) if _crowding_v(each, material) <= MOST_CROWDING_V
+        number
+        for number, each in enumerate(skeletons)
+        if _crowding_v(each, tile_set.material) <= own.most_crowding_v
     )
     return skeletons[min(next(roomy, len(skeletons)) + wider_by, len(skeletons) - 1)]
 
@@ -72,14 +73,28 @@ class Attempt:
     """A skeleton with its bodies. A slot stays empty if there is no body for its kind."""
 
     def __init__(
-        self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, parameters: Parameters
+        self,
+        blueprint: Blueprint,
+        skeleton: Skeleton,
+        bodies: Bodies,
+        parameters: Parameters,
+        ranking: str,
+        tolerance: Tolerance | None,
     ) -> None:
+        shape = wire_shape(tile_set_for(parameters, ranking))
+        skeleton = skeleton.with_wire_ends(bodies, shape)
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
-        self._pitch = wire_shape(effective_material(parameters)).pitch
+        self._pitch = shape.pitch
         layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
         # The pins file tells a later `repair` what each wire should hold. A bare skeleton has no such values.
         named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
-        wires = tuple((wire.pairs[len(wire.pairs) // 2], wire.values) for wire in named)
+        # A wire whose ends have moved is no longer recognised as one, so each of its pairs is named.
+        are_regular = not any(body.ends for body in bodies.values())
+        wires = tuple(
+            (pair, wire.values)
+            for wire in named
+            for pair in ([wire.pairs[len(wire.pairs) // 2]] if are_regular else wire.pairs)
+        )
         network = blueprint.network
         naming = Naming(
             skeleton.input_pins,
@@ -88,7 +103,9 @@ class Attempt:
             input_names=network.input_names,
             output_names=network.output_names,
         )
-        self.gate: Gate = prepare_gate(layout, parameters, GateOptions(network.table, pins=naming))
+        self.gate: Gate = prepare_gate(
+            layout, parameters, GateOptions(network.table, pins=naming, ranking=ranking, tolerance=tolerance)
+        )
 
     def search_setup(self, least_temperature_k: float, seed: int) -> SearchSetup:
         gate, skeleton = self.gate, self._skeleton
@@ -99,7 +116,9 @@ class Attempt:
         problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
         return SearchSetup(
             settings=settings.for_new_circuit(len(gate.layout)),
-            verifier=Verifier(gate, table, least_temperature_k, WINDOW_EV),
+            verifier=Verifier(
+                gate, table, least_temperature_k, tile_settings(uses_free_energy(gate.ranking)).window_ev
+            ),
             problem=problem,
             designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
             seed=seed,

@@ -5,50 +5,38 @@ its truth table have equal energy, and tiles can be joined in any way.
 """
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim import native
-from sidbsim.building.junction_design import MOST_BODY_DOTS, JunctionJob
+from sidbsim.building import flaws
+from sidbsim.building.junction_design import MOST_BODY_DOTS, JunctionJob, Margins
 from sidbsim.building.settings import Effort
 from sidbsim.building.sites import NO_SITE, sites_within
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
-from sidbsim.building.tiles.tile_test_bench import SURROUNDINGS_V, TileBody, TileTestBench
-from sidbsim.building.tiles.wires import Material
+from sidbsim.building.tiles.tile_test_bench import TileBody, TileTestBench
+from sidbsim.building.tiles.wires import TileSet
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100, Site
 
-
-class _Stage(NamedTuple):
-    pull_weight: float
-    moves_share: float
-    heat_share: float
-
-
-# All these were found by trial. They decide how good a body is, and never what counts as working.
-CANVAS_PITCHES = 1.9  # The radius of the canvas, in wire pitches.
 CLEAR_OF_WIRES_NM, CLEAR_OF_PINS_NM = 0.7, 1.9
+AROUND_MOVABLE_DOTS_NM = 1.3
 RATED_PAIRS, KINK_DEPTHS = 2, (1, 2)
+USUAL_GAP_EV = 0.009  # A try that aims lower, as for a crossing, is cooler and pays less for a dot.
 CROWDED_V = -0.06  # With all dots negative, the potentials are lower by about this much.
-# An XOR can have only a small margin against losing an electron, and most kinds can have more. So each try
-# draws its margin at random.
-BODY_LOSS_MARGINS_EV, PORT_LOSS_MARGIN_EV = (0.015, 0.02, 0.03, 0.04), 0.07
-PRICE_EV, HEAT_EV = 0.0001, 0.0007
-# At first a body may pull on its wires, and lone dots then cancel that.
-STAGES = (_Stage(0.02, 0.5, 1), _Stage(0.1, 0.2, 0.7), _Stage(0.5, 0.15, 0.5), _Stage(3, 0.15, 0.5))
 INPUT_PULL_WEIGHT = 1e-4  # An input is fixed from outside, so a pull on it does not matter.
 
 
 class TileDesigner:
-    def __init__(self, kind: Kind, material: Material) -> None:
-        self.bench = bench = TileTestBench(kind, material)
+    def __init__(self, kind: Kind, tile_set: TileSet) -> None:
+        self.bench = bench = TileTestBench(kind, tile_set)
         self._sites = bench.port_dots + _canvas(bench)
-        background_v = bench.background_v(self._sites) + SURROUNDINGS_V[0]
-        wires = [number for number, port in enumerate(kind.ports) if port not in (kinds.INPUT, kinds.OUTPUT)]
+        fixed = bench.port_dots[bench.movable_dot_count :]
+        self._places = {site: place for place, site in enumerate(self._sites) if site not in fixed}
+        background_v = bench.background_v(self._sites) + bench.settings.usual_v
         self._job = JunctionJob(
-            material=material,
+            material=tile_set.material,
             places_am=SI_100.positions_am(self._sites),
             background_v=background_v,
             crowded_v=background_v + CROWDED_V,
@@ -58,40 +46,56 @@ class TileDesigner:
             is_right=bench.is_right,
             port_charges=bench.port_charges,
             rated_dot_count=int((bench.depths < RATED_PAIRS).sum()),
-            kinks=np.array(
-                [(bench.ports == port) & (bench.depths >= depth) for port in wires for depth in KINK_DEPTHS]
-            ),
-            loss_margins_ev=(0, 0),
+            movable_dot_count=bench.movable_dot_count,
+            flaws=_flaws(bench),
+            margins=Margins(0, 0),
+            at_equilibrium=tile_set.at_equilibrium,
         )
 
-    def design(self, seed: int, move_count: int, gap_ev: float, start: tuple[Site, ...] = ()) -> TileBody:
+    def design(self, seed: int, move_count: int, gap_ev: float, start: TileBody | None = None) -> TileBody:
         """Runs the stages, and gives the best body that any of them ends with.
 
         With a `start`, half of the tries skip the first stage.
         """
-        random, places = np.random.default_rng(seed), np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
-        known = [
-            self._sites.index(site) for site in start if site in self._sites[len(self.bench.port_dots) :]
-        ]
-        places[: len(known)] = known
-        whole_job = self._job._replace(
-            loss_margins_ev=(random.choice(BODY_LOSS_MARGINS_EV), PORT_LOSS_MARGIN_EV)
-        )
-        found = set()
-        for stage in STAGES[random.integers(2) if start else 0 :]:
+        settings, random = self.bench.settings, np.random.default_rng(seed)
+        places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
+        port_places = np.arange(self.bench.movable_dot_count, dtype=np.int32)
+        if start and all(site in self._places for site in start.ends):
+            known = [self._places[site] for site in start.dots if site in self._places]
+            places[: len(known)] = known
+            port_places[: len(start.ends)] = [self._places[site] for site in start.ends]
+        whole_job = self._job._replace(margins=settings.margins[random.integers(len(settings.margins))])
+        found, scale = set(), min(1, gap_ev / USUAL_GAP_EV)
+        for stage in settings.stages[random.integers(2) if start else 0 :]:
             job = whole_job._replace(pull_weights=stage.pull_weight * whole_job.pull_weights)
-            # Ignore kinks here, because the lone dots added later would change their energies.
-            if stage is STAGES[0]:
-                job = job._replace(kinks=job.kinks[:0])
-            effort = Effort(int(stage.moves_share * move_count), gap_ev, PRICE_EV, stage.heat_share * HEAT_EV)
-            native.core.design_junction(job, int(random.integers(1 << 63)), effort, places)
-            found.add(tuple(self._sites[place] for place in sorted(places[places != NO_SITE].tolist())))
-        return max(map(self.bench.measured, sorted(found)), key=lambda body: body.worth_ev)
+            if not stage.rates_flaws:
+                job = job._replace(flaws=flaws.Flaws(job.flaws.charges[:0], job.flaws.is_error[:0]))
+            moves, heat_ev = int(stage.moves_share * move_count), stage.heat_share * scale * settings.heat_ev
+            effort = Effort(moves, gap_ev, scale**2 * settings.price_ev, heat_ev)
+            native.core.design_junction(job, int(random.integers(1 << 63)), effort, places, port_places)
+            dots = tuple(self._sites[place] for place in sorted(places[places != NO_SITE].tolist()))
+            found.add((dots, tuple(self._sites[place] for place in port_places.tolist())))
+        bodies = (self.bench.measured(dots, ends) for dots, ends in sorted(found))
+        return max(bodies, key=lambda body: body.worth_ev(settings))
 
 
 @functools.lru_cache(maxsize=len(kinds.KINDS))
-def tile_designer(kind: Kind, material: Material) -> TileDesigner:
-    return TileDesigner(kind, material)
+def tile_designer(kind: Kind, tile_set: TileSet) -> TileDesigner:
+    return TileDesigner(kind, tile_set)
+
+
+def _flaws(bench: TileTestBench) -> flaws.Flaws:
+    ports = bench.kind.ports
+    wires = [number for number, port in enumerate(ports) if port not in (kinds.INPUT, kinds.OUTPUT)]
+    output = ports.index(kinds.OUTPUT) if kinds.OUTPUT in ports else None
+    listed = [flaw for port in wires for flaw in flaws.kinks(port, KINK_DEPTHS)]
+    if bench.at_equilibrium:
+        listed += [flaw for port in wires for flaw in flaws.charged_pairs(port, (0, *KINK_DEPTHS))]
+        listed += [] if output is None else flaws.charged_pairs(output, [0])
+    listed.sort(key=lambda flaw: flaw.depth)  # The inner flaws reject most bodies, so they are rated first.
+    return flaws.tabulated(
+        listed, bench.ports[::2].tolist(), bench.depths[::2].tolist(), bench.is_right, output
+    )
 
 
 def _canvas(bench: TileTestBench) -> list[Site]:
@@ -99,10 +103,13 @@ def _canvas(bench: TileTestBench) -> list[Site]:
 
     None lies above an input, below a perturber, or so near a pin that it would be read as part of it.
     """
-    sites = sites_within(SI_100, (0, 0, 0), CANVAS_PITCHES * abs(bench.shape.pitch_nm))
+    movable, fixed = bench.port_dots[: bench.movable_dot_count], bench.port_dots[bench.movable_dot_count :]
+    discs = [sites_within(SI_100, (0, 0, 0), bench.settings.canvas_pitches * abs(bench.shape.pitch_nm))]
+    discs += [sites_within(SI_100, site, AROUND_MOVABLE_DOTS_NM) for site in movable]
+    sites = np.unique(np.concatenate(discs), axis=0)
     places_am, is_clear = SI_100.places_am(sites), np.ones(len(sites), np.bool_)
     for dots, least_nm in (
-        (bench.port_dots, CLEAR_OF_WIRES_NM),
+        (fixed, CLEAR_OF_WIRES_NM),
         (bench.pin_dots + bench.perturbers, CLEAR_OF_PINS_NM),
     ):
         is_clear &= (physics.distances_nm(places_am, SI_100.positions_am(dots)) > least_nm).all(axis=1)
@@ -110,4 +117,4 @@ def _canvas(bench: TileTestBench) -> list[Site]:
         is_clear &= sites[:, 1] > bench.shape.first_pair.zero[1]
     if bench.kind == kinds.SINK:
         is_clear &= sites[:, 1] < bench.shape.perturber[1]
-    return [(n, m, l) for n, m, l in sites[is_clear].tolist()]
+    return [(n, m, l) for n, m, l in sites[is_clear].tolist() if (n, m, l) not in movable]

@@ -6,7 +6,7 @@ from sidbsim.building.logic.floor_plans import FloorPlan, place
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.rewriting import rewritten
 from sidbsim.building.logic.sources import LogicSource
-from sidbsim.building.tiles.polarities import Polarities, choose_polarities
+from sidbsim.building.tiles.polarities import KindCosts, Polarities, choose_polarities
 from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.running.resources import Resources
 
@@ -32,13 +32,15 @@ class Blueprint(NamedTuple):
         return len(self.plan.links) + LINKS_PER_WEAKNESS * self.polarities.cost
 
 
-def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint, list[str]]:
+def make_blueprint(
+    source: LogicSource, costs: KindCosts, resources: Resources
+) -> tuple[Blueprint, list[str]]:
     """Gives the blueprint and any warnings. Raises TimeIsUpError."""
     warnings = [*source.warnings, *source.tile_warnings]
     if (
         source.plan
         and len(source.plan.inner_tiles()) <= MAX_TILES
-        and (given := _blueprint(source.network, source.plan))
+        and (given := _blueprint(source.network, source.plan, costs))
     ):
         return given, warnings
     if source.plan:
@@ -53,8 +55,10 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
     smallest = [network for network in networks if len(network.gates) <= count + 1]
     found: list[Blueprint] = []
     if count <= EXACTLY_PLACED_GATES:
-        found = _exactly_placed(smallest[: PLACED_NETWORKS if count <= COMPARED_GATES else 1], resources)
-    found = found or _quickly_placed(networks, smallest, resources)
+        found = _exactly_placed(
+            smallest[: PLACED_NETWORKS if count <= COMPARED_GATES else 1], costs, resources
+        )
+    found = found or _quickly_placed(networks, smallest, costs, resources)
     if not found:
         raise TooLargeError(
             f"fiction has found no way to place the {count} gates of this function. Build it in parts."
@@ -62,7 +66,7 @@ def make_blueprint(source: LogicSource, resources: Resources) -> tuple[Blueprint
     return min(found, key=lambda blueprint: blueprint.burden), warnings
 
 
-def _exactly_placed(networks: list[Network], resources: Resources) -> list[Blueprint]:
+def _exactly_placed(networks: list[Network], costs: KindCosts, resources: Resources) -> list[Blueprint]:
     """Stops at the first network on which the exact placer times out, because the later ones are larger."""
     found: list[Blueprint] = []
     for network in networks:
@@ -71,12 +75,12 @@ def _exactly_placed(networks: list[Network], resources: Resources) -> list[Bluep
         except TimeIsUpError:
             if resources.has_passed(resources.deadline_s()):
                 raise
-            if not found and (blueprint := _placed(network, "place_with_any_crossings", resources)):
+            if not found and (blueprint := _placed(network, "place_with_any_crossings", costs, resources)):
                 found.append(blueprint)
             break
         if not plan:
             break
-        if blueprint := _blueprint(network, plan):
+        if blueprint := _blueprint(network, plan, costs):
             found.append(blueprint)
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
@@ -84,29 +88,29 @@ def _exactly_placed(networks: list[Network], resources: Resources) -> list[Bluep
 
 
 def _quickly_placed(
-    networks: list[Network], smallest: list[Network], resources: Resources
+    networks: list[Network], smallest: list[Network], costs: KindCosts, resources: Resources
 ) -> list[Blueprint]:
     """The quick placer fails on some networks by chance. So the others are tried until one is placed."""
     found: list[Blueprint] = []
     for number, network in enumerate(networks[:MOST_TRIED_NETWORKS]):
         if found and number >= min(len(smallest), PLACED_NETWORKS):
             break
-        if blueprint := _placed(network, "place_quickly", resources):
+        if blueprint := _placed(network, "place_quickly", costs, resources):
             found.append(blueprint)
             if len(blueprint.plan.links) <= FEW_LINKS:
                 break
     return found
 
 
-def _placed(network: Network, placer: str, resources: Resources) -> Blueprint | None:
+def _placed(network: Network, placer: str, costs: KindCosts, resources: Resources) -> Blueprint | None:
     plan = place(network, placer, resources)
-    return plan and _blueprint(network, plan)
+    return plan and _blueprint(network, plan, costs)
 
 
-def _blueprint(network: Network, plan: FloorPlan) -> Blueprint | None:
+def _blueprint(network: Network, plan: FloorPlan, costs: KindCosts) -> Blueprint | None:
     """An output that must be inverted needs some tile on its way that can do so."""
-    if polarities := choose_polarities(network, plan):
+    if polarities := choose_polarities(network, plan, costs):
         return Blueprint(network, plan, polarities)
     longer = plan.with_longer_outputs()
-    polarities = choose_polarities(network, longer)
+    polarities = choose_polarities(network, longer, costs)
     return polarities and Blueprint(network, longer, polarities)

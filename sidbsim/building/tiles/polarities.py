@@ -7,11 +7,14 @@ from typing import NamedTuple
 from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.kinds import OrientedKind
+from sidbsim.building.tiles.kinds import Kind, OrientedKind
 from sidbsim.building.tiles.stock import stock
+from sidbsim.building.tiles.tile_settings import tile_settings
 
 MOST_CHOICES = 256  # Only this many partial choices are carried from one tile to the next.
 _WEAKNESS_EV = 0.003  # A tile's cost grows by a factor of e when its body's worth falls by this much.
+
+KindCosts = dict[Kind, float]
 
 
 class Polarities(NamedTuple):
@@ -31,7 +34,7 @@ def links_of(plan: FloorPlan, tile: Tile) -> dict[str, Link]:
     return {port: link for port, link in around.items() if link in plan.links}
 
 
-def choose_polarities(network: Network, plan: FloorPlan) -> Polarities | None:
+def choose_polarities(network: Network, plan: FloorPlan, costs: KindCosts) -> Polarities | None:
     """Goes through the tiles row by row, and keeps the cheapest choice for each state of the open links."""
     wanted = dict(zip(plan.outputs, network.outputs, strict=True))
     ways = {
@@ -53,15 +56,21 @@ def choose_polarities(network: Network, plan: FloorPlan) -> Polarities | None:
             rows = set(
                 map("".join, zip(*(network.bits(signals[link]) for link in links.values()), strict=True))
             )
-            if not (oriented := min(kinds.matching_kinds(list(links), rows), key=_cost, default=None)):
+            if not (
+                oriented := min(
+                    kinds.matching_kinds(list(links), rows), key=lambda each: costs[each.kind], default=None
+                )
+            ):
                 continue
-            state, cost = tuple(signals[link] for link in open_links), choice.cost + _cost(oriented)
+            state, cost = tuple(signals[link] for link in open_links), choice.cost + costs[oriented.kind]
             if state not in cheapest or cost < cheapest[state].cost:
                 cheapest[state] = Polarities(cost, signals, choice.oriented_kinds | {tile: oriented})
         choices = sorted(cheapest.values(), key=lambda choice: choice.cost)[:MOST_CHOICES]
     return choices[0] if choices else None
 
 
-def _cost(oriented: OrientedKind) -> float:
+def kind_costs(at_equilibrium: bool) -> KindCosts:
     """Uses the stock's bodies, on the assumption that a kind is equally hard on every surface."""
-    return 0 if oriented.kind == kinds.WIRE else math.exp(-stock()[oriented.kind].worth_ev / _WEAKNESS_EV)
+    settings, bodies = tile_settings(at_equilibrium), stock(at_equilibrium)
+    costs = {kind: math.exp(-body.worth_ev(settings) / _WEAKNESS_EV) for kind, body in bodies.items()}
+    return costs | {kinds.WIRE: 0}

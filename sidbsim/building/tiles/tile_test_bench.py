@@ -9,27 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim.building.junction_design import port_charges
+from sidbsim.building.flaws import port_charges
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
-from sidbsim.building.tiles.wires import Material, WireShape, couplings_ev, wire_shape
+from sidbsim.building.tiles.tile_settings import TileSettings, tile_settings
+from sidbsim.building.tiles.wires import TileSet, WireShape, couplings_ev, wire_shape
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Floats
+from sidbsim.model.result import ranked_energies
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
 # A wire's first pairs are simulated. The next are fixed at the wire's value, and the last at their mean
 # charge.
 SIMULATED_PAIRS, SWITCHING_PAIRS, COUNTED_PAIRS = 3, 8, 24
-# The potential that the other tiles of a circuit add: the typical value, and then the usual extremes.
-SURROUNDINGS_V = (-0.007, 0.0, -0.014)
-LOSS_TESTS_V = (-0.02, -0.026, -0.033, -0.042)
-# These were found by trial. In a circuit the pulls of many tiles add up, and a wider gap is then of no use.
-AMPLE_GAP_EV, PULL_BURDEN, LOSS_WORTH, DOT_BURDEN_EV = 0.014, 0.5, 0.08, 0.0002
+PULL_BURDEN, DOT_BURDEN_EV = 0.5, 0.0002  # These were found by trial.
 _HOPELESS_EV = -0.01
 
 
@@ -41,19 +39,23 @@ class TileBody(NamedTuple):
     pull_ev: float  # The total bias that it still puts on its wires, which the search can cancel.
     # With that bias cancelled, each wrong row lies this far above the right rows, in all surroundings.
     gap_ev: float
-    loss_ev: float  # No row loses an electron if all potentials fall by this much.
+    loss_ev: float  # By the energy, no row loses an electron if all potentials fall by this much.
+    # These sites replace the wires' first pairs: each port's innermost pair, and then each port's second.
+    ends: tuple[Site, ...] = ()
 
-    @property
-    def worth_ev(self) -> float:
+    def worth_ev(self, settings: TileSettings) -> float:
         burden_ev = PULL_BURDEN * self.pull_ev + DOT_BURDEN_EV * len(self.dots)
-        return min(self.gap_ev, AMPLE_GAP_EV) - burden_ev + LOSS_WORTH * (self.loss_ev + LOSS_TESTS_V[-1])
+        lack_ev = -settings.loss_tests_v[-1] - self.loss_ev
+        return min(self.gap_ev, settings.ample_gap_ev) - burden_ev - settings.loss_worth * lack_ev
 
 
 class TileTestBench:
     """A row gives each port a value, with the first port as its lowest bit."""
 
-    def __init__(self, kind: Kind, material: Material) -> None:
-        self.kind, self.material, self.shape = kind, material, wire_shape(material)
+    def __init__(self, kind: Kind, tile_set: TileSet) -> None:
+        self.kind, self.shape = kind, wire_shape(tile_set)
+        self.material, self.at_equilibrium = tile_set
+        self.settings = tile_settings(tile_set.at_equilibrium)
         arms = [_arm(self.shape, port) for port in kind.ports]
         # The inner pairs come first. An input pair never has both dots, so it counts as an outer pair.
         pairs = sorted(
@@ -66,6 +68,8 @@ class TileTestBench:
         self.ports = np.repeat([port for _, port, _ in pairs], 2)
         self.port_charges = port_charges(self.ports[::2].tolist())
         self.is_right = np.isin(np.arange(1 << len(arms)), [int(row[::-1], 2) for row in kind.rows])
+        has_pin = kind in (kinds.SOURCE, kinds.SINK)
+        self.movable_dot_count = 0 if has_pin else 2 * self.settings.movable_pairs * len(arms)
         self.perturbers = [self.shape.perturber] if kind == kinds.SINK else []
         self.pin_dots = [site for arm in arms if len(arm) == 1 for site in arm[0]]
         self._far_dots = [site for arm in arms for pair in arm[SWITCHING_PAIRS:] for site in pair]
@@ -75,28 +79,34 @@ class TileTestBench:
         far_v = couplings_ev(sites, self._far_dots, self.material).sum(axis=1) / 2
         return np.asarray(-far_v - couplings_ev(sites, self.perturbers, self.material).sum(axis=1))
 
-    def measured(self, dots: tuple[Site, ...]) -> TileBody:
-        usual_ev = self.rows_ev(dots, SURROUNDINGS_V[0])
+    def measured(self, dots: tuple[Site, ...], ends: tuple[Site, ...] = ()) -> TileBody:
+        by_free_energy, right_row = self.at_equilibrium, int(self.is_right.argmax())
+        settings, usual_v = self.settings, self.settings.usual_v
+        usual_ev = self.rows_ev(dots, ends, usual_v, by_free_energy)
         pull_ev, tilts_ev = self._levelling(usual_ev)
 
         def gap_ev(rows_ev: Floats) -> float:
             tilted_ev = rows_ev - tilts_ev
             return float(tilted_ev[~self.is_right].min() - tilted_ev[self.is_right].max())
 
-        electron_count = self._simulated(dots, int(self.is_right.argmax()), SURROUNDINGS_V[0])[1]
-        body = TileBody(dots, electron_count, pull_ev, gap_ev(usual_ev), 0)
-        if body.worth_ev < _HOPELESS_EV:
+        electron_count = self._simulated(dots, ends, right_row, usual_v, by_free_energy)[1]
+        body = TileBody(dots, electron_count, pull_ev, gap_ev(usual_ev), 0, ends)
+        if body.worth_ev(settings) < _HOPELESS_EV:
             return body
-        gaps_ev = [body.gap_ev, *(gap_ev(self.rows_ev(dots, each_v)) for each_v in SURROUNDINGS_V[1:])]
-        safe_v, lost_below_ev = min(SURROUNDINGS_V), usual_ev.min() + self.material[2] / 2
-        for test_v in LOSS_TESTS_V:
-            if self.rows_ev(dots, test_v).min() < lost_below_ev:
+        gaps_ev = [gap_ev(self.rows_ev(dots, ends, each_v, by_free_energy)) for each_v in settings.extremes_v]
+        by_energy_ev = self.rows_ev(dots, ends, usual_v, by_free_energy=False) if by_free_energy else usual_ev
+        safe_v, lost_below_ev = usual_v, by_energy_ev.min() + self.material[2] / 2
+        for test_v in settings.loss_tests_v:
+            if self.rows_ev(dots, ends, test_v, by_free_energy=False).min() < lost_below_ev:
                 break
             safe_v = test_v
-        return body._replace(gap_ev=min(gaps_ev), loss_ev=-safe_v)
+        return body._replace(gap_ev=min(body.gap_ev, gap_ev(by_energy_ev), *gaps_ev), loss_ev=-safe_v)
 
-    def rows_ev(self, dots: tuple[Site, ...], surroundings_v: float) -> Floats:
-        return np.array([self._simulated(dots, row, surroundings_v)[0] for row in range(len(self.is_right))])
+    def rows_ev(
+        self, dots: tuple[Site, ...], ends: tuple[Site, ...], surroundings_v: float, by_free_energy: bool
+    ) -> Floats:
+        rows = range(len(self.is_right))
+        return np.array([self._simulated(dots, ends, row, surroundings_v, by_free_energy)[0] for row in rows])
 
     def _levelling(self, rows_ev: Floats) -> tuple[float, Floats]:
         """Finds the least pulls that give the right rows equal energy.
@@ -112,19 +122,35 @@ class TileTestBench:
         pulls_ev = np.linalg.lstsq(*centred, rcond=1e-9)[0]
         return float(abs(pulls_ev).sum()), levers @ pulls_ev
 
-    def _simulated(self, dots: tuple[Site, ...], row: int, surroundings_v: float) -> tuple[float, int]:
+    def _simulated(
+        self,
+        dots: tuple[Site, ...],
+        ends: tuple[Site, ...],
+        row: int,
+        surroundings_v: float,
+        by_free_energy: bool,
+    ) -> tuple[float, int]:
         """Gives the lowest energy, including that of the fixed electrons, and the number of the body's
         electrons.
         """
-        free = [self.port_dots[dot] for dot in np.flatnonzero(~self._is_held)] + list(dots)
-        held = [self.port_dots[dot] for dot in np.flatnonzero(self._is_held & (self.port_charges[row] < 0))]
+        port_dots = [*ends, *self.port_dots[len(ends) :]]
+        free = [port_dots[dot] for dot in np.flatnonzero(~self._is_held)] + list(dots)
+        held = [port_dots[dot] for dot in np.flatnonzero(self._is_held & (self.port_charges[row] < 0))]
         fixed_v = self.background_v(free) - couplings_ev(free, held, self.material).sum(axis=1)
         layout, (eps_r, lambda_tf, mu) = Layout(free, local_potentials=fixed_v), self.material
         parameters = Parameters(mu=mu - surroundings_v, eps_r=eps_r, lambda_tf=lambda_tf, base=2)
-        result = find_states(layout, parameters, SearchOptions(ground=True), Resources(1))
+        result = find_states(
+            layout, parameters, SearchOptions(ground=True, free_energy=by_free_energy), Resources(1)
+        )
         held_ev = couplings_ev(held, held, self.material).sum() / 2 - self.background_v(held).sum()
         charges = result.charges[0, [layout.dots.index(site) for site in dots]]
-        return float(result.energies[0] + held_ev), -int(charges.sum())
+        return float(ranked_energies(result)[0] + held_ev), -int(charges.sum())
+
+
+def wire_ends(kind: Kind, shape: WireShape, dot_count: int) -> list[Site]:
+    """Gives the sites that a body's `ends` replace."""
+    arms = [_arm(shape, port) for port in kind.ports]
+    return [site for pairs in zip(*arms, strict=False) for pair in pairs for site in pair][:dot_count]
 
 
 def _arm(shape: WireShape, port: str) -> list[Bit]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from sidbsim.building.sites import sites_within
 from sidbsim.gates.pins.wires import Bit
+from sidbsim.gates.straight_wires import COUNTED_PAIRS, wire_figures
 from sidbsim.model import physics
 from sidbsim.model.lattice import AM_PER_NM, SI_100, Site
 from sidbsim.model.layout import PAIR_NM
@@ -22,13 +23,21 @@ from sidbsim.model.physics import Floats
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
 # The perturber's range of distances from the output pair. It is too far away to be read as part of a pair.
 _PERTURBER_NM = (1.55, 2.6)
-_COUNTED_PAIRS = 12  # This many pairs on each side count towards a pair's potential.
 # A wire has three figures: the cost of a kink, and the margins against gaining and losing an electron. Each
 # is divided by its value here, which is what the default surface allows. The smallest ratio is the wire's
 # quality.
 _KINK_EV, _GAIN_EV, _LOSS_EV = 0.03, 0.045, 0.06
+# At equilibrium the second figure is the free energy of a kink that has gained an electron.
+_EQUILIBRIUM_FIGURES_EV = 0.024, 0.045, 0.045
 
 Material = tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
+
+
+class TileSet(NamedTuple):
+    """What a circuit's wires and bodies are made for."""
+
+    material: Material
+    at_equilibrium: bool  # If set, they work by the free energy as well as by the energy.
 
 
 class WireShape(NamedTuple):
@@ -66,17 +75,17 @@ def couplings_ev(first: Sequence[Site], second: Sequence[Site], material: Materi
 
 
 @functools.cache
-def wire_shape(material: Material) -> WireShape:
-    return max(_ended_wires(_best_wire(material)), key=lambda shape: _end_quality(shape, material))
+def wire_shape(tile_set: TileSet) -> WireShape:
+    return max(_ended_wires(_best_wire(tile_set)), key=lambda shape: _end_quality(shape, tile_set))
 
 
-def holds_a_bit(material: Material) -> bool:
-    return _quality(_best_wire(material), material) > 0
+def holds_a_bit(tile_set: TileSet) -> bool:
+    return _quality(_best_wire(tile_set), tile_set) > 0
 
 
 @functools.cache
-def _best_wire(material: Material) -> WireShape:
-    return max(_straight_wires(), key=lambda shape: _quality(shape, material))
+def _best_wire(tile_set: TileSet) -> WireShape:
+    return max(_straight_wires(), key=lambda shape: _quality(shape, tile_set))
 
 
 def _offset_nm(start: Site, end: Site) -> complex:
@@ -105,15 +114,12 @@ def _straight_wires() -> Iterator[WireShape]:
             yield WireShape((columns, rows), pair, pair, pair.one)
 
 
-def _quality(shape: WireShape, material: Material) -> float:
-    above, below = (shape.dots(range(*ends), 1) for ends in ((-_COUNTED_PAIRS, 0), (0, _COUNTED_PAIRS)))
-    between_ev = couplings_ev(above, below, material)
-    kink_ev = (between_ev[1::2, ::2] + between_ev[::2, 1::2] - 2 * between_ev[::2, ::2]).sum() / 2
-    level_v = -material[2]
-    gain_ev = couplings_ev([shape.first_pair.one], (above + below)[::2], material).sum() - level_v
-    # When an electron is lost, the electrons on both sides move towards the hole.
-    loss_ev = level_v - couplings_ev(shape.first_pair, above[1::2] + below[2::2], material).sum(axis=1).min()
-    return float(min(kink_ev / _KINK_EV, gain_ev / _GAIN_EV, loss_ev / _LOSS_EV))
+def _quality(shape: WireShape, tile_set: TileSet) -> float:
+    pair_am, pitch_am = SI_100.positions_am(shape.first_pair), SI_100.positions_am([(*shape.pitch, 0)])
+    kink_ev, neutral_ev, refill_ev, gained_ev = wire_figures(pair_am, pitch_am, tile_set.material)
+    if tile_set.at_equilibrium:
+        return float((np.array([kink_ev, gained_ev, refill_ev]) / _EQUILIBRIUM_FIGURES_EV).min())
+    return min(kink_ev / _KINK_EV, neutral_ev / _GAIN_EV, refill_ev / _LOSS_EV)
 
 
 def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
@@ -124,16 +130,17 @@ def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
                 yield shape._replace(output_pair=Bit(zero, one), perturber=perturber)
 
 
-def _end_quality(shape: WireShape, material: Material) -> float:
+def _end_quality(shape: WireShape, tile_set: TileSet) -> float:
     """Rates an output. Its neutral dot must stay neutral, and its perturber should favour neither value."""
-    wire = [*shape.dots(range(-_COUNTED_PAIRS, -1), 1), *shape.output_pair]
-    energies_ev, margins_ev = [], []
+    wire = [*shape.dots(range(-COUNTED_PAIRS, -1), 1), *shape.output_pair]
+    material, energies_ev, margins_ev = tile_set.material, [], []
     for value in (0, 1):
         electrons = [*wire[value::2], shape.perturber]
-        beyond = shape.dots(range(-2 * _COUNTED_PAIRS, -_COUNTED_PAIRS), 1)
+        beyond = shape.dots(range(-2 * COUNTED_PAIRS, -COUNTED_PAIRS), 1)
         own_ev = couplings_ev(electrons, electrons, material).sum()
         energies_ev.append((own_ev + couplings_ev(electrons, beyond, material).sum()) / 2)
         margins_ev.append(
             couplings_ev([shape.output_pair[1 - value]], electrons, material).sum() + material[2]
         )
-    return float(min(*margins_ev, _GAIN_EV / 3) - abs(energies_ev[1] - energies_ev[0]))
+    ample_ev = _GAIN_EV if tile_set.at_equilibrium else _GAIN_EV / 3
+    return float(min(*margins_ev, ample_ev) - abs(energies_ev[1] - energies_ev[0]))

@@ -1,21 +1,25 @@
 """The flags and the help of `sidbsim check`."""
 
+from dataclasses import replace
+
 import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.cli import options
-from sidbsim.cli.gate_options import gate_options
+from sidbsim.cli.gate_options import gate_options_with_tolerance
 from sidbsim.commands.check.table import CheckView
 from sidbsim.commands.check.task import CheckTask
 from sidbsim.engines import EXACT_ENGINES
 from sidbsim.engines.options import SearchOptions
+from sidbsim.errors import UsageError
 from sidbsim.gates.gate import GATE_BASE, GateOptions
+from sidbsim.model.rankings import FREE_ENERGY
 from sidbsim.running.resources import Resources
 
 
 @click.command(short_help="Tell what a gate computes, and up to what temperature.")
-@gate_options
+@gate_options_with_tolerance
 @options.sweep(base=GATE_BASE)
 @options.inputs()
 @options.group(
@@ -27,7 +31,7 @@ from sidbsim.running.resources import Resources
         help="Whether to compute the critical temperature. Skipping it is quicker.",
     ),
     click.option("--engine", type=click.Choice(("auto", *EXACT_ENGINES), case_sensitive=False)),
-    options.free_energy,
+    options.switch("--free-energy", "The same as --ranking free-energy."),
     options.timeout("Stop each gate after S seconds."),
     options.force,
 )
@@ -54,6 +58,10 @@ def check(
     \b
     Examples:
       sidbsim check samples/or.sqd --expect or
+      sidbsim check samples/or.sqd --ranking both --tolerance mu=0.01,eps_r=0.1
       sidbsim check samples/and.sqd --mu -0.32,-0.31 -o and.csv
     """
-    return drive(CheckTask(gate, search), inputs, output, resources, CheckView(search.free_energy))
+    if search.free_energy and gate.ranking not in (None, FREE_ENERGY):
+        raise UsageError(f"--free-energy contradicts --ranking {gate.ranking}. Give only one of them.")
+    gate = replace(gate, ranking=FREE_ENERGY) if search.free_energy else gate
+    return drive(CheckTask(gate, search), inputs, output, resources, CheckView(gate))

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from sidbsim.commands.check.working_region import HEIGHT_INCHES, draw_working_region
 from sidbsim.formats.writers import Details
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport
@@ -9,7 +10,7 @@ from sidbsim.gates.truth_tables import Table, describe_table
 from sidbsim.model.result import FREE_ENERGY_NOTE
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
-from sidbsim.plots.gates import draw_patterns, figure_of, panel_grid
+from sidbsim.plots.gates import Footer, draw_patterns, figure_of, panel_grid
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import gate_marks, pattern_groups, pin_marks
 from sidbsim.plots.summaries import summarise_check
@@ -51,7 +52,11 @@ def _candidates_scene(found: Candidates) -> Scene:
 
 
 def draw(report: GateReport | Candidates, _: Details) -> "Figure":
-    return _draw_candidates(report) if isinstance(report, Candidates) else draw_patterns(report)
+    if isinstance(report, Candidates):
+        return _draw_candidates(report)
+    if not report.tolerance:
+        return draw_patterns(report)
+    return draw_patterns(report, Footer(HEIGHT_INCHES, lambda part: draw_working_region(part, report)))
 
 
 def scene(report: GateReport | Candidates, _: Details) -> Scene:

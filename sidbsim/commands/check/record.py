@@ -9,6 +9,7 @@ from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import Declaration, Record, encode, to_record
 from sidbsim.formats.records.fields import Bounds, ChargeString, RankedBy, ranked_by, rounded_times
 from sidbsim.formats.records.gate_records import VerdictRecord, bounds_or_exact, csv_row, gate_record
+from sidbsim.formats.records.lab_figures import lab_columns
 from sidbsim.formats.records.reading import build
 from sidbsim.formats.records.result_record import parse_charges
 from sidbsim.formats.records.stored_gates import is_whole, stored_gate
@@ -20,6 +21,7 @@ from sidbsim.gates.pattern_report import FAILURES, Loss, PatternReport
 from sidbsim.gates.patterns import Pattern
 from sidbsim.model import physics
 from sidbsim.model.annotations import Bits, Stored, one_of
+from sidbsim.model.rankings import ENERGY, FREE_ENERGY
 from sidbsim.model.result import Result
 
 _COLUMNS = (
@@ -75,8 +77,9 @@ class CheckRecord(VerdictRecord):
 
 
 @functools.cache
-def columns(by_free_energy: bool) -> tuple[str, ...]:
-    return csv_table.with_columns(_COLUMNS, ["ranked_by"] if by_free_energy else [])
+def columns(ranking: str, has_tolerance: bool) -> tuple[str, ...]:
+    ranked_by = ["ranked_by"] if ranking == FREE_ENERGY else []
+    return csv_table.with_columns(_COLUMNS, [*ranked_by, *lab_columns(ranking, has_tolerance)])
 
 
 def record_of(report: GateReport, with_layout: bool = False, fingerprint: str | None = None) -> Record:
@@ -104,15 +107,20 @@ def render(report: GateReport, form: Form, fingerprint: str | None) -> bytes:
     record = record_of(report, form.format != "csv", fingerprint)
     if form.format != "csv":
         return encode(record)
-    return csv_table.encode_rows(columns(report.free_energy), [csv_row(record)], header=form.own_file)
+    own_columns = form.columns or columns(report.ranking, bool(report.tolerance))
+    return csv_table.encode_rows(own_columns, [csv_row(record)], header=form.own_file)
 
 
 def _csv_rows(record: Record, _: Details) -> CsvRows:
-    return CsvRows(columns("ranked_by" in record), [csv_row(record)])
+    ranking = FREE_ENERGY if "ranked_by" in record else record.get("ranking", ENERGY)
+    return CsvRows(columns(ranking, "tolerance" in record), [csv_row(record)])
 
 
 def restore(stored: CheckRecord, name: str) -> GateReport:
     gate = stored_gate(stored, name, agrees=lambda own: _has_these_states(own, stored.patterns))
+    gate = (
+        replace(gate, ranking=FREE_ENERGY) if stored.ranked_by else gate
+    )  # Release 0.3.0 has only that key.
     patterns = []
     for pattern, own in zip(gate.input_patterns(), stored.patterns, strict=True):
         if (own.expected is None) != (gate.expected is None):

@@ -17,6 +17,7 @@ from sidbsim.gates.check import GateReport
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.pins.readings import UnclearPinsError
+from sidbsim.model.rankings import ENERGY
 from sidbsim.running.resources import Resources
 
 
@@ -33,17 +34,15 @@ class CheckTask(Task[GateReport | Candidates]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return columns(self.options.free_energy)
+        return columns(self.gate.ranking or ENERGY, bool(self.gate.tolerance))
 
     def answer(self, job: Job, resources: Resources) -> GateReport | Candidates:
         try:
             gate = load_gate(job, self.gate)
         except UnclearPinsError as error:
             limited = resources.for_step(resources.deadline_s(self.timeout))
-            return try_candidates(
-                job.layout(), parameters_as_gate(job), self.gate, error, self.options.free_energy, limited
-            )
-        return check_with_hints(gate, self.options, resources)
+            return try_candidates(job.layout(), parameters_as_gate(job), self.gate, error, limited)
+        return check_with_hints(gate, self.options, resources, tries_equilibrium=job.is_alone)
 
     def render(self, report: GateReport | Candidates, form: Form, fingerprint: str | None) -> bytes:
         if isinstance(report, Candidates):

@@ -9,14 +9,17 @@ from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
 from sidbsim.formats.records.declaration import to_record
+from sidbsim.formats.records.fields import Ranking
 from sidbsim.formats.records.reading import from_record
 from sidbsim.formats.records.seals import ALIKE_DIGITS
 from sidbsim.gates.formulas import Formulas
 from sidbsim.model.annotations import Count
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
 
 
 class _Record(StartsRecord):
+    ranking: Ranking = ENERGY  # A checkpoint of release 0.3.0 goes on by the energy.
     attempt: Count
     bodies: dict[str, Any] | None
     best: Repair | None
@@ -29,11 +32,14 @@ def identify(logic: Formulas | bytes, parameters: Parameters, options: CircuitOp
     def old() -> str:
         from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_repr
 
+        if options.tolerance or options.ranking not in (None, ENERGY):
+            return ""
         return old_digest(
             1, logic if isinstance(logic, bytes) else old_repr(logic).encode(), parameters, *wishes
         )
 
-    search = Fingerprint(digest(circuit=logic, parameters=parameters, options=wishes), old)
+    claims = options.ranking, options.tolerance
+    search = Fingerprint(digest(circuit=logic, parameters=parameters, options=wishes, claims=claims), old)
     # Jobs that differ only in --improve share the first digits, which shows that they are related.
     result = search.value[:ALIKE_DIGITS] + digest(improve=float(options.improve))
     return Identity(search, search._replace(value=result))
@@ -44,7 +50,7 @@ class CircuitCheckpoint(CheckpointFile):
         with self.restoring(read_record, "circuit", "function") as record:
             if record:
                 stored = from_record(_Record, record)
-                findings.attempt = stored.attempt
+                findings.ranking, findings.attempt = stored.ranking, stored.attempt
                 findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
                 for status in stored.starts:
                     findings.results.add(status)

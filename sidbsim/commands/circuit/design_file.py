@@ -16,8 +16,10 @@ def design_file(report: CircuitReport, fingerprint: str | None) -> bytes:
     sim_params.update(document, report.parameters)
     what = "Circuit" if report.built else "Skeleton"
     text = f"{what} of {', '.join(report.input_names)}: {'; '.join(report.logic)} at {report.parameters}."
+    if report.energy_only:
+        text += " It works only by the energy, and may fail at equilibrium."
     if not report.complete:
-        text += " The search for a warmer one was incomplete."
+        text += " The search for a better one was incomplete."
     design_note.write(document.root, xml_safe(text), report.layout._designed_for, fingerprint, 1)
     return document_bytes(document)
 

@@ -6,7 +6,7 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.building.circuit import CircuitOptions
 from sidbsim.building.logic.sources import circuit_formulas
-from sidbsim.cli import options
+from sidbsim.cli import options, ranking_options
 from sidbsim.commands.circuit.table import CircuitView
 from sidbsim.commands.circuit.task import CircuitTask
 from sidbsim.errors import InputError, TooLargeError, UsageError
@@ -22,6 +22,8 @@ from sidbsim.running.resources import Resources
 @options.group(
     "search",
     CircuitOptions,
+    ranking_options.ranking("both, or energy if no such circuit is found"),
+    ranking_options.tolerance,
     options.min_temperature(CircuitOptions.min_temperature),
     click.option(
         "--improve",

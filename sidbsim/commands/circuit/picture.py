@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.writers import Details
 from sidbsim.model.layout import Layout
 from sidbsim.plots import titles
@@ -44,7 +45,10 @@ def draw(report: CircuitReport, _: Details) -> "Figure":
 
 def _circuit_title(report: CircuitReport) -> list[str]:
     if report.built and (bounds_k := report.critical_temperature_bounds_k):
-        outcome = f"{len(report.layout or ())} dots; {titles.works_up_to(bounds_k)}"
+        works = titles.works_up_to(bounds_k, report.equilibrium_temperature_bounds_k, report.ranking)
+        outcome = (
+            f"{len(report.layout or ())} dots; {works} {describe_claim(report.ranking, report.tolerance)}"
+        )
     elif report.layout:
         outcome = "A skeleton, with empty canvases"
     else:

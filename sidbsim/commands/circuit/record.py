@@ -11,12 +11,14 @@ from sidbsim.formats.records.declaration import Declaration, Record, ReportDecla
 from sidbsim.formats.records.fields import (
     Bounds,
     Complete,
+    Ranking,
     StoredFingerprint,
     Timing,
     TruthTable,
     rounded_times,
 )
 from sidbsim.formats.records.gate_records import pins_of, remarks
+from sidbsim.formats.records.lab_figures import LabFiguresRecord, lab_cells, lab_columns
 from sidbsim.formats.records.pins import PinsRecord
 from sidbsim.formats.records.reading import build
 from sidbsim.formats.records.stored_gates import gate_without_dots, with_layout
@@ -28,6 +30,8 @@ from sidbsim.model.annotations import Count, Stored
 from sidbsim.model.lattice import SI_100, Site
 from sidbsim.model.layout import ENCODINGS, Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import BOTH, ENERGY
+from sidbsim.model.tolerance import Tolerance
 
 COLUMNS = (
     "file",
@@ -47,6 +51,8 @@ COLUMNS = (
     "seed",
     "simulate_s",
     "warnings",
+    "energy_only",
+    *lab_columns(BOTH, has_tolerance=True),
     "fingerprint",
 )
 
@@ -58,7 +64,7 @@ class DraftRecord(Declaration):
     pins: PinsRecord
 
 
-class CircuitRecord(ReportDeclaration):
+class CircuitRecord(LabFiguresRecord, ReportDeclaration):
     """sidbsim circuit."""
 
     KIND = "circuit"
@@ -73,6 +79,13 @@ class CircuitRecord(ReportDeclaration):
     dots: Annotated[tuple[Site, ...], "The whole circuit or skeleton. It is empty if there is neither."]
     pins: Annotated[PinsRecord | None, "The pins are in the order of the names."]
     parameters: Parameters
+    ranking: Ranking = ENERGY
+    tolerance: Annotated[Tolerance | None, Stored.IF_SET] = None
+    energy_only: Annotated[
+        bool,
+        Stored.NOT_IN_OLD_FILES,
+        "True if both rankings were sought, but the circuit works only by the energy.",
+    ] = False
     gap_ev: float | None
     critical_temperature_k: float | None
     critical_temperature_bounds_k: Bounds
@@ -111,11 +124,15 @@ def record_of(report: CircuitReport, fingerprint: str | None) -> Record:
 def csv_row(record: Record) -> Record:
     row: Record = {column: record[column] for column in COLUMNS if column in record} | record["parameters"]
     row |= {column: ",".join(record[column]) for column in ("input_names", "output_names", "outputs")}
-    return row | {
-        "dots": len(record["dots"]) or None,
-        "simulate_s": record["timing_s"]["simulate"],
-        "warnings": " ".join([*record["warnings"], *(remarks(record) if record["pins"] else ())]),
-    }
+    return (
+        row
+        | lab_cells(record)
+        | {
+            "dots": len(record["dots"]) or None,
+            "simulate_s": record["timing_s"]["simulate"],
+            "warnings": " ".join([*record["warnings"], *(remarks(record) if record["pins"] else ())]),
+        }
+    )
 
 
 def render(report: CircuitReport, form: Form, fingerprint: str | None) -> bytes:
@@ -150,8 +167,11 @@ def _gate(stored: CircuitRecord, dots: Sequence[Site], pins: PinsRecord) -> Gate
         raise ValueError("its names do not fit its pins")
     gate = gate_without_dots(pins, stored.parameters, stored.outputs, ENCODINGS[0], reject_kinks=False)
     naming = replace(gate.naming, input_names=stored.input_names, output_names=stored.output_names)
+    claims: Record = (
+        {} if stored.skeleton_only else {"ranking": stored.ranking, "tolerance": stored.tolerance}
+    )
     layout = Layout(dots, parameters=stored.parameters, file=stored.file)
-    return with_layout(replace(gate, naming=naming, warnings=stored.warnings), layout)
+    return with_layout(replace(gate, naming=naming, warnings=stored.warnings, **claims), layout)
 
 
 STORAGE = Storage(

@@ -6,6 +6,7 @@ from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.view import View
 from sidbsim.formats.io.text import span_text
+from sidbsim.formats.lab_wording import describe_claim, equilibrium_lines, tolerance_lines
 from sidbsim.formats.writers import Details
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import pin_text
@@ -33,15 +34,20 @@ class CircuitView(View[CircuitReport]):
         """Includes the tile that failed, so that it also appears in a script's log."""
         lines = [report.obstacle.describe()] if report.obstacle else []
         if not report.complete:
-            hope = "a warmer circuit" if report.built else "a circuit"
             lines.append(
-                f"Incomplete: {self.cause} stopped the search, so there may be {hope}.{self.resume_advice}"
+                f"Incomplete: {self.cause} stopped the search, so there may be {_hope(report)}.{self.resume_advice}"
             )
         elif not report.layout:
             lines.append(
                 "There may still be one. Try a long --timeout, another --seed, or a lower --min-temperature."
             )
         return lines
+
+
+def _hope(report: CircuitReport) -> str:
+    if report.energy_only:
+        return "a circuit that works under both rankings"
+    return "a warmer circuit" if report.built else "a circuit"
 
 
 def _add_pins(page: Page, report: CircuitReport) -> None:
@@ -67,12 +73,15 @@ def _add_success(page: Page, report: CircuitReport) -> None:
     cells = [*_size_cells(report), gap, span_text(report.critical_temperature_bounds_k)]
     page.table(["Dots", "Width/nm", "Height/nm", "Gap/meV", "Critical T/K"], [cells])
     page.line()
+    for line in (*equilibrium_lines(report), *tolerance_lines(report, report.tolerance)):
+        page.line(line)
+    page.line(f"It works {describe_claim(report.ranking, report.tolerance)}{' only' * report.energy_only}.")
     spent = duration(report.timing_s["simulate"])
     page.line(
         f"Built, and passed by the exact check as {describe_table(report.outputs)} ({spent}).", "bold green"
     )
     if not report.complete:
-        page.line("Incomplete: there may be a warmer circuit.", "bold yellow")
+        page.line(f"Incomplete: there may be {_hope(report)}.", "bold yellow")
 
 
 def _add_skeleton(page: Page, report: CircuitReport) -> None:

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from sidbsim.formats.records.declaration import SCHEMA, Declaration, KindDeclaration
-from sidbsim.formats.records.fields import StoredFingerprint, Timing, TruthTable
+from sidbsim.formats.records.fields import Ranking, StoredFingerprint, Timing, TruthTable
 from sidbsim.formats.records.gate_records import GateRecord
 from sidbsim.formats.records.layout_records import PlacementRecord
 from sidbsim.formats.records.reading import build
@@ -22,6 +22,7 @@ from sidbsim.gates.truth_tables import Table
 from sidbsim.model.annotations import NOT_EMPTY, Bits, Count, Stored
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
+from sidbsim.model.rankings import ENERGY
 
 Found = Annotated[Count, "The number of all designs that were found, whether they are listed or not."]
 Truncated = Annotated[bool, "True if there were too many designs to keep."]
@@ -52,6 +53,9 @@ class DesignRecord(GateRecord):
     rank: str | None
     fingerprint: Annotated[StoredFingerprint, Stored.NOT_IN_OLD_FILES] = None
     timing_s: Timing
+    hints: Annotated[
+        tuple[str, ...], Stored.IF_SET, "If there is no design: whether the wires hold a bit."
+    ] = ()
     designs: Annotated[tuple[PlacementRecord, ...], Stored.IF_SET] = ()
     functions: Annotated[tuple[FunctionRecord, ...], Stored.IF_SET] = ()
 
@@ -69,6 +73,7 @@ class DesignLineRecord(KindDeclaration):
     truncated: Truncated
     count: Found
     rank: str | None
+    ranking: Ranking = ENERGY
     fingerprint: Annotated[StoredFingerprint, Stored.NOT_IN_OLD_FILES] = None
     warnings: tuple[str, ...]
     outputs: tuple[Bits, ...] = ()
@@ -77,6 +82,8 @@ class DesignLineRecord(KindDeclaration):
     gap_ev: Annotated[float | None, Stored.IF_SET] = None
     margin_v: Annotated[float | None, Stored.IF_SET] = None
     score: Annotated[float | None, Stored.IF_SET, "The figure that --rank named."] = None
+    equilibrium_temperature_k: Annotated[float | None, Stored.IF_SET] = None
+    equilibrium_gap_ev: Annotated[float | None, Stored.IF_SET] = None
     function: Annotated[str | None, Stored.IF_SET] = None
     best: Annotated[PlacementRecord | None, Stored.IF_SET] = None
 

@@ -8,7 +8,7 @@ import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
-from sidbsim.cli import options
+from sidbsim.cli import options, ranking_options
 from sidbsim.cli.gate_options import disturbances, gate_flags
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.design.table import DesignView
@@ -33,7 +33,8 @@ def _parse_dots(text: str) -> tuple[int, int]:
         "--reject-kinks/--tolerate-kinks",
         default=True,
         help="Whether every pair of the wires must hold its bit.  [default: --reject-kinks]",
-    )
+    ),
+    ranking_options.tolerance,
 )
 @options.sweep(several=False, base=GATE_BASE)
 @options.inputs("SKELETON")

@@ -56,7 +56,9 @@ def _draw_designs(report: DesignReport) -> "Figure":
         panels.append(figure.add_subplot(grid[number // columns, 1 + number % columns]))
         _draw_added_dots(Surface(panels[-1], design.layout, frame, PANEL_INCHES), design)
         figures = [f"#{number + 1}" if report.expected else describe_table(design.outputs)]
-        if design.critical_temperature_k is not None:
+        if design.equilibrium_temperature_k is not None:
+            figures.append(f"{design.equilibrium_temperature_k:.2f} K at equilibrium")
+        elif design.critical_temperature_k is not None:
             figures.append(f"{design.critical_temperature_k:.2f} K")
         if design.score is not None:
             figures.append(f"{report.rank} {design.score:.3g}")
@@ -111,7 +113,9 @@ def _designs_title(report: DesignReport) -> list[str]:
 
 def _design_title(design: Design) -> list[str]:
     title = f"A design of {describe_table(design.outputs)}"
-    if design.critical_temperature_k is not None:
+    if design.equilibrium_temperature_k is not None:
+        title += f", which works up to {design.equilibrium_temperature_k:.2f} K at equilibrium"
+    elif design.critical_temperature_k is not None:
         title += f", which works up to {design.critical_temperature_k:.2f} K"
     return [title, str(design._skeleton.parameters)]
 

@@ -6,10 +6,12 @@ from typing import Any
 from sidbsim.commands.design import design_files
 from sidbsim.commands.design.declarations import DesignLineRecord, DesignRecord, FunctionRecord, restore
 from sidbsim.commands.design.wording import sites_text
+from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import ENCODER, Record, encode, to_record
 from sidbsim.formats.records.fields import rounded_times
 from sidbsim.formats.records.gate_records import gate_record, remarks
+from sidbsim.formats.records.lab_figures import lab_columns
 from sidbsim.formats.records.layout_records import PlacementRecord, saved_layout_record
 from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
 from sidbsim.formats.writers import Details, Form
@@ -38,6 +40,10 @@ COLUMNS = (
     "warnings",
     "fingerprint",
 )
+
+
+def columns(ranking: str | None) -> tuple[str, ...]:
+    return (*COLUMNS[:-2], *lab_columns(ranking, has_tolerance=False), *COLUMNS[-2:])
 
 
 def _search_record(report: DesignReport, with_layout: bool, fingerprint: str | None) -> Record:
@@ -76,6 +82,8 @@ def render(report: DesignReport | Design, form: Form, fingerprint: str | None) -
     if form.format == "json":
         return _as_json(report, record)
     notes = [f"The canvas {report.canvas} was inferred."] if report.canvas.inferred else []
+    if report.tolerance:
+        notes.append(f"Each design works {describe_claim(report.ranking, report.tolerance)}.")
     warnings = [*report.warnings, *notes, *remarks(record)]
     # A search that was stopped says so even if it has found nothing.
     entries = _entries(report) if report.count or report.complete else iter([{"dots": [], "outputs": []}])
@@ -88,7 +96,9 @@ def render(report: DesignReport | Design, form: Form, fingerprint: str | None) -
             lines += encode(common | entry)
         return bytes(lines)
     common = record | record["parameters"] | {"canvas": str(report.canvas), "warnings": " ".join(warnings)}
-    return csv_table.encode_rows(COLUMNS, (common | csv_row(entry) for entry in entries), header=True)
+    return csv_table.encode_rows(
+        columns(report.ranking), (common | csv_row(entry) for entry in entries), header=True
+    )
 
 
 def _as_json(report: DesignReport, record: Record) -> bytes:
@@ -112,7 +122,7 @@ def csv_row(entry: Record) -> Record:
 
 def _csv_rows(line: Record, _: Details) -> CsvRows:
     row = csv_row(line) | {"warnings": " ".join(line["warnings"])}
-    return CsvRows([column for column in COLUMNS if column in row], [row])
+    return CsvRows([column for column in columns(line.get("ranking")) if column in row], [row])
 
 
 STORAGE: Storage[Any] = Storage(

@@ -20,6 +20,7 @@ from sidbsim.gates.design.report import (
 )
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import describe_table
+from sidbsim.model.rankings import ENERGY
 from sidbsim.plots import terminal
 
 SHOWN_DESIGNS, MOST_ROWS = 10, 256
@@ -53,6 +54,8 @@ class DesignView(View[DesignReport]):
             page.line(f"{stopped}: there may be more, and better ones.", "bold yellow")
         elif not best:
             page.line(_advice(report))
+            for hint in report.hints:
+                page.whole_line(hint)
         page.print()
 
     def remarks(self, report: DesignReport) -> Sequence[str]:
@@ -60,7 +63,10 @@ class DesignView(View[DesignReport]):
         if self.is_stored:
             return ()
         if report.complete and not report.count and not self._plan.form.has_table:
-            return [f"No design among {counted(report.placements, 'placement')}. {_advice(report)}"]
+            return [
+                f"No design among {counted(report.placements, 'placement')}. {_advice(report)}",
+                *report.hints,
+            ]
         if is_finished(report):
             return ()
         way_on = self.resume_advice or " With -o, --resume could continue it."
@@ -76,6 +82,8 @@ def _advice(report: DesignReport) -> str:
     ways = [f"--dots {report.dot_counts[-1] + 1}", "a larger --canvas"]
     if report.reject_kinks:
         ways.append("--tolerate-kinks")
+    if report.tolerance:
+        ways.append("a narrower --tolerance")
     advice = f"Try {', '.join(ways)} or another --mu."
     if report.expected:
         advice += " Without --expect, it lists the functions that this canvas can give."
@@ -86,15 +94,18 @@ def _add_table(page: Page, report: DesignReport) -> int:
     """Returns its number of rows."""
     ranking = ranking_named(report.rank) if report.rank else None
     scored = [ranking.label] if ranking and ranking.column not in DESIGN_FIGURES else []
-    headers = [*scored, "Critical T/K", "Gap/meV", "Margin/meV", "Added dots"]
+    is_by_energy = report.ranking == ENERGY
+    names = ["Critical T/K", "Gap/meV"] if is_by_energy else ["Critical T/K", "Equil. T/K", "Equil. gap/meV"]
+    headers = [*scored, *names, "Margin/meV", "Added dots"]
 
     def cells(design: Design) -> list[str]:
         figures = [(design.score, 1, 3)] if scored else []
-        figures += [
-            (design.critical_temperature_k, 1, 2),
-            (design.gap_ev, 1000, 2),
-            (design.margin_v, 1000, 2),
-        ]
+        figures.append((design.critical_temperature_k, 1, 2))
+        if is_by_energy:
+            figures.append((design.gap_ev, 1000, 2))
+        else:
+            figures += [(design.equilibrium_temperature_k, 1, 2), (design.equilibrium_gap_ev, 1000, 2)]
+        figures.append((design.margin_v, 1000, 2))
         return [
             *("" if value is None else f"{value * unit:.{digits}f}" for value, unit, digits in figures),
             sites_text(design.dots),
@@ -110,7 +121,12 @@ def _add_table(page: Page, report: DesignReport) -> int:
         rows = [
             [describe_table(f.outputs), f"{f.count:,}", *cells(f.best)] for f in report.functions[:MOST_ROWS]
         ]
-    page.table(headers, rows, left=["Function", "Added dots"])
+    page.table(
+        headers,
+        rows,
+        left=["Function", "Added dots"],
+        optional=() if is_by_energy else ("Margin/meV", "Critical T/K"),
+    )
     return len(rows)
 
 

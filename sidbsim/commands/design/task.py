@@ -7,7 +7,7 @@ from sidbsim.batch.gates import load_gate
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.search_task import SearchTask
 from sidbsim.commands.design.checkpoint import DesignCheckpoint, identify
-from sidbsim.commands.design.record import COLUMNS
+from sidbsim.commands.design.record import columns
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.writers import Form
 from sidbsim.gates.design.canvas import with_empty_canvas
@@ -35,7 +35,7 @@ class DesignTask(SearchTask[Gate, DesignReport]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return COLUMNS
+        return columns(self.gate.ranking)
 
     def load(self, job: Job) -> Gate:
         gate = load_gate(job, self.gate)

@@ -23,7 +23,7 @@ from sidbsim.running.resources import Resources
 @options.group(
     "sampling",
     DomainOptions,
-    options.switch("--temperature", "Add the critical temperature at each point."),
+    options.switch("--temperature", "Add the temperature up to which it works at each point."),
     click.option(
         "--method",
         type=click.Choice(METHODS),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidbsim.formats.writers import Details
-from sidbsim.gates.domain import Domain
+from sidbsim.gates.domain import Domain, deciding_temperatures
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 def draw(domain: Domain, _: Details) -> "Figure":
     heat = None
-    if domain.critical_temperature_k is not None:
-        temperatures_k = np.where(domain.operational, domain.critical_temperature_k, np.nan)
-        heat = Heat(temperatures_k, "critical temperature (K)")
+    if temperatures := deciding_temperatures(domain):
+        name, temperatures_k = temperatures
+        heat = Heat(np.where(domain.operational, temperatures_k, np.nan), f"{name} (K)")
     meanings = (NOT_SIMULATED, "not simulated"), (FAILS, "fails"), (BLUE, "works")
     kinds = domain.simulated.astype(int) + domain.operational
     return draw_map(domain.axes, kinds, meanings, heat, _domain_title(domain))

@@ -23,7 +23,8 @@ from sidbsim.formats.records.stored_gates import stored_gate
 from sidbsim.formats.storage import Storage
 from sidbsim.formats.writers import Form
 from sidbsim.gates.domain import METHODS, Domain
-from sidbsim.model.annotations import Count, one_of
+from sidbsim.model.annotations import Count, Stored, one_of
+from sidbsim.model.physics import Floats
 
 
 class DomainRecord(GateRecord):
@@ -38,12 +39,25 @@ class DomainRecord(GateRecord):
     operational_points: Count
     operational: Annotated[Nested, "Null marks a point that was not simulated."]
     critical_temperature_k: Annotated[Nested | None, "It is 0 where the gate fails."]
+    equilibrium_temperature_k: Annotated[
+        Nested | None, Stored.NOT_IN_OLD_FILES, "Null by the energy alone. For a circuit it is a lower bound."
+    ] = None
+
+
+_TEMPERATURE_COLUMNS = {
+    "critical_temperature_k": "critical temperature",
+    "equilibrium_temperature_k": "equilibrium temperature",
+}
+
+
+def _temperatures_of(domain: Domain) -> dict[str, Floats]:
+    return {key: getattr(domain, key) for key in _TEMPERATURE_COLUMNS if getattr(domain, key) is not None}
 
 
 def render(domain: Domain, form: Form, _fingerprint: str | None) -> bytes:
     if form.format == "csv":
         return _as_csv(domain)
-    temperatures_k = domain.critical_temperature_k
+    temperatures_k = _temperatures_of(domain)
     record = gate_record(
         DomainRecord,
         domain,
@@ -52,35 +66,35 @@ def render(domain: Domain, form: Form, _fingerprint: str | None) -> bytes:
         simulated_points=int(domain.simulated.sum()),
         operational_points=int(domain.operational.sum()),
         operational=where_known(domain.operational, domain.simulated, None),
-        critical_temperature_k=None
-        if temperatures_k is None
-        else where_known(temperatures_k, domain.simulated, None),
+        **{key: where_known(values, domain.simulated, None) for key, values in temperatures_k.items()},
     )
     return encode(record)
 
 
 def _as_csv(domain: Domain) -> bytes:
-    temperatures_k = domain.critical_temperature_k
+    temperatures_k = _temperatures_of(domain)
     header = [*(AXIS_COLUMNS[name] for name in domain.axes), "operational status"]
+    header += [_TEMPERATURE_COLUMNS[key] for key in temperatures_k]
     labels = [np.array([f"{value:g}," for value in values], object) for values in domain.axes.values()]
-    cells, is_known = grid_cells(labels, 2), domain.simulated.ravel()
+    cells, is_known = grid_cells(labels, 2 + len(temperatures_k)), domain.simulated.ravel()
     statuses = np.array([str(NOT_SIMULATED), "0", "1"], object)
-    cells[:, -2], cells[:, -1] = statuses[np.where(is_known, 1 + domain.operational.ravel(), 0)], "\n"
-    if temperatures_k is not None:
-        header.append("critical temperature")
-        distinct_k, numbers = np.unique(temperatures_k.ravel()[is_known], return_inverse=True)
-        cells[:, -1] = f",{NOT_SIMULATED}\n"
-        cells[is_known, -1] = np.array([f",{value_k:g}\n" for value_k in distinct_k], object)[numbers]
+    cells[:, len(labels)] = statuses[np.where(is_known, 1 + domain.operational.ravel(), 0)]
+    for column, values_k in enumerate(temperatures_k.values(), len(labels) + 1):
+        distinct_k, numbers = np.unique(values_k.ravel()[is_known], return_inverse=True)
+        cells[:, column] = f",{NOT_SIMULATED}"
+        cells[is_known, column] = np.array([f",{value_k:g}" for value_k in distinct_k], object)[numbers]
+    cells[:, -1] = "\n"
     return csv_table.encode_lines([header]) + "".join(cells.ravel().tolist()).encode()
 
 
 def restore(stored: DomainRecord, name: str) -> Domain:
-    axes, temperatures_k = stored_axes(stored.axes), None
+    axes, temperatures_k = stored_axes(stored.axes), {}
     works, simulated = stored_values(stored.operational, axes)
-    if stored.critical_temperature_k is not None:
-        temperatures_k, is_known = stored_values(stored.critical_temperature_k, axes)
-        if (is_known != simulated).any():
-            raise ValueError("its temperatures do not fit its points")
+    for key in _TEMPERATURE_COLUMNS:
+        if getattr(stored, key) is not None:
+            temperatures_k[key], is_known = stored_values(getattr(stored, key), axes)
+            if (is_known != simulated).any():
+                raise ValueError("its temperatures do not fit its points")
     return build(
         Domain,
         stored,
@@ -88,7 +102,7 @@ def restore(stored: DomainRecord, name: str) -> Domain:
         axes=axes,
         operational=np.asarray(works == 1),
         simulated=simulated,
-        critical_temperature_k=temperatures_k,
+        **temperatures_k,
     )
 
 

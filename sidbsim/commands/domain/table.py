@@ -9,7 +9,7 @@ from sidbsim.cli.gate_tables import page_with_setup
 from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_axes
 from sidbsim.formats.writers import Details
-from sidbsim.gates.domain import Domain
+from sidbsim.gates.domain import Domain, deciding_temperatures
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.plots import terminal
@@ -40,13 +40,14 @@ def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
     if simulated < size:
         why = f"method {domain.method}" if domain.complete else f"incomplete: {cause} stopped it"
         page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
-    if working and domain.critical_temperature_k is not None:
-        best = np.unravel_index(np.nanargmax(domain.critical_temperature_k), domain.simulated.shape)
+    if working and (temperatures := deciding_temperatures(domain)):
+        figure, temperatures_k = temperatures
+        best = np.unravel_index(np.nanargmax(temperatures_k), domain.simulated.shape)
         place = ", ".join(
             f"{name} {values[index]:g}"
             for (name, values), index in zip(domain.axes.items(), best, strict=True)
         )
-        page.line(f"Highest critical temperature: {domain.critical_temperature_k[best]:.2f} K, at {place}.")
+        page.line(f"Highest {figure}: {temperatures_k[best]:.2f} K, at {place}.")
     page.print()
 
 

@@ -10,18 +10,24 @@ from sidbsim.fitting.measurements import Measurement
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, layout_facts
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_arrays, save_arrays
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
 
 
 def identify(measurements: Sequence[Measurement], parameters: Parameters, options: FitOptions) -> Identity:
     def old() -> str:
         from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_layout_facts
 
+        if options.ranking != ENERGY:
+            return ""
         measured = [(old_layout_facts(each.layout), each.charges) for each in measurements]
         return old_digest(1, measured, parameters, options.axes, options.rank)
 
     measured = [layout_facts(each.layout) | {"charges": each.charges} for each in measurements]
     search = Fingerprint(
-        digest(fit=measured, parameters=parameters, axes=options.axes, rank=options.rank), old
+        digest(
+            fit=measured, parameters=parameters, axes=options.axes, rank=options.rank, ranking=options.ranking
+        ),
+        old,
     )
     return Identity(search, search)
 

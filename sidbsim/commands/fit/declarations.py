@@ -12,13 +12,15 @@ from sidbsim.fitting.measurements import check_together, checked_measurement
 from sidbsim.fitting.near_miss import NearMiss
 from sidbsim.fitting.report import Fit
 from sidbsim.formats.records.declaration import Declaration, ReportDeclaration
-from sidbsim.formats.records.fields import Complete, StoredFingerprint, Timing
+from sidbsim.formats.records.fields import Complete, Ranking, StoredFingerprint, Timing
 from sidbsim.formats.records.grids import Axes, Nested, stored_axes, stored_values
 from sidbsim.formats.records.layout_records import LayoutRecord
 from sidbsim.formats.records.reading import build
-from sidbsim.model.annotations import Count
+from sidbsim.model.annotations import Count, Stored
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
 
+RANK_KEYS = ("rank", "energy_rank", "free_energy_rank")
 MuIntervals = Annotated[
     tuple[tuple[float | None, float | None], ...], "Open intervals of mu, ascending. A null end is unbounded."
 ]
@@ -58,6 +60,13 @@ class FitRecord(ReportDeclaration):
         "The number of energy levels below the measured state; of several measurements, the highest. Null "
         "where the state is not valid or the rank is not known.",
     ]
+    ranking: Ranking = ENERGY
+    energy_rank: Annotated[
+        Nested | None,
+        Stored.NOT_IN_OLD_FILES,
+        "Null except under both rankings. rank is the higher of these two.",
+    ] = None
+    free_energy_rank: Annotated[Nested | None, Stored.NOT_IN_OLD_FILES] = None
     valid_counts: Annotated[Nested, "How many of the measurements are valid."]
     grid_mu_intervals: tuple[GridIntervalsRecord, ...]
     nearest: Annotated[NearMiss | None, "Null unless no point fits."]
@@ -84,7 +93,11 @@ def restore(stored: FitRecord, _name: str) -> Fit:
         measurements=measurements,
         axes=axes,
         valid=np.asarray(valid == 1),
-        rank=np.where(valid == 1, np.abs(stored_values(stored.rank, axes)[0]), np.nan),
+        **{
+            key: np.where(valid == 1, np.abs(stored_values(getattr(stored, key), axes)[0]), np.nan)
+            for key in RANK_KEYS
+            if getattr(stored, key) is not None
+        },
         valid_counts=counts.astype(np.int16),
         judged=judged,
         mu_intervals_ev=stored.mu_intervals_ev and _with_infinite_ends(stored.mu_intervals_ev),

@@ -6,7 +6,7 @@ import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
-from sidbsim.cli import options
+from sidbsim.cli import options, ranking_options
 from sidbsim.cli.axes import take_axes
 from sidbsim.commands.fit.table import FitView
 from sidbsim.commands.fit.task import FitTask
@@ -31,6 +31,7 @@ from sidbsim.running.resources import Resources
         default=True,
         help="Whether to rank the measured state among all states. Skipping it is quicker.",
     ),
+    ranking_options.ranking("energy"),
     options.timeout("Stop after S seconds, and mark the points that are left."),
 )
 @options.output(

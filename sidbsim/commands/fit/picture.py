@@ -70,6 +70,7 @@ def _fit_title(fit: Fit) -> list[str]:
         f"{wording.describe_subject(fit)}: {wording.describe_outcome(fit)}",
         describe_parameters(fit.parameters, fit.axes),
         wording.describe_mu(fit),
+        *wording.describe_ranking_found(fit),
     ]
     if fit.nearest and fit.nearest.breaches:
         place = describe_parameters(fit.nearest.parameters, ["base"])

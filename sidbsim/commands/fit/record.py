@@ -1,12 +1,13 @@
 """A fit as JSON, or as CSV with a row for each point."""
 
+import functools
 import math
 import timeit
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.commands.fit.declarations import FitRecord, MeasurementRecord, restore
+from sidbsim.commands.fit.declarations import RANK_KEYS, FitRecord, MeasurementRecord, restore
 from sidbsim.fitting.fit import WritingTime
 from sidbsim.fitting.grid import grid_of
 from sidbsim.fitting.ranks import MOST_STATES
@@ -19,7 +20,7 @@ from sidbsim.formats.storage import Storage
 from sidbsim.formats.writers import Form
 from sidbsim.model.physics import Floats
 
-_COLUMNS = ("valid", "rank", "mu_low_ev", "mu_high_ev", "complete", "fingerprint")
+_LAST_COLUMNS = ("mu_low_ev", "mu_high_ev", "complete", "fingerprint")
 # Writing a point, or an interval, takes about as long as formatting this many numbers.
 NUMBERS_A_POINT, NUMBERS_AN_INTERVAL = 1, 6
 
@@ -31,8 +32,8 @@ def _ends(interval: tuple[float, float]) -> list[float | None]:
     return [end if math.isfinite(end) else None for end in interval]
 
 
-def _ranks(fit: Fit) -> np.ndarray:
-    return where_known(np.nan_to_num(fit.rank).astype(int), ~np.isnan(fit.rank), None)
+def _ranks_of(fit: Fit) -> dict[str, Floats]:
+    return {key: getattr(fit, key) for key in RANK_KEYS if getattr(fit, key) is not None}
 
 
 def _record_without_intervals(fit: Fit, fingerprint: str | None) -> Record:
@@ -45,7 +46,10 @@ def _record_without_intervals(fit: Fit, fingerprint: str | None) -> Record:
         judged_points=int(fit.judged.sum()),
         valid_points=int(fit.valid.sum()),
         valid=where_known(fit.valid, fit.judged, None),
-        rank=_ranks(fit),
+        **{
+            key: where_known(np.nan_to_num(own).astype(int), ~np.isnan(own), None)
+            for key, own in _ranks_of(fit).items()
+        },
         valid_counts=where_known(fit.valid_counts, fit.judged, None),
         grid_mu_intervals=[],
         measurements=[to_record(MeasurementRecord, each, file=each.layout.file) for each in fit.measurements],
@@ -102,7 +106,8 @@ def _csv_rows(fit: Fit, fingerprint: str | None) -> str:
     verdicts = np.array([f"{NOT_SIMULATED},", "false,", "true,"], object)
     parts[:, 3] = verdicts[np.where(fit.judged, 1 + fit.valid, 0).ravel()]
     ranks = np.array([*(f"{rank}," for rank in range(MOST_STATES)), ","], object)
-    parts[:, 4] = ranks[np.nan_to_num(fit.rank, nan=-1).astype(int).ravel()]
+    cells = (ranks[np.nan_to_num(own, nan=-1).astype(int).ravel()] for own in _ranks_of(fit).values())
+    parts[:, 4] = functools.reduce(np.add, cells)
     ends = _texts(intervals["low_ev"]) + "," + _texts(intervals["high_ev"])
     parts[:, 5] = np.append(ends, np.array([","], object))[_nearest_intervals(fit)]
     parts[:, 6] = f",{str(fit.complete).lower()},{fingerprint or ''}\n"
@@ -111,10 +116,8 @@ def _csv_rows(fit: Fit, fingerprint: str | None) -> str:
 
 def render(fit: Fit, form: Form, fingerprint: str | None) -> bytes:
     if form.format == "csv":
-        return (
-            csv_table.encode_lines([[*AXIS_COLUMNS.values(), *_COLUMNS]])
-            + _csv_rows(fit, fingerprint).encode()
-        )
+        header = [*AXIS_COLUMNS.values(), "valid", *_ranks_of(fit), *_LAST_COLUMNS]
+        return csv_table.encode_lines([header]) + _csv_rows(fit, fingerprint).encode()
     # This key comes before any text of the user's, so it is the first match.
     head, key, tail = encode(_record_without_intervals(fit, fingerprint)).partition(b'"grid_mu_intervals": [')
     return b"".join([head, key, _json_intervals(fit).encode(), tail])

@@ -39,6 +39,8 @@ class FitView(View[Fit]):
         page.line(wording.describe_mu(report))
         if report.valid.any():
             _add_ranges(page, report)
+        for line in wording.describe_ranking_found(report):
+            page.line(line, "bold")
         if report.nearest:
             _add_near_miss(page, report, report.nearest)
         for caveat in wording.caveats_of(report):
@@ -84,7 +86,9 @@ def _add_measurements(page: Page, fit: Fit) -> None:
 
 def _add_ranges(page: Page, fit: Fit) -> None:
     groups = {"Valid": fit.valid}
-    if not np.isnan(fit.rank).all():
+    if by_ranking := {name: group for name, group in wording.ground_state_groups(fit).items() if group.any()}:
+        groups |= by_ranking
+    elif not np.isnan(fit.rank).all():
         lowest = int(np.nanmin(fit.rank))
         groups["Rank 0 (ground state)" if lowest == 0 else f"Best known rank, {lowest}"] = fit.rank == lowest
     rows = [

@@ -53,6 +53,6 @@ def stored_row(data: bytes, name: str, columns: Collection[str]) -> Record:
     """Raises ValueError if `repair` did not write this file."""
     note = design_note.find(Document(data, name).root)
     row = json.loads("" if note is None else note.get(_ROW, ""))
-    if not isinstance(row, dict) or row.keys() != set(columns):
+    if not isinstance(row, dict) or not row.keys() >= set(columns):
         raise ValueError(name)
     return row | {"simulate_s": 0.0}

@@ -8,7 +8,7 @@ from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.building.repair import RepairOptions
 from sidbsim.cli import options
-from sidbsim.cli.gate_options import gate_options
+from sidbsim.cli.gate_options import gate_options_with_tolerance
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.repair.table import RepairView
 from sidbsim.commands.repair.task import RepairTask
@@ -18,7 +18,7 @@ from sidbsim.running.resources import Resources
 
 
 @click.command(short_help="Find a few edits that make a layout work.")
-@gate_options
+@gate_options_with_tolerance
 @options.sweep(base=GATE_BASE)
 @options.inputs("LAYOUT...")
 @options.group(
@@ -61,4 +61,4 @@ def repair(
       sidbsim repair samples/broken/and.sqd --expect and -o fixed.sqd --plot fixed.png
       sidbsim repair samples/or.sqd --expect or --min-temperature 150
     """
-    return drive(RepairTask(gate, search), inputs, output, resources, RepairView())
+    return drive(RepairTask(gate, search), inputs, output, resources, RepairView(gate))

@@ -55,7 +55,9 @@ def draw(report: RepairReport, _: Details) -> "Figure":
 
 def _outcome(report: RepairReport) -> str:
     if report.repaired and (bounds_k := report.critical_temperature_bounds_k):
-        return f"After: {titles.works_up_to(bounds_k)}"
+        return (
+            f"After: {titles.works_up_to(bounds_k, report.equilibrium_temperature_bounds_k, report.ranking)}"
+        )
     return "The nearest miss, which does not work" if report.nearest else "Unchanged"
 
 
@@ -81,8 +83,10 @@ def summarise(report: RepairReport) -> Summary:
         for edit in report.edits
     )
     title = _repair_title(report)
-    if report.repaired and report.critical_temperature_bounds_k:
-        title.append(f"It {titles.works_up_to(report.critical_temperature_bounds_k)}.")
+    if report.repaired and (bounds_k := report.critical_temperature_bounds_k):
+        title.append(
+            f"It {titles.works_up_to(bounds_k, report.equilibrium_temperature_bounds_k, report.ranking)}."
+        )
     if not report.edits:
         return Summary(title, [{"As given": report.reason or "it works"}])
     return first_rows(title, rows, len(report.edits))

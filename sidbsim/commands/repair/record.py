@@ -20,6 +20,7 @@ from sidbsim.formats.records.fields import (
     rounded_times,
 )
 from sidbsim.formats.records.gate_records import GateRecord, gate_record, remarks
+from sidbsim.formats.records.lab_figures import LabFiguresRecord, lab_cells, lab_columns
 from sidbsim.formats.records.reading import build
 from sidbsim.formats.records.stored_gates import stored_gate
 from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
@@ -52,7 +53,7 @@ COLUMNS = (
 )
 
 
-class RepairRecord(GateRecord):
+class RepairRecord(LabFiguresRecord, GateRecord):
     """sidbsim repair: one layout at one parameter point."""
 
     KIND = "repair"
@@ -81,6 +82,14 @@ class RepairRecord(GateRecord):
     seed: Count
     timing_s: Timing
     fingerprint: Annotated[StoredFingerprint, Stored.IF_SET] = None
+
+
+def columns(ranking: str | None, has_tolerance: bool) -> tuple[str, ...]:
+    return csv_table.with_columns(COLUMNS, lab_columns(ranking, has_tolerance))
+
+
+def _columns_of(record: Record) -> tuple[str, ...]:
+    return columns(record.get("ranking"), "tolerance" in record)
 
 
 def record_of(report: RepairReport, with_layout: bool = False, fingerprint: str | None = None) -> Record:
@@ -114,6 +123,8 @@ def row_of(record: Record) -> Record:
     row: Record = {column: record[column] for column in COLUMNS if column in record}
     return row | {
         **record["parameters"],
+        **lab_cells(record),
+        "equilibrium_bounds_k": record.get("equilibrium_temperature_bounds_k"),
         "edit_count": len(record["edits"]) if record["repaired"] else None,
         "edits": edits_text(Edit(edit["from"], edit["to"]) for edit in record["edits"]),
         "dots": len(record["dots"]),
@@ -134,10 +145,16 @@ def render(report: RepairReport, form: Form, fingerprint: str | None) -> bytes:
     record = record_of(report, form.format in ("json", "jsonl"), fingerprint)
     if form.format == "sqd":
         row = row_of(record)
-        summary = None if form.alone else {key: row[key] for key in SUMMARY_COLUMNS}
+        summary = (
+            None
+            if form.alone
+            else {key: row[key] for key in (*SUMMARY_COLUMNS, "ranking", "equilibrium_bounds_k")}
+        )
         return design_file.design_file(report, fingerprint, summary)
     if form.format == "csv":
-        return csv_table.encode_rows(COLUMNS, [csv_row(record)], header=form.own_file)
+        return csv_table.encode_rows(
+            form.columns or _columns_of(record), [csv_row(record)], header=form.own_file
+        )
     return encode(record)
 
 
@@ -154,6 +171,6 @@ STORAGE = Storage(
     render,
     restore,
     formats=(*RECORD_FORMATS, "sqd"),
-    csv_rows={RepairRecord.KIND: lambda record, _: CsvRows(COLUMNS, [csv_row(record)])},
+    csv_rows={RepairRecord.KIND: lambda record, _: CsvRows(_columns_of(record), [csv_row(record)])},
     pins=design_file.pins_beside,
 )

@@ -6,23 +6,32 @@ from sidbsim.building.edits import old_and_new_sites
 from sidbsim.building.report import RepairReport
 from sidbsim.building.verifier import Repair
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.gate_tables import page_with_setup
+from sidbsim.cli.gate_tables import equilibrium_cell, page_with_setup, ranking_preamble, stored_ranking_remark
 from sidbsim.cli.view import View
 from sidbsim.commands.repair.record import edits_text, kind_of
 from sidbsim.formats.io.text import counted, span_text
+from sidbsim.formats.lab_wording import equilibrium_lines, tolerance_lines
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.writers import Details
+from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import pin_text
+from sidbsim.model.rankings import ENERGY, uses_free_energy
 from sidbsim.plots import terminal
 
 MOST_SPELT_EDITS = 3  # For an alternative with more edits, only their number is shown.
 
 
 class RepairView(View[RepairReport]):
-    headers = ("Dots", "Verdict", "Edits", "Critical T/K")
+    headers: tuple[str, ...] = ("Dots", "Verdict", "Edits", "Critical T/K")
     optional = ("Dots",)
+
+    def __init__(self, options: GateOptions) -> None:
+        self.preamble, self._ranking = ranking_preamble(options), options.ranking
+        self._shows_equilibrium = uses_free_energy(options.ranking or ENERGY)
+        if self._shows_equilibrium:
+            self.headers = (*self.headers, "Equil. T/K")
 
     def cells(self, row: Record) -> list[str]:
         verdict = "no repair found"
@@ -32,7 +41,11 @@ class RepairView(View[RepairReport]):
             verdict += ", incomplete"
         temperature_k = row.get("critical_temperature_k") if row["repaired"] else None
         edits = str(row["edit_count"]) if row["repaired"] else ""
-        return [f"{row['dots']:,}", verdict, edits, "" if temperature_k is None else f"{temperature_k:.2f}"]
+        verdict += stored_ranking_remark(row, self._ranking)
+        cells = [f"{row['dots']:,}", verdict, edits, "" if temperature_k is None else f"{temperature_k:.2f}"]
+        if self._shows_equilibrium:
+            cells.append(equilibrium_cell(row) if row["repaired"] else "")
+        return cells
 
     def outcomes(self, row: Record) -> dict[str, int]:
         return {
@@ -54,7 +67,8 @@ class RepairView(View[RepairReport]):
         if report.alternatives:
             title = "Other repairs" if report.repaired else "Beyond --max-edits"
             rows = [_alternative_cells(each) for each in report.alternatives]
-            page.table([title, "Gap/meV", "Critical T/K"], rows, left=[title])
+            more = ["Equil. T/K"] if uses_free_energy(report.ranking) else []
+            page.table([title, "Gap/meV", "Critical T/K", *more], rows, left=[title])
         page.line()
         (_add_success if report.repaired else _add_failure)(page, report)
         page.print()
@@ -79,6 +93,11 @@ def _alternative_cells(repair: Repair) -> list[str]:
         edits_text(repair.edits) if count <= MOST_SPELT_EDITS else f"{count} edits; JSON lists them",
         "" if repair.gap_ev is None else f"{repair.gap_ev * 1000:.2f}",
         span_text(repair.critical_temperature_bounds_k),
+        *(
+            [span_text(repair.equilibrium_temperature_bounds_k)]
+            if repair.equilibrium_temperature_bounds_k
+            else []
+        ),
     ]
 
 
@@ -98,6 +117,8 @@ def _add_success(page: Page, report: RepairReport) -> None:
     if report.critical_temperature_k == HIGHEST_K:
         words += " or more"
     page.line(words + ("." if report.gap_ev is None else f"; gap {report.gap_ev * 1000:.2f} meV."))
+    for line in (*equilibrium_lines(report), *tolerance_lines(report, report.tolerance)):
+        page.line(line)
     if not report.complete:
         page.line("Incomplete: there may be a better repair.", "bold yellow")
 
@@ -122,4 +143,4 @@ def _add_failure(page: Page, report: RepairReport) -> None:
 
 
 def view_for_show(_: Details) -> RepairView:
-    return RepairView()
+    return RepairView(GateOptions())

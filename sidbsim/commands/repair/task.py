@@ -10,7 +10,7 @@ from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.commands.repair.checkpoint import RepairCheckpoint, identify
 from sidbsim.commands.repair.design_file import stored_row
-from sidbsim.commands.repair.record import COLUMNS, SUMMARY_COLUMNS, record_of, row_of
+from sidbsim.commands.repair.record import SUMMARY_COLUMNS, columns, record_of, row_of
 from sidbsim.errors import UsageError
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.records.declaration import Record
@@ -33,7 +33,7 @@ class RepairTask(SearchTask[Gate, RepairReport]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return COLUMNS
+        return columns(self.gate.ranking, bool(self.gate.tolerance))
 
     def load(self, job: Job) -> Gate:
         gate = load_gate(job, self.gate)

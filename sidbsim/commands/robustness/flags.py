@@ -84,7 +84,7 @@ def robustness(
     ):
         raise UsageError(f"--sort {sort.name} needs that figure. Add it to --figures or --defect.")
     output = replace(output, order=sort and partial(_place, sort))
-    return drive(RobustnessTask(gate, scoring), inputs, output, resources, ScorecardView(scoring))
+    return drive(RobustnessTask(gate, scoring), inputs, output, resources, ScorecardView(scoring, gate))
 
 
 def _place(ranking: Ranking, row: Record) -> float:

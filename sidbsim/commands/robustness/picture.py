@@ -101,6 +101,8 @@ def _scorecard_title(card: Scorecard) -> list[str]:
     figures = [f"{titles.name_of(card.layout)}: {describe_table(card.outputs)}"]
     if card.critical_temperature_k is not None:
         figures.append(f"{card.critical_temperature_k:.2f} K")
+    if card.equilibrium_temperature_k is not None:
+        figures.append(f"{card.equilibrium_temperature_k:.2f} K at equilibrium")
     if card.margin_v is not None:
         figures.append(f"margin {card.margin_v * 1000:.2f} meV")
     if chance := card.fabrication_yield:

@@ -8,6 +8,7 @@ from sidbsim.formats.records import csv_table, gate_records
 from sidbsim.formats.records.declaration import Record, encode
 from sidbsim.formats.records.fields import rounded_times
 from sidbsim.formats.records.gate_records import VerdictRecord, gate_record
+from sidbsim.formats.records.lab_figures import lab_columns
 from sidbsim.formats.records.reading import build
 from sidbsim.formats.records.stored_gates import stored_gate
 from sidbsim.formats.storage import CsvRows, Storage
@@ -18,6 +19,7 @@ from sidbsim.gates.robustness.scorecard import Scorecard
 from sidbsim.model import validation
 from sidbsim.model.annotations import Key
 from sidbsim.model.lattice import AM_PER_NM
+from sidbsim.model.rankings import FREE_ENERGY
 
 
 class RobustnessRecord(VerdictRecord):
@@ -34,7 +36,7 @@ class RobustnessRecord(VerdictRecord):
     fabrication_yield: Annotated[Yield | None, Key("yield")]
 
 
-def columns(defects: Sequence[str]) -> tuple[str, ...]:
+def columns(defects: Sequence[str], ranking: str | None) -> tuple[str, ...]:
     return (
         "file",
         "operational",
@@ -45,6 +47,7 @@ def columns(defects: Sequence[str]) -> tuple[str, ...]:
         "reason",
         "critical_temperature_k",
         "gap_ev",
+        *lab_columns(ranking, has_tolerance=False),
         "margin_v",
         "domain_share",
         *(f"{name}_{figure}" for name in defects for figure in ("clearance_nm", "breaking_sites")),
@@ -93,7 +96,9 @@ def csv_row(record: Record) -> Record:
 
 
 def _csv_rows(record: Record, _: Details) -> CsvRows:
-    return CsvRows(columns([defect["name"] for defect in record["defects"]]), [csv_row(record)])
+    return CsvRows(
+        columns([defect["name"] for defect in record["defects"]], record.get("ranking")), [csv_row(record)]
+    )
 
 
 def render(card: Scorecard, form: Form, fingerprint: str | None) -> bytes:
@@ -130,7 +135,7 @@ def restore(stored: RobustnessRecord, name: str) -> Scorecard:
             validation.finite("proved_beyond_nm", defect.proved_beyond_nm)
             if validation.finite("clearance_nm", defect.clearance_nm) < 0:
                 raise ValueError("a clearance is negative")
-    return build(Scorecard, stored, gate=gate, patterns=())
+    return build(Scorecard, stored, gate=gate, patterns=(), free_energy=stored.ranking == FREE_ENERGY)
 
 
 STORAGE = Storage((RobustnessRecord,), render, restore, csv_rows={RobustnessRecord.KIND: _csv_rows})

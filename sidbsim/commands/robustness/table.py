@@ -11,26 +11,34 @@ from sidbsim.cli.gate_tables import (
     is_uncompared,
     page_with_setup,
     print_report,
+    ranking_preamble,
+    stored_ranking_remark,
     verdict_counts,
 )
 from sidbsim.cli.view import TIME_LIMIT, View
 from sidbsim.formats.io.text import counted
+from sidbsim.formats.lab_wording import describe_bounds
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.writers import Details
+from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, Displacements, most_fragile
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import DOMAIN_VALUES, Scorecard
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import pin_text
+from sidbsim.model.rankings import ENERGY, uses_free_energy
 from sidbsim.plots import terminal
 
 
 class ScorecardView(View[Scorecard]):
     watches_function = True
 
-    def __init__(self, options: RobustnessOptions) -> None:
+    def __init__(self, options: RobustnessOptions, gate: GateOptions) -> None:
+        self.preamble, self._ranking = ranking_preamble(gate), gate.ranking
+        at_equilibrium = [("temperature", "Teq/K", "equilibrium_temperature_k", 1, 2)]
         columns = [
             ("temperature", "Tc/K", "critical_temperature_k", 1, 2),
+            *(at_equilibrium if uses_free_energy(gate.ranking or ENERGY) else ()),
             ("margin", "Margin/meV", "margin_v", 1000, 2),
             ("domain", "Domain", "domain_share", 1, 2),
             *(
@@ -45,7 +53,7 @@ class ScorecardView(View[Scorecard]):
         self.optional = ("Harmless", "Domain", "Margin/meV", *reversed(self.headers[2:]))
 
     def cells(self, row: Record) -> list[str]:
-        computes = row.get("function") or row["outputs"]
+        computes = (row.get("function") or row["outputs"]) + stored_ranking_remark(row, self._ranking)
         if row.get("pins") == "inferred":
             computes += ", pins inferred"
         if is_uncompared(row):
@@ -104,6 +112,8 @@ def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:
     if bounds_k := card.critical_temperature_bounds_k:
         gap = f"gap {card.gap_ev * 1000:.2f} meV" if card.gap_ev is not None else describe_gap(card)
         yield ("Critical temperature", f"{describe_temperature(card, bounds_k)}; {gap}")
+    if (bounds_k := card.equilibrium_temperature_bounds_k) and card.equilibrium_gap_ev is not None:
+        yield "At equilibrium", f"{describe_bounds(bounds_k)}; gap {card.equilibrium_gap_ev * 1000:.2f} meV"
     if card.margin_v is not None:
         yield "Margin", f"{card.margin_v * 1000:.2f} meV"
     if card.domain_share is not None:
@@ -132,4 +142,4 @@ def _name_fragile_dots(page: Page, moves: Displacements) -> None:
 
 
 def view_for_show(_: Details) -> ScorecardView:
-    return ScorecardView(RobustnessOptions())
+    return ScorecardView(RobustnessOptions(), GateOptions())

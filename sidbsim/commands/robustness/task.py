@@ -26,7 +26,7 @@ class RobustnessTask(Task[Scorecard]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return columns([kind.name for kind in self.options.defect_kinds()])
+        return columns([kind.name for kind in self.options.defect_kinds()], self.gate.ranking)
 
     def answer(self, job: Job, resources: Resources) -> Scorecard:
         return score_gate(load_gate(job, self.gate), self.options, resources)

@@ -64,4 +64,6 @@ def gate_facts(gate: "Gate") -> dict[str, object]:
         "expected": gate.expected,
         "encoding": gate.encoding,
         "reject_kinks": gate.reject_kinks,
+        "ranking": gate.ranking,
+        "tolerance": gate.tolerance,
     }

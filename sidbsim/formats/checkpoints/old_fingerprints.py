@@ -16,6 +16,7 @@ from sidbsim.model.defects import Defect
 from sidbsim.model.lattice import Lattice
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
 
 _OLD_CLASSES: dict[type, tuple[str, str]] = {
     Lattice: ("Lattice", "a1 a2 basis name"),
@@ -54,5 +55,8 @@ def old_layout_facts(layout: Layout) -> tuple[object, ...]:
 
 
 def old_gate_facts(gate: Gate) -> tuple[object, object]:
+    """Those releases knew only the energy and no tolerance, so with anything else no old fingerprint matches."""
+    if gate.ranking != ENERGY or gate.tolerance:
+        return None, None
     physics = *old_layout_facts(gate.layout), gate.parameters
     return physics, ((gate.pins.inputs, gate.pins.outputs), gate.expected, gate.encoding, gate.reject_kinks)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from sidbsim.model.annotations import Bits, Rule, Stored, matching, one_of
 from sidbsim.model.layout import ENCODINGS
+from sidbsim.model.rankings import RANKINGS
 
 
 def _is_truth_table(outputs: tuple[str, ...]) -> bool:
@@ -33,8 +34,11 @@ RankedBy = Annotated[
     str | None,
     one_of(("free_energy",)),
     Stored.IF_SET,
-    "Present only with --free-energy. The order, ground states, windows, bounds, gaps and temperatures then "
+    "Present only if the states are ranked by the free energy alone. The order, ground states, windows, bounds, gaps and temperatures then "
     "refer to the free energy F.",
+]
+Ranking = Annotated[
+    str, one_of(RANKINGS), Stored.NOT_IN_OLD_FILES, "The ranking under which the verdict holds."
 ]
 
 

@@ -3,13 +3,24 @@
 from typing import Annotated, Any
 
 from sidbsim.formats.records.declaration import Record, ReportDeclaration, to_record
-from sidbsim.formats.records.fields import Bounds, Complete, Encoding, StoredFingerprint, Timing, TruthTable
+from sidbsim.formats.records.fields import (
+    Bounds,
+    Complete,
+    Encoding,
+    Ranking,
+    StoredFingerprint,
+    Timing,
+    TruthTable,
+)
+from sidbsim.formats.records.lab_figures import LabFiguresRecord, lab_cells, lab_remarks
 from sidbsim.formats.records.layout_records import LayoutRecord
 from sidbsim.formats.records.pins import PinsRecord, pins_record
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.annotations import Count, Stored
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
+from sidbsim.model.tolerance import Tolerance
 
 # These keys of a record go into a row of CSV unchanged.
 _PLAIN_COLUMNS = (
@@ -33,6 +44,8 @@ class GateRecord(ReportDeclaration):
     parameters: Parameters
     encoding: Encoding
     reject_kinks: bool
+    ranking: Ranking = ENERGY
+    tolerance: Annotated[Tolerance | None, Stored.IF_SET] = None
     pins: PinsRecord
     warnings: tuple[str, ...]
     layout: Annotated[
@@ -43,7 +56,7 @@ class GateRecord(ReportDeclaration):
     ] = None
 
 
-class VerdictRecord(GateRecord):
+class VerdictRecord(LabFiguresRecord, GateRecord):
     operational: Annotated[bool | None, "Null if the work was stopped before that was known."]
     outputs: TruthTable
     function: str | None
@@ -51,6 +64,12 @@ class VerdictRecord(GateRecord):
     critical_temperature_k: float | None
     critical_temperature_bounds_k: Annotated[Bounds, Stored.NOT_IN_OLD_FILES] = None
     gap_ev: float | None
+    works_at_equilibrium: Annotated[
+        bool | None,
+        Stored.NOT_IN_OLD_FILES,
+        "Whether the ground states by the free energy are right. Null if not checked.",
+    ] = None
+    equilibrium_outputs: Annotated[TruthTable | None, Stored.NOT_IN_OLD_FILES] = None
     hints: Annotated[tuple[str, ...], Stored.NOT_IN_OLD_FILES, "What to try next."] = ()
     dot_count: Count
     timing_s: Timing
@@ -81,7 +100,7 @@ def bounds_or_exact(
 
 def report_row(record: Record) -> Record:
     row: Record = {column: record[column] for column in _PLAIN_COLUMNS if column in record}
-    row |= record["parameters"]
+    row |= record["parameters"] | lab_cells(record)
     return row | {
         "outputs": ",".join(record["outputs"]),
         "expected": ",".join(record["expected"] or ()),
@@ -91,6 +110,7 @@ def report_row(record: Record) -> Record:
         "pins": record["pins"].get("file") or record["pins"]["source"],
         "note": next((p["note"] for p in record.get("patterns", ()) if p.get("note")), None),
         "hints": " ".join(record.get("hints", ())),
+        "equilibrium_bounds_k": record.get("equilibrium_temperature_bounds_k"),
         "bounds_k": record.get("critical_temperature_bounds_k"),
     }
 
@@ -108,7 +128,7 @@ def remarks(record: Record) -> list[str]:
     notes += {
         f"It is {pattern['note']}.": None for pattern in record.get("patterns", ()) if pattern.get("note")
     }
-    return notes + list(record.get("hints", ()))
+    return notes + lab_remarks(record) + list(record.get("hints", ()))
 
 
 def csv_row(record: Record) -> Record:

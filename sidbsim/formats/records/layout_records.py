@@ -39,6 +39,8 @@ class PlacementRecord(Declaration):
     gap_ev: float | None
     margin_v: float
     score: Annotated[float | None, "The figure that --rank named."]
+    equilibrium_temperature_k: Annotated[float | None, Stored.IF_SET] = None
+    equilibrium_gap_ev: Annotated[float | None, Stored.IF_SET] = None
 
 
 class TaggedDot(NamedTuple):

@@ -35,6 +35,7 @@ def stored_gate(
     gate = gate_without_dots(
         stored.pins, stored.parameters, stored.expected, stored.encoding, stored.reject_kinks
     )
+    gate = dataclasses.replace(gate, ranking=stored.ranking, tolerance=stored.tolerance)
     dots = {*gate.pins.reading().dots, *gate.added_perturbers, *named}
     if stored.layout:
         layout = stored.layout.as_layout(stored.file, stored.parameters)

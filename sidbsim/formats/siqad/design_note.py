@@ -12,6 +12,7 @@ from sidbsim.model.designed_for import DesignedFor, Interface, checked_interface
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import ENCODINGS
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY, RANKINGS
 
 # The base is part of the note's text, as it was in release 0.2.0.
 _TEXT = re.compile(
@@ -33,6 +34,10 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
         attributes["wires"] = "regular"
     if designed.defect_charge != WHOLE:
         attributes["defect_charge"] = designed.defect_charge
+    if designed.ranking != ENERGY:
+        attributes["ranking"] = designed.ranking
+    if designed.tolerance:
+        attributes["tolerance"] = xml_safe(designed.tolerance)
     if designed.interface:
         attributes |= _interface_attributes(designed.interface)
     if designed.pin_order:
@@ -62,6 +67,7 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
     with document.at(note):
         validation.one_of("encoding", encoding, ENCODINGS)
         validation.one_of("defect_charge", defect_charge, DEFECT_CHARGES)
+        validation.one_of("ranking", note.get("ranking", ENERGY), RANKINGS)
         interface = _interface(note) if note.get("inputs") else None
     return DesignedFor(
         base=stored.base if has_parameters else int(match[2]),
@@ -71,6 +77,8 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
         interface=interface,
         defect_charge=defect_charge,
         pin_order=_sites(note.get("pin_order", "")),
+        ranking=note.get("ranking", ENERGY),
+        tolerance=note.get("tolerance"),
     )
 
 

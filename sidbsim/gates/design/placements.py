@@ -20,6 +20,8 @@ from sidbsim.gates.check import examine, least_margin_v
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.methods import tuned_spec
 from sidbsim.gates.spec import (
+    EQUILIBRIUM_GAP_EV,
+    EQUILIBRIUM_TEMPERATURE_K,
     GAP_EV,
     STATUS,
     TEMPERATURE_K,
@@ -32,12 +34,15 @@ from sidbsim.gates.spec import (
 from sidbsim.gates.truth_tables import Table
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, Sites
+from sidbsim.model.physics import Floats
+from sidbsim.model.rankings import BOTH, ENERGY, uses_free_energy
 from sidbsim.running.resources import Resources
 
 MAX_ADDED = 12  # The core's arrays have room for no more added dots.
 # If a skeleton has more candidate states in one pattern, every placement is searched in full.
 MOST_CANDIDATES = 20_000
 DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
+EQUILIBRIUM_FIGURES = ("equilibrium_temperature_k", "equilibrium_gap_ev")
 NO_SITE = -1
 
 # These are designs, as records of `Placements.record`.
@@ -63,6 +68,7 @@ class Placements:
                 *((name, np.float64) for name in DESIGN_FIGURES),
                 ("sites", np.int16, (dot_counts[-1],)),  # Indices of the sites, padded with NO_SITE in front.
                 ("shown", np.int32, (self._pattern_count,)),  # These are each pattern's `output_bits`.
+                *((name, np.float64) for name in EQUILIBRIUM_FIGURES if uses_free_energy(gate.ranking)),
             ]
         )
         self._lock = threading.Lock()
@@ -76,9 +82,11 @@ class Placements:
         start = numbers.start - own.start
         stop = min(numbers.stop, own.stop) - own.start
         if not fits_the_core(self.gate, dots):
-            return numbers.start + 1, self._by_check(_combination(len(self.sites), dots, start))
+            return numbers.start + 1, self._within_tolerance(
+                self._by_check(_combination(len(self.sites), dots, start))
+            )
         reached, found = self._by_core(dots, start, stop, seconds)
-        return own.start + reached, found
+        return own.start + reached, self._within_tolerance(found)
 
     def canvas(self, dots: int) -> Any:
         """Only the last two prepared canvases are kept, as each can take 50 MB."""
@@ -97,6 +105,21 @@ class Placements:
     def gate_with(self, indices: Iterable[int]) -> Gate:
         layout = self.gate.layout.with_dots(self.dots_of(indices), "logic")
         return dataclasses.replace(self.gate, layout=layout)
+
+    def gate_of(self, design: np.void) -> Gate:
+        """Gives a design's gate, which expects the design's own function."""
+        gate = self.gate_with(design["sites"].tolist())
+        return dataclasses.replace(gate, expected=self.table_of(design["shown"].tolist()))
+
+    def _within_tolerance(self, found: DesignRecords) -> DesignRecords:
+        if not self.gate.tolerance or not len(found):
+            return found
+        from sidbsim.gates.tolerance import check_tolerance
+
+        reports = (
+            check_tolerance(self.gate_of(each), False, Resources(1), wanted_k=0).report for each in found
+        )
+        return found[[bool(report.holds) for report in reports]]
 
     @functools.cached_property
     def _site_list(self) -> list[Site]:
@@ -136,6 +159,9 @@ class Placements:
             found["shown"] = numbers[:count, dots:-1]
             found["critical_temperature_k"] = verdicts[:count, TEMPERATURE_K]
             found["gap_ev"] = verdicts[:count, GAP_EV]
+            if uses_free_energy(self.gate.ranking):
+                found["equilibrium_temperature_k"] = verdicts[:count, EQUILIBRIUM_TEMPERATURE_K]
+                found["equilibrium_gap_ev"] = verdicts[:count, EQUILIBRIUM_GAP_EV]
             margins_v = physics.transition_margins(
                 self.gate.parameters.mu, np.frombuffer(charges, np.int8), np.frombuffer(potentials)
             )
@@ -159,8 +185,21 @@ class Placements:
         else:
             is_unknown = any(pattern.gap_at_least_ev is not None for pattern in report.patterns)
             found["gap_ev"] = math.nan if is_unknown else math.inf
+        if uses_free_energy(gate.ranking):
+            found["equilibrium_temperature_k"] = (report.equilibrium_temperature_bounds_k or (math.nan,))[0]
+            found["equilibrium_gap_ev"] = (
+                math.nan if report.equilibrium_gap_ev is None else report.equilibrium_gap_ev
+            )
         found["margin_v"] = least_margin_v(report)
         return found
+
+
+def deciding_figure(found: DesignRecords, name: str, ranking: str) -> Floats:
+    """Gives one of DESIGN_FIGURES. A temperature or a gap is the one that counts under the ranking."""
+    if ranking == ENERGY or name == "margin_v":
+        return found[name]
+    at_equilibrium: Floats = found[EQUILIBRIUM_FIGURES[DESIGN_FIGURES.index(name)]]
+    return np.minimum(found[name], at_equilibrium) if ranking == BOTH else at_equilibrium
 
 
 @functools.lru_cache(maxsize=1)

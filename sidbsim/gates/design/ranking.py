@@ -7,9 +7,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements
-from sidbsim.gates.robustness.figures_of_merit import KNOWN_DEFECTS, Ranking, RobustnessOptions, ranking_named
+from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements, deciding_figure
+from sidbsim.gates.robustness.figures_of_merit import (
+    KNOWN_DEFECTS,
+    MU_INTERVAL,
+    Ranking,
+    RobustnessOptions,
+    ranking_named,
+)
 from sidbsim.gates.robustness.scorecard import figure_row, score_gate
+from sidbsim.gates.tolerance import mu_interval_ev
 from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
@@ -30,10 +37,11 @@ def score_designs(
     """Fills `scores` and `done` as it goes, and skips designs that are done, so that a stop loses nothing."""
     ranking = ranking_named(rank)
     if ranking.column in DESIGN_FIGURES:
-        scores[:], done[:] = found[ranking.column], True
+        scores[:], done[:] = deciding_figure(found, ranking.column, search.gate.ranking), True
         return
     defects = [ranking.name] if ranking.name in KNOWN_DEFECTS else options.defects
-    options = dataclasses.replace(options, figures=[ranking.figure], defects=defects, timeout=None)
+    if ranking != MU_INTERVAL:
+        options = dataclasses.replace(options, figures=[ranking.figure], defects=defects, timeout=None)
 
     def take(numbers: range, score: float) -> None:
         scores[numbers.start], done[numbers.start] = score, True
@@ -62,5 +70,10 @@ def _score(
     numbers: range,
     _: float,
 ) -> tuple[int, float]:
-    gate = search.gate_with(found["sites"][numbers.start - first].tolist())
+    gate = dataclasses.replace(search.gate_of(found[numbers.start - first]), tolerance=None)
+    if ranking == MU_INTERVAL:
+        low_ev, high_ev = mu_interval_ev(gate, Resources(1)) or (0, 0)
+        return numbers.start + 1, round(
+            high_ev - low_ev, 9
+        )  # Rounding lets mirror images tie on every machine.
     return numbers.start + 1, ranking.score(figure_row(score_gate(gate, options, Resources(1))))

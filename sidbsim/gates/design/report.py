@@ -37,6 +37,9 @@ class Design:
     margin_v: float
     score: float | None
     _skeleton: Layout = field(repr=False, compare=False)
+    # These two are None by the energy alone. For a circuit, the temperature is a lower bound.
+    equilibrium_temperature_k: float | None = None
+    equilibrium_gap_ev: float | None = None
 
     @property
     def layout(self) -> Layout:
@@ -94,11 +97,17 @@ class FoundDesigns:
     def _as_designs(self, chosen: slice | NDArray[np.intp], skeleton: Layout) -> Iterator[Design]:
         found = self.found[chosen]
         columns = [found[name].tolist() for name in found.dtype.names or ()]
-        for temperature_k, gap_ev, margin_v, indices, shown, score in zip(
-            *columns, self.scores[chosen].tolist(), strict=True
+        for score, temperature_k, gap_ev, margin_v, indices, shown, *at_equilibrium in zip(
+            self.scores[chosen].tolist(), *columns, strict=True
         ):
             figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
-            yield Design(self.search.dots_of(indices), self.search.table_of(shown), *figures, skeleton)
+            yield Design(
+                self.search.dots_of(indices),
+                self.search.table_of(shown),
+                *figures,
+                skeleton,
+                *map(_finite, at_equilibrium),
+            )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -114,6 +123,7 @@ class DesignReport(ReportOnGate):
         truncated: there were too many designs to keep, so only the best by temperature are listed or ranked.
         canvas: two corners, and whether they were inferred.
         sites, site_uses: the canvas's free sites, and how many designs have a dot on each.
+        hints: if there is no design, whether the wires can hold a bit at all.
     """
 
     canvas: Canvas
@@ -129,6 +139,7 @@ class DesignReport(ReportOnGate):
     rank: str | None
     timing_s: dict[str, float]
     _listing: Listing
+    hints: tuple[str, ...] = ()
     _fingerprint: str | None = None  # The command sets this once the search has finished.
 
     def __repr__(self) -> str:

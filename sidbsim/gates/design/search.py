@@ -16,6 +16,7 @@ from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.report import DesignReport, FoundDesigns, is_finished
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
+from sidbsim.gates.design.wire_diagnosis import diagnose_wires
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.spec import fits_the_core, has_quick_verdicts
@@ -145,6 +146,7 @@ def _report(
         truncated=truncated,
         first=options.first,
         rank=options.rank,
+        hints=() if count or shortlist.left else diagnose_wires(gate),
         timing_s={"simulate": time.perf_counter() - started_s},
         _listing=FoundDesigns(
             # The report gets a new search object, so that it does not keep the prepared canvases in memory.
@@ -160,7 +162,7 @@ def _notes(gate: Gate, kept: int | None, unranked: int) -> Iterator[str]:
     if gate.layout.local_potentials is not None:
         yield "Each added dot takes the external potential of the skeleton's nearest dot (inferred)."
     if kept:
-        yield f"Only the {kept:,} best designs by critical temperature were kept. A larger --top keeps more."
+        yield f"Only the {kept:,} best designs by temperature were kept. A larger --top keeps more."
     if unranked:
         yield f"{unranked:,} designs were not ranked in time, and come last."
 

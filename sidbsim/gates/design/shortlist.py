@@ -6,7 +6,13 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.design.placements import NO_SITE, DesignRecords, Placements
+from sidbsim.gates.design.placements import (
+    DESIGN_FIGURES,
+    NO_SITE,
+    DesignRecords,
+    Placements,
+    deciding_figure,
+)
 from sidbsim.model.physics import Flags, Floats
 
 
@@ -14,7 +20,7 @@ class Shortlist:
     """It keeps the `most` best designs and the best of each function, and counts them all."""
 
     def __init__(self, placements: Placements, most: int) -> None:
-        self.most = most
+        self.most, self._ranking = most, placements.gate.ranking
         self.left = [range(placements.total)] if placements.total else []
         # The number of designs, keyed by the outputs in each pattern.
         self.counts: Counter[tuple[int, ...]] = Counter()
@@ -47,9 +53,8 @@ class Shortlist:
         found = np.concatenate(self.batches)
         # Mirror images tie except for rounding. Their sites break the tie, so that every machine gives the
         # same order.
-        order = np.lexsort(
-            (*found["sites"].T[::-1], -found["gap_ev"].round(9), -found["critical_temperature_k"])
-        )
+        temperatures_k, gaps_ev = (deciding_figure(found, name, self._ranking) for name in DESIGN_FIGURES[:2])
+        order = np.lexsort((*found["sites"].T[::-1], -gaps_ev.round(9), -temperatures_k))
         if len(order) > self.most:
             kept = np.arange(len(order)) < self.most
             kept[first_of_each_function(found["shown"][order])] = True

@@ -51,10 +51,12 @@ class Ranking(NamedTuple):
         return math.nan if not values or None in values else float(max(values))  # type: ignore[type-var, arg-type]
 
 
+MU_INTERVAL = Ranking("mu-interval", "mu", "mu_interval_ev", "mu width/eV")  # Only `design` has this one.
 RANKINGS = (
     Ranking("temperature", "temperature", "critical_temperature_k", "Critical T/K"),
     Ranking("gap", "temperature", "gap_ev", "Gap/eV"),
     Ranking("margin", "margin", "margin_v", "Margin/V"),
+    MU_INTERVAL,
     Ranking("domain", "domain", "domain_share", "Domain share"),
     Ranking("clearance", "defects", "clearance_nm", "Clearance/nm", False),
     *(
@@ -88,6 +90,8 @@ class RobustnessOptions:
     def __post_init__(self) -> None:
         names = self.figures.split(",") if isinstance(self.figures, str) else self.figures
         wanted = {ranking_named(str(name).strip()).figure for name in names}
+        if MU_INTERVAL.figure in wanted:
+            raise InputError("The interval of mu is no figure of a scorecard. `check --tolerance` gives it.")
         object.__setattr__(self, "figures", tuple(name for name in FIGURES if name in wanted))
         object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
         if not 0 <= validation.finite("error_rate", self.error_rate) <= 1:

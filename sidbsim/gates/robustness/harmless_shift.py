@@ -4,6 +4,7 @@ argument.
 A potential shift moves every dot's potential in the same direction, each by at most the size of the shift.
 """
 
+import dataclasses
 import heapq
 import math
 
@@ -11,12 +12,14 @@ import numpy as np
 
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError
-from sidbsim.gates.check import GateReport
+from sidbsim.gates.check import GateReport, as_compared, examine
 from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
 from sidbsim.model import physics
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.physics import TOLERANCE_EV, Charges, Floats, Problem
+from sidbsim.model.rankings import BOTH, FREE_ENERGY
+from sidbsim.model.result import ranked_energies
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
@@ -27,6 +30,17 @@ MOST_REACHED = 64
 
 def harmless_shift_v(report: GateReport, resources: Resources) -> float:
     """Gives a potential shift that a working gate is proved to survive, as it does every weaker one."""
+    deadline_s, shift_v = resources.deadline_s(), _harmless_by_first_ranking(report, resources)
+    if report.ranking != BOTH:
+        return shift_v
+    gate = dataclasses.replace(as_compared(report), ranking=FREE_ENERGY)
+    by_free_energy = examine(gate, SearchOptions(ground=True), resources.for_step(deadline_s))
+    if not by_free_energy.complete:
+        raise TimeIsUpError
+    return min(shift_v, _harmless_by_first_ranking(by_free_energy, resources.for_step(deadline_s)))
+
+
+def _harmless_by_first_ranking(report: GateReport, resources: Resources) -> float:
     shift_v, deadline_s = MOST_SHIFT_V, resources.deadline_s()
     for pattern, own in zip(report.input_patterns(), report.patterns, strict=True):
         if resources.has_passed(deadline_s):
@@ -95,21 +109,28 @@ def _lets_no_bad_state_in(
     resources: Resources,
 ) -> float:
     """A bad state needs a shift that both makes it valid and brings it down to the ground state."""
-    deadline_s, ground, ground_ev = resources.deadline_s(), own.result.charges[0], own.result.energies[0]
+    deadline_s, ground, ground_ev = (
+        resources.deadline_s(),
+        own.result.charges[0],
+        ranked_energies(own.result)[0],
+    )
     reach_ev, window_ev = (problem.base - 1) * problem.size * most_v + 2 * TOLERANCE_EV, 0.0
     while True:
         options = SearchOptions(
-            slack_ev=most_v, within_ev=window_ev if problem.size > MAX_GATE_DOTS else None
+            slack_ev=most_v,
+            within_ev=window_ev if problem.size > MAX_GATE_DOTS else None,
+            free_energy=report.free_energy,
         )
         near = find_states(
             pattern.layout, report.parameters, options, resources.for_step(deadline_s), is_a_step=True
         )
         if not near.complete:
             raise TimeIsUpError
+        energies_ev = ranked_energies(near)
         bad = pattern.bad(near.charges, own.outputs, report.reject_kinks) & (
-            near.energies < ground_ev + reach_ev
+            energies_ev < ground_ev + reach_ev
         )
-        for state, energy_ev in zip(near.charges[bad], near.energies[bad].tolist(), strict=True):
+        for state, energy_ev in zip(near.charges[bad], energies_ev[bad].tolist(), strict=True):
             changes = state - ground
             sinks_v = (energy_ev - ground_ev - TOLERANCE_EV) / max(
                 changes.clip(0).sum(), (-changes).clip(0).sum()
@@ -121,11 +142,11 @@ def _lets_no_bad_state_in(
                     _hop_slack_v(problem, state, potentials).min(),
                 )
                 most_v = min(most_v, max(sinks_v, -float(slack_v)))
-        needed_ev = ground_ev + reach_ev - near.energies[0]
-        cut_off = near.truncated and near.energies[-1] < ground_ev + reach_ev
+        needed_ev = ground_ev + reach_ev - energies_ev[0]
+        cut_off = near.truncated and energies_ev[-1] < ground_ev + reach_ev
         if most_v <= 0 or (not cut_off and (options.within_ev is None or window_ev >= needed_ev)):
             return most_v
-        if cut_off or near.energies[0] < ground_ev - reach_ev:
+        if cut_off or energies_ev[0] < ground_ev - reach_ev:
             most_v /= 2  # A smaller shift excludes states that are low in energy, but not quite valid.
             reach_ev /= 2 if reach_ev > 8 * TOLERANCE_EV else 1
             if most_v < TOLERANCE_EV**2:

@@ -150,13 +150,18 @@ void borrow_gate(Borrowed *borrowed, PyObject *tuple, GateSpec *gate) {
     int wants_temperature;
     *gate = (GateSpec){0};
     if (PyErr_Occurred() ||
-        !PyArg_ParseTuple(tuple, "iiOOOOOO&iipO&", &gate->size, &gate->base, &by_pattern, &by_output,
+        !PyArg_ParseTuple(tuple, "iiOOOOOO&iipO&i", &gate->size, &gate->base, &by_pattern, &by_output,
                           &one_dots, &wanted, &guesses, to_hop_choice, &gate->hops, &gate->most_nodes,
-                          &gate->most_rounds, &wants_temperature, to_temperature_scale, &gate->scale))
+                          &gate->most_rounds, &wants_temperature, to_temperature_scale, &gate->scale,
+                          &gate->rankings))
         return;
     if (gate->size < 1 || (lists_all_states(gate) && gate->size > DOT_SET_BITS)) {
         PyErr_Format(PyExc_ValueError, "a gate whose states are listed must have 1 to %d dots, not %d",
                      (int)DOT_SET_BITS, gate->size);
+        return;
+    }
+    if (gate->rankings < BY_ENERGY || gate->rankings > (BY_ENERGY | BY_FREE_ENERGY)) {
+        PyErr_Format(PyExc_ValueError, "%d is no set of rankings", gate->rankings);
         return;
     }
     gate->wants_temperature = wants_temperature;

@@ -73,10 +73,10 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
     LayoutProblem problem = {0};
     Leg leg = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!O!Ki(iddddd)(OO)", &PyTuple_Type, &problem_tuple, &PyTuple_Type,
+    if (!PyArg_ParseTuple(args, "O!O!Ki(idddddd)(OO)", &PyTuple_Type, &problem_tuple, &PyTuple_Type,
                           &draft_tuple, &seed, &leg.rounds, &leg.most_edits, &leg.price_ev,
                           &leg.caution_per_ev, &leg.least_temperature_k, &leg.margin_ev, &leg.loss_margin_ev,
-                          &counterexamples, &counterexample_patterns))
+                          &leg.mu_margin_ev, &counterexamples, &counterexample_patterns))
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};
@@ -89,18 +89,22 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
     WITHOUT_LOCK(had_memory = kernels->run_leg(&problem, &leg))
     give_back(&borrowed);
     if (!had_memory) return PyErr_NoMemory();
-    return Py_BuildValue("idddii", (int)leg.verdict.status, leg.verdict.temperature_k, leg.margin_ev,
-                         leg.nearest_gap_ev, leg.nearest_pattern, leg.nearest_dot);
+    return Py_BuildValue("idddii", (int)leg.verdict.status, working_temperature_k(&problem.gate, leg.verdict),
+                         leg.margin_ev, leg.nearest_gap_ev, leg.nearest_pattern, leg.nearest_dot);
 }
 
 /* `tuple` is a JunctionJob of building/junction_design.py. */
 static void borrow_junction(Borrowed *borrowed, PyObject *tuple, JunctionJob *job) {
     PyObject *places, *background, *crowded, *is_open, *is_home, *pull_weights, *is_right, *port_charges,
-        *kinks;
-    if (!PyArg_ParseTuple(tuple, "O&OOOOOOOOiO(dd)", to_material, &job->material, &places, &background,
+        *flaw_charges, *is_error;
+    int at_equilibrium;
+    if (!PyArg_ParseTuple(tuple, "O&OOOOOOOOii(OO)(dddd)p", to_material, &job->material, &places, &background,
                           &crowded, &is_open, &is_home, &pull_weights, &is_right, &port_charges,
-                          &job->rated_dot_count, &kinks, &job->body_loss_ev, &job->port_loss_ev))
+                          &job->rated_dot_count, &job->movable_dot_count, &flaw_charges, &is_error,
+                          &job->body_loss_ev, &job->port_loss_ev, &job->refill_ev, &job->charge_margin_ev,
+                          &at_equilibrium))
         return;
+    job->at_equilibrium = at_equilibrium;
     job->places_am = borrow(borrowed, "places_am", places, FLOAT64, ANY_LENGTH);
     int count = job->place_count = count_last_rows(borrowed, 2);
     job->background_v = borrow(borrowed, "background_v", background, FLOAT64, count);
@@ -113,29 +117,33 @@ static void borrow_junction(Borrowed *borrowed, PyObject *tuple, JunctionJob *jo
     job->is_right = borrow(borrowed, "is_right", is_right, BOOL8, row_count);
     job->port_charges = borrow(borrowed, "port_charges", port_charges, INT8, ANY_LENGTH);
     job->port_dot_count = count_last_rows(borrowed, row_count);
-    job->kinks = borrow(borrowed, "kinks", kinks, BOOL8, ANY_LENGTH);
-    job->kink_count = count_last_rows(borrowed, job->port_dot_count);
+    job->is_error = borrow(borrowed, "is_error", is_error, BOOL8, ANY_LENGTH);
+    job->flaw_count = count_last_rows(borrowed, row_count);
+    job->flaw_charges = borrow(borrowed, "flaw_charges", flaw_charges, INT8,
+                               (Py_ssize_t)job->flaw_count * row_count * job->port_dot_count);
     bool fits = job->port_count <= MOST_PORTS && job->port_dot_count <= MIN(MOST_PORT_DOTS, count - 1) &&
-                job->rated_dot_count >= 0 &&
+                job->movable_dot_count >= 0 && job->movable_dot_count % 2 == 0 &&
+                job->movable_dot_count <= job->rated_dot_count &&
                 job->rated_dot_count <= MIN(MOST_RATED_DOTS, job->port_dot_count) &&
-                job->kink_count <= MOST_KINKS;
+                job->port_dot_count % 2 == 0 && job->flaw_count <= MOST_FLAWS;
     if (!PyErr_Occurred() && !fits)
         PyErr_Format(PyExc_ValueError,
-                     "a junction has at most %d ports with %d dots, %d rated ones, %d kinks, and some site",
-                     (int)MOST_PORTS, (int)MOST_PORT_DOTS, (int)MOST_RATED_DOTS, (int)MOST_KINKS);
+                     "a junction has at most %d ports with %d dots, %d rated ones, %d flaws, and some site",
+                     (int)MOST_PORTS, (int)MOST_PORT_DOTS, (int)MOST_RATED_DOTS, (int)MOST_FLAWS);
 }
 
 static PyObject *py_design_junction(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *tuple, *body;
+    PyObject *tuple, *body, *port_places;
     JunctionJob job = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!K(iddd)O", &PyTuple_Type, &tuple, &seed, &job.move_count, &job.gap_ev,
-                          &job.price_ev, &job.heat_ev, &body))
+    if (!PyArg_ParseTuple(args, "O!K(iddd)OO", &PyTuple_Type, &tuple, &seed, &job.move_count, &job.gap_ev,
+                          &job.price_ev, &job.heat_ev, &body, &port_places))
         return NULL;
     job.seed = seed;
     Borrowed borrowed = {0};
     borrow_junction(&borrowed, tuple, &job);
     job.body = borrow_writable(&borrowed, "body", body, INT32, MOST_BODY_DOTS);
+    job.port_places = borrow_writable(&borrowed, "port_places", port_places, INT32, job.movable_dot_count);
     if (borrowing_failed(&borrowed)) return NULL;
 
     bool had_memory;

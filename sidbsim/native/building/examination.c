@@ -66,12 +66,12 @@ static void learn_from_found_state(Examination *examination, int pattern, int st
 
 /* Learns from a pattern's ground state and its lowest bad ones. Returns whether it may work at the least
  * temperature. A layout in which a dot could be positive has a critical temperature of 0. */
-static bool examine_pattern(Examination *examination, int pattern) {
+static bool examine_ranking(Examination *examination, int pattern, Ranking ranking, double mu) {
     Judge *judge = &examination->judge;
     const Leg *leg = examination->draft->leg;
-    double mu = examination->draft->problem->material.mu;
-    if (!build_pattern_problem(judge, pattern, examination->external, mu)) return false;
+    if (!build_pattern_problem(judge, pattern, examination->external, mu, ranking)) return false;
     if (judge->may_be_positive && passes_the_positive_level(&judge->problem, mu)) return false;
+    if (ranking == BY_FREE_ENERGY) allow_invalid_states(judge, leg->margin_ev);
     bool is_whole = list_lowest_states(judge, pattern, (Window){leg->margin_ev, 0}, 1);
     if (judge->found.count == 0) return !is_whole;
     if (!state_list_is_whole(&judge->found) || !sort_states(&judge->found, judge->problem.size)) return false;
@@ -93,6 +93,18 @@ static bool examine_pattern(Examination *examination, int pattern) {
     return may_work;
 }
 
+/* The margin of mu is asked of the last ranking. */
+static bool examine_pattern(Examination *examination, int pattern) {
+    double mu = examination->draft->problem->material.mu, margin_ev = examination->draft->leg->mu_margin_ev;
+    Ranking last = BY_ENERGY;
+    EACH_RANKING(ranking, &examination->gate) {
+        if (!examine_ranking(examination, pattern, ranking, mu)) return false;
+        last = ranking;
+    }
+    return margin_ev == 0 || (examine_ranking(examination, pattern, last, mu - margin_ev) &&
+                              examine_ranking(examination, pattern, last, mu + margin_ev));
+}
+
 Verdict examine_draft(Examination *examination) {
     Judge *judge = &examination->judge;
     catch_up_with_draft(examination);
@@ -100,7 +112,7 @@ Verdict examine_draft(Examination *examination) {
         int pattern = pattern_in_turn(&examination->gate, judge->first_pattern, turn);
         if (examine_pattern(examination, pattern)) continue;
         judge->first_pattern = pattern + 1;
-        return (Verdict){FAILS, 0, 0};
+        return failed_verdict();
     }
     return judge_gate(judge, examination->external, examination->draft->problem->material.mu);
 }

@@ -8,7 +8,7 @@
 #include "support/compiler.h"
 
 enum { NO_SITE = -1, FREE_CHARGE = 1 };
-enum { MOST_BUILT_DOTS = 1024, FLIP_WORDS = MOST_BUILT_DOTS / 64, MOST_WITNESSES = 4 };
+enum { MOST_BUILT_DOTS = 2048, FLIP_WORDS = MOST_BUILT_DOTS / 64, MOST_WITNESSES = 4 };
 
 /* The sites on which dots are or may go, sorted by row and column. */
 typedef struct {
@@ -28,9 +28,9 @@ typedef struct {
     const int8_t *signals;
 } LayoutProblem;
 
-/* A rival is a state that could lie below a pattern's wanted state. It is harmless if it lies a margin above
- * that state, or if it is invalid. A witness is a move of one electron that shows it to be invalid by
- * lowering its free energy. */
+/* A rival is a state that could lie below a pattern's wanted state. By the energy, it is harmless if it lies
+ * a margin above that state, or if it is invalid. A witness is a move of one electron that shows it to be
+ * invalid by lowering its free energy. By the free energy, it is harmless only if it lies a margin above. */
 typedef struct {
     uint64_t flips[FLIP_WORDS]; /* These dots have the other charge than in the wanted state. */
     int16_t from[MOST_WITNESSES], to[MOST_WITNESSES];
@@ -38,6 +38,7 @@ typedef struct {
     float weight;
     float free_ev;                 /* Its free energy minus that of the wanted state. */
     float offset_ev;               /* Adding this to `free_ev` gives its energy above the margin. */
+    float free_margin_ev;          /* `free_ev` must reach this. */
     float move_ev[MOST_WITNESSES]; /* The change in its free energy under each witness. */
     float slack_ev;                /* This is negative while the rival is dangerous. */
 } Rival;
@@ -68,6 +69,7 @@ typedef struct {
     /* A state that has lost an electron must be invalid by this much more. If many are barely invalid,
      * `check` is slow. */
     double loss_margin_ev;
+    double mu_margin_ev; /* The layout must also work if mu is this much higher or lower. */
 
     /* The leg ends early on a layout that works at the least temperature, or that is left UNDECIDED. */
     Verdict verdict;

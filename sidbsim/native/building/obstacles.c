@@ -10,7 +10,7 @@ static const float WEIGHT_STEP = 0.3f, WEIGHT_KEPT = 0.98f;
 HOT float level_slack_ev(const Draft *draft, int row, int dot) {
     float sign = row_at(draft, draft->signs, row)[dot];
     if (sign == 0 || !is_placed(draft, dot)) return INFINITY;
-    return sign * (row_at(draft, draft->potentials, row)[dot] - level_v(draft, row)) - FIRM_EV;
+    return sign * (row_at(draft, draft->potentials, row)[dot] - level_v(draft, row)) - level_margin_v(draft);
 }
 
 /* The row of the positive level counts with the last pattern. */

@@ -42,6 +42,7 @@ static void add_block(Penalty *penalty, int pattern, const Rival *rivals, int co
         block->weights[lane] = rival->weight;
         block->now.free_ev[lane] = rival->free_ev;
         block->offsets_ev[lane] = rival->offset_ev;
+        block->free_margins_ev[lane] = rival->free_margin_ev;
         for (int k = 0; k < MOST_WITNESSES; k++) {
             block->now.move_ev[k][lane] = rival->move_ev[k];
             block->from[k][lane] = rival->from[k];
@@ -92,7 +93,8 @@ HOT void try_block(Penalty *penalty, RivalBlock *restrict block, int dot, float 
     }
     for (int lane = 0; lane < BLOCK; lane++) {
         float free_ev = block->tried.free_ev[lane];
-        float slack_ev = slack_of(free_ev, free_ev + block->offsets_ev[lane], least_move_ev[lane]);
+        float slack_ev =
+            slack_of(free_ev, block->offsets_ev[lane], block->free_margins_ev[lane], least_move_ev[lane]);
         lanes_ev[lane] += block->weights[lane] * MAX(-slack_ev, 0);
     }
 }
@@ -105,12 +107,12 @@ HOT void try_levels(Penalty *penalty, int row, int dot, float *restrict lanes_ev
     const float *restrict weights = row_at(draft, penalty->level_weights, row);
     const float *restrict row_changes = penalty->row_changes;
     float charge = row_at(draft, draft->charges, row)[dot], level = level_v(draft, row);
-    float own_v = penalty->own_changes_v[row];
+    float own_v = penalty->own_changes_v[row], margin_v = level_margin_v(draft);
     for (int first = 0; first < draft->stride; first += BLOCK) {
         for (int lane = 0; lane < BLOCK; lane++) {
             int i = first + lane;
             float potential = potentials[i] + charge * row_changes[i] + (i == dot ? own_v : 0);
-            lanes_ev[lane] += weights[i] * MAX(FIRM_EV - signs[i] * (potential - level), 0);
+            lanes_ev[lane] += weights[i] * MAX(margin_v - signs[i] * (potential - level), 0);
         }
     }
 }

@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     BlockEnergies now, tried;
-    float weights[BLOCK], offsets_ev[BLOCK];
+    float weights[BLOCK], offsets_ev[BLOCK], free_margins_ev[BLOCK];
     int32_t from[MOST_WITNESSES][BLOCK], to[MOST_WITNESSES][BLOCK];
     int pattern, first_column, column_count;
     bool has_witnesses;

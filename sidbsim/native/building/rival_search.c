@@ -9,11 +9,13 @@
 #include "support/memory.h"
 #include "support/random.h"
 
-enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6 };
+enum { MOST_HOPS_PER_DOT = 6, MOST_CHAIN_HOPS = 80, MOST_LOSS_HOPS = 6, YIELDING_HOPS = 3 };
 static const float LINK_NM = 5; /* The flips of one rival are linked by steps of at most this. */
 /* A chain makes no hop that costs more than this, and a loss takes no electron that is bound more firmly. */
 static const float COSTLY_EV = 0.15f;
 static const float CHAIN_CEILING_EV = 0.09f; /* A chain ends this far above the margin. */
+static const float RECHARGE_CEILING_EV =
+    0.035f; /* So does one that has changed a charge, after YIELDING_HOPS. */
 static const float BARRED_EV = 100;
 
 void rival_search_allocate(RivalSearch *search, RivalPool *pool, Arena *arena) {
@@ -104,6 +106,27 @@ static void follow_chain(RivalSearch *search, int hop) {
     if (best.slack_ev < NEAR_SLACK_EV) offer_rival(search->pool, search->pattern, &best);
 }
 
+/* This chain begins by changing one dot's charge, which is costly until the neighbours have given way. */
+static void follow_recharge(RivalSearch *search, int dot, float change) {
+    const Draft *draft = search->pool->draft;
+    float mu_margin_ev = (float)draft->leg->mu_margin_ev;
+    float ceiling_ev = (float)draft->leg->margin_ev + mu_margin_ev + RECHARGE_CEILING_EV;
+    Rival chain = {0}, best = {.slack_ev = NEAR_SLACK_EV};
+    clear_chain(search);
+    chain.free_ev = change * (search->potentials[dot] - draft->mu);
+    flip_in_chain(search, &chain, dot, change);
+    for (int length = 0; length < MOST_CHAIN_HOPS; length++) {
+        chain.slack_ev = chain.free_ev - margin_for(search->pool, &chain) - mu_margin_ev;
+        if (chain.slack_ev < best.slack_ev) best = chain;
+        int hop = cheapest_hop(search);
+        if (hop < 0 || (length >= YIELDING_HOPS && chain.free_ev > ceiling_ev)) break;
+        chain.free_ev += hop_cost_ev(search, hop);
+        flip_in_chain(search, &chain, search->from[hop], 1);
+        flip_in_chain(search, &chain, search->to[hop], -1);
+    }
+    if (best.slack_ev < NEAR_SLACK_EV) offer_rival(search->pool, search->pattern, &best);
+}
+
 static void follow_loss(RivalSearch *search, int dot) {
     Rival loss = {0};
     clear_chain(search);
@@ -128,9 +151,14 @@ void find_likely_rivals(RivalSearch *search, int pattern, double chance, uint64_
     list_hops(search);
     for (int hop = 0; hop < search->hop_count; hop++)
         if (random_unit(random) < chance) follow_chain(search, hop);
-    for (int dot = 0; dot < draft->size; dot++)
-        if (signs[dot] > 0 && potentials[dot] - draft->mu < COSTLY_EV && random_unit(random) < chance)
-            follow_loss(search, dot);
+    int rankings = draft->problem->gate.rankings;
+    for (int dot = 0; dot < draft->size; dot++) {
+        bool is_loose = signs[dot] != 0 && signs[dot] * (potentials[dot] - draft->mu) < COSTLY_EV;
+        if (!is_loose) continue;
+        if (rankings & BY_ENERGY && signs[dot] > 0 && random_unit(random) < chance) follow_loss(search, dot);
+        if (rankings & BY_FREE_ENERGY && is_placed(draft, dot) && random_unit(random) < chance)
+            follow_recharge(search, dot, signs[dot]);
+    }
 }
 
 /* Moves the flips that are linked to this one from `rest` to `part`. */

@@ -2,8 +2,8 @@
  *
  * A chain begins with one hop, and goes on with the cheapest hop beside those that it has made, uphill too,
  * as in Kernighan and Lin's method. So it runs along wires and through gates. A loss removes one electron,
- * and lets the others hop. And each state that the exact search has found is split into its connected
- * parts. */
+ * and lets the others hop. By the free energy, a chain may also begin with a gain or a loss. And each state
+ * that the exact search has found is split into its connected parts. */
 #ifndef SIDBSIM_BUILDING_RIVAL_SEARCH_H
 #define SIDBSIM_BUILDING_RIVAL_SEARCH_H
 

@@ -89,16 +89,20 @@ static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     int flip_count = list_flips(rival->flips, draft->size, pool->dots);
     float lost_count = enter_rival(pool, pattern, rival, flip_count), margin_ev = margin_for(pool, rival);
     rival->middle_dot = (int16_t)pool->dots[flip_count / 2];
-    rival->offset_ev = lost_count * draft->mu - margin_ev;
+    bool by_energy = draft->problem->gate.rankings & BY_ENERGY;
+    bool by_free_energy = draft->problem->gate.rankings & BY_FREE_ENERGY;
+    rival->offset_ev = by_energy ? lost_count * draft->mu - margin_ev : UNRANKED_EV;
+    rival->free_margin_ev =
+        by_free_energy ? margin_ev + fabsf(lost_count) * (float)draft->leg->mu_margin_ev : -UNRANKED_EV;
     for (int k = 0; k < MOST_WITNESSES; k++) {
         rival->move_ev[k] = NO_WITNESS_EV;
         rival->from[k] = rival->to[k] = (int16_t)draft->size;
     }
-    rival->has_witnesses = lost_count > 0 || margin_ev > WIDE_MARGIN_EV;
+    rival->has_witnesses = by_energy && (lost_count > 0 || (margin_ev > WIDE_MARGIN_EV && !by_free_energy));
     if (rival->has_witnesses) choose_witnesses(pool, pattern, rival, flip_count);
     for (int k = 0; lost_count > 0 && k < MOST_WITNESSES; k++)
         rival->move_ev[k] += (float)draft->leg->loss_margin_ev;
-    rival->slack_ev = slack_of(rival->free_ev, rival->free_ev + rival->offset_ev, rival->move_ev[0]);
+    rival->slack_ev = slack_of(rival->free_ev, rival->offset_ev, rival->free_margin_ev, rival->move_ev[0]);
 }
 
 /* A rival that has often been dangerous is worth keeping, even if it is harmless now. */

@@ -22,6 +22,7 @@ static const float NARROW_MARGIN_EV = 0.0025f, WIDE_MARGIN_EV = 0.008f;
 static const float NEAR_SLACK_EV = 0.012f; /* A rival with less slack joins the pool. */
 
 static const float NO_WITNESS_EV = 10;
+static const float UNRANKED_EV = 1000; /* This slack stands for a ranking that is not asked for. */
 static const float HOP_NM = 3.2f;
 
 typedef struct {
@@ -37,11 +38,15 @@ HOT bool flips_dot(const Rival *rival, int dot) { return has_bit(rival->flips[do
 
 HOT void toggle_flip(Rival *rival, int dot) { rival->flips[dot / 64] ^= only_bit(dot % 64); }
 
+/* A dot must keep its charge by this much. */
+HOT float level_margin_v(const Draft *draft) { return FIRM_EV + (float)draft->leg->mu_margin_ev; }
+
 void pool_allocate(RivalPool *pool, Draft *draft, Arena *arena);
 
 HOT float margin_for(const RivalPool *pool, const Rival *rival) {
     uint64_t judged = 0;
-    for (int word = 0; word < FLIP_WORDS; word++) judged |= rival->flips[word] & pool->judged.flips[word];
+    for (int word = 0; word * 64 < pool->draft->size; word++)
+        judged |= rival->flips[word] & pool->judged.flips[word];
     float margin_ev = (float)pool->draft->leg->margin_ev;
     return judged ? margin_ev : MIN(margin_ev, NARROW_MARGIN_EV);
 }
@@ -55,8 +60,9 @@ HOT int list_flips(const uint64_t *flips, int size, int *dots) {
 }
 
 /* An invalid rival that lies below the wanted state would relax to one that is lower still. */
-HOT float slack_of(float free_ev, float energy_above_margin_ev, float least_move_ev) {
-    return MAX(energy_above_margin_ev, MIN(free_ev, -least_move_ev) - FIRM_EV);
+HOT float slack_of(float free_ev, float offset_ev, float free_margin_ev, float least_move_ev) {
+    float by_energy_ev = MAX(free_ev + offset_ev, MIN(free_ev, -least_move_ev) - FIRM_EV);
+    return MIN(by_energy_ev, free_ev - free_margin_ev);
 }
 
 /* Adds the rival if it is nearly dangerous. A full pool drops its least useful rival. Returns the slack. */

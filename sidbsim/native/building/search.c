@@ -103,7 +103,9 @@ static bool play_building_round(Builder *builder, int round) {
     bool is_due = obstacles.least_slack_ev > -due_ev || round % ROUNDS_PER_EXAMINATION == 1;
     if (round > 0 && is_due && edit_count(draft) <= leg->most_edits) {
         Verdict verdict = examine_draft(&builder->examination);
-        bool is_warm_enough = verdict.status == WORKS && verdict.temperature_k >= leg->least_temperature_k;
+        bool is_warm_enough =
+            verdict.status == WORKS &&
+            working_temperature_k(&draft->problem->gate, verdict) >= leg->least_temperature_k;
         obstacles = find_obstacles(draft);
         bool is_promising = obstacles.least_slack_ev > -PROMISING_SHARE * leg->margin_ev;
         if (is_warm_enough || (verdict.status == UNDECIDED && is_promising)) {
@@ -125,7 +127,7 @@ static bool play_building_round(Builder *builder, int round) {
 bool run_leg(const LayoutProblem *problem, Leg *leg) {
     Builder builder;
     bool has_memory = builder_open(&builder, problem, leg);
-    leg->verdict = (Verdict){FAILS, 0, 0};
+    leg->verdict = failed_verdict();
     leg->nearest_gap_ev = -INFINITY;
     if (has_memory) {
         settle_wanted_states(&builder);

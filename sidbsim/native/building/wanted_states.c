@@ -84,7 +84,10 @@ static float settled_cost_ev(const Settling *settling, float instability_weight)
     const Draft *draft = settling->draft;
     float twice_ev = dot_product(settling->charges, settling->potentials, draft->stride) +
                      dot_product(settling->charges, draft->external, draft->stride);
-    return twice_ev / 2 + instability_weight * instability_ev(settling);
+    float electrons_ev = 0;
+    for (int dot = 0; draft->problem->gate.rankings & BY_FREE_ENERGY && dot < draft->size; dot++)
+        electrons_ev -= settling->charges[dot] * draft->mu;
+    return twice_ev / 2 + electrons_ev + instability_weight * instability_ev(settling);
 }
 
 static void shake_around(Settling *settling, int centre, int shakes, float instability_weight,

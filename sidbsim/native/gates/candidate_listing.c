@@ -92,7 +92,8 @@ static void search_candidates(CandidateSearch *search, int depth, DotSet negativ
         for (int i = 0; i < size; i++) next[i] = potentials[i] - row[i];
         bool loses_an_electron = false;
         EACH_BIT(i, negative) loses_an_electron |= next[i] < search->negative_from[i];
-        double next_ev = energy_ev - potentials[dot] - search->unshifted.mu;
+        double next_ev =
+            energy_ev - potentials[dot] + electron_offset_ev(search->unshifted.gate, search->unshifted.mu);
         if (!loses_an_electron)
             search_candidates(search, depth + 1, negative | only_bit(dot), neutral, next, next_ev);
     }

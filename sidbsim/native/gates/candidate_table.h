@@ -32,10 +32,10 @@ typedef struct {
 typedef struct {
     int count, good_count;
     DotSet *negative;
-    double *energies_ev;
-    int32_t *outputs;  /* For each good state: the outputs that it shows. */
-    float *potentials; /* See giver_potentials and taker_potentials. */
-    int *first_hop;    /* For each state, and one past the last: where its hops begin. */
+    double *energies_ev; /* These are under the first ranking. */
+    int32_t *outputs;    /* For each good state: the outputs that it shows. */
+    float *potentials;   /* See giver_potentials and taker_potentials. */
+    int *first_hop;      /* For each state, and one past the last: where its hops begin. */
     Hop *hops;
     BitmapIndex *indexes;
     int index_count, words_a_bin;

@@ -23,6 +23,9 @@ enum { ABSENT = 8 };
  * wanted ones. */
 enum { ANY_OUTPUTS = -1 };
 
+/* A set of rankings has these bits. A gate must work under each of its rankings. */
+typedef enum { BY_ENERGY = 1, BY_FREE_ENERGY = 2 } Ranking;
+
 typedef struct {
     int size, base, pattern_count, output_count;
     /* For each pattern and dot: the set of charges that the inputs demand, or ABSENT. */
@@ -38,7 +41,23 @@ typedef struct {
     int most_nodes, most_rounds;
     bool wants_temperature; /* If set, the gap is measured too. */
     TemperatureScale scale;
+    int rankings;
 } GateSpec;
+
+/* The filters and the field's figures go by this ranking. */
+HOT Ranking first_ranking(const GateSpec *gate) {
+    return gate->rankings & BY_ENERGY ? BY_ENERGY : BY_FREE_ENERGY;
+}
+
+/* Runs the following statement with `ranking` as each of the gate's rankings. */
+#define EACH_RANKING(ranking, gate)                                                                          \
+    for (Ranking ranking = first_ranking(gate); (int)ranking <= (gate)->rankings; ranking *= 2)
+
+/* Potentials that count from mu give the free energy. This turns it into the first ranking's energy, for each
+ * electron. */
+HOT double electron_offset_ev(const GateSpec *gate, double mu) {
+    return first_ranking(gate) == BY_ENERGY ? -mu : 0;
+}
 
 /* Tables of candidates and SIMD batches serve only such a gate. */
 HOT bool lists_all_states(const GateSpec *gate) { return gate->most_nodes > 0; }
@@ -76,16 +95,32 @@ HOT int pattern_in_turn(const GateSpec *gate, int first_pattern, int turn) {
  * temperature and gap are still to be found. */
 typedef enum { FAILS, WORKS, UNDECIDED, UNMEASURED } Status;
 
-/* Python reads verdicts as rows of doubles. Each figure is the least over the patterns judged so far. */
+/* Each figure is the least over the patterns judged so far. */
 typedef struct {
-    double status, temperature_k, gap_ev;
+    double temperature_k, gap_ev;
+} Figures;
+
+/* Python reads verdicts as rows of doubles. */
+typedef struct {
+    double status;
+    Figures critical; /* These are over the valid states, under the first ranking. */
+    Figures
+        equilibrium; /* These are over all states. They stay infinite unless the free energy is a ranking. */
 } Verdict;
 
-HOT Verdict open_verdict(void) { return (Verdict){WORKS, INFINITY, INFINITY}; }
+HOT Verdict open_verdict(void) { return (Verdict){WORKS, {INFINITY, INFINITY}, {INFINITY, INFINITY}}; }
+
+HOT Verdict failed_verdict(void) { return (Verdict){FAILS, {0, 0}, {0, 0}}; }
+
+/* This is the temperature that counts under the gate's rankings. */
+HOT double working_temperature_k(const GateSpec *gate, Verdict verdict) {
+    return MIN(gate->rankings & BY_ENERGY ? verdict.critical.temperature_k : INFINITY,
+               verdict.equilibrium.temperature_k);
+}
 
 /* Combines the verdict with the status of one more pattern. */
 HOT void update_verdict(Verdict *verdict, Status status) {
-    if (status == FAILS) *verdict = (Verdict){FAILS, 0, 0};
+    if (status == FAILS) *verdict = failed_verdict();
     if (status == UNDECIDED) verdict->status = UNDECIDED;
     if (status == UNMEASURED && verdict->status == WORKS) verdict->status = UNMEASURED;
 }

@@ -31,7 +31,7 @@ void judge_close(Judge *judge) {
     buffer_free(&judge->candidates);
 }
 
-bool build_pattern_problem(Judge *judge, int pattern, const double *external, double mu) {
+bool build_pattern_problem(Judge *judge, int pattern, const double *external, double mu, Ranking ranking) {
     const GateSpec *gate = judge->gate;
     int size = 0;
     for (int dot = 0; dot < gate->size; dot++) {
@@ -46,6 +46,10 @@ bool build_pattern_problem(Judge *judge, int pattern, const double *external, do
         judge->external[i] = external[judge->dots[i]];
     }
     judge->problem = (Problem){.size = size, .base = gate->base};
+    if (ranking == BY_FREE_ENERGY) {
+        judge->problem.negative_ev = mu;
+        judge->problem.positive_ev = TRANSITION_GAP_EV - mu;
+    }
     judge->total_ev =
         round_problem(&judge->problem, judge->couplings, judge->external, mu, &judge->may_be_positive);
     return judge->total_ev < MAX_TOTAL_EV;

@@ -41,7 +41,8 @@ typedef struct {
 
     /* This pattern had the lowest critical temperature in the previous variant, so it is measured first. */
     int weakest_pattern;
-    int32_t *outputs; /* For each pattern: the outputs that were due in the last variant. */
+    int wholly_measured_count; /* This many patterns of the variant have had all valid states measured. */
+    int32_t *outputs;          /* For each pattern: the outputs that were due in the last variant. */
 
     /* The rest is for the current pattern. Its arrays have only the dots that are present. */
     int *dots; /* This gives each dot's number in the gate. */
@@ -64,7 +65,13 @@ void judge_open(Judge *judge, const GateSpec *gate);
 void judge_close(Judge *judge);
 
 /* Returns false if the potentials are too large to resolve. */
-bool build_pattern_problem(Judge *judge, int pattern, const double *external, double mu);
+bool build_pattern_problem(Judge *judge, int pattern, const double *external, double mu, Ranking ranking);
+
+/* From here on, a state of the pattern counts as valid unless some move gains more than the slack. So every
+ * state within the slack of the lowest free energy does. */
+HOT void allow_invalid_states(Judge *judge, double slack_ev) {
+    judge->problem = loosened(judge->problem, slack_ev);
+}
 
 /* Fills judge->found with all valid states. Returns false if that could not be completed. */
 bool list_all_states(Judge *judge, int pattern);

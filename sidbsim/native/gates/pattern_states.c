@@ -10,7 +10,7 @@
 #include "support/memory.h"
 
 static void add_ground_states(Judge *judge, int pattern, const double *external, double mu, PatternJob *job) {
-    bool is_known = build_pattern_problem(judge, pattern, external, mu) &&
+    bool is_known = build_pattern_problem(judge, pattern, external, mu, first_ranking(judge->gate)) &&
                     list_lowest_states(judge, pattern, GROUND_STATES, 1);
     PatternOutcome outcome = {is_known ? 0 : GAVE_UP, judge->may_be_positive};
     for (int s = 0; is_known && s < judge->found.count; s++) {

@@ -64,7 +64,7 @@ static void doubt_where_ground_may_fail(Screen *screen, int count) {
     Shifts shifts = {count, screen->volts};
     const Problem *problem = &screen->strict;
     for (int number = 0; number < count; number++)
-        screen->is_in_doubt[number] = !is_valid_under(screen, problem, number);
+        screen->is_in_doubt[number] |= !is_valid_under(screen, problem, number);
     if (problem->base == 3) return;
     double level_v = problem->positive_below + screen->error_ev;
     for (int i = 0; i < problem->size; i++) {
@@ -108,7 +108,7 @@ static void screen_variants(Screen *screen, Judge *judge, int first, int count, 
     }
 }
 
-/* The judge must have just found that this pattern of the middle variant works. */
+/* The judge must have just found that this pattern of the middle variant works, under one ranking. */
 static void screen_pattern(Screen *screen, Judge *judge, const double *external, const double *middle,
                            int count) {
     const Problem *problem = &judge->problem;
@@ -140,9 +140,12 @@ int judge_screened_variants(Judge *judge, Screen *screen, const double *external
     for (int turn = 0; turn < gate->pattern_count && open_count > 0; turn++) {
         int pattern = pattern_in_turn(gate, first_pattern, turn);
         Verdict unused = open_verdict();
-        bool is_screened =
-            open_count >= FEWEST_SCREENED && judge_pattern(judge, pattern, middle, mu, &unused) == WORKS;
-        if (is_screened) screen_pattern(screen, judge, external, middle, count);
+        bool is_screened = open_count >= FEWEST_SCREENED;
+        memset(screen->is_in_doubt, false, sizeof screen->is_in_doubt);
+        EACH_RANKING(ranking, gate) {
+            is_screened = is_screened && judge_ranking(judge, pattern, middle, mu, ranking, &unused) == WORKS;
+            if (is_screened) screen_pattern(screen, judge, external, middle, count);
+        }
         int failures = 0;
         for (int number = 0; number < count; number++) {
             if (verdicts[number].status != WORKS || (is_screened && !screen->is_in_doubt[number])) continue;

@@ -13,20 +13,20 @@
 /* Shifts that are weaker than this add few candidates, so any number of them can share one table. */
 static const double WEAK_SHIFT_V = 0.03;
 
-/* Returns how far one state lies above another under the shift. */
+/* Returns how far one state lies above another under the shift, if each electron costs `electron_ev` more. */
 HOT double shifted_energy_above_ev(const PatternCandidates *candidates, int state, int other,
-                                   const float *shift_v) {
+                                   const float *shift_v, double electron_ev) {
     DotSet negative = candidates->negative[state];
     DotSet other_negative = candidates->negative[other];
     double above_ev = candidates->energies_ev[state] - candidates->energies_ev[other];
-    EACH_BIT(dot, negative & ~other_negative) above_ev += shift_v[dot];
-    EACH_BIT(dot, other_negative & ~negative) above_ev -= shift_v[dot];
+    EACH_BIT(dot, negative & ~other_negative) above_ev += shift_v[dot] + electron_ev;
+    EACH_BIT(dot, other_negative & ~negative) above_ev -= shift_v[dot] + electron_ev;
     return above_ev;
 }
 
 /* A pattern works if its lowest good state is surely valid, and every bad one is surely higher or invalid. It
  * fails if no good state may be valid, or if a bad one is surely valid and lower. */
-static Status look_up_pattern(SharedTable *shared, int pattern) {
+static Status look_up_ranking(SharedTable *shared, int pattern, double electron_ev) {
     const PatternCandidates *candidates = shared->table.patterns + pattern;
     const float *shift_v = shared->shift_v;
     const int *states = shared->states;
@@ -37,13 +37,14 @@ static Status look_up_pattern(SharedTable *shared, int pattern) {
     int best = -1;
     int i = 0;
     for (; i < count && states[i] < candidates->good_count; i++) {
-        bool is_lower = best < 0 || shifted_energy_above_ev(candidates, states[i], best, shift_v) < 0;
+        bool is_lower =
+            best < 0 || shifted_energy_above_ev(candidates, states[i], best, shift_v, electron_ev) < 0;
         if (is_lower && is_stable_under(candidates, width, states[i], shift_v, -error_v)) best = states[i];
     }
     if (best < 0) return FAILS;
     Status status = is_stable_under(candidates, width, best, shift_v, error_v) ? WORKS : UNDECIDED;
     for (; i < count; i++) {
-        double above_ev = shifted_energy_above_ev(candidates, states[i], best, shift_v);
+        double above_ev = shifted_energy_above_ev(candidates, states[i], best, shift_v, electron_ev);
         if (above_ev > error_ev || !is_stable_under(candidates, width, states[i], shift_v, -error_v))
             continue;
         if (above_ev < -error_ev && is_stable_under(candidates, width, states[i], shift_v, error_v))
@@ -51,6 +52,15 @@ static Status look_up_pattern(SharedTable *shared, int pattern) {
         status = UNDECIDED;
     }
     return status;
+}
+
+/* The table has the first ranking's energies. A second ranking is the free energy, which adds mu for each
+ * electron. */
+static Status look_up_pattern(SharedTable *shared, const GateSpec *gate, int pattern, double mu) {
+    Status status = look_up_ranking(shared, pattern, 0);
+    if (status != WORKS || gate->rankings != (BY_ENERGY | BY_FREE_ENERGY)) return status;
+    /* Without an expected table, only the judge can tell whether both rankings give the same outputs. */
+    return gate->wanted[pattern] == ANY_OUTPUTS ? UNDECIDED : look_up_ranking(shared, pattern, mu);
 }
 
 /* This is a CandidateSource, for the current variant. */
@@ -83,7 +93,7 @@ static Verdict look_up_variant(SharedTable *shared, Judge *judge, const double *
     judge->source = (CandidateSource){list_candidates_of_shift, shared};
     for (int turn = 0; turn < gate->pattern_count && verdict.status != FAILS; turn++) {
         int pattern = pattern_in_turn(gate, judge->first_pattern, turn);
-        Status status = look_up_pattern(shared, pattern);
+        Status status = look_up_pattern(shared, gate, pattern, mu);
         if (status == UNDECIDED) status = judge_pattern(judge, pattern, external, mu, &verdict);
         if (status == FAILS) judge->first_pattern = pattern;
         update_verdict(&verdict, status);

@@ -28,8 +28,10 @@ static void keep_ground_state(Judge *judge, const int8_t *charges) {
                   sizeof(double) * (size_t)problem->size);
 }
 
-Status judge_pattern(Judge *judge, int pattern, const double *external, double mu, Verdict *verdict) {
-    if (!build_pattern_problem(judge, pattern, external, mu)) return UNDECIDED;
+Status judge_ranking(Judge *judge, int pattern, const double *external, double mu, Ranking ranking,
+                     Verdict *verdict) {
+    bool is_first = ranking == first_ranking(judge->gate);
+    if (!build_pattern_problem(judge, pattern, external, mu, ranking)) return UNDECIDED;
     bool is_positive = judge->may_be_positive && passes_the_positive_level(&judge->problem, mu);
     if (is_positive && judge->gate->base == 2) return FAILS;
     bool has_all_states = list_all_states(judge, pattern);
@@ -38,20 +40,31 @@ Status judge_pattern(Judge *judge, int pattern, const double *external, double m
 
     const double *energies_ev = found_energies_ev(judge);
     int lowest = lowest_found_state(judge);
-    judge->outputs[pattern] = outputs_due_in(judge, pattern, found_state(judge, lowest));
+    if (is_first) judge->outputs[pattern] = outputs_due_in(judge, pattern, found_state(judge, lowest));
     mark_good_charges(judge, pattern);
     for (int s = 0; s < judge->found.count; s++) {
         if (energies_ev[s] > energies_ev[lowest] + TOLERANCE_EV) continue;
         if (is_bad_state(judge, s)) return FAILS;
-        if (judge->ground_states) keep_ground_state(judge, found_state(judge, s));
+        if (judge->ground_states && is_first) keep_ground_state(judge, found_state(judge, s));
     }
     if (!judge->gate->wants_temperature) return WORKS;
-    if (is_positive) verdict->temperature_k = 0;
-    return has_all_states ? measure_whole_list(judge, verdict) : UNMEASURED;
+    if (is_positive) verdict->critical.temperature_k = 0;
+    Status status = has_all_states && is_first ? measure_whole_list(judge, &verdict->critical) : UNMEASURED;
+    return status == WORKS && ranking == BY_FREE_ENERGY ? UNMEASURED : status;
+}
+
+Status judge_pattern(Judge *judge, int pattern, const double *external, double mu, Verdict *verdict) {
+    Status status = WORKS;
+    EACH_RANKING(ranking, judge->gate) {
+        status = judge_ranking(judge, pattern, external, mu, ranking, verdict);
+        if (status == FAILS || status == UNDECIDED) break;
+    }
+    return status;
 }
 
 Verdict judge_all_patterns(Judge *judge, const double *external, double mu) {
     Verdict verdict = open_verdict();
+    judge->wholly_measured_count = 0;
     for (int turn = 0; turn < judge->gate->pattern_count; turn++) {
         int pattern = pattern_in_turn(judge->gate, judge->first_pattern, turn);
         update_verdict(&verdict, judge_pattern(judge, pattern, external, mu, &verdict));

@@ -1,5 +1,6 @@
 /* Implements costs.h, which describes the method. */
 #include "spanning/costs.h"
+#include "model/problem.h"
 #include "spanning/conditions.h"
 #include "spanning/grouping.h"
 #include "spanning/round.h"
@@ -7,6 +8,14 @@
 #include "spanning/tree.h"
 #include "support/bits.h"
 #include "support/compiler.h"
+
+/* Gives what an electron in this slot adds to the charge costs. A dot's two slots lie side by side. */
+HOT double filling_cost_ev(const Round *round, const Group *group, int slot) {
+    const Problem *problem = round->conditions->problem;
+    int dot = group->dots[slot];
+    int charge = round->grouping->empty_charges[dot] - (slot > 0 && group->dots[slot - 1] == dot);
+    return charge_cost_ev(problem, charge - 1) - charge_cost_ev(problem, charge);
+}
 
 /* Each changed slot lowers the cost by an allowance for the rounding of its drops. */
 static void fill_own_costs(Tree *tree, const Round *round, int g) {
@@ -18,8 +27,8 @@ static void fill_own_costs(Tree *tree, const Round *round, int g) {
         double cost = 0;
         EACH_BIT(slot, group->states[s] ^ reference) {
             int dot = group->dots[slot];
-            double gain =
-                round->reference.potentials[dot] * round->conditions->units_per_v - 0.5 * drops[dot];
+            double gain_ev = round->reference.potentials[dot] - filling_cost_ev(round, group, (int)slot);
+            double gain = gain_ev * round->conditions->units_per_v - 0.5 * drops[dot];
             cost += (has_bit(reference, (int)slot) ? gain : -gain) - error;
         }
         tree->subtree_costs[group->first_state + s] = (double)(int64_t)cost - 1;

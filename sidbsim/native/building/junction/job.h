@@ -10,7 +10,7 @@ enum {
     JUNCTION_ROWS = 1 << MOST_PORTS,
     MOST_RATED_DOTS = 6 * MOST_PORTS,
     MOST_PORT_DOTS = 16 * MOST_PORTS,
-    MOST_KINKS = 3 * MOST_PORTS,
+    MOST_FLAWS = 12 * MOST_PORTS,
     MOST_BODY_DOTS = 12
 };
 
@@ -21,6 +21,8 @@ typedef struct {
     int port_count, port_dot_count, place_count;
     /* Only this many of the ports' dots, from the first on, are rated for their stability. */
     int rated_dot_count;
+    /* This many of the rated dots, from the first on, may move. Any dot may then take their places. */
+    int movable_dot_count;
     const double *places_am;
     /* For each place: the potential from all else, with the wires at their mean. */
     const double *background_v;
@@ -33,14 +35,24 @@ typedef struct {
     /* The margins against losing an electron. The body should attract a lost one back by the first. A wire
      * must hold its electrons by the second, because their neighbours would close the hole. */
     double body_loss_ev, port_loss_ev;
-    int kink_count;
-    const uint8_t *kinks; /* For each kink and port dot: the dot lies beyond the kink, and so is flipped. */
+    /* If set, the body may also gain or lose an electron at the cost of its free energy. A state with another
+     * number of electrons must then lie higher by `charge_margin_ev` for each, since the level is uncertain.
+     */
+    bool at_equilibrium;
+    double charge_margin_ev;
+    double refill_ev; /* A pair that has lost its electron should attract one by this much. */
+
+    /* A flaw is a state of the ports other than the row's own: a kink, or a pair with no electron or two. */
+    int flaw_count;
+    const int8_t *flaw_charges; /* Indexed by flaw, row and port dot. */
+    const uint8_t *is_error;    /* For each flaw and row: the wires' far ends then show a wrong row. */
 
     uint64_t seed;
     int move_count;
     double gap_ev, price_ev, heat_ev;
 
     int32_t *body; /* These are places. They end with NO_DOT, and are changed to the best that were found. */
+    int32_t *port_places; /* These are of the movable dots, and are changed in the same way. */
     double rating_ev, price_paid_ev;
 } JunctionJob;
 

@@ -1,6 +1,7 @@
 /* Implements rating.h, which describes the method. */
 #include "building/junction/rating.h"
 #include "building/junction/job.h"
+#include "building/junction/ports.h"
 #include "model/problem.h"
 #include "simd/block_sums.h"
 #include "support/bits.h"
@@ -10,13 +11,16 @@
 /* The right rows' dots should be stable by this much. */
 static const float BODY_LEVEL_EV = 0.008f, PORT_NEUTRAL_EV = 0.004f;
 static const float LEAST_HOP_EV = 0.06f; /* A hop between dots with a weaker coupling is not rated. */
+/* A flaw that leaves the row right need only lie this high. */
+static const float HARMLESS_GAP_EV = 0.006f;
+/* A state of the body that lies higher than this in every row is not combined with the flaws. */
+static const float LOW_STATE_EV = 0.1f, UNUSED_ROW_EV = 10;
+enum { MOST_LOW_STATES = 256 }; /* A body with this many low states is rejected. */
 /* The weights of these shortfalls, relative to a shortfall in a wrong row's gap. */
 static const float LEVEL_WEIGHT = 0.3f, RIGHT_ROW_WEIGHT = 2;
 /* The search for the tilts takes this many steps, and expects this share of the wrong rows to be too low. */
 enum { TILT_STEPS = 4 };
 static const float LOW_ROW_SHARE = 0.6f;
-
-#define EACH_ROW for (int row = 0; row < JUNCTION_ROWS; row++)
 
 /* Inverts the normal equations of the tilts, by Gauss and Jordan. Their matrix is positive definite. */
 static void invert_tilt_equations(const Rater *rater, float wrong_weight,
@@ -52,8 +56,9 @@ static void describe_rows(Rater *rater) {
         rater->levers[0].of[row] = 1;
         for (int port = 0; port < job->port_count; port++)
             rater->levers[1 + port].of[row] = (float)(own >> port & 1) - 0.5f;
-        for (int dot = 0; dot < job->port_dot_count; dot++)
-            rater->port_electrons[dot].of[row] = -job->port_charges[own * job->port_dot_count + dot];
+        for (int flaw = 0; flaw < job->flaw_count; flaw++)
+            rater->least_ev[flaw].of[row] =
+                job->is_error[flaw * row_count + own] ? (float)job->gap_ev : HARMLESS_GAP_EV;
     }
     for (int port = 0; port < MOST_PORTS; port++)
         rater->ridges[1 + port] = port < job->port_count ? (float)job->pull_weights[port] : 1;
@@ -61,53 +66,10 @@ static void describe_rows(Rater *rater) {
     invert_tilt_equations(rater, LOW_ROW_SHARE, rater->whole_inverse);
 }
 
-static void describe_kink(Rater *rater, int kink) {
-    const JunctionJob *job = rater->job;
-    for (int dot = 0; dot < job->port_dot_count; dot++) {
-        if (!job->kinks[kink * job->port_dot_count + dot]) continue;
-        for (int place = 0; place < job->place_count; place++) {
-            Rows *shifts_ev = &rater->kink_shifts_ev[place * job->kink_count + kink];
-            float coupling = place_coupling(rater, place, dot);
-            EACH_ROW shifts_ev->of[row] += coupling * (1 - 2 * rater->port_electrons[dot].of[row]);
-        }
-        const Rows *so_far_ev = &rater->kink_shifts_ev[dot * job->kink_count + kink];
-        EACH_ROW rater->kinks_ev[kink].of[row] += (1 - 2 * rater->port_electrons[dot].of[row]) *
-                                                  (so_far_ev->of[row] - rater->above_level_v[dot].of[row]);
-    }
-}
-
 void rater_open(Rater *rater, const JunctionJob *job, Arena *arena) {
-    int count = job->place_count;
-    *rater = (Rater){.job = job, .couplings = ZEROS(arena, float, count * count)};
-    rater->above_level_v = TAKE(arena, Rows, count);
-    rater->least_above_level_v = TAKE(arena, float, count);
-    rater->above_positive_v = TAKE(arena, float, count);
-    rater->kink_shifts_ev = ZEROS(arena, Rows, count * job->kink_count);
-    if (arena->out_of_memory) return;
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < i; j++)
-            rater->couplings[i * count + j] = rater->couplings[j * count + i] =
-                (float)coupling_ev(job->places_am + 2 * i, job->places_am + 2 * j, job->material);
+    *rater = (Rater){.job = job};
+    port_tables_open(&rater->tables, job, arena);
     describe_rows(rater);
-    for (int place = 0; place < count; place++) {
-        float background_v = (float)(job->background_v[place] - job->material.mu);
-        EACH_ROW rater->above_level_v[place].of[row] = background_v;
-        rater->above_positive_v[place] =
-            (float)(job->crowded_v[place] - job->material.mu + TRANSITION_GAP_EV);
-        for (int dot = 0; dot < job->port_dot_count; dot++) {
-            float coupling = place_coupling(rater, place, dot);
-            EACH_ROW rater->above_level_v[place].of[row] -= coupling * rater->port_electrons[dot].of[row];
-            rater->above_positive_v[place] -= coupling;
-        }
-        float least_v = INFINITY;
-        EACH_ROW least_v = MIN(least_v, rater->above_level_v[place].of[row]);
-        rater->least_above_level_v[place] = least_v;
-        if (place < job->port_dot_count)
-            EACH_ROW rater->port_energy_ev.of[row] -= rater->port_electrons[place].of[row] *
-                                                      (background_v + rater->above_level_v[place].of[row]) /
-                                                      2;
-    }
-    for (int kink = 0; kink < job->kink_count; kink++) describe_kink(rater, kink);
 }
 
 HOT float squared_shortfall(float slack_ev) { return MIN(slack_ev, 0) * MIN(slack_ev, 0); }
@@ -125,30 +87,38 @@ typedef struct {
     int dot_count, steady_count;
     int places[MOST_BODY_DOTS]; /* The steady dots come last. */
     Rows steady_ev, above_level_v[MOST_BODY_DOTS];
+    Rows bare_v[MOST_BODY_DOTS]; /* These potentials are without the steady dots. */
     float couplings[MOST_BODY_DOTS][BLOCK];
 } BodyTable;
 
-static void fill_body_table(const Rater *rater, const Body *body, BodyTable *table) {
+static void fill_body_table(const Rater *rater, const Ports *ports, const Body *body, BodyTable *table) {
+    const JunctionJob *job = rater->job;
+    const PortTables *tables = &rater->tables;
+    float steady_v = (float)(job->at_equilibrium ? job->gap_ev + job->charge_margin_ev : job->body_loss_ev);
     table->dot_count = table->steady_count = 0;
     for (int i = 0; i < body->dot_count; i++) {
-        int place = body->places[i];
-        float least_v = rater->least_above_level_v[place];
-        for (int j = 0; j < body->dot_count; j++) least_v -= place_coupling(rater, place, body->places[j]);
-        table->places[least_v > (float)rater->job->body_loss_ev ? body->dot_count - ++table->steady_count
-                                                                : table->dot_count++] = place;
+        int place = body->places[i], low_count = 0;
+        float least_v = steady_v;
+        for (int j = 0; j < body->dot_count; j++) least_v += place_coupling(tables, place, body->places[j]);
+        Rows bare_v;
+        find_level(tables, ports, place, &bare_v);
+        EACH_ROW low_count += bare_v.of[row] <= least_v;
+        int dot = low_count == 0 ? body->dot_count - ++table->steady_count : table->dot_count++;
+        table->places[dot] = place;
+        table->bare_v[dot] = bare_v;
     }
     table->steady_ev = (Rows){{0}};
     for (int i = 0; i < body->dot_count; i++) {
-        float steady_v = 0;
+        float shift_v = 0;
         for (int j = MAX(i + 1, table->dot_count); j < body->dot_count; j++)
-            steady_v += place_coupling(rater, table->places[i], table->places[j]);
-        EACH_ROW table->above_level_v[i].of[row] = rater->above_level_v[table->places[i]].of[row] - steady_v;
+            shift_v += place_coupling(tables, table->places[i], table->places[j]);
+        EACH_ROW table->above_level_v[i].of[row] = table->bare_v[i].of[row] - shift_v;
         if (i >= table->dot_count) EACH_ROW table->steady_ev.of[row] -= table->above_level_v[i].of[row];
     }
     for (int i = 0; i < table->dot_count; i++) {
         for (int j = 0; j < BLOCK; j++) table->couplings[i][j] = 0;
         for (int j = 0; j < table->dot_count; j++)
-            table->couplings[i][j] = place_coupling(rater, table->places[i], table->places[j]);
+            table->couplings[i][j] = place_coupling(tables, table->places[i], table->places[j]);
     }
 }
 
@@ -197,23 +167,27 @@ static void rate_losses(const BodyTable *table, int electron_count, float margin
 }
 
 /* Rates the levels of all dots, and the hops of the ports' dots. `costs` serves only for the right rows. */
-static float rate_stability(const Rater *rater, const BodyTable *table, const uint32_t *lowest, Rows *costs) {
+static float rate_stability(const Rater *rater, const Ports *ports, const BodyTable *table,
+                            const uint32_t *lowest, Rows *costs) {
+    const PortTables *tables = &rater->tables;
     int first = rater->job->rated_dot_count, count = first + table->dot_count + table->steady_count;
     int places[MOST_JUNCTION_DOTS];
     Rows electrons[MOST_JUNCTION_DOTS], above_v[MOST_JUNCTION_DOTS];
     for (int i = 0; i < count; i++) {
-        places[i] = i < first ? i : table->places[i - first];
+        places[i] = i < first ? ports->places[i] : table->places[i - first];
         if (i < first)
-            electrons[i] = rater->port_electrons[i];
+            electrons[i] = tables->electrons[i];
         else
             EACH_ROW electrons[i].of[row] = (float)(int)(lowest[row] >> (i - first) & 1);
     }
     float crowding = 0, gap_ev = (float)rater->job->gap_ev;
     for (int i = 0; i < count; i++) {
-        float positive_v = rater->above_positive_v[places[i]];
-        above_v[i] = rater->above_level_v[places[i]];
+        float positive_v = tables->above_positive_v[places[i]];
+        for (int j = 0; j < rater->job->movable_dot_count; j++)
+            positive_v -= place_coupling(tables, places[i], places[j]);
+        above_v[i] = i < first ? ports->above_level_v[i] : table->bare_v[i - first];
         for (int j = first; j < count; j++) {
-            float coupling = place_coupling(rater, places[i], places[j]);
+            float coupling = place_coupling(tables, places[i], places[j]);
             EACH_ROW above_v[i].of[row] -= coupling * electrons[j].of[row];
             positive_v -= coupling;
         }
@@ -228,7 +202,7 @@ static float rate_stability(const Rater *rater, const BodyTable *table, const ui
     }
     for (int i = 0; i < first; i++) {
         for (int j = i + 1; j < count; j++) {
-            float coupling = place_coupling(rater, places[i], places[j]);
+            float coupling = place_coupling(tables, places[i], places[j]);
             if (coupling < LEAST_HOP_EV) continue;
             EACH_ROW {
                 float direction = electrons[i].of[row] - electrons[j].of[row];
@@ -272,41 +246,146 @@ static float rate_energies(const Rater *rater, Rows *tilted_ev) {
     return sum;
 }
 
-/* A row with a kink in one of its wires is as wrong as a wrong row. */
-static float rate_kinks(const Rater *rater, const BodyTable *table, const uint32_t *lowest, Rows heights_ev) {
-    int kink_count = rater->job->kink_count;
-    float gap_ev = (float)rater->job->gap_ev;
-    Rows costs = {{0}};
-    for (int kink = 0; kink < kink_count; kink++) {
-        Rows kink_ev = rater->kinks_ev[kink];
-        for (int i = 0; i < table->dot_count + table->steady_count; i++) {
-            const Rows *shifts_ev = &rater->kink_shifts_ev[table->places[i] * kink_count + kink];
-            EACH_ROW kink_ev.of[row] += (float)(int)(lowest[row] >> i & 1) * shifts_ev->of[row];
-        }
-        EACH_ROW costs.of[row] += squared_shortfall(heights_ev.of[row] + kink_ev.of[row] - gap_ev);
+/* This is one flaw, as the body's changeable dots see it. */
+typedef struct {
+    Rows cost_ev, shifts_ev[MOST_BODY_DOTS];
+    Rows hole_above_level_v[2];
+    Rows lowest_ev; /* This is its lowest height over the body's states so far. */
+    Rows refill_v;  /* In that state, its hole attracts an electron by this much. */
+} BodyFlaw;
+
+static void fill_body_flaw(const PortTables *tables, const Ports *ports, const BodyTable *table, int number,
+                           BodyFlaw *flaw) {
+    int count = table->dot_count + table->steady_count, hole = tables->flaws[number].hole;
+    find_flaw_cost(tables, ports, number, &flaw->cost_ev);
+    for (int i = 0; i < count; i++) {
+        find_flaw_shift(tables, ports, number, table->places[i], &flaw->shifts_ev[i]);
+        if (i >= table->dot_count) EACH_ROW flaw->cost_ev.of[row] += flaw->shifts_ev[i].of[row];
     }
+    for (int end = 0; hole != NO_DOT && end < 2; end++) {
+        int place = ports->places[hole + end];
+        float steady_v = 0;
+        for (int i = table->dot_count; i < count; i++)
+            steady_v += place_coupling(tables, place, table->places[i]);
+        Rows level_v, shift_v;
+        find_level(tables, ports, place, &level_v);
+        find_flaw_shift(tables, ports, number, place, &shift_v);
+        EACH_ROW flaw->hole_above_level_v[end].of[row] = level_v.of[row] - shift_v.of[row] - steady_v;
+    }
+    EACH_ROW flaw->lowest_ev.of[row] = flaw->refill_v.of[row] = INFINITY;
+}
+
+/* This is a state of the body that lies low in some row. */
+typedef struct {
+    uint32_t electrons;
+    int gained_count;
+    Rows heights_ev;
+} LowState;
+
+HOT void try_flaw(const PortTables *tables, const Ports *ports, const BodyTable *table, const LowState *state,
+                  int number, BodyFlaw *flaw) {
+    int hole = tables->flaws[number].hole,
+        count = abs(state->gained_count + tables->flaws[number].gained_count);
+    float margin_ev = (float)tables->job->charge_margin_ev * (float)count;
+    Rows heights_ev;
+    EACH_ROW heights_ev.of[row] = state->heights_ev.of[row] + flaw->cost_ev.of[row] - margin_ev;
+    EACH_BIT(dot, state->electrons) EACH_ROW heights_ev.of[row] += flaw->shifts_ev[dot].of[row];
+    if (hole != NO_DOT && state->gained_count == 0) {
+        float shifts_v[2] = {0, 0};
+        EACH_BIT(dot, state->electrons)
+            for (int end = 0; end < 2; end++)
+                shifts_v[end] += place_coupling(tables, table->places[dot], ports->places[hole + end]);
+        EACH_ROW {
+            float refill_v = MAX(flaw->hole_above_level_v[0].of[row] - shifts_v[0],
+                                 flaw->hole_above_level_v[1].of[row] - shifts_v[1]);
+            flaw->refill_v.of[row] =
+                heights_ev.of[row] < flaw->lowest_ev.of[row] ? refill_v : flaw->refill_v.of[row];
+        }
+    }
+    EACH_ROW flaw->lowest_ev.of[row] = MIN(flaw->lowest_ev.of[row], heights_ev.of[row]);
+}
+
+/* Returns their number. Those with the body's own number of electrons come first, since only they count for
+ * the holes. `offsets_ev` turns the energy of the body's changeable dots into a row's height. */
+static int list_low_states(const Rater *rater, const BodyTable *table, int electron_count,
+                           const Rows *offsets_ev, LowState states[MOST_LOW_STATES]) {
+    static const int GAINED_COUNTS[] = {0, -1, 1};
+    int state_count = 0;
+    for (int turn = 0; turn < (rater->job->at_equilibrium ? 3 : 1); turn++) {
+        int count = electron_count + GAINED_COUNTS[turn];
+        if (count < 0) continue;
+        for (uint32_t set = (1u << count) - 1; set < 1u << table->dot_count && state_count < MOST_LOW_STATES;
+             set = next_subset(set)) {
+            float potentials_v[BLOCK], own_ev = repulsion_ev(table, set, potentials_v);
+            Rows heights_ev;
+            EACH_ROW heights_ev.of[row] = own_ev + offsets_ev->of[row];
+            EACH_BIT(dot, set) EACH_ROW heights_ev.of[row] -= table->above_level_v[dot].of[row];
+            int low_count = 0;
+            EACH_ROW low_count += heights_ev.of[row] < LOW_STATE_EV;
+            if (low_count > 0) states[state_count++] = (LowState){set, GAINED_COUNTS[turn], heights_ev};
+        }
+    }
+    return state_count;
+}
+
+HOT float sum_over_rows(const Rater *rater, Rows costs) {
     EACH_ROW costs.of[row] *= rater->is_right.of[row] + rater->is_wrong.of[row];
     return sum_of_lanes(costs.of);
 }
 
-float rate_body(const Rater *rater, const Body *body, float most_ev) {
+/* Rates each row in which the body alone has gained or lost an electron, and each row with each flaw. It
+ * stops early once the sum exceeds `most`. */
+static float rate_flaws(const Rater *rater, const Ports *ports, const BodyTable *table, int electron_count,
+                        const Rows *offsets_ev, float most) {
+    const JunctionJob *job = rater->job;
+    LowState states[MOST_LOW_STATES];
+    int state_count = list_low_states(rater, table, electron_count, offsets_ev, states);
+    if (state_count == MOST_LOW_STATES) return INFINITY;
+    Rows recharged_ev, costs;
+    EACH_ROW recharged_ev.of[row] = INFINITY;
+    for (int s = 0; s < state_count; s++)
+        if (states[s].gained_count != 0)
+            EACH_ROW recharged_ev.of[row] = MIN(recharged_ev.of[row], states[s].heights_ev.of[row]);
+    EACH_ROW {
+        float least_ev = rater->is_wrong.of[row] > 0 ? (float)job->gap_ev : HARMLESS_GAP_EV;
+        costs.of[row] = squared_shortfall(recharged_ev.of[row] - (float)job->charge_margin_ev - least_ev);
+    }
+    float sum = sum_over_rows(rater, costs);
+    for (int number = 0; number < job->flaw_count && sum <= most; number++) {
+        BodyFlaw flaw;
+        fill_body_flaw(&rater->tables, ports, table, number, &flaw);
+        for (int s = 0; s < state_count; s++)
+            try_flaw(&rater->tables, ports, table, &states[s], number, &flaw);
+        EACH_ROW costs.of[row] =
+            squared_shortfall(flaw.lowest_ev.of[row] - rater->least_ev[number].of[row]) +
+            LEVEL_WEIGHT * squared_shortfall(flaw.refill_v.of[row] - (float)job->refill_ev);
+        sum += sum_over_rows(rater, costs);
+    }
+    return sum;
+}
+
+float rate_body(const Rater *rater, const Ports *ports, const Body *body, float most_ev) {
     BodyTable table;
-    fill_body_table(rater, body, &table);
+    fill_body_table(rater, ports, body, &table);
     int electron_count = body->electron_count - table.steady_count;
     if (electron_count < 0) return INFINITY;
-    Rows heights_ev, right_costs = {{0}}, costs = {{0}};
+    Rows own_ev, heights_ev, offsets_ev, right_costs = {{0}}, costs = {{0}};
     uint32_t lowest[JUNCTION_ROWS] = {0};
-    find_lowest_rows(&table, electron_count, &heights_ev, lowest);
-    EACH_ROW heights_ev.of[row] += rater->port_energy_ev.of[row] + table.steady_ev.of[row];
+    find_lowest_rows(&table, electron_count, &own_ev, lowest);
+    EACH_ROW heights_ev.of[row] = own_ev.of[row] + (ports->energy_ev.of[row] + table.steady_ev.of[row]);
     EACH_ROW lowest[row] |= UINT32_MAX << table.dot_count;
     float sum = rate_energies(rater, &heights_ev);
     if (sqrtf(sum) > most_ev) return sqrtf(sum);
-    sum += rate_kinks(rater, &table, lowest, heights_ev);
-    if (sqrtf(sum) > most_ev) return sqrtf(sum);
-    sum += rate_stability(rater, &table, lowest, &right_costs);
+    sum += rate_stability(rater, ports, &table, lowest, &right_costs);
     sum += dot_product(right_costs.of, rater->is_right.of, JUNCTION_ROWS);
     if (sqrtf(sum) > most_ev) return sqrtf(sum);
     rate_losses(&table, electron_count, (float)rater->job->body_loss_ev, &costs);
-    EACH_ROW costs.of[row] *= rater->is_right.of[row] + rater->is_wrong.of[row];
-    return sqrtf(sum + sum_of_lanes(costs.of));
+    sum += sum_over_rows(rater, costs);
+    if (sqrtf(sum) > most_ev || !(rater->job->flaw_count || rater->job->at_equilibrium)) return sqrtf(sum);
+    /* A row that the junction does not have repeats one that it has, and must not look low. */
+    EACH_ROW offsets_ev.of[row] = rater->is_right.of[row] + rater->is_wrong.of[row] > 0
+                                      ? heights_ev.of[row] - own_ev.of[row]
+                                      : UNUSED_ROW_EV;
+    return sqrtf(sum +
+                 rate_flaws(rater, ports, &table, electron_count, &offsets_ev, most_ev * most_ev - sum));
 }

@@ -25,7 +25,8 @@ HOT const SubsetEffect *effect_of(PlacementSearch *search, int subset) {
     EACH_BIT(dot, earlier) on_last_v += added_coupling(search, (int)dot, last);
     effect->mutual_shift_v[last] = on_last_v;
     double energy_ev = 0;
-    EACH_BIT(dot, subset) energy_ev += 0.5 * effect->mutual_shift_v[dot] - search->canvas->material.mu;
+    double offset_ev = electron_offset_ev(&search->canvas->gate, search->canvas->material.mu);
+    EACH_BIT(dot, subset) energy_ev += 0.5 * effect->mutual_shift_v[dot] + offset_ev;
     effect->energy_ev = energy_ev;
     for (int i = 0; i < search->width; i += FLOAT_LANES)
         store8(effect->shift_v + i, subset_shift(search, subset, i));

@@ -2,7 +2,7 @@
  *
  * It drops a placement only if some pattern has no good state that may be valid, or has a bad state that is
  * surely valid and surely lower than all of those, or if an output is surely constant. verdict.h would fail
- * each of these. The filter alone never accepts a placement. */
+ * each of these. It goes by the first ranking only. The filter alone never accepts a placement. */
 #ifndef SIDBSIM_GATES_DESIGN_FILTER_H
 #define SIDBSIM_GATES_DESIGN_FILTER_H
 

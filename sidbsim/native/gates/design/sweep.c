@@ -196,7 +196,7 @@ HOT bool begin_swept_state(const PlacementSearch *search, int pattern, int state
     const float *on_sites_v = site_potentials(search, pattern, state);
     int last = search->added_count - 1;
     int all_earlier = (1 << last) - 1;
-    float mu = (float)search->canvas->material.mu;
+    float offset_ev = (float)electron_offset_ev(&search->canvas->gate, search->canvas->material.mu);
     swept->candidates = candidates;
     swept->state = state;
     swept->negative = subset & all_earlier;
@@ -204,7 +204,7 @@ HOT bool begin_swept_state(const PlacementSearch *search, int pattern, int state
     swept->last_is_negative = has_bit(subset, last);
     swept->least_slack = least_slack;
     swept->energy_ev = (float)(candidates->energies_ev[state] - candidates->energies_ev[0]);
-    if (swept->last_is_negative) swept->energy_ev -= mu;
+    if (swept->last_is_negative) swept->energy_ev += offset_ev;
     float least = INFINITY;
     for (int dot = 0; dot < last; dot++) {
         float mutual_v = search->mutual_shift_v[dot * search->earlier_subsets + swept->negative];
@@ -212,7 +212,7 @@ HOT bool begin_swept_state(const PlacementSearch *search, int pattern, int state
         swept->added_v[dot] = potential;
         if (has_bit(subset, dot)) {
             least = MIN(least, potential);
-            swept->energy_ev -= potential + 0.5f * mutual_v + mu;
+            swept->energy_ev -= potential + 0.5f * mutual_v - offset_ev;
         } else if (!swept->last_is_negative) {
             least = MIN(least, -potential);
         }

@@ -1,0 +1,114 @@
+"""The settings by which tiles are designed, measured and spaced.
+
+There is one set for the energy alone, and one for tiles that also work at equilibrium. The values were found
+by trial. They decide how good a body is, and never what counts as working.
+"""
+
+from typing import NamedTuple
+
+from sidbsim.building.junction_design import Margins
+
+
+class Stage(NamedTuple):
+    """One part of a body's annealing."""
+
+    pull_weight: float
+    moves_share: float
+    heat_share: float
+    rates_flaws: bool = True
+
+
+class Diligence(NamedTuple):
+    """How hard to try. Each kind gets rounds of tries until its best body's worth reaches `enough_ev`."""
+
+    most_rounds: int
+    tries_per_round: int
+    move_count: int
+    enough_ev: float
+
+
+class TileSettings(NamedTuple):
+    # The potential that the other tiles of a circuit add: the typical value, and the extremes.
+    usual_v: float
+    extremes_v: tuple[float, float]
+    # A body is tested for a lost electron under each of these potentials, until it loses one.
+    loss_tests_v: tuple[float, ...]
+    # In a circuit the pulls of many tiles add up, and a gap above `ample_gap_ev` is then of no use. A body's
+    # worth falls by `loss_worth` times what its margin against a loss lacks of the last test.
+    ample_gap_ev: float
+    loss_worth: float
+
+    movable_pairs: int  # A body may move this many pairs of each of its wires.
+    canvas_pitches: float  # The radius of the canvas, in wire pitches.
+    margins: tuple[Margins, ...]  # Each try draws one of these.
+    stages: tuple[Stage, ...]
+    price_ev: float
+    heat_ev: float
+    aims_ev: tuple[float, float]  # A try aims at a gap in this range, and not far above the best so far.
+    for_the_stock: Diligence
+    for_one_circuit: Diligence
+
+    pitches: range  # The possible distances between the centres of two tiles, in wire pitches.
+    # Tiles move apart until the other tiles' wires lower no tile's potential by more than this.
+    most_crowding_v: float
+    most_dots: int  # With its spare dots, a draft must fit native/building/layout_problem.h.
+    window_ev: (
+        float  # A circuit has few valid states in this window, and they usually decide its temperature.
+    )
+
+
+BY_ENERGY = TileSettings(
+    usual_v=-0.007,
+    extremes_v=(0.0, -0.014),
+    loss_tests_v=(-0.014, -0.02, -0.026, -0.033, -0.042),
+    ample_gap_ev=0.014,
+    loss_worth=0.08,
+    movable_pairs=0,
+    canvas_pitches=1.9,
+    # An XOR can have only a small margin against losing an electron, and most kinds can have more.
+    margins=tuple(Margins(body_loss_ev, port_loss_ev=0.07) for body_loss_ev in (0.015, 0.02, 0.03, 0.04)),
+    # At first a body may pull on its wires. Lone dots then cancel that, and change the energies of kinks.
+    stages=(
+        Stage(0.02, 0.5, 1, rates_flaws=False),
+        Stage(0.1, 0.2, 0.7),
+        Stage(0.5, 0.15, 0.5),
+        Stage(3, 0.15, 0.5),
+    ),
+    price_ev=0.0001,
+    heat_ev=0.0007,
+    aims_ev=(0.009, 0.017),
+    for_the_stock=Diligence(most_rounds=11, tries_per_round=32, move_count=100_000, enough_ev=0.009),
+    for_one_circuit=Diligence(most_rounds=5, tries_per_round=6, move_count=60_000, enough_ev=0.004),
+    pitches=range(5, 10),
+    most_crowding_v=0.011,
+    most_dots=850,
+    window_ev=0.04,
+)
+# A body must now keep from gaining an electron as well as from losing one. That leaves little room for the
+# potential of other tiles, so the tiles lie further apart. The extremes also allow for an uncertain mu.
+AT_EQUILIBRIUM = TileSettings(
+    usual_v=-0.004,
+    extremes_v=(0.008, -0.016),
+    loss_tests_v=(-0.007, -0.01, -0.013, -0.016),
+    ample_gap_ev=0.02,
+    loss_worth=0.3,
+    movable_pairs=2,
+    canvas_pitches=1.7,
+    margins=tuple(
+        Margins(loss_ev, 0, refill_ev=loss_ev, charge_margin_ev=0.012) for loss_ev in (0.009, 0.014)
+    ),
+    stages=(Stage(0.1, 0.5, 1), Stage(0.4, 0.3, 0.6), Stage(2, 0.2, 0.4)),
+    price_ev=0.0001,
+    heat_ev=0.0005,
+    aims_ev=(0.006, 0.02),
+    for_the_stock=Diligence(most_rounds=12, tries_per_round=12, move_count=120_000, enough_ev=0.012),
+    for_one_circuit=Diligence(most_rounds=6, tries_per_round=6, move_count=80_000, enough_ev=0.003),
+    pitches=range(6, 11),
+    most_crowding_v=0.005,
+    most_dots=1600,
+    window_ev=0.02,
+)
+
+
+def tile_settings(at_equilibrium: bool) -> TileSettings:
+    return AT_EQUILIBRIUM if at_equilibrium else BY_ENERGY
