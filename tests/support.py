@@ -19,7 +19,9 @@ from sidbsim.formats.siqad.xml_output import serialise
 from sidbsim.model.random_layouts import random_layout, usual_area
 
 ROOT = Path(__file__).parent.parent
-SAMPLES, DATA = ROOT / "samples", ROOT / "tests/data"
+DATA, MANUAL_SAMPLES = ROOT / "tests/data", ROOT / "samples"
+# These are the samples of release 0.3.0, which its stored files name. Their gates work only by the energy.
+SAMPLES = DATA / "samples"
 # The folder of the reference corpus, or None. It is resolved now, because tests change the working folder.
 CORPUS = Path(os.environ["SIDBSIM_CORPUS"]).resolve() if os.environ.get("SIDBSIM_CORPUS") else None
 COMMAND = [sys.executable, "-P", "-m", "sidbsim"]

@@ -9,7 +9,7 @@ import shutil
 
 import pytest
 from formulas import needs_yosys
-from support import ROOT, SAMPLES
+from support import MANUAL_SAMPLES, ROOT
 
 import sidbsim
 from sidbsim.registry import COMMANDS
@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.fixture(autouse=True)
 def workplace(cli, tmp_path, monkeypatch):
-    shutil.copytree(SAMPLES, "samples")
+    shutil.copytree(MANUAL_SAMPLES, "samples")
     for variable in ("HOME", "XDG_DATA_HOME", "LOCALAPPDATA"):
         monkeypatch.setenv(variable, str(tmp_path))
 

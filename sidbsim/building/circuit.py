@@ -19,7 +19,7 @@ from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.start import Miss
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.attempts import Attempt, skeleton_for, tile_set_for
+from sidbsim.building.tiles.attempts import Attempt, Demands, skeleton_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint
 from sidbsim.building.tiles.polarities import kind_costs
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
@@ -105,7 +105,10 @@ def find_circuit(
     may_fall_back = options.ranking is None and not options.tolerance
     findings = CircuitFindings(options.ranking or BOTH)
     autosave = Autosave(checkpoint, findings)
-    if not holds_a_bit(tile_set_for(parameters, ENERGY if may_fall_back else findings.ranking)):
+    least_ranking = ENERGY if may_fall_back else findings.ranking
+    if not holds_a_bit(
+        Demands(parameters, least_ranking, options.tolerance, options.min_temperature).tile_set
+    ):
         slips = "".join(f" {slip}" for slip in likely_slips(parameters))
         raise InputError(f"No wire holds a bit at {parameters}. Try values nearer the defaults.{slips}")
     resources = resources.for_step(resources.deadline_s(options.timeout))
@@ -165,7 +168,8 @@ class _Builder:
     ) -> None:
         self._source, self._parameters, self._options = source, parameters, options
         self._findings, self._on_news = findings, on_news
-        self._tile_set = tile_set_for(parameters, findings.ranking)
+        self._demands = Demands(parameters, findings.ranking, options.tolerance, options.min_temperature)
+        self._tile_set = self._demands.tile_set
         self._warnings = list(source.warnings)
         self._blueprint: Blueprint | None = None
         self._attempt: Attempt | None = None
@@ -187,7 +191,7 @@ class _Builder:
         """A blueprint to be `like` spares placing the tiles again."""
         if not self._blueprint:
             source = self._source._replace(network=like.network, plan=like.plan) if like else self._source
-            costs = kind_costs(self._tile_set.at_equilibrium)
+            costs = kind_costs(self._tile_set.grade)
             self._blueprint, self._warnings = make_blueprint(source, costs, resources)
         return self._blueprint
 
@@ -217,9 +221,7 @@ class _Builder:
             findings.bodies = bodies_for(
                 wanted, self._tile_set, [self._options.seed, findings.attempt], resources
             )
-        return Attempt(
-            blueprint, skeleton, findings.bodies, self._parameters, findings.ranking, self._options.tolerance
-        )
+        return Attempt(blueprint, skeleton, findings.bodies, self._demands)
 
     def _check_again(self, attempt: Attempt, resources: Resources) -> None:
         """Checks a checkpoint's edits again, because another version of fiction may have placed the tiles

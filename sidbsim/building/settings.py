@@ -48,9 +48,9 @@ class SearchSettings:
     first_margin_factor: float = 1
     margin_growth: float = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
     loss_margin_ev: float = 0  # A state that has lost an electron must be invalid by this much more.
-    most_mu_margin_ev: float = (
-        0.06  # The search aims at no wider tolerance, though `check` asks for all of it.
-    )
+    # The search aims at no wider tolerance than this, though `check` asks for all of it.
+    most_mu_margin_ev: float = 0.06
+    most_lambda_margin_nm: float = 1
 
     # Each start draws its price of an edit from this range.
     price_range_ev: tuple[float, float] = (0.01, 0.03)
@@ -109,6 +109,11 @@ NEW_CIRCUIT = replace(
     most_attempts_with_redesign=2,
 )
 SMALL_NEW_CIRCUIT = replace(NEW_CIRCUIT, redesigns_junctions=False)
+# A high temperature is barely within reach, so this search asks for no more margin than it needs, and goes on for
+# longer with each draft.
+WARM_CIRCUIT = replace(
+    SMALL_NEW_CIRCUIT, margin_kt=5.6, first_margin_factor=1, margin_growth=1.03, find_legs=30
+)
 
 
 def for_repair(dot_count: int) -> SearchSettings:
@@ -117,5 +122,7 @@ def for_repair(dot_count: int) -> SearchSettings:
     return LARGE_REPAIR if dot_count > LARGE_DOTS else REPAIR
 
 
-def for_new_circuit(dot_count: int) -> SearchSettings:
+def for_new_circuit(dot_count: int, is_warm: bool) -> SearchSettings:
+    if is_warm:
+        return WARM_CIRCUIT
     return SMALL_NEW_CIRCUIT if dot_count <= SMALL_DOTS else NEW_CIRCUIT

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from sidbsim.building.settings import MoveCosts, SearchSettings
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.tolerance import mu_reach_ev
 from sidbsim.model.physics import BOLTZMANN_EV_PER_K
 from sidbsim.model.rankings import ENERGY
+from sidbsim.model.tolerance import reach_of
 
 
 class Targets(NamedTuple):
@@ -19,6 +19,7 @@ class Targets(NamedTuple):
     margin_ev: float
     loss_margin_ev: float = 0
     mu_margin_ev: float = 0
+    lambda_margin_nm: float = 0
 
 
 NO_TARGETS = Targets(0, 0, 0, 0, 0)
@@ -33,7 +34,8 @@ def first_targets(
     settings: SearchSettings, costs: MoveCosts, most_edits: int, least_temperature_k: float, gate: Gate
 ) -> Targets:
     """`costs` are the start's own, which apply unless the settings name others to begin with."""
-    mu_margin_ev = min(mu_reach_ev(gate), settings.most_mu_margin_ev)
+    mu_ev, lambda_nm = reach_of(gate.tolerance, gate.parameters)
+    mu_margin_ev = min(mu_ev, settings.most_mu_margin_ev)
     return Targets(
         most_edits,
         *(settings.first_costs or costs),
@@ -42,6 +44,7 @@ def first_targets(
         # By the energy, a tolerance is met by keeping the losses invalid.
         loss_margin_ev=settings.loss_margin_ev + (mu_margin_ev if gate.ranking == ENERGY else 0),
         mu_margin_ev=mu_margin_ev,
+        lambda_margin_nm=min(lambda_nm, settings.most_lambda_margin_nm),
     )
 
 

@@ -111,8 +111,7 @@ def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
     for hint in report.hints:
         page.whole_line(hint)
     if report.reason:
-        same_flags = " Give it the same flags." if report.ranking != ENERGY or report.tolerance else ""
-        page.line(REPAIR_ADVICE + same_flags + ("" if report.expected else " Add --expect."))
+        page.line(REPAIR_ADVICE + ("" if report.expected else " Add --expect."))
     page.print()
 
 

@@ -21,7 +21,7 @@ from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import physics
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.rankings import ENERGY
-from sidbsim.model.tolerance import NAMES, Material, Tolerance
+from sidbsim.model.tolerance import NAMES, Material, Tolerance, equivalent_mu
 from sidbsim.running.resources import Resources
 
 # These are the numbers of samples on each side of the stated value.
@@ -144,24 +144,12 @@ def _scales_with_eps_r(gate: Gate, tolerance: Tolerance) -> bool:
     return all(lowest_potential_v(crowded, pattern) > level_v for pattern in gate.input_patterns())
 
 
-def equivalent_mu(gate: Gate, point: Material) -> float:
-    """Gives the mu that orders the states at the stated eps_r as they are ordered at this point."""
-    volts = gate.parameters.global_potential
-    return volts + (point.mu - volts) * point.eps_r / gate.parameters.eps_r
-
-
-def mu_reach_ev(gate: Gate) -> float:
-    """Gives how far from the stated mu the tolerance reaches, with that of eps_r counted as a change of mu."""
-    points = gate.tolerance.samples(gate.parameters) if gate.tolerance else []
-    return max((abs(equivalent_mu(gate, point) - gate.parameters.mu) for point in points), default=0.0)
-
-
 def extreme_points(gate: Gate) -> list[Material]:
     """Gives up to four points of the tolerance at which a gate is likely to fail first."""
     points = gate.tolerance.samples(gate.parameters) if gate.tolerance else []
     keys = (
-        lambda point: (equivalent_mu(gate, point), point.lambda_tf),
-        lambda point: (point.lambda_tf, -equivalent_mu(gate, point)),
+        lambda point: (equivalent_mu(gate.parameters, point), point.lambda_tf),
+        lambda point: (point.lambda_tf, -equivalent_mu(gate.parameters, point)),
     )
     return list(dict.fromkeys(extreme(points, key=key) for key in keys for extreme in (min, max) if points))
 
@@ -169,7 +157,7 @@ def extreme_points(gate: Gate) -> list[Material]:
 def _lines_of_box(gate: Gate, box: Tolerance, scales: bool) -> list[_Line]:
     parameters = gate.parameters
     steps = GATE_LAMBDA_STEPS if len(gate.layout) <= MAX_GATE_DOTS else CIRCUIT_LAMBDA_STEPS
-    mu = [equivalent_mu(gate, each) if scales else each.mu for each in box.samples(parameters)]
+    mu = [equivalent_mu(gate.parameters, each) if scales else each.mu for each in box.samples(parameters)]
     return [
         _Line(eps_r, lambda_tf, min(mu), max(mu))
         for lambda_tf in box.values(parameters, "lambda_tf", steps)
@@ -182,7 +170,7 @@ def _lines_of_fit(gate: Gate, fit: Tolerance, scales: bool) -> list[_Line]:
     stated = gate.parameters
     by_line: dict[tuple[float, float], dict[float, Material]] = defaultdict(dict)
     for point in fit.points:
-        mu = equivalent_mu(gate, point) if scales else point.mu
+        mu = equivalent_mu(gate.parameters, point) if scales else point.mu
         by_line[stated.eps_r if scales else point.eps_r, point.lambda_tf][mu] = point
     lines = [_Line(*pair, min(points), max(points), points) for pair, points in by_line.items()]
     return sorted(

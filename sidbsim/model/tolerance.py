@@ -82,3 +82,17 @@ def check_box_fits(tolerance: Tolerance, parameters: Parameters) -> None:
                 f"The tolerance of {name} is {getattr(tolerance, name):g}, but {name} is only "
                 f"{getattr(parameters, name):g}. Give it in the unit of {name}, not in percent."
             )
+
+
+def equivalent_mu(stated: Parameters, point: Material) -> float:
+    """Gives the mu that orders the states at the stated eps_r as they are ordered at this point."""
+    return stated.global_potential + (point.mu - stated.global_potential) * point.eps_r / stated.eps_r
+
+
+def reach_of(tolerance: Tolerance | None, stated: Parameters) -> tuple[float, float]:
+    """Gives how far the tolerance reaches from the stated mu and lambda_tf. That of eps_r counts towards mu."""
+    points = tolerance.samples(stated) if tolerance else []
+    return (
+        max((abs(equivalent_mu(stated, point) - stated.mu) for point in points), default=0.0),
+        max((abs(point.lambda_tf - stated.lambda_tf) for point in points), default=0.0),
+    )

@@ -197,7 +197,7 @@ def run_leg(
     draft: tuple[Any, ...],
     seed: int,
     rounds: int,
-    targets: tuple[int, float, float, float, float, float, float],
+    targets: tuple[int, float, float, float, float, float, float, float],
     counterexamples: tuple[Any, ...],
     /,
 ) -> tuple[int, float, float, float, int, int]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 from formulas import needs_fiction
-from support import ROOT, SAMPLES
+from support import MANUAL_SAMPLES, ROOT, SAMPLES
 
 import sidbsim
 from sidbsim import Defect, Layout, Parameters
@@ -155,7 +155,7 @@ def test_a_picture_leaves_the_programs_own_backend_alone():
 @needs_fiction
 def test_the_example_notebook_runs(cli):
     """Each cell runs as Jupyter would run it: the value of its last line is shown."""
-    shutil.copytree(SAMPLES, "samples")
+    shutil.copytree(MANUAL_SAMPLES, "samples")
     os.chdir("samples")
     names, shown = {}, []
     for cell in json.loads((ROOT / "samples/tour.ipynb").read_text("utf-8"))["cells"]:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,9 @@ from sidbsim.building.sites import Box, site_table
 from sidbsim.building.start import Miss
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
 from sidbsim.building.tiles.faults import likely_counterexamples
+from sidbsim.building.tiles.grades import WARM, grade_for
 from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
-from sidbsim.building.tiles.tile_settings import tile_settings
 from sidbsim.building.tiles.wires import Material, TileSet, couplings_ev, shifted, wire_shape
 from sidbsim.building.verifier import Verifier
 from sidbsim.errors import TooLargeError
@@ -28,23 +29,32 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import MAX_COORDINATE, SI_100, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
-from sidbsim.model.rankings import uses_free_energy
 from sidbsim.model.tolerance import Tolerance
 
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
 
 
-def tile_set_for(parameters: Parameters, ranking: str) -> TileSet:
-    """The global potential is folded into mu, since both act alike."""
-    material = parameters.eps_r, parameters.lambda_tf, parameters.mu - parameters.global_potential
-    return TileSet(material, uses_free_energy(ranking))
+class Demands(NamedTuple):
+    """What a circuit must work under."""
+
+    parameters: Parameters
+    ranking: str
+    tolerance: Tolerance | None
+    least_temperature_k: float
+
+    @property
+    def tile_set(self) -> TileSet:
+        """The global potential is folded into mu, since both act alike."""
+        own = self.parameters
+        grade = grade_for(self.ranking, self.tolerance, own, self.least_temperature_k)
+        return TileSet((own.eps_r, own.lambda_tf, own.mu - own.global_potential), grade)
 
 
 def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skeleton:
     """Gives the smallest skeleton that is not crowded, widened by `wider_by` pitches as far as the limit on
     the dots allows.
     """
-    own = tile_settings(tile_set.at_equilibrium)
+    own = tile_set.grade
     skeletons = [lay_out(*blueprint, wire_shape(tile_set), pitches) for pitches in own.pitches]
     counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
     if counts[0] > own.most_dots:
@@ -72,16 +82,9 @@ def _crowding_v(skeleton: Skeleton, material: Material) -> float:
 class Attempt:
     """A skeleton with its bodies. A slot stays empty if there is no body for its kind."""
 
-    def __init__(
-        self,
-        blueprint: Blueprint,
-        skeleton: Skeleton,
-        bodies: Bodies,
-        parameters: Parameters,
-        ranking: str,
-        tolerance: Tolerance | None,
-    ) -> None:
-        shape = wire_shape(tile_set_for(parameters, ranking))
+    def __init__(self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, demands: Demands) -> None:
+        parameters, ranking, tolerance, _ = demands
+        shape, self._grade = wire_shape(demands.tile_set), demands.tile_set.grade
         skeleton = skeleton.with_wire_ends(bodies, shape)
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
         self._pitch = shape.pitch
@@ -115,10 +118,8 @@ class Attempt:
         # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
         problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
         return SearchSetup(
-            settings=settings.for_new_circuit(len(gate.layout)),
-            verifier=Verifier(
-                gate, table, least_temperature_k, tile_settings(uses_free_energy(gate.ranking)).window_ev
-            ),
+            settings=settings.for_new_circuit(len(gate.layout), is_warm=self._grade == WARM),
+            verifier=Verifier(gate, table, least_temperature_k, self._grade.window_ev),
             problem=problem,
             designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
             seed=seed,

@@ -34,7 +34,7 @@ class TileDesigner:
         self._sites = bench.port_dots + _canvas(bench)
         fixed = bench.port_dots[bench.movable_dot_count :]
         self._places = {site: place for place, site in enumerate(self._sites) if site not in fixed}
-        background_v = bench.background_v(self._sites) + bench.settings.usual_v
+        background_v = bench.background_v(self._sites) + bench.grade.usual_v
         self._job = JunctionJob(
             material=tile_set.material,
             places_am=SI_100.positions_am(self._sites),
@@ -49,7 +49,7 @@ class TileDesigner:
             movable_dot_count=bench.movable_dot_count,
             flaws=_flaws(bench),
             margins=Margins(0, 0),
-            at_equilibrium=tile_set.at_equilibrium,
+            at_equilibrium=tile_set.grade.at_equilibrium,
         )
 
     def design(self, seed: int, move_count: int, gap_ev: float, start: TileBody | None = None) -> TileBody:
@@ -57,26 +57,26 @@ class TileDesigner:
 
         With a `start`, half of the tries skip the first stage.
         """
-        settings, random = self.bench.settings, np.random.default_rng(seed)
+        grade, random = self.bench.grade, np.random.default_rng(seed)
         places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
         port_places = np.arange(self.bench.movable_dot_count, dtype=np.int32)
         if start and all(site in self._places for site in start.ends):
             known = [self._places[site] for site in start.dots if site in self._places]
             places[: len(known)] = known
             port_places[: len(start.ends)] = [self._places[site] for site in start.ends]
-        whole_job = self._job._replace(margins=settings.margins[random.integers(len(settings.margins))])
+        whole_job = self._job._replace(margins=grade.margins[random.integers(len(grade.margins))])
         found, scale = set(), min(1, gap_ev / USUAL_GAP_EV)
-        for stage in settings.stages[random.integers(2) if start else 0 :]:
+        for stage in grade.stages[random.integers(2) if start else 0 :]:
             job = whole_job._replace(pull_weights=stage.pull_weight * whole_job.pull_weights)
             if not stage.rates_flaws:
                 job = job._replace(flaws=flaws.Flaws(job.flaws.charges[:0], job.flaws.is_error[:0]))
-            moves, heat_ev = int(stage.moves_share * move_count), stage.heat_share * scale * settings.heat_ev
-            effort = Effort(moves, gap_ev, scale**2 * settings.price_ev, heat_ev)
+            moves, heat_ev = int(stage.moves_share * move_count), stage.heat_share * scale * grade.heat_ev
+            effort = Effort(moves, gap_ev, scale**2 * grade.price_ev, heat_ev)
             native.core.design_junction(job, int(random.integers(1 << 63)), effort, places, port_places)
             dots = tuple(self._sites[place] for place in sorted(places[places != NO_SITE].tolist()))
             found.add((dots, tuple(self._sites[place] for place in port_places.tolist())))
         bodies = (self.bench.measured(dots, ends) for dots, ends in sorted(found))
-        return max(bodies, key=lambda body: body.worth_ev(settings))
+        return max(bodies, key=lambda body: body.worth_ev(grade))
 
 
 @functools.lru_cache(maxsize=len(kinds.KINDS))
@@ -89,7 +89,7 @@ def _flaws(bench: TileTestBench) -> flaws.Flaws:
     wires = [number for number, port in enumerate(ports) if port not in (kinds.INPUT, kinds.OUTPUT)]
     output = ports.index(kinds.OUTPUT) if kinds.OUTPUT in ports else None
     listed = [flaw for port in wires for flaw in flaws.kinks(port, KINK_DEPTHS)]
-    if bench.at_equilibrium:
+    if bench.grade.at_equilibrium:
         listed += [flaw for port in wires for flaw in flaws.charged_pairs(port, (0, *KINK_DEPTHS))]
         listed += [] if output is None else flaws.charged_pairs(output, [0])
     listed.sort(key=lambda flaw: flaw.depth)  # The inner flaws reject most bodies, so they are rated first.
@@ -104,7 +104,7 @@ def _canvas(bench: TileTestBench) -> list[Site]:
     None lies above an input, below a perturber, or so near a pin that it would be read as part of it.
     """
     movable, fixed = bench.port_dots[: bench.movable_dot_count], bench.port_dots[bench.movable_dot_count :]
-    discs = [sites_within(SI_100, (0, 0, 0), bench.settings.canvas_pitches * abs(bench.shape.pitch_nm))]
+    discs = [sites_within(SI_100, (0, 0, 0), bench.grade.canvas_pitches * abs(bench.shape.pitch_nm))]
     discs += [sites_within(SI_100, site, AROUND_MOVABLE_DOTS_NM) for site in movable]
     sites = np.unique(np.concatenate(discs), axis=0)
     places_am, is_clear = SI_100.places_am(sites), np.ones(len(sites), np.bool_)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.grades import Grade
 from sidbsim.building.tiles.kinds import Kind, OrientedKind
 from sidbsim.building.tiles.stock import stock
-from sidbsim.building.tiles.tile_settings import tile_settings
 
 MOST_CHOICES = 256  # Only this many partial choices are carried from one tile to the next.
 _WEAKNESS_EV = 0.003  # A tile's cost grows by a factor of e when its body's worth falls by this much.
@@ -69,8 +69,7 @@ def choose_polarities(network: Network, plan: FloorPlan, costs: KindCosts) -> Po
     return choices[0] if choices else None
 
 
-def kind_costs(at_equilibrium: bool) -> KindCosts:
+def kind_costs(grade: Grade) -> KindCosts:
     """Uses the stock's bodies, on the assumption that a kind is equally hard on every surface."""
-    settings, bodies = tile_settings(at_equilibrium), stock(at_equilibrium)
-    costs = {kind: math.exp(-body.worth_ev(settings) / _WEAKNESS_EV) for kind, body in bodies.items()}
+    costs = {kind: math.exp(-body.worth_ev(grade) / _WEAKNESS_EV) for kind, body in stock(grade).items()}
     return costs | {kinds.WIRE: 0}

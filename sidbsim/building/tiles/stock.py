@@ -1,7 +1,6 @@
-"""Bodies for the kinds of tile. Two files have those for the default surface, and others are designed.
+"""Bodies for the kinds of tile. For the default surface each grade has a stock, and others are designed.
 
-stock.json is for the energy alone, and equilibrium_stock.json for both rankings. Running this module searches
-for better bodies, and rewrites one of the files.
+Running this module searches for better bodies of one grade, and rewrites its file in stocks/.
 """
 
 import functools
@@ -13,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sidbsim.building.tiles.bodies import tile_designer
+from sidbsim.building.tiles.grades import GRADES, Diligence, Grade
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
-from sidbsim.building.tiles.tile_settings import Diligence, tile_settings
 from sidbsim.building.tiles.tile_test_bench import TileBody
 from sidbsim.building.tiles.wires import TileSet, wire_shape
 from sidbsim.errors import TimeIsUpError
@@ -37,13 +36,13 @@ class _Try(NamedTuple):
     start: TileBody | None
 
 
-def stock_file(at_equilibrium: bool) -> Path:
-    return Path(__file__).with_name("equilibrium_stock.json" if at_equilibrium else "stock.json")
+def stock_file(grade: Grade) -> Path:
+    return Path(__file__).with_name("stocks") / f"{grade.name}.json"
 
 
 @functools.cache
-def stock(at_equilibrium: bool) -> Bodies:
-    return bodies_from(json.loads(stock_file(at_equilibrium).read_bytes()))
+def stock(grade: Grade) -> Bodies:
+    return bodies_from(json.loads(stock_file(grade).read_bytes()))
 
 
 def bodies_record(bodies: Bodies) -> dict[str, dict[str, Any]]:
@@ -65,14 +64,14 @@ def bodies_for(kinds: Sequence[Kind], tile_set: TileSet, seed: Sequence[int], re
     If the surface has the same wires as the default one, the design starts from the stock. Raises
     TimeIsUpError.
     """
-    stocked = stock(tile_set.at_equilibrium)
+    stocked = stock(tile_set.grade)
     if tile_set.material == DEFAULT_MATERIAL:
         return {kind: stocked[kind] for kind in kinds}
     best: dict[Kind, list[TileBody]] = {kind: [] for kind in kinds}
     if wire_shape(tile_set)[:2] == wire_shape(tile_set._replace(material=DEFAULT_MATERIAL))[:2]:
         for kind in set(kinds) - {SINK}:  # An output's pair and perturber may still differ.
             best[kind].append(_measured(kind, stocked[kind], tile_set))
-    diligence = tile_settings(tile_set.at_equilibrium).for_one_circuit
+    diligence = tile_set.grade.for_one_circuit
     return _design_bodies(best, tile_set, diligence, seed, resources)
 
 
@@ -88,10 +87,10 @@ def _design_bodies(
     resources: Resources,
 ) -> Bodies:
     """`best` has the bodies to begin from. The result is the same on any number of workers."""
-    random, settings = np.random.default_rng(seed), tile_settings(tile_set.at_equilibrium)
+    random, grade = np.random.default_rng(seed), tile_set.grade
 
     def next_try(kind: Kind, number: int) -> _Try:
-        bodies, (least_ev, most_ev) = best[kind], settings.aims_ev
+        bodies, (least_ev, most_ev) = best[kind], grade.aims_ev
         ambition_ev = 1.5 * bodies[0].gap_ev + least_ev / 2 if bodies else (least_ev + most_ev) / 2
         gap_ev = float(np.clip(ambition_ev * random.uniform(0.7, 1.1), least_ev, most_ev))
         start = bodies[random.integers(len(bodies))] if bodies and number % 2 else None
@@ -101,7 +100,7 @@ def _design_bodies(
         wanting = [
             kind
             for kind, bodies in best.items()
-            if not bodies or bodies[0].worth_ev(settings) < diligence.enough_ev
+            if not bodies or bodies[0].worth_ev(grade) < diligence.enough_ev
         ]
         tries = [next_try(kind, number) for kind in wanting for number in range(diligence.tries_per_round)]
         if not tries:
@@ -111,7 +110,7 @@ def _design_bodies(
         for each, body in zip(
             tries, _make_tries(tries, tile_set, diligence.move_count, resources), strict=True
         ):
-            ranked = sorted({*best[each.kind], body}, key=lambda body: (-body.worth_ev(settings), body))
+            ranked = sorted({*best[each.kind], body}, key=lambda body: (-body.worth_ev(grade), body))
             best[each.kind] = ranked[:KEPT_BODIES]
     return {kind: bodies[0] for kind, bodies in best.items()}
 
@@ -146,23 +145,23 @@ def stock_text(bodies: Bodies) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _improve_stock(at_equilibrium: bool, seed: int) -> None:
+def _improve_stock(grade: Grade, seed: int) -> None:
     """Each kind keeps its body unless a better one is found. A kind without one starts from nothing."""
-    tile_set, stocked = TileSet(DEFAULT_MATERIAL, at_equilibrium), stock(at_equilibrium)
+    tile_set, stocked = TileSet(DEFAULT_MATERIAL, grade), stock(grade)
     best = {
         kind: [_measured(kind, stocked[kind], tile_set)] if kind in stocked else []
         for kind in KINDS
         if kind != WIRE
     }
-    bodies = _design_bodies(best, tile_set, tile_settings(at_equilibrium).for_the_stock, [seed], Resources())
-    stock_file(at_equilibrium).write_text(stock_text(bodies), "utf-8")
+    bodies = _design_bodies(best, tile_set, grade.for_the_stock, [seed], Resources())
+    stock_file(grade).write_text(stock_text(bodies), "utf-8")
 
 
 if __name__ == "__main__":
     import argparse
 
     parser = argparse.ArgumentParser(description="Search for better bodies, and rewrite a file of the stock.")
-    parser.add_argument("stock", choices=("energy", "equilibrium"))
+    parser.add_argument("grade", choices=GRADES)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    _improve_stock(arguments.stock == "equilibrium", arguments.seed)
+    _improve_stock(GRADES[arguments.grade], arguments.seed)

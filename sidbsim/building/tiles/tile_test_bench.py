@@ -11,8 +11,8 @@ import numpy as np
 
 from sidbsim.building.flaws import port_charges
 from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.grades import Grade
 from sidbsim.building.tiles.kinds import Kind
-from sidbsim.building.tiles.tile_settings import TileSettings, tile_settings
 from sidbsim.building.tiles.wires import TileSet, WireShape, couplings_ev, wire_shape
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.pins.wires import Bit
@@ -43,10 +43,10 @@ class TileBody(NamedTuple):
     # These sites replace the wires' first pairs: each port's innermost pair, and then each port's second.
     ends: tuple[Site, ...] = ()
 
-    def worth_ev(self, settings: TileSettings) -> float:
+    def worth_ev(self, grade: Grade) -> float:
         burden_ev = PULL_BURDEN * self.pull_ev + DOT_BURDEN_EV * len(self.dots)
-        lack_ev = -settings.loss_tests_v[-1] - self.loss_ev
-        return min(self.gap_ev, settings.ample_gap_ev) - burden_ev - settings.loss_worth * lack_ev
+        lack_ev = -grade.loss_tests_v[-1] - self.loss_ev
+        return min(self.gap_ev, grade.ample_gap_ev) - burden_ev - grade.loss_worth * lack_ev
 
 
 class TileTestBench:
@@ -54,8 +54,7 @@ class TileTestBench:
 
     def __init__(self, kind: Kind, tile_set: TileSet) -> None:
         self.kind, self.shape = kind, wire_shape(tile_set)
-        self.material, self.at_equilibrium = tile_set
-        self.settings = tile_settings(tile_set.at_equilibrium)
+        self.material, self.grade = tile_set
         arms = [_arm(self.shape, port) for port in kind.ports]
         # The inner pairs come first. An input pair never has both dots, so it counts as an outer pair.
         pairs = sorted(
@@ -69,7 +68,7 @@ class TileTestBench:
         self.port_charges = port_charges(self.ports[::2].tolist())
         self.is_right = np.isin(np.arange(1 << len(arms)), [int(row[::-1], 2) for row in kind.rows])
         has_pin = kind in (kinds.SOURCE, kinds.SINK)
-        self.movable_dot_count = 0 if has_pin else 2 * self.settings.movable_pairs * len(arms)
+        self.movable_dot_count = 0 if has_pin else 2 * self.grade.movable_pairs * len(arms)
         self.perturbers = [self.shape.perturber] if kind == kinds.SINK else []
         self.pin_dots = [site for arm in arms if len(arm) == 1 for site in arm[0]]
         self._far_dots = [site for arm in arms for pair in arm[SWITCHING_PAIRS:] for site in pair]
@@ -80,8 +79,8 @@ class TileTestBench:
         return np.asarray(-far_v - couplings_ev(sites, self.perturbers, self.material).sum(axis=1))
 
     def measured(self, dots: tuple[Site, ...], ends: tuple[Site, ...] = ()) -> TileBody:
-        by_free_energy, right_row = self.at_equilibrium, int(self.is_right.argmax())
-        settings, usual_v = self.settings, self.settings.usual_v
+        by_free_energy, right_row = self.grade.at_equilibrium, int(self.is_right.argmax())
+        grade, usual_v = self.grade, self.grade.usual_v
         usual_ev = self.rows_ev(dots, ends, usual_v, by_free_energy)
         pull_ev, tilts_ev = self._levelling(usual_ev)
 
@@ -91,12 +90,12 @@ class TileTestBench:
 
         electron_count = self._simulated(dots, ends, right_row, usual_v, by_free_energy)[1]
         body = TileBody(dots, electron_count, pull_ev, gap_ev(usual_ev), 0, ends)
-        if body.worth_ev(settings) < _HOPELESS_EV:
+        if body.worth_ev(grade) < _HOPELESS_EV:
             return body
-        gaps_ev = [gap_ev(self.rows_ev(dots, ends, each_v, by_free_energy)) for each_v in settings.extremes_v]
+        gaps_ev = [gap_ev(self.rows_ev(dots, ends, each_v, by_free_energy)) for each_v in grade.extremes_v]
         by_energy_ev = self.rows_ev(dots, ends, usual_v, by_free_energy=False) if by_free_energy else usual_ev
         safe_v, lost_below_ev = usual_v, by_energy_ev.min() + self.material[2] / 2
-        for test_v in settings.loss_tests_v:
+        for test_v in grade.loss_tests_v:
             if self.rows_ev(dots, ends, test_v, by_free_energy=False).min() < lost_below_ev:
                 break
             safe_v = test_v

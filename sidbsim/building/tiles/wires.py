@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim.building.sites import sites_within
+from sidbsim.building.tiles.grades import Grade
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.straight_wires import COUNTED_PAIRS, wire_figures
 from sidbsim.model import physics
@@ -23,12 +24,7 @@ from sidbsim.model.physics import Floats
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
 # The perturber's range of distances from the output pair. It is too far away to be read as part of a pair.
 _PERTURBER_NM = (1.55, 2.6)
-# A wire has three figures: the cost of a kink, and the margins against gaining and losing an electron. Each
-# is divided by its value here, which is what the default surface allows. The smallest ratio is the wire's
-# quality.
-_KINK_EV, _GAIN_EV, _LOSS_EV = 0.03, 0.045, 0.06
-# At equilibrium the second figure is the free energy of a kink that has gained an electron.
-_EQUILIBRIUM_FIGURES_EV = 0.024, 0.045, 0.045
+_AMPLE_NEUTRAL_EV = 0.015  # By the energy, an output's neutral dot needs no wider margin than this.
 
 Material = tuple[float, float, float]  # These are eps_r, lambda_tf and mu.
 
@@ -37,7 +33,7 @@ class TileSet(NamedTuple):
     """What a circuit's wires and bodies are made for."""
 
     material: Material
-    at_equilibrium: bool  # If set, they work by the free energy as well as by the energy.
+    grade: Grade
 
 
 class WireShape(NamedTuple):
@@ -117,9 +113,8 @@ def _straight_wires() -> Iterator[WireShape]:
 def _quality(shape: WireShape, tile_set: TileSet) -> float:
     pair_am, pitch_am = SI_100.positions_am(shape.first_pair), SI_100.positions_am([(*shape.pitch, 0)])
     kink_ev, neutral_ev, refill_ev, gained_ev = wire_figures(pair_am, pitch_am, tile_set.material)
-    if tile_set.at_equilibrium:
-        return float((np.array([kink_ev, gained_ev, refill_ev]) / _EQUILIBRIUM_FIGURES_EV).min())
-    return min(kink_ev / _KINK_EV, neutral_ev / _GAIN_EV, refill_ev / _LOSS_EV)
+    figures_ev = kink_ev, gained_ev if tile_set.grade.at_equilibrium else neutral_ev, refill_ev
+    return float((np.array(figures_ev) / tile_set.grade.wire_figures_ev).min())
 
 
 def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
@@ -142,5 +137,5 @@ def _end_quality(shape: WireShape, tile_set: TileSet) -> float:
         margins_ev.append(
             couplings_ev([shape.output_pair[1 - value]], electrons, material).sum() + material[2]
         )
-    ample_ev = _GAIN_EV if tile_set.at_equilibrium else _GAIN_EV / 3
+    ample_ev = tile_set.grade.wire_figures_ev[1] if tile_set.grade.at_equilibrium else _AMPLE_NEUTRAL_EV
     return float(min(*margins_ev, ample_ev) - abs(energies_ev[1] - energies_ev[0]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.tolerance_report import ToleranceReport, WorkingInterval
-from sidbsim.model.tolerance import Tolerance
+from sidbsim.model.tolerance import Tolerance, equivalent_mu
 from sidbsim.plots.pictures import AMBER, BLUE, RED
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def draw_working_region(figure: "SubFigure", report: GateReport) -> None:
     if report.mu_interval_ev:
         intervals.append(WorkingInterval(stated.eps_r, stated.lambda_tf, *report.mu_interval_ev))
     for axes, name, other in zip(figure.subplots(1, 2, sharex=True), _LABELS, reversed(_LABELS), strict=True):
-        own = [each for each in intervals if getattr(each, other) == getattr(stated, other)]
+        own = [each for each in dict.fromkeys(intervals) if getattr(each, other) == getattr(stated, other)]
         if name == "eps_r" and found.scales_with_eps_r and report.mu_interval_ev:
             _fill_between_curves(axes, report, report.mu_interval_ev, tolerance)
         elif own:
@@ -36,11 +36,21 @@ def draw_working_region(figure: "SubFigure", report: GateReport) -> None:
             axes.hlines(
                 values, lows_ev, highs_ev, BLUE, linewidth=4, alpha=0.5, label="works by F, at a sample"
             )
-        _mark_tolerance(axes, report, tolerance, name)
+        is_scaled = name == "lambda_tf" and found.scales_with_eps_r
+        _mark_tolerance(axes, report, tolerance, name, is_scaled)
         axes.plot(stated.mu, getattr(stated, name), "k+", label="as stated")
         if point := found.first_failure:
-            axes.plot(point.mu, getattr(point, name), "x", color=RED, label="first failure")
-        axes.set(xlabel="mu (eV)", ylabel=_LABELS[name])
+            axes.plot(
+                equivalent_mu(stated, point) if is_scaled else point.mu,
+                getattr(point, name),
+                "x",
+                color=RED,
+                label="first failure",
+            )
+        axes.set(
+            xlabel=f"mu (eV), scaled to eps_r {stated.eps_r:g}" if is_scaled else "mu (eV)",
+            ylabel=_LABELS[name],
+        )
         axes.margins(0.08)
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -58,14 +68,16 @@ def _fill_between_curves(
     axes.fill_betweenx(eps_r, lows_ev, highs_ev, color=BLUE, alpha=0.2, linewidth=0, label="works by F")
 
 
-def _mark_tolerance(axes: "Axes", report: GateReport, tolerance: Tolerance, name: str) -> None:
-    if tolerance.fit:  # A stored report has no points.
-        mu, values = (
-            [point.mu for point in tolerance.points],
-            [getattr(point, name) for point in tolerance.points],
-        )
+def _mark_tolerance(
+    axes: "Axes", report: GateReport, tolerance: Tolerance, name: str, is_scaled: bool
+) -> None:
+    if tolerance.fit and not tolerance.points:  # A stored report has no points.
+        return
+    points = tolerance.samples(report.parameters)
+    mu = np.array([equivalent_mu(report.parameters, point) if is_scaled else point.mu for point in points])
+    values = np.array([getattr(point, name) for point in points])
+    if tolerance.fit:
         axes.plot(mu, values, ".", color=AMBER, markersize=3, label="points of the fit", rasterized=True)
         return
-    mu_ends = report.parameters.mu + tolerance.mu * np.array([-1, 1, 1, -1, -1])
-    ends = getattr(report.parameters, name) + getattr(tolerance, name) * np.array([-1, -1, 1, 1, -1])
-    axes.plot(mu_ends, ends, color=AMBER, linewidth=1.5, label="tolerance")
+    corners = np.sort(mu)[[0, -1, -1, 0, 0]], np.sort(values)[[0, 0, -1, -1, 0]]
+    axes.plot(*corners, color=AMBER, linewidth=1.5, label="tolerance")

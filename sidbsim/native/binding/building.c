@@ -73,10 +73,11 @@ static PyObject *py_run_leg(PyObject *Py_UNUSED(module), PyObject *args) {
     LayoutProblem problem = {0};
     Leg leg = {0};
     unsigned long long seed;
-    if (!PyArg_ParseTuple(args, "O!O!Ki(idddddd)(OO)", &PyTuple_Type, &problem_tuple, &PyTuple_Type,
+    if (!PyArg_ParseTuple(args, "O!O!Ki(iddddddd)(OO)", &PyTuple_Type, &problem_tuple, &PyTuple_Type,
                           &draft_tuple, &seed, &leg.rounds, &leg.most_edits, &leg.price_ev,
                           &leg.caution_per_ev, &leg.least_temperature_k, &leg.margin_ev, &leg.loss_margin_ev,
-                          &leg.mu_margin_ev, &counterexamples, &counterexample_patterns))
+                          &leg.mu_margin_ev, &leg.lambda_margin_nm, &counterexamples,
+                          &counterexample_patterns))
         return NULL;
     leg.seed = seed;
     Borrowed borrowed = {0};

@@ -64,6 +64,12 @@ void refresh_pattern(Draft *draft, int row) {
         signs[dot] = is_negative ? 1 : -(float)is_there;
         if (is_negative) add_couplings(draft, potentials, dot, -1);
     }
+    if (draft->leg->lambda_margin_nm == 0) return;
+    float *restrict shifts_v = row_at(draft, draft->lambda_shifts_v, row);
+    memset(shifts_v, 0, sizeof(float) * (size_t)draft->stride);
+    for (int dot = 0; dot < draft->size; dot++)
+        for (int i = 0; charges[dot] < 0 && i < draft->stride; i++)
+            shifts_v[i] -= lambda_shift_ev(draft, dot, i);
 }
 
 void refresh_draft(Draft *draft) {
@@ -86,6 +92,7 @@ void draft_open(Draft *draft, const LayoutProblem *problem, Leg *leg, Arena *are
     draft->couplings = TAKE(arena, float, size * stride);
     draft->charges = ZEROS(arena, float, rows * stride);
     draft->potentials = ZEROS(arena, float, rows * stride);
+    draft->lambda_shifts_v = ZEROS(arena, float, rows * stride);
     draft->signs = ZEROS(arena, float, rows * stride);
     draft->is_taken = ZEROS(arena, uint8_t, problem->sites.count);
     draft->is_home = ZEROS(arena, uint8_t, problem->sites.count);

@@ -32,6 +32,7 @@ typedef struct {
     float *couplings;
     /* These are indexed by pattern and dot. The last row has every dot negative, for the positive level. */
     float *charges, *potentials;
+    float *lambda_shifts_v; /* This is what the margin of lambda_tf adds to each potential. */
     float *signs; /* A dot is stable while its potential above its level, times this, is positive. */
     uint8_t *is_taken, *is_home; /* Indexed by site. */
     int vacated_count, added_count;
@@ -55,6 +56,13 @@ HOT int edit_count(const Draft *draft) { return MAX(draft->vacated_count, draft-
 HOT float squared_distance_nm(const Draft *draft, int first, int second) {
     float dx_nm = draft->x_nm[first] - draft->x_nm[second], dy_nm = draft->y_nm[first] - draft->y_nm[second];
     return dx_nm * dx_nm + dy_nm * dy_nm;
+}
+
+/* Returns what the margin of lambda_tf adds to a coupling, to first order. */
+HOT float lambda_shift_ev(const Draft *draft, int first, int second) {
+    float lambda_nm = (float)draft->problem->material.lambda_tf;
+    return row_at(draft, draft->couplings, first)[second] * sqrtf(squared_distance_nm(draft, first, second)) *
+           ((float)draft->leg->lambda_margin_nm / (lambda_nm * lambda_nm));
 }
 
 /* Fills in the couplings that the dot would have on this site. The exponential is a polynomial's eighth

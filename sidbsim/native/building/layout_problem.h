@@ -69,7 +69,8 @@ typedef struct {
     /* A state that has lost an electron must be invalid by this much more. If many are barely invalid,
      * `check` is slow. */
     double loss_margin_ev;
-    double mu_margin_ev; /* The layout must also work if mu is this much higher or lower. */
+    /* The layout must also work if mu and lambda_tf are this much higher or lower. */
+    double mu_margin_ev, lambda_margin_nm;
 
     /* The leg ends early on a layout that works at the least temperature, or that is left UNDECIDED. */
     Verdict verdict;

@@ -84,6 +84,21 @@ static void choose_witnesses(RivalPool *pool, int pattern, Rival *rival, int fli
     }
 }
 
+/* Returns by how much the margin of lambda_tf can lower the current rival, to first order. */
+static float lambda_loss_ev(const RivalPool *pool, int pattern, int flip_count) {
+    const Draft *draft = pool->draft;
+    const float *changes = row_at(draft, draft->signs, pattern);
+    float shift_ev = 0;
+    for (int i = 0; draft->leg->lambda_margin_nm > 0 && i < flip_count; i++) {
+        int dot = pool->dots[i];
+        float shift_v = row_at(draft, draft->lambda_shifts_v, pattern)[dot];
+        for (int j = 0; j < i; j++)
+            shift_v += changes[pool->dots[j]] * lambda_shift_ev(draft, dot, pool->dots[j]);
+        shift_ev += changes[dot] * shift_v;
+    }
+    return fabsf(shift_ev);
+}
+
 static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     const Draft *draft = pool->draft;
     int flip_count = list_flips(rival->flips, draft->size, pool->dots);
@@ -91,6 +106,7 @@ static void measure_rival(RivalPool *pool, int pattern, Rival *rival) {
     rival->middle_dot = (int16_t)pool->dots[flip_count / 2];
     bool by_energy = draft->problem->gate.rankings & BY_ENERGY;
     bool by_free_energy = draft->problem->gate.rankings & BY_FREE_ENERGY;
+    margin_ev += lambda_loss_ev(pool, pattern, flip_count);
     rival->offset_ev = by_energy ? lost_count * draft->mu - margin_ev : UNRANKED_EV;
     rival->free_margin_ev =
         by_free_energy ? margin_ev + fabsf(lost_count) * (float)draft->leg->mu_margin_ev : -UNRANKED_EV;

@@ -1,12 +1,14 @@
-"""The settings by which tiles are designed, measured and spaced.
+"""The grades of tile. Each has its own wires and its own stock of bodies, made for one kind of demand.
 
-There is one set for the energy alone, and one for tiles that also work at equilibrium. The values were found
-by trial. They decide how good a body is, and never what counts as working.
+The values were found by trial. They decide how good a body is, and never what counts as working.
 """
 
 from typing import NamedTuple
 
 from sidbsim.building.junction_design import Margins
+from sidbsim.model.parameters import Parameters
+from sidbsim.model.rankings import ENERGY
+from sidbsim.model.tolerance import Tolerance, reach_of
 
 
 class Stage(NamedTuple):
@@ -27,7 +29,13 @@ class Diligence(NamedTuple):
     enough_ev: float
 
 
-class TileSettings(NamedTuple):
+class Grade(NamedTuple):
+    name: str  # It names the file of the stock.
+    at_equilibrium: bool  # If set, the tiles work by the free energy as well as by the energy.
+    # A wire is rated by the cost of a kink, and by its margins against gaining and losing an electron. Each is
+    # divided by its value here, and the smallest ratio counts.
+    wire_figures_ev: tuple[float, float, float]
+
     # The potential that the other tiles of a circuit add: the typical value, and the extremes.
     usual_v: float
     extremes_v: tuple[float, float]
@@ -57,7 +65,14 @@ class TileSettings(NamedTuple):
     )
 
 
-BY_ENERGY = TileSettings(
+def _margins(losses_ev: tuple[float, ...], charge_margin_ev: float) -> tuple[Margins, ...]:
+    return tuple(Margins(loss_ev, 0, loss_ev, charge_margin_ev) for loss_ev in losses_ev)
+
+
+BY_ENERGY = Grade(
+    name="energy",
+    at_equilibrium=False,
+    wire_figures_ev=(0.03, 0.045, 0.06),
     usual_v=-0.007,
     extremes_v=(0.0, -0.014),
     loss_tests_v=(-0.014, -0.02, -0.026, -0.033, -0.042),
@@ -86,7 +101,10 @@ BY_ENERGY = TileSettings(
 )
 # A body must now keep from gaining an electron as well as from losing one. That leaves little room for the
 # potential of other tiles, so the tiles lie further apart. The extremes also allow for an uncertain mu.
-AT_EQUILIBRIUM = TileSettings(
+AT_EQUILIBRIUM = Grade(
+    name="equilibrium",
+    at_equilibrium=True,
+    wire_figures_ev=(0.024, 0.045, 0.045),
     usual_v=-0.004,
     extremes_v=(0.008, -0.016),
     loss_tests_v=(-0.007, -0.01, -0.013, -0.016),
@@ -94,9 +112,7 @@ AT_EQUILIBRIUM = TileSettings(
     loss_worth=0.3,
     movable_pairs=2,
     canvas_pitches=1.7,
-    margins=tuple(
-        Margins(loss_ev, 0, refill_ev=loss_ev, charge_margin_ev=0.012) for loss_ev in (0.009, 0.014)
-    ),
+    margins=_margins((0.009, 0.014), charge_margin_ev=0.012),
     stages=(Stage(0.1, 0.5, 1), Stage(0.4, 0.3, 0.6), Stage(2, 0.2, 0.4)),
     price_ev=0.0001,
     heat_ev=0.0005,
@@ -110,5 +126,44 @@ AT_EQUILIBRIUM = TileSettings(
 )
 
 
-def tile_settings(at_equilibrium: bool) -> TileSettings:
-    return AT_EQUILIBRIUM if at_equilibrium else BY_ENERGY
+# These tiles keep their gaps over a wider range of mu, for a tolerance.
+WIDE = AT_EQUILIBRIUM._replace(
+    name="wide",
+    extremes_v=(0.017, -0.025),
+    loss_tests_v=(-0.01, -0.016, -0.02, -0.024),
+    ample_gap_ev=0.012,
+    loss_worth=0.1,
+    margins=_margins((0.014, 0.02), charge_margin_ev=0.021),
+    aims_ev=(0.005, 0.013),
+)
+# These tiles give up their margins for wider gaps, and have the wire with the costliest kink.
+WARM = AT_EQUILIBRIUM._replace(
+    name="warm",
+    wire_figures_ev=(0.033, 0.045, 0.027),
+    usual_v=-0.003,
+    extremes_v=(0.0, -0.006),
+    loss_tests_v=(-0.004, -0.006, -0.008),
+    ample_gap_ev=0.03,
+    loss_worth=1,
+    margins=_margins((0.004, 0.007), charge_margin_ev=0.003),
+    heat_ev=0.0007,
+    aims_ev=(0.006, 0.028),
+    for_the_stock=AT_EQUILIBRIUM.for_the_stock._replace(enough_ev=0.022),
+)
+GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, WIDE, WARM)}
+
+# A change of lambda_tf shifts a dot's potential by about this much, which acts like a change of mu.
+_EV_PER_LAMBDA_NM = 0.03
+WARM_ABOVE_K = 20
+
+
+def grade_for(
+    ranking: str, tolerance: Tolerance | None, parameters: Parameters, temperature_k: float
+) -> Grade:
+    if ranking == ENERGY:
+        return BY_ENERGY
+    mu_ev, lambda_nm = reach_of(tolerance, parameters)
+    reach_ev = mu_ev + _EV_PER_LAMBDA_NM * lambda_nm
+    if temperature_k > WARM_ABOVE_K and reach_ev <= WARM.margins[0].charge_margin_ev:
+        return WARM
+    return AT_EQUILIBRIUM if reach_ev < 2 / 3 * AT_EQUILIBRIUM.margins[0].charge_margin_ev else WIDE
