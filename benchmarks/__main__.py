@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 import click
 
-from benchmarks import calls, circuits, fits, gates, joined, processes, reach, repairs
+from benchmarks import calls, circuits, fits, gates, joined, lab, processes, reach, repairs
 from benchmarks.inputs import NoCorpusError, corpus, has_corpus
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
@@ -46,6 +46,10 @@ SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     circuits.paper_circuits,
     circuits.npn_circuits,
     circuits.other_circuits,
+    lab.tolerant_circuits,
+    lab.warm_circuits,
+    lab.equilibrium_repairs,
+    lab.equilibrium_designs,
     calls.heuristics,
     calls.annealing,
 )

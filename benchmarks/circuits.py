@@ -1,7 +1,7 @@
 """Whole runs of `circuit`, beside the minutes that the paper reports from another machine.
 
-Each file that it writes is checked again: by a separate `check`, and by fiction's ClusterComplete if it is
-small.
+Each file that it writes is checked again: by a separate `check` under both rankings, and by fiction's
+ClusterComplete if it is small.
 """
 
 import itertools
@@ -19,8 +19,8 @@ from benchmarks import peer
 from benchmarks.inputs import corpus
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 
-MOST_MB, PAPER_S, CLASS_S = 1000, 60, 30
-TARGETS_S = {"half adder": 300, "multiplexer": 300, "majority": 300, "full adder": 1800}
+MOST_MB, PAPER_S, CLASS_S, OTHER_S = 1000, 30, 120, 60
+TARGETS_S = dict.fromkeys(("half adder", "multiplexer", "majority", "full adder"), 120)
 PEER_DOTS = 50  # ClusterComplete takes minutes for more.
 OTHER_SURFACES = (
     ("--mu", -0.25),
@@ -49,13 +49,17 @@ def build(formulas: Sequence[str], table: Sequence[str], *flags: object, is_thor
     checking = [
         "--expect",
         ",".join(table),
-        "--force" if is_thorough else "--no-temperature",
+        "--ranking",
+        "both",
+        *(() if is_thorough else ("--no-temperature",)),
         "--format",
         "json",
     ]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "circuit.sqd")
-        time_s, peak_mb = time_and_peak(SIDBSIM, "circuit", *formulas, *flags, "-o", path)
+        time_s, peak_mb = time_and_peak(
+            SIDBSIM, "circuit", *formulas, "--ranking", "both", *flags, "-o", path
+        )
         if not path.exists():
             return Built(None, time_s, peak_mb)
         checked, layout = json.loads(run(SIDBSIM, "check", path, *checking)), sidbsim.load(path)
@@ -64,7 +68,8 @@ def build(formulas: Sequence[str], table: Sequence[str], *flags: object, is_thor
         )
     if not is_thorough:
         return Built(len(layout), time_s, peak_mb)
-    low_k, asks_peer = checked["critical_temperature_bounds_k"][0], len(layout) <= PEER_DOTS
+    low_k = min(checked[f"{kind}_temperature_bounds_k"][0] for kind in ("critical", "equilibrium"))
+    asks_peer = len(layout) <= PEER_DOTS
     require(low_k >= 4, f"the circuit of {formulas} works only up to {low_k} K")
     require(
         not asks_peer or table_by_peer(layout, checked["pins"]) == list(table),
@@ -140,13 +145,13 @@ def summary_row(work: str, results: Sequence[Built], target: str = "") -> Row:
 
 def npn_circuits() -> Iterator[Row]:
     results = [build([sum_of_products(table)], [table], "--timeout", CLASS_S) for table in npn_tables()]
-    yield summary_row("Each NPN class of four inputs, as a sum of products", results, f"{CLASS_S} s each")
+    yield summary_row("Each NPN class of four inputs, as a sum of products", results, "all")
 
 
 def other_circuits() -> Iterator[Row]:
     yield summary_row(
-        "Formulas of five inputs", [build([each], [each], "--timeout", PAPER_S) for each in FIVE_INPUTS]
+        "Formulas of five inputs", [build([each], [each], "--timeout", OTHER_S) for each in FIVE_INPUTS]
     )
     for formulas in (["(a ^ b) & (c | d)"], ["a ^ b", "a & b"]):
-        results = [build(formulas, formulas, *flags, "--timeout", PAPER_S) for flags in OTHER_SURFACES]
+        results = [build(formulas, formulas, *flags, "--timeout", OTHER_S) for flags in OTHER_SURFACES]
         yield summary_row(f"`{', '.join(formulas)}` on other surfaces".replace("|", "\\|"), results)

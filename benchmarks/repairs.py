@@ -57,7 +57,8 @@ def mend(design: Path, table: Sequence[str], *flags: object, perturbers: Sequenc
         )
         new = set(sidbsim.load(fixed).dots)
     old = set(sidbsim.load(design).with_dots(perturbers).dots)
-    low_k = checked["critical_temperature_bounds_k"][0]
+    kinds = ("critical", "equilibrium") if checked["ranking"] == "both" else ("critical",)
+    low_k = min(checked[f"{kind}_temperature_bounds_k"][0] for kind in kinds)
     require(low_k >= 4, f"the repair of {design} works only up to {low_k} K")
     return Mended(max(len(new - old), len(old - new)), low_k, time_s, peak_mb)
 

@@ -44,8 +44,8 @@ def design_circuit(
         logic: one or more formulas, or the path of a Verilog, BLIF, AIGER or .fgl file.
         parameters: by default those of `Parameters()`, in base 2 as for any gate.
         min_temperature: the temperature in K that it must reach, under each ranking that is asked for.
-        ranking, tolerance: as for `check_gate`. By default it builds for both rankings. If that fails, and neither
-            is given, it builds for the energy alone and sets the report's `energy_only`.
+        ranking, tolerance: as for `check_gate`. By default it builds for both rankings. If that fails, and
+            neither is given, it builds for the energy alone and sets the report's `energy_only`.
         improve: the seconds to keep searching after the first success, to raise that temperature.
         skeleton_only: give the wires, and leave the canvases empty.
         seed: a search that ends by itself, without `improve`, gives the same result for the same seed.

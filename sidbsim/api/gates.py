@@ -81,8 +81,8 @@ def check_gate(
         ranking: "energy", as the field ranks states; "free-energy", as at equilibrium; or "both". By default
             what the gate was designed for, or else "energy".
         free_energy: True is the same as ranking="free-energy".
-        tolerance: it must also work within a box, given by half-widths such as {"mu": 0.01, "eps_r": 0.1}, or at
-            every valid point of a `Fit` or of its JSON file.
+        tolerance: it must also work within a box, given by half-widths such as {"mu": 0.01, "eps_r": 0.1}, or
+            at every valid point of a `Fit` or of its JSON file.
         timeout: seconds for all patterns together. The other arguments are as for `simulate`.
     """
     validation.one_of("engine", engine, ("auto", *EXACT_ENGINES))

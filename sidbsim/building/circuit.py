@@ -45,8 +45,9 @@ FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
 # If both rankings have given no circuit within this share of a time limit, one is built by the energy alone.
 SHARE_BEFORE_FALLBACK = 0.3
 ENERGY_ONLY_WARNING = (
-    "This circuit works only by the energy E, and may fail at equilibrium: none was found that works by the free "
-    "energy too. Try a longer --timeout or a lower --min-temperature; --ranking both accepts no such circuit."
+    "This circuit works only by the energy E, and may fail at equilibrium: none was found that works by the "
+    "free energy too. Try a longer --timeout or a lower --min-temperature. With --ranking both, such a "
+    "circuit is not accepted."
 )
 
 
@@ -135,7 +136,7 @@ def find_circuit(
 
 
 def _build_with_fallback(builder: "_Builder", fallback: "_Builder", resources: Resources) -> None:
-    """Under a time limit, the search for both rankings pauses early, so that there is time for the fallback."""
+    """Under a time limit, the search for both rankings pauses early, to leave time for the fallback."""
     blueprint = builder.plan(resources)
     now_s, deadline_s = time.perf_counter(), resources.deadline_s()
     is_paused = False

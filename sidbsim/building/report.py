@@ -20,7 +20,8 @@ class RepairReport(ReportOnGate, LabFigures):
     """The edits that make a layout work, as far as they were found.
 
     Attributes:
-        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`, under `ranking` and `tolerance`.
+        repaired: whether `check_gate` has passed `layout` at `min_temperature_k`, under `ranking` and
+            `tolerance`.
         edits: each has an `old` and a `new` site, one of which may be None. They are empty if it needs none,
             or if none were found.
         fewest: whether the count is proved minimal; docs/repair.md says among which edits.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sidbsim.building.listed_edits import SMALL_DOTS
 
-LARGE_DOTS = 150
+SMALL_WARM_DOTS, LARGE_DOTS = 110, 150
 
 
 class Effort(NamedTuple):
@@ -109,11 +109,17 @@ NEW_CIRCUIT = replace(
     most_attempts_with_redesign=2,
 )
 SMALL_NEW_CIRCUIT = replace(NEW_CIRCUIT, redesigns_junctions=False)
-# A high temperature is barely within reach, so this search asks for no more margin than it needs, and goes on for
-# longer with each draft.
-WARM_CIRCUIT = replace(
-    SMALL_NEW_CIRCUIT, margin_kt=5.6, first_margin_factor=1, margin_growth=1.03, find_legs=30
+# A high temperature is barely within reach, so this search asks for no more margin than it needs, and tries
+# many drafts. A draft may lack a quarter of its margin, which the wider loss margin makes up for.
+SMALL_WARM_CIRCUIT = replace(
+    SMALL_NEW_CIRCUIT,
+    margin_kt=6.7,
+    first_margin_factor=1,
+    margin_growth=1.03,
+    loss_margin_ev=0.005,
+    find_legs=14,
 )
+WARM_CIRCUIT = replace(SMALL_WARM_CIRCUIT, most_attempts_without_redesign=2)
 
 
 def for_repair(dot_count: int) -> SearchSettings:
@@ -124,5 +130,5 @@ def for_repair(dot_count: int) -> SearchSettings:
 
 def for_new_circuit(dot_count: int, is_warm: bool) -> SearchSettings:
     if is_warm:
-        return WARM_CIRCUIT
+        return SMALL_WARM_CIRCUIT if dot_count <= SMALL_WARM_DOTS else WARM_CIRCUIT
     return SMALL_NEW_CIRCUIT if dot_count <= SMALL_DOTS else NEW_CIRCUIT

@@ -28,8 +28,8 @@ class Fit:
         rank: how many levels of energy lie below the measured state, so 0 for a ground state. With several
             measurements it is the highest of their ranks. It is NaN where they are not valid, or where it is
             not known.
-        ranking: what `rank` goes by. With "both", it is the higher of `energy_rank` and `free_energy_rank`, which
-            are otherwise None.
+        ranking: what `rank` goes by. With "both", it is the higher of `energy_rank` and `free_energy_rank`,
+            which are otherwise None.
         valid_counts: how many of the measurements are valid.
         judged: False at points that a stopped fit did not reach.
         mu_intervals_ev: all measurements are valid exactly if mu lies strictly within one of these. An end

@@ -50,7 +50,8 @@ def _parse_box(text: str) -> Tolerance:
             widths[name] = float(number.removeprefix("\N{PLUS-MINUS SIGN}"))
         except ValueError:
             raise InputError(
-                f"{item[:60]!r} is not NAME=NUMBER. Give plain numbers with a decimal point, such as {_EXAMPLE}."
+                f"{item[:60]!r} is not NAME=NUMBER. Give plain numbers with a decimal point, "
+                f"such as {_EXAMPLE}."
             ) from None
     return box_of(widths)
 

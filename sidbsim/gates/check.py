@@ -37,7 +37,8 @@ class GateReport(ReportOnGate, LabFigures):
     """What a gate really does.
 
     Attributes:
-        operational: whether every pattern works under `ranking` and `tolerance`; None if a time limit left that open.
+        operational: whether every pattern works under `ranking` and `tolerance`; None if a time limit left
+            that open.
         outputs: the truth table that it computes: a string for each output, a character for each pattern.
         function: that table's name, if it has one.
         expected: the table that was asked for or stored. Without one, a gate works if no output is constant.
@@ -49,10 +50,10 @@ class GateReport(ReportOnGate, LabFigures):
             then go by the free energy, and otherwise by the energy.
         works_at_equilibrium: whether the ground states by the free energy are right; None if not checked.
         equilibrium_outputs: their truth table.
-        equilibrium_gap_ev, equilibrium_temperature_k, equilibrium_temperature_bounds_k: like the three figures
-            above, but over all states, valid or not, by the free energy.
-        mu_interval_ev: with a tolerance, the exact range of mu around the stated one in which the gate works by
-            the free energy. It is None if the gate does not work there.
+        equilibrium_gap_ev, equilibrium_temperature_k, equilibrium_temperature_bounds_k: like the three
+            figures above, but over all states, valid or not, by the free energy.
+        mu_interval_ev: with a tolerance, the exact range of mu around the stated one in which the gate works
+            by the free energy. It is None if the gate does not work there.
         within_tolerance: with a tolerance, whether it `holds`, what was `proved` and `sampled`, and the
             `first_failure`.
         hints: what to try next, if it fails or is weak at equilibrium.
@@ -95,7 +96,7 @@ def examine(
     window_ev: float | None = None,
     equilibrium: Equilibrium | None = None,
 ) -> GateReport:
-    """Judges the gate under its ranking, at its stated physics. With `search.ground`, there is no temperature.
+    """Judges the gate under its ranking, at its stated physics. `search.ground` skips the temperature.
 
     A circuit that is likely to work is done sooner if its states are listed in a wide window from the start.
     `equilibrium` spares finding that again.

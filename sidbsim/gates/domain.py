@@ -64,8 +64,8 @@ class Domain(ReportOnGate):
         operational: True where the gate was simulated and works.
         simulated: False where sampling or a time limit skipped the point.
         critical_temperature_k: 0 where the gate fails, NaN where not simulated; None unless asked for.
-        equilibrium_temperature_k: the same, if `ranking` also asks for the free energy. Where only bounds are known,
-            as for a circuit, it is the lower one.
+        equilibrium_temperature_k: the same, if `ranking` also asks for the free energy. Where only bounds are
+            known, as for a circuit, it is the lower one.
         complete: False if a time limit cut the method short.
     """
 

@@ -56,7 +56,7 @@ class Equilibrium(NamedTuple):
 
 
 def quick_equilibrium(gate: Gate, wants_temperature: bool) -> Equilibrium | None:
-    """Gives None unless the gate is small, works, and is settled by the C core. It must have an expected table."""
+    """Gives None unless the C core finds that the gate works. The gate must have an expected table."""
     if not spec.has_quick_verdicts(gate) or UNREADABLE in "".join(gate.expected or ()):
         return None
     own = spec.spec_of(dataclasses.replace(gate, ranking=FREE_ENERGY), wants_temperature)
@@ -78,8 +78,8 @@ def judge_at_equilibrium(
 ) -> Equilibrium:
     """With `search.ground`, it gives only the verdict.
 
-    `wanted_k` is for a draft of a search, which is likely to work. A circuit's bounds are then narrowed mainly
-    to tell whether it reaches that temperature.
+    `wanted_k` is for a draft of a search, which is likely to work. A circuit's bounds are then narrowed
+    mainly to tell whether it reaches that temperature.
     """
     deadline_s, patterns = resources.deadline_s(), gate.input_patterns()
     may_be_quick = search.engine == "auto" and gate.expected and not resources.has_passed(deadline_s)
@@ -151,8 +151,9 @@ def _widening_for(gate: Gate, search: SearchOptions, wanted_k: float | None) -> 
 def _slack_ev(dot_count: int, window_ev: float, gap_ev: float, wanted_k: float | None) -> float:
     """Every state within the slack of the ground state counts as valid, because no move gains more than that.
 
-    More slack narrows the bound of `_weight_left_out` on the far from valid states, but widens the engine's bound
-    on the others. A large circuit therefore gets only as much as its gap and the wanted temperature need.
+    More slack narrows the bound of `_weight_left_out` on the far from valid states, but widens the engine's
+    bound on the others. A large circuit therefore gets only as much as its gap and the wanted temperature
+    need.
     """
     if dot_count <= MAX_GATE_DOTS:
         return window_ev
@@ -194,8 +195,8 @@ def _measure_all_states(
 def _weight_left_out(result: Result, slack_ev: float, temperature_k: float) -> float:
     """Bounds the weight of all states that are not listed, in units of the ground state's.
 
-    A state in which some move gains more than the slack leads by that move to a lower state, and each state is
-    reached by at most (n + 1)^2 moves. That bounds their share of all weight.
+    A state in which some move gains more than the slack leads by that move to a lower state, and each state
+    is reached by at most (n + 1)^2 moves. That bounds their share of all weight.
     """
     thermal_ev = physics.BOLTZMANN_EV_PER_K * temperature_k
     share = (len(result.layout) + 1) ** 2 * math.exp(-slack_ev / thermal_ev)

@@ -1,4 +1,7 @@
-"""What to try next with a gate that fails, or is weak at equilibrium. A hint never changes the verdict or the reading."""
+"""What to try next with a gate that fails, or is weak at equilibrium.
+
+A hint never changes the verdict or the reading.
+"""
 
 import dataclasses
 import itertools

@@ -1,4 +1,4 @@
-"""The figures that tell whether a layout holds in a lab: at equilibrium, and with the physics a little off."""
+"""The figures that tell whether a layout holds at equilibrium, and with the physics a little off."""
 
 import dataclasses
 from dataclasses import dataclass

@@ -1,8 +1,8 @@
 """Finds the exact interval of mu in which a gate works by the free energy.
 
 A state's free energy is a straight line in mu, so the lowest one is a concave chain of lines. If one state is
-the lowest at two values of mu, it is the lowest between them too. So the search follows the chain from corner to
-corner, until it meets a bad state.
+the lowest at two values of mu, it is the lowest between them too. So the search follows the chain from corner
+to corner, until it meets a bad state.
 """
 
 import dataclasses

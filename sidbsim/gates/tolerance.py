@@ -202,8 +202,8 @@ def _follow(
 
 
 def _point_for(gate: Gate, tolerance: Tolerance, line: _Line, mu: float) -> Material:
-    """Gives the point of the tolerance that this mu stands for. In a box, eps_r changes only if mu alone cannot
-    get there.
+    """Gives the point of the tolerance that this mu stands for. In a box, eps_r changes only if mu alone
+    cannot get there.
     """
     if line.points:
         return line.points[mu]

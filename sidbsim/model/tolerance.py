@@ -90,7 +90,7 @@ def equivalent_mu(stated: Parameters, point: Material) -> float:
 
 
 def reach_of(tolerance: Tolerance | None, stated: Parameters) -> tuple[float, float]:
-    """Gives how far the tolerance reaches from the stated mu and lambda_tf. That of eps_r counts towards mu."""
+    """Gives how far the tolerance reaches in mu and in lambda_tf. Its width in eps_r counts towards mu."""
     points = tolerance.samples(stated) if tolerance else []
     return (
         max((abs(equivalent_mu(stated, point) - stated.mu) for point in points), default=0.0),

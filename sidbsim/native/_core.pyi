@@ -211,4 +211,4 @@ def design_junction(
     port_places: NDArray[np.int32],
     /,
 ) -> tuple[float, float]:
-    """Changes the body and the ports to the best that it finds. Gives its rating, and the price of its edits."""
+    """Changes the body and the ports to the best found. Gives its rating, and the price of its edits."""

@@ -59,7 +59,8 @@ def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skel
     counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
     if counts[0] > own.most_dots:
         raise TooLargeError(
-            f"The circuit would have about {counts[0]:,} dots; the limit is {own.most_dots:,}. Build it in parts."
+            f"The circuit would have about {counts[0]:,} dots; the limit is {own.most_dots:,}. "
+            "Build it in parts."
         )
     skeletons = [each for each, count in zip(skeletons, counts, strict=True) if count <= own.most_dots]
     roomy = (

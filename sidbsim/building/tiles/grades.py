@@ -3,6 +3,7 @@
 The values were found by trial. They decide how good a body is, and never what counts as working.
 """
 
+import math
 from typing import NamedTuple
 
 from sidbsim.building.junction_design import Margins
@@ -32,8 +33,8 @@ class Diligence(NamedTuple):
 class Grade(NamedTuple):
     name: str  # It names the file of the stock.
     at_equilibrium: bool  # If set, the tiles work by the free energy as well as by the energy.
-    # A wire is rated by the cost of a kink, and by its margins against gaining and losing an electron. Each is
-    # divided by its value here, and the smallest ratio counts.
+    # A wire is rated by the cost of a kink, and by its margins against gaining and losing an electron. Each
+    # is divided by its value here, and the smallest ratio counts.
     wire_figures_ev: tuple[float, float, float]
 
     # The potential that the other tiles of a circuit add: the typical value, and the extremes.
@@ -60,9 +61,8 @@ class Grade(NamedTuple):
     # Tiles move apart until the other tiles' wires lower no tile's potential by more than this.
     most_crowding_v: float
     most_dots: int  # With its spare dots, a draft must fit native/building/layout_problem.h.
-    window_ev: (
-        float  # A circuit has few valid states in this window, and they usually decide its temperature.
-    )
+    # A circuit has few valid states in this window, and they usually decide its temperature.
+    window_ev: float
 
 
 def _margins(losses_ev: tuple[float, ...], charge_margin_ev: float) -> tuple[Margins, ...]:
@@ -124,8 +124,6 @@ AT_EQUILIBRIUM = Grade(
     most_dots=1600,
     window_ev=0.02,
 )
-
-
 # These tiles keep their gaps over a wider range of mu, for a tolerance.
 WIDE = AT_EQUILIBRIUM._replace(
     name="wide",
@@ -136,7 +134,8 @@ WIDE = AT_EQUILIBRIUM._replace(
     margins=_margins((0.014, 0.02), charge_margin_ev=0.021),
     aims_ev=(0.005, 0.013),
 )
-# These tiles give up their margins for wider gaps, and have the wire with the costliest kink.
+# These tiles give up their margins for wider gaps, and have the wire with the costliest kink. Their wires are
+# short, because each further pair is one more place for a kink.
 WARM = AT_EQUILIBRIUM._replace(
     name="warm",
     wire_figures_ev=(0.033, 0.045, 0.027),
@@ -149,6 +148,8 @@ WARM = AT_EQUILIBRIUM._replace(
     heat_ev=0.0007,
     aims_ev=(0.006, 0.028),
     for_the_stock=AT_EQUILIBRIUM.for_the_stock._replace(enough_ev=0.022),
+    pitches=range(5, 8),
+    most_crowding_v=math.inf,
 )
 GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, WIDE, WARM)}
 

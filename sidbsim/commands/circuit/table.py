@@ -35,7 +35,8 @@ class CircuitView(View[CircuitReport]):
         lines = [report.obstacle.describe()] if report.obstacle else []
         if not report.complete:
             lines.append(
-                f"Incomplete: {self.cause} stopped the search, so there may be {_hope(report)}.{self.resume_advice}"
+                f"Incomplete: {self.cause} stopped the search, so there may be {_hope(report)}."
+                f"{self.resume_advice}"
             )
         elif not report.layout:
             lines.append(

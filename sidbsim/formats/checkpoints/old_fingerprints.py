@@ -55,7 +55,7 @@ def old_layout_facts(layout: Layout) -> tuple[object, ...]:
 
 
 def old_gate_facts(gate: Gate) -> tuple[object, object]:
-    """Those releases knew only the energy and no tolerance, so with anything else no old fingerprint matches."""
+    """Those releases knew only the energy and no tolerance, so no other job has an old fingerprint."""
     if gate.ranking != ENERGY or gate.tolerance:
         return None, None
     physics = *old_layout_facts(gate.layout), gate.parameters

@@ -34,8 +34,8 @@ RankedBy = Annotated[
     str | None,
     one_of(("free_energy",)),
     Stored.IF_SET,
-    "Present only if the states are ranked by the free energy alone. The order, ground states, windows, bounds, gaps and temperatures then "
-    "refer to the free energy F.",
+    "Present only if the states are ranked by the free energy alone. The order, ground states, windows, "
+    "bounds, gaps and temperatures then refer to the free energy F.",
 ]
 Ranking = Annotated[
     str, one_of(RANKINGS), Stored.NOT_IN_OLD_FILES, "The ranking under which the verdict holds."

@@ -16,7 +16,8 @@ class LabFiguresRecord(Declaration):
     equilibrium_gap_ev: Annotated[
         float | None,
         Stored.NOT_IN_OLD_FILES,
-        "The free energy of the lowest wrong state, valid or not, above the ground state. Null if not checked.",
+        "The free energy of the lowest wrong state, valid or not, above the ground state. "
+        "Null if not checked.",
     ] = None
     equilibrium_temperature_k: Annotated[
         float | None, Stored.NOT_IN_OLD_FILES, "Null if it was not checked, or if only bounds are known."

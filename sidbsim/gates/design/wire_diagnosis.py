@@ -9,7 +9,7 @@ from sidbsim.model.rankings import describe_ranking, uses_energy, uses_free_ener
 
 
 def diagnose_wires(gate: Gate) -> tuple[str, ...]:
-    """Each wire is judged as if its last two pairs were repeated without end. One of a single pair is left out."""
+    """Each wire of two or more pairs is judged as if its last two pairs were repeated without end."""
     wires = {
         f"input {number}": (Bit(pin.far, pin.near), *pin.wire) if pin.far else pin.wire
         for number, pin in enumerate(gate.pins.inputs, 1)
@@ -25,7 +25,8 @@ def diagnose_wires(gate: Gate) -> tuple[str, ...]:
     if not any(faults.values()):
         return (f"Continued straight, the wires hold a bit {describe_ranking(gate.ranking)}.",)
     name, fault = next((name, fault) for name, fault in faults.items() if fault)
-    physics = f"--mu {gate.parameters.mu:g} --eps-r {gate.parameters.eps_r:g} --lambda-tf {gate.parameters.lambda_tf:g}"
+    own = gate.parameters
+    physics = f"--mu {own.mu:g} --eps-r {own.eps_r:g} --lambda-tf {own.lambda_tf:g}"
     function = '"a & b"' if len(gate.pins.inputs) > 1 else '"~a"'
     return (
         f"Continued straight, the wire of {name} holds no bit: {fault}.",
