@@ -13,8 +13,7 @@ from typing import Any
 
 import sidbsim
 from benchmarks.circuits import MOST_MB, Built, summary_row
-from benchmarks.gates import SITES_45, SITES_99
-from benchmarks.inputs import corpus
+from benchmarks.inputs import SAMPLES, corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, require, run, seconds, time_and_peak
 from benchmarks.repairs import mend
 
@@ -31,6 +30,7 @@ UP_TO_THREE_GATES = (
     "a ^ b, a & b",
 )
 FOUR_GATES = ("a & b | c & (a | b)", "(a & b | c) & d | e", "(a ^ b) & (c | d) ^ e", "(a ^ b) & c | a & b")
+SITES_45, SITES_99 = ((17, 7, 0), (21, 11, 0)), ((14, 6, 0), (24, 10, 0))
 WARM_FORMULAS = ("(a & b) | c", "(a | b) & c", "a & b & c", "a | b | c")
 
 
@@ -104,12 +104,13 @@ def equilibrium_repairs() -> Iterator[Row]:
 
 
 def equilibrium_designs() -> Iterator[Row]:
-    published, sample = corpus() / "skeletons/hex_2i1o.sqd", Path("samples/skeletons/two_inputs.sqd")
+    published, sample = corpus() / "skeletons/hex_2i1o.sqd", SAMPLES / "skeletons/two_inputs.sqd"
     for path, function, dot_count, canvas, mu in (
         (published, "and", 3, SITES_99, -0.32),
         (published, "or", 4, SITES_99, -0.28),
         (published, None, 4, SITES_45, -0.28),
         (sample, "or", 3, None, -0.28),
+        (sample, None, 3, None, -0.28),
     ):
         skeleton = sidbsim.load(path)
         search = partial(

@@ -37,7 +37,8 @@ for timeout_s in (1, 4, 16):
     if has_bound and unreached.isdisjoint({"advance_lns", "cheapest_charges", "renew_tiling"}):
         break
 assert has_bound
-assert sidbsim.check_gate(gate, "and").critical_temperature_k == 111.7
+assert sidbsim.check_gate(gate, "and").critical_temperature_k == 13.6
+assert sidbsim.check_gate(gate, "and", ranking="both", tolerance={"mu": 0.01}).operational
 assert sidbsim.operational_domain(gate, "and", axes={"eps_r": [5.6], "mu": [-0.32]}).operational.all()
 wires = [[(n, 30 * row, 0) for n in (0, 2, 6, 8, 13)] for row in range(5)]
 pins = {"input_pins": [wire[:2] for wire in wires], "output_pins": [wire[2:4] for wire in wires]}

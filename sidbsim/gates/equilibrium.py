@@ -31,9 +31,9 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
 # There are far more states than valid ones, so these windows grow slowly, and a circuit gets only bounds.
-FOR_A_GATE = Widening(first_window_ev=0.016, quick_growth=1.5)
-FOR_A_CIRCUIT = FOR_A_GATE._replace(loose_share=0.02, ample_states=1000)
-FOR_A_DRAFT = FOR_A_GATE._replace(loose_share=0.25, ample_states=50)
+FOR_A_GATE = Widening(first_window_ev=0.016, quick_growth=1.5, last_window_ev=4)
+FOR_A_CIRCUIT = FOR_A_GATE._replace(loose_share=0.02, ample_states=1000, last_window_ev=0.5)
+FOR_A_DRAFT = FOR_A_CIRCUIT._replace(loose_share=0.25, ample_states=50)
 LARGE_DOTS, HELIUM_K, FAR_FROM_VALID_SHARE = 250, 4, 0.001
 _ANY_WEIGHT = 1e200
 

@@ -58,7 +58,7 @@ def _equilibrium_hints(report: GateReport, equilibrium: Equilibrium) -> Iterator
     if not equilibrium.works:
         outputs = equilibrium.outputs or ()
         fault = "a wire has a kink" if outputs == report.outputs else f"it gives {','.join(outputs)}"
-        yield f"It fails at equilibrium, where {fault}. Try `sidbsim repair --ranking both`."
+        yield f"It fails at equilibrium: {fault}. Try `sidbsim repair --ranking both`."
     elif bounds_k and bounds_k[1] < FAR_LOWER_SHARE * (report.critical_temperature_k or 0):
         warmer_k = max(4, math.ceil(2 * bounds_k[1]))
         yield (

@@ -31,6 +31,7 @@ class Widening(NamedTuple):
     quick_growth: float = 3
     loose_share: float = 0  # The bounds may differ by this share of the upper one.
     ample_states: float = math.inf  # They may differ by more once a window holds this many states.
+    last_window_ev: float = math.inf  # No window follows one that is this wide.
     wanted_k: float = 0  # In any case, the windows grow until the bounds are on one side of this temperature.
 
     def next_window_ev(self, results: Sequence[Result], last_ev: float) -> float:
@@ -81,7 +82,10 @@ def widen(
 
     least = functools.reduce(_Least.lowered_by, reports, _Least(widening))
     window_ev = reports[0].result.within_ev or 0
-    while wanted := [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]:
+    while window_ev < widening.last_window_ev:
+        wanted = [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]
+        if not wanted:
+            break
         window_ev = widening.next_window_ev([reports[number].result for number in wanted], window_ev)
         for number in wanted:
             if not least.may_be_lowered_by(reports[number]):

@@ -1,5 +1,8 @@
 """A circuit that is said to be built computes its formula, by a `check` of nothing but its dots and pins."""
 
+import dataclasses
+import functools
+import itertools
 import random
 
 import numpy as np
@@ -11,7 +14,8 @@ from sidbsim import Layout, Parameters, design_circuit
 from sidbsim.building import circuit
 from sidbsim.building.settings import MoveCosts
 from sidbsim.building.tiles import planning, stock
-from sidbsim.building.verifier import Verifier
+from sidbsim.building.tiles.grades import BY_ENERGY
+from sidbsim.building.verifier import Judgement, Verifier
 
 pytestmark = [pytest.mark.compiled, needs_fiction]
 
@@ -20,9 +24,13 @@ def assert_it_computes(report, expressions, least_k=4):
     assert report.built and report.complete
     table = tuple(table_by_python(each, report.input_names) for each in expressions)
     inputs, outputs = report.pins.reading()
-    checked = sidbsim.check_gate(
-        Layout(report.layout.dots), table, report.parameters, input_pins=inputs, output_pins=outputs
+    check = functools.partial(
+        sidbsim.check_gate, Layout(report.layout.dots), table, input_pins=inputs, output_pins=outputs
     )
+    checked = check(report.parameters)
+    if report.ranking == "both":
+        assert check(report.parameters, free_energy=True, temperature=False).operational
+        assert report.equilibrium_temperature_bounds_k[0] >= least_k and not report.energy_only
     assert checked.operational and report.outputs == table and not checked.added_perturbers
     assert checked.critical_temperature_k == report.critical_temperature_k >= least_k
     assert checked.gap_ev == pytest.approx(report.gap_ev)
@@ -32,6 +40,7 @@ def assert_it_computes(report, expressions, least_k=4):
     assert (report.width_nm, report.height_nm) == pytest.approx(
         np.ptp(report.layout.positions_nm, axis=0), abs=1e-3
     )
+    return check
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -63,7 +72,7 @@ def test_the_layout_keeps_the_order_of_its_pins():
 
 def test_a_seed_gives_one_circuit_on_any_number_of_threads():
     found = [
-        design_circuit("a & b | c", min_temperature=25, seed=seed, threads=threads)
+        design_circuit("a & b | c", min_temperature=25, ranking="energy", seed=seed, threads=threads)
         for seed, threads in ((1, 1), (1, 3), (2, 1))
     ]
     assert found[0].layout.dots == found[1].layout.dots != found[2].layout.dots
@@ -81,9 +90,10 @@ def test_other_physics_gets_its_own_tiles(parameters):
 
 def test_improving_raises_the_temperature(monkeypatch):
     """It ends at the top of the scale, so no clock decides."""
-    top_k = 1.7 * design_circuit("a ^ b").critical_temperature_k
+    top_k = 1.15 * design_circuit("a & b").equilibrium_temperature_k
     monkeypatch.setattr(circuit, "HIGHEST_K", top_k)
-    assert_it_computes(design_circuit("a ^ b", improve=60), ["a ^ b"], least_k=top_k)
+    monkeypatch.setattr(circuit, "FIRST_RISE", 0.15)
+    assert_it_computes(design_circuit("a & b", improve=60), ["a & b"], least_k=top_k)
 
 
 def test_the_quick_placer_serves_too(monkeypatch):
@@ -111,14 +121,14 @@ def test_a_placer_that_overruns_its_limit_is_asked_for_less(monkeypatch):
 def test_the_search_mends_a_tile_without_a_body(monkeypatch):
     emptied = {
         kind: body._replace(dots=(), electron_count=0) if kind.name == "and" else body
-        for kind, body in stock.stock().items()
+        for kind, body in stock.stock(BY_ENERGY).items()
     }
-    monkeypatch.setattr(stock, "stock", lambda: emptied)
-    assert_it_computes(design_circuit("a & b"), ["a & b"])
+    monkeypatch.setattr(stock, "stock", lambda _: emptied)
+    assert_it_computes(design_circuit("a & b", ranking="energy"), ["a & b"])
 
 
 def test_nothing_is_built_unless_check_passes_it(monkeypatch, search_settings):
-    monkeypatch.setattr(Verifier, "check", lambda *_: None)
+    monkeypatch.setattr(Verifier, "judge", lambda *_: Judgement(complete=True))
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
     search_settings(most_attempts_with_redesign=1)
     report = design_circuit("a & b")
@@ -131,13 +141,13 @@ def test_nothing_is_built_unless_check_passes_it(monkeypatch, search_settings):
 
 
 def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch, search_settings):
-    reports, check = [], Verifier.check
+    reports, check = [], Verifier.judge
 
     def check_and_keep(*given):
         reports.append(check(*given))
         return reports[-1]
 
-    monkeypatch.setattr(Verifier, "check", check_and_keep)
+    monkeypatch.setattr(Verifier, "judge", check_and_keep)
     search_settings(check_limit_s=0, check_limit_per_pattern_s=1e-7, dots_per_extra_leg=1)
     assert_it_computes(design_circuit("a & b", threads=1), ["a & b"])
     assert not reports[0].complete and reports[-1].complete
@@ -145,13 +155,54 @@ def test_a_slow_check_is_passed_over_until_its_limit_has_grown(monkeypatch, sear
 
 def test_the_gate_in_the_way_is_named(monkeypatch, search_settings):
     """The OR's body is an AND's, and may not be designed anew or edited."""
-    by_name = {kind.name: kind for kind in stock.stock()}
-    swapped = {**stock.stock(), by_name["or"]: stock.stock()[by_name["and"]]}
-    monkeypatch.setattr(stock, "stock", lambda: swapped)
+    bodies = stock.stock(BY_ENERGY)
+    by_name = {kind.name: kind for kind in bodies}
+    monkeypatch.setattr(stock, "stock", lambda _: {**bodies, by_name["or"]: bodies[by_name["and"]]})
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
     search_settings(most_attempts_with_redesign=1, first_costs=MoveCosts(1e-9, 1e9), bold_start_period=1)
-    obstacle = design_circuit("(a | b) & c").obstacle
+    obstacle = design_circuit("(a | b) & c", ranking="energy").obstacle
     assert (obstacle.tile.kind, sorted(obstacle.tile.inputs)) == ("or", ["a", "b"])
+
+
+def test_a_circuit_works_at_the_corners_of_its_tolerance():
+    box = {"mu": 0.01, "eps_r": 0.1, "lambda_tf": 0.1}
+    report = design_circuit("a & b | c", tolerance=box)
+    check = assert_it_computes(report, ["a & b | c"])
+    assert (
+        report.within_tolerance.holds
+        and report.mu_interval_ev[0] < -0.335 < -0.305 < report.mu_interval_ev[1]
+    )
+    for signs in itertools.product((-1, 1), repeat=3):
+        corner = {
+            name: getattr(report.parameters, name) + sign * box[name]
+            for name, sign in zip(box, signs, strict=True)
+        }
+        assert check(
+            dataclasses.replace(report.parameters, **corner), free_energy=True, temperature=False
+        ).operational
+
+
+def test_a_warm_gate_is_built():
+    assert_it_computes(design_circuit("a & b", min_temperature=30), ["a & b"], least_k=30)
+
+
+def test_only_the_default_ranking_falls_back_to_the_energy(monkeypatch, search_settings):
+    judge = Verifier.judge
+
+    def pass_only_by_energy(verifier, *given):
+        return judge(verifier, *given) if verifier.gate.ranking == "energy" else Judgement(complete=True)
+
+    monkeypatch.setattr(Verifier, "judge", pass_only_by_energy)
+    monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
+    search_settings(most_attempts_with_redesign=1, most_attempts_without_redesign=1)
+    report = design_circuit("a & b")
+    assert_it_computes(report, ["a & b"])
+    assert (report.energy_only, report.ranking) == (
+        True,
+        "energy",
+    ) and "only by the energy" in report.warnings[0]
+    assert not design_circuit("a & b", ranking="both").built
+    assert not design_circuit("a & b", ranking="energy").energy_only
 
 
 def test_a_skeleton_serves_design():

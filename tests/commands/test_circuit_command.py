@@ -30,6 +30,7 @@ def test_the_design_works_with_and_without_its_pins(cli, monkeypatch):
     for name in ("y.sqd", "alone.sqd"):
         checked = cli("check", name, "--expect", FORMULA, "--format", "json").json
         assert checked["operational"] and checked["parameters"]["mu"] == -0.315
+        assert checked["ranking"] == "both" and checked["works_at_equilibrium"]
         assert f"{checked['critical_temperature_k']:.2f}" in built.out
 
 
@@ -70,7 +71,8 @@ def test_a_skeleton_says_that_it_is_one(cli):
     assert len(checked["pins"]["inputs"]) == 3 and not checked["operational"]
 
 
-def test_a_failure_names_the_gate_and_writes_no_design(cli, monkeypatch):
+def test_a_failure_names_the_gate_and_writes_no_design(cli, monkeypatch, search_settings):
+    search_settings(most_attempts_without_redesign=1)
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS", 1)
     monkeypatch.setattr(Start, "_design_junction", lambda *_: None)
     outcome = cli("circuit", "a ^ b", "--min-temperature", 300, "-o", "y.sqd", "--plot", "y.svg")
@@ -85,7 +87,7 @@ def test_a_time_limit_before_any_circuit(cli, step_clock):
 
 
 def test_a_stopped_search_keeps_its_circuit_and_is_resumed(cli, monkeypatch):
-    flags, add = ["circuit", "a & b", "--threads", 1, "-o", "y.sqd"], StartResults.add
+    flags, add = ["circuit", "a & b", "--ranking", "both", "--threads", 1, "-o", "y.sqd"], StartResults.add
 
     def add_and_stop(results, status):
         add(results, status)

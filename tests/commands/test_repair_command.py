@@ -8,7 +8,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 from chained_gates import chain
-from support import ROOT, SAMPLES, save_layout
+from support import MANUAL_SAMPLES, ROOT, SAMPLES, save_layout
 
 import sidbsim
 from sidbsim import Layout
@@ -170,7 +170,7 @@ def test_a_folder_is_mended_and_resumed(output, cli):
 @pytest.mark.parametrize("others", [[], [SAMPLES / "or.sqd"]])
 def test_a_failing_gate_is_pointed_to_repair(command, others, cli):
     assert "sidbsim repair" in cli(command, BROKEN, *others, "--expect", "and").out
-    assert "sidbsim repair" not in cli("check", SAMPLES / "and.sqd", *others).out
+    assert "sidbsim repair" not in cli("check", MANUAL_SAMPLES / "and.sqd", *others).out
 
 
 def test_design_clears_the_canvas_of_a_whole_gate(cli):

@@ -22,6 +22,7 @@ from sidbsim.running.resources import Resources
 
 pytestmark = pytest.mark.compiled
 SIZES = (40, 64), (65, 90), (91, 120)
+RANKINGS = "energy", "energy", "energy", "both", "free-energy"
 
 
 @dataclasses.dataclass
@@ -33,10 +34,16 @@ class Circuit:
     outputs: list
     parameters: Parameters
     table: tuple | None = None
+    ranking: str = "energy"
 
     @property
     def pins(self):
-        return {"input_pins": self.inputs, "output_pins": self.outputs, "as_drawn": True}
+        return {
+            "input_pins": self.inputs,
+            "output_pins": self.outputs,
+            "as_drawn": True,
+            "ranking": self.ranking,
+        }
 
     def gate(self):
         return prepare_gate(Layout(self.dots), self.parameters, GateOptions(self.table, **self.pins))
@@ -52,10 +59,10 @@ class Circuit:
             return [site if each == dot else each for each in sites]
 
         inputs, outputs = ([tuple(move(pin)) for pin in pins] for pins in (self.inputs, self.outputs))
-        return Circuit(move(self.dots), inputs, outputs, self.parameters, self.table)
+        return Circuit(move(self.dots), inputs, outputs, self.parameters, self.table, self.ranking)
 
 
-def seeded_circuit(rng, sizes):
+def seeded_circuit(rng, sizes, ranking="energy"):
     """Only two of the tree's inputs are switched, and its output wire is drawn on to reach the size.
 
     Its gap is such that some variants work and some fail.
@@ -68,14 +75,14 @@ def seeded_circuit(rng, sizes):
             dots += [zero, one]
         switched = [tuple(site for site in pin if site) for pin in rng.sample(inputs, 2)]
         parameters = Parameters(rng.uniform(-0.33, -0.26), base=rng.choice([2, 3]))
-        circuit = Circuit([*dots, (0, one[1] + 2, 1)], switched, [(zero, one)], parameters)
+        circuit = Circuit([*dots, (0, one[1] + 2, 1)], switched, [(zero, one)], parameters, None, ranking)
         if len(circuit.dots) <= sizes[1] and "?" not in "".join(table := circuit.check().outputs):
             circuit.table = table
             if circuit.check().operational and 0.002 < (circuit.check(None, True).gap_ev or 1) < 0.01:
                 return circuit
 
 
-@pytest.fixture(params=range(4), ids=["small", "middling", "large", "small again"])
+@pytest.fixture(params=range(5), ids=["small", "middling", "large", "small, both", "middling, free energy"])
 def rng(request):
     return random.Random(request.param)
 
@@ -87,7 +94,7 @@ def circuit(rng, request, monkeypatch):
     fallbacks = []
     monkeypatch.setattr(variants, "examine", lambda *args: fallbacks.append(args) or examine(*args))
     with kernel(C_KERNELS[seed % len(C_KERNELS)]):
-        yield seeded_circuit(rng, SIZES[seed % len(SIZES)])
+        yield seeded_circuit(rng, SIZES[seed % len(SIZES)], RANKINGS[seed])
     assert len(fallbacks) <= 2
 
 
@@ -126,7 +133,9 @@ def test_a_defect_map_has_the_verdicts_of_check(rng, circuit):
 
 def test_screened_shifts_get_the_verdicts_that_each_gets_alone(rng, circuit):
     gate = circuit.gate()
-    steps_v = np.random.default_rng(rng.getrandbits(32)).normal(0, 0.002, (400, len(gate.layout)))
+    steps_v = np.random.default_rng(rng.getrandbits(32)).normal(
+        0, 0.002 if circuit.ranking == "energy" else 0.005, (400, len(gate.layout))
+    )
     shifts_v = steps_v.cumsum(axis=0) * np.linspace(0, 1, len(steps_v))[:, None]
     sites = np.tile(gate.layout.dots, (len(shifts_v), 1, 1))
 

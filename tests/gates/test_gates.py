@@ -10,7 +10,7 @@ from support import SAMPLES, kernel, read_lines, save_layout, states
 import sidbsim
 from sidbsim import InputError, Layout, Parameters, check_gate, native
 from sidbsim.engines.branch import dot_search
-from sidbsim.gates import check, pattern_states, spec
+from sidbsim.gates import check, pattern_states, spec, windows
 from sidbsim.gates.temperature import critical_temperature_k, temperature_bounds_k
 
 WIRE = sidbsim.load(SAMPLES / "wire.sqd")
@@ -231,7 +231,7 @@ def test_windows_give_what_the_whole_list_gives(gate, kinks, monkeypatch):
     monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", 0)
     windowed = check_gate(gate, whole.outputs, reject_kinks=kinks)
     assert (windowed.critical_temperature_k, windowed.gap_ev) == (whole.critical_temperature_k, whole.gap_ev)
-    monkeypatch.setattr(check, "WINDOWS_S", 1e-9)
+    monkeypatch.setattr(windows, "WINDOWS_S", 1e-9)
     low_k, high_k = check_gate(gate, whole.outputs, reject_kinks=kinks).critical_temperature_bounds_k
     assert low_k <= whole.critical_temperature_k <= high_k
 

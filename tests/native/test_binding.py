@@ -53,11 +53,11 @@ def test_arrays_of_small_integers_have_their_types_too():
         native.core.critical_temperature_k(np.zeros(2), np.zeros(2, np.int8), SCALE, None, False)
     gate = wire_with(0)
     with pytest.raises(TypeError):
-        judge(gate, np.empty((1, 3)), wanted=np.zeros(2, np.float32))
+        judge(gate, np.empty((1, len(spec.VERDICT_COLUMNS))), wanted=np.zeros(2, np.float32))
 
 
 def test_a_read_only_array_is_not_written():
-    verdicts = np.zeros((1, 3))
+    verdicts = np.zeros((1, len(spec.VERDICT_COLUMNS)))
     verdicts.flags.writeable = False
     with pytest.raises((TypeError, ValueError)):
         judge(wire_with(0), verdicts)
@@ -65,10 +65,10 @@ def test_a_read_only_array_is_not_written():
 
 def test_python_and_the_core_agree_on_the_most_dots_whose_states_are_listed():
     room = MAX_GATE_DOTS - len(wire_with(0).layout)
-    assert judge(wire_with(room), np.empty((1, 3)), most_nodes=1) == 1
-    assert judge(wire_with(room + 1), np.empty((1, 3))) == 1
+    assert judge(wire_with(room), np.empty((1, len(spec.VERDICT_COLUMNS))), most_nodes=1) == 1
+    assert judge(wire_with(room + 1), np.empty((1, len(spec.VERDICT_COLUMNS)))) == 1
     with pytest.raises(ValueError):
-        judge(wire_with(room + 1), np.empty((1, 3)), most_nodes=1)
+        judge(wire_with(room + 1), np.empty((1, len(spec.VERDICT_COLUMNS))), most_nodes=1)
 
 
 def test_python_and_the_core_agree_on_the_most_added_dots():

@@ -94,7 +94,9 @@ class TileTestBench:
             return body
         gaps_ev = [gap_ev(self.rows_ev(dots, ends, each_v, by_free_energy)) for each_v in grade.extremes_v]
         by_energy_ev = self.rows_ev(dots, ends, usual_v, by_free_energy=False) if by_free_energy else usual_ev
-        safe_v, lost_below_ev = usual_v, by_energy_ev.min() + self.material[2] / 2
+        # By the energy, the gaps at the extremes already allow for a loss.
+        safe_v = usual_v if by_free_energy else min(grade.extremes_v)
+        lost_below_ev = by_energy_ev.min() + self.material[2] / 2
         for test_v in grade.loss_tests_v:
             if self.rows_ev(dots, ends, test_v, by_free_energy=False).min() < lost_below_ev:
                 break

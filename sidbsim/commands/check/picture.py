@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from sidbsim.commands.check.working_region import HEIGHT_INCHES, draw_working_region
 from sidbsim.formats.writers import Details
 from sidbsim.gates.candidate_readings import Candidates
 from sidbsim.gates.check import GateReport
@@ -14,6 +13,7 @@ from sidbsim.plots.gates import Footer, draw_patterns, figure_of, panel_grid
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import gate_marks, pattern_groups, pin_marks
 from sidbsim.plots.summaries import summarise_check
+from sidbsim.plots.working_region import HEIGHT_INCHES, draw_working_region
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

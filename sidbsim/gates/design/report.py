@@ -38,8 +38,8 @@ class Design:
     score: float | None
     _skeleton: Layout = field(repr=False, compare=False)
     # These two are None by the energy alone. For a circuit, the temperature is a lower bound.
-    equilibrium_temperature_k: float | None = None
-    equilibrium_gap_ev: float | None = None
+    equilibrium_temperature_k: float | None = field(default=None, repr=False)
+    equilibrium_gap_ev: float | None = field(default=None, repr=False)
 
     @property
     def layout(self) -> Layout:

@@ -30,8 +30,8 @@ def diagnose_wires(gate: Gate) -> tuple[str, ...]:
     function = '"a & b"' if len(gate.pins.inputs) > 1 else '"~a"'
     return (
         f"Continued straight, the wire of {name} holds no bit: {fault}.",
-        "For a skeleton whose wires do, run: "
-        f"sidbsim circuit {function} --skeleton-only --ranking {gate.ranking} {physics} -o skeleton.sqd",
+        "For a skeleton whose wires do, run "
+        f"`sidbsim circuit {function} --skeleton-only --ranking {gate.ranking} {physics} -o skeleton.sqd`.",
     )
 
 
