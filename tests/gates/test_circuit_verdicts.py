@@ -133,10 +133,9 @@ def test_a_defect_map_has_the_verdicts_of_check(rng, circuit):
 
 def test_screened_shifts_get_the_verdicts_that_each_gets_alone(rng, circuit):
     gate = circuit.gate()
-    steps_v = np.random.default_rng(rng.getrandbits(32)).normal(
-        0, 0.002 if circuit.ranking == "energy" else 0.005, (400, len(gate.layout))
-    )
-    shifts_v = steps_v.cumsum(axis=0) * np.linspace(0, 1, len(steps_v))[:, None]
+    steps_v = np.random.default_rng(rng.getrandbits(32)).normal(0, 0.003, (200, len(gate.layout)))
+    walk_v = steps_v.cumsum(axis=0) * np.linspace(0, 1, len(steps_v))[:, None]
+    shifts_v = np.r_[walk_v, -walk_v]
     sites = np.tile(gate.layout.dots, (len(shifts_v), 1, 1))
 
     def statuses(**more):
