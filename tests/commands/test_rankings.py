@@ -94,7 +94,7 @@ def test_designs_go_by_the_lower_temperature_or_by_their_interval(cli):
         "mu_interval_ev"
     ]
     assert high_ev - low_ev == pytest.approx(max(each["score"] for each in ranked))
-    assert 0 < cli(*flags, "--tolerance", "mu=0.02", *AS_JSON).json["count"] < len(designs)
+    assert 0 < cli(*flags, "--tolerance", "mu=0.03", *AS_JSON).json["count"] < len(designs)
 
 
 def test_design_tells_that_the_wires_hold_no_bit(cli):
