@@ -16,6 +16,7 @@ from benchmarks.circuits import MOST_MB, Built, summary_row
 from benchmarks.inputs import SAMPLES, corpus
 from benchmarks.measuring import SIDBSIM, Row, best_times, require, run, seconds, time_and_peak
 from benchmarks.repairs import mend
+from sidbsim.formats.io.text import counted
 
 TOLERANT_S, WARM_S, WARM_K, REPAIR_S = 120, 300, 35, 60
 UP_TO_THREE_GATES = (
@@ -96,7 +97,8 @@ def equilibrium_repairs() -> Iterator[Row]:
     for entry in filter(_changes_under_free_energy, entries):
         path, flags = corpus() / entry["file"], (*_flags_of(entry), "--timeout", REPAIR_S)
         results.append(found := mend(path, entry["outputs"], *flags, "--ranking", "both"))
-        outcome = f"{found.edit_count} edits, {found.temperature_k:g} K" if found.edit_count else "no repair"
+        count = found.edit_count
+        outcome = f"{counted(count, 'edit')}, {found.temperature_k:g} K" if count else "no repair"
         yield Row(path.stem, f"{seconds(found.time_s)}, {found.peak_mb:.0f} MB", "", outcome, "", None)
     counts = [each.edit_count for each in results if each.edit_count]
     figure = f"{len(counts)} of {len(results)} repaired, with a median of {statistics.median(counts):g} edits"

@@ -17,7 +17,7 @@ from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.gates.check import GateReport, examine
-from sidbsim.gates.equilibrium import Equilibrium, judge_at_equilibrium
+from sidbsim.gates.equilibrium import HELIUM_K, LARGE_DOTS, Equilibrium, judge_at_equilibrium
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.pattern_report import PatternReport
@@ -27,6 +27,7 @@ from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.tolerance import check_tolerance, extreme_points, mu_interval_ev, with_findings
 from sidbsim.gates.tolerance_report import ToleranceReport
 from sidbsim.gates.variants import VariantJudge, Variants
+from sidbsim.gates.windows import GROWTH, UNTIL_EXACT, Widening
 from sidbsim.model import validation
 from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import Site, Sites
@@ -38,6 +39,7 @@ from sidbsim.running.resources import Resources
 _PARKING_COLUMNS = 5000
 _PARKED_V = 1.0
 MOST_LOW_STATES_PER_PATTERN = 24
+LAST_WINDOW_EV_PER_K = 0.006  # This is about 70 kT.
 
 # For each variant and edit, the indices of the old and the new site. Either may be NO_SITE.
 NumberedEdits = NDArray[np.int32]
@@ -159,7 +161,8 @@ class Verifier:
                     _low_states(gate, equilibrium.patterns),
                     bool(equilibrium.works),
                 )
-        report = examine(gate, search, resources.for_step(deadline_s), self._window_ev, equilibrium)
+        left = resources.for_step(deadline_s)
+        report = examine(gate, search, left, self._window_ev, equilibrium, self._widening(gate))
         if not (report.complete and as_repair(edits, report, self.least_temperature_k)):
             return Judgement(
                 report.complete, None, _low_states(gate, report.patterns), bool(report.operational)
@@ -168,6 +171,13 @@ class Verifier:
             return self._judge_tolerance(edits, report, resources.for_step(deadline_s))
         except TimeIsUpError:
             return Judgement(complete=False)
+
+    def _widening(self, gate: Gate) -> Widening:
+        """In a large circuit a wide window can take minutes, so bounds on its temperature must do."""
+        if uses_free_energy(gate.ranking) and len(gate.layout) > LARGE_DOTS:
+            last_window_ev = LAST_WINDOW_EV_PER_K * max(HELIUM_K, self.least_temperature_k)
+            return Widening(quick_growth=GROWTH, last_window_ev=last_window_ev)
+        return UNTIL_EXACT
 
     def _is_too_cold(self, equilibrium: Equilibrium) -> bool:
         bounds_k = equilibrium.temperature_bounds_k

@@ -21,7 +21,14 @@ from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
-from sidbsim.gates.windows import least_figures, measure_valid_states, own_deadline_s, widen
+from sidbsim.gates.windows import (
+    UNTIL_EXACT,
+    Widening,
+    least_figures,
+    measure_valid_states,
+    own_deadline_s,
+    widen,
+)
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY
@@ -95,17 +102,18 @@ def examine(
     resources: Resources,
     window_ev: float | None = None,
     equilibrium: Equilibrium | None = None,
+    widening: Widening = UNTIL_EXACT,
 ) -> GateReport:
     """Judges the gate under its ranking, at its stated physics. `search.ground` skips the temperature.
 
     A circuit that is likely to work is done sooner if its states are listed in a wide window from the start.
-    `equilibrium` spares finding that again.
+    `equilibrium` spares finding that again. `widening` applies to the critical temperature.
     """
     search = dataclasses.replace(search, free_energy=gate.ranking == FREE_ENERGY)
     if gate.ranking == ENERGY:
-        return _examine_valid_states(gate, search, resources, window_ev)
+        return _examine_valid_states(gate, search, resources, window_ev, widening)
     deadline_s = resources.deadline_s(search.timeout)
-    report = _examine_valid_states(gate, search, resources.for_step(deadline_s, 0, 2), window_ev)
+    report = _examine_valid_states(gate, search, resources.for_step(deadline_s, 0, 2), window_ev, widening)
     if equilibrium is None:
         compared, left = as_compared(report), resources.for_step(deadline_s, 1, 2)
         equilibrium = judge_at_equilibrium(compared, search, left)
@@ -153,7 +161,7 @@ def _with_verdict_of(equilibrium: Equilibrium, report: GateReport) -> GateReport
 
 
 def _examine_valid_states(
-    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None
+    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None, widening: Widening
 ) -> GateReport:
     deadline_s, patterns = resources.deadline_s(search.timeout), gate.input_patterns()
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
@@ -170,8 +178,9 @@ def _examine_valid_states(
     reports = [found[pattern.number] for pattern in patterns]
     complete = all(report.result.complete for report in reports)
     if by_windows and complete and not _reason_for_failing(gate, reports):
-        widening = resources.for_step(min(deadline_s, own_deadline_s(search)), 1, stages)
-        reports = widen(patterns, reports, functools.partial(measure_valid_states, gate, search), widening)
+        limited = resources.for_step(min(deadline_s, own_deadline_s(search)), 1, stages)
+        measure = functools.partial(measure_valid_states, gate, search)
+        reports = widen(patterns, reports, measure, limited, widening)
         complete = not resources.has_passed(deadline_s)
     return _summed_up(gate, patterns, reports, complete)
 

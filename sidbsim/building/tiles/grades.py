@@ -122,7 +122,7 @@ AT_EQUILIBRIUM = Grade(
     pitches=range(6, 11),
     most_crowding_v=0.005,
     most_dots=1600,
-    window_ev=0.02,
+    window_ev=0.012,
 )
 # These tiles keep their gaps over a wider range of mu, for a tolerance.
 WIDE = AT_EQUILIBRIUM._replace(
