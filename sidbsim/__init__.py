@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sidbsim.building.report import RepairReport
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.fitting.report import Fit
-    from sidbsim.formats.siqad.sqd import load
+    from sidbsim.formats.layout_files import load
     from sidbsim.formats.stored import load_result
     from sidbsim.gates.check import GateReport
     from sidbsim.gates.design.report import Design, DesignReport
@@ -86,7 +86,7 @@ _NAMES_BY_MODULE = {
     "building.circuit_report": ("CircuitReport",),
     "api.batches": ("Failure", "simulate_many"),
     "errors": ("InputError", "SidbsimError", "TooLargeError"),
-    "formats.siqad.sqd": ("load",),
+    "formats.layout_files": ("load",),
     "formats.stored": ("load_result",),
     "api.saving": ("plot", "save"),
     "api.fits": ("fit_parameters",),

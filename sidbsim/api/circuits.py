@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sidbsim.building.circuit import CircuitOptions, find_circuit
+from sidbsim.building.circuit import CircuitOptions, find_circuit, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
 from sidbsim.errors import InputError
@@ -12,8 +12,9 @@ from sidbsim.formats.io import files
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.formulas import names_a_file
-from sidbsim.gates.gate import GATE_BASE
+from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.surface import check_surface_is_given, surface_of
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.simulation import unless_stopped
 
@@ -35,6 +36,9 @@ def design_circuit(
     progress: Progress | None = None,
     ranking: str | None = None,
     tolerance: "GivenTolerance | None" = None,
+    surface: Layout | None = None,
+    region: Sequence[Sequence[int]] | None = None,
+    defect_distance: float | None = None,
 ) -> CircuitReport:
     """Build a layout that computes a Boolean function and passes `check_gate`. It needs the extra `circuit`.
 
@@ -48,6 +52,10 @@ def design_circuit(
             neither is given, it builds for the energy alone and sets the report's `energy_only`.
         improve: the seconds to keep searching after the first success, to raise that temperature.
         skeleton_only: give the wires, and leave the canvases empty.
+        surface: a scan to build on, from `load`. Its defects count, and its dots stay. If it has parameters,
+            they are the default.
+        region: two corner sites of the part of the surface that may get dots.
+        defect_distance: no dot lies on a defect or in the next column, nor nearer than this many nm.
         seed: a search that ends by itself, without `improve`, gives the same result for the same seed.
         The other arguments are as for `simulate`.
 
@@ -71,6 +79,7 @@ def design_circuit(
         return source_of(circuit_formulas(logic))
 
     resources = Resources(threads, scheduler, progress, stop=stop)
-    return unless_stopped(
-        find_circuit(read, parameters or Parameters(base=GATE_BASE), options, resources), stop
-    )
+    check_surface_is_given(surface, region, defect_distance)
+    place = None if surface is None else surface_of(surface, region, defect_distance or 0.0)
+    report = find_circuit(read, parameters or surface_parameters(place), options, resources, surface=place)
+    return unless_stopped(report, stop)

@@ -12,6 +12,7 @@ from sidbsim.gates.design.options import DesignOptions
 from sidbsim.gates.design.report import DesignReport
 from sidbsim.gates.design.search import find_designs
 from sidbsim.gates.gate import GateOptions
+from sidbsim.gates.on_surface import on_surface
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
@@ -52,6 +53,9 @@ def design_gates(
     clear: bool = False,
     ranking: str | None = None,
     tolerance: "GivenTolerance | None" = None,
+    surface: Layout | None = None,
+    region: Sequence[Sequence[int]] | None = None,
+    defect_distance: float | None = None,
 ) -> DesignReport:
     """Find every way to add dots to a skeleton so that `check_gate` passes it.
 
@@ -65,6 +69,7 @@ def design_gates(
         first: stop at the first design found.
         rank: order by "temperature" (the default), "gap", "margin", "mu-interval", "domain", "clearance",
             "arsenic", "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` apply to it.
+        surface, region, defect_distance: as for `design_circuit`. The skeleton must lie at its place.
         The other arguments are as for `check_gate`, `gate_robustness` and `simulate`.
     """
     search = DesignOptions(dots, canvas, top, first, rank, timeout, force)
@@ -82,7 +87,7 @@ def design_gates(
         ranking=ranking,
         tolerance=read_tolerance(tolerance),
     )
-    gate = prepared(skeleton, parameters, options, pins)
+    gate = on_surface(prepared(skeleton, parameters, options, pins), surface, region, defect_distance)
     if clear:
         gate = with_empty_canvas(gate, canvas)
     return find_designs(gate, search, scoring, Resources(threads, scheduler, progress))

@@ -10,6 +10,7 @@ from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.gate import GateOptions
+from sidbsim.gates.on_surface import on_surface
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
@@ -43,6 +44,10 @@ def repair_gate(
     progress: Progress | None = None,
     ranking: str | None = None,
     tolerance: "GivenTolerance | None" = None,
+    surface: Layout | None = None,
+    region: Sequence[Sequence[int]] | None = None,
+    defect_distance: float | None = None,
+    add_only: bool = False,
 ) -> RepairReport:
     """Find few edits after which `check_gate` passes a gate or a circuit.
 
@@ -53,6 +58,8 @@ def repair_gate(
         min_temperature: the temperature in K that it must reach, under each ranking that is asked for.
         max_edits: the most edits that a repair may have.
         keep: boxes in which nothing may change, each given by two corner sites.
+        add_only: neither move nor remove a dot.
+        surface, region, defect_distance: as for `design_circuit`. A dot that lies too near a defect is moved.
         seed: a search that ends by itself gives the same result for the same seed.
         The other arguments are as for `check_gate` and `simulate`.
 
@@ -61,7 +68,7 @@ def repair_gate(
     >>> len(report.edits), sidbsim.check_gate(report.layout, "and").operational
     (1, True)
     """
-    wishes = RepairOptions(min_temperature, max_edits, keep, seed, timeout)
+    wishes = RepairOptions(min_temperature, max_edits, keep, seed, timeout, add_only)
     options = GateOptions(
         read_expectation(expect, timeout),
         encoding,
@@ -76,7 +83,7 @@ def repair_gate(
     )
     stop = Stop()
     report = find_repair(
-        prepared(layout, parameters, options, pins),
+        on_surface(prepared(layout, parameters, options, pins), surface, region, defect_distance),
         wishes,
         Resources(threads, scheduler, progress, stop=stop),
     )

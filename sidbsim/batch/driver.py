@@ -80,7 +80,13 @@ class _Run:
             resources = dataclasses.replace(resources, progress=view.progress, note=view.note)
         work: Work[Row] = self.worker.__call__
         for number, job, row in run_jobs(
-            work, self._still_to_do(sink, output.plot), self.total, resources, catch_up, True, task.timeout
+            work,
+            self._still_to_do(sink, output.plot, output.side_file),
+            self.total,
+            resources,
+            catch_up,
+            True,
+            task.timeout,
         ):
             try:
                 if row.report is not None:
@@ -122,7 +128,9 @@ class _Run:
         saving.write_atomically(path, picture.render(report, pictures.format_of(path), task.details, mark))
         return path
 
-    def _still_to_do(self, sink: Output, plot: str | None) -> Iterator[tuple[int, Job]]:
+    def _still_to_do(
+        self, sink: Output, plot: str | None, side_file: str | None
+    ) -> Iterator[tuple[int, Job]]:
         jobs = make_jobs(self._plan.inputs, self._plan.points, self._plan.loading, self._plan.reads_pins)
         if self.worker.task.takes == "all":
             jobs = iter([next(jobs)._replace(others=tuple(jobs))])
@@ -130,7 +138,8 @@ class _Run:
             job = sink.fingerprinted(job)
             if self._plan.checkpoint:
                 job = job._replace(checkpoint=self._plan.checkpoint)
-            if (summary := sink.recall(number, job)) and (not plot or self._has_picture(sink, job, plot)):
+            summary = None if _is_behind(side_file, self._plan.path) else sink.recall(number, job)
+            if summary and (not plot or self._has_picture(sink, job, plot)):
                 self._finish(number, summary, True)
                 self._view.progress(self._done / self.total)
             else:
@@ -163,3 +172,10 @@ class _Run:
             self.outcome = status.FAILED
         elif status.has_timed_out(summary) and self.outcome == status.DONE:
             self.outcome = status.TIMED_OUT
+
+
+def _is_behind(side_file: str | None, output: str | None) -> bool:
+    """A side file must come from the same run as the output. So if it is missing or older, both are made anew."""
+    if not (side_file and output and os.path.isfile(output)):
+        return False
+    return not os.path.isfile(side_file) or os.path.getmtime(side_file) < os.path.getmtime(output)

@@ -18,6 +18,8 @@ from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins
 from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.start import Miss
+from sidbsim.building.surface.place_report import surface_report
+from sidbsim.building.surface.siting import Siter, Siting
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.attempts import Attempt, Demands, skeleton_for
 from sidbsim.building.tiles.planning import Blueprint, make_blueprint
@@ -26,13 +28,17 @@ from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
 from sidbsim.building.verifier import Repair, check_least_temperature, reached_k
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
-from sidbsim.gates.gate import tagged_layout
+from sidbsim.gates.gate import GATE_BASE, tagged_layout
 from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
 from sidbsim.model import validation
+from sidbsim.model.lattice import SI_100
+from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters, likely_slips
 from sidbsim.model.rankings import BOTH, ENERGY, RANKINGS
+from sidbsim.model.rectangles import Rectangle
+from sidbsim.model.surface import Surface
 from sidbsim.model.tolerance import Tolerance, check_box_fits
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
@@ -44,6 +50,9 @@ MOST_ATTEMPTS, STARTS_PER_ATTEMPT = 3, 4  # With a time limit, the attempts go o
 FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
 # If both rankings have given no circuit within this share of a time limit, one is built by the energy alone.
 SHARE_BEFORE_FALLBACK = 0.3
+# On a surface, a failure is mostly due to the place. So there are more attempts, each with fewer starts.
+MOST_ATTEMPTS_ON_A_SURFACE, STARTS_PER_PLACE = 6, 2
+MAX_EXISTING_DOTS = 1000
 ENERGY_ONLY_WARNING = (
     "This circuit works only by the energy E, and may fail at equilibrium: none was found that works by the "
     "free energy too. Try a longer --timeout or a lower --min-temperature. With --ranking both, such a "
@@ -89,6 +98,7 @@ class CircuitFindings:
     bodies: Bodies | None = None
     results: StartResults = field(default_factory=_no_results)
     best: Repair | None = None
+    siting: Siting | None = None
 
 
 def find_circuit(
@@ -97,12 +107,15 @@ def find_circuit(
     options: CircuitOptions,
     resources: Resources,
     checkpoint: Checkpoint[CircuitFindings] | None = None,
+    surface: Surface | None = None,
 ) -> CircuitReport:
     """`read` gives the function, within the same time limit."""
     started_s = time.perf_counter()
     native.require("circuit")
     if options.tolerance:
         check_box_fits(options.tolerance, parameters)
+    if surface:
+        _refuse_if_unfit(surface)
     may_fall_back = options.ranking is None and not options.tolerance
     findings = CircuitFindings(options.ranking or BOTH)
     autosave = Autosave(checkpoint, findings)
@@ -119,8 +132,8 @@ def find_circuit(
         raise InputError("The time ran out while the file was read. Give a longer --timeout.") from None
     refuse_too_many_pins(len(source.network.inputs), len(source.network.outputs))
     resources = resources.extended(source.setup_s)
-    builder = _Builder(source, parameters, options, findings, autosave.if_due)
-    fallback = _Builder(source, parameters, options, CircuitFindings(ENERGY), lambda: None)
+    builder = _Builder(source, parameters, options, findings, autosave.if_due, surface)
+    fallback = _Builder(source, parameters, options, CircuitFindings(ENERGY), lambda: None, surface)
     work = functools.partial(builder.build, resources)
     if may_fall_back and findings.ranking == BOTH:
         work = functools.partial(_build_with_fallback, builder, fallback, resources)
@@ -133,6 +146,25 @@ def find_circuit(
     if options.skeleton_only:
         return report
     return replace(report, energy_only=True, warnings=(ENERGY_ONLY_WARNING, *report.warnings))
+
+
+def surface_parameters(surface: Surface | None) -> Parameters:
+    """Gives the physics for a circuit if the user gives none."""
+    return replace(surface.layout.parameters if surface else Parameters(), base=GATE_BASE)
+
+
+def _refuse_if_unfit(surface: Surface) -> None:
+    layout = surface.layout
+    name = layout.file or "The surface"
+    if layout.lattice != SI_100:
+        raise InputError(f"{name} is {layout.lattice.name}, but circuits are built on {SI_100.name} only.")
+    if layout.local_potentials is not None:
+        raise InputError(f"{name} has external potentials, which a circuit cannot take. Leave them out.")
+    if len(layout) > MAX_EXISTING_DOTS:
+        raise TooLargeError(
+            f"{name} already has {len(layout):,} dots; the limit is {MAX_EXISTING_DOTS:,}. "
+            "Turn those that are far from the circuit into charged defects."
+        )
 
 
 def _build_with_fallback(builder: "_Builder", fallback: "_Builder", resources: Resources) -> None:
@@ -166,7 +198,11 @@ class _Builder:
         options: CircuitOptions,
         findings: CircuitFindings,
         on_news: Callable[[], None],
+        surface: Surface | None,
     ) -> None:
+        self._surface = surface
+        self._siter: Siter | None = None
+        self._needed: Rectangle | None = None  # It is set if the circuit is larger than the surface.
         self._source, self._parameters, self._options = source, parameters, options
         self._findings, self._on_news = findings, on_news
         self._demands = Demands(parameters, findings.ranking, options.tolerance, options.min_temperature)
@@ -185,7 +221,7 @@ class _Builder:
     @property
     def has_layout(self) -> bool:
         if self._options.skeleton_only:
-            return self._attempt is not None
+            return self._attempt is not None and not self._attempt.closed_dots
         return self._findings.best is not None and not self._is_best_stored
 
     def plan(self, resources: Resources, like: Blueprint | None = None) -> Blueprint:
@@ -203,18 +239,33 @@ class _Builder:
 
     def find(self, resources: Resources) -> None:
         blueprint, findings, options = self.plan(resources), self._findings, self._options
+        most_attempts = MOST_ATTEMPTS_ON_A_SURFACE if self._surface else MOST_ATTEMPTS
         while not self.has_layout:
-            self._attempt = attempt = self._lay(blueprint, resources)
-            if self._is_best_stored:
-                self._check_again(attempt, resources)
-            if not self.has_layout:
-                self._search(attempt, options.min_temperature, 0, findings.results, resources)
-            if self.has_layout or (findings.attempt + 1 >= MOST_ATTEMPTS and not options.timeout):
+            if not (attempt := self._lay(blueprint, resources)):
                 return
-            findings.attempt, findings.bodies, findings.results = findings.attempt + 1, None, _no_results()
+            if not attempt.closed_dots:
+                self._attempt = attempt
+                self._make_it_work(attempt, resources)
+            elif not self._attempt or len(attempt.closed_dots) < len(self._attempt.closed_dots):
+                self._attempt = attempt
+            if self.has_layout or (findings.attempt + 1 >= most_attempts and not options.timeout):
+                return
+            findings.attempt, findings.results = findings.attempt + 1, _no_results()
+            findings.bodies = findings.siting = findings.best = None
+            self._is_best_stored = False
 
-    def _lay(self, blueprint: Blueprint, resources: Resources) -> Attempt:
-        """Each attempt gives the tiles more room, and has new bodies unless they are from the stock."""
+    def _make_it_work(self, attempt: Attempt, resources: Resources) -> None:
+        if self._is_best_stored:
+            self._check_again(attempt, resources)
+        if self._surface:
+            self._findings.results.most_starts = STARTS_PER_PLACE
+        if not self.has_layout:
+            self._search(attempt, self._options.min_temperature, 0, self._findings.results, resources)
+
+    def _lay(self, blueprint: Blueprint, resources: Resources) -> Attempt | None:
+        """Each attempt gives the tiles more room or another place, and has new bodies unless they are from the
+        stock. Gives None if the circuit is larger than the surface.
+        """
         findings = self._findings
         skeleton = skeleton_for(blueprint, self._tile_set, findings.attempt % MOST_ATTEMPTS)
         wanted = [kinds.SOURCE, kinds.SINK] if self._options.skeleton_only else skeleton.kinds
@@ -222,7 +273,17 @@ class _Builder:
             findings.bodies = bodies_for(
                 wanted, self._tile_set, [self._options.seed, findings.attempt], resources
             )
-        return Attempt(blueprint, skeleton, findings.bodies, self._demands)
+        if not self._surface:
+            return Attempt(blueprint, skeleton, findings.bodies, self._demands)
+        self._siter = siter = self._siter or Siter(blueprint, self._tile_set, self._surface, resources)
+        if not (findings.siting and (sited := siter.skeleton(findings.siting, findings.bodies))):
+            findings.siting = siter.find(findings.bodies, self._options.seed, findings.attempt, resources)
+            sited = findings.siting and siter.skeleton(findings.siting, findings.bodies)
+            self._on_news()
+        if not sited:
+            self._needed = siter.smallest_frame(findings.bodies).box
+            return None
+        return Attempt(blueprint, sited, findings.bodies, self._demands, self._surface)
 
     def _check_again(self, attempt: Attempt, resources: Resources) -> None:
         """Checks a checkpoint's edits again, because another version of fiction may have placed the tiles
@@ -283,10 +344,20 @@ class _Builder:
         gate = edited_gate(attempt.gate, found.edits if found else ()) if attempt else None
         if gate and options.skeleton_only:
             gate = replace(gate, ranking=ENERGY, tolerance=None)  # A skeleton was not checked under any.
-        finished = gate if best or options.skeleton_only else None
+        finished = gate if self.has_layout else None
         layout = tagged_layout(finished) if finished else None
         width_nm, height_nm = (
-            np.ptp(layout.positions_nm, axis=0).round(3).tolist() if layout else (None, None)
+            np.ptp(_without_existing(layout, self._surface).positions_nm, axis=0).round(3).tolist()
+            if layout
+            else (None, None)
+        )
+        closed_dots = attempt.closed_dots if attempt else ()
+        surface = self._surface and surface_report(
+            self._surface,
+            gate.layout if gate else None,
+            closed_dots,
+            miss.site if miss else None,
+            self._needed,
         )
         return CircuitReport(
             built=best is not None,
@@ -313,11 +384,23 @@ class _Builder:
             min_temperature_k=options.min_temperature,
             seed=options.seed,
             file=self._source.file,
-            warnings=(*self._warnings, *likely_slips(self._parameters), *_notes_on(network)),
+            warnings=(
+                *self._warnings,
+                *(self._surface.warnings if self._surface else ()),
+                *likely_slips(self._parameters),
+                *_notes_on(network),
+            ),
             timing_s={"simulate": spent_s},
+            surface=surface,
+            _signals=attempt.signal_names(found.edits if found else ()) if attempt else {},
+            _scan=self._surface.layout if self._surface else None,
             _gate=gate,
             _wires=attempt.wires() if attempt else (),
         )
+
+
+def _without_existing(layout: Layout, surface: Surface | None) -> Layout:
+    return layout.without(surface.layout.dots) if surface else layout
 
 
 def _notes_on(network: Network) -> list[str]:

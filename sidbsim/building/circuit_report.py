@@ -1,8 +1,10 @@
 """The report of `circuit`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sidbsim.building.surface.place_report import SurfaceReport
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.lab_figures import LabFigures
 from sidbsim.gates.pins.finder import Pins
@@ -66,6 +68,8 @@ class CircuitReport(LabFigures):
         obstacle: what stood in the way, if it is not built.
         stocked: whether the tiles' bodies came from the package's stock, and were not designed in this run.
         complete: False if the search was stopped.
+        surface: None on a clean surface. Otherwise it has the `place`, and what the search was `blocked_by`.
+            `layout` is then in the surface's coordinates, with all charged defects and the nearby neutral ones.
     """
 
     built: bool
@@ -94,6 +98,9 @@ class CircuitReport(LabFigures):
     ranking: str = ENERGY
     tolerance: Tolerance | None = None
     energy_only: bool = False
+    surface: SurfaceReport | None = None
+    _signals: Mapping[Site, str] = field(default_factory=dict)  # It names the dots of the wires.
+    _scan: Layout | None = None  # This is the whole surface, which a stored report lacks.
     _gate: Gate | None = None  # Without a `layout`, this is the draft that came closest.
     _wires: tuple[CircuitWire, ...] = ()
     _fingerprint: str | None = None  # The command sets this once the search has finished.

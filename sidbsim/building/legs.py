@@ -24,6 +24,7 @@ FREE_CHARGE = 1
 ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
+MOST_DRAFT_DOTS = 2048  # This must be MOST_BUILT_DOTS of native/building/layout_problem.h.
 
 Numbers = NDArray[np.int32]
 
@@ -78,6 +79,7 @@ class Outcome(NamedTuple):
 
 
 def make_problem(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int) -> LayoutProblem:
+    spare_count = min(spare_count, MOST_DRAFT_DOTS - len(gate.layout))
     spec = spec_of(gate, wants_temperature=True, added_dots=spare_count)
     column = {site: index for index, site in enumerate(gate.layout.dots)}
     signals = np.full(spec.by_pattern.shape, FREE_CHARGE, np.int8)

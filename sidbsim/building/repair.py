@@ -10,6 +10,8 @@ import numpy as np
 
 from sidbsim import native
 from sidbsim.building import listed_edits, settings
+from sidbsim.building.edits import Edit, edited_layout, edits_between, old_and_new_sites
+from sidbsim.building.forced_moves import after_moves, describe_misplaced, forced_moves, misplaced_dots
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
 from sidbsim.building.report import RepairReport
@@ -41,6 +43,8 @@ from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 
 MAX_DOTS, MAX_INPUTS = 600, 8
+MAX_DOTS_ON_A_SURFACE = 1800  # A built circuit with a new defect needs only a few edits.
+TRIED_SITES_PER_MOVE = 24  # A dot that must move is first tried on this many of the nearest sites.
 MOST_ALTERNATIVES = 4
 # For a larger layout the listed edits take minutes. They then run after the search, and only if they could
 # beat its result.
@@ -61,6 +65,7 @@ class RepairOptions:
     keep: Sequence[Sequence[Sequence[int]]] = ()
     seed: int = 0
     timeout: float | None = None
+    add_only: bool = False
 
     def __post_init__(self) -> None:
         check_least_temperature(self.min_temperature)
@@ -100,7 +105,15 @@ def find_repair(
     started_s = time.perf_counter()
     _refuse_if_unfit(gate)
     gate = with_checked_wires(gate)
-    repairer = _Repairer(gate, options, resources.for_step(resources.deadline_s(options.timeout)), checkpoint)
+    resources = resources.for_step(resources.deadline_s(options.timeout))
+    misplaced, moves = misplaced_dots(gate), tuple[Edit, ...]()
+    if misplaced and options.add_only:
+        gate = gate.with_warnings(
+            f"Since dots are only added, it stays that {describe_misplaced(gate, misplaced)}."
+        )
+    elif misplaced:
+        moves = forced_moves(gate, misplaced, [gate.layout.lattice.sites(box) for box in options.keep])
+    repairer = _Repairer(gate, moves, options, resources, checkpoint)
     complete = repairer.run()
     return repairer.report(complete, time.perf_counter() - started_s)
 
@@ -112,7 +125,7 @@ def _refuse_if_unfit(gate: Gate) -> None:
         )
     native.require("repair")
     for things, count, limit in (
-        ("dots", len(gate.layout), MAX_DOTS),
+        ("dots", len(gate.layout), MAX_DOTS_ON_A_SURFACE if gate.site_rules else MAX_DOTS),
         ("inputs", len(gate.pins.inputs), MAX_INPUTS),
         ("outputs", len(gate.pins.outputs), MOST_OUTPUTS),
     ):
@@ -123,16 +136,21 @@ def _refuse_if_unfit(gate: Gate) -> None:
 
 
 class _Repairer:
+    """The search begins after the forced `moves`, and its findings count their edits from there."""
+
     def __init__(
         self,
-        gate: Gate,
+        given: Gate,
+        moves: tuple[Edit, ...],
         options: RepairOptions,
         resources: Resources,
         checkpoint: Checkpoint[Findings] | None,
     ) -> None:
+        self._given, self._moves = given, moves
+        gate = after_moves(given, moves) if moves else given
         self._gate, self._options, self._resources = gate, options, resources
         self._keep = tuple(tuple(gate.layout.lattice.sites(box)) for box in options.keep)
-        self._most_edits = math.inf if options.max_edits is None else options.max_edits
+        self._most_edits = math.inf if options.max_edits is None else options.max_edits - len(moves)
         more_starts = int(np.clip(MORE_STARTS_DOTS // len(gate.layout), *MORE_STARTS))
         most_starts = int(np.clip(MOST_STARTS_DOTS // len(gate.layout), *MOST_STARTS))
         results = StartResults(self._most_edits, more_starts, math.inf if options.timeout else most_starts)
@@ -156,10 +174,14 @@ class _Repairer:
 
     def _work(self) -> None:
         self._signals = call_in_time(lambda: infer_signals(self._gate, Resources(1)), self._resources)
-        table = call_in_time(lambda: site_table(self._gate, self._keep), self._resources)
+        table = call_in_time(
+            lambda: site_table(self._gate, self._keep, self._options.add_only), self._resources
+        )
         verifier = Verifier(self._gate, table, self._options.min_temperature)
         if not verifier.table.is_open.any():
             self._notes.append("The pins and --keep leave no site to edit.")
+            return
+        if self._moves and self._try_other_sites(verifier):
             return
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
         if lists_first:
@@ -173,6 +195,16 @@ class _Repairer:
             self._try_listed(verifier, 3, self._resources)
         elif self._fewest_found() <= 3:
             self._try_listed(verifier, max(1, int(self._fewest_found()) - 1), self._resources)
+
+    def _try_other_sites(self, verifier: Verifier) -> bool:
+        """Moves a dot that had to move somewhere else, which takes no further edit."""
+        numbered, table = listed_edits.single_edits(verifier.table), verifier.table
+        moved = table.homes[[dot in {move.new for move in self._moves} for dot in self._gate.layout.dots]]
+        own = [numbered[numbered[:, 0, 0] == site][:TRIED_SITES_PER_MOVE] for site in moved]
+        self._say("other sites for the dots that must move")
+        tried = listed_edits.try_all(verifier, np.concatenate([numbered[:0], *own]), 1, self._resources)
+        self._findings.listed += tried.repairs
+        return bool(tried.repairs)
 
     def _fewest_found(self) -> float:
         return min((len(repair.edits) for repair in self._findings.repairs()), default=math.inf)
@@ -237,35 +269,50 @@ class _Repairer:
             self._resources.note(words)
 
     def report(self, complete: bool, spent_s: float) -> RepairReport:
-        gate, before, findings = self._gate, self._before, self._findings
-        repairs = findings.repairs()
-        best = repairs[0] if repairs and len(repairs[0].edits) <= self._most_edits else None
+        gate, before, findings, moves = self._given, self._before, self._findings, self._moves
+        repairs = sorted(
+            (each._replace(edits=self._from_given(each.edits)) for each in findings.repairs()), key=merit
+        )
+        most_edits, nearest = self._most_edits + len(moves), findings.results.nearest()
+        best = repairs[0] if repairs and len(repairs[0].edits) <= most_edits else None
+        if moves and not best:
+            before = examine(gate, SearchOptions(), self._resources.for_side_work())
         edits, figures = best.edits if best else (), best or before
         others = [
-            each for each in repairs if each is not best and (not best or len(each.edits) <= self._most_edits)
+            each for each in repairs if each is not best and (not best or len(each.edits) <= most_edits)
         ]
+        least_edits = len(moves) or 1 + min(findings.listed_up_to, 1)
+        misplaced = old_and_new_sites(moves)[0]
         return RepairReport(
             gate=gate.with_warnings(*self._signals.warnings, *self._notes),
             repaired=best is not None,
             edits=edits,
-            fewest=best is not None and len(edits) <= 1 + min(findings.listed_up_to, 1),
+            fewest=best is not None and len(edits) <= least_edits,
             outputs=gate.expected if best and gate.expected else before.outputs,
             critical_temperature_k=figures.critical_temperature_k,
             critical_temperature_bounds_k=figures.critical_temperature_bounds_k,
             gap_ev=figures.gap_ev,
             **lab_figures_of(figures),
-            reason=_reason(before, self._options.min_temperature),
+            reason=describe_misplaced(gate, misplaced)
+            if moves
+            else _reason(before, self._options.min_temperature),
             alternatives=tuple(others[:MOST_ALTERNATIVES]),
             wires=tuple(wire for wire in self._signals.wires if wire.source in ("inferred", "named")),
-            nearest=None if best else findings.results.nearest(),
+            nearest=None if best or not nearest else nearest._replace(edits=self._from_given(nearest.edits)),
             complete=complete,
             min_temperature_k=self._options.min_temperature,
             max_edits=self._options.max_edits,
             keep=self._keep,
             seed=self._options.seed,
             timing_s={"simulate": spent_s},
-            _tried_single_edits=findings.listed_up_to > 0,
+            _tried_single_edits=findings.listed_up_to > 0 and not moves,
+            add_only=self._options.add_only,
         )
+
+    def _from_given(self, edits: tuple[Edit, ...]) -> tuple[Edit, ...]:
+        if not self._moves:
+            return edits
+        return edits_between(self._given.layout, edited_layout(self._gate.layout, edits).dots)
 
 
 def _reason(before: GateReport, least_k: float) -> str | None:

@@ -53,6 +53,7 @@ class RepairReport(ReportOnGate, LabFigures):
     keep: tuple[tuple[Site, ...], ...]
     seed: int
     timing_s: dict[str, float]
+    add_only: bool = False
     _tried_single_edits: bool = False
     _fingerprint: str | None = None  # The command sets this once the search has finished.
 

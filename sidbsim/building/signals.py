@@ -90,7 +90,7 @@ def with_checked_wires(gate: Gate) -> Gate:
     return dataclasses.replace(gate, naming=naming, warnings=tuple(warnings))
 
 
-def _input_values(gate: Gate) -> list[str]:
+def input_values(gate: Gate) -> list[str]:
     count = len(gate.pins.inputs)
     patterns = itertools.product("01", repeat=count)
     return list(map("".join, zip(*patterns, strict=True)))
@@ -99,7 +99,7 @@ def _input_values(gate: Gate) -> list[str]:
 def _without_a_netlist(gate: Gate) -> Signals:
     pins = gate.pins
     wires = [
-        Signal(pin.wire, bits, "input") for pin, bits in zip(pins.inputs, _input_values(gate), strict=True)
+        Signal(pin.wire, bits, "input") for pin, bits in zip(pins.inputs, input_values(gate), strict=True)
     ]
     wires += [
         Signal(pin.wire, bits, "output") for pin, bits in zip(pins.outputs, gate.expected or (), strict=True)
@@ -125,7 +125,7 @@ def _differences(first: Table | None, second: Table) -> int:
 class _Circuit:
     def __init__(self, gate: Gate, netlist: Netlist, resources: Resources) -> None:
         self._gate, self._netlist = gate, netlist
-        self._inputs, self._expected = _input_values(gate), gate.expected or ()
+        self._inputs, self._expected = input_values(gate), gate.expected or ()
         self._first_inner = len(self._inputs) + len(self._expected)
         self._named: dict[int, str] = {}
         self._loose_pairs: list[Signal] = []

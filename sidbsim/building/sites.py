@@ -1,17 +1,16 @@
 """The sites on which a repair may put dots, or from which it may take them."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
 from sidbsim.model import physics
-from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm
+from sidbsim.model.lattice import Lattice, Site, Sites
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.site_rules import open_sites, sites_within
 
 NEAR_NM = 5.0  # A dot may be placed this far from the layout's dots. Further away, it hardly affects a pair.
 NO_SITE = -1
@@ -51,7 +50,7 @@ def cells_of(sites: Sites, lattice: Lattice) -> Cells:
     return np.column_stack([sites[:, 0], sites[:, 1] * len(lattice.basis) + sites[:, 2]]).astype(np.int32)
 
 
-def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
+def site_table(gate: Gate, keep: Sequence[Box], add_only: bool = False) -> SiteTable:
     layout, lattice = gate.layout, gate.layout.lattice
     own = np.array(layout.dots, np.int64)
     around = np.concatenate([sites_within(lattice, dot, NEAR_NM) for dot in layout.dots])
@@ -59,12 +58,13 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
     sites = around[firsts]
     homes = np.searchsorted(keys, _keys(own, lattice)).astype(np.int32)
     cells, places_am = cells_of(sites, lattice), lattice.places_am(sites)
-    is_open = is_clear_of_defects(layout, sites)
-    is_open[homes] = True
+    is_open = open_sites(layout, gate.site_rules, sites)
+    is_open[homes] = not add_only
     for corners in keep:
         ends = cells_of(np.array(corners), lattice)
         is_open &= ((cells < ends.min(axis=0)) | (cells > ends.max(axis=0))).any(axis=1)
     held = gate.pins.reading().dots | set(gate.added_perturbers)
+    held |= set(gate.site_rules.existing_dots if gate.site_rules else ())
     is_open[homes[[dot in held for dot in layout.dots]]] = False
     fixed_v = physics.defect_potentials(layout.defects, places_am)
     if layout.local_potentials is not None:
@@ -72,17 +72,6 @@ def site_table(gate: Gate, keep: Sequence[Box]) -> SiteTable:
             [layout.nearest_potentials(part) for part in np.array_split(places_am, len(own))]
         )
     return SiteTable(sites, cells, places_am, np.nan_to_num(fixed_v), is_open & np.isfinite(fixed_v), homes)
-
-
-def sites_within(lattice: Lattice, centre: Site, most_nm: float) -> Sites:
-    """Gives the sites within `most_nm` of the centre, including the centre."""
-    column_nm, row_nm = cell_size_nm(lattice)
-    atoms = len(lattice.basis)
-    columns, cells = math.ceil(most_nm / column_nm) + 1, math.ceil(most_nm / (row_nm * atoms)) + 1
-    steps = np.mgrid[-columns : columns + 1, -cells : cells + 1, :atoms].reshape(3, -1).T
-    sites: Sites = steps + np.array((centre[0], centre[1], 0))
-    distances_nm = physics.distances_nm(lattice.positions_am([centre]), lattice.places_am(sites))[0]
-    return np.asarray(sites[distances_nm <= most_nm])
 
 
 def _keys(sites: Sites, lattice: Lattice) -> NDArray[np.int64]:

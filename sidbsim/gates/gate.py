@@ -13,7 +13,7 @@ from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table
 from sidbsim.model import validation
 from sidbsim.model.defects import PER_SITE, WHOLE
-from sidbsim.model.designed_for import DesignedFor, Interface, PinKnowledge
+from sidbsim.model.designed_for import DesignedFor, Interface, PinKnowledge, SiteRules
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import ENCODINGS, Layout
 from sidbsim.model.parameters import Parameters, likely_slips
@@ -50,6 +50,7 @@ class GateOptions:
     uses_stored_function: bool = True
     ranking: str | None = None  # By default it is what the gate was designed for, or else the energy.
     tolerance: Tolerance | None = None
+    site_rules: SiteRules | None = None  # By default they are those that the gate was designed for.
     is_encoding_given: bool = dataclasses.field(init=False)
 
     def __post_init__(self) -> None:
@@ -94,6 +95,7 @@ class Gate:
     document: bytes | None = None  # This is the design's file, which lacks the added perturbers.
     ranking: str = ENERGY
     tolerance: Tolerance | None = None
+    site_rules: SiteRules | None = None
 
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
@@ -123,6 +125,7 @@ def designed_for(gate: Gate) -> DesignedFor:
         defect_charge=defect_charge,
         ranking=gate.ranking,
         tolerance=str(gate.tolerance) if gate.tolerance else None,
+        site_rules=gate.site_rules,
     )
 
 
@@ -152,6 +155,7 @@ def read_again(gate: Gate, layout: Layout, naming: Naming) -> Gate:
         uses_stored_function=False,
         ranking=gate.ranking,
         tolerance=gate.tolerance,
+        site_rules=gate.site_rules,
     )
     return prepare_gate(layout, gate.parameters, options)
 
@@ -212,4 +216,5 @@ def prepare_gate(
         document=layout.document,
         ranking=options.ranking or (designed.ranking if designed else ENERGY),
         tolerance=options.tolerance,
+        site_rules=options.site_rules or (designed.site_rules if designed else None),
     )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from sidbsim.errors import InputError
 from sidbsim.model import validation
 from sidbsim.model.annotations import Stored
-from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site
+from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site, Sites
 
 DEFECT_CHARGES = WHOLE, PER_SITE = "whole", "per-site"
 ON_A_DEFECT_NM = 0.05  # A defect that lists no sites occupies a site within this distance.
@@ -130,6 +130,12 @@ class Defects(tuple[Defect, ...]):
             self._by_site[lattice] = taken | {site: defect for defect in self for site in defect.sites}
         return self._by_site[lattice]
 
+    def covered_sites(self, lattice: Lattice) -> Sites:
+        """Gives the sites of `by_site` as an array."""
+        if lattice not in self._covered:
+            self._covered[lattice] = np.array(list(self.by_site(lattice)), np.int64).reshape(-1, 3)
+        return self._covered[lattice]
+
     def sites_under(self, lattice: Lattice, within_nm: float) -> list[Site | None]:
         """Gives for each defect the site within `within_nm` of its charge, if there is one."""
         columns, (ax, ay), (bx, by) = self.columns, lattice.a1, lattice.a2
@@ -150,4 +156,8 @@ class Defects(tuple[Defect, ...]):
 
     @functools.cached_property
     def _by_site(self) -> dict[Lattice, dict[Site, Defect]]:
+        return {}
+
+    @functools.cached_property
+    def _covered(self) -> dict[Lattice, Sites]:
         return {}

@@ -7,6 +7,7 @@ from sidbsim.model.annotations import Bits, Stored, one_of
 from sidbsim.model.defects import WHOLE
 from sidbsim.model.lattice import Site
 from sidbsim.model.rankings import ENERGY, RANKINGS
+from sidbsim.model.rectangles import Corners
 
 
 class Interface(NamedTuple):
@@ -33,6 +34,14 @@ def checked_interface(stored: Interface) -> Interface:
     return stored
 
 
+class SiteRules(NamedTuple):
+    """Where dots may be made on a scanned surface. None may lie on a defect's site or in the next column."""
+
+    region: Annotated[Corners, "Two corners of the rectangle in which dots may lie."]
+    defect_distance_nm: Annotated[float, "A dot also keeps this distance from each site of a defect."] = 0.0
+    existing_dots: Annotated[tuple[Site, ...], "The surface already has these dots, and they stay."] = ()
+
+
 class DesignedFor(NamedTuple):
     """These settings hold unless the user gives others."""
 
@@ -48,6 +57,7 @@ class DesignedFor(NamedTuple):
     ranking: Annotated[str, one_of(RANKINGS), Stored.NOT_IN_OLD_FILES] = ENERGY
     # This only records what was asked. A tolerance is checked when the user gives one.
     tolerance: Annotated[str | None, Stored.IF_SET] = None
+    site_rules: Annotated[SiteRules | None, Stored.IF_SET] = None
 
     def computing(self, table: tuple[str, ...]) -> "DesignedFor":
         return self._replace(interface=self.interface and self.interface._replace(expected=table))

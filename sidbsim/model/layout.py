@@ -16,6 +16,7 @@ from sidbsim.model.defects import Defect, Defects
 from sidbsim.model.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.model.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.rectangles import Corners
 
 MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
@@ -34,6 +35,12 @@ class Origin(NamedTuple):
 
     note: str
     is_whole: bool  # Otherwise it has only the dots that the report names.
+
+
+class Scanned(NamedTuple):
+    """It marks a layout that was read from a scan."""
+
+    extent: Corners | None  # It is None if the file does not tell how far the scan reaches.
 
 
 dot_order = operator.itemgetter(1, 2, 0)  # Sorts sites (n, m, l) by (m, l, n).
@@ -66,6 +73,7 @@ class Layout:
     _designed_for: DesignedFor | None = None
     _design_file: str | None = None  # The file that the dots came from, even if `file` does not name it.
     _origin: Origin | None = None
+    _scanned: Scanned | None = None
     # Warnings that ask for a setting, keyed by the setting's name. Each is dropped once its setting is given.
     _advice: Mapping[str, str] = MappingProxyType({})
 

@@ -212,3 +212,17 @@ def design_junction(
     /,
 ) -> tuple[float, float]:
     """Changes the body and the ports to the best found. Gives its rating, and the price of its edits."""
+
+def find_routes(
+    site_costs: NDArray[np.float64],
+    potentials_v: NDArray[np.float64],
+    cost_per_squared_v: float,
+    pair_dots: tuple[int, int],
+    stretches: NDArray[np.int32],
+    stretch_costs: NDArray[np.float64],
+    places: NDArray[np.int32],
+    totals: NDArray[np.float64],
+    last_stretches: NDArray[np.int32],
+    /,
+) -> None:
+    """Fills in the last two arrays. native/building/routes.h describes the arguments."""

@@ -1,14 +1,17 @@
 """The part of the surface that a picture shows."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim.model.defects import Defects
+from sidbsim.model.lattice import AM_PER_NM, Lattice, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Flags, Floats
 
 MARGIN_NM = 1.2
+MANY_DEFECTS, SCAN_INCHES = 200, 10.0  # A scan without dots is drawn this large.
 # Charged defects within this distance of the dots widen the frame, unless there are more than this many.
 NEAR_DEFECT_NM, MOST_FRAMED_DEFECTS = 6.0, 8
 
@@ -48,6 +51,10 @@ def frame_of(layout: Layout) -> Frame:
     return box.widened(max(MARGIN_NM, 0.03 * box.size_nm.max()))
 
 
+def frame_around(corners: Sequence[Site], lattice: Lattice) -> Frame:
+    return _box(lattice.positions_am(corners) / AM_PER_NM).widened(MARGIN_NM)
+
+
 def _box(places_nm: Floats) -> Frame:
     return Frame(places_nm.min(axis=0), places_nm.max(axis=0))
 
@@ -61,4 +68,6 @@ def omissions(layout: Layout, frame: Frame) -> list[str]:
 
 
 def longest_side_inches(layout: Layout) -> float:
+    if not len(layout) and len(layout.defects) > MANY_DEFECTS:
+        return SCAN_INCHES
     return min(16.0, max(4.5, 0.6 * len(layout) ** 0.5))

@@ -10,6 +10,7 @@ from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Site, pin_text
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Charges, Floats
 from sidbsim.plots import labels
+from sidbsim.plots.defect_areas import defect_areas, is_point
 from sidbsim.plots.frames import Frame, defect_places_nm
 from sidbsim.plots.labels import Pins
 from sidbsim.plots.pictures import AMBER, BLUE, GREEN, GREY, PURPLE, RED
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.collections import PathCollection
 
 MOST_LATTICE_SITES = 12_000  # More would be a grey haze.
+MOST_VECTOR_AREAS = 2000  # More would make an SVG or a PDF slow to open, so they become an image there.
+OUTLINE_NM = 1.0
 MOST_NAMES = 60  # If there are more dots of one kind, they are not labelled with their sites.
 AXES_INCHES = 1.0  # The axes on both sides of a panel take about this much room.
 _MARKERS = {
@@ -28,7 +31,7 @@ _MARKERS = {
 }
 _DEFECT_MARKERS = {
     -1: ("negative defect", "v"),
-    0: ("neutral defect or covered site", "x"),
+    0: ("neutral defect", "x"),
     1: ("positive defect", "^"),
 }
 
@@ -57,10 +60,10 @@ class Surface:
     def scatter(self, places_nm: Floats, area: float, colour: Any, **style: Any) -> "PathCollection":
         return self.axes.scatter(places_nm[:, 0], places_nm[:, 1], area, colour, **style)
 
-    def draw_dots(self, charges: Charges | None = None) -> None:
+    def draw_dots(self, charges: Charges | None = None, colour: str = GREY) -> None:
         places_nm = self._layout.positions_nm
         if charges is None:
-            self.scatter(places_nm, self.diameter**2, GREY, label="dot")
+            self.scatter(places_nm, self.diameter**2, colour, label="dot")
         for charge, (label, marker, fill, edge) in _MARKERS.items():
             if charges is not None and (own := charges == charge).any():
                 area, line = (self.diameter * (1.25 if charge == 1 else 1)) ** 2, min(1.2, self.diameter / 7)
@@ -137,14 +140,30 @@ class Surface:
     def _in_points(self, places_nm: Floats) -> Floats:
         return (places_nm - self._frame.low_nm) * self.points_per_nm
 
+    def outline(self, corners: Sequence[Site], colour: str, label: str) -> None:
+        (left, top), (right, bottom) = self.places_nm(corners) + np.array([[-1], [1]]) * OUTLINE_NM
+        xs_nm, ys_nm = [left, right, right, left], [top, top, bottom, bottom]
+        self.axes.fill(xs_nm, ys_nm, fill=False, edgecolor=colour, linewidth=1.3, label=label, zorder=3)
+
     def _draw_defects(self) -> None:
-        points = self._layout.defects.as_points(self._layout.lattice)
-        places_nm = defect_places_nm(points)
-        signs, is_inside = np.sign(points.columns.charge), self._frame.holds(places_nm)
+        """A defect's sites are drawn at their true size. A marker shows a charge, or a defect with no sites."""
+        from matplotlib.collections import PolyCollection
+
+        for name, colour, boxes_nm in defect_areas(self._layout):
+            lows_nm, highs_nm = boxes_nm[:, :2], boxes_nm[:, :2] + boxes_nm[:, 2:]
+            is_inside = ((highs_nm > self._frame.low_nm) & (lows_nm < self._frame.high_nm)).all(axis=1)
+            if is_inside.any():
+                corners_nm = lows_nm[is_inside, None] + boxes_nm[is_inside, None, 2:] * [(0, 0), (1, 0), (1, 1), (0, 1)]
+                areas = PolyCollection(list(corners_nm), facecolors=colour, linewidths=0, zorder=0.2)
+                areas.set(label=xml_safe(name), rasterized=len(corners_nm) > MOST_VECTOR_AREAS)
+                self.axes.add_collection(areas, autolim=False)
+        defects = self._layout.defects
+        places_nm, signs = defect_places_nm(defects), np.sign(defects.columns.charge)
+        is_shown = self._frame.holds(places_nm) & is_point(defects)
         for sign, (label, marker) in _DEFECT_MARKERS.items():
-            if (own := is_inside & (signs == sign)).any():
+            if (own := is_shown & (signs == sign)).any():
                 area = (0.8 * self.diameter) ** 2
-                self.scatter(places_nm[own], area, AMBER, marker=marker, label=label, zorder=0.8)
+                self.scatter(places_nm[own], area, AMBER, marker=marker, label=label, zorder=0.8, linewidths=None if not sign else 0)
 
     def _draw_lattice(self) -> None:
         lattice, (low, high) = self._layout.lattice, self._frame
@@ -216,5 +235,8 @@ def add_legend(panels: "Sequence[Axes]") -> None:
         legend = figure.legend(
             entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
         )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
         for handle in legend.legend_handles:
-            handle.set_sizes([50])  # type: ignore[union-attr]
+            if set_sizes := getattr(handle, "set_sizes", None):
+                set_sizes([50])

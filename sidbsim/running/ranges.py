@@ -2,8 +2,9 @@
 limit.
 """
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -15,6 +16,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.runner import ClusterLostError
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 # Works from the start of a range for about the given seconds. Gives the number that it reached, and an
 # outcome.
 Step = Callable[[range, float], tuple[int, T]]
@@ -140,3 +142,22 @@ def call_in_time(function: Callable[[], T], resources: Resources) -> T:
     if not outcomes:
         raise TimeIsUpError
     return outcomes[0]
+
+
+def map_in_time(function: Callable[[Item], T], items: Sequence[Item], resources: Resources) -> list[T]:
+    """Calls the function on each item, on all workers, and keeps the order. Raises TimeIsUpError."""
+    found: dict[int, T] = {}
+
+    def take(numbers: range, outcome: T) -> None:
+        found[numbers.start] = outcome
+
+    step = functools.partial(_call_on_one, function, items)
+    if not work_through([range(len(items))], step, take, resources, has_quick_steps=False):
+        raise TimeIsUpError
+    return [found[number] for number in range(len(items))]
+
+
+def _call_on_one(
+    function: Callable[[Item], T], items: Sequence[Item], numbers: range, _: float
+) -> tuple[int, T]:
+    return numbers.start + 1, function(items[numbers.start])

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from browser import chromium_command, needs_chromium, new_tab
 from formulas import needs_fiction
+from scans import random_codes, save_codes
 from support import SAMPLES, design, dot, lone_pairs, save_layout
 
 import sidbsim
@@ -192,3 +193,24 @@ def test_a_state_of_one_pattern_names_its_output_once(cli):
     cli("run", SAMPLES / "and.sqd", "--pattern", "01", "--ground", "--plot", "a.html")
     (state,) = data_of("a.html")["groups"][0]["states"]
     assert state["name"] == "ground state, E = 0.713819 eV, output 0"
+
+
+@needs_chromium
+def test_a_scan_has_its_defects_by_type_at_their_size(cli):
+    codes = random_codes(0, 400, 400, share=0.15)
+    codes[100:120, 100:120] = 0
+    codes[110:112, 108:111] = 7
+    cli("show", save_codes("scan.txt", codes), "--plot", "a.html")
+    seen = in_browser(
+        "a.html",
+        """
+        const seen = { legend: byId("legend").textContent, hasOverview: Boolean(overview) };
+        moveView(placeOf([109, 55, 0]), middlePx(), 40);
+        draw();
+        seen.colours = [107, 108, 110, 111].map((n) => colourAt(screenOf([n, 55, 0])));
+        seen.tips = [110, 111].map((n) => tipAt(screenOf([n, 55, 1])));
+        return seen;
+        """,
+    )
+    assert seen["hasOverview"] and "siloxane" in seen["legend"] and seen["tips"] == ["Covered by: siloxane", None]
+    assert [colour == [188, 189, 220] for colour in seen["colours"]] == [False, True, True, False]

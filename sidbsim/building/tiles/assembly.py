@@ -13,7 +13,7 @@ from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind, OrientedKind
 from sidbsim.building.tiles.polarities import Polarities, links_of
 from sidbsim.building.tiles.stock import Bodies
-from sidbsim.building.tiles.tile_test_bench import wire_ends
+from sidbsim.building.tiles.tile_test_bench import TileBody, wire_ends
 from sidbsim.building.tiles.wires import WireShape, mirrored, shifted
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
@@ -26,10 +26,20 @@ class BodySlot(NamedTuple):
     centre: Site
     inputs: tuple[Signal, ...]
     outputs: tuple[Signal, ...]
+    own_body: TileBody | None = None  # It was designed for this place, and replaces that of the kind.
+
+    def body(self, bodies: Bodies) -> TileBody | None:
+        return self.own_body or bodies.get(self.oriented.kind)
 
     def dots(self, bodies: Bodies) -> tuple[Site, ...]:
-        body = bodies.get(self.oriented.kind)
-        return _placed(body.dots if body else (), self.centre, self.oriented.side)
+        return self.placed(body.dots if (body := self.body(bodies)) else ())
+
+    def ends(self, bodies: Bodies) -> tuple[Site, ...]:
+        return self.placed(body.ends if (body := self.body(bodies)) else ())
+
+    def placed(self, sites: Iterable[Site]) -> tuple[Site, ...]:
+        """Takes sites from the kind's own coordinates to the surface's."""
+        return _placed(sites, self.centre, self.oriented.side)
 
 
 class Skeleton(NamedTuple):
@@ -55,12 +65,8 @@ class Skeleton(NamedTuple):
         """Moves the pairs next to each body to where that body needs them."""
         moved: dict[Site, Site] = {}
         for slot in self.slots:
-            kind, side = slot.oriented
-            ends = bodies[kind].ends if kind in bodies else ()
-            old, new = (
-                _placed(sites, slot.centre, side) for sites in (wire_ends(kind, shape, len(ends)), ends)
-            )
-            moved |= zip(old, new, strict=True)
+            ends = slot.ends(bodies)
+            moved |= zip(slot.placed(wire_ends(slot.oriented.kind, shape, len(ends))), ends, strict=True)
 
         def changed(wires: Iterable[Signal]) -> tuple[Signal, ...]:
             return tuple(

@@ -8,6 +8,7 @@ import numpy as np
 
 from sidbsim.building import settings
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
+from sidbsim.building.edits import Edit
 from sidbsim.building.junction_design import junction_designers
 from sidbsim.building.legs import LEAST_SPARE_DOTS, make_problem
 from sidbsim.building.logic.names import Names
@@ -26,9 +27,12 @@ from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.model import physics
+from sidbsim.model.defects import Defects
 from sidbsim.model.lattice import MAX_COORDINATE, SI_100, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.site_rules import open_sites
+from sidbsim.model.surface import Surface
 from sidbsim.model.tolerance import Tolerance
 
 DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
@@ -83,17 +87,27 @@ def _crowding_v(skeleton: Skeleton, material: Material) -> float:
 class Attempt:
     """A skeleton with its bodies. A slot stays empty if there is no body for its kind."""
 
-    def __init__(self, blueprint: Blueprint, skeleton: Skeleton, bodies: Bodies, demands: Demands) -> None:
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        skeleton: Skeleton,
+        bodies: Bodies,
+        demands: Demands,
+        surface: Surface | None = None,
+    ) -> None:
         parameters, ranking, tolerance, _ = demands
         shape, self._grade = wire_shape(demands.tile_set), demands.tile_set.grade
         skeleton = skeleton.with_wire_ends(bodies, shape)
         self._skeleton, self._bodies, self._names = skeleton, bodies, Names(blueprint.network)
         self._pitch = shape.pitch
-        layout = Layout([*skeleton.dots, *skeleton.body_dots(bodies)])
+        self._own_dots = dots = [*skeleton.dots, *skeleton.body_dots(bodies)]
+        self._surface = surface
+        defects, rules = surface.near(dots) if surface else (Defects(), None)
+        layout = Layout([*dots, *(surface.layout.dots if surface else ())], defects=defects)
         # The pins file tells a later `repair` what each wire should hold. A bare skeleton has no such values.
         named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
         # A wire whose ends have moved is no longer recognised as one, so each of its pairs is named.
-        are_regular = not any(body.ends for body in bodies.values())
+        are_regular = not surface and not any(body.ends for body in bodies.values())
         wires = tuple(
             (pair, wire.values)
             for wire in named
@@ -106,14 +120,30 @@ class Attempt:
             wires=wires,
             input_names=network.input_names,
             output_names=network.output_names,
+            has_fixed_pair_order=surface is not None,
         )
         self.gate: Gate = prepare_gate(
-            layout, parameters, GateOptions(network.table, pins=naming, ranking=ranking, tolerance=tolerance)
+            layout,
+            parameters,
+            GateOptions(network.table, pins=naming, ranking=ranking, tolerance=tolerance, site_rules=rules),
+        )
+
+    @functools.cached_property
+    def closed_dots(self) -> tuple[Site, ...]:
+        """Gives the dots that lie where none can be made. An attempt with any is of no use."""
+        if not self._surface:
+            return ()
+        layout, rules = self._surface.layout, self._surface.rules
+        is_open = open_sites(layout, rules, np.array(self._own_dots, np.int64))
+        return tuple(
+            dot
+            for dot, may_stay in zip(self._own_dots, is_open, strict=True)
+            if not may_stay or dot in layout.dots
         )
 
     def search_setup(self, least_temperature_k: float, seed: int) -> SearchSetup:
         gate, skeleton = self.gate, self._skeleton
-        table = site_table(gate, self._beyond_the_edges())
+        table = site_table(gate, self._kept_boxes())
         spare_count = max(LEAST_SPARE_DOTS, len(gate.layout) // DOTS_PER_SPARE_DOT)
         problem = make_problem(gate, table, skeleton.wires, spare_count)
         # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
@@ -129,10 +159,13 @@ class Attempt:
             ),
         )
 
-    def _beyond_the_edges(self) -> list[Box]:
-        """Gives the boxes that must not change, so that the inputs stay the topmost dots and the perturbers
-        the lowest.
+    def _kept_boxes(self) -> list[Box]:
+        """Gives the boxes that must not change.
+
+        On a clean surface the inputs stay the topmost dots, and the perturbers the lowest.
         """
+        if self._surface:
+            return [[site, site] for site in self._skeleton.perturbers]
         (_, *top), (_, *bottom), far = self.gate.layout.dots[0], self.gate.layout.dots[-1], MAX_COORDINATE
         sources = [[site, site] for site in self._skeleton.perturbers]
         return [
@@ -149,6 +182,14 @@ class Attempt:
             CircuitWire(self._name(wire), wire.pairs[len(wire.pairs) // 2].zero)
             for wire in self._skeleton.wires
         )
+
+    def signal_names(self, edits: Sequence[Edit]) -> dict[Site, str]:
+        """Gives the signal of each dot of a wire, at the dot's site after the edits."""
+        new_sites = {edit.old: edit.new for edit in edits}
+        names = {
+            site: self._name(wire) for wire in self._skeleton.wires for pair in wire.pairs for site in pair
+        }
+        return {new: name for site, name in names.items() if (new := new_sites.get(site, site))}
 
     def obstacle(self, miss: Miss) -> Obstacle:
         slots = self._skeleton.slots

@@ -12,13 +12,14 @@ from sidbsim import native
 from sidbsim.building import flaws
 from sidbsim.building.junction_design import MOST_BODY_DOTS, JunctionJob, Margins
 from sidbsim.building.settings import Effort
-from sidbsim.building.sites import NO_SITE, sites_within
+from sidbsim.building.sites import NO_SITE
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
-from sidbsim.building.tiles.tile_test_bench import TileBody, TileTestBench
+from sidbsim.building.tiles.tile_test_bench import Setting, TileBody, TileTestBench
 from sidbsim.building.tiles.wires import TileSet
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100, Site
+from sidbsim.model.site_rules import sites_within
 
 CLEAR_OF_WIRES_NM, CLEAR_OF_PINS_NM = 0.7, 1.9
 AROUND_MOVABLE_DOTS_NM = 1.3
@@ -29,18 +30,21 @@ INPUT_PULL_WEIGHT = 1e-4  # An input is fixed from outside, so a pull on it does
 
 
 class TileDesigner:
-    def __init__(self, kind: Kind, tile_set: TileSet) -> None:
-        self.bench = bench = TileTestBench(kind, tile_set)
+    def __init__(self, kind: Kind, tile_set: TileSet, setting: Setting | None = None) -> None:
+        self.bench = bench = TileTestBench(kind, tile_set, setting)
         self._sites = bench.port_dots + _canvas(bench)
+        is_open = setting.are_open(self._sites) if setting else np.ones(len(self._sites), np.bool_)
         fixed = bench.port_dots[bench.movable_dot_count :]
-        self._places = {site: place for place, site in enumerate(self._sites) if site not in fixed}
+        self._places = {
+            site: place for place, site in enumerate(self._sites) if is_open[place] and site not in fixed
+        }
         background_v = bench.background_v(self._sites) + bench.grade.usual_v
         self._job = JunctionJob(
             material=tile_set.material,
             places_am=SI_100.positions_am(self._sites),
             background_v=background_v,
             crowded_v=background_v + CROWDED_V,
-            is_open=np.ones(len(self._sites), np.bool_),
+            is_open=is_open,
             is_home=np.zeros(len(self._sites), np.bool_),
             pull_weights=np.array([INPUT_PULL_WEIGHT if port == kinds.INPUT else 1.0 for port in kind.ports]),
             is_right=bench.is_right,
@@ -51,6 +55,17 @@ class TileDesigner:
             margins=Margins(0, 0),
             at_equilibrium=tile_set.grade.at_equilibrium,
         )
+
+    def on_open_sites(self, body: TileBody) -> TileBody | None:
+        """Moves each dot that lies on a closed site to the nearest open one. It is not measured again."""
+        sites = [*body.ends, *body.dots]
+        for number, site in enumerate(sites):
+            if site not in self._places:
+                if not (free := [each for each in self._places if each not in sites]):
+                    return None
+                distances_nm = physics.distances_nm(SI_100.positions_am([site]), SI_100.positions_am(free))
+                sites[number] = free[distances_nm.argmin()]
+        return body._replace(ends=tuple(sites[: len(body.ends)]), dots=tuple(sites[len(body.ends) :]))
 
     def design(self, seed: int, move_count: int, gap_ev: float, start: TileBody | None = None) -> TileBody:
         """Runs the stages, and gives the best body that any of them ends with.

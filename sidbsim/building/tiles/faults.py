@@ -72,15 +72,13 @@ class _States:
         draft = self._draft
         for number, slot in enumerate(self._slots):
             dots = np.array([self._columns[site] for site in slot.dots(bodies)], np.intp)
-            if (draft.sites[dots] != self._problem.homes[dots]).any():
+            if not (body := slot.body(bodies)) or (draft.sites[dots] != self._problem.homes[dots]).any():
                 continue
             self._bodies[number] = dots
             for pattern, wanted in enumerate(draft.wanted):
                 row = "".join(wire.values[pattern] for wire in slot.inputs + slot.outputs)
                 charges = wanted * self._takes_part[pattern]
-                wanted[dots] = self._body_charges(
-                    number, row, charges, bodies[slot.oriented.kind].electron_count
-                )
+                wanted[dots] = self._body_charges(number, row, charges, body.electron_count)
 
     def with_fault(self, pattern: int, wrong_wires: Sequence[Signal]) -> Charges:
         charges: Charges = self._draft.wanted[pattern] * self._takes_part[pattern]

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from sidbsim.building.logic.floor_plans import FloorPlan, place
+from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile, place
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.rewriting import rewritten
 from sidbsim.building.logic.sources import LogicSource
+from sidbsim.building.tiles.kinds import OrientedKind
 from sidbsim.building.tiles.polarities import KindCosts, Polarities, choose_polarities
 from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.running.resources import Resources
@@ -30,6 +31,21 @@ class Blueprint(NamedTuple):
     @property
     def burden(self) -> float:
         return len(self.plan.links) + LINKS_PER_WEAKNESS * self.polarities.cost
+
+    def mirrored(self) -> "Blueprint":
+        def tile(old: Tile) -> Tile:
+            return Tile(old.row, -old.column)
+
+        def links(old: dict[Link, int]) -> dict[Link, int]:
+            return {Link(*map(tile, link)): signal for link, signal in old.items()}
+
+        plan, (cost, signals, oriented_kinds) = self.plan, self.polarities
+        mirrored = {tile(place): OrientedKind(kind, -side) for place, (kind, side) in oriented_kinds.items()}
+        return Blueprint(
+            self.network,
+            FloorPlan(links(plan.links), tuple(map(tile, plan.inputs)), tuple(map(tile, plan.outputs))),
+            Polarities(cost, links(signals), mirrored),
+        )
 
 
 def make_blueprint(

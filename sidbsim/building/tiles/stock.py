@@ -16,11 +16,10 @@ from sidbsim.building.tiles.grades import GRADES, Diligence, Grade
 from sidbsim.building.tiles.kinds import KINDS, SINK, WIRE, Kind
 from sidbsim.building.tiles.tile_test_bench import TileBody
 from sidbsim.building.tiles.wires import TileSet, wire_shape
-from sidbsim.errors import TimeIsUpError
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100
 from sidbsim.model.parameters import Parameters
-from sidbsim.running.ranges import work_through
+from sidbsim.running.ranges import map_in_time
 from sidbsim.running.resources import Resources
 
 DEFAULT_MATERIAL = physics.material_of(Parameters())
@@ -107,34 +106,15 @@ def _design_bodies(
             break
         if resources.note:
             resources.note(f"designing {len(wanting)} kinds of tile")
-        for each, body in zip(
-            tries, _make_tries(tries, tile_set, diligence.move_count, resources), strict=True
-        ):
+        made = map_in_time(functools.partial(_make_a_try, tile_set, diligence.move_count), tries, resources)
+        for each, body in zip(tries, made, strict=True):
             ranked = sorted({*best[each.kind], body}, key=lambda body: (-body.worth_ev(grade), body))
             best[each.kind] = ranked[:KEPT_BODIES]
     return {kind: bodies[0] for kind, bodies in best.items()}
 
 
-def _make_tries(
-    tries: Sequence[_Try], tile_set: TileSet, move_count: int, resources: Resources
-) -> list[TileBody]:
-    found: dict[int, TileBody] = {}
-
-    def take(numbers: range, body: TileBody) -> None:
-        found[numbers.start] = body
-
-    step = functools.partial(_make_a_try, tries, tile_set, move_count)
-    if not work_through([range(len(tries))], step, take, resources, has_quick_steps=False):
-        raise TimeIsUpError
-    return [found[number] for number in range(len(tries))]
-
-
-def _make_a_try(
-    tries: Sequence[_Try], tile_set: TileSet, move_count: int, numbers: range, _: float
-) -> tuple[int, TileBody]:
-    kind, seed, gap_ev, start = tries[numbers.start]
-    body = tile_designer(kind, tile_set).design(seed, move_count, gap_ev, start)
-    return numbers.start + 1, body
+def _make_a_try(tile_set: TileSet, move_count: int, own: _Try) -> TileBody:
+    return tile_designer(own.kind, tile_set).design(own.seed, move_count, own.gap_ev, own.start)
 
 
 def stock_text(bodies: Bodies) -> str:

@@ -5,7 +5,7 @@ freely, so a kink in a wire or a lost electron shows in the row's energy.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
-from sidbsim.model.physics import Floats
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.model.result import ranked_energies
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
@@ -49,13 +49,24 @@ class TileBody(NamedTuple):
         return min(self.gap_ev, grade.ample_gap_ev) - burden_ev - grade.loss_worth * lack_ev
 
 
+class Setting(Protocol):
+    """A tile's own place on a surface. All sites are in the coordinates of the tile's kind."""
+
+    def arm(self, port: str) -> list[Bit]:
+        """Gives the pairs that `regular_arm` would on a clean surface."""
+
+    def potentials_v(self, sites: Sequence[Site]) -> Floats: ...
+
+    def are_open(self, sites: Sequence[Site]) -> Flags: ...
+
+
 class TileTestBench:
     """A row gives each port a value, with the first port as its lowest bit."""
 
-    def __init__(self, kind: Kind, tile_set: TileSet) -> None:
-        self.kind, self.shape = kind, wire_shape(tile_set)
+    def __init__(self, kind: Kind, tile_set: TileSet, setting: Setting | None = None) -> None:
+        self.kind, self.shape, self.setting = kind, wire_shape(tile_set), setting
         self.material, self.grade = tile_set
-        arms = [_arm(self.shape, port) for port in kind.ports]
+        arms = [setting.arm(port) if setting else regular_arm(self.shape, port) for port in kind.ports]
         # The inner pairs come first. An input pair never has both dots, so it counts as an outer pair.
         pairs = sorted(
             (SWITCHING_PAIRS if len(arm) == 1 and kind == kinds.SOURCE else depth, port, pair)
@@ -76,7 +87,8 @@ class TileTestBench:
 
     def background_v(self, sites: Sequence[Site]) -> Floats:
         far_v = couplings_ev(sites, self._far_dots, self.material).sum(axis=1) / 2
-        return np.asarray(-far_v - couplings_ev(sites, self.perturbers, self.material).sum(axis=1))
+        own_v = self.setting.potentials_v(sites) if self.setting else 0
+        return np.asarray(own_v - far_v - couplings_ev(sites, self.perturbers, self.material).sum(axis=1))
 
     def measured(self, dots: tuple[Site, ...], ends: tuple[Site, ...] = ()) -> TileBody:
         by_free_energy, right_row = self.grade.at_equilibrium, int(self.is_right.argmax())
@@ -150,11 +162,11 @@ class TileTestBench:
 
 def wire_ends(kind: Kind, shape: WireShape, dot_count: int) -> list[Site]:
     """Gives the sites that a body's `ends` replace."""
-    arms = [_arm(shape, port) for port in kind.ports]
+    arms = [regular_arm(shape, port) for port in kind.ports]
     return [site for pairs in zip(*arms, strict=False) for pair in pairs for site in pair][:dot_count]
 
 
-def _arm(shape: WireShape, port: str) -> list[Bit]:
+def regular_arm(shape: WireShape, port: str) -> list[Bit]:
     """Gives a port's pairs, from the tile outwards."""
     if port in (kinds.INPUT, kinds.OUTPUT):
         return [shape.first_pair if port == kinds.INPUT else shape.output_pair]

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim.building.sites import sites_within
 from sidbsim.building.tiles.grades import Grade
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.straight_wires import COUNTED_PAIRS, wire_figures
@@ -20,6 +19,7 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import AM_PER_NM, SI_100, Site
 from sidbsim.model.layout import PAIR_NM
 from sidbsim.model.physics import Floats
+from sidbsim.model.site_rules import sites_within
 
 _SLANTS_DEG, _MOST_SKEW_DEG = (30, 60), 20
 # The perturber's range of distances from the output pair. It is too far away to be read as part of a pair.
@@ -89,11 +89,13 @@ def _offset_nm(start: Site, end: Site) -> complex:
     return complex(x_am, y_am) / AM_PER_NM
 
 
-def _sites_ahead(start: Site, along_nm: complex, span_nm: tuple[float, float]) -> list[Site]:
+def sites_ahead(
+    start: Site, along_nm: complex, span_nm: tuple[float, float], most_skew_deg: float = _MOST_SKEW_DEG
+) -> list[Site]:
     sites = sites_within(SI_100, start, span_nm[1])
     offsets_nm = (SI_100.places_am(sites) - SI_100.positions_am([start])) @ np.array([1, 1j]) / AM_PER_NM
     is_ahead = (abs(offsets_nm) >= span_nm[0]) & (
-        abs(np.angle(offsets_nm / along_nm, deg=True)) <= _MOST_SKEW_DEG
+        abs(np.angle(offsets_nm / along_nm, deg=True)) <= most_skew_deg
     )
     return [(n, m, l) for n, m, l in sites[is_ahead].tolist()]
 
@@ -104,7 +106,7 @@ def _straight_wires() -> Iterator[WireShape]:
         pitch_nm = _offset_nm((0, 0, 0), (columns, rows, 0))
         if not _SLANTS_DEG[0] <= np.angle(pitch_nm, deg=True) <= _SLANTS_DEG[1]:
             continue
-        for one in _sites_ahead((0, 0, l), pitch_nm, (PAIR_NM[0], min(PAIR_NM[1], abs(pitch_nm) / 2 + 0.01))):
+        for one in sites_ahead((0, 0, l), pitch_nm, (PAIR_NM[0], min(PAIR_NM[1], abs(pitch_nm) / 2 + 0.01))):
             step = ((columns - one[0]) // 2, (rows - one[1]) // 2)
             pair = Bit(shifted((0, 0, l), step), shifted(one, step))
             yield WireShape((columns, rows), pair, pair, pair.one)
@@ -119,8 +121,8 @@ def _quality(shape: WireShape, tile_set: TileSet) -> float:
 
 def _ended_wires(shape: WireShape) -> Iterator[WireShape]:
     zero = shape.pair(-1, 1).zero
-    for one in _sites_ahead(zero, shape.pitch_nm, PAIR_NM):
-        for perturber in _sites_ahead(one, _offset_nm(zero, one), _PERTURBER_NM):
+    for one in sites_ahead(zero, shape.pitch_nm, PAIR_NM):
+        for perturber in sites_ahead(one, _offset_nm(zero, one), _PERTURBER_NM):
             if perturber[1:] > one[1:] > zero[1:]:
                 yield shape._replace(output_pair=Bit(zero, one), perturber=perturber)
 

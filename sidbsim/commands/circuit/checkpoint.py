@@ -1,11 +1,12 @@
 """An unfinished circuit, as JSON."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from sidbsim.building.circuit import CircuitFindings, CircuitOptions
+from sidbsim.building.surface.siting import Siting
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
 from sidbsim.building.verifier import Repair
-from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, layout_facts
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
 from sidbsim.formats.records.declaration import to_record
@@ -13,9 +14,10 @@ from sidbsim.formats.records.fields import Ranking
 from sidbsim.formats.records.reading import from_record
 from sidbsim.formats.records.seals import ALIKE_DIGITS
 from sidbsim.gates.formulas import Formulas
-from sidbsim.model.annotations import Count
+from sidbsim.model.annotations import Count, Stored
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.rankings import ENERGY
+from sidbsim.model.surface import Surface
 
 
 class _Record(StartsRecord):
@@ -23,23 +25,29 @@ class _Record(StartsRecord):
     attempt: Count
     bodies: dict[str, Any] | None
     best: Repair | None
+    siting: Annotated[Siting | None, Stored.IF_SET] = None
 
 
-def identify(logic: Formulas | bytes, parameters: Parameters, options: CircuitOptions) -> Identity:
+def identify(
+    logic: Formulas | bytes, parameters: Parameters, options: CircuitOptions, surface: Surface | None
+) -> Identity:
     """`logic` is the formulas, or the bytes of the logic file and of all that it includes."""
     wishes = float(options.min_temperature), options.skeleton_only, options.seed
 
     def old() -> str:
         from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_repr
 
-        if options.tolerance or options.ranking not in (None, ENERGY):
+        if surface or options.tolerance or options.ranking not in (None, ENERGY):
             return ""
         return old_digest(
             1, logic if isinstance(logic, bytes) else old_repr(logic).encode(), parameters, *wishes
         )
 
     claims = options.ranking, options.tolerance
-    search = Fingerprint(digest(circuit=logic, parameters=parameters, options=wishes, claims=claims), old)
+    place = {"surface": layout_facts(surface.layout), "rules": surface.rules} if surface else {}
+    search = Fingerprint(
+        digest(circuit=logic, parameters=parameters, options=wishes, claims=claims, **place), old
+    )
     # Jobs that differ only in --improve share the first digits, which shows that they are related.
     result = search.value[:ALIKE_DIGITS] + digest(improve=float(options.improve))
     return Identity(search, search._replace(value=result))
@@ -52,6 +60,7 @@ class CircuitCheckpoint(CheckpointFile):
                 stored = from_record(_Record, record)
                 findings.ranking, findings.attempt = stored.ranking, stored.attempt
                 findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
+                findings.siting = stored.siting
                 for status in stored.starts:
                     findings.results.add(status)
                 findings.best = stored.best or next(iter(findings.results.repairs()), None)

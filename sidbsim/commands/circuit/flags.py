@@ -4,9 +4,10 @@ import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
+from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.circuit import CircuitOptions
 from sidbsim.building.logic.sources import circuit_formulas
-from sidbsim.cli import options, ranking_options
+from sidbsim.cli import options, ranking_options, surface_options
 from sidbsim.commands.circuit.table import CircuitView
 from sidbsim.commands.circuit.task import CircuitTask
 from sidbsim.errors import InputError, TooLargeError, UsageError
@@ -34,16 +35,25 @@ from sidbsim.running.resources import Resources
     options.seed("Seeds the search."),
     options.timeout("Stop after S seconds, with the best circuit found."),
 )
+@options.defect_charge
+@surface_options.surface
 @options.output(
     CircuitTask.formats,
     "the circuit with its signals",
     options.switch("--resume", "Continue a stopped search that had the same -o."),
+    surface_options.atoms,
     options.for_spreadsheet,
     has_page=True,
 )
 @options.resources
 def circuit(
-    logic: tuple[str, ...], sweep: Sweep, search: CircuitOptions, output: OutputOptions, resources: Resources
+    logic: tuple[str, ...],
+    sweep: Sweep,
+    search: CircuitOptions,
+    defect_charge: str | None,
+    surface: SurfaceFile | None,
+    output: OutputOptions,
+    resources: Resources,
 ) -> int:
     """Build a layout that computes a Boolean function and passes `sidbsim check`.
 
@@ -57,10 +67,13 @@ def circuit(
       sidbsim circuit "y = (a ^ b) & (c | d)" -o y.sqd --plot y.png
       sidbsim circuit "sum = a ^ b" "carry = a & b" --improve 1
       sidbsim circuit samples/logic/multiplexer.v --min-temperature 10
+      sidbsim circuit "a ^ b" --surface samples/scan.xml.xz -o chip.sqd --atoms chip.csv
     """
+    if defect_charge and not surface:
+        raise UsageError("--defect-charge needs --surface.")
     formulas = _formulas(logic)
     inputs = Inputs(("formula",), sweep, is_typed=True) if formulas else Inputs(logic, sweep)
-    return drive(CircuitTask(search, formulas), inputs, output, resources, CircuitView())
+    return drive(CircuitTask(search, formulas, surface), inputs, output, resources, CircuitView())
 
 
 def _formulas(arguments: tuple[str, ...]) -> Formulas | None:

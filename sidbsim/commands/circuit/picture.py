@@ -8,7 +8,9 @@ from sidbsim.formats.writers import Details
 from sidbsim.model.layout import Layout
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
-from sidbsim.plots.frames import frame_of
+from sidbsim.plots.frames import Frame, frame_around, frame_of
+from sidbsim.building.surface.place_report import SurfaceReport
+from sidbsim.gates.gate import Gate
 from sidbsim.plots.page.document import Group, Mark, Scene
 from sidbsim.plots.page.scenes import SEARCH_AFTER_A_STOP_S, SEARCH_S, gate_marks, searched_groups, site_marks
 from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
@@ -18,17 +20,42 @@ from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+OVERVIEW_INCHES, LEGEND_INCHES = 6.0, 0.8
 
 def draw(report: CircuitReport, _: Details) -> "Figure":
-    """If no circuit was built, draws the draft that came closest."""
-    gate, title = report._gate, _circuit_title(report)
-    if gate is None:
+    """If no circuit was built, draws the draft that came closest. A scan is drawn whole beside it."""
+    gate, scan, title = report._gate, report._scan, _circuit_title(report)
+    panels: list[tuple[Frame, float]] = []
+    if scan is not None and report.surface:
+        panels.append((frame_around(report.surface.extent, scan.lattice), OVERVIEW_INCHES))
+    if gate:
+        own = gate.layout.without(gate.site_rules.existing_dots if gate.site_rules else ())
+        panels.append((frame_of(own), max(5.0, min(12.0, 0.55 * len(own) ** 0.5))))
+    if not panels:
         return new_figure(7, 0.8, title)
-    frame, inches = frame_of(gate.layout), max(5.0, min(12.0, 0.55 * len(gate.layout) ** 0.5))
-    width, height = frame.inches(inches)
-    figure = new_figure(max(6.5, width + AXES_INCHES), height + AXES_INCHES + 0.2, title)
-    surface = Surface(figure.subplots(), gate.layout, frame, inches)
-    surface.draw_dots()
+    widths, heights = zip(*(frame.inches(inches) for frame, inches in panels), strict=True)
+    legend_inches = LEGEND_INCHES if report.surface else 0.2
+    figure = new_figure(max(6.5, sum(widths) + len(panels) * AXES_INCHES), max(heights) + AXES_INCHES + legend_inches, title)
+    all_axes = list(figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0])
+    if scan is not None and report.surface:
+        _draw_scan(Surface(all_axes[0], scan, *panels[0]), report.surface, gate.layout if gate else scan)
+    if gate:
+        _draw_circuit(Surface(all_axes[-1], gate.layout, *panels[-1]), report, gate)
+    if report.obstacle or report.surface:
+        add_legend(all_axes)
+    return figure
+
+
+def _draw_scan(surface: Surface, place: SurfaceReport, layout: Layout) -> None:
+    surface.scatter(layout.positions_nm, 1.5, "black", linewidths=0, zorder=2)
+    if place.region != place.extent:
+        surface.outline(place.region, GREY, "region")
+    if place.place:
+        surface.outline(place.place, BLUE, "place")
+
+
+def _draw_circuit(surface: Surface, report: CircuitReport, gate: Gate) -> None:
+    surface.draw_dots(colour="black" if report.surface else GREY)
     surface.mark_pins(*gate.pins.reading(), gate.naming.names)
     for wire in report._wires:
         surface.write(wire.signal, [wire.middle], BLUE)
@@ -39,8 +66,8 @@ def draw(report: CircuitReport, _: Details) -> "Figure":
         surface.write(tile.kind.partition(",")[0], tile.canvas, GREY)
     if report.obstacle:
         surface.mark_sites([report.obstacle.site], RED, "still fails here", "D")
-        add_legend([surface.axes])
-    return figure
+    if report.surface:
+        surface.mark_sites(report.surface.closed_dots, RED, "no dot can be made here", "s")
 
 
 def _circuit_title(report: CircuitReport) -> list[str]:
@@ -53,7 +80,11 @@ def _circuit_title(report: CircuitReport) -> list[str]:
         outcome = "A skeleton, with empty canvases"
     else:
         outcome = "No circuit was found" + (": this draft does not work" if report._gate else "")
-    return ["; ".join(report.logic), outcome + titles.if_incomplete(report.complete), str(report.parameters)]
+    lines = ["; ".join(report.logic), outcome + titles.if_incomplete(report.complete), str(report.parameters)]
+    if surface := report.surface:
+        lines[-1] += f"; on {surface.file or 'a surface'}"
+        lines += [surface.blocked_by] if surface.blocked_by else []
+    return lines
 
 
 def summarise(report: CircuitReport) -> Summary:
@@ -66,18 +97,23 @@ def summarise(report: CircuitReport) -> Summary:
 
 
 def scene(report: CircuitReport, _: Details) -> Scene:
-    gate, title = report._gate, _circuit_title(report)
+    gate, scan, title = report._gate, report._scan, _circuit_title(report)
     if gate is None:
-        return Scene(title, Layout([]), [Group("", Layout([]))])
+        layout = Layout([]) if scan is None else scan
+        return Scene(title, layout, [Group("", layout)])
+    layout = gate.layout if scan is None else Layout(gate.layout.dots, defects=scan.defects)
     marks = gate_marks(gate)
+    if report.surface and report.surface.place:
+        marks += site_marks("fault", "no dot can be made at", report.surface.closed_dots)
+        marks.append(Mark("place", "place", report.surface.place))
     marks += [Mark("signal", wire.signal, [wire.middle]) for wire in report._wires]
     marks += [Mark("tile", tile.kind.partition(",")[0], tile.canvas) for tile in report.tiles]
     marks += site_marks("fault", "still fails at", [report.obstacle.site] if report.obstacle else [])
     if not report.built:
-        return Scene(title, gate.layout, [Group("", gate.layout)], marks)
+        return Scene(title, layout, [Group("", gate.layout)], marks)
     groups, notes = searched_groups(gate, SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S, "", ())
     order = titles.describe_pattern_order(report.input_names)
-    return Scene([*title, order, *notes], gate.layout, groups, marks)
+    return Scene([*title, order, *notes], layout, groups, marks)
 
 
 PICTURE = Picture(draw, summarise, scene)

@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Annotated
 
 from sidbsim.building.circuit_report import CircuitReport, CircuitTile, CircuitWire, Obstacle
+from sidbsim.building.surface.place_report import SurfaceReport
 from sidbsim.commands.circuit import design_file
+from sidbsim.formats.atom_list import atom_list
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import Declaration, Record, ReportDeclaration, encode, to_record
 from sidbsim.formats.records.fields import (
@@ -27,7 +29,9 @@ from sidbsim.formats.writers import Form
 from sidbsim.gates.gate import Gate, tagged_layout
 from sidbsim.model import validation
 from sidbsim.model.annotations import Count, Stored
-from sidbsim.model.lattice import SI_100, Site
+from sidbsim.model.defects import Defect
+from sidbsim.model.designed_for import SiteRules
+from sidbsim.model.lattice import SI_100, Site, pin_text
 from sidbsim.model.layout import ENCODINGS, Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.rankings import BOTH, ENERGY
@@ -52,6 +56,8 @@ COLUMNS = (
     "simulate_s",
     "warnings",
     "energy_only",
+    "surface",
+    "place",
     *lab_columns(BOTH, has_tolerance=True),
     "fingerprint",
 )
@@ -98,6 +104,11 @@ class CircuitRecord(LabFiguresRecord, ReportDeclaration):
     stocked: Annotated[
         bool, "Whether the tiles' bodies came with the package, and were not designed in this run."
     ]
+    surface: Annotated[SurfaceReport | None, Stored.IF_SET, "Present with --surface."] = None
+    site_rules: Annotated[SiteRules | None, Stored.IF_SET, "They hold for a later repair."] = None
+    defects: Annotated[
+        tuple[Defect, ...], Stored.IF_SET, "Every charged defect, and the neutral ones nearby."
+    ] = ()
     min_temperature_k: float
     seed: Count
     warnings: tuple[str, ...]
@@ -115,6 +126,8 @@ def record_of(report: CircuitReport, fingerprint: str | None) -> Record:
         dots=report.layout.dots if report.layout else [],
         pins=None if is_draft else pins,
         wires=report._wires,
+        site_rules=gate.site_rules if gate else None,
+        defects=tuple(gate.layout.defects) if gate else (),
         draft=to_record(DraftRecord, gate.layout, pins=pins) if gate and is_draft else None,
         timing_s=rounded_times(report.timing_s),
         fingerprint=fingerprint,
@@ -124,11 +137,14 @@ def record_of(report: CircuitReport, fingerprint: str | None) -> Record:
 def csv_row(record: Record) -> Record:
     row: Record = {column: record[column] for column in COLUMNS if column in record} | record["parameters"]
     row |= {column: ",".join(record[column]) for column in ("input_names", "output_names", "outputs")}
+    surface = record.get("surface", {})
     return (
         row
         | lab_cells(record)
         | {
             "dots": len(record["dots"]) or None,
+            "surface": surface.get("file"),
+            "place": pin_text(surface.get("place") or ()),
             "simulate_s": record["timing_s"]["simulate"],
             "warnings": " ".join([*record["warnings"], *(remarks(record) if record["pins"] else ())]),
         }
@@ -146,10 +162,17 @@ def render(report: CircuitReport, form: Form, fingerprint: str | None) -> bytes:
     )
 
 
+def atoms_of(report: CircuitReport) -> bytes | None:
+    gate, layout = report._gate, report.layout
+    return atom_list(gate, layout, report._signals, layout.dots) if gate and layout else None
+
+
 def restore(stored: CircuitRecord, _name: str) -> CircuitReport:
     SI_100.sites(site for tile in stored.tiles for site in tile.canvas)
     SI_100.sites(wire.middle for wire in stored.wires)
     SI_100.sites([stored.obstacle.site] if stored.obstacle else [])
+    if surface := stored.surface:
+        SI_100.sites([*surface.extent, *surface.region, *(surface.place or ()), *surface.closed_dots])
     if stored.pins is None:
         draft = stored.draft and _gate(stored, stored.draft.dots, stored.draft.pins)
         return build(CircuitReport, stored, layout=None, _gate=draft, _wires=stored.wires)
@@ -162,7 +185,7 @@ def restore(stored: CircuitRecord, _name: str) -> CircuitReport:
 
 
 def _gate(stored: CircuitRecord, dots: Sequence[Site], pins: PinsRecord) -> Gate:
-    """Every circuit lies on a clean Si(100) surface."""
+    """Every circuit lies on Si(100)."""
     if (len(pins.inputs), len(pins.outputs)) != (len(stored.input_names), len(stored.output_names)):
         raise ValueError("its names do not fit its pins")
     gate = gate_without_dots(pins, stored.parameters, stored.outputs, ENCODINGS[0], reject_kinks=False)
@@ -170,8 +193,10 @@ def _gate(stored: CircuitRecord, dots: Sequence[Site], pins: PinsRecord) -> Gate
     claims: Record = (
         {} if stored.skeleton_only else {"ranking": stored.ranking, "tolerance": stored.tolerance}
     )
-    layout = Layout(dots, parameters=stored.parameters, file=stored.file)
-    return with_layout(replace(gate, naming=naming, warnings=stored.warnings, **claims), layout)
+    layout = Layout(dots, defects=stored.defects, parameters=stored.parameters, file=stored.file)
+    return with_layout(
+        replace(gate, naming=naming, warnings=stored.warnings, site_rules=stored.site_rules, **claims), layout
+    )
 
 
 STORAGE = Storage(

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.surface.place_report import SurfaceReport
 from sidbsim.cli.console import Page, duration
 from sidbsim.cli.view import View
-from sidbsim.formats.io.text import span_text
+from sidbsim.formats.io.text import counted, span_text
 from sidbsim.formats.lab_wording import describe_claim, equilibrium_lines, tolerance_lines
 from sidbsim.formats.writers import Details
 from sidbsim.gates.truth_tables import describe_table
-from sidbsim.model.lattice import pin_text
+from sidbsim.model.lattice import Site, pin_text
+from sidbsim.model.layout import Layout
 from sidbsim.plots import terminal
 
 
@@ -18,8 +20,12 @@ class CircuitView(View[CircuitReport]):
         page = Page()
         page.line("; ".join(report.logic), "bold")
         page.line(str(report.parameters))
+        if report.surface:
+            _add_surface(page, report.surface, is_found=report.layout is not None)
         if report.layout:
-            page.picture(*terminal.draw_layout(report.layout, None, page.columns, page.unicode))
+            # At this scale a scan's defects would fill the picture.
+            own = Layout(_own_dots(report)) if report.surface else report.layout
+            page.picture(*terminal.draw_layout(own, None, page.columns, page.unicode))
             _add_pins(page, report)
         if report.skeleton_only and report.layout:
             _add_skeleton(page, report)
@@ -33,12 +39,14 @@ class CircuitView(View[CircuitReport]):
     def remarks(self, report: CircuitReport) -> Sequence[str]:
         """Includes the tile that failed, so that it also appears in a script's log."""
         lines = [report.obstacle.describe()] if report.obstacle else []
+        if report.surface and report.surface.blocked_by:
+            lines.append(report.surface.blocked_by)
         if not report.complete:
             lines.append(
                 f"Incomplete: {self.cause} stopped the search, so there may be {_hope(report)}."
                 f"{self.resume_advice}"
             )
-        elif not report.layout:
+        elif not report.layout and report._gate:
             lines.append(
                 "There may still be one. Try a long --timeout, another --seed, or a lower --min-temperature."
             )
@@ -49,6 +57,28 @@ def _hope(report: CircuitReport) -> str:
     if report.energy_only:
         return "a circuit that works under both rankings"
     return "a warmer circuit" if report.built else "a circuit"
+
+
+def _own_dots(report: CircuitReport) -> list[Site]:
+    rules = report._gate.site_rules if report._gate else None
+    dots = report.layout.dots if report.layout else ()
+    return [dot for dot in dots if not (rules and dot in rules.existing_dots)]
+
+
+def _add_surface(page: Page, surface: SurfaceReport, is_found: bool) -> None:
+    inferred = " (inferred from its defects)" if surface.extent_inferred else ""
+    page.line(
+        f"On {surface.file}: {counted(surface.defect_count, 'defect')} in {pin_text(surface.extent)}{inferred}."
+    )
+    if surface.region != surface.extent:
+        page.line(f"Only the region {pin_text(surface.region)} was searched.")
+    if surface.place and is_found:
+        distance = (
+            f", or within {surface.defect_distance_nm:g} nm of one" if surface.defect_distance_nm else ""
+        )
+        page.line(f"Its place is {pin_text(surface.place)}. No dot is on or beside a defect{distance}.")
+    elif surface.place:
+        page.line(f"The best place was {pin_text(surface.place)}.")
 
 
 def _add_pins(page: Page, report: CircuitReport) -> None:
@@ -66,7 +96,7 @@ def _add_pins(page: Page, report: CircuitReport) -> None:
 
 
 def _size_cells(report: CircuitReport) -> list[str]:
-    return [f"{len(report.layout or ()):,}", f"{report.width_nm:.1f}", f"{report.height_nm:.1f}"]
+    return [f"{len(_own_dots(report)):,}", f"{report.width_nm:.1f}", f"{report.height_nm:.1f}"]
 
 
 def _add_success(page: Page, report: CircuitReport) -> None:

@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.search_task import SearchTask
-from sidbsim.building.circuit import CircuitOptions, find_circuit
+from sidbsim.batch.surfaces import SurfaceFile
+from sidbsim.building.circuit import CircuitOptions, find_circuit, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
 from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify
-from sidbsim.commands.circuit.record import COLUMNS
+from sidbsim.commands.circuit.record import COLUMNS, atoms_of
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.logic.includes import find_includes
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.formulas import Formulas
-from sidbsim.gates.gate import GATE_BASE
 from sidbsim.model.parameters import Parameters
+from sidbsim.model.surface import Surface
 from sidbsim.running.resources import Resources
 
 
@@ -25,12 +26,14 @@ class _Problem(NamedTuple):
     file: str
     logic: Formulas | bytes
     parameters: Parameters
+    surface: Surface | None
 
 
 @dataclass(frozen=True)
 class CircuitTask(SearchTask[_Problem, CircuitReport]):
     options: CircuitOptions
     formulas: Formulas | None  # Without formulas, the job's file holds the function.
+    surface: SurfaceFile | None = None
 
     formats, takes = ("table", "json", "jsonl", "csv", "sqd"), "file"
     checkpoint_class = CircuitCheckpoint
@@ -44,25 +47,31 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
         return COLUMNS
 
     def load(self, job: Job) -> _Problem:
-        return _Problem(
-            job.name, self.formulas or job.source.read(), replace(Parameters(base=GATE_BASE), **job.point)
-        )
+        surface = self.surface.surface() if self.surface else None
+        parameters = replace(surface_parameters(surface), **job.point)
+        return _Problem(job.name, self.formulas or job.source.read(), parameters, surface)
+
+    def files_named_by(self, path: str) -> list[str]:
+        return [self.surface.path] if self.surface else []
+
+    def render_side_file(self, report: CircuitReport) -> bytes | None:
+        return atoms_of(report)
 
     def identify(self, problem: _Problem) -> Identity:
-        file, logic, parameters = problem
+        file, logic, parameters, surface = problem
         if isinstance(logic, bytes):
             logic += "".join(find_includes(source_text(logic), file).values()).encode()
-        return identify(logic, parameters, self.options)
+        return identify(logic, parameters, self.options, surface)
 
     def search(
         self, problem: _Problem, resources: Resources, checkpoint: CircuitCheckpoint | None
     ) -> CircuitReport:
-        file, logic, parameters = problem
+        file, logic, parameters, surface = problem
 
         def read(limited: Resources) -> LogicSource:
             return read_logic(logic, file, limited) if isinstance(logic, bytes) else source_of(logic)
 
-        return find_circuit(read, parameters, self.options, resources, checkpoint)
+        return find_circuit(read, parameters, self.options, resources, checkpoint, surface)
 
     def is_finished(self, report: CircuitReport) -> bool:
         return report.complete and report.layout is not None

@@ -8,7 +8,8 @@ import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
-from sidbsim.cli import options, ranking_options
+from sidbsim.batch.surfaces import SurfaceFile
+from sidbsim.cli import options, ranking_options, surface_options
 from sidbsim.cli.gate_options import disturbances, gate_flags
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.design.table import DesignView
@@ -38,6 +39,7 @@ def _parse_dots(text: str) -> tuple[int, int]:
 )
 @options.sweep(several=False, base=GATE_BASE)
 @options.inputs("SKELETON")
+@surface_options.surface
 @options.group(
     "search",
     DesignOptions,
@@ -75,6 +77,7 @@ def design(
     gate: GateOptions,
     search: DesignOptions,
     clear: bool,
+    surface: SurfaceFile | None,
     scoring: RobustnessOptions,
     output: OutputOptions,
     resources: Resources,
@@ -91,4 +94,4 @@ def design(
       sidbsim design samples/skeletons/two_inputs.sqd --dots 2:3 --tolerate-kinks
     """
     gate = replace(gate, uses_stored_function=False)  # Without --expect, it lists every function.
-    return drive(DesignTask(gate, search, scoring, clear), inputs, output, resources, DesignView())
+    return drive(DesignTask(gate, search, scoring, clear, surface), inputs, output, resources, DesignView())

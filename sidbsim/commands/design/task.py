@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sidbsim.batch.gates import load_gate
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.search_task import SearchTask
+from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.commands.design.checkpoint import DesignCheckpoint, identify
 from sidbsim.commands.design.record import columns
 from sidbsim.formats.checkpoints.storage import Identity
@@ -25,6 +26,7 @@ class DesignTask(SearchTask[Gate, DesignReport]):
     options: DesignOptions
     scoring: RobustnessOptions
     clear: bool = False
+    surface: SurfaceFile | None = None
 
     formats, takes, folder_format = ("table", "json", "jsonl", "csv", "sqd"), "one", "sqd"
     checkpoint_class = DesignCheckpoint
@@ -39,7 +41,11 @@ class DesignTask(SearchTask[Gate, DesignReport]):
 
     def load(self, job: Job) -> Gate:
         gate = load_gate(job, self.gate)
+        gate = self.surface.under(gate) if self.surface else gate
         return with_empty_canvas(gate, self.options.canvas) if self.clear else gate
+
+    def files_named_by(self, path: str) -> list[str]:
+        return [self.surface.path] if self.surface else []
 
     def identify(self, problem: Gate) -> Identity:
         return identify(problem, self.options, self.scoring)

@@ -8,7 +8,7 @@ from sidbsim.errors import InputError
 from sidbsim.fitting.measurements import MAX_MEASUREMENTS, Measurement, checked_measurement
 from sidbsim.formats.io import files
 from sidbsim.formats.records import csv_input
-from sidbsim.formats.siqad import sqd
+from sidbsim.formats import layout_files
 
 
 class Entry(NamedTuple):
@@ -60,7 +60,7 @@ def read_measurements(
     measurements = []
     for line, path, charges in read_entries(data, name):
         try:
-            layout = sqd.load(path, defect_charge=defect_charge)._with_given(given)
+            layout = layout_files.load(path, defect_charge=defect_charge)._with_given(given)
             measurements.append(checked_measurement(layout, charges))
         except InputError as error:
             is_worked_out = charges.startswith("#") or charges.lstrip("-") == "0"

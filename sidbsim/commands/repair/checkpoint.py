@@ -21,9 +21,12 @@ def identify(gate: Gate, options: RepairOptions) -> Identity:
     def old() -> str:
         from sidbsim.formats.checkpoints.old_fingerprints import old_digest, old_gate_facts
 
-        return old_digest(1, *old_gate_facts(gate), gate.naming.wires, wishes)
+        return "" if options.add_only else old_digest(1, *old_gate_facts(gate), gate.naming.wires, wishes)
 
-    search = Fingerprint(digest(repair=gate_facts(gate), wires=gate.naming.wires, options=wishes), old)
+    limits = {"add_only": True} if options.add_only else {}
+    search = Fingerprint(
+        digest(repair=gate_facts(gate), wires=gate.naming.wires, options=wishes, **limits), old
+    )
     return Identity(search, search)
 
 

@@ -25,7 +25,9 @@ def design_file(report: RepairReport, fingerprint: str | None, summary: Record |
     perturbers = [Edit(None, site) for site in report.added_perturbers]
     drawn = report.given.without(report.added_perturbers)
     drawn.document = report.gate.document
-    document = edited_document(drawn, [*perturbers, *report.edits], report.parameters)
+    document = edited_document(
+        drawn, [*perturbers, *report.edits], report.parameters, bool(report.gate.site_rules)
+    )
     edits, function = counted(len(report.edits), "edit"), describe_table(report.outputs)
     notes = [f"Repaired with {edits}: {function} at {report.parameters}."]
     if not report.complete:

@@ -6,8 +6,9 @@ import click
 
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
+from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.repair import RepairOptions
-from sidbsim.cli import options
+from sidbsim.cli import options, surface_options
 from sidbsim.cli.gate_options import gate_options_with_tolerance
 from sidbsim.cli.pin_options import Parsed
 from sidbsim.commands.repair.table import RepairView
@@ -21,6 +22,7 @@ from sidbsim.running.resources import Resources
 @gate_options_with_tolerance
 @options.sweep(base=GATE_BASE)
 @options.inputs("LAYOUT...")
+@surface_options.surface
 @options.group(
     "search",
     RepairOptions,
@@ -35,6 +37,9 @@ from sidbsim.running.resources import Resources
         metavar="n,m,l:n,m,l",
         help="Two corners of a box in which nothing may change. Repeat it for several.",
     ),
+    options.switch(
+        "--add-only", "Only add dots, since a hydrogen atom is easier to remove than to put back."
+    ),
     options.seed("Seeds the search."),
     options.timeout("Stop each layout after S seconds, with the best repair found."),
 )
@@ -42,13 +47,19 @@ from sidbsim.running.resources import Resources
     RepairTask.formats,
     "the layout before and after",
     options.switch("--resume", "Continue a stopped repair or batch that had the same -o."),
+    surface_options.atoms,
     options.for_spreadsheet,
     folder="one .sqd a layout",
     has_page=True,
 )
 @options.resources
 def repair(
-    inputs: Inputs, gate: GateOptions, search: RepairOptions, output: OutputOptions, resources: Resources
+    inputs: Inputs,
+    gate: GateOptions,
+    search: RepairOptions,
+    surface: SurfaceFile | None,
+    output: OutputOptions,
+    resources: Resources,
 ) -> int:
     """Add, remove or move a few dots, so that the layout computes the function of --expect.
 
@@ -61,4 +72,4 @@ def repair(
       sidbsim repair samples/broken/and.sqd --expect and -o fixed.sqd --plot fixed.png
       sidbsim repair samples/or.sqd --expect or --min-temperature 150
     """
-    return drive(RepairTask(gate, search), inputs, output, resources, RepairView(gate))
+    return drive(RepairTask(gate, search, surface), inputs, output, resources, RepairView(gate))

@@ -5,10 +5,11 @@ from typing import Annotated
 
 from sidbsim.building.edits import Edit, old_and_new_sites
 from sidbsim.building.report import RepairReport
-from sidbsim.building.signals import Signal
+from sidbsim.building.signals import Signal, input_values
 from sidbsim.building.start import Miss
 from sidbsim.building.verifier import Repair
 from sidbsim.commands.repair import design_file
+from sidbsim.formats.atom_list import atom_list, pin_names
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import Record, encode
 from sidbsim.formats.records.fields import (
@@ -79,6 +80,7 @@ class RepairRecord(LabFiguresRecord, GateRecord):
     min_temperature_k: float
     max_edits: Count | None
     keep: tuple[tuple[Site, ...], ...]
+    add_only: Annotated[bool, Stored.NOT_IN_OLD_FILES] = False
     seed: Count
     timing_s: Timing
     fingerprint: Annotated[StoredFingerprint, Stored.IF_SET] = None
@@ -156,6 +158,24 @@ def render(report: RepairReport, form: Form, fingerprint: str | None) -> bytes:
             form.columns or _columns_of(record), [csv_row(record)], header=form.own_file
         )
     return encode(record)
+
+
+def atoms_of(report: RepairReport) -> bytes | None:
+    """An inner wire is named by its truth table."""
+    if not report.repaired:
+        return None
+    gate, (input_names, output_names) = report.gate, pin_names(report.gate)
+    names = dict(zip(report.outputs, output_names, strict=True))
+    names |= zip(input_values(gate), input_names, strict=True)
+    wires = [*gate.naming.wires, *((pair, wire.values) for wire in report.wires for pair in wire.pairs)]
+    signals = {site: names.get(values, f"table {values}") for pair, values in wires for site in pair}
+    outer = [pin.wire for pin in gate.pins.inputs] + [pin.wire for pin in gate.pins.outputs]
+    for pairs, name in zip(outer, (*input_names, *output_names), strict=True):
+        signals |= {site: name for pair in pairs for site in pair}
+    signals |= {edit.new: signals[edit.old] for edit in report.edits if edit.new and edit.old in signals}
+    return atom_list(
+        gate, report.layout, signals, [*old_and_new_sites(report.edits)[1], *report.added_perturbers]
+    )
 
 
 def restore(stored: RepairRecord, name: str) -> RepairReport:

@@ -110,7 +110,7 @@ def _add_success(page: Page, report: RepairReport) -> None:
     else:
         least = "the fewest" if report.fewest else "not proved fewest"
         page.line(
-            f"Repaired as {function} with {counted(len(report.edits), 'edit')}, {least} ({spent}).",
+            f"Repaired as {function} with {counted(len(report.edits), 'added dot' if report.add_only else 'edit')}, {least} ({spent}).",
             "bold green",
         )
     words = f"Critical temperature {span_text(report.critical_temperature_bounds_k)} K"
@@ -127,7 +127,9 @@ def _add_failure(page: Page, report: RepairReport) -> None:
     limit = "" if report.max_edits is None else f" of up to {counted(report.max_edits, 'edit')}"
     page.line(f"No repair{limit} was found ({duration(report.timing_s['simulate'])}).", "bold red")
     if report._tried_single_edits:
-        page.line("No single edit near the layout works: all were tried.")
+        page.line(
+            f"No single {'added dot' if report.add_only else 'edit'} near the layout works: all were tried."
+        )
     if miss := report.nearest:
         size = f"{abs(miss.gap_ev) * 1000:.2f} meV"
         height = f"{size} below" if miss.gap_ev < 0 else f"only {size} above"

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from sidbsim.batch.gates import load_gate
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.search_task import SearchTask
+from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.commands.repair.checkpoint import RepairCheckpoint, identify
 from sidbsim.commands.repair.design_file import stored_row
-from sidbsim.commands.repair.record import SUMMARY_COLUMNS, columns, record_of, row_of
+from sidbsim.commands.repair.record import SUMMARY_COLUMNS, atoms_of, columns, record_of, row_of
 from sidbsim.errors import UsageError
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.records.declaration import Record
@@ -23,6 +24,7 @@ from sidbsim.running.resources import Resources
 class RepairTask(SearchTask[Gate, RepairReport]):
     gate: GateOptions
     options: RepairOptions
+    surface: SurfaceFile | None = None
 
     formats, folder_format, writes_in_place = ("table", "json", "jsonl", "csv", "sqd"), "sqd", False
     checkpoint_class = RepairCheckpoint
@@ -39,7 +41,13 @@ class RepairTask(SearchTask[Gate, RepairReport]):
         gate = load_gate(job, self.gate)
         if not (gate.expected or job.fingerprint):  # In a batch, only this job fails.
             raise UsageError("Give the function to aim for with --expect, such as --expect and.")
-        return gate
+        return self.surface.under(gate) if self.surface else gate
+
+    def files_named_by(self, path: str) -> list[str]:
+        return [self.surface.path] if self.surface else []
+
+    def render_side_file(self, report: RepairReport) -> bytes | None:
+        return atoms_of(report)
 
     def identify(self, problem: Gate) -> Identity:
         return identify(problem, self.options)

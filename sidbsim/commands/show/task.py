@@ -10,7 +10,8 @@ from sidbsim.batch.task import Task
 from sidbsim.commands.show import conversion
 from sidbsim.commands.show.contents import Stored, only_item
 from sidbsim.errors import InputError
-from sidbsim.formats import stored, writers
+from sidbsim.formats import stored, surface_array, writers
+from sidbsim.formats.io.packing import unpacked
 from sidbsim.formats.records import seals
 from sidbsim.formats.records.csv_rows import record_of_row
 from sidbsim.formats.records.declaration import Record, encode
@@ -34,7 +35,9 @@ class ShowTask(Task[Stored]):
     formats, takes = ("table", *writers.SUFFIXES), "file"
 
     def answer(self, job: Job, resources: Resources) -> Stored:
-        data, name = job.source.read(), job.name
+        data, name = unpacked(job.source.read(), job.name), job.name
+        if surface_array.is_array(data):
+            return Stored(name, [surface_array.read_array(data, name, None)], [])
         records = stored.json_records(data, name) or []
         if self._is_a_table(records):
             data = conversion.as_csv(records, name, self.details)

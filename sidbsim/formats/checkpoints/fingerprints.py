@@ -57,13 +57,18 @@ def layout_facts(layout: Layout) -> dict[str, object]:
 
 def gate_facts(gate: "Gate") -> dict[str, object]:
     """Gives the gate's physics, and what is demanded of it."""
-    return layout_facts(gate.layout) | {
-        "parameters": gate.parameters,
-        "inputs": gate.pins.inputs,
-        "outputs": gate.pins.outputs,
-        "expected": gate.expected,
-        "encoding": gate.encoding,
-        "reject_kinks": gate.reject_kinks,
-        "ranking": gate.ranking,
-        "tolerance": gate.tolerance,
-    }
+    rules = {"site_rules": gate.site_rules} if gate.site_rules else {}
+    return (
+        layout_facts(gate.layout)
+        | rules
+        | {
+            "parameters": gate.parameters,
+            "inputs": gate.pins.inputs,
+            "outputs": gate.pins.outputs,
+            "expected": gate.expected,
+            "encoding": gate.encoding,
+            "reject_kinks": gate.reject_kinks,
+            "ranking": gate.ranking,
+            "tolerance": gate.tolerance,
+        }
+    )

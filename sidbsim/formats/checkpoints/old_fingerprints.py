@@ -55,8 +55,8 @@ def old_layout_facts(layout: Layout) -> tuple[object, ...]:
 
 
 def old_gate_facts(gate: Gate) -> tuple[object, object]:
-    """Those releases knew only the energy and no tolerance, so no other job has an old fingerprint."""
-    if gate.ranking != ENERGY or gate.tolerance:
+    """Those releases knew only the energy, and no tolerance or surface, so no other job has an old fingerprint."""
+    if gate.ranking != ENERGY or gate.tolerance or gate.site_rules:
         return None, None
     physics = *old_layout_facts(gate.layout), gate.parameters
     return physics, ((gate.pins.inputs, gate.pins.outputs), gate.expected, gate.encoding, gate.reject_kinks)

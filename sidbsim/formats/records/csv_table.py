@@ -58,7 +58,7 @@ _OTHER_NUMBERS = re.compile(
     "epsilon_r|mu_minus|operational_status|critical_temperature|rank|score|placements|tried|seed"
     "|least_dots|most_dots|instances|timeouts|speed_up|accuracy"
 )
-_USERS_TEXT = ("file", "error", "warnings", "engine", "group", "input_names", "output_names")
+_USERS_TEXT = ("file", "error", "warnings", "engine", "group", "input_names", "output_names", "surface")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _MISREAD_AS_NUMBERS = ("charges", "outputs", "expected", "pattern")
 

@@ -18,6 +18,7 @@ from sidbsim.formats.records.pins import PinsRecord, pins_record
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.model.annotations import Count, Stored
+from sidbsim.model.designed_for import SiteRules
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.rankings import ENERGY
 from sidbsim.model.tolerance import Tolerance
@@ -46,6 +47,7 @@ class GateRecord(ReportDeclaration):
     reject_kinks: bool
     ranking: Ranking = ENERGY
     tolerance: Annotated[Tolerance | None, Stored.IF_SET] = None
+    site_rules: Annotated[SiteRules | None, Stored.IF_SET, "Present for a gate on a scanned surface."] = None
     pins: PinsRecord
     warnings: tuple[str, ...]
     layout: Annotated[
@@ -82,7 +84,15 @@ def gate_record(
     """A row of a table needs no layout, which is slow to write if it has many defects."""
     gate = report.gate
     layout = gate.layout if with_layout else None
-    return to_record(declaration, report, file=gate.layout.file, pins=pins_of(gate), layout=layout, **given)
+    return to_record(
+        declaration,
+        report,
+        file=gate.layout.file,
+        pins=pins_of(gate),
+        layout=layout,
+        site_rules=gate.site_rules,
+        **given,
+    )
 
 
 def pins_of(gate: Gate) -> Record:

@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable, Collection
 
 from sidbsim.errors import SidbsimError
+from sidbsim.formats import layout_files
 from sidbsim.formats.records.gate_records import GateRecord
 from sidbsim.formats.records.pins import PinsRecord
-from sidbsim.formats.siqad import sqd
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.pins.finder import MAX_INPUTS, InputPin, Naming, OutputPin, Pins
 from sidbsim.gates.pins.wires import Bit
@@ -35,7 +35,9 @@ def stored_gate(
     gate = gate_without_dots(
         stored.pins, stored.parameters, stored.expected, stored.encoding, stored.reject_kinks
     )
-    gate = dataclasses.replace(gate, ranking=stored.ranking, tolerance=stored.tolerance)
+    gate = dataclasses.replace(
+        gate, ranking=stored.ranking, tolerance=stored.tolerance, site_rules=stored.site_rules
+    )
     dots = {*gate.pins.reading().dots, *gate.added_perturbers, *named}
     if stored.layout:
         layout = stored.layout.as_layout(stored.file, stored.parameters)
@@ -88,7 +90,7 @@ def _layout_of_old_report(
     for path in filter(os.path.isfile, paths):
         with contextlib.suppress(SidbsimError):
             # Those releases gave each site of a defect the whole charge.
-            layout = sqd.load(path, defect_charge=PER_SITE).with_dots(stored.pins.added_perturbers)
+            layout = layout_files.load(path, defect_charge=PER_SITE).with_dots(stored.pins.added_perturbers)
             has_its_size = len(layout) == getattr(stored, "dot_count", len(layout))
             if has_its_size and named.issubset(layout.dots) and agrees(layout):
                 layout.file = file

@@ -8,11 +8,12 @@ from sidbsim.formats.siqad.xml_input import Document, Element, text_of
 from sidbsim.formats.siqad.xml_output import insert_indented, remove_keeping_text, xml_safe
 from sidbsim.model import validation
 from sidbsim.model.defects import DEFECT_CHARGES, WHOLE
-from sidbsim.model.designed_for import DesignedFor, Interface, checked_interface
+from sidbsim.model.designed_for import DesignedFor, Interface, SiteRules, checked_interface
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import ENCODINGS
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.rankings import ENERGY, RANKINGS
+from sidbsim.model.surface import checked_distance_nm
 
 # The base is part of the note's text, as it was in release 0.2.0.
 _TEXT = re.compile(
@@ -38,6 +39,10 @@ def write(root: Element, text: str, designed: DesignedFor, fingerprint: str | No
         attributes["ranking"] = designed.ranking
     if designed.tolerance:
         attributes["tolerance"] = xml_safe(designed.tolerance)
+    if rules := designed.site_rules:
+        attributes |= {"region": pin_text(rules.region), "defect_distance_nm": rules.defect_distance_nm}
+        if rules.existing_dots:
+            attributes["existing_dots"] = " ".join(pin_text([site]) for site in rules.existing_dots)
     if designed.interface:
         attributes |= _interface_attributes(designed.interface)
     if designed.pin_order:
@@ -79,7 +84,17 @@ def read(document: Document, stored: Parameters) -> DesignedFor | None:
         pin_order=_sites(note.get("pin_order", "")),
         ranking=note.get("ranking", ENERGY),
         tolerance=note.get("tolerance"),
+        site_rules=_site_rules(document, note) if note.get("region") else None,
     )
+
+
+def _site_rules(document: Document, note: Element) -> SiteRules:
+    corners, distance_nm = _sites(note.get("region", "")), document.number(note, "defect_distance_nm", 0.0)
+    if len(corners) != 2:
+        raise document.error(note, "the note's region is not two corners, n,m,l:n,m,l. Correct or remove it.")
+    with document.at(note):
+        distance_nm = checked_distance_nm(distance_nm)
+    return SiteRules((corners[0], corners[1]), distance_nm, _sites(note.get("existing_dots", "")))
 
 
 def _interface_attributes(interface: Interface) -> dict[str, str]:

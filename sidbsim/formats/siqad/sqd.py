@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import os
 import re
 from collections.abc import Iterator
 
@@ -14,12 +13,12 @@ from sidbsim.formats.siqad.defect_input import read_defects, touching_charges
 from sidbsim.formats.siqad.xml_input import MAX_DEPTH, Document, Element, local_name, text_of
 from sidbsim.model import validation
 from sidbsim.model.defects import DEFECT_CHARGES, PER_SITE, WHOLE
-from sidbsim.model.designed_for import PinKnowledge
 from sidbsim.model.lattice import SI_100, SI_111, Lattice, Site
-from sidbsim.model.layout import MAX_DOTS, Layout
+from sidbsim.model.layout import MAX_DOTS, Layout, Scanned
 
 TAGS = ("input", "output", "logic")
 OFF_LATTICE_ANGSTROM = 0.5
+SCAN_PURPOSE = "lattice scan"
 _UNMODELLED = {
     "electrode": "electrodes",
     "electrode_poly": "electrodes",
@@ -41,21 +40,6 @@ _VIEW = re.compile(
     rb'<date>[-0-9: ]*</date>|<gui>~<zoom>N</zoom>~<displayed_region x1="N" y1="N" x2="N" y2="N"/>~'
     rb'(?:<scroll x="N" y="N"/>~)?</gui>'.replace(b"N", b"[-+.e0-9]+").replace(b"~", rb"[ \t\r\n]*+")
 )
-
-
-def load(path: files.PathLike, *, defect_charge: str | None = None) -> Layout:
-    """Read a SiQAD design or problem file.
-
-    The layout's `parameters` are the file's `sim_params`, and its `warnings` tell what was repaired or is
-    not modelled. Raises InputError, naming the line, for a file that cannot be read whole.
-
-    Args:
-        defect_charge: "whole" gives a defect one charge, at the mean of its sites. "per-site" gives each
-            site the whole charge, as fiction does. The default is "whole", unless `repair` used the other.
-    """
-    layout = parse(files.read_bytes(path), os.fspath(path), defect_charge)
-    layout._pass_on(PinKnowledge(layout._designed_for, layout.file))
-    return layout
 
 
 def parse(data: bytes, name: str, defect_charge: str | None = None) -> Layout:
@@ -93,7 +77,7 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
         )
     except InputError:  # Leave the error to the XML parser, which can name the line.
         return None
-    layout._designed_for = frame._designed_for
+    layout._designed_for, layout._scanned = frame._designed_for, frame._scanned
     return layout
 
 
@@ -161,6 +145,8 @@ def read_layout(document: Document, defect_charge: str | None = None) -> Layout:
             warnings=warnings,
         )
     layout._designed_for, layout._advice = designed, advice
+    if text_of(root.find("{*}program/{*}file_purpose")).lower() == SCAN_PURPOSE:
+        layout._scanned = Scanned(extent=None)
     return layout
 
 

@@ -15,7 +15,7 @@ from sidbsim.model.lattice import Lattice, Site
 
 Element = etree._Element
 
-MAX_TAGS = 1_000_000
+MAX_TAGS = 2_000_000
 MAX_DEPTH = 2000
 
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")

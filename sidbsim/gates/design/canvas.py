@@ -5,13 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from sidbsim.errors import InputError
 from sidbsim.gates.gate import Gate, read_again
 from sidbsim.model import physics
-from sidbsim.model.lattice import Lattice, Site, Sites, cell_size_nm, pin_text
-from sidbsim.model.layout import Layout
+from sidbsim.model.lattice import Site, Sites, cell_size_nm, pin_text
+from sidbsim.model.rectangles import Rectangle
+from sidbsim.model.site_rules import describe_closed, dots_near_defects, open_sites
 
 MAX_SITES = 2000
 # The least extent of an inferred canvas, and its least distance from a wire.
@@ -27,52 +26,25 @@ class Canvas(NamedTuple):
         return ":".join(",".join(map(str, corner)) for corner in self[:2])
 
 
-class _Box(NamedTuple):
-    """Rows count each atom of a cell, so that they are 2 m + l on Si(100)."""
-
-    left: int
-    right: int
-    top: int
-    bottom: int
-
-    @classmethod
-    def around(cls, sites: Sequence[Site], lattice: Lattice) -> "_Box":
-        columns, rows = [n for n, _, _ in sites], [m * len(lattice.basis) + l for _, m, l in sites]
-        return cls(min(columns), max(columns), min(rows), max(rows))
-
-    @property
-    def size(self) -> int:
-        return max(0, self.right - self.left + 1) * max(0, self.bottom - self.top + 1)
-
-    def holds(self, site: Site, lattice: Lattice) -> bool:
-        n, m, l = site
-        return self.left <= n <= self.right and self.top <= m * len(lattice.basis) + l <= self.bottom
-
-    def sites(self, lattice: Lattice) -> Sites:
-        rows, columns = np.mgrid[self.top : self.bottom + 1, self.left : self.right + 1].reshape(2, -1)
-        return np.stack([columns, *np.divmod(rows, len(lattice.basis))], axis=1).astype(np.int64)
-
-    def canvas(self, lattice: Lattice, inferred: bool) -> Canvas:
-        atoms = len(lattice.basis)
-        return Canvas(
-            (self.left, *divmod(self.top, atoms)), (self.right, *divmod(self.bottom, atoms)), inferred
-        )
-
-
 def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[Canvas, Sites]:
     """Gives the canvas and its free sites, in the order of a layout's dots."""
     layout, lattice = gate.layout, gate.layout.lattice
     box = _box_of(gate, corners)
-    canvas = box.canvas(lattice, corners is None)
+    canvas = Canvas(*box.corners(lattice), inferred=corners is None)
     if box.size > MAX_SITES:
         raise InputError(
             f"The canvas {canvas} has {box.size:,} sites; the limit is {MAX_SITES:,}. "
             "Give a smaller --canvas."
         )
+    if gate.site_rules and (closed := dots_near_defects(layout, gate.site_rules)):
+        raise InputError(
+            f"The skeleton's dot at {pin_text(closed[:1])} {describe_closed(layout, gate.site_rules, closed[0])}. "
+            "Move the skeleton, or that dot."
+        )
     sites = box.sites(lattice)
     places_am = lattice.places_am(sites)
     free = physics.distances_nm(places_am, layout.positions_am).min(axis=1) > physics.SAME_PLACE_NM
-    return canvas, sites[free & is_clear_of_defects(layout, sites)]
+    return canvas, sites[free & open_sites(layout, gate.site_rules, sites)]
 
 
 def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Gate:
@@ -99,31 +71,23 @@ def with_empty_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Ga
     )
 
 
-def _box_of(gate: Gate, corners: Sequence[Sequence[int]] | None) -> _Box:
+def _box_of(gate: Gate, corners: Sequence[Sequence[int]] | None) -> Rectangle:
     if corners is None:
         return _between_wires(gate)
     if not (isinstance(corners, Sequence) and len(corners) == 2):
         raise InputError(f"A canvas is two corners, such as ((14, 6, 0), (24, 10, 0)), not {corners!r}.")
-    return _Box.around(gate.layout.lattice.sites(corners), gate.layout.lattice)
+    return Rectangle.around(gate.layout.lattice.sites(corners), gate.layout.lattice)
 
 
-def is_clear_of_defects(layout: Layout, sites: Sites) -> physics.Flags:
-    """Tells for each site whether it is free of defects, charged or not."""
-    if not layout.defects:
-        return np.ones(len(sites), np.bool_)
-    taken = layout.defects.by_site(layout.lattice)
-    return np.array([(n, m, l) not in taken for n, m, l in sites.tolist()], np.bool_)
-
-
-def _between_wires(gate: Gate) -> _Box:
+def _between_wires(gate: Gate) -> Rectangle:
     """Gives the box around the wires' inner ends, widened if narrow, and cut back to be clear of them."""
     lattice, pins = gate.layout.lattice, gate.pins
     ends = [pin.wire[-1].one if pin.wire else pin.near for pin in pins.inputs]
-    box = _Box.around(ends + [pin.wire[0].zero for pin in pins.outputs], lattice)
+    box = Rectangle.around(ends + [pin.wire[0].zero for pin in pins.outputs], lattice)
     column_nm, row_nm = cell_size_nm(lattice)
     wider = max(0, math.ceil((LEAST_SPAN_NM / column_nm - box.right + box.left) / 2))
     higher = max(0, math.ceil((LEAST_SPAN_NM / row_nm - box.bottom + box.top) / 2))
-    box = _Box(box.left - wider, box.right + wider, box.top - higher, box.bottom + higher)
+    box = Rectangle(box.left - wider, box.right + wider, box.top - higher, box.bottom + higher)
     wires = [pin.wire for pin in pins.inputs] + [pin.wire for pin in pins.outputs]
     wired = {site for wire in wires for bit in wire for site in bit}
     wired |= pins.reading().input_dots
@@ -131,7 +95,7 @@ def _between_wires(gate: Gate) -> _Box:
         sites = box.sites(lattice)
         near = physics.distances_nm(place_am[None], lattice.places_am(sites))[0] < CLEAR_NM
         if near.any():
-            gone = _Box.around(sites[near].tolist(), lattice)
+            gone = Rectangle.around(sites[near].tolist(), lattice)
             box = max(
                 box._replace(top=gone.bottom + 1),
                 box._replace(bottom=gone.top - 1),

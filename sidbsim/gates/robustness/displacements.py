@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.gates.design.canvas import is_clear_of_defects
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.spec import WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, Sites
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.site_rules import open_sites
 from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.
@@ -79,7 +79,7 @@ class Moves:
         )
         own_v = np.zeros(len(layout)) if layout.local_potentials is None else layout.local_potentials
         self._fixed_v = volts.reshape(-1, 4) + own_v[:, None]
-        self._is_blocked = ~is_clear_of_defects(layout, self._sites.reshape(-1, 3)).reshape(-1, 4)
+        self._is_blocked = ~open_sites(layout, None, self._sites.reshape(-1, 3)).reshape(-1, 4)
         # A dot that already lies on a defect has caused a warning, and does not count as a failure.
         self._is_blocked[:, 0] = False
         self._movers = np.repeat(np.arange(len(layout)), self._counts)

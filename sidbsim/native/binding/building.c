@@ -1,10 +1,11 @@
-/* Binds building/: a leg of the search for a working layout, and the design of one junction. */
+/* Binds building/: a leg of the search for a working layout, the design of one junction, and the routes of a wire. */
 #include <Python.h>
 
 #include "binding/arguments.h"
 #include "binding/methods.h"
 #include "building/layout_problem.h"
 #include "building/junction/job.h"
+#include "building/routes.h"
 #include "support/compiler.h"
 
 /* `tuple` is a LayoutProblem of building/legs.py. */
@@ -153,9 +154,34 @@ static PyObject *py_design_junction(PyObject *Py_UNUSED(module), PyObject *args)
     return had_memory ? Py_BuildValue("dd", job.rating_ev, job.price_paid_ev) : PyErr_NoMemory();
 }
 
+static PyObject *py_find_routes(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *site_costs, *potentials, *stretches, *stretch_costs, *places, *totals, *last_stretches;
+    RouteJob job = {0};
+    if (!PyArg_ParseTuple(args, "OOd(ii)OOOOO", &site_costs, &potentials, &job.cost_per_squared_v,
+                          &job.pair_dots[0], &job.pair_dots[1], &stretches, &stretch_costs, &places, &totals, &last_stretches))
+        return NULL;
+    Borrowed borrowed = {0};
+    job.site_costs = borrow(&borrowed, "site_costs", site_costs, FLOAT64, ANY_LENGTH);
+    job.site_count = count_last_rows(&borrowed, 1);
+    job.potentials_v = borrow(&borrowed, "potentials_v", potentials, FLOAT64, job.site_count);
+    job.stretches = borrow(&borrowed, "stretches", stretches, INT32, ANY_LENGTH);
+    job.stretch_count = count_last_rows(&borrowed, (int)(sizeof(Stretch) / sizeof(int32_t)));
+    job.stretch_costs = borrow(&borrowed, "stretch_costs", stretch_costs, FLOAT64, job.stretch_count);
+    job.places = borrow(&borrowed, "places", places, INT32, ANY_LENGTH);
+    job.place_count = count_last_rows(&borrowed, 1);
+    job.totals = borrow_writable(&borrowed, "totals", totals, FLOAT64, job.site_count);
+    job.last_stretches = borrow_writable(&borrowed, "last_stretches", last_stretches, INT32, job.site_count);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    WITHOUT_LOCK(find_routes(&job))
+    give_back(&borrowed);
+    Py_RETURN_NONE;
+}
+
 PyMethodDef building_methods[] = {
     METHOD(rival_words, METH_NOARGS),
     METHOD(run_leg, METH_VARARGS),
     METHOD(design_junction, METH_VARARGS),
+    METHOD(find_routes, METH_VARARGS),
     END_OF_METHODS,
 };

@@ -15,6 +15,7 @@ from sidbsim.model import physics
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.result import Result, charge_bytes
+from sidbsim.plots.defect_areas import defect_areas, is_point
 from sidbsim.plots.frames import frame_of
 from sidbsim.plots.titles import WARNING
 
@@ -80,7 +81,8 @@ def _marks(marks: Sequence[Mark]) -> list[Record]:
 def _data(scene: Scene) -> Record:
     """A group names the dots that it lacks, and its states have a value for each of the others."""
     layout, lattice = scene.layout, scene.layout.lattice
-    defects = layout.defects.as_points(lattice).columns
+    defects = layout.defects.columns
+    points = np.column_stack([defects.x_nm, defects.y_nm, defects.charge])[is_point(layout.defects)]
     a1, a2, *basis = (np.array([lattice.a1, lattice.a2, *lattice.basis]) / ANGSTROM_PER_NM).tolist()
     groups = []
     for group in scene.groups:
@@ -97,7 +99,11 @@ def _data(scene: Scene) -> Record:
         "lattice": {"a1": a1, "a2": a2, "basis": basis},
         "frame": np.concatenate(frame_of(layout)).tolist(),
         "sites": layout.dots,
-        "defects": np.column_stack([defects.x_nm, defects.y_nm, defects.charge]).round(4).tolist(),
+        "defects": points.round(4).tolist(),
+        "areas": [
+            {"name": name, "colour": colour, "boxes": boxes_nm.round(3).tolist()}
+            for name, colour, boxes_nm in defect_areas(layout)
+        ],
         "marks": _marks(scene.marks),
         "groups": groups,
         "first_group": next((index for index, group in enumerate(scene.groups) if group.is_failing), 0),

@@ -11,12 +11,15 @@ const CHARGE_STYLES = {
 };
 const MARK_COLOURS = {
   in: "#1c7c3c", out: "#7a3fa0", inferred: AMBER, fault: RED, old: RED, new: BLUE, signal: BLUE, tile: GREY,
+  place: BLUE,
 };
 const DOT_RADIUS_NM = 0.11, RADIUS_RANGE_PX = [1.5, 16], REACH_PX = 8;
 // A smaller dot does not show its charge. So dots grow to this size early, though neighbours then touch.
 const CLEAR_RADIUS_PX = 3.5, TOUCHING_RADIUS_NM = 0.38;
 const SCALE_RANGE_PX_PER_NM = [1e-5, 600], FOUND_PX_PER_NM = 60, ZOOM_STEP = 1.5;
 const MOST_LATTICE_SITES = 12000;
+// With more areas of defects than this, a view from afar copies them from an image of up to these pixels.
+const MOST_DRAWN_AREAS = 3000, OVERVIEW_PIXELS = 8e6, OVERVIEW_SIDE_PX = 4096;
 const AXIS_WIDTH_PX = 52, AXIS_HEIGHT_PX = 22, TICK_GAP_PX = 60;
 
 const byId = (id) => document.getElementById(id);
@@ -64,12 +67,15 @@ function zoom(factor, screen = middlePx()) {
   moveView(toPlace(screen), screen, view.scale * factor);
 }
 
-function showAllDots() {
-  const [left, top, right, bottom] = data.frame;
+function showFrame([left, top, right, bottom]) {
   const width = canvas.clientWidth - AXIS_WIDTH_PX, height = canvas.clientHeight - AXIS_HEIGHT_PX;
   const scale = Math.min(width / (right - left), height / (bottom - top));
   const middle = [AXIS_WIDTH_PX + width / 2, AXIS_HEIGHT_PX + height / 2];
   moveView([(left + right) / 2, (top + bottom) / 2], middle, scale);
+}
+
+function showAllDots() {
+  showFrame(data.frame);
   view.isMoved = false;
 }
 
@@ -112,6 +118,7 @@ function draw() {
   const marks = [...state.marks, ...group.marks, ...data.marks];
   if (foundSite) marks.unshift({ kind: "fault", label: foundSite.join(), sites: [foundSite] });
   drawLattice();
+  drawAreas();
   drawDefects();
   marks.forEach(drawMark);
   if (radiusPx() > RADIUS_RANGE_PX[0]) drawDots();
@@ -146,6 +153,43 @@ function drawLattice() {
       }
     }
   }
+}
+
+const allBoxes = data.areas.flatMap((area) => area.boxes);
+const surfaceFrame = allBoxes.reduce(
+  ([left, top, right, bottom], [x, y, width, height]) =>
+    [Math.min(left, x), Math.min(top, y), Math.max(right, x + width), Math.max(bottom, y + height)],
+  data.frame,
+);
+
+function fillAreas(target, { left, top, scale }, [width, height]) {
+  for (const { colour, boxes } of data.areas) {
+    target.fillStyle = colour;
+    for (const box of boxes) {
+      const x = (box[0] - left) * scale, y = (box[1] - top) * scale, w = box[2] * scale, h = box[3] * scale;
+      if (x < width && y < height && x + w > 0 && y + h > 0) target.fillRect(x, y, w, h);
+    }
+  }
+}
+
+function makeOverview() {
+  const [left, top, right, bottom] = surfaceFrame, size = [right - left, bottom - top];
+  const scale = Math.min(Math.sqrt(OVERVIEW_PIXELS / size[0] / size[1]), OVERVIEW_SIDE_PX / Math.max(...size));
+  const [width, height] = size.map((side) => Math.ceil(side * scale));
+  const image = Object.assign(document.createElement("canvas"), { width, height });
+  fillAreas(image.getContext("2d"), { left, top, scale }, [width, height]);
+  return { image, scale };
+}
+
+const overview = allBoxes.length > MOST_DRAWN_AREAS ? makeOverview() : null;
+
+function drawAreas() {
+  if (!overview || view.scale > overview.scale) {
+    fillAreas(pen, view, canvasSize);
+    return;
+  }
+  const { image, scale } = overview, share = view.scale / scale;
+  pen.drawImage(image, ...toScreen(surfaceFrame), image.width * share, image.height * share);
 }
 
 function drawDefects() {
@@ -229,6 +273,10 @@ function drawMark({ kind, sites }) {
   if (kind === "tile") {
     pen.globalAlpha = 0.12;
     pen.fillRect(first[0], first[1], last[0] - first[0], last[1] - first[1]);
+  } else if (kind === "place") {
+    pen.lineWidth = 1.5;
+    const margin = radiusPx() + 4;
+    pen.rect(first[0] - margin, first[1] - margin, last[0] - first[0] + 2 * margin, last[1] - first[1] + 2 * margin);
   } else if (kind === "in" || kind === "out") {
     Object.assign(pen, { globalAlpha: 0.25, lineCap: "round", lineWidth: 2 * radiusPx() + 9 });
     pen.moveTo(first[0], first[1]);
@@ -321,12 +369,17 @@ function nearestIndex(places, screen) {
   return nearest;
 }
 
+function describeDefectAt(screen) {
+  const [x, y] = toPlace(screen), defect = data.defects[nearestIndex(data.defects, screen)];
+  const covers = (box) => x >= box[0] && y >= box[1] && x <= box[0] + box[2] && y <= box[1] + box[3];
+  const area = data.areas.find(({ boxes }) => boxes.some(covers));
+  const lines = defect ? [`Defect at ${defect[0]}, ${defect[1]} nm`, `Charge ${defect[2]}`] : [];
+  return [...lines, ...(area ? [`Covered by: ${area.name}`] : [])].join("\n");
+}
+
 function describeAt(screen) {
   const index = nearestIndex(dots.map((dot) => dot.place), screen);
-  if (index < 0) {
-    const defect = data.defects[nearestIndex(data.defects, screen)];
-    return defect && `Defect at ${defect[0]}, ${defect[1]} nm\nCharge ${defect[2]}`;
-  }
+  if (index < 0) return describeDefectAt(screen);
   const lines = [`Site ${dots[index].site.join()}`, `Charge ${CHARGE_STYLES[state.charges[index]].name}`];
   if (state.potentials_uv) {
     lines.push(`Potential ${(state.potentials_uv[index] / 1e6).toFixed(6)} V`);
@@ -439,8 +492,15 @@ byId("state").addEventListener("change", chooseState);
 byId("zoom-in").addEventListener("click", () => zoom(ZOOM_STEP));
 byId("zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
 byId("whole").addEventListener("click", showAllDots);
+byId("whole-surface").addEventListener("click", () => showFrame(surfaceFrame));
 byId("find").addEventListener("input", onFind);
 
+byId("whole-surface").hidden = surfaceFrame.every((edge, index) => edge === data.frame[index]);
+for (const { name, colour } of data.areas) {
+  const swatch = Object.assign(document.createElement("i"), { textContent: "\u25a0" });
+  swatch.style.color = colour;
+  byId("legend").append(" ", swatch, `\u00a0${name}`);
+}
 fillSwitch("group", data.groups, data.first_group);
 byId("group-switch").hidden = data.groups.length === 1;
 chooseGroup(data.first_state);

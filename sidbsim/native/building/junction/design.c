@@ -120,6 +120,8 @@ static bool change_ports(Designer *designer, Ports *ports, Body *body) {
     ports->places[dot] = place_near(designer, ports->places[dot]);
     int other = percent < 30 ? dot ^ 1 : random_below(random, designer->rater.job->movable_dot_count);
     if (percent < 45) ports->places[other] = place_near(designer, ports->places[other]);
+    const uint8_t *is_open = designer->rater.job->is_open;
+    if (!is_open[ports->places[dot]] || !is_open[ports->places[other]]) return false;
     return percent < 75 || (take_from_body(designer, body, &place) &&
                             add_to_body(designer, body, place_near(designer, place)));
 }

@@ -1,0 +1,1 @@
+"""Fits a circuit between the defects of a scanned surface. docs/surfaces.md gives the method."""
