@@ -73,7 +73,9 @@ def _tiled(scan: str) -> str:
 
     def copy(across: int, down: int) -> str:
         steps = {"n": across * SCAN_COLUMNS, "m": down * SCAN_DIMER_ROWS}
-        return re.sub(r' ([nm])="(\d+)"', lambda at: f' {at[1]}="{int(at[2]) + steps[at[1]]}"', scan[first:last])
+        return re.sub(
+            r' ([nm])="(\d+)"', lambda at: f' {at[1]}="{int(at[2]) + steps[at[1]]}"', scan[first:last]
+        )
 
     copies = (copy(across, down) for across in range(COPIES[0]) for down in range(COPIES[1]))
     return scan[:first] + "".join(copies) + scan[last:]

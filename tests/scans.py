@@ -38,7 +38,7 @@ def place_nm(column, row):
 
 
 def misplaced(dots, codes, distance_nm=0):
-    """Gives the dots that are off the surface, on a defect, in the next column, or nearer than the distance."""
+    """Gives the dots that are off the surface, on a defect, in the next column, or within the distance."""
     places_nm = [place_nm(column, row) for row, column in np.argwhere(codes)] if distance_nm else []
 
     def is_misplaced(column, row):

@@ -4,7 +4,8 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sidbsim.building.circuit import CircuitOptions, find_circuit, surface_parameters
+from sidbsim.building.circuit import find_circuit
+from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
 from sidbsim.errors import InputError

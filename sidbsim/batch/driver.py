@@ -175,7 +175,7 @@ class _Run:
 
 
 def _is_behind(side_file: str | None, output: str | None) -> bool:
-    """A side file must come from the same run as the output. So if it is missing or older, both are made anew."""
+    """A side file must come from the output's own run. So if it is missing or older, both are made anew."""
     if not (side_file and output and os.path.isfile(output)):
         return False
     return not os.path.isfile(side_file) or os.path.getmtime(side_file) < os.path.getmtime(output)

@@ -10,8 +10,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sidbsim import native
+from sidbsim.building.circuit_options import CircuitOptions, refuse_unfit_surface
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.edits import edited_gate
+from sidbsim.building.legs import MOST_DOTS_ON_A_SURFACE
 from sidbsim.building.logic.names import Names
 from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.sources import LogicSource, refuse_too_many_pins
@@ -26,20 +28,17 @@ from sidbsim.building.tiles.planning import Blueprint, make_blueprint
 from sidbsim.building.tiles.polarities import kind_costs
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
-from sidbsim.building.verifier import Repair, check_least_temperature, reached_k
+from sidbsim.building.verifier import Repair, reached_k
 from sidbsim.errors import InputError, TimeIsUpError, TooLargeError
-from sidbsim.gates.gate import GATE_BASE, tagged_layout
+from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
-from sidbsim.model import validation
-from sidbsim.model.lattice import SI_100
-from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters, likely_slips
-from sidbsim.model.rankings import BOTH, ENERGY, RANKINGS
+from sidbsim.model.rankings import BOTH, ENERGY
 from sidbsim.model.rectangles import Rectangle
 from sidbsim.model.surface import Surface
-from sidbsim.model.tolerance import Tolerance, check_box_fits
+from sidbsim.model.tolerance import check_box_fits
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
@@ -52,37 +51,11 @@ FIRST_RISE, LEAST_RISE, STARTS_PER_RISE = 0.6, 0.03, 2
 SHARE_BEFORE_FALLBACK = 0.3
 # On a surface, a failure is mostly due to the place. So there are more attempts, each with fewer starts.
 MOST_ATTEMPTS_ON_A_SURFACE, STARTS_PER_PLACE = 6, 2
-MAX_EXISTING_DOTS = 1000
 ENERGY_ONLY_WARNING = (
     "This circuit works only by the energy E, and may fail at equilibrium: none was found that works by the "
     "free energy too. Try a longer --timeout or a lower --min-temperature. With --ranking both, such a "
     "circuit is not accepted."
 )
-
-
-@dataclass(frozen=True)
-class CircuitOptions:
-    """`design_circuit` describes these options."""
-
-    min_temperature: float = 4.0
-    improve: float = 0.0
-    skeleton_only: bool = False
-    seed: int = 0
-    timeout: float | None = None
-    ranking: str | None = None  # By default it is both, or else the energy.
-    tolerance: Tolerance | None = None
-
-    def __post_init__(self) -> None:
-        check_least_temperature(self.min_temperature)
-        if self.ranking is not None:
-            validation.one_of("ranking", self.ranking, RANKINGS)
-        if validation.finite("improve", self.improve) < 0:
-            raise InputError(f"improve is a number of seconds, 0 or more, not {self.improve}.")
-        if self.improve and self.skeleton_only:
-            raise InputError("A skeleton cannot be improved. Leave out --improve or --skeleton-only.")
-        object.__setattr__(self, "seed", validation.whole("seed", self.seed, 0))
-        if self.timeout is not None:
-            validation.positive("timeout", self.timeout)
 
 
 def _no_results(most_starts: int = STARTS_PER_ATTEMPT) -> StartResults:
@@ -115,7 +88,7 @@ def find_circuit(
     if options.tolerance:
         check_box_fits(options.tolerance, parameters)
     if surface:
-        _refuse_if_unfit(surface)
+        refuse_unfit_surface(surface)
     may_fall_back = options.ranking is None and not options.tolerance
     findings = CircuitFindings(options.ranking or BOTH)
     autosave = Autosave(checkpoint, findings)
@@ -146,25 +119,6 @@ def find_circuit(
     if options.skeleton_only:
         return report
     return replace(report, energy_only=True, warnings=(ENERGY_ONLY_WARNING, *report.warnings))
-
-
-def surface_parameters(surface: Surface | None) -> Parameters:
-    """Gives the physics for a circuit if the user gives none."""
-    return replace(surface.layout.parameters if surface else Parameters(), base=GATE_BASE)
-
-
-def _refuse_if_unfit(surface: Surface) -> None:
-    layout = surface.layout
-    name = layout.file or "The surface"
-    if layout.lattice != SI_100:
-        raise InputError(f"{name} is {layout.lattice.name}, but circuits are built on {SI_100.name} only.")
-    if layout.local_potentials is not None:
-        raise InputError(f"{name} has external potentials, which a circuit cannot take. Leave them out.")
-    if len(layout) > MAX_EXISTING_DOTS:
-        raise TooLargeError(
-            f"{name} already has {len(layout):,} dots; the limit is {MAX_EXISTING_DOTS:,}. "
-            "Turn those that are far from the circuit into charged defects."
-        )
 
 
 def _build_with_fallback(builder: "_Builder", fallback: "_Builder", resources: Resources) -> None:
@@ -263,8 +217,8 @@ class _Builder:
             self._search(attempt, self._options.min_temperature, 0, self._findings.results, resources)
 
     def _lay(self, blueprint: Blueprint, resources: Resources) -> Attempt | None:
-        """Each attempt gives the tiles more room or another place, and has new bodies unless they are from the
-        stock. Gives None if the circuit is larger than the surface.
+        """Each attempt gives the tiles more room or another place, and has new bodies unless they are from
+        the stock. Gives None if the circuit is larger than the surface.
         """
         findings = self._findings
         skeleton = skeleton_for(blueprint, self._tile_set, findings.attempt % MOST_ATTEMPTS)
@@ -283,6 +237,13 @@ class _Builder:
         if not sited:
             self._needed = siter.smallest_frame(findings.bodies).box
             return None
+        if (
+            count := len(sited.dots + sited.body_dots(findings.bodies)) + len(self._surface.layout)
+        ) > MOST_DOTS_ON_A_SURFACE:
+            raise TooLargeError(
+                f"With the surface's own, the circuit would have {count:,} dots; the limit is "
+                f"{MOST_DOTS_ON_A_SURFACE:,}. Build it in parts."
+            )
         return Attempt(blueprint, sited, findings.bodies, self._demands, self._surface)
 
     def _check_again(self, attempt: Attempt, resources: Resources) -> None:
@@ -334,7 +295,7 @@ class _Builder:
         self._on_news()
 
     def report(self, complete: bool, spent_s: float) -> CircuitReport:
-        options, attempt = self._options, self._attempt
+        options, attempt, surface = self._options, self._attempt, self._surface
         network = self._blueprint.network if self._blueprint else self._source.network
         best = None if self._is_best_stored else self._findings.best
         miss = None
@@ -346,19 +307,13 @@ class _Builder:
             gate = replace(gate, ranking=ENERGY, tolerance=None)  # A skeleton was not checked under any.
         finished = gate if self.has_layout else None
         layout = tagged_layout(finished) if finished else None
-        width_nm, height_nm = (
-            np.ptp(_without_existing(layout, self._surface).positions_nm, axis=0).round(3).tolist()
-            if layout
-            else (None, None)
-        )
+        width_nm = height_nm = None
+        if layout:
+            own = layout.without(surface.layout.dots if surface else ())
+            width_nm, height_nm = np.ptp(own.positions_nm, axis=0).round(3).tolist()
         closed_dots = attempt.closed_dots if attempt else ()
-        surface = self._surface and surface_report(
-            self._surface,
-            gate.layout if gate else None,
-            closed_dots,
-            miss.site if miss else None,
-            self._needed,
-        )
+        draft, failing_site = gate.layout if gate else None, miss.site if miss else None
+        place = surface_report(surface, draft, closed_dots, failing_site, self._needed) if surface else None
         return CircuitReport(
             built=best is not None,
             skeleton_only=options.skeleton_only,
@@ -386,21 +341,17 @@ class _Builder:
             file=self._source.file,
             warnings=(
                 *self._warnings,
-                *(self._surface.warnings if self._surface else ()),
+                *(surface.warnings if surface else ()),
                 *likely_slips(self._parameters),
                 *_notes_on(network),
             ),
             timing_s={"simulate": spent_s},
-            surface=surface,
+            surface=place,
             _signals=attempt.signal_names(found.edits if found else ()) if attempt else {},
-            _scan=self._surface.layout if self._surface else None,
+            _scan=surface.layout if surface else None,
             _gate=gate,
             _wires=attempt.wires() if attempt else (),
         )
-
-
-def _without_existing(layout: Layout, surface: Surface | None) -> Layout:
-    return layout.without(surface.layout.dots) if surface else layout
 
 
 def _notes_on(network: Network) -> list[str]:

@@ -69,7 +69,7 @@ class CircuitReport(LabFigures):
         stocked: whether the tiles' bodies came from the package's stock, and were not designed in this run.
         complete: False if the search was stopped.
         surface: None on a clean surface. Otherwise it has the `place`, and what the search was `blocked_by`.
-            `layout` is then in the surface's coordinates, with all charged defects and the nearby neutral ones.
+            `layout` is then in the surface's coordinates, with all charged defects and the nearby others.
     """
 
     built: bool

@@ -31,8 +31,8 @@ def forced_moves(gate: Gate, dots: Sequence[Site], keep: Sequence[Box]) -> tuple
     table = site_table(gate, keep)
     if held := set(dots).difference(table.sites_of(table.movable)):
         raise InputError(
-            f"No repair can work: {describe_misplaced(gate, sorted(held))}. It is a pin's, an added perturber "
-            "or within --keep. Move it yourself, or build the circuit again."
+            f"No repair can work: {describe_misplaced(gate, sorted(held))}. It belongs to a pin, is an "
+            "added perturber, or lies within --keep. Move it yourself, or build the circuit again."
         )
     free, edits = table.free, []
     for dot in dots:

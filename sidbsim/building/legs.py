@@ -25,6 +25,7 @@ ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
 MOST_DRAFT_DOTS = 2048  # This must be MOST_BUILT_DOTS of native/building/layout_problem.h.
+MOST_DOTS_ON_A_SURFACE = 1900  # This leaves a draft some spare dots.
 
 Numbers = NDArray[np.int32]
 
@@ -139,6 +140,12 @@ def counterexamples_from(
         blocks.append(block)
         patterns += [pattern.number] * len(states)
     return Counterexamples(np.concatenate(blocks), np.array(patterns, np.int32))
+
+
+def joined(first: Counterexamples, second: Counterexamples) -> Counterexamples:
+    return Counterexamples(
+        *(np.concatenate([a.ravel(), b.ravel()]) for a, b in zip(first, second, strict=True))
+    )
 
 
 def edit_count(problem: LayoutProblem, sites: Numbers) -> int:

@@ -13,7 +13,7 @@ from sidbsim.building import listed_edits, settings
 from sidbsim.building.edits import Edit, edited_layout, edits_between, old_and_new_sites
 from sidbsim.building.forced_moves import after_moves, describe_misplaced, forced_moves, misplaced_dots
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
+from sidbsim.building.legs import LEAST_SPARE_DOTS, MOST_DOTS_ON_A_SURFACE, LayoutProblem, make_problem
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
@@ -43,7 +43,6 @@ from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 
 MAX_DOTS, MAX_INPUTS = 600, 8
-MAX_DOTS_ON_A_SURFACE = 1800  # A built circuit with a new defect needs only a few edits.
 TRIED_SITES_PER_MOVE = 24  # A dot that must move is first tried on this many of the nearest sites.
 MOST_ALTERNATIVES = 4
 # For a larger layout the listed edits take minutes. They then run after the search, and only if they could
@@ -125,7 +124,7 @@ def _refuse_if_unfit(gate: Gate) -> None:
         )
     native.require("repair")
     for things, count, limit in (
-        ("dots", len(gate.layout), MAX_DOTS_ON_A_SURFACE if gate.site_rules else MAX_DOTS),
+        ("dots", len(gate.layout), MOST_DOTS_ON_A_SURFACE if gate.site_rules else MAX_DOTS),
         ("inputs", len(gate.pins.inputs), MAX_INPUTS),
         ("outputs", len(gate.pins.outputs), MOST_OUTPUTS),
     ):

@@ -19,6 +19,7 @@ class SearchSetup(NamedTuple):
         fewest_edits: a lower bound on the edits of any repair. A start that reaches it stops shrinking.
         likely_counterexamples: if given, it is called on each new draft. It corrects the draft's wanted
             states and returns wrong states to guard against. A circuit built from tiles can predict both.
+        recall: if given, it is called before each leg with those wrong states, and returns the ones for now.
         resources: what a start may use for its calls of `check`.
     """
 
@@ -30,4 +31,5 @@ class SearchSetup(NamedTuple):
     ground_signals: Charges | None = None
     fewest_edits: int = 0
     likely_counterexamples: Callable[[LayoutProblem, Draft], Counterexamples] | None = None
+    recall: Callable[[LayoutProblem, Draft, Counterexamples], Counterexamples] | None = None
     resources: Resources = Resources(1)

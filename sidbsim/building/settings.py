@@ -120,6 +120,8 @@ SMALL_WARM_CIRCUIT = replace(
     find_legs=14,
 )
 WARM_CIRCUIT = replace(SMALL_WARM_CIRCUIT, most_attempts_without_redesign=2)
+# If the search takes long at one place of a surface, another place is quicker.
+ON_A_SURFACE = replace(NEW_CIRCUIT, dots_per_extra_leg=200, most_attempts_with_redesign=1)
 
 
 def for_repair(dot_count: int) -> SearchSettings:
@@ -128,7 +130,9 @@ def for_repair(dot_count: int) -> SearchSettings:
     return LARGE_REPAIR if dot_count > LARGE_DOTS else REPAIR
 
 
-def for_new_circuit(dot_count: int, is_warm: bool) -> SearchSettings:
+def for_new_circuit(dot_count: int, is_warm: bool, is_on_a_surface: bool = False) -> SearchSettings:
+    if is_on_a_surface and not is_warm:
+        return ON_A_SURFACE
     if is_warm:
         return SMALL_WARM_CIRCUIT if dot_count <= SMALL_WARM_DOTS else WARM_CIRCUIT
     return SMALL_NEW_CIRCUIT if dot_count <= SMALL_DOTS else NEW_CIRCUIT

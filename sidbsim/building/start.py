@@ -21,6 +21,7 @@ from sidbsim.building.legs import (
     Outcome,
     counterexamples_from,
     edit_count,
+    joined,
     new_draft,
     run_leg,
 )
@@ -79,7 +80,7 @@ class Start:
         self._to_design = _weak_junctions(setup) if is_bold else []
         self._draft: Draft | None = None
         self._targets = targets.NO_TARGETS
-        self._counterexamples = NO_COUNTEREXAMPLES
+        self._counterexamples = self._likely = NO_COUNTEREXAMPLES
         self._idle_legs = self._warmings = self._slow_checks = 0
         self._found: Numbers | None = None  # These are the sites of the last find.
         self._is_confirmed = True
@@ -96,6 +97,10 @@ class Start:
             return
         settings = setup.settings
         draft = self._draft or self._begin_attempt(setup)
+        if setup.recall:
+            self._counterexamples = joined(
+                self._counterexamples, setup.recall(setup.problem, draft, self._likely)
+            )
         outcome = run_leg(
             self._problem(setup),
             draft,
@@ -163,6 +168,8 @@ class Start:
             # A leg of no rounds only settles the draft's wanted states.
             run_leg(problem, self._draft, self._targets, self._new_seed(), rounds=0)
             self._counterexamples = setup.likely_counterexamples(problem, self._draft)
+        if setup.recall:
+            self._likely, self._counterexamples = self._counterexamples, NO_COUNTEREXAMPLES
         return self._draft
 
     def _take_find(self, setup: SearchSetup, draft: Draft, outcome: Outcome) -> None:

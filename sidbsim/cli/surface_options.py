@@ -23,7 +23,7 @@ _FLAGS = flags(
         "--surface",
         type=PATH,
         metavar="FILE",
-        help="A scan, a design with defects, or a printed array. No dot goes on a defect or in the next column.",
+        help="A scan, a design with defects, or a printed array. No dot goes on or beside a defect.",
     ),
     click.option(
         "--region",

@@ -89,7 +89,7 @@ def _codes(text: str, name: str) -> Codes:
             rows.append(bytes(map(_CODES.__getitem__, words)))
         except KeyError:
             word = next(each for each in re.finditer(r"[^\s,]+", row[1]) if each[0] not in _CODES)
-            message = f"{word[0][:20]!r} is not the code of a site. Use 0 for hydrogen, and 1 to {max(_KINDS)} for defects."
+            message = f"{word[0][:20]!r} is not the code of a site. Use 0 to {max(_KINDS)}."
             raise error(row.start(1) + word.start(), message) from None
         if len(words) != len(rows[0]) or not words:
             own = f"row {len(rows)} has {len(words):,} sites"
@@ -102,7 +102,7 @@ def _codes(text: str, name: str) -> Codes:
 
 
 def _groups(codes: Codes) -> Iterator[tuple[int, tuple[Site, ...]]]:
-    """A dangling bond is one site, and a vacancy one dimer. Other defects are touching sites with one code."""
+    """A dangling bond is one site, and a vacancy one dimer. Any other is all touching sites of one code."""
     rows, columns = np.nonzero(codes)
     places = list(zip(rows.tolist(), columns.tolist(), strict=True))
     left = dict(zip(places, codes[rows, columns].tolist(), strict=True))

@@ -46,11 +46,13 @@ def describe_closed(layout: Layout, rules: SiteRules, dot: Site) -> str:
         return "already has a dot"
     if not near_defects(layout, rules.defect_distance_nm, Rectangle.around([dot], lattice)).any():
         return "lies outside the region"
-    n, m, l = covered[
-        physics.distances_nm(lattice.positions_am([dot]), lattice.places_am(covered)).argmin()
-    ].tolist()
-    name = describe_defect(layout.defects.by_site(lattice)[n, m, l])
-    return f"lies on {name}" if dot == (n, m, l) else f"is too near {name} at {pin_text([(n, m, l)])}"
+    (n, m, l), by_site = dot, layout.defects.by_site(lattice)
+    nearest = covered[physics.distances_nm(lattice.positions_am([dot]), lattice.places_am(covered)).argmin()]
+    site = next(
+        each for each in (dot, (n - 1, m, l), (n + 1, m, l), tuple(nearest.tolist())) if each in by_site
+    )
+    name = describe_defect(by_site[site])
+    return f"lies on {name}" if site == dot else f"is too near {name} at {pin_text([site])}"
 
 
 def describe_defect(defect: Defect) -> str:
@@ -58,7 +60,7 @@ def describe_defect(defect: Defect) -> str:
 
 
 def near_defects(layout: Layout, distance_nm: float, box: Rectangle) -> Flags:
-    """Marks by row and column the sites of a defect, those in the next columns, and those nearer than this."""
+    """Marks by row and column each site on a defect, in the next column, or nearer to one than this."""
     lattice, covered = layout.lattice, layout.defects.covered_sites(layout.lattice)
     column_nm, row_nm = cell_size_nm(lattice)
     reach = math.ceil(distance_nm / column_nm) + 1, math.ceil(distance_nm / row_nm) + len(lattice.basis)

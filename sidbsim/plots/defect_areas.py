@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim.formats.io.text import printable
+from sidbsim.model.defects import Defects
 from sidbsim.model.lattice import AM_PER_NM, Site, cell_size_nm
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Flags, Floats
-from sidbsim.model.defects import Defects
 from sidbsim.model.rectangles import columns_and_rows
 
 # Charged defects are red or orange, and the others pale, so that the dots stand out.

@@ -146,14 +146,19 @@ class Surface:
         self.axes.fill(xs_nm, ys_nm, fill=False, edgecolor=colour, linewidth=1.3, label=label, zorder=3)
 
     def _draw_defects(self) -> None:
-        """A defect's sites are drawn at their true size. A marker shows a charge, or a defect with no sites."""
+        """A defect's sites have their true size. A marker shows a charge, or a defect with no sites."""
         from matplotlib.collections import PolyCollection
 
         for name, colour, boxes_nm in defect_areas(self._layout):
             lows_nm, highs_nm = boxes_nm[:, :2], boxes_nm[:, :2] + boxes_nm[:, 2:]
             is_inside = ((highs_nm > self._frame.low_nm) & (lows_nm < self._frame.high_nm)).all(axis=1)
             if is_inside.any():
-                corners_nm = lows_nm[is_inside, None] + boxes_nm[is_inside, None, 2:] * [(0, 0), (1, 0), (1, 1), (0, 1)]
+                corners_nm = lows_nm[is_inside, None] + boxes_nm[is_inside, None, 2:] * [
+                    (0, 0),
+                    (1, 0),
+                    (1, 1),
+                    (0, 1),
+                ]
                 areas = PolyCollection(list(corners_nm), facecolors=colour, linewidths=0, zorder=0.2)
                 areas.set(label=xml_safe(name), rasterized=len(corners_nm) > MOST_VECTOR_AREAS)
                 self.axes.add_collection(areas, autolim=False)
@@ -163,7 +168,15 @@ class Surface:
         for sign, (label, marker) in _DEFECT_MARKERS.items():
             if (own := is_shown & (signs == sign)).any():
                 area = (0.8 * self.diameter) ** 2
-                self.scatter(places_nm[own], area, AMBER, marker=marker, label=label, zorder=0.8, linewidths=None if not sign else 0)
+                self.scatter(
+                    places_nm[own],
+                    area,
+                    AMBER,
+                    marker=marker,
+                    label=label,
+                    zorder=0.8,
+                    linewidths=None if not sign else 0,
+                )
 
     def _draw_lattice(self) -> None:
         lattice, (low, high) = self._layout.lattice, self._frame

@@ -24,12 +24,16 @@ def test_stretches_carry_a_bit_under_both_rankings():
     assert len({stretch.step for stretch in stretches}) > 30
     for stretch in stretches[::9]:
         ending = [*SHAPE.dots(range(-4, -1), 1), *SHAPE.output_pair, SHAPE.perturber]
-        ending = [shifted(shifted(site, stretch.step), tuple(4 * step for step in SHAPE.pitch)) for site in ending]
+        ending = [
+            shifted(shifted(site, stretch.step), tuple(4 * step for step in SHAPE.pitch)) for site in ending
+        ]
         dots = [*SHAPE.dots(range(-3, 1), 1), *stretch.dots, *ending]
         # The pair before the input stands for the wire's continuation, and is always there.
         layout = Layout([SHAPE.pair(-4, 1).zero, *dots])
         pins = {"input_pins": [dots[:2]], "output_pins": [ending[-3:-1]]}
-        report = sidbsim.check_gate(layout, "01", Parameters(base=2), ranking="both", temperature=False, **pins)
+        report = sidbsim.check_gate(
+            layout, "01", Parameters(base=2), ranking="both", temperature=False, **pins
+        )
         assert report.operational, stretch
 
 
@@ -40,7 +44,9 @@ def test_a_route_is_the_cheapest_from_either_end(side):
     site_costs, potentials_v = rng.random(box.shape) * 3, rng.random(box.shape)
 
     def cost_of(dots):
-        index = tuple(np.array([(2 * m + l - box.top, n - box.left) for n, m, l in dots], int).reshape(-1, 2).T)
+        index = tuple(
+            np.array([(2 * m + l - box.top, n - box.left) for n, m, l in dots], int).reshape(-1, 2).T
+        )
         return site_costs[index].sum() + 2 * (np.diff(potentials_v[index])[::2] ** 2).sum()
 
     def placed(dots, place):
@@ -62,5 +68,7 @@ def test_a_route_is_the_cheapest_from_either_end(side):
     cost, dots = cheapest((0, 0))
     for is_upstream, (start, target) in ((False, ((0, 0), end)), (True, (end, (0, 0)))):
         routes = router.search(Way(side, is_upstream), start, box, site_costs, potentials_v, 2)
-        assert routes.costs_to(Rectangle(target[0], target[0], target[1], target[1])).item() == pytest.approx(cost)
+        assert routes.costs_to(Rectangle(target[0], target[0], target[1], target[1])).item() == pytest.approx(
+            cost
+        )
         assert list(routes.dots_to(target)) == dots

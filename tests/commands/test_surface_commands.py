@@ -32,11 +32,17 @@ def works_among(codes, record):
         output_pins=[(pin["zero"], pin["one"]) for pin in record["pins"]["outputs"]],
         ranking="both",
     )
-    return report.operational and min(report.critical_temperature_k, report.equilibrium_temperature_bounds_k[0]) >= 4
+    return (
+        report.operational
+        and min(report.critical_temperature_k, report.equilibrium_temperature_bounds_k[0]) >= 4
+    )
 
 
 def rows_of(path):
-    return {(int(row["n"]), int(row["m"]), int(row["l"])): row for row in csv.DictReader(Path(path).read_text().splitlines())}
+    return {
+        (int(row["n"]), int(row["m"]), int(row["l"])): row
+        for row in csv.DictReader(Path(path).read_text().splitlines())
+    }
 
 
 def test_a_circuit_keeps_its_distances_and_works_there(cli):
@@ -45,7 +51,7 @@ def test_a_circuit_keeps_its_distances_and_works_there(cli):
     record = json.loads(Path("chip.json").read_text())
     assert built.status == 0 and max(map(len, built.out.splitlines())) <= 80 and record["outputs"] == [TABLE]
     assert misplaced(record["dots"], CODES) == [] and works_among(CODES, record)
-    assert {"place", "vacancy", "siloxane"} <= set(texts_in("chip.svg"))
+    assert all(word in texts_in("chip.svg") for word in ("place", "vacancy", "siloxane"))
     assert cli("show", "chip.json").out.splitlines()[2] == built.out.splitlines()[2]
 
     atoms = rows_of("chip.csv")
@@ -71,7 +77,9 @@ def test_a_region_a_distance_and_dots_that_are_already_there(cli):
     checked = cli("check", "chip.sqd", "--format", "json").json
     assert checked["ranking"] == "both" and checked["expected"] == ["0110"]
     assert works_among(codes, checked | {"dots": checked["layout"]["dots"]})
-    assert checked["site_rules"]["defect_distance_nm"] == 1 and len(checked["site_rules"]["existing_dots"]) == 3
+    assert (
+        checked["site_rules"]["defect_distance_nm"] == 1 and len(checked["site_rules"]["existing_dots"]) == 3
+    )
 
 
 def test_a_surface_that_is_too_small_or_too_dirty(cli, monkeypatch):
@@ -80,10 +88,21 @@ def test_a_surface_that_is_too_small_or_too_dirty(cli, monkeypatch):
     monkeypatch.setattr(circuit, "MOST_ATTEMPTS_ON_A_SURFACE", 1)
     codes = np.zeros((110, 110), int)
     codes[44:64] = 9
-    flags = "--surface", save_codes("cut.txt", codes), "--atoms", "a.csv", "--plot", "b.svg", "--format", "json"
+    flags = (
+        "--surface",
+        save_codes("cut.txt", codes),
+        "--atoms",
+        "a.csv",
+        "--plot",
+        "b.svg",
+        "--format",
+        "json",
+    )
     blocked = cli("circuit", "a & b", *flags, "--ranking", "both")
     surface, draft = blocked.json["surface"], blocked.json["draft"]
-    assert (blocked.status, blocked.json["dots"]) == (1, []) and "etch_pit" in surface["blocked_by"] in blocked.err
+    assert (blocked.status, blocked.json["dots"]) == (1, []) and "etch_pit" in surface[
+        "blocked_by"
+    ] in blocked.err
     assert sorted(map(tuple, surface["closed_dots"])) == sorted(misplaced(draft["dots"], codes)) != []
     assert "no dot can be made here" in texts_in("b.svg") and not Path("a.csv").exists()
 
@@ -106,16 +125,33 @@ def test_a_resumed_search_keeps_its_place(cli, monkeypatch):
 
 
 def test_a_new_defect_beside_a_dot_moves_that_dot(cli):
-    cli("circuit", "a & b", "--surface", save_codes("scan.txt", CODES), "-o", "chip.sqd", "--atoms", "chip.csv")
+    cli(
+        "circuit",
+        "a & b",
+        "--surface",
+        save_codes("scan.txt", CODES),
+        "-o",
+        "chip.sqd",
+        "--atoms",
+        "chip.csv",
+    )
     atoms, codes = rows_of("chip.csv"), CODES.copy()
     n, m, l = dot = [site for site, row in atoms.items() if row["role"] == "wire"][12]
     codes[2 * m + l, n + 1] = 7
     flags = "repair", "chip.sqd", "--surface", save_codes("again.txt", codes)
     record = cli(*flags, "--format", "json").json
     assert [edit["from"] for edit in record["edits"]] == [list(dot)] and record["fewest"]
-    assert misplaced(record["dots"], codes) == [] and works_among(codes, record) and "siloxane" in record["reason"]
+    assert (
+        misplaced(record["dots"], codes) == []
+        and works_among(codes, record)
+        and "siloxane" in record["reason"]
+    )
 
-    assert cli(*flags, "-o", "mended.sqd", "--atoms", "mended.csv").status == cli("check", "mended.sqd").status == 0
+    assert (
+        cli(*flags, "-o", "mended.sqd", "--atoms", "mended.csv").status
+        == cli("check", "mended.sqd").status
+        == 0
+    )
     mended = sidbsim.load("mended.sqd")
     assert sum(bool(defect.charge) for defect in mended.defects) == len(charges_of(codes))
     assert any((n + 1, m, l) in defect.sites for defect in mended.defects)
@@ -143,7 +179,7 @@ def test_a_repair_that_only_adds(cli):
 
 def test_designs_on_a_surface_are_those_that_keep_the_rules(cli):
     skeleton, codes = sidbsim.load(MANUAL_SAMPLES / "skeletons/two_inputs.sqd"), np.zeros((60, 60), int)
-    codes[14:16, 14], codes[40, 40] = 3, 1
+    codes[9, 17], codes[40, 40] = 3, 1
     scan = sidbsim.load(save_codes("scan.txt", codes))
     found = sidbsim.design_gates(skeleton, "or", dots=2, surface=scan)
     charged = Layout(skeleton.dots, tags=skeleton.tags, defects=[Defect(*each) for each in charges_of(codes)])

@@ -98,7 +98,9 @@ def test_the_open_sites(distance_nm):
 
 def test_a_region_is_cut_to_a_scan_but_not_to_a_design():
     region = (-5, 2, 0), (500, 9, 1)
-    sidbsim.save(Layout([], defects=sidbsim.load(save_codes("a.txt", CODES)).defects), "a.sqd")
+    codes = CODES.copy()
+    codes[5, [0, -1]] = 7
+    sidbsim.save(Layout([], defects=sidbsim.load(save_codes("a.txt", codes)).defects), "a.sqd")
     Path("a.xml").write_text(Path("a.sqd").read_text().replace(">save<", ">lattice scan<"))
     for name in ("a.txt", "a.xml"):
         surface = surface_of(sidbsim.load(name), region)
@@ -110,7 +112,9 @@ def test_a_region_is_cut_to_a_scan_but_not_to_a_design():
 
 
 def test_a_defect_that_a_design_already_has_counts_once():
-    whole, split = (sidbsim.load(save_codes("a.txt", CODES), defect_charge=way) for way in ("whole", "per-site"))
+    whole, split = (
+        sidbsim.load(save_codes("a.txt", CODES), defect_charge=way) for way in ("whole", "per-site")
+    )
     more = Layout([], defects=[*split.defects, Defect(99, 99, -1)])
     merged = merged_defects(more.defects, whole.defects, whole.lattice)
     assert list(merged) == [*whole.defects, Defect(99, 99, -1)]

@@ -212,5 +212,9 @@ def test_a_scan_has_its_defects_by_type_at_their_size(cli):
         return seen;
         """,
     )
-    assert seen["hasOverview"] and "siloxane" in seen["legend"] and seen["tips"] == ["Covered by: siloxane", None]
+    assert (
+        seen["hasOverview"]
+        and "siloxane" in seen["legend"]
+        and seen["tips"] == ["Covered by: siloxane", None]
+    )
     assert [colour == [188, 189, 220] for colour in seen["colours"]] == [False, True, True, False]

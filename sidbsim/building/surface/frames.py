@@ -1,7 +1,6 @@
 """A frame is a skeleton taken apart: rigid tiles, and the links along which wires may take any route."""
 
 import itertools
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,8 +18,10 @@ from sidbsim.model.lattice import SI_100, Site, Sites
 from sidbsim.model.physics import Flags
 from sidbsim.model.rectangles import Rectangle
 
-RIGID_PAIRS = int(os.environ.get("RP", 2))  # This many pairs of each wire move with its tile.
-LEAST_PITCHES = 2 * RIGID_PAIRS + 2
+# The first pairs of each wire move with their tile. Where there is room, a regular pair follows those that
+# the body has moved, because a body is designed next to a regular wire.
+LEAST_RIGID_PAIRS, ROOMY_PITCHES = 2, 11
+LEAST_PITCHES = 2 * LEAST_RIGID_PAIRS + 2
 
 Cell = tuple[int, int]  # A column and a row of dimers.
 
@@ -32,6 +33,9 @@ class RigidTile(NamedTuple):
     pair_count: int
     is_movable: Flags  # Marks the dots that a new design of the body may move.
     gap_ev: float
+
+    def dots_at(self, centre: Cell) -> Sites:
+        return np.add(self.dots, (*centre, 0))
 
 
 class Link(NamedTuple):
@@ -55,6 +59,7 @@ class Frame:
         self, blueprint: Blueprint, tile_set: TileSet, bodies: Bodies, pitches: int, is_mirrored: bool
     ) -> None:
         self.tile_set, self.pitches, self.is_mirrored = tile_set, pitches, is_mirrored
+        self.rigid_pairs = LEAST_RIGID_PAIRS + (pitches >= ROOMY_PITCHES)
         self.shape: WireShape = wire_shape(tile_set)
         self._skeleton = skeleton = lay_out(
             *(blueprint.mirrored() if is_mirrored else blueprint), self.shape, pitches
@@ -79,9 +84,7 @@ class Frame:
     @property
     def box(self) -> Rectangle:
         """Gives the rectangle around the regular skeleton."""
-        return Rectangle.around(
-            np.concatenate([tile.dots + (*tile.centre, 0) for tile in self.tiles]), SI_100
-        )
+        return Rectangle.around(np.concatenate([tile.dots_at(tile.centre) for tile in self.tiles]), SI_100)
 
     def _tile_of(self, site: Site) -> int | None:
         """Gives the slot to which a pin or a perturber belongs."""
@@ -90,8 +93,8 @@ class Frame:
 
     def _rigid(self, slot: BodySlot, bodies: Bodies) -> RigidTile:
         skeleton, body = self._skeleton, bodies.get(slot.oriented.kind)
-        pairs = [pair for wire in slot.outputs for pair in wire.pairs[:RIGID_PAIRS]]
-        pairs += [pair for wire in slot.inputs for pair in wire.pairs[-_lower_pair_count(slot) :]]
+        pairs = [pair for wire in slot.outputs for pair in wire.pairs[: self.rigid_pairs]]
+        pairs += [pair for wire in slot.inputs for pair in wire.pairs[-self._lower_pair_count(slot) :]]
         number = [each.centre for each in skeleton.slots].index(slot.centre)
         pairs += [pin for pin in skeleton.input_pins if self._tile_of(pin.zero) == number]
         perturbers = [site for site in skeleton.perturbers if self._tile_of(site) == number]
@@ -104,16 +107,16 @@ class Frame:
     def ports(self, link: Link) -> tuple[Cell, Cell]:
         """Gives the steps from the two tiles' centres to the places of their outermost rigid pairs."""
         columns, rows = link.side * self.shape.pitch[0], self.shape.pitch[1]
-        return (RIGID_PAIRS * columns, RIGID_PAIRS * rows), (
-            -(RIGID_PAIRS + 1) * columns,
-            -(RIGID_PAIRS + 1) * rows,
+        return (self.rigid_pairs * columns, self.rigid_pairs * rows), (
+            -(self.rigid_pairs + 1) * columns,
+            -(self.rigid_pairs + 1) * rows,
         )
 
     def shifted(self, step: Cell) -> Placement:
         """Gives the regular skeleton at another place, not yet rated."""
         slots = self._skeleton.slots
         routes = (
-            wire.pairs[RIGID_PAIRS : -_lower_pair_count(slots[link.lower])]
+            wire.pairs[self.rigid_pairs : -self._lower_pair_count(slots[link.lower])]
             for link, wire in zip(self.links, self._skeleton.wires, strict=True)
         )
         return Placement(
@@ -122,6 +125,16 @@ class Frame:
             tuple((tile.centre[0] + step[0], tile.centre[1] + step[1]) for tile in self.tiles),
             tuple(tuple(shifted(site, step) for pair in route for site in pair) for route in routes),
             np.inf,
+        )
+
+    def fixed_dots(self, placement: Placement) -> Sites:
+        """Gives the dots that no design of a body can move."""
+        rigid = (
+            tile.dots_at(centre)[~tile.is_movable]
+            for tile, centre in zip(self.tiles, placement.centres, strict=True)
+        )
+        return np.concatenate(
+            [*rigid, *(np.array(route, np.int64).reshape(-1, 3) for route in placement.routes)]
         )
 
     def skeleton(self, placement: Placement) -> Skeleton:
@@ -141,8 +154,8 @@ class Frame:
 
         wires: dict[Signal, Signal] = {}
         for wire, link, route in zip(old.wires, self.links, placement.routes, strict=True):
-            first = moved(wire.pairs[:RIGID_PAIRS], link.upper)
-            last = moved(wire.pairs[-_lower_pair_count(old.slots[link.lower]) :], link.lower)
+            first = moved(wire.pairs[: self.rigid_pairs], link.upper)
+            last = moved(wire.pairs[-self._lower_pair_count(old.slots[link.lower]) :], link.lower)
             wires[wire] = wire._replace(pairs=(*first, *map(Bit, route[::2], route[1::2]), *last))
         slots = (
             slot._replace(
@@ -163,7 +176,6 @@ class Frame:
             tuple(slots),
         )
 
-
-def _lower_pair_count(slot: BodySlot) -> int:
-    """A wire that ends at an output also has the output's pair."""
-    return RIGID_PAIRS + (slot.oriented.kind == kinds.SINK)
+    def _lower_pair_count(self, slot: BodySlot) -> int:
+        """A wire that ends at an output also has the output's pair."""
+        return self.rigid_pairs + (slot.oriented.kind == kinds.SINK)

@@ -2,14 +2,13 @@
 they are routed.
 """
 
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim.building.signals import Signal
-from sidbsim.building.surface.frames import RIGID_PAIRS
+from sidbsim.building.surface.frames import LEAST_RIGID_PAIRS
 from sidbsim.building.surface.terrain import Terrain
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.assembly import BodySlot
@@ -20,15 +19,13 @@ from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.lattice import Site
 from sidbsim.model.physics import Flags, Floats
 
-
-def K(name, value):
-    return float(os.environ.get(name, value))
-
-
-# A body stays if it keeps this share of its gap and of its margin against a loss, and pulls no harder than
-# this on its wires.
-GOOD_SHARE, GOOD_PULL_EV = K("GS", 0.6), K("GP", 0.008)
-MOST_TRIES, MOVE_COUNT = int(K("MT", 4)), int(K("MV", 30_000))
+# A body will do if it keeps these shares of its gap and of its margin against a loss, and pulls no harder
+# than this on its wires. A gap below WEAK_GAP_EV, as a crossing has, must keep WEAK_SHARE.
+GAP_SHARE, LOSS_SHARE, MOST_PULL_EV = 0.6, 0.75, 0.005
+WEAK_GAP_EV, WEAK_SHARE = 0.006, 0.9
+LEAST_GAP_EV = 0.001
+BLOCKED_SHORTFALL = 10.0  # This is for a tile whose dots cannot all get off the closed sites.
+MOST_TRIES, MOVE_COUNT = 5, 30_000
 
 
 class LocalJob(NamedTuple):
@@ -37,34 +34,32 @@ class LocalJob(NamedTuple):
     seed: int
 
 
-def body_for_its_place(terrain: Terrain, tile_set: TileSet, job: LocalJob) -> TileBody | None:
-    """Gives None if the body of its kind will do, or if no better one was found."""
+class LocalBody(NamedTuple):
+    body: TileBody | None  # It is None if the tile keeps the body of its kind.
+    shortfall: float  # It is 0 if the body will do, and about 1 if the tile is unlikely to work here.
+
+
+def body_for_its_place(terrain: Terrain, tile_set: TileSet, job: LocalJob) -> LocalBody:
     slot, usual, grade = job.slot, job.body, tile_set.grade
     designer = TileDesigner(slot.oriented.kind, tile_set, _LocalSetting(slot, terrain, tile_set))
     if not (start := designer.on_open_sites(usual)):
-        return None
+        return LocalBody(None, BLOCKED_SHORTFALL)
+    least_gap_ev = max(GAP_SHARE * usual.gap_ev, min(WEAK_SHARE * usual.gap_ev, WEAK_GAP_EV), LEAST_GAP_EV)
 
-    def is_good(body: TileBody) -> bool:
-        is_firm = body.gap_ev >= GOOD_SHARE * usual.gap_ev and body.loss_ev >= GOOD_SHARE * usual.loss_ev
-        return is_firm and body.pull_ev <= GOOD_PULL_EV
+    def shortfall(body: TileBody) -> float:
+        shares = body.gap_ev / least_gap_ev, body.loss_ev / max(LOSS_SHARE * usual.loss_ev, LEAST_GAP_EV)
+        return float(np.clip(1 - min(*shares, MOST_PULL_EV / max(body.pull_ev, MOST_PULL_EV)), 0, 1))
 
     best, random = designer.bench.measured(start.dots, start.ends), np.random.default_rng(job.seed)
-    first = best
-    for tries in range(MOST_TRIES):
-        if is_good(best):
+    for _ in range(MOST_TRIES):
+        if not shortfall(best):
             break
         aim_ev = float(np.clip(usual.gap_ev * random.uniform(0.9, 1.3), *grade.aims_ev))
         body = designer.design(int(random.integers(1 << 60)), MOVE_COUNT, aim_ev, best)
-        best = max(best, body, key=lambda each: each.worth_ev(grade))
-    if os.environ.get("TB"):
-        print(
-            "   ",
-            slot.oriented.kind.name,
-            start != usual,
-            tries,
-            *([round(1000 * x, 1) for x in b[2:5]] for b in (usual, first, best)),
-        )
-    return None if (best.dots, best.ends) == (usual.dots, usual.ends) else best
+        best = min(best, body, key=lambda each: (shortfall(each), -each.worth_ev(grade)))
+    if start != usual and best.gap_ev <= 0:
+        return LocalBody(None, BLOCKED_SHORTFALL)
+    return LocalBody(None if (best.dots, best.ends) == (usual.dots, usual.ends) else best, shortfall(best))
 
 
 class _LocalSetting:
@@ -102,15 +97,17 @@ class _LocalSetting:
         pairs = [Bit(*(mirrored(shifted(site, (-n, -m)), side) for site in pair)) for pair in wire.pairs]
         pairs, regular = pairs[::-1] if is_upper else pairs, regular_arm(self._shape, port)
         pairs = pairs[pairs.index(regular[0]) :]  # This leaves out the pair of an output.
-        last = next(depth for depth in range(RIGID_PAIRS, len(pairs)) if _is_copy(pairs[depth], regular[0]))
+        last = next(
+            depth for depth in range(LEAST_RIGID_PAIRS, len(pairs)) if _is_copy(pairs[depth], regular[0])
+        )
         self._arms[port] = arm = _continued(pairs[: last + 1], regular)
 
         outer = max(depth for depth, pair in enumerate(pairs) if _is_copy(pair, regular[0]))
         whole = _continued(pairs[: outer + 1], regular)
-        between = [site for pair in whole[RIGID_PAIRS : outer + 1 - RIGID_PAIRS] for site in pair]
+        between = [site for pair in whole[LEAST_RIGID_PAIRS : outer + 1 - LEAST_RIGID_PAIRS] for site in pair]
         between_v = self._terrain.at(self._slot.placed(between))[1] if between else np.zeros(0)
         wire_ev = self._own_bias_ev(whole, regular) + (between_v[::2] - between_v[1::2]).sum()
-        for depth, pair in enumerate(arm[RIGID_PAIRS:], RIGID_PAIRS):
+        for depth, pair in enumerate(arm[LEAST_RIGID_PAIRS:], LEAST_RIGID_PAIRS):
             level_v = self._terrain.at(self._slot.placed(whole[min(depth, outer)]))[1].mean()
             self._arm_potentials_v |= dict.fromkeys(pair, level_v)
         self._arm_potentials_v[arm[SWITCHING_PAIRS - 1].one] -= wire_ev / 2 - self._own_bias_ev(arm, regular)

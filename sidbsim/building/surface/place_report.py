@@ -69,7 +69,7 @@ def _describe_size(surface: Surface, needed: Rectangle) -> str:
 
     words = f"The circuit needs at least {size(needed)}, and the region has {size(surface.region)}."
     if surface.is_extent_inferred and not surface.layout._scanned:
-        return f"{words} That size was inferred from the defects. If the surface is larger, give it with --region."
+        words += " That size was inferred from the defects. If the surface is larger, give it with --region."
     return words
 
 
@@ -88,4 +88,5 @@ def _describe_charge(layout: Layout, site: Site) -> str | None:
     distances_nm = np.where(columns.charge != 0, np.hypot(columns.x_nm - x_nm, columns.y_nm - y_nm), np.inf)
     if distances_nm.min(initial=np.inf) > NEAR_CHARGE_NM:
         return None
-    return f"The nearest charge is {describe_defect(layout.defects[int(distances_nm.argmin())])}, {distances_nm.min():.1f} nm from there."
+    nearest = layout.defects[int(distances_nm.argmin())]
+    return f"The nearest charge is {describe_defect(nearest)}, {distances_nm.min():.1f} nm from there."

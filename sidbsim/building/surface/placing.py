@@ -4,12 +4,12 @@ One tile after another is taken out with its wires, and put where it and they co
 of one more pair. The costs were found by trial, and never decide what counts as working.
 """
 
-import os
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.building.surface.frames import Cell, Frame, Link, Placement, RigidTile
+from sidbsim.building.surface.frames import LEAST_RIGID_PAIRS, Cell, Frame, Link, Placement, RigidTile
 from sidbsim.building.surface.routing import Router, Routes, Way
 from sidbsim.building.surface.terrain import Terrain, axes_nm, places_nm
 from sidbsim.model import physics
@@ -17,19 +17,15 @@ from sidbsim.model.lattice import Site
 from sidbsim.model.physics import Floats
 from sidbsim.model.rectangles import Rectangle
 
-
-def K(name, value):
-    return float(os.environ.get(name, value))
-
-
 REACH = 16, 8  # One move takes a tile at most this many columns and rows of dimers.
-# A dot on a closed site costs this much. It costs less if a new design of its tile may move it.
-CLOSED_COST, MOVABLE_CLOSED_COST = 100.0, K("MC", 6.0)
+# A dot on a closed site costs this much. The first few cost less if a new design of the tile may move them.
+CLOSED_COST, MOVABLE_CLOSED_COST = 100.0, 6.0
 # Each of these costs 1, and their costs grow with the square.
-WIRE_POTENTIAL_V, PAIR_BIAS_V, TILE_POTENTIAL_V = K("WP", 0.014), K("PB", 0.0025), K("TP", 0.003)
+WIRE_POTENTIAL_V, PAIR_BIAS_V, TILE_POTENTIAL_V = 0.014, 0.0025, 0.003
 USUAL_GAP_EV, FRAGILITIES = 0.012, (0.5, 3)  # A tile with a smaller gap weighs more, within this range.
 CROWDING_NM, CROWDING_STRIDE = 24, 4  # The other wires count up to this distance, on every fourth site.
-MOST_SWEEPS = int(K("MS", 6))
+LOOSE_TILE_COST = 2.0  # This is for a tile whose wires may be irregular right behind the pairs that it moves.
+MOST_SWEEPS = 6
 
 Places = NDArray[np.complex128]
 
@@ -51,10 +47,10 @@ class Placer:
         self._route_charges = [_middles_nm(route) for route in self._routes]
         self._tile_costs, self._route_costs = np.zeros(len(frame.tiles)), np.zeros(len(frame.links))
 
-    def settle(self, random: np.random.Generator, most_sweeps: int = MOST_SWEEPS) -> Placement:
+    def settle(self, random: np.random.Generator) -> Placement:
         """Moves tiles until none finds a better place."""
         waiting = set(range(len(self._centres)))
-        for _ in range(most_sweeps):
+        for _ in range(MOST_SWEEPS):
             for tile in random.permutation(sorted(waiting)).tolist():
                 before = self._centres[tile]
                 self._move(tile)
@@ -64,16 +60,27 @@ class Placer:
                         end for link in self._links_of[tile] for end in self._frame.links[link][:2]
                     } - {tile}
         cost = float(self._tile_costs.sum() + self._route_costs.sum())
+        if self._frame.rigid_pairs == LEAST_RIGID_PAIRS:
+            cost += LOOSE_TILE_COST * sum(map(fragility, self._frame.tiles))
         return self._start._replace(centres=tuple(self._centres), routes=tuple(self._routes), cost=cost)
 
-    def _move(self, tile: int) -> None:
+    def move_away(self, tried: Mapping[int, Sequence[Cell]]) -> Placement:
+        """Moves each of these tiles to the best place where it has not been tried. The cost stays."""
+        for tile, centres in tried.items():
+            self._move(tile, centres)
+        return self._start._replace(centres=tuple(self._centres), routes=tuple(self._routes))
+
+    def _move(self, tile: int, avoided: Sequence[Cell] = ()) -> None:
         n, m = self._centres[tile]
         choices = Rectangle(n, n, m, m).widened(*REACH)  # Its rows are rows of dimers.
         own_costs = self._costs_of_tile(tile, choices)
+        for column, row in avoided:
+            if choices.left <= column <= choices.right and choices.top <= row <= choices.bottom:
+                own_costs[row - choices.top, column - choices.left] += CLOSED_COST / 2
         searches = {link: self._search(link, tile, choices) for link in self._links_of[tile]}
         costs = {link: routes.costs_to(_shifted(choices, port)) for link, (routes, port) in searches.items()}
-        row, column = np.unravel_index((own_costs + sum(costs.values())).argmin(), choices.shape)
-        self._centres[tile] = n, m = choices.left + int(column), choices.top + int(row)
+        row, column = divmod(int((own_costs + sum(costs.values())).argmin()), choices.shape[1])
+        self._centres[tile] = n, m = choices.left + column, choices.top + row
         self._tile_costs[tile], self._tile_charges[tile] = own_costs[row, column], self._charges_of_tile(tile)
         for link, (routes, port) in searches.items():
             self._routes[link] = routes.dots_to((n + port[0], m + port[1]))
@@ -112,10 +119,13 @@ class Placer:
         biases_v = np.diff(potentials_v[..., : 2 * tile.pair_count])[..., ::2]
         unrest = (((potentials_v + crowding_v[..., None]) / TILE_POTENTIAL_V) ** 2).mean(axis=-1)
         unrest += ((biases_v / PAIR_BIAS_V) ** 2).sum(axis=-1)
-        closed_costs = np.where(tile.is_movable, MOVABLE_CLOSED_COST * fragility(tile), CLOSED_COST)
-        return np.asarray(fragility(tile) * unrest + (is_closed * closed_costs).sum(axis=-1))
+        movable_count = (is_closed & tile.is_movable).sum(axis=-1)
+        unrest += MOVABLE_CLOSED_COST * movable_count * (movable_count + 1) / 2
+        return np.asarray(
+            fragility(tile) * unrest + CLOSED_COST * (is_closed & ~tile.is_movable).sum(axis=-1)
+        )
 
-    def _crowding_v(self, at_nm: Places, own_tiles: "tuple[int, ...] | list[int]") -> Floats:
+    def _crowding_v(self, at_nm: Places, own_tiles: Sequence[int]) -> Floats:
         """Gives the potential of the circuit without these tiles and their wires."""
         own_links = {link for tile in own_tiles for link in self._links_of[tile]}
         others = [charges for tile, charges in enumerate(self._tile_charges) if tile not in own_tiles]
@@ -136,7 +146,7 @@ class Placer:
     def _charges_of_tile(self, number: int) -> Places:
         """About half of a body's dots are negative."""
         tile = self._frame.tiles[number]
-        dots_nm = places_nm(tile.dots + (*self._centres[number], 0))
+        dots_nm = places_nm(tile.dots_at(self._centres[number]))
         pairs_nm = dots_nm[: 2 * tile.pair_count].reshape(-1, 2).mean(axis=1)
         return np.concatenate([pairs_nm, dots_nm[2 * tile.pair_count :: 2]])
 

@@ -1,18 +1,18 @@
 """Chooses a circuit's place on a surface: it tries many places, and designs bodies for the best."""
 
+import collections
 import functools
-import os
 from typing import NamedTuple
 
 import numpy as np
 
 from sidbsim.building.surface.frames import LEAST_PITCHES, Cell, Frame, Placement
-from sidbsim.building.surface.local_bodies import LocalJob, body_for_its_place
+from sidbsim.building.surface.local_bodies import BLOCKED_SHORTFALL, LocalBody, LocalJob, body_for_its_place
 from sidbsim.building.surface.placing import Placer
 from sidbsim.building.surface.routing import Router
 from sidbsim.building.surface.survey import Survey
 from sidbsim.building.surface.terrain import Terrain, terrain_of
-from sidbsim.building.tiles.assembly import Skeleton
+from sidbsim.building.tiles.assembly import BodySlot, Skeleton
 from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.tile_test_bench import TileBody
@@ -21,18 +21,19 @@ from sidbsim.model.surface import Surface
 from sidbsim.running.ranges import call_in_time, map_in_time
 from sidbsim.running.resources import Resources
 
+MOST_PITCHES, TRIED_PITCHES = 12, 3  # The widest spacings that fit are tried.
+PLACES_PER_FRAME, MOST_PLACES_PER_FRAME = 4, 16
+MOST_FITTING_ROUNDS, HARMLESS_SHORTFALL = 4, 0.1
 
-def K(name, value):
-    return float(os.environ.get(name, value))
 
-
-MOST_PITCHES, TRIED_PITCHES = int(K("MP", 12)), 3  # The widest spacings that fit are tried.
-PLACES_PER_FRAME, MOST_PLACES_PER_FRAME = int(K("PF", 4)), 16
+class OwnBody(NamedTuple):
+    slot: int
+    body: TileBody
 
 
 class Siting(NamedTuple):
     placement: Placement
-    own_bodies: tuple[TileBody | None, ...]  # There is one for each slot. With None, it has that of its kind.
+    own_bodies: tuple[OwnBody, ...]  # The other slots have the bodies of their kinds.
 
 
 class _Try(NamedTuple):
@@ -68,29 +69,51 @@ class Siter:
             resources.note(f"trying {len(tries)} places, attempt {attempt + 1}")
         placements = map_in_time(functools.partial(_place, self._router, self._terrain), tries, resources)
         best = min(placements, key=lambda placement: placement.cost)
-        if os.environ.get("TB"):
-            print("costs", sorted((round(p.cost), p.pitches) for p in placements)[:8], flush=True)
-        slots = self._frame(best, bodies).skeleton(best).slots
-        jobs = {
-            number: LocalJob(slot, body, int(random.integers(1 << 60)))
-            for number, slot in enumerate(slots)
-            if (body := slot.body(bodies))
-        }
         if resources.note:
-            resources.note(f"fitting {len(jobs)} tiles to their places, attempt {attempt + 1}")
-        design = functools.partial(body_for_its_place, self._terrain, self._tile_set)
-        own = dict(zip(jobs, map_in_time(design, list(jobs.values()), resources), strict=True))
-        return Siting(best, tuple(own.get(number) for number in range(len(slots))))
+            resources.note(f"fitting the tiles to their places, attempt {attempt + 1}")
+        return self._with_bodies(best, bodies, random, resources)
+
+    def _with_bodies(
+        self, placement: Placement, bodies: Bodies, random: np.random.Generator, resources: Resources
+    ) -> Siting:
+        """A tile that gets no good body is moved, and tried again."""
+        frame, design = (
+            self._frame(placement, bodies),
+            functools.partial(body_for_its_place, self._terrain, self._tile_set),
+        )
+        known: dict[BodySlot, LocalBody] = {}
+        tried: dict[int, list[Cell]] = collections.defaultdict(list)
+        found: list[tuple[float, Siting]] = []
+        for _ in range(MOST_FITTING_ROUNDS):
+            slots = frame.skeleton(placement).slots
+            jobs = [
+                LocalJob(slot, body, int(random.integers(1 << 60)))
+                for slot in slots
+                if slot not in known and (body := slot.body(bodies))
+            ]
+            known |= zip((job.slot for job in jobs), map_in_time(design, jobs, resources), strict=True)
+            local = {number: known[slot] for number, slot in enumerate(slots) if slot in known}
+            own_bodies = tuple(OwnBody(number, each.body) for number, each in local.items() if each.body)
+            closed_count = int(self._terrain.at(frame.fixed_dots(placement))[0].sum())
+            shortfall = sum(each.shortfall for each in local.values()) + BLOCKED_SHORTFALL * closed_count
+            found.append((shortfall, Siting(placement, own_bodies)))
+            if not (
+                weak := [number for number, each in local.items() if each.shortfall > HARMLESS_SHORTFALL]
+            ):
+                break
+            for number in weak:
+                tried[number].append(placement.centres[number])
+            placer = Placer(frame, self._router, self._terrain, placement)
+            placement = placer.move_away({number: tried[number] for number in weak})
+        return min(found, key=lambda each: each[0])[1]
 
     def skeleton(self, siting: Siting, bodies: Bodies) -> Skeleton | None:
         """Gives None for a stored siting of other tiles, which another version of fiction may have placed."""
         placement, frame = siting.placement, self._frame(siting.placement, bodies)
         if (len(placement.centres), len(placement.routes)) != (len(frame.tiles), len(frame.links)):
             return None
-        skeleton = frame.skeleton(placement)
-        slots = (
-            slot._replace(own_body=body) for slot, body in zip(skeleton.slots, siting.own_bodies, strict=True)
-        )
+        skeleton, own_bodies = frame.skeleton(placement), dict(siting.own_bodies)
+        slots = (slot._replace(own_body=own_bodies.get(number)) for number, slot in enumerate(skeleton.slots))
         return skeleton._replace(slots=tuple(slots))
 
     def _frame(self, placement: Placement, bodies: Bodies) -> Frame:

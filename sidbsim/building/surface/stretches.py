@@ -26,7 +26,7 @@ PAIR_SHARES, GAP_SHARES, MOST_TURN_DEG = (0.8, 1.35), (0.75, 1.12), 45
 RATED_PAIRS, SWITCHING_PAIRS, COUNTED_PAIRS = 1, 6, 12  # Each is counted outwards from the stretch.
 # A stretch may lose this share of the regular wire's margins. Losing COSTLY_SHARE costs as much as a pair.
 MOST_LOST_SHARE, COSTLY_SHARE = 0.6, 0.25
-MOST_BIAS_EV, COSTLY_BIAS_EV = 0.004, 0.002
+MOST_BIAS_EV, COSTLY_BIAS_EV = 0.003, 0.0012
 KEPT_PER_STEP = 4  # Stretches that end in the same place can pass different defects.
 _BATCH = 256
 

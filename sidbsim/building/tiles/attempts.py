@@ -17,7 +17,7 @@ from sidbsim.building.signals import Signal
 from sidbsim.building.sites import Box, site_table
 from sidbsim.building.start import Miss
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
-from sidbsim.building.tiles.faults import likely_counterexamples
+from sidbsim.building.tiles.faults import likely_counterexamples, with_weakest_kinks
 from sidbsim.building.tiles.grades import WARM, grade_for
 from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
@@ -149,7 +149,9 @@ class Attempt:
         # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
         problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
         return SearchSetup(
-            settings=settings.for_new_circuit(len(gate.layout), is_warm=self._grade == WARM),
+            settings=settings.for_new_circuit(
+                len(gate.layout), self._grade == WARM, self._surface is not None
+            ),
             verifier=Verifier(gate, table, least_temperature_k, self._grade.window_ev),
             problem=problem,
             designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
@@ -157,6 +159,9 @@ class Attempt:
             likely_counterexamples=functools.partial(
                 likely_counterexamples, gate.layout, skeleton.slots, self._bodies
             ),
+            recall=functools.partial(with_weakest_kinks, gate.layout, skeleton.slots)
+            if self._surface
+            else None,
         )
 
     def _kept_boxes(self) -> list[Box]:

@@ -11,7 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.building.legs import FREE_CHARGE, Counterexamples, Draft, LayoutProblem
+from sidbsim.building.legs import (
+    FREE_CHARGE,
+    NO_COUNTEREXAMPLES,
+    Counterexamples,
+    Draft,
+    LayoutProblem,
+    joined,
+)
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import NO_SITE
 from sidbsim.building.tiles.assembly import BodySlot
@@ -21,10 +28,11 @@ from sidbsim.gates.spec import present_dots
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100
 from sidbsim.model.layout import Layout
-from sidbsim.model.physics import Charges
+from sidbsim.model.physics import Charges, Floats
 
 # Only this many of a body's dots, those nearest to its centre, may change their charges.
 MOST_SETTLED_DOTS = 12
+KINKS_PER_WIRE, LOW_EV = 3, 0.04
 
 
 def likely_counterexamples(
@@ -36,11 +44,65 @@ def likely_counterexamples(
     """
     states = _States(layout, [slot for slot in slots if slot.inputs and slot.outputs], problem, draft)
     states.correct_wanted(bodies)
-    faults: list[Sequence[Signal]] = [[wire] for slot in slots for wire in slot.outputs]
-    faults += [slot.outputs for slot in slots if len(slot.outputs) > 1]
-    patterns = range(len(draft.wanted))
+    faults, patterns = _faults(slots), range(len(draft.wanted))
     rivals = [states.with_fault(pattern, wires) for pattern in patterns for wires in faults]
-    return Counterexamples(np.array(rivals), np.repeat(patterns, len(faults)).astype(np.int32))
+    # A spare dot has its wanted charge, so that the states still hold once it is placed.
+    numbers = np.repeat(patterns, len(faults)).astype(np.int32)
+    return Counterexamples(np.where(draft.sites == NO_SITE, draft.wanted[numbers], rivals), numbers)
+
+
+def _faults(slots: Sequence[BodySlot]) -> list[Sequence[Signal]]:
+    """Gives the wires that each fault flips. The single wires come first."""
+    faults: list[Sequence[Signal]] = [[wire] for slot in slots for wire in slot.outputs]
+    return faults + [slot.outputs for slot in slots if len(slot.outputs) > 1]
+
+
+def with_weakest_kinks(
+    layout: Layout, slots: Sequence[BodySlot], problem: LayoutProblem, draft: Draft, likely: Counterexamples
+) -> Counterexamples:
+    """Adds the states in which a wire goes wrong at a kink, and not at its tile, and keeps the low ones.
+
+    A regular wire resists a kink far better than a tile does a wrong value. One that bends between charges has
+    weak places, and they change as the search goes on.
+    """
+    is_placed, places_am = draft.sites != NO_SITE, problem.places_am[draft.sites]
+    distances_nm = physics.distances_nm(places_am, places_am)
+    couplings_ev = physics.screened_potential(
+        np.where(distances_nm > 0, distances_nm, np.inf), *problem.material[:2]
+    )
+    levels_v = problem.external[draft.sites] - problem.material[2]
+    takes_part = present_dots(problem.gate, slice(None)) & is_placed
+    columns, faults = {site: column for column, site in enumerate(layout.dots)}, _faults(slots)
+
+    def energies_and_potentials(charges: Charges) -> tuple[Floats, Floats]:
+        present = (charges * takes_part).astype(np.float64)
+        potentials_v = levels_v + present @ couplings_ev
+        return (present * (potentials_v + levels_v)).sum(axis=1) / 2, potentials_v
+
+    wanted_ev, patterns = (
+        energies_and_potentials(draft.wanted)[0],
+        np.arange(len(draft.wanted), dtype=np.int32),
+    )
+    found = NO_COUNTEREXAMPLES
+    for number, wires in enumerate(faults):
+        charges = likely.charges[number :: len(faults)]
+        own_ev, potentials_v = energies_and_potentials(charges)
+        states, heights_ev = [charges], [own_ev - wanted_ev]
+        if len(wires) == 1:
+            dots = np.array([columns[site] for pair in wires[0].pairs for site in pair])
+            changes = (-1.0 - 2 * charges[:, dots]) * is_placed[dots]
+            steps_ev = changes * (potentials_v[:, dots] + changes @ np.triu(couplings_ev[np.ix_(dots, dots)]))
+            kinks_ev = heights_ev[0][:, None] + steps_ev.cumsum(axis=1)[:, 1:-1:2]
+            for last_right in np.argsort(kinks_ev, axis=1)[:, :KINKS_PER_WIRE].T:
+                states.append(charges.copy())
+                is_right = np.arange(len(dots)) < 2 * (last_right[:, None] + 1)
+                states[-1][:, dots] = np.where(is_right, -1 - charges[:, dots], charges[:, dots])
+                heights_ev.append(kinks_ev[patterns, last_right])
+        is_low = np.concatenate(heights_ev) < LOW_EV
+        found = joined(
+            found, Counterexamples(np.concatenate(states)[is_low], np.tile(patterns, len(states))[is_low])
+        )
+    return found
 
 
 class _States:

@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from sidbsim.building.circuit import CircuitFindings, CircuitOptions
+from sidbsim.building.circuit import CircuitFindings
+from sidbsim.building.circuit_options import CircuitOptions
 from sidbsim.building.surface.siting import Siting
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
 from sidbsim.building.verifier import Repair

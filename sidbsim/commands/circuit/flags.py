@@ -5,7 +5,7 @@ import click
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.batch.surfaces import SurfaceFile
-from sidbsim.building.circuit import CircuitOptions
+from sidbsim.building.circuit_options import CircuitOptions
 from sidbsim.building.logic.sources import circuit_formulas
 from sidbsim.cli import options, ranking_options, surface_options
 from sidbsim.commands.circuit.table import CircuitView

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from sidbsim.building.circuit_report import CircuitReport
+from sidbsim.building.surface.place_report import SurfaceReport
 from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.writers import Details
+from sidbsim.gates.gate import Gate
 from sidbsim.model.layout import Layout
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import Frame, frame_around, frame_of
-from sidbsim.building.surface.place_report import SurfaceReport
-from sidbsim.gates.gate import Gate
 from sidbsim.plots.page.document import Group, Mark, Scene
 from sidbsim.plots.page.scenes import SEARCH_AFTER_A_STOP_S, SEARCH_S, gate_marks, searched_groups, site_marks
 from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OVERVIEW_INCHES, LEGEND_INCHES = 6.0, 0.8
+
 
 def draw(report: CircuitReport, _: Details) -> "Figure":
     """If no circuit was built, draws the draft that came closest. A scan is drawn whole beside it."""
@@ -35,7 +36,9 @@ def draw(report: CircuitReport, _: Details) -> "Figure":
         return new_figure(7, 0.8, title)
     widths, heights = zip(*(frame.inches(inches) for frame, inches in panels), strict=True)
     legend_inches = LEGEND_INCHES if report.surface else 0.2
-    figure = new_figure(max(6.5, sum(widths) + len(panels) * AXES_INCHES), max(heights) + AXES_INCHES + legend_inches, title)
+    figure = new_figure(
+        max(6.5, sum(widths) + len(panels) * AXES_INCHES), max(heights) + AXES_INCHES + legend_inches, title
+    )
     all_axes = list(figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0])
     if scan is not None and report.surface:
         _draw_scan(Surface(all_axes[0], scan, *panels[0]), report.surface, gate.layout if gate else scan)

@@ -67,9 +67,8 @@ def _own_dots(report: CircuitReport) -> list[Site]:
 
 def _add_surface(page: Page, surface: SurfaceReport, is_found: bool) -> None:
     inferred = " (inferred from its defects)" if surface.extent_inferred else ""
-    page.line(
-        f"On {surface.file}: {counted(surface.defect_count, 'defect')} in {pin_text(surface.extent)}{inferred}."
-    )
+    defects = counted(surface.defect_count, "defect")
+    page.line(f"On {surface.file or 'a surface'}: {defects} in {pin_text(surface.extent)}{inferred}.")
     if surface.region != surface.extent:
         page.line(f"Only the region {pin_text(surface.region)} was searched.")
     if surface.place and is_found:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.search_task import SearchTask
 from sidbsim.batch.surfaces import SurfaceFile
-from sidbsim.building.circuit import CircuitOptions, find_circuit, surface_parameters
+from sidbsim.building.circuit import find_circuit
+from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
 from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sidbsim.errors import InputError
 from sidbsim.fitting.measurements import MAX_MEASUREMENTS, Measurement, checked_measurement
+from sidbsim.formats import layout_files
 from sidbsim.formats.io import files
 from sidbsim.formats.records import csv_input
-from sidbsim.formats import layout_files
 
 
 class Entry(NamedTuple):

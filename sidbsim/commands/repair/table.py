@@ -108,9 +108,10 @@ def _add_success(page: Page, report: RepairReport) -> None:
             f"It needs no edit: it works as {function} at {report.min_temperature_k:g} K.", "bold green"
         )
     else:
+        edits = counted(len(report.edits), "added dot" if report.add_only else "edit")
         least = "the fewest" if report.fewest else "not proved fewest"
         page.line(
-            f"Repaired as {function} with {counted(len(report.edits), 'added dot' if report.add_only else 'edit')}, {least} ({spent}).",
+            f"Repaired as {function} with {edits}, {least} ({spent}).",
             "bold green",
         )
     words = f"Critical temperature {span_text(report.critical_temperature_bounds_k)} K"

@@ -20,6 +20,9 @@ HOP_RULES = (8, 0.02)
 # The limit on the states in all regions of a tiling, plus an allowance for each open dot. A step's time grows
 # with the square of that number.
 MOST_STATES, MORE_STATES_A_DOT = 2000, 2
+# If states that are a little invalid count too, each region has more. A large layout then needs this limit, or
+# its regions stay too small for a tight bound.
+MOST_STATES_WITH_SLACK, SLACK_EV, LARGE_DOTS = 6000, 0.001, 400
 BLOCK_DOTS = 256  # With more open dots, the first tiling is built block by block.
 LEAST_LINK_EV = 2e-5  # Regions with a weaker coupling keep no pair costs.
 MOST_BYTES = 300e6  # If a first tiling needs more, nothing can be proved.
@@ -69,7 +72,10 @@ class TilingTree:
     ) -> None:
         """No state above `ceiling_ev` will ever be wanted."""
         rules, open_count = core.build_rules(problem, HOP_RULES)
-        self._most_states = MOST_STATES + MORE_STATES_A_DOT * open_count
+        is_loose = problem.limits.hop_at_least < -SLACK_EV and open_count >= LARGE_DOTS
+        self._most_states = (
+            MOST_STATES_WITH_SLACK if is_loose else MOST_STATES
+        ) + MORE_STATES_A_DOT * open_count
         self._most_tested = MOST_TESTED if by_energy and problem.rounding_offset else 1 << 30
         self._uses_multipliers = by_energy and open_count >= MULTIPLIERS_FROM_DOTS
         self.whole = Subtree(_ANY_CHARGE * problem.size)

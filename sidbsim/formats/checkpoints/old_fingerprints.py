@@ -55,7 +55,7 @@ def old_layout_facts(layout: Layout) -> tuple[object, ...]:
 
 
 def old_gate_facts(gate: Gate) -> tuple[object, object]:
-    """Those releases knew only the energy, and no tolerance or surface, so no other job has an old fingerprint."""
+    """Those releases had no ranking, tolerance or surface, so a job with one has no old fingerprint."""
     if gate.ranking != ENERGY or gate.tolerance or gate.site_rules:
         return None, None
     physics = *old_layout_facts(gate.layout), gate.parameters

@@ -37,9 +37,9 @@ def settle_canvas(gate: Gate, corners: Sequence[Sequence[int]] | None) -> tuple[
             "Give a smaller --canvas."
         )
     if gate.site_rules and (closed := dots_near_defects(layout, gate.site_rules)):
+        where = describe_closed(layout, gate.site_rules, closed[0])
         raise InputError(
-            f"The skeleton's dot at {pin_text(closed[:1])} {describe_closed(layout, gate.site_rules, closed[0])}. "
-            "Move the skeleton, or that dot."
+            f"The skeleton's dot at {pin_text(closed[:1])} {where}. Move the skeleton, or that dot."
         )
     sites = box.sites(lattice)
     places_am = lattice.places_am(sites)
