@@ -2,7 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
+
 import sidbsim
+from sidbsim.building.surface.routing import Router, Way
+from sidbsim.building.tiles.grades import BY_ENERGY
+from sidbsim.building.tiles.stock import DEFAULT_MATERIAL
+from sidbsim.building.tiles.wires import TileSet
+from sidbsim.model.rectangles import Rectangle
 from sidbsim.native import core
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -47,5 +54,11 @@ assert sidbsim.check_gate(five_wires, temperature=False, **pins).operational
 skeleton = sidbsim.load(SAMPLES / "skeletons/two_inputs.sqd")
 assert sidbsim.design_gates(skeleton, "and", dots=3).count == 40
 assert sidbsim.repair_gate(sidbsim.load(SAMPLES / "skeletons/one_input.sqd"), "10").repaired
+# A circuit would need fiction, so one wire is routed directly.
+router, end = Router(TileSet(DEFAULT_MATERIAL, BY_ENERGY)), Rectangle(8, 8, 6, 6)
+box = router.box_for((0, 0), end)
+assert (
+    router.search(Way(1, False), (0, 0), box, np.zeros(box.shape), np.zeros(box.shape), 0).costs_to(end) == 2
+)
 assert not unreached, unreached
 print("The C core works.")

@@ -143,9 +143,8 @@ def counterexamples_from(
 
 
 def joined(first: Counterexamples, second: Counterexamples) -> Counterexamples:
-    return Counterexamples(
-        *(np.concatenate([a.ravel(), b.ravel()]) for a, b in zip(first, second, strict=True))
-    )
+    charges = np.concatenate([first.charges.ravel(), second.charges.ravel()])
+    return Counterexamples(charges, np.concatenate([first.patterns, second.patterns]))
 
 
 def edit_count(problem: LayoutProblem, sites: Numbers) -> int:

@@ -120,8 +120,15 @@ SMALL_WARM_CIRCUIT = replace(
     find_legs=14,
 )
 WARM_CIRCUIT = replace(SMALL_WARM_CIRCUIT, most_attempts_without_redesign=2)
-# If the search takes long at one place of a surface, another place is quicker.
-ON_A_SURFACE = replace(NEW_CIRCUIT, dots_per_extra_leg=200, most_attempts_with_redesign=1)
+# Bent wires between charges lose an electron more easily, so moves are gentler and keep a wider margin.
+# If the search takes long at one place, another place is quicker.
+ON_A_SURFACE = replace(
+    NEW_CIRCUIT,
+    loss_margin_ev=0.006,
+    first_costs=MoveCosts(price_ev=0.001, caution_per_ev=10),
+    dots_per_extra_leg=200,
+    most_attempts_with_redesign=1,
+)
 
 
 def for_repair(dot_count: int) -> SearchSettings:

@@ -10,7 +10,8 @@ from sidbsim import Layout, Parameters
 from sidbsim.building.surface.routing import Router, Way
 from sidbsim.building.surface.stretches import wire_stretches
 from sidbsim.building.tiles.grades import AT_EQUILIBRIUM
-from sidbsim.building.tiles.stock import DEFAULT_MATERIAL
+from sidbsim.building.tiles.kinds import SINK, SOURCE
+from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, stock
 from sidbsim.building.tiles.wires import TileSet, shifted, wire_shape
 from sidbsim.model.rectangles import Rectangle
 
@@ -20,17 +21,15 @@ SHAPE = wire_shape(TILE_SET)
 
 
 def test_stretches_carry_a_bit_under_both_rankings():
-    stretches = wire_stretches(TILE_SET)
+    stretches, bodies = wire_stretches(TILE_SET), stock(AT_EQUILIBRIUM)
     assert len({stretch.step for stretch in stretches}) > 30
-    for stretch in stretches[::9]:
-        ending = [*SHAPE.dots(range(-4, -1), 1), *SHAPE.output_pair, SHAPE.perturber]
-        ending = [
-            shifted(shifted(site, stretch.step), tuple(4 * step for step in SHAPE.pitch)) for site in ending
-        ]
-        dots = [*SHAPE.dots(range(-3, 1), 1), *stretch.dots, *ending]
-        # The pair before the input stands for the wire's continuation, and is always there.
-        layout = Layout([SHAPE.pair(-4, 1).zero, *dots])
-        pins = {"input_pins": [dots[:2]], "output_pins": [ending[-3:-1]]}
+    for stretch in stretches[::3]:
+        ending = [*SHAPE.dots(range(-4, -1), 1), *SHAPE.output_pair, SHAPE.perturber, *bodies[SINK].dots]
+        step = np.add(stretch.step, np.multiply(7, SHAPE.pitch)).tolist()
+        ending = [shifted(site, step) for site in ending]
+        middle = [shifted(site, (3 * SHAPE.pitch[0], 3 * SHAPE.pitch[1])) for site in stretch.dots]
+        layout = Layout([*bodies[SOURCE].dots, *SHAPE.dots(range(4), 1), *middle, *ending])
+        pins = {"input_pins": [SHAPE.first_pair], "output_pins": [ending[6:8]]}
         report = sidbsim.check_gate(
             layout, "01", Parameters(base=2), ranking="both", temperature=False, **pins
         )

@@ -62,8 +62,8 @@ def with_weakest_kinks(
 ) -> Counterexamples:
     """Adds the states in which a wire goes wrong at a kink, and not at its tile, and keeps the low ones.
 
-    A regular wire resists a kink far better than a tile does a wrong value. One that bends between charges has
-    weak places, and they change as the search goes on.
+    A regular wire resists a kink far better than a tile does a wrong value. One that bends between charges
+    has weak places, and they change as the search goes on.
     """
     is_placed, places_am = draft.sites != NO_SITE, problem.places_am[draft.sites]
     distances_nm = physics.distances_nm(places_am, places_am)

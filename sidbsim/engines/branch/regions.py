@@ -20,8 +20,8 @@ HOP_RULES = (8, 0.02)
 # The limit on the states in all regions of a tiling, plus an allowance for each open dot. A step's time grows
 # with the square of that number.
 MOST_STATES, MORE_STATES_A_DOT = 2000, 2
-# If states that are a little invalid count too, each region has more. A large layout then needs this limit, or
-# its regions stay too small for a tight bound.
+# If states that are a little invalid count too, each region has more. A large layout then needs this limit,
+# or its regions stay too small for a tight bound.
 MOST_STATES_WITH_SLACK, SLACK_EV, LARGE_DOTS = 6000, 0.001, 400
 BLOCK_DOTS = 256  # With more open dots, the first tiling is built block by block.
 LEAST_LINK_EV = 2e-5  # Regions with a weaker coupling keep no pair costs.
