@@ -18,7 +18,7 @@ from sidbsim.building.report import RepairReport
 from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signals, infer_signals, with_checked_wires
-from sidbsim.building.sites import site_table
+from sidbsim.building.sites import NO_SITE, site_table
 from sidbsim.building.verifier import (
     Repair,
     Verifier,
@@ -35,6 +35,7 @@ from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.spec import MOST_OUTPUTS, present_dots
 from sidbsim.gates.tolerance import with_tolerance
 from sidbsim.model import validation
+from sidbsim.model.lattice import Site
 from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.physics import Charges
 from sidbsim.model.rankings import ENERGY, uses_energy
@@ -43,10 +44,10 @@ from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 
 MAX_DOTS, MAX_INPUTS = 600, 8
-TRIED_SITES_PER_MOVE = 24  # A dot that must move is first tried on this many of the nearest sites.
+OBVIOUS_EDITS_PER_SITE = 24
 MOST_ALTERNATIVES = 4
 # For a larger layout the listed edits take minutes. They then run after the search, and only if they could
-# beat its result.
+# beat its result. On a surface they do not run at all.
 LISTED_FIRST_DOTS = 120
 # The search runs MORE_STARTS_DOTS / dots more starts after its first success, clipped to the range
 # MORE_STARTS. Without a success or a time limit, it gives up after MOST_STARTS_DOTS / dots starts, clipped to
@@ -103,6 +104,7 @@ def find_repair(
 ) -> RepairReport:
     started_s = time.perf_counter()
     _refuse_if_unfit(gate)
+    lost_sites = [site for pair, _ in gate.naming.wires for site in pair if site not in gate.layout.dots]
     gate = with_checked_wires(gate)
     resources = resources.for_step(resources.deadline_s(options.timeout))
     misplaced, moves = misplaced_dots(gate), tuple[Edit, ...]()
@@ -112,7 +114,7 @@ def find_repair(
         )
     elif misplaced:
         moves = forced_moves(gate, misplaced, [gate.layout.lattice.sites(box) for box in options.keep])
-    repairer = _Repairer(gate, moves, options, resources, checkpoint)
+    repairer = _Repairer(gate, moves, lost_sites, options, resources, checkpoint)
     complete = repairer.run()
     return repairer.report(complete, time.perf_counter() - started_s)
 
@@ -135,17 +137,21 @@ def _refuse_if_unfit(gate: Gate) -> None:
 
 
 class _Repairer:
-    """The search begins after the forced `moves`, and its findings count their edits from there."""
+    """The search begins after the forced `moves`, and its findings count their edits from there.
+
+    `lost_sites` are those that the pins file names in a wire, but that have no dot.
+    """
 
     def __init__(
         self,
         given: Gate,
         moves: tuple[Edit, ...],
+        lost_sites: Sequence[Site],
         options: RepairOptions,
         resources: Resources,
         checkpoint: Checkpoint[Findings] | None,
     ) -> None:
-        self._given, self._moves = given, moves
+        self._given, self._moves, self._lost_sites = given, moves, lost_sites
         gate = after_moves(given, moves) if moves else given
         self._gate, self._options, self._resources = gate, options, resources
         self._keep = tuple(tuple(gate.layout.lattice.sites(box)) for box in options.keep)
@@ -180,9 +186,9 @@ class _Repairer:
         if not verifier.table.is_open.any():
             self._notes.append("The pins and --keep leave no site to edit.")
             return
-        if self._moves and self._try_other_sites(verifier):
-            return
         lists_first = len(self._gate.layout) <= LISTED_FIRST_DOTS or self._most_edits <= 1
+        if (self._moves or (self._lost_sites and not lists_first)) and self._try_the_obvious(verifier):
+            return
         if lists_first:
             # Keep half of a time limit for the search, which finds some repair far sooner than the lists.
             now_s, resources = time.perf_counter(), self._resources
@@ -192,15 +198,23 @@ class _Repairer:
             self._search(verifier)
         if lists_first:
             self._try_listed(verifier, 3, self._resources)
-        elif self._fewest_found() <= 3:
+        elif self._fewest_found() <= 3 and not self._gate.site_rules:
             self._try_listed(verifier, max(1, int(self._fewest_found()) - 1), self._resources)
 
-    def _try_other_sites(self, verifier: Verifier) -> bool:
-        """Moves a dot that had to move somewhere else, which takes no further edit."""
+    def _try_the_obvious(self, verifier: Verifier) -> bool:
+        """Tries other sites for a dot that had to move, which takes no further edit, or fills a lost site."""
         numbered, table = listed_edits.single_edits(verifier.table), verifier.table
-        moved = table.homes[[dot in {move.new for move in self._moves} for dot in self._gate.layout.dots]]
-        own = [numbered[numbered[:, 0, 0] == site][:TRIED_SITES_PER_MOVE] for site in moved]
-        self._say("other sites for the dots that must move")
+        if self._moves:
+            sites, end = [move.new for move in self._moves], 0
+        else:
+            sites, end = list(self._lost_sites), 1
+        numbers = [table.number_of(site) for site in sites if site]
+        own = [
+            numbered[numbered[:, 0, end] == number][:OBVIOUS_EDITS_PER_SITE]
+            for number in numbers
+            if number != NO_SITE
+        ]
+        self._say("the obvious edits")
         tried = listed_edits.try_all(verifier, np.concatenate([numbered[:0], *own]), 1, self._resources)
         self._findings.listed += tried.repairs
         return bool(tried.repairs)

@@ -42,6 +42,10 @@ class SiteTable(NamedTuple):
     def site(self, number: int) -> Site | None:
         return None if number == NO_SITE else self.sites_of([number])[0]
 
+    def number_of(self, site: Site) -> int:
+        """Gives NO_SITE for a site that is not in the table."""
+        return next(iter(np.flatnonzero((self.sites == site).all(axis=1)).tolist()), NO_SITE)
+
     def sites_of(self, numbers: Sequence[int] | NDArray[np.int32]) -> list[Site]:
         return [(n, m, l) for n, m, l in self.sites[numbers].tolist()]
 

@@ -62,7 +62,7 @@ class Surface:
 
     def draw_dots(self, charges: Charges | None = None, colour: str = GREY) -> None:
         places_nm = self._layout.positions_nm
-        if charges is None:
+        if charges is None and len(places_nm):
             self.scatter(places_nm, self.diameter**2, colour, label="dot")
         for charge, (label, marker, fill, edge) in _MARKERS.items():
             if charges is not None and (own := charges == charge).any():
