@@ -229,22 +229,28 @@ class _Builder:
             )
         if not self._surface:
             return Attempt(blueprint, skeleton, findings.bodies, self._demands)
-        self._siter = siter = self._siter or Siter(blueprint, self._tile_set, self._surface, resources)
-        if not (findings.siting and (sited := siter.skeleton(findings.siting, findings.bodies))):
-            findings.siting = siter.find(findings.bodies, self._options.seed, findings.attempt, resources)
-            sited = findings.siting and siter.skeleton(findings.siting, findings.bodies)
+        return self._lay_on(self._surface, blueprint, findings.bodies, resources)
+
+    def _lay_on(
+        self, surface: Surface, blueprint: Blueprint, bodies: Bodies, resources: Resources
+    ) -> Attempt | None:
+        findings = self._findings
+        self._siter = siter = self._siter or Siter(blueprint, self._tile_set, surface, resources)
+        skeleton = siter.skeleton(findings.siting, bodies) if findings.siting else None
+        if not skeleton:
+            findings.siting = siter.find(bodies, self._options.seed, findings.attempt, resources)
+            skeleton = siter.skeleton(findings.siting, bodies) if findings.siting else None
             self._on_news()
-        if not sited:
-            self._needed = siter.smallest_frame(findings.bodies).box
+        if not skeleton:
+            self._needed = siter.smallest_frame(bodies).box
             return None
-        if (
-            count := len(sited.dots + sited.body_dots(findings.bodies)) + len(self._surface.layout)
-        ) > MOST_DOTS_ON_A_SURFACE:
+        count = len(skeleton.dots) + len(skeleton.body_dots(bodies)) + len(surface.layout)
+        if count > MOST_DOTS_ON_A_SURFACE:
             raise TooLargeError(
                 f"With the surface's own, the circuit would have {count:,} dots; the limit is "
                 f"{MOST_DOTS_ON_A_SURFACE:,}. Build it in parts."
             )
-        return Attempt(blueprint, sited, findings.bodies, self._demands, self._surface)
+        return Attempt(blueprint, skeleton, bodies, self._demands, surface)
 
     def _check_again(self, attempt: Attempt, resources: Resources) -> None:
         """Checks a checkpoint's edits again, because another version of fiction may have placed the tiles

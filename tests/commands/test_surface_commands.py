@@ -13,7 +13,7 @@ from support import MANUAL_SAMPLES, texts_in
 
 import sidbsim
 from sidbsim import Defect, Layout
-from sidbsim.building import circuit
+from sidbsim.building import circuit, repair
 from sidbsim.building.surface.siting import Siter
 from sidbsim.errors import TimeIsUpError
 
@@ -117,6 +117,10 @@ def test_a_resumed_search_keeps_its_place(cli, monkeypatch):
         patch.setattr(circuit, "run_starts", stop)
         assert cli(*flags).status == 1
     assert cli(*flags, "--resume", "--defect-distance", 1).is_one_line_error(1, "other flags")
+    stored = Path("y.sqd.resume").read_text()
+    Path("y.sqd.resume").write_text(stored.replace('"pitches": ', '"pitches": 9'))
+    assert cli(*flags, "--resume").is_one_line_error(1, "cannot be read")
+    Path("y.sqd.resume").write_text(stored)
     with monkeypatch.context() as patch:
         patch.delattr(Siter, "find")
         assert cli(*flags, "--resume").status == 0
@@ -163,6 +167,17 @@ def test_a_new_defect_beside_a_dot_moves_that_dot(cli):
     codes[2 * m + l, n] = 7
     save_codes("again.txt", codes)
     assert cli(*flags).is_one_line_error(1, f"{n},{m},{l} lies on a defect", "pin")
+
+
+def test_a_lost_dot_of_a_large_circuit_is_put_back_without_a_search(cli, monkeypatch):
+    cli("circuit", "a & b", "-o", "chip.sqd", "--atoms", "chip.csv")
+    dot = [site for site, row in rows_of("chip.csv").items() if row["role"] == "wire"][-5]
+    sidbsim.save(sidbsim.load("chip.sqd").without([dot]), "lost.sqd")
+    shutil.copy("chip.pins", "lost.pins")
+    monkeypatch.setattr(repair, "LISTED_FIRST_DOTS", 0)
+    monkeypatch.delattr(repair, "run_starts")
+    record = cli("repair", "lost.sqd", "--add-only", "--format", "json").json
+    assert record["edits"] == [{"from": None, "to": list(dot)}] and record["fewest"]
 
 
 def test_a_repair_that_only_adds(cli):

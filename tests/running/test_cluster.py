@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 from formulas import needs_fiction
+from scans import random_codes, save_codes
 from support import COMMAND, SAMPLES, lone_pairs, process, read_lines, save_layout, timeless, wait_until
 
 import sidbsim
@@ -78,6 +79,16 @@ def test_a_circuit_is_the_same_on_a_cluster(cluster):
     near, far = (
         sidbsim.design_circuit("a | b", parameters, min_temperature=30, scheduler=each)
         for each in (None, cluster.address)
+    )
+    assert near.built and near.layout.dots == far.layout.dots
+
+
+@pytest.mark.compiled
+@needs_fiction
+def test_a_circuit_on_a_surface_is_the_same_on_a_cluster(cluster, tmp_path):
+    scan = sidbsim.load(save_codes(tmp_path / "scan.txt", random_codes(0, 120, 130)))
+    near, far = (
+        sidbsim.design_circuit("a | b", surface=scan, scheduler=each) for each in (None, cluster.address)
     )
     assert near.built and near.layout.dots == far.layout.dots
 

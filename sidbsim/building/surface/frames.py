@@ -27,7 +27,8 @@ Cell = tuple[int, int]  # A column and a row of dimers.
 
 
 class RigidTile(NamedTuple):
-    slot: BodySlot | None  # An unused input has only its pin.
+    """A slot with the first pairs of its wires, or the pin of an unused input."""
+
     centre: Cell
     dots: Sites  # They count from the centre. The pairs come first.
     pair_count: int
@@ -61,25 +62,18 @@ class Frame:
         self.tile_set, self.pitches, self.is_mirrored = tile_set, pitches, is_mirrored
         self.rigid_pairs = LEAST_RIGID_PAIRS + (pitches >= ROOMY_PITCHES)
         self.shape: WireShape = wire_shape(tile_set)
-        self._skeleton = skeleton = lay_out(
-            *(blueprint.mirrored() if is_mirrored else blueprint), self.shape, pitches
-        )
+        blueprint = blueprint.mirrored() if is_mirrored else blueprint
+        self._skeleton = skeleton = lay_out(*blueprint, self.shape, pitches)
         slots = skeleton.slots
         uppers = {wire: number for number, slot in enumerate(slots) for wire in slot.outputs}
         lowers = {wire: number for number, slot in enumerate(slots) for wire in slot.inputs}
-        self.links = [
-            Link(
-                uppers[wire],
-                lowers[wire],
-                1 if slots[lowers[wire]].centre > slots[uppers[wire]].centre else -1,
-            )
-            for wire in skeleton.wires
-        ]
+        sides = {wire: 1 if wire.pairs[1].zero > wire.pairs[0].zero else -1 for wire in skeleton.wires}
+        self.links = [Link(uppers[wire], lowers[wire], sides[wire]) for wire in skeleton.wires]
         self.tiles = [self._rigid(slot, bodies) for slot in skeleton.with_wire_ends(bodies, self.shape).slots]
         for pin in skeleton.input_pins:
             if self._tile_of(pin.zero) is None:
                 dots = np.array([shifted(site, (-pin.zero[0], -pin.zero[1])) for site in pin])
-                self.tiles.append(RigidTile(None, pin.zero[:2], dots, 1, np.zeros(2, np.bool_), np.inf))
+                self.tiles.append(RigidTile(pin.zero[:2], dots, 1, np.zeros(2, np.bool_), np.inf))
 
     @property
     def box(self) -> Rectangle:
@@ -99,18 +93,15 @@ class Frame:
         pairs += [pin for pin in skeleton.input_pins if self._tile_of(pin.zero) == number]
         perturbers = [site for site in skeleton.perturbers if self._tile_of(site) == number]
         own = slot.dots(bodies)
-        dots = np.array([*itertools.chain(*pairs), *perturbers, *own]) - (*slot.centre[:2], 0)
-        movable = {*own, *(slot.ends(bodies))}
-        is_movable = np.array([site in movable for site in (*itertools.chain(*pairs), *perturbers, *own)])
-        return RigidTile(slot, slot.centre[:2], dots, len(pairs), is_movable, body.gap_ev if body else np.inf)
+        sites, movable = [*itertools.chain(*pairs), *perturbers, *own], {*own, *slot.ends(bodies)}
+        dots, is_movable = np.subtract(sites, slot.centre), np.array([site in movable for site in sites])
+        return RigidTile(slot.centre[:2], dots, len(pairs), is_movable, body.gap_ev if body else np.inf)
 
     def ports(self, link: Link) -> tuple[Cell, Cell]:
         """Gives the steps from the two tiles' centres to the places of their outermost rigid pairs."""
         columns, rows = link.side * self.shape.pitch[0], self.shape.pitch[1]
-        return (self.rigid_pairs * columns, self.rigid_pairs * rows), (
-            -(self.rigid_pairs + 1) * columns,
-            -(self.rigid_pairs + 1) * rows,
-        )
+        below, above = self.rigid_pairs, -self.rigid_pairs - 1
+        return (below * columns, below * rows), (above * columns, above * rows)
 
     def shifted(self, step: Cell) -> Placement:
         """Gives the regular skeleton at another place, not yet rated."""

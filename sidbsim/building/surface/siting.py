@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.tile_test_bench import TileBody
 from sidbsim.building.tiles.wires import TileSet
+from sidbsim.model.lattice import SI_100
 from sidbsim.model.surface import Surface
 from sidbsim.running.ranges import call_in_time, map_in_time
 from sidbsim.running.resources import Resources
@@ -34,6 +36,17 @@ class OwnBody(NamedTuple):
 class Siting(NamedTuple):
     placement: Placement
     own_bodies: tuple[OwnBody, ...]  # The other slots have the bodies of their kinds.
+
+
+def check_stored(siting: Siting) -> None:
+    """Refuses a siting that was damaged in its checkpoint."""
+    placement = siting.placement
+    if not LEAST_PITCHES <= placement.pitches <= MOST_PITCHES or any(
+        len(route) % 2 for route in placement.routes
+    ):
+        raise ValueError("its place is damaged")
+    SI_100.sites([*((n, m, 0) for n, m in placement.centres), *itertools.chain(*placement.routes)])
+    SI_100.sites(site for _, body in siting.own_bodies for site in (*body.dots, *body.ends))
 
 
 class _Try(NamedTuple):
@@ -77,10 +90,8 @@ class Siter:
         self, placement: Placement, bodies: Bodies, random: np.random.Generator, resources: Resources
     ) -> Siting:
         """A tile that gets no good body is moved, and tried again."""
-        frame, design = (
-            self._frame(placement, bodies),
-            functools.partial(body_for_its_place, self._terrain, self._tile_set),
-        )
+        frame = self._frame(placement, bodies)
+        design = functools.partial(body_for_its_place, self._terrain, self._tile_set)
         known: dict[BodySlot, LocalBody] = {}
         tried: dict[int, list[Cell]] = collections.defaultdict(list)
         found: list[tuple[float, Siting]] = []
@@ -97,9 +108,8 @@ class Siter:
             closed_count = int(self._terrain.at(frame.fixed_dots(placement))[0].sum())
             shortfall = sum(each.shortfall for each in local.values()) + BLOCKED_SHORTFALL * closed_count
             found.append((shortfall, Siting(placement, own_bodies)))
-            if not (
-                weak := [number for number, each in local.items() if each.shortfall > HARMLESS_SHORTFALL]
-            ):
+            weak = [number for number, each in local.items() if each.shortfall > HARMLESS_SHORTFALL]
+            if not weak:
                 break
             for number in weak:
                 tried[number].append(placement.centres[number])
@@ -135,6 +145,5 @@ class Siter:
 
 
 def _place(router: Router, terrain: Terrain, own: _Try) -> Placement:
-    return Placer(own.frame, router, terrain, own.frame.shifted(own.step)).settle(
-        np.random.default_rng(own.seed)
-    )
+    placer = Placer(own.frame, router, terrain, own.frame.shifted(own.step))
+    return placer.settle(np.random.default_rng(own.seed))

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from sidbsim.building.circuit import CircuitFindings
 from sidbsim.building.circuit_options import CircuitOptions
-from sidbsim.building.surface.siting import Siting
+from sidbsim.building.surface.siting import Siting, check_stored
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
 from sidbsim.building.verifier import Repair
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, layout_facts
@@ -61,6 +61,8 @@ class CircuitCheckpoint(CheckpointFile):
                 stored = from_record(_Record, record)
                 findings.ranking, findings.attempt = stored.ranking, stored.attempt
                 findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
+                if stored.siting:
+                    check_stored(stored.siting)
                 findings.siting = stored.siting
                 for status in stored.starts:
                     findings.results.add(status)

@@ -12,7 +12,10 @@ class LayoutView(View[Layout]):
     def print_report(self, report: Layout) -> None:
         page = Page()
         page.line(describe_layout(report), "bold")
-        page.line("It holds no stored result. Add one with `sidbsim run --in-place`.")
+        if report.defects and not len(report):
+            page.line("It is a bare surface. Draw it with --plot, or build on it with `sidbsim circuit`.")
+        else:
+            page.line("It holds no stored result. Add one with `sidbsim run --in-place`.")
         if len(report):
             add_layout_picture(page, report, None, "Layout")
         page.print()
