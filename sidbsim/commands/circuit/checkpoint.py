@@ -7,7 +7,7 @@ from sidbsim.building.circuit_options import CircuitOptions
 from sidbsim.building.surface.siting import Siting, check_stored
 from sidbsim.building.tiles.stock import bodies_from, bodies_record
 from sidbsim.building.verifier import Repair
-from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, layout_facts
+from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
 from sidbsim.formats.records.declaration import to_record
@@ -45,13 +45,20 @@ def identify(
         )
 
     claims = options.ranking, options.tolerance
-    place = {"surface": layout_facts(surface.layout), "rules": surface.rules} if surface else {}
+    place = _surface_facts(surface) if surface else {}
     search = Fingerprint(
         digest(circuit=logic, parameters=parameters, options=wishes, claims=claims, **place), old
     )
     # Jobs that differ only in --improve share the first digits, which shows that they are related.
     result = search.value[:ALIKE_DIGITS] + digest(improve=float(options.improve))
     return Identity(search, search._replace(value=result))
+
+
+def _surface_facts(surface: Surface) -> dict[str, object]:
+    """The covered sites go in as bytes, since a large scan has half a million."""
+    defects = surface.layout.defects
+    covered = defects.covered_sites(surface.layout.lattice).astype("<i4").tobytes()
+    return {"defects": defects.columns, "covered": covered, "rules": surface.rules}
 
 
 class CircuitCheckpoint(CheckpointFile):
