@@ -47,7 +47,7 @@ def forced_moves(gate: Gate, dots: Sequence[Site], keep: Sequence[Box]) -> tuple
 
 def after_moves(gate: Gate, moves: Sequence[Edit]) -> Gate:
     """A named wire follows its dots."""
-    new_sites = {edit.old: edit.new or edit.old for edit in moves}
+    new_sites = {edit.old: edit.new for edit in moves}
     wires = (
         (Bit(*(new_sites.get(site) or site for site in pair)), values) for pair, values in gate.naming.wires
     )

@@ -10,6 +10,7 @@ from sidbsim.gates.gate import Gate
 from sidbsim.model import physics
 from sidbsim.model.lattice import Lattice, Site, Sites
 from sidbsim.model.physics import Flags, Floats
+from sidbsim.model.rectangles import Rectangle, columns_and_rows
 from sidbsim.model.site_rules import open_sites, sites_within
 
 NEAR_NM = 5.0  # A dot may be placed this far from the layout's dots. Further away, it hardly affects a pair.
@@ -51,7 +52,7 @@ class SiteTable(NamedTuple):
 
 
 def cells_of(sites: Sites, lattice: Lattice) -> Cells:
-    return np.column_stack([sites[:, 0], sites[:, 1] * len(lattice.basis) + sites[:, 2]]).astype(np.int32)
+    return np.column_stack(columns_and_rows(sites, lattice)).astype(np.int32)
 
 
 def site_table(gate: Gate, keep: Sequence[Box], add_only: bool = False) -> SiteTable:
@@ -65,10 +66,8 @@ def site_table(gate: Gate, keep: Sequence[Box], add_only: bool = False) -> SiteT
     is_open = open_sites(layout, gate.site_rules, sites)
     is_open[homes] = not add_only
     for corners in keep:
-        ends = cells_of(np.array(corners), lattice)
-        is_open &= ((cells < ends.min(axis=0)) | (cells > ends.max(axis=0))).any(axis=1)
-    held = gate.pins.reading().dots | set(gate.added_perturbers)
-    held |= set(gate.site_rules.existing_dots if gate.site_rules else ())
+        is_open &= ~Rectangle.around(corners, lattice).holds_each(sites, lattice)
+    held = gate.pins.reading().dots | {*gate.added_perturbers, *gate.existing_dots}
     is_open[homes[[dot in held for dot in layout.dots]]] = False
     fixed_v = physics.defect_potentials(layout.defects, places_am)
     if layout.local_potentials is not None:

@@ -30,7 +30,7 @@ def atom_list(gate: Gate, layout: Layout, signals: Mapping[Site, str], new_dots:
         cells[pin.near] = "input", name, f"{name}=1"
         if pin.far:
             cells[pin.far] = "input", name, f"{name}=0" if gate.encoding == "distance" else "none"
-    existing, new = set(gate.site_rules.existing_dots if gate.site_rules else ()), set(new_dots)
+    existing, new = set(gate.existing_dots), set(new_dots)
     rows = []
     for site, (x_nm, y_nm) in zip(layout.dots, layout.positions_nm.round(6).tolist(), strict=True):
         if site not in existing:

@@ -97,6 +97,11 @@ class Gate:
     tolerance: Tolerance | None = None
     site_rules: SiteRules | None = None
 
+    @property
+    def existing_dots(self) -> tuple[Site, ...]:
+        """Gives the dots of `layout` that its surface already had."""
+        return self.site_rules.existing_dots if self.site_rules else ()
+
     def input_patterns(self) -> list[Pattern]:
         count = 1 << len(self.pins.inputs)
         return [Pattern(self.layout, self.pins, number, self.encoding) for number in range(count)]

@@ -34,7 +34,7 @@ def on_surface(gate: Gate, scan: Layout | None, region: object, defect_distance_
         )
     defects, rules = surface.near(own.dots)
     added = [dot for dot in scan.dots if dot not in own.dots]
-    rules = rules._replace(existing_dots=(*(stored.existing_dots if stored else ()), *added))
+    rules = rules._replace(existing_dots=(*gate.existing_dots, *added))
     if stored and region is None and not scan._scanned:
         rules = rules._replace(region=stored.region)
     with_dots = own.with_dots(added)

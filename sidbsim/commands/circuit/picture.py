@@ -30,7 +30,7 @@ def draw(report: CircuitReport, _: Details) -> "Figure":
     if scan is not None and report.surface:
         panels.append((frame_around(report.surface.extent, scan.lattice), OVERVIEW_INCHES))
     if gate:
-        own = gate.layout.without(gate.site_rules.existing_dots if gate.site_rules else ())
+        own = gate.layout.without(gate.existing_dots)
         panels.append((frame_of(own), max(5.0, min(12.0, 0.55 * len(own) ** 0.5))))
     if not panels:
         return new_figure(7, 0.8, title)

@@ -60,9 +60,9 @@ def _hope(report: CircuitReport) -> str:
 
 
 def _own_dots(report: CircuitReport) -> list[Site]:
-    rules = report._gate.site_rules if report._gate else None
+    existing = report._gate.existing_dots if report._gate else ()
     dots = report.layout.dots if report.layout else ()
-    return [dot for dot in dots if not (rules and dot in rules.existing_dots)]
+    return [dot for dot in dots if dot not in existing]
 
 
 def _add_surface(page: Page, surface: SurfaceReport, is_found: bool) -> None:

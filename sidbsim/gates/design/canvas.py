@@ -87,7 +87,7 @@ def _between_wires(gate: Gate) -> Rectangle:
     column_nm, row_nm = cell_size_nm(lattice)
     wider = max(0, math.ceil((LEAST_SPAN_NM / column_nm - box.right + box.left) / 2))
     higher = max(0, math.ceil((LEAST_SPAN_NM / row_nm - box.bottom + box.top) / 2))
-    box = Rectangle(box.left - wider, box.right + wider, box.top - higher, box.bottom + higher)
+    box = box.widened(wider, higher)
     wires = [pin.wire for pin in pins.inputs] + [pin.wire for pin in pins.outputs]
     wired = {site for wire in wires for bit in wire for site in bit}
     wired |= pins.reading().input_dots
