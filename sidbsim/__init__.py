@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from sidbsim.api.designs import design_gates, gate_robustness
     from sidbsim.api.fits import fit_parameters
     from sidbsim.api.gates import check_gate, operational_domain
-    from sidbsim.api.repairs import repair_gate
+    from sidbsim.api.repairs import join_gates, repair_gate
     from sidbsim.api.saving import plot, save
+    from sidbsim.api.simulation import simulate
     from sidbsim.building.circuit_report import CircuitReport
+    from sidbsim.building.joining.report import JoinReport
     from sidbsim.building.report import RepairReport
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.fitting.report import Fit
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
     from sidbsim.model.layout import Layout
     from sidbsim.model.parameters import Parameters
     from sidbsim.model.result import Result
-    from sidbsim.running.simulation import Interrupted, simulate
+    from sidbsim.running.simulation import Interrupted
 
 __all__ = [
     "SI_100",
@@ -50,6 +52,7 @@ __all__ = [
     "GateReport",
     "InputError",
     "Interrupted",
+    "JoinReport",
     "Lattice",
     "Layout",
     "Parameters",
@@ -64,6 +67,7 @@ __all__ = [
     "design_gates",
     "fit_parameters",
     "gate_robustness",
+    "join_gates",
     "load",
     "load_result",
     "operational_domain",
@@ -80,7 +84,8 @@ _NAMES_BY_MODULE = {
     "api.designs": ("design_gates", "gate_robustness"),
     "gates.design.report": ("Design", "DesignReport"),
     "gates.robustness.scorecard": ("Scorecard",),
-    "api.repairs": ("repair_gate",),
+    "api.repairs": ("join_gates", "repair_gate"),
+    "building.joining.report": ("JoinReport",),
     "building.report": ("RepairReport",),
     "api.circuits": ("design_circuit",),
     "building.circuit_report": ("CircuitReport",),
@@ -98,7 +103,8 @@ _NAMES_BY_MODULE = {
     "model.layout": ("Layout",),
     "model.parameters": ("Parameters",),
     "model.result": ("Result",),
-    "running.simulation": ("Interrupted", "simulate"),
+    "running.simulation": ("Interrupted",),
+    "api.simulation": ("simulate",),
 }
 
 if not TYPE_CHECKING:  # Type checkers must not see this, or they would miss a misspelt name.

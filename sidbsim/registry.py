@@ -18,9 +18,11 @@ COMMANDS: dict[str, dict[str, str]] = {
     "domain": {"domain": "gates.domain.Domain"},
     "design": {"design": "gates.design.report.DesignReport", "design_line": "gates.design.report.Design"},
     "robustness": {"robustness": "gates.robustness.scorecard.Scorecard"},
+    "join": {"join": "building.joining.report.JoinReport"},
     "circuit": {"circuit": "building.circuit_report.CircuitReport"},
     "fit": {"fit": "fitting.report.Fit"},
-    "generate": {"layout": "model.layout.Layout"},
+    "convert": {"layout": "model.layout.Layout"},
+    "generate": {},
     "bench": {"bench": "bench.groups.Timings"},
     "plugin": {},
 }

@@ -13,7 +13,7 @@ from sidbsim.commands.run.task import RunTask
 from sidbsim.engines.options import SearchOptions
 from sidbsim.formats.io.files import PathLike
 from sidbsim.model.layout import Layout
-from sidbsim.model.parameters import Parameters
+from sidbsim.model.parameters import Parameters, point_of
 from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
@@ -44,6 +44,11 @@ def simulate_many(
     within_ev: float | None = None,
     free_energy: bool = False,
     defect_charge: str | None = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
 ) -> Iterator[Result | Failure]:
     """Simulate files, folders, patterns and layouts, each at one or more parameter points.
 
@@ -67,7 +72,8 @@ def simulate_many(
     for entry in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
         entries += [entry] if isinstance(entry, Layout) else find_inputs([os.fspath(entry)])
     given = [parameters] if isinstance(parameters, Parameters) else parameters
-    points = [{}] if given is None else [vars(point) for point in given]
+    changes = point_of(mu, eps_r, lambda_tf, base, global_potential)
+    points = [changes] if given is None else [vars(point) | changes for point in given]
 
     def results() -> Iterator[Result | Failure]:
         waiting: dict[int, Result | Failure] = {}

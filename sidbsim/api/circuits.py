@@ -1,20 +1,23 @@
 """Building circuits from Python."""
 
+import dataclasses
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from sidbsim.api.resuming import checkpoint_at, remove_if_finished
 from sidbsim.building.circuit import find_circuit
 from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
+from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify, with_includes
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
 from sidbsim.formats.logic.logic_files import read_logic
 from sidbsim.formats.tolerance_input import read_tolerance
-from sidbsim.gates.formulas import names_a_file
+from sidbsim.gates.formulas import Formulas, names_a_file
 from sidbsim.model.layout import Layout
-from sidbsim.model.parameters import Parameters
+from sidbsim.model.parameters import Parameters, point_of
 from sidbsim.model.surface import check_surface_is_given, surface_of
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.simulation import unless_stopped
@@ -40,6 +43,12 @@ def design_circuit(
     surface: Layout | None = None,
     region: Sequence[Sequence[int]] | None = None,
     defect_distance: float | None = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
+    resume: files.PathLike | None = None,
 ) -> CircuitReport:
     """Build a layout that computes a Boolean function and passes `check_gate`. It needs the extra `circuit`.
 
@@ -58,6 +67,7 @@ def design_circuit(
         region: two corner sites of the part of the surface that may get dots.
         defect_distance: no dot lies on a defect or in the next column, nor nearer than this many nm.
         seed: a search that ends by itself, without `improve`, gives the same result for the same seed.
+        resume: a file for the checkpoint of a stopped search. If it exists, the search goes on from there.
         The other arguments are as for `simulate`.
 
     >>> import sidbsim
@@ -74,13 +84,25 @@ def design_circuit(
     if not isinstance(parameters, Parameters | None):
         raise InputError(f"parameters must be Parameters, not {type(parameters).__name__}.")
 
-    def read(resources: Resources) -> LogicSource:
-        if isinstance(logic, os.PathLike) or (isinstance(logic, str) and names_a_file(logic)):
-            return read_logic(files.read_bytes(logic), os.fspath(logic), resources)
-        return source_of(circuit_formulas(logic))
-
-    resources = Resources(threads, scheduler, progress, stop=stop)
     check_surface_is_given(surface, region, defect_distance)
     place = None if surface is None else surface_of(surface, region, defect_distance or 0.0)
-    report = find_circuit(read, parameters or surface_parameters(place), options, resources, surface=place)
+    physics = dataclasses.replace(
+        parameters or surface_parameters(place), **point_of(mu, eps_r, lambda_tf, base, global_potential)
+    )
+    given: bytes | Formulas
+    if isinstance(logic, os.PathLike) or (isinstance(logic, str) and names_a_file(logic)):
+        file, given = os.fspath(logic), files.read_bytes(logic)
+    else:
+        file, given = "", circuit_formulas(logic)
+
+    def read(resources: Resources) -> LogicSource:
+        return read_logic(given, file, resources) if isinstance(given, bytes) else source_of(given)
+
+    checkpoint = checkpoint_at(
+        resume, CircuitCheckpoint, lambda: identify(with_includes(given, file), physics, options, place)
+    )
+    report = find_circuit(
+        read, physics, options, Resources(threads, scheduler, progress, stop=stop), checkpoint, place
+    )
+    remove_if_finished(checkpoint, report.complete)
     return unless_stopped(report, stop)

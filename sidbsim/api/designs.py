@@ -1,15 +1,17 @@
 """Designing gates, and scoring their robustness, from Python."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from sidbsim.api.gates import prepared
+from sidbsim.api.resuming import checkpoint_at, remove_if_finished
+from sidbsim.commands.design.checkpoint import DesignCheckpoint, identify
 from sidbsim.formats.io.files import PathLike
 from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectation
 from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.design.canvas import with_empty_canvas
 from sidbsim.gates.design.options import DesignOptions
-from sidbsim.gates.design.report import DesignReport
+from sidbsim.gates.design.report import DesignReport, is_finished
 from sidbsim.gates.design.search import find_designs
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.on_surface import on_surface
@@ -17,7 +19,7 @@ from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.scorecard import Scorecard, score_gate
 from sidbsim.model.layout import Layout
-from sidbsim.model.parameters import Parameters
+from sidbsim.model.parameters import Parameters, point_of
 from sidbsim.running.resources import Progress, Resources
 
 if TYPE_CHECKING:
@@ -56,6 +58,15 @@ def design_gates(
     surface: Layout | None = None,
     region: Sequence[Sequence[int]] | None = None,
     defect_distance: float | None = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
+    require: str | Mapping[str, float] | None = None,
+    pareto: str | Sequence[str] | None = None,
+    distinct: bool = False,
+    resume: PathLike | None = None,
 ) -> DesignReport:
     """Find every way to add dots to a skeleton so that `check_gate` passes it.
 
@@ -69,10 +80,15 @@ def design_gates(
         first: stop at the first design found.
         rank: order by "temperature" (the default), "gap", "margin", "mu-interval", "domain", "clearance",
             "arsenic", "vacancy", "displacements" or "yield". `defects`, `error_rate` and `seed` apply to it.
+        require: the worst value allowed for some of those figures, or for "dots". It is in the units of the
+            command's table, as in {"temperature": 20, "margin": 5} for 20 K and 5 meV.
+        pareto: keep only the designs that no other beats in these figures.
+        distinct: leave out mirror images, and designs whose extra dots gain nothing.
+        resume: a file for the checkpoint of a stopped search. If it exists, the search goes on from there.
         surface, region, defect_distance: as for `design_circuit`. The skeleton must lie at its place.
         The other arguments are as for `check_gate`, `gate_robustness` and `simulate`.
     """
-    search = DesignOptions(dots, canvas, top, first, rank, timeout, force)
+    search = DesignOptions(dots, canvas, top, first, rank, timeout, force, require, pareto, distinct)
     scoring = RobustnessOptions(defects=defects, error_rate=error_rate, seed=seed)
     options = GateOptions(
         read_expectation(expect, timeout),
@@ -87,10 +103,16 @@ def design_gates(
         ranking=ranking,
         tolerance=read_tolerance(tolerance),
     )
-    gate = on_surface(prepared(skeleton, parameters, options, pins), surface, region, defect_distance)
+    gate = prepared(
+        skeleton, parameters, options, pins, point_of(mu, eps_r, lambda_tf, base, global_potential)
+    )
+    gate = on_surface(gate, surface, region, defect_distance)
     if clear:
         gate = with_empty_canvas(gate, canvas)
-    return find_designs(gate, search, scoring, Resources(threads, scheduler, progress))
+    checkpoint = checkpoint_at(resume, DesignCheckpoint, lambda: identify(gate, search, scoring))
+    report = find_designs(gate, search, scoring, Resources(threads, scheduler, progress), checkpoint)
+    remove_if_finished(checkpoint, is_finished(report))
+    return report
 
 
 def gate_robustness(
@@ -115,6 +137,11 @@ def gate_robustness(
     scheduler: str | None = None,
     progress: Progress | None = None,
     ranking: str | None = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
 ) -> Scorecard:
     """Score how much disturbance a gate survives.
 
@@ -139,5 +166,7 @@ def gate_robustness(
         ranking=ranking,
     )
     return score_gate(
-        prepared(layout, parameters, options, pins), scoring, Resources(threads, scheduler, progress)
+        prepared(layout, parameters, options, pins, point_of(mu, eps_r, lambda_tf, base, global_potential)),
+        scoring,
+        Resources(threads, scheduler, progress),
     )

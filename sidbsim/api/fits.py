@@ -1,14 +1,18 @@
 """Fitting a surface's parameters from Python."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 
+from sidbsim.api.resuming import checkpoint_at, remove_if_finished
+from sidbsim.commands.fit.checkpoint import FitCheckpoint, identify
 from sidbsim.errors import InputError
 from sidbsim.fitting.fit import FitOptions, fit_measurements
 from sidbsim.fitting.measurements import checked_measurement, shared_parameters
 from sidbsim.fitting.report import Fit
+from sidbsim.formats.io.files import PathLike
 from sidbsim.model.grids import checked_axes
 from sidbsim.model.layout import Layout
-from sidbsim.model.parameters import Parameters
+from sidbsim.model.parameters import Parameters, point_of
 from sidbsim.running.resources import Progress, Resources, Stop
 from sidbsim.running.simulation import unless_stopped
 
@@ -24,6 +28,12 @@ def fit_parameters(
     scheduler: str | None = None,
     progress: Progress | None = None,
     ranking: str = FitOptions.ranking,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
+    resume: PathLike | None = None,
 ) -> Fit:
     """Map for which parameters measured charges are all valid.
 
@@ -36,6 +46,7 @@ def fit_parameters(
         axes: as for `operational_domain`.
         rank: False leaves out the ranks, for which each valid point is simulated.
         ranking: rank by "energy", by "free-energy", or by "both", which tells the two apart.
+        resume: a file for the checkpoint of a stopped search. If it exists, the search goes on from there.
         The other arguments are as for `simulate`.
 
     >>> pair = Layout([(0, 0, 0), (2, 0, 0)])
@@ -52,8 +63,16 @@ def fit_parameters(
             f"parameters must be Parameters, not {type(parameters).__name__}. Give axes by keyword."
         )
     checked, stop = [checked_measurement(*pair) for pair in pairs], Stop()
-    parameters = parameters or shared_parameters(checked, checked_axes(axes))
-    resources = Resources(threads, scheduler, progress, stop=stop)
-    return unless_stopped(
-        fit_measurements(checked, parameters, FitOptions(axes, rank, timeout, ranking), resources), stop
+    point, options = (
+        point_of(mu, eps_r, lambda_tf, base, global_potential),
+        FitOptions(axes, rank, timeout, ranking),
     )
+    physics = dataclasses.replace(
+        parameters or shared_parameters(checked, [*point, *checked_axes(axes)]), **point
+    )
+    checkpoint = checkpoint_at(resume, FitCheckpoint, lambda: identify(checked, physics, options))
+    fit = fit_measurements(
+        checked, physics, options, Resources(threads, scheduler, progress, stop=stop), checkpoint
+    )
+    remove_if_finished(checkpoint, fit.complete)
+    return unless_stopped(fit, stop)

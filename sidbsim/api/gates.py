@@ -14,12 +14,12 @@ from sidbsim.formats.logic.expected_logic import GivenExpectation, read_expectat
 from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.check import GateReport
 from sidbsim.gates.domain import Domain, DomainOptions, map_domain
-from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
+from sidbsim.gates.gate import Gate, GateOptions, gate_parameters, prepare_gate
 from sidbsim.gates.hints import check_with_hints
 from sidbsim.gates.pins.finder import NamedPins
 from sidbsim.model import validation
 from sidbsim.model.layout import Layout
-from sidbsim.model.parameters import Parameters
+from sidbsim.model.parameters import Parameters, Point, point_of
 from sidbsim.model.rankings import FREE_ENERGY
 from sidbsim.running.resources import Progress, Resources
 
@@ -28,12 +28,23 @@ if TYPE_CHECKING:
 
 
 def prepared(
-    layout: Layout, parameters: Parameters | None, options: GateOptions, pins: PathLike | None
+    layout: Layout,
+    parameters: Parameters | None,
+    options: GateOptions,
+    pins: PathLike | None,
+    point: Point | None = None,
 ) -> Gate:
+    """`point` overrides single parameters, and leaves the gate's base as it is."""
     if pins is not None:
         options = dataclasses.replace(options, pins=pins_file.load(pins))
-    beside = pins_file.path_of_layout(layout) if options.looks_beside and isinstance(layout, Layout) else None
-    return prepare_gate(layout, parameters, options, pins_file.load(beside) if beside else None)
+    if not isinstance(layout, Layout):
+        return prepare_gate(layout, parameters, options)  # It gives the error.
+    if point:
+        layout = layout._with_given(point)
+        parameters = dataclasses.replace(parameters or gate_parameters(layout), **point)
+    return prepare_gate(
+        layout, parameters, options, pins_file.load_for(layout) if options.looks_beside else None
+    )
 
 
 def check_gate(
@@ -60,6 +71,11 @@ def check_gate(
     free_energy: bool = False,
     ranking: str | None = None,
     tolerance: "GivenTolerance | None" = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
 ) -> GateReport:
     """Apply every input pattern to a gate and simulate it exactly.
 
@@ -67,6 +83,7 @@ def check_gate(
         expect: a name such as "and" or "half-adder", a bit string for each output, formulas, or the path of a
             logic file. By default the function that the layout or its pins file stores, if any.
         parameters: by default the layout's, in base 2.
+        mu, eps_r, lambda_tf, base, global_potential: each replaces only that one of the parameters.
         encoding: a 0 keeps an input pair's far dot ("distance") or neither dot ("absence").
         reject_kinks: also demand that every pair of the input and output wires holds its bit.
         input_pins: for each input, most significant first, its two sites or its one perturber. By default
@@ -101,7 +118,7 @@ def check_gate(
         ranking=FREE_ENERGY if free_energy else ranking,
         tolerance=read_tolerance(tolerance),
     )
-    gate = prepared(layout, parameters, options, pins)
+    gate = prepared(layout, parameters, options, pins, point_of(mu, eps_r, lambda_tf, base, global_potential))
     if save_pins is not None:
         write_atomically(save_pins, pins_file.render(gate.naming, gate.pins.source))
     return check_with_hints(gate, search, Resources(threads, scheduler, progress), tries_equilibrium=True)
@@ -130,6 +147,11 @@ def operational_domain(
     link_distance: float | None = None,
     as_drawn: bool = False,
     ranking: str | None = None,
+    mu: float | None = None,
+    eps_r: float | None = None,
+    lambda_tf: float | None = None,
+    base: int | None = None,
+    global_potential: float | None = None,
 ) -> Domain:
     """Map where a gate computes its function.
 
@@ -155,6 +177,6 @@ def operational_domain(
         as_drawn,
         ranking=ranking,
     )
-    gate = prepared(layout, parameters, options, pins)
+    gate = prepared(layout, parameters, options, pins, point_of(mu, eps_r, lambda_tf, base, global_potential))
     sampling = DomainOptions(axes, method, samples, seed, temperature, timeout)
     return map_domain(gate, sampling, Resources(threads, scheduler, progress))

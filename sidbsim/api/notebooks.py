@@ -11,6 +11,7 @@ from sidbsim.formats.io.text import printable
 from sidbsim.formats.writers import Details
 from sidbsim.plots import pictures
 from sidbsim.plots.drawing import Picture, picture_of
+from sidbsim.plots.style import Style
 from sidbsim.plots.summaries import Summary
 
 PICTURE_DPI = 80
@@ -42,7 +43,7 @@ def _image(picture: Picture[Any], report: object) -> str:
     except SidbsimError as error:
         return f"<p>{_escaped(str(error))}</p>"
     data = base64.b64encode(
-        pictures.render(lambda: picture.draw(report, Details()), "png", PICTURE_DPI)
+        pictures.render(lambda: picture.figure(report, Details(), Style()), "png", PICTURE_DPI)
     ).decode()
     return (
         f'<img src="data:image/png;base64,{data}" alt="The picture of sidbsim.plot" style="max-width: 100%">'

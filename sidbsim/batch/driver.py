@@ -14,14 +14,17 @@ from sidbsim import native
 from sidbsim.batch import status
 from sidbsim.batch.jobs import Job, make_jobs
 from sidbsim.batch.outputs.choice import open_output
-from sidbsim.batch.outputs.single import INCOMPLETE, Output, warn_if_stale
+from sidbsim.batch.outputs.single import INCOMPLETE, Output, TableOutput, warn_if_stale
 from sidbsim.batch.plan import Inputs, OutputOptions, Plan, make_plan
 from sidbsim.batch.schedule import Work, run_jobs
 from sidbsim.batch.task import Task, fingerprint_of
 from sidbsim.batch.worker import Row, Worker
 from sidbsim.errors import TimeIsUpError
 from sidbsim.formats.io import saving
+from sidbsim.formats.records import seals
 from sidbsim.formats.records.declaration import Record
+from sidbsim.formats.writers import TEX
+from sidbsim.plots.style import Style
 from sidbsim.running.resources import Resources
 from sidbsim.running.runner import ClusterLostError
 
@@ -37,6 +40,8 @@ class Reader(Protocol[Shown]):
     def note(self, words: str) -> None: ...
     def add(self, number: int, summary: Record, resumed: bool) -> None: ...
     def show(self, report: Shown, warnings: Sequence[str], stopped_by: BaseException | None) -> None: ...
+    def typeset(self, report: Shown, warnings: Sequence[str], fingerprint: str | None) -> bytes: ...
+    def typeset_batch(self) -> tuple[bytes, bool]: ...
     def end(self, written: Sequence[str]) -> None: ...
     def stopped(self, how: str) -> None: ...
 
@@ -45,10 +50,14 @@ def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resou
     """Returns the exit status."""
     plan = make_plan(task, inputs, output)
     native.warn_if_missing()
-    run = _Run(task, plan, view)
+    run = _Run(task, plan, view, output.style)
     try:
         with open_output(run.worker, plan, output.resume) as sink, view.begin(plan, run.total):
-            run.work(sink, resources, output)
+            try:
+                run.work(sink, resources, output)
+            finally:  # A batch that is stopped still gets a table of the rows that it has.
+                if isinstance(sink, TableOutput):
+                    sink.write_table(*view.typeset_batch())
     except KeyboardInterrupt:
         view.stopped("Interrupted")
         return status.INTERRUPTED
@@ -63,8 +72,9 @@ def drive(task: Task[R], inputs: Inputs, output: OutputOptions, resources: Resou
 
 
 class _Run:
-    def __init__(self, task: Task[R], plan: Plan, view: Reader[R]) -> None:
+    def __init__(self, task: Task[R], plan: Plan, view: Reader[R], style: Style) -> None:
         self.worker, self._plan, self._view = Worker(task, plan.form), plan, view
+        self._style = style
         self.total = 1 if task.takes == "all" else len(plan.inputs) * len(plan.points)
         self.outcome, self._done = status.DONE, 0
         self.extra_files: list[str] = []  # These are the picture and the side file, if they were written.
@@ -93,7 +103,7 @@ class _Run:
                     view.show(row.report, task.warnings(row.report, self._plan.form), row.stopped_by)
             finally:  # The output is written even if the terminal has gone.
                 if not (row.stopped_by and self._plan.in_place):
-                    self._finish(number, sink.write(number, job, row).summary, False)
+                    self._finish(number, sink.write(number, job, self._typeset(row)).summary, False)
             if row.report is not None:
                 self.extra_files += self._write_extra_files(row.report, output, sink.was_diverted)
             if row.report is not None and job.checkpoint and not row.is_partial:
@@ -102,6 +112,14 @@ class _Run:
             if row.stopped_by:
                 is_interrupted = isinstance(row.stopped_by, KeyboardInterrupt)
                 self.outcome = status.INTERRUPTED if is_interrupted else status.FAILED
+
+    def _typeset(self, row: Row) -> Row:
+        form = self._plan.form
+        if form.format != TEX or row.report is None or "error" in row.summary:
+            return row
+        mark = fingerprint_of(row.report)
+        data = self._view.typeset(row.report, self.worker.task.warnings(row.report, form), mark)
+        return row._replace(data=seals.sealed(data, mark) if mark else data)
 
     def _write_extra_files(self, report: object, output: OutputOptions, was_diverted: bool) -> Iterator[str]:
         """Writes the picture and the side file, and yields their paths.
@@ -125,7 +143,8 @@ class _Run:
 
         task = self.worker.task
         picture = drawing.picture_of(task.command)
-        saving.write_atomically(path, picture.render(report, pictures.format_of(path), task.details, mark))
+        data = picture.render(report, pictures.format_of(path), task.details, self._style, mark)
+        saving.write_atomically(path, data)
         return path
 
     def _still_to_do(
@@ -153,7 +172,7 @@ class _Run:
         from sidbsim.batch.outputs.finished import contents_of
 
         mark = str(self.worker.task.finished_fingerprint(job))
-        if mark.encode() in contents_of(plot):
+        if self._style.marked(mark).encode() in contents_of(plot):
             return True
         if report := sink.stored_report():
             self.extra_files.append(self._draw(report, plot, mark))

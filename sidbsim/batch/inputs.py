@@ -76,27 +76,33 @@ def _designs_under(folder: str, top: str, skipped: str | None, ancestors: tuple[
         if is_folder:
             if os.path.abspath(path) != skipped:
                 yield from _designs_under(path, top, skipped, (*ancestors, real))
-        elif name.lower().endswith(DESIGN_SUFFIXES) or (
-            name.lower().endswith(".xml") and _looks_like_design(path)
-        ):
+        elif name.lower().endswith(DESIGN_SUFFIXES) or _looks_like_design(path):
             yield Input(path, top)
 
 
 def _looks_like_design(path: str) -> bool:
-    """Looks into an .xml file, because result files and many other files have that suffix too."""
+    """Looks into an .xml or .csv file, because results and many other files have these suffixes too."""
+    if not path.lower().endswith((".xml", ".csv")):
+        return False
     try:
         with open(path, "rb") as file:
             head = file.read(4096)
     except OSError:
         return True  # Reading it will then report the error.
-    return "<siqad" in files.decode(head)
+    return "<siqad" in files.decode(head) if path.lower().endswith(".xml") else _is_a_site_list(head)
+
+
+def _is_a_site_list(data: bytes) -> bool:
+    from sidbsim.formats import site_list
+
+    return site_list.is_a_design(data[:4096], STDIN)
 
 
 def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | list[Input]:
     """Gives a file's content, or paths: one a line, or separated by NUL as `find -print0` writes them."""
     data = stream.read(files.MAX_FILE_BYTES + 1)
     files.check_size(len(data), STDIN)
-    if files.first_character(data) == "<" or not may_list_paths:
+    if files.first_character(data) == "<" or not may_list_paths or _is_a_site_list(data):
         return [Input(STDIN, "", data=data)]
     if data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         data = files.decode(data).encode()  # Without a byte order mark, paths are in the system's encoding.

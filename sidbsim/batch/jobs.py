@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from sidbsim.batch.inputs import Input
 from sidbsim.errors import OUT_OF_MEMORY, InputError, SidbsimError
-from sidbsim.formats import pins_file
+from sidbsim.formats import layout_files, pins_file
 from sidbsim.formats.io import files
-from sidbsim.formats.siqad import sqd
 from sidbsim.formats.siqad.potentials import Potentials
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters, Point
@@ -53,7 +52,7 @@ class Source:
     def layout(self) -> Layout:
         if self._layout is None:
             started_s, (potentials, defect_charge) = time.perf_counter(), self.loading
-            layout = sqd.parse(self.read(), self.name, defect_charge)
+            layout = layout_files.parse(self.read(), self.name, defect_charge)
             self._layout = potentials.applied_to(layout) if potentials else layout
             self.read_s = time.perf_counter() - started_s
         return self._layout

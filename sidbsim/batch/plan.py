@@ -14,8 +14,9 @@ from sidbsim.formats import pins_file, writers
 from sidbsim.formats.io import saving
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.siqad.potentials import load_potentials
-from sidbsim.formats.writers import Form
+from sidbsim.formats.writers import TEX, Form
 from sidbsim.model.parameters import Point, Sweep
+from sidbsim.plots.style import Style
 
 STREAM_FORMATS = ("table", "jsonl", "csv")
 # A batch's rows are sorted by this key, and not left in the order of the inputs.
@@ -42,6 +43,17 @@ class OutputOptions:
     for_spreadsheet: bool = False
     side_file: str | None = None  # A second output, which only a single job can have.
     order: Order | None = None
+    plot_width: float | None = None
+    no_title: bool = False
+
+    def __post_init__(self) -> None:
+        is_printable = self.plot and not self.plot.lower().endswith(".html")
+        if self.style != Style() and not is_printable:
+            raise InputError("--plot-width and --no-title need --plot with .svg, .png or .pdf.")
+
+    @property
+    def style(self) -> Style:
+        return Style(self.plot_width, not self.no_title)
 
 
 class Plan(NamedTuple):
@@ -126,12 +138,8 @@ def _check_no_input_is_overwritten(
         pins = [gate.pins.file if gate.pins else None, *map(pins_file.path_beside, designs)]
     _protect(read, [destination.path, output.plot, output.side_file])
     _protect(pins, [destination.path, output.plot])  # --save-pins may replace a pins file.
-    if _writes_pins(task, destination.format) and destination.path and not destination.is_folder:
+    if task.writes_pins(destination.format) and destination.path and not destination.is_folder:
         _check_place_of_pins(destination.path, [*read, *pins])
-
-
-def _writes_pins(task: Task[Any], format: str) -> bool:
-    return format == "sqd" and task.is_resumable and task.storage.pins is not None
 
 
 def _fills_a_folder(task: Task[Any]) -> bool:
@@ -149,7 +157,7 @@ def _checkpoint(destination: _Destination, output: OutputOptions) -> CheckpointP
 
 
 def _check_details(form: Form) -> None:
-    one_table = form.alone and form.has_table
+    one_table = form.alone and (form.has_table or form.format == TEX)
     if form.details.potentials and not (one_table or form.format in ("json", "jsonl")):
         raise UsageError("--potentials needs the table of one layout, or --format json or jsonl.")
     if form.details.temperature and not (one_table or form.format in ("json", "jsonl", "csv")):
@@ -213,12 +221,13 @@ def _form(
     format, path, is_folder, in_place = destination
     has_several_jobs = task.takes == "each" and (output.resume or is_folder or jobs > 1)
     _check_extra_files(destination, output, has_several_jobs)
+    takes_rows = format in (*STREAM_FORMATS, TEX)
     # A folder is a batch even if it holds one file, so that scripts get one shape of output.
     means_one_job = bool(names_one_file or in_place or output.plot or output.side_file)
-    is_listed = task.takes == "each" and not means_one_job and format in STREAM_FORMATS
+    is_listed = task.takes == "each" and not means_one_job and takes_rows
     alone = not (has_several_jobs or is_listed)
     own_file = alone or is_folder or in_place
-    if not own_file and format not in STREAM_FORMATS:
+    if not own_file and not takes_rows:
         raise UsageError(
             f"{format} holds one result, but there are {jobs:,}. "
             "Use jsonl or csv, or -o DIR/ for one file each."
@@ -234,7 +243,7 @@ def _form(
         own_file,
         has_table,
         output.for_spreadsheet,
-        _writes_pins(task, format),
+        task.writes_pins(format),
         task.details,
         task.columns,
     )
@@ -277,6 +286,8 @@ def _destination(task: Task[Any], output: OutputOptions) -> _Destination:
     format = output.format or _implied_format(task, path, is_folder)
     if is_folder and _fills_a_folder(task) and format != task.folder_format:
         raise UsageError(f"A folder gets {task.folder_format} files. For {format}, give -o a file's name.")
+    if format == TEX and (is_folder or output.in_place):
+        raise UsageError("A table for LaTeX is one file. Give -o FILE.tex.")
     if format not in task.formats or (path and format == "table"):
         others = ", ".join(name for name in task.formats if name != "table")
         raise UsageError(f"This command cannot write {format} to {path}. Give --format with one of {others}.")
@@ -297,7 +308,8 @@ def _implied_format(task: Task[Any], path: str | None, is_folder: bool) -> str:
     try:
         return writers.format_of(path)
     except InputError:
-        suffixes = ", ".join(writers.SUFFIXES[name] for name in task.formats if name in writers.SUFFIXES)
+        known = writers.SUFFIXES | {TEX: ".tex"}
+        suffixes = ", ".join(known[name] for name in task.formats if name in known)
         ways = f"Use {suffixes}, or give --format."
         if task.takes == "each" or _fills_a_folder(task):
             ways += f" For a folder, end it with a slash: -o {path}/."

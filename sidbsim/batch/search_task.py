@@ -44,6 +44,9 @@ class SearchTask(Task[R], Generic[Problem, R]):
             report = dataclasses.replace(report, _fingerprint=identity.result.value[:FINGERPRINT_DIGITS])
         return report  # type: ignore[no-any-return]
 
+    def writes_pins(self, format: str) -> bool:
+        return self.storage.pins is not None and format in self.storage.pins_formats
+
     def finished_fingerprint(self, job: Job) -> str | None:
         if job.fingerprint:
             return job.fingerprint

@@ -62,6 +62,10 @@ class Task(ABC, Generic[R]):
         """Gives the fingerprint that a search's output has once it is finished. Other tasks have none."""
         return None
 
+    def writes_pins(self, format: str) -> bool:
+        """Tells whether a pins file may go beside an output of this format."""
+        return False
+
     def files_named_by(self, path: str) -> list[str]:
         """Gives the other files that this input makes the task read, so that no output overwrites them."""
         return []

@@ -12,7 +12,7 @@ from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Task, fingerprint_of, is_partial, ran_out_of_trial_time
 from sidbsim.formats.records import csv_checksum, csv_table, failures, seals
 from sidbsim.formats.records.declaration import Record
-from sidbsim.formats.writers import Form
+from sidbsim.formats.writers import TEX, Form
 from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
 from sidbsim.running.simulation import Interrupted
@@ -62,10 +62,10 @@ class Worker(NamedTuple):
         batch_fingerprint = job.partial_fingerprint if was_stopped else job.fingerprint
         fingerprint = batch_fingerprint or fingerprint_of(report)
         try:
-            data = b"" if form.format == "table" else task.render(report, form, fingerprint)
+            data = b"" if form.format in ("table", TEX) else task.render(report, form, fingerprint)
         except JOB_ERRORS as error:
             return self.failure(job, error)
-        pins = task.storage.pins(report) if form.has_pins and task.storage.pins else b""
+        pins = task.storage.pins(report, form.format) if form.has_pins and task.storage.pins else b""
         if form.format == "csv" and batch_fingerprint:
             data = csv_checksum.sealed(task.columns, data, batch_fingerprint)
         if form.for_spreadsheet:

@@ -38,6 +38,7 @@ class Timings(NamedTuple):
     threads: int
     cross_checked: int
     disagreements: list[str]
+    kernels: dict[str, str]  # It tells for each engine whether it ran in C or in NumPy.
 
 
 def group_by(comparisons: Sequence[Comparison], by: str) -> list[Group]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sidbsim import native
 from sidbsim.engines import HEURISTICS
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.quickexact import PARTS
@@ -36,6 +37,11 @@ class BenchOptions:
     def contestants(self) -> list[str]:
         """Gives the names of the engines to time, and any keys of ABLATIONS."""
         return list(dict.fromkeys([*self.engines, *(["quickexact", *ABLATIONS] if self.ablate else [])]))
+
+
+def kernel_of(engine: str) -> str:
+    """ExGS has no loop in C. The others use NumPy only if the core is missing."""
+    return "C" if native.available() and engine != "exgs" else "NumPy"
 
 
 class Measurement(NamedTuple):

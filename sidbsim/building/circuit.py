@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from sidbsim import native
 from sidbsim.building.circuit_options import CircuitOptions, refuse_unfit_surface
 from sidbsim.building.circuit_report import CircuitReport
-from sidbsim.building.edits import edited_gate
+from sidbsim.building.edits import Edit, edited_gate, edited_layout
 from sidbsim.building.legs import MOST_DOTS_ON_A_SURFACE
 from sidbsim.building.logic.names import Names
 from sidbsim.building.logic.networks import Network
@@ -34,11 +34,13 @@ from sidbsim.gates.gate import tagged_layout
 from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.truth_tables import idle_inputs
+from sidbsim.model.lattice import SI_100
 from sidbsim.model.parameters import Parameters, likely_slips
 from sidbsim.model.rankings import BOTH, ENERGY
 from sidbsim.model.rectangles import Rectangle
 from sidbsim.model.surface import Surface
 from sidbsim.model.tolerance import check_box_fits
+from sidbsim.model.transforms import Motion, shift, shift_to_origin
 from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
@@ -308,7 +310,9 @@ class _Builder:
         if self._nearest and not best:
             miss, attempt = self._nearest
         found = best or miss
-        gate = edited_gate(attempt.gate, found.edits if found else ()) if attempt else None
+        edits = found.edits if found else ()
+        motion = _shift_for_fiction(attempt, edits) if attempt and not surface else shift(SI_100, 0, 0)
+        gate = edited_gate(attempt.gate, edits, motion) if attempt else None
         if gate and options.skeleton_only:
             gate = replace(gate, ranking=ENERGY, tolerance=None)  # A skeleton was not checked under any.
         finished = gate if self.has_layout else None
@@ -320,6 +324,7 @@ class _Builder:
         closed_dots = attempt.closed_dots if attempt else ()
         draft, failing_site = gate.layout if gate else None, miss.site if miss else None
         place = surface_report(surface, draft, closed_dots, failing_site, self._needed) if surface else None
+        signals, wires = (attempt.signal_names(edits), attempt.wires()) if attempt else ({}, ())
         return CircuitReport(
             built=best is not None,
             skeleton_only=options.skeleton_only,
@@ -336,8 +341,8 @@ class _Builder:
             critical_temperature_k=best.critical_temperature_k if best else None,
             critical_temperature_bounds_k=best.critical_temperature_bounds_k if best else None,
             gap_ev=best.gap_ev if best else None,
-            tiles=attempt.tiles() if attempt else (),
-            obstacle=attempt.obstacle(miss) if attempt and miss else None,
+            tiles=tuple(tile.moved(motion) for tile in attempt.tiles()) if attempt else (),
+            obstacle=attempt.obstacle(miss).moved(motion) if attempt and miss else None,
             **lab_figures_of(best),
             ranking=self._findings.ranking,
             tolerance=options.tolerance,
@@ -353,11 +358,17 @@ class _Builder:
             ),
             timing_s={"simulate": spent_s},
             surface=place,
-            _signals=attempt.signal_names(found.edits if found else ()) if attempt else {},
+            _signals={motion.site(site): name for site, name in signals.items()},
             _scan=surface.layout if surface else None,
             _gate=gate,
-            _wires=attempt.wires() if attempt else (),
+            _wires=tuple(wire._replace(middle=motion.site(wire.middle)) for wire in wires),
         )
+
+
+def _shift_for_fiction(attempt: Attempt, edits: Sequence[Edit]) -> Motion:
+    """fiction reads no negative coordinates. The canvases count too, since a skeleton gets dots there."""
+    corners = [corner for tile in attempt.tiles() for corner in tile.canvas]
+    return shift_to_origin(SI_100, [(0, 0, 0), *edited_layout(attempt.gate.layout, edits).dots, *corners])
 
 
 def _notes_on(network: Network) -> list[str]:

@@ -14,6 +14,7 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.rankings import ENERGY
 from sidbsim.model.tolerance import Tolerance
+from sidbsim.model.transforms import Motion
 
 
 class CircuitTile(NamedTuple):
@@ -29,6 +30,9 @@ class CircuitTile(NamedTuple):
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
 
+    def moved(self, motion: Motion) -> "CircuitTile":
+        return self._replace(canvas=motion.corners(self.canvas))
+
 
 class CircuitWire(NamedTuple):
     signal: str
@@ -41,6 +45,9 @@ class Obstacle(NamedTuple):
     tile: CircuitTile
     inputs: Bits
     site: Site
+
+    def moved(self, motion: Motion) -> "Obstacle":
+        return Obstacle(self.tile.moved(motion), self.inputs, motion.site(self.site))
 
     def describe(self) -> str:
         ends = ("from", self.tile.inputs), ("to", self.tile.outputs)

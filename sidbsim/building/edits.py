@@ -6,11 +6,13 @@ from collections.abc import Collection, Sequence
 from typing import Annotated, NamedTuple
 
 from sidbsim.gates.gate import Gate, read_again
+from sidbsim.gates.interface import transformed_naming
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.model import physics
 from sidbsim.model.annotations import Key
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout, dot_order
+from sidbsim.model.transforms import Motion, shift
 
 
 class Edit(NamedTuple):
@@ -58,5 +60,9 @@ def edited_naming(naming: Naming, edits: Sequence[Edit]) -> Naming:
     return dataclasses.replace(naming, logic=tuple(filter(None, logic)), wires=tuple(wires))
 
 
-def edited_gate(gate: Gate, edits: Sequence[Edit]) -> Gate:
-    return read_again(gate, edited_layout(gate.layout, edits), edited_naming(gate.naming, edits))
+def edited_gate(gate: Gate, edits: Sequence[Edit], motion: Motion | None = None) -> Gate:
+    """The motion follows the edits."""
+    layout, naming = edited_layout(gate.layout, edits), edited_naming(gate.naming, edits)
+    if motion and motion != shift(layout.lattice, 0, 0):
+        layout, naming = layout._transformed(motion), transformed_naming(naming, motion)
+    return read_again(gate, layout, naming)

@@ -73,6 +73,15 @@ class Page:
 
         self._parts.append(Text(printable(text), overflow="ignore", no_wrap=True))
 
+    def omission(self, text: str) -> None:
+        """Adds a line that tells which rows the table leaves out."""
+        self.line(text, "dim")
+
+    def facts(self, facts: Sequence[tuple[str, str]], is_said_above: bool = False) -> None:
+        """Adds named figures. Those that the lines above already give are only for a table in a file."""
+        for name, text in () if is_said_above else facts:
+            self.line(f"{name:<21} {text}")
+
     def picture(self, lines: Sequence[str], legend: str) -> None:
         for line in ("", *lines):
             self.line(line)
@@ -92,11 +101,12 @@ class Page:
         left: Sequence[str] = (),
         paths: str | None = None,
         optional: Sequence[str] = (),
+        is_aside: bool = False,
     ) -> None:
         """Adds a table. Columns hold right-aligned numbers, except the text columns named in `left`.
 
         In a narrow terminal, text is wrapped, the column `paths` is shortened, and `optional` columns are
-        dropped.
+        dropped. A .tex file gets the first table that is no aside.
         """
         self.line()
         columns = [

@@ -16,15 +16,16 @@ def _expectation(context: click.Context, _: click.Parameter, text: str | None) -
     return None if context.resilient_parsing else read_expectation(text, context.params.get("timeout"))
 
 
+def expect(meaning: str) -> Decorator:
+    return click.option("--expect", metavar="FUNCTION", callback=_expectation, help=meaning)
+
+
 def gate_flags(*own: Decorator) -> Decorator:
     return group(
         "gate",
         GateOptions,
-        click.option(
-            "--expect",
-            metavar="FUNCTION",
-            callback=_expectation,
-            help="A name (and, xor, half-adder, ...), a bit string for each output (0110,0001), "
+        expect(
+            "A name (and, xor, half-adder, ...), a bit string for each output (0110,0001), "
             'formulas ("a ^ b, a & b"), or a logic file such as FILE.v.',
         ),
         *own,
@@ -33,9 +34,9 @@ def gate_flags(*own: Decorator) -> Decorator:
     )
 
 
-_reject_kinks = switch("--reject-kinks", "Require every pair of the input and output wires to hold its bit.")
-gate_options = gate_flags(_reject_kinks)
-gate_options_with_tolerance = gate_flags(_reject_kinks, ranking_options.tolerance)
+reject_kinks = switch("--reject-kinks", "Require every pair of the input and output wires to hold its bit.")
+gate_options = gate_flags(reject_kinks)
+gate_options_with_tolerance = gate_flags(reject_kinks, ranking_options.tolerance)
 disturbances = (
     click.option(
         "--defect",

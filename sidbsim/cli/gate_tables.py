@@ -76,9 +76,9 @@ def stored_ranking_remark(row: Record, asked: str | None) -> str:
     )
 
 
-def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
+def add_verdict(page: Page, report: GateReport, cause: str, quicker_way: str) -> None:
     """`quicker_way` is advice on how to make the command faster."""
-    page = page_with_setup(report.gate, ())
+    add_setup(page, report.gate, ())
     expected = [] if report.expected is None else ["Expected"]
     if report.free_energy:
         page.line(FREE_ENERGY_NOTE, "bold")
@@ -91,7 +91,7 @@ def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
     if shown:  # A stored scorecard has no patterns.
         page.table(headers, [_pattern_cells(pattern) for pattern in shown], left=["Verdict"])
     if len(shown) < len(report.patterns):
-        page.line(f"... and {len(report.patterns) - len(shown):,} more; see --format json.", "dim")
+        page.omission(f"... and {len(report.patterns) - len(shown):,} more; see --format json.")
     _add_losses(page, report)
     page.line()
     page.line(f"Computes {describe_table(report.outputs)}.", "bold")
@@ -112,7 +112,6 @@ def print_report(report: GateReport, cause: str, quicker_way: str) -> None:
         page.whole_line(hint)
     if report.reason:
         page.line(REPAIR_ADVICE + ("" if report.expected else " Add --expect."))
-    page.print()
 
 
 def _equilibrium_lines(report: GateReport) -> list[str]:
@@ -183,15 +182,15 @@ def _add_losses(page: Page, report: GateReport) -> None:
         rows.append([loss.wire, pin_text(loss.pair), loss.holds, loss.wanted, " ".join(named)])
     if rows:
         headers = ["Signal lost in", "First at pair", "Holds", "Wanted", "Patterns"]
-        page.table(headers, rows[:MOST_LOSSES], left=[*headers[:2], "Patterns"])
+        page.table(headers, rows[:MOST_LOSSES], left=[*headers[:2], "Patterns"], is_aside=True)
     if len(rows) > MOST_LOSSES:
         page.line(f"... and {len(rows) - MOST_LOSSES} more; see --plot or --format json.", "dim")
 
 
-def page_with_setup(gate: Gate, swept: tuple[str, ...]) -> Page:
+def add_setup(page: Page, gate: Gate, swept: tuple[str, ...], name: str | None = None) -> None:
     """Starts a page with the gate, its pins, and the parameters that are not swept."""
-    page, pins = Page(), gate.pins
-    page.line(describe_layout(gate.layout), "bold")
+    pins = gate.pins
+    page.line(describe_layout(gate.layout, name), "bold")
     if origin := gate.layout._origin:
         page.line(origin.note, "yellow")
     designed = gate.layout._designed_for
@@ -210,7 +209,6 @@ def page_with_setup(gate: Gate, swept: tuple[str, ...]) -> Page:
         page.line(line)
     if gate.expected and gate.expected_from:
         page.line(f"Expected: {describe_table(gate.expected)}, from {gate.expected_from}.")
-    return page
 
 
 def _pattern_cells(pattern: PatternReport) -> list[str]:

@@ -15,6 +15,7 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, UsageError
 from sidbsim.model.defects import DEFECT_CHARGES, WHOLE
 from sidbsim.model.parameters import Parameters, Sweep, value_range
+from sidbsim.plots.style import LEAST_INCHES
 from sidbsim.running.resources import MAX_THREADS, Resources
 
 T = TypeVar("T")
@@ -108,7 +109,9 @@ class Values(click.ParamType):  # type: ignore[type-arg]
         return (Listed if "," in value or ":" in value else tuple)(dict.fromkeys(values))
 
 
-def sweep(several: bool = True, base: int | None = None, reads_designs: bool = True) -> Decorator:
+def sweep(
+    several: bool = True, base: int | None = None, reads_designs: bool = True, has_base: bool = True
+) -> Decorator:
     from_file = "the file's, or " if reads_designs else ""
 
     def physical(flag: str, number: Number, meaning: str, default: float) -> Decorator:
@@ -117,17 +120,18 @@ def sweep(several: bool = True, base: int | None = None, reads_designs: bool = T
 
     usual_base = f"what it was designed for, or {base}" if base else f"the file's, or {Parameters.base}"
     usual_base = usual_base if reads_designs else str(base)
+    base_flag = click.option(
+        "--base",
+        type=click.Choice((2, 3)),
+        help=f"3 allows positive dots, 2 does not.  [default: {usual_base}]",
+    )
     return group(
         "sweep",
         Sweep,
         physical("--mu", Number("EV"), "The (0/-) transition level in eV.", Parameters.mu),
         physical("--eps-r", Number("X", positive=True), "Relative permittivity.", Parameters.eps_r),
         physical("--lambda-tf", Number("NM", positive=True), "Screening length in nm.", Parameters.lambda_tf),
-        click.option(
-            "--base",
-            type=click.Choice((2, 3)),
-            help=f"3 allows positive dots, 2 does not.  [default: {usual_base}]",
-        ),
+        *([base_flag] if has_base else []),
         click.option(
             "--global-potential",
             type=Number("V"),
@@ -184,6 +188,12 @@ def output(
             help=f"A file, or DIR/ for {folder}." if folder else "Write to this file.",
         ),
         click.option("--plot", type=PATH, help=f"Draw {plot} as .svg, .png or .pdf{page}."),
+        click.option(
+            "--plot-width",
+            type=Number("INCHES", positive=True),
+            help=f"Lay the picture out for this width, from {LEAST_INCHES:g} up.",
+        ),
+        switch("--no-title", "Leave out the picture's title, for a caption of your own."),
         *more,
     )
 

@@ -25,13 +25,15 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]  # generic only in newe
             self.fail(str(error), param, ctx)
 
 
+encoding = click.option(
+    "--encoding",
+    type=click.Choice(ENCODINGS),
+    help="A 0 keeps an input pair's far dot, or neither dot.  "
+    f"[default: what it was designed for, or {ENCODINGS[0]}]",
+)
+as_drawn = switch("--as-drawn", "Add no perturber behind an output that lacks one.")
 pin_flags = (
-    click.option(
-        "--encoding",
-        type=click.Choice(ENCODINGS),
-        help="A 0 keeps an input pair's far dot, or neither dot.  "
-        f"[default: what it was designed for, or {ENCODINGS[0]}]",
-    ),
+    encoding,
     click.option(
         "--input-pin",
         "input_pins",
@@ -67,5 +69,5 @@ pin_flags = (
         help=f"Pairs closer than this form a wire.  [default: {LINK_NM:g}; "
         f"without tags, {LONG_LINK_NM:g} straight ahead]",
     ),
-    switch("--as-drawn", "Add no perturber behind an output that lacks one."),
+    as_drawn,
 )

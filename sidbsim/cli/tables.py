@@ -52,7 +52,7 @@ def fit(columns: list[Column], page_width: int, optional: Sequence[str]) -> list
         return []
     notes = []
     path = next((column for column in columns if column.is_path), None)
-    if path and (folder := _common_folder(path.cells)):
+    if path and (folder := common_folder(path.cells)):
         path.cells = [cell.removeprefix(folder) for cell in path.cells]
         notes.append(f"The files lie in {folder}")
     foldable = [column.header for column in columns if column.is_text]
@@ -72,7 +72,7 @@ def fit(columns: list[Column], page_width: int, optional: Sequence[str]) -> list
     return notes
 
 
-def _common_folder(paths: list[str]) -> str:
+def common_folder(paths: list[str]) -> str:
     folder = paths[0]
     while folder and not (folder.endswith(("/", os.sep)) and all(path.startswith(folder) for path in paths)):
         folder = folder[:-1]

@@ -13,11 +13,13 @@ from typing import Any, Generic, TypeVar
 from sidbsim.batch.outputs.single import prints_failure
 from sidbsim.batch.plan import Plan
 from sidbsim.batch.status import is_failure
+from sidbsim.batch.task import is_partial
 from sidbsim.cli.console import Page, ProgressBar, complain, duration, warn
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.records.csv_table import PARAMETER_COLUMNS
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.records.failures import whole_error
+from sidbsim.formats.writers import TEX
 from sidbsim.model.parameters import Parameters, describe_parameters, swept_names
 
 R = TypeVar("R")
@@ -28,6 +30,8 @@ MOST_MESSAGES = 20
 TIME_LIMIT = "the time limit"
 REPAIR_ADVICE = "`sidbsim repair` with the same flags looks for edits that mend it."
 
+_TIMED_OUT = "stopped by the time limit"
+_TEXT_HEADERS = ("Engine", "Pins", "Computes", "Verdict")
 _settings_of = operator.itemgetter(*PARAMETER_COLUMNS)
 Numbered = tuple[int, Record]
 
@@ -58,7 +62,7 @@ class View(ABC, Generic[R]):
         )
 
     @abstractmethod
-    def print_report(self, report: R) -> None: ...
+    def add_report(self, page: Page, report: R) -> None: ...
 
     def remarks(self, report: R) -> Sequence[str]:
         """Gives the lines for standard error, which appear with or without a table."""
@@ -108,20 +112,50 @@ class View(ABC, Generic[R]):
     def show(self, report: R, warnings: Sequence[str], stopped_by: BaseException | None) -> None:
         self.stopped_by = stopped_by
         self._bar.__exit__()
+        paths = [entry.path for entry in self._plan.inputs]
         for message in warnings:
-            warn(message, self._plan.inputs[0].path)
+            warn(message, next((path for path in paths if message.startswith(f"{path}: ")), paths[0]))
         if self._plan.form.has_table:
-            self.print_report(report)
+            page = Page()
+            self.add_report(page, report)
+            page.print()
         if isinstance(stopped_by, Exception):
             complain(f"Error: {stopped_by}")
         for remark in self.remarks(report):
             complain(remark)
 
+    def typeset(self, report: R, warnings: Sequence[str], fingerprint: str | None) -> bytes:
+        """Gives the report's table for LaTeX."""
+        from sidbsim.cli.tex_page import TexPage
+
+        page = TexPage()
+        self.add_report(page, report)
+        return page.render(warnings, not is_partial(report), fingerprint)
+
+    def typeset_batch(self) -> tuple[bytes, bool]:
+        """Gives a table of all rows for LaTeX, and tells whether it is complete."""
+        from sidbsim.cli.tex_page import TexPage
+
+        page = TexPage()
+        self._add_conditions(page)
+        headers = ["File", *self._swept, *self.headers]
+        rows = [self._line(row, self.brief_cells)[:-1] for _, row in self._in_order(self._first)]
+        page.table(headers, rows, ["File", *_TEXT_HEADERS], paths="File")
+        if self.jobs < self._total:
+            page.omission(f"Incomplete: it was stopped after {self.jobs:,} of {self._total:,}.")
+        is_complete = self.jobs == self._total and not self.tally[_TIMED_OUT]
+        warnings = [f"{file}: {message}" for message, file in self._warned]
+        return page.render(warnings, is_complete, None), is_complete
+
+    def _in_order(self, rows: list[Numbered]) -> list[Numbered]:
+        order = self._plan.order
+        return sorted(rows, key=lambda entry: (order(entry[1]) if order else 0, entry[0]))
+
     def stopped(self, how: str) -> None:
         if not hasattr(self, "_plan") or self._plan.form.alone:
             complain(f"{how}.")
         else:
-            way_on = " Continue with --resume." if self._plan.path else ""
+            way_on = " Continue with --resume." if self._plan.path and self._plan.form.format != TEX else ""
             complain(f"{how} after {self.jobs:,} of {self._total:,}.{way_on}")
 
     def end(self, written: Sequence[str]) -> None:
@@ -140,10 +174,11 @@ class View(ABC, Generic[R]):
         self.jobs += 1
         if self._swept:
             row = self._plan.points[number % len(self._plan.points)] | row
-        if number < ALL_ROWS_UP_TO or self._plan.order:
+        keeps_all = self._plan.form.format == TEX
+        if number < ALL_ROWS_UP_TO or self._plan.order or keeps_all:
             self._first.append((number, row))
-        if order := self._plan.order:
-            self._first = sorted(self._first, key=lambda entry: (order(entry[1]), entry[0]))[:ALL_ROWS_UP_TO]
+        if self._plan.order and not keeps_all:
+            self._first = self._in_order(self._first)[:ALL_ROWS_UP_TO]
         if is_failure(row) and len(self._failed) < MOST_MESSAGES:
             self._failed.append((number, row))
         if "error" in row:
@@ -152,7 +187,7 @@ class View(ABC, Generic[R]):
         if self._plan.form.alone:
             self.was_kept = resumed
             return
-        course = {"stopped by the time limit": not row["complete"], "kept from the earlier run": resumed}
+        course = {_TIMED_OUT: not row["complete"], "kept from the earlier run": resumed}
         for outcome, count in (self.outcomes(row) | course).items():
             if count or self.jobs == 1:
                 self.tally[outcome] += count
@@ -169,16 +204,20 @@ class View(ABC, Generic[R]):
             if len(self._warned) < MOST_MESSAGES:
                 self._warned[row["warnings"], row["file"]] = None
 
-    def _print_table(self, elapsed_s: float) -> None:
-        page = Page()
+    def _add_conditions(self, page: Page) -> None:
         if len(self._settings) == 1:
             page.line(describe_parameters(Parameters(*min(self._settings)), self._swept))
         elif self._settings:
             page.line("Each file has its own parameters; jsonl and csv list them.")
         for line in self.preamble:
             page.line(line, "bold")
+
+    def _print_table(self, elapsed_s: float) -> None:
+        page = Page()
+        self._add_conditions(page)
         if self._plan.order:
-            self._add_rows(page, "File" if self.jobs <= ALL_ROWS_UP_TO else "Best files", self._first)
+            best = self._in_order(self._first)[:ALL_ROWS_UP_TO]
+            self._add_rows(page, "File" if self.jobs <= ALL_ROWS_UP_TO else "Best files", best)
         elif self.jobs <= ALL_ROWS_UP_TO:
             self._add_rows(page, "File", sorted(self._first))
         else:
@@ -231,7 +270,7 @@ class View(ABC, Generic[R]):
         brief = (
             lines if page.has_room(headers, lines) else [self._line(row, self.brief_cells) for _, row in rows]
         )
-        left = [title, "Engine", "Pins", "Computes", "Verdict"]
+        left = [title, *_TEXT_HEADERS]
         page.table(headers, brief, left, paths=title, optional=["Time", *self.optional])
         if brief != lines:
             page.line("The verdicts are shortened. A wider terminal or a pipe shows their reasons.", "dim")

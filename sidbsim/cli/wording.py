@@ -9,12 +9,13 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Floats
 
 
-def describe_layout(layout: Layout) -> str:
+def describe_layout(layout: Layout, name: str | None = None) -> str:
+    name = name or layout.file or "layout"
     if layout._origin and not layout._origin.is_whole:
-        return layout.file or "layout"
+        return name
     defects = f" and {counted(len(layout.defects), 'defect')}" if layout.defects else ""
     dots = counted(len(layout), "dot")
-    return f"{layout.file or 'layout'}: {dots}{defects} on {layout.lattice.name}{if_with_potentials(layout)}"
+    return f"{name}: {dots}{defects} on {layout.lattice.name}{if_with_potentials(layout)}"
 
 
 def describe_axes(axes: dict[str, Floats]) -> list[str]:

@@ -1,6 +1,7 @@
 """A gate's pins as a small text file, since SiQAD drops tags on every save. docs/pins.md has the format."""
 
 import dataclasses
+import functools
 import os
 import re
 from typing import TYPE_CHECKING
@@ -33,6 +34,21 @@ def path_beside(design: str | None) -> str | None:
 def path_of_layout(layout: Layout) -> str | None:
     """Gives the pins file beside the design that the layout, or its dots, came from."""
     return path_beside(layout.file) or path_beside(layout._design_file)
+
+
+def load_for(layout: Layout) -> "Naming | None":
+    """Reads the pins file of the design that a layout came from, and moves its sites with the layout."""
+    from sidbsim.gates.interface import transformed_naming
+
+    if not (path := path_of_layout(layout)):
+        return None
+    naming = load(path)
+    try:
+        return functools.reduce(transformed_naming, layout._transforms, naming)
+    except IndexError:
+        raise InputError(
+            f"{path}: names a site with an l that {layout.lattice.name} lacks. Correct it."
+        ) from None
 
 
 def check_place_beside(design: str) -> None:

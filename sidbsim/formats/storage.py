@@ -29,7 +29,8 @@ class Storage(Generic[R]):
         render: gives the bytes of a report in a form, with the job's fingerprint if it has one.
         restore: makes the report from a record that has been read, and the name of its file.
         csv_rows: for each kind that can be a line of a batch, gives the rows of CSV for such a line.
-        pins: gives the pins file that belongs beside the report's .sqd file.
+        pins: gives the pins file that belongs beside the report's file in one of `pins_formats`.
+        side_files: gives each second output of the command, by the name of its flag.
         designs: if a report can fill a folder, yields each design's name, its bytes and its pins file.
     """
 
@@ -38,7 +39,9 @@ class Storage(Generic[R]):
     restore: Callable[[Any, str], R]
     formats: tuple[str, ...] = RECORD_FORMATS
     csv_rows: dict[str, Callable[[Record, Details], CsvRows]] = field(default_factory=dict)
-    pins: Callable[[R], bytes] | None = None
+    pins: Callable[[R, str], bytes] | None = None
+    pins_formats: tuple[str, ...] = ("sqd",)
+    side_files: dict[str, Callable[[R], bytes | None]] = field(default_factory=dict)
     designs: Callable[[R], Iterator[tuple[str, bytes, bytes]]] | None = None
 
 

@@ -17,7 +17,8 @@ SUFFIXES = {
     "sim-out": ".xml",
     "job": ".sqjx.zip",
 }
-_OTHER_SUFFIXES = {".qad": "sqd", ".zip": "job", ".ndjson": "jsonl", ".txt": "table"}
+TEX = "tex"  # A command's view sets this format, from its table for the terminal.
+_OTHER_SUFFIXES = {".tex": TEX, ".qad": "sqd", ".zip": "job", ".ndjson": "jsonl", ".txt": "table"}
 
 
 @dataclass(frozen=True)

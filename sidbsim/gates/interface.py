@@ -3,15 +3,18 @@
 Flags may name the same pins in another order. So a stored name or function follows the sites of its pin.
 """
 
+import dataclasses
 from collections.abc import Sequence
 
 from sidbsim.errors import InputError
 from sidbsim.gates.expectation import expected_table
 from sidbsim.gates.pins.finder import NamedPins, Naming
 from sidbsim.gates.pins.readings import Pin, Reading
+from sidbsim.gates.pins.wires import Bit
 from sidbsim.gates.truth_tables import Table, with_inputs_at
 from sidbsim.model.designed_for import Interface
 from sidbsim.model.layout import Layout
+from sidbsim.model.transforms import Transform, kept_pins, kept_sites
 
 OWN_NOTE = "the design's own note"
 
@@ -63,6 +66,24 @@ def stored_function(
     if not (places and rows and len(places) == len(reading.inputs)):
         return None, None, [f"The function in {source} is for other pins, so it was not compared."]
     return tuple(with_inputs_at(own.expected[row], places, len(places)) for row in rows), source, warnings
+
+
+def transformed_naming(naming: Naming, transform: Transform) -> Naming:
+    """If a crop takes a pin away, the function and the values of the wires no longer apply."""
+    before = Interface(_pins(naming.input_pins), _pins(naming.output_pins), *naming.names)
+    after = before.transformed(transform)
+    is_whole = len(after.inputs + after.outputs) == len(before.inputs + before.outputs)
+    pairs = kept_pins([pair for pair, _ in naming.wires], transform) if is_whole else {}
+    return dataclasses.replace(
+        naming,
+        input_pins=after.inputs,
+        output_pins=after.outputs,
+        input_names=after.input_names,
+        output_names=after.output_names,
+        logic=kept_sites(naming.logic, transform),
+        wires=tuple((Bit(*pair), naming.wires[index][1]) for index, pair in pairs.items()),
+        expect=naming.expect if is_whole else None,
+    )
 
 
 def _interface_of(stored: Naming, reading: Reading) -> Interface:

@@ -47,7 +47,7 @@ def on_surface(gate: Gate, scan: Layout | None, region: object, defect_distance_
         parameters=own.parameters,
         file=own.file,
     )
-    layout._pass_on(PinKnowledge(own._designed_for, own._design_file))
+    layout._pass_on(PinKnowledge(own._designed_for, own._design_file, own._transforms))
     naming = dataclasses.replace(gate.naming, has_fixed_pair_order=True)
     placed = read_again(dataclasses.replace(gate, site_rules=rules), layout, naming)
     return dataclasses.replace(

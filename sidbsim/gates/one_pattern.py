@@ -16,9 +16,9 @@ from sidbsim.running.simulation import find_states
 def simulate_pattern(gate: Gate, inputs: str, search: SearchOptions, resources: Resources) -> Result:
     """`inputs` has a 0 or a 1 for each input, the most significant first."""
     count = len(gate.pins.inputs)
-    if len(inputs) != count:
+    if not isinstance(inputs, str) or inputs.strip("01") or len(inputs) != count:
         raise InputError(
-            f"--pattern needs a bit for each of the gate's inputs, such as {1:0{count}}, not {inputs[:40]}."
+            f"--pattern needs a bit for each of the gate's inputs, such as {1:0{count}}, not {inputs!s:.40}."
         )
     layout = Pattern(gate.layout, gate.pins, int(inputs, 2), gate.encoding).layout
     # With half of each input pair gone, the tags would no longer describe a gate.

@@ -8,6 +8,7 @@ from sidbsim.model.defects import WHOLE
 from sidbsim.model.lattice import Site
 from sidbsim.model.rankings import ENERGY, RANKINGS
 from sidbsim.model.rectangles import Corners
+from sidbsim.model.transforms import Transform, kept_pins, kept_sites
 
 
 class Interface(NamedTuple):
@@ -18,6 +19,18 @@ class Interface(NamedTuple):
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
     expected: tuple[Bits, ...] | None = None  # This is the truth table that it was made for.
+
+    def transformed(self, transform: Transform) -> "Interface":
+        """If a crop takes a pin away, the function no longer applies."""
+        inputs, outputs = kept_pins(self.inputs, transform), kept_pins(self.outputs, transform)
+        is_whole = (len(inputs), len(outputs)) == (len(self.inputs), len(self.outputs))
+        return Interface(
+            tuple(inputs.values()),
+            tuple(outputs.values()),
+            tuple(name for index, name in enumerate(self.input_names) if index in inputs),
+            tuple(name for index, name in enumerate(self.output_names) if index in outputs),
+            self.expected if is_whole else None,
+        )
 
 
 def checked_interface(stored: Interface) -> Interface:
@@ -62,12 +75,25 @@ class DesignedFor(NamedTuple):
     def computing(self, table: tuple[str, ...]) -> "DesignedFor":
         return self._replace(interface=self.interface and self.interface._replace(expected=table))
 
+    def transformed(self, transform: Transform) -> "DesignedFor":
+        interface = self.interface.transformed(transform) if self.interface else None
+        rules = None
+        if self.site_rules and (region := transform.corners(self.site_rules.region)):
+            existing = kept_sites(self.site_rules.existing_dots, transform)
+            rules = self.site_rules._replace(region=region, existing_dots=existing)
+        return self._replace(
+            interface=interface if interface and interface.inputs and interface.outputs else None,
+            pin_order=kept_sites(self.pin_order, transform),
+            site_rules=rules,
+        )
+
 
 class PinKnowledge(NamedTuple):
     """Everything besides the tags that gives the order and the meaning of a layout's pins."""
 
     designed_for: DesignedFor | None
     design_file: str | None  # A pins file may lie beside this one.
+    transforms: tuple[Transform, ...] = ()  # These were applied since the layout was read or made.
 
 
 class KnownDots(tuple[Site, ...]):

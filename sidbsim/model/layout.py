@@ -5,7 +5,7 @@ import itertools
 import operator
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from sidbsim.model.defects import Defect, Defects
 from sidbsim.model.designed_for import DesignedFor, KnownDots, KnownTags, PinKnowledge, knowledge_in
 from sidbsim.model.lattice import AM_PER_NM, SI_100, Lattice, Site, pin_text
 from sidbsim.model.parameters import Parameters
-from sidbsim.model.rectangles import Corners
+from sidbsim.model.rectangles import Corners, Rectangle
+from sidbsim.model.transforms import Crop, Transform, mirror, shift, shift_to_origin
 
 MAX_DOTS = 10_000
 # Up to this size a layout counts as a gate: it is searched dot by dot, and all its states are listed.
@@ -72,6 +73,7 @@ class Layout:
 
     _designed_for: DesignedFor | None = None
     _design_file: str | None = None  # The file that the dots came from, even if `file` does not name it.
+    _transforms: tuple[Transform, ...] = ()  # They lead from the sites in that file to the layout's own.
     _origin: Origin | None = None
     _scanned: Scanned | None = None
     # Warnings that ask for a setting, keyed by the setting's name. Each is dropped once its setting is given.
@@ -164,12 +166,66 @@ class Layout:
             warnings=self.warnings,
         )
         changed._origin = self._origin
-        changed._pass_on(PinKnowledge(self._designed_for, self._design_file))
+        changed._pass_on(PinKnowledge(self._designed_for, self._design_file, self._transforms))
+        return changed
+
+    def shifted(self, n: int, m: int) -> "Layout":
+        """Gives a copy that lies n columns and m rows of cells further on.
+
+        Here and in the next three methods, the pins, defects, potentials and parameters go along.
+
+        >>> Layout([(0, 0, 0), (2, 0, 1)]).shifted(5, 3).dots
+        ((5, 3, 0), (7, 3, 1))
+        """
+        return self._transformed(shift(self.lattice, n, m))
+
+    def at_origin(self) -> "Layout":
+        """Gives a copy whose least n and least m are 0. fiction reads no negative coordinates."""
+        return self._transformed(
+            shift_to_origin(self.lattice, [*self.dots, *self.defects.by_site(self.lattice)])
+        )
+
+    def mirrored(self, axis: str = "x") -> "Layout":
+        """Gives the mirror image. On Si(100), "x" turns n into -n, and "y" turns m, l into -m, 1 - l."""
+        return self._transformed(mirror(self.lattice, axis))
+
+    def cropped(self, *corners: Sequence[Any]) -> "Layout":
+        """Gives the dots and defects in the rectangle between two corner sites, which may be one pair."""
+        sites = self.lattice.sites(corners[0] if len(corners) == 1 else corners)
+        if len(sites) != 2:
+            raise InputError(f"A crop needs two corners, such as (0, 0, 0), (9, 4, 1), not {corners!r:.60}.")
+        return self._transformed(Crop(self.lattice, Rectangle.around(sites, self.lattice)))
+
+    def _transformed(self, transform: Transform) -> "Layout":
+        images = {site: image for site in self._given if (image := transform.site(site))}
+        defects = Defects(filter(None, map(transform.defect, self.defects)))
+        defects.is_per_site = self.defects.is_per_site
+        volts = None
+        if self.local_potentials is not None:
+            by_site = dict(zip(self.dots, self.local_potentials.tolist(), strict=True))
+            volts = [by_site[site] for site in images]
+        with_old_sites = [*self._repeated_sites(), *self._dots_on_defects()]
+        changed = Layout(
+            images.values(),
+            self.lattice,
+            defects=defects,
+            local_potentials=volts,
+            tags={images[site]: tag for site, tag in self.tags.items() if site in images},
+            parameters=self.parameters,
+            warnings=[warning for warning in self.warnings if warning not in with_old_sites],
+        )
+        changed._advice = self._advice
+        if self._scanned:
+            changed._scanned = Scanned(self._scanned.extent and transform.corners(self._scanned.extent))
+        designed = self._designed_for.transformed(transform) if self._designed_for else None
+        changed._pass_on(
+            PinKnowledge(designed, self.file or self._design_file, (*self._transforms, transform))
+        )
         return changed
 
     def _pass_on(self, knowledge: PinKnowledge) -> None:
         """Stores this knowledge of the pins, so that the layout's dots and tags carry it to new layouts."""
-        self._designed_for, self._design_file = knowledge
+        self._designed_for, self._design_file, self._transforms = knowledge
         dots, tags = KnownDots(self.dots), KnownTags(self.tags)
         dots.knowledge, dots.tags, tags.knowledge = knowledge, tags, knowledge
         self.dots, self.tags = dots, tags

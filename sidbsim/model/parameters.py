@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 from sidbsim.errors import InputError, UsageError
@@ -46,6 +46,12 @@ class Parameters:
 
 
 Point = dict[str, Any]  # Values that override a file's parameters, keyed by the fields of Parameters.
+
+
+def point_of(*values: float | None) -> Point:
+    """Takes a value for each field of Parameters, in their order. None means that it is not overridden."""
+    names = (field.name for field in fields(Parameters))
+    return {name: value for name, value in zip(names, values, strict=True) if value is not None}
 
 
 @dataclass(frozen=True)

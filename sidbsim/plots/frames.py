@@ -11,6 +11,7 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Flags, Floats
 
 MARGIN_NM = 1.2
+LEAST_SIDE_SHARE = 0.4  # The shorter side is at least this share of the longer, to have room for labels.
 MANY_DEFECTS, SCAN_INCHES = 200, 10.0  # A scan without dots is drawn this large.
 # Charged defects within this distance of the dots widen the frame, unless there are more than this many.
 NEAR_DEFECT_NM, MOST_FRAMED_DEFECTS = 6.0, 8
@@ -31,7 +32,7 @@ class Frame(NamedTuple):
         return np.asarray(((places_nm >= self.low_nm) & (places_nm <= self.high_nm)).all(axis=1))
 
     def inches(self, longest: float) -> tuple[float, float]:
-        width, height = np.maximum(self.size_nm / self.size_nm.max(), 0.4) * longest
+        width, height = np.maximum(self.size_nm / self.size_nm.max(), LEAST_SIDE_SHARE) * longest
         return float(width), float(height)
 
 
@@ -48,7 +49,9 @@ def frame_of(layout: Layout) -> Frame:
     if is_near.sum() <= MOST_FRAMED_DEFECTS:
         places_nm = np.vstack([places_nm, defects_nm[is_near]])
     box = _box(places_nm)
-    return box.widened(max(MARGIN_NM, 0.03 * box.size_nm.max()))
+    frame = box.widened(max(MARGIN_NM, 0.03 * box.size_nm.max()))
+    more_nm = np.maximum(LEAST_SIDE_SHARE * frame.size_nm.max() - frame.size_nm, 0) / 2
+    return Frame(frame.low_nm - more_nm, frame.high_nm + more_nm)
 
 
 def frame_around(corners: Sequence[Site], lattice: Lattice) -> Frame:

@@ -1,21 +1,20 @@
-"""Names pins, and finds room for labels. Lengths are in points, and y grows downwards."""
+"""Names pins, and finds room for labels. Lengths are in points."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from sidbsim.model.lattice import Site
-from sidbsim.model.physics import Floats
+from sidbsim.model.physics import Flags, Floats
 
 Pins = Sequence[Sequence[Site]]
 Names = tuple[Sequence[str], Sequence[str]]  # These are the names of the inputs and of the outputs.
 
-FONT_POINTS = 7.5
-LETTER_POINTS, LINE_POINTS = 0.6 * FONT_POINTS, 1.25 * FONT_POINTS
-PADDING_POINTS = 1.5
-GAPS_POINTS = (8.0, 16.0, 28.0, 44.0)
-_DIRECTIONS = ((1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1))
+PADDING_POINTS = 2.0
+NEAR_GAPS_POINTS, FAR_GAPS_POINTS = (5.0, 9.0, 14.0, 21.0, 30.0), (42.0, 56.0, 75.0)
+# The directions to the sides come first. Each leads to a point on a square around the anchor.
+_SIDES = [(1, 0), (1, -1), (1, 1), (1, -0.5), (1, 0.5), (0.5, -1), (0.5, 1)]
+_DIRECTIONS = np.array([*((side * x, y) for x, y in _SIDES for side in (1, -1)), (0, -1), (0, 1)])
 
 
 def named_pins(inputs: Pins, outputs: Pins, names: Names) -> Iterator[tuple[str, str, Sequence[Site]]]:
@@ -26,28 +25,31 @@ def named_pins(inputs: Pins, outputs: Pins, names: Names) -> Iterator[tuple[str,
 
 
 class LabelPlacer:
-    """Gives each label the nearest place that covers no dot and no earlier label, or else the place that
-    covers least.
-    """
+    """Gives each label the nearest place within the panel that covers no dot and no earlier label."""
 
-    def __init__(self, dots: Floats, diameter: float, size: Floats) -> None:
-        self._taken = np.hstack([dots - diameter / 2, dots + diameter / 2])  # A row has two corners.
+    def __init__(self, centres: Floats, radii: Floats, size: Floats) -> None:
+        self._taken = np.hstack(
+            [centres - radii[:, None], centres + radii[:, None]]
+        )  # A row has two corners.
         self._size = size
 
-    def place(self, anchor: Floats, text: str) -> Floats:
-        """Gives the offset of the label's middle from its anchor."""
-        lines = text.split("\n")
-        half = np.array([LETTER_POINTS * max(map(len, lines)), LINE_POINTS * len(lines)]) / 2 + PADDING_POINTS
-        offsets = np.array([way * (half + gap) for gap, way in itertools.product(GAPS_POINTS, _DIRECTIONS)])
-        low, high = anchor + offsets - half, anchor + offsets + half
-        covered = _overlaps(low, high, self._taken).sum(axis=1)
-        outside = 4 * half.prod() - _overlaps(low, high, np.array([[0, 0, *self._size]]))[:, 0]
-        best = np.round(covered + outside).argmin()
-        self._taken = np.vstack([self._taken, [*low[best], *high[best]]])
-        return np.asarray(offsets[best])
+    def place(self, anchor: Floats, text_size: Floats, gaps: Sequence[float]) -> Floats | None:
+        """Gives the offset of the label's middle from its anchor, or None if there is no room."""
+        half = text_size / 2 + PADDING_POINTS
+        if (2 * half > self._size).any():
+            return None
+        middles = np.vstack([anchor + _DIRECTIONS * (half + gap) for gap in gaps]).clip(
+            half, self._size - half
+        )
+        low, high = middles - half, middles + half
+        near = self._taken[_overlap(low.min(axis=0)[None], high.max(axis=0)[None], self._taken)[0]]
+        free = np.flatnonzero(~_overlap(low, high, near).any(axis=1))
+        if not len(free):
+            return None
+        self._taken = np.vstack([self._taken, [*low[free[0]], *high[free[0]]]])
+        return np.asarray(middles[free[0]] - anchor)
 
 
-def _overlaps(low: Floats, high: Floats, boxes: Floats) -> Floats:
-    """Gives the area that each candidate shares with each box."""
-    sides = np.minimum(high[:, None], boxes[:, 2:]) - np.maximum(low[:, None], boxes[:, :2])
-    return np.asarray(sides.clip(0).prod(axis=2))
+def _overlap(low: Floats, high: Floats, boxes: Floats) -> Flags:
+    """Tells for each candidate and each box whether they share some area."""
+    return np.asarray(((low[:, None] < boxes[:, 2:]) & (high[:, None] > boxes[:, :2])).all(axis=2))

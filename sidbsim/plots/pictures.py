@@ -4,20 +4,23 @@ import contextlib
 import io
 import os
 import sys
-import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sidbsim.errors import InputError, import_extra
-from sidbsim.formats.siqad.xml_output import xml_safe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Figure
 
 FORMATS, PAGE_FORMAT = ("svg", "png", "pdf"), "html"
-NO_PAGE = "a page is for a layout, or the result of run, check, repair or circuit. Use .svg, .png or .pdf."
-TITLE_LETTERS_AN_INCH, TITLE_LINE_INCHES = 12.5, 0.17
+NO_PAGE = (
+    "a page is for a layout, or the result of run, check, repair, join or circuit. Use .svg, .png or .pdf."
+)
+# Journals want no text below 7 points. A subscript has 70 % of its symbol's size.
+SMALL_POINTS, TEXT_POINTS, SYMBOL_POINTS = 7.5, 8.0, 10.2
+# matplotlib's default, Type 3, is refused by IEEE and others. Type 42 is TrueType.
+FONT_TYPES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 _SESSION_SETTINGS = ("backend", "interactive")  # A notebook has set these, and they change no picture.
 BLUE, RED, GREY, AMBER, GREEN = "#0b6fb8", "#c8341f", "#8a8f98", "#b87700", "#1c7c3c"
 PURPLE = "#7a3fa0"
@@ -48,23 +51,6 @@ def format_of(path: str) -> str:
     return format
 
 
-def new_figure(width_inches: float, height_inches: float, title: Sequence[str]) -> "Figure":
-    """The title is wrapped to the width, and the figure grows by the title's height."""
-    require()
-    from sidbsim.plots.figure import ShownFigure
-
-    columns = int(width_inches * TITLE_LETTERS_AN_INCH)
-    lines = [
-        part
-        for line in title
-        for part in textwrap.wrap(xml_safe(line), columns, break_long_words=False, break_on_hyphens=False)
-    ]
-    size_inches = width_inches, height_inches + TITLE_LINE_INCHES * len(lines)
-    figure = ShownFigure(size_inches, dpi=130, layout="constrained")
-    figure.suptitle("\n".join(lines), fontsize=10, parse_math=False)
-    return figure
-
-
 @contextlib.contextmanager
 def own_settings() -> Iterator[None]:
     """Within it, figures are drawn and saved under matplotlib's own defaults."""
@@ -74,7 +60,8 @@ def own_settings() -> Iterator[None]:
     settings: dict[Any, Any] = {
         name: value for name, value in matplotlib.rcParamsDefault.items() if name not in _SESSION_SETTINGS
     }
-    settings |= {"svg.fonttype": "none", "svg.hashsalt": "sidbsim"}
+    settings |= FONT_TYPES | {"svg.fonttype": "none", "svg.hashsalt": "sidbsim"}
+    settings |= {"font.size": TEXT_POINTS, "xtick.labelsize": SMALL_POINTS, "ytick.labelsize": SMALL_POINTS}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The font may lack letters of a file's name.
         yield

@@ -1,6 +1,7 @@
 """Draws a layout to scale. Shape and fill tell the charges apart, so colour is never needed."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,20 +11,25 @@ from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Site, pin_text
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Charges, Floats
 from sidbsim.plots import labels
+from sidbsim.plots.annotations import Annotations
 from sidbsim.plots.defect_areas import defect_areas, is_point
 from sidbsim.plots.frames import Frame, defect_places_nm
 from sidbsim.plots.labels import Pins
-from sidbsim.plots.pictures import AMBER, BLUE, GREEN, GREY, PURPLE, RED
+from sidbsim.plots.pictures import AMBER, BLUE, GREEN, GREY, PURPLE, RED, SMALL_POINTS, TEXT_POINTS
+from sidbsim.plots.text_sizes import POINTS_PER_INCH
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import PathCollection
+    from matplotlib.lines import Line2D
 
 MOST_LATTICE_SITES = 12_000  # More would be a grey haze.
 MOST_VECTOR_AREAS = 2000  # More would make an SVG or a PDF slow to open, so they become an image there.
 OUTLINE_NM = 1.0
 MOST_NAMES = 60  # If there are more dots of one kind, they are not labelled with their sites.
-AXES_INCHES = 1.0  # The axes on both sides of a panel take about this much room.
+DOT_NM, TOUCHING_NM = 0.36, 0.75  # These are diameters of a dot, as it is usually drawn and at the most.
+CLEAR_POINTS, DOT_POINTS = 3.5, (1.2, 14.0)
+RING_SIZE, DOT_CLEARANCE = 2.1, 0.65  # These are in diameters of a dot.
 _MARKERS = {
     -1: ("DB\N{MINUS SIGN}", "o", BLUE, BLUE),
     0: ("DB0", "o", "white", "#333333"),
@@ -39,17 +45,20 @@ _DEFECT_MARKERS = {
 class Surface:
     """One panel, with the lattice and the defects. Its axes give nm, and on the other sides n and m."""
 
-    def __init__(self, axes: "Axes", layout: Layout, frame: Frame, longest_inches: float) -> None:
+    def __init__(self, axes: "Axes", layout: Layout, frame: Frame) -> None:
+        from sidbsim.plots.figure import BeforeDrawing
+
         self.axes, self._layout, self._frame = axes, layout, frame
-        self.points_per_nm = 72 * longest_inches / float(frame.size_nm.max())
-        self.diameter = float(np.clip(0.36 * self.points_per_nm, 3.5, 14))
-        dots = self._in_points(layout.positions_nm)
-        self._placer = labels.LabelPlacer(dots, self.diameter, frame.size_nm * self.points_per_nm)
+        self._annotations = Annotations(axes)
+        self._sized: list[Callable[[float], None]] = []  # Each gets a dot's diameter in points.
+        self._obstacles = [
+            (layout.positions_nm, DOT_CLEARANCE)
+        ]  # Each has its radius, in diameters of a dot.
         (left, top), (right, bottom) = frame
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-        axes.set_xlabel("x (nm)", fontsize=8)
-        axes.set_ylabel("y (nm)", fontsize=8)
-        axes.tick_params(labelsize=8)
+        axes.set_xlabel("x (nm)", fontsize=TEXT_POINTS, labelpad=1)
+        axes.set_ylabel("y (nm)", fontsize=TEXT_POINTS, labelpad=1)
+        axes.add_artist(BeforeDrawing(self._fit_to_the_panel))
         self._draw_lattice()
         self._add_lattice_axes()
         self._draw_defects()
@@ -57,59 +66,53 @@ class Surface:
     def places_nm(self, sites: Sequence[Site]) -> Floats:
         return self._layout.lattice.positions_am(sites) / AM_PER_NM
 
-    def scatter(self, places_nm: Floats, area: float, colour: Any, **style: Any) -> "PathCollection":
-        return self.axes.scatter(places_nm[:, 0], places_nm[:, 1], area, colour, **style)
+    def scatter(self, places_nm: Floats, size: float, colour: Any, **style: Any) -> "PathCollection":
+        """`size` is in diameters of a dot."""
+        markers = self.axes.scatter(places_nm[:, 0], places_nm[:, 1], 1, colour, **style)
+        line_points = style.get("linewidths", 0.8)
+
+        def resize(diameter: float) -> None:
+            markers.set(sizes=[(size * diameter) ** 2], linewidth=min(line_points, size * diameter / 7))
+
+        self._sized.append(resize)
+        return markers
+
+    def tile(self, places_nm: Floats, side_nm: float, colour: Any, **style: Any) -> "PathCollection":
+        """Draws squares whose size follows the scale."""
+        squares = self.axes.scatter(places_nm[:, 0], places_nm[:, 1], 1, colour, marker="s", **style)
+        self._sized.append(lambda _: squares.set_sizes([(side_nm * self._points_per_nm) ** 2]))
+        return squares
 
     def draw_dots(self, charges: Charges | None = None, colour: str = GREY) -> None:
         places_nm = self._layout.positions_nm
         if charges is None and len(places_nm):
-            self.scatter(places_nm, self.diameter**2, colour, label="dot")
+            self.scatter(places_nm, 1, colour, label="dot")
         for charge, (label, marker, fill, edge) in _MARKERS.items():
             if charges is not None and (own := charges == charge).any():
-                area, line = (self.diameter * (1.25 if charge == 1 else 1)) ** 2, min(1.2, self.diameter / 7)
+                size = 1.25 if charge == 1 else 1
                 self.scatter(
-                    places_nm[own], area, fill, marker=marker, label=label, edgecolors=edge, linewidths=line
+                    places_nm[own], size, fill, marker=marker, label=label, edgecolors=edge, linewidths=1
                 )
+
+    def keep_clear(self, places_nm: Floats, size: float) -> None:
+        """No label will cover markers of this size at these places."""
+        self._obstacles.append((places_nm, DOT_CLEARANCE * size))
 
     def ring(self, sites: Sequence[Site], colour: str, label: str, marker: str = "o") -> None:
         if sites:
-            area = max(130, (self.diameter + 6) ** 2)
-            style = {"marker": marker, "edgecolors": colour, "linewidths": 1.3, "zorder": 3}
-            self.scatter(self.places_nm(sites), area, "none", label=label, **style)
+            style = {"marker": marker, "edgecolors": colour, "linewidths": 1.2, "zorder": 3}
+            self.scatter(self.places_nm(sites), RING_SIZE, "none", label=label, **style)
+            self.keep_clear(self.places_nm(sites), RING_SIZE)
 
     def write(self, text: str, sites: Sequence[Site], colour: str) -> None:
-        """Puts a label where there is room near these sites, with a line to their middle."""
-        anchor_nm = self.places_nm(sites).mean(axis=0)
-        right, down = self._placer.place(self._in_points(anchor_nm), text)
-        label = self.axes.annotate(
-            "\n".join(map(xml_safe, text.split("\n"))),
-            anchor_nm,
-            (right, -down),
-            textcoords="offset points",
-            arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3},
-            # Without a box around the text, the line would read as a minus sign.
-            bbox={
-                "boxstyle": "round,pad=0.2",
-                "facecolor": "white",
-                "edgecolor": colour,
-                "linewidth": 0.4,
-                "alpha": 0.85,
-            },
-            color=colour,
-            fontsize=labels.FONT_POINTS,
-            ha="center",
-            va="center",
-            parse_math=False,
-        )
-        label.set_in_layout(False)
+        """Puts a label where there is room near these sites."""
+        self._annotations.add((text,), self.places_nm(sites).mean(axis=0), colour)
 
     def name(self, groups: Pins, colour: str) -> None:
         """Labels each dot or pair with its sites, as the reports write them."""
         for sites in groups[:MOST_NAMES]:
             self.write(pin_text(sites), sites, colour)
-        if len(groups) > MOST_NAMES:
-            note = f"{MOST_NAMES} of {len(groups):,} are labelled"
-            self.axes.text(0.01, 0.01, note, transform=self.axes.transAxes, color=colour, fontsize=8)
+        self._annotations.never_added += len(groups[MOST_NAMES:])
 
     def mark_sites(self, sites: Sequence[Site], colour: str, label: str, marker: str = "o") -> None:
         self.ring(sites, colour, label, marker)
@@ -118,32 +121,43 @@ class Surface:
     def mark_pins(
         self, inputs: Pins, outputs: Pins, names: labels.Names = ((), ()), with_sites: bool = True
     ) -> None:
-        """Without names, the pins are numbered."""
+        """Without names, the pins are numbered. In a small panel their sites are left out."""
         for kind, name, pin in labels.named_pins(inputs, outputs, names):
-            colour = GREEN if kind == "in" else PURPLE
-            self.axes.plot(
-                *self.places_nm(pin)[[0, -1]].T,
-                "o-",
-                color=colour,
-                alpha=0.25,
-                linewidth=12,
-                markersize=12,
-                markeredgewidth=0,
-                solid_capstyle="round",
-                zorder=0.5,
+            colour, ends_nm = GREEN if kind == "in" else PURPLE, self.places_nm(pin)[[0, -1]]
+            style: dict[str, Any] = {
+                "alpha": 0.25,
+                "markeredgewidth": 0,
+                "solid_capstyle": "round",
+                "zorder": 0.5,
+            }
+            (band,) = self.axes.plot(*ends_nm.T, "o-" if len(pin) == 1 else "-", color=colour, **style)
+            self._sized.append(functools.partial(_resize_line, band, RING_SIZE))
+            self.keep_clear(ends_nm, RING_SIZE)
+            self._annotations.add_pin(
+                name, pin_text(pin) if with_sites else None, ends_nm.mean(axis=0), colour
             )
-            self.write(f"{name}\n{pin_text(pin)}" if with_sites else name, pin, colour)
 
     def mark_perturbers(self, added: Sequence[Site], with_sites: bool = True) -> None:
         (self.mark_sites if with_sites else self.ring)(added, AMBER, "added perturber (inferred)", "s")
-
-    def _in_points(self, places_nm: Floats) -> Floats:
-        return (places_nm - self._frame.low_nm) * self.points_per_nm
 
     def outline(self, corners: Sequence[Site], colour: str, label: str) -> None:
         (left, top), (right, bottom) = self.places_nm(corners) + np.array([[-1], [1]]) * OUTLINE_NM
         xs_nm, ys_nm = [left, right, right, left], [top, top, bottom, bottom]
         self.axes.fill(xs_nm, ys_nm, fill=False, edgecolor=colour, linewidth=1.3, label=label, zorder=3)
+
+    @property
+    def _points_per_nm(self) -> float:
+        width_nm = abs(np.ptp(self.axes.get_xlim()))
+        return float(self.axes.bbox.width / self.axes.figure.dpi * POINTS_PER_INCH / width_nm)
+
+    def _fit_to_the_panel(self) -> None:
+        """A dot is drawn larger than to scale if its charge would not show, until neighbours would touch."""
+        per_nm = self._points_per_nm
+        diameter = float(np.clip(max(DOT_NM * per_nm, min(CLEAR_POINTS, TOUCHING_NM * per_nm)), *DOT_POINTS))
+        for resize in self._sized:
+            resize(diameter)
+        radii = [np.full(len(places_nm), size * diameter) for places_nm, size in self._obstacles]
+        self._annotations.arrange(np.vstack([places for places, _ in self._obstacles]), np.concatenate(radii))
 
     def _draw_defects(self) -> None:
         """A defect's sites have their true size. A marker shows a charge, or a defect with no sites."""
@@ -167,15 +181,14 @@ class Surface:
         is_shown = self._frame.holds(places_nm) & is_point(defects)
         for sign, (label, marker) in _DEFECT_MARKERS.items():
             if (own := is_shown & (signs == sign)).any():
-                area = (0.8 * self.diameter) ** 2
                 self.scatter(
                     places_nm[own],
-                    area,
+                    0.8,
                     AMBER,
                     marker=marker,
                     label=label,
                     zorder=0.8,
-                    linewidths=None if not sign else 0,
+                    linewidths=0 if sign else 1,
                 )
 
     def _draw_lattice(self) -> None:
@@ -188,9 +201,8 @@ class Surface:
             cells = np.stack(np.meshgrid(*map(np.arange, first, last)), axis=-1).reshape(-1, 2) @ cell_nm
             sites = (cells[:, None] + np.array(lattice.basis) / ANGSTROM_PER_NM).reshape(-1, 2)
             x, y = sites[self._frame.holds(sites)].T
-            self.axes.plot(
-                x, y, ".", color="#d5d8dc", markersize=self.diameter / 2, markeredgewidth=0, zorder=0
-            )
+            (specks,) = self.axes.plot(x, y, ".", color="#d5d8dc", markeredgewidth=0, zorder=0)
+            self._sized.append(functools.partial(_resize_line, specks, 0.45))
 
     def _add_lattice_axes(self) -> None:
         """A tick marks the sites with l = 0. On a slanted lattice, it holds along the edge that it is on."""
@@ -212,44 +224,14 @@ class Surface:
             axis = secondary.xaxis if side == "top" else secondary.yaxis
             axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
             axis.set_major_formatter("{x:.0f}")
-            axis.set_label_text(("column n", "row m")[index], fontsize=8)
-            secondary.tick_params(labelsize=8)
+            axis.set_label_text(("column n", "row m")[index], fontsize=TEXT_POINTS)
+            axis.labelpad = 2
+            secondary.tick_params(labelsize=SMALL_POINTS, length=2.5, pad=2)
+
+
+def _resize_line(line: "Line2D", size: float, diameter: float) -> None:
+    line.set(linewidth=size * diameter, markersize=size * diameter)
 
 
 def _linear_and_inverse(slope: float, start: float) -> tuple[Any, Any]:
     return lambda value: start + slope * value, lambda value: (value - start) / slope
-
-
-def label_outer(panels: "Sequence[Axes]", columns: int) -> None:
-    """Shows the axes' numbers only along the outside of a grid of panels that share one frame."""
-    for number, axes in enumerate(panels):
-        top, right = axes.child_axes
-        is_last_column = number % columns == columns - 1 or number == len(panels) - 1
-        for axis, is_outside in (
-            (axes.xaxis, number + columns >= len(panels)),
-            (axes.yaxis, number % columns == 0),
-            (top.xaxis, number < columns),
-            (right.yaxis, is_last_column),
-        ):
-            if not is_outside:
-                axis.set_tick_params(label1On=False, label2On=False)
-                axis.label.set_visible(False)
-
-
-def add_legend(panels: "Sequence[Axes]") -> None:
-    entries = {
-        label: handle
-        for axes in panels
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
-        figure = panels[0].figure
-        columns = max(3, int(figure.bbox.width / figure.dpi / 1.6))
-        legend = figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
-        for handle in legend.legend_handles:
-            if set_sizes := getattr(handle, "set_sizes", None):
-                set_sizes([50])

@@ -1,5 +1,6 @@
 """The words above a picture, a page or a notebook's table: what it shows, and under which conditions."""
 
+import os
 from typing import TYPE_CHECKING
 
 from sidbsim.formats.lab_wording import describe_claim
@@ -10,6 +11,7 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import describe_parameters
 from sidbsim.model.rankings import ENERGY, deciding
 from sidbsim.model.result import FREE_ENERGY_NOTE, Result, energy_symbol, ranked_energies
+from sidbsim.plots.labels import Names, named_pins
 
 if TYPE_CHECKING:
     from collections.abc import Collection
@@ -22,7 +24,22 @@ WARNING = "Warning: "
 
 
 def name_of(layout: Layout) -> str:
-    return layout.file or "layout"
+    """A picture is passed on to others, to whom a path means nothing."""
+    return os.path.basename(layout.file or "layout")
+
+
+def caveats_of(report: object) -> list[str]:
+    """Gives what a picture must say of any report, even without its title."""
+    pins = getattr(report, "pins", None) or getattr(report, "_pattern", None)
+    applies = {
+        "Heuristic, not proved.": not getattr(report, "exact", True),
+        "Incomplete.": not getattr(report, "complete", True),
+        "Truncated.": getattr(report, "truncated", False),
+        "The pins were inferred.": pins is not None and pins.source == "inferred",
+        "Not checked, or not working.": not getattr(report, "built", True),
+    }
+    words = " ".join(caveat for caveat, is_so in applies.items() if is_so)
+    return [words] if words else []
 
 
 def warning_lines(warnings: "Collection[str]") -> list[str]:
@@ -30,7 +47,7 @@ def warning_lines(warnings: "Collection[str]") -> list[str]:
 
 
 def conditions_of(gate: "Gate", swept: "Collection[str]" = ()) -> str:
-    pins = describe_pins_source(gate.pins.source, gate.naming.file)
+    pins = describe_pins_source(gate.pins.source, os.path.basename(gate.naming.file or ""))
     claim = (
         f"; {describe_claim(gate.ranking, gate.tolerance)}"
         if gate.ranking != ENERGY or gate.tolerance
@@ -50,7 +67,7 @@ def check_title(report: "GateReport") -> list[str]:
     outcome = f"{name_of(report.layout)} computes {describe_table(report.outputs)}"
     lines = [f"{outcome}, {verdicts[report.operational]}", conditions_of(report.gate)]
     if report.naming.input_names:
-        lines.append(describe_pattern_order(report.naming.input_names))
+        lines += describe_orders(report.naming.names, len(report.pins.inputs), len(report.pins.outputs))
     if not report.complete and report.operational is not None:
         lines.append("Incomplete: the search was stopped.")
     if report.free_energy:
@@ -60,6 +77,14 @@ def check_title(report: "GateReport") -> list[str]:
 
 def describe_pattern_order(input_names: "Collection[str]") -> str:
     return f"A pattern has {', '.join(input_names)}, in that order."
+
+
+def describe_orders(names: Names, input_count: int, output_count: int) -> list[str]:
+    """Tells which bit of a pattern, and of its outputs, belongs to which pin."""
+    labels = list(named_pins([()] * input_count, [()] * output_count, names))
+    inputs, outputs = ([name for own, name, _ in labels if own == kind] for kind in ("in", "out"))
+    lines = [describe_pattern_order(inputs)] if len(inputs) > 1 else []
+    return [*lines, f"The outputs are {', '.join(outputs)}, in that order."] if len(outputs) > 1 else lines
 
 
 def describe_pattern(pattern: "PatternReport", subject: str = "") -> str:

@@ -1,6 +1,7 @@
 """Draws a tolerance within the region in which the gate works."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,25 +9,29 @@ from sidbsim.gates.check import GateReport
 from sidbsim.gates.tolerance_report import ToleranceReport, WorkingInterval
 from sidbsim.model.tolerance import Tolerance, equivalent_mu
 from sidbsim.plots.pictures import AMBER, BLUE, RED
+from sidbsim.plots.sheet import Block, Sheet
+from sidbsim.plots.symbols import equation, label_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import SubFigure
 
-HEIGHT_INCHES = 3.0
-_LABELS = {"eps_r": "eps_r", "lambda_tf": "lambda_tf (nm)"}
+_NAMES = ("eps_r", "lambda_tf")
 _LEAST_SHARE = 0.03  # The curves over eps_r reach at least this share to both sides.
 
 
-def draw_working_region(figure: "SubFigure", report: GateReport) -> None:
+def block_for(sheet: Sheet) -> Block:
+    return Block(2, 2, min(2.5, 0.3 * sheet.width_inches), 0.5)
+
+
+def draw_working_region(panels: "Sequence[Axes]", report: GateReport) -> None:
     """One panel has mu against eps_r, and the other mu against lambda_tf."""
     found, stated = report.within_tolerance or ToleranceReport(None), report.parameters
     tolerance = report.tolerance or Tolerance()
-    entries: dict[str, Any] = {}
+    panels[1].sharex(panels[0])
     intervals = list(found.intervals)
     if report.mu_interval_ev:
         intervals.append(WorkingInterval(stated.eps_r, stated.lambda_tf, *report.mu_interval_ev))
-    for axes, name, other in zip(figure.subplots(1, 2, sharex=True), _LABELS, reversed(_LABELS), strict=True):
+    for axes, name, other in zip(panels, _NAMES, reversed(_NAMES), strict=True):
         own = [each for each in dict.fromkeys(intervals) if getattr(each, other) == getattr(stated, other)]
         if name == "eps_r" and found.scales_with_eps_r and report.mu_interval_ev:
             _fill_between_curves(axes, report, report.mu_interval_ev, tolerance)
@@ -47,14 +52,9 @@ def draw_working_region(figure: "SubFigure", report: GateReport) -> None:
                 color=RED,
                 label="first failure",
             )
-        axes.set(
-            xlabel=f"mu (eV), scaled to eps_r {stated.eps_r:g}" if is_scaled else "mu (eV)",
-            ylabel=_LABELS[name],
-        )
+        label_axes(axes, "mu", name, f",\nat {equation('eps_r', stated.eps_r)}" if is_scaled else "")
+        axes.locator_params(axis="x", nbins=max(1, int(axes.bbox.width / axes.figure.dpi / 0.7)))
         axes.margins(0.08)
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=5, frameon=False, fontsize=8)
 
 
 def _fill_between_curves(

@@ -1,4 +1,4 @@
-"""simulate(): from a layout to its valid configurations."""
+"""find_states(): from a layout to its valid configurations."""
 
 import dataclasses
 import functools
@@ -26,16 +26,14 @@ from sidbsim.model.tail import Spectrum, Tail
 from sidbsim.running.choice import open_runner
 from sidbsim.running.collector import Collector
 from sidbsim.running.forecast import MAX_SECONDS, Forecast
-from sidbsim.running.resources import Progress, Resources, Stop
+from sidbsim.running.resources import Resources, Stop
 from sidbsim.running.runner import ClusterLostError
 
 T = TypeVar("T")
 
 # Up to this many dots, no single step is long enough to delay Ctrl-C.
 QUICK_STEP_DOTS = 300
-# Validating these on every call would take a noticeable share of a gate's time.
-_DEFAULT_OPTIONS, _DEFAULT_RESOURCES = SearchOptions(), Resources()
-_DEFAULT_SEARCH = dataclasses.astuple(_DEFAULT_OPTIONS)[:10]  # These are the fields that `simulate` takes.
+_DEFAULT_RESOURCES = Resources()
 
 
 class Interrupted(KeyboardInterrupt):
@@ -53,53 +51,6 @@ def unless_stopped(report: T, stop: Stop) -> T:
     if stop.cause:
         raise stop.cause
     return report
-
-
-def simulate(
-    layout: Layout,
-    parameters: Parameters | None = None,
-    engine: str = SearchOptions.engine,
-    threads: int | None = None,
-    *,
-    ground: bool = False,
-    top: int | None = None,
-    max_states: int = SearchOptions.max_states,
-    timeout: float | None = None,
-    force: bool = False,
-    seed: int = SearchOptions.seed,
-    effort: float = SearchOptions.effort,
-    progress: Progress | None = None,
-    scheduler: str | None = None,
-    within_ev: float | None = None,
-    free_energy: bool = False,
-) -> Result:
-    """Find the physically valid configurations of a layout.
-
-    Args:
-        parameters: `layout.parameters` unless given.
-        engine: "auto" (the fastest exact one), "branch", "quickexact", "exgs", or a heuristic: "quicksim"
-            (always base 2) or "simanneal".
-        threads: all cores unless given. The result does not depend on it.
-        ground: find only the ground states. This reaches far larger layouts.
-        top: the number of lowest states to find. All ground states are always included.
-        within_ev: find every state within this many eV of the ground state, and no other.
-        free_energy: rank the states by the free energy F, and not by the energy E.
-        max_states: the most states to keep, the lowest first. The others are still counted.
-        timeout: seconds after which to return what was found, marked incomplete.
-        force: run a search that would take days, instead of raising TooLargeError.
-        seed, effort: for the heuristics. Effort multiplies the number of runs.
-        progress: called now and then during a long run, with the estimated share done from 0 to 1, or with
-            None where there is no estimate.
-        scheduler: the address of a Dask scheduler that distributes the search.
-
-    >>> result = simulate(Layout([(0, 0, 0), (1, 0, 0)]))
-    >>> result.configurations, result.energies.tolist()
-    (['-0', '0-'], [0.0, 0.0])
-    """
-    search = engine, ground, top, max_states, timeout, force, seed, effort, within_ev, free_energy
-    if search == _DEFAULT_SEARCH and threads is None and scheduler is None and progress is None:
-        return find_states(layout, parameters, _DEFAULT_OPTIONS, _DEFAULT_RESOURCES)
-    return find_states(layout, parameters, SearchOptions(*search), Resources(threads, scheduler, progress))
 
 
 def find_states(

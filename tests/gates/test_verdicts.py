@@ -16,7 +16,7 @@ from sidbsim import Layout, Parameters, design_gates, load, native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates import spec
 from sidbsim.gates.check import examine
-from sidbsim.gates.design.placements import Placements
+from sidbsim.gates.design.placements import Demands, Placements
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.model import physics
 from sidbsim.running.resources import Resources
@@ -93,7 +93,7 @@ def test_every_way_to_a_verdict_gives_that_of_check(ranking, rng, name):
         one_by_one = np.vstack([by_core(gate, [dots], no_shift, True) for dots in family])
         in_simd_batches = by_core(gate, family, no_shift, True)
         from_a_shared_table = by_core(gate, [known], shifts_v, False)
-        placements = Placements(gate, np.array(sites), range(ADDED_DOTS, ADDED_DOTS + 1), False)
+        placements = Placements(gate, np.array(sites), range(ADDED_DOTS, ADDED_DOTS + 1), False, Demands())
         reached, filtered = placements.step(range(len(family)), 600)
 
     columns = slice(spec.EQUILIBRIUM_TEMPERATURE_K if ranking == "energy" else None)

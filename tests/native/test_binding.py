@@ -73,7 +73,7 @@ def test_python_and_the_core_agree_on_the_most_dots_whose_states_are_listed():
 
 def test_python_and_the_core_agree_on_the_most_added_dots():
     sites = np.array([(100 + 9 * k, 0, 0) for k in range(placements.MAX_ADDED + 1)])
-    search = placements.Placements(wire_with(0), sites, range(1, 2), False)
+    search = placements.Placements(wire_with(0), sites, range(1, 2), False, placements.Demands())
     search.canvas(placements.MAX_ADDED)
     with pytest.raises(ValueError, match="dots can be added"):
         search.canvas(placements.MAX_ADDED + 1)

@@ -8,8 +8,6 @@ from support import SAMPLES, process, save_layout, texts_in
 
 import sidbsim
 from sidbsim import SI_100, SI_111, Defect, Lattice, Layout
-from sidbsim.commands.run import picture as states
-from sidbsim.formats.writers import Details
 from sidbsim.plots import terminal
 
 
@@ -17,7 +15,7 @@ def test_each_charge_is_drawn_where_it_is():
     result = sidbsim.simulate(sidbsim.load(SAMPLES / "crowded.sqd"))
     drawn = {
         dots.get_label(): dots.get_offsets().tolist()
-        for dots in states.draw(result, Details(state=2)).axes[0].collections
+        for dots in sidbsim.plot(result, state=1).axes[0].collections
     }
     labels = {"DB\N{MINUS SIGN}": -1, "DB0": 0, "DB+": 1}
     assert drawn == {
@@ -43,7 +41,7 @@ def test_a_file_name_stays_text(cli):
         (["domain", SAMPLES / "or.sqd", "--samples", 50, "--temperature"], "not simulated"),
         (
             ["domain", SAMPLES / "or.sqd", "--mu", "-0.32,-0.3", "--eps-r", "5,5.6", "--lambda-tf", "4,5"],
-            "mu = -0.3",
+            "mu",
         ),
         (["bench", SAMPLES / "or.sqd", "--engines", "exgs,quickexact", "--base", 2], "time (s)"),
     ],
@@ -66,7 +64,7 @@ def test_the_terminal_picture():
 
 def test_a_lone_state_has_no_ladder():
     crowded = sidbsim.load(SAMPLES / "crowded.sqd")
-    assert [len(states.draw(sidbsim.simulate(crowded, top=top), Details()).axes) for top in (1, 2)] == [1, 2]
+    assert [len(sidbsim.plot(sidbsim.simulate(crowded, top=top)).axes) for top in (1, 2)] == [1, 2]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import os
 from typing import Any
 
 from sidbsim.errors import SidbsimError
-from sidbsim.formats import pins_file, stored
+from sidbsim.formats import latex, pins_file, stored
 from sidbsim.formats.io import files, saving
 from sidbsim.formats.records import csv_checksum, csv_input, csv_table, json_input, json_result, seals
 from sidbsim.formats.records.declaration import Record
@@ -137,7 +137,9 @@ def _records(data: bytes, name: str) -> list[Record]:
             return _xml_records(data, name)
         text = files.decode(data)
         values: list[Any] = []
-        if json_input.looks_like_json(text):
+        if text.startswith(latex.FIRST_LINE):
+            values = [latex.finish_record(text)]
+        elif json_input.looks_like_json(text):
             values = json_input.values(text)
         elif table := csv_input.read_table(data, name):
             values = [row for _, row in itertools.islice(table.rows, MOST_ROWS)]

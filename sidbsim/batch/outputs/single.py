@@ -199,6 +199,24 @@ def _without_time_limit(task: Any) -> Any:
     )
 
 
+class TableOutput(Output):
+    """A batch's table for LaTeX, which is written in one piece at the end."""
+
+    def write(self, number: int, job: Job, row: Row) -> Row:
+        return row
+
+    def write_table(self, data: bytes, is_complete: bool) -> None:
+        from sidbsim.batch.outputs import finished
+
+        if not (path := self._plan.path):
+            saving.write_standard_output(data)
+            return
+        if not is_complete and finished.is_complete(path):
+            _copy_aside(path, "held a complete table, and now gets an incomplete one")
+        saving.write_atomically(path, data)
+        self._wrote_to.append(path)
+
+
 class FolderOutput(Output):
     """The many files of one report."""
 

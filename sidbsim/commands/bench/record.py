@@ -18,7 +18,7 @@ from sidbsim.formats.records.declaration import (
 from sidbsim.formats.storage import Storage
 from sidbsim.formats.writers import Form
 from sidbsim.model import validation
-from sidbsim.model.annotations import Count, one_of
+from sidbsim.model.annotations import Count, Stored, one_of
 from sidbsim.model.parameters import Parameters
 
 
@@ -39,6 +39,7 @@ class BenchRowRecord(Declaration):
     time_to_solution_s: Annotated[
         float | None, "Null for an exact engine, and if some layout was never solved."
     ]
+    kernel: Annotated[str | None, Stored.NOT_IN_OLD_FILES, "The engine ran in C or in NumPy."] = None
 
 
 class BenchRecord(ReportDeclaration):
@@ -55,7 +56,7 @@ class BenchRecord(ReportDeclaration):
     sum: tuple[BenchRowRecord, ...]
 
 
-def _rows(groups: Sequence[Group]) -> list[Record]:
+def _rows(groups: Sequence[Group], kernels: dict[str, str]) -> list[Record]:
     """JSON has no infinity, so an infinite time to solution becomes null."""
     return [
         to_record(
@@ -63,6 +64,7 @@ def _rows(groups: Sequence[Group]) -> list[Record]:
             group,
             group=group.name,
             engine=engine,
+            kernel=kernels.get(engine),
             time_s=total.time_s,
             timeouts=total.timeouts,
             speed_up=group.speed_up(engine),
@@ -77,14 +79,14 @@ def _rows(groups: Sequence[Group]) -> list[Record]:
 def render(report: Timings, form: Form, _fingerprint: str | None) -> bytes:
     if form.format == "csv":
         columns = [each.key for each in fields_of(BenchRowRecord)]
-        return csv_table.encode_rows(columns, _rows(report.groups), header=True)
+        return csv_table.encode_rows(columns, _rows(report.groups, report.kernels), header=True)
     record = to_record(
         BenchRecord,
         report,
         by=report.options.by,
         timeout_s=report.options.timeout,
-        rows=_rows(report.groups[:-1]),
-        sum=_rows(report.groups[-1:]),
+        rows=_rows(report.groups[:-1], report.kernels),
+        sum=_rows(report.groups[-1:], report.kernels),
     )
     return encode(record)
 
@@ -117,6 +119,7 @@ def restore(stored: BenchRecord, _name: str) -> Timings:
         stored.threads,
         stored.cross_checked,
         stored.disagreements,
+        {row.engine: row.kernel for row in stored.sum if row.kernel},
     )
 
 

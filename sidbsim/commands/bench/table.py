@@ -11,16 +11,16 @@ from sidbsim.formats.writers import Details
 
 
 class BenchView(View[Timings]):
-    def print_report(self, report: Timings) -> None:
-        _print_timings(report)
+    def add_report(self, page: Page, report: Timings) -> None:
+        _add_timings(page, report)
 
     def remarks(self, report: Timings) -> list[str]:
         fault = "This is a fault in sidbsim; please report it with the file."
         return [f"Error: {line} {fault}" for line in report.disagreements]
 
 
-def _print_timings(report: Timings) -> None:
-    page, groups, by, engines = Page(), report.groups, report.options.by, list(report.groups[0].engines)
+def _add_timings(page: Page, report: Timings) -> None:
+    groups, by, engines = report.groups, report.options.by, list(report.groups[0].engines)
     physics = report.parameters[0] if len(report.parameters) == 1 else "Each file with its own parameters"
     page.line(f"{physics}; {counted(report.threads, 'thread')}, time limit {report.options.timeout:g} s")
     label = [] if by == "size" else [by.capitalize()]
@@ -37,6 +37,12 @@ def _print_timings(report: Timings) -> None:
     page.line()
     if len(engines) > 1:
         page.line(f"Speed-up is over {engines[0]}.")
+    for kernel in dict.fromkeys(report.kernels.values()):
+        page.line(
+            f"In {kernel}: {', '.join(engine for engine in engines if report.kernels.get(engine) == kernel)}."
+        )
+    if len(set(report.kernels.values())) > 1:
+        page.line("A ratio between C and NumPy compares the languages as well as the methods.", "yellow")
     if any(total.timeouts for total in groups[-1].engines.values()):
         page.line("> marks a lower bound; in brackets, the runs that timed out.")
     if set(engines) & set(HEURISTICS):
@@ -44,7 +50,6 @@ def _print_timings(report: Timings) -> None:
     if report.cross_checked and not report.disagreements:
         layouts = counted(report.cross_checked, "layout")
         page.line(f"The exact engines agree on all {layouts} that two or more finished.", "bold")
-    page.print()
 
 
 def _cells(group: Group) -> list[str]:

@@ -1,7 +1,6 @@
 """Engines side by side, summed over all inputs."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sidbsim.batch.jobs import JOB_ERRORS, Job
 from sidbsim.batch.task import Task
@@ -12,15 +11,12 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.running.resources import Resources
 
-if TYPE_CHECKING:
-    pass
-
 
 @dataclass(frozen=True)
 class BenchTask(Task[groups.Timings]):
     options: measure.BenchOptions
 
-    formats, takes = ("table", "csv", "json"), "all"
+    formats, takes = ("table", "csv", "json", "tex"), "all"
 
     def answer(self, job: Job, resources: Resources) -> groups.Timings:
         jobs, quiet = [(each, each.load()) for each in (job, *job.others)], Resources(resources.threads)
@@ -41,6 +37,7 @@ class BenchTask(Task[groups.Timings]):
             resources.workers,
             sum(comparison.cross_checked for comparison in comparisons),
             [line for comparison in comparisons for line in comparison.disagreements],
+            {engine: measure.kernel_of(engine) for engine in self.options.contestants},
         )
 
     def summarise(self, report: groups.Timings) -> Record:

@@ -9,27 +9,35 @@ from sidbsim.gates.truth_tables import Table, describe_table
 from sidbsim.model.result import FREE_ENERGY_NOTE
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
-from sidbsim.plots.gates import Footer, draw_patterns, figure_of, panel_grid
+from sidbsim.plots.frames import frame_of, omissions
+from sidbsim.plots.gates import draw_patterns, gate_block
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import gate_marks, pattern_groups, pin_marks
+from sidbsim.plots.panels import (
+    label_outer,
+)
+from sidbsim.plots.sheet import Sheet
 from sidbsim.plots.summaries import summarise_check
-from sidbsim.plots.working_region import HEIGHT_INCHES, draw_working_region
+from sidbsim.plots.surface import Surface
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _draw_candidates(found: Candidates) -> "Figure":
-    layouts = [found.layout] * max(1, len(found.tables))
-    surfaces = panel_grid(found.layout, layouts, 3, _candidates_title(found))
+def _draw_candidates(found: Candidates, sheet: Sheet) -> "Figure":
+    block, frame = gate_block(sheet, found.layout, max(1, len(found.tables)), 3), frame_of(found.layout)
+    sheet.caveats = ["The pins are unclear. Any reading is inferred."]
+    (panels,) = sheet.open([*_candidates_title(found), *omissions(found.layout, frame)], block)
+    surfaces = [Surface(axes, found.layout, frame) for axes in panels]
     for surface in surfaces:
         surface.draw_dots()
     for number, (surface, (reading, table)) in enumerate(
         zip(surfaces, found.tables.items(), strict=False), 1
     ):
         surface.mark_pins(*reading)
-        surface.axes.set_title(_describe_reading(number, table), fontsize=10)
-    return figure_of(surfaces)
+        sheet.head(surface.axes, _describe_reading(number, table))
+    label_outer(panels, block.columns)
+    return sheet.finish()
 
 
 def _candidates_title(found: Candidates) -> list[str]:
@@ -51,12 +59,8 @@ def _candidates_scene(found: Candidates) -> Scene:
     return Scene(_candidates_title(found), found.layout, groups or [Group("", found.layout)])
 
 
-def draw(report: GateReport | Candidates, _: Details) -> "Figure":
-    if isinstance(report, Candidates):
-        return _draw_candidates(report)
-    if not report.tolerance:
-        return draw_patterns(report)
-    return draw_patterns(report, Footer(HEIGHT_INCHES, lambda part: draw_working_region(part, report)))
+def draw(report: GateReport | Candidates, _: Details, sheet: Sheet) -> "Figure":
+    return _draw_candidates(report, sheet) if isinstance(report, Candidates) else draw_patterns(report, sheet)
 
 
 def scene(report: GateReport | Candidates, _: Details) -> Scene:

@@ -3,10 +3,10 @@
 from sidbsim.cli.console import Page
 from sidbsim.cli.gate_tables import (
     _PIN_SOURCES,
+    add_verdict,
     brief_verdict,
     equilibrium_cell,
     is_uncompared,
-    print_report,
     ranking_preamble,
     stored_ranking_remark,
     verdict_counts,
@@ -61,11 +61,10 @@ class CheckView(View[GateReport | Candidates]):
     def outcomes(self, row: Record) -> dict[str, int]:
         return verdict_counts(row)
 
-    def print_report(self, report: GateReport | Candidates) -> None:
+    def add_report(self, page: Page, report: GateReport | Candidates) -> None:
         if isinstance(report, GateReport):
-            print_report(report, self.cause, "give --no-temperature")
+            add_verdict(page, report, self.cause, "give --no-temperature")
         elif report.tables:
-            page = Page()
             page.line(describe_layout(report.layout), "bold")
             page.line(
                 "The wire ends allow these readings. Give the flags of the right one; --save-pins keeps it."
@@ -79,7 +78,6 @@ class CheckView(View[GateReport | Candidates]):
                     "bold",
                 )
                 page.whole_line(f"  {reading.flags()}")
-            page.print()
 
 
 def view_for_show(_: Details) -> CheckView:

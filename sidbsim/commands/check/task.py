@@ -26,7 +26,7 @@ class CheckTask(Task[GateReport | Candidates]):
     gate: GateOptions
     options: SearchOptions
 
-    formats, keeps_partial = ("table", "json", "jsonl", "csv"), True
+    formats, keeps_partial = ("table", "json", "jsonl", "csv", "tex"), True
 
     @property
     def timeout(self) -> float | None:

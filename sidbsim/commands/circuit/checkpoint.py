@@ -10,6 +10,8 @@ from sidbsim.building.verifier import Repair
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest
 from sidbsim.formats.checkpoints.starts import StartsRecord
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
+from sidbsim.formats.logic.includes import find_includes
+from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.records.declaration import to_record
 from sidbsim.formats.records.fields import Ranking
 from sidbsim.formats.records.reading import from_record
@@ -27,6 +29,12 @@ class _Record(StartsRecord):
     bodies: dict[str, Any] | None
     best: Repair | None
     siting: Annotated[Siting | None, Stored.IF_SET] = None
+
+
+def with_includes(logic: Formulas | bytes, file: str) -> Formulas | bytes:
+    if not isinstance(logic, bytes):
+        return logic
+    return logic + "".join(find_includes(source_text(logic), file).values()).encode()
 
 
 def identify(

@@ -24,7 +24,7 @@ def design_file(report: CircuitReport, fingerprint: str | None) -> bytes:
     return document_bytes(document)
 
 
-def pins_beside(report: CircuitReport) -> bytes:
+def pins_beside(report: CircuitReport, _format: str) -> bytes:
     if report.layout is None or report._gate is None:
         return b""
     return pins_file.render(naming_with_function(report._gate.naming, report.outputs), "named")

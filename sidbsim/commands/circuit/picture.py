@@ -1,5 +1,6 @@
 """A circuit, with its signals named."""
 
+import os
 from typing import TYPE_CHECKING
 
 from sidbsim.building.circuit_report import CircuitReport
@@ -13,17 +14,23 @@ from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import Frame, frame_around, frame_of
 from sidbsim.plots.page.document import Group, Mark, Scene
 from sidbsim.plots.page.scenes import SEARCH_AFTER_A_STOP_S, SEARCH_S, gate_marks, searched_groups, site_marks
-from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
+from sidbsim.plots.panels import (
+    AXES_INCHES,
+    surface_block,
+)
+from sidbsim.plots.pictures import BLUE, GREY, RED
+from sidbsim.plots.sheet import WIDE_INCHES, Block, Sheet
 from sidbsim.plots.summaries import Summary, gate_figures, two_decimals
-from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+from sidbsim.plots.surface import Surface
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-OVERVIEW_INCHES, LEGEND_INCHES = 6.0, 0.8
+OVERVIEW_INCHES = 6.0
 
 
-def draw(report: CircuitReport, _: Details) -> "Figure":
+def draw(report: CircuitReport, _: Details, sheet: Sheet) -> "Figure":
     """If no circuit was built, draws the draft that came closest. A scan is drawn whole beside it."""
     gate, scan, title = report._gate, report._scan, _circuit_title(report)
     panels: list[tuple[Frame, float]] = []
@@ -33,24 +40,30 @@ def draw(report: CircuitReport, _: Details) -> "Figure":
         own = gate.layout.without(gate.existing_dots)
         panels.append((frame_of(own), max(5.0, min(12.0, 0.55 * len(own) ** 0.5))))
     if not panels:
-        return new_figure(7, 0.8, title)
-    widths, heights = zip(*(frame.inches(inches) for frame, inches in panels), strict=True)
-    legend_inches = LEGEND_INCHES if report.surface else 0.2
-    figure = new_figure(
-        max(6.5, sum(widths) + len(panels) * AXES_INCHES), max(heights) + AXES_INCHES + legend_inches, title
-    )
-    all_axes = list(figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0])
+        sheet.open(title)
+        return sheet.finish()
+    all_axes = _open_panels(sheet, panels, title)
     if scan is not None and report.surface:
-        _draw_scan(Surface(all_axes[0], scan, *panels[0]), report.surface, gate.layout if gate else scan)
+        _draw_scan(Surface(all_axes[0], scan, panels[0][0]), report.surface, gate.layout if gate else scan)
     if gate:
-        _draw_circuit(Surface(all_axes[-1], gate.layout, *panels[-1]), report, gate)
-    if report.obstacle or report.surface:
-        add_legend(all_axes)
-    return figure
+        _draw_circuit(Surface(all_axes[-1], gate.layout, panels[-1][0]), report, gate)
+    return sheet.finish()
+
+
+def _open_panels(sheet: Sheet, panels: list[tuple[Frame, float]], title: list[str]) -> "list[Axes]":
+    """Each panel has its frame and its natural size. On a narrow sheet, they stand one below the other."""
+    widths, heights = zip(*(frame.inches(inches) for frame, inches in panels), strict=True)
+    axes_inches = len(panels) * AXES_INCHES
+    whole_inches = sheet.choose_width(max(WIDE_INCHES, sum(widths) + axes_inches))
+    if len(panels) > 1 and whole_inches >= WIDE_INCHES:
+        scale = (whole_inches - axes_inches) / sum(widths)
+        return sheet.open(title, Block(2, 2, scale * max(heights), AXES_INCHES, widths))[0]
+    blocks = [surface_block(sheet, frame, 1, 1, inches, has_headings=False) for frame, inches in panels]
+    return [axes for (axes,) in sheet.open(title, *blocks)]
 
 
 def _draw_scan(surface: Surface, place: SurfaceReport, layout: Layout) -> None:
-    surface.scatter(layout.positions_nm, 1.5, "black", linewidths=0, zorder=2)
+    surface.scatter(layout.positions_nm, 1, "black", linewidths=0, zorder=2)
     if place.region != place.extent:
         surface.outline(place.region, GREY, "region")
     if place.place:
@@ -85,7 +98,7 @@ def _circuit_title(report: CircuitReport) -> list[str]:
         outcome = "No circuit was found" + (": this draft does not work" if report._gate else "")
     lines = ["; ".join(report.logic), outcome + titles.if_incomplete(report.complete), str(report.parameters)]
     if surface := report.surface:
-        lines[-1] += f"; on {surface.file or 'a surface'}"
+        lines[-1] += f"; on {os.path.basename(surface.file or 'a surface')}"
         lines += [surface.blocked_by] if surface.blocked_by else []
     return lines
 
@@ -115,8 +128,7 @@ def scene(report: CircuitReport, _: Details) -> Scene:
     if not report.built:
         return Scene(title, layout, [Group("", gate.layout)], marks)
     groups, notes = searched_groups(gate, SEARCH_S if report.complete else SEARCH_AFTER_A_STOP_S, "", ())
-    order = titles.describe_pattern_order(report.input_names)
-    return Scene([*title, order, *notes], layout, groups, marks)
+    return Scene([*title, *notes], layout, groups, marks)
 
 
 PICTURE = Picture(draw, summarise, scene)

@@ -206,4 +206,5 @@ STORAGE = Storage(
     formats=(*RECORD_FORMATS, "sqd"),
     csv_rows={CircuitRecord.KIND: lambda record, _: CsvRows(COLUMNS, [csv_row(record)])},
     pins=design_file.pins_beside,
+    side_files={"atoms": atoms_of},
 )

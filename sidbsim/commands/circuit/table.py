@@ -16,8 +16,7 @@ from sidbsim.plots import terminal
 
 
 class CircuitView(View[CircuitReport]):
-    def print_report(self, report: CircuitReport) -> None:
-        page = Page()
+    def add_report(self, page: Page, report: CircuitReport) -> None:
         page.line("; ".join(report.logic), "bold")
         page.line(str(report.parameters))
         if report.surface:
@@ -34,7 +33,6 @@ class CircuitView(View[CircuitReport]):
         else:
             page.line()
             page.line(f"No circuit was found ({duration(report.timing_s['simulate'])}).", "bold red")
-        page.print()
 
     def remarks(self, report: CircuitReport) -> Sequence[str]:
         """Includes the tile that failed, so that it also appears in a script's log."""
@@ -91,7 +89,7 @@ def _add_pins(page: Page, report: CircuitReport) -> None:
         for name, pin in zip(names, pins, strict=True)
     ]
     headers = ["Signal", "Pin", "Pair"]
-    page.table(headers, rows, left=headers)
+    page.table(headers, rows, left=headers, is_aside=True)
 
 
 def _size_cells(report: CircuitReport) -> list[str]:

@@ -10,12 +10,10 @@ from sidbsim.building.circuit import find_circuit
 from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
 from sidbsim.building.logic.sources import LogicSource, source_of
-from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify
+from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify, with_includes
 from sidbsim.commands.circuit.record import COLUMNS, atoms_of
 from sidbsim.formats.checkpoints.storage import Identity
-from sidbsim.formats.logic.includes import find_includes
 from sidbsim.formats.logic.logic_files import read_logic
-from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.formulas import Formulas
 from sidbsim.model.parameters import Parameters
@@ -36,7 +34,7 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
     formulas: Formulas | None  # Without formulas, the job's file holds the function.
     surface: SurfaceFile | None = None
 
-    formats, takes = ("table", "json", "jsonl", "csv", "sqd"), "file"
+    formats, takes = ("table", "json", "jsonl", "csv", "sqd", "tex"), "file"
     checkpoint_class = CircuitCheckpoint
 
     @property
@@ -60,9 +58,7 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
 
     def identify(self, problem: _Problem) -> Identity:
         file, logic, parameters, surface = problem
-        if isinstance(logic, bytes):
-            logic += "".join(find_includes(source_text(logic), file).values()).encode()
-        return identify(logic, parameters, self.options, surface)
+        return identify(with_includes(logic, file), parameters, self.options, surface)
 
     def search(
         self, problem: _Problem, resources: Resources, checkpoint: CircuitCheckpoint | None

@@ -11,20 +11,25 @@ import numpy as np
 from sidbsim.formats.records.declaration import SCHEMA, Declaration, KindDeclaration
 from sidbsim.formats.records.fields import Ranking, StoredFingerprint, Timing, TruthTable
 from sidbsim.formats.records.gate_records import GateRecord
-from sidbsim.formats.records.layout_records import PlacementRecord
+from sidbsim.formats.records.layout_records import PlacementRecord, SlowFigures
 from sidbsim.formats.records.reading import build
 from sidbsim.formats.records.stored_gates import stored_gate
 from sidbsim.gates.design.canvas import settle_canvas
 from sidbsim.gates.design.report import Design, DesignReport
+from sidbsim.gates.design.sieve import Choice
+from sidbsim.gates.design.wishes import FIGURES
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import Table
+from sidbsim.model import validation
 from sidbsim.model.annotations import NOT_EMPTY, Bits, Count, Stored
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import Layout
 from sidbsim.model.rankings import ENERGY
 
-Found = Annotated[Count, "The number of all designs that were found, whether they are listed or not."]
+Found = Annotated[
+    Count, "The number of all designs that were found and meet --require, whether they are listed or not."
+]
 Truncated = Annotated[bool, "True if there were too many designs to keep."]
 Finished = Annotated[bool, "Whether all placements were tried, and all designs ranked."]
 
@@ -37,7 +42,10 @@ class FunctionRecord(Declaration):
 
 
 class DesignRecord(GateRecord):
-    """sidbsim design. With --expect it has designs, and otherwise functions. The best comes first."""
+    """sidbsim design. With --expect it has designs, and otherwise functions. The best comes first.
+
+    A catalogue with --pareto has both: its designs are the fronts of its functions.
+    """
 
     KIND = "design"
     complete: Finished
@@ -56,6 +64,7 @@ class DesignRecord(GateRecord):
     hints: Annotated[
         tuple[str, ...], Stored.IF_SET, "If there is no design: whether the wires hold a bit."
     ] = ()
+    choice: Annotated[Choice | None, Stored.IF_SET, "Present with --require, --pareto or --distinct."] = None
     designs: Annotated[tuple[PlacementRecord, ...], Stored.IF_SET] = ()
     functions: Annotated[tuple[FunctionRecord, ...], Stored.IF_SET] = ()
 
@@ -84,6 +93,7 @@ class DesignLineRecord(KindDeclaration):
     score: Annotated[float | None, Stored.IF_SET, "The figure that --rank named."] = None
     equilibrium_temperature_k: Annotated[float | None, Stored.IF_SET] = None
     equilibrium_gap_ev: Annotated[float | None, Stored.IF_SET] = None
+    figures: SlowFigures = {}  # noqa: RUF012  # A declaration's default is never changed.
     function: Annotated[str | None, Stored.IF_SET] = None
     best: Annotated[PlacementRecord | None, Stored.IF_SET] = None
 
@@ -110,7 +120,7 @@ class _StoredDesigns:
 
 
 def _listing(stored: DesignRecord, gate: Gate) -> _StoredDesigns:
-    placements = stored.designs if gate.expected else [each.best for each in stored.functions]
+    placements = stored.designs or [each.best for each in stored.functions]
     if stored.count and not placements:
         raise KeyError("designs" if gate.expected else "functions")
     gate.layout.lattice.sites(site for each in placements for site in each.dots)
@@ -132,6 +142,9 @@ def restore(stored: DesignRecord, name: str) -> DesignReport:
         )
     if stored.rank:
         ranking_named(stored.rank)  # It refuses a name that it does not know.
+    if choice := stored.choice:
+        for figure in (*choice.wishes.figures(None), *(choice.histogram.figures if choice.histogram else ())):
+            validation.one_of("A figure", figure, tuple(FIGURES))
     uses = collections.Counter(site for design in listing.listed for site in design.dots)
     return build(
         DesignReport,

@@ -15,6 +15,7 @@ from sidbsim.gates.design.report import (
     DesignReport,
     each_design,
     listed_count,
+    lists_each_design,
     naming_of,
 )
 from sidbsim.gates.gate import GATE_BASE, designed_for
@@ -51,7 +52,7 @@ def pins_beside(report: DesignReport, design: Design) -> bytes:
     return pins_file.render(naming_of(report, design), report.pins.source)
 
 
-def pins_of_best(report: DesignReport) -> bytes:
+def pins_of_best(report: DesignReport, _format: str) -> bytes:
     best = next(each_design(report), None)
     return pins_beside(report, best) if best else b""
 
@@ -64,6 +65,6 @@ def design_files(report: DesignReport) -> Iterator[tuple[str, bytes, bytes]]:
     for number, design in enumerate(each_design(report), 1):
         function = name_of(design.outputs) or "_".join(design.outputs)
         function = function if len(function) <= 64 else f"function{number}"
-        name = f"{stem}_{function}_{number:0{digits}}" if report.expected else f"{stem}_{function}"
+        name = f"{stem}_{function}_{number:0{digits}}" if lists_each_design(report) else f"{stem}_{function}"
         data = with_defect_layer(_design_file(report, design, number, listed_count(report)), defects)
         yield f"{name}.sqd", data, pins_beside(report, design)

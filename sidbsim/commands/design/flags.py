@@ -59,6 +59,16 @@ def _parse_dots(text: str) -> tuple[int, int]:
         metavar="FIGURE",
         help=f"Order by {', '.join(each.name for each in RANKINGS)}.  [default: temperature]",
     ),
+    click.option(
+        "--require",
+        metavar="FIGURE=X,...",
+        help="Keep the designs that are at least this good, in the table's units: temperature=20,margin=5. "
+        "The figures are those of --rank, and dots.",
+    ),
+    click.option(
+        "--pareto", metavar="FIGURE,...", help="Keep the designs that no other beats in these figures."
+    ),
+    options.switch("--distinct", "Leave out mirror images, and designs whose extra dots gain nothing."),
     options.timeout("Stop after S seconds, with the designs found so far."),
     options.force,
 )
@@ -86,12 +96,13 @@ def design(
 
     A skeleton is a gate's wires without the dots between them, and the canvas is the area where dots may be
     added. Without --expect, this lists every function that the canvas can give, with its best design.
-    --defect, --error-rate and --seed apply to --rank.
+    --defect, --error-rate and --seed apply to the figures of robustness.
 
     \b
     Examples:
       sidbsim design samples/skeletons/two_inputs.sqd --expect and --dots 3 --top 5 -o and/
       sidbsim design samples/skeletons/two_inputs.sqd --dots 2:3 --tolerate-kinks
+      sidbsim design samples/skeletons/two_inputs.sqd --expect and --dots 3 --pareto temperature,margin
     """
     gate = replace(gate, uses_stored_function=False)  # Without --expect, it lists every function.
     return drive(DesignTask(gate, search, scoring, clear, surface), inputs, output, resources, DesignView())

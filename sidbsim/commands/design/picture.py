@@ -1,12 +1,19 @@
 """The best designs, and a map of the sites that all designs use."""
 
 import itertools
-import math
 from typing import TYPE_CHECKING
 
-from sidbsim.commands.design.wording import describe_listing, sites_text
+from sidbsim.commands.design.front_picture import draw_front
+from sidbsim.commands.design.wording import describe_choice, describe_listing, sites_text
 from sidbsim.formats.writers import Details
-from sidbsim.gates.design.report import Design, DesignReport, each_design, function_count
+from sidbsim.gates.design.report import (
+    Design,
+    DesignReport,
+    chosen_count,
+    each_design,
+    function_count,
+    lists_each_design,
+)
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.model.lattice import AM_PER_NM
 from sidbsim.plots import titles
@@ -14,75 +21,100 @@ from sidbsim.plots.drawing import Picture, no_page
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import site_marks
-from sidbsim.plots.pictures import AMBER, BLUE, new_figure
+from sidbsim.plots.panels import (
+    label_outer,
+    natural_width_inches,
+    one_panel,
+    surface_block,
+    within_a_page,
+)
+from sidbsim.plots.pictures import AMBER, BLUE
+from sidbsim.plots.sheet import DRAWN, WIDE_INCHES, Block, Sheet
 from sidbsim.plots.summaries import Row, Summary, first_rows, two_decimals
-from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend, label_outer
+from sidbsim.plots.surface import Surface
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give at most 16 functions.
 PANEL_INCHES, MAP_INCHES = 2.8, 4.2
+BAR_INCHES = 0.7
 
 
-def _chosen(report: DesignReport) -> tuple[list[Design], list[str]]:
+def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
     """Gives the designs to draw, and a note if there are more."""
     if report.expected:
-        designs = list(itertools.islice(each_design(report), MOST_DESIGNS))
-        total, which = report.count, "designs, the best first"
+        designs = list(itertools.islice(each_design(report), min(most, MOST_DESIGNS)))
+        total, which = chosen_count(report.count, report.choice), "designs, the best first"
     else:
         named_first = sorted(report.functions, key=lambda each: name_of(each.outputs) is None)
-        designs = [each.best for each in named_first[:MOST_FUNCTIONS]]
+        designs = [each.best for each in named_first[: min(most, MOST_FUNCTIONS)]]
         total, which = function_count(report), "functions, those with a name first"
-    return designs, [f"Drawn: {len(designs)} of {total:,} {which}."] if len(designs) < total else []
+    return designs, [f"{DRAWN}{len(designs)} of {total:,} {which}."] if len(designs) < total else []
 
 
-def _draw_designs(report: DesignReport) -> "Figure":
-    (designs, notes), skeleton = _chosen(report), report.layout
+def _draw_designs(report: DesignReport, sheet: Sheet) -> "Figure":
+    """With a front, a narrow picture has only that. The map of the sites needs a panel of its own."""
+    skeleton, histogram = report.layout, report.choice.histogram if report.choice else None
     frame = frame_of(skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots)))
-    rows = max(2, math.ceil(len(designs) / 4))
-    columns, (width, height) = math.ceil(len(designs) / rows), frame.inches(PANEL_INCHES)
-    map_inches = frame.inches(MAP_INCHES)[0]
-    figure = new_figure(
-        max(8, map_inches + columns * (width + 0.2) + 2 * AXES_INCHES),
-        max(5.5, rows * (height + 0.4) + AXES_INCHES + 0.3),
-        [*_designs_title(report), *notes, *omissions(skeleton, frame)],
+    count = len(_chosen(report, MOST_FUNCTIONS)[0])
+    most_columns = 3 if report.expected else 4
+    is_wide = sheet.choose_width(natural_width_inches(frame, most_columns, PANEL_INCHES)) >= WIDE_INCHES
+    has_map = is_wide or not histogram
+    top = surface_block(
+        sheet, frame, 2 if histogram and has_map else 1, 2, MAP_INCHES, beside_inches=BAR_INCHES
     )
-    grid = figure.add_gridspec(rows, 1 + columns, width_ratios=[map_inches, *[width] * columns])
-    canvas = Surface(figure.add_subplot(grid[:, 0]), skeleton, frame, MAP_INCHES)
-    _draw_canvas(canvas, report)
-    panels = []
-    for number, design in enumerate(designs):
-        panels.append(figure.add_subplot(grid[number // columns, 1 + number % columns]))
-        _draw_added_dots(Surface(panels[-1], design.layout, frame, PANEL_INCHES), design)
-        figures = [f"#{number + 1}" if report.expected else describe_table(design.outputs)]
-        if design.equilibrium_temperature_k is not None:
-            figures.append(f"{design.equilibrium_temperature_k:.2f} K at equilibrium")
-        elif design.critical_temperature_k is not None:
-            figures.append(f"{design.critical_temperature_k:.2f} K")
-        if design.score is not None:
-            figures.append(f"{report.rank} {design.score:.3g}")
-        panels[-1].set_title(", ".join(figures), fontsize=9)
-    label_outer(panels, columns)
-    add_legend([canvas.axes, *panels])
-    return figure
+    if not has_map:
+        top = Block(1, 1, 0.62 * sheet.width_inches, 0.45)
+    elif sheet.given_inches:
+        top = top._replace(row_inches=min(top.row_inches, MAP_INCHES - 1.5))
+    blocks = [top]
+    if count:
+        blocks.append(
+            within_a_page(
+                sheet,
+                surface_block(sheet, frame, count, 4 if sheet.given_inches else most_columns, PANEL_INCHES),
+                top.height_inches,
+            )
+        )
+        blocks[1] = blocks[1]._replace(row_inches=blocks[1].row_inches + (0 if is_wide else 0.12))
+    designs, notes = _chosen(report, blocks[-1].panels)
+    above, *below = sheet.open([*_designs_title(report), *notes, *omissions(skeleton, frame)], *blocks)
+    if histogram:
+        draw_front(above[0], report, histogram, designs if report.expected else [])
+    if has_map:
+        _draw_canvas(Surface(above[-1], skeleton, frame), report)
+        sheet.head(above[-1], "Sites of the canvas")
+    for number, (axes, design) in enumerate(zip(below[0] if below else (), designs, strict=True), 1):
+        _draw_added_dots(Surface(axes, design.layout, frame), design)
+        sheet.head(axes, _heading(report, number, design))
+    for panels in below:
+        label_outer(panels, blocks[1].columns)
+    return sheet.finish()
 
 
-def _draw_design(design: Design) -> "Figure":
+def _heading(report: DesignReport, number: int, design: Design) -> str:
+    figures = [f"#{number}" if report.expected else describe_table(design.outputs)]
+    if design.equilibrium_temperature_k is not None:
+        figures.append(f"{design.equilibrium_temperature_k:.2f} K at equilibrium")
+    elif design.critical_temperature_k is not None:
+        figures.append(f"{design.critical_temperature_k:.2f} K")
+    if design.score is not None:
+        figures.append(f"{report.rank} {design.score:.3g}")
+    return ", ".join(figures)
+
+
+def _draw_design(design: Design, sheet: Sheet) -> "Figure":
     layout = design.layout
     frame = frame_of(layout)
-    width, height = frame.inches(MAP_INCHES)
-    title = [*_design_title(design), *omissions(layout, frame)]
-    figure = new_figure(max(6, width + AXES_INCHES), height + AXES_INCHES + 0.4, title)
-    surface = Surface(figure.subplots(), layout, frame, MAP_INCHES)
-    _draw_added_dots(surface, design)
-    add_legend([surface.axes])
-    return figure
+    axes = one_panel(sheet, frame, MAP_INCHES, [*_design_title(design), *omissions(layout, frame)])
+    _draw_added_dots(Surface(axes, layout, frame), design)
+    return sheet.finish()
 
 
 def _draw_added_dots(surface: Surface, design: Design) -> None:
     surface.draw_dots()
-    surface.scatter(surface.places_nm(design.dots), surface.diameter**2, BLUE, label="added dot")
+    surface.scatter(surface.places_nm(design.dots), 1, BLUE, label="added dot")
     surface.name([[site] for site in design.dots], BLUE)
 
 
@@ -91,16 +123,16 @@ def _draw_canvas(surface: Surface, report: DesignReport) -> None:
     surface.mark_pins(*report.pins.reading(), report.naming.names)
     surface.mark_perturbers(report.added_perturbers)
     places_nm, used = report.layout.lattice.places_am(report.sites) / AM_PER_NM, report.site_uses > 0
+    surface.keep_clear(places_nm, 1)
     which = "" if report._listing.has_all_uses else "stored "
-    style = {"marker": "s", "edgecolors": AMBER, "linewidths": 0.5}
-    surface.scatter(places_nm[~used], 12, "white", label=f"site that no {which}design uses", **style)
+    label = f"site that no {which}design uses"
+    surface.tile(places_nm[~used], 0.17, "white", label=label, edgecolors=AMBER, linewidths=0.3)
     if used.any():
-        heat = surface.scatter(
-            places_nm[used], 22, report.site_uses[used], marker="s", cmap="viridis_r", vmin=0
+        heat = surface.tile(
+            places_nm[used], 0.26, report.site_uses[used], cmap="viridis_r", vmin=0, linewidths=0
         )
-        label = f"{which}designs with a dot on the site"
-        surface.axes.figure.colorbar(heat, ax=surface.axes, label=label, location="bottom", shrink=0.7)
-    surface.axes.set_title("Sites of the canvas", fontsize=10)
+        label = f"{which}designs that use it"
+        surface.axes.figure.colorbar(heat, ax=surface.axes, label=label, shrink=0.7, aspect=25, pad=0.02)
 
 
 def _designs_title(report: DesignReport) -> list[str]:
@@ -108,7 +140,7 @@ def _designs_title(report: DesignReport) -> list[str]:
         f"{titles.name_of(report.layout)}: {describe_listing(report)}{titles.if_incomplete(report.complete)}"
     )
     canvas = f"canvas {report.canvas}{' (inferred)' if report.canvas.inferred else ''}"
-    return [found, f"{titles.conditions_of(report.gate)}; {canvas}"]
+    return [found, f"{titles.conditions_of(report.gate)}; {canvas}", *describe_choice(report)]
 
 
 def _design_title(design: Design) -> list[str]:
@@ -132,12 +164,12 @@ def _design_row(design: Design) -> Row:
 def summarise(report: DesignReport | Design) -> Summary:
     if isinstance(report, Design):
         return Summary(_design_title(report), [_design_row(report)])
-    total = report.count if report.expected else function_count(report)
+    total = chosen_count(report.count, report.choice) if lists_each_design(report) else function_count(report)
     return first_rows(_designs_title(report), map(_design_row, each_design(report)), total)
 
 
-def draw(report: DesignReport | Design, _: Details) -> "Figure":
-    return _draw_design(report) if isinstance(report, Design) else _draw_designs(report)
+def draw(report: DesignReport | Design, _: Details, sheet: Sheet) -> "Figure":
+    return _draw_design(report, sheet) if isinstance(report, Design) else _draw_designs(report, sheet)
 
 
 def scene(report: DesignReport | Design, _: Details) -> Scene:

@@ -1,11 +1,11 @@
 """Designs as JSON, JSON Lines, CSV, or SiQAD designs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sidbsim.commands.design import design_files
 from sidbsim.commands.design.declarations import DesignLineRecord, DesignRecord, FunctionRecord, restore
-from sidbsim.commands.design.wording import sites_text
+from sidbsim.commands.design.wording import describe_choice, sites_text, slow_figures_of
 from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.records import csv_table
 from sidbsim.formats.records.declaration import ENCODER, Record, encode, to_record
@@ -15,7 +15,8 @@ from sidbsim.formats.records.lab_figures import lab_columns
 from sidbsim.formats.records.layout_records import PlacementRecord, saved_layout_record
 from sidbsim.formats.storage import RECORD_FORMATS, CsvRows, Storage
 from sidbsim.formats.writers import Details, Form
-from sidbsim.gates.design.report import Design, DesignReport, each_design
+from sidbsim.gates.design.report import Design, DesignReport, each_design, lists_each_design
+from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import name_of
 
 COLUMNS = (
@@ -42,8 +43,13 @@ COLUMNS = (
 )
 
 
-def columns(ranking: str | None) -> tuple[str, ...]:
-    return (*COLUMNS[:-2], *lab_columns(ranking, has_tolerance=False), *COLUMNS[-2:])
+def columns(ranking: str | None, slow_figures: Iterable[str] = ()) -> tuple[str, ...]:
+    figures = (_column_of(name) for name in slow_figures)
+    return (*COLUMNS[:-2], *lab_columns(ranking, has_tolerance=False), *figures, *COLUMNS[-2:])
+
+
+def _column_of(figure: str) -> str:
+    return "harmless_share" if figure == "displacements" else ranking_named(figure).column
 
 
 def _search_record(report: DesignReport, with_layout: bool, fingerprint: str | None) -> Record:
@@ -66,10 +72,11 @@ def _search_record(report: DesignReport, with_layout: bool, fingerprint: str | N
     )
 
 
-def _entries(report: DesignReport) -> Iterator[Record]:
-    """Gives each design, or each function of a catalogue."""
-    if report.expected:
-        return (to_record(PlacementRecord, design) for design in each_design(report))
+def _designs(report: DesignReport) -> Iterator[Record]:
+    return (to_record(PlacementRecord, design) for design in each_design(report))
+
+
+def _functions(report: DesignReport) -> Iterator[Record]:
     return (to_record(FunctionRecord, function) for function in report.functions)
 
 
@@ -84,9 +91,11 @@ def render(report: DesignReport | Design, form: Form, fingerprint: str | None) -
     notes = [f"The canvas {report.canvas} was inferred."] if report.canvas.inferred else []
     if report.tolerance:
         notes.append(f"Each design works {describe_claim(report.ranking, report.tolerance)}.")
-    warnings = [*report.warnings, *notes, *remarks(record)]
+    warnings = [*report.warnings, *notes, *describe_choice(report), *remarks(record)]
     # A search that was stopped says so even if it has found nothing.
-    entries = _entries(report) if report.count or report.complete else iter([{"dots": [], "outputs": []}])
+    entries = _designs(report) if lists_each_design(report) else _functions(report)
+    if not (report.count or report.complete):
+        entries = iter([{"dots": [], "outputs": []}])
     if form.format == "jsonl":
         common = to_record(
             DesignLineRecord, report, file=record["file"], fingerprint=fingerprint, warnings=warnings
@@ -97,23 +106,31 @@ def render(report: DesignReport | Design, form: Form, fingerprint: str | None) -
         return bytes(lines)
     common = record | record["parameters"] | {"canvas": str(report.canvas), "warnings": " ".join(warnings)}
     return csv_table.encode_rows(
-        columns(report.ranking), (common | csv_row(entry) for entry in entries), header=True
+        columns(report.ranking, slow_figures_of(report)),
+        (common | csv_row(entry) for entry in entries),
+        header=True,
     )
 
 
 def _as_json(report: DesignReport, record: Record) -> bytes:
     data = bytearray(encode(record).rstrip().removesuffix(b"}"))
-    data += b', "designs": [' if report.expected else b', "functions": ['
-    for number, entry in enumerate(_entries(report)):
-        if number > 0:
-            data += b", "
-        data += ENCODER.encode(entry).encode()
-    return bytes(data + b"]}\n")
+    lists = {} if report.expected else {"functions": _functions(report)}
+    if lists_each_design(report):
+        lists["designs"] = _designs(report)
+    for key, entries in lists.items():
+        data += f', "{key}": ['.encode()
+        for number, entry in enumerate(entries):
+            if number > 0:
+                data += b", "
+            data += ENCODER.encode(entry).encode()
+        data += b"]"
+    return bytes(data + b"}\n")
 
 
 def csv_row(entry: Record) -> Record:
     row: Record = entry.get("best", {}) | entry
     return row | {
+        **{_column_of(name): value for name, value in row.get("figures", {}).items()},
         "added_dots": sites_text(row["dots"]),
         "outputs": ",".join(row["outputs"]),
         "function": name_of(row["outputs"]) if row["outputs"] else None,
@@ -122,7 +139,9 @@ def csv_row(entry: Record) -> Record:
 
 def _csv_rows(line: Record, _: Details) -> CsvRows:
     row = csv_row(line) | {"warnings": " ".join(line["warnings"])}
-    return CsvRows([column for column in columns(line.get("ranking")) if column in row], [row])
+    return CsvRows(
+        [column for column in columns(line.get("ranking"), line.get("figures", ())) if column in row], [row]
+    )
 
 
 STORAGE: Storage[Any] = Storage(

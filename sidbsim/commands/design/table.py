@@ -4,20 +4,23 @@ import itertools
 from collections.abc import Sequence
 
 from sidbsim.cli.console import Page, duration
-from sidbsim.cli.gate_tables import page_with_setup
+from sidbsim.cli.gate_tables import add_setup
 from sidbsim.cli.view import View
-from sidbsim.commands.design.wording import describe_listing, sites_text
+from sidbsim.commands.design.wording import describe_choice, describe_listing, sites_text, slow_figures_of
 from sidbsim.formats.io.text import counted
 from sidbsim.formats.writers import Details
 from sidbsim.gates.design.placements import DESIGN_FIGURES
 from sidbsim.gates.design.report import (
     Design,
     DesignReport,
+    chosen_count,
     each_design,
     function_count,
     is_finished,
     listed_count,
+    lists_each_design,
 )
+from sidbsim.gates.design.wishes import FIGURES
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.rankings import ENERGY
@@ -27,8 +30,9 @@ SHOWN_DESIGNS, MOST_ROWS = 10, 256
 
 
 class DesignView(View[DesignReport]):
-    def print_report(self, report: DesignReport) -> None:
-        page, counts = page_with_setup(report.gate, ()), report.dot_counts
+    def add_report(self, page: Page, report: DesignReport) -> None:
+        add_setup(page, report.gate, ())
+        counts = report.dot_counts
         dots = counted(counts[0], "dot") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} dots"
         source = " (inferred from the wire ends)" if report.canvas.inferred else ""
         page.line(f"Canvas {report.canvas}{source}: {dots} on {counted(len(report.sites), 'free site')}.")
@@ -46,9 +50,13 @@ class DesignView(View[DesignReport]):
         page.line(
             f"{describe_listing(report)} among {tried} ({duration(report.timing_s['simulate'])}).", "bold"
         )
-        if shown < (report.count if report.expected else function_count(report)):
+        for line in describe_choice(report):
+            page.line(line)
+        if shown < (
+            chosen_count(report.count, report.choice) if lists_each_design(report) else function_count(report)
+        ):
             way = "; -o lists more" if shown < listed_count(report) else ""
-            page.line(f"The table has the best {shown:,}{way}.", "dim")
+            page.omission(f"The table has the best {shown:,}{way}.")
         if not report.complete:
             stopped = "Stopped at the first design" if report.first and best else "Incomplete"
             page.line(f"{stopped}: there may be more, and better ones.", "bold yellow")
@@ -56,7 +64,6 @@ class DesignView(View[DesignReport]):
             page.line(_advice(report))
             for hint in report.hints:
                 page.whole_line(hint)
-        page.print()
 
     def remarks(self, report: DesignReport) -> Sequence[str]:
         # The remarks concern the files that the search wrote, so a stored report has none.
@@ -79,6 +86,8 @@ class DesignView(View[DesignReport]):
 
 
 def _advice(report: DesignReport) -> str:
+    if report.choice and report.choice.left_out.short_of_limits:
+        return "Relax --require. With --pareto in its place, the front shows what these figures can reach."
     ways = [f"--dots {report.dot_counts[-1] + 1}", "a larger --canvas"]
     if report.reject_kinks:
         ways.append("--tolerate-kinks")
@@ -96,10 +105,12 @@ def _add_table(page: Page, report: DesignReport) -> int:
     scored = [ranking.label] if ranking and ranking.column not in DESIGN_FIGURES else []
     is_by_energy = report.ranking == ENERGY
     names = ["Critical T/K", "Gap/meV"] if is_by_energy else ["Critical T/K", "Equil. T/K", "Equil. gap/meV"]
-    headers = [*scored, *names, "Margin/meV", "Added dots"]
+    slow = [name for name in slow_figures_of(report) if name != report.rank]
+    headers = [*scored, *(FIGURES[name].header for name in slow), *names, "Margin/meV", "Added dots"]
 
     def cells(design: Design) -> list[str]:
         figures = [(design.score, 1, 3)] if scored else []
+        figures += [(design.figures.get(name), 1, 3) for name in slow]
         figures.append((design.critical_temperature_k, 1, 2))
         if is_by_energy:
             figures.append((design.gap_ev, 1000, 2))
@@ -111,8 +122,14 @@ def _add_table(page: Page, report: DesignReport) -> int:
             sites_text(design.dots),
         ]
 
-    if report.expected:
-        was_asked = listed_count(report) < report.count and not report.truncated
+    if lists_each_design(report) and not report.expected:
+        headers = ["Function", *headers]
+        fronts = itertools.islice(each_design(report), MOST_ROWS)
+        rows = [[describe_table(design.outputs), *cells(design)] for design in fronts]
+    elif report.expected:
+        is_a_front = bool(report.choice and report.choice.wishes.pareto)
+        was_cut = listed_count(report) < chosen_count(report.count, report.choice) and not report.truncated
+        was_asked = is_a_front or was_cut
         chosen = itertools.islice(each_design(report), MOST_ROWS if was_asked else SHOWN_DESIGNS)
         headers = ["#", *headers]
         rows = [[str(number), *cells(design)] for number, design in enumerate(chosen, 1)]
@@ -121,11 +138,15 @@ def _add_table(page: Page, report: DesignReport) -> int:
         rows = [
             [describe_table(f.outputs), f"{f.count:,}", *cells(f.best)] for f in report.functions[:MOST_ROWS]
         ]
+    spare = ["Margin/meV", "Critical T/K"] if slow or not is_by_energy else []
+    asked = (
+        [FIGURES[name].header for name in report.choice.wishes.figures(report.rank)] if report.choice else []
+    )
     page.table(
         headers,
         rows,
         left=["Function", "Added dots"],
-        optional=() if is_by_energy else ("Margin/meV", "Critical T/K"),
+        optional=[header for header in spare if header not in asked],
     )
     return len(rows)
 

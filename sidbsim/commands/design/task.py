@@ -28,7 +28,7 @@ class DesignTask(SearchTask[Gate, DesignReport]):
     clear: bool = False
     surface: SurfaceFile | None = None
 
-    formats, takes, folder_format = ("table", "json", "jsonl", "csv", "sqd"), "one", "sqd"
+    formats, takes, folder_format = ("table", "json", "jsonl", "csv", "sqd", "tex"), "one", "sqd"
     checkpoint_class = DesignCheckpoint
 
     @property
@@ -37,7 +37,7 @@ class DesignTask(SearchTask[Gate, DesignReport]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return columns(self.gate.ranking)
+        return columns(self.gate.ranking, self.options.wishes.slow_figures(self.options.rank))
 
     def load(self, job: Job) -> Gate:
         gate = load_gate(job, self.gate)

@@ -9,22 +9,23 @@ from sidbsim.gates.domain import Domain, deciding_temperatures
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
-from sidbsim.plots.maps import FAILS, NOT_SIMULATED, Heat, draw_map
+from sidbsim.plots.maps import FAILS, NOT_SIMULATED, Heat, Map, draw_map
 from sidbsim.plots.pictures import BLUE
+from sidbsim.plots.sheet import Sheet
 from sidbsim.plots.summaries import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw(domain: Domain, _: Details) -> "Figure":
+def draw(domain: Domain, _: Details, sheet: Sheet) -> "Figure":
     heat = None
     if temperatures := deciding_temperatures(domain):
         name, temperatures_k = temperatures
         heat = Heat(np.where(domain.operational, temperatures_k, np.nan), f"{name} (K)")
     meanings = (NOT_SIMULATED, "not simulated"), (FAILS, "fails"), (BLUE, "works")
     kinds = domain.simulated.astype(int) + domain.operational
-    return draw_map(domain.axes, kinds, meanings, heat, _domain_title(domain))
+    return draw_map(sheet, Map(domain.axes, kinds, meanings, heat, domain.parameters), _domain_title(domain))
 
 
 def _domain_title(domain: Domain) -> list[str]:

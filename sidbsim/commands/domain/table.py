@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from sidbsim.cli.console import duration
-from sidbsim.cli.gate_tables import page_with_setup
+from sidbsim.cli.console import Page, duration
+from sidbsim.cli.gate_tables import add_setup
 from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_axes
 from sidbsim.formats.writers import Details
@@ -16,12 +16,14 @@ from sidbsim.plots import terminal
 
 
 class DomainView(View["Domain"]):
-    def print_report(self, report: "Domain") -> None:
-        print_domain(report, None if self.is_stored else time.perf_counter() - self.started_s, self.cause)
+    def add_report(self, page: Page, report: "Domain") -> None:
+        _add_domain(
+            page, report, None if self.is_stored else time.perf_counter() - self.started_s, self.cause
+        )
 
 
-def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
-    page = page_with_setup(domain.gate, tuple(domain.axes))
+def _add_domain(page: Page, domain: "Domain", elapsed_s: float | None, cause: str) -> None:
+    add_setup(page, domain.gate, tuple(domain.axes))
     for line in describe_axes(domain.axes):
         page.line(line)
     lines, legend = terminal.draw_map(
@@ -40,6 +42,10 @@ def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
     if simulated < size:
         why = f"method {domain.method}" if domain.complete else f"incomplete: {cause} stopped it"
         page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
+    facts = [("Function", describe_table(domain.expected)), ("Working points", f"{working:,} of {points}")]
+    for (name, values), indices in zip(domain.axes.items(), np.nonzero(domain.operational), strict=True):
+        if working:
+            facts.append((f"Extent in {name}", f"{values[indices].min():g} to {values[indices].max():g}"))
     if working and (temperatures := deciding_temperatures(domain)):
         figure, temperatures_k = temperatures
         best = np.unravel_index(np.nanargmax(temperatures_k), domain.simulated.shape)
@@ -48,7 +54,8 @@ def print_domain(domain: "Domain", elapsed_s: float | None, cause: str) -> None:
             for (name, values), index in zip(domain.axes.items(), best, strict=True)
         )
         page.line(f"Highest {figure}: {temperatures_k[best]:.2f} K, at {place}.")
-    page.print()
+        facts.append((f"Highest {figure}", f"{temperatures_k[best]:.2f} K"))
+    page.facts(facts, is_said_above=True)
 
 
 def view_for_show(_: Details) -> DomainView:

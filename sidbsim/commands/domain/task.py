@@ -15,7 +15,7 @@ class DomainTask(Task[Domain]):
     gate: GateOptions
     options: DomainOptions
 
-    formats, takes, keeps_partial = ("table", "csv", "json"), "one", True
+    formats, takes, keeps_partial = ("table", "csv", "json", "tex"), "one", True
 
     @property
     def timeout(self) -> float | None:

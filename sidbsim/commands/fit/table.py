@@ -20,8 +20,7 @@ MOST_ROWS = 12
 
 
 class FitView(View[Fit]):
-    def print_report(self, report: Fit) -> None:
-        page = Page()
+    def add_report(self, page: Page, report: Fit) -> None:
         _add_measurements(page, report)
         page.line(describe_parameters(report.parameters, report.axes))
         for line in describe_axes(report.axes):
@@ -45,7 +44,6 @@ class FitView(View[Fit]):
             _add_near_miss(page, report, report.nearest)
         for caveat in wording.caveats_of(report):
             page.line(caveat, "bold yellow")
-        page.print()
 
     def remarks(self, report: Fit) -> Sequence[str]:
         if report.nearest and report.nearest.breaches and not (self.is_stored or self._plan.form.has_table):
@@ -78,6 +76,7 @@ def _add_measurements(page: Page, fit: Fit) -> None:
         left=["File", "Charges"],
         paths="File",
         optional=["Charges"],
+        is_aside=True,
     )
     if len(rows) < len(fit.measurements):
         page.line(f"... and {len(fit.measurements) - len(rows):,} more.", "dim")
@@ -113,7 +112,7 @@ def _add_near_miss(page: Page, fit: Fit, miss: NearMiss) -> None:
         headers = ["File", "Dot", "Rule", "By/meV"][skipped:]
         page.table(headers, [row[skipped:] for row in rows], left=["File", "Dot", "Rule"], paths="File")
     if len(rows) < miss.count:
-        page.line(f"... and {miss.count - len(rows):,} more; see --format json.", "dim")
+        page.omission(f"... and {miss.count - len(rows):,} more; see --format json.")
 
 
 def view_for_show(_: Details) -> FitView:

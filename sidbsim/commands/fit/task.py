@@ -30,7 +30,7 @@ class FitTask(SearchTask[_Problem, Fit]):
     charges: str | None  # Without charges, the job's file is a table of measurements.
     writes_each_point: bool = False  # If set, the time limit must leave time for writing the output.
 
-    formats, takes = ("table", "csv", "json"), "file"
+    formats, takes = ("table", "csv", "json", "tex"), "file"
     checkpoint_class = FitCheckpoint
 
     @property

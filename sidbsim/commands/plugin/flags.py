@@ -7,6 +7,7 @@ import click
 from sidbsim.batch.driver import drive
 from sidbsim.batch.plan import Inputs, OutputOptions
 from sidbsim.cli import options
+from sidbsim.cli.console import Page
 from sidbsim.cli.view import View
 from sidbsim.commands.plugin.task import PluginTask
 from sidbsim.formats.io.text import printable
@@ -52,11 +53,11 @@ def uninstall(root: str | None) -> None:
 
 
 class _LogView(View[Result]):
-    def print_report(self, report: Result) -> None:
+    def add_report(self, page: Page, report: Result) -> None:
         from sidbsim.plugin.description import in_dialog_terms
 
-        click.echo(f"sidbsim {report.engine}: {in_dialog_terms(str(report.parameters))}")
-        click.echo(describe_count(report))
+        page.line(f"sidbsim {report.engine}: {in_dialog_terms(str(report.parameters))}")
+        page.line(describe_count(report))
 
 
 @plugin.command()

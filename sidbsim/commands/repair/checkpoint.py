@@ -1,18 +1,11 @@
 """An unfinished repair, as JSON."""
 
 from sidbsim.building.repair import Findings, RepairOptions
-from sidbsim.building.verifier import Repair
 from sidbsim.formats.checkpoints.fingerprints import Fingerprint, digest, gate_facts
-from sidbsim.formats.checkpoints.starts import StartsRecord
+from sidbsim.formats.checkpoints.repairs import FindingsRecord, findings_record
 from sidbsim.formats.checkpoints.storage import CheckpointFile, Identity, read_record, save_record
-from sidbsim.formats.records.declaration import to_record
 from sidbsim.formats.records.reading import from_record
 from sidbsim.gates.gate import Gate
-
-
-class _Record(StartsRecord):
-    listed_up_to: int
-    listed: list[Repair]
 
 
 def identify(gate: Gate, options: RepairOptions) -> Identity:
@@ -34,13 +27,9 @@ class RepairCheckpoint(CheckpointFile):
     def restore(self, findings: Findings) -> None:
         with self.restoring(read_record, "repair", "layout") as record:
             if record:
-                stored = from_record(_Record, record)
-                findings.listed, findings.listed_up_to = stored.listed, stored.listed_up_to
-                for status in stored.starts:
-                    findings.results.add(status)
+                from_record(FindingsRecord, record).fill(findings)
 
     def save(self, findings: Findings) -> None:
-        starts = list(findings.results.statuses.values())
         save_record(
-            self.path, to_record(_Record, findings, fingerprint=self.identity.search.value, starts=starts)
+            self.path, findings_record(FindingsRecord, findings, fingerprint=self.identity.search.value)
         )

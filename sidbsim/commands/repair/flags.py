@@ -1,7 +1,5 @@
 """The flags and the help of `sidbsim repair`."""
 
-from functools import partial
-
 import click
 
 from sidbsim.batch.driver import drive
@@ -10,10 +8,9 @@ from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.repair import RepairOptions
 from sidbsim.cli import options, surface_options
 from sidbsim.cli.gate_options import gate_options_with_tolerance
-from sidbsim.cli.pin_options import Parsed
+from sidbsim.cli.repair_options import repair_options
 from sidbsim.commands.repair.table import RepairView
 from sidbsim.commands.repair.task import RepairTask
-from sidbsim.formats import pins_file
 from sidbsim.gates.gate import GATE_BASE, GateOptions
 from sidbsim.running.resources import Resources
 
@@ -23,26 +20,7 @@ from sidbsim.running.resources import Resources
 @options.sweep(base=GATE_BASE)
 @options.inputs("LAYOUT...")
 @surface_options.surface
-@options.group(
-    "search",
-    RepairOptions,
-    options.min_temperature(RepairOptions.min_temperature),
-    click.option(
-        "--max-edits", type=click.IntRange(0), metavar="N", help="Accept no repair with more than N edits."
-    ),
-    click.option(
-        "--keep",
-        type=Parsed(partial(pins_file.parse_sites, sizes=(2,))),
-        multiple=True,
-        metavar="n,m,l:n,m,l",
-        help="Two corners of a box in which nothing may change. Repeat it for several.",
-    ),
-    options.switch(
-        "--add-only", "Only add dots, since a hydrogen atom is easier to remove than to put back."
-    ),
-    options.seed("Seeds the search."),
-    options.timeout("Stop each layout after S seconds, with the best repair found."),
-)
+@repair_options
 @options.output(
     RepairTask.formats,
     "the layout before and after",

@@ -10,11 +10,12 @@ from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.commands.repair.checkpoint import RepairCheckpoint, identify
-from sidbsim.commands.repair.design_file import stored_row
-from sidbsim.commands.repair.record import SUMMARY_COLUMNS, atoms_of, columns, record_of, row_of
+from sidbsim.commands.repair.record import SUMMARY_COLUMNS, atoms_of, columns, record_of
 from sidbsim.errors import UsageError
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.records.declaration import Record
+from sidbsim.formats.records.edit_records import row_of
+from sidbsim.formats.siqad.repaired_design import stored_row
 from sidbsim.formats.writers import Form
 from sidbsim.gates.gate import Gate, GateOptions
 from sidbsim.running.resources import Resources
@@ -26,7 +27,7 @@ class RepairTask(SearchTask[Gate, RepairReport]):
     options: RepairOptions
     surface: SurfaceFile | None = None
 
-    formats, folder_format, writes_in_place = ("table", "json", "jsonl", "csv", "sqd"), "sqd", False
+    formats, folder_format, writes_in_place = ("table", "json", "jsonl", "csv", "sqd", "tex"), "sqd", False
     checkpoint_class = RepairCheckpoint
 
     @property

@@ -1,10 +1,8 @@
 """Where defects break a gate, and which of its dots are fragile."""
 
-import math
 from typing import TYPE_CHECKING
 
 from sidbsim.formats.io.text import counted
-from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.formats.writers import Details
 from sidbsim.gates.robustness.defects import DefectMap
 from sidbsim.gates.robustness.displacements import NAMED_FRAGILE_DOTS, most_fragile
@@ -13,11 +11,13 @@ from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import AM_PER_NM
 from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
-from sidbsim.plots.frames import frame_of, omissions
+from sidbsim.plots.frames import Frame, frame_of, omissions
 from sidbsim.plots.gates import draw_patterns
-from sidbsim.plots.pictures import RED, new_figure
+from sidbsim.plots.panels import label_outer, natural_width_inches, surface_block
+from sidbsim.plots.pictures import RED
+from sidbsim.plots.sheet import DRAWN, Sheet
 from sidbsim.plots.summaries import Summary, gate_figures, summarise_check, two_decimals
-from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+from sidbsim.plots.surface import Surface
 from sidbsim.plots.titles import check_title
 
 if TYPE_CHECKING:
@@ -30,39 +30,47 @@ _BREAKS, _WITHIN_REACH = "#f0a070", "#fbe5d6"
 _DOT_STYLES = (("#b2182b", "X"), ("#e08214", "v"), ("#5ab4ac", "s"), ("#2166ac", "o"))
 
 
-def draw(card: Scorecard, _: Details) -> "Figure":
+def draw(card: Scorecard, _: Details, sheet: Sheet) -> "Figure":
     """A gate that does not work has no figures, and is drawn as `check` draws it."""
     if not card.operational:
-        return draw_patterns(card)
-    count = 1 + len(card.defects)
-    columns, rows, side_inches = min(3, count), math.ceil(count / 3), PANEL_INCHES + AXES_INCHES
-    title = [*_scorecard_title(card), *omissions(card.layout, frame_of(card.layout))]
+        return draw_patterns(card, sheet)
+    count, frame = 1 + len(card.defects), frame_of(card.layout)
+    title = [*_scorecard_title(card), *omissions(card.layout, frame)]
     if any(defect.breaking_sites and defect.sites is None for defect in card.defects):
-        title.append("The stored report does not list the breaking sites, so only their reach is drawn.")
-    figure = new_figure(max(8, columns * side_inches), rows * (side_inches + 0.4) + 0.6, title)
-    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
-    surface, moves = _draw_gate(panels[0], card), card.displacements
+        title.append(f"{DRAWN}only the reach of the breaking sites, which the stored report does not list.")
+    # All panels have one frame, so that the reach of the defects can be compared.
+    frame = frame.widened(max((defect.clearance_nm or 0 for defect in card.defects), default=0))
+    sheet.choose_width(natural_width_inches(frame, min(3, count), PANEL_INCHES))
+    block = surface_block(sheet, frame, count, 3, PANEL_INCHES)
+    (panels,) = sheet.open(title, block._replace(row_inches=block.row_inches + 0.1))
+    surface, moves = _draw_gate(panels[0], card, frame), card.displacements
     surface.name([[dot.dot] for dot in most_fragile(moves)[:NAMED_FRAGILE_DOTS]] if moves else [], RED)
     surface.mark_pins(*card.pins.reading(), card.naming.names)
     surface.mark_perturbers(card.added_perturbers)
-    heading = f"{moves.harmless} of {moves.moves} moves are harmless" if moves else "The gate"
-    panels[0].set_title(heading, fontsize=10)
+    sheet.head(panels[0], f"{moves.harmless} of {moves.moves} moves are harmless" if moves else "The gate")
     for axes, defect in zip(panels[1:], card.defects, strict=True):
-        _draw_defect(_draw_gate(axes, card, defect.clearance_nm or 0), card, defect)
-    add_legend(panels)
-    return figure
+        _draw_defect(_draw_gate(axes, card, frame), card, defect)
+        sheet.head(axes, _describe_defect(defect))
+    label_outer(panels, block.columns)
+    return sheet.finish()
 
 
-def _draw_gate(axes: "Axes", card: Scorecard, more_nm: float = 0) -> Surface:
-    surface = Surface(axes, card.layout, frame_of(card.layout).widened(more_nm), PANEL_INCHES)
+def _describe_defect(defect: DefectMap) -> str:
+    if defect.clearance_nm is None:
+        return f"{defect.name}: no finite clearance"
+    return f"{defect.name}: clearance {defect.clearance_nm:.2f} nm, {defect.breaking_sites:,} sites"
+
+
+def _draw_gate(axes: "Axes", card: Scorecard, frame: Frame) -> Surface:
+    surface = Surface(axes, card.layout, frame)
     if not card.displacements:
-        surface.scatter(card.layout.positions_nm, surface.diameter**2, "#333333", label="dot", zorder=3)
+        surface.scatter(card.layout.positions_nm, 1, "#333333", label="dot", zorder=3)
         return surface
     for count, (colour, marker) in enumerate(_DOT_STYLES):
         if own := [dot.dot for dot in card.displacements.dots if len(dot.harmless) == count]:
             surface.scatter(
                 surface.places_nm(own),
-                (1.3 * surface.diameter) ** 2,
+                1.3,
                 colour,
                 marker=marker,
                 label=counted(count, "harmless move"),
@@ -76,16 +84,11 @@ def _draw_gate(axes: "Axes", card: Scorecard, more_nm: float = 0) -> Surface:
 def _draw_defect(surface: Surface, card: Scorecard, defect: DefectMap) -> None:
     from matplotlib.patches import Circle
 
-    heading = f"{defect.name}: no finite clearance"
-    if defect.clearance_nm is not None:
-        heading = f"{defect.name}: clearance {defect.clearance_nm:.2f} nm, {defect.breaking_sites:,} sites"
-    surface.axes.set_title(xml_safe(heading), fontsize=10, parse_math=False)
     if defect.sites is not None:
-        surface.scatter(
+        surface.tile(
             card.layout.lattice.places_am(defect.sites) / AM_PER_NM,
-            (0.58 * surface.points_per_nm) ** 2,
+            0.58,
             _BREAKS,
-            marker="s",
             linewidths=0,
             label="a defect here breaks it",
             rasterized=True,

@@ -138,4 +138,10 @@ def restore(stored: RobustnessRecord, name: str) -> Scorecard:
     return build(Scorecard, stored, gate=gate, patterns=(), free_energy=stored.ranking == FREE_ENERGY)
 
 
-STORAGE = Storage((RobustnessRecord,), render, restore, csv_rows={RobustnessRecord.KIND: _csv_rows})
+STORAGE = Storage(
+    (RobustnessRecord,),
+    render,
+    restore,
+    csv_rows={RobustnessRecord.KIND: _csv_rows},
+    side_files={"breaking-sites": render_sites},
+)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from sidbsim.cli.console import Page
 from sidbsim.cli.gate_tables import (
     NOT_COMPARED_NOTE,
+    add_setup,
+    add_verdict,
     brief_verdict,
     describe_gap,
     describe_temperature,
     is_uncompared,
-    page_with_setup,
-    print_report,
     ranking_preamble,
     stored_ranking_remark,
     verdict_counts,
@@ -81,11 +81,11 @@ class ScorecardView(View[Scorecard]):
     def outcomes(self, row: Record) -> dict[str, int]:
         return verdict_counts(row)
 
-    def print_report(self, report: Scorecard) -> None:
+    def add_report(self, page: Page, report: Scorecard) -> None:
         if not report.operational:
-            print_report(report, self.cause, "give fewer --figures")
+            add_verdict(page, report, self.cause, "give fewer --figures")
             return
-        page = page_with_setup(report.gate, ())
+        add_setup(page, report.gate, ())
         page.line(f"Operational as {describe_table(report.outputs)}.", "bold green")
         if not report.expected:
             page.line(NOT_COMPARED_NOTE)
@@ -98,14 +98,12 @@ class ScorecardView(View[Scorecard]):
             lines = terminal.draw_symbols(report.layout.positions_nm, symbols, page.columns)
             page.picture(lines, "Each dot's number of harmless moves")
         page.line()
-        for name, text in _figures(report):
-            page.line(f"{name:<21} {text}")
+        page.facts(list(_figures(report)))
         if moves:
             _name_fragile_dots(page, moves)
         if not report.complete:
             advice = " Raise --timeout, or give fewer --figures." if self.cause == TIME_LIMIT else ""
             page.line(f"Incomplete: {self.cause} stopped it.{advice}", "bold yellow")
-        page.print()
 
 
 def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,7 @@ class RobustnessTask(Task[Scorecard]):
     gate: GateOptions
     options: RobustnessOptions
 
-    formats, keeps_partial = ("table", "json", "jsonl", "csv"), True
+    formats, keeps_partial = ("table", "json", "jsonl", "csv", "tex"), True
 
     @property
     def timeout(self) -> float | None:

@@ -11,18 +11,25 @@ from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import frame_of, longest_side_inches, omissions
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import MOST_STATES, MOST_VALUES, pin_marks, state_names
-from sidbsim.plots.pictures import BLUE, GREY, RED, new_figure
+from sidbsim.plots.panels import (
+    AXES_INCHES,
+    natural_width_inches,
+    surface_block,
+)
+from sidbsim.plots.pictures import BLUE, GREY, RED, SMALL_POINTS
+from sidbsim.plots.sheet import Sheet
 from sidbsim.plots.summaries import Summary, first_rows, two_decimals
-from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+from sidbsim.plots.surface import Surface
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 LADDER_RUNGS = 200
+LADDER_INCHES, LADDER_AXIS_INCHES = 1.0, 0.55
 
 
-def draw(result: Result, details: Details) -> "Figure":
+def draw(result: Result, details: Details, sheet: Sheet) -> "Figure":
     state = details.state - 1
     layout, found, has_ladder = result.layout, len(result.energies) > 0, len(result.energies) > 1
     pattern = result._pattern
@@ -30,25 +37,26 @@ def draw(result: Result, details: Details) -> "Figure":
         [site for pin in pattern.input_pins for site in pin if site not in layout.dots] if pattern else []
     )
     frame, longest = frame_of(layout.with_dots(absent) if absent else layout), longest_side_inches(layout)
-    width, height = frame.inches(longest)
-    figure = new_figure(
-        max(width + AXES_INCHES + (1.9 if has_ladder else 0), 7),
-        max(height, 2.5) + AXES_INCHES + 0.6,
-        [*_result_title(result, state), *omissions(layout, frame)],
-    )
-    ratios = [max(width, 3.5), 1.2] if has_ladder else [1]
-    axes, *ladders = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
-    surface = Surface(axes, layout, frame, longest)
+    ladder_inches = LADDER_INCHES if has_ladder else 0
+    whole_inches = sheet.choose_width(natural_width_inches(frame, 1, longest) + ladder_inches)
+    block = surface_block(sheet, frame, 1, 1, longest, has_headings=False, beside_inches=ladder_inches)
+    if has_ladder:
+        ratios = [whole_inches - AXES_INCHES - ladder_inches, ladder_inches - LADDER_AXIS_INCHES]
+        block = block._replace(
+            panels=2, columns=2, row_inches=max(block.row_inches, 1.3), width_ratios=ratios
+        )
+    title = [*_result_title(result, state), *omissions(layout, frame)]
+    ((axes, *ladders),) = sheet.open(title, block)
+    surface = Surface(axes, layout, frame)
     surface.draw_dots(result.charges[state] if found else None)
     if pattern:
         surface.mark_pins(pattern.input_pins, pattern.output_pins, pattern.names)
         surface.mark_perturbers(pattern.added_perturbers)
     if details.potentials and found and len(layout):
         surface.mark_sites([layout.dots[result.margins(state).argmin()]], RED, "most fragile dot")
-    add_legend([axes])
     for ladder in ladders:
         _draw_ladder(ladder, result, state)
-    return figure
+    return sheet.finish()
 
 
 def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
@@ -60,17 +68,16 @@ def _draw_ladder(axes: "Axes", result: Result, state: int) -> None:
     span_mev = max(rungs[-1], above_mev[state], 1.0)
     total = result.count or len(above_mev)
     if len(rungs) < total:
-        title = f"lowest {len(rungs):,} of\n{total:,} valid states"
+        title = f"lowest\n{len(rungs):,} of\n{total:,}\nvalid states"
     else:
-        title = counted(total, "valid state" if result.count else "listed state")
+        title = counted(total, "valid\nstate" if result.count else "listed\nstate")
     axes.set(
         xlim=(0, 1.1),
         ylim=(-0.05 * span_mev, 1.05 * span_mev),
         xticks=[],
         ylabel=f"{energy_symbol(result)} above the lowest (meV)",
     )
-    axes.set_title(title, fontsize=9)
-    axes.tick_params(labelsize=8)
+    axes.set_xlabel(title, fontsize=SMALL_POINTS)
     axes.spines[["top", "right", "bottom"]].set_visible(False)
 
 
@@ -107,9 +114,16 @@ def scene(result: Result, details: Details) -> Scene:
         title.append(f"Shown: the lowest {len(names):,} of {total:,} states.")
     if pattern := result._pattern:
         marks = pin_marks(pattern.input_pins, pattern.output_pins, pattern.added_perturbers, pattern.names)
+        title += titles.describe_orders(pattern.names, len(pattern.input_pins), len(pattern.output_pins))
         shown = pattern.read_outputs(layout, result.charges[: len(names)])
         names = [f"{name}, output {bits}" for name, bits in zip(names, shown, strict=True)]
-    return Scene(title, layout, [Group("", layout, (), result, names)], marks, state)
+    return Scene(
+        title,
+        layout,
+        [Group("", layout, (), result, names, inputs=pattern.inputs if pattern else "")],
+        marks,
+        state,
+    )
 
 
 PICTURE = Picture(draw, summarise, scene)

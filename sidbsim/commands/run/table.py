@@ -51,8 +51,8 @@ class RunView(View[Result]):
             "truncated": row["truncated"],
         }
 
-    def print_report(self, report: Result) -> None:
-        print_result(report, self._details.with_those_stored_in(report))
+    def add_report(self, page: Page, report: Result) -> None:
+        add_result(page, report, self._details.with_those_stored_in(report))
 
     def remarks(self, report: Result) -> list[str]:
         cause = (
@@ -75,8 +75,8 @@ class RunView(View[Result]):
         ]
 
 
-def print_result(result: Result, details: Details) -> None:
-    page, state = Page(), details.state - 1
+def add_result(page: Page, result: Result, details: Details) -> None:
+    state = details.state - 1
     page.line(describe_layout(result.layout), "bold")
     page.line(str(result.parameters))
     for note in notes_on(result):
@@ -97,8 +97,9 @@ def print_result(result: Result, details: Details) -> None:
             _add_potentials(page, result, state)
     if result.timing_s:
         timing_s = result.timing_s | {"total": sum(result.timing_s.values())}
-        page.table(["Time", *timing_s], [["", *map(duration, timing_s.values())]], left=["Time"])
-    page.print()
+        page.table(
+            ["Time", *timing_s], [["", *map(duration, timing_s.values())]], left=["Time"], is_aside=True
+        )
 
 
 def _describe_work(result: Result) -> str:
@@ -142,7 +143,7 @@ def _add_states(
     headers, cells = list(columns), list(zip(*columns.values(), strict=True))
     page.table(headers, cells, left=["Charges"])
     if listed > len(cells):
-        page.line(f"... and {listed - len(cells):,} more; see --show N or --format json.", "dim")
+        page.omission(f"... and {listed - len(cells):,} more; see --show N or --format json.")
     if too_long:
         page.line()
         page.line(f"State {state + 1}:", "dim")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Task
@@ -15,16 +14,13 @@ from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
-if TYPE_CHECKING:
-    pass
-
 
 @dataclass(frozen=True)
 class RunTask(Task[Result]):
     search: SearchOptions
     details: writers.Details = writers.Details()
 
-    formats, keeps_partial = ("table", *writers.SUFFIXES), True
+    formats, keeps_partial = ("table", *writers.SUFFIXES, "tex"), True
 
     @property
     def columns(self) -> tuple[str, ...]:

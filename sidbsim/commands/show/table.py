@@ -22,14 +22,14 @@ class StoredView(View[Stored]):
     def __init__(self, details: Details) -> None:
         self._details = details
 
-    def print_report(self, report: Stored) -> None:
+    def add_report(self, page: Page, report: Stored) -> None:
         for item in report.items:
             if isinstance(item, Rows):
-                _print_rows(item, self._details.show or MOST_ROWS)
+                _add_rows(page, item, self._details.show or MOST_ROWS)
             elif not isinstance(item, InputError):
-                self._view_of(item).print_report(item)
+                self._view_of(item).add_report(page, item)
             if len(report.items) > 1:
-                print()
+                page.line()
 
     def remarks(self, report: Stored) -> list[str]:
         lines = [f"Error: {item}" for item in report.items if isinstance(item, InputError)]
@@ -45,9 +45,8 @@ class StoredView(View[Stored]):
         return view
 
 
-def _print_rows(table: Rows, most: int) -> None:
+def _add_rows(page: Page, table: Rows, most: int) -> None:
     """Values that all rows share are printed once, above the table."""
-    page = Page()
     rows = [{column: _shown(column, cell) for column, cell in row.items()} for row in table.rows]
     page.line(f"{table.file}: {counted(len(rows), 'row')}", "bold")
     used = [name for name in table.columns if name != "fingerprint" and any(row[name] for row in rows)]
@@ -68,8 +67,7 @@ def _print_rows(table: Rows, most: int) -> None:
         optional = [header_of[name] for name in ranked if name not in _ALWAYS_SHOWN and name != columns[0]]
         page.table(headers, cells, left, paths="file", optional=optional)
     if len(rows) > most:
-        page.line(f"... and {len(rows) - most:,} more; see --show N.", "dim")
-    page.print()
+        page.omission(f"... and {len(rows) - most:,} more; see --show N.")
 
 
 def _shown(column: str, cell: str) -> str:

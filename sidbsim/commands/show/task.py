@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sidbsim import registry
 from sidbsim.batch.jobs import Job
@@ -23,16 +22,13 @@ from sidbsim.model.layout import Layout
 from sidbsim.model.result import Result
 from sidbsim.running.resources import Resources
 
-if TYPE_CHECKING:
-    pass
-
 
 @dataclass(frozen=True)
 class ShowTask(Task[Stored]):
     is_converted_or_drawn: bool  # A batch is then taken as one table.
     details: writers.Details
 
-    formats, takes = ("table", *writers.SUFFIXES), "file"
+    formats, takes = ("table", *writers.SUFFIXES, "tex"), "file"
 
     def answer(self, job: Job, resources: Resources) -> Stored:
         data, name = unpacked(job.source.read(), job.name), job.name

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from sidbsim.errors import InputError
@@ -27,7 +27,11 @@ class Table(NamedTuple):
 
 
 def read_table(
-    data: bytes, name: str, least_columns: int = 3, fills_short_rows: bool = False
+    data: bytes,
+    name: str,
+    least_columns: int = 3,
+    fills_short_rows: bool = False,
+    known_columns: Collection[str] = _FIRST_COLUMNS,
 ) -> Table | None:
     """Gives the cells in the spelling that we write, or None if the data has no header of ours.
 
@@ -41,7 +45,7 @@ def read_table(
             _column(cell)
             for cell in next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
         ]
-        if len(header) >= least_columns and not _FIRST_COLUMNS.isdisjoint(header):
+        if len(header) >= least_columns and any(column in known_columns for column in header):
             return Table(
                 [column for column in header if column],
                 _rows(lines, delimiter, header, number, name, fills_short_rows),
@@ -50,7 +54,8 @@ def read_table(
 
 
 def _column(cell: str) -> str:
-    return cell.strip(_PADDING).lower().replace(" ", "_")
+    """NumPy's savetxt begins a header with a number sign."""
+    return cell.strip(_PADDING).removeprefix("#").lstrip().lower().replace(" ", "_")
 
 
 def _rows(

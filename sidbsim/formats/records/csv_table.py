@@ -56,9 +56,19 @@ _NUMBER_COLUMNS = (
 _OTHER_FLAGS = ("valid", "built", "skeleton_only", "reject_kinks")
 _OTHER_NUMBERS = re.compile(
     "epsilon_r|mu_minus|operational_status|critical_temperature|rank|score|placements|tried|seed"
-    "|least_dots|most_dots|instances|timeouts|speed_up|accuracy"
+    "|wire_dots|least_dots|most_dots|instances|timeouts|speed_up|accuracy"
 )
-_USERS_TEXT = ("file", "error", "warnings", "engine", "group", "input_names", "output_names", "surface")
+_USERS_TEXT = (
+    "file",
+    "second_file",
+    "error",
+    "warnings",
+    "engine",
+    "group",
+    "input_names",
+    "output_names",
+    "surface",
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _MISREAD_AS_NUMBERS = ("charges", "outputs", "expected", "pattern")
 

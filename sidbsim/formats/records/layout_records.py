@@ -30,6 +30,11 @@ class LayoutRecord(Declaration):
         )
 
 
+SlowFigures = Annotated[
+    dict[str, float | None], Stored.IF_SET, "The figures of robustness by which the design was chosen."
+]
+
+
 class PlacementRecord(Declaration):
     """One design that sidbsim design has found."""
 
@@ -41,6 +46,7 @@ class PlacementRecord(Declaration):
     score: Annotated[float | None, "The figure that --rank named."]
     equilibrium_temperature_k: Annotated[float | None, Stored.IF_SET] = None
     equilibrium_gap_ev: Annotated[float | None, Stored.IF_SET] = None
+    figures: SlowFigures = {}  # noqa: RUF012  # A declaration's default is never changed.
 
 
 class TaggedDot(NamedTuple):

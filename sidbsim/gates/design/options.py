@@ -1,10 +1,11 @@
 """The options of a design search."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sidbsim.errors import InputError
 from sidbsim.gates.design.placements import MAX_ADDED
+from sidbsim.gates.design.wishes import Wishes, checked_wishes
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
 from sidbsim.model import validation
 
@@ -20,6 +21,9 @@ class DesignOptions:
     rank: str | None = None
     timeout: float | None = None
     force: bool = False
+    require: str | Mapping[str, float] | None = None
+    pareto: str | Sequence[str] | None = None
+    distinct: bool = False
 
     def __post_init__(self) -> None:
         if not self.dot_counts or self.dot_counts[-1] > MAX_ADDED:
@@ -32,8 +36,16 @@ class DesignOptions:
             validation.positive("timeout", self.timeout)
         if self.first and (self.top or self.rank):
             raise InputError("Ask for the first design, or for the best by top or rank, not both.")
+        if self.wishes.are_any and self.first and (self.pareto or self.distinct):
+            raise InputError(
+                "A front or distinct designs need the whole search, and not only its first design."
+            )
         if self.rank is not None:
             object.__setattr__(self, "rank", ranking_named(self.rank).name)
+
+    @property
+    def wishes(self) -> Wishes:
+        return checked_wishes(self.require, self.pareto, self.distinct)
 
     @property
     def dot_counts(self) -> range:

@@ -8,8 +8,9 @@ import functools
 import math
 import pickle
 import threading
+import time
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,10 @@ from numpy.typing import NDArray
 from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.check import examine, least_margin_v
+from sidbsim.gates.design.wishes import DOTS, FIGURES, NO_WISHES, QUICK_FIGURES, Wishes
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.methods import tuned_spec
+from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
 from sidbsim.gates.spec import (
     EQUILIBRIUM_GAP_EV,
     EQUILIBRIUM_TEMPERATURE_K,
@@ -34,7 +37,7 @@ from sidbsim.gates.spec import (
 from sidbsim.gates.truth_tables import Table
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, Sites
-from sidbsim.model.physics import Floats
+from sidbsim.model.physics import Flags, Floats
 from sidbsim.model.rankings import BOTH, ENERGY, uses_free_energy
 from sidbsim.running.resources import Resources
 
@@ -44,16 +47,29 @@ MOST_CANDIDATES = 20_000
 DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
 EQUILIBRIUM_FIGURES = ("equilibrium_temperature_k", "equilibrium_gap_ev")
 NO_SITE = -1
+DIGITS = 12  # Energies are rounded to this many decimals, so that mirror images tie exactly.
 
 # These are designs, as records of `Placements.record`.
 DesignRecords = NDArray[np.void]
 
 
+class Demands(NamedTuple):
+    """What the designs are chosen and ordered by, and how their scorecards are made."""
+
+    wishes: Wishes = NO_WISHES
+    rank: str | None = None
+    scoring: RobustnessOptions = RobustnessOptions()
+
+
 class Placements:
     """Checkpoints store `record`, so its fields are part of their format."""
 
-    def __init__(self, gate: Gate, sites: Sites, dot_counts: range, one_will_do: bool) -> None:
+    def __init__(
+        self, gate: Gate, sites: Sites, dot_counts: range, one_will_do: bool, demands: Demands
+    ) -> None:
         self.gate = gate
+        self.wishes, self.rank, self.scoring = self.demands = demands
+        self.slow_figures = self.wishes.slow_figures(self.rank)
         self.sites = sites
         self._dot_counts = dot_counts
         self._one_will_do = one_will_do
@@ -69,24 +85,60 @@ class Placements:
                 ("sites", np.int16, (dot_counts[-1],)),  # Indices of the sites, padded with NO_SITE in front.
                 ("shown", np.int32, (self._pattern_count,)),  # These are each pattern's `output_bits`.
                 *((name, np.float64) for name in EQUILIBRIUM_FIGURES if uses_free_energy(gate.ranking)),
+                *((name, np.float64) for name in self.slow_figures),
             ]
         )
         self._lock = threading.Lock()
         self._canvases: dict[int, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (pickle.dumps((self.gate, self.sites, self._dot_counts, self._one_will_do)),)
+        return _unpickled, (
+            pickle.dumps((self.gate, self.sites, self._dot_counts, self._one_will_do, self.demands)),
+        )
 
     def step(self, numbers: range, seconds: float) -> tuple[int, DesignRecords]:
         dots, own = next((dots, own) for dots, own in self.numbers.items() if numbers.start in own)
         start = numbers.start - own.start
         stop = min(numbers.stop, own.stop) - own.start
-        if not fits_the_core(self.gate, dots):
-            return numbers.start + 1, self._within_tolerance(
-                self._by_check(_combination(len(self.sites), dots, start))
-            )
-        reached, found = self._by_core(dots, start, stop, seconds)
-        return own.start + reached, self._within_tolerance(found)
+        until_s = time.perf_counter() + seconds
+        if fits_the_core(self.gate, dots):
+            reached, found = self._by_core(dots, start, stop, seconds)
+        else:
+            reached, found = start + 1, self._by_check(_combination(len(self.sites), dots, start))
+        for name in {"gap_ev", "margin_v", "equilibrium_gap_ev"}.intersection(self.record.names or ()):
+            found[name] = found[name].round(DIGITS)
+        if not (self.gate.tolerance or self.slow_figures):
+            return own.start + reached, found
+        kept = []
+        for number, design in enumerate(found):
+            # Each design takes long, so the step may end between two. They get as long as the search did.
+            if number and time.perf_counter() > until_s + seconds:
+                reached = _rank_of(len(self.sites), design["sites"][-dots:].tolist())
+                break
+            if self._holds_within_tolerance(design):
+                self._add_slow_figures(found[number : number + 1])
+                kept.append(number)
+        return own.start + reached, found[kept]
+
+    def values(self, found: DesignRecords, figure: str) -> Floats:
+        """Gives a figure of wishes.py. A temperature or a gap is the one that counts under the ranking."""
+        if figure == DOTS.name:
+            return np.asarray((found["sites"] != NO_SITE).sum(axis=1), np.float64)
+        if FIGURES[figure] in QUICK_FIGURES:
+            return deciding_figure(found, ranking_named(figure).column, self.gate.ranking)
+        return found[figure]
+
+    def in_units(self, found: DesignRecords, figure: str) -> Floats:
+        return self.values(found, figure) * FIGURES[figure].per_unit
+
+    def meets_limits(self, found: DesignRecords, skipped: Sequence[str] = ()) -> Flags:
+        """A figure that is not known meets no limit."""
+        meets = np.ones(len(found), np.bool_)
+        for name, limit in self.wishes.require.items():
+            if name not in skipped:
+                values = self.in_units(found, name)
+                meets &= values >= limit if FIGURES[name].higher_is_better else values <= limit
+        return meets
 
     def canvas(self, dots: int) -> Any:
         """Only the last two prepared canvases are kept, as each can take 50 MB."""
@@ -111,15 +163,20 @@ class Placements:
         gate = self.gate_with(design["sites"].tolist())
         return dataclasses.replace(gate, expected=self.table_of(design["shown"].tolist()))
 
-    def _within_tolerance(self, found: DesignRecords) -> DesignRecords:
-        if not self.gate.tolerance or not len(found):
-            return found
+    def _holds_within_tolerance(self, design: np.void) -> bool:
+        if not self.gate.tolerance:
+            return True
         from sidbsim.gates.tolerance import check_tolerance
 
-        reports = (
-            check_tolerance(self.gate_of(each), False, Resources(1), wanted_k=0).report for each in found
-        )
-        return found[[bool(report.holds) for report in reports]]
+        return bool(check_tolerance(self.gate_of(design), False, Resources(1), wanted_k=0).report.holds)
+
+    def _add_slow_figures(self, one: DesignRecords) -> None:
+        """Spares the figures that remain as soon as the design has missed a limit."""
+        from sidbsim.gates.design.scores import score_of
+
+        for index, name in enumerate(self.slow_figures):
+            if self.meets_limits(one, skipped=self.slow_figures[index:]).all():
+                one[name] = score_of(self.gate_of(one[0]), name, self.scoring)
 
     @functools.cached_property
     def _site_list(self) -> list[Site]:
@@ -128,6 +185,8 @@ class Placements:
     def _blank(self, count: int) -> DesignRecords:
         found = np.zeros(count, self.record)
         found["sites"] = NO_SITE
+        for name in self.slow_figures:
+            found[name] = math.nan
         return found
 
     def _prepare(self, dots: int) -> Any:
@@ -229,3 +288,13 @@ def _combination(count: int, size: int, rank: int) -> list[int]:
         else:
             rank -= with_this_index
     return chosen
+
+
+def _rank_of(count: int, chosen: Sequence[int]) -> int:
+    """The inverse of `_combination`.
+
+    >>> [_rank_of(4, chosen) for chosen in ([0, 1], [0, 3], [1, 2], [2, 3])]
+    [0, 2, 3, 5]
+    """
+    later = sum(math.comb(count - index - 1, len(chosen) - place) for place, index in enumerate(chosen))
+    return math.comb(count, len(chosen)) - later - 1

@@ -1,6 +1,5 @@
 """Scores designs by one figure of their scorecards."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
 
@@ -8,15 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidbsim.gates.design.placements import DESIGN_FIGURES, DesignRecords, Placements, deciding_figure
+from sidbsim.gates.design.scores import score_of
 from sidbsim.gates.robustness.figures_of_merit import (
-    KNOWN_DEFECTS,
-    MU_INTERVAL,
-    Ranking,
-    RobustnessOptions,
     ranking_named,
 )
-from sidbsim.gates.robustness.scorecard import figure_row, score_gate
-from sidbsim.gates.tolerance import mu_interval_ev
 from sidbsim.model.physics import Flags, Floats
 from sidbsim.running.ranges import work_through
 from sidbsim.running.resources import Resources
@@ -28,7 +22,6 @@ def score_designs(
     search: Placements,
     found: DesignRecords,
     rank: str,
-    options: RobustnessOptions,
     resources: Resources,
     scores: Floats,
     done: Flags,
@@ -39,9 +32,9 @@ def score_designs(
     if ranking.column in DESIGN_FIGURES:
         scores[:], done[:] = deciding_figure(found, ranking.column, search.gate.ranking), True
         return
-    defects = [ranking.name] if ranking.name in KNOWN_DEFECTS else options.defects
-    if ranking != MU_INTERVAL:
-        options = dataclasses.replace(options, figures=[ranking.figure], defects=defects, timeout=None)
+    if rank in search.slow_figures:
+        scores[:], done[:] = search.values(found, rank), True
+        return
 
     def take(numbers: range, score: float) -> None:
         scores[numbers.start], done[numbers.start] = score, True
@@ -49,7 +42,7 @@ def score_designs(
 
     deadline_s, starts = resources.deadline_s(), range(0, len(found), _CHUNK)
     for chunk, start in enumerate(starts):
-        step = functools.partial(_score, search, found[start : start + _CHUNK], start, ranking, options)
+        step = functools.partial(_score, search, found[start : start + _CHUNK], start)
         left = _runs_of(start + np.flatnonzero(~done[start : start + _CHUNK]))
         share = resources.for_step(deadline_s, chunk, len(starts))
         if not work_through(left, step, take, share, has_quick_steps=False):
@@ -62,18 +55,8 @@ def _runs_of(numbers: NDArray[np.intp]) -> list[range]:
 
 
 def _score(
-    search: Placements,
-    found: DesignRecords,
-    first: int,
-    ranking: Ranking,
-    options: RobustnessOptions,
-    numbers: range,
-    _: float,
+    search: Placements, found: DesignRecords, first: int, numbers: range, _: float
 ) -> tuple[int, float]:
-    gate = dataclasses.replace(search.gate_of(found[numbers.start - first]), tolerance=None)
-    if ranking == MU_INTERVAL:
-        low_ev, high_ev = mu_interval_ev(gate, Resources(1)) or (0, 0)
-        return numbers.start + 1, round(
-            high_ev - low_ev, 9
-        )  # Rounding lets mirror images tie on every machine.
-    return numbers.start + 1, ranking.score(figure_row(score_gate(gate, options, Resources(1))))
+    return numbers.start + 1, score_of(
+        search.gate_of(found[numbers.start - first]), str(search.rank), search.scoring
+    )

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from sidbsim.gates.design.canvas import Canvas
 from sidbsim.gates.design.placements import DesignRecords, Placements
 from sidbsim.gates.design.shortlist import first_of_each_function
+from sidbsim.gates.design.sieve import Choice
+from sidbsim.gates.design.wishes import DOTS, FIGURES
 from sidbsim.gates.gate import naming_with_function, tagged_layout
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.gates.report_base import ReportOnGate
@@ -21,13 +23,15 @@ from sidbsim.model.designed_for import PinKnowledge
 from sidbsim.model.lattice import Site, Sites
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Floats
+from sidbsim.model.rankings import deciding
 
 
 @dataclass(frozen=True)
 class Design:
     """A gate that works. `dots` are the added ones, and `score` is the figure that `rank` named.
 
-    The other figures are those of `check_gate` and `gate_robustness`.
+    `figures` has those of a scorecard that `require`, `pareto` or `distinct` needed, by their names. The
+    other figures are those of `check_gate` and `gate_robustness`.
     """
 
     dots: tuple[Site, ...]
@@ -40,6 +44,7 @@ class Design:
     # These two are None by the energy alone. For a circuit, the temperature is a lower bound.
     equilibrium_temperature_k: float | None = field(default=None, repr=False)
     equilibrium_gap_ev: float | None = field(default=None, repr=False)
+    figures: dict[str, float | None] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def layout(self) -> Layout:
@@ -95,18 +100,24 @@ class FoundDesigns:
         return self._as_designs(first_of_each_function(self.found["shown"]), skeleton)
 
     def _as_designs(self, chosen: slice | NDArray[np.intp], skeleton: Layout) -> Iterator[Design]:
-        found = self.found[chosen]
+        found, names = self.found[chosen], self.search.slow_figures
         columns = [found[name].tolist() for name in found.dtype.names or ()]
-        for score, temperature_k, gap_ev, margin_v, indices, shown, *at_equilibrium in zip(
+        for score, temperature_k, gap_ev, margin_v, indices, shown, *others in zip(
             self.scores[chosen].tolist(), *columns, strict=True
         ):
             figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
+            at_equilibrium, slow = (
+                others[: len(others) - len(names)] or [math.nan] * 2,
+                others[len(others) - len(names) :],
+            )
             yield Design(
                 self.search.dots_of(indices),
                 self.search.table_of(shown),
                 *figures,
                 skeleton,
-                *map(_finite, at_equilibrium),
+                _finite(at_equilibrium[0]),
+                _finite(at_equilibrium[1]),
+                dict(zip(names, map(_finite, slow), strict=True)),
             )
 
 
@@ -115,9 +126,10 @@ class DesignReport(ReportOnGate):
     """What a canvas can give. `layout` is the skeleton.
 
     Attributes:
-        designs: the best first. A catalogue lists the best design of each function.
+        designs: the best first. A catalogue lists the best design of each function, or its front.
         functions: for each truth table among `designs`, its name, count and best design.
-        count: all designs that were found, also those that are not listed.
+        count: all designs that were found and meet `require`, also those that are not listed.
+        choice: with `require`, `pareto` or `distinct`: these `wishes`, and how many designs were `left_out`.
         placements, tried: how many there are, and how many of them were tried.
         complete: whether all were tried, and all designs ranked.
         truncated: there were too many designs to keep, so only the best by temperature are listed or ranked.
@@ -140,6 +152,7 @@ class DesignReport(ReportOnGate):
     timing_s: dict[str, float]
     _listing: Listing
     hints: tuple[str, ...] = ()
+    choice: Choice | None = None
     _fingerprint: str | None = None  # The command sets this once the search has finished.
 
     def __repr__(self) -> str:
@@ -162,6 +175,27 @@ class DesignReport(ReportOnGate):
 def is_finished(report: DesignReport) -> bool:
     """With `first`, a search is finished at its first design, although it is not complete."""
     return report.complete or (report.first and report.count > 0)
+
+
+def chosen_count(count: int, choice: Choice | None) -> int:
+    """Gives the number of designs that are neither repeats nor beaten."""
+    return count - sum(choice.left_out[1:]) if choice else count
+
+
+def lists_each_design(report: DesignReport) -> bool:
+    """A catalogue lists functions instead, unless it has their fronts."""
+    return bool(report.expected or (report.choice and report.choice.wishes.pareto))
+
+
+def value_in_units(design: Design, figure: str, ranking: str) -> float | None:
+    """Gives a figure of wishes.py. A temperature or a gap is the one that counts under the ranking."""
+    value = {DOTS.name: len(design.dots), "margin": design.margin_v, **design.figures}.get(figure)
+    if figure in ("temperature", "gap"):
+        both = design.critical_temperature_k, design.equilibrium_temperature_k
+        if figure == "gap":
+            both = design.gap_ev, design.equilibrium_gap_ev
+        value = _finite(deciding(ranking, *(math.inf if each is None else each for each in both)))
+    return None if value is None else value * FIGURES[figure].per_unit
 
 
 def listed_count(report: DesignReport) -> int:

@@ -13,9 +13,10 @@ from sidbsim import native
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.design.canvas import Canvas, settle_canvas
 from sidbsim.gates.design.options import DesignOptions
-from sidbsim.gates.design.placements import DesignRecords, Placements
-from sidbsim.gates.design.report import DesignReport, FoundDesigns, is_finished
+from sidbsim.gates.design.placements import Demands, DesignRecords, Placements
+from sidbsim.gates.design.report import DesignReport, FoundDesigns, chosen_count, is_finished
 from sidbsim.gates.design.shortlist import Shortlist, first_of_each_function
+from sidbsim.gates.design.sieve import row_keys
 from sidbsim.gates.design.wire_diagnosis import diagnose_wires
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions, ranking_named
@@ -51,7 +52,8 @@ def find_designs(
     started_s = time.perf_counter()
     deadline_s = resources.deadline_s(options.timeout)
     canvas, sites = settle_canvas(gate, options.canvas)
-    search = Placements(gate, sites, options.dot_counts, options.first)
+    demands = Demands(options.wishes, options.rank, scoring)
+    search = Placements(gate, sites, options.dot_counts, options.first, demands)
     _check_size(search, options, canvas)
     shortlist = Shortlist(search, _most_kept(gate, options))
     saver = Autosave(checkpoint, shortlist)
@@ -65,7 +67,7 @@ def find_designs(
         shortlist.is_scored = np.full(len(found), not options.rank)
     if (rank := options.rank) and not interrupted:
         ranking = resources.for_step(deadline_s, 1, steps)
-        interrupted = _is_interrupted(lambda: _score(search, shortlist, rank, scoring, ranking, saver))
+        interrupted = _is_interrupted(lambda: _score(search, shortlist, rank, ranking, saver))
 
     report = _report(search, canvas, options, shortlist, started_s)
     # A long search is saved even if it is finished, since a stop can still come while its output is written.
@@ -97,14 +99,13 @@ def _score(
     search: Placements,
     shortlist: Shortlist,
     rank: str,
-    scoring: RobustnessOptions,
     resources: Resources,
     saver: Autosave[Shortlist],
 ) -> None:
     from sidbsim.gates.design.ranking import score_designs
 
     scores, is_scored = shortlist.scores, shortlist.is_scored
-    score_designs(search, shortlist.best_first(), rank, scoring, resources, scores, is_scored, saver.if_due)
+    score_designs(search, shortlist.best_first(), rank, resources, scores, is_scored, saver.if_due)
 
 
 def _listing_order(
@@ -113,9 +114,13 @@ def _listing_order(
     order = np.arange(len(found))
     if options.rank:
         order = np.argsort(ranking_named(options.rank).key(scores), kind="stable")
-    if not gate.expected:
-        order = order[first_of_each_function(found["shown"][order])]
-    return order[: options.top]
+    if gate.expected:
+        return order[: options.top]
+    bests = order[first_of_each_function(found["shown"][order])][: options.top]
+    if not options.pareto:
+        return bests
+    functions = row_keys(found["shown"])
+    return np.concatenate([bests[:0], *(order[functions[order] == functions[best]] for best in bests)])
 
 
 def _report(
@@ -130,7 +135,9 @@ def _report(
     order = _listing_order(gate, options, found, shortlist.scores)
     count = shortlist.counts.total()
     wants_all = bool(options.rank or (gate.expected and not options.top))
-    truncated = wants_all and count > shortlist.most
+    choice = shortlist.sieve.choice() if shortlist.sieve else None
+    truncated = wants_all and not options.pareto and chosen_count(count, choice) > shortlist.most
+    works = count or (choice and choice.left_out.short_of_limits)
     unranked = int(np.count_nonzero(~shortlist.is_scored))
     notes = _notes(gate, shortlist.most if truncated else None, unranked)
     return DesignReport(
@@ -146,11 +153,12 @@ def _report(
         truncated=truncated,
         first=options.first,
         rank=options.rank,
-        hints=() if count or shortlist.left else diagnose_wires(gate),
+        choice=choice,
+        hints=() if works or shortlist.left else diagnose_wires(gate),
         timing_s={"simulate": time.perf_counter() - started_s},
         _listing=FoundDesigns(
             # The report gets a new search object, so that it does not keep the prepared canvases in memory.
-            Placements(gate, search.sites, options.dot_counts, options.first),
+            Placements(gate, search.sites, options.dot_counts, options.first, search.demands),
             found[order],
             shortlist.scores[order],
             {search.table_of(shown): count for shown, count in shortlist.counts.items()},
@@ -213,9 +221,27 @@ def _try_placements(
         estimate_s = _seconds_a_placement(search) * shortlist.untried / resources.workers
         Forecast(None, refusal if may_refuse else None).refuse_if_too_long(estimate_s)
         resources = _no_faster_than(estimate_s, resources)
-    work_through(
-        list(shortlist.left), search.step, take, resources, refusal if may_refuse else None, is_quick
-    )
+    has_quick_steps, deadline_s = is_quick and not search.slow_figures, resources.deadline_s()
+    # A design can be recognised as padded only once all smaller ones are known.
+    stages = list(search.numbers.values()) if options.distinct else [range(search.total)]
+    for stage in stages:
+        left = [range(max(each.start, stage.start), min(each.stop, stage.stop)) for each in shortlist.left]
+        own = resources if stage is stages[-1] else _without_progress(resources)
+        own_refusal = refusal if may_refuse else None
+        if not work_through(
+            list(filter(None, left)),
+            search.step,
+            take,
+            own.for_step(deadline_s),
+            own_refusal,
+            has_quick_steps,
+        ):
+            return
+
+
+def _without_progress(resources: Resources) -> Resources:
+    """The placements of fewer dots are a tiny share of the search."""
+    return dataclasses.replace(resources, progress=resources.for_side_work().progress)
 
 
 def _no_faster_than(estimate_s: float, resources: Resources) -> Resources:

@@ -137,7 +137,12 @@ class PinFinder:
         source = "named" if is_named else "tags"
         if not all(reading):
             has_inputs = bool(reading.inputs)
-            reading = infer_pins(self.geometry, reading, self.spacing.pair_nm, self.logic, counts)
+            inferred = infer_pins(self.geometry, reading, self.spacing.pair_nm, self.logic, counts)
+            if transforms := self._layout._transforms:
+                inferred = Reading(
+                    *(own or in_order(pins, transforms) for own, pins in zip(reading, inferred, strict=True))
+                )
+            reading = inferred
             if not has_inputs:
                 self.warnings += doubts_about(self.geometry, reading, self.spacing.pair_nm)
             source = "inferred"
@@ -176,7 +181,8 @@ class PinFinder:
         level = dict.fromkeys(sites, 0.0)
         partners = wires.find_pairs(geometry, sites, self.spacing, level)
         pins: list[Pin] = []
-        for pin in in_order({tuple(sorted({site, partners.get(site, site)})) for site in sites}):
+        tagged = {tuple(sorted({site, partners.get(site, site)})) for site in sites}
+        for pin in in_order(tagged, self._layout._transforms):
             if self._lies_in_a_wire(pin):
                 self.warnings.append(
                     f"The {kind} tag at {' and '.join(map(str, pin))} lies in the middle of a wire, as where "

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sidbsim.errors import InputError
 from sidbsim.model.lattice import Site, pin_text
 from sidbsim.model.layout import dot_order
+from sidbsim.model.transforms import Transform, before_mirroring
 
 Pin = tuple[Site, ...]
 
@@ -27,8 +28,11 @@ class Reading(NamedTuple):
         return " ".join(f"--{kind}-pin {pin_text(pin)}" for kind, pin in pins)
 
 
-def in_order(pins: Collection[Pin]) -> tuple[Pin, ...]:
-    return tuple(sorted(pins, key=lambda pin: sorted(map(dot_order, pin))))
+def in_order(pins: Collection[Pin], transforms: Sequence[Transform] = ()) -> tuple[Pin, ...]:
+    """In a layout that these transforms have mirrored, the pins keep the order that they had before."""
+    return tuple(
+        sorted(pins, key=lambda pin: sorted(dot_order(before_mirroring(site, transforms)) for site in pin))
+    )
 
 
 class PinCounts(NamedTuple):

@@ -40,6 +40,8 @@ class Group(NamedTuple):
     state_names: Sequence[str] = ()  # The result's first states are shown, one for each name.
     is_failing: bool = False
     ground_marks: Sequence[Mark] = ()  # These are drawn with the ground states only.
+    stage: str = ""  # A repair has each pattern in two stages, before and after its edits.
+    inputs: str = ""  # This is the input pattern, if there is one.
 
 
 class Scene(NamedTuple):
@@ -48,6 +50,7 @@ class Scene(NamedTuple):
     groups: Sequence[Group]
     marks: Sequence[Mark] = ()
     first_state: int = 0
+    edits: Sequence[Mark] = ()  # The page lists these, and goes to each on a click.
 
 
 def _microvolts(values: physics.Floats) -> list[list[int]]:
@@ -90,6 +93,8 @@ def _data(scene: Scene) -> Record:
         groups.append(
             {
                 "name": printable(group.name),
+                "stage": group.stage,
+                "inputs": group.inputs,
                 "absent": [index for index, site in enumerate(layout.dots) if site not in present],
                 "marks": _marks(group.marks),
                 "states": _states(group),
@@ -105,6 +110,7 @@ def _data(scene: Scene) -> Record:
             for name, colour, boxes_nm in defect_areas(layout)
         ],
         "marks": _marks(scene.marks),
+        "edits": _marks(scene.edits),
         "groups": groups,
         "first_group": next((index for index, group in enumerate(scene.groups) if group.is_failing), 0),
         "first_state": scene.first_state,

@@ -56,7 +56,7 @@ def _state_verdicts(gate: Gate, pattern: Pattern, found: PatternReport, count: i
 
 
 def pattern_groups(
-    report: GateReport, prefix: str = "", marks: Sequence[Mark] = ()
+    report: GateReport, stage: str = "", marks: Sequence[Mark] = ()
 ) -> tuple[list[Group], list[str]]:
     """Gives the groups, and a note on each thing that is left out."""
     most_states = max(1, MOST_VALUES // len(report.layout))
@@ -71,16 +71,19 @@ def pattern_groups(
         verdicts = _state_verdicts(report.gate, input_patterns[pattern.inputs], pattern, len(names))
         groups.append(
             Group(
-                name=prefix + titles.describe_pattern(pattern, ", ground state"),
+                name=titles.describe_pattern(pattern, ", ground state"),
                 layout=result.layout,
                 marks=marks,
                 result=result,
                 state_names=[name + verdict for name, verdict in zip(names, verdicts, strict=True)],
                 is_failing=bool(pattern.failure),
                 ground_marks=losses,
+                stage=stage,
+                inputs=pattern.inputs,
             )
         )
-    notes = [report.layout._origin.note] if report.layout._origin else []
+    notes = titles.describe_orders(report.naming.names, len(report.pins.inputs), len(report.pins.outputs))
+    notes += [report.layout._origin.note] if report.layout._origin else []
     if len(chosen) < len(report.patterns):
         notes.append(f"Shown: {len(chosen)} of {len(report.patterns):,} patterns, the failing ones first.")
     if any(len(pattern.result.energies) > most_each for pattern in chosen):
@@ -89,10 +92,10 @@ def pattern_groups(
 
 
 def searched_groups(
-    gate: Gate, seconds: float, prefix: str, marks: Sequence[Mark]
+    gate: Gate, seconds: float, stage: str, marks: Sequence[Mark]
 ) -> tuple[list[Group], list[str]]:
     report = examine(gate, SearchOptions(ground=True, timeout=seconds), Resources())
-    groups, notes = pattern_groups(report, prefix, marks)
+    groups, notes = pattern_groups(report, stage, marks)
     if not report.complete:
         notes.append(
             f"Some ground states were not found within {seconds:g} s. `check --plot` can take longer."

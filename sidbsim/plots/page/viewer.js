@@ -11,12 +11,17 @@ const CHARGE_STYLES = {
 };
 const MARK_COLOURS = {
   in: "#1c7c3c", out: "#7a3fa0", inferred: AMBER, fault: RED, old: RED, new: BLUE, signal: BLUE, tile: GREY,
-  place: BLUE,
+  place: BLUE, found: "#1c1e21",
 };
 const DOT_RADIUS_NM = 0.11, RADIUS_RANGE_PX = [1.5, 16], REACH_PX = 8;
 // A smaller dot does not show its charge. So dots grow to this size early, though neighbours then touch.
 const CLEAR_RADIUS_PX = 3.5, TOUCHING_RADIUS_NM = 0.38;
 const SCALE_RANGE_PX_PER_NM = [1e-5, 600], FOUND_PX_PER_NM = 60, ZOOM_STEP = 1.5;
+const PAN_SHARE = 0.15; // A key moves the view by this share of its size.
+const LABEL_HEIGHT_PX = 14, LABEL_GAPS_PX = [7, 18, 32, 50, 75];
+const LABEL_WAYS = [[1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1]];
+// Labels get their places in this order, and those of any other kind last.
+const LABEL_TURNS = ["found", "fault", "old", "new", "in", "out"];
 const MOST_LATTICE_SITES = 12000;
 // With more areas of defects than this, a view from afar copies them from an image of up to these pixels.
 const MOST_DRAWN_AREAS = 3000, OVERVIEW_PIXELS = 8e6, OVERVIEW_SIDE_PX = 4096;
@@ -44,7 +49,11 @@ function cellAt([x, y]) {
 const view = { left: 0, top: 0, scale: 1, isMoved: false };
 let group, state, dots; // Each dot has its site and place, in the order of the state's values.
 let canvasSize; // It is kept, since asking the canvas for each dot would be slow.
-let pointer = null, foundSite = null, isDrawDue = false;
+let pointer = null, found = null, isDrawDue = false; // `found` is the mark of what Find has found.
+let labelBoxes = []; // These are the labels of the last drawing, with their places.
+const stages = [...new Set(data.groups.map((each) => each.stage))];
+let stage = data.groups[data.first_group].stage;
+const groupsOfStage = () => data.groups.filter((each) => each.stage === stage);
 
 const toScreen = ([x, y]) => [(x - view.left) * view.scale, (y - view.top) * view.scale];
 const toPlace = ([x, y]) => [view.left + x / view.scale, view.top + y / view.scale];
@@ -67,6 +76,11 @@ function zoom(factor, screen = middlePx()) {
   moveView(toPlace(screen), screen, view.scale * factor);
 }
 
+function pan(right, down) {
+  const [x, y] = middlePx();
+  moveView(toPlace([x + 2 * PAN_SHARE * right * x, y + 2 * PAN_SHARE * down * y]), [x, y], view.scale);
+}
+
 function showFrame([left, top, right, bottom]) {
   const width = canvas.clientWidth - AXIS_WIDTH_PX, height = canvas.clientHeight - AXIS_HEIGHT_PX;
   const scale = Math.min(width / (right - left), height / (bottom - top));
@@ -85,12 +99,21 @@ function fillSwitch(id, entries, chosen) {
 }
 
 function chooseGroup(stateIndex = 0) {
-  group = data.groups[byId("group").selectedIndex];
+  group = groupsOfStage()[byId("group").selectedIndex];
   const absent = new Set(group.absent);
   dots = data.sites.filter((_, index) => !absent.has(index)).map((site) => ({ site, place: placeOf(site) }));
   fillSwitch("state", group.states, stateIndex);
   byId("state-switch").hidden = !group.states[0].potentials_uv;
   chooseState();
+}
+
+// Shows the same pattern before or after a repair's edits.
+function chooseStage(next) {
+  stage = next;
+  const own = groupsOfStage(), index = own.findIndex((each) => each.inputs === group.inputs);
+  fillSwitch("group", own, Math.max(0, index));
+  for (const button of byId("stages").children) button.setAttribute("aria-pressed", button.textContent === stage);
+  chooseGroup();
 }
 
 function chooseState() {
@@ -115,8 +138,7 @@ function draw() {
   pen.fillStyle = "white";
   pen.fillRect(0, 0, canvas.clientWidth, canvas.clientHeight);
   pen.font = "12px system-ui, sans-serif";
-  const marks = [...state.marks, ...group.marks, ...data.marks];
-  if (foundSite) marks.unshift({ kind: "fault", label: foundSite.join(), sites: [foundSite] });
+  const marks = [...(found ? [found] : []), ...shownMarks()];
   drawLattice();
   drawAreas();
   drawDefects();
@@ -127,6 +149,22 @@ function draw() {
   drawAxes();
   drawScaleBar();
   updateTip();
+}
+
+const chargeAt = (site) => state.charges[dots.findIndex((dot) => dot.site.every((own, axis) => own === site[axis]))];
+
+// Gives a pin's label with the value that the pattern applies to it, or that the state shows on it.
+function withValue(mark, inputIndex) {
+  let value = mark.kind === "in" ? group.inputs[inputIndex] : undefined;
+  if (mark.kind === "out" && group.inputs && state.potentials_uv) {
+    value = { "-0": "0", "0-": "1" }[mark.sites.map(chargeAt).join("")] ?? "?";
+  }
+  return value ? { ...mark, name: mark.label, label: `${mark.label} = ${value}` } : mark;
+}
+
+function shownMarks() {
+  const marks = [...state.marks, ...group.marks, ...data.marks], inputs = marks.filter(({ kind }) => kind === "in");
+  return marks.map((mark) => withValue(mark, inputs.indexOf(mark)));
 }
 
 function isOnScreen([x, y]) {
@@ -292,22 +330,63 @@ function drawMark({ kind, sites }) {
   pen.restore();
 }
 
-// A label that would cover an earlier one waits until the view is zoomed in.
-function drawLabels(marks) {
-  const taken = [];
-  Object.assign(pen, { textAlign: "left", textBaseline: "middle" });
-  Object.assign(pen, { lineWidth: 3, lineJoin: "round", strokeStyle: "white" });
-  for (const { kind, label, sites } of marks) {
-    const points = sites.map((site) => toScreen(placeOf(site)));
-    const anchor = points.reduce((best, point) => (point[0] > best[0] ? point : best));
-    const [x, y, width] = [anchor[0] + radiusPx() + 7, anchor[1], pen.measureText(label).width];
-    const covers = (other) => Math.abs(other.y - y) < 13 && x < other.x + other.width && other.x < x + width;
-    if (!isOnScreen(anchor) || taken.some(covers)) continue;
-    taken.push({ x, y, width });
-    pen.fillStyle = MARK_COLOURS[kind];
-    pen.strokeText(label, x, y);
-    pen.fillText(label, x, y);
+const overlap = (one, other) =>
+  one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
+
+// Gives the label, cut to fit into the window, and its width.
+function fitted(label) {
+  const room = canvasSize[0] - AXIS_WIDTH_PX - 4;
+  let text = label;
+  for (let length = Math.min(label.length, 400); length > 1 && pen.measureText(text).width > room; length--) {
+    text = `${label.slice(0, length - 1)}\u2026`;
   }
+  return [text, pen.measureText(text).width];
+}
+
+// Gives the places for a label, the nearest first. Each lies within the window.
+function boxesNear([x, y], width) {
+  return LABEL_GAPS_PX.flatMap((gap) => LABEL_WAYS.map(([right, down]) => {
+    const reach = gap + radiusPx();
+    const left = clamp(x + right * (reach + width / 2) - width / 2, [AXIS_WIDTH_PX + 2, canvasSize[0] - width - 2]);
+    const middle = y + down * (reach + LABEL_HEIGHT_PX / 2);
+    const top = clamp(middle - LABEL_HEIGHT_PX / 2, [AXIS_HEIGHT_PX + 1, canvasSize[1] - LABEL_HEIGHT_PX]);
+    return { left, top, right: left + width, bottom: top + LABEL_HEIGHT_PX, isFar: gap > LABEL_GAPS_PX[0] };
+  }));
+}
+
+// A label that would cover a dot or an earlier label waits until the view is zoomed in.
+function drawLabels(marks) {
+  const turnOf = ({ kind }) => (LABEL_TURNS.includes(kind) ? LABEL_TURNS.indexOf(kind) : LABEL_TURNS.length);
+  const radius = 1.25 * radiusPx() + 1;
+  const dotBoxes = dots.map(({ place }) => toScreen(place)).filter(isOnScreen)
+    .map(([x, y]) => ({ left: x - radius, top: y - radius, right: x + radius, bottom: y + radius }));
+  labelBoxes = [];
+  Object.assign(pen, { textAlign: "left", textBaseline: "middle", lineJoin: "round" });
+  for (const { kind, label, sites } of [...marks].sort((one, other) => turnOf(one) - turnOf(other))) {
+    const points = sites.map((site) => toScreen(placeOf(site)));
+    const anchor = [0, 1].map((axis) => (points[0][axis] + points.at(-1)[axis]) / 2);
+    if (!isOnScreen(anchor)) continue;
+    const [text, width] = fitted(label), reach = width + LABEL_GAPS_PX.at(-1) + AXIS_WIDTH_PX + 3 * RADIUS_RANGE_PX[1];
+    const around = { left: anchor[0] - reach, top: anchor[1] - reach, right: anchor[0] + reach, bottom: anchor[1] + reach };
+    const taken = [...labelBoxes, ...dotBoxes.filter((box) => overlap(box, around))];
+    const box = boxesNear(anchor, width).find((each) => !taken.some((other) => overlap(each, other)));
+    if (!box) continue;
+    labelBoxes.push({ ...box, kind, text });
+    const middle = box.top + LABEL_HEIGHT_PX / 2;
+    pen.fillStyle = MARK_COLOURS[kind];
+    if (box.isFar) drawLeader(anchor, [clamp(anchor[0], [box.left - 3, box.right + 3]), clamp(anchor[1], [box.top, box.bottom])]);
+    Object.assign(pen, { lineWidth: 3, strokeStyle: "white" });
+    pen.strokeText(text, box.left, middle);
+    pen.fillText(text, box.left, middle);
+  }
+}
+
+function drawLeader(start, end) {
+  Object.assign(pen, { lineWidth: 0.6, strokeStyle: pen.fillStyle });
+  pen.beginPath();
+  pen.moveTo(...start);
+  pen.lineTo(...end);
+  pen.stroke();
 }
 
 // Gives the least of 1, 2, 5, 10 and so on, times any power of ten, that is at least this large.
@@ -389,7 +468,7 @@ function describeAt(screen) {
 }
 
 function updateTip() {
-  const screen = pointer || (foundSite && toScreen(placeOf(foundSite)));
+  const screen = pointer || (found?.sites.length === 1 && toScreen(placeOf(found.sites[0])));
   const text = screen && isOnScreen(screen) && describeAt(screen);
   tip.hidden = !text;
   if (!text) return;
@@ -439,10 +518,16 @@ function stepSwitch(id, by) {
 
 function onKey(event) {
   // A list keeps its arrow keys. It would also take 0 as the start of a pattern's name, but must not.
-  const isListsOwn = event.target.matches?.("select") && event.key.startsWith("Arrow");
+  const isListsOwn = event.target.matches?.("select") && event.key.startsWith("Arrow") && !event.shiftKey;
   if (isListsOwn || event.target.matches?.("input") || event.ctrlKey || event.metaKey || event.altKey) return;
-  const sideways = data.groups.length > 1 ? "group" : "state";
+  const sideways = groupsOfStage().length > 1 ? "group" : "state";
+  const arrow = event.shiftKey && { ArrowLeft: "a", ArrowRight: "d", ArrowUp: "w", ArrowDown: "s" }[event.key];
   const action = {
+    "a": () => pan(-1, 0),
+    "d": () => pan(1, 0),
+    "w": () => pan(0, -1),
+    "s": () => pan(0, 1),
+    "b": () => stages.length > 1 && chooseStage(stages.find((other) => other !== stage)),
     "ArrowLeft": () => stepSwitch(sideways, -1),
     "ArrowRight": () => stepSwitch(sideways, 1),
     "ArrowUp": () => stepSwitch("state", -1),
@@ -450,18 +535,48 @@ function onKey(event) {
     "+": () => zoom(ZOOM_STEP),
     "-": () => zoom(1 / ZOOM_STEP),
     "0": showAllDots,
-  }[event.key];
+  }[arrow || (event.key.length === 1 ? event.key.toLowerCase() : event.key)];
   if (!action) return;
   event.preventDefault();
   action();
 }
 
-// Of a pair such as 0,0,0:2,1,0 it takes the first site.
-function onFind({ target }) {
-  const site = (target.value.replaceAll("\u2212", "-").match(/-?\d+/g) || []).slice(0, 3).map(Number);
-  foundSite = site.length === 3 && data.lattice.basis[site[2]] ? site : null;
+function goTo({ label, sites }) {
+  found = { kind: "found", label, sites };
   pointer = null;
-  if (foundSite) moveView(placeOf(foundSite), middlePx(), Math.max(view.scale, FOUND_PX_PER_NM));
+  const places = sites.map(placeOf), middle = [0, 1].map((axis) => (places[0][axis] + places.at(-1)[axis]) / 2);
+  moveView(middle, middlePx(), Math.max(view.scale, FOUND_PX_PER_NM));
+}
+
+// Gives the pins and signals of that name, or else those whose name begins so.
+function marksNamed(text) {
+  const named = shownMarks().filter(({ kind }) => ["in", "out", "signal", "tile"].includes(kind));
+  const nameOf = (mark) => mark.name ?? mark.label, tidy = (words) => words.toLowerCase().replaceAll(" ", "");
+  const tests = [(name) => name === text, (name) => tidy(name) === tidy(text), (name) => tidy(name).startsWith(tidy(text))];
+  const matches = tests.map((test) => named.filter((mark) => test(nameOf(mark)))).find((marks) => marks.length);
+  return (matches ?? []).map((mark) => ({ label: nameOf(mark), sites: mark.sites }));
+}
+
+let foundIndex = 0;
+
+// Of a pair such as 0,0,0:2,1,0 it takes the first site. `index` chooses among several places of one name.
+function find(index) {
+  const text = byId("find").value.trim().replaceAll("\u2212", "-"), note = byId("find-note");
+  const site = /^[-+\d\s,;:()[\]]+$/.test(text) ? (text.match(/-?\d+/g) || []).slice(0, 3).map(Number) : [];
+  const matches = text ? marksNamed(text) : [];
+  found = null;
+  note.textContent = "";
+  if (site.length === 3 && data.lattice.basis[site[2]]) {
+    goTo({ label: site.join(), sites: [site] });
+    const isElsewhere = data.sites.some((own) => own.join() === site.join());
+    if (!chargeAt(site)) note.textContent = `No dot at ${site.join()}${isElsewhere ? " in this pattern" : ""}.`;
+  } else if (matches.length) {
+    foundIndex = index % matches.length;
+    goTo(matches[foundIndex]);
+    if (matches.length > 1) note.textContent = `${foundIndex + 1} of ${matches.length}. Enter shows the next.`;
+  } else if (text) {
+    note.textContent = "Nothing found. Give a signal's name, or a site as n,m,l.";
+  }
   drawSoon();
 }
 
@@ -493,7 +608,8 @@ byId("zoom-in").addEventListener("click", () => zoom(ZOOM_STEP));
 byId("zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
 byId("whole").addEventListener("click", showAllDots);
 byId("whole-surface").addEventListener("click", () => showFrame(surfaceFrame));
-byId("find").addEventListener("input", onFind);
+byId("find").addEventListener("input", () => find(0));
+byId("find").addEventListener("keydown", (event) => event.key === "Enter" && find(foundIndex + 1));
 
 byId("whole-surface").hidden = surfaceFrame.every((edge, index) => edge === data.frame[index]);
 for (const { name, colour } of data.areas) {
@@ -501,8 +617,16 @@ for (const { name, colour } of data.areas) {
   swatch.style.color = colour;
   byId("legend").append(" ", swatch, `\u00a0${name}`);
 }
-fillSwitch("group", data.groups, data.first_group);
-byId("group-switch").hidden = data.groups.length === 1;
+const newButton = (textContent, onclick) => Object.assign(document.createElement("button"), { textContent, onclick });
+byId("stages").hidden = stages.length === 1;
+for (const name of stages) {
+  byId("stages").append(newButton(name, () => chooseStage(name)));
+  byId("stages").lastChild.setAttribute("aria-pressed", name === stage);
+}
+byId("edits").hidden = !data.edits.length;
+byId("edits").append(...data.edits.map((edit) => newButton(edit.label, () => goTo(edit))));
+fillSwitch("group", groupsOfStage(), groupsOfStage().indexOf(data.groups[data.first_group]));
+byId("group-switch").hidden = groupsOfStage().length === 1;
 chooseGroup(data.first_state);
 onResize();
 draw();

@@ -10,23 +10,24 @@ from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import frame_of, longest_side_inches, omissions
 from sidbsim.plots.page.document import Group, Scene
-from sidbsim.plots.pictures import new_figure
+from sidbsim.plots.panels import (
+    one_panel,
+)
+from sidbsim.plots.sheet import Sheet
 from sidbsim.plots.summaries import Summary
-from sidbsim.plots.surface import AXES_INCHES, Surface, add_legend
+from sidbsim.plots.surface import Surface
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw(layout: Layout, _: Details) -> "Figure":
-    frame, longest = frame_of(layout), longest_side_inches(layout)
-    width, height = frame.inches(longest)
-    title = [*_layout_title(layout), *omissions(layout, frame)]
-    figure = new_figure(max(width + AXES_INCHES, 5), height + AXES_INCHES + 0.4, title)
-    surface = Surface(figure.subplots(), layout, frame, longest)
-    surface.draw_dots()
-    add_legend([surface.axes])
-    return figure
+def draw(layout: Layout, _: Details, sheet: Sheet) -> "Figure":
+    frame = frame_of(layout)
+    axes = one_panel(
+        sheet, frame, longest_side_inches(layout), [*_layout_title(layout), *omissions(layout, frame)]
+    )
+    Surface(axes, layout, frame).draw_dots()
+    return sheet.finish()
 
 
 def _layout_title(layout: Layout) -> list[str]:

@@ -1,4 +1,4 @@
-"""The layout that `repair` has mended, as a SiQAD design with its pins file."""
+"""The layout that `repair` or `join` has made work, as a SiQAD design with its pins file."""
 
 import json
 from collections.abc import Collection
@@ -18,8 +18,13 @@ from sidbsim.gates.truth_tables import describe_table
 _ROW = "repair"  # This attribute of the design's note stores the table row that a resumed batch shows.
 
 
-def design_file(report: RepairReport, fingerprint: str | None, summary: Record | None) -> bytes:
-    """The bytes are empty if there is no repair. A batch stores its summary, to show it again on --resume."""
+def design_file(
+    report: RepairReport, origin: str, fingerprint: str | None, summary: Record | None = None
+) -> bytes:
+    """The bytes are empty if there is no repair. A batch stores its summary, to show it again on --resume.
+
+    `origin` begins the design's note, in one of the forms that design_note.py reads.
+    """
     if not report.repaired:
         return b""
     perturbers = [Edit(None, site) for site in report.added_perturbers]
@@ -28,8 +33,7 @@ def design_file(report: RepairReport, fingerprint: str | None, summary: Record |
     document = edited_document(
         drawn, [*perturbers, *report.edits], report.parameters, bool(report.gate.site_rules)
     )
-    edits, function = counted(len(report.edits), "edit"), describe_table(report.outputs)
-    notes = [f"Repaired with {edits}: {function} at {report.parameters}."]
+    notes = [f"{origin}: {describe_table(report.outputs)} at {report.parameters}."]
     if not report.complete:
         notes.append("The search was incomplete, so there may be a better repair.")
     if report.pins.source == "inferred":
@@ -44,7 +48,7 @@ def design_file(report: RepairReport, fingerprint: str | None, summary: Record |
     return document_bytes(document)
 
 
-def pins_beside(report: RepairReport) -> bytes:
+def pins_beside(report: RepairReport, _format: str) -> bytes:
     if not report.repaired:
         return b""
     naming = naming_with_function(edited_naming(report.naming, report.edits), report.expected)
