@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 import click
 
-from benchmarks import calls, circuits, fits, gates, joined, lab, processes, reach, repairs, scans
+from benchmarks import calls, circuits, fits, gates, joined, lab, library, processes, reach, repairs, scans
 from benchmarks.inputs import NoCorpusError, corpus, has_corpus
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
@@ -50,6 +50,9 @@ SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     lab.warm_circuits,
     lab.equilibrium_repairs,
     lab.equilibrium_designs,
+    library.fronts,
+    library.joins,
+    library.equilibrium_joins,
     scans.scanned_surface,
     scans.simulated_surface,
     scans.large_surface,

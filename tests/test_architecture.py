@@ -104,7 +104,7 @@ def test_libraries_stay_in_their_layers():
         "click": {"cli", "flags.py"},
         "rich": {"cli"},
         "lxml": {"formats", "plugin", "design_files.py"},
-        "matplotlib": {"plots", "picture.py", "front_picture.py"},
+        "matplotlib": {"api", "plots", "picture.py", "front_picture.py"},
     }
 
 

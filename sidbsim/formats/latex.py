@@ -39,8 +39,8 @@ class Table(NamedTuple):
 def escaped(text: str) -> str:
     r"""A character that pdfLaTeX cannot set is written as its code.
 
-    >>> print(escaped("50% a_b --x ü 门"))
-    50\% a\_b -{}-x ü U+95E8
+    >>> print(escaped("50% a_b -- ü 门"))
+    50\% a\_b -{}- ü U+95E8
     """
     letters = map(_escaped_letter, unicodedata.normalize("NFC", printable(text)))
     return re.sub(r"([-',])(?=\1)", r"\1{}", "".join(letters))  # Two of these would join into one sign.

@@ -8,7 +8,7 @@ from sidbsim.formats.io.text import counted
 from sidbsim.formats.siqad.xml_output import xml_safe
 from sidbsim.model.physics import Floats
 from sidbsim.plots.labels import FAR_GAPS_POINTS, NEAR_GAPS_POINTS, LabelPlacer
-from sidbsim.plots.pictures import GREEN, PURPLE, RED
+from sidbsim.plots.pictures import DARK_GREY, GREEN, GREY, PURPLE, RED
 from sidbsim.plots.text_sizes import LINE_SPACING, POINTS_PER_INCH, text_width
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Annotations:
         artist = self._annotate(texts[0], anchor_nm, colour, has_line=True)
         self._labels.append(_Label(artist, texts, anchor_nm, _TURNS.get(colour, 2)))
         if self._note is None:
-            self._note = self._annotate("", anchor_nm, "#4a4f57", has_line=False)
+            self._note = self._annotate("", anchor_nm, DARK_GREY, has_line=False)
 
     def add_pin(self, name: str, sites: str | None, anchor_nm: Floats, colour: str) -> None:
         self.add((f"{name}\n{sites}", name) if sites else (name,), anchor_nm, colour)
@@ -97,7 +97,7 @@ class Annotations:
             textcoords="axes points",
             arrowprops=line if has_line else None,
             bbox=box | {"alpha": 0.9},
-            color=colour,
+            color=DARK_GREY if colour == GREY else colour,
             fontsize=LABEL_POINTS,
             fontfamily="DejaVu Sans",
             ha="center",

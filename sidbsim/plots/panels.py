@@ -14,9 +14,9 @@ AXES_INCHES = 0.85  # The axes on both sides of a grid take about this much room
 GAP_INCHES, HEADING_INCHES = 0.12, 0.26
 LEAST_FIGURE_INCHES = 6.5
 # For a given width, a panel shrinks to this share of its natural width, but to no fewer inches than this.
-LEAST_SHARE, LEAST_PANEL_INCHES = 0.38, 1.15
+LEAST_SHARE, LEAST_PANEL_INCHES = 0.26, 1.15
 PAGE_INCHES = 7.5  # For a given width, a grid is at most this high, so that it fits on a page.
-MOST_GROWTH = 1.25
+MOST_GROWTH, LEAST_SQUEEZE = 1.25, 0.75
 
 
 def natural_width_inches(frame: Frame, columns: int, longest_inches: float) -> float:
@@ -45,10 +45,13 @@ def surface_block(
 
 
 def within_a_page(sheet: Sheet, block: Block, taken_inches: float = 0) -> Block:
-    """Leaves out the last rows of panels, if the user has given a width and they would not fit on a page."""
+    """If the user has given a width, makes the panels a little smaller to fit a page, or leaves some out."""
     if not sheet.given_inches:
         return block
-    rows = max(1, int((PAGE_INCHES - taken_inches - block.border_inches) / block.row_inches))
+    room_inches = PAGE_INCHES - taken_inches - block.border_inches
+    if room_inches / block.rows >= LEAST_SQUEEZE * block.row_inches:
+        return block._replace(row_inches=min(block.row_inches, room_inches / block.rows))
+    rows = max(1, int(room_inches / block.row_inches))
     return block._replace(panels=min(block.panels, rows * block.columns))
 
 

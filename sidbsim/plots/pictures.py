@@ -23,7 +23,7 @@ SMALL_POINTS, TEXT_POINTS, SYMBOL_POINTS = 7.5, 8.0, 10.2
 FONT_TYPES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 _SESSION_SETTINGS = ("backend", "interactive")  # A notebook has set these, and they change no picture.
 BLUE, RED, GREY, AMBER, GREEN = "#0b6fb8", "#c8341f", "#8a8f98", "#b87700", "#1c7c3c"
-PURPLE = "#7a3fa0"
+PURPLE, DARK_GREY = "#7a3fa0", "#4a4f57"
 
 
 def require() -> None:

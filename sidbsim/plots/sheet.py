@@ -13,7 +13,6 @@ from sidbsim.plots.text_sizes import LINE_SPACING, POINTS_PER_INCH, text_width, 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from matplotlib.gridspec import GridSpecBase
 
 DRAWN = "Drawn: "  # A line of a title that begins so tells what is left out, and stays without the title.
 WIDE_INCHES, WIDE_TITLE_POINTS = 6.0, 9.5
@@ -57,6 +56,10 @@ class Sheet:
         self._title: list[str] = []
         self._figure: Any = None if axes is None else axes.figure
 
+    @property
+    def is_the_users(self) -> bool:
+        return self._users_axes is not None
+
     def choose_width(self, natural_inches: float) -> float:
         self.width_inches = self.given_inches or natural_inches
         return self.width_inches
@@ -96,25 +99,22 @@ class Sheet:
         return figure
 
     def _open_figure(self, height_inches: float, title_points: float) -> None:
-        from sidbsim.plots.figure import ShownFigure
+        from sidbsim.plots.figure import PanelLayout, ShownFigure
 
         title_inches = len(self._title) * LINE_SPACING * title_points / POINTS_PER_INCH
         size_inches = self.width_inches, height_inches + title_inches + _MARGIN_INCHES
         dpi = 300 if self._style.width_inches and max(size_inches) < 15 else 130
-        self._figure = ShownFigure(size_inches, dpi=dpi, layout="constrained")
+        self._figure = ShownFigure(size_inches, dpi=dpi, layout=PanelLayout())
         if self._title:
             self._figure.suptitle("\n".join(self._title), fontsize=title_points, parse_math=False)
 
-    def _outer_grid(self, heights: Sequence[float]) -> "GridSpecBase":
-        grid: GridSpecBase
+    def _outer_grid(self, heights: Sequence[float]) -> Any:
         if self._users_axes is None:
-            grid = self._figure.add_gridspec(len(heights), 1, height_ratios=heights)
-            return grid
+            return self._figure.add_gridspec(len(heights), 1, height_ratios=heights)
         if not (slot := self._users_axes.get_subplotspec()):
             left, bottom, right, top = self._users_axes.get_position(original=True).extents
             slot = self._figure.add_gridspec(1, 1, left=left, bottom=bottom, right=right, top=top)[0]
-        grid = slot.subgridspec(len(heights), 1, height_ratios=heights, **self._gaps())
-        return grid
+        return slot.subgridspec(len(heights), 1, height_ratios=heights, **self._gaps())
 
     def _gaps(self) -> dict[str, Any]:
         return {} if self._figure.get_constrained_layout() else dict(_GAP_SHARES)

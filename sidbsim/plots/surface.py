@@ -46,7 +46,7 @@ class Surface:
     """One panel, with the lattice and the defects. Its axes give nm, and on the other sides n and m."""
 
     def __init__(self, axes: "Axes", layout: Layout, frame: Frame) -> None:
-        from sidbsim.plots.figure import BeforeDrawing
+        from sidbsim.plots.figure import BeforeDrawing, WholeNumbers
 
         self.axes, self._layout, self._frame = axes, layout, frame
         self._annotations = Annotations(axes)
@@ -58,6 +58,9 @@ class Surface:
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         axes.set_xlabel("x (nm)", fontsize=TEXT_POINTS, labelpad=1)
         axes.set_ylabel("y (nm)", fontsize=TEXT_POINTS, labelpad=1)
+        for axis in (axes.xaxis, axes.yaxis):  # Whole numbers need the same room at any size of the panel.
+            axis.set_major_locator(WholeNumbers())
+        axes.ticklabel_format(useOffset=False, style="plain")
         axes.add_artist(BeforeDrawing(self._fit_to_the_panel))
         self._draw_lattice()
         self._add_lattice_axes()
@@ -109,9 +112,10 @@ class Surface:
         self._annotations.add((text,), self.places_nm(sites).mean(axis=0), colour)
 
     def name(self, groups: Pins, colour: str) -> None:
-        """Labels each dot or pair with its sites, as the reports write them."""
+        """Labels each dot or pair with its sites, as the reports write them. A small panel gets the first."""
         for sites in groups[:MOST_NAMES]:
-            self.write(pin_text(sites), sites, colour)
+            texts = tuple(dict.fromkeys((pin_text(sites), pin_text(sites[:1]))))
+            self._annotations.add(texts, self.places_nm(sites).mean(axis=0), colour)
         self._annotations.never_added += len(groups[MOST_NAMES:])
 
     def mark_sites(self, sites: Sequence[Site], colour: str, label: str, marker: str = "o") -> None:
@@ -206,7 +210,7 @@ class Surface:
 
     def _add_lattice_axes(self) -> None:
         """A tick marks the sites with l = 0. On a slanted lattice, it holds along the edge that it is on."""
-        from matplotlib.ticker import MaxNLocator
+        from sidbsim.plots.figure import WholeNumbers
 
         lattice, top, right = self._layout.lattice, self._frame.low_nm[1], self._frame.high_nm[0]
         to_cells = np.linalg.inv(np.array([lattice.a1, lattice.a2]) / ANGSTROM_PER_NM)
@@ -222,7 +226,7 @@ class Surface:
             start = float(((start_nm - origin_nm) @ to_cells)[index])
             secondary = add_axis(side, functions=_linear_and_inverse(float(per_nm[index]), start))  # type: ignore[arg-type]
             axis = secondary.xaxis if side == "top" else secondary.yaxis
-            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(WholeNumbers())
             axis.set_major_formatter("{x:.0f}")
             axis.set_label_text(("column n", "row m")[index], fontsize=TEXT_POINTS)
             axis.labelpad = 2

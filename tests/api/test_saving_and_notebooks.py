@@ -127,7 +127,7 @@ def test_what_cannot_be_saved_or_drawn_is_refused(cli):
     for call, words in (
         (lambda: sidbsim.save("and.sqd", "a.json"), "not str"),
         (lambda: sidbsim.plot([GATE]), "not list"),
-        (lambda: sidbsim.save(GATE, "a.csv"), ".sqd"),
+        (lambda: sidbsim.save(GATE, "a.xml"), ".sqd"),
         (lambda: sidbsim.save(failed, "a.sqd"), "no layout that works"),
         (lambda: sidbsim.plot(sidbsim.simulate(GATE), state=99), "state must be below"),
     ):

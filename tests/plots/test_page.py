@@ -111,13 +111,57 @@ def test_it_needs_no_network_and_says_what_it_leaves_out(cli):
     assert "lowest 200 of 256 states" in page and len(data_of("a.html")["groups"][0]["states"]) == 200
 
 
+@needs_chromium
 @pytest.mark.compiled
-def test_a_repair_has_each_pattern_before_and_after(cli):
+def test_a_repair_lists_its_edits_and_flips_within_one_pattern(cli):
     cli("repair", SAMPLES / "broken/and.sqd", "--expect", "and", "--plot", "a.html")
-    groups = data_of("a.html")["groups"]
-    assert [group["name"][:6] for group in groups] == ["Before"] * 4 + ["After:"] * 4
-    assert any("wrong" in group["name"] for group in groups[:4])
-    assert [group["name"][-1] for group in groups[4:]] == list("0001")
+    seen = in_browser(
+        "a.html",
+        """
+        const labels = () => (draw(), labelBoxes.map(({ text }) => text));
+        const type = (text) => {
+          byId("find").value = text;
+          byId("find").dispatchEvent(new Event("input"));
+          return [byId("find-note").textContent, found?.label ?? null];
+        };
+        const seen = { before: [stage, group.inputs, group.name, labels()] };
+        press("b");
+        seen.after = [stage, group.inputs, group.name, labels()];
+        const left = view.left;
+        press("d");
+        seen.panned = view.left > left;
+        seen.edits = [...byId("edits").querySelectorAll("button")].map((button) => button.textContent);
+        seen.finds = ["OUT1", "in", "carry", "99,0,0", "13,8,0", "12,8,0", ""].map(type);
+        canvas.style.width = "170px";
+        showAllDots();
+        onResize();
+        draw();
+        const dotsPx = dots.map(({ place }) => toScreen(place));
+        seen.narrow = labelBoxes.map((box) => [
+          box.text,
+          box.left >= 0 && box.right <= 170,
+          dotsPx.some(([x, y]) => x > box.left && x < box.right && y > box.top && y < box.bottom),
+        ]);
+        return seen;
+        """,
+    )
+    (stage, inputs, name, before), after = seen["before"], seen["after"]
+    wanted = str(int(inputs == "11"))
+    assert (stage, after[:2]) == ("Before", ["After", inputs]) and "wrong" in name and "wrong" not in after[2]
+    assert before[0].startswith(("signal lost", "old")) and f"out 1 = {wanted}" not in before
+    assert {f"in 1 = {inputs[0]}", f"in 2 = {inputs[1]}", f"out 1 = {wanted}"} <= set(after[3])
+    assert seen["panned"] and seen["edits"] == ["move 13,8,0 to 12,8,0"]
+    assert [(note[:13], label) for note, label in seen["finds"]] == [
+        ("", "out 1"),
+        ("1 of 2. Enter", "in 1"),
+        ("Nothing found", None),
+        ("No dot at 99,", "99,0,0"),
+        ("No dot at 13,", "13,8,0"),
+        ("", "12,8,0"),
+        ("", None),
+    ]
+    assert seen["narrow"][0][0] == "new 12,8,0"
+    assert all(is_inside and not hides_a_dot for _, is_inside, hides_a_dot in seen["narrow"])
 
 
 @pytest.mark.compiled
@@ -127,6 +171,7 @@ def test_a_circuit_has_its_signals_and_patterns(cli):
     data = data_of("a.html")
     assert {"a", "b", "y"} <= {mark["label"] for mark in data["marks"]}
     assert [group["name"][-1] for group in data["groups"]] == list("0111")
+    assert "A pattern has a, b, in that order." in Path("a.html").read_text("utf-8")
 
 
 def test_a_map_is_refused_before_the_work(cli):

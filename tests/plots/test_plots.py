@@ -41,7 +41,7 @@ def test_a_file_name_stays_text(cli):
         (["domain", SAMPLES / "or.sqd", "--samples", 50, "--temperature"], "not simulated"),
         (
             ["domain", SAMPLES / "or.sqd", "--mu", "-0.32,-0.3", "--eps-r", "5,5.6", "--lambda-tf", "4,5"],
-            "mu",
+            "nominal point",
         ),
         (["bench", SAMPLES / "or.sqd", "--engines", "exgs,quickexact", "--base", 2], "time (s)"),
     ],

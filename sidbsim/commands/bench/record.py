@@ -78,7 +78,7 @@ def _rows(groups: Sequence[Group], kernels: dict[str, str]) -> list[Record]:
 
 def render(report: Timings, form: Form, _fingerprint: str | None) -> bytes:
     if form.format == "csv":
-        columns = [each.key for each in fields_of(BenchRowRecord)]
+        columns = [each.key for each in fields_of(BenchRowRecord) if each.stored is None]
         return csv_table.encode_rows(columns, _rows(report.groups, report.kernels), header=True)
     record = to_record(
         BenchRecord,

@@ -22,6 +22,7 @@ from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.page.document import Group, Scene
 from sidbsim.plots.page.scenes import site_marks
 from sidbsim.plots.panels import (
+    PAGE_INCHES,
     label_outer,
     natural_width_inches,
     one_panel,
@@ -37,8 +38,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give at most 16 functions.
-PANEL_INCHES, MAP_INCHES = 2.8, 4.2
-BAR_INCHES = 0.7
+PANEL_INCHES, MAP_INCHES = 2.3, 3.4
+BAR_INCHES, MOST_COLUMNS = 0.7, 6
 
 
 def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
@@ -54,41 +55,32 @@ def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
 
 
 def _draw_designs(report: DesignReport, sheet: Sheet) -> "Figure":
-    """With a front, a narrow picture has only that. The map of the sites needs a panel of its own."""
+    """With a front, a picture for one column of a paper has only that."""
     skeleton, histogram = report.layout, report.choice.histogram if report.choice else None
     frame = frame_of(skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots)))
     count = len(_chosen(report, MOST_FUNCTIONS)[0])
-    most_columns = 3 if report.expected else 4
-    is_wide = sheet.choose_width(natural_width_inches(frame, most_columns, PANEL_INCHES)) >= WIDE_INCHES
-    has_map = is_wide or not histogram
-    top = surface_block(
-        sheet, frame, 2 if histogram and has_map else 1, 2, MAP_INCHES, beside_inches=BAR_INCHES
-    )
-    if not has_map:
-        top = Block(1, 1, 0.62 * sheet.width_inches, 0.45)
-    elif sheet.given_inches:
-        top = top._replace(row_inches=min(top.row_inches, MAP_INCHES - 1.5))
-    blocks = [top]
+    columns = MOST_DESIGNS if report.expected else MOST_COLUMNS
+    width_inches = sheet.choose_width(natural_width_inches(frame, columns, PANEL_INCHES))
+    if histogram and width_inches < WIDE_INCHES:
+        ((axes,),) = sheet.open(_designs_title(report), Block(1, 1, 0.62 * width_inches, 0.45))
+        draw_front(axes, report, histogram, _chosen(report, MOST_DESIGNS)[0] if report.expected else [])
+        return sheet.finish()
+    top = surface_block(sheet, frame, 2 if histogram else 1, 2, MAP_INCHES, beside_inches=BAR_INCHES)
+    blocks = [top._replace(row_inches=min(top.row_inches, 0.4 * PAGE_INCHES)) if sheet.given_inches else top]
     if count:
-        blocks.append(
-            within_a_page(
-                sheet,
-                surface_block(sheet, frame, count, 4 if sheet.given_inches else most_columns, PANEL_INCHES),
-                top.height_inches,
-            )
-        )
-        blocks[1] = blocks[1]._replace(row_inches=blocks[1].row_inches + (0 if is_wide else 0.12))
+        each = surface_block(sheet, frame, count, columns, PANEL_INCHES)
+        each = each._replace(row_inches=each.row_inches + 0.1)  # A heading may take two lines.
+        blocks.append(within_a_page(sheet, each, blocks[0].height_inches))
     designs, notes = _chosen(report, blocks[-1].panels)
     above, *below = sheet.open([*_designs_title(report), *notes, *omissions(skeleton, frame)], *blocks)
     if histogram:
         draw_front(above[0], report, histogram, designs if report.expected else [])
-    if has_map:
-        _draw_canvas(Surface(above[-1], skeleton, frame), report)
-        sheet.head(above[-1], "Sites of the canvas")
-    for number, (axes, design) in enumerate(zip(below[0] if below else (), designs, strict=True), 1):
-        _draw_added_dots(Surface(axes, design.layout, frame), design)
-        sheet.head(axes, _heading(report, number, design))
+    _draw_canvas(Surface(above[-1], skeleton, frame), report)
+    sheet.head(above[-1], "Sites of the canvas")
     for panels in below:
+        for number, (axes, design) in enumerate(zip(panels, designs, strict=True), 1):
+            _draw_added_dots(Surface(axes, design.layout, frame), design)
+            sheet.head(axes, _heading(report, number, design))
         label_outer(panels, blocks[1].columns)
     return sheet.finish()
 
@@ -101,7 +93,7 @@ def _heading(report: DesignReport, number: int, design: Design) -> str:
         figures.append(f"{design.critical_temperature_k:.2f} K")
     if design.score is not None:
         figures.append(f"{report.rank} {design.score:.3g}")
-    return ", ".join(figures)
+    return ", ".join(figures).replace(" K", "\N{NO-BREAK SPACE}K")
 
 
 def _draw_design(design: Design, sheet: Sheet) -> "Figure":
@@ -119,6 +111,8 @@ def _draw_added_dots(surface: Surface, design: Design) -> None:
 
 
 def _draw_canvas(surface: Surface, report: DesignReport) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     surface.draw_dots()
     surface.mark_pins(*report.pins.reading(), report.naming.names)
     surface.mark_perturbers(report.added_perturbers)
@@ -131,8 +125,10 @@ def _draw_canvas(surface: Surface, report: DesignReport) -> None:
         heat = surface.tile(
             places_nm[used], 0.26, report.site_uses[used], cmap="viridis_r", vmin=0, linewidths=0
         )
-        label = f"{which}designs that use it"
-        surface.axes.figure.colorbar(heat, ax=surface.axes, label=label, shrink=0.7, aspect=25, pad=0.02)
+        label, ticks = f"{which}designs that use it", MaxNLocator(5, integer=True)
+        surface.axes.figure.colorbar(
+            heat, ax=surface.axes, label=label, ticks=ticks, shrink=0.7, aspect=25, pad=0.02
+        )
 
 
 def _designs_title(report: DesignReport) -> list[str]:

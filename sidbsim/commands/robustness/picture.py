@@ -37,7 +37,7 @@ def draw(card: Scorecard, _: Details, sheet: Sheet) -> "Figure":
     count, frame = 1 + len(card.defects), frame_of(card.layout)
     title = [*_scorecard_title(card), *omissions(card.layout, frame)]
     if any(defect.breaking_sites and defect.sites is None for defect in card.defects):
-        title.append(f"{DRAWN}only the reach of the breaking sites, which the stored report does not list.")
+        title.append(f"{DRAWN}only their reach, as the stored report does not list the breaking sites.")
     # All panels have one frame, so that the reach of the defects can be compared.
     frame = frame.widened(max((defect.clearance_nm or 0 for defect in card.defects), default=0))
     sheet.choose_width(natural_width_inches(frame, min(3, count), PANEL_INCHES))

@@ -26,19 +26,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LADDER_RUNGS = 200
-LADDER_INCHES, LADDER_AXIS_INCHES = 1.0, 0.55
+LADDER_INCHES, LADDER_AXIS_INCHES = (1.0, 1.5), 0.55
 
 
 def draw(result: Result, details: Details, sheet: Sheet) -> "Figure":
     state = details.state - 1
-    layout, found, has_ladder = result.layout, len(result.energies) > 0, len(result.energies) > 1
+    layout, found = result.layout, len(result.energies) > 0
+    has_ladder = len(result.energies) > 1 and not sheet.is_the_users
     pattern = result._pattern
     absent = (
         [site for pin in pattern.input_pins for site in pin if site not in layout.dots] if pattern else []
     )
     frame, longest = frame_of(layout.with_dots(absent) if absent else layout), longest_side_inches(layout)
-    ladder_inches = LADDER_INCHES if has_ladder else 0
-    whole_inches = sheet.choose_width(natural_width_inches(frame, 1, longest) + ladder_inches)
+    whole_inches = sheet.choose_width(natural_width_inches(frame, 1, longest) + LADDER_INCHES[1] * has_ladder)
+    ladder_inches = min(max(0.2 * whole_inches, LADDER_INCHES[0]), LADDER_INCHES[1]) * has_ladder
     block = surface_block(sheet, frame, 1, 1, longest, has_headings=False, beside_inches=ladder_inches)
     if has_ladder:
         ratios = [whole_inches - AXES_INCHES - ladder_inches, ladder_inches - LADDER_AXIS_INCHES]

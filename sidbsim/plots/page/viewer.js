@@ -21,7 +21,7 @@ const PAN_SHARE = 0.15; // A key moves the view by this share of its size.
 const LABEL_HEIGHT_PX = 14, LABEL_GAPS_PX = [7, 18, 32, 50, 75];
 const LABEL_WAYS = [[1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1]];
 // Labels get their places in this order, and those of any other kind last.
-const LABEL_TURNS = ["found", "fault", "old", "new", "in", "out"];
+const LABEL_TURNS = ["fault", "found", "old", "new", "in", "out"];
 const MOST_LATTICE_SITES = 12000;
 // With more areas of defects than this, a view from afar copies them from an image of up to these pixels.
 const MOST_DRAWN_AREAS = 3000, OVERVIEW_PIXELS = 8e6, OVERVIEW_SIDE_PX = 4096;
@@ -145,7 +145,8 @@ function draw() {
   marks.forEach(drawMark);
   if (radiusPx() > RADIUS_RANGE_PX[0]) drawDots();
   else drawSpecks();
-  drawLabels(marks);
+  // A pin or a signal that was found has its own label already.
+  drawLabels(marks.filter((mark) => mark !== found || !marks.some((other) => other !== found && other.sites === found.sites)));
   drawAxes();
   drawScaleBar();
   updateTip();

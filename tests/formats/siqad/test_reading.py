@@ -148,7 +148,7 @@ def test_warnings(text, words, cli):
 
 BROKEN = {
     "empty": ("", ["empty"]),
-    "not xml": ("n,m,l\n", ["not a SiQAD file"]),
+    "not xml": ("some words\n", ["not a SiQAD file"]),
     "other xml": ("<svg/>", ["not a SiQAD design"]),
     "truncated": (CLEAN[:-400], ["truncated"]),
     "truncated after a dot": (CLEAN[: CLEAN.rindex("<dbdot>")], ["truncated"]),

@@ -307,7 +307,7 @@ def test_none_says_what_to_change(cli):
         (
             ("--dots", 2, "-o", "mydesigns"),
             2,
-            ".csv, .sqd, or give --format. For a folder, end it with a slash",
+            ".sqd, .tex, or give --format. For a folder, end it with a slash",
         ),
         (("--dots", 12, "--canvas", "0,0,0:40,20,0"), 1, "the limit is"),
         (("--dots", 2, "--canvas", "0,0,0:999999,999999,0"), 1, "the limit is 2,000"),
