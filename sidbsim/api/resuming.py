@@ -16,7 +16,7 @@ def checkpoint_at(path: PathLike | None, kind: type[File], identify: Callable[[]
     if path is None:
         return None
     saving.check_writable(path)
-    return kind(os.fspath(path), True, identify())
+    return kind(os.path.abspath(path), True, identify())
 
 
 def remove_if_finished(checkpoint: CheckpointFile | None, is_finished: bool) -> None:

@@ -1,17 +1,18 @@
 """What a command will read and write, settled and checked before any work is done."""
 
+import contextlib
 import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from sidbsim.batch.inputs import Input, find_inputs, from_standard_input, is_pattern
+from sidbsim.batch.inputs import DESIGN_SUFFIXES, Input, find_inputs, from_standard_input, is_pattern
 from sidbsim.batch.jobs import CheckpointPlace, Loading
 from sidbsim.batch.task import Task
 from sidbsim.errors import InputError, UsageError
 from sidbsim.formats import pins_file, writers
-from sidbsim.formats.io import saving
+from sidbsim.formats.io import files, saving
 from sidbsim.formats.records.declaration import Record
 from sidbsim.formats.siqad.potentials import load_potentials
 from sidbsim.formats.writers import TEX, Form
@@ -189,8 +190,21 @@ def _check_in_place(destination: _Destination, found: list[Input], points: list[
         raise UsageError("--in-place writes to the design itself, so it takes no -o or --format.")
     if len(points) > 1:
         raise UsageError("A design holds one result, so --in-place takes no sweep. Use -o DIR/.")
+    if listed := [entry.path for entry in found if not _is_xml(entry.path)]:
+        raise UsageError(
+            f"{listed[0]} is no plain SiQAD design, so it cannot hold a result. Use -o FILE.sqd."
+        )
     if any(entry.data is not None or saving.is_stream(entry.path) for entry in found):
         raise UsageError("--in-place cannot write to standard input or a pipe. Use --format sqd.")
+
+
+def _is_xml(path: str) -> bool:
+    """A list of sites or a packed file must keep its format. Other faults are reported when it is read."""
+    if path.lower().endswith(DESIGN_SUFFIXES) or not os.path.isfile(path):
+        return True
+    with contextlib.suppress(InputError):
+        return files.first_character(files.read_bytes(path)) in ("<", "")
+    return True
 
 
 def _check_resumable(destination: _Destination) -> None:

@@ -59,8 +59,9 @@ class TexPage(Page):
             column = list(headers).index(str(paths))
             if folder := tables.common_folder([row[column] for row in cells]):
                 self.line(f"The files lie in {folder}")
+            suffix = ".sqd" if all(row[column].endswith(".sqd") for row in cells) else ""
             for row in cells:
-                row[column] = row[column].removeprefix(folder)
+                row[column] = row[column].removeprefix(folder).removesuffix(suffix)
         self._table = latex.Table(headers, cells, left)
 
     def facts(self, facts: Sequence[tuple[str, str]], is_said_above: bool = False) -> None:

@@ -140,6 +140,9 @@ class View(ABC, Generic[R]):
         self._add_conditions(page)
         headers = ["File", *self._swept, *self.headers]
         rows = [self._line(row, self.brief_cells)[:-1] for _, row in self._in_order(self._first)]
+        if "Pins" in headers and not any(row[headers.index("Pins")] == "inferred" for row in rows):
+            column = headers.index("Pins")
+            headers, *rows = ([*cells[:column], *cells[column + 1 :]] for cells in (headers, *rows))
         page.table(headers, rows, ["File", *_TEXT_HEADERS], paths="File")
         if self.jobs < self._total:
             page.omission(f"Incomplete: it was stopped after {self.jobs:,} of {self._total:,}.")

@@ -32,6 +32,7 @@ class Annotations:
         self._axes = axes
         self._labels: list[_Label] = []
         self._note: Annotation | None = None
+        self._x_label = ""
         self.never_added = 0  # The note on labels that are left out counts these too.
 
     def add(self, texts: tuple[str, ...], anchor_nm: Floats, colour: str) -> None:
@@ -40,6 +41,7 @@ class Annotations:
         artist = self._annotate(texts[0], anchor_nm, colour, has_line=True)
         self._labels.append(_Label(artist, texts, anchor_nm, _TURNS.get(colour, 2)))
         if self._note is None:
+            self._x_label = self._axes.get_xlabel()
             self._note = self._annotate("", anchor_nm, DARK_GREY, has_line=False)
 
     def add_pin(self, name: str, sites: str | None, anchor_nm: Floats, colour: str) -> None:
@@ -50,6 +52,8 @@ class Annotations:
         if self._note is None:
             return
         self._note.set_visible(False)
+        if self._axes.get_xlabel().startswith(f"{self._x_label}; "):
+            self._axes.xaxis.label.set_text(self._x_label)
         if self._place_all(self._placer(obstacles_nm, radii_points)) + self.never_added == 0:
             return
         # The note needs its place before the labels take all the room. No count is longer than this one.
@@ -62,6 +66,8 @@ class Annotations:
                 self._note.set(visible=True, position=corner + offset)
                 break
         self._note.set_text(_note_on(self._place_all(placer) + self.never_added))
+        if not self._note.get_visible():  # The dots fill the whole panel.
+            self._axes.xaxis.label.set_text(f"{self._x_label}; {' '.join(self._note.get_text().split())}")
 
     def _place_all(self, placer: LabelPlacer) -> int:
         """Gives the number of labels that found no room."""

@@ -15,7 +15,7 @@ def text_width(text: str, font_points: float) -> float:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    font = FontProperties("DejaVu Sans", size=font_points)
+    font = FontProperties(family="DejaVu Sans", size=font_points)
     widths = (text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n"))
     return _ROUNDING_SHARE * float(max(widths))
 

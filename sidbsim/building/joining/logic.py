@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from sidbsim.engines.options import SearchOptions
-from sidbsim.errors import InputError, TimeIsUpError
+from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate, gate_parameters
 from sidbsim.gates.truth_tables import Table, with_inputs_at
+from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.rankings import ENERGY
 from sidbsim.running.resources import Resources
 
@@ -68,13 +69,17 @@ def own_function(gate: Gate, role: str, resources: Resources) -> Table:
     If it shows none at the parameters that the user gave, its file's own are tried.
     """
     designed = gate.layout._designed_for
+    if len(gate.layout) <= MAX_GATE_DOTS:  # This takes milliseconds, and no report can be made without it.
+        resources = Resources(resources.threads)
     alone = dataclasses.replace(gate, ranking=designed.ranking if designed else ENERGY, reject_kinks=False)
     for parameters in dict.fromkeys((gate.parameters, gate_parameters(gate.layout))):
         report = examine(
             dataclasses.replace(alone, parameters=parameters), SearchOptions(ground=True), resources
         )
         if not report.complete:
-            raise TimeIsUpError("The time ran out while a gate was simulated alone.")
+            raise InputError(
+                f"{name_of(gate, role)}: stopped before its function was known. Give a longer --timeout."
+            )
         if report.operational:
             return report.outputs
     raise InputError(

@@ -32,7 +32,7 @@ from sidbsim.running.resources import Resources
 RATED_WORK, RATED = 40_000, (6, 100)
 # The best drafts get every single edit, if they have at most this many dots. Each takes about a second.
 SINGLY_EDITED, MOST_SINGLY_EDITED_DOTS = 10, 70
-REPAIRED = 4  # This many drafts get the whole search. With a time limit they get it again, with new seeds.
+REPAIRED = 8  # This many drafts get the whole search. With a time limit they get it again, with new seeds.
 _NEGATIVE_SITES: tuple[Corners, ...] = (
     ((-MAX_COORDINATE, -MAX_COORDINATE, 0), (-1, MAX_COORDINATE, 0)),
     ((-MAX_COORDINATE, -MAX_COORDINATE, 0), (MAX_COORDINATE, -1, 1)),

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sidbsim.gates.design.fronts import Histogram
-from sidbsim.gates.design.report import Design, DesignReport, each_design, value_in_units
+from sidbsim.gates.design.report import (
+    Design,
+    DesignReport,
+    each_design,
+    front_points,
+    has_a_front,
+    value_in_units,
+)
 from sidbsim.gates.design.wishes import FIGURES
 from sidbsim.gates.truth_tables import Table, name_of
 from sidbsim.model.physics import Floats
@@ -35,9 +42,10 @@ def draw_front(axes: "Axes", report: DesignReport, histogram: Histogram, numbere
         label = f"all {cells[:, 2].sum():,} designs with both figures"
         axes.scatter(x, y, 5, greys, marker="s", linewidths=0, label=label, rasterized=True)
     by_function: dict[Table, list[Design]] = {}
-    for design in itertools.islice(each_design(report), MOST_POINTS):
+    is_a_front = has_a_front(report)
+    listed = (design for design, _ in front_points(report)) if is_a_front else each_design(report)
+    for design in itertools.islice(listed, MOST_POINTS):
         by_function.setdefault(design.outputs, []).append(design)
-    is_a_front = bool(wishes and wishes.pareto)
     drawn = [np.empty((0, 2))]
     for number, (table, designs) in enumerate(by_function.items()):
         drawn.append(_points(designs, histogram, report.ranking))

@@ -11,7 +11,9 @@ from sidbsim.gates.design.report import (
     DesignReport,
     chosen_count,
     each_design,
+    front_points,
     function_count,
+    has_a_front,
     lists_each_design,
 )
 from sidbsim.gates.truth_tables import describe_table, name_of
@@ -45,7 +47,10 @@ BAR_INCHES, MOST_COLUMNS = 0.7, 6
 def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
     """Gives the designs to draw, and a note if there are more."""
     if report.expected:
-        designs = list(itertools.islice(each_design(report), min(most, MOST_DESIGNS)))
+        listed = (
+            (design for design, _ in front_points(report)) if has_a_front(report) else each_design(report)
+        )
+        designs = list(itertools.islice(listed, min(most, MOST_DESIGNS)))
         total, which = chosen_count(report.count, report.choice), "designs, the best first"
     else:
         named_first = sorted(report.functions, key=lambda each: name_of(each.outputs) is None)

@@ -15,7 +15,9 @@ from sidbsim.gates.design.report import (
     DesignReport,
     chosen_count,
     each_design,
+    front_points,
     function_count,
+    has_a_front,
     is_finished,
     listed_count,
     lists_each_design,
@@ -100,7 +102,7 @@ def _advice(report: DesignReport) -> str:
 
 
 def _add_table(page: Page, report: DesignReport) -> int:
-    """Returns its number of rows."""
+    """Returns the number of designs or functions that its rows stand for."""
     ranking = ranking_named(report.rank) if report.rank else None
     scored = [ranking.label] if ranking and ranking.column not in DESIGN_FIGURES else []
     is_by_energy = report.ranking == ENERGY
@@ -122,14 +124,19 @@ def _add_table(page: Page, report: DesignReport) -> int:
             sites_text(design.dots),
         ]
 
-    if lists_each_design(report) and not report.expected:
-        headers = ["Function", *headers]
-        fronts = itertools.islice(each_design(report), MOST_ROWS)
-        rows = [[describe_table(design.outputs), *cells(design)] for design in fronts]
+    shown = None
+    if has_a_front(report):
+        points = front_points(report)[:MOST_ROWS]
+        headers, shown = (
+            ["#" if report.expected else "Function", "Ties", *headers],
+            sum(count for _, count in points),
+        )
+        rows = [
+            [str(number) if report.expected else describe_table(design.outputs), f"{count:,}", *cells(design)]
+            for number, (design, count) in enumerate(points, 1)
+        ]
     elif report.expected:
-        is_a_front = bool(report.choice and report.choice.wishes.pareto)
-        was_cut = listed_count(report) < chosen_count(report.count, report.choice) and not report.truncated
-        was_asked = is_a_front or was_cut
+        was_asked = listed_count(report) < chosen_count(report.count, report.choice) and not report.truncated
         chosen = itertools.islice(each_design(report), MOST_ROWS if was_asked else SHOWN_DESIGNS)
         headers = ["#", *headers]
         rows = [[str(number), *cells(design)] for number, design in enumerate(chosen, 1)]
@@ -148,7 +155,9 @@ def _add_table(page: Page, report: DesignReport) -> int:
         left=["Function", "Added dots"],
         optional=[header for header in spare if header not in asked],
     )
-    return len(rows)
+    if shown and shown > len(rows):
+        page.omission("A row shows the first of the designs that tie at one point of the front.")
+    return shown or len(rows)
 
 
 def view_for_show(_: Details) -> DesignView:

@@ -26,7 +26,7 @@ def slow_figures_of(report: DesignReport) -> tuple[str, ...]:
 
 def describe_choice(report: DesignReport) -> list[str]:
     """Gives a sentence for each wish, with the number of designs that it left out."""
-    if not report.choice:
+    if not report.choice or not (report.count or report.choice.left_out.short_of_limits):
         return []
     wishes, left_out, _ = report.choice
     lines = []
@@ -35,10 +35,10 @@ def describe_choice(report: DesignReport) -> list[str]:
         lines.append(
             f"Required: {limits}. That left out {counted(left_out.short_of_limits, 'working design')}."
         )
-    if wishes.distinct:
+    if wishes.distinct and report.count:
         images, padded = counted(left_out.mirror_images, "mirror image"), counted(left_out.padded, "design")
         lines.append(f"Distinct: left out {images}, and {padded} whose extra dots gain nothing.")
-    if wishes.pareto:
+    if wishes.pareto and report.count:
         front = counted(chosen_count(report.count, report.choice), "design")
         lines.append(
             f"Pareto front in {' and '.join(wishes.pareto)}: {front}. It beats the other {left_out.beaten:,}."

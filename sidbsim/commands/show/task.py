@@ -9,7 +9,7 @@ from sidbsim.batch.task import Task
 from sidbsim.commands.show import conversion
 from sidbsim.commands.show.contents import Stored, only_item
 from sidbsim.errors import InputError
-from sidbsim.formats import stored, surface_array, writers
+from sidbsim.formats import layout_files, site_list, stored, surface_array, writers
 from sidbsim.formats.io.packing import unpacked
 from sidbsim.formats.records import seals
 from sidbsim.formats.records.csv_rows import record_of_row
@@ -32,8 +32,8 @@ class ShowTask(Task[Stored]):
 
     def answer(self, job: Job, resources: Resources) -> Stored:
         data, name = unpacked(job.source.read(), job.name), job.name
-        if surface_array.is_array(data):
-            return Stored(name, [surface_array.read_array(data, name, None)], [])
+        if surface_array.is_array(data) or site_list.is_a_design(data[:4096], name):
+            return Stored(name, [layout_files.parse(data, name)], [])
         records = stored.json_records(data, name) or []
         if self._is_a_table(records):
             data = conversion.as_csv(records, name, self.details)

@@ -184,7 +184,7 @@ def chosen_count(count: int, choice: Choice | None) -> int:
 
 def lists_each_design(report: DesignReport) -> bool:
     """A catalogue lists functions instead, unless it has their fronts."""
-    return bool(report.expected or (report.choice and report.choice.wishes.pareto))
+    return bool(report.expected) or has_a_front(report)
 
 
 def value_in_units(design: Design, figure: str, ranking: str) -> float | None:
@@ -196,6 +196,21 @@ def value_in_units(design: Design, figure: str, ranking: str) -> float | None:
             both = design.gap_ev, design.equilibrium_gap_ev
         value = _finite(deciding(ranking, *(math.inf if each is None else each for each in both)))
     return None if value is None else value * FIGURES[figure].per_unit
+
+
+def front_points(report: DesignReport) -> list[tuple[Design, int]]:
+    """Gives the first design at each point of the front, and the number of designs that tie there."""
+    figures = report.choice.wishes.pareto if report.choice else ()
+    points: dict[object, tuple[Design, int]] = {}
+    for design in each_design(report):
+        point = design.outputs, *(value_in_units(design, name, report.ranking) for name in figures)
+        first, count = points.get(point, (design, 0))
+        points[point] = first, count + 1
+    return list(points.values())
+
+
+def has_a_front(report: DesignReport) -> bool:
+    return bool(report.choice and report.choice.wishes.pareto)
 
 
 def listed_count(report: DesignReport) -> int:
