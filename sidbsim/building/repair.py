@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +13,13 @@ from sidbsim.building import listed_edits, settings
 from sidbsim.building.edits import Edit, edited_layout, edits_between, old_and_new_sites
 from sidbsim.building.forced_moves import after_moves, describe_misplaced, forced_moves, misplaced_dots
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, MOST_DOTS_ON_A_SURFACE, LayoutProblem, make_problem
+from sidbsim.building.legs import (
+    FREE_CHARGE,
+    LEAST_SPARE_DOTS,
+    MOST_DOTS_ON_A_SURFACE,
+    LayoutProblem,
+    make_problem,
+)
 from sidbsim.building.report import RepairReport
 from sidbsim.building.search import StartResults, run_starts
 from sidbsim.building.search_setup import SearchSetup
@@ -54,6 +60,9 @@ LISTED_FIRST_DOTS = 120
 # MOST_STARTS. Larger layouts get fewer starts because each takes longer.
 MORE_STARTS_DOTS, MORE_STARTS = 800, (3, 12)
 MOST_STARTS_DOTS, MOST_STARTS = 3200, (8, 32)
+
+# For some dots, a character for each pattern: - or 0 for its charge, or ? if that is not known.
+KnownCharges = Mapping[Site, str]
 
 
 @dataclass(frozen=True)
@@ -100,8 +109,13 @@ class Findings:
 
 
 def find_repair(
-    gate: Gate, options: RepairOptions, resources: Resources, checkpoint: Checkpoint[Findings] | None = None
+    gate: Gate,
+    options: RepairOptions,
+    resources: Resources,
+    checkpoint: Checkpoint[Findings] | None = None,
+    known: KnownCharges | None = None,
 ) -> RepairReport:
+    """`known` tells the search which states to aim for, if the layout's parts work on their own."""
     started_s = time.perf_counter()
     _refuse_if_unfit(gate)
     lost_sites = [site for pair, _ in gate.naming.wires for site in pair if site not in gate.layout.dots]
@@ -114,7 +128,7 @@ def find_repair(
         )
     elif misplaced:
         moves = forced_moves(gate, misplaced, [gate.layout.lattice.sites(box) for box in options.keep])
-    repairer = _Repairer(gate, moves, lost_sites, options, resources, checkpoint)
+    repairer = _Repairer(gate, moves, lost_sites, options, resources, checkpoint, known)
     complete = repairer.run()
     return repairer.report(complete, time.perf_counter() - started_s)
 
@@ -150,7 +164,9 @@ class _Repairer:
         options: RepairOptions,
         resources: Resources,
         checkpoint: Checkpoint[Findings] | None,
+        known: KnownCharges | None,
     ) -> None:
+        self._known = known
         self._given, self._moves, self._lost_sites = given, moves, lost_sites
         gate = after_moves(given, moves) if moves else given
         self._gate, self._options, self._resources = gate, options, resources
@@ -262,7 +278,10 @@ class _Repairer:
             verifier=verifier,
             problem=problem,
             designers=junction_designers(gate, problem, self._signals.junctions),
-            ground_signals=_ground_signals(problem, self._before),
+            ground_signals=_known_signals(problem, gate, self._known)
+            if self._known
+            else _ground_signals(problem, self._before),
+            are_ground_signals_known=bool(self._known),
             fewest_edits=2 if len(gate.layout) <= LISTED_FIRST_DOTS else 1,
             seed=self._options.seed,
         )
@@ -340,6 +359,14 @@ def _reason(before: GateReport, least_k: float) -> str | None:
     if (corner_k := working_temperature_k(before)) < least_k:
         return f"at a corner of the tolerance it holds only up to {corner_k:g} K"
     return None
+
+
+def _known_signals(problem: LayoutProblem, gate: Gate, known: KnownCharges) -> Charges:
+    signals, charge_of = problem.signals.copy(), {"-": -1, "0": 0, "?": FREE_CHARGE}
+    for column, site in enumerate(gate.layout.dots):
+        if site in known and (signals[:, column] == FREE_CHARGE).all():
+            signals[:, column] = [charge_of[sign] for sign in known[site]]
+    return signals
 
 
 def _ground_signals(problem: LayoutProblem, before: GateReport) -> Charges | None:

@@ -33,3 +33,4 @@ class SearchSetup(NamedTuple):
     likely_counterexamples: Callable[[LayoutProblem, Draft], Counterexamples] | None = None
     recall: Callable[[LayoutProblem, Draft, Counterexamples], Counterexamples] | None = None
     resources: Resources = Resources(1)
+    are_ground_signals_known: bool = False  # If set, they come from parts that work on their own.

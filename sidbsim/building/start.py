@@ -135,8 +135,12 @@ class Start:
         return int(self._random.integers(1 << 63))
 
     def _problem(self, setup: SearchSetup) -> LayoutProblem:
-        """Every third start tries to keep the ground states of the patterns that already work."""
-        if setup.ground_signals is None or self._bodies or self.number % 3:
+        """Every third start tries to keep the ground states of the patterns that already work.
+
+        If the states are known for all patterns, every start aims for them until it redesigns a junction.
+        """
+        is_its_turn = setup.are_ground_signals_known or self.number % 3 == 0
+        if setup.ground_signals is None or self._bodies or not is_its_turn:
             return setup.problem
         return setup.problem._replace(signals=setup.ground_signals)
 

@@ -71,5 +71,7 @@ class TexPage(Page):
         """A report without any table, such as that of a failed search, has its verdict in one cell."""
         table = self._table or latex.Table(["Result"], [self._notes[:1] or self._comments[-1:]], ["Result"])
         notes = self._notes if self._table else self._notes[1:]
+        if not (is_complete or any("Incomplete" in note for note in self._notes)):
+            notes = [*notes, "Incomplete: the work was stopped."]
         comments = [*self._comments, *(f"Warning: {warning}" for warning in warnings)]
         return latex.render(table, notes, comments, is_complete, fingerprint)

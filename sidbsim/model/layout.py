@@ -214,7 +214,7 @@ class Layout:
             parameters=self.parameters,
             warnings=[warning for warning in self.warnings if warning not in with_old_sites],
         )
-        changed._advice = self._advice
+        changed._advice = dict(self._advice)
         if self._scanned:
             changed._scanned = Scanned(self._scanned.extent and transform.corners(self._scanned.extent))
         designed = self._designed_for.transformed(transform) if self._designed_for else None

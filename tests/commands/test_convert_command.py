@@ -1,6 +1,7 @@
 """Shifting, mirroring and cropping keep a layout's physics and pins. A list of sites is a layout."""
 
 import os
+import pickle
 import shutil
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def test_no_motion_changes_an_energy(problem):
         # SiQAD's vectors for Si(111) are symmetric only to 0.001 ångström.
         tolerance_ev = 1e-9 if layout.lattice == sidbsim.SI_100 else 5e-3
         assert simulate(moved, parameters).energies == pytest.approx(before, abs=tolerance_ev)
-    assert layout.mirrored("y").mirrored("y").dots == layout.dots
+    assert pickle.loads(pickle.dumps(layout.mirrored("y"))).mirrored("y").dots == layout.dots
 
 
 @pytest.mark.compiled

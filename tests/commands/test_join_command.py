@@ -63,16 +63,33 @@ def test_the_connected_input_decides_the_function():
         assert report.expected == (table_of(function),)
 
 
-def test_a_stopped_join_resumes_to_the_same_result(step_clock, cli):
+def test_a_stopped_join_resumes_to_the_same_result(cli, monkeypatch):
     gates = MANUAL_SAMPLES / "and.sqd", MANUAL_SAMPLES / "or.sqd"
-    flags = "join", *gates, "--connect", "1:1", "--threads", 1, "--format", "json"
+    flags = "join", *gates, "--connect", "1:1", "--format", "json"
     whole = cli(*flags).json
-    for seconds in (0.5, 0.8 * whole["timing_s"]["simulate"]):
-        assert "Incomplete" in cli(*flags, "-o", "a.json", "--timeout", seconds, "--resume").err
-        assert not json.loads(Path("a.json").read_text())["complete"]
+    assert cli(*flags, "-o", "a.json", "--timeout", 1e-6).status == 1
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr("sidbsim.building.listed_edits.try_all", interrupt)
+        assert cli(*flags, "-o", "a.json").status == 130
+    assert not json.loads(Path("a.json").read_text())["complete"]
     assert os.path.exists("a.json.resume") and cli(*flags, "-o", "a.json", "--resume").status == 0
     assert json.loads(Path("a.json").read_text())["dots"] == whole["dots"] and whole["edits"]
     assert "was kept" in cli(*flags, "-o", "a.json", "--resume").err and os.listdir() == ["a.json"]
+
+
+def test_the_search_aims_for_the_states_that_the_gates_take_alone(monkeypatch):
+    """Left to guess the states of this XOR, which has no input wire, the search finds nothing."""
+    both = join_gates(load(MANUAL_SAMPLES / "and.sqd"), load(MANUAL_SAMPLES / "or.sqd"), "1:1").layout
+    monkeypatch.setattr("sidbsim.building.joining.search.SINGLY_EDITED", 0)
+    monkeypatch.setattr("sidbsim.building.joining.search.RATED", (1, 1))
+    monkeypatch.setattr("sidbsim.building.repair.LISTED_FIRST_DOTS", 0)
+    monkeypatch.setattr("sidbsim.building.repair.MORE_STARTS", (0, 0))
+    report = join_gates(both, load(MANUAL_SAMPLES / "xor.sqd"), "1:2")
+    assert report.built and report.outputs == (table_of(lambda a, b, c, d: ((a & b) | c) ^ d),)
 
 
 def test_refusals(cli):

@@ -11,8 +11,9 @@ from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate, gate_parameters
 from sidbsim.gates.truth_tables import Table, with_inputs_at
+from sidbsim.model.lattice import Site
 from sidbsim.model.layout import MAX_GATE_DOTS
-from sidbsim.model.rankings import ENERGY
+from sidbsim.model.rankings import ENERGY, FREE_ENERGY, uses_free_energy
 from sidbsim.running.resources import Resources
 
 T = TypeVar("T")
@@ -86,6 +87,23 @@ def own_function(gate: Gate, role: str, resources: Resources) -> Table:
         f"{name_of(gate, role)}: stores no function, and alone it is not operational ({report.reason}). "
         "Repair it first, or write a line such as `expect and` into its pins file."
     )
+
+
+def own_charges(gate: Gate, resources: Resources) -> dict[Site, str]:
+    """Gives each dot's charge in the ground state of each pattern, or ? where the gate alone fails.
+
+    A pattern that fails at equilibrium gets its state by the energy, since that still shows the function.
+    """
+    states: list[dict[Site, int]] = [{} for _ in gate.input_patterns()]
+    for ranking in (ENERGY, FREE_ENERGY) if uses_free_energy(gate.ranking) else (ENERGY,):
+        report = examine(dataclasses.replace(gate, ranking=ranking), SearchOptions(ground=True), resources)
+        for number, pattern in enumerate(report.patterns):
+            if pattern.result.complete and not pattern.failure:
+                states[number] = dict(
+                    zip(pattern.result.layout.dots, pattern.result.charges[0].tolist(), strict=True)
+                )
+    signs: dict[int | None, str] = {-1: "-", 0: "0"}
+    return {site: "".join(signs.get(state.get(site), "?") for state in states) for site in gate.layout.dots}
 
 
 class JointLogic:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sidbsim import native
-from sidbsim.building.joining.logic import JointLogic
+from sidbsim.building.joining.logic import JointLogic, own_charges
 from sidbsim.building.joining.problem import JoinProblem
 from sidbsim.building.joining.report import JoinReport
 from sidbsim.building.joining.seams import Draft, SeamFinder
@@ -21,9 +21,10 @@ from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError
 from sidbsim.gates.check import examine
 from sidbsim.gates.gate import Gate
-from sidbsim.model.lattice import MAX_COORDINATE
+from sidbsim.model.lattice import MAX_COORDINATE, Site
 from sidbsim.model.rankings import BOTH, ENERGY, FREE_ENERGY
 from sidbsim.model.rectangles import Corners
+from sidbsim.model.transforms import moved_by
 from sidbsim.running.autosave import Checkpoint
 from sidbsim.running.ranges import map_in_time
 from sidbsim.running.resources import Resources
@@ -98,19 +99,26 @@ def find_join(
     except TimeIsUpError:  # The repair of any draft now gives the report of a stopped search.
         attempts, findings, checkpoint = iter([_Attempt(drafts[0], options.max_edits)]), JoinFindings(), None
     best: tuple[RepairReport, Draft] | None = None
+    alone: list[dict[Site, str]] = []
     for number, attempt in _from_number(attempts, findings.attempt):
         if number != findings.attempt:
             findings.attempt, findings.repair = number, None
         gate = seams.gate_of(attempt.draft)
         own = _options_for(attempt, gate, options)
-        report = find_repair(gate, own, resources, _AttemptCheckpoint(findings, checkpoint))
+        known = None
+        if attempt.most_edits not in (0, 1):  # Only the heuristic search needs a guide.
+            alone = alone or [own_charges(each, resources.for_side_work()) for each in (first, second)]
+            known = _joint_charges(alone, logic, attempt.draft)
+        report = find_repair(gate, own, resources, _AttemptCheckpoint(findings, checkpoint), known)
         if not best or _promise(report) > _promise(best[0]):
             best = report, attempt.draft
         if report.repaired or not report.complete:
             break
     assert best, "there is at least one attempt"
+    # The repair's doubts about the wires' values concern only a search that has failed.
+    own_warnings = seams.gate_of(best[1]).warnings if best[0].repaired else best[0].warnings
     changes: dict[str, Any] = {
-        "gate": dataclasses.replace(best[0].gate, warnings=(*warnings, *best[0].warnings)),
+        "gate": dataclasses.replace(best[0].gate, warnings=(*warnings, *own_warnings)),
         "complete": report.complete,
         "max_edits": options.max_edits,
         "keep": best[0].keep[: len(options.keep)],
@@ -178,6 +186,13 @@ def _options_for(attempt: _Attempt, gate: Gate, options: RepairOptions) -> Repai
     keep = (*options.keep, *(_NEGATIVE_SITES if is_positive else ()))
     seed = options.seed + attempt.seed_offset
     return dataclasses.replace(options, max_edits=attempt.most_edits, keep=keep, seed=seed, timeout=None)
+
+
+def _joint_charges(alone: list[dict[Site, str]], logic: JointLogic, draft: Draft) -> dict[Site, str]:
+    """In the join, each gate should take the state that it takes alone for the same inputs."""
+    second = {moved_by(site, draft.motions): logic.of_second(signs) for site, signs in alone[1].items()}
+    first = {site: logic.of_first(signs) for site, signs in alone[0].items()}
+    return first | {site: second[site] for site in draft.seam.second_dots}
 
 
 def _promise(report: RepairReport) -> tuple[bool, bool, float]:
