@@ -76,5 +76,9 @@ def render(
     if keywords:
         metadata["Keywords"] = keywords
     with own_settings():
-        draw().savefig(picture, format=format, dpi=dpi, metadata=metadata)
+        figure = draw()
+        if engine := figure.get_layout_engine():  # savefig would draw the whole figure twice to do this.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(picture, format=format, dpi=dpi, metadata=metadata)
     return picture.getvalue()

@@ -178,14 +178,14 @@ def test_resume_leaves_a_foreign_file_alone(cli, library):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 @pytest.mark.parametrize(("stop", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
 def test_a_killed_batch_resumes(stop, status, cli):
-    cli("generate", "--dots", 14, "--count", 300, "-o", "lib")
+    cli("generate", "--dots", 14, "--count", 120, "-o", "lib")
     arguments = ["run", "lib", "--engine", "exgs", "--base", "2", "--mu", "-0.3,-0.32", "--threads", "2"]
     child = subprocess.Popen([*COMMAND, *arguments, "-o", "all.jsonl"], stderr=subprocess.PIPE)
     wait_until(lambda: os.path.exists("all.jsonl") and os.path.getsize("all.jsonl") > 10_000)
     child.send_signal(getattr(signal, stop))
     assert b"Traceback" not in child.communicate(timeout=60)[1] and child.returncode == status
     before = Path("all.jsonl").read_bytes().rpartition(b"\n")[0]
-    assert before.count(b"\n") < 599
+    assert before.count(b"\n") < 239
     assert (
         process(*arguments, "-o", "all.jsonl", "--resume").returncode
         == process(*arguments, "-o", "whole.jsonl").returncode

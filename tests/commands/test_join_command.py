@@ -83,13 +83,13 @@ def test_a_stopped_join_resumes_to_the_same_result(cli, monkeypatch):
 
 def test_the_search_aims_for_the_states_that_the_gates_take_alone(monkeypatch):
     """Left to guess the states of this XOR, which has no input wire, the search finds nothing."""
-    both = join_gates(load(MANUAL_SAMPLES / "and.sqd"), load(MANUAL_SAMPLES / "or.sqd"), "1:1").layout
+    xor = load(MANUAL_SAMPLES / "xor.sqd")
     monkeypatch.setattr("sidbsim.building.joining.search.SINGLY_EDITED", 0)
     monkeypatch.setattr("sidbsim.building.joining.search.RATED", (1, 1))
     monkeypatch.setattr("sidbsim.building.repair.LISTED_FIRST_DOTS", 0)
     monkeypatch.setattr("sidbsim.building.repair.MORE_STARTS", (0, 0))
-    report = join_gates(both, load(MANUAL_SAMPLES / "xor.sqd"), "1:2")
-    assert report.built and report.outputs == (table_of(lambda a, b, c, d: ((a & b) | c) ^ d),)
+    report = join_gates(xor, xor, "1:1")
+    assert report.built and report.outputs == (table_of(lambda a, b, c: a ^ b ^ c),)
 
 
 def test_refusals(cli):

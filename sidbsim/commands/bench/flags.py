@@ -53,7 +53,7 @@ def bench(inputs: Inputs, setup: BenchOptions, output: OutputOptions, resources:
 
     \b
     Examples:
-      sidbsim bench samples/or.sqd samples/crowded.sqd --engines exgs,quickexact,branch --base 2
+      sidbsim bench samples/wire.sqd samples/crowded.sqd --engines exgs,quickexact,branch --base 2
       sidbsim bench samples/or.sqd --engines quickexact --ablate -o parts.csv
       sidbsim bench samples/or.sqd samples/xor.sqd --engines branch,quicksim,simanneal --plot times.svg
     """

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 MOST_DESIGNS, MOST_FUNCTIONS = 6, 16  # Two inputs can give at most 16 functions.
 PANEL_INCHES, MAP_INCHES = 2.3, 3.4
-BAR_INCHES, MOST_COLUMNS = 0.7, 6
+BAR_INCHES, BAR_LENGTH_INCHES, MOST_COLUMNS = 0.55, 2.2, 6
 
 
 def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
@@ -70,8 +70,9 @@ def _draw_designs(report: DesignReport, sheet: Sheet) -> "Figure":
         ((axes,),) = sheet.open(_designs_title(report), Block(1, 1, 0.62 * width_inches, 0.45))
         draw_front(axes, report, histogram, _chosen(report, MOST_DESIGNS)[0] if report.expected else [])
         return sheet.finish()
-    top = surface_block(sheet, frame, 2 if histogram else 1, 2, MAP_INCHES, beside_inches=BAR_INCHES)
-    blocks = [top._replace(row_inches=min(top.row_inches, 0.4 * PAGE_INCHES)) if sheet.given_inches else top]
+    top = surface_block(sheet, frame, 2 if histogram else 1, 2, MAP_INCHES)
+    top = top._replace(border_inches=top.border_inches + BAR_INCHES)
+    blocks = [top._replace(row_inches=min(top.row_inches, 0.35 * PAGE_INCHES)) if sheet.given_inches else top]
     if count:
         each = surface_block(sheet, frame, count, columns, PANEL_INCHES)
         each = each._replace(row_inches=each.row_inches + 0.1)  # A heading may take two lines.
@@ -80,7 +81,7 @@ def _draw_designs(report: DesignReport, sheet: Sheet) -> "Figure":
     above, *below = sheet.open([*_designs_title(report), *notes, *omissions(skeleton, frame)], *blocks)
     if histogram:
         draw_front(above[0], report, histogram, designs if report.expected else [])
-    _draw_canvas(Surface(above[-1], skeleton, frame), report)
+    _draw_canvas(Surface(above[-1], skeleton, frame), report, width_inches / top.columns)
     sheet.head(above[-1], "Sites of the canvas")
     for panels in below:
         for number, (axes, design) in enumerate(zip(panels, designs, strict=True), 1):
@@ -115,7 +116,7 @@ def _draw_added_dots(surface: Surface, design: Design) -> None:
     surface.name([[site] for site in design.dots], BLUE)
 
 
-def _draw_canvas(surface: Surface, report: DesignReport) -> None:
+def _draw_canvas(surface: Surface, report: DesignReport, width_inches: float) -> None:
     from matplotlib.ticker import MaxNLocator
 
     surface.draw_dots()
@@ -132,7 +133,13 @@ def _draw_canvas(surface: Surface, report: DesignReport) -> None:
         )
         label, ticks = f"{which}designs that use it", MaxNLocator(5, integer=True)
         surface.axes.figure.colorbar(
-            heat, ax=surface.axes, label=label, ticks=ticks, shrink=0.7, aspect=25, pad=0.02
+            heat,
+            ax=surface.axes,
+            label=label,
+            ticks=ticks,
+            location="bottom",
+            shrink=min(1, BAR_LENGTH_INCHES / width_inches),
+            pad=0.02,
         )
 
 

@@ -46,6 +46,7 @@ MAX_ADDED = 12  # The core's arrays have room for no more added dots.
 MOST_CANDIDATES = 20_000
 DESIGN_FIGURES = ("critical_temperature_k", "gap_ev", "margin_v")
 EQUILIBRIUM_FIGURES = ("equilibrium_temperature_k", "equilibrium_gap_ev")
+SEARCH_SHARE = 0.05  # If each design needs slow work after it is found, finding gets this share of a step.
 NO_SITE = -1
 DIGITS = 12  # Energies are rounded to this many decimals, so that mirror images tie exactly.
 
@@ -100,19 +101,21 @@ class Placements:
         dots, own = next((dots, own) for dots, own in self.numbers.items() if numbers.start in own)
         start = numbers.start - own.start
         stop = min(numbers.stop, own.stop) - own.start
-        until_s = time.perf_counter() + seconds
+        until_s, has_slow_work = time.perf_counter() + seconds, self.gate.tolerance or self.slow_figures
         if fits_the_core(self.gate, dots):
-            reached, found = self._by_core(dots, start, stop, seconds)
+            reached, found = self._by_core(
+                dots, start, stop, seconds * (SEARCH_SHARE if has_slow_work else 1)
+            )
         else:
             reached, found = start + 1, self._by_check(_combination(len(self.sites), dots, start))
         for name in {"gap_ev", "margin_v", "equilibrium_gap_ev"}.intersection(self.record.names or ()):
             found[name] = found[name].round(DIGITS)
-        if not (self.gate.tolerance or self.slow_figures):
+        if not has_slow_work:
             return own.start + reached, found
         kept = []
         for number, design in enumerate(found):
-            # Each design takes long, so the step may end between two. They get as long as the search did.
-            if number and time.perf_counter() > until_s + seconds:
+            # Each design takes long, so the step may end between two. The next step finds the rest again.
+            if number and time.perf_counter() > until_s:
                 reached = _rank_of(len(self.sites), design["sites"][-dots:].tolist())
                 break
             if self._holds_within_tolerance(design):
