@@ -7,6 +7,7 @@ from sidbsim.formats.io.text import counted, span_text
 from sidbsim.formats.lab_wording import equilibrium_lines, tolerance_lines
 from sidbsim.formats.records.edit_records import kind_of
 from sidbsim.gates.temperature import HIGHEST_K
+from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.lattice import pin_text
 from sidbsim.plots import terminal
 
@@ -19,12 +20,22 @@ def add_edits(page: Page, report: RepairReport, is_aside: bool = False) -> None:
 
 
 def add_temperatures(page: Page, report: RepairReport) -> None:
+    """A .tex file gets the main figures as its table, unless it has the edits."""
     words = f"Critical temperature {span_text(report.critical_temperature_bounds_k)} K"
     if report.critical_temperature_k == HIGHEST_K:
         words += " or more"
     page.line(words + ("." if report.gap_ev is None else f"; gap {report.gap_ev * 1000:.2f} meV."))
     for line in (*equilibrium_lines(report), *tolerance_lines(report, report.tolerance)):
         page.line(line)
+    facts = [
+        ("Function", describe_table(report.outputs)),
+        ("Dots", f"{len(report.layout):,}"),
+        ("Edits", str(len(report.edits))),
+        ("Critical temperature", f"{span_text(report.critical_temperature_bounds_k)} K"),
+    ]
+    if bounds_k := report.equilibrium_temperature_bounds_k:
+        facts.append(("At equilibrium", f"{span_text(bounds_k)} K"))
+    page.facts(facts, is_said_above=True)
 
 
 def add_way_on(page: Page, report: RepairReport) -> None:

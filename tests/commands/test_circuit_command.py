@@ -12,6 +12,7 @@ from support import SAMPLES
 
 import sidbsim
 from sidbsim.building import circuit
+from sidbsim.building.edits import Edit
 from sidbsim.building.search import StartResults
 from sidbsim.building.start import Start
 from sidbsim.errors import TimeIsUpError
@@ -32,6 +33,27 @@ def test_the_design_works_with_and_without_its_pins(cli, monkeypatch):
         assert checked["operational"] and checked["parameters"]["mu"] == -0.315
         assert checked["ranking"] == "both" and checked["works_at_equilibrium"]
         assert f"{checked['critical_temperature_k']:.2f}" in built.out
+
+
+def test_a_circuit_that_reaches_negative_coordinates_is_shifted_whole_for_fiction(cli, monkeypatch):
+    from mnt import pyfiction
+
+    plain, shift_for = sidbsim.design_circuit("y = a & b"), circuit._shift_for_fiction
+    stray = Edit(None, (-7, -2, 0))
+    monkeypatch.setattr(
+        circuit, "_shift_for_fiction", lambda attempt, edits: shift_for(attempt, [*edits, stray])
+    )
+    shifted = sidbsim.design_circuit("y = a & b")
+    assert shifted.layout.dots == plain.layout.shifted(7, 2).dots and shifted._signals.keys() <= {
+        *shifted.layout.dots
+    }
+    assert shifted.tiles[0].canvas[0][:2] == (
+        plain.tiles[0].canvas[0][0] + 7,
+        plain.tiles[0].canvas[0][1] + 2,
+    )
+    sidbsim.save(shifted, "y.sqd")
+    assert cli("check", "y.sqd", "--expect", "and").status == 0
+    assert pyfiction.read_sqd_layout_100("y.sqd").num_cells() == len(plain.layout)
 
 
 def test_the_pins_file_says_what_the_wires_hold(cli):

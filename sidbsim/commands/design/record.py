@@ -133,7 +133,7 @@ def csv_row(entry: Record) -> Record:
         **{_column_of(name): value for name, value in row.get("figures", {}).items()},
         "added_dots": sites_text(row["dots"]),
         "outputs": ",".join(row["outputs"]),
-        "function": name_of(row["outputs"]) if row["outputs"] else None,
+        "function": name_of(tuple(row["outputs"])) if row["outputs"] else None,
     }
 
 

@@ -7,7 +7,7 @@ from sidbsim.cli.console import Page, duration
 from sidbsim.cli.edit_tables import add_edits, add_temperatures, add_way_on
 from sidbsim.cli.gate_tables import add_setup
 from sidbsim.cli.view import View
-from sidbsim.formats.io.text import counted, span_text
+from sidbsim.formats.io.text import counted
 from sidbsim.formats.lab_wording import describe_claim
 from sidbsim.formats.writers import Details
 from sidbsim.gates.truth_tables import describe_table
@@ -29,6 +29,8 @@ class JoinView(View[JoinReport]):
             _add_success(page, report)
         else:
             page.line(f"No join was found that works ({duration(report.timing_s['simulate'])}).", "bold red")
+            if report.max_edits in (0, 1):
+                page.line("Allow more edits with --max-edits.")
             add_way_on(page, report)
 
     def remarks(self, report: JoinReport) -> Sequence[str]:
@@ -62,15 +64,6 @@ def _add_success(page: Page, report: JoinReport) -> None:
         page.line("For fiction, `sidbsim convert --shift origin` removes the negative coordinates.")
     if not report.complete:
         page.line("Incomplete: there may be a join with fewer edits.", "bold yellow")
-    facts = [
-        ("Function", function),
-        ("Dots", f"{len(report.layout):,}"),
-        ("Edits", str(len(report.edits))),
-        ("Critical temperature", f"{span_text(report.critical_temperature_bounds_k)} K"),
-    ]
-    if bounds_k := report.equilibrium_temperature_bounds_k:
-        facts.append(("At equilibrium", f"{span_text(bounds_k)} K"))
-    page.facts(facts, is_said_above=True)
 
 
 def view_for_show(_: Details) -> JoinView:

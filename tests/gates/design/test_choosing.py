@@ -78,13 +78,16 @@ def test_limits_and_fronts_equal_filtering_the_full_list(expect, quantiles, figu
     assert list(report.designs) == (front_of(passing, figures) if figures else passing)
 
 
-def test_a_catalogue_has_a_front_for_each_function(tmp_path):
+def test_a_catalogue_has_a_front_for_each_function(cli, tmp_path):
     report = designs_of(None, require="margin=1", pareto="temperature,margin")
     assert len(report.functions) > 4
     for function in report.functions[-3:]:
         passing = [each for each in all_designs(function.outputs) if each.margin_v >= 0.001]
         own = [each for each in report.designs if each.outputs == function.outputs]
         assert (function.count, own) == (len(passing), front_of(passing, ["temperature", "margin"]))
+    save(report, "a.jsonl")
+    rows = list(csv.DictReader(io.StringIO(cli("show", "a.jsonl", "--format", "csv").out)))
+    assert len(rows) == len(report.designs) and "nand" in {row["function"] for row in rows}
     save(report, f"{tmp_path}/library/")
     assert len(os.listdir(tmp_path / "library")) == 2 * len(report.designs)
 
