@@ -1,6 +1,7 @@
 """Building circuits from Python."""
 
 import dataclasses
+import functools
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -9,11 +10,11 @@ from sidbsim.api.resuming import checkpoint_at, remove_if_finished
 from sidbsim.building.circuit import find_circuit
 from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
-from sidbsim.building.logic.sources import LogicSource, circuit_formulas, source_of
+from sidbsim.building.logic.sources import circuit_formulas
 from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify, with_includes
 from sidbsim.errors import InputError
 from sidbsim.formats.io import files
-from sidbsim.formats.logic.logic_files import read_logic
+from sidbsim.formats.logic.logic_files import read_function
 from sidbsim.formats.tolerance_input import read_tolerance
 from sidbsim.gates.formulas import Formulas, names_a_file
 from sidbsim.model.layout import Layout
@@ -75,12 +76,10 @@ def design_circuit(
     >>> report.built, sidbsim.check_gate(report.layout).outputs
     (True, ('01010111',))
     """
-    options, stop = (
-        CircuitOptions(
-            min_temperature, improve, skeleton_only, seed, timeout, ranking, read_tolerance(tolerance)
-        ),
-        Stop(),
+    options = CircuitOptions(
+        min_temperature, improve, skeleton_only, seed, timeout, ranking, read_tolerance(tolerance)
     )
+    stop = Stop()
     if not isinstance(parameters, Parameters | None):
         raise InputError(f"parameters must be Parameters, not {type(parameters).__name__}.")
 
@@ -94,10 +93,7 @@ def design_circuit(
         file, given = os.fspath(logic), files.read_bytes(logic)
     else:
         file, given = "", circuit_formulas(logic)
-
-    def read(resources: Resources) -> LogicSource:
-        return read_logic(given, file, resources) if isinstance(given, bytes) else source_of(given)
-
+    read = functools.partial(read_function, given, file)
     checkpoint = checkpoint_at(
         resume, CircuitCheckpoint, lambda: identify(with_includes(given, file), physics, options, place)
     )

@@ -63,10 +63,8 @@ def fit_parameters(
             f"parameters must be Parameters, not {type(parameters).__name__}. Give axes by keyword."
         )
     checked, stop = [checked_measurement(*pair) for pair in pairs], Stop()
-    point, options = (
-        point_of(mu, eps_r, lambda_tf, base, global_potential),
-        FitOptions(axes, rank, timeout, ranking),
-    )
+    point = point_of(mu, eps_r, lambda_tf, base, global_potential)
+    options = FitOptions(axes, rank, timeout, ranking)
     physics = dataclasses.replace(
         parameters or shared_parameters(checked, [*point, *checked_axes(axes)]), **point
     )

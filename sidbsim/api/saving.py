@@ -161,7 +161,7 @@ def _save_data(result: object, path: str, form: Form) -> None:
 def _is_its_own_pins_file(layout: Layout, path: str) -> bool:
     """Refuses a moved layout there, since one pins file cannot serve both it and the original."""
     own = pins_file.path_of_layout(layout)
-    if not own or os.path.realpath(own) != os.path.realpath(pins_file.path_for(path)):
+    if not (own and pins_file.is_shared(own, path)):
         return False
     if layout._transforms:
         raise InputError(

@@ -86,10 +86,8 @@ def simulate(
     values = mu, eps_r, lambda_tf, base, global_potential
     if values != _NO_VALUES and isinstance(layout, Layout):
         point = point_of(*values)
-        layout, parameters = (
-            layout._with_given(point),
-            dataclasses.replace(parameters or layout.parameters, **point),
-        )
+        parameters = dataclasses.replace(parameters or layout.parameters, **point)
+        layout = layout._with_given(point)
     if pattern is None:
         if encoding or input_pins or output_pins or pins or pair_distance or link_distance or as_drawn:
             raise InputError('The arguments for a gate\'s pins need a pattern, such as pattern="01".')

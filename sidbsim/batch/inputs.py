@@ -95,7 +95,7 @@ def _looks_like_design(path: str) -> bool:
 def _is_a_site_list(data: bytes) -> bool:
     from sidbsim.formats import site_list
 
-    return site_list.is_a_design(data[:4096], STDIN)
+    return site_list.is_a_design(data, STDIN)
 
 
 def from_standard_input(stream: BinaryIO, may_list_paths: bool) -> list[str] | list[Input]:

@@ -41,7 +41,7 @@ class Task(ABC, Generic[R]):
 
     def render_side_file(self, report: R) -> bytes | None:
         """Gives the bytes for `OutputOptions.side_file`, or None if there is nothing to write."""
-        return None
+        return next((render(report) for render in self.storage.side_files.values()), None)
 
     def warnings(self, report: R, form: Form) -> Sequence[str]:
         return getattr(report, "warnings", ())

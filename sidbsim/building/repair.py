@@ -376,10 +376,8 @@ def _ground_signals(problem: LayoutProblem, before: GateReport) -> Charges | Non
     """
     if not before.operational and len(before.layout) > MAX_GATE_DOTS:
         return None
-    signals, is_present = (
-        problem.signals.copy(),
-        present_dots(problem.gate, slice(None))[:, : len(before.layout)],
-    )
+    signals = problem.signals.copy()
+    is_present = present_dots(problem.gate, slice(None))[:, : len(before.layout)]
     for number, pattern in enumerate(before.patterns):
         if not pattern.failure and (pattern.result.charges[0] <= 0).all():
             signals[number, : len(before.layout)][is_present[number]] = pattern.result.charges[0]

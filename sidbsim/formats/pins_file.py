@@ -26,6 +26,11 @@ def path_for(design: str) -> str:
     return os.path.splitext(design)[0] + SUFFIX
 
 
+def is_shared(path: str, other: str) -> bool:
+    """A design and its list of sites have one pins file if their names differ only in the suffix."""
+    return os.path.realpath(path_for(path)) == os.path.realpath(path_for(other))
+
+
 def path_beside(design: str | None) -> str | None:
     path = path_for(design or "")
     return path if design and os.path.isfile(path) else None

@@ -23,7 +23,7 @@ def has_its_header(data: bytes, name: str) -> bool:
 
 def is_a_design(data: bytes, name: str) -> bool:
     """The list of atoms that --atoms writes can be read too, but only repeats the design beside it."""
-    table = _table(data, name)
+    table = _table(data[:4096], name)
     return table is not None and not {"signal", "new"}.issubset(table.columns)
 
 

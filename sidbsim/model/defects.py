@@ -16,6 +16,7 @@ from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import ANGSTROM_PER_NM, MAX_COORDINATE, Lattice, Site, Sites
 
 DEFECT_CHARGES = WHOLE, PER_SITE = "whole", "per-site"
+ROUNDING_NM = 1e-7  # Two positions this near to each other differ only by rounding.
 ON_A_DEFECT_NM = 0.05  # A defect that lists no sites occupies a site within this distance.
 
 
@@ -73,6 +74,11 @@ def _checked_sites(sites: Any) -> tuple[Site, ...]:
 def mean_place_nm(sites: Sequence[Site], lattice: Lattice) -> tuple[float, float]:
     xs, ys = zip(*map(lattice.position_angstrom, sites), strict=True)
     return math.fsum(xs) / len(sites) / ANGSTROM_PER_NM, math.fsum(ys) / len(sites) / ANGSTROM_PER_NM
+
+
+def is_at_mean(defect: Defect, sites: Sequence[Site], lattice: Lattice) -> bool:
+    """The defect's height does not count."""
+    return math.dist((defect.x_nm, defect.y_nm), mean_place_nm(sites, lattice)) <= ROUNDING_NM
 
 
 def split_by_site(defect: Defect, lattice: Lattice, charge: float) -> list[Defect]:

@@ -7,14 +7,13 @@ from typing import NamedTuple, TypeGuard
 
 from sidbsim.errors import InputError
 from sidbsim.model import validation
-from sidbsim.model.defects import Defect, mean_place_nm
+from sidbsim.model.defects import Defect, is_at_mean, mean_place_nm
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Lattice, Site, Vector
 from sidbsim.model.rectangles import Corners, Rectangle
 
 MIRRORS = ("x", "y")
 # SiQAD's vectors for Si(111) are rounded, so its mirror image misses the lattice by 0.001 ångström.
 _SYMMETRY_ANGSTROM = 0.01
-_SAME_PLACE_NM = 1e-7
 
 
 class Motion(NamedTuple):
@@ -38,7 +37,7 @@ class Motion(NamedTuple):
 
     def defect(self, defect: Defect) -> Defect:
         sites, place_nm = tuple(map(self.site, defect.sites)), (defect.x_nm, defect.y_nm)
-        if sites and math.dist(place_nm, mean_place_nm(defect.sites, self.lattice)) <= _SAME_PLACE_NM:
+        if sites and is_at_mean(defect, defect.sites, self.lattice):
             x_nm, y_nm = mean_place_nm(sites, self.lattice)
         else:
             before_nm, after_nm = (
@@ -121,6 +120,13 @@ def moved_by(site: Site, motions: Iterable[Motion]) -> Site:
     return site
 
 
+def moved_defects(defects: Iterable[Defect], motions: Iterable[Motion]) -> list[Defect]:
+    moved = list(defects)
+    for motion in motions:
+        moved = list(map(motion.defect, moved))
+    return moved
+
+
 def kept_sites(sites: Iterable[Site], transform: Transform) -> tuple[Site, ...]:
     return tuple(filter(None, map(transform.site, sites)))
 
@@ -138,7 +144,4 @@ def is_mirror(transform: Transform) -> TypeGuard[Motion]:
 
 def before_mirroring(site: Site, transforms: Sequence[Transform]) -> Site:
     """Undoes the mirrorings among these transforms, up to a shift."""
-    for transform in transforms:
-        if is_mirror(transform):
-            site = transform.site(site)
-    return site
+    return moved_by(site, filter(is_mirror, transforms))

@@ -28,9 +28,8 @@ class LabelPlacer:
     """Gives each label the nearest place within the panel that covers no dot and no earlier label."""
 
     def __init__(self, centres: Floats, radii: Floats, size: Floats) -> None:
-        self._taken = np.hstack(
-            [centres - radii[:, None], centres + radii[:, None]]
-        )  # A row has two corners.
+        # A row has two corners.
+        self._taken = np.hstack([centres - radii[:, None], centres + radii[:, None]])
         self._size = size
 
     def place(self, anchor: Floats, text_size: Floats, gaps: Sequence[float]) -> Floats | None:

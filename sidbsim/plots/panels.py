@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 AXES_INCHES = 0.85  # The axes on both sides of a grid take about this much room.
-GAP_INCHES, HEADING_INCHES = 0.12, 0.26
+GAP_INCHES, HEADING_INCHES, SECOND_LINE_INCHES = 0.12, 0.26, 0.1
 LEAST_FIGURE_INCHES = 6.5
 # For a given width, a panel shrinks to this share of its natural width, but to no fewer inches than this.
 LEAST_SHARE, LEAST_PANEL_INCHES = 0.26, 1.15
@@ -42,6 +42,10 @@ def surface_block(
     if sheet.given_inches:
         scale = min(scale, (PAGE_INCHES - AXES_INCHES - HEADING_INCHES) / height)
     return Block(count, columns, scale * height + HEADING_INCHES * has_headings, AXES_INCHES)
+
+
+def with_two_line_headings(block: Block) -> Block:
+    return block._replace(row_inches=block.row_inches + SECOND_LINE_INCHES)
 
 
 def within_a_page(sheet: Sheet, block: Block, taken_inches: float = 0) -> Block:

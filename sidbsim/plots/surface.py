@@ -51,9 +51,8 @@ class Surface:
         self.axes, self._layout, self._frame = axes, layout, frame
         self._annotations = Annotations(axes)
         self._sized: list[Callable[[float], None]] = []  # Each gets a dot's diameter in points.
-        self._obstacles = [
-            (layout.positions_nm, DOT_CLEARANCE)
-        ]  # Each has its radius, in diameters of a dot.
+        # Each obstacle has its radius, in diameters of a dot.
+        self._obstacles = [(layout.positions_nm, DOT_CLEARANCE)]
         (left, top), (right, bottom) = frame
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         axes.set_xlabel("x (nm)", fontsize=TEXT_POINTS, labelpad=1)

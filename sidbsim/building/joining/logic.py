@@ -1,6 +1,7 @@
 """Which pins are connected, what each gate computes, and what the two compute together."""
 
 import dataclasses
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -113,7 +114,7 @@ class JointLogic:
         self._first, self._second, self.connection = first, second, connection
         self.input_count = len(first.pins.inputs) + len(second.pins.inputs) - 1
 
-    @property
+    @functools.cached_property
     def link(self) -> str:
         """Gives the value of the connecting wire in each joint pattern."""
         return self.of_first((self._first.expected or ())[self.connection.output])

@@ -73,10 +73,8 @@ class JoinProblem:
 
 
 def join_problem(first: Gate, second: Gate, connect: Connect, expect: Expectation | None) -> JoinProblem:
-    connection, names = (
-        find_connection(first, second, connect),
-        f"{name_of(first, 'first')} and {name_of(second, 'second')}",
-    )
+    connection = find_connection(first, second, connect)
+    names = f"{name_of(first, 'first')} and {name_of(second, 'second')}"
     if first.layout.lattice != second.layout.lattice:
         lattices = f"{first.layout.lattice.name} and {second.layout.lattice.name}"
         raise InputError(f"{names} lie on different lattices, {lattices}. Give two gates for one surface.")

@@ -22,7 +22,7 @@ from sidbsim.model.defects import Defects
 from sidbsim.model.lattice import AM_PER_NM, ANGSTROM_PER_NM, Lattice, Site, pin_text
 from sidbsim.model.layout import LONG_LINK_NM, PAIR_NM, Layout
 from sidbsim.model.site_rules import open_sites
-from sidbsim.model.transforms import moved_by
+from sidbsim.model.transforms import moved_by, moved_defects
 
 MIRRORINGS = ("", "x", "y", "xy")
 MOST_PAIRS = 6  # Each of the two wires is continued by at most this many pairs.
@@ -123,9 +123,7 @@ class SeamFinder:
         return prepare_gate(layout, first.parameters, options)
 
     def _defects(self, draft: Draft) -> Defects:
-        own, others = self._first.layout.defects, list(self._second.layout.defects)
-        for motion in draft.motions:
-            others = list(map(motion.defect, others))
+        own, others = self._first.layout.defects, moved_defects(self._second.layout.defects, draft.motions)
         return Defects([*own, *others]) if others else own
 
     def _own_perturber(self) -> Site | None:
@@ -139,6 +137,7 @@ class SeamFinder:
         needed |= {*self._first.pins.reading().dots, *self._first.existing_dots}
         return next((site for site in ahead_of(self._output) if site not in needed), None)
 
+    @functools.cached_property
     def _output_pitch(self) -> Cells:
         """The perturber stands where the wire's next pair would begin."""
         if pitch := _own_pitch(self._output.wire):
@@ -180,7 +179,7 @@ class SeamFinder:
         """The output's wire goes on for `ahead` pairs. The input's wire, with its pin, reaches back for
         `behind` pairs. If that is 0, the last pair of the output's wire takes the place of the input's pin.
         """
-        lattice, pin, pitch = self._lattice, self._input, self._output_pitch()
+        lattice, pin, pitch = self._lattice, self._input, self._output_pitch
         outgoing = [_repeated(self._output.bit, pitch, count) for count in range(ahead + 2)]
         *added, following = outgoing[1:]
         incoming: list[Bit] = []
@@ -222,18 +221,14 @@ class SeamFinder:
                     self._clash = self._clash or pair
                     return False
         new = [*seam.wire_dots, *seam.second_dots]
-        closed = self._closed_site(self._first, new)
+        is_open = open_sites(self._first.layout, self._first.site_rules, np.array(new, np.int64))
+        closed = None if is_open.all() else new[int(is_open.argmin())]
         if not closed and self._second.layout.defects:
             taken = {moved_by(site, draft.motions) for site in self._second.layout.defects.by_site(lattice)}
             closed = next((site for site in (*self._kept.dots, *seam.wire_dots) if site in taken), None)
         if closed:
             self._clash = self._clash or (closed, closed)
         return not closed
-
-    @staticmethod
-    def _closed_site(gate: Gate, sites: list[Site]) -> Site | None:
-        is_open = open_sites(gate.layout, gate.site_rules, np.array(sites, np.int64))
-        return None if is_open.all() else sites[int(is_open.argmin())]
 
     def _describe_overlap(self) -> str:
         way_out = "Connect other pins, or give one of the gates a longer wire."

@@ -38,10 +38,8 @@ class Survey:
         pairs = np.array([site for route in regular.routes for site in route[::2]], np.int64).reshape(-1, 3)
         own = frame.box
         top = own.top - own.top % 2
-        spare_rows, spare_columns = (
-            self._box.shape[0] - (own.bottom - top + 1),
-            self._box.shape[1] - own.shape[1],
-        )
+        spare_rows = self._box.shape[0] - (own.bottom - top + 1)
+        spare_columns = self._box.shape[1] - own.shape[1]
         if min(spare_rows, spare_columns) < 0:
             return []
         height, width = spare_rows // BLOCK_SITES + 1, spare_columns // BLOCK_SITES + 1

@@ -79,10 +79,8 @@ def with_weakest_kinks(
         potentials_v = levels_v + present @ couplings_ev
         return (present * (potentials_v + levels_v)).sum(axis=1) / 2, potentials_v
 
-    wanted_ev, patterns = (
-        energies_and_potentials(draft.wanted)[0],
-        np.arange(len(draft.wanted), dtype=np.int32),
-    )
+    wanted_ev = energies_and_potentials(draft.wanted)[0]
+    patterns = np.arange(len(draft.wanted), dtype=np.int32)
     found = NO_COUNTEREXAMPLES
     for number, wires in enumerate(faults):
         charges = likely.charges[number :: len(faults)]

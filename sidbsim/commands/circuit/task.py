@@ -1,5 +1,6 @@
 """Builds one circuit, from formulas or a logic file."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,11 +10,10 @@ from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.circuit import find_circuit
 from sidbsim.building.circuit_options import CircuitOptions, surface_parameters
 from sidbsim.building.circuit_report import CircuitReport
-from sidbsim.building.logic.sources import LogicSource, source_of
 from sidbsim.commands.circuit.checkpoint import CircuitCheckpoint, identify, with_includes
-from sidbsim.commands.circuit.record import COLUMNS, atoms_of
+from sidbsim.commands.circuit.record import COLUMNS
 from sidbsim.formats.checkpoints.storage import Identity
-from sidbsim.formats.logic.logic_files import read_logic
+from sidbsim.formats.logic.logic_files import read_function
 from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.formulas import Formulas
 from sidbsim.model.parameters import Parameters
@@ -53,9 +53,6 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
     def files_named_by(self, path: str) -> list[str]:
         return [self.surface.path] if self.surface else []
 
-    def render_side_file(self, report: CircuitReport) -> bytes | None:
-        return atoms_of(report)
-
     def identify(self, problem: _Problem) -> Identity:
         file, logic, parameters, surface = problem
         return identify(with_includes(logic, file), parameters, self.options, surface)
@@ -64,10 +61,7 @@ class CircuitTask(SearchTask[_Problem, CircuitReport]):
         self, problem: _Problem, resources: Resources, checkpoint: CircuitCheckpoint | None
     ) -> CircuitReport:
         file, logic, parameters, surface = problem
-
-        def read(limited: Resources) -> LogicSource:
-            return read_logic(logic, file, limited) if isinstance(logic, bytes) else source_of(logic)
-
+        read = functools.partial(read_function, logic, file)
         return find_circuit(read, parameters, self.options, resources, checkpoint, surface)
 
     def is_finished(self, report: CircuitReport) -> bool:

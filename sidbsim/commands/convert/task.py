@@ -1,7 +1,6 @@
 """Crops, mirrors and shifts one layout, in that order."""
 
 import copy
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,20 +36,18 @@ class ConvertTask(Task[Layout]):
 
     @property
     def _shares_its_pins_file(self) -> bool:
-        """A design and its list of sites have one pins file if their names differ only in the suffix."""
-        paths = (pins_file.path_for(path or "") for path in (self.input, self.output))
-        return len(set(map(os.path.realpath, paths))) == 1
+        return pins_file.is_shared(self.input, self.output or "")
 
     def answer(self, job: Job, resources: Resources) -> Layout:
         given, parameters = job.load()
-        layout, (crop, axis, shift) = copy.copy(given), vars(self.changes).values()
+        layout = copy.copy(given)
         layout.parameters = parameters
         pins_file.load_for(layout)  # It refuses a damaged pins file.
-        if crop:
+        if crop := self.changes.crop:
             layout = _cropped(layout, crop)
-        if axis:
+        if axis := self.changes.mirror:
             layout = layout.mirrored(axis)
-        if shift:
+        if shift := self.changes.shift:
             layout = layout.at_origin() if shift == ORIGIN else layout.shifted(*shift)
         if layout._transforms and self._shares_its_pins_file and pins_beside(layout, "csv"):
             raise UsageError(

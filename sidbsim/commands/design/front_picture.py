@@ -10,8 +10,7 @@ from sidbsim.gates.design.fronts import Histogram
 from sidbsim.gates.design.report import (
     Design,
     DesignReport,
-    each_design,
-    front_points,
+    designs_without_ties,
     has_a_front,
     value_in_units,
 )
@@ -43,8 +42,7 @@ def draw_front(axes: "Axes", report: DesignReport, histogram: Histogram, numbere
         axes.scatter(x, y, 5, greys, marker="s", linewidths=0, label=label, rasterized=True)
     by_function: dict[Table, list[Design]] = {}
     is_a_front = has_a_front(report)
-    listed = (design for design, _ in front_points(report)) if is_a_front else each_design(report)
-    for design in itertools.islice(listed, MOST_POINTS):
+    for design in itertools.islice(designs_without_ties(report), MOST_POINTS):
         by_function.setdefault(design.outputs, []).append(design)
     drawn = [np.empty((0, 2))]
     for number, (table, designs) in enumerate(by_function.items()):

@@ -10,11 +10,10 @@ from sidbsim.gates.design.report import (
     Design,
     DesignReport,
     chosen_count,
+    designs_without_ties,
     each_design,
-    front_points,
     function_count,
-    has_a_front,
-    lists_each_design,
+    total_rows,
 )
 from sidbsim.gates.truth_tables import describe_table, name_of
 from sidbsim.model.lattice import AM_PER_NM
@@ -29,6 +28,7 @@ from sidbsim.plots.panels import (
     natural_width_inches,
     one_panel,
     surface_block,
+    with_two_line_headings,
     within_a_page,
 )
 from sidbsim.plots.pictures import AMBER, BLUE
@@ -44,40 +44,35 @@ PANEL_INCHES, MAP_INCHES = 2.3, 3.4
 BAR_INCHES, BAR_LENGTH_INCHES, MOST_COLUMNS = 0.55, 2.2, 6
 
 
-def _chosen(report: DesignReport, most: int) -> tuple[list[Design], list[str]]:
-    """Gives the designs to draw, and a note if there are more."""
+def _candidates(report: DesignReport) -> tuple[list[Design], int]:
+    """Gives the designs to draw if there is room for all, and the number that they were taken from."""
     if report.expected:
-        listed = (
-            (design for design, _ in front_points(report)) if has_a_front(report) else each_design(report)
-        )
-        designs = list(itertools.islice(listed, min(most, MOST_DESIGNS)))
-        total, which = chosen_count(report.count, report.choice), "designs, the best first"
-    else:
-        named_first = sorted(report.functions, key=lambda each: name_of(each.outputs) is None)
-        designs = [each.best for each in named_first[: min(most, MOST_FUNCTIONS)]]
-        total, which = function_count(report), "functions, those with a name first"
-    return designs, [f"{DRAWN}{len(designs)} of {total:,} {which}."] if len(designs) < total else []
+        designs = list(itertools.islice(designs_without_ties(report), MOST_DESIGNS))
+        return designs, chosen_count(report.count, report.choice)
+    named_first = sorted(report.functions, key=lambda each: name_of(each.outputs) is None)
+    return [each.best for each in named_first[:MOST_FUNCTIONS]], function_count(report)
 
 
 def _draw_designs(report: DesignReport, sheet: Sheet) -> "Figure":
     """With a front, a picture for one column of a paper has only that."""
     skeleton, histogram = report.layout, report.choice.histogram if report.choice else None
     frame = frame_of(skeleton.with_dots({report.canvas.first, report.canvas.last} - set(skeleton.dots)))
-    count = len(_chosen(report, MOST_FUNCTIONS)[0])
+    candidates, total = _candidates(report)
     columns = MOST_DESIGNS if report.expected else MOST_COLUMNS
     width_inches = sheet.choose_width(natural_width_inches(frame, columns, PANEL_INCHES))
     if histogram and width_inches < WIDE_INCHES:
         ((axes,),) = sheet.open(_designs_title(report), Block(1, 1, 0.62 * width_inches, 0.45))
-        draw_front(axes, report, histogram, _chosen(report, MOST_DESIGNS)[0] if report.expected else [])
+        draw_front(axes, report, histogram, candidates if report.expected else [])
         return sheet.finish()
     top = surface_block(sheet, frame, 2 if histogram else 1, 2, MAP_INCHES)
     top = top._replace(border_inches=top.border_inches + BAR_INCHES)
     blocks = [top._replace(row_inches=min(top.row_inches, 0.35 * PAGE_INCHES)) if sheet.given_inches else top]
-    if count:
-        each = surface_block(sheet, frame, count, columns, PANEL_INCHES)
-        each = each._replace(row_inches=each.row_inches + 0.1)  # A heading may take two lines.
+    if candidates:
+        each = with_two_line_headings(surface_block(sheet, frame, len(candidates), columns, PANEL_INCHES))
         blocks.append(within_a_page(sheet, each, blocks[0].height_inches))
-    designs, notes = _chosen(report, blocks[-1].panels)
+    designs = candidates[: blocks[-1].panels]
+    which = "designs, the best first" if report.expected else "functions, those with a name first"
+    notes = [f"{DRAWN}{len(designs)} of {total:,} {which}."] if len(designs) < total else []
     above, *below = sheet.open([*_designs_title(report), *notes, *omissions(skeleton, frame)], *blocks)
     if histogram:
         draw_front(above[0], report, histogram, designs if report.expected else [])
@@ -172,8 +167,7 @@ def _design_row(design: Design) -> Row:
 def summarise(report: DesignReport | Design) -> Summary:
     if isinstance(report, Design):
         return Summary(_design_title(report), [_design_row(report)])
-    total = chosen_count(report.count, report.choice) if lists_each_design(report) else function_count(report)
-    return first_rows(_designs_title(report), map(_design_row, each_design(report)), total)
+    return first_rows(_designs_title(report), map(_design_row, each_design(report)), total_rows(report))
 
 
 def draw(report: DesignReport | Design, _: Details, sheet: Sheet) -> "Figure":

@@ -16,11 +16,10 @@ from sidbsim.gates.design.report import (
     chosen_count,
     each_design,
     front_points,
-    function_count,
     has_a_front,
     is_finished,
     listed_count,
-    lists_each_design,
+    total_rows,
 )
 from sidbsim.gates.design.wishes import FIGURES
 from sidbsim.gates.robustness.figures_of_merit import ranking_named
@@ -54,9 +53,7 @@ class DesignView(View[DesignReport]):
         )
         for line in describe_choice(report):
             page.line(line)
-        if shown < (
-            chosen_count(report.count, report.choice) if lists_each_design(report) else function_count(report)
-        ):
+        if shown < total_rows(report):
             way = "; -o lists more" if shown < listed_count(report) else ""
             page.omission(f"The table has the best {shown:,}{way}.")
         if not report.complete:
@@ -127,10 +124,8 @@ def _add_table(page: Page, report: DesignReport) -> int:
     shown = None
     if has_a_front(report):
         points = front_points(report)[:MOST_ROWS]
-        headers, shown = (
-            ["#" if report.expected else "Function", "Ties", *headers],
-            sum(count for _, count in points),
-        )
+        headers = ["#" if report.expected else "Function", "Ties", *headers]
+        shown = sum(count for _, count in points)
         rows = [
             [str(number) if report.expected else describe_table(design.outputs), f"{count:,}", *cells(design)]
             for number, (design, count) in enumerate(points, 1)

@@ -20,7 +20,7 @@ from sidbsim.plots.edits import (
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.gates import panel_size_inches
 from sidbsim.plots.page.document import Scene
-from sidbsim.plots.panels import label_outer, natural_width_inches, surface_block
+from sidbsim.plots.panels import label_outer, natural_width_inches, surface_block, with_two_line_headings
 from sidbsim.plots.pictures import GREEN, GREY, RED
 from sidbsim.plots.sheet import Sheet
 from sidbsim.plots.summaries import Summary
@@ -35,8 +35,7 @@ def draw(report: RepairReport, _: Details, sheet: Sheet) -> "Figure":
     given, (old, new) = report.given, old_and_new_sites(shown_edits(report))
     frame, inches = frame_of(given.with_dots(new)), max(4.5, 1.5 * panel_size_inches(given))
     sheet.choose_width(natural_width_inches(frame, 2, inches))
-    block = surface_block(sheet, frame, 2, 2, inches)
-    block = block._replace(row_inches=block.row_inches + 0.1)  # The first heading may take two lines.
+    block = with_two_line_headings(surface_block(sheet, frame, 2, 2, inches))
     (panels,) = sheet.open([*_repair_title(report), *omissions(given, frame)], block)
     before, after = Surface(panels[0], given, frame), Surface(panels[1], layout_after(report), frame)
     before.draw_dots()

@@ -10,7 +10,7 @@ from sidbsim.batch.surfaces import SurfaceFile
 from sidbsim.building.repair import RepairOptions, find_repair
 from sidbsim.building.report import RepairReport
 from sidbsim.commands.repair.checkpoint import RepairCheckpoint, identify
-from sidbsim.commands.repair.record import SUMMARY_COLUMNS, atoms_of, columns, record_of
+from sidbsim.commands.repair.record import SUMMARY_COLUMNS, columns, record_of
 from sidbsim.errors import UsageError
 from sidbsim.formats.checkpoints.storage import Identity
 from sidbsim.formats.records.declaration import Record
@@ -46,9 +46,6 @@ class RepairTask(SearchTask[Gate, RepairReport]):
 
     def files_named_by(self, path: str) -> list[str]:
         return [self.surface.path] if self.surface else []
-
-    def render_side_file(self, report: RepairReport) -> bytes | None:
-        return atoms_of(report)
 
     def identify(self, problem: Gate) -> Identity:
         return identify(problem, self.options)

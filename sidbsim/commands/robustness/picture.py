@@ -13,7 +13,7 @@ from sidbsim.plots import titles
 from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import Frame, frame_of, omissions
 from sidbsim.plots.gates import draw_patterns
-from sidbsim.plots.panels import label_outer, natural_width_inches, surface_block
+from sidbsim.plots.panels import label_outer, natural_width_inches, surface_block, with_two_line_headings
 from sidbsim.plots.pictures import RED
 from sidbsim.plots.sheet import DRAWN, Sheet
 from sidbsim.plots.summaries import Summary, gate_figures, summarise_check, two_decimals
@@ -41,8 +41,8 @@ def draw(card: Scorecard, _: Details, sheet: Sheet) -> "Figure":
     # All panels have one frame, so that the reach of the defects can be compared.
     frame = frame.widened(max((defect.clearance_nm or 0 for defect in card.defects), default=0))
     sheet.choose_width(natural_width_inches(frame, min(3, count), PANEL_INCHES))
-    block = surface_block(sheet, frame, count, 3, PANEL_INCHES)
-    (panels,) = sheet.open(title, block._replace(row_inches=block.row_inches + 0.1))
+    block = with_two_line_headings(surface_block(sheet, frame, count, 3, PANEL_INCHES))
+    (panels,) = sheet.open(title, block)
     surface, moves = _draw_gate(panels[0], card, frame), card.displacements
     surface.name([[dot.dot] for dot in most_fragile(moves)[:NAMED_FRAGILE_DOTS]] if moves else [], RED)
     surface.mark_pins(*card.pins.reading(), card.naming.names)

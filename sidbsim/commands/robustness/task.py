@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sidbsim.batch.gates import load_gate
 from sidbsim.batch.jobs import Job
 from sidbsim.batch.task import Task
-from sidbsim.commands.robustness.record import columns, record_of, render_sites, row_of
+from sidbsim.commands.robustness.record import columns, record_of, row_of
 from sidbsim.formats.records.declaration import Record
 from sidbsim.gates.gate import GateOptions
 from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
@@ -30,9 +30,6 @@ class RobustnessTask(Task[Scorecard]):
 
     def answer(self, job: Job, resources: Resources) -> Scorecard:
         return score_gate(load_gate(job, self.gate), self.options, resources)
-
-    def render_side_file(self, report: Scorecard) -> bytes | None:
-        return render_sites(report)
 
     def summarise(self, report: Scorecard) -> Record:
         return row_of(record_of(report))

@@ -32,7 +32,7 @@ class ShowTask(Task[Stored]):
 
     def answer(self, job: Job, resources: Resources) -> Stored:
         data, name = unpacked(job.source.read(), job.name), job.name
-        if surface_array.is_array(data) or site_list.is_a_design(data[:4096], name):
+        if surface_array.is_array(data) or site_list.is_a_design(data, name):
             return Stored(name, [layout_files.parse(data, name)], [])
         records = stored.json_records(data, name) or []
         if self._is_a_table(records):

@@ -10,8 +10,13 @@ from sidbsim.formats.logic.blif import read_blif
 from sidbsim.formats.logic.fgl import read_fgl
 from sidbsim.formats.logic.source_text import source_text
 from sidbsim.formats.logic.verilog import read_verilog
-from sidbsim.gates.formulas import parse_formulas
+from sidbsim.gates.formulas import Formulas, parse_formulas
 from sidbsim.running.resources import Resources
+
+
+def read_function(logic: Formulas | bytes, file: str, resources: Resources) -> LogicSource:
+    """Takes typed formulas, or the bytes of a file."""
+    return read_logic(logic, file, resources) if isinstance(logic, bytes) else source_of(logic)
 
 
 def read_logic(data: bytes, name: str, resources: Resources) -> LogicSource:

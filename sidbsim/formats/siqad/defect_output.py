@@ -1,21 +1,19 @@
 """Writes a design's layer of defects. It is put together as text, since there can be 100,000 of them."""
 
 import html
-import math
 
 from sidbsim.formats.siqad.defect_input import COVERED_SITES
 from sidbsim.formats.siqad.xml_output import xml_safe
-from sidbsim.model.defects import Defect, mean_place_nm
+from sidbsim.model.defects import ROUNDING_NM, Defect, is_at_mean
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Lattice, Site
 from sidbsim.model.layout import Layout
 
-_SAME_PLACE_NM = 1e-7
 _EMPTY_LAYER = b'<layer type="Defects"/>'
 
 
 def defect_layer(layout: Layout) -> bytes:
     """It is indented as a child of <design>."""
-    under = zip(layout.defects, layout.defects.sites_under(layout.lattice, _SAME_PLACE_NM), strict=True)
+    under = zip(layout.defects, layout.defects.sites_under(layout.lattice, ROUNDING_NM), strict=True)
     defects = (_defect_text(defect, site, layout.lattice) for defect, site in under)
     return f'<layer type="Defects">\n{"".join(defects)}    </layer>'.encode()
 
@@ -33,8 +31,7 @@ def _defect_text(defect: Defect, site_under: Site | None, lattice: Lattice) -> s
     sites = defect.sites or ((site_under,) if site_under and is_whole else ())
     covered = label = ""
     if sites:
-        place_nm = defect.x_nm, defect.y_nm
-        is_at_their_mean = not z and math.dist(place_nm, mean_place_nm(sites, lattice)) <= _SAME_PLACE_NM
+        is_at_their_mean = not z and is_at_mean(defect, sites, lattice)
         tag = "incl_coords" if is_whole and is_at_their_mean else COVERED_SITES
         latcoords = "".join(f'          <latcoord n="{n}" m="{m}" l="{l}"/>\n' for n, m, l in sites)
         covered = f"        <{tag}>\n{latcoords}        </{tag}>\n"

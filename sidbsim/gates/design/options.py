@@ -36,7 +36,8 @@ class DesignOptions:
             validation.positive("timeout", self.timeout)
         if self.first and (self.top or self.rank):
             raise InputError("Ask for the first design, or for the best by top or rank, not both.")
-        if self.wishes.are_any and self.first and (self.pareto or self.distinct):
+        wishes = self.wishes  # Reading them refuses any that are malformed.
+        if wishes.are_any and self.first and (self.pareto or self.distinct):
             raise InputError(
                 "A front or distinct designs need the whole search, and not only its first design."
             )

@@ -106,10 +106,8 @@ class FoundDesigns:
             self.scores[chosen].tolist(), *columns, strict=True
         ):
             figures = _finite(temperature_k), _finite(gap_ev), margin_v, _finite(score)
-            at_equilibrium, slow = (
-                others[: len(others) - len(names)] or [math.nan] * 2,
-                others[len(others) - len(names) :],
-            )
+            first_slow = len(others) - len(names)
+            at_equilibrium, slow = others[:first_slow] or [math.nan] * 2, others[first_slow:]
             yield Design(
                 self.search.dots_of(indices),
                 self.search.table_of(shown),
@@ -209,6 +207,11 @@ def front_points(report: DesignReport) -> list[tuple[Design, int]]:
     return list(points.values())
 
 
+def designs_without_ties(report: DesignReport) -> Iterator[Design]:
+    """Yields one design for each point of the front, or every design if there is no front."""
+    return (design for design, _ in front_points(report)) if has_a_front(report) else each_design(report)
+
+
 def has_a_front(report: DesignReport) -> bool:
     return bool(report.choice and report.choice.wishes.pareto)
 
@@ -219,6 +222,11 @@ def listed_count(report: DesignReport) -> int:
 
 def function_count(report: DesignReport) -> int:
     return len(report._listing.counts)
+
+
+def total_rows(report: DesignReport) -> int:
+    """Gives the length of the whole list, of designs or of functions, even if only a part was kept."""
+    return chosen_count(report.count, report.choice) if lists_each_design(report) else function_count(report)
 
 
 def each_design(report: DesignReport) -> Iterator[Design]:

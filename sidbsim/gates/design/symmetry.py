@@ -16,7 +16,7 @@ from sidbsim.model.defects import Defect, Defects
 from sidbsim.model.lattice import Sites
 from sidbsim.model.layout import Layout
 from sidbsim.model.physics import Flags
-from sidbsim.model.transforms import Motion, mirror, moved_by, shift
+from sidbsim.model.transforms import Motion, mirror, moved_by, moved_defects, shift
 
 OFF_THE_CANVAS = -2
 
@@ -77,10 +77,8 @@ def _self_mirrorings(layout: Layout) -> Iterator[list[Motion]]:
             least, least_image = min(layout.dots), min(moved_by(dot, motions) for dot in layout.dots)
             motions.append(shift(layout.lattice, least[0] - least_image[0], least[1] - least_image[1]))
             if {moved_by(dot, motions) for dot in layout.dots} == set(layout.dots):
-                charged = images = [defect for defect in layout.defects if defect.charge]
-                for motion in motions:
-                    images = list(map(motion.defect, images))
-                if _as_set(charged) == _as_set(images):
+                charged = [defect for defect in layout.defects if defect.charge]
+                if _as_set(charged) == _as_set(moved_defects(charged, motions)):
                     yield motions
 
 
