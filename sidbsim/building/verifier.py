@@ -17,8 +17,9 @@ from sidbsim.building.sites import NO_SITE, SiteTable
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError, TimeIsUpError
 from sidbsim.gates.check import GateReport, examine
-from sidbsim.gates.equilibrium import HELIUM_K, LARGE_DOTS, Equilibrium, judge_at_equilibrium
+from sidbsim.gates.equilibrium import HELIUM_K, Equilibrium, judge_at_equilibrium, proof_at_equilibrium
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.joint.proof import JointProof
 from sidbsim.gates.lab_figures import lab_figures_of
 from sidbsim.gates.pattern_report import PatternReport
 from sidbsim.gates.patterns import Pattern
@@ -27,7 +28,7 @@ from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.gates.tolerance import check_tolerance, extreme_points, mu_interval_ev, with_findings
 from sidbsim.gates.tolerance_report import ToleranceReport
 from sidbsim.gates.variants import VariantJudge, Variants
-from sidbsim.gates.windows import GROWTH, UNTIL_EXACT, Widening
+from sidbsim.gates.windows import GROWTH, LARGE_DOTS, UNTIL_EXACT, Widening
 from sidbsim.model import validation
 from sidbsim.model.annotations import Stored
 from sidbsim.model.lattice import Site, Sites
@@ -152,8 +153,20 @@ class Verifier:
             return Judgement(complete=True)
         # With force, `check` sets no time limit of its own on a circuit's temperature.
         search, deadline_s, equilibrium = SearchOptions(force=True), resources.deadline_s(), None
-        if uses_free_energy(gate.ranking):
-            equilibrium = judge_at_equilibrium(gate, search, resources, self.least_temperature_k)
+        least_k = self.least_temperature_k
+        of_valid = JointProof(
+            gate, replace(search, free_energy=gate.ranking == FREE_ENERGY), wanted_k=least_k
+        )
+        of_all = proof_at_equilibrium(gate, search, least_k) if uses_free_energy(gate.ranking) else None
+        try:
+            if flawed := self._first_flaws(
+                [of_all, of_valid] if of_all else [of_valid], resources.for_step(deadline_s)
+            ):
+                return flawed
+        except TimeIsUpError:
+            return Judgement(complete=False)
+        if of_all:
+            equilibrium = judge_at_equilibrium(gate, search, resources.for_step(deadline_s), least_k, of_all)
             if not equilibrium.complete or self._is_too_cold(equilibrium):
                 return Judgement(
                     equilibrium.complete,
@@ -162,7 +175,7 @@ class Verifier:
                     bool(equilibrium.works),
                 )
         left = resources.for_step(deadline_s)
-        report = examine(gate, search, left, self._window_ev, equilibrium, self._widening(gate))
+        report = examine(gate, search, left, self._window_ev, equilibrium, self._widening(gate), of_valid)
         if not (report.complete and as_repair(edits, report, self.least_temperature_k)):
             return Judgement(
                 report.complete, None, _low_states(gate, report.patterns), bool(report.operational)
@@ -171,6 +184,17 @@ class Verifier:
             return self._judge_tolerance(edits, report, resources.for_step(deadline_s))
         except TimeIsUpError:
             return Judgement(complete=False)
+
+    def _first_flaws(self, proofs: list[JointProof], resources: Resources) -> Judgement | None:
+        """Advances the proofs in turn, until they end or show that the layout falls short."""
+        running = proofs
+        while running:
+            running = [proof for proof in running if proof.advance(resources)]
+            flaws = [flaw for proof in proofs for flaw in proof.findings.flaws(self.least_temperature_k)]
+            if flaws and all(proof.has_sampled or proof not in running for proof in proofs):
+                low_states = [(pattern, charges) for pattern, charges, _ in flaws]
+                return Judgement(True, None, low_states, not any(fails for *_, fails in flaws))
+        return None
 
     def _widening(self, gate: Gate) -> Widening:
         """In a large circuit a wide window can take minutes, so bounds on its temperature must do."""

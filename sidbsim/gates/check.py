@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates.equilibrium import Equilibrium, judge_at_equilibrium
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.joint.proof import JointProof, is_worthwhile
 from sidbsim.gates.lab_figures import LabFigures
 from sidbsim.gates.pattern_report import (
     FAILURES,
@@ -24,6 +25,7 @@ from sidbsim.gates.truth_tables import describe_table, idle_inputs, name_of
 from sidbsim.gates.windows import (
     UNTIL_EXACT,
     Widening,
+    final_patterns,
     least_figures,
     measure_valid_states,
     own_deadline_s,
@@ -103,17 +105,20 @@ def examine(
     window_ev: float | None = None,
     equilibrium: Equilibrium | None = None,
     widening: Widening = UNTIL_EXACT,
+    proof: JointProof | None = None,
 ) -> GateReport:
     """Judges the gate under its ranking, at its stated physics. `search.ground` skips the temperature.
 
     A circuit that is likely to work is done sooner if its states are listed in a wide window from the start.
-    `equilibrium` spares finding that again. `widening` applies to the critical temperature.
+    `equilibrium` spares finding that again, and `proof` is a joint proof of the valid states that has begun.
+    `widening` applies to the critical temperature.
     """
     search = dataclasses.replace(search, free_energy=gate.ranking == FREE_ENERGY)
+    examine_valid_states = functools.partial(_examine_valid_states, gate, search, window_ev, widening, proof)
     if gate.ranking == ENERGY:
-        return _examine_valid_states(gate, search, resources, window_ev, widening)
+        return examine_valid_states(resources)
     deadline_s = resources.deadline_s(search.timeout)
-    report = _examine_valid_states(gate, search, resources.for_step(deadline_s, 0, 2), window_ev, widening)
+    report = examine_valid_states(resources.for_step(deadline_s, 0, 2))
     if equilibrium is None:
         compared, left = as_compared(report), resources.for_step(deadline_s, 1, 2)
         equilibrium = judge_at_equilibrium(compared, search, left)
@@ -161,26 +166,35 @@ def _with_verdict_of(equilibrium: Equilibrium, report: GateReport) -> GateReport
 
 
 def _examine_valid_states(
-    gate: Gate, search: SearchOptions, resources: Resources, window_ev: float | None, widening: Widening
+    gate: Gate,
+    search: SearchOptions,
+    window_ev: float | None,
+    widening: Widening,
+    proof: JointProof | None,
+    resources: Resources,
 ) -> GateReport:
     deadline_s, patterns = resources.deadline_s(search.timeout), gate.input_patterns()
     by_windows = len(gate.layout) > MAX_GATE_DOTS and not search.ground
     first = dataclasses.replace(search, ground=not window_ev, within_ev=window_ev) if by_windows else search
     stages = 2 if by_windows else 1
     found: dict[int, PatternReport] = {}
+    if is_worthwhile(gate, search):
+        found = (proof or JointProof(gate, search)).reports(resources.for_step(deadline_s, 0, stages))
+    final = final_patterns(gate, found)
 
     def take(pattern: Pattern, result: Result) -> None:
         report = judge_pattern(gate, pattern, result)
         found[pattern.number] = report if search.ground else with_temperature(gate, pattern, report)
 
-    simulate_patterns(gate, patterns, first, take, resources.for_step(deadline_s, 0, stages))
+    left = [pattern for pattern in patterns if pattern.number not in found]
+    simulate_patterns(gate, left, first, take, resources.for_step(deadline_s, 0, stages))
     found |= _unreached(gate, [pattern for pattern in patterns if pattern.number not in found], first)
     reports = [found[pattern.number] for pattern in patterns]
     complete = all(report.result.complete for report in reports)
     if by_windows and complete and not _reason_for_failing(gate, reports):
         limited = resources.for_step(min(deadline_s, own_deadline_s(search)), 1, stages)
         measure = functools.partial(measure_valid_states, gate, search)
-        reports = widen(patterns, reports, measure, limited, widening)
+        reports = widen(patterns, reports, measure, limited, widening, final)
         complete = not resources.has_passed(deadline_s)
     return _summed_up(gate, patterns, reports, complete)
 

@@ -16,12 +16,13 @@ from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.gates import spec
 from sidbsim.gates.gate import Gate
+from sidbsim.gates.joint.proof import JointProof, is_worthwhile
 from sidbsim.gates.pattern_report import PatternReport, judge_pattern, table_of
 from sidbsim.gates.pattern_states import simulate_patterns
 from sidbsim.gates.patterns import Pattern
 from sidbsim.gates.temperature import HIGHEST_K, SCALE, critical_temperature_k, gap_ev, temperature_bounds_k
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.windows import Widening, least_figures, own_deadline_s, widen
+from sidbsim.gates.windows import LARGE_DOTS, Widening, final_patterns, least_figures, own_deadline_s, widen
 from sidbsim.model import physics
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.model.layout import MAX_GATE_DOTS, Layout
@@ -34,7 +35,7 @@ from sidbsim.running.simulation import find_states
 FOR_A_GATE = Widening(first_window_ev=0.016, quick_growth=1.5, last_window_ev=4)
 FOR_A_CIRCUIT = FOR_A_GATE._replace(loose_share=0.02, ample_states=1000, last_window_ev=0.5)
 FOR_A_DRAFT = FOR_A_CIRCUIT._replace(loose_share=0.25, ample_states=50)
-LARGE_DOTS, HELIUM_K, FAR_FROM_VALID_SHARE = 250, 4, 0.001
+HELIUM_K, FAR_FROM_VALID_SHARE = 4, 0.001
 _ANY_WEIGHT = 1e200
 
 
@@ -73,13 +74,24 @@ def quick_equilibrium(gate: Gate, wants_temperature: bool) -> Equilibrium | None
     )
 
 
+def proof_at_equilibrium(gate: Gate, search: SearchOptions, wanted_k: float) -> JointProof:
+    return JointProof(
+        gate, dataclasses.replace(search, free_energy=True), counts_all_states=True, wanted_k=wanted_k
+    )
+
+
 def judge_at_equilibrium(
-    gate: Gate, search: SearchOptions, resources: Resources, wanted_k: float | None = None
+    gate: Gate,
+    search: SearchOptions,
+    resources: Resources,
+    wanted_k: float | None = None,
+    proof: JointProof | None = None,
 ) -> Equilibrium:
     """With `search.ground`, it gives only the verdict.
 
     `wanted_k` is for a draft of a search, which is likely to work. A circuit's bounds are then narrowed
-    mainly to tell whether it reaches that temperature.
+    mainly to tell whether it reaches that temperature. `proof` is a joint proof at equilibrium that has
+    begun.
     """
     deadline_s, patterns = resources.deadline_s(), gate.input_patterns()
     may_be_quick = search.engine == "auto" and gate.expected and not resources.has_passed(deadline_s)
@@ -89,14 +101,20 @@ def judge_at_equilibrium(
     measure = functools.partial(
         _measure_all_states, gate, dataclasses.replace(ground, ground=False), wanted_k
     )
+    found: dict[int, PatternReport] = {}
+    if is_worthwhile(gate, search):
+        proof = proof or proof_at_equilibrium(gate, search, wanted_k or 0)
+        found = proof.reports(resources.for_step(deadline_s))
+    final = final_patterns(gate, found)
+    left = [pattern for pattern in patterns if pattern.number not in found]
     if wanted_k is None:
-        reports = _ground_reports(gate, patterns, ground, resources)
+        found |= _ground_reports(gate, left, ground, resources.for_step(deadline_s))
     else:
-        reports = [
-            measure(each, FOR_A_GATE.first_window_ev, math.inf, resources.for_step(deadline_s))
-            for each in patterns
-        ]
-    reports = [report for report in reports if report.result.complete]
+        for each in left:
+            found[each.number] = measure(
+                each, FOR_A_GATE.first_window_ev, math.inf, resources.for_step(deadline_s)
+            )
+    reports = [found[number] for number in sorted(found) if found[number].result.complete]
     has_failed = any(report.failure for report in reports)
     if len(reports) < len(patterns):
         return Equilibrium(False if has_failed else None, patterns=tuple(reports), complete=False)
@@ -111,7 +129,7 @@ def judge_at_equilibrium(
         return Equilibrium(True, outputs, patterns=tuple(reports))
 
     limited = resources.for_step(min(deadline_s, own_deadline_s(search)))
-    reports = widen(patterns, reports, measure, limited, _widening_for(gate, search, wanted_k))
+    reports = widen(patterns, reports, measure, limited, _widening_for(gate, search, wanted_k), final)
     gap, bounds_k = least_figures(reports)
     if gap is None:
         gap = _gap_by_pinning(gate, patterns, reports, resources.for_step(deadline_s))
@@ -120,7 +138,7 @@ def judge_at_equilibrium(
 
 def _ground_reports(
     gate: Gate, patterns: list[Pattern], search: SearchOptions, resources: Resources
-) -> list[PatternReport]:
+) -> dict[int, PatternReport]:
     """Their gaps and temperatures are still wholly open."""
     found: dict[int, PatternReport] = {}
 
@@ -131,11 +149,13 @@ def _ground_reports(
         )
 
     simulate_patterns(gate, patterns, search, take, resources)
-    return [found[number] for number in sorted(found)]
+    return found
 
 
 def _looks_too_cold(gate: Gate, pattern: Pattern, report: PatternReport, wanted_k: float) -> bool:
     """Goes by the listed states alone, which is enough for a search to give up a draft."""
+    if report.critical_temperature_bounds_k and report.critical_temperature_bounds_k[1] < wanted_k:
+        return True
     bad = pattern.bad(report.result.charges, report.outputs, gate.reject_kinks)
     return critical_temperature_k(report.result.free_energies, bad) < wanted_k
 

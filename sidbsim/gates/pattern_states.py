@@ -77,9 +77,10 @@ def simulate_patterns(
 ) -> None:
     """`take` gets the results one at a time and in any order, until the time is up."""
     deadline_s, are_many = resources.deadline_s(), len(patterns) > FEW_PATTERNS
+    are_all = len(patterns) == 1 << len(gate.pins.inputs)
     left = patterns
     is_plain = search.ground and search.engine == "auto"
-    if are_many and is_plain and fits_the_core(gate):
+    if are_many and are_all and is_plain and fits_the_core(gate):
         left = _try_together(gate, patterns, search, take, resources)
     for step, pattern in enumerate(left, len(patterns) - len(left)):
         if resources.has_passed(deadline_s):

@@ -1,6 +1,8 @@
 """A gate under one input pattern: its layout, and how its states read."""
 
+import bisect
 import functools
+import weakref
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +12,7 @@ from sidbsim.gates.pins.finder import InputPin, Pins
 from sidbsim.gates.pins.wires import Bit
 from sidbsim.model.applied_pattern import UNREADABLE, VALUE_OF_CHARGES, outputs_of
 from sidbsim.model.lattice import Site
-from sidbsim.model.layout import Layout
+from sidbsim.model.layout import Layout, LayoutWithout
 from sidbsim.model.physics import Charges, Flags
 
 FEW_PATTERNS = 16  # More patterns than this can take long together, even if each is quick.
@@ -32,6 +34,16 @@ def absent_dots(pin: InputPin, value: int, encoding: str) -> list[Site]:
     return far if value else [pin.near, *far]
 
 
+_COLUMNS: weakref.WeakKeyDictionary[Layout, dict[Site, int]] = weakref.WeakKeyDictionary()
+
+
+def _columns_of(gate: Layout) -> dict[Site, int]:
+    """All patterns of a gate share this index of its dots."""
+    if (columns := _COLUMNS.get(gate)) is None:
+        columns = _COLUMNS[gate] = {site: column for column, site in enumerate(gate.dots)}
+    return columns
+
+
 class Pattern:
     def __init__(self, gate: Layout, pins: Pins, number: int, encoding: str) -> None:
         self.number = number
@@ -41,25 +53,32 @@ class Pattern:
         self._encoding = encoding
 
     @functools.cached_property
-    def layout(self) -> Layout:
-        """It is made when needed, as a time limit can leave thousands of patterns untouched."""
-        gone: list[Site] = []
-        for pin, bit in zip(self._pins.inputs, self.inputs, strict=True):
-            gone += absent_dots(pin, bit == "1", self._encoding)
-        return self._gate.without(gone)
+    def _absent(self) -> list[Site]:
+        pins = zip(self._pins.inputs, self.inputs, strict=True)
+        return list({site for pin, bit in pins for site in absent_dots(pin, bit == "1", self._encoding)})
 
     @functools.cached_property
-    def _column(self) -> dict[Site, int]:
-        return dict(zip(self.layout.dots, range(len(self.layout)), strict=True))
+    def absent_columns(self) -> list[int]:
+        """Gives the numbers of the gate's dots that this pattern takes away, in ascending order."""
+        return sorted(map(_columns_of(self._gate).__getitem__, self._absent))
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """It is made when needed, as a time limit can leave thousands of patterns untouched."""
+        return LayoutWithout(self._gate, self._absent)
+
+    def _column(self, site: Site) -> int:
+        in_gate = _columns_of(self._gate)[site]
+        return in_gate - bisect.bisect_left(self.absent_columns, in_gate)
 
     def read_outputs(self, charges: Charges) -> list[str]:
         """Gives what each state shows on all outputs."""
-        columns = [(self._column[pin.bit.zero], self._column[pin.bit.one]) for pin in self._pins.outputs]
+        columns = [(self._column(pin.bit.zero), self._column(pin.bit.one)) for pin in self._pins.outputs]
         return outputs_of(charges, columns)
 
     def read(self, states: list[list[int]], bit: Bit) -> str:
         """Gives the value that all these states show."""
-        return value_in(states, self._column[bit.zero], self._column[bit.one])
+        return value_in(states, self._column(bit.zero), self._column(bit.one))
 
     def wrong(self, charges: Charges, outputs: str) -> Flags:
         """Tells for each state whether it fails to show these outputs."""
@@ -86,5 +105,5 @@ class Pattern:
 
     def _holds(self, charges: Charges, bit: Bit, value: str) -> NDArray[np.bool_]:
         charged, empty = (bit.one, bit.zero) if value == "1" else (bit.zero, bit.one)
-        holds: Flags = (charges[:, self._column[charged]] < 0) & (charges[:, self._column[empty]] == 0)
+        holds: Flags = (charges[:, self._column(charged)] < 0) & (charges[:, self._column(empty)] == 0)
         return holds & (value != UNREADABLE)

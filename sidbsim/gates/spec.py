@@ -1,5 +1,6 @@
 """Describes a gate to the C core, and names the parts of its verdicts. native/gates/gate_spec.h reads it."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -72,45 +73,71 @@ def output_bits(outputs: str) -> int:
     return int(outputs[::-1], 2)
 
 
-def spec_of(gate: Gate, wants_temperature: bool, added_dots: int = 0) -> GateSpec:
-    """The added dots come after the gate's own, and any charge of theirs is good.
+class PinDemands:
+    """The sets of charges that a gate's pins demand of `size` dots, of which the gate's own come first."""
 
-    All states are listed if the gate is small enough for that. `methods.py` chooses by what is quicker.
-    """
-    size = len(gate.layout) + added_dots
-    column = {site: index for index, site in enumerate(gate.layout.dots)}
+    def __init__(self, gate: Gate, size: int) -> None:
+        self._gate, self._size = gate, size
+        self.column = {site: index for index, site in enumerate(gate.layout.dots)}
 
-    def holding(pairs: Sequence[Bit], value: int) -> NDArray[np.uint8]:
-        charges = np.full(size, _ANY_CHARGE, np.uint8)
-        for pair in pairs:
-            charges[column[pair[value]]] &= _NEGATIVE
-            charges[column[pair[1 - value]]] &= _NEUTRAL
+    def of_inputs(self) -> NDArray[np.uint8]:
+        """It is indexed by input, value and dot."""
+        return self._holding([pin.wire if self._gate.reject_kinks else () for pin in self._gate.pins.inputs])
+
+    def of_outputs(self) -> NDArray[np.uint8]:
+        """It is indexed by output, value and dot."""
+        pins = self._gate.pins.outputs
+        return self._holding(
+            [(pin.bit, *pin.wire) if self._gate.reject_kinks else (pin.bit,) for pin in pins]
+        )
+
+    def one_dots(self) -> NDArray[np.int32]:
+        return np.array([self.column[pin.bit.one] for pin in self._gate.pins.outputs], np.int32)
+
+    def _holding(self, wires: Sequence[Sequence[Bit]]) -> NDArray[np.uint8]:
+        charges = np.full((len(wires), 2, self._size), _ANY_CHARGE, np.uint8)
+        for number, pairs in enumerate(wires):
+            for pair, value in itertools.product(pairs, (0, 1)):
+                charges[number, value, self.column[pair[value]]] &= _NEGATIVE
+                charges[number, value, self.column[pair[1 - value]]] &= _NEUTRAL
         return charges
 
-    inputs = gate.pins.inputs
-    numbers = np.arange(1 << len(inputs))
+
+def wanted_outputs(gate: Gate) -> NDArray[np.int32]:
+    wanted = np.full(1 << len(gate.pins.inputs), _ANY_OUTPUTS, np.int32)
+    if gate.expected:
+        wanted[:] = [output_bits("".join(outputs)) for outputs in zip(*gate.expected, strict=True)]
+    return wanted
+
+
+def spec_of(
+    gate: Gate, wants_temperature: bool, added_dots: int = 0, patterns: Sequence[int] | None = None
+) -> GateSpec:
+    """The added dots come after the gate's own, and any charge of theirs is good.
+
+    If `patterns` are given, the core sees only those. Their number must be a power of two. All states are
+    listed if the gate is small enough for that. `methods.py` chooses by what is quicker.
+    """
+    size, inputs = len(gate.layout) + added_dots, gate.pins.inputs
+    demands = PinDemands(gate, size)
+    numbers = np.arange(1 << len(inputs)) if patterns is None else np.array(patterns)
     by_pattern = np.full((len(numbers), size), _ANY_CHARGE, np.uint8)
     is_absent = np.zeros(by_pattern.shape, np.bool_)
-    for place, pin in enumerate(reversed(inputs)):
+    for place, (pin, charges) in enumerate(zip(inputs[::-1], demands.of_inputs()[::-1], strict=True)):
         for value in (0, 1):
             has_value = numbers >> place & 1 == value
             if gate.reject_kinks:
-                by_pattern[has_value] &= holding(pin.wire, value)
+                by_pattern[has_value] &= charges[value]
             for site in absent_dots(pin, value, gate.encoding):
-                is_absent[has_value, column[site]] = True
+                is_absent[has_value, demands.column[site]] = True
     by_pattern[is_absent] = _ABSENT
-
-    output_pairs = [(pin.bit, *pin.wire) if gate.reject_kinks else (pin.bit,) for pin in gate.pins.outputs]
-    wanted = np.full(len(numbers), _ANY_OUTPUTS, np.int32)
-    if gate.expected:
-        wanted[:] = [output_bits("".join(outputs)) for outputs in zip(*gate.expected, strict=True)]
     return GateSpec(
         size=size,
         base=gate.parameters.base,
         by_pattern=by_pattern,
-        by_output=np.array([[holding(pairs, value) for value in (0, 1)] for pairs in output_pairs]),
-        one_dots=np.array([column[pin.bit.one] for pin in gate.pins.outputs], np.int32),
-        wanted=wanted,
+        by_output=demands.of_outputs(),
+        one_dots=demands.one_dots(),
+        wanted=wanted_outputs(gate)[numbers],
         guesses=np.zeros(by_pattern.shape, np.int8),
         hops=_HOP_RULES,
         most_nodes=MOST_NODES if size <= MAX_GATE_DOTS else 0,

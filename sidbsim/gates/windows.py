@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from sidbsim.engines.options import SearchOptions
@@ -16,6 +16,7 @@ from sidbsim.running.resources import Resources
 from sidbsim.running.simulation import find_states
 
 GROWTH, FEW_STATES = 1.5, 50
+LARGE_DOTS = 250  # With more dots, a wide window can take minutes.
 WINDOWS_S = 20.0  # Without a time limit, all energy windows of a circuit together get this long.
 
 # It lists a pattern's states in a window of this width, and gives the figures that follow. It also gets
@@ -70,8 +71,12 @@ def widen(
     measure: Measure,
     resources: Resources,
     widening: Widening = UNTIL_EXACT,
+    final: Collection[int] = (),
 ) -> list[PatternReport]:
-    """Looks further above the ground states, until the gate's gap and temperature are settled."""
+    """Looks further above the ground states, until the gate's gap and temperature are settled.
+
+    The patterns whose numbers are `final` keep their reports.
+    """
     deadline_s = resources.deadline_s()
 
     def show_time_spent(_: float | None) -> None:
@@ -81,9 +86,10 @@ def widen(
             resources.progress(None)
 
     least = functools.reduce(_Least.lowered_by, reports, _Least(widening))
-    window_ev = reports[0].result.within_ev or 0
+    numbers = [number for number in range(len(reports)) if number not in final]
+    window_ev = min((reports[number].result.within_ev or 0 for number in numbers), default=0)
     while window_ev < widening.last_window_ev:
-        wanted = [number for number, report in enumerate(reports) if least.may_be_lowered_by(report)]
+        wanted = [number for number in numbers if least.may_be_lowered_by(reports[number])]
         if not wanted:
             break
         window_ev = widening.next_window_ev([reports[number].result for number in wanted], window_ev)
@@ -95,10 +101,34 @@ def widen(
             report = measure(patterns[number], window_ev, least.gap_ev, left)
             if not report.result.complete:
                 return reports
-            reports[number] = report
-            least = least.lowered_by(report)
+            reports[number] = _tighter(reports[number], report)
+            least = least.lowered_by(reports[number])
         least = functools.reduce(_Least.lowered_by, reports, _Least(widening))
     return reports
+
+
+def final_patterns(gate: Gate, proved_jointly: Collection[int]) -> frozenset[int]:
+    """Where the joint proof leaves a figure open, a search of one pattern does better only in a small
+    circuit.
+    """
+    return frozenset(proved_jointly if len(gate.layout) > LARGE_DOTS else ())
+
+
+def _tighter(old: PatternReport, new: PatternReport) -> PatternReport:
+    """Gives the new report with the better of both reports' bounds."""
+    if not (old.critical_temperature_bounds_k and new.critical_temperature_bounds_k):
+        return new
+    lows_k, highs_k = zip(old.critical_temperature_bounds_k, new.critical_temperature_bounds_k, strict=True)
+    low_k, high_k = max(lows_k), min(highs_k)
+    knows_more = old.gap_at_least_ev is None or old.gap_at_least_ev > (new.gap_at_least_ev or math.inf)
+    better = old if knows_more and new.gap_at_least_ev is not None else new
+    return dataclasses.replace(
+        new,
+        critical_temperature_k=low_k if low_k == high_k else None,
+        critical_temperature_bounds_k=(low_k, high_k),
+        gap_ev=better.gap_ev,
+        gap_at_least_ev=better.gap_at_least_ev,
+    )
 
 
 def least_figures(reports: Sequence[PatternReport]) -> tuple[float | None, tuple[float, float] | None]:

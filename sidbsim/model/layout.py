@@ -286,3 +286,28 @@ class Layout:
                     "Remove one of them."
                 )
         return np.array([by_site[site] for site in self.dots], dtype=np.float64)
+
+
+class LayoutWithout(Layout):
+    """Equals `whole.without(gone)`, but lists its dots only when they are used.
+
+    A report on a circuit has one layout for each of up to 65,536 patterns, and most are never looked at.
+    """
+
+    _LISTS = ("_given", "dots", "positions_am", "local_potentials", "tags")
+
+    def __init__(self, whole: Layout, gone: Collection[Site]) -> None:
+        """`gone` must be distinct dots of the whole."""
+        vars(self).update({name: value for name, value in vars(whole).items() if name not in self._LISTS})
+        self.document = None
+        self._whole, self._gone = whole, gone
+
+    def __len__(self) -> int:
+        return len(self._whole) - len(self._gone)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._LISTS:
+            raise AttributeError(name)
+        reduced = self._whole.without(self._gone)
+        vars(self).update({each: getattr(reduced, each) for each in self._LISTS} | vars(self))
+        return vars(self)[name]

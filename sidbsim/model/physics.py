@@ -159,8 +159,12 @@ def _rounding_offset(total_ev: float) -> float:
 
 
 def with_free_energy(problem: Problem) -> Problem:
-    """Gives the problem whose energies are free energies. Their sums are larger, so it is rounded again."""
-    costs = free_energy_costs(problem.material[2])
+    """Gives the problem whose energies are free energies."""
+    return rounded_again(problem, free_energy_costs(problem.material[2]))
+
+
+def rounded_again(problem: Problem, costs: ChargeCosts) -> Problem:
+    """Gives the problem with these costs, rounded so that its sums are exact again."""
     own_ev = problem.rounding_offset or float(problem.couplings.sum() + 2 * np.abs(problem.external).sum())
     total_ev = own_ev + (problem.size + 1) * max(map(abs, costs))
     check_resolution(total_ev)

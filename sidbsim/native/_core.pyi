@@ -10,6 +10,7 @@ from sidbsim.model.physics import Charges, Flags, Floats, Problem
 
 RuleSet = NewType("RuleSet", object)
 Tiling = NewType("Tiling", object)
+JointTable = NewType("JointTable", object)
 Canvas = NewType("Canvas", object)
 
 _Extra = TypeVar("_Extra")
@@ -186,6 +187,25 @@ def try_placements(
     canvas: Canvas, start: int, stop: int, seconds: float, one_will_do: bool, /
 ) -> tuple[int, bytes, bytes, bytes, bytes]:
     """Gives the rank that it reached, then the four buffers of a PlacementJob (gates/design/canvas.h)."""
+
+# binding/patterns.c
+
+def prepare_joint_table(
+    start: Tiling | JointTable, limits: tuple[float, float, int, int, float], /
+) -> JointTable | None:
+    """Takes the fields of JointLimits. Gives None if the table would be too large."""
+
+def prove_patterns(
+    table: JointTable,
+    whole: JointTable,
+    ceiling_ev: float,
+    gate: tuple[object, ...],
+    block: tuple[int, int],
+    goal: tuple[float, float, float, float, int],
+    figures: Floats,
+    /,
+) -> _States[None]:
+    """`table` lacks the states of `whole` above the ceiling. gates/joint/tables.py has the rest."""
 
 # binding/building.c
 

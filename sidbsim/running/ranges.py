@@ -147,14 +147,29 @@ def call_in_time(function: Callable[[], T], resources: Resources) -> T:
 def map_in_time(function: Callable[[Item], T], items: Sequence[Item], resources: Resources) -> list[T]:
     """Calls the function on each item, on all workers, and keeps the order. Raises TimeIsUpError."""
     found: dict[int, T] = {}
+    _call_on_each(function, items, found.__setitem__, resources)
+    return [found[number] for number in range(len(items))]
 
-    def take(numbers: range, outcome: T) -> None:
-        found[numbers.start] = outcome
+
+def take_in_time(
+    function: Callable[[Item], T],
+    items: Sequence[Item],
+    take: Callable[[Item, T], None],
+    resources: Resources,
+) -> None:
+    """Like `map_in_time`, but `take` gets each outcome at once, so that a stop loses none."""
+    _call_on_each(function, items, lambda number, outcome: take(items[number], outcome), resources)
+
+
+def _call_on_each(
+    function: Callable[[Item], T], items: Sequence[Item], take: Callable[[int, T], None], resources: Resources
+) -> None:
+    def take_one(numbers: range, outcome: T) -> None:
+        take(numbers.start, outcome)
 
     step = functools.partial(_call_on_one, function, items)
-    if not work_through([range(len(items))], step, take, resources, has_quick_steps=False):
+    if not work_through([range(len(items))], step, take_one, resources, has_quick_steps=False):
         raise TimeIsUpError
-    return [found[number] for number in range(len(items))]
 
 
 def _call_on_one(

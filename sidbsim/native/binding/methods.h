@@ -8,7 +8,8 @@
 
 #include "support/compiler.h"
 
-extern PyMethodDef problem_methods[], engine_methods[], tiling_methods[], gate_methods[], building_methods[];
+extern PyMethodDef problem_methods[], engine_methods[], tiling_methods[], gate_methods[], pattern_methods[],
+    building_methods[];
 
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}
 #define END_OF_METHODS {NULL, NULL, 0, NULL}

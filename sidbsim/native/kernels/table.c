@@ -15,6 +15,7 @@
 #include "heuristics/lns.h"
 #include "heuristics/quicksim.h"
 #include "heuristics/simanneal.h"
+#include "patterns/proof.h"
 #include "spanning/search.h"
 #include "simd/variants.h"
 
@@ -28,7 +29,8 @@
 
 /* The functions are macros here, so they cannot also name the fields. The order is that of table.h. */
 const Kernels UP_TO_AVX512(kernels) = {
-    INSTRUCTION_SET,     quickexact,     search_by_dots, list_by_spanning, build_rules,     first_tiling,
-    refine_tiling,       renew_tiling,   advance_lns,    quicksim,         simanneal,       judge_variants,
-    find_pattern_states, prepare_canvas, try_placements, run_leg,          design_junction,
+    INSTRUCTION_SET, quickexact,      search_by_dots,      list_by_spanning, build_rules,
+    first_tiling,    refine_tiling,   renew_tiling,        advance_lns,      quicksim,
+    simanneal,       judge_variants,  find_pattern_states, prepare_canvas,   try_placements,
+    run_leg,         design_junction, prepare_joint_table, prove_patterns,
 };

@@ -16,6 +16,8 @@
 #include "heuristics/runs.h"
 #include "model/problem.h"
 #include "model/states.h"
+#include "patterns/joint_table.h"
+#include "patterns/proof.h"
 #include "support/compiler.h"
 #include "support/outcome.h"
 
@@ -39,6 +41,8 @@ typedef struct {
     bool (*try_placements)(const Canvas *, PlacementJob *);
     bool (*run_leg)(const LayoutProblem *, Leg *);
     bool (*design_junction)(JunctionJob *);
+    Outcome (*prepare_joint)(JointTable *, const Tiling *, JointLimits);
+    bool (*prove_block)(const JointTable *, const Partition *rest, const JointGate *, ProofJob *);
 } Kernels;
 
 extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;

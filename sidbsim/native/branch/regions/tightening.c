@@ -1,5 +1,6 @@
 /* Implements tightening.h, which describes the method. */
 #include "branch/regions/tightening.h"
+#include "branch/regions/pair_costs.h"
 #include "branch/regions/tiling.h"
 #include "simd/padding.h"
 #include "support/compiler.h"
@@ -117,56 +118,11 @@ void extract_common_cost(Tiling *tiling, Region *region) {
     region->alive = alive;
 }
 
-/* An impossible sum minus one possible cost is still above any sum of three possible costs. */
-HOT uint32_t cost_from_sum(uint32_t sum) { return sum > 3 * MOST_COST ? IMPOSSIBLE : MIN(sum, MOST_COST); }
-
-/* Sets aside half of each first state's cheapest joint cost, and gives the second region all that is left. */
-HOT void find_second_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_costs) {
-    Region *first = &tiling->regions[a];
-    const uint32_t *restrict old_costs = tiling->regions[b].costs;
-    int width = cost_width(tiling->regions[b].count);
-    for (int other = 0; other < width; other++) new_costs[other] = IMPOSSIBLE;
-    for (int state = 0; state < first->count; state++) {
-        if (!is_alive(first, state)) continue;
-        const uint32_t *restrict row = pair_row(tiling, a, b, state);
-        uint32_t own = first->costs[state];
-        uint32_t least = IMPOSSIBLE;
-        for (int other = 0; other < width; other++) least = MIN(least, row[other] + old_costs[other]);
-        if (least == IMPOSSIBLE) {
-            first->costs[state] = IMPOSSIBLE;
-            continue;
-        }
-        uint32_t half = MIN((own + least) / 2, MOST_COST);
-        for (int other = 0; other < width; other++)
-            new_costs[other] = MIN(new_costs[other], row[other] + old_costs[other] + own - half);
-    }
-    for (int other = 0; other < width; other++) new_costs[other] = cost_from_sum(new_costs[other]);
-}
-
-/* Moves as much as possible of two regions' joint cost from their pairs to their single states, shared
- * evenly. The sum for each pair of states stays the same or falls. This is the handshake update of dual
- * block-coordinate ascent. `new_costs` is scratch. */
-static void share_costs(Tiling *tiling, int a, int b, uint32_t *restrict new_costs) {
-    find_second_costs(tiling, a, b, new_costs);
-    Region *first = &tiling->regions[a];
-    uint32_t *restrict old_costs = tiling->regions[b].costs;
-    int width = cost_width(tiling->regions[b].count);
-    for (int state = 0; state < first->count; state++) {
-        if (!is_alive(first, state)) continue;
-        uint32_t *restrict row = pair_row(tiling, a, b, state);
-        uint32_t own = first->costs[state];
-        uint32_t least = IMPOSSIBLE;
-        for (int other = 0; other < width; other++) {
-            uint32_t sum = row[other] + old_costs[other] + own;
-            row[other] = sum >= IMPOSSIBLE ? IMPOSSIBLE : sum - new_costs[other];
-            least = MIN(least, row[other]);
-        }
-        least = capped(least);
-        first->costs[state] = least;
-        for (int other = 0; other < width; other++)
-            row[other] = row[other] == IMPOSSIBLE ? IMPOSSIBLE : MIN(row[other] - least, MOST_COST);
-    }
-    memcpy(old_costs, new_costs, sizeof(uint32_t) * (size_t)width);
+HOT PairCosts pair_costs_of(const Tiling *tiling, int a, int b) {
+    const Region *first = &tiling->regions[a];
+    const Region *second = &tiling->regions[b];
+    return (PairCosts){first->costs, second->costs, pair_row(tiling, a, b, 0),
+                       first->count, second->width, (size_t)second->width};
 }
 
 /* Adds to the bound of each state of two regions the cheapest way for the other region to go with it. */
@@ -208,7 +164,8 @@ void strike_costly_states(Tiling *tiling, double ceiling_ev, uint32_t *scratch) 
 
 void sweep_pairs(Tiling *tiling, double least_affinity, uint32_t *scratch) {
     EACH_PAIR(tiling, a, b) {
-        if (tiling->affinity[pair_index(tiling, a, b)] >= least_affinity) share_costs(tiling, a, b, scratch);
+        if (tiling->affinity[pair_index(tiling, a, b)] >= least_affinity)
+            share_costs(pair_costs_of(tiling, a, b), scratch);
     }
     EACH_REGION(tiling, region) extract_common_cost(tiling, region);
 }
