@@ -23,9 +23,12 @@ from sidbsim.building.start import Miss
 from sidbsim.building.surface.place_report import surface_report
 from sidbsim.building.surface.siting import Siter, Siting
 from sidbsim.building.tiles import kinds
-from sidbsim.building.tiles.attempts import Attempt, Demands, skeleton_for
-from sidbsim.building.tiles.planning import Blueprint, make_blueprint
+from sidbsim.building.tiles.attempts import Attempt, Demands
+from sidbsim.building.tiles.blueprints import Blueprint
+from sidbsim.building.tiles.old_planning import old_blueprint
+from sidbsim.building.tiles.planning import ON_A_CLEAN_SURFACE, ON_A_SCAN, make_blueprint
 from sidbsim.building.tiles.polarities import kind_costs
+from sidbsim.building.tiles.spacing import skeleton_for
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
 from sidbsim.building.tiles.wires import holds_a_bit
 from sidbsim.building.verifier import Repair, reached_k
@@ -74,6 +77,7 @@ class CircuitFindings:
     results: StartResults = field(default_factory=_no_results)
     best: Repair | None = None
     siting: Siting | None = None
+    is_compacted: bool = True  # Otherwise the circuit is planned as in release 0.3.0.
 
 
 def find_circuit(
@@ -185,7 +189,11 @@ class _Builder:
         if not self._blueprint:
             source = self._source._replace(network=like.network, plan=like.plan) if like else self._source
             costs = kind_costs(self._tile_set.grade)
-            self._blueprint, self._warnings = make_blueprint(source, costs, resources)
+            if not (self._findings.is_compacted or source.plan):
+                self._blueprint = old_blueprint(source.network, costs, resources)
+            if not self._blueprint:
+                floor_costs = ON_A_SCAN if self._surface else ON_A_CLEAN_SURFACE
+                self._blueprint, self._warnings = make_blueprint(source, costs, floor_costs, resources)
         return self._blueprint
 
     def build(self, resources: Resources) -> None:
@@ -224,11 +232,13 @@ class _Builder:
         """
         findings = self._findings
         skeleton = skeleton_for(blueprint, self._tile_set, findings.attempt % MOST_ATTEMPTS)
-        wanted = [kinds.SOURCE, kinds.SINK] if self._options.skeleton_only else skeleton.kinds
+        wanted = [*kinds.SOURCES, kinds.SINK] if self._options.skeleton_only else skeleton.kinds
         if findings.bodies is None or set(findings.bodies) != set(wanted):
             findings.bodies = bodies_for(
                 wanted, self._tile_set, [self._options.seed, findings.attempt], resources
             )
+        if self._options.skeleton_only:
+            skeleton = skeleton._replace(slots=tuple(slot._replace(own_body=None) for slot in skeleton.slots))
         if not self._surface:
             return Attempt(blueprint, skeleton, findings.bodies, self._demands)
         return self._lay_on(self._surface, blueprint, findings.bodies, resources)

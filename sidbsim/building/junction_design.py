@@ -122,7 +122,9 @@ def _designer_for(
     sites = np.r_[problem.homes[port_dots], np.flatnonzero(is_for_body)].astype(np.int32)
     distances_nm = physics.distances_nm(problem.places_am[sites], problem.places_am[problem.homes[others]])
     couplings_ev = physics.screened_potential(distances_nm, *problem.material[:2])
-    right_rows = [int("".join(bits)[::-1], 2) for bits in zip(*(wire.values for wire in wires), strict=True)]
+    right_rows = [
+        int("".join(bits)[::-1], 2) for bits in set(zip(*(wire.values for wire in wires), strict=True))
+    ]
     is_right = np.isin(np.arange(1 << len(ports)), right_rows)
     pair_ports = [number for number, port in enumerate(ports) for _ in port]
     depths = [depth for port in ports for depth in range(len(port))]

@@ -24,7 +24,7 @@ FREE_CHARGE = 1
 ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
-MOST_DRAFT_DOTS = 2048  # This must be MOST_BUILT_DOTS of native/building/layout_problem.h.
+MOST_DRAFT_DOTS = 3584  # This must be MOST_BUILT_DOTS of native/building/layout_problem.h.
 MOST_DOTS_ON_A_SURFACE = 1900  # This leaves a draft some spare dots.
 
 Numbers = NDArray[np.int32]
@@ -79,13 +79,20 @@ class Outcome(NamedTuple):
     nearest_dot: int
 
 
-def make_problem(gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int) -> LayoutProblem:
+def make_problem(
+    gate: Gate,
+    table: SiteTable,
+    wires: Sequence[Signal],
+    spare_count: int,
+    patterns: Sequence[int] | None = None,
+) -> LayoutProblem:
+    """It has a row for each of these patterns, or else for all."""
     spare_count = min(spare_count, MOST_DRAFT_DOTS - len(gate.layout))
-    spec = spec_of(gate, wants_temperature=True, added_dots=spare_count)
+    spec = spec_of(gate, wants_temperature=True, added_dots=spare_count, patterns=patterns)
     column = {site: index for index, site in enumerate(gate.layout.dots)}
     signals = np.full(spec.by_pattern.shape, FREE_CHARGE, np.int8)
     for wire in wires:
-        values = np.array(list(map(int, wire.values)))
+        values = np.array([int(wire.values[number]) for number in patterns or range(len(signals))])
         for pair in wire.pairs:
             signals[:, column[pair.one]] = -values
             signals[:, column[pair.zero]] = values - 1
@@ -129,16 +136,22 @@ def run_leg(
 
 
 def counterexamples_from(
-    low_states: Sequence[tuple[Pattern, Charges]], dots: Sequence[Site | None]
+    low_states: Sequence[tuple[Pattern, Charges]], dots: Sequence[Site | None], rows: Sequence[int]
 ) -> Counterexamples:
-    """Converts the states that `check` found. `dots` has the site of each dot of the draft."""
+    """Converts the states that `check` found.
+
+    `dots` has the site of each dot of the draft, and `rows` the pattern of each of its rows. Other patterns
+    are left out.
+    """
     columns = {site: column for column, site in enumerate(dots)}
     blocks, patterns = [np.zeros((0, len(dots)), np.int8)], []
     for pattern, states in low_states:
+        if pattern.number not in rows:
+            continue
         block = np.zeros((len(states), len(dots)), np.int8)
         block[:, [columns[site] for site in pattern.layout.dots]] = np.minimum(states, 0)
         blocks.append(block)
-        patterns += [pattern.number] * len(states)
+        patterns += [rows.index(pattern.number)] * len(states)
     return Counterexamples(np.concatenate(blocks), np.array(patterns, np.int32))
 
 

@@ -108,6 +108,8 @@ NEW_CIRCUIT = replace(
     dots_per_extra_leg=60,
     most_attempts_with_redesign=2,
 )
+# A crossing has hardly more gap than 4 K needs, so no wider margin can be reached there.
+WITH_A_CROSSING = replace(NEW_CIRCUIT, first_margin_factor=1, margin_growth=1.05)
 SMALL_NEW_CIRCUIT = replace(NEW_CIRCUIT, redesigns_junctions=False)
 # A high temperature is barely within reach, so this search asks for no more margin than it needs, and tries
 # many drafts. A draft may lack a quarter of its margin, which the wider loss margin makes up for.
@@ -137,9 +139,13 @@ def for_repair(dot_count: int) -> SearchSettings:
     return LARGE_REPAIR if dot_count > LARGE_DOTS else REPAIR
 
 
-def for_new_circuit(dot_count: int, is_warm: bool, is_on_a_surface: bool = False) -> SearchSettings:
+def for_new_circuit(
+    dot_count: int, is_warm: bool, is_on_a_surface: bool = False, has_a_crossing: bool = False
+) -> SearchSettings:
     if is_on_a_surface and not is_warm:
         return ON_A_SURFACE
     if is_warm:
         return SMALL_WARM_CIRCUIT if dot_count <= SMALL_WARM_DOTS else WARM_CIRCUIT
+    if has_a_crossing:
+        return WITH_A_CROSSING
     return SMALL_NEW_CIRCUIT if dot_count <= SMALL_DOTS else NEW_CIRCUIT

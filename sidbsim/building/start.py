@@ -25,10 +25,11 @@ from sidbsim.building.legs import (
     new_draft,
     run_leg,
 )
+from sidbsim.building.pattern_sample import PatternSample
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.settings import MoveCosts, SearchSettings
 from sidbsim.building.sites import NO_SITE
-from sidbsim.building.verifier import Repair, merit, reached_k
+from sidbsim.building.verifier import Judgement, Repair, merit, reached_k
 from sidbsim.gates.spec import FAILS, UNDECIDED
 from sidbsim.gates.temperature import HIGHEST_K
 from sidbsim.model.annotations import Bits
@@ -79,9 +80,14 @@ class Start:
         self._bodies: dict[int, Body] = {}
         self._to_design = _weak_junctions(setup) if is_bold else []
         self._draft: Draft | None = None
+        self._sample = PatternSample(
+            setup.sampling.first_patterns if setup.sampling else range(len(setup.problem.signals))
+        )
+        self._resampled: LayoutProblem | None = None  # It is set once the sample has changed.
         self._targets = targets.NO_TARGETS
         self._counterexamples = self._likely = NO_COUNTEREXAMPLES
-        self._idle_legs = self._warmings = self._slow_checks = 0
+        self._idle_legs: float = 0
+        self._warmings = self._slow_checks = 0
         self._found: Numbers | None = None  # These are the sites of the last find.
         self._is_confirmed = True
         self._minimal: Repair | None = None  # This repair is known to have no needless edit.
@@ -99,7 +105,7 @@ class Start:
         draft = self._draft or self._begin_attempt(setup)
         if setup.recall:
             self._counterexamples = joined(
-                self._counterexamples, setup.recall(setup.problem, draft, self._likely)
+                self._counterexamples, setup.recall(self._problem(setup), draft, self._likely)
             )
         outcome = run_leg(
             self._problem(setup),
@@ -139,6 +145,8 @@ class Start:
 
         If the states are known for all patterns, every start aims for them until it redesigns a junction.
         """
+        if self._resampled:
+            return self._resampled
         is_its_turn = setup.are_ground_signals_known or self.number % 3 == 0
         if setup.ground_signals is None or self._bodies or not is_its_turn:
             return setup.problem
@@ -157,7 +165,7 @@ class Start:
         self._bodies[number] = min(bodies, key=lambda body: body.rating_ev + body.price_paid_ev)
 
     def _begin_attempt(self, setup: SearchSetup) -> Draft:
-        problem = setup.problem
+        problem = self._resampled or setup.problem
         bodies = [(setup.designers[number], body) for number, body in self._bodies.items()]
         self._targets = targets.first_targets(
             setup.settings,
@@ -168,13 +176,29 @@ class Start:
         )
         self._draft = new_draft(problem, sites_with(problem, bodies))
         self._counterexamples = NO_COUNTEREXAMPLES
+        self._predict_rivals(setup, problem, self._draft)
+        return self._draft
+
+    def _predict_rivals(self, setup: SearchSetup, problem: LayoutProblem, draft: Draft) -> None:
         if setup.likely_counterexamples:
             # A leg of no rounds only settles the draft's wanted states.
-            run_leg(problem, self._draft, self._targets, self._new_seed(), rounds=0)
-            self._counterexamples = setup.likely_counterexamples(problem, self._draft)
+            run_leg(problem, draft, self._targets, self._new_seed(), rounds=0)
+            self._counterexamples = setup.likely_counterexamples(problem, draft, self._sample.patterns)
         if setup.recall:
             self._likely, self._counterexamples = self._counterexamples, NO_COUNTEREXAMPLES
-        return self._draft
+
+    def _learn_from(self, setup: SearchSetup, judgement: Judgement, sites: Numbers) -> None:
+        self._counterexamples = NO_COUNTEREXAMPLES
+        flawed = [pattern.number for pattern, _ in judgement.low_states]
+        if setup.sampling and self._draft and (rows := self._sample.admit(flawed)):
+            self._resampled = setup.sampling.problem_for(self._sample.patterns)
+            self._draft.rival_counts[rows], self._draft.level_weights[rows] = -1, 1
+            self._predict_rivals(setup, self._resampled, self._draft)
+        elif judgement.needs_more_margin:
+            self._targets = targets.with_wider_margin(self._targets, setup.settings)
+        dots = list(map(setup.verifier.table.site, sites))
+        found = counterexamples_from(judgement.low_states, dots, self._sample.patterns)
+        self._counterexamples = joined(self._counterexamples, found)
 
     def _take_find(self, setup: SearchSetup, draft: Draft, outcome: Outcome) -> None:
         """A start's first find, and any that the core left undecided, counts only after `check` passes it."""
@@ -205,18 +229,20 @@ class Start:
         self._is_confirmed = True
         settings, verifier = setup.settings, setup.verifier
         edits = _edits_of(setup, self._found)
-        limit_s = settings.check_limit_s + settings.check_limit_per_pattern_s * len(setup.problem.signals)
+        pattern_count = 1 << len(verifier.gate.pins.inputs)
+        limit_s = settings.check_limit_s + settings.check_limit_per_pattern_s * pattern_count
         deadline_s = setup.resources.deadline_s(limit_s * 2**self._slow_checks)
         judgement = verifier.judge(edits, setup.resources.for_step(deadline_s))
         if not judgement.complete:
             self._slow_checks += 1
             return False
         repair = judgement.repair
+        if not (repair or judgement.low_states) and setup.sampling:
+            self._idle_legs = (
+                math.inf
+            )  # The edits have changed how the pins are read, which no leg would undo.
         if not repair and self.phase is Phase.FIND:
-            sites = list(map(verifier.table.site, self._found))
-            self._counterexamples = counterexamples_from(judgement.low_states, sites)
-            if judgement.needs_more_margin:
-                self._targets = targets.with_wider_margin(self._targets, settings)
+            self._learn_from(setup, judgement, self._found)
         if not repair or (self.best and merit(self.best) <= merit(repair)):
             return False
         self.best = repair
@@ -258,7 +284,7 @@ class Start:
         if gap_ev <= (self.nearest.gap_ev if self.nearest else -math.inf):
             return
         if site := setup.verifier.table.site(sites[dot]):
-            inputs = format(pattern, f"0{len(setup.verifier.gate.pins.inputs)}b")
+            inputs = format(self._sample.patterns[pattern], f"0{len(setup.verifier.gate.pins.inputs)}b")
             self.nearest = Miss(_edits_of(setup, sites), gap_ev, inputs, site)
 
 

@@ -14,6 +14,7 @@ from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import InputError
 from sidbsim.gates.check import examine
+from sidbsim.gates.estimates import Estimate, estimate_of, stages
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.report_base import ReportOnGate
 from sidbsim.gates.spec import (
@@ -25,9 +26,10 @@ from sidbsim.gates.spec import (
     has_quick_verdicts,
 )
 from sidbsim.gates.truth_tables import Table
-from sidbsim.gates.variants import VariantJudge, Variants
+from sidbsim.gates.variants import VariantJudge, VariantMaker, Variants
 from sidbsim.model import validation
 from sidbsim.model.grids import AXES, checked_axes, coarse_to_fine, slips_on
+from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Flags, Floats
 from sidbsim.model.rankings import BOTH, ENERGY, uses_free_energy
@@ -67,6 +69,8 @@ class Domain(ReportOnGate):
         equilibrium_temperature_k: the same, if `ranking` also asks for the free energy. Where only bounds are
             known, as for a circuit, it is the lower one.
         complete: False if a time limit cut the method short.
+        estimate: the `share` of all points that work, estimated from random `samples`, with the bounds `low`
+            and `high` at 99 % confidence. It is None if all points were simulated, or none at random.
     """
 
     method: str
@@ -76,6 +80,7 @@ class Domain(ReportOnGate):
     simulated: Flags
     critical_temperature_k: Floats | None
     equilibrium_temperature_k: Floats | None = None
+    estimate: Estimate | None = None
 
     @property
     def expected(self) -> Table:
@@ -108,41 +113,107 @@ def map_domain(gate: Gate, options: DomainOptions, resources: Resources) -> Doma
 
     slips = slips_on(axes, gate.parameters)
     gate = dataclasses.replace(gate, warnings=tuple(dict.fromkeys((*gate.warnings, *slips))))
-    shape = tuple(len(values) for values in axes.values())
-    size = math.prod(shape)
-    status, temperatures_k = np.full(size, UNDECIDED, np.int8), np.full(size, np.nan)
-    has_equilibrium = options.temperature and uses_free_energy(gate.ranking)
-    equilibrium_k = np.full(size if has_equilibrium else 0, np.nan)
-    is_grid = options.method == "grid"
-    run_length = MU_RUN_LENGTH if "mu" in axes and size > FEW_POINTS and has_quick_verdicts(gate) else 1
-    if is_grid:
-        wave = coarse_to_fine(shape, run_length)
-    else:
-        wave = np.random.default_rng(int(options.seed)).choice(size, min(int(options.samples), size), False)
-    complete = not resources.has_passed(deadline_s)
-    while len(wave) and complete:
-        make = functools.partial(_points, gate.parameters, axes, None if is_grid else wave, run_length)
-        verdicts = VariantJudge(gate, make, options.temperature).verdicts(
-            len(wave), resources.for_step(deadline_s)
+    mapper = _Mapper(gate, axes, options, resources.for_step(deadline_s))
+    complete = not resources.has_passed(deadline_s) and mapper.run()
+    return mapper.domain(complete)
+
+
+class _Mapper:
+    """The methods that judge points return False if the time limit has left some of them undecided."""
+
+    def __init__(
+        self, gate: Gate, axes: dict[str, Floats], options: DomainOptions, resources: Resources
+    ) -> None:
+        self._gate, self._axes, self._options, self._resources = gate, axes, options, resources
+        self._shape = tuple(len(values) for values in axes.values())
+        self._size = size = math.prod(self._shape)
+        self._status, self._temperatures_k = np.full(size, UNDECIDED, np.int8), np.full(size, np.nan)
+        self._has_equilibrium = options.temperature and uses_free_energy(gate.ranking)
+        self._equilibrium_k = np.full(size if self._has_equilibrium else 0, np.nan)
+        # These points are a random sample, and each has had its turn.
+        self._sample, self._stage_count = np.zeros(0, np.intp), 1
+
+    def run(self) -> bool:
+        options, is_circuit = self._options, len(self._gate.layout) > MAX_GATE_DOTS
+        if options.method == "grid" and not is_circuit:
+            return self._judge_grid()
+        count = self._size if options.method == "grid" else min(int(options.samples), self._size)
+        wave = np.random.default_rng(int(options.seed)).choice(self._size, count, False)
+        complete = self._judge_in_stages(wave) if is_circuit else self._judge(wave)
+        if complete:
+            self._sample = wave
+        while options.method == "flood" and complete and len(wave):
+            wave = _neighbours(wave[self._status[wave] == WORKS], self._shape)
+            wave = wave[self._status[wave] == UNDECIDED]
+            complete = self._judge(wave)
+        return complete
+
+    def _judge_grid(self) -> bool:
+        is_large = "mu" in self._axes and self._size > FEW_POINTS and has_quick_verdicts(self._gate)
+        run_length = MU_RUN_LENGTH if is_large else 1
+        make = functools.partial(_points, self._gate.parameters, self._axes, None, run_length)
+        return self._take(coarse_to_fine(self._shape, run_length), make, math.inf, self._resources)
+
+    def _judge(
+        self, wave: NDArray[np.intp], patience: float = math.inf, resources: Resources | None = None
+    ) -> bool:
+        make = functools.partial(_points, self._gate.parameters, self._axes, wave, 1)
+        return self._take(wave, make, patience, resources or self._resources)
+
+    def _judge_in_stages(self, wave: NDArray[np.intp]) -> bool:
+        """A circuit's points are slow. So each stage gives an estimate, and the slowest points come last."""
+        resources, deadline_s = self._resources, self._resources.deadline_s()
+        all_stages = list(stages(len(wave)))
+        self._stage_count = len(all_stages)
+        for number, stage in enumerate(all_stages):
+            self._judge(
+                wave[stage.start : stage.stop], 1, resources.for_step(deadline_s, number, len(all_stages))
+            )
+            if resources.has_passed(deadline_s):
+                return False
+            self._sample = wave[: stage.stop]
+            if resources.note and (estimate := self._estimate()):
+                resources.note(
+                    f"works at about {estimate.share:.0%} ({estimate.low:.0%} to {estimate.high:.0%})"
+                )
+        return self._judge(wave[self._status[wave] == UNDECIDED])
+
+    def _take(
+        self, wave: NDArray[np.intp], make: VariantMaker, patience: float, resources: Resources
+    ) -> bool:
+        verdicts = VariantJudge(self._gate, make, self._options.temperature).verdicts(
+            len(wave), resources, patience
         )
-        status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
-        temperatures_k[wave[known]], complete = verdicts[known, TEMPERATURE_K], bool(known.all())
-        if has_equilibrium:
-            equilibrium_k[wave[known]] = verdicts[known, EQUILIBRIUM_TEMPERATURE_K]
-        if options.method != "flood":
-            break
-        wave = _neighbours(wave[status[wave] == WORKS], shape)
-        wave = wave[status[wave] == UNDECIDED]
-    return Domain(
-        gate=gate,
-        method=options.method,
-        complete=complete,
-        axes=axes,
-        operational=(status == WORKS).reshape(shape),
-        simulated=(status != UNDECIDED).reshape(shape),
-        critical_temperature_k=temperatures_k.reshape(shape) if options.temperature else None,
-        equilibrium_temperature_k=equilibrium_k.reshape(shape) if has_equilibrium else None,
-    )
+        self._status[wave], known = verdicts[:, STATUS], verdicts[:, STATUS] != UNDECIDED
+        self._temperatures_k[wave[known]] = verdicts[known, TEMPERATURE_K]
+        if self._has_equilibrium:
+            self._equilibrium_k[wave[known]] = verdicts[known, EQUILIBRIUM_TEMPERATURE_K]
+        return bool(known.all())
+
+    def _estimate(self) -> Estimate | None:
+        """The points that are known, in the sample or not, also bound the share for certain."""
+        statuses, open_share = self._status[self._sample], float((self._status == UNDECIDED).mean())
+        if not (len(statuses) and open_share):
+            return None
+        passed, undecided = (int((statuses == each).sum()) for each in (WORKS, UNDECIDED))
+        estimate = estimate_of(passed, undecided, len(statuses), self._stage_count)
+        least = float((self._status == WORKS).mean())
+        share, low, high = np.clip(estimate[:3], least, least + open_share).tolist()
+        return Estimate(share, low, high, estimate.samples)
+
+    def domain(self, complete: bool) -> Domain:
+        shape = self._shape
+        return Domain(
+            gate=self._gate,
+            method=self._options.method,
+            complete=complete,
+            axes=self._axes,
+            operational=(self._status == WORKS).reshape(shape),
+            simulated=(self._status != UNDECIDED).reshape(shape),
+            critical_temperature_k=self._temperatures_k.reshape(shape) if self._options.temperature else None,
+            equilibrium_temperature_k=self._equilibrium_k.reshape(shape) if self._has_equilibrium else None,
+            estimate=self._estimate(),
+        )
 
 
 def _with_own_function(gate: Gate, resources: Resources) -> Gate:

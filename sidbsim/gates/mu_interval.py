@@ -94,7 +94,7 @@ class MuSearch:
         """In base 2, a pattern fails once a positive charge is possible."""
         if self._gate.parameters.base == 3:
             return math.inf
-        return lowest_potential_v(self._gate, pattern) + physics.TRANSITION_GAP_EV
+        return physics.lowest_potential_in(pattern.layout, self._gate.parameters) + physics.TRANSITION_GAP_EV
 
     def _first_failure(self, pattern: Pattern, line: _Ground, mu: float, limit_ev: float) -> Failure | None:
         step_ev = FIRST_STEP_EV
@@ -136,9 +136,3 @@ class MuSearch:
         if not result.complete:
             raise TimeIsUpError
         return result.charges, result.free_energies
-
-
-def lowest_potential_v(gate: Gate, pattern: Pattern) -> float:
-    """Gives the lowest potential of any dot when all are negative."""
-    negative = np.full(len(pattern.layout), -1, np.int8)
-    return float(physics.potentials_in(pattern.layout, gate.parameters, negative).min())

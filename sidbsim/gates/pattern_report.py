@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import Pattern, agreed
 from sidbsim.gates.pins.wires import Bit
@@ -61,10 +59,8 @@ def _passes_the_positive_level(result: Result) -> bool:
     """Tells whether a dot is below the (+/0) level when all are negative: with no tolerance, as published."""
     if not result.may_be_positive:
         return False
-    lowest_v = physics.potentials_in(
-        result.layout, result.parameters, np.full(len(result.layout), -1, np.int8)
-    )
-    return bool(lowest_v.min() < result.parameters.mu - physics.TRANSITION_GAP_EV)
+    level_v = result.parameters.mu - physics.TRANSITION_GAP_EV
+    return physics.lowest_potential_in(result.layout, result.parameters) < level_v
 
 
 def _ground_states(result: Result) -> Charges:

@@ -15,7 +15,7 @@ from sidbsim.gates import spec
 from sidbsim.gates.check import GateReport, as_compared
 from sidbsim.gates.equilibrium import Equilibrium, judge_at_equilibrium
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.mu_interval import Failure, MuInterval, MuSearch, lowest_potential_v
+from sidbsim.gates.mu_interval import Failure, MuInterval, MuSearch
 from sidbsim.gates.tolerance_report import ToleranceReport, WorkingInterval
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import physics
@@ -141,7 +141,10 @@ def _scales_with_eps_r(gate: Gate, tolerance: Tolerance) -> bool:
     eps_r, lambda_tf, mu = np.array(tolerance.samples(gate.parameters)).T
     crowded = gate.at(Material(eps_r.min(), lambda_tf.max(), mu.max()))
     level_v = mu.max() - physics.TRANSITION_GAP_EV + physics.TOLERANCE_EV
-    return all(lowest_potential_v(crowded, pattern) > level_v for pattern in gate.input_patterns())
+    return all(
+        physics.lowest_potential_in(pattern.layout, crowded.parameters) > level_v
+        for pattern in gate.input_patterns()
+    )
 
 
 def extreme_points(gate: Gate) -> list[Material]:

@@ -16,6 +16,7 @@ from sidbsim import native
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TimeIsUpError, TooLargeError
 from sidbsim.gates.check import GateReport, examine
+from sidbsim.gates.first_failure import has_a_failing_pattern
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.methods import tuned_spec
 from sidbsim.gates.spec import (
@@ -30,12 +31,13 @@ from sidbsim.gates.spec import (
 )
 from sidbsim.model import physics
 from sidbsim.model.lattice import Sites
-from sidbsim.model.layout import Layout
+from sidbsim.model.layout import MAX_GATE_DOTS, Layout
 from sidbsim.model.physics import Floats
-from sidbsim.running.ranges import work_through
-from sidbsim.running.resources import Resources
+from sidbsim.running.ranges import runs_to_its_end, take_in_time, work_through
+from sidbsim.running.resources import Resources, Stop
 
-TRIAL_S = 0.5  # A variant that takes longer is postponed to the end, and then gets all cores.
+# A variant that takes longer than this is postponed. A circuit gets a second more for each DOTS_PER_TRIAL_S.
+TRIAL_S, DOTS_PER_TRIAL_S, TRIAL_GROWTH = 0.5, 400, 4
 STEP_VARIANTS = 512
 # Variants that differ only in their potentials are quicker, so a step takes more of them.
 STEP_SHIFTED_VARIANTS = 2048
@@ -70,6 +72,7 @@ class VariantJudge:
         self._wants_temperature = wants_temperature
         self._only_shifts = only_shifts
         self._has_quick_steps = has_quick_verdicts(gate)
+        self._trial_s = TRIAL_S + len(gate.layout) / DOTS_PER_TRIAL_S * (len(gate.layout) > MAX_GATE_DOTS)
 
     @functools.cached_property
     def _spec(self) -> GateSpec | None:
@@ -79,20 +82,38 @@ class VariantJudge:
         spec = tuned_spec(self._gate, self._wants_temperature, self._only_shifts)
         return spec if spec.most_nodes or spec.most_rounds else None
 
-    def verdicts(self, count: int, resources: Resources) -> Floats:
-        """Gives a row for each variant. Its status is UNDECIDED if the time ran out before its turn."""
-        deadline_s = resources.deadline_s()
+    def verdicts(self, count: int, resources: Resources, patience: float = math.inf) -> Floats:
+        """Gives a row for each variant. Its status is UNDECIDED if the time ran out before its turn.
+
+        Slow variants are postponed, and tried again with ever longer limits, up to `patience` times the
+        first.
+        """
         verdicts = _undecided(count)
+        resources = resources.for_step(resources.deadline_s())
 
         def take(done: range, rows: Floats) -> None:
             verdicts[done.start : done.stop] = rows
 
         if work_through([range(count)], self.step, take, resources, None, self._has_quick_steps):
-            for number in np.flatnonzero(verdicts[:, STATUS] == UNDECIDED).tolist():
-                if resources.has_passed(deadline_s):
-                    break
-                verdicts[number] = self._by_check(number, resources.for_step(deadline_s, number, count))
+            runs_to_its_end(lambda: self._try_again(verdicts, patience, resources), resources)
         return verdicts
+
+    def _try_again(self, verdicts: Floats, patience: float, resources: Resources) -> None:
+        factor = TRIAL_GROWTH
+        while factor <= patience and (numbers := np.flatnonzero(verdicts[:, STATUS] == UNDECIDED).tolist()):
+            if len(numbers) == 1 and patience == math.inf:
+                verdicts[numbers[0]] = self._by_check(numbers[0], resources)
+                return
+            stop = Stop()
+            try:
+                judge = functools.partial(self._by_check_within, factor * self._trial_s, stop)
+                take_in_time(judge, numbers, verdicts.__setitem__, resources)
+            finally:
+                stop.cause = TimeIsUpError()  # Otherwise an abandoned variant would run to its limit.
+            factor *= TRIAL_GROWTH
+
+    def _by_check_within(self, seconds: float, stop: Stop, number: int) -> tuple[float, ...]:
+        return self._by_check(number, Resources(1, seconds=seconds, stop=stop))
 
     def statuses(self, count: int, resources: Resources) -> Floats:
         """Gives FAILS or WORKS for each variant, or raises TimeIsUpError."""
@@ -108,7 +129,7 @@ class VariantJudge:
         for turn, index in enumerate(np.flatnonzero(verdicts[:, STATUS] == UNDECIDED).tolist()):
             if turn and time.perf_counter() > until_s:
                 return numbers[index], verdicts[:index]
-            verdicts[index] = self._by_check(numbers[index], Resources(1, seconds=TRIAL_S))
+            verdicts[index] = self._by_check(numbers[index], Resources(1, seconds=self._trial_s))
         return numbers.start + len(verdicts), verdicts
 
     def _by_core(self, numbers: range, seconds: float) -> Floats:
@@ -131,7 +152,16 @@ class VariantJudge:
 
     def _by_check(self, number: int, resources: Resources) -> tuple[float, ...]:
         search = SearchOptions(ground=not self._wants_temperature)
-        report = examine(self._as_gate(number), search, resources)
+        gate, resources = self._as_gate(number), resources.for_step(resources.deadline_s())
+        if len(gate.layout) > MAX_GATE_DOTS:
+            try:
+                if has_a_failing_pattern(gate, search, resources):
+                    return FAILS, 0, 0, 0, 0
+            except TimeIsUpError:
+                return UNDECIDED, 0, 0, 0, 0
+            if not self._wants_temperature:
+                return WORKS, 0, 0, 0, 0
+        report = examine(gate, search, resources)
         if self._takes_lower_bound and (bounds_k := report.critical_temperature_bounds_k):
             report = dataclasses.replace(report, critical_temperature_k=bounds_k[0])
         return _verdict_of(report, self._wants_temperature)

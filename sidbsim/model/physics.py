@@ -112,6 +112,11 @@ def potentials_in(layout: Layout, parameters: Parameters, charges: Charges) -> F
     return potentials
 
 
+def lowest_potential_in(layout: Layout, parameters: Parameters) -> float:
+    """Gives the lowest potential of any dot when all are negative."""
+    return float(potentials_in(layout, parameters, np.full(len(layout), -1, np.int8)).min())
+
+
 def energies_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
     """Gives E for each configuration, without storing the couplings."""
     fixed_v = fixed_potentials(layout) + parameters.global_potential

@@ -246,3 +246,14 @@ def find_routes(
     /,
 ) -> None:
     """Fills in the last two arrays. native/building/routes.h describes the arguments."""
+
+def compact_floor_plan(
+    nodes: NDArray[np.int32],
+    wires: NDArray[np.int32],
+    rows_and_columns: tuple[int, int],
+    costs: tuple[float, float, float, float],
+    schedule: tuple[float, float, int],
+    seed: int,
+    /,
+) -> float:
+    """Changes the plan in place, and gives its cost. building/logic/compaction.py has the arguments."""

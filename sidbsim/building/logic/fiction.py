@@ -1,16 +1,17 @@
-"""Asks fiction, in a process of its own, to place and route a network."""
+"""Asks fiction, in a process of its own, to place and route networks."""
 
 import importlib.util
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sidbsim.errors import SidbsimError, missing_extra
 from sidbsim.running.programs import run_python
 from sidbsim.running.resources import Resources
 
 _PROGRAM = Path(__file__).with_name("fiction_process.py")
-_NETWORK_FILE, _LAYOUT_FILE = "network.blif", "layout.json"
+_LAYOUT_FILE = "layouts.json"
 
 Place = tuple[int, int, int]  # These are fiction's x and y of a tile, and its layer z for crossings.
 
@@ -32,16 +33,18 @@ def require_fiction() -> None:
         )
 
 
-def place_with_fiction(placer: str, blif: str, resources: Resources) -> Wiring | None:
-    """Gives None if fiction has found no layout. Raises TimeIsUpError."""
+def place_with_fiction(placer: str, blifs: Sequence[str], resources: Resources) -> list[Wiring | None]:
+    """Gives None for a network for which fiction has found no layout. Raises TimeIsUpError."""
     require_fiction()
-    arguments = [str(_PROGRAM), placer, _NETWORK_FILE, _LAYOUT_FILE]
-    finished = run_python(arguments, {_NETWORK_FILE: blif.encode()}, _LAYOUT_FILE, resources)
+    files = {f"network{number}.blif": blif.encode() for number, blif in enumerate(blifs)}
+    finished = run_python([str(_PROGRAM), placer, _LAYOUT_FILE, *files], files, _LAYOUT_FILE, resources)
     if finished.answer is None:
         cause = finished.last_line or "it has crashed"
         raise SidbsimError(f"fiction could not place the tiles ({cause}). Try installing it again.")
-    if (layout := json.loads(finished.answer)) is None:
-        return None
+    return [layout and _wiring_of(layout) for layout in json.loads(finished.answer)]
+
+
+def _wiring_of(layout: dict[str, Any]) -> Wiring:
     inputs, outputs = ([(tuple(place), name) for place, name in layout[key]] for key in ("inputs", "outputs"))
     gates = {tuple(place): (kind, list(map(tuple, operands))) for place, kind, operands in layout["gates"]}
     return Wiring(inputs, outputs, gates)

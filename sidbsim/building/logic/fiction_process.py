@@ -1,15 +1,16 @@
 """Runs as a program of its own, and is the only code that calls fiction. It never simulates.
 
-Its arguments are the name of a placer, the network's file, and the file for the layout, which is JSON.
+Its arguments are the name of a placer, the file for the layouts, which is JSON, and the networks' files.
 """
 
+import contextlib
 import json
 import sys
 from typing import Any
 
 from mnt import pyfiction
 
-EXACT_LIMIT_MS = 10_000
+EXACT_LIMIT_MS, FIRST_PLAN_LIMIT_MS = 10_000, 300
 _OPERATORS = ("inv", "and", "or", "nand", "nor", "xor", "xnor")
 
 
@@ -50,17 +51,39 @@ def place_quickly(path: str) -> dict[str, Any] | None:
     search = pyfiction.graph_oriented_layout_design_params()
     search.mode, search.cost = pyfiction.gold_effort_mode.HIGH_EFFORT, pyfiction.gold_cost_objective.WIRES
     search.timeout = EXACT_LIMIT_MS // 2
-    layout = pyfiction.graph_oriented_layout_design(pyfiction.read_technology_network(path), search)
+    return _on_hexagons(
+        pyfiction.graph_oriented_layout_design(pyfiction.read_technology_network(path), search)
+    )
+
+
+def place_at_once(path: str) -> dict[str, Any] | None:
+    """The search gives the smaller layout, but fails on some networks. The orthogonal placer takes any."""
+    search = pyfiction.graph_oriented_layout_design_params()
+    search.mode, search.cost = (
+        pyfiction.gold_effort_mode.HIGH_EFFICIENCY,
+        pyfiction.gold_cost_objective.CROSSINGS,
+    )
+    search.return_first, search.timeout = True, FIRST_PLAN_LIMIT_MS
+    network = pyfiction.read_technology_network(path)
+    return _on_hexagons(pyfiction.graph_oriented_layout_design(network, search)) or _on_hexagons(
+        pyfiction.orthogonal(network)
+    )
+
+
+def _on_hexagons(layout: Any) -> dict[str, Any] | None:
     turning = pyfiction.hexagonalization_params()
     turning.input_pin_extension = turning.output_pin_extension = (
         pyfiction.hexagonalization_io_pin_extension_mode.EXTEND
     )
-    return _described(pyfiction.hexagonalization(layout, turning)) if layout else None
+    with contextlib.suppress(pyfiction.hexagonalization_io_pin_routing_error):
+        return _described(pyfiction.hexagonalization(layout, turning)) if layout else None
+    return None
 
 
 if __name__ == "__main__":
-    placer, source, target = sys.argv[1:]
-    placers = {each.__name__: each for each in (place_exactly, place_with_any_crossings, place_quickly)}
-    answer = placers[placer](source)
+    placer, target, *sources = sys.argv[1:]
+    placers = place_at_once, place_exactly, place_with_any_crossings, place_quickly
+    place = next(each for each in placers if each.__name__ == placer)
+    answers = list(map(place, sources))
     with open(target, "w", encoding="utf-8") as file:
-        json.dump(answer, file)
+        json.dump(answers, file)

@@ -4,7 +4,7 @@ Signals run downwards. A tile has no type: what it must do follows from the sign
 """
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sidbsim.building.logic.fiction import Place, Wiring, place_with_fiction
@@ -37,7 +37,8 @@ class Link(NamedTuple):
 
 
 class FloorPlan(NamedTuple):
-    """The inputs' tiles are in the first row, and the outputs' in the last. An input may have no link.
+    """The inputs' tiles are in the first row, and the outputs' in the last. An input may have no link, and
+    two inputs may share a tile.
 
     A link that comes from no tile holds a constant.
     """
@@ -49,6 +50,13 @@ class FloorPlan(NamedTuple):
     def inner_tiles(self) -> list[Tile]:
         return sorted({link.upper for link in self.links} & {link.lower for link in self.links})
 
+    def count_crossings(self) -> int:
+        def runs_straight_through(link: Link) -> bool:
+            return self.links.get(Link(link.lower, link.lower.below(link.side))) == self.links[link]
+
+        tiles = [link.lower for link in self.links if runs_straight_through(link)]
+        return len(tiles) - len(set(tiles))
+
     def with_longer_outputs(self) -> "FloorPlan":
         """Extends each output by one tile. All extend to the same side, so that they cannot collide."""
         signals = {link.lower: signal for link, signal in self.links.items()}
@@ -56,33 +64,47 @@ class FloorPlan(NamedTuple):
         return FloorPlan(self.links | more, self.inputs, tuple(tile.below(1) for tile in self.outputs))
 
 
-def place(network: Network, placer: str, resources: Resources) -> FloorPlan | None:
-    """`placer` names one of fiction's placers. Gives None if it has found no usable layout."""
-    live = [signal for signal in map(network.plain, network.outputs) if signal]
-    if not live:
-        return floor_plan(network, {}, {}, [])
+def place(networks: Sequence[Network], placer: str, resources: Resources) -> list[FloorPlan | None]:
+    """The networks must have one function. `placer` names one of fiction's placers.
+
+    Gives None for a network for which it has found no usable layout.
+    """
+    if not any(map(networks[0].plain, networks[0].outputs)):
+        return [floor_plan(network, {}, {}, []) for network in networks]
+    wirings = place_with_fiction(placer, list(map(_blif_of, networks)), resources)
+    return [
+        wiring and _plan_of_stand_ins(network, wiring)
+        for network, wiring in zip(networks, wirings, strict=True)
+    ]
+
+
+def _stand_ins(network: Network) -> dict[tuple[str, frozenset[int]], int]:
+    """Gives each gate's signal by the operator that replaces it and its operands."""
     stand_ins: dict[tuple[str, frozenset[int]], int] = {}
-    lines = []
-    numbers = {signal: number for number, signal in enumerate([*network.inputs, *network.gates])}
     for signal, operands in network.gates.items():
         operator = next(name for name in _STAND_INS if (name, frozenset(operands)) not in stand_ins)
         stand_ins[operator, frozenset(operands)] = signal
-        lines += [
-            ".names " + " ".join(f"n{numbers[each]}" for each in (*operands, signal)),
-            _STAND_INS[operator],
-        ]
+    return stand_ins
+
+
+def _blif_of(network: Network) -> str:
+    live = [signal for signal in map(network.plain, network.outputs) if signal]
+    numbers = {signal: number for number, signal in enumerate([*network.inputs, *network.gates])}
     used = {*live, *itertools.chain(*network.gates.values())}
-    blif = [
+    lines = [
         ".model top",
         ".inputs " + " ".join(f"n{numbers[signal]}" for signal in network.inputs if signal in used),
         ".outputs " + " ".join(f"y{number}" for number in range(len(live))),
-        *lines,
-        *(f".names n{numbers[signal]} y{number}\n1 1" for number, signal in enumerate(live)),
-        ".end\n",
     ]
-    wiring = place_with_fiction(placer, "\n".join(blif), resources)
-    if wiring is None:
-        return None
+    for (operator, _), signal in _stand_ins(network).items():
+        names = " ".join(f"n{numbers[each]}" for each in (*network.gates[signal], signal))
+        lines += [f".names {names}", _STAND_INS[operator]]
+    lines += [f".names n{numbers[signal]} y{number}\n1 1" for number, signal in enumerate(live)]
+    return "\n".join([*lines, ".end\n"])
+
+
+def _plan_of_stand_ins(network: Network, wiring: Wiring) -> FloorPlan | None:
+    stand_ins = _stand_ins(network)
     signals = {node: network.inputs[int(name[1:])] for node, name in wiring.inputs}
     for node, (kind, nodes) in sorted(wiring.gates.items(), key=lambda gate: gate[0][1]):
         taken = frozenset(signals[each] for each in nodes)

@@ -5,7 +5,7 @@ Inverters are left out, because the tiles absorb them. A signal and its inverse 
 the one that is 0 when all inputs are 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sidbsim.gates.formulas import Formulas, always, bits_of, input_signals, joined, output_signals
@@ -61,6 +61,15 @@ class Network:
         from_high = high if low & high == high else self.join("&", select, high)
         return self.join("|", from_low, from_high)
 
+    def rows(self, first: int, second: int) -> tuple[int, int, int, int]:
+        """Gives the patterns in which these two signals are 00, 01, 10 and 11."""
+        both = first & second
+        return (first | second) ^ self.always, second ^ both, first ^ both, both
+
+    def gate_table(self, signal: int) -> str:
+        """Gives a gate's values for its operands' rows. It is 0 for a row that never occurs."""
+        return "".join("1" if signal & row else "0" for row in self.rows(*self.gates[signal]))
+
     def without_gates(self) -> "Network":
         return Network(self.input_names, self.output_names)
 
@@ -73,6 +82,10 @@ class Network:
         gates = {signal: operands for signal, operands in self.gates.items() if signal in needed}
         return Network(self.input_names, self.output_names, tuple(outputs), gates)
 
+    def structure(self) -> frozenset[tuple[int, ...]]:
+        """It is equal for two networks with the same gates, in any order."""
+        return frozenset((signal, *sorted(pair)) for signal, pair in self.gates.items())
+
     def depth(self) -> int:
         depths: dict[int, int] = {}
         for signal, operands in self.gates.items():
@@ -83,3 +96,9 @@ class Network:
 def network_of(formulas: Formulas) -> Network:
     network = Network(formulas.input_names, tuple(name for name, _ in formulas.outputs))
     return network.giving(output_signals(formulas, network.join))
+
+
+def smallest_first(networks: Iterable[Network]) -> list[Network]:
+    """Drops the repeats, and sorts the networks by their gates and then by their depth."""
+    distinct = {network.structure(): network for network in networks}
+    return sorted(distinct.values(), key=lambda each: (len(each.gates), each.depth()))

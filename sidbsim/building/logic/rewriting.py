@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.building.logic.networks import Network
+from sidbsim.building.logic.networks import Network, smallest_first
 from sidbsim.gates.formulas import always, input_signals
 
 TRIES = 40  # A function has many shortest formulas, and some of them share gates.
@@ -48,10 +48,7 @@ def rewritten(network: Network) -> list[Network]:
             )
     except _CannotSplitError:
         pass
-    distinct = {
-        frozenset((signal, *sorted(pair)) for signal, pair in each.gates.items()): each for each in found
-    }
-    return sorted(distinct.values(), key=lambda each: (len(each.gates), each.depth()))
+    return smallest_first(found)
 
 
 def _all_joins(first: Signals, second: Signals) -> Iterator[Signals]:

@@ -1,14 +1,15 @@
 """What a circuit is built from: a network, and a floor plan if a file has given one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sidbsim.building.logic.floor_plans import FloorPlan
 from sidbsim.building.logic.networks import Network, network_of
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.formulas import Formulas, parse_formulas
+from sidbsim.running.resources import Resources
 
-MAX_INPUTS, MAX_OUTPUTS = 8, 8
+MAX_INPUTS, MAX_OUTPUTS = 16, 16
 
 
 class LogicSource(NamedTuple):
@@ -18,6 +19,7 @@ class LogicSource(NamedTuple):
     warnings: tuple[str, ...] = ()
     tile_warnings: tuple[str, ...] = ()  # These tell why a layout's own tiles are not kept.
     setup_s: float = 0.0  # Compiling Yosys took this long, which does not count towards the time limit.
+    synthesise: Callable[[Network, Resources], list[Network]] | None = None  # It gives other networks.
 
 
 def refuse_too_many_pins(input_count: int, output_count: int) -> None:

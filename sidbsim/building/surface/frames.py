@@ -10,7 +10,7 @@ from sidbsim.building.signals import Signal
 from sidbsim.building.surface.terrain import places_nm
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
-from sidbsim.building.tiles.planning import Blueprint
+from sidbsim.building.tiles.blueprints import Blueprint
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.wires import TileSet, WireShape, shifted, wire_shape
 from sidbsim.gates.pins.wires import Bit

@@ -81,7 +81,7 @@ class _LocalSetting:
                 self._add_arm(port, wire, is_upper)
 
     def arm(self, port: str) -> list[Bit]:
-        return self._arms.get(port) or regular_arm(self._shape, port)
+        return self._arms.get(port) or regular_arm(self._shape, port, self._slot.oriented.kind)
 
     def potentials_v(self, sites: Sequence[Site]) -> Floats:
         real_v = self._terrain.at(self._slot.placed(sites))[1]
@@ -95,7 +95,10 @@ class _LocalSetting:
     def _add_arm(self, port: str, wire: Signal, is_upper: bool) -> None:
         (n, m, _), side = self._slot.centre, self._slot.oriented.side
         pairs = [Bit(*(mirrored(shifted(site, (-n, -m)), side) for site in pair)) for pair in wire.pairs]
-        pairs, regular = pairs[::-1] if is_upper else pairs, regular_arm(self._shape, port)
+        pairs, regular = (
+            pairs[::-1] if is_upper else pairs,
+            regular_arm(self._shape, port, self._slot.oriented.kind),
+        )
         pairs = pairs[pairs.index(regular[0]) :]  # This leaves out the pair of an output.
         last = next(
             depth for depth in range(LEAST_RIGID_PAIRS, len(pairs)) if _is_copy(pairs[depth], regular[0])

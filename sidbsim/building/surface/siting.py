@@ -14,7 +14,7 @@ from sidbsim.building.surface.routing import Router
 from sidbsim.building.surface.survey import Survey
 from sidbsim.building.surface.terrain import Terrain, terrain_of
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton
-from sidbsim.building.tiles.planning import Blueprint
+from sidbsim.building.tiles.blueprints import Blueprint
 from sidbsim.building.tiles.stock import Bodies
 from sidbsim.building.tiles.tile_test_bench import TileBody
 from sidbsim.building.tiles.wires import TileSet

@@ -58,6 +58,10 @@ class Skeleton(NamedTuple):
     def kinds(self) -> list[Kind]:
         return list(dict.fromkeys(slot.oriented.kind for slot in self.slots))
 
+    @property
+    def has_a_crossing(self) -> bool:
+        return kinds.CROSSING in self.kinds
+
     def body_dots(self, bodies: Bodies) -> list[Site]:
         return [site for slot in self.slots for site in slot.dots(bodies)]
 
@@ -90,20 +94,32 @@ def _placed(sites: Iterable[Site], centre: Site, side: int) -> tuple[Site, ...]:
 
 
 def lay_out(
-    network: Network, plan: FloorPlan, polarities: Polarities, shape: WireShape, pitches: int
+    network: Network,
+    plan: FloorPlan,
+    polarities: Polarities,
+    shape: WireShape,
+    pitches: int,
+    output_pitches: int | None = None,
 ) -> Skeleton:
-    """`pitches` is the length of a wire from one tile's centre to the next.
+    """`pitches` is the length of a wire from one tile's centre to the next, and `output_pitches` that of the
+    last one.
 
-    The tiles' bodies take up two of them.
+    The tiles' bodies take up two of them. If two inputs share a tile, all inputs lie one pitch further down.
     """
+    saved_pitches = pitches - (output_pitches or pitches)
+    inset = int(len(set(plan.inputs)) < len(plan.inputs))
     first_row, oriented_kinds = plan.inputs[0].row, polarities.oriented_kinds
     first_column = min(
         tile.column for tile in (*plan.inputs, *(tile for link in plan.links for tile in link))
     )
 
+    output_sides = {link.lower: link.side for link in plan.links if link.lower in plan.outputs}
+
     def centre(tile: Tile) -> Site:
-        columns, rows = (pitches * step for step in shape.pitch)
-        return columns * (tile.column - first_column + 1), rows * (tile.row - first_row), 0
+        across, down = pitches * (tile.column - first_column + 1), pitches * (tile.row - first_row)
+        if tile in output_sides:
+            across, down = across - output_sides[tile] * saved_pitches, down - saved_pitches
+        return across * shape.pitch[0], down * shape.pitch[1], 0
 
     def pair_at(tile: Tile, pair: Bit, side: int) -> Bit:
         return Bit(*_placed(pair, centre(tile), side))
@@ -117,7 +133,9 @@ def lay_out(
         last, side = link, link.side
         while runs_through(last.lower):
             last = Link(last.lower, last.lower.below(side))
-        numbers = range(1, pitches * (last.lower.row - link.upper.row) - 1)
+        is_at_a_source = link.upper not in oriented_kinds
+        length = pitches * (last.lower.row - link.upper.row) - saved_pitches * (last.lower in plan.outputs)
+        numbers = range(1 + inset * is_at_a_source, length - 1)
         pairs = [pair_at(link.upper, shape.pair(number, 1), side) for number in numbers]
         if last.lower in plan.outputs:
             pairs.append(pair_at(last.lower, shape.output_pair, side))
@@ -126,19 +144,37 @@ def lay_out(
 
     slots: list[BodySlot] = []
     perturbers: list[Site] = []
-    pins = {
-        tile: pair_at(tile, shape.first_pair, -1) for tile in plan.inputs
-    }  # An unused input points towards the other inputs.
+    # An unused input points towards the other inputs.
+    input_pins = {
+        signal: pair_at(tile, shape.pair(inset, 1), -1)
+        for signal, tile in zip(network.inputs, plan.inputs, strict=True)
+    }
+    output_pins: dict[Tile, Bit] = {}
     for tile in sorted({tile for link in plan.links for tile in link if not runs_through(tile)}):
         links = list(links_of(plan, tile).values())
         inputs, side = tuple(arriving[link] for link in links if link.lower == tile), links[0].side
-        oriented = oriented_kinds.get(tile) or OrientedKind(kinds.SINK if inputs else kinds.SOURCE, side)
-        slots.append(BodySlot(oriented, centre(tile), inputs, tuple(leaving[tile])))
-        if oriented.kind == kinds.SINK:
-            pins[tile] = inputs[0].pairs[-1]
+        slot = BodySlot(OrientedKind(kinds.SINK, side), centre(tile), inputs, tuple(leaving[tile]))
+        if tile in oriented_kinds:
+            slot = slot._replace(oriented=oriented_kinds[tile])
+        elif inputs:
+            output_pins[tile] = inputs[0].pairs[-1]
             perturbers += _placed([shape.perturber], centre(tile), side)
-        elif oriented.kind == kinds.SOURCE:
-            pins[tile] = pair_at(tile, shape.first_pair, side)
-            perturbers += [] if tile in plan.inputs else [pins[tile][int(leaving[tile][0].values[0])]]
-    input_pins, output_pins = (tuple(pins[tile] for tile in tiles) for tiles in (plan.inputs, plan.outputs))
-    return Skeleton(input_pins, output_pins, tuple(perturbers), tuple(arriving.values()), tuple(slots))
+        elif len(links) > 1:
+            slot = slot._replace(oriented=OrientedKind(kinds.DOUBLE_SOURCE, 1))
+        else:
+            step = side * inset * shape.pitch[0], inset * shape.pitch[1]
+            slot = slot._replace(oriented=OrientedKind(kinds.SOURCE, side), centre=shifted(slot.centre, step))
+        slots.append(slot)
+        for link, wire in zip(() if inputs else links, slot.outputs, strict=False):
+            pin = pair_at(tile, shape.pair(inset, 1), link.side)
+            if tile in plan.inputs:
+                input_pins[plan.links[link]] = pin
+            else:
+                perturbers.append(pin[int(wire.values[0])])
+    return Skeleton(
+        tuple(input_pins.values()),
+        tuple(map(output_pins.__getitem__, plan.outputs)),
+        tuple(perturbers),
+        tuple(arriving.values()),
+        tuple(slots),
+    )

@@ -10,20 +10,21 @@ from sidbsim.building import settings
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.edits import Edit
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, make_problem
+from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
 from sidbsim.building.logic.names import Names
+from sidbsim.building.pattern_sample import Sampling, covering_patterns
 from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signal
-from sidbsim.building.sites import Box, site_table
+from sidbsim.building.sites import Box, SiteTable, site_table
 from sidbsim.building.start import Miss
-from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
+from sidbsim.building.tiles import kinds
+from sidbsim.building.tiles.assembly import BodySlot, Skeleton
+from sidbsim.building.tiles.blueprints import Blueprint
 from sidbsim.building.tiles.faults import likely_counterexamples, with_weakest_kinks
 from sidbsim.building.tiles.grades import WARM, grade_for
-from sidbsim.building.tiles.planning import Blueprint
 from sidbsim.building.tiles.stock import Bodies
-from sidbsim.building.tiles.wires import Material, TileSet, couplings_ev, shifted, wire_shape
+from sidbsim.building.tiles.wires import TileSet, shifted, wire_shape
 from sidbsim.building.verifier import Verifier
-from sidbsim.errors import TooLargeError
 from sidbsim.gates.gate import Gate, GateOptions, prepare_gate
 from sidbsim.gates.pins.finder import Naming
 from sidbsim.model import physics
@@ -35,7 +36,7 @@ from sidbsim.model.site_rules import open_sites
 from sidbsim.model.surface import Surface
 from sidbsim.model.tolerance import Tolerance
 
-DOTS_PER_SPARE_DOT, DOTS_PER_BODY = 5, 7
+DOTS_PER_SPARE_DOT = 5
 
 
 class Demands(NamedTuple):
@@ -52,36 +53,6 @@ class Demands(NamedTuple):
         own = self.parameters
         grade = grade_for(self.ranking, self.tolerance, own, self.least_temperature_k)
         return TileSet((own.eps_r, own.lambda_tf, own.mu - own.global_potential), grade)
-
-
-def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skeleton:
-    """Gives the smallest skeleton that is not crowded, widened by `wider_by` pitches as far as the limit on
-    the dots allows.
-    """
-    own = tile_set.grade
-    skeletons = [lay_out(*blueprint, wire_shape(tile_set), pitches) for pitches in own.pitches]
-    counts = [len(each.dots) + DOTS_PER_BODY * len(each.slots) for each in skeletons]
-    if counts[0] > own.most_dots:
-        raise TooLargeError(
-            f"The circuit would have about {counts[0]:,} dots; the limit is {own.most_dots:,}. "
-            "Build it in parts."
-        )
-    skeletons = [each for each, count in zip(skeletons, counts, strict=True) if count <= own.most_dots]
-    roomy = (
-        number
-        for number, each in enumerate(skeletons)
-        if _crowding_v(each, tile_set.material) <= own.most_crowding_v
-    )
-    return skeletons[min(next(roomy, len(skeletons)) + wider_by, len(skeletons) - 1)]
-
-
-def _crowding_v(skeleton: Skeleton, material: Material) -> float:
-    def from_others_v(slot: BodySlot) -> float:
-        others = [wire for wire in skeleton.wires if wire not in slot.inputs + slot.outputs]
-        dots = [site for wire in others for pair in wire.pairs for site in pair]
-        return float(couplings_ev([slot.centre], dots, material).sum() / 2)
-
-    return max(map(from_others_v, skeleton.slots))
 
 
 class Attempt:
@@ -145,17 +116,21 @@ class Attempt:
         gate, skeleton = self.gate, self._skeleton
         table = site_table(gate, self._kept_boxes())
         spare_count = max(LEAST_SPARE_DOTS, len(gate.layout) // DOTS_PER_SPARE_DOT)
-        problem = make_problem(gate, table, skeleton.wires, spare_count)
-        # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
-        problem = problem._replace(gate=problem.gate._replace(most_rounds=0))
+        junctions = skeleton.junctions(self._bodies)
+        sampling = Sampling(
+            covering_patterns(junctions, 1 << len(gate.pins.inputs)),
+            functools.partial(_problem_for, gate, table, skeleton.wires, spare_count),
+        )
+        problem = sampling.problem_for(sampling.first_patterns)
         return SearchSetup(
             settings=settings.for_new_circuit(
-                len(gate.layout), self._grade == WARM, self._surface is not None
+                len(gate.layout), self._grade == WARM, self._surface is not None, skeleton.has_a_crossing
             ),
             verifier=Verifier(gate, table, least_temperature_k, self._grade.window_ev),
             problem=problem,
-            designers=junction_designers(gate, problem, skeleton.junctions(self._bodies)),
+            designers=junction_designers(gate, problem, junctions),
             seed=seed,
+            sampling=sampling,
             likely_counterexamples=functools.partial(
                 likely_counterexamples, gate.layout, skeleton.slots, self._bodies
             ),
@@ -167,16 +142,34 @@ class Attempt:
     def _kept_boxes(self) -> list[Box]:
         """Gives the boxes that must not change.
 
-        On a clean surface the inputs stay the topmost dots, and the perturbers the lowest.
+        On a clean surface the inputs stay the topmost dots, the perturbers the lowest, and the circuit gets
+        no wider.
         """
         if self._surface:
             return [[site, site] for site in self._skeleton.perturbers]
         (_, *top), (_, *bottom), far = self.gate.layout.dots[0], self.gate.layout.dots[-1], MAX_COORDINATE
+        columns = [n for n, _, _ in self.gate.layout.dots]
         sources = [[site, site] for site in self._skeleton.perturbers]
         return [
             [(-far, -far, 0), (far, top[0], top[1])],
             [(-far, bottom[0], bottom[1]), (far, far, 0)],
+            [(-far, -far, 0), (min(columns) - 1, far, 0)],
+            [(max(columns) + 1, -far, 0), (far, far, 0)],
             *sources,
+            *self._between_shared_inputs(),
+        ]
+
+    def _between_shared_inputs(self) -> list[Box]:
+        """Dots there would make a short way from one input to the other, and so confuse which way each
+        points.
+        """
+        shared = [slot for slot in self._skeleton.slots if slot.oriented.kind == kinds.DOUBLE_SOURCE]
+        return [
+            [
+                shifted(slot.centre, (-self._pitch[0], 0)),
+                shifted(slot.centre, (self._pitch[0], 2 * self._pitch[1])),
+            ]
+            for slot in shared
         ]
 
     def tiles(self) -> tuple[CircuitTile, ...]:
@@ -211,6 +204,14 @@ class Attempt:
         corners = shifted(slot.centre, (-2 * columns, -rows)), (n + 2 * columns, m + rows, 1)
         inputs, outputs = (tuple(map(self._name, wires)) for wires in (slot.inputs, slot.outputs))
         return CircuitTile(slot.oriented.kind.name, corners, inputs, outputs)
+
+
+def _problem_for(
+    gate: Gate, table: SiteTable, wires: Sequence[Signal], spare_count: int, patterns: Sequence[int]
+) -> LayoutProblem:
+    problem = make_problem(gate, table, wires, spare_count, patterns)
+    # The spanning search gives up on most of these circuits, so each draft goes straight to `check`.
+    return problem._replace(gate=problem.gate._replace(most_rounds=0))
 
 
 def _distances_nm(site: Site, others: Sequence[Site]) -> physics.Floats:

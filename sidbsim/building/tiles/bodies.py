@@ -73,6 +73,8 @@ class TileDesigner:
         With a `start`, half of the tries skip the first stage.
         """
         grade, random = self.bench.grade, np.random.default_rng(seed)
+        if self.bench.kind == kinds.DOUBLE_SOURCE:
+            return self._best_single_dot
         places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
         port_places = np.arange(self.bench.movable_dot_count, dtype=np.int32)
         if start and all(site in self._places for site in start.ends):
@@ -93,6 +95,15 @@ class TileDesigner:
         bodies = (self.bench.measured(dots, ends) for dots, ends in sorted(found))
         return max(bodies, key=lambda body: body.worth_ev(grade))
 
+    @functools.cached_property
+    def _best_single_dot(self) -> TileBody:
+        """A double input gets at most one dot, midway between its wires.
+
+        An electron that could move there would tie one input to the other.
+        """
+        choices = [(), *((site,) for site in self._places if site[0] == 0)]
+        return max(map(self.bench.measured, choices), key=lambda body: body.worth_ev(self.bench.grade))
+
 
 @functools.lru_cache(maxsize=len(kinds.KINDS))
 def tile_designer(kind: Kind, tile_set: TileSet) -> TileDesigner:
@@ -101,7 +112,7 @@ def tile_designer(kind: Kind, tile_set: TileSet) -> TileDesigner:
 
 def _flaws(bench: TileTestBench) -> flaws.Flaws:
     ports = bench.kind.ports
-    wires = [number for number, port in enumerate(ports) if port not in (kinds.INPUT, kinds.OUTPUT)]
+    wires = [number for number, port in enumerate(ports) if port in kinds.CORNERS]
     output = ports.index(kinds.OUTPUT) if kinds.OUTPUT in ports else None
     listed = [flaw for port in wires for flaw in flaws.kinks(port, KINK_DEPTHS)]
     if bench.grade.at_equilibrium:
@@ -119,7 +130,8 @@ def _canvas(bench: TileTestBench) -> list[Site]:
     None lies above an input, below a perturber, or so near a pin that it would be read as part of it.
     """
     movable, fixed = bench.port_dots[: bench.movable_dot_count], bench.port_dots[bench.movable_dot_count :]
-    discs = [sites_within(SI_100, (0, 0, 0), bench.grade.canvas_pitches * abs(bench.shape.pitch_nm))]
+    middle = (0, bench.pin_dots[0][1], 0) if bench.kind == kinds.DOUBLE_SOURCE else (0, 0, 0)
+    discs = [sites_within(SI_100, middle, bench.grade.canvas_pitches * abs(bench.shape.pitch_nm))]
     discs += [sites_within(SI_100, site, AROUND_MOVABLE_DOTS_NM) for site in movable]
     sites = np.unique(np.concatenate(discs), axis=0)
     places_am, is_clear = SI_100.places_am(sites), np.ones(len(sites), np.bool_)
@@ -128,8 +140,8 @@ def _canvas(bench: TileTestBench) -> list[Site]:
         (bench.pin_dots + bench.perturbers, CLEAR_OF_PINS_NM),
     ):
         is_clear &= (physics.distances_nm(places_am, SI_100.positions_am(dots)) > least_nm).all(axis=1)
-    if bench.kind == kinds.SOURCE:
-        is_clear &= sites[:, 1] > bench.shape.first_pair.zero[1]
+    if bench.kind in kinds.SOURCES:
+        is_clear &= sites[:, 1] > bench.pin_dots[0][1]
     if bench.kind == kinds.SINK:
         is_clear &= sites[:, 1] < bench.shape.perturber[1]
     return [(n, m, l) for n, m, l in sites[is_clear].tolist() if (n, m, l) not in movable]

@@ -36,18 +36,25 @@ KINKS_PER_WIRE, LOW_EV = 3, 0.04
 
 
 def likely_counterexamples(
-    layout: Layout, slots: Sequence[BodySlot], bodies: Bodies, problem: LayoutProblem, draft: Draft
+    layout: Layout,
+    slots: Sequence[BodySlot],
+    bodies: Bodies,
+    problem: LayoutProblem,
+    draft: Draft,
+    patterns: Sequence[int],
 ) -> Counterexamples:
     """Corrects the draft's wanted states, which the core found by a simple descent.
 
-    Gives the states with one faulty tile.
+    Gives the states with one faulty tile. `patterns` has the pattern of each of the draft's rows.
     """
-    states = _States(layout, [slot for slot in slots if slot.inputs and slot.outputs], problem, draft)
+    states = _States(
+        layout, [slot for slot in slots if slot.inputs and slot.outputs], problem, draft, patterns
+    )
     states.correct_wanted(bodies)
-    faults, patterns = _faults(slots), range(len(draft.wanted))
-    rivals = [states.with_fault(pattern, wires) for pattern in patterns for wires in faults]
+    faults, rows = _faults(slots), range(len(draft.wanted))
+    rivals = [states.with_fault(row, wires) for row in rows for wires in faults]
     # A spare dot has its wanted charge, so that the states still hold once it is placed.
-    numbers = np.repeat(patterns, len(faults)).astype(np.int32)
+    numbers = np.repeat(rows, len(faults)).astype(np.int32)
     return Counterexamples(np.where(draft.sites == NO_SITE, draft.wanted[numbers], rivals), numbers)
 
 
@@ -107,8 +114,14 @@ class _States:
     """The slots must come row by row."""
 
     def __init__(
-        self, layout: Layout, slots: Sequence[BodySlot], problem: LayoutProblem, draft: Draft
+        self,
+        layout: Layout,
+        slots: Sequence[BodySlot],
+        problem: LayoutProblem,
+        draft: Draft,
+        patterns: Sequence[int],
     ) -> None:
+        self._patterns = patterns
         self._slots, self._problem, self._draft = slots, problem, draft
         self._columns = {site: column for column, site in enumerate(layout.dots)}
         is_placed = draft.sites != NO_SITE
@@ -136,7 +149,7 @@ class _States:
                 continue
             self._bodies[number] = dots
             for pattern, wanted in enumerate(draft.wanted):
-                row = "".join(wire.values[pattern] for wire in slot.inputs + slot.outputs)
+                row = "".join(wire.values[self._patterns[pattern]] for wire in slot.inputs + slot.outputs)
                 charges = wanted * self._takes_part[pattern]
                 wanted[dots] = self._body_charges(number, row, charges, body.electron_count)
 
@@ -145,7 +158,9 @@ class _States:
         flipped = set()
 
         def values(wires: Sequence[Signal]) -> str:
-            return "".join(str(int(wire.values[pattern]) ^ (wire.pairs[0] in flipped)) for wire in wires)
+            return "".join(
+                str(int(wire.values[self._patterns[pattern]]) ^ (wire.pairs[0] in flipped)) for wire in wires
+            )
 
         def flip(wire: Signal) -> None:
             flipped.add(wire.pairs[0])

@@ -60,7 +60,6 @@ class Grade(NamedTuple):
     pitches: range  # The possible distances between the centres of two tiles, in wire pitches.
     # Tiles move apart until the other tiles' wires lower no tile's potential by more than this.
     most_crowding_v: float
-    most_dots: int  # With its spare dots, a draft must fit native/building/layout_problem.h.
     # A circuit has few valid states in this window, and they usually decide its temperature.
     window_ev: float
 
@@ -96,7 +95,6 @@ BY_ENERGY = Grade(
     for_one_circuit=Diligence(most_rounds=5, tries_per_round=6, move_count=60_000, enough_ev=0.004),
     pitches=range(5, 10),
     most_crowding_v=0.011,
-    most_dots=850,
     window_ev=0.04,
 )
 # A body must now keep from gaining an electron as well as from losing one. That leaves little room for the
@@ -121,7 +119,6 @@ AT_EQUILIBRIUM = Grade(
     for_one_circuit=Diligence(most_rounds=6, tries_per_round=6, move_count=80_000, enough_ev=0.003),
     pitches=range(6, 11),
     most_crowding_v=0.005,
-    most_dots=1600,
     window_ev=0.012,
 )
 # These tiles keep their gaps over a wider range of mu, for a tolerance.
@@ -151,7 +148,13 @@ WARM = AT_EQUILIBRIUM._replace(
     pitches=range(5, 8),
     most_crowding_v=math.inf,
 )
-GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, WIDE, WARM)}
+# In a dense circuit, the neighbours lower the potential of an inner tile far more than that of one at the
+# edge.
+# Such a tile takes its body from this grade, which has the same wires.
+CROWDED = AT_EQUILIBRIUM._replace(
+    name="crowded", usual_v=-0.012, extremes_v=(-0.004, -0.024), loss_tests_v=(-0.015, -0.018, -0.021, -0.024)
+)
+GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, CROWDED, WIDE, WARM)}
 
 # A change of lambda_tf shifts a dot's potential by about this much, which acts like a change of mu.
 _EV_PER_LAMBDA_NM = 0.03

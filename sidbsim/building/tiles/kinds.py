@@ -7,7 +7,10 @@ from typing import NamedTuple
 from sidbsim.gates.truth_tables import name_of
 
 # A tile's links leave through its corners. A circuit's input and output pins count as ports too.
-PORTS = INPUT, UPPER_LEFT, UPPER_RIGHT, LOWER_LEFT, LOWER_RIGHT, OUTPUT = "in", "nw", "ne", "sw", "se", "out"
+CORNERS = UPPER_LEFT, UPPER_RIGHT, LOWER_LEFT, LOWER_RIGHT = "nw", "ne", "sw", "se"
+INPUTS = INPUT, LEFT_INPUT, RIGHT_INPUT = "in", "left in", "right in"
+OUTPUT = "out"
+PORTS = (*INPUTS, *CORNERS, OUTPUT)
 _MIRRORED = {
     UPPER_LEFT: UPPER_RIGHT,
     UPPER_RIGHT: UPPER_LEFT,
@@ -32,17 +35,20 @@ def _gate(table: str) -> Kind:
     return Kind(name_of((table,)) or f"gate {table}", (UPPER_LEFT, UPPER_RIGHT, LOWER_RIGHT), rows)
 
 
-_FORK, _ALL_CORNERS = (
-    (UPPER_LEFT, LOWER_LEFT, LOWER_RIGHT),
-    (UPPER_LEFT, UPPER_RIGHT, LOWER_LEFT, LOWER_RIGHT),
-)
+_FORK = UPPER_LEFT, LOWER_LEFT, LOWER_RIGHT
 WIRE = Kind("wire", (UPPER_LEFT, LOWER_RIGHT), ("00", "11"))
 SOURCE = Kind("input", (INPUT, LOWER_RIGHT), ("00", "11"))
+# Two inputs share this tile. Each pin lies one pitch down its wire, to keep clear of the other.
+DOUBLE_SOURCE = Kind(
+    "double input", (LEFT_INPUT, RIGHT_INPUT, LOWER_LEFT, LOWER_RIGHT), ("0000", "0101", "1010", "1111")
+)
+SOURCES = SOURCE, DOUBLE_SOURCE
 SINK = Kind("output", (UPPER_LEFT, OUTPUT), ("00", "11"))
+CROSSING = Kind("crossing", CORNERS, ("0000", "0110", "1001", "1111"))
 # No body was found for a crossing or a double wire that inverts, or for a fan-out that inverts both ways.
 KINDS = (
     WIRE,
-    SOURCE,
+    *SOURCES,
     SINK,
     Kind("inverter", (UPPER_LEFT, LOWER_RIGHT), ("01", "10")),
     Kind("bend", (UPPER_LEFT, LOWER_LEFT), ("00", "11")),
@@ -50,8 +56,8 @@ KINDS = (
     Kind("fan-out", _FORK, ("000", "111")),
     Kind("fan-out, inverting ahead", _FORK, ("001", "110")),
     Kind("fan-out, inverting aside", _FORK, ("010", "101")),
-    Kind("crossing", _ALL_CORNERS, ("0000", "0110", "1001", "1111")),
-    Kind("double wire", _ALL_CORNERS, ("0000", "0101", "1010", "1111")),
+    CROSSING,
+    Kind("double wire", CORNERS, ("0000", "0101", "1010", "1111")),
     *map(_gate, ("0001", "0111", "0010", "0100", "1011", "1101", "1000", "1110", "0110", "1001")),
 )
 

@@ -1,132 +1,112 @@
-"""Chooses how a circuit is laid out: its network, its floor plan, and the kinds of its tiles."""
+"""Chooses how a circuit is laid out: its network, its floor plan, and the kinds of its tiles.
 
+fiction places many networks of the function. Each plan is compacted briefly, and the best ones for longer.
+"""
+
+import functools
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile, place
+from sidbsim.building.logic.candidates import candidate_networks, similar_networks
+from sidbsim.building.logic.compaction import FloorCosts, Schedule, compacted
+from sidbsim.building.logic.floor_plans import FloorPlan, place
 from sidbsim.building.logic.networks import Network
-from sidbsim.building.logic.rewriting import rewritten
 from sidbsim.building.logic.sources import LogicSource
-from sidbsim.building.tiles.kinds import OrientedKind
-from sidbsim.building.tiles.polarities import KindCosts, Polarities, choose_polarities
-from sidbsim.errors import TimeIsUpError, TooLargeError
+from sidbsim.building.tiles.blueprints import Blueprint, blueprint_of
+from sidbsim.building.tiles.polarities import KindCosts
+from sidbsim.errors import TooLargeError
+from sidbsim.running.ranges import call_in_time, map_in_time
 from sidbsim.running.resources import Resources
 
-MAX_GATES, MAX_TILES = 12, 80
-# The exact placer is too slow above EXACTLY_PLACED_GATES. Above COMPARED_GATES it is too slow for several
-# networks.
-EXACTLY_PLACED_GATES, COMPARED_GATES = 10, 7
-# Up to PLACED_NETWORKS networks are placed. A plan with at most FEW_LINKS links ends that early, because a
-# better one would save less time than it takes to find.
-PLACED_NETWORKS, FEW_LINKS = 4, 20
-MOST_TRIED_NETWORKS = 12
-LONGEST_EXACT_S = 30  # fiction can search for the fewest crossings for minutes past its own time limit.
-LINKS_PER_WEAKNESS = 4  # In comparing plans, a tile whose body has a worth of zero counts as this many links.
+MAX_TILES = 200  # A file's own tiles are kept up to this number.
+MOST_NETWORKS = 48
+# The values below were found by trial. A crossing is the weakest tile, so it costs as much as many links.
+ON_A_CLEAN_SURFACE = FloorCosts(bend=0.5, crossing=20, double_input=0.2, area=1.5)
+# On a scan each tile must be free to move, so two inputs never share one.
+ON_A_SCAN = ON_A_CLEAN_SURFACE._replace(double_input=1000, area=0.2)
+GATE_COST = 1.0
+FIRST_HEAT, LAST_HEAT = 3.0, 0.4
+# All plans get the brief annealing, the kept ones the longer, and the finalists the last. Each counts moves
+# for each gate.
+BRIEF_MOVES, LONGER_MOVES, FINAL_MOVES = 600, 3000, 10_000
+KEPT_PLANS, FINALISTS = 10, 4
+# While the best plan has a crossing, networks like the best ones are tried. Larger functions get fewer such
+# generations.
+PARENTS, MOST_GENERATIONS, GENERATION_GATES = 3, 5, 60
 
 
-class Blueprint(NamedTuple):
+class _Entry(NamedTuple):
+    cost: float
+    crossing_count: int
     network: Network
     plan: FloorPlan
-    polarities: Polarities
 
-    @property
-    def burden(self) -> float:
-        return len(self.plan.links) + LINKS_PER_WEAKNESS * self.polarities.cost
-
-    def mirrored(self) -> "Blueprint":
-        def tile(old: Tile) -> Tile:
-            return Tile(old.row, -old.column)
-
-        def links(old: dict[Link, int]) -> dict[Link, int]:
-            return {Link(*map(tile, link)): signal for link, signal in old.items()}
-
-        plan, (cost, signals, oriented_kinds) = self.plan, self.polarities
-        mirrored = {tile(place): OrientedKind(kind, -side) for place, (kind, side) in oriented_kinds.items()}
-        return Blueprint(
-            self.network,
-            FloorPlan(links(plan.links), tuple(map(tile, plan.inputs)), tuple(map(tile, plan.outputs))),
-            Polarities(cost, links(signals), mirrored),
-        )
+    def rank(self) -> float:
+        return self.cost
 
 
 def make_blueprint(
-    source: LogicSource, costs: KindCosts, resources: Resources
+    source: LogicSource, costs: KindCosts, floor_costs: FloorCosts, resources: Resources
 ) -> tuple[Blueprint, list[str]]:
     """Gives the blueprint and any warnings. Raises TimeIsUpError."""
     warnings = [*source.warnings, *source.tile_warnings]
     if (
         source.plan
         and len(source.plan.inner_tiles()) <= MAX_TILES
-        and (given := _blueprint(source.network, source.plan, costs))
+        and (given := blueprint_of(source.network, source.plan, costs))
     ):
         return given, warnings
     if source.plan:
         warnings.append("It has too many tiles, or one that cannot be built, so they are placed again.")
-    networks = rewritten(source.network)
-    if (count := len(networks[0].gates)) > MAX_GATES:
-        raise TooLargeError(
-            f"The function needs {count:,} gates; a circuit may have {MAX_GATES}. Build it in parts."
-        )
+    if resources.note:
+        resources.note("rewriting the logic")
+    networks = candidate_networks(source, MOST_NETWORKS, resources)
     if resources.note:
         resources.note("placing the tiles")
-    smallest = [network for network in networks if len(network.gates) <= count + 1]
-    found: list[Blueprint] = []
-    if count <= EXACTLY_PLACED_GATES:
-        found = _exactly_placed(
-            smallest[: PLACED_NETWORKS if count <= COMPARED_GATES else 1], costs, resources
-        )
-    found = found or _quickly_placed(networks, smallest, costs, resources)
-    if not found:
+    finalists = _best_compacted(networks, floor_costs, resources)
+    rated = [
+        (entry.cost + blueprint.weakness_in_links, blueprint)
+        for entry in finalists
+        if (blueprint := blueprint_of(entry.network, entry.plan, costs))
+    ]
+    if not rated:
         raise TooLargeError(
-            f"fiction has found no way to place the {count} gates of this function. Build it in parts."
+            f"fiction has found no way to place the {len(networks[0].gates)} gates of this function. "
+            "Build it in parts."
         )
-    return min(found, key=lambda blueprint: blueprint.burden), warnings
+    return min(rated, key=lambda each: each[0])[1], warnings
 
 
-def _exactly_placed(networks: list[Network], costs: KindCosts, resources: Resources) -> list[Blueprint]:
-    """Stops at the first network on which the exact placer times out, because the later ones are larger."""
-    found: list[Blueprint] = []
-    for network in networks:
-        try:
-            plan = place(network, "place_exactly", resources.for_step(resources.deadline_s(LONGEST_EXACT_S)))
-        except TimeIsUpError:
-            if resources.has_passed(resources.deadline_s()):
-                raise
-            if not found and (blueprint := _placed(network, "place_with_any_crossings", costs, resources)):
-                found.append(blueprint)
+def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources: Resources) -> list[_Entry]:
+    """The result is the same on any number of workers."""
+    seeds = itertools.count()
+
+    def compact(entries: Sequence[_Entry], moves_per_gate: int) -> list[_Entry]:
+        work = functools.partial(_compacted_entry, floor_costs, moves_per_gate)
+        return sorted(map_in_time(work, list(zip(entries, seeds, strict=False)), resources), key=_Entry.rank)
+
+    def placed(networks: Sequence[Network]) -> list[_Entry]:
+        plans = place(networks, "place_at_once", resources) if networks else []
+        entries = [_Entry(0, 0, network, plan) for network, plan in zip(networks, plans, strict=True) if plan]
+        return compact(compact(entries, BRIEF_MOVES)[:KEPT_PLANS], LONGER_MOVES)
+
+    best, tried = placed(networks), list(networks)
+    for generation in range(min(MOST_GENERATIONS, GENERATION_GATES // max(1, len(networks[0].gates)))):
+        if not (best and best[0].crossing_count):
             break
-        if not plan:
-            break
-        if blueprint := _blueprint(network, plan, costs):
-            found.append(blueprint)
-            if len(blueprint.plan.links) <= FEW_LINKS:
-                break
-    return found
+        parents = [entry.network for entry in best[:PARENTS]]
+        children = call_in_time(
+            functools.partial(similar_networks, parents, tried, MOST_NETWORKS, generation), resources
+        )
+        best, tried = sorted(best + placed(children), key=_Entry.rank), tried + children
+    return compact(list(itertools.islice(itertools.cycle(best), FINALISTS)), FINAL_MOVES)
 
 
-def _quickly_placed(
-    networks: list[Network], smallest: list[Network], costs: KindCosts, resources: Resources
-) -> list[Blueprint]:
-    """The quick placer fails on some networks by chance. So the others are tried until one is placed."""
-    found: list[Blueprint] = []
-    for number, network in enumerate(networks[:MOST_TRIED_NETWORKS]):
-        if found and number >= min(len(smallest), PLACED_NETWORKS):
-            break
-        if blueprint := _placed(network, "place_quickly", costs, resources):
-            found.append(blueprint)
-            if len(blueprint.plan.links) <= FEW_LINKS:
-                break
-    return found
-
-
-def _placed(network: Network, placer: str, costs: KindCosts, resources: Resources) -> Blueprint | None:
-    plan = place(network, placer, resources)
-    return plan and _blueprint(network, plan, costs)
-
-
-def _blueprint(network: Network, plan: FloorPlan, costs: KindCosts) -> Blueprint | None:
-    """An output that must be inverted needs some tile on its way that can do so."""
-    if polarities := choose_polarities(network, plan, costs):
-        return Blueprint(network, plan, polarities)
-    longer = plan.with_longer_outputs()
-    polarities = choose_polarities(network, longer, costs)
-    return polarities and Blueprint(network, longer, polarities)
+def _compacted_entry(floor_costs: FloorCosts, moves_per_gate: int, own: tuple[_Entry, int]) -> _Entry:
+    (*_, network, plan), seed = own
+    schedule = Schedule(
+        FIRST_HEAT, LAST_HEAT, moves_per_gate * (len(network.gates) + len(network.outputs) - 1)
+    )
+    cost, plan = compacted(network, plan, floor_costs, schedule, seed)
+    return _Entry(cost + GATE_COST * len(network.gates), plan.count_crossings(), network, plan)

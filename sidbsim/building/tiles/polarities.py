@@ -1,7 +1,9 @@
 """Chooses which links carry their signal inverted, so that the tiles get kinds with good bodies."""
 
+import functools
 import itertools
 import math
+import operator
 from typing import NamedTuple
 
 from sidbsim.building.logic.floor_plans import FloorPlan, Link, Tile
@@ -23,6 +25,12 @@ class Polarities(NamedTuple):
     oriented_kinds: dict[Tile, OrientedKind]
 
 
+class _Choice(NamedTuple):
+    cost: float
+    is_inverted: dict[Link, bool]
+    oriented_kinds: dict[Tile, OrientedKind]
+
+
 def links_of(plan: FloorPlan, tile: Tile) -> dict[str, Link]:
     """Gives a tile's links by port, in the order of kinds.PORTS."""
     around = {
@@ -37,36 +45,60 @@ def links_of(plan: FloorPlan, tile: Tile) -> dict[str, Link]:
 def choose_polarities(network: Network, plan: FloorPlan, costs: KindCosts) -> Polarities | None:
     """Goes through the tiles row by row, and keeps the cheapest choice for each state of the open links."""
     wanted = dict(zip(plan.outputs, network.outputs, strict=True))
-    ways = {
-        link: [wanted[link.lower]] if link.lower in wanted else [signal, signal ^ network.always]
-        for link, signal in plan.links.items()
+    fixed = {
+        link: wanted[link.lower] != signal for link, signal in plan.links.items() if link.lower in wanted
     }
     open_links = [link for link in plan.links if link.upper in plan.inputs]
-    if any(plan.links[link] not in ways[link] for link in open_links):
+    if any(fixed.get(link) for link in open_links):
         return None
-    fixed = {link: signals[0] for link, signals in ways.items() if link.lower in wanted}
-    choices = [Polarities(0, fixed | {link: plan.links[link] for link in open_links}, {})]
+    choices = [_Choice(0, fixed | dict.fromkeys(open_links, False), {})]
     for tile in plan.inner_tiles():
         links = links_of(plan, tile)
+        best_kinds = _best_kinds(network, {port: plan.links[link] for port, link in links.items()}, costs)
         leaving = [link for link in links.values() if link.upper == tile]
+        ways = list(
+            itertools.product(*([fixed[link]] if link in fixed else (False, True) for link in leaving))
+        )
         open_links = [link for link in open_links if link.lower != tile] + leaving
-        cheapest: dict[tuple[int, ...], Polarities] = {}
-        for choice, chosen in itertools.product(choices, itertools.product(*map(ways.__getitem__, leaving))):
-            signals = choice.signals | dict(zip(leaving, chosen, strict=True))
-            rows = set(
-                map("".join, zip(*(network.bits(signals[link]) for link in links.values()), strict=True))
-            )
-            if not (
-                oriented := min(
-                    kinds.matching_kinds(list(links), rows), key=lambda each: costs[each.kind], default=None
-                )
-            ):
+        cheapest: dict[tuple[bool, ...], _Choice] = {}
+        for choice, chosen in itertools.product(choices, ways):
+            is_inverted = choice.is_inverted | dict(zip(leaving, chosen, strict=True))
+            if not (oriented := best_kinds.get(tuple(map(is_inverted.__getitem__, links.values())))):
                 continue
-            state, cost = tuple(signals[link] for link in open_links), choice.cost + costs[oriented.kind]
+            state, cost = tuple(map(is_inverted.__getitem__, open_links)), choice.cost + costs[oriented.kind]
             if state not in cheapest or cost < cheapest[state].cost:
-                cheapest[state] = Polarities(cost, signals, choice.oriented_kinds | {tile: oriented})
+                cheapest[state] = _Choice(cost, is_inverted, choice.oriented_kinds | {tile: oriented})
         choices = sorted(cheapest.values(), key=lambda choice: choice.cost)[:MOST_CHOICES]
-    return choices[0] if choices else None
+    if not choices:
+        return None
+    cost, is_inverted, oriented_kinds = choices[0]
+    signals = {
+        link: plan.links[link] ^ (network.always if inverts else 0) for link, inverts in is_inverted.items()
+    }
+    return Polarities(cost, signals, oriented_kinds)
+
+
+def _best_kinds(
+    network: Network, signals: dict[str, int], costs: KindCosts
+) -> dict[tuple[bool, ...], OrientedKind]:
+    """Takes the plain signal at each port, and gives the best kind for each choice of inverted ports that has
+    one.
+    """
+    ways = list(itertools.product((False, True), repeat=len(signals)))
+
+    def occurs(row: tuple[bool, ...]) -> bool:
+        literals = (
+            signal if value else signal ^ network.always
+            for signal, value in zip(signals.values(), row, strict=True)
+        )
+        return functools.reduce(operator.and_, literals) != 0
+
+    plain_rows, found = list(filter(occurs, ways)), {}
+    for is_inverted in ways:
+        rows = {"".join(str(int(bit)) for bit in map(operator.xor, row, is_inverted)) for row in plain_rows}
+        if matching := kinds.matching_kinds(list(signals), rows):
+            found[is_inverted] = min(matching, key=lambda each: costs[each.kind])
+    return found
 
 
 def kind_costs(grade: Grade) -> KindCosts:

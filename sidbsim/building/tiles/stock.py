@@ -125,16 +125,19 @@ def stock_text(bodies: Bodies) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _improve_stock(grade: Grade, seed: int) -> None:
+def _improve_stock(grade: Grade, seed: int, names: Sequence[str]) -> None:
     """Each kind keeps its body unless a better one is found. A kind without one starts from nothing."""
     tile_set, stocked = TileSet(DEFAULT_MATERIAL, grade), stock(grade)
     best = {
         kind: [_measured(kind, stocked[kind], tile_set)] if kind in stocked else []
         for kind in KINDS
-        if kind != WIRE
+        if kind != WIRE and (not names or kind.name in names)
     }
     bodies = _design_bodies(best, tile_set, grade.for_the_stock, [seed], Resources())
-    stock_file(grade).write_text(stock_text(bodies), "utf-8")
+    all_bodies = {**stocked, **bodies}
+    stock_file(grade).write_text(
+        stock_text({kind: all_bodies[kind] for kind in KINDS if kind in all_bodies}), "utf-8"
+    )
 
 
 if __name__ == "__main__":
@@ -143,5 +146,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Search for better bodies, and rewrite a file of the stock.")
     parser.add_argument("grade", choices=GRADES)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--kind", action="append", default=[], choices=[kind.name for kind in KINDS])
     arguments = parser.parse_args()
-    _improve_stock(GRADES[arguments.grade], arguments.seed)
+    _improve_stock(GRADES[arguments.grade], arguments.seed, arguments.kind)

@@ -66,10 +66,10 @@ class TileTestBench:
     def __init__(self, kind: Kind, tile_set: TileSet, setting: Setting | None = None) -> None:
         self.kind, self.shape, self.setting = kind, wire_shape(tile_set), setting
         self.material, self.grade = tile_set
-        arms = [setting.arm(port) if setting else regular_arm(self.shape, port) for port in kind.ports]
+        arms = [setting.arm(port) if setting else regular_arm(self.shape, port, kind) for port in kind.ports]
         # The inner pairs come first. An input pair never has both dots, so it counts as an outer pair.
         pairs = sorted(
-            (SWITCHING_PAIRS if len(arm) == 1 and kind == kinds.SOURCE else depth, port, pair)
+            (SWITCHING_PAIRS if len(arm) == 1 and kind in kinds.SOURCES else depth, port, pair)
             for port, arm in enumerate(arms)
             for depth, pair in enumerate(arm[:SWITCHING_PAIRS])
         )
@@ -78,7 +78,7 @@ class TileTestBench:
         self.ports = np.repeat([port for _, port, _ in pairs], 2)
         self.port_charges = port_charges(self.ports[::2].tolist())
         self.is_right = np.isin(np.arange(1 << len(arms)), [int(row[::-1], 2) for row in kind.rows])
-        has_pin = kind in (kinds.SOURCE, kinds.SINK)
+        has_pin = kind in (*kinds.SOURCES, kinds.SINK)
         self.movable_dot_count = 0 if has_pin else 2 * self.grade.movable_pairs * len(arms)
         self.perturbers = [self.shape.perturber] if kind == kinds.SINK else []
         self.pin_dots = [site for arm in arms if len(arm) == 1 for site in arm[0]]
@@ -127,9 +127,11 @@ class TileTestBench:
         Gives their sum, and what they add to each row.
         """
         levers = (np.arange(len(rows_ev))[:, None] >> np.arange(len(self.kind.ports)) & 1) - 0.5
-        # An input is fixed from outside, so the two right rows need not have equal energy.
-        if self.kind == kinds.SOURCE:
-            return 0, levers[:, 0] * np.diff(rows_ev[self.is_right])
+        # An input is fixed from outside, so the right rows need not have equal energy.
+        if self.kind in kinds.SOURCES:
+            input_count = len(self.kind.ports) // 2
+            inputs = np.arange(len(rows_ev)) % (1 << input_count)
+            return 0, rows_ev[inputs << input_count | inputs]
         right_levers, right_ev = levers[self.is_right], rows_ev[self.is_right]
         centred = right_levers - right_levers.mean(axis=0), right_ev - right_ev.mean()
         pulls_ev = np.linalg.lstsq(*centred, rcond=1e-9)[0]
@@ -162,12 +164,16 @@ class TileTestBench:
 
 def wire_ends(kind: Kind, shape: WireShape, dot_count: int) -> list[Site]:
     """Gives the sites that a body's `ends` replace."""
-    arms = [regular_arm(shape, port) for port in kind.ports]
+    arms = [regular_arm(shape, port, kind) for port in kind.ports]
     return [site for pairs in zip(*arms, strict=False) for pair in pairs for site in pair][:dot_count]
 
 
-def regular_arm(shape: WireShape, port: str) -> list[Bit]:
+def regular_arm(shape: WireShape, port: str, kind: Kind) -> list[Bit]:
     """Gives a port's pairs, from the tile outwards."""
+    if kind == kinds.DOUBLE_SOURCE:
+        side = 1 if port in (kinds.RIGHT_INPUT, kinds.LOWER_RIGHT) else -1
+        numbers = [1] if port in kinds.INPUTS else range(2, 2 + COUNTED_PAIRS)
+        return [shape.pair(number, side) for number in numbers]
     if port in (kinds.INPUT, kinds.OUTPUT):
         return [shape.first_pair if port == kinds.INPUT else shape.output_pair]
     side = 1 if port in (kinds.UPPER_LEFT, kinds.LOWER_RIGHT) else -1

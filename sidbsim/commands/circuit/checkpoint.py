@@ -29,6 +29,7 @@ class _Record(StartsRecord):
     bodies: dict[str, Any] | None
     best: Repair | None
     siting: Annotated[Siting | None, Stored.IF_SET] = None
+    is_compacted: bool = False
 
 
 def with_includes(logic: Formulas | bytes, file: str) -> Formulas | bytes:
@@ -78,7 +79,7 @@ class CircuitCheckpoint(CheckpointFile):
                 findings.bodies = bodies_from(stored.bodies) if stored.bodies else None
                 if stored.siting:
                     check_stored(stored.siting)
-                findings.siting = stored.siting
+                findings.siting, findings.is_compacted = stored.siting, stored.is_compacted
                 for status in stored.starts:
                     findings.results.add(status)
                 findings.best = stored.best or next(iter(findings.results.repairs()), None)

@@ -23,6 +23,7 @@ from sidbsim.formats.records.stored_gates import stored_gate
 from sidbsim.formats.storage import Storage
 from sidbsim.formats.writers import Form
 from sidbsim.gates.domain import METHODS, Domain
+from sidbsim.gates.estimates import Estimate
 from sidbsim.model.annotations import Count, Stored, one_of
 from sidbsim.model.physics import Floats
 
@@ -41,6 +42,11 @@ class DomainRecord(GateRecord):
     critical_temperature_k: Annotated[Nested | None, "It is 0 where the gate fails."]
     equilibrium_temperature_k: Annotated[
         Nested | None, Stored.NOT_IN_OLD_FILES, "Null by the energy alone. For a circuit it is a lower bound."
+    ] = None
+    estimate: Annotated[
+        Estimate | None,
+        Stored.IF_SET,
+        "The share of all points that work, from a random sample, with 99 % bounds.",
     ] = None
 
 

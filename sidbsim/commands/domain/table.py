@@ -10,6 +10,7 @@ from sidbsim.cli.view import View
 from sidbsim.cli.wording import describe_axes
 from sidbsim.formats.writers import Details
 from sidbsim.gates.domain import Domain, deciding_temperatures
+from sidbsim.gates.estimates import CONFIDENCE
 from sidbsim.gates.truth_tables import describe_table
 from sidbsim.model.applied_pattern import UNREADABLE
 from sidbsim.plots import terminal
@@ -43,6 +44,11 @@ def _add_domain(page: Page, domain: "Domain", elapsed_s: float | None, cause: st
         why = f"method {domain.method}" if domain.complete else f"incomplete: {cause} stopped it"
         page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
     facts = [("Function", describe_table(domain.expected)), ("Working points", f"{working:,} of {points}")]
+    if estimate := domain.estimate:
+        share = f"{estimate.share:.1%} ({estimate.low:.1%} to {estimate.high:.1%})"
+        page.line(f"Estimate from {estimate.samples:,} random points: it works at {share} of all points.")
+        page.line(f"These bounds hold with {CONFIDENCE:.0%} confidence.")
+        facts.append(("Estimated working share", share))
     for (name, values), indices in zip(domain.axes.items(), np.nonzero(domain.operational), strict=True):
         if working:
             facts.append((f"Extent in {name}", f"{values[indices].min():g} to {values[indices].max():g}"))

@@ -128,7 +128,8 @@ def _figures(card: Scorecard) -> Iterator[tuple[str, str]]:
     if moves := card.displacements:
         yield "Harmless moves", f"{moves.harmless} of {moves.moves}"
     if chance := card.fabrication_yield:
-        bounds = f"{chance.low:.1%} to {chance.high:.1%}, partly sampled" if chance.samples else "exact"
+        method = "partly sampled" if chance.exact_up_to else f"estimated from {chance.samples:,} samples"
+        bounds = f"{chance.low:.1%} to {chance.high:.1%}, {method}" if chance.samples else "exact"
         yield "Yield", f"{chance.probability:.1%} ({bounds}) at error rate {chance.error_rate:g}"
 
 

@@ -42,8 +42,6 @@ _SCRIPT = "; ".join(
         "wreduce -keepdc t:$mul t:$div t:$mod t:$pow",
         "opt_expr -keepdc t:$pow",
         "techmap",
-        "insbuf",
-        f"write_json /{_GATES}",
     ]
 )
 
@@ -77,13 +75,15 @@ class Yosys:
         command: str,
         files: Mapping[str, bytes],
         check_outline: Callable[[Modules], object] = lambda _: None,
+        synthesis: str = "",
     ) -> Modules:
         """`command` reads MAIN_FILE among the files. Raises YosysError and TimeIsUpError.
 
         Making the gates of a large design takes long. So `check_outline` gets the modules before that, and
-        may raise an error to refuse them.
+        may raise an error to refuse them. The commands in `synthesis` then work on the gates.
         """
-        arguments = ["-q", "-q", "-p", f"{command} {FOLDER}{MAIN_FILE}; {_SCRIPT}"]
+        steps = f"{command} {FOLDER}{MAIN_FILE}", _SCRIPT, synthesis, "insbuf", f"write_json /{_GATES}"
+        arguments = ["-q", "-q", "-p", "; ".join(filter(None, steps))]
         try:
             finished = self._run_in_time(arguments, files, check_outline)
         except _NotCompiledError:

@@ -16,7 +16,7 @@ from sidbsim.model import validation
 from sidbsim.model.lattice import Site
 from sidbsim.model.layout import LINK_NM, LONG_LINK_NM, PAIR_NM, Layout
 
-MAX_INPUTS = 12
+MAX_INPUTS = 16
 IN_LINE_DEG = 50
 
 NamedPins = Sequence[Sequence[Sequence[int]]]

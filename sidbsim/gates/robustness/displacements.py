@@ -2,13 +2,16 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sidbsim.errors import TimeIsUpError
+from sidbsim.gates.estimates import CONFIDENCE, confidence_bounds, estimate_of, stages
 from sidbsim.gates.gate import Gate
-from sidbsim.gates.spec import WORKS
+from sidbsim.gates.spec import FAILS, STATUS, UNDECIDED, WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, Sites
@@ -17,10 +20,9 @@ from sidbsim.model.site_rules import open_sites
 from sidbsim.running.resources import Resources
 
 MOST_PAIRS = 20_000  # With more pairs of moves, two misplaced dots are sampled too.
-CONFIDENCE = 0.99
 NAMED_FRAGILE_DOTS = 6  # A table and a picture name at most this many dots.
-BISECTION_STEPS = 40
 WANTED_HALF_WIDTH, SAMPLE_RANGE = 0.007, (100, 20_000)
+SAMPLE_PATIENCE = 4  # A sample that takes this many times the usual limit counts as undecided.
 
 # For each variant and dot: 0 if it stays, or else which of its moves it makes.
 Choices = NDArray[np.int8]
@@ -90,15 +92,23 @@ class Moves:
         self._harmless: Flags | None = None
 
     def works(self, choices: Choices, resources: Resources) -> Flags:
+        if ((statuses := self._statuses(choices, math.inf, resources)) == UNDECIDED).any():
+            raise TimeIsUpError
+        return np.asarray(statuses == WORKS)
+
+    def _statuses(self, choices: Choices, patience: float, resources: Resources) -> Floats:
         """Two dots on one site, or one that is moved onto a defect, are a failure."""
         each = np.arange(choices.shape[1])
         names = np.sort(self._names[each, choices], axis=1)
-        works: Flags = (names[:, 1:] != names[:, :-1]).all(axis=1) & ~self._is_blocked[each, choices].any(
+        is_possible = (names[:, 1:] != names[:, :-1]).all(axis=1) & ~self._is_blocked[each, choices].any(
             axis=1
         )
-        make = functools.partial(_displaced, self._sites, self._fixed_v, choices[works])
-        works[works.copy()] = VariantJudge(self._gate, make).statuses(int(works.sum()), resources) == WORKS
-        return works
+        judge = VariantJudge(
+            self._gate, functools.partial(_displaced, self._sites, self._fixed_v, choices[is_possible])
+        )
+        statuses = np.full(len(choices), float(FAILS))
+        statuses[is_possible] = judge.verdicts(int(is_possible.sum()), resources, patience)[:, STATUS]
+        return statuses
 
     def one_at_a_time(self, resources: Resources) -> Displacements:
         self._harmless = self.works(self._singles, resources)
@@ -109,8 +119,7 @@ class Moves:
         return Displacements(len(self._harmless), int(self._harmless.sum()), tuple(dots))
 
     def fabrication_yield(self, rate: float, seed: int, resources: Resources) -> Yield:
-        deadline_s, movable = resources.deadline_s(), np.flatnonzero(self._counts)
-        size = len(movable)
+        deadline_s, size = resources.deadline_s(), int(np.count_nonzero(self._counts))
         harmless = (
             self.works(self._singles, resources.for_step(deadline_s))
             if self._harmless is None
@@ -132,17 +141,49 @@ class Moves:
             samples = int(
                 np.clip(math.log(2 / (1 - CONFIDENCE)) / 2 * (rest / WANTED_HALF_WIDTH) ** 2, *SAMPLE_RANGE)
             )
-            rng = np.random.default_rng(seed)
-            misplaced = rng.choice(
-                np.arange(exact_up_to + 1, size + 1), samples, p=chances[exact_up_to + 1 :] / rest
-            )
-            chosen = rng.permuted(np.arange(size) < misplaced[:, None], axis=1)
-            choices = np.zeros((samples, len(self._counts)), np.int8)
-            choices[:, movable] = chosen * (1 + rng.integers(self._counts[movable], size=chosen.shape))
+            choices = self._random_choices(np.random.default_rng(seed), samples, chances, exact_up_to)
             passed = int(self.works(choices, resources.for_step(deadline_s)).sum())
         estimates = (passed / samples, *confidence_bounds(passed, samples)) if samples else (0, 0, 0)
         probability, low, high = (min(1.0, float(known + rest * share)) for share in estimates)
         return Yield(rate, probability, low, high, exact_up_to, samples, seed)
+
+    def narrowing_yields(self, rate: float, seed: int, resources: Resources) -> Iterator[Yield]:
+        """Samples all cases with a misplaced dot, and gives the yield after each stage of the sampling.
+
+        It ends once the yield is as precise as that of `fabrication_yield`, or the time is up.
+        """
+        deadline_s, rng = resources.deadline_s(), np.random.default_rng(seed)
+        chances = _binomial(int(np.count_nonzero(self._counts)), rate)
+        known, rest = chances.item(0), float(chances[1:].sum())
+        if not rest:
+            yield Yield(rate, 1.0, 1.0, 1.0, 0, 0, seed)
+            return
+        all_stages, passed, undecided = list(stages(SAMPLE_RANGE[1])), 0, 0
+        for stage in all_stages:
+            choices = self._random_choices(rng, len(stage), chances, 0)
+            statuses = self._statuses(choices, SAMPLE_PATIENCE, resources.for_step(deadline_s))
+            if resources.has_passed(deadline_s):
+                return
+            passed, undecided = (
+                passed + int((statuses == WORKS).sum()),
+                undecided + int((statuses == UNDECIDED).sum()),
+            )
+            estimate = estimate_of(passed, undecided, stage.stop, len(all_stages))
+            probability, low, high = (min(1.0, known + rest * share) for share in estimate[:3])
+            yield Yield(rate, probability, low, high, 0, stage.stop, seed)
+            if rest * estimate.uncertainty <= WANTED_HALF_WIDTH:
+                return
+
+    def _random_choices(
+        self, rng: np.random.Generator, count: int, chances: Floats, exact_up_to: int
+    ) -> Choices:
+        """Each has more than `exact_up_to` misplaced dots. `chances` has the chance of each number."""
+        movable, rest = np.flatnonzero(self._counts), chances[exact_up_to + 1 :]
+        misplaced = rng.choice(np.arange(exact_up_to + 1, len(movable) + 1), count, p=rest / rest.sum())
+        chosen = rng.permuted(np.arange(len(movable)) < misplaced[:, None], axis=1)
+        choices = np.zeros((count, len(self._counts)), np.int8)
+        choices[:, movable] = chosen * (1 + rng.integers(self._counts[movable], size=chosen.shape))
+        return choices
 
 
 def _displaced(sites: Sites, fixed_v: Floats, choices: Choices, numbers: range) -> Variants:
@@ -156,20 +197,3 @@ def _binomial(size: int, rate: float) -> Floats:
         return np.asarray(counts == size * rate, float)
     ways = np.array([math.log(math.comb(size, count)) for count in range(size + 1)])
     return np.asarray(np.exp(ways + counts * math.log(rate) + (size - counts) * math.log1p(-rate)))
-
-
-def confidence_bounds(passed: int, samples: int) -> tuple[float, float]:
-    """Bounds the true share by Chernoff's inequality, which holds for any number of samples."""
-    share, most = passed / samples, math.log(2 / (1 - CONFIDENCE)) / samples
-
-    def edge(outside: float) -> float:
-        inside = share
-        if inside == outside:
-            return outside
-        for _ in range(BISECTION_STEPS):
-            middle = (inside + outside) / 2
-            divergence = sum(p * math.log(p / q) for p, q in ((share, middle), (1 - share, 1 - middle)) if p)
-            inside, outside = (middle, outside) if divergence < most else (inside, middle)
-        return outside
-
-    return edge(0.0), edge(1.0)

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,11 +21,15 @@ from sidbsim.gates.robustness.figures_of_merit import RobustnessOptions
 from sidbsim.gates.robustness.harmless_shift import harmless_shift_v
 from sidbsim.gates.spec import WORKS
 from sidbsim.gates.variants import VariantJudge, Variants
+from sidbsim.model.layout import MAX_GATE_DOTS
 from sidbsim.model.parameters import value_range
 from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.running.resources import Resources
 
 DOMAIN_VALUES = value_range(4, 5.8, 0.2)  # Both eps_r and lambda_tf take these values.
+# A circuit's yield is first sampled to within this share. With more dots than PRECISE_YIELD_DOTS, it is
+# narrowed further only under a time limit.
+FIRST_HALF_WIDTH, PRECISE_YIELD_DOTS = 0.05, 128
 LEAST_SHIFT_V = 1e-9  # A smaller proved shift could be a rounding error.
 
 
@@ -67,11 +72,21 @@ def _measure(
     deadline_s, margin_v, steps = resources.deadline_s(), least_margin_v(report), len(kinds) + 2
     if "margin" in wanted:
         figures["margin_v"] = margin_v
+    moves = Moves(gate) if "displacements" in wanted or "yield" in wanted else None
+    is_circuit, yields = len(gate.layout) > MAX_GATE_DOTS, iter(list[Yield]())
+    if moves and is_circuit and "yield" in wanted:
+        # The other figures of a circuit can take hours, so a first estimate of its yield comes before them.
+        yields = moves.narrowing_yields(
+            options.error_rate, options.seed, resources.for_side_work().for_step(deadline_s)
+        )
+        if not _narrow_yield(yields, FIRST_HALF_WIDTH, resources, figures) and resources.has_passed(
+            deadline_s
+        ):
+            raise TimeIsUpError
     if "domain" in wanted:
         judge = VariantJudge(gate, functools.partial(_materials, gate.parameters.mu))
         statuses = judge.statuses(len(DOMAIN_VALUES) ** 2, resources.for_step(deadline_s, 0, 2 * steps))
         figures["domain_share"] = float((statuses == WORKS).mean())
-    moves = Moves(gate) if "displacements" in wanted or "yield" in wanted else None
     if moves and "displacements" in wanted:
         figures["displacements"] = moves.one_at_a_time(resources.for_step(deadline_s, 1, 2 * steps))
     has_margin = bool(kinds) and margin_v > TOLERANCE_EV
@@ -85,9 +100,25 @@ def _measure(
         left = resources.for_step(deadline_s, step, steps)
         found = DefectMap(*kind) if shift_v < LEAST_SHIFT_V else map_defect(gate, kind, shift_v, left)
         figures["defects"] = (*figures.get("defects", ()), found)
-    if moves and "yield" in wanted:
+    if len(gate.layout) > PRECISE_YIELD_DOTS:
+        if options.timeout:
+            _narrow_yield(yields, 0, resources, figures)
+    elif moves and "yield" in wanted:
         left = resources.for_step(deadline_s, steps - 1, steps)
         figures["fabrication_yield"] = moves.fabrication_yield(options.error_rate, options.seed, left)
+
+
+def _narrow_yield(
+    yields: Iterator[Yield], half_width: float, resources: Resources, figures: dict[str, Any]
+) -> bool:
+    """Keeps each estimate in turn. Returns whether one has come within the half-width of both its bounds."""
+    for found in yields:
+        figures["fabrication_yield"] = found
+        if resources.note:
+            resources.note(f"yield about {found.probability:.1%} ({found.low:.1%} to {found.high:.1%})")
+        if max(found.probability - found.low, found.high - found.probability) <= half_width:
+            return True
+    return False
 
 
 def _materials(mu: float, numbers: range) -> Variants:

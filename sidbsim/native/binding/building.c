@@ -1,8 +1,10 @@
-/* Binds building/: a leg of the search for a working layout, the design of one junction, and the routes of a wire. */
+/* Binds building/: a leg of the search for a working layout, the design of one junction, and the routes of a
+ * wire. */
 #include <Python.h>
 
 #include "binding/arguments.h"
 #include "binding/methods.h"
+#include "building/compaction/compaction.h"
 #include "building/layout_problem.h"
 #include "building/junction/job.h"
 #include "building/routes.h"
@@ -158,7 +160,8 @@ static PyObject *py_find_routes(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *site_costs, *potentials, *stretches, *stretch_costs, *places, *totals, *last_stretches;
     RouteJob job = {0};
     if (!PyArg_ParseTuple(args, "OOd(ii)OOOOO", &site_costs, &potentials, &job.cost_per_squared_v,
-                          &job.pair_dots[0], &job.pair_dots[1], &stretches, &stretch_costs, &places, &totals, &last_stretches))
+                          &job.pair_dots[0], &job.pair_dots[1], &stretches, &stretch_costs, &places, &totals,
+                          &last_stretches))
         return NULL;
     Borrowed borrowed = {0};
     job.site_costs = borrow(&borrowed, "site_costs", site_costs, FLOAT64, ANY_LENGTH);
@@ -178,7 +181,33 @@ static PyObject *py_find_routes(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_RETURN_NONE;
 }
 
+static PyObject *py_compact_floor_plan(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *nodes, *wires;
+    Compaction job;
+    unsigned long long seed;
+    if (!PyArg_ParseTuple(args, "OO(ii)(dddd)(ddi)K", &nodes, &wires, &job.row_count, &job.column_count,
+                          &job.costs.bend, &job.costs.crossing, &job.costs.double_input, &job.costs.area,
+                          &job.first_heat, &job.last_heat, &job.move_count, &seed))
+        return NULL;
+    job.seed = seed;
+    Borrowed borrowed = {0};
+    job.nodes = borrow_writable(&borrowed, "nodes", nodes, INT32, ANY_LENGTH);
+    job.node_count = count_last_rows(&borrowed, sizeof(FloorTile) / sizeof(int32_t));
+    job.wires = borrow_writable(&borrowed, "wires", wires, INT32, ANY_LENGTH);
+    job.wire_count = count_last_rows(&borrowed, sizeof(FloorWire) / sizeof(int32_t));
+    if (!PyErr_Occurred() && (job.node_count < 1 || job.wire_count < 1 || job.row_count > MOST_FLOOR_ROWS))
+        PyErr_Format(PyExc_ValueError, "a plan needs a node, a wire and at most %d rows",
+                     (int)MOST_FLOOR_ROWS);
+    if (borrowing_failed(&borrowed)) return NULL;
+
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = compact_floor_plan(&job))
+    give_back(&borrowed);
+    return had_memory ? PyFloat_FromDouble(job.cost) : PyErr_NoMemory();
+}
+
 PyMethodDef building_methods[] = {
+    METHOD(compact_floor_plan, METH_VARARGS),
     METHOD(rival_words, METH_NOARGS),
     METHOD(run_leg, METH_VARARGS),
     METHOD(design_junction, METH_VARARGS),

@@ -8,7 +8,7 @@
 #include "support/compiler.h"
 
 enum { NO_SITE = -1, FREE_CHARGE = 1 };
-enum { MOST_BUILT_DOTS = 2048, FLIP_WORDS = MOST_BUILT_DOTS / 64, MOST_WITNESSES = 4 };
+enum { MOST_BUILT_DOTS = 3584, FLIP_WORDS = MOST_BUILT_DOTS / 64, MOST_WITNESSES = 4 };
 
 /* The sites on which dots are or may go, sorted by row and column. */
 typedef struct {
