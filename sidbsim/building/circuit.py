@@ -25,8 +25,9 @@ from sidbsim.building.surface.siting import Siter, Siting
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.attempts import Attempt, Demands
 from sidbsim.building.tiles.blueprints import Blueprint
+from sidbsim.building.tiles.grades import WARM
 from sidbsim.building.tiles.old_planning import old_blueprint
-from sidbsim.building.tiles.planning import ON_A_CLEAN_SURFACE, ON_A_SCAN, make_blueprint
+from sidbsim.building.tiles.planning import ON_A_CLEAN_SURFACE, WITH_SINGLE_INPUTS, make_blueprint
 from sidbsim.building.tiles.polarities import kind_costs
 from sidbsim.building.tiles.spacing import skeleton_for
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, Bodies, bodies_for
@@ -192,7 +193,8 @@ class _Builder:
             if not (self._findings.is_compacted or source.plan):
                 self._blueprint = old_blueprint(source.network, costs, resources)
             if not self._blueprint:
-                floor_costs = ON_A_SCAN if self._surface else ON_A_CLEAN_SURFACE
+                needs_single_inputs = self._surface or self._tile_set.grade == WARM
+                floor_costs = WITH_SINGLE_INPUTS if needs_single_inputs else ON_A_CLEAN_SURFACE
                 self._blueprint, self._warnings = make_blueprint(source, costs, floor_costs, resources)
         return self._blueprint
 

@@ -47,6 +47,8 @@ class SearchSettings:
     least_margin_ev: float = 0.0015
     first_margin_factor: float = 1
     margin_growth: float = 1.1  # The margin grows by this factor if `check` finds a layout too cold.
+    # It also grows if `check` finds fault with a pattern outside the sample, but to no more than this factor.
+    sample_margin_factor: float = 2
     loss_margin_ev: float = 0  # A state that has lost an electron must be invalid by this much more.
     # The search aims at no wider tolerance than this, though `check` asks for all of it.
     most_mu_margin_ev: float = 0.06
@@ -109,7 +111,7 @@ NEW_CIRCUIT = replace(
     most_attempts_with_redesign=2,
 )
 # A crossing has hardly more gap than 4 K needs, so no wider margin can be reached there.
-WITH_A_CROSSING = replace(NEW_CIRCUIT, first_margin_factor=1, margin_growth=1.05)
+WITH_A_CROSSING = replace(NEW_CIRCUIT, first_margin_factor=1, margin_growth=1.05, sample_margin_factor=1)
 SMALL_NEW_CIRCUIT = replace(NEW_CIRCUIT, redesigns_junctions=False)
 # A high temperature is barely within reach, so this search asks for no more margin than it needs, and tries
 # many drafts. A draft may lack a quarter of its margin, which the wider loss margin makes up for.

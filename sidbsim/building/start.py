@@ -194,6 +194,7 @@ class Start:
             self._resampled = setup.sampling.problem_for(self._sample.patterns)
             self._draft.rival_counts[rows], self._draft.level_weights[rows] = -1, 1
             self._predict_rivals(setup, self._resampled, self._draft)
+            self._targets = targets.with_margin_for_other_patterns(self._targets, setup.settings)
         elif judgement.needs_more_margin:
             self._targets = targets.with_wider_margin(self._targets, setup.settings)
         dots = list(map(setup.verifier.table.site, sites))

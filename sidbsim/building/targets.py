@@ -66,3 +66,11 @@ def warmer_than(targets: Targets, settings: SearchSettings, temperature_k: float
 
 def with_wider_margin(targets: Targets, settings: SearchSettings) -> Targets:
     return targets._replace(margin_ev=settings.margin_growth * targets.margin_ev)
+
+
+def with_margin_for_other_patterns(targets: Targets, settings: SearchSettings) -> Targets:
+    """The patterns outside a sample do somewhat worse than those in it, which a wider margin makes up for."""
+    widest_ev = settings.sample_margin_factor * margin_ev(settings, targets.least_temperature_k)
+    return targets._replace(
+        margin_ev=max(targets.margin_ev, min(widest_ev, settings.margin_growth * targets.margin_ev))
+    )

@@ -160,7 +160,7 @@ class Verifier:
         of_all = proof_at_equilibrium(gate, search, least_k) if uses_free_energy(gate.ranking) else None
         try:
             if flawed := self._first_flaws(
-                [of_all, of_valid] if of_all else [of_valid], resources.for_step(deadline_s)
+                [of_valid, of_all] if of_all else [of_valid], resources.for_step(deadline_s)
             ):
                 return flawed
         except TimeIsUpError:
@@ -186,14 +186,21 @@ class Verifier:
             return Judgement(complete=False)
 
     def _first_flaws(self, proofs: list[JointProof], resources: Resources) -> Judgement | None:
-        """Advances the proofs in turn, until they end or show that the layout falls short."""
-        running = proofs
+        """Advances the proofs until they end, or show that the layout falls short.
+
+        Each first looks at a sample of the patterns, and then they take turns.
+        """
+        running = list(proofs)
         while running:
-            running = [proof for proof in running if proof.advance(resources)]
-            flaws = [flaw for proof in proofs for flaw in proof.findings.flaws(self.least_temperature_k)]
-            if flaws and all(proof.has_sampled or proof not in running for proof in proofs):
+            proof = running.pop(0)
+            goes_on = proof.advance(resources)
+            if (proof.has_sampled or not goes_on) and (
+                flaws := proof.findings.flaws(self.least_temperature_k)
+            ):
                 low_states = [(pattern, charges) for pattern, charges, _ in flaws]
                 return Judgement(True, None, low_states, not any(fails for *_, fails in flaws))
+            if goes_on:
+                running.insert(len(running) if proof.has_sampled else 0, proof)
         return None
 
     def _widening(self, gate: Gate) -> Widening:

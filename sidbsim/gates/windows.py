@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import math
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from sidbsim.engines.options import SearchOptions
@@ -17,6 +17,7 @@ from sidbsim.running.simulation import find_states
 
 GROWTH, FEW_STATES = 1.5, 50
 LARGE_DOTS = 250  # With more dots, a wide window can take minutes.
+FINAL_FROM_K = 4  # A lower bound below this is worth a search of that pattern alone, however large it is.
 WINDOWS_S = 20.0  # Without a time limit, all energy windows of a circuit together get this long.
 
 # It lists a pattern's states in a window of this width, and gives the figures that follow. It also gets
@@ -107,11 +108,17 @@ def widen(
     return reports
 
 
-def final_patterns(gate: Gate, proved_jointly: Collection[int]) -> frozenset[int]:
+def final_patterns(gate: Gate, proved_jointly: Mapping[int, PatternReport]) -> frozenset[int]:
     """Where the joint proof leaves a figure open, a search of one pattern does better only in a small
     circuit.
     """
-    return frozenset(proved_jointly if len(gate.layout) > LARGE_DOTS else ())
+    if len(gate.layout) <= LARGE_DOTS:
+        return frozenset()
+    return frozenset(
+        number
+        for number, report in proved_jointly.items()
+        if (report.critical_temperature_bounds_k or (0,))[0] >= FINAL_FROM_K
+    )
 
 
 def _tighter(old: PatternReport, new: PatternReport) -> PatternReport:

@@ -47,6 +47,10 @@ class FloorPlan(NamedTuple):
     inputs: tuple[Tile, ...]
     outputs: tuple[Tile, ...]
 
+    @property
+    def has_shared_inputs(self) -> bool:
+        return len(set(self.inputs)) < len(self.inputs)
+
     def inner_tiles(self) -> list[Tile]:
         return sorted({link.upper for link in self.links} & {link.lower for link in self.links})
 

@@ -104,10 +104,10 @@ def lay_out(
     """`pitches` is the length of a wire from one tile's centre to the next, and `output_pitches` that of the
     last one.
 
-    The tiles' bodies take up two of them. If two inputs share a tile, all inputs lie one pitch further down.
+    The tiles' bodies take up two of them. If two inputs share a tile, all inputs lie a little further down.
     """
     saved_pitches = pitches - (output_pitches or pitches)
-    inset = int(len(set(plan.inputs)) < len(plan.inputs))
+    inset = kinds.INSET_PITCHES if plan.has_shared_inputs else 0
     first_row, oriented_kinds = plan.inputs[0].row, polarities.oriented_kinds
     first_column = min(
         tile.column for tile in (*plan.inputs, *(tile for link in plan.links for tile in link))

@@ -17,7 +17,6 @@ from sidbsim.building.search_setup import SearchSetup
 from sidbsim.building.signals import Signal
 from sidbsim.building.sites import Box, SiteTable, site_table
 from sidbsim.building.start import Miss
-from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton
 from sidbsim.building.tiles.blueprints import Blueprint
 from sidbsim.building.tiles.faults import likely_counterexamples, with_weakest_kinks
@@ -156,20 +155,6 @@ class Attempt:
             [(-far, -far, 0), (min(columns) - 1, far, 0)],
             [(max(columns) + 1, -far, 0), (far, far, 0)],
             *sources,
-            *self._between_shared_inputs(),
-        ]
-
-    def _between_shared_inputs(self) -> list[Box]:
-        """Dots there would make a short way from one input to the other, and so confuse which way each
-        points.
-        """
-        shared = [slot for slot in self._skeleton.slots if slot.oriented.kind == kinds.DOUBLE_SOURCE]
-        return [
-            [
-                shifted(slot.centre, (-self._pitch[0], 0)),
-                shifted(slot.centre, (self._pitch[0], 2 * self._pitch[1])),
-            ]
-            for slot in shared
         ]
 
     def tiles(self) -> tuple[CircuitTile, ...]:

@@ -16,7 +16,7 @@ from sidbsim.building.sites import NO_SITE
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.kinds import Kind
 from sidbsim.building.tiles.tile_test_bench import Setting, TileBody, TileTestBench
-from sidbsim.building.tiles.wires import TileSet
+from sidbsim.building.tiles.wires import TileSet, mirrored
 from sidbsim.model import physics
 from sidbsim.model.lattice import SI_100, Site
 from sidbsim.model.site_rules import sites_within
@@ -74,7 +74,7 @@ class TileDesigner:
         """
         grade, random = self.bench.grade, np.random.default_rng(seed)
         if self.bench.kind == kinds.DOUBLE_SOURCE:
-            return self._best_single_dot
+            return self._best_symmetric_body
         places = np.full(MOST_BODY_DOTS, NO_SITE, np.int32)
         port_places = np.arange(self.bench.movable_dot_count, dtype=np.int32)
         if start and all(site in self._places for site in start.ends):
@@ -96,13 +96,16 @@ class TileDesigner:
         return max(bodies, key=lambda body: body.worth_ev(grade))
 
     @functools.cached_property
-    def _best_single_dot(self) -> TileBody:
-        """A double input gets at most one dot, midway between its wires.
+    def _best_symmetric_body(self) -> TileBody:
+        """A double input gets one dot midway between its wires, or two mirror images, which must stay
+        negative.
 
         An electron that could move there would tie one input to the other.
         """
-        choices = [(), *((site,) for site in self._places if site[0] == 0)]
-        return max(map(self.bench.measured, choices), key=lambda body: body.worth_ev(self.bench.grade))
+        halves = [site for site in self._places if site[0] >= 0]
+        choices = [(), *(tuple(sorted({site, mirrored(site, -1)})) for site in halves)]
+        bodies = (body for body in map(self.bench.measured, choices) if body.electron_count == len(body.dots))
+        return max(bodies, key=lambda body: body.worth_ev(self.bench.grade))
 
 
 @functools.lru_cache(maxsize=len(kinds.KINDS))

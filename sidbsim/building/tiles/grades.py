@@ -150,11 +150,14 @@ WARM = AT_EQUILIBRIUM._replace(
 )
 # In a dense circuit, the neighbours lower the potential of an inner tile far more than that of one at the
 # edge.
-# Such a tile takes its body from this grade, which has the same wires.
+# Such a tile takes its body from one of these grades, which have the same wires.
 CROWDED = AT_EQUILIBRIUM._replace(
     name="crowded", usual_v=-0.012, extremes_v=(-0.004, -0.024), loss_tests_v=(-0.015, -0.018, -0.021, -0.024)
 )
-GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, CROWDED, WIDE, WARM)}
+PACKED = AT_EQUILIBRIUM._replace(
+    name="packed", usual_v=-0.02, extremes_v=(-0.012, -0.032), loss_tests_v=(-0.023, -0.026, -0.029, -0.032)
+)
+GRADES = {grade.name: grade for grade in (BY_ENERGY, AT_EQUILIBRIUM, CROWDED, PACKED, WIDE, WARM)}
 
 # A change of lambda_tf shifts a dot's potential by about this much, which acts like a change of mu.
 _EV_PER_LAMBDA_NM = 0.03

@@ -38,7 +38,8 @@ def _gate(table: str) -> Kind:
 _FORK = UPPER_LEFT, LOWER_LEFT, LOWER_RIGHT
 WIRE = Kind("wire", (UPPER_LEFT, LOWER_RIGHT), ("00", "11"))
 SOURCE = Kind("input", (INPUT, LOWER_RIGHT), ("00", "11"))
-# Two inputs share this tile. Each pin lies one pitch down its wire, to keep clear of the other.
+# Two inputs share this tile. Each pin lies this many pitches down its wire, to keep clear of the other.
+INSET_PITCHES = 2
 DOUBLE_SOURCE = Kind(
     "double input", (LEFT_INPUT, RIGHT_INPUT, LOWER_LEFT, LOWER_RIGHT), ("0000", "0101", "1010", "1111")
 )

@@ -23,14 +23,20 @@ MAX_TILES = 200  # A file's own tiles are kept up to this number.
 MOST_NETWORKS = 48
 # The values below were found by trial. A crossing is the weakest tile, so it costs as much as many links.
 ON_A_CLEAN_SURFACE = FloorCosts(bend=0.5, crossing=20, double_input=0.2, area=1.5)
-# On a scan each tile must be free to move, so two inputs never share one.
-ON_A_SCAN = ON_A_CLEAN_SURFACE._replace(double_input=1000, area=0.2)
+# Two inputs never share a tile on a scan, where each tile must be free to move, or if the wires must be
+# short.
+WITH_SINGLE_INPUTS = ON_A_CLEAN_SURFACE._replace(double_input=1000, area=0.2)
+# With more inputs than this the area counts less. Squeezing their long wires together takes many bends, and
+# each bend has a body that the proof must allow for.
+TIGHT_INPUTS = 8
 GATE_COST = 1.0
-FIRST_HEAT, LAST_HEAT = 3.0, 0.4
+FIRST_HEAT, LAST_HEAT = 4.0, 0.6
 # All plans get the brief annealing, the kept ones the longer, and the finalists the last. Each counts moves
 # for each gate.
 BRIEF_MOVES, LONGER_MOVES, FINAL_MOVES = 600, 3000, 10_000
 KEPT_PLANS, FINALISTS = 10, 4
+# The finalists share this many runs. A function of few gates needs fewer, and one of many takes too long.
+FINAL_RUNS, THOROUGH_GATES = 16, range(5, 10)
 # While the best plan has a crossing, networks like the best ones are tried. Larger functions get fewer such
 # generations.
 PARENTS, MOST_GENERATIONS, GENERATION_GATES = 3, 5, 60
@@ -64,6 +70,8 @@ def make_blueprint(
     networks = candidate_networks(source, MOST_NETWORKS, resources)
     if resources.note:
         resources.note("placing the tiles")
+    area_share = (TIGHT_INPUTS / max(TIGHT_INPUTS, len(source.network.inputs))) ** 3
+    floor_costs = floor_costs._replace(area=area_share * floor_costs.area)
     finalists = _best_compacted(networks, floor_costs, resources)
     rated = [
         (entry.cost + blueprint.weakness_in_links, blueprint)
@@ -100,7 +108,8 @@ def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources:
             functools.partial(similar_networks, parents, tried, MOST_NETWORKS, generation), resources
         )
         best, tried = sorted(best + placed(children), key=_Entry.rank), tried + children
-    return compact(list(itertools.islice(itertools.cycle(best), FINALISTS)), FINAL_MOVES)
+    run_count = FINAL_RUNS if len(networks[0].gates) in THOROUGH_GATES else FINALISTS
+    return compact(list(itertools.islice(itertools.cycle(best[:FINALISTS]), run_count)), FINAL_MOVES)
 
 
 def _compacted_entry(floor_costs: FloorCosts, moves_per_gate: int, own: tuple[_Entry, int]) -> _Entry:

@@ -3,7 +3,7 @@
 from sidbsim.building.tiles import kinds
 from sidbsim.building.tiles.assembly import BodySlot, Skeleton, lay_out
 from sidbsim.building.tiles.blueprints import Blueprint
-from sidbsim.building.tiles.grades import AT_EQUILIBRIUM, CROWDED
+from sidbsim.building.tiles.grades import AT_EQUILIBRIUM, CROWDED, PACKED
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL, stock
 from sidbsim.building.tiles.tile_test_bench import regular_arm
 from sidbsim.building.tiles.wires import Material, TileSet, couplings_ev, wire_shape
@@ -11,13 +11,14 @@ from sidbsim.errors import TooLargeError
 
 MOST_DOTS = 3000  # With its spare dots, a draft must fit native/building/layout_problem.h.
 DOTS_PER_BODY = 4
-# The search adds lone dots, which lower a tile's potential by about this much more.
-ADDED_DOTS_V = 0.001
-# Only this tile set has a stock for crowded places.
+# A body is chosen for a potential that is lower by this much. The search adds lone dots, and a body that
+# nearly loses an electron makes the proof slow.
+ADDED_DOTS_V = 0.003
+# Only this tile set has stocks for crowded places.
 _DENSE_TILE_SET = TileSet(DEFAULT_MATERIAL, AT_EQUILIBRIUM)
 # A body moves two pairs of each wire. With fewer pitches no regular pair lies between two bodies, and they
 # disturb each other so much that the search takes ten times as long.
-DENSE_PITCHES, OUTPUT_PITCHES = range(7, 11), 5
+DENSE_PITCHES, OUTPUT_PITCHES = range(7, 11), 4
 
 
 def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skeleton:
@@ -26,6 +27,8 @@ def skeleton_for(blueprint: Blueprint, tile_set: TileSet, wider_by: int) -> Skel
     """
     own, is_dense = tile_set.grade, tile_set == _DENSE_TILE_SET
     all_pitches, output_pitches = (DENSE_PITCHES, OUTPUT_PITCHES) if is_dense else (own.pitches, None)
+    if blueprint.plan.has_shared_inputs:
+        all_pitches = range(DENSE_PITCHES.start, max(DENSE_PITCHES.start + 1, all_pitches.stop))
     skeletons = [
         lay_out(*blueprint, wire_shape(tile_set), pitches, output_pitches) for pitches in all_pitches
     ]
@@ -69,7 +72,7 @@ def _with_fitting_bodies(skeleton: Skeleton) -> Skeleton:
         on_bench += [shape.perturber] if kind == kinds.SINK else []
         bench_v = couplings_ev([(0, 0, 0)], on_bench, DEFAULT_MATERIAL).sum() / 2
         potential_v = bench_v - own_lowered_v - ADDED_DOTS_V
-        grade = min(AT_EQUILIBRIUM, CROWDED, key=lambda each: abs(each.usual_v - potential_v))
+        grade = min(AT_EQUILIBRIUM, CROWDED, PACKED, key=lambda each: abs(each.usual_v - potential_v))
         return slot._replace(own_body=stock(grade)[kind])
 
     return skeleton._replace(slots=tuple(map(with_body, skeleton.slots, lowered_v.tolist())))

@@ -172,8 +172,8 @@ def regular_arm(shape: WireShape, port: str, kind: Kind) -> list[Bit]:
     """Gives a port's pairs, from the tile outwards."""
     if kind == kinds.DOUBLE_SOURCE:
         side = 1 if port in (kinds.RIGHT_INPUT, kinds.LOWER_RIGHT) else -1
-        numbers = [1] if port in kinds.INPUTS else range(2, 2 + COUNTED_PAIRS)
-        return [shape.pair(number, side) for number in numbers]
+        numbers = [0] if port in kinds.INPUTS else range(1, 1 + COUNTED_PAIRS)
+        return [shape.pair(kinds.INSET_PITCHES + number, side) for number in numbers]
     if port in (kinds.INPUT, kinds.OUTPUT):
         return [shape.first_pair if port == kinds.INPUT else shape.output_pair]
     side = 1 if port in (kinds.UPPER_LEFT, kinds.LOWER_RIGHT) else -1

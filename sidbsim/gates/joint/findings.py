@@ -47,6 +47,17 @@ class Findings:
         if result.complete:
             self._simulated[pattern.number] = result
 
+    @property
+    def has_window(self) -> Flags:
+        """Marks the patterns for which more than the ground states is known, or which fail."""
+        return np.asarray(
+            (self.figures[:, SEEN_EV] > 2 * TOLERANCE_EV) | (self.figures[:, GAP_EV] < math.inf)
+        )
+
+    @property
+    def has_simulated(self) -> bool:
+        return bool(self._simulated)
+
     def least(self, column: int) -> float:
         return float(self.figures[:, column].min())
 

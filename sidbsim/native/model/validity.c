@@ -60,6 +60,7 @@ void checker_allocate(ValidityChecker *checker, int size, Arena *arena) {
     int8_t *charges = ZEROS(arena, int8_t, 2 * size);
     if (arena->out_of_memory) return;
     checker->charges = charges;
+    checker->nearest = NULL;
     checker->previous = (State){charges + size, numbers};
     checker->scratch = numbers + size;
 }
@@ -70,8 +71,40 @@ void checker_begin(ValidityChecker *checker, const Problem *problem) {
     compute_potentials(problem, checker->previous.charges, checker->previous.potentials);
 }
 
+/* A giver is safe if even the lowest potential of any giver keeps its electron. So only the nearest dots of a
+ * target are tested, unless the last of them is still coupled too strongly for that. */
+static bool is_hop_stable_nearby(const ValidityChecker *checker) {
+    const Problem *problem = checker->problem;
+    State state = checker->previous;
+    double *restrict givers_v = checker->scratch;
+    double lowest_v = INFINITY;
+    for (int i = 0; i < problem->size; i++) {
+        givers_v[i] = state.charges[i] < 0 ? state.potentials[i] : INFINITY;
+        lowest_v = MIN(lowest_v, givers_v[i]);
+    }
+    for (int target = 0; target < problem->size; target++) {
+        if (state.charges[target] != 0) continue;
+        const double *row = coupling_row(problem, target);
+        const int *giver = checker->nearest + target * NEAREST_GIVERS;
+        const int *stop = giver + NEAREST_GIVERS;
+        double least_v = state.potentials[target] + problem->hop_at_least;
+        for (; giver < stop && lowest_v - row[*giver] < least_v; giver++)
+            if (givers_v[*giver] - row[*giver] < least_v) return false;
+        if (giver == stop && draws_an_electron(problem, target, givers_v, least_v)) return false;
+    }
+    return true;
+}
+
 void checker_offer(ValidityChecker *checker, StateList *found) {
     const Problem *problem = checker->problem;
     set_charges(problem, checker->previous, checker->charges);
-    offer_state(problem, checker->previous, checker->scratch, found);
+    if (!checker->nearest) {
+        offer_state(problem, checker->previous, checker->scratch, found);
+        return;
+    }
+    assert(has_exact_potentials(problem, checker->previous));
+    bool is_valid = is_population_stable(problem, checker->previous) && is_hop_stable_nearby(checker);
+    assert(is_valid == is_valid_state(problem, checker->previous, checker->scratch));
+    if (is_valid)
+        state_list_add(found, checker->charges, problem->size, state_energy_ev(problem, checker->previous));
 }

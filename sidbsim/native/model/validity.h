@@ -52,7 +52,12 @@ typedef struct {
     int8_t *charges; /* The caller writes the next state here. */
     State previous;
     double *scratch;
+    /* If set, it has NEAREST_GIVERS dots for each dot, the most strongly coupled first. The base must be 2.
+     */
+    const int *nearest;
 } ValidityChecker;
+
+enum { NEAREST_GIVERS = 16 };
 
 /* Makes room for problems of up to `size` dots. */
 void checker_allocate(ValidityChecker *checker, int size, Arena *arena);

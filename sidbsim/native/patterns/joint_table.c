@@ -2,8 +2,10 @@
 #include "patterns/joint_table.h"
 #include "branch/regions/refinement.h"
 #include "branch/regions/tiling.h"
+#include "model/neighbours.h"
 #include "model/problem.h"
 #include "model/states.h"
+#include "model/validity.h"
 #include "patterns/cost_table.h"
 #include "patterns/dominance.h"
 #include "patterns/table_bounds.h"
@@ -67,7 +69,14 @@ Outcome prepare_joint_table(JointTable *joint, const Tiling *start, JointLimits 
     if (outcome != DONE) return outcome;
     uint32_t *costs = TAKE(&table->arena, uint32_t, table->width);
     Weights *weights = TAKE(&table->arena, Weights, table->width);
+    const Problem *problem = &joint->tiling.set->problem;
+    joint->nearest = TAKE(&table->arena, int, problem->size * NEAREST_GIVERS);
     if (table->arena.out_of_memory) return NO_MEMORY;
+    for (int dot = 0; dot < problem->size; dot++) {
+        int *own = joint->nearest + dot * NEAREST_GIVERS;
+        int count = nearest_dots(coupling_row(problem, dot), problem->size, NEAREST_GIVERS, 0, own);
+        for (; count < NEAREST_GIVERS; count++) own[count] = dot; /* No other dot is coupled to it. */
+    }
     fill_cost_weights(joint->cost_weights);
     for (int sweep = 0; sweep < ROOT_SWEEPS; sweep++) raise_base(table, costs);
     joint->partition = bound_partition(table, joint->cost_weights, weights);

@@ -17,6 +17,7 @@ typedef struct {
     Tiling tiling;
     CostTable table;
     Partition partition;
+    int *nearest; /* This serves a ValidityChecker. */
     Weights cost_weights[WEIGHT_STEPS];
 } JointTable;
 

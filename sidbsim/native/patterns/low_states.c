@@ -9,7 +9,7 @@
 #include "support/outcome.h"
 
 /* A test of validity takes about as long as one choice for each of this many dots. */
-enum { DOTS_PER_CHOICE = 8 };
+enum { DOTS_PER_CHOICE = 16 };
 /* If a table's lowest configurations are all invalid, the search is unlikely to end. So until one is valid, a
  * test counts this many times. */
 enum { FRUITLESS_TEST_FACTOR = 32 };

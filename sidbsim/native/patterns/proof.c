@@ -359,6 +359,7 @@ bool prove_patterns(const JointTable *joint, const Partition *rest, const JointG
     checker_init(&prover.low.checker, prover.problem, arena);
     prover.out_of_memory = arena->out_of_memory;
     if (!prover.out_of_memory) {
+        prover.low.checker.nearest = joint->nearest;
         copy_state(prover.problem, prover.low.checker.previous, tiling->reference);
         prove_block(&prover);
     }

@@ -6,7 +6,7 @@
 #include "support/random.h"
 
 /* A conflict costs this many crossings at first, and at last. Cheap conflicts let parts pass each other. */
-static const double FIRST_CONFLICT_CROSSINGS = 0.7, LAST_CONFLICT_CROSSINGS = 3;
+static const double FIRST_CONFLICT_CROSSINGS = 0.25, LAST_CONFLICT_CROSSINGS = 2;
 enum { MOVES_PER_HEAT = 64 };
 
 typedef struct {
