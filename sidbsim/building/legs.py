@@ -15,7 +15,7 @@ from sidbsim.building.sites import NO_SITE, Cells, SiteTable
 from sidbsim.building.targets import Targets
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.patterns import Pattern
-from sidbsim.gates.spec import GateSpec, spec_of
+from sidbsim.gates.spec import GateSpec, present_dots, spec_of
 from sidbsim.model import physics
 from sidbsim.model.lattice import Site, cell_size_nm
 from sidbsim.model.physics import Charges, Flags, Floats
@@ -153,6 +153,13 @@ def counterexamples_from(
         blocks.append(block)
         patterns += [rows.index(pattern.number)] * len(states)
     return Counterexamples(np.concatenate(blocks), np.array(patterns, np.int32))
+
+
+def has_lost_an_electron(problem: LayoutProblem, draft: Draft, states: Counterexamples) -> bool:
+    """Tells whether one of the states has fewer electrons than its pattern's wanted state."""
+    takes_part = present_dots(problem.gate, slice(None)) & (draft.sites != NO_SITE)
+    wanted_charges = (draft.wanted * takes_part).sum(axis=1)
+    return bool((states.charges.sum(axis=1) > wanted_charges[states.patterns]).any())
 
 
 def joined(first: Counterexamples, second: Counterexamples) -> Counterexamples:

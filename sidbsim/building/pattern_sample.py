@@ -4,6 +4,7 @@ A tile works alike in all patterns that give its wires the same values, so a sma
 flaws. `check` covers all patterns, and those that it finds at fault then join the sample.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,10 @@ import numpy as np
 from sidbsim.building.legs import LayoutProblem
 from sidbsim.building.signals import WiredJunction
 
-SAMPLE_SIZE, CANDIDATE_COUNT = 16, 512  # The core needs a power of two for the size.
+# A fault's cost depends on all tiles downstream of it, so more inputs need a larger sample. These are its
+# size, which the core needs to be a power of two, and the most patterns for which that will do.
+SAMPLE_SIZES = (16, 64), (32, 2048), (64, math.inf)
+CANDIDATE_COUNT = 512
 RENEWED_SHARE = 0.25  # One `check` replaces at most this share of the sample.
 
 
@@ -25,7 +29,8 @@ class Sampling(NamedTuple):
 
 def covering_patterns(junctions: Sequence[WiredJunction], pattern_count: int) -> tuple[int, ...]:
     """Chooses patterns one by one, each for the junctions' rows that the earlier ones have shown least."""
-    if pattern_count <= SAMPLE_SIZE:
+    size = next(size for size, most in SAMPLE_SIZES if pattern_count <= most)
+    if pattern_count <= size:
         return tuple(range(pattern_count))
     numbers = np.random.default_rng(0).permutation(pattern_count)[:CANDIDATE_COUNT].tolist()
     rows: dict[tuple[int, str], int] = {}
@@ -41,7 +46,7 @@ def covering_patterns(junctions: Sequence[WiredJunction], pattern_count: int) ->
         ]
     )
     novelty, chosen = np.ones(len(rows)), list[int]()
-    for _ in range(SAMPLE_SIZE):
+    for _ in range(size):
         scores = novelty[shown].sum(axis=1)
         scores[chosen] = -1
         chosen.append(int(scores.argmax()))

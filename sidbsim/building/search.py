@@ -21,6 +21,9 @@ from sidbsim.model.annotations import Key
 from sidbsim.running.ranges import work_on
 from sidbsim.running.resources import Resources, Stop
 
+# With more inputs, `check` takes most of the time. So one start runs at a time, and its checks get all cores.
+SHARED_CHECK_INPUTS = 8
+
 
 class StartStatus(NamedTuple):
     """How far one start has come."""
@@ -129,7 +132,10 @@ def run_starts(
     if progress:
         resources = dataclasses.replace(resources, progress=lambda _: progress(results.share_done or None))
     stop = Stop()
-    starts = _Starts(setup._replace(resources=Resources(1, stop=stop)))
+    threads_a_start: int | None = 1
+    if len(setup.verifier.gate.pins.inputs) > SHARED_CHECK_INPUTS and not resources.scheduler:
+        threads_a_start, resources = resources.threads, dataclasses.replace(resources, threads=1)
+    starts = _Starts(setup._replace(resources=Resources(threads_a_start, stop=stop)))
     try:
         return results.share_done == 1 or work_on(starts, next_parts, take, resources)
     finally:

@@ -50,6 +50,9 @@ class SearchSettings:
     # It also grows if `check` finds fault with a pattern outside the sample, but to no more than this factor.
     sample_margin_factor: float = 2
     loss_margin_ev: float = 0  # A state that has lost an electron must be invalid by this much more.
+    # In a new circuit it grows in these steps, each time that `check` finds such a state to be the lowest.
+    loss_margin_step_ev: float = 0.003
+    most_loss_margin_ev: float = 0.011
     # The search aims at no wider tolerance than this, though `check` asks for all of it.
     most_mu_margin_ev: float = 0.06
     most_lambda_margin_nm: float = 1

@@ -21,6 +21,7 @@ from sidbsim.building.legs import (
     Outcome,
     counterexamples_from,
     edit_count,
+    has_lost_an_electron,
     joined,
     new_draft,
     run_leg,
@@ -200,6 +201,8 @@ class Start:
         dots = list(map(setup.verifier.table.site, sites))
         found = counterexamples_from(judgement.low_states, dots, self._sample.patterns)
         self._counterexamples = joined(self._counterexamples, found)
+        if setup.sampling and self._draft and has_lost_an_electron(self._problem(setup), self._draft, found):
+            self._targets = targets.with_wider_loss_margin(self._targets, setup.settings)
 
     def _take_find(self, setup: SearchSetup, draft: Draft, outcome: Outcome) -> None:
         """A start's first find, and any that the core left undecided, counts only after `check` passes it."""

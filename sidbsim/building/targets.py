@@ -74,3 +74,9 @@ def with_margin_for_other_patterns(targets: Targets, settings: SearchSettings) -
     return targets._replace(
         margin_ev=max(targets.margin_ev, min(widest_ev, settings.margin_growth * targets.margin_ev))
     )
+
+
+def with_wider_loss_margin(targets: Targets, settings: SearchSettings) -> Targets:
+    """Kinks further away can make a loss valid that the search has thought to be just invalid."""
+    wider_ev = min(settings.most_loss_margin_ev, targets.loss_margin_ev + settings.loss_margin_step_ev)
+    return targets._replace(loss_margin_ev=max(targets.loss_margin_ev, wider_ev))

@@ -16,8 +16,8 @@
 #include "support/random.h"
 
 enum { ROUNDS_PER_EXAMINATION = 10, QUICKLY_EXAMINED_DOTS = 200 };
-/* A chain takes longer in a larger draft, so beyond this size no more chains are begun in a round. */
-enum { FULLY_SURVEYED_DOTS = 400 };
+/* A chain takes longer in a larger draft, so beyond these sizes no more chains are begun in a round. */
+enum { FULLY_SURVEYED_DOTS = 400, FULLY_SURVEYED_PATTERNS = 16 };
 static const double CHAIN_CHANCE = 0.3, MARGIN_GROWTH = 1.1;
 /* An undecided draft is worth a `check` if no obstacle takes more than this share of the margin. */
 static const double PROMISING_SHARE = 0.25;
@@ -77,9 +77,13 @@ static void settle_wanted_states(Builder *builder) {
 
 static void survey_rivals(Builder *builder) {
     refresh_draft(&builder->draft);
+    double usual_chance = CHAIN_CHANCE;
+    if (builder->draft.size > FULLY_SURVEYED_DOTS) {
+        usual_chance *= (double)FULLY_SURVEYED_DOTS / builder->draft.size;
+        usual_chance *= MIN(1, (double)FULLY_SURVEYED_PATTERNS / builder->draft.pattern_count);
+    }
     for (int pattern = 0; pattern < builder->draft.pattern_count; pattern++) {
         refresh_rivals(&builder->pool, pattern);
-        double usual_chance = CHAIN_CHANCE * MIN(1, (double)FULLY_SURVEYED_DOTS / builder->draft.size);
         double chance = builder->draft.leg->rival_counts[pattern] > 0 ? usual_chance : 1;
         find_likely_rivals(&builder->rival_search, pattern, chance, &builder->random);
     }
