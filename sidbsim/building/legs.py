@@ -24,6 +24,7 @@ FREE_CHARGE = 1
 ROUNDS = 20  # The number of rounds in one leg.
 MOST_RIVALS, LEAST_RIVALS_A_PATTERN = 16_384, 256
 LEAST_SPARE_DOTS = 8
+MOST_REPAIRED_INPUTS = 8  # Unlike `circuit`, `repair` keeps the rivals of all patterns.
 MOST_DRAFT_DOTS = 3584  # This must be MOST_BUILT_DOTS of native/building/layout_problem.h.
 MOST_DOTS_ON_A_SURFACE = 1900  # This leaves a draft some spare dots.
 

@@ -17,6 +17,7 @@ from sidbsim.building.legs import (
     FREE_CHARGE,
     LEAST_SPARE_DOTS,
     MOST_DOTS_ON_A_SURFACE,
+    MOST_REPAIRED_INPUTS,
     LayoutProblem,
     make_problem,
 )
@@ -49,7 +50,7 @@ from sidbsim.running.autosave import Autosave, Checkpoint
 from sidbsim.running.ranges import call_in_time, runs_to_its_end
 from sidbsim.running.resources import Resources
 
-MAX_DOTS, MAX_INPUTS = 600, 8
+MAX_DOTS = 600
 OBVIOUS_EDITS_PER_SITE = 24
 MOST_ALTERNATIVES = 4
 # For a larger layout the listed edits take minutes. They then run after the search, and only if they could
@@ -141,7 +142,7 @@ def _refuse_if_unfit(gate: Gate) -> None:
     native.require("repair")
     for things, count, limit in (
         ("dots", len(gate.layout), MOST_DOTS_ON_A_SURFACE if gate.site_rules else MAX_DOTS),
-        ("inputs", len(gate.pins.inputs), MAX_INPUTS),
+        ("inputs", len(gate.pins.inputs), MOST_REPAIRED_INPUTS),
         ("outputs", len(gate.pins.outputs), MOST_OUTPUTS),
     ):
         if count > limit:

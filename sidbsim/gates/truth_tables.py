@@ -5,6 +5,9 @@ from collections.abc import Sequence
 
 Table = tuple[str, ...]
 
+# A longer truth table is shown to people by its beginning. Records have all of it.
+MOST_SHOWN_PATTERNS, FIRST_SHOWN_PATTERNS = 256, 16
+
 
 def named_tables(input_count: int) -> dict[str, Table]:
     """`and`, `or` and similar names exist for any number of inputs from two up."""
@@ -52,9 +55,14 @@ def describe_table(table: Table) -> str:
     """
     >>> describe_table(("0110", "0001")), describe_table(("0100",))
     ('half-adder (0110,0001)', '0100')
+    >>> describe_table(("0" * 511 + "1",))
+    'and (0000000000000000... for 512 patterns)'
     """
-    name = name_of(table)
-    return f"{name} ({','.join(table)})" if name else ",".join(table)
+    name, text = name_of(table), ",".join(table)
+    if len(table[0]) > MOST_SHOWN_PATTERNS:
+        beginnings = ",".join(f"{bits[:FIRST_SHOWN_PATTERNS]}..." for bits in table)
+        text = f"{beginnings} for {len(table[0]):,} patterns"
+    return f"{name} ({text})" if name else text
 
 
 def with_inputs_at(bits: str, places: Sequence[int], input_count: int) -> str:

@@ -12,10 +12,14 @@ from formulas import needs_fiction, random_formula, table_by_python
 import sidbsim
 from sidbsim import Layout, Parameters, design_circuit
 from sidbsim.building import circuit
+from sidbsim.building.logic.sources import source_of
 from sidbsim.building.settings import MoveCosts
-from sidbsim.building.tiles import planning, stock
+from sidbsim.building.tiles import old_planning, planning, stock
 from sidbsim.building.tiles.grades import BY_ENERGY
+from sidbsim.building.tiles.polarities import kind_costs
 from sidbsim.building.verifier import Judgement, Verifier
+from sidbsim.gates.formulas import parse_formulas
+from sidbsim.running.resources import Resources
 
 pytestmark = [pytest.mark.compiled, needs_fiction]
 
@@ -57,11 +61,18 @@ def test_outputs_that_need_no_gate(expressions):
     assert_it_computes(design_circuit(expressions), expressions)
 
 
-def test_a_half_adder_has_fan_outs_and_a_crossing():
+def test_a_half_adder_has_fan_outs_and_no_crossing():
     report = design_circuit(["sum = a ^ b", "carry = a & b"])
     assert_it_computes(report, ["a ^ b", "a & b"])
     names = [tile.kind.partition(",")[0] for tile in report.tiles]
-    assert names.count("fan-out") == 2 and "crossing" in names and report.output_names == ("sum", "carry")
+    assert names.count("fan-out") == 2 and "crossing" not in names and report.output_names == ("sum", "carry")
+
+
+def test_two_wires_cross():
+    """Each input meets both others, so no plan without a crossing is as small."""
+    report = design_circuit(["a & b", "a & c", "b & c"])
+    assert_it_computes(report, ["a & b", "a & c", "b & c"])
+    assert "crossing" in [tile.kind for tile in report.tiles]
 
 
 def test_the_layout_keeps_the_order_of_its_pins():
@@ -96,26 +107,38 @@ def test_improving_raises_the_temperature(monkeypatch):
     assert_it_computes(design_circuit("a & b", improve=60), ["a & b"], least_k=top_k)
 
 
-def test_the_quick_placer_serves_too(monkeypatch):
-    monkeypatch.setattr(planning, "EXACTLY_PLACED_GATES", 0)
-    assert_it_computes(design_circuit("a & ~b | c"), ["a & ~b | c"])
+def planned_as_in_release_0_3(formula):
+    source = source_of(parse_formulas(formula))
+    return old_planning.old_blueprint(source.network, kind_costs(BY_ENERGY), Resources())
 
 
-def test_the_next_network_is_tried_where_the_placer_fails(monkeypatch):
-    place, tried = planning.place, []
+def test_an_old_plan_falls_back_on_other_placers(monkeypatch):
+    assert len(planned_as_in_release_0_3("a & b | c").plan.links) == 6
+    monkeypatch.setattr(old_planning, "LONGEST_EXACT_S", 1e-6)
+    assert planned_as_in_release_0_3("a & b | c")
+    monkeypatch.setattr(old_planning, "EXACTLY_PLACED_GATES", 0)
+    assert planned_as_in_release_0_3("a & b | c")
 
-    def place_only_the_second(network, placer, resources):
-        tried.append(placer)
-        return place(network, placer, resources) if tried.count("place_quickly") == 2 else None
 
-    monkeypatch.setattr(planning, "place", place_only_the_second)
+def test_a_network_that_fiction_cannot_place_is_passed_over(monkeypatch):
+    place = planning.place
+    monkeypatch.setattr(planning, "place", lambda *given: [None, *place(*given)[1:]])
     assert design_circuit("a & b | a & c", skeleton_only=True).layout
 
 
-def test_a_placer_that_overruns_its_limit_is_asked_for_less(monkeypatch):
-    monkeypatch.setattr(planning, "LONGEST_EXACT_S", 1e-6)
-    monkeypatch.setattr(planning, "_quickly_placed", None)
-    assert_it_computes(design_circuit("a & b | c"), ["a & b | c"])
+def test_a_circuit_of_nine_inputs_is_tuned_on_a_sample_and_proved_for_all_patterns():
+    expression = "(a & b | c & d) ^ (e | f) & (g | h & i)"
+    report = design_circuit(expression, ranking="both")
+    assert (
+        report.outputs == (table_by_python(expression),) and report.equilibrium_temperature_bounds_k[0] >= 4
+    )
+    for number in (0, 173, 511):
+        for by_free_energy in (False, True):
+            result = sidbsim.simulate(
+                report.layout, pattern=f"{number:09b}", ground=True, free_energy=by_free_energy
+            )
+            one = result.layout.dots.index(report.pins.outputs[0].bit.one)
+            assert -result.charges[0, one] == int(report.outputs[0][number])
 
 
 def test_the_search_mends_a_tile_without_a_body(monkeypatch):
@@ -217,9 +240,16 @@ def test_a_skeleton_serves_design():
 @pytest.mark.parametrize(
     ("logic", "keywords", "words"),
     [
-        ("a & b & c & d & e & f & g & h & i", {}, "9 inputs"),
-        (["a"] * 9, {}, "9 outputs"),
-        ("a&b&c | a&d&e | b&d&f | c&e&f | g&a&f | g&b&e | g&c&d", {}, "gates"),
+        (" & ".join("abcdefghijklmnopq"), {}, "17 inputs"),
+        (["a"] * 17, {}, "17 outputs"),
+        (
+            [
+                f"{x} & {y} | {z} ^ {x} & m"
+                for x, y, z in itertools.islice(itertools.permutations("abcdefgh", 3), 0, None, 21)
+            ],
+            {},
+            "gates",
+        ),
         ("a", {"parameters": Parameters(mu=0.32)}, "No wire holds a bit"),
         ("a", {"parameters": {"mu": -0.3}}, "must be Parameters"),
         ("a", {"min_temperature": 500}, "min_temperature"),

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -194,3 +195,21 @@ def test_work_goes_on_where_no_thread_can_start(cli, monkeypatch):
     wanted = [timeless(cli(*command).records) for command in commands]
     monkeypatch.setattr(threading.Thread, "start", refuse)
     assert [timeless(cli(*command).records) for command in commands] == wanted
+
+
+_EXIT_WITH_A_THREAD = """
+import ctypes, sys, threading, time
+from sidbsim.cli import main
+libc = ctypes.CDLL(None)
+libc.on_exit(libc.abort, None)
+threading.Thread(target=time.sleep, args=(60,), daemon=True).start()
+sys.argv[1:] = ["--version"]
+main()
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs the function on_exit of glibc")
+def test_no_library_cleans_up_under_a_thread_that_still_works():
+    """The exit handler stands for that of OpenBLAS, which frees the buffers of a matrix product."""
+    ended = subprocess.run([sys.executable, "-P", "-c", _EXIT_WITH_A_THREAD], capture_output=True, text=True)
+    assert (ended.returncode, ended.stdout.split()[:1]) == (0, ["sidbsim"])

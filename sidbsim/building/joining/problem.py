@@ -12,7 +12,8 @@ from sidbsim.building.joining.logic import (
     own_function,
 )
 from sidbsim.building.joining.report import JoinedGate
-from sidbsim.building.repair import MAX_DOTS, MAX_INPUTS
+from sidbsim.building.legs import MOST_REPAIRED_INPUTS
+from sidbsim.building.repair import MAX_DOTS
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.expectation import Expectation, expected_table
 from sidbsim.gates.gate import Gate
@@ -99,7 +100,7 @@ def join_problem(first: Gate, second: Gate, connect: Connect, expect: Expectatio
         )
     for things, count, limit in (
         ("dots", len(first.layout) + len(second.layout), MAX_DOTS),
-        ("inputs", len(first.pins.inputs) + len(second.pins.inputs) - 1, MAX_INPUTS),
+        ("inputs", len(first.pins.inputs) + len(second.pins.inputs) - 1, MOST_REPAIRED_INPUTS),
     ):
         if count > limit:
             raise TooLargeError(f"Together the gates have {count:,} {things}; join takes {limit}.")

@@ -10,7 +10,7 @@ from sidbsim.building import settings
 from sidbsim.building.circuit_report import CircuitTile, CircuitWire, Obstacle
 from sidbsim.building.edits import Edit
 from sidbsim.building.junction_design import junction_designers
-from sidbsim.building.legs import LEAST_SPARE_DOTS, LayoutProblem, make_problem
+from sidbsim.building.legs import LEAST_SPARE_DOTS, MOST_REPAIRED_INPUTS, LayoutProblem, make_problem
 from sidbsim.building.logic.names import Names
 from sidbsim.building.pattern_sample import Sampling, covering_patterns
 from sidbsim.building.search_setup import SearchSetup
@@ -75,7 +75,10 @@ class Attempt:
         defects, rules = surface.near(dots) if surface else (Defects(), None)
         layout = Layout([*dots, *(surface.layout.dots if surface else ())], defects=defects)
         # The pins file tells a later `repair` what each wire should hold. A bare skeleton has no such values.
-        named = skeleton.wires if bodies.keys() >= set(skeleton.kinds) else ()
+        is_repairable = (
+            bodies.keys() >= set(skeleton.kinds) and len(skeleton.input_pins) <= MOST_REPAIRED_INPUTS
+        )
+        named = skeleton.wires if is_repairable else ()
         # A wire whose ends have moved is no longer recognised as one, so each of its pairs is named.
         are_regular = not surface and not any(body.ends for body in bodies.values())
         wires = tuple(

@@ -15,7 +15,7 @@ _SCRIPTS = (
     "collapse; strash; dc2; resub -K 8 -N 2; dc2; dch; map -a; mfs2",
 )
 _SCRIPT_FILE = "script.abc"
-_COMMANDS = f"abc -g AND,OR,XOR,XNOR,NAND,NOR,ANDNOT,ORNOT -script {FOLDER}{_SCRIPT_FILE}"
+_COMMANDS = f"abc -g AND,OR,XOR,XNOR,NAND,NOR,ANDNOT,ORNOT -script {FOLDER}{_SCRIPT_FILE}; techmap"
 
 
 def synthesised(network: Network, resources: Resources) -> list[Network]:

@@ -45,21 +45,24 @@ def joint_problem(gate: Gate, free_energy: bool, slack_ev: float) -> JointProble
     if may_be_positive:
         return None
     mu, inputs, count = gate.parameters.mu, gate.pins.inputs, own.size
-    # No real dot has a potential above its fixed one, so this keeps an absent dot below mu, and a switch's
-    # negative dots above all real ones.
-    strength_ev = max(0.0, own.external.max() - mu) + slack_ev + _MARGIN_EV
+    # No real dot has a potential above its fixed one, so this repulsion keeps an absent dot below mu.
+    repulsion_ev = max(0.0, own.external.max() - mu) + slack_ev + _MARGIN_EV
+    # A switch's dot lies this far above mu, so it takes an electron even if all the dots that it repels have
+    # one.
+    most_absent = max(len(absent_dots(pin, 0, gate.encoding)) for pin in inputs)
+    height_ev = most_absent * repulsion_ev + slack_ev + _MARGIN_EV
     size = count + SWITCH_DOTS * len(inputs)
     couplings = np.zeros((size, size))
     couplings[:count, :count] = own.couplings
-    external = np.r_[own.external, np.full(size - count, mu + strength_ev)]
+    external = np.r_[own.external, np.full(size - count, mu + height_ev)]
     column = {site: index for index, site in enumerate(gate.layout.dots)}
     firsts = np.arange(count, size, SWITCH_DOTS)
     for first, pin in zip(firsts.tolist(), inputs, strict=True):
         for_zero, for_one = slice(first, first + 2), slice(first + 2, first + 4)
-        couplings[for_zero, for_one] = couplings[for_one, for_zero] = 2 * strength_ev
+        couplings[for_zero, for_one] = couplings[for_one, for_zero] = 2 * height_ev
         for value in (0, 1):
             absent = [column[site] for site in absent_dots(pin, value, gate.encoding)]
-            couplings[first + 2 * value, absent] = couplings[absent, first + 2 * value] = strength_ev
+            couplings[first + 2 * value, absent] = couplings[absent, first + 2 * value] = repulsion_ev
     places = [*range(count), *(column[pin.near] for pin in inputs for _ in range(SWITCH_DOTS))]
 
     # No real dot can be positive, so the (+/0) level matters only to the others, which must never reach it.
