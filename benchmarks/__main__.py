@@ -5,7 +5,20 @@ from importlib.metadata import version
 
 import click
 
-from benchmarks import calls, circuits, fits, gates, joined, lab, library, processes, reach, repairs, scans
+from benchmarks import (
+    calls,
+    circuits,
+    fits,
+    gates,
+    joined,
+    lab,
+    library,
+    netlists,
+    processes,
+    reach,
+    repairs,
+    scans,
+)
 from benchmarks.inputs import NoCorpusError, corpus, has_corpus
 from benchmarks.measuring import SIDBSIM, Row, WrongAnswerError, run
 from sidbsim.running.resources import usable_cores
@@ -43,6 +56,9 @@ SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     repairs.gate_repairs,
     repairs.circuit_repairs,
     repairs.large_repairs,
+    netlists.field_netlists,
+    netlists.circuit_check,
+    netlists.circuit_figures,
     circuits.paper_circuits,
     circuits.npn_circuits,
     circuits.other_circuits,

@@ -99,7 +99,7 @@ def turns() -> Iterator[Row]:
         rounds.append((ours_s, peer_s))
     ours_s, peer_s = map(statistics.median, zip(*rounds, strict=True))
     yield ratio_row(
-        "`auto`, table2, base 2, taking turns layout by layout", ours_s, "ClusterComplete", peer_s, 20
+        "`auto`, table2, base 2, taking turns layout by layout", ours_s, "ClusterComplete", peer_s, 30
     )
 
 

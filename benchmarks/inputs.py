@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-SAMPLES = Path(__file__).parent.parent / "samples"
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "samples"
 
 
 class NoCorpusError(Exception):
@@ -30,3 +31,9 @@ def and_gate() -> tuple[Path, str]:
     if has_corpus():
         return corpus() / "gates/bestagon_and.sqd", "Bestagon AND"
     return SAMPLES / "and.sqd", "sample AND"
+
+
+def netlists() -> dict[str, Path]:
+    """Gives the field's 23 benchmark netlists by their names, in alphabetical order."""
+    paths = {path.stem.partition("_")[2]: path for path in (corpus() / "benchmarks").glob("*.v")}
+    return {name: paths[name] for name in sorted(paths, key=str.lower)}

@@ -45,10 +45,10 @@ def start_up() -> Iterator[Row]:
 
 _ONCE_EACH = """
 import glob, json, sys, time, sidbsim
-layouts, parameters = [sidbsim.load(path) for path in sys.argv[2:]], sidbsim.Parameters(base=2)
+layouts, parameters = [sidbsim.load(path) for path in sys.argv[3:]], sidbsim.Parameters(base=int(sys.argv[2]))
 if sys.argv[1] == "fiction":
     from benchmarks import peer
-    calls = [peer.simulation("clustercomplete", layout, 2) for layout in layouts]
+    calls = [peer.simulation("clustercomplete", layout, parameters.base) for layout in layouts]
     read = lambda answer: sorted(peer.states(answer))
 else:
     calls = [lambda layout=layout: sidbsim.simulate(layout, parameters) for layout in layouts]
@@ -61,14 +61,22 @@ print(json.dumps([time.perf_counter() - started_s, list(map(read, answers))]))
 
 def first_calls() -> Iterator[Row]:
     """Nothing is warm: each layout is simulated once, in a fresh process."""
-    paths = sorted(corpus().glob("table2/*.sqd"))
+    yield _first_calls_row("`auto`, table2, once each in a fresh process", "table2/*.sqd", 2, 15)
+    yield _first_calls_row("`auto`, the 5x5 array, once in a fresh process", "hard/array_5x5.sqd", 3, 30)
+
+
+def _first_calls_row(work: str, files: str, base: int, target: float) -> Row:
+    paths = sorted(corpus().glob(files))
     rounds = [
-        [json.loads(run(sys.executable, "-c", _ONCE_EACH, side, *paths)) for side in ("sidbsim", "fiction")]
+        [
+            json.loads(run(sys.executable, "-c", _ONCE_EACH, side, base, *paths))
+            for side in ("sidbsim", "fiction")
+        ]
         for _ in range(9)
     ]
-    require(all(ours[1] == theirs[1] for ours, theirs in rounds), "The first calls differ on table2.")
+    require(all(ours[1] == theirs[1] for ours, theirs in rounds), f"The first calls differ on {files}.")
     ours_s, peer_s = (statistics.median(sides[side][0] for sides in rounds) for side in (0, 1))
-    yield ratio_row("`auto`, table2, once each in a fresh process", ours_s, "ClusterComplete", peer_s, 15)
+    return ratio_row(work, ours_s, "ClusterComplete", peer_s, target)
 
 
 def memory() -> Iterator[Row]:
@@ -101,7 +109,7 @@ def library() -> Iterator[Row]:
             result = read_result(json.loads(line), str(output))
             require(peer.agrees(result, answer), f"{result.layout.file} differs.")
         yield ratio_row(
-            f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 5
+            f"Whole `run DIR`, {LIBRARY_FILES:,} files", ours_s, "Its reader and ClusterComplete", peer_s, 15
         )
         for copy in range(1, 10):
             shutil.copytree(files / "0", files / str(copy))

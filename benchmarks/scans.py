@@ -12,18 +12,13 @@ from pathlib import Path
 
 import sidbsim
 from benchmarks.circuits import MOST_MB, Built
-from benchmarks.inputs import corpus
+from benchmarks.inputs import corpus, netlists
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 
 MOST_S = 300
 TARGETS = ("xor2", "xnor2", "par_gen", "mux21", "HA", "par_check", "xor5_r1", "FA", "c17", "t")
 COPIES = 5, 2  # The large scan has this many copies of the real one, across and down.
 SCAN_COLUMNS, SCAN_DIMER_ROWS = 740, 545
-
-
-def _netlists() -> dict[str, Path]:
-    paths = {path.stem.partition("_")[2]: path for path in sorted((corpus() / "benchmarks").glob("*.v"))}
-    return {name: paths[name] for name in TARGETS} | paths
 
 
 def build(netlist: Path, surface: Path) -> Built:
@@ -44,8 +39,8 @@ def build(netlist: Path, surface: Path) -> Built:
 
 
 def _rows(file: str, published: str, has_targets: bool) -> Iterator[Row]:
-    netlists, built_count = _netlists(), 0
-    for name, netlist in netlists.items():
+    paths, built_count = netlists(), 0
+    for name, netlist in paths.items():
         built = build(netlist, corpus() / "surfaces" / file)
         built_count += bool(built.dot_count)
         is_target = has_targets and name in TARGETS
@@ -57,7 +52,7 @@ def _rows(file: str, published: str, has_targets: bool) -> Iterator[Row]:
             f"{MOST_S} s" if is_target else "",
             bool(built.dot_count) and built.peak_mb < MOST_MB if is_target else None,
         )
-    yield Row(file, "", f"Published: {published}", f"{built_count} of {len(netlists)} built", "", None)
+    yield Row(file, "", f"Published: {published}", f"{built_count} of {len(paths)} built", "", None)
 
 
 def scanned_surface() -> Iterator[Row]:
@@ -82,7 +77,7 @@ def _tiled(scan: str) -> str:
 
 
 def large_surface() -> Iterator[Row]:
-    scan, netlist = corpus() / "surfaces/scan.xml.xz", _netlists()["mux21"]
+    scan, netlist = corpus() / "surfaces/scan.xml.xz", netlists()["mux21"]
     with tempfile.TemporaryDirectory() as folder:
         large = Path(folder, "large.xml")
         large.write_text(_tiled(lzma.decompress(scan.read_bytes()).decode()), "utf-8")

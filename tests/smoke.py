@@ -5,10 +5,15 @@ from pathlib import Path
 import numpy as np
 
 import sidbsim
+from sidbsim.building.logic.compaction import Schedule, compacted
+from sidbsim.building.logic.floor_plans import Link, Tile, floor_plan
+from sidbsim.building.logic.networks import network_of
 from sidbsim.building.surface.routing import Router, Way
 from sidbsim.building.tiles.grades import BY_ENERGY
+from sidbsim.building.tiles.planning import ON_A_CLEAN_SURFACE
 from sidbsim.building.tiles.stock import DEFAULT_MATERIAL
 from sidbsim.building.tiles.wires import TileSet
+from sidbsim.gates.formulas import parse_formulas
 from sidbsim.model.rectangles import Rectangle
 from sidbsim.native import core
 
@@ -60,5 +65,19 @@ box = router.box_for((0, 0), end)
 assert (
     router.search(Way(1, False), (0, 0), box, np.zeros(box.shape), np.zeros(box.shape), 0).costs_to(end) == 2
 )
+# Likewise, one plan is compacted directly: a gate whose output takes a detour.
+network = network_of(parse_formulas("a & b"))
+(a, b), (y,) = network.inputs, network.gates
+way = [Tile(1, 1), Tile(2, 2), Tile(3, 1), Tile(4, 2)]
+links = {
+    Link(Tile(0, 0), way[0]): a,
+    Link(Tile(0, 2), way[0]): b,
+    **dict.fromkeys(map(Link, way, way[1:]), y),
+}
+plan = floor_plan(network, links, {a: Tile(0, 0), b: Tile(0, 2)}, way[-1:])
+assert len(compacted(network, plan, ON_A_CLEAN_SURFACE, Schedule(4, 0.6, 1000), 0)[1].links) == 3
+chain = [(0, m + step, 0) for m in range(0, 136, 4) for step in (0, 1)]
+pins = {"input_pins": [chain[:2]], "output_pins": [chain[-2:]]}
+assert sidbsim.check_gate(sidbsim.Layout(chain), **pins).complete
 assert not unreached, unreached
 print("The C core works.")

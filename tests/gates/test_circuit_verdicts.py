@@ -12,7 +12,6 @@ from support import C_KERNELS, kernel
 
 from sidbsim import Defect, Layout, Parameters, check_gate, design_gates, operational_domain, simulate
 from sidbsim.gates import spec, variants
-from sidbsim.gates.check import examine
 from sidbsim.gates.gate import GateOptions, prepare_gate
 from sidbsim.gates.pattern_states import PatternSearch
 from sidbsim.gates.robustness import defects
@@ -91,8 +90,13 @@ def rng(request):
 def circuit(rng, request, monkeypatch):
     """The core must give nearly all verdicts itself, or `check` would be compared with itself."""
     seed = request.node.callspec.params["rng"]
-    fallbacks = []
-    monkeypatch.setattr(variants, "examine", lambda *args: fallbacks.append(args) or examine(*args))
+    fallbacks, by_check = set(), variants.VariantJudge._by_check
+
+    def counted(judge, number, resources):
+        fallbacks.add((judge, number))
+        return by_check(judge, number, resources)
+
+    monkeypatch.setattr(variants.VariantJudge, "_by_check", counted)
     with kernel(C_KERNELS[seed % len(C_KERNELS)]):
         yield seeded_circuit(rng, SIZES[seed % len(SIZES)], RANKINGS[seed])
     assert len(fallbacks) <= 2

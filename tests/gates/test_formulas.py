@@ -63,7 +63,7 @@ def test_a_wrong_formula(text, words):
 
 
 @pytest.mark.parametrize(
-    "text", ["&".join(f"x{number}" for number in range(13)), "a&" * 50_000 + "a"], ids=len
+    "text", ["&".join(f"x{number}" for number in range(17)), "a&" * 50_000 + "a"], ids=len
 )
 def test_too_large_a_formula(text):
     with pytest.raises(TooLargeError, match="the limit is"):

@@ -112,7 +112,7 @@ def test_small_gates_against_all_their_states(ranking, proves_small_gates, monke
     rng, proved_count, verdicts = random.Random(ranking), 0, set()
     for turn in range(12):
         name = ("and", "or", "xor")[turn % 3]
-        gate = varied(rng, *sample_gate(name), ranking, name if turn % 2 else None)
+        gate = varied(rng, *sample_gate(name), ranking, (None, name, None, "nand")[turn % 4])
         search = SearchOptions(free_energy=ranking == "free-energy")
         joint, alone = JointProof(gate, search).reports(Resources()), examine(gate, ALONE, Resources())
         for number, ours in joint.items():

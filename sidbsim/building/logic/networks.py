@@ -100,5 +100,7 @@ def network_of(formulas: Formulas) -> Network:
 
 def smallest_first(networks: Iterable[Network]) -> list[Network]:
     """Drops the repeats, and sorts the networks by their gates and then by their depth."""
-    distinct = {network.structure(): network for network in networks}
+    distinct: dict[object, Network] = {}
+    for network in networks:
+        distinct.setdefault(network.structure(), network)
     return sorted(distinct.values(), key=lambda each: (len(each.gates), each.depth()))

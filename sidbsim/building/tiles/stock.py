@@ -146,6 +146,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Search for better bodies, and rewrite a file of the stock.")
     parser.add_argument("grade", choices=GRADES)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--kind", action="append", default=[], choices=[kind.name for kind in KINDS])
+    parser.add_argument("kinds", nargs="*", help="the kinds of tile to design; by default all")
     arguments = parser.parse_args()
-    _improve_stock(GRADES[arguments.grade], arguments.seed, arguments.kind)
+    _improve_stock(GRADES[arguments.grade], arguments.seed, arguments.kinds)
