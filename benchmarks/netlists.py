@@ -76,6 +76,12 @@ def field_netlists() -> Iterator[Row]:
     yield Row("The median without parity", seconds(median_s), "", "", f"{MEDIAN_S} s", median_s <= MEDIAN_S)
 
 
+def _pin_flags(pins: Any) -> Iterator[str]:
+    for side, ends in (("input", ("far", "near")), ("output", ("zero", "one"))):
+        for pin in pins[f"{side}s"]:
+            yield f"--{side}-pin=" + ":".join(",".join(map(str, pin[end])) for end in ends)
+
+
 def circuit_check() -> Iterator[Row]:
     """Release 0.3.0 is installed from the repository's history. It ranks only by the energy."""
     with tempfile.TemporaryDirectory() as folder:
@@ -83,7 +89,10 @@ def circuit_check() -> Iterator[Row]:
         source = f"git+{ROOT.as_uri()}@{RELEASE_0_3_0}"
         run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", release, source)
         run(SIDBSIM, "circuit", EIGHT_INPUTS, "--ranking", "both", "-o", path)
-        command = "check", path, "--expect", EIGHT_INPUTS
+        # That release cannot read today's pins file.
+        pins = _record(SIDBSIM, "check", path, "--no-temperature")["pins"]
+        path.with_suffix(".pins").unlink()
+        command = "check", path, "--expect", EIGHT_INPUTS, *_pin_flags(pins)
         (ours_s, ours), (both_s, _), (theirs_s, theirs) = best_times(
             lambda: _record(SIDBSIM, *command, "--ranking", "energy"),
             lambda: _record(SIDBSIM, *command, "--ranking", "both"),

@@ -11,6 +11,7 @@
 #include "model/problem.h"
 #include "model/states.h"
 #include "support/compiler.h"
+#include "support/memory.h"
 #include "support/outcome.h"
 
 static void borrow_stored_problem(Borrowed *borrowed, PyObject *tuple, Problem *problem) {
@@ -68,13 +69,23 @@ typedef struct {
 } ListingLimits;
 
 /* The spanning search is the quicker one, unless dots are so crowded that some may be positive. */
-static bool list_states(const Problem *problem, bool may_be_positive, ListingLimits limits,
+static bool list_states(const Problem *problem, bool may_be_positive, ListingLimits limits, Arena arena,
                         StateList *found) {
     bool is_sparse = problem->size > 0 && !may_be_positive;
-    bool finished = is_sparse ? kernels->list_by_spanning(problem, limits.most_rounds, found)
+    bool finished = is_sparse ? kernels->list_by_spanning(problem, limits.most_rounds, arena, found)
                               : kernels->search_by_dots(problem, limits.hops, limits.most_nodes, found);
     return finished && sort_states(found, problem->size);
 }
+
+/* After other code has freed many blocks, malloc takes longer than a gate's search. So one thread at a time
+ * borrows this memory, under the interpreter's lock. With assertions on, nothing is lent, so that a sanitizer
+ * sees the end of each block. */
+#ifdef NDEBUG
+static char workspace[1 << 20];
+#else
+static char workspace[1];
+#endif
+static bool is_workspace_lent;
 
 /* One call builds the problem and searches it, because for a small layout a call from Python costs more than
  * the search. */
@@ -97,19 +108,25 @@ static PyObject *py_list_small_layout(PyObject *Py_UNUSED(module), PyObject *arg
 
     size_t size = (size_t)problem.size;
     StateList found = {.ceiling_ev = INFINITY};
-    double *external = calloc(size + size * size + 1, sizeof(double));
+    bool has_workspace = !is_workspace_lent;
+    is_workspace_lent = true;
+    Arena arena = {.lent = workspace, .lent_bytes = has_workspace ? sizeof workspace : 0};
+    double *external = ZEROS(&arena, double, size);
+    double *couplings = TAKE(&arena, double, size * size);
     bool finished = false;
     bool may_be_positive = false;
-    if (external) {
-        double *couplings = external + size;
+    if (!arena.out_of_memory) {
+        Arena rest = {.lent = arena.lent, .lent_bytes = arena.lent_bytes};
         if (fixed_v) memcpy(external, fixed_v, sizeof(double) * size);
         WITHOUT_LOCK({
             fill_couplings(places_am, problem.size, material, couplings);
             double total_ev = round_problem(&problem, couplings, external, material.mu, &may_be_positive);
-            finished = total_ev < MAX_TOTAL_EV && list_states(&problem, may_be_positive, limits, &found);
+            finished =
+                total_ev < MAX_TOTAL_EV && list_states(&problem, may_be_positive, limits, rest, &found);
         })
     }
-    free(external);
+    arena_free(&arena);
+    if (has_workspace) is_workspace_lent = false;
     give_back(&borrowed);
     return pack_states(true, &found, finished ? PyBool_FromLong(may_be_positive) : Py_NewRef(Py_None));
 }

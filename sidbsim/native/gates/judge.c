@@ -86,7 +86,7 @@ bool list_lowest_states(Judge *judge, int pattern, Window window, int patience) 
     const GateSpec *gate = judge->gate;
     SpanningSearch *search = &judge->spanning;
     if (gate->most_rounds == 0) return false;
-    if (search->most_dots == 0) spanning_open(search, gate->size);
+    if (search->most_dots == 0) spanning_open(search, gate->size, (Arena){0});
     if (!judge->guesses)
         judge->guesses = arena_copy(&search->arena, gate->guesses, (size_t)gate->pattern_count * gate->size);
     if (search->arena.out_of_memory) return false;

@@ -25,7 +25,7 @@ typedef struct {
     const char *name;
     Outcome (*quickexact)(const Problem *, const Block *, StateList *);
     bool (*search_by_dots)(const Problem *, HopChoice, int most_nodes, StateList *);
-    bool (*list_by_spanning)(const Problem *, int most_rounds, StateList *);
+    bool (*list_by_spanning)(const Problem *, int most_rounds, Arena, StateList *);
     bool (*build_rules)(RuleSet *, HopChoice);
     Outcome (*first_tiling)(Tiling *, const RuleSet *, TilingLimits);
     bool (*refine_tiling)(Tiling *, const Tiling *parent, const ChargeRange *within, RefinementLimits,

@@ -37,8 +37,8 @@ static const double STALLED_STATE_SHARE = 0.8;
 /* This stands for an infinite cost where that must still be less than an impossible one. */
 static const double ANY_COST = 1e300;
 
-void spanning_open(SpanningSearch *search, int most_dots) {
-    *search = (SpanningSearch){.most_dots = most_dots};
+void spanning_open(SpanningSearch *search, int most_dots, Arena first_arena) {
+    *search = (SpanningSearch){.most_dots = most_dots, .arena = first_arena};
     Arena *arena = &search->arena;
     conditions_allocate(&search->conditions, most_dots, arena);
     round_allocate(&search->round, most_dots, arena);
@@ -273,9 +273,9 @@ bool find_rivals(SpanningSearch *search, const Problem *problem, const Shifts *s
     return play_rounds(search, window, most_rounds, found);
 }
 
-bool list_by_spanning(const Problem *problem, int most_rounds, StateList *found) {
+bool list_by_spanning(const Problem *problem, int most_rounds, Arena arena, StateList *found) {
     SpanningSearch search;
-    spanning_open(&search, problem->size);
+    spanning_open(&search, problem->size, arena);
     bool finished =
         !search.arena.out_of_memory && find_lowest_states(&search, problem, ALL_STATES, most_rounds, found);
     spanning_close(&search);

@@ -51,8 +51,9 @@ typedef struct {
     Arena arena;
 } SpanningSearch;
 
-/* Makes room for problems of up to `size` dots. The search's arena tells whether memory ran out. */
-void spanning_open(SpanningSearch *search, int most_dots);
+/* Makes room for problems of up to `most_dots` dots. The search takes over the arena, which tells whether
+ * memory ran out. */
+void spanning_open(SpanningSearch *search, int most_dots, Arena first_arena);
 
 static inline void spanning_close(SpanningSearch *search) { arena_free(&search->arena); }
 
@@ -66,7 +67,8 @@ bool find_lowest_states(SpanningSearch *search, const Problem *problem, Window w
 bool find_rivals(SpanningSearch *search, const Problem *problem, const Shifts *shifts, Window window,
                  int most_rounds, StateList *found);
 
-/* Adds all valid states to `found`, with a search of its own. Returns false if it gave up. */
-bool list_by_spanning(const Problem *problem, int most_rounds, StateList *found);
+/* Adds all valid states to `found`, with a search of its own that frees the arena. Returns false if it gave
+ * up. */
+bool list_by_spanning(const Problem *problem, int most_rounds, Arena arena, StateList *found);
 
 #endif

@@ -16,7 +16,7 @@ void tree_allocate(Tree *tree, int size, Arena *arena) {
     tree->subtree_costs = TAKE(arena, double, states);
     tree->marginals = TAKE(arena, double, states);
     tree->changes_count = ZEROS(arena, int32_t, states);
-    tree->columns = ZEROS(arena, int32_t, MOST_SLOTS * states);
+    tree->columns = TAKE(arena, int32_t, MOST_SLOTS * states);
     tree->pair_costs = TAKE(arena, int32_t, states);
     for (int kind = 0; kind < 2; kind++) tree->least_pair_costs[kind] = TAKE(arena, int32_t, states);
 }

@@ -25,9 +25,23 @@ void buffer_free(Buffer *buffer) {
     *buffer = (Buffer){0};
 }
 
-/* A block begins with a pointer to the block before it. */
+static char *aligned(char *start) {
+    return start + (ALIGNMENT_BYTES - (uintptr_t)start % ALIGNMENT_BYTES) % ALIGNMENT_BYTES;
+}
+
+static void *take_lent(Arena *arena, size_t bytes) {
+    char *block = aligned(arena->lent);
+    arena->lent_bytes -= (size_t)(block + bytes - arena->lent);
+    arena->lent = block + bytes;
+    arena->bytes += bytes;
+    return block;
+}
+
+/* A block from malloc begins with a pointer to the block before it. */
 void *arena_take(Arena *arena, size_t count, size_t size) {
-    void **block = arena->out_of_memory ? NULL : malloc(count * size + ALIGNMENT_BYTES + sizeof(void *));
+    if (arena->out_of_memory) return NULL;
+    if (count * size + ALIGNMENT_BYTES <= arena->lent_bytes) return take_lent(arena, count * size);
+    void **block = malloc(count * size + ALIGNMENT_BYTES + sizeof(void *));
     if (!block) {
         arena->out_of_memory = true;
         return NULL;
@@ -35,8 +49,7 @@ void *arena_take(Arena *arena, size_t count, size_t size) {
     *block = arena->last_block;
     arena->last_block = block;
     arena->bytes += count * size;
-    char *start = (char *)(block + 1);
-    return start + (ALIGNMENT_BYTES - (uintptr_t)start % ALIGNMENT_BYTES) % ALIGNMENT_BYTES;
+    return aligned((char *)(block + 1));
 }
 
 void *arena_zeros(Arena *arena, size_t count, size_t size) {

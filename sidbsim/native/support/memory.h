@@ -22,6 +22,9 @@ typedef struct {
     void *last_block;
     size_t bytes;
     bool out_of_memory;
+    /* The owner may lend it memory, which it hands out before it calls malloc. */
+    char *lent;
+    size_t lent_bytes;
 } Arena;
 
 /* Each block is aligned for the widest vector. After one failure, every request gives NULL. */
