@@ -1,5 +1,6 @@
 """What a command's record.py provides: how its report is written, and how it is read back."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -45,6 +46,7 @@ class Storage(Generic[R]):
     designs: Callable[[R], Iterator[tuple[str, bytes, bytes]]] | None = None
 
 
+@functools.cache
 def storage_of(command: str) -> Storage[Any]:
     storage: Storage[Any] = registry.load(command, "record").STORAGE
     return storage

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sidbsim.errors import InputError
 from sidbsim.model import validation
+from sidbsim.model.memo import Memo
 
 Site = tuple[int, int, int]
 Sites = NDArray[np.int64]  # Its last axis is (n, m, l).
@@ -91,7 +92,7 @@ class Lattice:
         return np.split(np.rint(np.array([self.a1, self.a2, *self.basis]) * AM_PER_ANGSTROM), [2])
 
     def positions_am(self, sites: Sequence[Site]) -> NDArray[np.float64]:
-        if len(sites) < 100:  # Use the cache, because the gates of a library share a small set of sites.
+        if len(sites) < 100:
             return np.frombuffer(b"".join(map(self._packed_am, sites))).reshape(-1, 2)
         return self.places_am(np.array(sites, np.int64))
 
@@ -99,12 +100,11 @@ class Lattice:
     def _packed_am(self) -> Callable[[Site], bytes]:
         (a1, a2), basis = (vectors.tolist() for vectors in self._vectors_am)
 
-        @functools.lru_cache(maxsize=1 << 14)
         def packed(site: Site) -> bytes:
             n, m, l = site
             return struct.pack("dd", *(n * a1[axis] + m * a2[axis] + basis[l][axis] for axis in (0, 1)))
 
-        return packed
+        return Memo(packed).__getitem__
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Lattice, (self.a1, self.a2, self.basis, self.name)

@@ -8,6 +8,7 @@ from sidbsim.formats.records.declaration import ENCODER, SCHEMA, Record, to_reco
 from sidbsim.model.applied_pattern import AppliedPattern
 from sidbsim.model.defects import Defect
 from sidbsim.model.lattice import AM_PER_NM, Lattice, Site
+from sidbsim.model.memo import Memo
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import TOLERANCE_EV
 from sidbsim.model.result import Result, may_name_ground
@@ -68,22 +69,14 @@ def _head_text(kind: tuple[object, ...], parameters: Parameters, lattice: Lattic
     ]
 
 
-class _DotTexts(dict[Site, str]):
-    def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
+@functools.lru_cache(maxsize=4)
+def _dot_texts(lattice: Lattice) -> Memo[Site, str]:
+    def text_of(site: Site) -> str:
+        n, m, l = site
+        x_am, y_am = lattice.positions_am([site])[0].tolist()
+        return f'{{"n": {n}, "m": {m}, "l": {l}, "x_nm": {x_am / AM_PER_NM}, "y_nm": {y_am / AM_PER_NM}}}'
 
-    def __missing__(self, site: Site) -> str:
-        if len(self) > 1 << 15:
-            self.clear()
-        (n, m, l), (x_nm, y_nm) = (
-            site,
-            (value / AM_PER_NM for value in self._lattice.positions_am([site])[0].tolist()),
-        )
-        text = self[site] = f'{{"n": {n}, "m": {m}, "l": {l}, "x_nm": {x_nm}, "y_nm": {y_nm}}}'
-        return text
-
-
-_dot_texts = functools.lru_cache(maxsize=4)(_DotTexts)
+    return Memo(text_of)
 
 
 def configurations(result: Result, temperature_k: float | None, potentials_of: int | None) -> str:

@@ -15,6 +15,7 @@ from sidbsim.model import validation
 from sidbsim.model.defects import DEFECT_CHARGES, PER_SITE, WHOLE
 from sidbsim.model.lattice import SI_100, SI_111, Lattice, Site
 from sidbsim.model.layout import MAX_DOTS, Layout, Scanned
+from sidbsim.model.memo import Memo
 
 TAGS = ("input", "output", "logic")
 OFF_LATTICE_ANGSTROM = 0.5
@@ -69,7 +70,7 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
     )
     if frame is None:
         return None
-    sites, names = list(map(_plain_site, pieces[1::3])), pieces[2::3]
+    sites, names = list(map(_PLAIN_SITES.__getitem__, pieces[1::3])), pieces[2::3]
     tags = {site: tag.decode() for site, tag in zip(sites, names, strict=True) if tag} if any(names) else None
     try:
         layout = Layout(
@@ -81,10 +82,12 @@ def _read_plain(data: bytes, name: str) -> Layout | None:
     return layout
 
 
-@functools.lru_cache(maxsize=1 << 14)
 def _plain_site(attributes: bytes) -> Site:
     n, m, l = map(int, attributes.split(b'"')[1::2])
     return n, m, l
+
+
+_PLAIN_SITES = Memo(_plain_site)
 
 
 @functools.lru_cache(maxsize=16)
