@@ -46,7 +46,7 @@ for timeout_s in (1, 4, 16):
         sidbsim.simulate(long_wire, ground=True, max_states=10, timeout=timeout_s).lower_bound_ev is not None
     )
     assert sidbsim.simulate(scatter, ground=True, timeout=timeout_s).configurations
-    if has_bound and unreached.isdisjoint({"advance_lns", "cheapest_charges", "renew_tiling"}):
+    if has_bound and unreached.isdisjoint({"advance_lns", "cheapest_charges", "renew_tiling", "cut_piece"}):
         break
 assert has_bound
 assert sidbsim.check_gate(gate, "and").critical_temperature_k == 13.6

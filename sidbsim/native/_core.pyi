@@ -118,6 +118,15 @@ def first_tiling(rules: RuleSet, limits: _TilingLimits, /) -> Tiling | None:
 def renew_tiling(parent: Tiling, limits: _TilingLimits, /) -> Tiling | None:
     """Gives None if the tiling would be too large."""
 
+def cut_piece(whole: Tiling, is_chosen: bytes, /) -> Tiling:
+    """`is_chosen` has a flag for each region."""
+
+def region_graph(tiling: Tiling, /) -> tuple[bytes, bytes]:
+    """Gives each dot's region as int32, or -1, and the affinities of the regions a < b as float64."""
+
+def living_ranges(tiling: Tiling, /) -> bytes:
+    """Gives two int8 for each dot: the lowest and the highest charge that it still has."""
+
 def refine_tiling(
     parent: Tiling,
     within: bytes,
@@ -126,7 +135,7 @@ def refine_tiling(
     most_tested: int,
     uses_multipliers: bool,
     /,
-) -> _States[tuple[Tiling, int, float, float, int, int, int, int] | None]:
+) -> _States[tuple[Tiling, int, float, float, int, int, int, int, int] | None]:
     """Also gives the fields of a regions.Node, or None if the tiling is exhausted.
 
     `within` holds two int8 for each dot: its lowest and its highest charge.

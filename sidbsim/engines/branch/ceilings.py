@@ -53,4 +53,7 @@ class Ceilings:
             )
         if self.cleared_ev < self._too_high_ev:
             step_ev = min(step_ev, max((self._too_high_ev - self.cleared_ev) / 2, 2 * FINEST_STEP_EV))
+            # A round that ends just below the best state takes as long as the one that proves it.
+            if (left_ev := self._too_high_ev - self.cleared_ev) < step_ev + FINEST_STEP_EV:
+                step_ev = left_ev + FINEST_STEP_EV
         self._step_ev, self._previous_s = step_ev, round_s

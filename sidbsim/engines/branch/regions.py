@@ -3,13 +3,14 @@
 import itertools
 import math
 import os
-import struct
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sidbsim.engines.branch import pieces
+from sidbsim.engines.branch.nodes import ANY_CHARGE, Node
 from sidbsim.errors import TooLargeError
 from sidbsim.model.physics import Problem
 from sidbsim.model.tail import Spectrum
@@ -31,9 +32,8 @@ MULTIPLIERS_FROM_DOTS = 100
 # Without stored couplings, a state's full test takes milliseconds. So the ceiling is updated after this many.
 MOST_TESTED = 32
 KEPT_BYTES = 96 << 20
-_ANY_CHARGE = struct.pack("bb", -1, 1)
-# Each Decision of the core moves one end of a dot's range to a charge, which is given as a byte.
-_NARROWING = ((1, 255), (0, 0), (1, 0), (0, 1))
+# Pieces narrow a tiling again and again, until they leave more than this share of its dots open.
+STILL_OPEN_SHARE = 0.9
 
 PackedStates = tuple[bytes, bytes, int]
 
@@ -44,18 +44,6 @@ class Subtree(NamedTuple):
     within: bytes
     # The key of the parent's tiling. If that is still in memory, it saves starting from the root.
     parent: int | None = None
-
-
-class _Node(NamedTuple):
-    tiling: "core.Tiling"
-    size_bytes: int
-    base_ev: float  # All costs are relative to this energy.
-    bound_ev: float
-    split_dot: int
-    likelier_decision: int
-    open_dots: int
-    # The number of open dots when the costs last were exact, or 0 if they still are.
-    relaxed_at_dots: int
 
 
 class TooWideError(TooLargeError):
@@ -78,20 +66,21 @@ class TilingTree:
         ) + MORE_STATES_A_DOT * open_count
         self._most_tested = MOST_TESTED if by_energy and problem.rounding_offset else 1 << 30
         self._uses_multipliers = by_energy and open_count >= MULTIPLIERS_FROM_DOTS
-        self.whole = Subtree(_ANY_CHARGE * problem.size)
+        self.whole = Subtree(ANY_CHARGE * problem.size)
         first = [core.first_tiling(rules, (BLOCK_DOTS, LEAST_LINK_EV, MOST_BYTES))]
         if not first[0]:
             raise TooWideError(
                 f"{open_count:,} dots whose charge is still open are too many for an exact search."
             )
-        self._on_bound = on_bound
+        self._on_bound, self._ceiling_ev = on_bound, ceiling_ev
         self._root, self._root_states = self._refine(
             first, self.whole.within, ceiling_ev, self._uses_multipliers
         )
+        self._cut = self._choose_cut() if self._uses_multipliers else None
         self._lead = self._root
         self._lock = threading.Lock()
         # One entry for each child that is still to be expanded, the oldest first.
-        self._kept: dict[int, _Node] = {}
+        self._kept: dict[int, Node] = {}
         self._kept_bytes = 0
         # The keys start at a random number, so that no other process uses the same ones.
         self._names = itertools.count(int.from_bytes(os.urandom(8)) << 64)
@@ -123,25 +112,51 @@ class TilingTree:
         """Gives the subtree's states; or its two halves, the likelier last, and perhaps a low state."""
         if not self._root:
             return self._root_states, []
-        node: _Node | None = self._root
+        node: Node | None = self._root
         found: PackedStates = b"", b"", 0
         if subtree != self.whole or ceiling_ev < math.inf:
             start = [self._take(subtree.parent, self._root).tiling]
             node, found = self._refine(
                 start, subtree.within, ceiling_ev, multipliers and self._uses_multipliers
             )
+        within = subtree.within
+        if node and multipliers and ceiling_ev < math.inf:
+            node, within, found = self._narrow_by_pieces(node, within, found, ceiling_ev)
         if not node:
             return found, []
         if self._lead is not self._root:
             self._lead = node
-        steps = node.likelier_decision ^ 1, node.likelier_decision
-        return found, [
-            Subtree(_narrowed(subtree.within, node.split_dot, step), self._keep(node)) for step in steps
-        ]
+        return found, [Subtree(half, self._keep(node)) for half in node.halves(within)]
+
+    def _choose_cut(self) -> pieces.Cut | None:
+        """Gives the cut whose pieces prove the highest bound, and raises the root's bound to that."""
+        bounds_ev = {}
+        for cut in pieces.CUTS:
+            if self._root and self._root.open_dots > cut.most_dots:
+                bounds_ev[cut] = pieces.bound_by_pieces_ev(self._root, cut)
+                self._root = self._root._replace(bound_ev=max(self._root.bound_ev, bounds_ev[cut]))
+                self._on_bound(min(self._root.bound_ev, self._ceiling_ev))
+        return max(bounds_ev, key=bounds_ev.__getitem__, default=None)
+
+    def _narrow_by_pieces(
+        self, node: Node, within: bytes, found: PackedStates, ceiling_ev: float
+    ) -> tuple[Node | None, bytes, PackedStates]:
+        while self._cut and node.open_dots > self._cut.most_dots:
+            narrower = pieces.narrowed_by_pieces(node, self._cut, within, ceiling_ev)
+            if narrower == within:
+                break
+            if not narrower:
+                return None, within, found
+            refined, more = self._refine([node.tiling], narrower, ceiling_ev, True)
+            within, found = narrower, _joined(found, more)
+            if not refined or refined.open_dots > STILL_OPEN_SHARE * node.open_dots:
+                return refined, within, found
+            node = refined
+        return node, within, found
 
     def _refine(
         self, start: list[Any], within: bytes, ceiling_ev: float, multipliers: bool
-    ) -> tuple[_Node | None, PackedStates]:
+    ) -> tuple[Node | None, PackedStates]:
         """Refines a tiling until it is solved or must be split.
 
         It is passed in a list, so that it can be freed early.
@@ -151,10 +166,7 @@ class TilingTree:
             charges, energies, total, step = core.refine_tiling(
                 start.pop(), within, ceiling_ev, self._most_states, self._most_tested, multipliers
             )
-            node, found = (
-                _Node(*step) if step else None,
-                (found[0] + charges, found[1] + energies, found[2] + total),
-            )
+            node, found = Node(*step) if step else None, _joined(found, (charges, energies, total))
             if not node:
                 return None, found
             if within == self.whole.within:
@@ -171,7 +183,7 @@ class TilingTree:
             start.append(tiling)
             del tiling, node, step
 
-    def _keep(self, node: _Node) -> int:
+    def _keep(self, node: Node) -> int:
         with self._lock:
             name = next(self._names)
             self._kept[name] = node
@@ -182,7 +194,7 @@ class TilingTree:
                 self._kept_bytes -= self._kept.pop(next(iter(self._kept))).size_bytes // 2
             return name
 
-    def _take(self, name: int | None, otherwise: _Node) -> _Node:
+    def _take(self, name: int | None, otherwise: Node) -> Node:
         with self._lock:
             if name not in self._kept:
                 return otherwise
@@ -190,7 +202,11 @@ class TilingTree:
             return self._kept.pop(name)
 
 
-def _renewed(node: _Node) -> Any:
+def _joined(first: PackedStates, second: PackedStates) -> PackedStates:
+    return first[0] + second[0], first[1] + second[1], first[2] + second[2]
+
+
+def _renewed(node: Node) -> Any:
     """Rebuilds a tiling, with all couplings if memory allows.
 
     Far couplings decide whether a marginal state is valid.
@@ -207,10 +223,3 @@ def listed_spectrum(packed_energies: bytes) -> Spectrum | None:
     return (
         Spectrum(energies.min(), energies - energies.min(), np.zeros(1, np.intp)) if len(energies) else None
     )
-
-
-def _narrowed(within: bytes, dot: int, step: int) -> bytes:
-    end, charge = _NARROWING[step]
-    ranges = bytearray(within)
-    ranges[2 * dot + end] = charge
-    return bytes(ranges)

@@ -100,9 +100,9 @@ static PyObject *pack_node(PyObject *capsule) {
     const Tiling *tiling = tiling_in(capsule);
     double base_ev = tiling->offset_ev + tiling->unit_ev * (double)tiling->bound;
     double bound_ev = base_ev + tiling->unit_ev * (double)tiling->lagrangian_gain;
-    return Py_BuildValue("Nnddiiii", capsule, (Py_ssize_t)tiling->arena.bytes, base_ev, bound_ev,
+    return Py_BuildValue("Nnddiiiii", capsule, (Py_ssize_t)tiling->arena.bytes, base_ev, bound_ev,
                          tiling->split.dot, (int)tiling->split.decision, tiling->open_count,
-                         tiling->relaxed_at_dots);
+                         tiling->relaxed_at_dots, tiling->region_count);
 }
 
 static PyObject *py_refine_tiling(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -154,12 +154,54 @@ static PyObject *py_cheapest_charges(PyObject *Py_UNUSED(module), PyObject *caps
     return charges;
 }
 
+static PyObject *py_cut_piece(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *whole_capsule, *flags;
+    if (!PyArg_ParseTuple(args, "OS", &whole_capsule, &flags)) return NULL;
+    const Tiling *whole = tiling_in(whole_capsule);
+    if (!whole) return NULL;
+    if (PyBytes_Size(flags) != whole->region_count)
+        return PyErr_Format(PyExc_ValueError, "is_chosen must have a flag for each region");
+    const bool *is_chosen = (const bool *)PyBytes_AsString(flags);
+    PyObject *capsule = new_tiling(PyCapsule_GetContext(whole_capsule));
+    if (!capsule) return NULL;
+    Tiling *piece = tiling_in(capsule);
+    bool had_memory;
+    WITHOUT_LOCK(had_memory = kernels->cut_piece(piece, whole, is_chosen))
+    return tiling_if_made(had_memory ? DONE : NO_MEMORY, capsule);
+}
+
+static PyObject *py_region_graph(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const Tiling *tiling = tiling_in(capsule);
+    if (!tiling) return NULL;
+    int size = tiling->set->problem.size;
+    PyObject *owner_bytes = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)sizeof(int32_t) * size);
+    if (!owner_bytes) return NULL;
+    int32_t *owners = (int32_t *)PyBytes_AsString(owner_bytes);
+    for (int dot = 0; dot < size; dot++) owners[dot] = -1;
+    for (int a = 0; a < tiling->region_count; a++)
+        for (int i = 0; i < tiling->regions[a].size; i++) owners[tiling->regions[a].dots[i]] = a;
+    Py_ssize_t bytes = (Py_ssize_t)sizeof(double) * tiling->region_count * tiling->region_count;
+    return Py_BuildValue("NN", owner_bytes, PyBytes_FromStringAndSize((const char *)tiling->affinity, bytes));
+}
+
+static PyObject *py_living_ranges(PyObject *Py_UNUSED(module), PyObject *capsule) {
+    const Tiling *tiling = tiling_in(capsule);
+    if (!tiling) return NULL;
+    int size = tiling->set->problem.size;
+    PyObject *packed = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)sizeof(ChargeRange) * size);
+    if (!packed) return NULL;
+    ChargeRange *ranges = (ChargeRange *)PyBytes_AsString(packed);
+    for (int dot = 0; dot < size; dot++)
+        ranges[dot] = (ChargeRange){tiling->settled[dot], tiling->settled[dot]};
+    EACH_REGION(tiling, region)
+        for (int i = 0; i < region->size; i++) ranges[region->dots[i]] = living_range(region, i);
+    return packed;
+}
+
 PyMethodDef tiling_methods[] = {
-    METHOD(build_rules, METH_VARARGS),
-    METHOD(first_tiling, METH_VARARGS),
-    METHOD(renew_tiling, METH_VARARGS),
-    METHOD(refine_tiling, METH_VARARGS),
-    METHOD(list_costs, METH_O),
-    METHOD(cheapest_charges, METH_O),
-    END_OF_METHODS,
+    METHOD(build_rules, METH_VARARGS),  METHOD(first_tiling, METH_VARARGS),
+    METHOD(renew_tiling, METH_VARARGS), METHOD(refine_tiling, METH_VARARGS),
+    METHOD(cut_piece, METH_VARARGS),    METHOD(region_graph, METH_O),
+    METHOD(living_ranges, METH_O),      METHOD(list_costs, METH_O),
+    METHOD(cheapest_charges, METH_O),   END_OF_METHODS,
 };

@@ -2,6 +2,7 @@
 #include "kernels/table.h"
 #include "branch/dot_search.h"
 #include "branch/regions/first_tiling.h"
+#include "branch/regions/pieces.h"
 #include "branch/regions/refinement.h"
 #include "branch/regions/renewal.h"
 #include "branch/rules.h"
@@ -29,8 +30,8 @@
 
 /* The functions are macros here, so they cannot also name the fields. The order is that of table.h. */
 const Kernels UP_TO_AVX512(kernels) = {
-    INSTRUCTION_SET, quickexact,      search_by_dots,      list_by_spanning, build_rules,
-    first_tiling,    refine_tiling,   renew_tiling,        advance_lns,      quicksim,
-    simanneal,       judge_variants,  find_pattern_states, prepare_canvas,   try_placements,
-    run_leg,         design_junction, prepare_joint_table, prove_patterns,
+    INSTRUCTION_SET, quickexact,    search_by_dots,  list_by_spanning,    build_rules,
+    first_tiling,    refine_tiling, renew_tiling,    cut_piece,           advance_lns,
+    quicksim,        simanneal,     judge_variants,  find_pattern_states, prepare_canvas,
+    try_placements,  run_leg,       design_junction, prepare_joint_table, prove_patterns,
 };

@@ -31,6 +31,7 @@ typedef struct {
     bool (*refine_tiling)(Tiling *, const Tiling *parent, const ChargeRange *within, RefinementLimits,
                           StateList *);
     Outcome (*renew_tiling)(Tiling *, const Tiling *parent, TilingLimits);
+    bool (*cut_piece)(Tiling *, const Tiling *whole, const bool *is_chosen);
     bool (*advance_lns)(const Problem *, LnsChain *, StateList *);
     bool (*quicksim)(const Problem *, double alpha, Runs *, StateList *);
     bool (*simanneal)(const Problem *, const int32_t *neighbours, int neighbour_count, int cycles, Runs *,

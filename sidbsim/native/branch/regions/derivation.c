@@ -191,6 +191,7 @@ static void inherit_from_parent(Tiling *tiling, const Derivation *derivation) {
     tiling->offset_ev = parent->offset_ev;
     tiling->relaxed_at_dots = parent->relaxed_at_dots;
     tiling->is_block = parent->is_block;
+    tiling->is_piece = parent->is_piece;
     for (int r = 0; r < derivation->kept_count; r++) {
         int old = derivation->kept_rules ? derivation->kept_rules[r] : r;
         tiling->slack[r] = parent->slack[old];

@@ -18,6 +18,20 @@ typedef struct {
     int *states[2]; /* For each source and new state: the source's state that goes into it. */
 } RegionPlan;
 
+/* Plans to keep those of a region's states that are alive, and cost at most `room`. */
+HOT RegionPlan plan_for_states(const Tiling *tiling, int a, int64_t room, Arena *arena) {
+    const Region *region = &tiling->regions[a];
+    int *states = TAKE(arena, int, region->count);
+    RegionPlan plan = {.source_count = 1, .sources = {a}, .states = {states}};
+    for (int state = 0; states && state < region->count; state++) {
+        if (is_alive(region, state) && region->costs[state] <= room) {
+            states[plan.count] = state;
+            plan.count++;
+        }
+    }
+    return plan;
+}
+
 typedef struct {
     const Tiling *parent;
     const RegionPlan *plans;

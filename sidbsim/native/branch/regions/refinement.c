@@ -21,15 +21,8 @@ static const double STALLED_SHARE = 0.9;
 static RegionPlan surviving_states(const Tiling *tiling, int a, const ChargeRange *within, int64_t room,
                                    Arena *arena) {
     const Region *region = &tiling->regions[a];
-    int *states = TAKE(arena, int, region->count);
-    RegionPlan plan = {.source_count = 1, .sources = {a}, .states = {states}};
-    if (!states) return plan;
-    for (int state = 0; state < region->count; state++) {
-        if (is_alive(region, state) && region->costs[state] <= room) {
-            states[plan.count] = state;
-            plan.count++;
-        }
-    }
+    RegionPlan plan = plan_for_states(tiling, a, room, arena);
+    int *states = plan.states[0];
     if (!within) return plan;
     for (int place = 0; place < region->size; place++) {
         ChargeRange range = within[region->dots[place]];
@@ -144,6 +137,7 @@ static void conclude_step(Tiling *tiling, const Tiling *parent, bool has_joined,
                           StateList *found, Arena *scratch) {
     int alive = 0;
     EACH_REGION(tiling, region) alive += region->alive;
+    if (tiling->region_count <= 1 && tiling->is_piece) return;
     if (tiling->region_count <= 1 && alive <= MAX(limits.most_tested, 1)) {
         offer_all_states(tiling, found, scratch);
         tiling->is_exhausted = true;

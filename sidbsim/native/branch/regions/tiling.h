@@ -71,6 +71,7 @@ typedef struct {
 
     bool is_exhausted; /* Nothing is left to find in it. */
     bool is_block;     /* It covers only some dots, and its energies are not used. */
+    bool is_piece;     /* See pieces.h. */
     bool is_renewed;
     Split split; /* Its dot is NO_DOT while refining still pays. */
     Arena arena;
