@@ -126,7 +126,7 @@ def test_a_stopped_search_keeps_its_circuit_and_is_resumed(cli, monkeypatch):
     dots = sidbsim.load("y.sqd").dots
     stored = Path("y.sqd.resume").read_text()
     broken = json.loads(stored)
-    broken["best"]["edits"] = [{"from": dots[len(dots) // 4], "to": None}]
+    broken["best"]["edits"] = [{"from": dot, "to": None} for dot in dots[len(dots) // 3 : len(dots) // 2]]
     Path("y.sqd.resume").write_text(json.dumps(broken))
     assert cli(*flags, "--resume").status == 0 and sidbsim.load("y.sqd").dots == dots
 

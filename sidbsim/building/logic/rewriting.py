@@ -22,6 +22,7 @@ _LOOKED_UP_INPUTS, _LONGEST_FORMULA = (
     7,
 )  # No function of four inputs needs more gates.
 _EXPANDED_INPUTS = 6  # A function of more inputs is kept as given, unless it splits into parts.
+_THOROUGH_INPUTS = 12  # With more inputs, trying all larger parts would take seconds.
 _ALWAYS = always(_LOOKED_UP_INPUTS)
 # These five ways to join two plain signals give all others by inversion. Each is an operator, and whether
 # each operand is inverted.
@@ -123,7 +124,8 @@ class _Writer:
         """Looks for a set of operands that affect the function only through one signal (Ashenhurst
         decomposition).
         """
-        for size in range(2, values.ndim):
+        largest = _EXPANDED_INPUTS if values.ndim <= _THOROUGH_INPUTS else _LOOKED_UP_INPUTS
+        for size in range(2, min(values.ndim, largest + 1)):
             for axes in itertools.combinations(range(values.ndim), size):
                 rows = np.moveaxis(values, axes, range(size)).reshape(1 << size, -1)
                 differs = (rows != rows[0]).any(axis=1)

@@ -8,7 +8,7 @@ from sidbsim.formats.logic.yosys import FOLDER, MAIN_FILE, Yosys
 from sidbsim.formats.logic.yosys_netlist import Port, function_of
 from sidbsim.running.resources import Resources
 
-LONGEST_S = 5  # A script that takes longer is dropped.
+LONGEST_S = 2  # A script that takes longer is dropped.
 # The first script keeps the netlist's structure. The second forgets it, and starts from a BDD.
 _SCRIPTS = (
     "strash; dc2; dc2; dch; amap -m -x -F 20; mfs2; strash; dch; amap -m -x",
