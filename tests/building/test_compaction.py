@@ -6,6 +6,7 @@ import random
 import pytest
 from formulas import needs_fiction, needs_yosys, random_formula, sum_of_products
 
+from sidbsim import TooLargeError
 from sidbsim.building.logic.candidates import candidate_networks
 from sidbsim.building.logic.compaction import Schedule, compacted
 from sidbsim.building.logic.floor_plans import place
@@ -117,3 +118,15 @@ def test_a_flawed_pattern_replaces_the_one_that_was_at_fault_longest_ago():
     sample = PatternSample([10, 11, 12, 13])
     assert sample.admit([20, 13, 21]) == [2] and sample.patterns == [10, 11, 20, 13]
     assert sample.admit([20]) == [] and sample.admit([21]) == [1]
+
+
+@needs_fiction
+def test_a_hopeless_circuit_is_refused_before_any_plan_is_compacted(monkeypatch):
+    formulas = [f"x{each} ^ x{(each + 1) % 16} ^ x{(each + 7) % 16}" for each in range(16)]
+    network = network_of(parse_formulas(formulas))
+    monkeypatch.setattr(planning, "candidate_networks", lambda *_: [network])
+    monkeypatch.delattr(planning, "compacted")
+    with pytest.raises(TooLargeError, match="the limit is 3,000"):
+        planning.make_blueprint(
+            LogicSource(network), kind_costs(AT_EQUILIBRIUM), planning.ON_A_CLEAN_SURFACE, Resources()
+        )

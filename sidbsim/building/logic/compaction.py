@@ -2,6 +2,7 @@
 work.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -44,7 +45,10 @@ class _Wire(NamedTuple):
 def compacted(
     network: Network, plan: FloorPlan, costs: FloorCosts, schedule: Schedule, seed: int
 ) -> tuple[float, FloorPlan]:
-    """Gives the cheapest plan found, and its cost. The plan stays as it is unless a cheaper one is found."""
+    """Gives the cheapest plan found, and its cost. The plan stays as it is unless a cheaper one is found.
+
+    A plan with too many rows to be compacted has an infinite cost.
+    """
     links = {link: signal for link, signal in plan.links.items() if signal}
     tiles = {tile for link in links for tile in link}
     leaving, arriving = _links_by_tile(links)
@@ -52,7 +56,7 @@ def compacted(
     first_row = plan.inputs[0].row
     row_count = max((tile.row for tile in tiles), default=first_row) - first_row + 1
     if not nodes or row_count > MOST_FLOOR_ROWS:
-        return len(links), plan
+        return math.inf if nodes else len(links), plan
 
     # The core wants the sum of each tile's row and column to be even.
     first_column = min(tile.column for tile in tiles) - _SPARE_COLUMNS

@@ -15,6 +15,7 @@ from sidbsim.building.logic.networks import Network
 from sidbsim.building.logic.sources import LogicSource
 from sidbsim.building.tiles.blueprints import Blueprint, blueprint_of
 from sidbsim.building.tiles.polarities import KindCosts
+from sidbsim.building.tiles.spacing import MOST_DOTS
 from sidbsim.errors import TooLargeError
 from sidbsim.running.ranges import call_in_time, map_in_time
 from sidbsim.running.resources import Resources
@@ -40,6 +41,10 @@ FINAL_RUNS, THOROUGH_GATES = 16, range(5, 10)
 # While the best plan has a crossing, networks like the best ones are tried. Larger functions get fewer such
 # generations.
 PARENTS, MOST_GENERATIONS, GENERATION_GATES = 3, 5, 60
+# A function of many gates is first placed with a few networks. Compacting has rarely shrunk a plan by more
+# than MOST_SHRINKING, and no grade of tile has fewer dots for each link.
+PILOT_ABOVE_GATES, PILOTS, MOST_PLACED_LINKS = 15, 3, 6000
+MOST_SHRINKING, LEAST_DOTS_PER_LINK = 3, 10
 
 
 class _Entry(NamedTuple):
@@ -72,6 +77,8 @@ def make_blueprint(
         resources.note("placing the tiles")
     area_share = (TIGHT_INPUTS / max(TIGHT_INPUTS, len(source.network.inputs))) ** 3
     floor_costs = floor_costs._replace(area=area_share * floor_costs.area)
+    if len(networks[0].gates) > PILOT_ABOVE_GATES:
+        networks = _affordable(networks, resources)
     finalists = _best_compacted(networks, floor_costs, resources)
     rated = [
         (entry.cost + blueprint.weakness_in_links, blueprint)
@@ -84,6 +91,22 @@ def make_blueprint(
             "Build it in parts."
         )
     return min(rated, key=lambda each: each[0])[1], warnings
+
+
+def _affordable(networks: list[Network], resources: Resources) -> list[Network]:
+    """Places a few networks first. The larger their plans are, the fewer networks are worth placing."""
+    plans = [plan for plan in place(networks[:PILOTS], "place_at_once", resources) if plan]
+    link_count = min((len(plan.links) for plan in plans), default=1)
+    _refuse_if_hopeless(link_count / MOST_SHRINKING)
+    return networks[: MOST_PLACED_LINKS // link_count]
+
+
+def _refuse_if_hopeless(link_count: float) -> None:
+    if (dot_count := round(LEAST_DOTS_PER_LINK * link_count)) > MOST_DOTS:
+        raise TooLargeError(
+            f"The circuit would have an estimated {dot_count:,} dots or more; the limit is {MOST_DOTS:,}. "
+            "Build it in parts."
+        )
 
 
 def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources: Resources) -> list[_Entry]:
@@ -100,6 +123,7 @@ def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources:
         return compact(compact(entries, BRIEF_MOVES)[:KEPT_PLANS], LONGER_MOVES)
 
     best, tried = placed(networks), list(networks)
+    _refuse_if_hopeless(min((len(entry.plan.links) for entry in best), default=0))
     for generation in range(min(MOST_GENERATIONS, GENERATION_GATES // max(1, len(networks[0].gates)))):
         if not (best and best[0].crossing_count):
             break
