@@ -122,6 +122,7 @@ def circuit_figures() -> Iterator[Row]:
                 ("domain", "--eps-r", axes[0], "--lambda-tf", axes[1]),
                 lambda record: f"{record['operational_points']} of 100 points work",
             )
+        # A yield near one half needs the most samples.
         for rate in ("0.05", "0.005"):
             yield row(
                 f"Whole `robustness --figures yield --error-rate {rate}`",

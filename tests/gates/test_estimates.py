@@ -85,8 +85,6 @@ def test_a_large_circuit_gets_its_yield_within_five_points(cli):
         "yield",
         "--error-rate",
         0.1,
-        "--lambda-tf",
-        1.5,
         "-o",
         "card.json",
     )
