@@ -164,12 +164,16 @@ def test_dominance_keeps_each_patterns_gap():
     """A state that is lower only with another input must not count as a rival."""
     report = built("a ^ b ^ c ^ d ^ e")
     gate = prepare_gate(report.layout, None, GateOptions())
-    goal, block = tables.Goal(0.0115, 0, 0, 0), tables.Block(0, 5)
-    gaps_ev = [
-        tables.joint_table(gate, True, slack_ev).measure(goal, block).figures[:, tables.GAP_EV]
-        for slack_ev in (0.012, 0.03)
-    ]
-    assert np.isfinite(gaps_ev[0]).sum() > 8 and gaps_ev[0] == pytest.approx(gaps_ev[1])
+    goal = tables.Goal(0.0115, 0, 0, 0)
+
+    def gaps_ev(slack_ev):
+        # Within a block, only a gap below the least so far is measured. So each pattern is a block.
+        table = tables.joint_table(gate, True, slack_ev)
+        return [table.measure(goal, tables.Block(n, 0)).figures[0, tables.GAP_EV] for n in range(32)]
+
+    narrow_ev = gaps_ev(0.012)
+    assert np.isfinite(narrow_ev).sum() > 8 and narrow_ev == pytest.approx(gaps_ev(0.03))
+    assert min(narrow_ev) == pytest.approx(report.equilibrium_gap_ev)
 
 
 @needs_fiction

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sidbsim.engines.branch import wide_neighbourhoods
+from sidbsim.engines.branch.wide_neighbourhoods import LEAST_GAIN_EV
 from sidbsim.engines.options import SearchOptions
 from sidbsim.engines.search import Part, Runner, Search, SliceResult
 from sidbsim.model import physics
@@ -22,6 +23,7 @@ _POSITION = 0  # This entry of a schedule tells how far the chain is through its
 WIDE_FROM_DOTS = 120
 DOTS_A_TURN = 500  # The wide moves of one turn are enough for about this many dots.
 MOST_TURNS_SKIPPED = 10  # At most this many turns pass between two turns of wide moves.
+IDLE_TURNS_TO_RESTART = 2
 
 
 class Chain(NamedTuple):
@@ -48,7 +50,7 @@ class LargeNeighbourhoodSearch(Search):
         super().__init__(problem, options)
         self._near = np.frombuffer(core.list_near_dots(problem.positions_am), np.int32)
         self._chains: list[Chain] = []
-        self._idle_wide_turns = 0
+        self._idle_turns = self._idle_wide_turns = 0
         self._turns_to_skip = 0 if problem.size > DOTS_A_TURN else MOST_TURNS_SKIPPED
 
     def first_state(self) -> SliceResult:
@@ -78,6 +80,10 @@ class LargeNeighbourhoodSearch(Search):
         while len(self._chains) < chains:
             self._chains.append(self._chains[0].copy(self._chains[0].seed + (len(self._chains) << 40)))
         goes_wide = self.problem.size >= WIDE_FROM_DOTS and self._turns_to_skip <= 0
+        # One turn cools a restarted chain of a few hundred dots, and only with stored couplings.
+        may_restart = 0 < len(self.problem.couplings) <= DOTS_A_TURN and not goes_wide
+        if may_restart and self._idle_turns >= IDLE_TURNS_TO_RESTART:
+            self._chains[1::2] = [self._restarted(chain.seed) for chain in self._chains[1::2]]
         self._chains = [chain._replace(goes_wide=goes_wide) for chain in self._chains]
         before_ev = self._best_ev(self._chains[0])
         self._chains = [
@@ -92,6 +98,14 @@ class LargeNeighbourhoodSearch(Search):
                 runner.collect(self._cross(leader, chain.charges[1], chain.potentials[1]))
         for chain in self._chains:
             chain.charges[1], chain.potentials[1] = leader.charges[1], leader.potentials[1]
+        self._idle_turns = 0 if self._best_ev(leader) < before_ev - LEAST_GAIN_EV else self._idle_turns + 1
+
+    def _restarted(self, seed: int) -> Chain:
+        """Gives a chain in a random state. A cycle's heat rarely crosses the barriers at positive dots."""
+        problem = self.problem
+        charges = np.random.default_rng(seed).integers(-1, 1, problem.size, np.int8)
+        potentials = physics.local_potentials(problem, charges)
+        return Chain(np.tile(charges, (2, 1)), np.tile(potentials, (2, 1)), np.zeros(_SCHEDULE_SIZE), seed)
 
     def _plan_wide_turn(self, leader: Chain, before_ev: float) -> None:
         """Schedules the next wide moves.
