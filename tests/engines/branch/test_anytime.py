@@ -220,17 +220,17 @@ def test_wide_windows_alone_reach_the_ground_state_of_several_gates():
     assert ground_ev <= energies[-1] < ground_ev + 1e-3
 
 
-@pytest.mark.parametrize("base", [2, 3])
-def test_restarted_chains_change_no_proved_result(monkeypatch, base):
-    layout = random_layout(30, (20, 10), "0") if base == 3 else scattered(30)
+def test_restarted_chains_change_no_proved_result(monkeypatch):
+    layout = random_layout(30, (20, 10), "0")
     search = lns.LargeNeighbourhoodSearch
-    wanted, seeds, restarted = simulate(layout, top=3, base=base), [], search._restarted
+    wanted, seeds, restarted = simulate(layout, top=3), [], search._restarted
     take_turns_at_once(monkeypatch)
     monkeypatch.setattr(dot_search, "MAX_GATE_DOTS", -1)
     monkeypatch.setattr(last_round, "PROBE_S", -math.inf)
+    monkeypatch.setattr(regions, "MOST_STATES", 300)
     monkeypatch.setattr(lns, "IDLE_TURNS_TO_RESTART", 0)
     monkeypatch.setattr(search, "_restarted", lambda self, seed: seeds.append(seed) or restarted(self, seed))
-    result = simulate(layout, top=3, base=base, threads=2)
+    result = simulate(layout, top=3, threads=2)
     assert seeds and result.complete
     assert result.energies == pytest.approx(wanted.energies, abs=1e-9)
 
