@@ -40,15 +40,19 @@ wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(50) for n in (0, 
 assert sidbsim.simulate(wire, ground=True, max_states=10).complete
 long_wire = sidbsim.Layout([(30 * pair + n, 0, 0) for pair in range(800) for n in (0, 1)])
 scatter = sidbsim.Layout({(7 * dot * dot % 61, 5 * dot % 31, 0) for dot in range(150)})
-# Neither search ends by itself. A slow or busy machine needs longer to reach the same steps.
-for timeout_s in (1, 4, 16):
-    has_bound = (
-        sidbsim.simulate(long_wire, ground=True, max_states=10, timeout=timeout_s).lower_bound_ev is not None
-    )
-    assert sidbsim.simulate(scatter, ground=True, timeout=timeout_s).configurations
-    if has_bound and unreached.isdisjoint({"advance_lns", "cheapest_charges", "renew_tiling", "cut_piece"}):
-        break
-assert has_bound
+
+
+def search_until_reached(layout, names):
+    """Such a search does not end by itself. A slow or busy machine needs longer to reach the same steps."""
+    for timeout_s in (1, 2, 4, 16):
+        result = sidbsim.simulate(layout, ground=True, max_states=10, timeout=timeout_s)
+        if result.lower_bound_ev is not None and unreached.isdisjoint(names):
+            break
+    assert result.lower_bound_ev is not None and result.configurations
+
+
+search_until_reached(long_wire, {"renew_tiling", "cut_piece"})
+search_until_reached(scatter, {"advance_lns", "cheapest_charges"})
 assert sidbsim.check_gate(gate, "and").critical_temperature_k == 13.6
 assert sidbsim.check_gate(gate, "and", ranking="both", tolerance={"mu": 0.01}).operational
 assert sidbsim.operational_domain(gate, "and", axes={"eps_r": [5.6], "mu": [-0.32]}).operational.all()

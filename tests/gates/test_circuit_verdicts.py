@@ -1,6 +1,8 @@
 """Variants of joined gates get the verdicts of `check_gate`, which finds their states in another way."""
 
+import copy
 import dataclasses
+import functools
 import itertools
 import math
 import random
@@ -81,6 +83,13 @@ def seeded_circuit(rng, sizes, ranking="energy"):
                 return circuit
 
 
+@functools.cache
+def circuit_of_seed(seed):
+    """The search takes seconds, so the tests share its circuit and the generator's state after it."""
+    rng = random.Random(seed)
+    return seeded_circuit(rng, SIZES[seed % len(SIZES)], RANKINGS[seed]), rng.getstate()
+
+
 @pytest.fixture(params=range(5), ids=["small", "middling", "large", "small, both", "middling, free energy"])
 def rng(request):
     return random.Random(request.param)
@@ -98,7 +107,9 @@ def circuit(rng, request, monkeypatch):
 
     monkeypatch.setattr(variants.VariantJudge, "_by_check", counted)
     with kernel(C_KERNELS[seed % len(C_KERNELS)]):
-        yield seeded_circuit(rng, SIZES[seed % len(SIZES)], RANKINGS[seed])
+        shared, state = circuit_of_seed(seed)
+        rng.setstate(state)
+        yield copy.deepcopy(shared)
     assert len(fallbacks) <= 2
 
 

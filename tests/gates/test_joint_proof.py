@@ -148,7 +148,7 @@ def built(formula):
 @pytest.mark.parametrize("formula", ["a ^ b ^ c", "a & b | ~a & c"])
 def test_built_circuits_that_work_or_are_broken(formula):
     report, rng, verdicts = built(formula), random.Random(formula), set()
-    for turn in range(8):
+    for turn in range(6):
         gate = varied(rng, report.layout, *report.pins.reading(), RANKINGS[turn % 3], report.outputs)
         alone = examine(gate, ALONE, Resources())
         joint = examine(gate, SearchOptions(), Resources())

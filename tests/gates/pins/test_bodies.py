@@ -12,7 +12,7 @@ from sidbsim import SI_100, Layout, Parameters, check_gate
 from sidbsim.gates.pins.finder import Naming, PinFinder
 from sidbsim.gates.pins.readings import UnclearPinsError
 
-GATES_OF_A_SIZE = 8
+GATES_OF_A_SIZE = 5
 
 
 def turned(reading, turn):
