@@ -112,6 +112,13 @@ def planned_as_in_release_0_3(formula):
     return old_planning.old_blueprint(source.network, kind_costs(BY_ENERGY), Resources())
 
 
+def test_an_old_plan_has_the_gates_and_pins_of_release_0_3():
+    """The values are those that the release gave. Its checkpoints hold edits to that layout."""
+    network, plan, _ = planned_as_in_release_0_3("a ^ b, a & b")
+    assert list(network.gates.items()) == [(6, (10, 12)), (8, (10, 12))]
+    assert (plan.inputs, plan.outputs) == (((0, 1), (0, 5)), ((4, 1), (4, 3)))
+
+
 def test_an_old_plan_falls_back_on_other_placers(monkeypatch):
     assert len(planned_as_in_release_0_3("a & b | c").plan.links) == 6
     monkeypatch.setattr(old_planning, "LONGEST_EXACT_S", 1e-6)

@@ -38,6 +38,11 @@ class _CannotSplitError(Exception):
 
 def rewritten(network: Network) -> list[Network]:
     """Gives networks for the same function, with the given one among them. The smallest come first."""
+    return smallest_first(rewritings(network))
+
+
+def rewritings(network: Network) -> list[Network]:
+    """Gives the network and the result of each try to rewrite it, repeats included."""
     chance, shape = random.Random(0), (2,) * len(network.inputs)
     functions = [np.array(list(map(int, bits)), np.bool_).reshape(shape) for bits in network.table]
     found = [network]
@@ -49,7 +54,7 @@ def rewritten(network: Network) -> list[Network]:
             )
     except _CannotSplitError:
         pass
-    return smallest_first(found)
+    return found
 
 
 def _all_joins(first: Signals, second: Signals) -> Iterator[Signals]:

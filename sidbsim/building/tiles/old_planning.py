@@ -1,8 +1,8 @@
 """Plans a circuit as release 0.3.0 did. The edits in a checkpoint of that release belong to such a plan."""
 
 from sidbsim.building.logic.floor_plans import place
-from sidbsim.building.logic.networks import Network
-from sidbsim.building.logic.rewriting import rewritten
+from sidbsim.building.logic.networks import Network, smallest_first
+from sidbsim.building.logic.rewriting import rewritings
 from sidbsim.building.tiles.blueprints import Blueprint, blueprint_of
 from sidbsim.building.tiles.polarities import KindCosts
 from sidbsim.errors import TimeIsUpError
@@ -19,7 +19,8 @@ LONGEST_EXACT_S = 30  # fiction can search for the fewest crossings for minutes 
 
 
 def old_blueprint(network: Network, costs: KindCosts, resources: Resources) -> Blueprint | None:
-    networks = rewritten(network)
+    # Of equal networks, that release kept the last. The order of its gates decides where fiction puts them.
+    networks = smallest_first({each.structure(): each for each in rewritings(network)}.values())
     count = len(networks[0].gates)
     smallest = [network for network in networks if len(network.gates) <= count + 1]
     found: list[Blueprint] = []
