@@ -242,9 +242,8 @@ class Start:
             return False
         repair = judgement.repair
         if not (repair or judgement.low_states) and setup.sampling:
-            self._idle_legs = (
-                math.inf
-            )  # The edits have changed how the pins are read, which no leg would undo.
+            # The edits have changed how the pins are read, which no leg would undo.
+            self._idle_legs = math.inf
         if not repair and self.phase is Phase.FIND:
             self._learn_from(setup, judgement, self._found)
         if not repair or (self.best and merit(self.best) <= merit(repair)):

@@ -173,9 +173,7 @@ class _Mapper:
                 return False
             self._sample = wave[: stage.stop]
             if resources.note and (estimate := self._estimate()):
-                resources.note(
-                    f"works at about {estimate.share:.0%} ({estimate.low:.0%} to {estimate.high:.0%})"
-                )
+                resources.note(f"works at about {estimate.describe()}")
         return self._judge(wave[self._status[wave] == UNDECIDED])
 
     def _take(

@@ -22,6 +22,9 @@ class Estimate(NamedTuple):
     def uncertainty(self) -> float:
         return max(self.share - self.low, self.high - self.share)
 
+    def describe(self, decimals: int = 0) -> str:
+        return f"{self.share:.{decimals}%} ({self.low:.{decimals}%} to {self.high:.{decimals}%})"
+
 
 def stages(count: int) -> Iterator[range]:
     """Divides the samples into growing stages. An estimate can be taken after each."""

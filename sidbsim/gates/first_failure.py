@@ -30,13 +30,12 @@ def has_a_failing_pattern(gate: Gate, search: SearchOptions, resources: Resource
 
 
 def _passes_the_positive_level(gate: Gate, resources: Resources) -> bool:
-    level_v = gate.parameters.mu - physics.TRANSITION_GAP_EV
-    if physics.lowest_potential_in(gate.layout, gate.parameters) >= level_v:
+    if not physics.passes_the_positive_level(gate.layout, gate.parameters):
         return False  # Taking input dots away only raises the potentials.
     for pattern in reversed(gate.input_patterns()):
         if resources.has_passed(resources.deadline_s()):
             raise TimeIsUpError
-        if physics.lowest_potential_in(pattern.layout, gate.parameters) < level_v:
+        if physics.passes_the_positive_level(pattern.layout, gate.parameters):
             return True
     return False
 

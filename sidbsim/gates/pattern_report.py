@@ -56,11 +56,9 @@ class PatternReport:
 
 
 def _passes_the_positive_level(result: Result) -> bool:
-    """Tells whether a dot is below the (+/0) level when all are negative: with no tolerance, as published."""
     if not result.may_be_positive:
         return False
-    level_v = result.parameters.mu - physics.TRANSITION_GAP_EV
-    return physics.lowest_potential_in(result.layout, result.parameters) < level_v
+    return physics.passes_the_positive_level(result.layout, result.parameters)
 
 
 def _ground_states(result: Result) -> Charges:

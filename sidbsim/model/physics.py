@@ -117,6 +117,11 @@ def lowest_potential_in(layout: Layout, parameters: Parameters) -> float:
     return float(potentials_in(layout, parameters, np.full(len(layout), -1, np.int8)).min())
 
 
+def passes_the_positive_level(layout: Layout, parameters: Parameters) -> bool:
+    """Tells whether a dot is below the (+/0) level when all are negative: with no tolerance, as published."""
+    return lowest_potential_in(layout, parameters) < parameters.mu - TRANSITION_GAP_EV
+
+
 def energies_in(layout: Layout, parameters: Parameters, charges: Charges) -> Floats:
     """Gives E for each configuration, without storing the couplings."""
     fixed_v = fixed_potentials(layout) + parameters.global_potential

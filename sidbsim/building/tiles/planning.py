@@ -49,7 +49,6 @@ MOST_SHRINKING, LEAST_DOTS_PER_LINK = 3, 10
 
 class _Entry(NamedTuple):
     cost: float
-    crossing_count: int
     network: Network
     plan: FloorPlan
 
@@ -119,13 +118,13 @@ def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources:
 
     def placed(networks: Sequence[Network]) -> list[_Entry]:
         plans = place(networks, "place_at_once", resources) if networks else []
-        entries = [_Entry(0, 0, network, plan) for network, plan in zip(networks, plans, strict=True) if plan]
+        entries = [_Entry(0, network, plan) for network, plan in zip(networks, plans, strict=True) if plan]
         return compact(compact(entries, BRIEF_MOVES)[:KEPT_PLANS], LONGER_MOVES)
 
     best, tried = placed(networks), list(networks)
     _refuse_if_hopeless(min((len(entry.plan.links) for entry in best), default=0))
     for generation in range(min(MOST_GENERATIONS, GENERATION_GATES // max(1, len(networks[0].gates)))):
-        if not (best and best[0].crossing_count):
+        if not (best and best[0].plan.count_crossings()):
             break
         parents = [entry.network for entry in best[:PARENTS]]
         children = call_in_time(
@@ -137,9 +136,9 @@ def _best_compacted(networks: list[Network], floor_costs: FloorCosts, resources:
 
 
 def _compacted_entry(floor_costs: FloorCosts, moves_per_gate: int, own: tuple[_Entry, int]) -> _Entry:
-    (*_, network, plan), seed = own
+    (_, network, plan), seed = own
     schedule = Schedule(
         FIRST_HEAT, LAST_HEAT, moves_per_gate * (len(network.gates) + len(network.outputs) - 1)
     )
     cost, plan = compacted(network, plan, floor_costs, schedule, seed)
-    return _Entry(cost + GATE_COST * len(network.gates), plan.count_crossings(), network, plan)
+    return _Entry(cost + GATE_COST * len(network.gates), network, plan)

@@ -38,9 +38,7 @@ def _domain_title(domain: Domain) -> list[str]:
     if simulated < domain.simulated.size:
         lines.append(f"{domain.simulated.size - simulated:,} points were not simulated")
     if estimate := domain.estimate:
-        lines.append(
-            f"Estimated working share: {estimate.share:.0%} ({estimate.low:.0%} to {estimate.high:.0%})"
-        )
+        lines.append(f"Estimated working share: {estimate.describe()}")
     return lines
 
 

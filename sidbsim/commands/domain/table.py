@@ -45,7 +45,7 @@ def _add_domain(page: Page, domain: "Domain", elapsed_s: float | None, cause: st
         page.line(f"{size - simulated:,} of {size:,} points were not simulated ({why}).", "bold yellow")
     facts = [("Function", describe_table(domain.expected)), ("Working points", f"{working:,} of {points}")]
     if estimate := domain.estimate:
-        share = f"{estimate.share:.1%} ({estimate.low:.1%} to {estimate.high:.1%})"
+        share = estimate.describe(decimals=1)
         page.line(f"Estimate from {estimate.samples:,} random points: it works at {share} of all points.")
         page.line(f"These bounds hold with {CONFIDENCE:.0%} confidence.")
         facts.append(("Estimated working share", share))

@@ -167,9 +167,10 @@ class JointProof:
                 self._measure(
                     [block for block in stage if len(self._stuck(np.array(block.numbers), goal))], goal
                 )
-            if 2 * len(self._stuck(numbers, goal)) > len(numbers):
+            stuck = self._stuck(numbers, goal)
+            if 2 * len(stuck) > len(numbers):
                 self._table = None
-            goal = self._lowered(goal, np.setdiff1d(numbers, self._stuck(numbers, goal)))
+            goal = self._lowered(goal, np.setdiff1d(numbers, stuck))
             done, stage_size = done + stage_size, STAGE_GROWTH * stage_size
             yield True
 
