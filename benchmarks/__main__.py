@@ -8,6 +8,7 @@ import click
 from benchmarks import (
     calls,
     circuits,
+    evolution,
     fits,
     gates,
     joined,
@@ -72,6 +73,8 @@ SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     scans.scanned_surface,
     scans.simulated_surface,
     scans.large_surface,
+    evolution.events,
+    evolution.settling_adder,
     calls.heuristics,
     calls.annealing,
 )

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sidbsim.api.batches import Failure, simulate_many
     from sidbsim.api.circuits import design_circuit
     from sidbsim.api.designs import design_gates, gate_robustness
+    from sidbsim.api.evolutions import evolve
     from sidbsim.api.fits import fit_parameters
     from sidbsim.api.gates import check_gate, operational_domain
     from sidbsim.api.repairs import join_gates, repair_gate
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from sidbsim.building.circuit_report import CircuitReport
     from sidbsim.building.joining.report import JoinReport
     from sidbsim.building.report import RepairReport
+    from sidbsim.dynamics.report import Evolution
     from sidbsim.errors import InputError, SidbsimError, TooLargeError
     from sidbsim.fitting.report import Fit
     from sidbsim.formats.layout_files import load
@@ -47,6 +49,7 @@ __all__ = [
     "Design",
     "DesignReport",
     "Domain",
+    "Evolution",
     "Failure",
     "Fit",
     "GateReport",
@@ -65,6 +68,7 @@ __all__ = [
     "check_gate",
     "design_circuit",
     "design_gates",
+    "evolve",
     "fit_parameters",
     "gate_robustness",
     "join_gates",
@@ -94,6 +98,8 @@ _NAMES_BY_MODULE = {
     "formats.layout_files": ("load",),
     "formats.stored": ("load_result",),
     "api.saving": ("plot", "save"),
+    "api.evolutions": ("evolve",),
+    "dynamics.report": ("Evolution",),
     "api.fits": ("fit_parameters",),
     "fitting.report": ("Fit",),
     "gates.check": ("GateReport",),

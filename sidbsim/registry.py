@@ -21,6 +21,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "join": {"join": "building.joining.report.JoinReport"},
     "circuit": {"circuit": "building.circuit_report.CircuitReport"},
     "fit": {"fit": "fitting.report.Fit"},
+    "evolve": {"evolution": "dynamics.report.Evolution"},
     "convert": {"layout": "model.layout.Layout"},
     "generate": {},
     "bench": {"bench": "bench.groups.Timings"},

@@ -28,6 +28,7 @@ LAYERS = [
     "gates",
     "building",
     "fitting",
+    "dynamics",
     "bench",
     "formats",
     "plugin",

@@ -266,3 +266,19 @@ def compact_floor_plan(
     /,
 ) -> float:
     """Changes the plan in place, and gives its cost. building/logic/compaction.py has the arguments."""
+
+def advance_runs(
+    network: tuple[Any, ...],
+    clock: tuple[Any, ...],
+    series: tuple[Any, ...],
+    first_and_stop: tuple[int, int],
+    paused: bytes,
+    seconds: float,
+    totals: tuple[Any, ...],
+    /,
+) -> tuple[int, int, bytes, float]:
+    """Adds the runs that finish to the totals. The tuples are those of dynamics/network.py and series.py.
+
+    Gives the first run that is not finished, the events of those that are, the state of the paused run, and
+    the time that this run has simulated. The state is empty if no run is paused.
+    """

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 FORMATS, PAGE_FORMAT = ("svg", "png", "pdf"), "html"
 NO_PAGE = (
-    "a page is for a layout, or the result of run, check, repair, join or circuit. Use .svg, .png or .pdf."
+    "a page is for a layout, or the result of run, check, repair, join, circuit or evolve. "
+    "Use .svg, .png or .pdf."
 )
 # Journals want no text below 7 points. A subscript has 70 % of its symbol's size.
 SMALL_POINTS, TEXT_POINTS, SYMBOL_POINTS = 7.5, 8.0, 10.2

@@ -53,10 +53,11 @@ _NUMBER_COLUMNS = (
     "yield_high",
 )
 # `show` also converts these to booleans. They occur in no batch, so no checksum covers them.
-_OTHER_FLAGS = ("valid", "built", "skeleton_only", "reject_kinks")
+_OTHER_FLAGS = ("valid", "built", "skeleton_only", "reject_kinks", "after_switch")
 _OTHER_NUMBERS = re.compile(
     "epsilon_r|mu_minus|operational_status|critical_temperature|rank|score|placements|tried|seed"
     "|wire_dots|least_dots|most_dots|instances|timeouts|speed_up|accuracy"
+    r"|runs|right|right_error|(occupation|error)(_-?\d+){3}"
 )
 _USERS_TEXT = (
     "file",
@@ -94,8 +95,12 @@ def _cell(column: str, value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     if column in _USERS_TEXT and value:
-        return as_text(printable(str(value)))
+        return text_cell(str(value))
     return value
+
+
+def text_cell(text: str) -> str:
+    return as_text(printable(text))
 
 
 def for_spreadsheet(columns: Sequence[str], data: bytes) -> bytes:

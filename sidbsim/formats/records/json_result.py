@@ -47,17 +47,9 @@ def to_text(result: Result, more: Record, states: str | None = None) -> str:
 
 
 def _pattern_record(pattern: AppliedPattern) -> Record:
-    from sidbsim.formats.records.pins import pins_record
+    from sidbsim.formats.records.pins import applied_pins_record
 
-    pins = pins_record(
-        pattern.input_pins,
-        pattern.output_pins,
-        pattern.source,
-        pattern.pins_file,
-        pattern.added_perturbers,
-        pattern.names,
-    )
-    return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": pins}
+    return {"pattern": pattern.inputs, "encoding": pattern.encoding, "pins": applied_pins_record(pattern)}
 
 
 @functools.lru_cache(maxsize=64)

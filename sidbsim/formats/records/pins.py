@@ -1,12 +1,15 @@
 """A gate's pins as JSON."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
+from sidbsim.errors import InputError
 from sidbsim.formats.records.declaration import Declaration, Record, to_record
 from sidbsim.model.annotations import NOT_EMPTY, Stored, one_of
-from sidbsim.model.applied_pattern import PIN_SOURCES
+from sidbsim.model.applied_pattern import PIN_SOURCES, AppliedPattern
 from sidbsim.model.lattice import Site
+from sidbsim.model.layout import Layout
 
 
 class InputSites(NamedTuple):
@@ -40,6 +43,22 @@ class PinsRecord(Declaration):
                 raise ValueError("its names do not fit its pins")
         return self.input_names, self.output_names
 
+    def as_applied(self, inputs: str, encoding: str, layout: Layout) -> AppliedPattern:
+        if not set(layout.dots).issuperset(itertools.chain(*self.outputs)):
+            raise InputError("an output pin is not among its dots. Simulate the design again.")
+        return AppliedPattern(
+            inputs,
+            encoding,
+            tuple(
+                tuple(layout.lattice.site(site) for site in (far, near) if site) for near, far in self.inputs
+            ),
+            tuple((zero, one) for zero, one in self.outputs),
+            self.source,
+            self.file,
+            tuple(layout.lattice.sites(self.added_perturbers)),
+            *self.checked_names(),
+        )
+
 
 def pins_record(
     inputs: Sequence[Sequence[Site]],
@@ -59,4 +78,15 @@ def pins_record(
         added_perturbers=added_perturbers,
         input_names=names[0],
         output_names=names[1],
+    )
+
+
+def applied_pins_record(pattern: AppliedPattern) -> Record:
+    return pins_record(
+        pattern.input_pins,
+        pattern.output_pins,
+        pattern.source,
+        pattern.pins_file,
+        pattern.added_perturbers,
+        pattern.names,
     )

@@ -1,6 +1,5 @@
 """Declares the JSON of a result, and reads it back. json_result.py writes it, by hand for speed."""
 
-import itertools
 from typing import Annotated, Any
 
 import numpy as np
@@ -149,17 +148,6 @@ def _layout(stored: ResultRecord) -> Layout:
 def _pattern(stored: ResultRecord, layout: Layout) -> AppliedPattern | None:
     if stored.pattern is None:
         return None
-    if (pins := stored.pins) is None:
+    if stored.pins is None:
         raise KeyError("pins")
-    if not set(layout.dots).issuperset(itertools.chain(*pins.outputs)):
-        raise InputError("an output pin is not among its dots. Simulate the design again.")
-    return AppliedPattern(
-        stored.pattern,
-        stored.encoding,
-        tuple(tuple(layout.lattice.site(site) for site in (far, near) if site) for near, far in pins.inputs),
-        tuple((zero, one) for zero, one in pins.outputs),
-        pins.source,
-        pins.file,
-        tuple(layout.lattice.sites(pins.added_perturbers)),
-        *pins.checked_names(),
-    )
+    return stored.pins.as_applied(stored.pattern, stored.encoding, layout)

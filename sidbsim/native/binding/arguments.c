@@ -17,8 +17,8 @@ typedef struct {
 } ItemFormat;
 
 static const ItemFormat ITEM_FORMATS[] = {
-    [FLOAT64] = {"float64", "d", 8}, [INT32] = {"int32", "il", 4}, [INT8] = {"int8", "b", 1},
-    [UINT8] = {"uint8", "B", 1},     [BOOL8] = {"bool", "?", 1},
+    [FLOAT64] = {"float64", "d", 8}, [FLOAT32] = {"float32", "f", 4}, [INT32] = {"int32", "il", 4},
+    [INT8] = {"int8", "b", 1},       [UINT8] = {"uint8", "B", 1},     [BOOL8] = {"bool", "?", 1},
 };
 
 /* A code has a prefix if its byte order is foreign, or if the array is not aligned. Both are refused. */

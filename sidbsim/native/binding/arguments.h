@@ -18,7 +18,7 @@
 /* This is the table that `use` has chosen. */
 extern const Kernels *kernels;
 
-typedef enum { FLOAT64, INT32, INT8, UINT8, BOOL8 } ItemType;
+typedef enum { FLOAT64, FLOAT32, INT32, INT8, UINT8, BOOL8 } ItemType;
 enum { ANY_LENGTH = -1, MOST_BORROWED = 24 };
 
 /* These are the arrays that a call has borrowed. */

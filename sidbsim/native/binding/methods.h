@@ -9,7 +9,7 @@
 #include "support/compiler.h"
 
 extern PyMethodDef problem_methods[], engine_methods[], tiling_methods[], gate_methods[], pattern_methods[],
-    building_methods[];
+    building_methods[], dynamics_methods[];
 
 #define METHOD(name, flags) {#name, py_##name, flags, NULL}
 #define END_OF_METHODS {NULL, NULL, 0, NULL}

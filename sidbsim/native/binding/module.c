@@ -52,8 +52,8 @@ PyMODINIT_FUNC PyInit__core(void) {
     kernels = usable[0];
     PyObject *module = PyModule_Create(&definition);
     if (!module) return NULL;
-    PyMethodDef *lists[] = {problem_methods, engine_methods,  tiling_methods,
-                            gate_methods,    pattern_methods, building_methods};
+    PyMethodDef *lists[] = {problem_methods, engine_methods,   tiling_methods,  gate_methods,
+                            pattern_methods, building_methods, dynamics_methods};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) {
         if (PyModule_AddFunctions(module, lists[i]) == 0) continue;
         Py_DECREF(module);

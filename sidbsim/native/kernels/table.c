@@ -8,6 +8,7 @@
 #include "branch/rules.h"
 #include "building/junction/design.h"
 #include "building/search.h"
+#include "dynamics/series.h"
 #include "enumeration/quickexact.h"
 #include "gates/design/canvas_tables.h"
 #include "gates/design/placements.h"
@@ -30,8 +31,8 @@
 
 /* The functions are macros here, so they cannot also name the fields. The order is that of table.h. */
 const Kernels UP_TO_AVX512(kernels) = {
-    INSTRUCTION_SET, quickexact,    search_by_dots,  list_by_spanning,    build_rules,
-    first_tiling,    refine_tiling, renew_tiling,    cut_piece,           advance_lns,
-    quicksim,        simanneal,     judge_variants,  find_pattern_states, prepare_canvas,
-    try_placements,  run_leg,       design_junction, prepare_joint_table, prove_patterns,
+    INSTRUCTION_SET,     quickexact,          search_by_dots, list_by_spanning, build_rules, first_tiling,
+    refine_tiling,       renew_tiling,        cut_piece,      advance_lns,      quicksim,    simanneal,
+    judge_variants,      find_pattern_states, prepare_canvas, try_placements,   run_leg,     design_junction,
+    prepare_joint_table, prove_patterns,      advance_series,
 };

@@ -9,6 +9,7 @@
 #include "branch/rule_set.h"
 #include "building/layout_problem.h"
 #include "building/junction/job.h"
+#include "dynamics/series.h"
 #include "enumeration/block.h"
 #include "gates/design/canvas.h"
 #include "gates/gate_spec.h"
@@ -44,6 +45,8 @@ typedef struct {
     bool (*design_junction)(JunctionJob *);
     Outcome (*prepare_joint)(JointTable *, const Tiling *, JointLimits);
     bool (*prove_block)(const JointTable *, const Partition *rest, const JointGate *, ProofJob *);
+    int (*advance_runs)(const Series *, const Clock *, Run *, bool is_paused, int first, int stop,
+                        double seconds, Totals *);
 } Kernels;
 
 extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sidbsim.formats.io.text import printable
+from sidbsim.formats.io.text import counted, printable
 from sidbsim.formats.records.declaration import Record
 from sidbsim.model import physics
 from sidbsim.model.lattice import ANGSTROM_PER_NM, Site
@@ -30,6 +30,15 @@ class Mark(NamedTuple):
     sites: Sequence[Site]
 
 
+class Film(NamedTuple):
+    """A layout's charges at a series of times, which the page plays."""
+
+    captions: Sequence[str]
+    occupation: physics.Floats  # It is indexed by time and dot.
+    runs: int
+    first_run: Sequence[str]
+
+
 class Group(NamedTuple):
     """One layout, with the states between which the page can switch."""
 
@@ -39,9 +48,10 @@ class Group(NamedTuple):
     result: Result | None = None
     state_names: Sequence[str] = ()  # The result's first states are shown, one for each name.
     is_failing: bool = False
-    ground_marks: Sequence[Mark] = ()  # These are drawn with the ground states only.
+    ground_marks: Sequence[Mark] = ()  # These are drawn only with the ground states, or at a film's end.
     stage: str = ""  # A repair has each pattern in two stages, before and after its edits.
     inputs: str = ""  # This is the input pattern, if there is one.
+    film: Film | None = None  # It takes the place of the states.
 
 
 class Scene(NamedTuple):
@@ -57,7 +67,19 @@ def _microvolts(values: physics.Floats) -> list[list[int]]:
     return np.rint(values * 1e6).astype(np.int64).tolist()  # type: ignore[no-any-return]
 
 
+def _film(film: Film, last_marks: Sequence[Mark]) -> Record:
+    return {
+        "captions": film.captions,
+        "percents": np.rint(100 * film.occupation).astype(np.int64).tolist(),
+        "first_run": film.first_run,
+        "last_marks": _marks(last_marks),
+    }
+
+
 def _states(group: Group) -> list[Record]:
+    if group.film:
+        names = [f"mean of {counted(group.film.runs, 'run')}", "first run"]
+        return [{"name": name} for name in names[: 1 + bool(group.film.first_run)]]
     if not (group.result and group.state_names and len(group.layout)):
         return [{"name": "no state", "charges": _UNKNOWN_CHARGE * len(group.layout), "marks": []}]
     charges, parameters = group.result.charges[: len(group.state_names)], group.result.parameters
@@ -68,6 +90,7 @@ def _states(group: Group) -> list[Record]:
     return [
         {
             "name": name,
+            "is_known": True,
             "charges": string.decode(),
             "potentials_uv": own_uv,
             "margins_uev": margins_uev,
@@ -98,6 +121,7 @@ def _data(scene: Scene) -> Record:
                 "absent": [index for index, site in enumerate(layout.dots) if site not in present],
                 "marks": _marks(group.marks),
                 "states": _states(group),
+                "film": group.film and _film(group.film, group.ground_marks),
             }
         )
     return {
@@ -126,7 +150,7 @@ def render(scene: Scene) -> bytes:
         "headline": headline,
         "notes": "<br>".join(f"<mark>{line}</mark>" if line.startswith(WARNING) else line for line in others),
         "style": part("viewer.css"),
-        "script": part("viewer.js"),
+        "script": "\n".join(map(part, ("viewer.js", "viewer.player.js", "viewer.start.js"))),
         # The data must contain no angle bracket, so that nothing in it can close its HTML element.
         "data": json.dumps(_data(scene), separators=(",", ":")).replace("<", "\\u003c"),
     }

@@ -9,6 +9,13 @@ const CHARGE_STYLES = {
   "+": { name: "positive", fill: RED, edge: RED, speck: RED },
   "o": { name: "not known", fill: GREY, edge: GREY, speck: GREY },
 };
+// These stand for the occupations from 0 to 1, in equal steps.
+const SHADES = "0abcdefghi-";
+[...SHADES.slice(1, -1)].forEach((shade, index) => {
+  const share = (index + 1) / (SHADES.length - 1);
+  const fill = `rgb(${[11, 111, 184].map((blue) => Math.round(255 + share * (blue - 255)))})`;
+  CHARGE_STYLES[shade] = { fill, edge: "#333333", speck: fill };
+});
 const MARK_COLOURS = {
   in: "#1c7c3c", out: "#7a3fa0", inferred: AMBER, fault: RED, old: RED, new: BLUE, signal: BLUE, tile: GREY,
   place: BLUE, found: "#1c1e21",
@@ -103,7 +110,8 @@ function chooseGroup(stateIndex = 0) {
   const absent = new Set(group.absent);
   dots = data.sites.filter((_, index) => !absent.has(index)).map((site) => ({ site, place: placeOf(site) }));
   fillSwitch("state", group.states, stateIndex);
-  byId("state-switch").hidden = !group.states[0].potentials_uv;
+  byId("state-switch").hidden = !(group.film || group.states[0].is_known);
+  byId("player").hidden = !group.film;
   chooseState();
 }
 
@@ -117,7 +125,8 @@ function chooseStage(next) {
 }
 
 function chooseState() {
-  state = group.states[byId("state").selectedIndex];
+  const index = byId("state").selectedIndex;
+  state = group.film ? frameOf(group, index === 0) : group.states[index];
   drawSoon();
 }
 
@@ -157,7 +166,7 @@ const chargeAt = (site) => state.charges[dots.findIndex((dot) => dot.site.every(
 // Gives a pin's label with the value that the pattern applies to it, or that the state shows on it.
 function withValue(mark, inputIndex) {
   let value = mark.kind === "in" ? group.inputs[inputIndex] : undefined;
-  if (mark.kind === "out" && group.inputs && state.potentials_uv) {
+  if (mark.kind === "out" && group.inputs && state.is_known) {
     value = { "-0": "0", "0-": "1" }[mark.sites.map(chargeAt).join("")] ?? "?";
   }
   return value ? { ...mark, name: mark.label, label: `${mark.label} = ${value}` } : mark;
@@ -460,7 +469,10 @@ function describeDefectAt(screen) {
 function describeAt(screen) {
   const index = nearestIndex(dots.map((dot) => dot.place), screen);
   if (index < 0) return describeDefectAt(screen);
-  const lines = [`Site ${dots[index].site.join()}`, `Charge ${CHARGE_STYLES[state.charges[index]].name}`];
+  const charge = state.percents
+    ? `Negative in ${state.percents[index]} % of the runs`
+    : `Charge ${CHARGE_STYLES[state.charges[index]].name}`;
+  const lines = [`Site ${dots[index].site.join()}`, charge];
   if (state.potentials_uv) {
     lines.push(`Potential ${(state.potentials_uv[index] / 1e6).toFixed(6)} V`);
     lines.push(`Margin ${(state.margins_uev[index] / 1e3).toFixed(3)} meV`);
@@ -536,6 +548,7 @@ function onKey(event) {
     "+": () => zoom(ZOOM_STEP),
     "-": () => zoom(1 / ZOOM_STEP),
     "0": showAllDots,
+    "p": () => group.film && playOrPause(),
   }[arrow || (event.key.length === 1 ? event.key.toLowerCase() : event.key)];
   if (!action) return;
   event.preventDefault();
@@ -611,24 +624,3 @@ byId("whole").addEventListener("click", showAllDots);
 byId("whole-surface").addEventListener("click", () => showFrame(surfaceFrame));
 byId("find").addEventListener("input", () => find(0));
 byId("find").addEventListener("keydown", (event) => event.key === "Enter" && find(foundIndex + 1));
-
-byId("whole-surface").hidden = surfaceFrame.every((edge, index) => edge === data.frame[index]);
-for (const { name, colour } of data.areas) {
-  const swatch = Object.assign(document.createElement("i"), { textContent: "\u25a0" });
-  swatch.style.color = colour;
-  byId("legend").append(" ", swatch, `\u00a0${name}`);
-}
-const newButton = (textContent, onclick) => Object.assign(document.createElement("button"), { textContent, onclick });
-byId("stages").hidden = stages.length === 1;
-for (const name of stages) {
-  byId("stages").append(newButton(name, () => chooseStage(name)));
-  byId("stages").lastChild.setAttribute("aria-pressed", name === stage);
-}
-byId("edits").hidden = !data.edits.length;
-byId("edits").append(...data.edits.map((edit) => newButton(edit.label, () => goTo(edit))));
-fillSwitch("group", groupsOfStage(), groupsOfStage().indexOf(data.groups[data.first_group]));
-byId("group-switch").hidden = groupsOfStage().length === 1;
-chooseGroup(data.first_state);
-onResize();
-draw();
-new ResizeObserver(onResize).observe(canvas);

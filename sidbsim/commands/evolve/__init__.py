@@ -1,0 +1,1 @@
+"""`sidbsim evolve` follows a layout's charges in time."""
