@@ -21,7 +21,7 @@ BLOCK_DOTS, ENERGY_STEP = 8, 4
 # Energies are rounded to the first share of kT. Where 32 bits are too few for that, the second still serves.
 FINE_STEP_KT, COARSEST_STEP_KT = 1 / 4096, 1 / 64
 MOST_LEVEL = 1 << 28
-DRIFT_KT = 1 / 128  # No rate is used whose energy is out of date by more than this.
+DRIFT_KT = 1 / 64  # No rate is used whose energy is out of date by more than this.
 CONTEXT_KT = 0.5  # A dot with a stronger coupling than this belongs to another's context.
 MOST_INFLUENCES = 4_000_000  # They take 40 bytes each.
 MOST_HOPS = 1_000_000
@@ -165,17 +165,17 @@ class _Builder:
 
         # Each hop belongs to the lower of its two dots.
         lanes, columns = np.nonzero((distances_nm < self._hopping.reach_nm) & (own[:, None] < near))
-        hops = np.array([own[lanes], near[columns], couplings[lanes, columns]])
+        hops = np.array([own[lanes], near[columns], couplings[lanes, columns] + 1])
         self._add_rows(first, hops, self._hopping.log_hop_prefactors(distances_nm[lanes, columns]))
-        self._add_influences(block, np.union1d(own, near[columns]), near, couplings)
         if self._influence_count > MOST_INFLUENCES or self._hop_count > MOST_HOPS:
             raise TooLargeError(
                 f"The layout has over {MOST_HOPS:,} hops, or over {BLOCK_DOTS * MOST_INFLUENCES:,} "
                 "couplings that matter. Take a part of it with `sidbsim convert --crop`."
             )
+        self._add_influences(block, own, hops[:2], near)
 
     def _add_rows(self, first: int, hops: NDArray[np.intp], log_prefactors: Floats) -> None:
-        """`hops` has the first dots, the second dots and their couplings."""
+        """`hops` has the first dots, the second dots and what each hop saves."""
         count = len(log_prefactors)
         size = BLOCK_DOTS * (1 + math.ceil(count / BLOCK_DOTS))
         channels, logs = np.zeros((3, size), np.int32), np.full(size, -np.inf)
@@ -187,15 +187,21 @@ class _Builder:
         self._hop_count += count
 
     def _add_influences(
-        self, block: int, ends: NDArray[np.intp], near: NDArray[np.intp], couplings: Ints
+        self, block: int, own: NDArray[np.intp], hops: NDArray[np.intp], near: NDArray[np.intp]
     ) -> None:
-        """`ends` are the dots of the block's channels. `couplings` are those of the block's own dots."""
-        nearest_nm = self._distances_nm(ends, near).min(axis=0, initial=np.inf)
-        strongest = self._couplings(nearest_nm)
-        is_urgent = self._is_context(nearest_nm, strongest) | np.isin(near, ends)
-        drifts = np.where(is_urgent, self._most_drift + 1, np.minimum(strongest, self._most_drift + 1))
+        """`hops` has the first and the second dots of the block's hops."""
+        ends = np.union1d(own, hops[1])  # The block's own dots come first, as they are the lowest.
+        distances_nm = self._distances_nm(ends, near)
+        couplings = self._couplings(distances_nm)
+        own_couplings, (firsts, seconds) = couplings[: len(own)], ends.searchsorted(hops)
+        changes = np.vstack([own_couplings, np.abs(couplings[firsts] - couplings[seconds])])
+        drifts = np.minimum(changes.max(axis=0, initial=0), self._most_drift + 1)
+        # A change of context can end a slowing, so it always calls for new rates.
+        drifts[self._is_context(distances_nm, couplings).any(axis=0) | np.isin(near, ends)] = (
+            self._most_drift + 1
+        )
         influences = np.zeros((len(near), 2 + BLOCK_DOTS), np.int32)
-        influences[:, 0], influences[:, 1], influences[:, 2 : 2 + len(couplings)] = block, drifts, couplings.T
+        influences[:, 0], influences[:, 1], influences[:, 2 : 2 + len(own)] = block, drifts, own_couplings.T
         self._sources.append(near[drifts > 0])
         self._influences.append(influences[drifts > 0])
         self._influence_count += len(self._sources[-1])
@@ -207,7 +213,7 @@ class _Builder:
         return Network(
             row_starts=_starts(list(map(len, self._rows))),
             rows=np.ascontiguousarray(np.concatenate(self._rows)),
-            log_prefactors=np.concatenate(self._log_prefactors).astype(np.float32),
+            log_prefactors=(np.concatenate(self._log_prefactors) / math.log(2)).astype(np.float32),
             influence_starts=_starts(np.bincount(sources, minlength=size).tolist()),
             influences=np.concatenate(self._influences)[np.argsort(sources, kind="stable")],
             context_starts=_starts(context_sizes),

@@ -13,7 +13,7 @@
 #include "dynamics/run.h"
 #include "support/compiler.h"
 
-enum { FREE_CROSSINGS = 4096, CROSSINGS_A_HALVING = 512 };
+enum { FREE_CROSSINGS = 8192, CROSSINGS_A_HALVING = 512 };
 
 void count_in_context(Run *run, int channel);
 /* Returns how often the channel's rate is halved in its present context. */

@@ -23,7 +23,9 @@ typedef struct {
 typedef struct {
     int32_t firsts[BLOCK_DOTS];  /* These dots lie in the row's own block. */
     int32_t seconds[BLOCK_DOTS]; /* A channel to the bulk, and an unused one, has its first dot here again. */
-    int32_t couplings[BLOCK_DOTS];
+    /* A hop costs the difference of its dots' levels, less this: their coupling, and 1 for the charge's bit.
+     */
+    int32_t costs_saved[BLOCK_DOTS];
 } ChannelRow;
 
 typedef struct {
@@ -31,7 +33,7 @@ typedef struct {
     /* Each array of starts has one more entry than there are blocks or dots. */
     const int32_t *row_starts;
     const ChannelRow *rows;
-    const float *log_prefactors; /* Each channel of a hop has the logarithm of its rate without a barrier. */
+    const float *log_prefactors; /* Each channel of a hop has log2 of its rate without a barrier. */
     const int32_t *influence_starts;
     const Influence *influences;
     /* A dot's context is the other dots whose charges matter to its rates. */

@@ -1,147 +1,129 @@
-/* Implements rates.h. Each loop over a row has eight independent lanes, which the compiler vectorises. */
+/* Implements rates.h. */
 #include "dynamics/rates.h"
 #include "dynamics/flicker.h"
+#include "dynamics/formulas.h"
 #include "dynamics/network.h"
 #include "dynamics/run.h"
 #include "simd/float_lanes.h"
-#include "simd/int32_lookup.h"
+#include "simd/int32_lanes.h"
 #include "support/compiler.h"
 #include "support/random.h"
 
-/* A float holds the rates from exp(LEAST_LOG_RATE) to exp(MOST_LOG_RATE) Hz, and their sums. A lower rate
- * counts as 0. A higher one takes no time to speak of, and `draw_fastest` chooses among those by their
- * logarithms. So no rate is ever capped. */
-#define LEAST_LOG_RATE (-80.0f)
-#define MOST_LOG_RATE 70.0f
-#define NEARLY_MOST_RATE_HZ 1e30
-#define LOG_OF_2 0.69314718f
-
-/* Its relative error is below 0.0001. Unlike expf, it vectorises, and is the same on every machine. */
-HOT float bounded_exp(float exponent) {
-    const float rounder = 0x1.8p23f; /* Adding it leaves a whole number in the lowest bits. */
-    float bounded = MIN(MAX(exponent, LEAST_LOG_RATE), MOST_LOG_RATE);
-    float shifted = bounded * (1 / LOG_OF_2) + rounder;
-    float rest = bounded - (shifted - rounder) * LOG_OF_2;
-    float series = 1 + rest + rest * rest * (0.5f + rest * (1.0f / 6) + rest * rest * (1.0f / 24));
-    uint32_t bits, power;
-    memcpy(&bits, &series, sizeof bits);
-    memcpy(&power, &shifted, sizeof power);
-    bits = (bits + (power << 23)) & (exponent > LEAST_LOG_RATE ? UINT32_MAX : 0);
-    memcpy(&series, &bits, sizeof bits);
-    return series;
-}
-
-HOT float bulk_rate_hz(const Network *network, int32_t level) {
-    int32_t gain = level & 1 ? 1 - level : level;
-    float gain_kt = (float)gain * network->kt_per_unit;
-    float odds = bounded_exp(MIN(gain_kt, 20.0f));
-    return network->bulk_rate_hz * odds / (1 + odds);
-}
-
-/* `difference` is the first dot's level less the second's. Its lowest bits are 1 if only the first dot is
- * negative, and 3 if only the second is. */
-HOT float hop_log_rate(const Network *network, int32_t difference, int32_t coupling, float log_prefactor,
-                       bool is_marcus) {
-    int32_t cost = (difference & 2 ? -difference : difference) - 1 - coupling;
-    float cost_kt = (float)cost * network->kt_per_unit, reorganisation_kt = network->reorganisation_kt;
-    float barrier_kt =
-        is_marcus ? cost_kt * (cost_kt * (0.25f / reorganisation_kt) + 0.5f) : MAX(cost_kt, 0.0f);
-    return difference & 1 ? log_prefactor - barrier_kt : -INFINITY;
-}
-
-HOT void compute_hop_rates(const Run *run, int block, bool is_marcus) {
-    const Network network = *run->network;
-    for (int number = network.row_starts[block] + 1; number < network.row_starts[block + 1]; number++) {
-        const ChannelRow *row = &network.rows[number];
-        const float *log_prefactors = network.log_prefactors + number * BLOCK_DOTS;
-        int32_t firsts[BLOCK_DOTS], seconds[BLOCK_DOTS];
-        float rates[BLOCK_DOTS];
-        look_up_within8(firsts, run->levels + block * BLOCK_DOTS, row->firsts);
-        look_up8(seconds, run->levels, row->seconds);
-        for (int lane = 0; lane < BLOCK_DOTS; lane++) {
-            int32_t difference = firsts[lane] - seconds[lane];
-            rates[lane] = bounded_exp(
-                hop_log_rate(&network, difference, row->couplings[lane], log_prefactors[lane], is_marcus));
-        }
-        memcpy(run->rates + number * BLOCK_DOTS, rates, sizeof rates);
-    }
-}
+#define NEARLY_MOST_RATE_HZ 1e30 /* It is just below 2^MOST_LOG_RATE. */
 
 static float slowed_hop_log_rate(const Run *run, int channel) {
     const Network *network = run->network;
-    int32_t difference = run->levels[first_dot(network, channel)] - run->levels[second_dot(network, channel)];
-    int32_t coupling = network->rows[channel / BLOCK_DOTS].couplings[channel % BLOCK_DOTS];
-    float log_rate = hop_log_rate(network, difference, coupling, network->log_prefactors[channel],
-                                  network->reorganisation_kt > 0);
-    return log_rate - LOG_OF_2 * (float)count_halvings(run, channel);
+    Constants constants = constants_of(network);
+    int row = channel / BLOCK_DOTS, block = first_dot(network, channel) / BLOCK_DOTS;
+    float log_rates[BLOCK_DOTS];
+    store8(log_rates,
+           hop_log_rates(&constants, &network->rows[row], network->log_prefactors + row * BLOCK_DOTS,
+                         run->levels, run->levels + block * BLOCK_DOTS, network->reorganisation_kt > 0));
+    return log_rates[channel % BLOCK_DOTS] - (float)count_halvings(run, channel);
 }
 
 static void slow_flickers(const Run *run, int block) {
     int start = run->network->row_starts[block] * BLOCK_DOTS;
     for (int channel = start; channel < run->network->row_starts[block + 1] * BLOCK_DOTS; channel++) {
         if (!run->is_slowed_channel[channel]) continue;
-        if (channel < start + BLOCK_DOTS)
+        if (channel < start + BLOCK_DOTS) {
             run->rates[channel] = ldexpf(run->rates[channel], -count_halvings(run, channel));
-        else
-            run->rates[channel] = bounded_exp(slowed_hop_log_rate(run, channel));
+            continue;
+        }
+        float rates[BLOCK_DOTS];
+        store8(rates, power_of_2(splat8(slowed_hop_log_rate(run, channel))));
+        run->rates[channel] = rates[0];
     }
 }
 
-HOT float sum_of_8(const float *values) {
-    float halves[4];
-    for (int lane = 0; lane < 4; lane++) halves[lane] = values[lane] + values[lane + 4];
-    return (halves[0] + halves[2]) + (halves[1] + halves[3]);
+/* Leaves the logarithm of each hop's rate in the place of the rate. */
+HOT void compute_logarithms(const Run *run, const Constants *constants, int stale_count, bool is_marcus) {
+    const Network network = *run->network;
+    const int32_t *levels = run->levels, *stale_blocks = run->stale_blocks;
+    float *rates = run->rates;
+    for (int turn = 0; turn < stale_count; turn++) {
+        size_t block = (size_t)stale_blocks[turn], stop = (size_t)network.row_starts[block + 1];
+        for (size_t row = (size_t)network.row_starts[block] + 1; row < stop; row++)
+            store8(rates + row * BLOCK_DOTS,
+                   hop_log_rates(constants, &network.rows[row], network.log_prefactors + row * BLOCK_DOTS,
+                                 levels, levels + block * BLOCK_DOTS, is_marcus));
+    }
 }
 
-HOT void compute_block(const Run *run, int block) {
-    const Network *network = run->network;
-    int start = network->row_starts[block], stop = network->row_starts[block + 1];
-    float sums[BLOCK_DOTS];
-    for (int lane = 0; lane < BLOCK_DOTS; lane++)
-        sums[lane] = bulk_rate_hz(network, run->levels[block * BLOCK_DOTS + lane]);
-    memcpy(run->rates + start * BLOCK_DOTS, sums, sizeof sums);
-    if (network->reorganisation_kt > 0)
-        compute_hop_rates(run, block, true);
+static Floats8 sum_of_rows(const Run *run, int block) {
+    Floats8 sum = splat8(0);
+    for (int row = run->network->row_starts[block]; row < run->network->row_starts[block + 1]; row++)
+        sum = plus8(sum, load8(run->rates + row * BLOCK_DOTS));
+    return sum;
+}
+
+/* Each stage of the formulas has a loop of its own. The processor can overlap many turns of a short loop, but
+ * only few of a long one. */
+static void compute_stale_blocks(const Run *own, int stale_count) {
+    const Run run = *own;
+    const int32_t *row_starts = run.network->row_starts;
+    Constants constants = constants_of(run.network);
+    for (int turn = 0; turn < stale_count; turn++) {
+        size_t block = (size_t)run.stale_blocks[turn];
+        Floats8 rates = bulk_rates_hz(&constants, load8i(run.levels + block * BLOCK_DOTS));
+        store8(run.rates + (size_t)row_starts[block] * BLOCK_DOTS, rates);
+    }
+    if (run.network->reorganisation_kt > 0)
+        compute_logarithms(own, &constants, stale_count, true);
     else
-        compute_hop_rates(run, block, false);
-    if (run->is_slowed_block[block]) slow_flickers(run, block);
-
-    Floats8 total = load8(run->rates + start * BLOCK_DOTS);
-    for (int row = start + 1; row < stop; row++) total = plus8(total, load8(run->rates + row * BLOCK_DOTS));
-    store8(run->lane_rates + block * BLOCK_DOTS, total);
-    run->block_rates[block] = sum_of_8(run->lane_rates + block * BLOCK_DOTS);
-    run->drifts[block] = 0;
-}
-
-HOT void compute_group(const Run *run, int group) {
-    const float *rates = run->block_rates + group * GROUP_BLOCKS;
-    float sum = 0;
-    for (int block = 0; block < GROUP_BLOCKS; block++) sum += rates[block];
-    run->group_rates[group] = sum;
+        compute_logarithms(own, &constants, stale_count, false);
+    for (int turn = 0; turn < stale_count; turn++) {
+        size_t block = (size_t)run.stale_blocks[turn];
+        float *row = run.rates + (size_t)row_starts[block] * BLOCK_DOTS;
+        const float *end = run.rates + (size_t)row_starts[block + 1] * BLOCK_DOTS;
+        Floats8 sum = load8(row);
+        for (row += BLOCK_DOTS; row < end; row += BLOCK_DOTS) {
+            Floats8 rates = power_of_2(load8(row));
+            store8(row, rates);
+            sum = plus8(sum, rates);
+        }
+        store8(run.lane_rates + block * BLOCK_DOTS, sum);
+    }
+    for (int turn = 0; turn < stale_count; turn++) {
+        int block = run.stale_blocks[turn];
+        if (run.is_slowed_block[block]) {
+            slow_flickers(own, block);
+            store8(run.lane_rates + block * BLOCK_DOTS, sum_of_rows(own, block));
+        }
+        run.block_rates[block] = sum8(load8(run.lane_rates + block * BLOCK_DOTS));
+        run.drifts[block] = 0;
+    }
+    int last_group = -1;
+    for (int turn = 0; turn < stale_count; turn++) {
+        int group = (int)((unsigned)run.stale_blocks[turn] / GROUP_BLOCKS);
+        const float *rates = run.block_rates + group * GROUP_BLOCKS;
+        if (group != last_group) run.group_rates[group] = sum8(plus8(load8(rates), load8(rates + 8)));
+        last_group = group;
+    }
 }
 
 void compute_all_rates(Run *run) {
-    for (int block = 0; block < run->network->block_count; block++) compute_block(run, block);
-    for (int group = 0; group < group_count(run->network); group++) compute_group(run, group);
+    for (int block = 0; block < run->network->block_count; block++) run->stale_blocks[block] = block;
+    compute_stale_blocks(run, run->network->block_count);
 }
 
 /* Appends each block that becomes stale to the list of `stale_count` blocks, and returns the new count. */
 HOT int flip_and_list(const Run *run, int dot, int stale_count) {
     const Network *network = run->network;
     int32_t *levels = run->levels, *drifts = run->drifts, *stale_blocks = run->stale_blocks;
-    int32_t most_drift = network->most_drift, negate = is_negative(run, dot) ? 0 : -1;
+    int32_t most_drift = network->most_drift;
+    Ints8 sign = splat8i(is_negative(run, dot) ? 1 : -1);
     const Influence *end = network->influences + network->influence_starts[dot + 1];
-    levels[dot] ^= 1;
     for (const Influence *on = network->influences + network->influence_starts[dot]; on < end; on++) {
         int block = on->block;
-        int32_t shifted[BLOCK_DOTS], before = drifts[block], after = before + on->drift;
-        for (int lane = 0; lane < BLOCK_DOTS; lane++)
-            shifted[lane] = levels[block * BLOCK_DOTS + lane] + ((on->couplings[lane] ^ negate) - negate);
-        memcpy(levels + block * BLOCK_DOTS, shifted, sizeof shifted);
+        int32_t *own = levels + (size_t)block * BLOCK_DOTS, before = drifts[block],
+                after = before + on->drift;
+        store8i(own, plus8i(load8i(own), signed8i(load8i(on->couplings), sign)));
         drifts[block] = after;
         stale_blocks[stale_count] = block;
         stale_count += (before <= most_drift) & (after > most_drift);
     }
+    levels[dot] ^= 1;
     return stale_count;
 }
 
@@ -152,13 +134,7 @@ void cross_channel(Run *run, int channel) {
     assert(first == second || is_negative(run, first) != is_negative(run, second));
     int stale_count = flip_and_list(run, first, 0);
     if (second != first) stale_count = flip_and_list(run, second, stale_count);
-    for (int turn = 0; turn < stale_count; turn++) compute_block(run, run->stale_blocks[turn]);
-    int last_group = -1;
-    for (int turn = 0; turn < stale_count; turn++) {
-        int group = run->stale_blocks[turn] / GROUP_BLOCKS;
-        if (group != last_group) compute_group(run, group);
-        last_group = group;
-    }
+    compute_stale_blocks(run, stale_count);
 }
 
 /* Draws one of the rates in proportion to its size. It sums them again in double precision, so that a rate
@@ -188,7 +164,7 @@ static int draw_fastest(const Run *run) {
         for (int channel = start; channel < network->row_starts[block + 1] * BLOCK_DOTS; channel++) {
             if (run->rates[channel] == 0) continue;
             double log_wait =
-                log(-log1p(-random_unit(&run->progress->random))) - slowed_hop_log_rate(run, channel);
+                log2(-log1p(-random_unit(&run->progress->random))) - slowed_hop_log_rate(run, channel);
             if (log_wait >= least_log_wait) continue;
             least_log_wait = log_wait;
             fastest = channel;
