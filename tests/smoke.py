@@ -83,5 +83,6 @@ assert len(compacted(network, plan, ON_A_CLEAN_SURFACE, Schedule(4, 0.6, 1000), 
 chain = [(0, m + step, 0) for m in range(0, 136, 4) for step in (0, 1)]
 pins = {"input_pins": [chain[:2]], "output_pins": [chain[-2:]]}
 assert sidbsim.check_gate(sidbsim.Layout(chain), **pins).complete
+assert sidbsim.evolve(crowded, runs=2).events > 0
 assert not unreached, unreached
 print("The C core works.")

@@ -170,6 +170,16 @@ SCHEMA = json.loads(resources.files("sidbsim.formats").joinpath("output.schema.j
             "--format",
             "json",
         ],
+        *(
+            pytest.param(
+                ["evolve", SAMPLES / name, *flags, "--samples", 1, "--format", "json"],
+                marks=pytest.mark.compiled,
+            )
+            for name, *flags in (
+                ("crowded.sqd", "--duration", 0.001, "--temperature", 1),
+                ("wire.sqd", "--expect", "01", "--clock", "sine:amplitude=0.001", "--runs", 2),
+            )
+        ),
         ["bench", SAMPLES / "pair.sqd", "--engines", "exgs,auto", "--format", "json"],
     ],
 )
@@ -177,7 +187,8 @@ def test_the_schema_describes_every_key(arguments, cli):
     records = cli(*arguments).records
     assert records
     for record in records:
-        assert record["kind"] == kind_of({key: value for key, value in record.items() if key != "kind"})
+        if record["kind"] != "evolution":  # No release has written that without its kind.
+            assert record["kind"] == kind_of({key: value for key, value in record.items() if key != "kind"})
         jsonschema.Draft202012Validator(closed(SCHEMA)).validate(record)
 
 

@@ -13,7 +13,7 @@ from sidbsim.model import physics
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
 from sidbsim.model.physics import Charges, Floats
-from sidbsim.model.result import Result, charge_bytes
+from sidbsim.model.result import Result, charge_bytes, ranked_energies
 
 LISTED_STATES = 10
 CHARGES_AT_ONCE = 1 << 21
@@ -101,6 +101,12 @@ def _final_states(layout: Layout, parameters: Parameters, endings: Bytes) -> _Fi
     return _FinalStates(charges, counts[order] / max(1, len(ends)), energies_ev, free_energies_ev)
 
 
+def _lowest_states(result: Result) -> Charges:
+    """Unlike `Result.ground`, it also serves a search that was cut short."""
+    energies_ev = ranked_energies(result)
+    return result.charges[energies_ev <= energies_ev[0] + physics.TOLERANCE_EV]
+
+
 def _ground_state(result: Result | None, finals: _FinalStates) -> GroundState | None:
     """Degenerate ground states are told by their energies, since there may be too many to list."""
     if result is None or not len(result.energies):
@@ -109,7 +115,7 @@ def _ground_state(result: Result | None, finals: _FinalStates) -> GroundState | 
     is_ground = np.abs(finals.free_energies_ev - free_energy_ev) <= physics.TOLERANCE_EV
     if not result.free_energy:
         is_ground &= np.abs(finals.energies_ev - energy_ev) <= physics.TOLERANCE_EV
-        is_ground |= np.isin(charge_bytes(finals.charges), charge_bytes(result.charges[result.ground]))
+        is_ground |= np.isin(charge_bytes(finals.charges), charge_bytes(_lowest_states(result)))
     share = round(float(finals.shares[is_ground].sum()), 12)
     return GroundState(result.configurations[0], share, energy_ev, free_energy_ev, result.complete)
 
@@ -121,4 +127,4 @@ def _traps(experiment: Experiment, grounds: Grounds, endings: Bytes) -> tuple[tu
         return (), None
     parameters, hopping = experiment.subject.parameters, experiment.options.hopping
     finder = TrapFinder(grounds.layout, parameters, hopping, experiment.kt_ev)
-    return finder.find(endings, ground.charges[ground.ground])
+    return finder.find(endings, _lowest_states(ground))

@@ -22,6 +22,7 @@ FUNCTIONS = {
     "join": sidbsim.join_gates,
     "circuit": sidbsim.design_circuit,
     "fit": sidbsim.fit_parameters,
+    "evolve": sidbsim.evolve,
     "show": sidbsim.save,
 }
 TOOLS = {"generate", "bench", "plugin"}  # These have no function. `convert` has the methods of Layout.

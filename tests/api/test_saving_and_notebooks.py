@@ -45,6 +45,7 @@ MAKERS = {
     "Domain": lambda: sidbsim.operational_domain(GATE, axes=AXES),
     "Scorecard": lambda: sidbsim.gate_robustness(GATE, figures=["margin"]),
     "Fit": lambda: sidbsim.fit_parameters([(GATE, sidbsim.simulate(GATE).configurations[0])], axes=AXES),
+    "Evolution": lambda: sidbsim.evolve(GATE, runs=5, samples=2),
     "DesignReport": designs,
     "Design": lambda: designs().designs[0],
     "RepairReport": repair,

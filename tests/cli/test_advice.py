@@ -33,6 +33,7 @@ def test_a_foreign_flag_is_noticed():
         ["fit", "--charges=" + "-" * 17],
         pytest.param(["repair", "--expect", "or"], marks=pytest.mark.compiled),
         ["design", "--dots", 3],
+        pytest.param(["evolve", "--expect", "and"], marks=pytest.mark.compiled),
     ],
     ids=lambda command: command[0],
 )

@@ -263,3 +263,33 @@ def test_a_scan_has_its_defects_by_type_at_their_size(cli):
         and seen["tips"] == ["Covered by: siloxane", None]
     )
     assert [colour == [188, 189, 220] for colour in seen["colours"]] == [False, True, True, False]
+
+
+@needs_chromium
+@pytest.mark.compiled
+def test_the_slider_plays_an_evolution(cli):
+    flags = "--start=-0", "--duration", 50, "--runs", 400, "--plot", "a.html", "--format", "json"
+    record = cli("evolve", SAMPLES / "pair.sqd", *flags).json
+    seen = in_browser(
+        "a.html",
+        """
+        const site = [0, 0, 0], note = byId("time-note");
+        const look = () => [tipAt(screenOf(site)), colourAt(screenOf(site)), note.value];
+        const seen = { last: look(), title: document.querySelector("header p").textContent };
+        byId("time").value = 0;
+        byId("time").dispatchEvent(new Event("input"));
+        seen.first = look();
+        press("p");
+        for (let frame = 0; frame < 500 && playing; frame++) showNextFrame();
+        seen.played = [look(), byId("play").textContent];
+        press("ArrowDown");
+        seen.one = look()[0];
+        return seen;
+        """,
+    )
+    percent = round(100 * record["occupation"][-1][0])
+    assert seen["first"] == ["Site 0,0,0\nNegative in 100 % of the runs", BLUE, "0 s of model time"]
+    assert seen["last"][::2] == [f"Site 0,0,0\nNegative in {percent} % of the runs", "50 s of model time"]
+    assert BLUE < seen["last"][1] < WHITE and seen["played"] == [seen["last"], "Play"]
+    charge = {"-": "negative", "0": "neutral"}[record["first_run"][-1][0]]
+    assert seen["one"].endswith(f"Charge {charge}") and "prefactors" in seen["title"]

@@ -27,13 +27,14 @@ def report_of(kind):
         "front": lambda: sidbsim.design_gates(
             skeleton, "nand", dots=3, pareto=["temperature", "margin"], top=2
         ),
+        "evolution": lambda: sidbsim.evolve(gate, expect="and", runs=10),
         "repair": lambda: sidbsim.repair_gate(sidbsim.load(SAMPLES / "broken/and.sqd"), "and"),
     }[kind]()
 
 
 @pytest.mark.parametrize(
     ("kind", "inches"),
-    [*((kind, 3.5) for kind in ("result", "check", "domain", "front", "repair")), ("front", 7)],
+    [*((kind, 3.5) for kind in ("result", "check", "domain", "front", "repair", "evolution")), ("front", 7)],
 )
 def test_a_picture_fits_its_width_with_legible_text(kind, inches):
     figure = sidbsim.plot(report_of(kind), plot_width=inches)

@@ -118,6 +118,7 @@ def test_a_killed_worker_changes_nothing(cluster, cli):
         ["repair", SAMPLES / "skeletons/one_input.sqd", "--expect", "10"],
         ["robustness", SAMPLES / "xor.sqd"],
         ["fit", SAMPLES / "or.sqd", "--charges=--00--00--??-0-0-"],
+        ["evolve", SAMPLES / "or.sqd", "--expect", "or", "--temperature", 40, "--runs", 8],
         ["robustness", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
         ["check", SAMPLES / "or.sqd", SAMPLES / "and.sqd", "--format", "jsonl"],
     ],

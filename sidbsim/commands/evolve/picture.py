@@ -10,6 +10,7 @@ from sidbsim.dynamics.report import SETTLED_SHARE, Evolution, Trace, layout_of
 from sidbsim.formats.writers import Details
 from sidbsim.model.lattice import pin_text
 from sidbsim.model.physics import Floats
+from sidbsim.model.rectangles import Rectangle
 from sidbsim.plots.drawing import Picture
 from sidbsim.plots.frames import frame_of, omissions
 from sidbsim.plots.panels import LEAST_FIGURE_INCHES, surface_block
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 MOST_CURVES, MOST_MARKED_TRAPS = 10, 8
 CHART_INCHES, CHART_BORDER_INCHES = 1.7, 0.55
 SURFACE_INCHES, MOST_SURFACE_HEIGHT_INCHES = 5.5, 3.2
+PRINTED_SHARE = 0.5  # For a given width the panels are lower, so that they fit on a page.
 # Curves that coincide can still be told apart by these.
 _DASHES = ("-", "--", "-.", ":")
 
@@ -35,14 +37,15 @@ def draw(evolution: Evolution, _: Details, sheet: Sheet) -> "Figure":
     trace, frame = wording.worst_first(evolution)[0], frame_of(evolution.layout)
     sheet.choose_width(LEAST_FIGURE_INCHES)
     sheet.caveats = list(dict.fromkeys([*wording.caveats_of(evolution), *sheet.caveats]))
-    longest_inches = SURFACE_INCHES * min(1, MOST_SURFACE_HEIGHT_INCHES / frame.inches(SURFACE_INCHES)[1])
+    share = PRINTED_SHARE if sheet.given_inches else 1
+    longest_inches = SURFACE_INCHES * min(1, share * MOST_SURFACE_HEIGHT_INCHES / frame.inches(SURFACE_INCHES)[1])
     blocks = [
-        Block(1, 1, CHART_INCHES, CHART_BORDER_INCHES),
+        Block(1, 1, share * CHART_INCHES, CHART_BORDER_INCHES),
         surface_block(sheet, frame, 1, 1, longest_inches),
     ]
     title = [*title_of(evolution), *omissions(evolution.layout, frame)]
     if trace.expected:
-        blocks.insert(0, Block(2, 2, 0.8 * CHART_INCHES, CHART_BORDER_INCHES))
+        blocks.insert(0, Block(2, 2, 0.8 * share * CHART_INCHES, CHART_BORDER_INCHES))
         if len(evolution.patterns) > MOST_CURVES:
             title.append(f"{DRAWN}the worst {MOST_CURVES} of {len(evolution.patterns):,} patterns.")
     *right_panels, (chart,), (surface,) = sheet.open(title, *blocks)
@@ -68,6 +71,9 @@ def _first_drawn(evolution: Evolution) -> int:
 def _set_time_axis(evolution: Evolution, axes: "Axes") -> None:
     first = _first_drawn(evolution)
     axes.set(xscale="log" if first else "linear", xlim=evolution.times_s[[first, -1]])
+    if first:  # An exponent would be too small to read in print.
+        axes.xaxis.set_major_formatter(lambda time_s, _: f"{time_s:g}".replace("e+0", "e").replace("e-0", "e-"))
+        axes.xaxis.set_minor_formatter("")
     axes.set_xlabel("model time (s)", fontsize=TEXT_POINTS, labelpad=1)
 
 
@@ -152,6 +158,8 @@ def _draw_surface(evolution: Evolution, trace: Trace, axes: "Axes") -> None:
     if pins := evolution._pattern:
         surface.mark_pins(pins.input_pins, pins.output_pins, pins.names, with_sites=False)
         surface.mark_perturbers(pins.added_perturbers, with_sites=False)
+    for zone in evolution.clock.zones if evolution.clock else ():
+        surface.outline(Rectangle.around(zone.box, layout.lattice).corners(layout.lattice), GREY, "clock zone")
     places = [trap.dots for trap in trace.traps[:MOST_MARKED_TRAPS]]
     surface.ring([site for place in places for site in place], RED, "trapped")
     surface.name(places, RED)
