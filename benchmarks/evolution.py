@@ -156,8 +156,9 @@ def settling_adder() -> Iterator[Row]:
                 flags = "--pattern", "all", "--temperature", temperature_k, "--duration", duration_s
                 time_s, peak_mb = time_and_peak(SIDBSIM, "evolve", adder, *flags, "-o", output)
                 record = json.loads(output.read_text())
+                dots = len(record["layout"]["dots"])
                 yield Row(
-                    f"Full adder of {len(record['layout']['dots'])} dots, {duration_s:g} s at {temperature_k} K",
+                    f"Full adder of {dots} dots, {duration_s:g} s at {temperature_k} K",
                     f"{seconds(time_s)}, {peak_mb:.0f} MB",
                     "",
                     f"right in at least {record['right_when_read']:.0%}",

@@ -11,6 +11,7 @@ from sidbsim.dynamics.network import padded, slots_of
 from sidbsim.dynamics.report import Evolution, Trace
 from sidbsim.dynamics.series import Findings, run_series
 from sidbsim.dynamics.traces import Grounds, trace_of
+from sidbsim.dynamics.traps import runs_to_examine
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.one_pattern import applied_pattern
@@ -50,11 +51,11 @@ def evolve_experiment(
             setup.network, setup.clock, setup.series, findings, autosave, resources.for_step(deadline_s)
         )
     simulated_s = time.perf_counter()
-    complete = all(sums.is_done.all() for sums in findings.sums)
+    complete = findings.is_complete
     if not complete:
         autosave.now()
 
-    traces = tuple(_traces(experiment, grounds, findings))
+    traces = tuple(_traces(experiment, grounds, findings, complete))
     first = experiment.cases[0]
     return Evolution(
         layout=subject.layout,
@@ -111,13 +112,16 @@ def _grounds_of(experiment: Experiment, case: Case, resources: Resources, deadli
     return Grounds(layout, search(False), by_free_energy)
 
 
-def _traces(experiment: Experiment, grounds: list[Grounds], findings: Findings) -> Iterator[Trace]:
+def _traces(
+    experiment: Experiment, grounds: list[Grounds], findings: Findings, complete: bool
+) -> Iterator[Trace]:
     slots, places = slots_of(experiment.subject.layout), itertools.count()
+    trap_runs = runs_to_examine(len(slots), experiment.series_count, not complete)
     for case, own in zip(experiment.cases, grounds, strict=True):
         columns = slots[case.is_present]
-        trace = trace_of(experiment, case, own, findings, next(places), columns)
+        trace = trace_of(experiment, case, own, findings, next(places), columns, trap_runs)
         if experiment.has_switches:
-            after_switch = trace_of(experiment, case, own, findings, next(places), columns)
+            after_switch = trace_of(experiment, case, own, findings, next(places), columns, trap_runs)
             trace = dataclasses.replace(trace, after_switch=after_switch)
         yield trace
 

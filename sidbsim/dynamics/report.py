@@ -68,6 +68,7 @@ class Trace:
         final_states: the commonest of those, with their energies.
         traps, trapped_share: the places, and the share of runs that are trapped at any of them. The share is
             None with a clock, or without a ground state by the free energy.
+        examined_runs: the shares of the traps are those among this many runs.
         slowed_dots: the dots whose flicker was slowed in any run, which is an approximation.
         first_run: the charges of the first run at each time.
         after_switch: other runs, in which the inputs switch from another pattern to this one at time 0.
@@ -89,6 +90,7 @@ class Trace:
     ground_by_free_energy: GroundState | None
     traps: tuple[Trap, ...]
     trapped_share: float | None
+    examined_runs: int
     slowed_dots: tuple[Site, ...]
     first_run: tuple[str, ...]
     after_switch: "Trace | None" = None

@@ -86,6 +86,10 @@ class Findings:
         endings = np.zeros((series_count, runs, dots), np.uint8)
         return cls([none] * series_count, endings, np.zeros((series_count, times, dots), np.uint8), {})
 
+    @property
+    def is_complete(self) -> bool:
+        return all(sums.is_done.all() for sums in self.sums)
+
 
 class _Stretch(NamedTuple):
     series: int

@@ -43,6 +43,7 @@ def trace_of(
     findings: Findings,
     place: int,
     columns: NDArray[np.intp],
+    trap_runs: int,
 ) -> Trace:
     """`place` is that of the series in the findings. `columns` has the core's number for each of its dots."""
     sums, layout, parameters = findings.sums[place], grounds.layout, experiment.subject.parameters
@@ -53,7 +54,8 @@ def trace_of(
     finals = _final_states(layout, parameters, endings)
     strings = _strings(finals.charges)
     listed = zip(strings[:LISTED_STATES], *(values.tolist() for values in finals[1:]), strict=False)
-    traps, trapped_share = _traps(experiment, grounds, endings)
+    examined = endings[:trap_runs]
+    traps, trapped_share = _traps(experiment, grounds, examined)
     first_samples = findings.first_samples[place][:, columns]
     return Trace(
         inputs=case.inputs,
@@ -74,6 +76,7 @@ def trace_of(
         ground_by_free_energy=_ground_state(grounds.by_free_energy, finals),
         traps=traps,
         trapped_share=trapped_share,
+        examined_runs=0 if trapped_share is None else len(examined),
         slowed_dots=tuple(layout.dots[dot] for dot in np.flatnonzero((endings & WAS_SLOWED).any(axis=0))),
         first_run=tuple(_strings(-first_samples.astype(np.int8))) if sums.is_done[0] else (),
     )

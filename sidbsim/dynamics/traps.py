@@ -22,8 +22,9 @@ from sidbsim.model.physics import Charges, Flags, Floats
 
 LEAST_EXCESS_KT = 3.0  # At equilibrium, a state that lies lower than this is not rare.
 CLUSTER_NM = 5.0
-# Only the first runs are examined, so that a stopped job ends soon.
-MOST_RUNS, MOST_CHARGES = 1000, 100_000
+# Only the first runs of each series are examined. Together they have this many charges, which takes about
+# two seconds. A stopped job must end sooner.
+RUNS_RANGE, MOST_CHARGES, MOST_CHARGES_AFTER_A_STOP = (2, 1000), 600_000, 100_000
 MOST_LOG_WAIT = 700.0  # A float cannot hold a longer wait.
 
 
@@ -51,13 +52,17 @@ class _Differences(NamedTuple):
         return -float(self.costs_ev.sum() + self.changes @ self.couplings_ev @ self.changes / 2)
 
 
+def runs_to_examine(dot_count: int, series_count: int, is_stopped: bool) -> int:
+    charges = MOST_CHARGES_AFTER_A_STOP if is_stopped else MOST_CHARGES
+    return int(np.clip(charges // max(1, dot_count * series_count), *RUNS_RANGE))
+
+
 class TrapFinder:
     def __init__(self, layout: Layout, parameters: Parameters, hopping: Hopping, kt_ev: float) -> None:
         self._layout, self._parameters, self._hopping, self._kt_ev = layout, parameters, hopping, kt_ev
 
     def find(self, endings: Bytes, ground_states: Charges) -> tuple[tuple[Trap, ...], float]:
         """Gives the traps, the commonest first, and the share of runs that are in any."""
-        endings = endings[: min(MOST_RUNS, 1 + MOST_CHARGES // max(1, len(self._layout)))]
         distinct, counts = np.unique(endings & (ENDS_NEGATIVE | IS_STEADY), axis=0, return_counts=True)
         charges = -(distinct & ENDS_NEGATIVE).astype(np.int8)
         potentials_v = physics.potentials_in(self._layout, self._parameters, charges)

@@ -72,7 +72,9 @@ def test_hops_that_are_too_fast_for_a_float_keep_their_ratio():
 
 def test_blocks_of_dots_act_on_each_other():
     """The core keeps eight dots in a block. Dots that never hold an electron spread these over several."""
-    layout = Layout([(0, 0, 0), (2, 0, 0), (7, 0, 0), (9, 1, 0), (14, 1, 0), (16, 1, 0)], local_potentials=[0] * 6)
+    layout = Layout(
+        [(0, 0, 0), (2, 0, 0), (7, 0, 0), (9, 1, 0), (14, 1, 0), (16, 1, 0)], local_potentials=[0] * 6
+    )
     idle = [(n, m, 0) for n in range(0, 18, 2) for m in (-4, -3, 7, 8)]
     whole = Layout([*layout.dots, *idle], local_potentials=[*layout.local_potentials, *[-5] * len(idle)])
     evolution = evolve(whole, temperature=60, duration=0.05, hop_rate=5, runs=10_000, mu=-0.25)

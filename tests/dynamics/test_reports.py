@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import MANUAL_SAMPLES, lone_pairs, scattered
+from support import MANUAL_SAMPLES, lone_pairs
 
 import sidbsim
 from sidbsim import Layout

@@ -35,6 +35,7 @@ class TraceRecord(Declaration):
     ground_by_free_energy: GroundState | None = None
     traps: tuple[Trap, ...] = ()
     trapped_share: Annotated[float | None, "Null with a clock, or without a ground state."] = None
+    examined_runs: Annotated[Count, "The shares of the traps are those among this many runs."] = 0
     slowed_dots: Annotated[tuple[Site, ...], "If there are any, the rates are approximate."]
     settling_time_s: Annotated[
         float | None, "From then on, the outputs are right in 99 % of runs. Null if never, or with a clock."

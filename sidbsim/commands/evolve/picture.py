@@ -38,7 +38,9 @@ def draw(evolution: Evolution, _: Details, sheet: Sheet) -> "Figure":
     sheet.choose_width(LEAST_FIGURE_INCHES)
     sheet.caveats = list(dict.fromkeys([*wording.caveats_of(evolution), *sheet.caveats]))
     share = PRINTED_SHARE if sheet.given_inches else 1
-    longest_inches = SURFACE_INCHES * min(1, share * MOST_SURFACE_HEIGHT_INCHES / frame.inches(SURFACE_INCHES)[1])
+    longest_inches = SURFACE_INCHES * min(
+        1, share * MOST_SURFACE_HEIGHT_INCHES / frame.inches(SURFACE_INCHES)[1]
+    )
     blocks = [
         Block(1, 1, share * CHART_INCHES, CHART_BORDER_INCHES),
         surface_block(sheet, frame, 1, 1, longest_inches),
@@ -72,7 +74,9 @@ def _set_time_axis(evolution: Evolution, axes: "Axes") -> None:
     first = _first_drawn(evolution)
     axes.set(xscale="log" if first else "linear", xlim=evolution.times_s[[first, -1]])
     if first:  # An exponent would be too small to read in print.
-        axes.xaxis.set_major_formatter(lambda time_s, _: f"{time_s:g}".replace("e+0", "e").replace("e-0", "e-"))
+        axes.xaxis.set_major_formatter(
+            lambda time_s, _: f"{time_s:g}".replace("e+0", "e").replace("e-0", "e-")
+        )
         axes.xaxis.set_minor_formatter("")
     axes.set_xlabel("model time (s)", fontsize=TEXT_POINTS, labelpad=1)
 
@@ -159,7 +163,9 @@ def _draw_surface(evolution: Evolution, trace: Trace, axes: "Axes") -> None:
         surface.mark_pins(pins.input_pins, pins.output_pins, pins.names, with_sites=False)
         surface.mark_perturbers(pins.added_perturbers, with_sites=False)
     for zone in evolution.clock.zones if evolution.clock else ():
-        surface.outline(Rectangle.around(zone.box, layout.lattice).corners(layout.lattice), GREY, "clock zone")
+        surface.outline(
+            Rectangle.around(zone.box, layout.lattice).corners(layout.lattice), GREY, "clock zone"
+        )
     places = [trap.dots for trap in trace.traps[:MOST_MARKED_TRAPS]]
     surface.ring([site for place in places for site in place], RED, "trapped")
     surface.name(places, RED)

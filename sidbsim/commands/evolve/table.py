@@ -188,6 +188,7 @@ def _add_traps(page: Page, evolution: Evolution) -> None:
         if all(trace.trapped_share == 0 for trace in traces):
             page.line()
             page.line("No charges stay trapped.")
+            _add_examined_runs(page, traces)
         return
     rows = [
         [
@@ -212,6 +213,13 @@ def _add_traps(page: Page, evolution: Evolution) -> None:
     )
     if len(traps) > len(rows):
         page.line(f"... and {len(traps) - len(rows):,} more; see --format json.", "dim")
+    _add_examined_runs(page, traces)
+
+
+def _add_examined_runs(page: Page, traces: list[Trace]) -> None:
+    if any(0 < trace.examined_runs < trace.finished_runs for trace in traces):
+        most = max(trace.examined_runs for trace in traces)
+        page.line(f"Traps were sought in the first {most:,} runs only.", "dim")
 
 
 def view_for_show(_: Details) -> EvolveView:
