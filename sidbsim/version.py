@@ -1,3 +1,3 @@
 """The one place that states the version."""
 
-VERSION = "0.4.0.dev0"
+VERSION = "0.4.0"

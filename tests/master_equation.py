@@ -75,6 +75,6 @@ class Model:
 
 
 def deviation(shares, chances, runs):
-    """Gives the largest difference in standard errors. A few runs are added, as rare counts are not normal."""
+    """Gives the largest difference in standard errors. One run is added, as rare counts are not normal."""
     chances = np.clip(chances, 0, 1)
     return (np.abs(shares - chances) * runs / np.sqrt(runs * chances * (1 - chances) + 1)).max()

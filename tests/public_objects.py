@@ -13,6 +13,12 @@ def public_objects():
     repair, circuit = sidbsim.repair_gate(broken, "and"), sidbsim.design_circuit("a & b")
     pair = sidbsim.load(SAMPLES / "pair.sqd")
     fit = sidbsim.fit_parameters([(pair, "++")], axes={"eps_r": [5, 6], "lambda_tf": [4, 5]})
+    evolution = sidbsim.evolve(gate, expect="and", pattern="11", runs=2)
+    clocked = sidbsim.evolve(pair, runs=1, clock="sine:amplitude=0.001")
+    trapped = sidbsim.evolve(
+        sidbsim.Layout([(0, 0, 0), (2, 0, 0), (4, 0, 0)]), start="0-0", hop_rate=0, mu=-0.2
+    )
+    joined = sidbsim.join_gates(gate, gate, (1, 1), timeout=1e-9)
     return {
         "Layout": gate,
         "Lattice": gate.lattice,
@@ -42,6 +48,14 @@ def public_objects():
         "RepairReport.alternatives[0]": repair.alternatives[0],
         "CircuitReport": circuit,
         "CircuitReport.tiles[0]": circuit.tiles[0],
+        "JoinReport": joined,
+        "Evolution": evolution,
+        "Evolution.hopping": evolution.hopping,
+        "Evolution.clock": clocked.clock,
+        "Evolution.patterns[0]": evolution.patterns[0],
+        "Evolution.patterns[0].final_states[0]": evolution.patterns[0].final_states[0],
+        "Evolution.ground_by_energy": evolution.ground_by_energy,
+        "Evolution.traps[0]": trapped.traps[0],
         "Fit": fit,
         "Fit.measurements[0]": fit.measurements[0],
         "Fit.nearest": fit.nearest,

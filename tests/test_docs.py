@@ -21,6 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.fixture(autouse=True)
 def workplace(cli, tmp_path, monkeypatch):
     shutil.copytree(MANUAL_SAMPLES, "samples")
+    shutil.copytree(ROOT / "clocked", "clocked")
     for variable in ("HOME", "XDG_DATA_HOME", "LOCALAPPDATA"):
         monkeypatch.setenv(variable, str(tmp_path))
 

@@ -45,7 +45,7 @@ class Clock:
     sine: Annotated[Sine | None, Stored.IF_SET] = None
     zones: Annotated[tuple[Zone, ...], Stored.IF_SET] = ()
     # Each step has a potential for each dot, in the order in which the design lists them.
-    steps_v: Annotated[tuple[tuple[float, ...], ...], Stored.NEVER] = ()
+    _steps_v: Annotated[tuple[tuple[float, ...], ...], Stored.NEVER] = ()
 
 
 class Drive(NamedTuple):
@@ -67,6 +67,10 @@ class Drive(NamedTuple):
     @property
     def amplitudes_v(self) -> Floats:
         return np.asarray(np.hypot(*self.rows_v) if self.is_sine else np.abs(self.rows_v).max(axis=0))
+
+    @property
+    def lowest_v(self) -> Floats:
+        return np.asarray(self.mean_v - self.amplitudes_v if self.is_sine else self.rows_v.min(axis=0))
 
     def potentials_before(self, time_s: float) -> Floats:
         """Gives the potentials in the step that leads up to this time."""
@@ -110,7 +114,7 @@ def drive_of(clock: Clock, frequency_hz: float, drawn: Layout, layout: Layout, k
 def _table_for(clock: Clock, drawn: Layout, layout: Layout) -> Floats:
     """An added perturber takes the potential of its nearest dot."""
     try:
-        rows_v = [drawn.with_potentials(volts).local_potentials for volts in clock.steps_v]
+        rows_v = [drawn.with_potentials(volts).local_potentials for volts in clock._steps_v]
     except InputError as error:
         raise InputError(f"{clock.file or 'The clock'}, for {drawn.file or 'the layout'}: {error}") from None
     columns = {site: column for column, site in enumerate(drawn.dots)}

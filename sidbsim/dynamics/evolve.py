@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterator
 
 from sidbsim import native
-from sidbsim.dynamics.experiment import Case, Experiment, Setup, set_up
+from sidbsim.dynamics.clocks import Drive
+from sidbsim.dynamics.experiment import Case, Experiment, Setup, Subject, set_up
 from sidbsim.dynamics.network import padded, slots_of
 from sidbsim.dynamics.report import Evolution, Trace
 from sidbsim.dynamics.series import Findings, run_series
@@ -15,6 +16,7 @@ from sidbsim.dynamics.traps import runs_to_examine
 from sidbsim.engines.options import SearchOptions
 from sidbsim.errors import TooLargeError
 from sidbsim.gates.one_pattern import applied_pattern
+from sidbsim.model import physics
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import likely_slips
 from sidbsim.model.result import Result
@@ -25,6 +27,7 @@ from sidbsim.running.simulation import find_states
 
 GROUND_SHARE = 0.25  # The ground states may take this share of a time limit.
 MOST_GROUND_STATES = 256
+_NO_POSITIVE_DOTS = "the model of hopping has only negative and neutral dots"
 
 
 def evolve_experiment(
@@ -65,7 +68,7 @@ def evolve_experiment(
         seed=options.seed,
         start=options.start,
         hopping=options.hopping,
-        clock=options.clock and dataclasses.replace(options.clock, steps_v=()),
+        clock=options.clock and dataclasses.replace(options.clock, _steps_v=()),
         frequency_hz=options.frequency_hz if options.clock else None,
         times_s=experiment.times_s,
         read_time_s=experiment.read_time_s,
@@ -138,5 +141,18 @@ def _warnings(experiment: Experiment, grounds: list[Grounds]) -> Iterator[str]:
     yield from (warning for warning in own if warning != answered)
     if drive:
         yield from drive.warnings
+        yield from _warning_of_a_deep_clock(subject, drive)
     elif any(own.by_free_energy and own.by_free_energy.may_be_positive for own in grounds):
-        yield "Positive dots are possible here, but the model of hopping has only negative and neutral ones."
+        yield f"Positive dots are possible here, but {_NO_POSITIVE_DOTS}."
+
+
+def _warning_of_a_deep_clock(subject: Subject, drive: Drive) -> Iterator[str]:
+    """Where the clock is low the dots are empty, so their repulsion is left out."""
+    fixed_v = physics.fixed_potentials(subject.layout) + subject.parameters.global_potential
+    lowest_v = (fixed_v + drive.lowest_v).min(initial=0)
+    level_v = subject.parameters.mu - physics.TRANSITION_GAP_EV
+    if lowest_v < level_v:
+        yield (
+            f"The clock takes a dot to {lowest_v:.3g} V. Below {level_v:.3g} V it would turn positive, "
+            f"but {_NO_POSITIVE_DOTS}."
+        )

@@ -1,4 +1,4 @@
-"""The model of hopping: its constants and its rates. native/dynamics/rates.c computes the same rates."""
+"""The model of hopping: its constants and its rates. native/dynamics/formulas.h has the same rates."""
 
 import math
 from dataclasses import dataclass
@@ -44,26 +44,29 @@ class Hopping:
                 raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}.")
             object.__setattr__(self, name, value)
 
-    @property
-    def reach_nm(self) -> float:
-        """Dots that are closer than this can pass an electron to each other."""
-        return self.hop_range_nm if self.hop_rate_hz else 0.0
 
-    def log_hop_prefactors(self, distances_nm: Floats) -> Floats:
-        """Gives the logarithm of each hop's rate in Hz, without its barrier."""
-        decay = 2 * (distances_nm - self.hop_distance_nm) / self.decay_length_nm
-        return np.where(distances_nm < self.reach_nm, _log(self.hop_rate_hz) - decay, -np.inf)
+def reach_nm(hopping: Hopping) -> float:
+    """Dots that are closer than this can pass an electron to each other."""
+    return hopping.hop_range_nm if hopping.hop_rate_hz else 0.0
 
-    def log_hop_rates(self, distances_nm: Floats, costs_ev: Floats, kt_ev: float) -> Floats:
-        if self.model == MARCUS:
-            barriers_ev = costs_ev * (costs_ev + 2 * self.reorganisation_ev) / (4 * self.reorganisation_ev)
-        else:
-            barriers_ev = np.maximum(costs_ev, 0)
-        return self.log_hop_prefactors(distances_nm) - barriers_ev / kt_ev
 
-    def log_bulk_rates(self, costs_ev: Floats, kt_ev: float) -> Floats:
-        """`costs_ev` is what each exchange with the bulk adds to the free energy."""
-        return np.asarray(_log(self.bulk_rate_hz) - np.logaddexp(0, costs_ev / kt_ev))
+def log_hop_prefactors(hopping: Hopping, distances_nm: Floats) -> Floats:
+    """Gives the logarithm of each hop's rate in Hz, without its barrier."""
+    decay = 2 * (distances_nm - hopping.hop_distance_nm) / hopping.decay_length_nm
+    return np.where(distances_nm < reach_nm(hopping), _log(hopping.hop_rate_hz) - decay, -np.inf)
+
+
+def log_hop_rates(hopping: Hopping, distances_nm: Floats, costs_ev: Floats, kt_ev: float) -> Floats:
+    if hopping.model == MARCUS:
+        barriers_ev = costs_ev * (costs_ev + 2 * hopping.reorganisation_ev) / (4 * hopping.reorganisation_ev)
+    else:
+        barriers_ev = np.maximum(costs_ev, 0)
+    return log_hop_prefactors(hopping, distances_nm) - barriers_ev / kt_ev
+
+
+def log_bulk_rates(hopping: Hopping, costs_ev: Floats, kt_ev: float) -> Floats:
+    """`costs_ev` is what each exchange with the bulk adds to the free energy."""
+    return np.asarray(_log(hopping.bulk_rate_hz) - np.logaddexp(0, costs_ev / kt_ev))
 
 
 def _log(rate_hz: float) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.dynamics.hopping import MARCUS, Hopping
+from sidbsim.dynamics.hopping import MARCUS, Hopping, log_hop_prefactors, reach_nm
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.model import physics
 from sidbsim.model.lattice import AM_PER_NM
@@ -116,6 +116,7 @@ class _Builder:
         self._parameters, self._hopping, self._kt_ev, self._numbering = parameters, hopping, kt_ev, numbering
         self._places_am = layout.positions_am[np.argsort(numbering.slots)]
         self._most_drift = int(numbering.units(np.array(DRIFT_KT * kt_ev)))
+        self._reach_nm = reach_nm(hopping)
         self._range_nm = self._range_of_couplings_nm()
         self._rows: list[Ints] = []
         self._log_prefactors: list[Floats] = []
@@ -129,7 +130,7 @@ class _Builder:
         distances_nm = np.geomspace(1, 1e7, 400)
         matters = self._couplings(distances_nm) > 0
         matters[-1] = False
-        return max(float(distances_nm[matters.argmin()]), self._hopping.reach_nm)
+        return max(float(distances_nm[matters.argmin()]), self._reach_nm)
 
     def _couplings(self, distances_nm: Floats) -> Ints:
         eps_r, lambda_tf = self._parameters.eps_r, self._parameters.lambda_tf
@@ -142,7 +143,7 @@ class _Builder:
         """Gives every dot that may influence one of these dots or a partner in a hop, in ascending order."""
         if not len(own_am):
             return np.empty(0, np.intp)
-        margin_am = (self._range_nm + self._hopping.reach_nm) * AM_PER_NM
+        margin_am = (self._range_nm + self._reach_nm) * AM_PER_NM
         low_am, high_am = own_am.min(axis=0) - margin_am, own_am.max(axis=0) + margin_am
         return np.flatnonzero(((self._places_am >= low_am) & (self._places_am <= high_am)).all(axis=1))
 
@@ -153,7 +154,7 @@ class _Builder:
 
     def _is_context(self, distances_nm: Floats, couplings: Ints) -> Flags:
         is_strong = couplings > self._numbering.units(np.array(CONTEXT_KT * self._kt_ev))
-        return np.asarray(is_strong | (distances_nm < self._hopping.reach_nm))
+        return np.asarray(is_strong | (distances_nm < self._reach_nm))
 
     def add_block(self, block: int) -> None:
         first = block * BLOCK_DOTS
@@ -164,9 +165,9 @@ class _Builder:
         self._contexts += [near[flags] for flags in self._is_context(distances_nm, couplings)]
 
         # Each hop belongs to the lower of its two dots.
-        lanes, columns = np.nonzero((distances_nm < self._hopping.reach_nm) & (own[:, None] < near))
+        lanes, columns = np.nonzero((distances_nm < self._reach_nm) & (own[:, None] < near))
         hops = np.array([own[lanes], near[columns], couplings[lanes, columns] + 1])
-        self._add_rows(first, hops, self._hopping.log_hop_prefactors(distances_nm[lanes, columns]))
+        self._add_rows(first, hops, log_hop_prefactors(self._hopping, distances_nm[lanes, columns]))
         if self._influence_count > MOST_INFLUENCES or self._hop_count > MOST_HOPS:
             raise TooLargeError(
                 f"The layout has over {MOST_HOPS:,} hops, or over {BLOCK_DOTS * MOST_INFLUENCES:,} "

@@ -120,8 +120,8 @@ class Trace:
 class Evolution:
     """The charges of a layout in time. Every time rests on the prefactors in `hopping`.
 
-    It also has the attributes of its only `Trace`, such as `occupation` and `final`. With several patterns,
-    take those from `patterns`.
+    `occupation`, `occupation_error`, `final`, `traps` and the ground states are those of its only `Trace`.
+    With several patterns, take them from `patterns`.
 
     Attributes:
         runs: the number of runs that were asked for, for each trace.

@@ -107,7 +107,7 @@ def _final_states(layout: Layout, parameters: Parameters, endings: Bytes) -> _Fi
 def _lowest_states(result: Result) -> Charges:
     """Unlike `Result.ground`, it also serves a search that was cut short."""
     energies_ev = ranked_energies(result)
-    return result.charges[energies_ev <= energies_ev[0] + physics.TOLERANCE_EV]
+    return result.charges.compress(energies_ev <= energies_ev[0] + physics.TOLERANCE_EV, axis=0)
 
 
 def _ground_state(result: Result | None, finals: _FinalStates) -> GroundState | None:

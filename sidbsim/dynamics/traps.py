@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidbsim.dynamics.hopping import Hopping
+from sidbsim.dynamics.hopping import Hopping, log_bulk_rates, log_hop_rates
 from sidbsim.dynamics.report import CAPTURE, HOP, RELEASE, Trap
 from sidbsim.dynamics.series import ENDS_NEGATIVE, IS_STEADY, Bytes
 from sidbsim.model import physics
@@ -106,9 +106,9 @@ class TrapFinder:
 
     def _trap_at(self, cluster: _Differences) -> Trap:
         """The place is that of the quickest step towards the ground state. In a wire, that is the kink."""
-        bulk_logs = self._hopping.log_bulk_rates(cluster.costs_ev, self._kt_ev)
+        bulk_logs = log_bulk_rates(self._hopping, cluster.costs_ev, self._kt_ev)
         hop_costs_ev = cluster.costs_ev[:, None] + cluster.costs_ev - cluster.couplings_ev
-        hop_logs = self._hopping.log_hop_rates(cluster.distances_nm, hop_costs_ev, self._kt_ev)
+        hop_logs = log_hop_rates(self._hopping, cluster.distances_nm, hop_costs_ev, self._kt_ev)
         hop_logs[cluster.changes[:, None] <= cluster.changes] = -np.inf
         if hop_logs.max() > bulk_logs.max():
             moved = np.unravel_index(hop_logs.argmax(), hop_logs.shape)

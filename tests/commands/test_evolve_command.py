@@ -125,6 +125,11 @@ def test_a_clock_answers_the_warning_about_electrodes_and_an_empty_zone_gets_one
     assert "not modelled" not in said and "Zone 1 of the clock, 0,0,0:0,0,0, holds no dot" in said
 
 
+def test_a_clock_that_would_make_a_dot_positive_gets_a_warning(cli):
+    said = [cli("evolve", PAIR, "--runs", 1, "--clock", f"sine:amplitude={volts}").err for volts in (0.9, 1)]
+    assert not said[0] and "to -1 V. Below -0.91 V it would turn positive" in said[1]
+
+
 @pytest.fixture
 def short_slices(monkeypatch):
     """Each slice ends at the core's first look at the time, after a fixed number of steps."""

@@ -1,7 +1,5 @@
 """An unfinished evolution, as NumPy arrays."""
 
-import dataclasses
-
 import numpy as np
 
 from sidbsim.dynamics.experiment import Experiment
@@ -13,14 +11,17 @@ from sidbsim.version import VERSION
 
 def identify(experiment: Experiment) -> Identity:
     subject, options = experiment.subject, experiment.options
-    drive = experiment.drive and experiment.drive._replace(warnings=())
+    # Only given values are hashed, since a sine may differ in its last bit on another machine.
+    clock, drive = options.clock, experiment.drive
+    waves = clock and drive and (clock.sine or clock.zones or drive.rows_v, drive.frequency_hz)
     runs = digest(
         evolve=gate_facts(subject.gate) if subject.gate else layout_facts(subject.layout),
         parameters=subject.parameters,
         temperature=options.temperature,
-        hopping=dataclasses.asdict(options.hopping),
-        clock=drive,
-        times=experiment.times_s,
+        hopping=options.hopping,
+        clock=waves,
+        duration=options.duration_s,
+        samples=options.samples,
         runs=options.runs,
         seed=options.seed,
         start=experiment.starts_negative,

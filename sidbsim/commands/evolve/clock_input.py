@@ -45,7 +45,7 @@ def _clock_from(content: Any, file: str | None) -> Clock:
         raise InputError(f'{name}: must have exactly one of "pots", "zones" and "sine". {_WAY_OUT}')
     if forms == [POTS]:
         steps = content[POTS].tolist() if hasattr(content[POTS], "tolist") else content[POTS]
-        return Clock(POTS, file, steps_v=tuple(map(tuple, potentials.all_steps(steps, name))))
+        return Clock(POTS, file, _steps_v=tuple(map(tuple, potentials.all_steps(steps, name))))
     try:
         if forms == [SINE]:
             return Clock(SINE, file, sine=_sine_from(content[SINE]))

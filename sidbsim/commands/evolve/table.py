@@ -20,6 +20,7 @@ from sidbsim.model.physics import Floats
 MOST_STATES, MOST_DOTS, MOST_PATTERNS, MOST_TRAPS = 5, 16, 32, 6
 SHOWN_TIMES = 6
 MOST_SHOWN_CHARGES = 200
+_GROUND_LEGEND = "By E, by F: the runs that end in the ground state of that ranking."
 
 
 class EvolveView(View[Evolution]):
@@ -27,7 +28,7 @@ class EvolveView(View[Evolution]):
         _add_conditions(page, report)
         traces = _shown_traces(report)
         if traces[0].expected:
-            _add_patterns(page, traces)
+            _add_patterns(page, traces, report.clock is not None)
         elif len(traces) > 1:
             _add_commonest_endings(page, traces)
         if len(report._traces) == 1 and traces[0].finished_runs:
@@ -85,27 +86,27 @@ def _ground_cells(trace: Trace) -> list[str]:
     return [f"{100 * each.share:.0f}" if each and trace.finished_runs else "" for each in grounds]
 
 
-def _add_patterns(page: Page, traces: list[Trace]) -> None:
-    def cells(trace: Trace) -> list[str]:
-        settles = "" if not trace.finished_runs else "no"
-        if trace.settling_time_s is not None:
-            settles = wording.seconds_text(trace.settling_time_s)
-        return [_percent(page, trace.right_when_read, trace.finished_runs), settles]
+def _settling_cell(trace: Trace) -> str:
+    if trace.settling_time_s is not None:
+        return wording.seconds_text(trace.settling_time_s)
+    return "no" if trace.finished_runs else ""
 
-    headers = ["Inputs", "Expected", "Right/%", "Settles/s", "Switched/%", "Settles/s ", "By E/%", "By F/%"]
-    rows = [
-        [
-            str(each.inputs),
-            str(each.expected),
-            *cells(each),
-            *cells(each.after_switch or each),
-            *_ground_cells(each),
-        ]
-        for each in traces
-    ]
-    page.table(headers, rows, left=headers[:2], optional=headers[-2:])
-    page.line("Right: from the start. Switched: after a switch from another pattern.", "dim")
-    page.line("By E, by F: the runs that end in the ground state of that ranking.", "dim")
+
+def _add_patterns(page: Page, traces: list[Trace], has_clock: bool) -> None:
+    """Under a clock nothing settles, and the ground states at its end mean little."""
+    headers = ["Inputs", "Expected", "Right/%", "Switched/%"]
+    rows = []
+    for trace in traces:
+        both = trace, trace.after_switch or trace
+        shares = [_percent(page, each.right_when_read, each.finished_runs) for each in both]
+        at_rest = [] if has_clock else [*map(_settling_cell, both), *_ground_cells(trace)]
+        rows.append([str(trace.inputs), str(trace.expected), *shares, *at_rest])
+    headers += [] if has_clock else ["Settles/s", "Switches/s", "By E/%", "By F/%"]
+    page.table(headers, rows, left=headers[:2], optional=headers[6:])
+    page.line("Right: the runs with right outputs. Switched: the same after another pattern.", "dim")
+    if not has_clock:
+        page.line("Settles, switches: the settling time from the start, and after another pattern.", "dim")
+        page.line(_GROUND_LEGEND, "dim")
 
 
 def _add_commonest_endings(page: Page, traces: list[Trace]) -> None:
@@ -117,7 +118,7 @@ def _add_commonest_endings(page: Page, traces: list[Trace]) -> None:
         )
     headers = ["Inputs", "By E/%", "By F/%", "Runs/%", "Commonest final state"]
     page.table(headers, rows, left=["Inputs", headers[-1]], optional=headers[-1:])
-    page.line("By E, by F: the runs that end in the ground state of that ranking.", "dim")
+    page.line(_GROUND_LEGEND, "dim")
 
 
 def _add_final_states(page: Page, trace: Trace) -> None:
