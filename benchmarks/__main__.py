@@ -75,6 +75,7 @@ SECTIONS: tuple[Callable[[], Iterator[Row]], ...] = (
     scans.large_surface,
     evolution.events,
     evolution.settling_adder,
+    evolution.clocked,
     calls.heuristics,
     calls.annealing,
 )

@@ -1,5 +1,6 @@
 """Charges in time: the speed of an event, and whether a built full adder settles."""
 
+import itertools
 import json
 import math
 import tempfile
@@ -7,11 +8,12 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import sidbsim
-from benchmarks.inputs import corpus
+from benchmarks.inputs import ROOT, corpus
 from benchmarks.measuring import SIDBSIM, Row, require, run, seconds, time_and_peak
 from sidbsim.model import physics
 from sidbsim.model.physics import Floats
@@ -22,7 +24,11 @@ GAIN, GROWTH = 100, 3
 TEMPERATURES_K = (20, 77, 300)
 ADDER_S, ADDER_MB = 60, 500
 ADDER = "s = a ^ b ^ c, carry = a & b | c & (a ^ b)"
-ADDER_TEMPERATURES_K, ADDER_DURATIONS_S = (2, 4, 6, 8, 10, 12, 15, 20), (10, 1e4)
+ADDER_TEMPERATURES_K = (2, 4, 8, 12, 20)
+# The first is the default. With the second, which is over 100 days, there is time for few runs.
+ADDER_DURATIONS_AND_RUNS = ((10, 100), (1e7, 3))
+CLOCKED = (("wire", 0.1), ("zoned_wire", 0.002), ("and", 0.06))
+CLOCKED_RUNS, CLOCKED_SHARE = 1000, 0.99
 
 
 def numpy_events(layout: sidbsim.Layout, temperature_k: float, count: int, lists_hops: bool) -> float:
@@ -147,21 +153,44 @@ def events() -> Iterator[Row]:
         )
 
 
+def _timed_evolution(layout: Path, *flags: object) -> tuple[dict[str, Any], float, float]:
+    """Gives the JSON of all patterns, with the time and the peak memory of the whole command."""
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "evolution.json")
+        time_s, peak_mb = time_and_peak(SIDBSIM, "evolve", layout, "--pattern", "all", *flags, "-o", output)
+        return json.loads(output.read_text()), time_s, peak_mb
+
+
 def settling_adder() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        adder, output = Path(folder, "adder.sqd"), Path(folder, "adder.json")
+        adder = Path(folder, "adder.sqd")
         run(SIDBSIM, "circuit", ADDER, "-o", adder)
-        for duration_s in ADDER_DURATIONS_S:
-            for temperature_k in ADDER_TEMPERATURES_K:
-                flags = "--pattern", "all", "--temperature", temperature_k, "--duration", duration_s
-                time_s, peak_mb = time_and_peak(SIDBSIM, "evolve", adder, *flags, "-o", output)
-                record = json.loads(output.read_text())
-                dots = len(record["layout"]["dots"])
-                yield Row(
-                    f"Full adder of {dots} dots, {duration_s:g} s at {temperature_k} K",
-                    f"{seconds(time_s)}, {peak_mb:.0f} MB",
-                    "",
-                    f"right in at least {record['right_when_read']:.0%}",
-                    f"{ADDER_S} s, {ADDER_MB} MB",
-                    time_s <= ADDER_S and peak_mb <= ADDER_MB,
-                )
+        for (duration_s, runs), temperature_k in itertools.product(
+            ADDER_DURATIONS_AND_RUNS, ADDER_TEMPERATURES_K
+        ):
+            flags = "--temperature", temperature_k, "--duration", duration_s, "--runs", runs
+            record, time_s, peak_mb = _timed_evolution(adder, *flags)
+            traces = [trace for each in record["patterns"] for trace in (each, each["after_switch"])]
+            right = np.mean([trace["right_when_read"] for trace in traces])
+            verdict = "Not settled" if record["settling_time_s"] is None else "Settled"
+            has_target = runs == ADDER_DURATIONS_AND_RUNS[0][1]
+            yield Row(
+                f"Full adder, {runs} runs of {duration_s:g} s at {temperature_k} K",
+                f"{seconds(time_s)}, {peak_mb:.0f} MB",
+                "",
+                f"{verdict}; right in {right:.0%} of all runs",
+                f"{ADDER_S} s, {ADDER_MB} MB" if has_target else "",
+                time_s <= ADDER_S and peak_mb <= ADDER_MB if has_target else None,
+            )
+
+
+def clocked() -> Iterator[Row]:
+    for name, frequency_hz in CLOCKED:
+        layout = ROOT / f"clocked/{name}.sqd"
+        flags = "--clock", layout.with_suffix(".json"), "--frequency", frequency_hz, "--runs", CLOCKED_RUNS
+        record, time_s, _ = _timed_evolution(layout, *flags, "--ground-timeout", 0)
+        least = record["right_when_read"]
+        figure = f"Right in {least:.1%} of the worst series' runs"
+        yield Row(
+            f"`{layout.name}`", seconds(time_s), "", figure, f"{CLOCKED_SHARE:.0%}", least >= CLOCKED_SHARE
+        )

@@ -1,4 +1,4 @@
-"""Searches that release 0.3.0 stopped go on where they were, and do not repeat finished work."""
+"""Searches that a release has stopped go on where they were, and do not repeat finished work."""
 
 import json
 import shutil
@@ -8,6 +8,7 @@ import pytest
 from formulas import needs_fiction
 from support import DATA, SAMPLES, read_lines
 
+from sidbsim import native
 from sidbsim.building import circuit, listed_edits, start
 from sidbsim.fitting import fit, ranks
 
@@ -20,8 +21,8 @@ FIT = "fit", SAMPLES / "or.sqd", "--charges=--00--00--??-0-0-"
 def resume(cli):
     """Resumes a stored checkpoint, after showing that a job with other physics refuses it."""
 
-    def run(name, *arguments):
-        shutil.copy(DATA / f"stored/0.3.0/{name}.json.resume", ".")
+    def run(name, *arguments, release="0.3.0"):
+        shutil.copy(DATA / f"stored/{release}/{name}.json.resume", ".")
         arguments = *arguments, "-o", f"{name}.json", "--resume"
         assert cli(*arguments, "--global-potential", 0.01).is_one_line_error(1, "other flags")
         assert "Error" not in cli(*arguments).err
@@ -105,3 +106,28 @@ def test_a_fit_ranks_only_the_points_that_were_left(resume, calls_of, cli):
 def test_a_fit_that_had_judged_nothing_is_taken_up(resume):
     record = resume("stopped_fit", *FIT, "--eps-r", "5:6:0.1", "--lambda-tf", "4:6:0.1")
     assert record["judged_points"] == 231 and not Path("stopped_fit.json.resume").exists()
+
+
+EVOLVE = "evolve", SAMPLES / "pair.sqd", "--duration", 1e5, "--runs", 20, "--samples", 2, "--every-event"
+STOPPED_BY_0_4_0 = {
+    "design": ("design", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "or", "--dots", 4, "--top", 2),
+    "repair": REPAIR,
+    "join": ("join", SAMPLES / "and.sqd", SAMPLES / "or.sqd", "--connect", "1:1", "--min-temperature", 300),
+    "circuit": ("circuit", "a | b", "--min-temperature", 120),
+    "fit": (*FIT, "--eps-r", "5:6:0.05", "--lambda-tf", "4:6:0.1"),
+}
+
+
+@pytest.mark.parametrize(
+    "name", ["design", "repair", "join", pytest.param("circuit", marks=needs_fiction), "fit"]
+)
+def test_a_checkpoint_of_0_4_0_is_taken_up(name, resume, starts):
+    assert resume(f"stopped_{name}", *STOPPED_BY_0_4_0[name], release="0.4.0")["kind"] == name
+
+
+def test_an_evolution_does_only_the_runs_that_were_left(resume, calls_of, cli):
+    whole = cli(*EVOLVE, "--format", "json").json
+    advanced = calls_of(native.core, "advance_runs")
+    record = resume("stopped_evolution", *EVOLVE, release="0.4.0")
+    assert min(first for _, _, _, (first, _), *_ in advanced) == 5
+    assert comparable(record) == comparable(whole)
