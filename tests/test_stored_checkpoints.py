@@ -121,7 +121,9 @@ STOPPED_BY_0_4_0 = {
 @pytest.mark.parametrize(
     "name", ["design", "repair", "join", pytest.param("circuit", marks=needs_fiction), "fit"]
 )
-def test_a_checkpoint_of_0_4_0_is_taken_up(name, resume, starts):
+def test_a_checkpoint_of_0_4_0_is_taken_up(name, resume, starts, monkeypatch):
+    for constant in ("SINGLY_EDITED", "REPAIRED"):  # No join reaches 300 K, and each attempt takes seconds.
+        monkeypatch.setattr(f"sidbsim.building.joining.search.{constant}", 1)
     assert resume(f"stopped_{name}", *STOPPED_BY_0_4_0[name], release="0.4.0")["kind"] == name
 
 

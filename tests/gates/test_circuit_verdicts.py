@@ -184,7 +184,7 @@ def test_a_domain_has_the_temperatures_of_check(circuit):
 
 def test_designs_are_the_placements_that_check_passes(rng, circuit):
     n, m, _ = circuit.outputs[0][0]
-    canvas = (n + 2, m - 2, 0), (n + 6, m - 2, 0)
+    canvas = (n + 3, m - 2, 0), (n + 6, m - 2, 0)
     found = design_gates(
         Layout(circuit.dots),
         circuit.table,
