@@ -108,11 +108,12 @@ def test_a_fit_that_had_judged_nothing_is_taken_up(resume):
     assert record["judged_points"] == 231 and not Path("stopped_fit.json.resume").exists()
 
 
+JOIN = "join", SAMPLES / "and.sqd", SAMPLES / "or.sqd", "--connect", "1:1"
 EVOLVE = "evolve", SAMPLES / "pair.sqd", "--duration", 1e5, "--runs", 20, "--samples", 2, "--every-event"
 STOPPED_BY_0_4_0 = {
     "design": ("design", SAMPLES / "skeletons/two_inputs.sqd", "--expect", "or", "--dots", 4, "--top", 2),
     "repair": REPAIR,
-    "join": ("join", SAMPLES / "and.sqd", SAMPLES / "or.sqd", "--connect", "1:1", "--min-temperature", 300),
+    "join": (*JOIN, "--min-temperature", 300, "--timeout", 0.3),
     "circuit": ("circuit", "a | b", "--min-temperature", 120),
     "fit": (*FIT, "--eps-r", "5:6:0.05", "--lambda-tf", "4:6:0.1"),
 }
@@ -121,9 +122,7 @@ STOPPED_BY_0_4_0 = {
 @pytest.mark.parametrize(
     "name", ["design", "repair", "join", pytest.param("circuit", marks=needs_fiction), "fit"]
 )
-def test_a_checkpoint_of_0_4_0_is_taken_up(name, resume, starts, monkeypatch):
-    for constant in ("SINGLY_EDITED", "REPAIRED"):  # No join reaches 300 K, and each attempt takes seconds.
-        monkeypatch.setattr(f"sidbsim.building.joining.search.{constant}", 1)
+def test_a_checkpoint_of_0_4_0_is_taken_up(name, resume, starts):
     assert resume(f"stopped_{name}", *STOPPED_BY_0_4_0[name], release="0.4.0")["kind"] == name
 
 

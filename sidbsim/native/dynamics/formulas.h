@@ -59,8 +59,7 @@ HOT Floats8 hop_log_rates(const Constants *constants, const ChannelRow *row, con
     Floats8 barriers =
         is_marcus ? times8(costs, plus8(times8(costs, constants->marcus_square), constants->marcus_linear))
                   : greater8(times8(costs, constants->log_per_unit), splat8(0));
-    Floats8 is_possible = from_bits8(shifted_left8i(differences, 31));
-    return select8(is_possible, minus8(load8(log_prefactors), barriers), splat8(-INFINITY));
+    return if_odd8(differences, minus8(load8(log_prefactors), barriers), -INFINITY);
 }
 
 #endif

@@ -3,7 +3,6 @@
  * The names follow int16_lanes.h, but memory need not be aligned. Besides those:
  *
  *   only8         keeps the lanes that have a bit, and makes the others infinite.
- *   select8       takes the first vector where the sign bit is set, and otherwise the second.
  *   if_above8     keeps the lanes where another vector is above a limit, and makes the others 0.
  *   lanes_below8  gives a bit for each lane below a limit, and any_below8 tells whether there is one. */
 #ifndef SIDBSIM_SIMD_FLOAT_LANES_H
@@ -24,7 +23,6 @@ HOT Floats8 times8(Floats8 a, Floats8 b) { return _mm256_mul_ps(a, b); }
 HOT Floats8 over8(Floats8 a, Floats8 b) { return _mm256_div_ps(a, b); }
 HOT Floats8 lesser8(Floats8 a, Floats8 b) { return _mm256_min_ps(a, b); }
 HOT Floats8 greater8(Floats8 a, Floats8 b) { return _mm256_max_ps(a, b); }
-HOT Floats8 select8(Floats8 signs, Floats8 a, Floats8 b) { return _mm256_blendv_ps(b, a, signs); }
 HOT Floats8 if_above8(Floats8 a, Floats8 tested, float limit) {
     return _mm256_and_ps(a, _mm256_cmp_ps(tested, splat8(limit), _CMP_GT_OQ));
 }
@@ -60,9 +58,6 @@ HOT Floats8 times8(Floats8 a, Floats8 b) { EACH_OF_8(a.lane[i] * b.lane[i]); }
 HOT Floats8 over8(Floats8 a, Floats8 b) { EACH_OF_8(a.lane[i] / b.lane[i]); }
 HOT Floats8 lesser8(Floats8 a, Floats8 b) { EACH_OF_8(MIN(a.lane[i], b.lane[i])); }
 HOT Floats8 greater8(Floats8 a, Floats8 b) { EACH_OF_8(MAX(a.lane[i], b.lane[i])); }
-HOT Floats8 select8(Floats8 signs, Floats8 a, Floats8 b) {
-    EACH_OF_8(signbit(signs.lane[i]) ? a.lane[i] : b.lane[i]);
-}
 HOT Floats8 if_above8(Floats8 a, Floats8 tested, float limit) {
     EACH_OF_8(tested.lane[i] > limit ? a.lane[i] : 0);
 }

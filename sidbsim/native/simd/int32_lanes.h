@@ -5,6 +5,7 @@
  *   signed8i         negates a lane where the sign is negative, and clears it where the sign is 0.
  *   look_up8i        takes any indices into a table.
  *   look_up_within8i has a table of eight entries, and uses only the lowest three bits of each index.
+ *   if_odd8          keeps a float where an integer is odd, and puts another value elsewhere.
  *   to_floats8       converts the values.
  *   from_bits8       keeps the bits, as does bits_of8. */
 #ifndef SIDBSIM_SIMD_INT32_LANES_H
@@ -36,6 +37,9 @@ HOT Ints8 look_up8i(const int32_t *table, const int32_t *indices) {
                               _mm256_blend_epi32(TWO_LANES(4), TWO_LANES(6), 0xCC), 0xF0);
 #undef TWO_LANES
 }
+HOT Floats8 if_odd8(Ints8 tested, Floats8 a, float otherwise) {
+    return _mm256_blendv_ps(splat8(otherwise), a, _mm256_castsi256_ps(shifted_left8i(tested, 31)));
+}
 HOT Floats8 to_floats8(Ints8 a) { return _mm256_cvtepi32_ps(a); }
 HOT Floats8 from_bits8(Ints8 a) { return _mm256_castsi256_ps(a); }
 HOT Ints8 bits_of8(Floats8 a) { return _mm256_castps_si256(a); }
@@ -63,6 +67,9 @@ HOT Ints8 look_up_within8i(const int32_t *table, const int32_t *indices) {
     EACH_OF_8I(table[indices[i] & 7]);
 }
 HOT Ints8 look_up8i(const int32_t *table, const int32_t *indices) { EACH_OF_8I(table[indices[i]]); }
+HOT Floats8 if_odd8(Ints8 tested, Floats8 a, float otherwise) {
+    EACH_OF_8(tested.lane[i] & 1 ? a.lane[i] : otherwise);
+}
 HOT Floats8 to_floats8(Ints8 a) { EACH_OF_8((float)a.lane[i]); }
 HOT Floats8 from_bits8(Ints8 a) {
     Floats8 result;
