@@ -137,6 +137,11 @@ def corpus():
     return CORPUS
 
 
+def pytest_collection_modifyitems(items):
+    """The cluster's tests mostly wait. So they come first, while `.ci/run` has other work for the idle core."""
+    items.sort(key=lambda item: item.path.name != "test_cluster.py")
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("compiled") and not native.available():
         pytest.skip("needs the C core")
