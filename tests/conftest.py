@@ -138,7 +138,7 @@ def corpus():
 
 
 def pytest_collection_modifyitems(items):
-    """The cluster's tests mostly wait. So they come first, while `.ci/run` has other work for the idle core."""
+    """The cluster's tests mostly wait. So they come first, while `.ci/run` has work for an idle core."""
     items.sort(key=lambda item: item.path.name != "test_cluster.py")
 
 
