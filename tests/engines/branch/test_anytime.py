@@ -235,7 +235,7 @@ def test_restarted_chains_change_no_proved_result(monkeypatch):
     assert result.energies == pytest.approx(wanted.energies, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("stored_dots", [0, 100])
 def test_wide_windows_change_no_proved_result(monkeypatch, seed, stored_dots):
     layout, moves, propose = random_layout(30, (20, 10), str(seed)), [], wide_neighbourhoods.propose

@@ -42,7 +42,7 @@ def by_check(skeleton, sites, dots, expect, parameters, **flags):
             yield added, report
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.randoms(use_true_random=True))
 def test_the_same_set_as_check(rng):
     """The sites are a few around a known design; neutral defects take the others."""

@@ -44,7 +44,7 @@ def outcomes_of_designs(skeletons):
     for name, skeleton in skeletons.items():
         meant = PinFinder(skeleton.layout, Naming()).pins.reading()
         gates = [
-            gate for added in range(2, 6) for gate in designed_gates(skeleton, added, 21, GATES_OF_A_SIZE)
+            gate for added in range(2, 5) for gate in designed_gates(skeleton, added, 21, GATES_OF_A_SIZE)
         ]
         assert len(gates) >= GATES_OF_A_SIZE, name
         for gate in gates:

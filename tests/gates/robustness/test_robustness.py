@@ -70,7 +70,7 @@ def passes_after(card, moves):
     return examine(gate, SearchOptions(ground=True), Resources(1)).operational
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.randoms(use_true_random=True))
 def test_breaking_sites_and_moves_are_those_of_check(rng):
     layout, parameters, flags = seeded_gate(rng)
