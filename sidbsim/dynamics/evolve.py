@@ -58,7 +58,12 @@ def evolve_experiment(
     if not complete:
         autosave.now()
 
-    traces = tuple(_traces(experiment, grounds, findings, complete))
+    try:
+        traces = tuple(_traces(experiment, grounds, findings, not complete))
+    except KeyboardInterrupt as cause:  # The search for traps takes seconds, and must not cost the runs.
+        if not resources.absorbs(cause):
+            raise
+        traces = tuple(_traces(experiment, grounds, findings, True))
     first = experiment.cases[0]
     return Evolution(
         layout=subject.layout,
@@ -116,10 +121,10 @@ def _grounds_of(experiment: Experiment, case: Case, resources: Resources, deadli
 
 
 def _traces(
-    experiment: Experiment, grounds: list[Grounds], findings: Findings, complete: bool
+    experiment: Experiment, grounds: list[Grounds], findings: Findings, is_stopped: bool
 ) -> Iterator[Trace]:
     slots, places = slots_of(experiment.subject.layout), itertools.count()
-    trap_runs = runs_to_examine(len(slots), experiment.series_count, not complete)
+    trap_runs = runs_to_examine(len(slots), experiment.series_count, is_stopped)
     for case, own in zip(experiment.cases, grounds, strict=True):
         columns = slots[case.is_present]
         trace = trace_of(experiment, case, own, findings, next(places), columns, trap_runs)
@@ -139,6 +144,9 @@ def _warnings(experiment: Experiment, grounds: list[Grounds]) -> Iterator[str]:
         else (*subject.drawn.warnings, *likely_slips(subject.parameters))
     )
     yield from (warning for warning in own if warning != answered)
+    results = [result for each in grounds for result in (each.by_energy, each.by_free_energy)]
+    if experiment.options.ground_timeout and not all(result and len(result.energies) for result in results):
+        yield "Some ground states were not found in time, so they and their traps are left out."
     if drive:
         yield from drive.warnings
         yield from _warning_of_a_deep_clock(subject, drive)

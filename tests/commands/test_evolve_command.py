@@ -10,6 +10,7 @@ import pytest
 from support import MANUAL_SAMPLES, SAMPLES, design, dot, texts_in, timeless
 
 import sidbsim
+from sidbsim.dynamics.traps import TrapFinder
 from sidbsim.native import core
 
 pytestmark = pytest.mark.compiled
@@ -173,6 +174,26 @@ def test_ctrl_c_keeps_the_finished_runs(tmp_path):
     evolution = stop.value.result
     assert not evolution.complete and checkpoint.exists()
     assert evolution.occupation[-1] == pytest.approx([0.5, 0.5], abs=0.1)
+
+
+def test_ctrl_c_after_the_last_run_loses_none(cli, monkeypatch):
+    find, interrupts = TrapFinder.find, [signal.SIGINT]
+
+    def find_after_an_interrupt(*given):
+        if interrupts:
+            signal.raise_signal(interrupts.pop())
+        return find(*given)
+
+    monkeypatch.setattr(TrapFinder, "find", find_after_an_interrupt)
+    outcome = cli("evolve", PAIR, "--format", "json")
+    assert (outcome.status, outcome.json["finished_runs"], outcome.json["complete"]) == (130, 100, True)
+
+
+def test_ground_states_that_had_no_time_get_a_warning(cli, monkeypatch):
+    monkeypatch.setattr("sidbsim.dynamics.evolve.GROUND_SHARE", 0)
+    outcome = cli("evolve", PAIR, "--timeout", 100)
+    assert outcome.status == 0 and "not found in time" in outcome.err
+    assert not cli("evolve", PAIR, "--ground-timeout", 0).err
 
 
 @pytest.mark.parametrize(
