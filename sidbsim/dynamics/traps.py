@@ -25,6 +25,7 @@ CLUSTER_NM = 5.0
 # Only the first runs of each series are examined. Together they have this many charges, which takes about
 # two seconds. A stopped job must end sooner.
 RUNS_RANGE, MOST_CHARGES, MOST_CHARGES_AFTER_A_STOP = (2, 1000), 600_000, 100_000
+PAIRS_AT_ONCE = 1 << 18
 MOST_LOG_WAIT = 700.0  # A float cannot hold a longer wait.
 
 
@@ -32,24 +33,31 @@ class _Differences(NamedTuple):
     """The dots of a state that differ from the ground state."""
 
     dots: NDArray[np.intp]
+    places_am: Floats
     changes: Floats  # Each is 1 if the dot must give an electron, and -1 if it must take one.
     costs_ev: Floats  # Each is what that change alone adds to the free energy.
-    distances_nm: Floats
-    couplings_ev: Floats
 
     def among(self, chosen: Flags) -> "_Differences":
-        pairs = np.ix_(chosen, chosen)
         return _Differences(
-            self.dots[chosen],
-            self.changes[chosen],
-            self.costs_ev[chosen],
-            self.distances_nm[pairs],
-            self.couplings_ev[pairs],
+            self.dots[chosen], self.places_am[chosen], self.changes[chosen], self.costs_ev[chosen]
         )
 
-    @property
-    def excess_ev(self) -> float:
-        return -float(self.costs_ev.sum() + self.changes @ self.couplings_ev @ self.changes / 2)
+    def distances_nm(self) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+        """Yields some of these dots at a time, with their distances to all. Thousands of dots can differ."""
+        size = len(self.dots)
+        count = 1 + PAIRS_AT_ONCE // size
+        for start in range(0, size, count):
+            own = np.arange(start, min(start + count, size))
+            distances_nm = physics.distances_nm(self.places_am[own], self.places_am)
+            distances_nm[np.arange(len(own)), own] = np.inf
+            yield own, distances_nm
+
+
+class _Step(NamedTuple):
+    log_rate: float
+    kind: str
+    cost_ev: float
+    dots: tuple[int, ...]
 
 
 def runs_to_examine(dot_count: int, series_count: int, is_stopped: bool) -> int:
@@ -89,50 +97,52 @@ class TrapFinder:
         if not is_steady[dots].any():
             return
         changes = (ground[dots] - charges[dots]).astype(np.float64)
-        places_am, parameters = self._layout.positions_am[dots], self._parameters
-        distances_nm = physics.distances_nm(places_am, places_am)
-        np.fill_diagonal(distances_nm, np.inf)
-        couplings_ev = physics.screened_potential(distances_nm, parameters.eps_r, parameters.lambda_tf)
-        costs_ev = changes * (potentials_v[dots] - parameters.mu)
-        differences = _Differences(dots, changes, costs_ev, distances_nm, couplings_ev)
+        costs_ev = changes * (potentials_v[dots] - self._parameters.mu)
+        differences = _Differences(dots, self._layout.positions_am[dots], changes, costs_ev)
+        steady = [chosen for chosen in _clusters(differences) if is_steady[dots[chosen]].any()]
+        traps = [trap for chosen in steady if (trap := self._trap_in(differences.among(chosen)))]
+        if (
+            not traps and len(steady) > 1
+        ):  # Clusters may hold each other, so that none gains by changing alone.
+            together = self._trap_in(differences.among(np.any(steady, axis=0)))
+            traps = [together] if together else []
+        yield from traps
 
-        steady = [chosen for chosen in _clusters(distances_nm) if is_steady[dots[chosen]].any()]
-        least_ev = LEAST_EXCESS_KT * self._kt_ev
-        trapped = [own for own in map(differences.among, steady) if own.excess_ev > least_ev]
-        # Several clusters may hold each other, so that none gains by changing alone.
-        if not trapped and (together := differences.among(np.any(steady, axis=0))).excess_ev > least_ev:
-            trapped = [together]
-        yield from map(self._trap_at, trapped)
-
-    def _trap_at(self, cluster: _Differences) -> Trap:
+    def _trap_in(self, cluster: _Differences) -> Trap | None:
         """The place is that of the quickest step towards the ground state. In a wire, that is the kink."""
-        bulk_logs = log_bulk_rates(self._hopping, cluster.costs_ev, self._kt_ev)
-        hop_costs_ev = cluster.costs_ev[:, None] + cluster.costs_ev - cluster.couplings_ev
-        hop_logs = log_hop_rates(self._hopping, cluster.distances_nm, hop_costs_ev, self._kt_ev)
-        hop_logs[cluster.changes[:, None] <= cluster.changes] = -np.inf
-        if hop_logs.max() > bulk_logs.max():
-            moved = np.unravel_index(hop_logs.argmax(), hop_logs.shape)
-            step, step_ev, log_rate = HOP, hop_costs_ev[moved], hop_logs[moved]
-        else:
-            moved = (bulk_logs.argmax(),)
-            step = RELEASE if cluster.changes[moved] > 0 else CAPTURE
-            step_ev, log_rate = cluster.costs_ev[moved], bulk_logs[moved]
+        changes, costs_ev, parameters = cluster.changes, cluster.costs_ev, self._parameters
+        bulk_logs = log_bulk_rates(self._hopping, costs_ev, self._kt_ev)
+        dot = int(bulk_logs.argmax())
+        quickest = _Step(bulk_logs[dot], RELEASE if changes[dot] > 0 else CAPTURE, costs_ev[dot], (dot,))
+        excess_ev = -costs_ev.sum()
+        for rows, distances_nm in cluster.distances_nm():
+            couplings_ev = physics.screened_potential(distances_nm, parameters.eps_r, parameters.lambda_tf)
+            excess_ev -= changes[rows] @ couplings_ev @ changes / 2
+            hop_costs_ev = costs_ev[rows, None] + costs_ev - couplings_ev
+            hop_logs = log_hop_rates(self._hopping, distances_nm, hop_costs_ev, self._kt_ev)
+            hop_logs[changes[rows, None] <= changes] = -np.inf
+            row, column = divmod(int(hop_logs.argmax()), len(changes))
+            if hop_logs[row, column] > quickest.log_rate:
+                quickest = _Step(hop_logs[row, column], HOP, hop_costs_ev[row, column], (rows[row], column))
+        if excess_ev <= LEAST_EXCESS_KT * self._kt_ev:
+            return None
         return Trap(
-            dots=tuple(self._layout.dots[cluster.dots[index]] for index in moved),
+            dots=tuple(self._layout.dots[cluster.dots[index]] for index in quickest.dots),
             share=0.0,
             dot_count=len(cluster.dots),
-            excess_ev=cluster.excess_ev,
-            step=step,
-            step_ev=float(step_ev),
-            wait_s=math.exp(-log_rate) if -log_rate < MOST_LOG_WAIT else None,
+            excess_ev=float(excess_ev),
+            step=quickest.kind,
+            step_ev=float(quickest.cost_ev),
+            wait_s=math.exp(-quickest.log_rate) if -quickest.log_rate < MOST_LOG_WAIT else None,
         )
 
 
-def _clusters(distances_nm: Floats) -> Iterator[Flags]:
-    is_linked, is_left = distances_nm < CLUSTER_NM, np.ones(len(distances_nm), np.bool_)
+def _clusters(differences: _Differences) -> Iterator[Flags]:
+    size = len(differences.dots)
+    is_linked = np.vstack([each < CLUSTER_NM for _, each in differences.distances_nm()])
+    is_left = np.ones(size, np.bool_)
     while is_left.any():
-        cluster = np.zeros_like(is_left)
-        new = np.arange(len(is_left)) == is_left.argmax()
+        cluster, new = np.zeros(size, np.bool_), np.arange(size) == is_left.argmax()
         while new.any():
             cluster |= new
             new = is_linked[new].any(axis=0) & ~cluster

@@ -36,7 +36,9 @@ def test_a_trap_is_named_with_its_next_step():
     assert not sidbsim.evolve(THREE, mu=-0.2, start="0-0", duration=1000).traps
 
 
-def test_a_wire_is_trapped_at_its_kink():
+@pytest.mark.parametrize("pairs_at_once", [1, 1000])
+def test_a_wire_is_trapped_at_its_kink(pairs_at_once, monkeypatch):
+    monkeypatch.setattr("sidbsim.dynamics.traps.PAIRS_AT_ONCE", pairs_at_once)
     wire = Layout([(-4, 0, 0), *((7 * pair + n, 0, 0) for pair in range(8) for n in (0, 2))])
     start = "-" + "0-" * 3 + "-0" * 4 + "0-"
     [trap] = sidbsim.evolve(wire, start=start, duration=1e-7, mu=-0.28, runs=10).traps
