@@ -73,7 +73,7 @@ def test_an_incomplete_result_replaces_only_that_of_another_job_and_keeps_a_copy
     outcome = cli("run", "a.sqd", "-o", output, *AT_ONCE, "--engine", "exgs", "--mu", -0.3)
     (copy,) = contents().keys() - before.keys()
     original = Path(str(copy).replace(".earlier", ""))
-    assert outcome.status == 3 and str(copy) in outcome.err
+    assert outcome.status == 3 and copy.as_posix() in outcome.err
     assert contents()[copy] == before[original] != contents()[original]
 
 
