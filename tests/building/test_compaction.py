@@ -64,7 +64,8 @@ def test_counting_five_bits_takes_no_more_gates_than_the_published_netlist():
 
 
 @needs_yosys
-def test_abc_makes_a_long_netlist_short():
+def test_abc_makes_a_long_netlist_short(monkeypatch):
+    monkeypatch.setattr("sidbsim.formats.logic.synthesis.LONGEST_S", 60)  # Yosys starts slowly under Wine.
     given = counting_five_bits()
     found = synthesised(given, Resources())
     assert len(found) == 2 and min(len(each.gates) for each in found) < len(given.gates) / 2
