@@ -52,8 +52,8 @@ class Drive(NamedTuple):
     """What a clock does to the dots of one layout."""
 
     mean_v: Floats
-    # A table has a row for each step of the period. A sine has the amplitudes of cos(2 pi f t) and sin(2 pi f
-    # t).
+    # A table has a row for each step of the period.
+    # A sine has the amplitudes of cos(2 pi f t) and sin(2 pi f t).
     rows_v: Floats
     is_sine: bool
     step_count: int

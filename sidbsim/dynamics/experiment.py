@@ -15,7 +15,7 @@ from sidbsim.dynamics.series import CoreClock, Series
 from sidbsim.errors import InputError, TooLargeError
 from sidbsim.gates.gate import Gate
 from sidbsim.gates.one_pattern import checked_pattern
-from sidbsim.gates.patterns import absent_dots
+from sidbsim.gates.patterns import Pattern, absent_dots
 from sidbsim.model import physics
 from sidbsim.model.layout import Layout
 from sidbsim.model.parameters import Parameters
@@ -61,10 +61,6 @@ class Experiment:
     read_time_s: float
 
     @property
-    def kt_ev(self) -> float:
-        return physics.BOLTZMANN_EV_PER_K * self.options.temperature
-
-    @property
     def has_switches(self) -> bool:
         """If so, each case has a second series, in which the inputs switch to it."""
         return self.cases[0].expected is not None
@@ -77,7 +73,6 @@ class Experiment:
 class Setup(NamedTuple):
     """An experiment in the core's terms."""
 
-    numbering: Numbering
     network: Network
     clock: CoreClock
     series: list[Series]
@@ -93,8 +88,7 @@ def plan_experiment(subject: Subject, options: EvolveOptions) -> Experiment:
     layout, gate, duration_s = subject.layout, subject.gate, options.duration_s
     drive, read_time_s = None, duration_s
     if options.clock:
-        kt_ev = physics.BOLTZMANN_EV_PER_K * options.temperature
-        drive = drive_of(options.clock, options.frequency_hz, subject.drawn, layout, kt_ev)
+        drive = drive_of(options.clock, options.frequency_hz, subject.drawn, layout, options.kt_ev)
         _check_clock_steps(drive, duration_s)
         if gate:
             outputs = [layout.dots.index(site) for pin in gate.pins.outputs for site in pin.bit]
@@ -120,9 +114,8 @@ def _pattern_numbers(gate: Gate, pattern: str | None) -> NDArray[np.int64]:
 def _cases_of(gate: Gate, numbers: NDArray[np.int64]) -> tuple[Case, ...]:
     cases = []
     for number, is_present in zip(numbers.tolist(), _present_dots(gate, numbers), strict=True):
-        inputs = format(number, f"0{len(gate.pins.inputs)}b")
-        expected = "".join(bits[number] for bits in gate.expected) if gate.expected else None
-        cases.append(Case(number, inputs, expected, is_present))
+        pattern = Pattern(gate.layout, gate.pins, number, gate.encoding)
+        cases.append(Case(number, pattern.inputs, gate.wanted(pattern), is_present))
     return tuple(cases)
 
 
@@ -200,8 +193,8 @@ def set_up(experiment: Experiment) -> Setup:
     empty_ev = physics.fixed_potentials(layout) + parameters.global_potential - parameters.mu
     empty_ev += drive.mean_v if drive else 0
     widest_ev = np.abs(empty_ev) + (drive.amplitudes_v if drive else 0)
-    numbering = number_dots(layout, parameters, experiment.kt_ev, widest_ev)
-    network = build_network(layout, parameters, options.hopping, experiment.kt_ev, numbering)
+    numbering = number_dots(layout, parameters, options.kt_ev, widest_ev)
+    network = build_network(layout, parameters, options.hopping, options.kt_ev, numbering)
 
     clock, prelude_s = CoreClock(), options.duration_s
     if drive:
@@ -210,14 +203,16 @@ def set_up(experiment: Experiment) -> Setup:
         # The inputs switch when a period begins.
         prelude_s = max(1, math.ceil(round(prelude_s * drive.frequency_hz, 9))) / drive.frequency_hz
 
+    empty_levels = numbering.spread(numbering.units(empty_ev))
+    starts_negative = numbering.spread(experiment.starts_negative)
     series = []
     for case in experiment.cases:
         from_the_start = Series(
             seed=options.seed,
             number=2 * case.number,
             slows_flickers=not options.every_event,
-            empty_levels=numbering.spread(numbering.units(empty_ev)),
-            starts_negative=numbering.spread(experiment.starts_negative),
+            empty_levels=empty_levels,
+            starts_negative=starts_negative,
             is_present=numbering.spread(case.is_present),
             preludes=np.empty(0, np.bool_),
             prelude_s=prelude_s,
@@ -228,7 +223,7 @@ def set_up(experiment: Experiment) -> Setup:
         if subject.gate and experiment.has_switches:
             preludes = numbering.spread(_patterns_before(subject.gate, case, options.runs))
             series.append(from_the_start._replace(number=2 * case.number + 1, preludes=preludes))
-    return Setup(numbering, network, clock, series)
+    return Setup(network, clock, series)
 
 
 def _right_outputs(gate: Gate | None, case: Case, numbering: Numbering) -> NDArray[np.int32]:

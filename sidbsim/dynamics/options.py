@@ -6,6 +6,7 @@ from sidbsim.dynamics.clocks import DEFAULT_FREQUENCY_HZ, Clock
 from sidbsim.dynamics.hopping import Hopping
 from sidbsim.errors import InputError
 from sidbsim.model import validation
+from sidbsim.model.physics import BOLTZMANN_EV_PER_K
 
 ALL_PATTERNS = "all"
 DEFAULT_DURATION_S, DEFAULT_PERIODS = 10.0, 2
@@ -62,6 +63,10 @@ class EvolveOptions:
         if value > most:
             raise InputError(f"{name} must be at most {most:,}, not {value:,}.")
         object.__setattr__(self, name, value)
+
+    @property
+    def kt_ev(self) -> float:
+        return BOLTZMANN_EV_PER_K * self.temperature
 
     @property
     def frequency_hz(self) -> float:

@@ -129,5 +129,5 @@ def _traps(experiment: Experiment, grounds: Grounds, endings: Bytes) -> tuple[tu
     if experiment.drive or ground is None or not len(ground.energies) or not len(endings):
         return (), None
     parameters, hopping = experiment.subject.parameters, experiment.options.hopping
-    finder = TrapFinder(grounds.layout, parameters, hopping, experiment.kt_ev)
+    finder = TrapFinder(grounds.layout, parameters, hopping, experiment.options.kt_ev)
     return finder.find(endings, _lowest_states(ground))

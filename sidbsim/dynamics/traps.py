@@ -101,9 +101,8 @@ class TrapFinder:
         differences = _Differences(dots, self._layout.positions_am[dots], changes, costs_ev)
         steady = [chosen for chosen in _clusters(differences) if is_steady[dots[chosen]].any()]
         traps = [trap for chosen in steady if (trap := self._trap_in(differences.among(chosen)))]
-        if (
-            not traps and len(steady) > 1
-        ):  # Clusters may hold each other, so that none gains by changing alone.
+        # Clusters may hold each other, so that none gains by changing alone.
+        if not traps and len(steady) > 1:
             together = self._trap_in(differences.among(np.any(steady, axis=0)))
             traps = [together] if together else []
         yield from traps

@@ -101,8 +101,7 @@ def _set_share_axes(evolution: Evolution, axes: "Axes", label: str) -> None:
 
 
 def _draw_right_outputs(evolution: Evolution, panels: "list[Axes]", sheet: Sheet) -> None:
-    worst = list(dict.fromkeys(trace.inputs for trace in wording.worst_first(evolution)))[:MOST_CURVES]
-    for number, pattern in enumerate(each for each in evolution.patterns if each.inputs in worst):
+    for number, pattern in enumerate(wording.worst_patterns(evolution, MOST_CURVES)):
         for axes, trace in zip(panels, (pattern, pattern.after_switch), strict=True):
             if trace and trace.finished_runs and trace.right is not None and trace.right_error is not None:
                 _draw_curve(

@@ -26,7 +26,7 @@ _GROUND_LEGEND = "By E, by F: the runs that end in the ground state of that rank
 class EvolveView(View[Evolution]):
     def add_report(self, page: Page, report: Evolution) -> None:
         _add_conditions(page, report)
-        traces = _shown_traces(report)
+        traces = wording.worst_patterns(report, MOST_PATTERNS)
         if traces[0].expected:
             _add_patterns(page, traces, report.clock is not None)
         elif len(traces) > 1:
@@ -64,11 +64,6 @@ def _add_conditions(page: Page, evolution: Evolution) -> None:
         page.line(f"{subject} in the {pins.encoding} encoding; pins {source}:")
         for line in describe_pins(pins.input_pins, pins.output_pins, pins.added_perturbers, *pins.names):
             page.line(line)
-
-
-def _shown_traces(evolution: Evolution) -> list[Trace]:
-    worst = list(dict.fromkeys(trace.inputs for trace in wording.worst_first(evolution)))[:MOST_PATTERNS]
-    return [trace for trace in evolution._traces if trace.inputs in worst]
 
 
 def _percent(page: Page, share: float | None, runs: int) -> str:

@@ -52,6 +52,12 @@ def worst_first(evolution: Evolution) -> list[Trace]:
     )
 
 
+def worst_patterns(evolution: Evolution, most: int) -> list[Trace]:
+    """Gives the traces from the start of the worst patterns, in the order of their inputs."""
+    worst = list(dict.fromkeys(trace.inputs for trace in worst_first(evolution)))[:most]
+    return [trace for trace in evolution._traces if trace.inputs in worst]
+
+
 def describe_outcome(evolution: Evolution) -> list[str]:
     """Tells whether a gate's outputs come right, if they were compared with anything."""
     if (least := evolution.right_when_read) is None:
